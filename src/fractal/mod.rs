@@ -1,0 +1,5 @@
+//! The mathematics of the three families. Nothing here knows of scenes, cameras or files.
+
+pub mod ifs;
+pub mod julia;
+pub mod quantum;

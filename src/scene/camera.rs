@@ -1,0 +1,105 @@
+//! Cameras, and the map between pixels and rays.
+
+use crate::math::{Mat3, Ray, Vec2, Vec3};
+
+/// A camera after `look_at`, `angle` and transforms have been applied to its four vectors.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Camera {
+    pub projection: Projection,
+    pub location: Vec3,
+    /// From `location` to the middle of the picture.
+    pub direction: Vec3,
+    /// From the left edge of the picture to the right one.
+    pub right: Vec3,
+    /// From the bottom edge of the picture to the top one.
+    pub up: Vec3,
+    pub blur: Option<FocalBlur>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Projection {
+    Perspective,
+    Orthographic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FocalBlur {
+    /// POV-Ray's `aperture`.
+    pub aperture: f64,
+    /// From `location` to the sharp plane, along `direction`.
+    pub distance: f64,
+    pub samples: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Size {
+    pub width: u32,
+    pub height: u32,
+}
+
+impl Size {
+    pub fn aspect(self) -> f64 {
+        f64::from(self.width) / f64::from(self.height)
+    }
+
+    pub fn whole(self) -> Region {
+        Region { x: 0, y: 0, width: self.width, height: self.height }
+    }
+}
+
+/// A rectangle of pixels, from the top left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Region {
+    pub x: u32,
+    pub y: u32,
+    pub width: u32,
+    pub height: u32,
+}
+
+impl Region {
+    pub fn pixel_count(self) -> usize {
+        self.width as usize * self.height as usize
+    }
+}
+
+/// A camera with a picture size. Pixel (0, 0) covers the square from (0, 0) to (1, 1) at the top left.
+#[derive(Clone, Debug, PartialEq)]
+pub struct View {
+    pub camera: Camera,
+    pub size: Size,
+}
+
+impl View {
+    /// The ray through a position in the picture, with a direction of unit length.
+    pub fn ray(&self, pixel: Vec2) -> Ray {
+        let Camera { location, direction, right, up, .. } = self.camera;
+        let across = right * (pixel.x / f64::from(self.size.width) - 0.5)
+            + up * (0.5 - pixel.y / f64::from(self.size.height));
+        match self.camera.projection {
+            Projection::Perspective => {
+                Ray { origin: location, direction: (direction + across).normalize() }
+            }
+            Projection::Orthographic => {
+                Ray { origin: location + across, direction: direction.normalize() }
+            }
+        }
+    }
+
+    /// The matrix that takes an offset from the camera's location to multiples of `right`, `up`
+    /// and `direction`. `None` if those lie in one plane.
+    pub fn to_camera(&self) -> Option<Mat3> {
+        let Camera { direction, right, up, .. } = self.camera;
+        Mat3::from_columns(&[right, up, direction]).try_inverse()
+    }
+
+    /// The width of a pixel at `distance` from the camera, in scene units.
+    pub fn pixel_width(&self, distance: f64) -> f64 {
+        let Camera { direction, right, up, .. } = self.camera;
+        let on_film = (right.norm() / f64::from(self.size.width))
+            .min(up.norm() / f64::from(self.size.height));
+        match self.camera.projection {
+            Projection::Perspective => on_film * distance / direction.norm(),
+            Projection::Orthographic => on_film,
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! What a scene file means, as plain data with no expressions left in it.
+
+mod camera;
+mod color;
+pub mod ifs;
+mod light;
+mod object;
+pub mod primitive;
+pub mod quantum;
+pub mod texture;
+
+use std::sync::Arc;
+
+pub use camera::{Camera, FocalBlur, Projection, Region, Size, View};
+pub use color::{Color, Gamma, Rgb, srgb_decode, srgb_encode};
+pub use light::{AreaLight, Beam, Fade, Light, Lighting};
+pub use object::{Interior, Object, PlacedTexture, Shape, Visibility};
+pub use primitive::Primitive;
+pub use texture::{Finish, Pigment, Texture};
+
+use crate::math::Vec3;
+
+/// One picture's worth of a scene file.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    /// `None` asks for automatic framing, which has to see every frame of an animation.
+    pub camera: Option<Camera>,
+    pub scene: Scene,
+}
+
+/// Everything but the point of view.
+#[derive(Clone, Debug)]
+pub struct Scene {
+    pub objects: Vec<Object>,
+    /// Worn by objects with no texture of their own.
+    pub default_texture: Arc<Texture>,
+    pub lighting: Lighting,
+    /// Scales every finish's `ambient`.
+    pub ambient_light: Rgb,
+    /// Light from the whole sky, with soft occlusion, in place of `ambient`; this is its strength.
+    pub sky_light: Option<f32>,
+    pub background: Background,
+    /// The pigments of `sky_sphere`, the farthest first, in front of the background.
+    pub sky: Vec<Pigment>,
+    pub fogs: Vec<Fog>,
+    pub gamma: Gamma,
+    pub max_trace_level: u32,
+    /// A ray that can add less than this to a pixel is not traced.
+    pub adc_bailout: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Background {
+    /// A quiet gradient from the top of the picture to its bottom.
+    Studio,
+    Plain(Color),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fog {
+    pub color: Color,
+    /// Over this distance, 1/e of the light gets through.
+    pub distance: f64,
+    pub ground: Option<GroundFog>,
+}
+
+/// Fog that is uniform up to `offset` along `up`, and thins out above over the scale `altitude`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct GroundFog {
+    pub up: Vec3,
+    pub offset: f64,
+    pub altitude: f64,
+}
+
+impl Scene {
+    /// An empty scene with the defaults of a `.qfs` file.
+    pub fn studio() -> Self {
+        Self {
+            default_texture: Arc::new(Texture::plain(Color::STUDIO, Finish::STUDIO)),
+            lighting: Lighting::Studio,
+            background: Background::Studio,
+            ..Self::povray()
+        }
+    }
+
+    /// An empty scene with the defaults of a `.pov` file.
+    pub fn povray() -> Self {
+        Self {
+            objects: Vec::new(),
+            default_texture: Arc::new(Texture::plain(Color::BLACK, Finish::POVRAY)),
+            lighting: Lighting::Lights(Vec::new()),
+            ambient_light: Rgb::repeat(1.0),
+            sky_light: None,
+            background: Background::Plain(Color::BLACK),
+            sky: Vec::new(),
+            fogs: Vec::new(),
+            gamma: Gamma::Linear,
+            max_trace_level: 5,
+            adc_bailout: 1.0 / 255.0,
+        }
+    }
+}

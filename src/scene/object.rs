@@ -1,0 +1,89 @@
+//! Objects: a shape, where it stands, and what it wears.
+
+use std::sync::Arc;
+
+use super::ifs::Ifs;
+use super::quantum::Quantum;
+use super::{Fade, Primitive, Rgb, Texture};
+use crate::fractal::julia::Julia;
+use crate::math::Transform;
+
+/// Cloning is cheap and shares the shape, so a union redeclared from itself takes memory in
+/// proportion to its text.
+///
+/// All other fields are in the shape's own space: moving an object changes `transform` alone.
+#[derive(Clone, Debug)]
+pub struct Object {
+    pub shape: Arc<Shape>,
+    /// From the shape's space to that of whatever holds the object.
+    pub transform: Transform,
+    /// `None` leaves the choice to whatever holds the object.
+    pub texture: Option<Arc<PlacedTexture>>,
+    /// `None` leaves the choice to whatever holds the object.
+    pub interior: Option<Arc<Interior>>,
+    /// Only the surface inside all of these is kept.
+    pub clipped_by: Vec<Object>,
+    /// Inside and outside change places.
+    pub inverse: bool,
+    pub visibility: Visibility,
+}
+
+impl Object {
+    pub fn new(shape: Shape) -> Self {
+        Self {
+            shape: Arc::new(shape),
+            transform: Transform::IDENTITY,
+            texture: None,
+            interior: None,
+            clipped_by: Vec::new(),
+            inverse: false,
+            visibility: Visibility::ALL,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub enum Shape {
+    Primitive(Primitive),
+    Julia(Julia),
+    Quantum(Quantum),
+    Ifs(Ifs),
+    Union(Vec<Object>),
+    /// A union without the surfaces that lie inside it.
+    Merge(Vec<Object>),
+    /// A difference is an intersection with all but the first part `inverse`.
+    Intersection(Vec<Object>),
+}
+
+#[derive(Clone, Debug)]
+pub struct PlacedTexture {
+    pub texture: Arc<Texture>,
+    /// From the texture's space to the shape's: the inverse of the object's transform at the
+    /// moment when it got the texture, since only later transforms move both.
+    pub placement: Transform,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Interior {
+    pub ior: f64,
+    pub fade: Option<Fade>,
+    pub fade_color: Rgb,
+}
+
+impl Default for Interior {
+    fn default() -> Self {
+        Self { ior: 1.0, fade: None, fade_color: Rgb::zeros() }
+    }
+}
+
+/// The kinds of ray that see an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Visibility {
+    pub image: bool,
+    pub shadow: bool,
+    pub reflection: bool,
+}
+
+impl Visibility {
+    pub const ALL: Self = Self { image: true, shadow: true, reflection: true };
+}

@@ -1,0 +1,93 @@
+//! Which vector instructions to use.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub struct Level(fearless_simd::Level);
+
+/// Runs `$work` compiled for `$level`, with `$simd` as the proof of its instructions.
+///
+/// Everything that `$work` calls has to be `#[inline(always)]`, or wrap its body in
+/// `simd.vectorize`, to be compiled for them too.
+macro_rules! dispatch {
+    ($level:expr, $simd:pat => $work:expr) => {
+        fearless_simd::dispatch!($level.token(), $simd => $work)
+    };
+}
+pub(crate) use dispatch;
+
+#[derive(Debug, thiserror::Error)]
+#[error("`{asked}` is not a SIMD level of this processor, which has: auto, {offered}")]
+pub struct UnknownLevel {
+    asked: String,
+    offered: String,
+}
+
+impl Level {
+    pub fn best() -> Self {
+        Self(fearless_simd::Level::new())
+    }
+
+    /// Every level of this processor, the best first.
+    pub fn all() -> Vec<Self> {
+        let best = fearless_simd::Level::new();
+        let mut levels = vec![Self(best)];
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        {
+            use fearless_simd::Simd;
+            levels.extend(best.as_avx2().map(|simd| Self(simd.level())));
+            levels.extend(best.as_sse4_2().map(|simd| Self(simd.level())));
+        }
+        levels.push(Self(fearless_simd::Level::baseline()));
+        levels.dedup();
+        levels
+    }
+
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            fearless_simd::Level::Avx512(_) => "avx512",
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            fearless_simd::Level::Avx2(_) => "avx2",
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            fearless_simd::Level::Sse4_2(_) => "sse4.2",
+            #[cfg(target_arch = "aarch64")]
+            fearless_simd::Level::Neon(_) => "neon",
+            _ => "baseline",
+        }
+    }
+
+    pub(crate) fn token(self) -> fearless_simd::Level {
+        self.0
+    }
+}
+
+impl PartialEq for Level {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Level {
+    type Err = UnknownLevel;
+
+    fn from_str(name: &str) -> Result<Self, UnknownLevel> {
+        let all = Self::all();
+        match name.to_ascii_lowercase().as_str() {
+            "auto" => Ok(Self::best()),
+            "baseline" => Ok(Self(fearless_simd::Level::baseline())),
+            lower => all.iter().copied().find(|level| level.name() == lower).ok_or_else(|| {
+                let offered = all.iter().map(|level| level.name()).collect::<Vec<_>>().join(", ");
+                UnknownLevel { asked: name.to_owned(), offered }
+            }),
+        }
+    }
+}
