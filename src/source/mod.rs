@@ -1,1 +1,16 @@
-//! The `source` module.
+//! From paths and bytes to text, places in that text, and what is said about them.
+
+mod code;
+mod decode;
+mod diagnostic;
+mod file;
+mod files;
+mod report;
+mod sources;
+
+pub use code::Code;
+pub use diagnostic::{Diagnostic, Diagnostics, Label, Severity, did_you_mean};
+pub use file::{FileId, Position, SourceFile, Span};
+pub use files::{Disk, Files, Overlay};
+pub use report::Record;
+pub use sources::{ReadError, Sources};

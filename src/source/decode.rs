@@ -1,0 +1,75 @@
+//! Turns the bytes of a text file, however it was saved, into plain text.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// The text of `bytes`, or `None` if they are not text.
+pub fn decode(bytes: &[u8]) -> Option<String> {
+    let text = match Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0))) {
+        Some((encoding, mark)) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
+        None => std::str::from_utf8(bytes)
+            .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed),
+    };
+    // DOS ends a file with Ctrl-Z, and some editors pad what follows.
+    let text = text.trim_end_matches(['\u{1a}', '\0']);
+    (!text.contains('\0')).then(|| normalize(text))
+}
+
+/// UTF-16 without a byte-order mark shows by the zero half of each ASCII character.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = &bytes[..bytes.len().min(256)];
+    let mostly_zero =
+        |half: usize| 4 * head.chunks_exact(2).filter(|unit| unit[half] == 0).count() > head.len();
+    match (mostly_zero(0), mostly_zero(1)) {
+        (true, false) => Some(UTF_16BE),
+        (false, true) => Some(UTF_16LE),
+        _ => None,
+    }
+}
+
+/// Unifies line ends, spaces and minus signs. Each character keeps its line and column.
+pub fn normalize(text: &str) -> String {
+    let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+    if text.is_ascii() && !text.contains(['\r', '\u{1a}']) {
+        return text.to_owned();
+    }
+    let plain = |character| match character {
+        '\r' => '\n',
+        '\u{2212}' => '-',
+        '\u{1a}' | '\u{a0}' | '\u{2000}'..='\u{200b}' | '\u{202f}' | '\u{2060}' | '\u{3000}' => ' ',
+        '\u{feff}' => ' ',
+        other => other,
+    };
+    text.replace("\r\n", "\n").chars().map(plain).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::decode;
+
+    #[test]
+    fn every_form_gives_the_same_text() {
+        let clean = "// café\nA -1\n";
+        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            text.encode_utf16().flat_map(order).collect()
+        };
+        let forms = [
+            format!("\u{feff}{clean}").into_bytes(),
+            utf16(&format!("\u{feff}{clean}"), u16::to_le_bytes),
+            utf16(&format!("\u{feff}{clean}"), u16::to_be_bytes),
+            utf16(clean, u16::to_le_bytes),
+            utf16(clean, u16::to_be_bytes),
+            b"// caf\xe9\r\nA -1\r\n\x1a".to_vec(),
+            "// café\rA\u{a0}\u{2212}1\r".into(),
+        ];
+        for form in forms {
+            assert_eq!(decode(&form).as_deref(), Some(clean), "{form:?}");
+        }
+    }
+
+    #[test]
+    fn binary_data_is_not_text() {
+        assert_eq!(decode(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR and more of the same"), None);
+    }
+}

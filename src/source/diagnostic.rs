@@ -1,0 +1,160 @@
+//! The one shape of everything that qfs says about a scene.
+
+use std::collections::HashSet;
+
+use super::{Code, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// An error or warning. It is one pointer wide, since the evaluator's every result may hold one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagnostic(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Details {
+    pub severity: Severity,
+    pub code: Code,
+    /// One line, in lower case, with no full stop.
+    pub message: String,
+    pub span: Span,
+    pub help: Option<String>,
+    /// Other places that matter: an earlier item, or the calls and loops that led here.
+    pub labels: Vec<Label>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Label {
+    pub span: Span,
+    pub text: String,
+}
+
+impl std::ops::Deref for Diagnostic {
+    type Target = Details;
+
+    fn deref(&self) -> &Details {
+        &self.0
+    }
+}
+
+impl std::ops::DerefMut for Diagnostic {
+    fn deref_mut(&mut self) -> &mut Details {
+        &mut self.0
+    }
+}
+
+impl Diagnostic {
+    #[cold]
+    pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
+        let (severity, message) = (Severity::Error, shortened(message.into()));
+        Self(Box::new(Details { severity, code, message, span, help: None, labels: Vec::new() }))
+    }
+
+    pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Self::error(code, span, message).into_warning()
+    }
+
+    #[must_use]
+    pub fn into_warning(mut self) -> Self {
+        self.severity = Severity::Warning;
+        self
+    }
+
+    #[must_use]
+    pub fn with_help(self, help: impl Into<String>) -> Self {
+        self.maybe_help(Some(help.into()))
+    }
+
+    /// Sets the help if there is any.
+    #[must_use]
+    pub fn maybe_help(mut self, help: Option<String>) -> Self {
+        if let Some(help) = help {
+            self.help = Some(shortened(help));
+        }
+        self
+    }
+
+    #[must_use]
+    pub fn with_label(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.labels.push(Label { span, text: shortened(text.into()) });
+        self
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}
+
+/// Messages quote the scene, whose names and strings may be of any length.
+fn shortened(mut text: String) -> String {
+    const MAX_LENGTH: usize = 600;
+    if text.len() > MAX_LENGTH {
+        text.truncate(text.floor_char_boundary(MAX_LENGTH));
+        text.push('…');
+    }
+    text
+}
+
+/// Collects diagnostics: each kind once for each place, and not without end.
+#[derive(Debug, Default)]
+pub struct Diagnostics {
+    list: Vec<Diagnostic>,
+    seen: HashSet<(Severity, Code, Span)>,
+    counts: [usize; 2],
+}
+
+impl Diagnostics {
+    /// The most errors, and the most warnings, that are kept.
+    pub const MAX: usize = 50;
+
+    /// Returns whether the diagnostic is new and was kept.
+    pub fn push(&mut self, diagnostic: Diagnostic) -> bool {
+        let count = &mut self.counts[diagnostic.severity as usize];
+        let key = (diagnostic.severity, diagnostic.code, diagnostic.span);
+        if *count > Self::MAX || !self.seen.insert(key) {
+            return false;
+        }
+        *count += 1;
+        self.list.push(if *count > Self::MAX {
+            let kind = if diagnostic.is_error() { "errors" } else { "warnings" };
+            let message = format!("more than {} {kind}; the rest are not shown", Self::MAX);
+            Diagnostic::warning(Code::Limit, diagnostic.span, message)
+        } else {
+            diagnostic
+        });
+        true
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.counts[Severity::Error as usize] > 0
+    }
+
+    pub fn into_vec(self) -> Vec<Diagnostic> {
+        self.list
+    }
+}
+
+impl Extend<Diagnostic> for Diagnostics {
+    fn extend<I: IntoIterator<Item = Diagnostic>>(&mut self, diagnostics: I) {
+        for diagnostic in diagnostics {
+            self.push(diagnostic);
+        }
+    }
+}
+
+/// A hint that names the candidate nearest to a misspelt `word`, if one is near.
+pub fn did_you_mean<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    const MAX_LENGTH: usize = 64;
+    let lower = word.to_lowercase();
+    let allowed = (word.len() / 3).min(3);
+    let candidates = known.into_iter().filter(|name| {
+        *name != word && name.len() <= MAX_LENGTH && name.len().abs_diff(word.len()) <= allowed
+    });
+    let distances =
+        candidates.map(|name| (strsim::osa_distance(&lower, &name.to_lowercase()), name));
+    let (_, nearest) = distances.filter(|(distance, _)| *distance <= allowed).min()?;
+    Some(format!("did you mean `{nearest}`?"))
+}

@@ -1,0 +1,158 @@
+//! Shows a diagnostic to a person, through miette, or to a program.
+
+use std::fmt;
+
+use miette::{
+    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents,
+    SourceCode, SourceSpan, SpanContents,
+};
+
+use super::{Diagnostic, Position, Severity, Sources, Span};
+
+/// How many bytes of a long line are shown on each side of a span's start.
+const MARGIN: usize = 100;
+
+/// A diagnostic as `qfs check --json` prints it.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+pub struct Record {
+    pub severity: &'static str,
+    pub code: &'static str,
+    pub message: String,
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+    /// The hint, and then a line for each other place that matters.
+    pub help: Option<String>,
+}
+
+impl Severity {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        }
+    }
+}
+
+impl Diagnostic {
+    pub fn record(&self, sources: &Sources) -> Record {
+        let place = |span: Span| {
+            let file = sources.get(span.file);
+            (file.path().display().to_string(), file.position(span.start))
+        };
+        let labels = self.labels.iter().map(|label| {
+            let (file, Position { line, column }) = place(label.span);
+            format!("{file}:{line}:{column}: {}", label.text)
+        });
+        let help: Vec<String> = self.help.iter().cloned().chain(labels).collect();
+        let (file, Position { line, column }) = place(self.span);
+        Record {
+            severity: self.severity.name(),
+            code: self.code.name(),
+            message: self.message.clone(),
+            file,
+            line,
+            column,
+            help: (!help.is_empty()).then(|| help.join("\n")),
+        }
+    }
+
+    /// The message with its source lines, ending in a line end.
+    pub fn render(&self, sources: &Sources, color: bool) -> String {
+        if self.code == super::Code::Differs {
+            let Record { file, line, column, message, .. } = self.record(sources);
+            return format!("note[{}]: {file}:{line}:{column}: {message}\n", self.code.name());
+        }
+        let theme =
+            if color { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
+        let (strong, quiet) = (theme.styles.error, theme.styles.help);
+        let style = if self.is_error() { strong } else { theme.styles.warning };
+        let handler = GraphicalReportHandler::new_themed(theme).with_context_lines(0);
+        let heading = format!("{}[{}]", self.severity.name(), self.code.name());
+        let mut text = format!("{}: {}\n", style.style(heading), printable(&self.message));
+        let labels = self.labels.iter().map(|label| (label.span, Some(printable(&label.text))));
+        for (span, label) in std::iter::once((self.span, None)).chain(labels) {
+            let mut drawn = String::new();
+            if handler.render_report(&mut drawn, &Excerpt::new(sources, span, label)).is_ok() {
+                // The first line is miette's own heading, which is empty here.
+                drawn.lines().skip(1).for_each(|line| text.extend([line, "\n"]));
+            }
+        }
+        if let Some(help) = &self.help {
+            text += &format!("  {} {}\n", quiet.style("help:"), printable(help));
+        }
+        text
+    }
+}
+
+/// Keeps a scene's control characters from reaching the terminal. Byte offsets stay the same.
+fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character.is_control() && !matches!(character, '\t' | '\n') {
+            shown.extend(std::iter::repeat_n('?', character.len_utf8()));
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}
+
+/// The first line of a span, cut to a readable length.
+#[derive(Debug)]
+struct Excerpt {
+    name: String,
+    position: Position,
+    text: String,
+    label: LabeledSpan,
+}
+
+impl Excerpt {
+    fn new(sources: &Sources, span: Span, label: Option<String>) -> Self {
+        let file = sources.get(span.file);
+        let (all, position) = (file.text(), file.position(span.start));
+        let line = file.line_span(position.line).range();
+        let at = all.floor_char_boundary(span.start as usize);
+        let start = all.ceil_char_boundary(at.saturating_sub(MARGIN)).max(line.start);
+        let end = all.floor_char_boundary(at + MARGIN).min(line.end);
+        let length = (span.end as usize).clamp(at, end) - at;
+        Self {
+            name: printable(&file.path().display().to_string()),
+            position,
+            text: printable(&all[start..end]) + " ",
+            label: LabeledSpan::new(label, at - start, length.max(1)),
+        }
+    }
+}
+
+impl fmt::Display for Excerpt {
+    fn fmt(&self, _: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Ok(())
+    }
+}
+
+impl std::error::Error for Excerpt {}
+
+impl miette::Diagnostic for Excerpt {
+    fn source_code(&self) -> Option<&dyn SourceCode> {
+        Some(self)
+    }
+
+    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
+        Some(Box::new(std::iter::once(self.label.clone())))
+    }
+}
+
+impl SourceCode for Excerpt {
+    fn read_span<'a>(
+        &'a self,
+        _: &SourceSpan,
+        _: usize,
+        _: usize,
+    ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
+        let Position { line, column } = self.position;
+        let (bytes, whole) = (self.text.as_bytes(), (0, self.text.len()).into());
+        let name = self.name.clone();
+        Ok(Box::new(MietteSpanContents::new_named(name, bytes, whole, line - 1, column - 1, 1)))
+    }
+}
