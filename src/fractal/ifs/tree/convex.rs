@@ -1,0 +1,240 @@
+//! The convex shapes that bound a node, or stand for what is not divided.
+
+use std::ops::RangeInclusive;
+
+use super::OVERLAP;
+use crate::fractal::ifs::{Affine, Hull};
+use crate::math::{Bounds, Crossing, Ray, Vec3};
+
+/// A hull is at least this thick, as a share of its length, so that flat figures show edge-on.
+const LEAST_THICKNESS: f64 = 0.04;
+/// The most pairs of faces that a hull has besides those of its box.
+const MAX_SLABS: usize = 6;
+/// A rod's radius, as a share of its length, where that is more than a pixel asks for.
+const ROD_RADIUS: f64 = 0.012;
+
+/// The stretch of a ray inside a convex shape.
+#[derive(Clone, Copy, Debug)]
+pub struct Passage {
+    pub enter: Crossing,
+    pub leave: Crossing,
+}
+
+/// The space where `normal . p` is between `min` and `max`, for a normal of unit length.
+#[derive(Clone, Copy, Debug)]
+struct Slab {
+    normal: Vec3,
+    min: f64,
+    max: f64,
+}
+
+/// A box with some corners cut off.
+#[derive(Debug)]
+pub struct Polytope {
+    pub bounds: Bounds,
+    slabs: Vec<Slab>,
+}
+
+/// The image of a figure under a map that flattens space into a line.
+#[derive(Debug)]
+pub struct Rod {
+    /// A point of the axis, and the part of the axis that the rod takes up.
+    origin: Vec3,
+    axis: Slab,
+}
+
+/// The reciprocal of a speed, with standing still as very slow, which keeps NaN out of slab tests.
+#[inline]
+pub fn slowness(speed: f64) -> f64 {
+    1.0 / if speed == 0.0 { 1e-200 } else { speed }
+}
+
+impl Passage {
+    fn clip(&mut self, slab: &Slab, ray: &Ray) {
+        let (enter, leave, forward) = slab.stretch(ray);
+        if enter > self.enter.t {
+            self.enter = Crossing { t: enter, normal: -forward };
+        }
+        if leave < self.leave.t {
+            self.leave = Crossing { t: leave, normal: forward };
+        }
+    }
+}
+
+impl Slab {
+    /// Where a ray enters and leaves, and the normal of the face through which it leaves.
+    #[inline]
+    fn stretch(&self, ray: &Ray) -> (f64, f64, Vec3) {
+        let (place, rate) =
+            (self.normal.dot(&ray.origin), slowness(self.normal.dot(&ray.direction)));
+        let (low, high) = ((self.min - place) * rate, (self.max - place) * rate);
+        (low.min(high), low.max(high), self.normal * rate.signum())
+    }
+
+    /// Negative inside.
+    #[inline]
+    fn distance(&self, point: Vec3) -> f64 {
+        let place = self.normal.dot(&point);
+        (self.min - place).max(place - self.max)
+    }
+
+    fn grown(&self, margin: f64) -> Self {
+        Self { min: self.min - margin, max: self.max + margin, ..*self }
+    }
+}
+
+impl Polytope {
+    /// Around the figures of these numbers of steps, with faces square to the axes and `normals`.
+    pub fn around(hull: &Hull, steps: RangeInclusive<u32>, normals: &[Vec3]) -> Option<Self> {
+        let exact = Some(hull.bounds(steps.clone())).filter(Bounds::is_finite)?;
+        let length = exact.size().max().max(1e-9 * exact.center().amax()).max(1e-30);
+        let margin = |width: f64| (OVERLAP * length).max((LEAST_THICKNESS * length - width) / 2.0);
+        let margins = exact.size().map(margin);
+        let slab = |&normal: &Vec3| {
+            let (min, max) =
+                (-hull.reach(-normal, steps.clone()), hull.reach(normal, steps.clone()));
+            Slab { normal, min, max }.grown(margin(max - min))
+        };
+        Some(Self {
+            bounds: Bounds { min: exact.min - margins, max: exact.max + margins },
+            slabs: normals.iter().map(slab).collect(),
+        })
+    }
+
+    /// Where a ray enters and leaves; it misses if those are the wrong way round. `slowness` is
+    /// that of its direction.
+    #[inline]
+    pub fn stretch(&self, ray: &Ray, slowness: Vec3) -> (f64, f64) {
+        let (mut enter, mut leave) = (f64::NEG_INFINITY, f64::INFINITY);
+        // Plain comparisons, since `max` pays for a care with NaN that is not needed.
+        let mut narrow = |a: f64, b: f64| {
+            let (low, high) = if a < b { (a, b) } else { (b, a) };
+            enter = if low > enter { low } else { enter };
+            leave = if high < leave { high } else { leave };
+        };
+        for axis in 0..3 {
+            let to = |side: f64| (side - ray.origin[axis]) * slowness[axis];
+            narrow(to(self.bounds.min[axis]), to(self.bounds.max[axis]));
+        }
+        for slab in &self.slabs {
+            let (low, high, _) = slab.stretch(ray);
+            narrow(low, high);
+        }
+        (enter, leave)
+    }
+
+    /// The outward normal of the face on which a point of the surface lies.
+    pub fn normal(&self, point: Vec3) -> Vec3 {
+        let Bounds { min, max } = self.bounds;
+        let axes = [0, 1, 2].map(|i| Slab { normal: Vec3::ith(i, 1.0), min: min[i], max: max[i] });
+        let (mut face, mut farthest) = (&axes[0], f64::NEG_INFINITY);
+        for slab in axes.iter().chain(&self.slabs) {
+            let distance = slab.distance(point);
+            if distance > farthest {
+                (face, farthest) = (slab, distance);
+            }
+        }
+        face.normal * (2.0 * face.normal.dot(&point) - face.min - face.max).signum()
+    }
+
+    /// No more than the true distance, and 0 inside.
+    #[inline]
+    pub fn distance(&self, point: Vec3) -> f64 {
+        self.slabs
+            .iter()
+            .map(|slab| slab.distance(point))
+            .fold(self.bounds.distance(point), f64::max)
+    }
+}
+
+impl Rod {
+    pub fn new(map: &Affine, hull: &Hull, steps: RangeInclusive<u32>) -> Self {
+        let longest = map.linear.column_iter().max_by(|a, b| a.norm().total_cmp(&b.norm()));
+        let normal = longest.and_then(|column| column.try_normalize(0.0)).unwrap_or(Vec3::y());
+        let source = map.linear.tr_mul(&normal);
+        let end =
+            |sign: f64| normal.dot(&map.offset) + sign * hull.reach(source * sign, steps.clone());
+        Self { origin: map.offset, axis: Slab { normal, min: end(-1.0), max: end(1.0) } }
+    }
+
+    fn radius(&self, least: f64) -> f64 {
+        least.max(ROD_RADIUS * (self.axis.max - self.axis.min))
+    }
+
+    fn across(&self, vector: Vec3) -> Vec3 {
+        vector - self.axis.normal * self.axis.normal.dot(&vector)
+    }
+
+    pub fn passage(&self, ray: &Ray, least_radius: f64) -> Option<Passage> {
+        let radius = self.radius(least_radius);
+        let (place, speed) = (self.across(ray.origin - self.origin), self.across(ray.direction));
+        let rate = slowness(speed.norm_squared());
+        let middle = -place.dot(&speed) * rate;
+        let depth = radius * radius - (place + speed * middle).norm_squared();
+        if depth <= 0.0 {
+            return None;
+        }
+        let wall = |t: f64| Crossing { t, normal: place + speed * t };
+        let half = (depth * rate).sqrt();
+        let mut passage = Passage { enter: wall(middle - half), leave: wall(middle + half) };
+        passage.clip(&self.axis.grown(radius), ray);
+        (passage.enter.t < passage.leave.t).then_some(passage)
+    }
+
+    /// Negative inside.
+    pub fn distance(&self, point: Vec3, least_radius: f64) -> f64 {
+        let from_axis = self.across(point - self.origin).norm();
+        from_axis.max(self.axis.distance(point)) - self.radius(least_radius)
+    }
+}
+
+/// The normals of the largest faces of the attractor's convex hull, but for those of a box.
+pub fn facet_normals(maps: &[Affine], contracting: bool) -> Vec<Vec3> {
+    let corners = if contracting { outermost_points(maps) } else { Vec::new() };
+    let length = Bounds::around(corners.iter().copied()).size().max();
+    let mut faces: Vec<Vec3> = Vec::new();
+    for (i, a) in corners.iter().enumerate() {
+        for (j, b) in corners.iter().enumerate().skip(i + 1) {
+            for c in &corners[j + 1..] {
+                let area = (b - a).cross(&(c - a));
+                let slack = 2e-3 * length * area.norm();
+                let all_behind = |side: Vec3| corners.iter().all(|p| side.dot(&(p - a)) <= slack);
+                if area.norm() > 1e-3 * length * length && (all_behind(area) || all_behind(-area)) {
+                    faces.push(area);
+                }
+            }
+        }
+    }
+    faces.sort_by(|a, b| b.norm().total_cmp(&a.norm()));
+    let mut normals = vec![Vec3::x(), Vec3::y(), Vec3::z()];
+    for normal in faces.iter().map(Vec3::normalize) {
+        if normals.len() < 3 + MAX_SLABS && normals.iter().all(|n| n.dot(&normal).abs() < 0.995) {
+            normals.push(normal);
+        }
+    }
+    normals.split_off(3)
+}
+
+/// Points of the attractor that are about the farthest in some direction.
+fn outermost_points(maps: &[Affine]) -> Vec<Vec3> {
+    const DIRECTIONS: usize = 48;
+    let directions = (0..DIRECTIONS).map(|number| {
+        let z = 1.0 - (2 * number + 1) as f64 / DIRECTIONS as f64;
+        let (sin, cos) = (number as f64 * std::f64::consts::PI * (3.0 - 5f64.sqrt())).sin_cos();
+        Vec3::new(cos * (1.0 - z * z).sqrt(), sin * (1.0 - z * z).sqrt(), z)
+    });
+    let mut points: Vec<Vec3> = maps.iter().filter_map(Affine::fixed_point).collect();
+    for _ in 0..(256 / maps.len()).clamp(1, 32) {
+        let farthest =
+            |d: Vec3| points.iter().copied().max_by(|a, b| d.dot(a).total_cmp(&d.dot(b)));
+        let mut outer: Vec<Vec3> = Vec::new();
+        for point in directions.clone().filter_map(farthest) {
+            if !outer.contains(&point) {
+                outer.push(point);
+            }
+        }
+        points = outer.iter().flat_map(|&p| maps.iter().map(move |map| map.point(p))).collect();
+        points.extend(outer);
+    }
+    points.split_off(points.len() - points.len() / (maps.len() + 1))
+}

@@ -1,0 +1,136 @@
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
+
+use super::*;
+
+const EXACT: Footprint = Footprint { width: 0.0, spread: 0.0 };
+
+/// The cube from -1 to 1.
+struct Cube;
+
+impl Initiator for Cube {
+    fn crossing(&self, ray: &Ray, span: Range<f64>) -> Option<Crossing> {
+        let faces =
+            (0..3).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]).map(|(axis, side)| Crossing {
+                t: (side - ray.origin[axis]) / ray.direction[axis],
+                normal: Vec3::ith(axis, side),
+            });
+        faces
+            .filter(|face| face.t > span.start && face.t < span.end)
+            .filter(|face| ray.at(face.t).amax() <= 1.0 + 1e-12)
+            .min_by(|a, b| a.t.total_cmp(&b.t))
+    }
+
+    fn contains(&self, point: Vec3) -> bool {
+        point.amax() <= 1.0
+    }
+
+    fn clearance(&self, point: Vec3, _reach: f64) -> f64 {
+        Bounds::cube(1.0).distance(point)
+    }
+}
+
+fn sponge(steps: Option<u32>, level: Level) -> Tree {
+    let cells =
+        (0..27).map(|n| Vec3::new(f64::from(n % 3), f64::from(n / 3 % 3), f64::from(n / 9)));
+    let maps: Vec<Affine> = (cells.map(|cell| cell.add_scalar(-1.0)))
+        .filter(|cell| cell.abs().sum() > 1.0)
+        .map(|cell| Affine { linear: Mat3::identity() / 3.0, offset: cell * 2.0 / 3.0 })
+        .collect();
+    Tree::new(&maps, steps, Bounds::cube(1.0), level).unwrap()
+}
+
+/// No two of a point's coordinates have the digit 1 in the same place, in base 3.
+fn in_sponge(point: Vec3, steps: i32) -> bool {
+    let middles = |step| {
+        point.iter().filter(|&x| ((x + 1.0) / 2.0 * 3f64.powi(step)).floor() % 3.0 == 1.0).count()
+    };
+    point.amax() < 1.0 && (1..=steps).all(|step| middles(step) < 2)
+}
+
+fn random_point(random: &mut StdRng, half: f64) -> Vec3 {
+    Vec3::from_fn(|_, _| random.random_range(-half..half))
+}
+
+#[test]
+fn crossings_are_exactly_where_a_ray_enters_and_leaves_the_sponge() {
+    for level in Level::all() {
+        let tree = sponge(Some(3), level);
+        let mut random = StdRng::seed_from_u64(1);
+        for _ in 0..100 {
+            let origin = random_point(&mut random, 1.5);
+            let ray = Ray { origin, direction: random_point(&mut random, 1.0) - origin };
+            let (mut from, mut inside) = (0.0, in_sponge(origin, 3));
+            loop {
+                let hit = tree.crossing(&ray, from..f64::INFINITY, EXACT, &Cube);
+                let to = hit.map_or(from + 5.0, |hit| hit.crossing.t);
+                if to - from > 1e-3 {
+                    for share in [0.05, 0.3, 0.5, 0.7, 0.95] {
+                        assert_eq!(in_sponge(ray.at(from + (to - from) * share), 3), inside);
+                    }
+                }
+                let Some(Hit { crossing, .. }) = hit else { break };
+                assert_eq!(crossing.normal.dot(&ray.direction) > 0.0, inside);
+                (from, inside) = (to, !inside);
+            }
+            assert!(!inside);
+        }
+    }
+}
+
+#[test]
+fn the_attractor_is_entered_and_left_in_turn() {
+    let tree = sponge(None, Level::best());
+    let footprint = Footprint { width: 0.02, spread: 0.0 };
+    let mut random = StdRng::seed_from_u64(2);
+    for _ in 0..100 {
+        let origin = random_point(&mut random, 1.0).normalize() * 3.0;
+        let ray = Ray { origin, direction: random_point(&mut random, 1.0) - origin };
+        let (mut from, mut inside) = (0.0, false);
+        while let Some(hit) = tree.crossing(&ray, from..f64::INFINITY, footprint, &Cube) {
+            if hit.crossing.t - from > 1e-4 {
+                // Cells of 2 / 3^5 are the first that are under 0.6 of the footprint.
+                assert_eq!(in_sponge(ray.at(f64::midpoint(from, hit.crossing.t)), 5), inside);
+            }
+            (from, inside) = (hit.crossing.t, !inside);
+        }
+        assert!(!inside);
+    }
+}
+
+#[test]
+fn points_are_inside_by_their_digits_and_on_shared_faces() {
+    let tree = sponge(Some(4), Level::best());
+    let mut random = StdRng::seed_from_u64(3);
+    for _ in 0..2000 {
+        let point = random_point(&mut random, 1.1);
+        assert_eq!(tree.contains(point, 0.0, &Cube), in_sponge(point, 4), "{point}");
+    }
+    assert!(tree.contains(Vec3::new(1.0 / 3.0, 0.999, 0.999), 0.0, &Cube));
+}
+
+#[test]
+fn clearance_is_the_distance_to_the_nearest_wall() {
+    let tree = sponge(Some(1), Level::best());
+    assert!(
+        (tree.clearance(Vec3::new(0.1, 0.0, 0.7), 1.0, &Cube) - (1.0 / 3.0 - 0.1)).abs() < 1e-4
+    );
+    assert!((tree.clearance(Vec3::new(0.7, 0.7, 1.25), 1.0, &Cube) - 0.25).abs() < 1e-4);
+    assert_eq!(tree.clearance(Vec3::repeat(9.0), 1.0, &Cube), 1.0);
+}
+
+#[test]
+fn a_flat_stem_is_about_a_pixel_thick() {
+    let maps = [
+        Affine::spatial([0.0, 0.0, 0.0, 0.0, 0.2, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]),
+        Affine::spatial([0.3, -0.3, 0.0, 0.3, 0.3, 0.0, 0.0, 0.0, 0.4, 0.0, 1.0, 0.0]),
+        Affine::spatial([0.8, 0.0, 0.0, 0.0, 0.8, 0.1, 0.0, -0.1, 0.8, 0.0, 1.0, 0.0]),
+    ];
+    let tree = Tree::new(&maps, None, Bounds::EMPTY, Level::best()).unwrap();
+    let map_at = |x| {
+        let ray = Ray { origin: Vec3::new(x, 0.4, -5.0), direction: Vec3::z() };
+        let footprint = Footprint { width: 0.05, spread: 0.0 };
+        tree.crossing(&ray, 0.0..f64::INFINITY, footprint, &Cube).map(|hit| hit.address.map)
+    };
+    assert_eq!((map_at(-0.015), map_at(-0.05)), (Some(0), None));
+}
