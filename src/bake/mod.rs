@@ -1,10 +1,15 @@
 //! Turns the sampled fractals of a scene into things that rays can meet.
 
 pub mod ifs;
+mod ramp;
 
 use std::sync::atomic::AtomicBool;
 
-use crate::scene::{Gamma, Object, View};
+use ramp::Ramp;
+
+use crate::math::Transform;
+use crate::sampler::Run;
+use crate::scene::{Background, Gamma, Object, PlacedTexture, View, Visibility};
 use crate::simd::Level;
 
 /// What sampling depends on, besides the fractal.
@@ -12,10 +17,28 @@ use crate::simd::Level;
 pub struct Context<'a> {
     pub view: &'a View,
     pub gamma: Gamma,
+    pub background: Background,
     pub seed: u64,
     pub level: Level,
     /// Once this is set, work stops early and its result is not used.
     pub cancel: &'a AtomicBool,
+}
+
+impl<'a> Context<'a> {
+    fn run(&self) -> Run<'a> {
+        Run { seed: self.seed, level: self.level, cancel: self.cancel }
+    }
+}
+
+/// Where one copy of a fractal stands, with all that it inherits from the objects around it.
+#[derive(Clone, Debug)]
+pub struct Placed {
+    pub to_world: Transform,
+    /// The innermost texture, placed in the fractal's own space.
+    pub texture: Option<PlacedTexture>,
+    /// Whether it is part of an intersection or a merge, is clipped, or clips.
+    pub cut: bool,
+    pub visibility: Visibility,
 }
 
 /// Samples kept from one frame for the next.

@@ -1,4 +1,40 @@
 //! A quantum fractal and how it is shown.
 
+use crate::fractal::quantum::{Chart, Hemisphere, Process};
+use crate::math::{Bounds, Vec3};
+use crate::sampler::{Palette, Tone};
+
 #[derive(Clone, Debug, PartialEq)]
-pub struct Quantum {}
+pub struct Quantum {
+    pub process: Process,
+    pub method: Method,
+    /// The number of cells from the bottom of the picture to its top; `None` matches the image.
+    pub resolution: Option<u32>,
+    pub chart: Chart,
+    pub hemisphere: Hemisphere,
+    pub tone: Tone,
+    pub palette: Palette,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// So many jumps are made and counted; `None` asks for enough to give a clean picture.
+    Jumps(Option<u64>),
+    /// The exact distribution after so many jumps from a uniform start.
+    Markov(u32),
+}
+
+impl Quantum {
+    /// Whether it is a picture in the plane z = 0, and not a globe.
+    pub fn is_flat(&self) -> bool {
+        self.chart != Chart::Spherical
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        if !self.is_flat() {
+            return Bounds::cube(1.0);
+        }
+        let corner = Vec3::new(self.chart.aspect(self.hemisphere), 1.0, 0.0);
+        Bounds { min: -corner, max: corner }
+    }
+}

@@ -1,0 +1,130 @@
+//! From tone to colour: named palettes, Fractint `.map` files, and a scene's own colours.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use colorous::Gradient;
+
+/// Red, green, blue, filter and transmit.
+pub type Rgbft = [f32; 5];
+
+/// The most colours in a `.map` file. Fractint's have 256.
+const MAX_MAP_COLORS: usize = 1 << 16;
+/// How finely a scene's own colours are tabulated.
+const OWN_COLORS: usize = 4096;
+
+const GRADIENTS: [(&str, Gradient); 9] = [
+    ("viridis", colorous::VIRIDIS),
+    ("magma", colorous::MAGMA),
+    ("inferno", colorous::INFERNO),
+    ("plasma", colorous::PLASMA),
+    ("cividis", colorous::CIVIDIS),
+    ("turbo", colorous::TURBO),
+    ("cubehelix", colorous::CUBEHELIX),
+    ("blues", colorous::BLUES),
+    ("greens", colorous::GREENS),
+];
+
+/// Evenly spaced display colours.
+const BLENDS: [(&str, &[[u8; 3]]); 4] = [
+    ("gray", &[[0, 0, 0], [255, 255, 255]]),
+    ("ink", &[[255, 255, 255], [0, 0, 0]]),
+    ("fire", &[[0, 0, 0], [96, 8, 12], [208, 62, 8], [252, 168, 40], [255, 252, 224]]),
+    ("ice", &[[0, 0, 0], [14, 30, 92], [24, 108, 180], [104, 200, 228], [248, 255, 255]]),
+];
+
+/// Colours at evenly spaced tones from 0 to 1.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Palette {
+    colors: Arc<[Rgbft]>,
+    display: bool,
+}
+
+/// What is wrong with a `.map` file.
+#[derive(Debug, PartialEq, thiserror::Error)]
+#[error("{message}")]
+pub struct MapError {
+    pub message: String,
+    /// The bytes of the text that are at fault.
+    pub span: Range<usize>,
+}
+
+impl Default for Palette {
+    fn default() -> Self {
+        Self::from_bytes(BLENDS[0].1.iter().copied())
+    }
+}
+
+impl Palette {
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        BLENDS.iter().map(|blend| blend.0).chain(GRADIENTS.iter().map(|gradient| gradient.0))
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        let name = name.to_ascii_lowercase().replace("grey", "gray");
+        if let Some((_, colors)) = BLENDS.iter().find(|blend| blend.0 == name) {
+            return Some(Self::from_bytes(colors.iter().copied()));
+        }
+        let (_, gradient) = GRADIENTS.iter().find(|gradient| gradient.0 == name)?;
+        Some(Self::from_bytes((0..256).map(|step| gradient.eval_rational(step, 256).as_array())))
+    }
+
+    /// Reads a Fractint `.map` file: `R G B` on each line, and then anything.
+    pub fn from_map(text: &str) -> Result<Self, MapError> {
+        let text = text.split('\u{1a}').next().unwrap_or_default();
+        let fault = |part: &str, message: String| {
+            let start = part.as_ptr().addr() - text.as_ptr().addr();
+            MapError { message, span: start..start + part.len() }
+        };
+        let mut colors = Vec::new();
+        for line in text.split(['\n', '\r']) {
+            let line = line.split([';', '#']).next().unwrap_or_default();
+            let mut words = line
+                .split(|c: char| c.is_whitespace() || c == ',' || c == '\u{feff}')
+                .filter(|word| !word.is_empty())
+                .peekable();
+            if words.peek().is_none() {
+                continue;
+            }
+            if colors.len() == MAX_MAP_COLORS {
+                return Err(fault(line, format!("a palette has at most {MAX_MAP_COLORS} colours")));
+            }
+            let mut color = [0; 3];
+            for (channel, name) in color.iter_mut().zip(["red", "green", "blue"]) {
+                let missing = || fault(line, format!("this colour has no {name} value"));
+                let word = words.next().ok_or_else(missing)?;
+                let wrong = |_| fault(word, format!("{name} must be a whole number from 0 to 255"));
+                *channel = word.parse().map_err(wrong)?;
+            }
+            colors.push(color);
+        }
+        if colors.is_empty() {
+            return Err(fault(&text[..0], "this palette has no colours".to_owned()));
+        }
+        Ok(Self::from_bytes(colors.into_iter()))
+    }
+
+    /// A scene's own colours, such as those of a `color_map`.
+    pub fn from_fn(color: impl Fn(f32) -> Rgbft) -> Self {
+        let tones = (0..OWN_COLORS).map(|step| step as f32 / (OWN_COLORS - 1) as f32);
+        Self { colors: tones.map(color).collect(), display: false }
+    }
+
+    fn from_bytes(colors: impl Iterator<Item = [u8; 3]>) -> Self {
+        let opaque = |[r, g, b]: [u8; 3]| [r, g, b, 0, 0].map(|byte| f32::from(byte) / 255.0);
+        Self { colors: colors.map(opaque).collect(), display: true }
+    }
+
+    /// Whether the colours are those to be seen in the file, and not the scene's working values.
+    pub fn is_display(&self) -> bool {
+        self.display
+    }
+
+    pub fn color(&self, tone: f32) -> Rgbft {
+        let last = self.colors.len() - 1;
+        let place = tone.clamp(0.0, 1.0) * last as f32;
+        let below = place as usize;
+        let (from, to) = (self.colors[below], self.colors[last.min(below + 1)]);
+        std::array::from_fn(|i| from[i] + (place - below as f32) * (to[i] - from[i]))
+    }
+}
