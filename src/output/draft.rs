@@ -1,0 +1,184 @@
+//! Files that appear whole or not at all.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+/// A file being written. Until `publish`, whatever has its name is untouched, and dropping the
+/// draft leaves nothing behind.
+pub struct Draft {
+    file: File,
+    destination: PathBuf,
+    place: Place,
+}
+
+enum Place {
+    /// A file with no name, which not even a killed process can leave behind.
+    #[cfg(target_os = "linux")]
+    Nameless,
+    /// A hidden file beside the destination.
+    Beside(TempPath),
+    /// The destination itself, which is a device or a pipe and must not be replaced.
+    Direct,
+}
+
+impl Draft {
+    /// Makes any missing folders. Nearly all that can go wrong does so here, before any work.
+    pub fn create(path: &Path) -> io::Result<Self> {
+        let Ok(old) = fs::metadata(path) else {
+            return Self::replacing(path.to_owned());
+        };
+        if !old.is_file() {
+            let file = File::options().write(true).open(path)?;
+            return Ok(Self { file, destination: path.to_owned(), place: Place::Direct });
+        }
+        if old.permissions().readonly() {
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
+        }
+        // A link stays a link, and the file that it names gets the new content.
+        let draft = Self::replacing(fs::canonicalize(path)?)?;
+        // Some file systems have no permissions to set.
+        let _ = draft.file.set_permissions(old.permissions());
+        Ok(draft)
+    }
+
+    fn replacing(destination: PathBuf) -> io::Result<Self> {
+        let folder = folder_of(&destination);
+        if !folder.is_dir() {
+            fs::create_dir_all(folder).map_err(|error| match error.kind() {
+                io::ErrorKind::AlreadyExists => io::Error::new(
+                    io::ErrorKind::NotADirectory,
+                    format!("{} is a file, not a folder", folder.display()),
+                ),
+                _ => error,
+            })?;
+        }
+        #[cfg(target_os = "linux")]
+        if let Some(file) = nameless::create(folder) {
+            return Ok(Self { file, destination, place: Place::Nameless });
+        }
+        let create = |path: &Path| File::options().write(true).create_new(true).open(path);
+        let (file, path) = hidden_names().make_in(folder, create)?.into_parts();
+        Ok(Self { file, destination, place: Place::Beside(path) })
+    }
+
+    /// Unbuffered.
+    pub fn file(&mut self) -> &mut File {
+        &mut self.file
+    }
+
+    /// A name by which another program can write the draft.
+    pub fn working_path(&self) -> PathBuf {
+        match &self.place {
+            #[cfg(target_os = "linux")]
+            Place::Nameless => nameless::path(&self.file),
+            Place::Beside(path) => path.to_path_buf(),
+            Place::Direct => self.destination.clone(),
+        }
+    }
+
+    /// Gives the file its name in one step.
+    pub fn publish(self) -> io::Result<()> {
+        match self.place {
+            #[cfg(target_os = "linux")]
+            Place::Nameless => nameless::publish(&self.file, &self.destination),
+            Place::Beside(path) => {
+                // Network file systems, which have no nameless files, report a full disk late.
+                self.file.sync_data()?;
+                drop(self.file);
+                Ok(path.persist(&self.destination)?)
+            }
+            Place::Direct => Ok(()),
+        }
+    }
+}
+
+/// The folder that holds `path`, which is `.` for a bare name.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn hidden_names() -> tempfile::Builder<'static, 'static> {
+    let mut names = tempfile::Builder::new();
+    names.prefix(".qfs-").suffix(".tmp");
+    names
+}
+
+#[cfg(target_os = "linux")]
+mod nameless {
+    use std::fs::File;
+    use std::io;
+    use std::os::fd::AsRawFd;
+    use std::path::{Path, PathBuf};
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+
+    pub fn create(folder: &Path) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+        let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
+        // Without /proc the file could never be given a name.
+        path(&file).exists().then_some(file)
+    }
+
+    pub fn path(file: &File) -> PathBuf {
+        // A child process needs the number that `self` stands for in this /proc.
+        let process = std::fs::read_link("/proc/self").unwrap_or_else(|_| "self".into());
+        Path::new("/proc").join(process).join(format!("fd/{}", file.as_raw_fd()))
+    }
+
+    pub fn publish(file: &File, destination: &Path) -> io::Result<()> {
+        let source = path(file);
+        let link = |name: &Path| -> io::Result<()> {
+            Ok(rustix::fs::linkat(CWD, &source, CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+        };
+        match link(destination) {
+            // Only a rename can replace a file.
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                let hidden = super::hidden_names().make_in(super::folder_of(destination), link)?;
+                Ok(hidden.persist(destination)?)
+            }
+            linked => linked,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn the_old_file_survives_until_the_draft_is_published() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("new/folder/file");
+        let write = |text: &str| {
+            let mut draft = Draft::create(&path).unwrap();
+            draft.file().write_all(text.as_bytes()).unwrap();
+            draft
+        };
+        write("first").publish().unwrap();
+        drop(write("abandoned"));
+        let second = write("second");
+        assert_eq!(fs::read_to_string(&path).unwrap(), "first");
+        second.publish().unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), "second");
+        assert_eq!(fs::read_dir(folder_of(&path)).unwrap().count(), 1);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_link_is_written_through() {
+        let folder = tempfile::tempdir().unwrap();
+        let (link, target) = (folder.path().join("link"), folder.path().join("target"));
+        fs::write(&target, "old").unwrap();
+        std::os::unix::fs::symlink(&target, &link).unwrap();
+        let mut draft = Draft::create(&link).unwrap();
+        draft.file().write_all(b"new").unwrap();
+        draft.publish().unwrap();
+        assert!(link.is_symlink());
+        assert_eq!(fs::read_to_string(&target).unwrap(), "new");
+    }
+}

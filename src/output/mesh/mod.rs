@@ -1,0 +1,1 @@
+//! STL, PLY and GLB files.

@@ -1,0 +1,1 @@
+//! Flat figures as SVG paths.
