@@ -1,1 +1,3 @@
-//! The `check` module.
+//! Finds faults without running the scene.
+
+pub mod faults;

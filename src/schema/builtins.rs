@@ -1,0 +1,225 @@
+//! The words of expressions: constants, variables, functions and the colour keywords.
+
+use std::f64::consts::PI;
+
+use super::{Param, Type, float, integer, string, value, vector};
+
+pub struct Builtin {
+    pub word: &'static str,
+    pub help: &'static str,
+    pub params: &'static [Param],
+    pub gives: Type,
+    pub op: Op,
+}
+
+#[derive(Clone, Copy)]
+pub enum Op {
+    Constant(&'static [f64]),
+    /// A value that the evaluator knows, such as `clock`.
+    Variable,
+    Unary(fn(f64) -> f64),
+    Binary(fn(f64, f64) -> f64),
+    /// Combines any number of floats.
+    Fold(fn(f64, f64) -> f64),
+    /// Any other function of `params`.
+    Call,
+    /// `color`.
+    Color,
+    /// `rgb` and its relatives, with the channels that their components go to.
+    Channels {
+        channels: &'static [usize],
+        is_srgb: bool,
+    },
+    /// `red` and its relatives, which set one channel.
+    Channel(usize),
+    Defined,
+    Array,
+    Function,
+    Unsupported,
+}
+
+/// The words that may follow a dot, with the component of each; `gray` has none.
+pub const COMPONENTS: &[(&str, Option<usize>)] = &[
+    ("x", Some(0)),
+    ("y", Some(1)),
+    ("z", Some(2)),
+    ("t", Some(3)),
+    ("u", Some(0)),
+    ("v", Some(1)),
+    ("red", Some(0)),
+    ("green", Some(1)),
+    ("blue", Some(2)),
+    ("filter", Some(3)),
+    ("transmit", Some(4)),
+    ("gray", None),
+    ("grey", None),
+];
+
+type Text = &'static str;
+
+const fn word(word: Text, gives: Type, op: Op, help: Text) -> Builtin {
+    Builtin { word, help, params: &[], gives, op }
+}
+
+const fn constant(name: Text, parts: &'static [f64], help: Text) -> Builtin {
+    word(name, if parts.len() == 1 { Type::FLOAT } else { Type::VECTOR }, Op::Constant(parts), help)
+}
+
+const fn variable(name: Text, help: Text) -> Builtin {
+    word(name, Type::FLOAT, Op::Variable, help)
+}
+
+const fn call(word: Text, params: &'static [Param], gives: Type, help: Text) -> Builtin {
+    Builtin { word, help, params, gives, op: Op::Call }
+}
+
+const fn unary(name: Text, op: fn(f64) -> f64, help: Text) -> Builtin {
+    Builtin { op: Op::Unary(op), ..call(name, const { &[A] }, Type::FLOAT, help) }
+}
+
+const fn binary(name: Text, op: fn(f64, f64) -> f64, help: Text) -> Builtin {
+    Builtin { op: Op::Binary(op), ..call(name, const { &[A, B] }, Type::FLOAT, help) }
+}
+
+const fn fold(name: Text, op: fn(f64, f64) -> f64, help: Text) -> Builtin {
+    Builtin { op: Op::Fold(op), ..call(name, const { &[A.repeated()] }, Type::FLOAT, help) }
+}
+
+const fn channels(name: Text, channels: &'static [usize], help: Text) -> Builtin {
+    word(name, Type::COLOR, Op::Channels { channels, is_srgb: name.as_bytes()[0] == b's' }, help)
+}
+
+const A: Param = float("A");
+const B: Param = float("B");
+const V: Param = vector("V", 3);
+const W: Param = vector("W", 3);
+const S: Param = string("S");
+const OBJECT: Param = value("object", Type::OBJECT);
+const ARRAY: Param = value("array", Type::ARRAY);
+const WIDTH: Param = integer("width").at_least(-1000.0).at_most(1000.0);
+const DIGITS: Param = integer("digits").at_most(1000.0);
+
+#[rustfmt::skip]
+pub static BUILTINS: &[Builtin] = &[
+    constant("pi", &[PI], "3.14159..."),
+    constant("true", &[1.0], "1"),
+    constant("yes", &[1.0], "1"),
+    constant("on", &[1.0], "1"),
+    constant("false", &[0.0], "0"),
+    constant("no", &[0.0], "0"),
+    constant("off", &[0.0], "0"),
+    constant("x", &[1.0, 0.0, 0.0], "`<1, 0, 0>`"),
+    constant("y", &[0.0, 1.0, 0.0], "`<0, 1, 0>`"),
+    constant("z", &[0.0, 0.0, 1.0], "`<0, 0, 1>`"),
+    constant("t", &[0.0, 0.0, 0.0, 1.0], "`<0, 0, 0, 1>`"),
+    constant("u", &[1.0, 0.0], "`<1, 0>`"),
+    constant("v", &[0.0, 1.0], "`<0, 1>`"),
+
+    variable("clock", "The animation's time; 0 unless `--frames` or `--clock` sets it."),
+    variable("clock_delta", "The clock's step from one frame to the next."),
+    variable("clock_on", "1 with `--frames`, and 0 in a still."),
+    variable("initial_clock", "Where the clock starts."),
+    variable("final_clock", "Where the clock ends."),
+    variable("frame_number", "From 1 with `--frames`, and 0 in a still."),
+    variable("initial_frame", "1 with `--frames`, and 0 in a still."),
+    variable("final_frame", "The number of the last frame, and 0 in a still."),
+    variable("image_width", "The picture's width in pixels."),
+    variable("image_height", "The picture's height in pixels."),
+    variable("version", "What `#version` last set."),
+    word("input_file_name", Type::STRING, Op::Variable, "The name of the scene's file."),
+
+    unary("abs", f64::abs, "A without its sign."),
+    unary("ceil", f64::ceil, "A rounded up."),
+    unary("floor", f64::floor, "A rounded down."),
+    unary("int", f64::trunc, "A rounded towards 0."),
+    unary("sqrt", f64::sqrt, "The square root."),
+    unary("exp", f64::exp, "e to the power A."),
+    unary("ln", f64::ln, "The natural logarithm."),
+    unary("log", f64::log10, "The logarithm to base 10."),
+    unary("degrees", f64::to_degrees, "Radians as degrees."),
+    unary("radians", f64::to_radians, "Degrees as radians."),
+    unary("sin", f64::sin, "The sine of an angle in radians."),
+    unary("cos", f64::cos, "The cosine of an angle in radians."),
+    unary("tan", f64::tan, "The tangent of an angle in radians."),
+    unary("asin", f64::asin, "The inverse sine."),
+    unary("acos", f64::acos, "The inverse cosine."),
+    unary("atan", f64::atan, "The inverse tangent."),
+    unary("sinh", f64::sinh, "The hyperbolic sine."),
+    unary("cosh", f64::cosh, "The hyperbolic cosine."),
+    unary("tanh", f64::tanh, "The hyperbolic tangent."),
+    unary("asinh", f64::asinh, "The inverse hyperbolic sine."),
+    unary("acosh", f64::acosh, "The inverse hyperbolic cosine."),
+    unary("atanh", f64::atanh, "The inverse hyperbolic tangent."),
+    binary("atan2", f64::atan2, "The angle of the point (B, A), in radians."),
+    binary("pow", f64::powf, "A to the power B."),
+    binary("mod", |a, b| a % b, "The remainder of A / B, with the sign of A."),
+    binary("div", |a, b| (a / b).trunc(), "A / B rounded towards 0."),
+    fold("min", f64::min, "The smallest."),
+    fold("max", f64::max, "The largest."),
+    fold("bitwise_and", |a, b| f64::from(a as i32 & b as i32), "The bits set in all."),
+    fold("bitwise_or", |a, b| f64::from(a as i32 | b as i32), "The bits set in any."),
+    fold("bitwise_xor", |a, b| f64::from(a as i32 ^ b as i32), "The bits set in an odd number."),
+    call("select", &[A, B, float("C"), float("D").optional()], Type::FLOAT,
+        "B if A is negative, else C; with D, C if A is 0 and D if it is positive."),
+    call("seed", &[A], Type::FLOAT, "A new stream of random numbers."),
+    call("rand", &[integer("stream")], Type::FLOAT, "A stream's next number, from 0 to 1."),
+
+    call("vlength", &[V], Type::FLOAT, "The length of V."),
+    call("vdot", &[V, W], Type::FLOAT, "The dot product."),
+    call("vcross", &[V, W], Type::VECTOR, "The cross product."),
+    call("vnormalize", &[V], Type::VECTOR, "V scaled to length 1."),
+    call("vrotate", &[V, vector("degrees", 3)], Type::VECTOR, "V turned as by `rotate`."),
+    call("vaxis_rotate", &[V, vector("axis", 3), float("degrees")], Type::VECTOR,
+        "V turned about an axis."),
+
+    call("min_extent", &[OBJECT], Type::VECTOR, "The low corner of a box around the object."),
+    call("max_extent", &[OBJECT], Type::VECTOR, "The high corner of a box around the object."),
+    call("inside", &[OBJECT, vector("point", 3)], Type::FLOAT, "1 if the point is inside, else 0."),
+    call("trace",
+        &[OBJECT, vector("start", 3), vector("direction", 3), vector("normal", 3).optional()],
+        Type::VECTOR,
+        "Where a ray first meets the object. A declared `normal` is set too; both are 0 for a miss."),
+
+    call("str", &[A, WIDTH, DIGITS], Type::STRING,
+        "A as text. A negative width pads with zeros; negative digits mean 6."),
+    call("vstr", &[integer("count"), vector("V", 13), string("separator"), WIDTH, DIGITS],
+        Type::STRING, "A vector's first components as text."),
+    call("concat", &[S.repeated()], Type::STRING, "The strings joined."),
+    call("substr", &[S, integer("start").at_least(1.0), integer("length").at_least(0.0)],
+        Type::STRING, "A part of S; the first character is at 1."),
+    call("strupr", &[S], Type::STRING, "S in upper case."),
+    call("strlwr", &[S], Type::STRING, "S in lower case."),
+    call("chr", &[integer("code").at_least(0.0)], Type::STRING, "The character with this code."),
+    call("asc", &[S], Type::FLOAT, "The code of the first character."),
+    call("strlen", &[S], Type::FLOAT, "The number of characters."),
+    call("strcmp", &[S, string("T")], Type::FLOAT, "Negative, 0 or positive as S sorts against T."),
+    call("val", &[S], Type::FLOAT, "The number that S starts with, or 0."),
+    call("file_exists", &[S], Type::FLOAT, "1 if `#include` would find the file, else 0."),
+
+    call("dimensions", &[ARRAY], Type::FLOAT, "How many indices an array takes."),
+    call("dimension_size", &[ARRAY, integer("which")], Type::FLOAT,
+        "An array's size along a dimension, counted from 1."),
+    word("defined", Type::FLOAT, Op::Defined, "`defined(Name)` is 1 if the name has a value."),
+    word("array", Type::ARRAY, Op::Array, "`array[2][3]`, with or without `{ {...}, {...} }`."),
+    word("function", Type::FUNCTION, Op::Function, "`function(A, B) { A * B }`; x, y, z by default."),
+
+    word("color", Type::COLOR, Op::Color, "Starts a colour."),
+    word("colour", Type::COLOR, Op::Color, "The same as `color`."),
+    channels("rgb", &[0, 1, 2], "A colour from red, green and blue."),
+    channels("rgbf", &[0, 1, 2, 3], "`rgb` with filter."),
+    channels("rgbt", &[0, 1, 2, 4], "`rgb` with transmit."),
+    channels("rgbft", &[0, 1, 2, 3, 4], "`rgb` with filter and transmit."),
+    channels("srgb", &[0, 1, 2], "A colour from display values, as a colour picker gives them."),
+    channels("srgbf", &[0, 1, 2, 3], "`srgb` with filter."),
+    channels("srgbt", &[0, 1, 2, 4], "`srgb` with transmit."),
+    channels("srgbft", &[0, 1, 2, 3, 4], "`srgb` with filter and transmit."),
+    word("red", Type::COLOR, Op::Channel(0), "Sets a colour's red."),
+    word("green", Type::COLOR, Op::Channel(1), "Sets a colour's green."),
+    word("blue", Type::COLOR, Op::Channel(2), "Sets a colour's blue."),
+    word("filter", Type::COLOR, Op::Channel(3), "Sets the share of light that passes, tinted."),
+    word("transmit", Type::COLOR, Op::Channel(4), "Sets the share of light that passes unchanged."),
+
+    word("vturbulence", Type::VECTOR, Op::Unsupported, ""),
+    word("now", Type::FLOAT, Op::Unsupported, "the same scene always gives the same picture"),
+    word("datetime", Type::STRING, Op::Unsupported, "the same scene always gives the same picture"),
+];

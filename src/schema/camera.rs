@@ -1,0 +1,51 @@
+//! Cameras.
+
+use super::transform::TRANSFORMS;
+use super::{Block, Item, Type, UNREAD, block, float, integer, item, value, vector};
+
+pub static BLOCKS: &[&Block] = &[&CAMERA];
+
+pub static CAMERA: Block = block("camera", "The point of view.")
+    .gives(Type::CAMERA)
+    .leading(&[value("base", Type::CAMERA).optional()])
+    .items(&[ITEMS, TRANSFORMS]);
+
+const fn projection(word: &'static str) -> Item {
+    item(word, "qfs has `perspective` and `orthographic` cameras").unsupported()
+}
+
+static ITEMS: &[Item] = &[
+    item("perspective", "Rays spread from one point. This is the default.").group("projection"),
+    item("orthographic", "Rays are parallel; `right` and `up` span the picture.")
+        .group("projection"),
+    item("location", "Where the camera is.").takes(&[vector("point", 3)]).default("<0, 0, 0>"),
+    item("look_at", "Turns the camera towards a point.").takes(&[vector("point", 3)]),
+    item("angle", "The horizontal field of view.").takes(&[float("degrees").at_least(0.0)]),
+    item("sky", "Which way is up for `look_at`.").takes(&[vector("direction", 3)]).default("y"),
+    item("direction", "From the camera to the middle of the picture.")
+        .takes(&[vector("offset", 3)])
+        .default("z"),
+    item("up", "The picture's height.").takes(&[vector("offset", 3)]).default("y"),
+    item("right", "The picture's width. In a .qfs file it follows the image's aspect.")
+        .takes(&[vector("offset", 3)])
+        .default("1.33 * x"),
+    item("aperture", "The size of the lens, for focal blur.").takes(&[float("size")]).default("0"),
+    item("focal_point", "A point that is sharp.").takes(&[vector("point", 3)]).default("z"),
+    item("blur_samples", "Rays for each pixel. A .pov file has no blur without it.")
+        .takes(&[
+            integer("count").at_least(0.0).at_most(1e6),
+            integer("most").at_least(0.0).at_most(1e6).optional(),
+        ])
+        .default("32"),
+    item("confidence", "A hint for sampling, which qfs does not need.").takes(&[float("level")]),
+    item("variance", "A hint for sampling, which qfs does not need.").takes(&[float("level")]),
+    item("bokeh", "").block(&UNREAD).ignored(),
+    item("normal", "").block(&UNREAD).ignored(),
+    projection("fisheye"),
+    projection("ultra_wide_angle"),
+    projection("omnimax"),
+    projection("panoramic"),
+    projection("spherical"),
+    projection("cylinder"),
+    projection("mesh_camera"),
+];

@@ -1,0 +1,5 @@
+//! Iterated function systems.
+
+use super::Block;
+
+pub static BLOCKS: &[&Block] = &[];

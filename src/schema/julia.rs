@@ -1,0 +1,55 @@
+//! Julia solids.
+
+use super::object::MODIFIERS;
+use super::textures::MATERIALS;
+use super::transform::TRANSFORMS;
+use super::{Block, Item, Type, block, float, integer, item, vector};
+
+pub static BLOCKS: &[&Block] = &[&JULIA];
+
+static JULIA: Block = block("julia_fractal", "A 3-D slice of the 4-D Julia set of h -> f(h) + c.")
+    .gives(Type::OBJECT)
+    .short_form()
+    .leading(&[vector("c", 4)])
+    .items(&[ITEMS, MODIFIERS, TRANSFORMS, MATERIALS]);
+
+const fn function(word: &'static str, help: &'static str) -> Item {
+    item(word, help).group("function")
+}
+
+static ITEMS: &[Item] = &[
+    item("quaternion", "The default algebra; it has `sqr` and `cube`.").group("algebra"),
+    item("hypercomplex", "The commutative algebra, which has all 18 functions.").group("algebra"),
+    item("max_iteration", "How many iterates have to stay within the bailout. More adds detail.")
+        .takes(&[integer("count")])
+        .default("20"),
+    item("precision", "No part thicker than its reciprocal is missed. Under 1 counts as 1.")
+        .takes(&[float("precision")])
+        .default("20"),
+    item("slice", "The hyperplane that is shown. The normal's fourth component may not be 0.")
+        .takes(&[vector("normal", 4), float("distance")])
+        .default("<0, 0, 0, 1>, 0"),
+    item("bailout", "The escape radius. For quaternions in a .pov file, min(2, 1 + length of c).")
+        .takes(&[float("radius").above(0.0).at_most(1e15)])
+        .default("4"),
+    function("sqr", "f(h) = h², the default."),
+    function("cube", "f(h) = h³."),
+    function("exp", "f(h) = exp h."),
+    function("reciprocal", "f(h) = 1 / h."),
+    function("ln", "f(h) = ln h."),
+    function("pwr", "f(h) = h to a complex power.")
+        .takes(&[float("real"), float("imaginary")])
+        .parenthesized(),
+    function("sin", "f(h) = sin h."),
+    function("cos", "f(h) = cos h."),
+    function("tan", "f(h) = tan h."),
+    function("sinh", "f(h) = sinh h."),
+    function("cosh", "f(h) = cosh h."),
+    function("tanh", "f(h) = tanh h."),
+    function("asin", "f(h) = asin h."),
+    function("acos", "f(h) = acos h."),
+    function("atan", "f(h) = atan h."),
+    function("asinh", "f(h) = asinh h."),
+    function("acosh", "f(h) = acosh h."),
+    function("atanh", "f(h) = atanh h."),
+];

@@ -1,0 +1,58 @@
+//! What all objects share, and the ways to combine them.
+
+use super::textures::MATERIALS;
+use super::transform::TRANSFORMS;
+use super::{Block, Item, Param, Type, UNREAD, block, float, item, unsupported, value};
+
+pub static BLOCKS: &[&Block] = &[
+    &OBJECT,
+    &combination("union", "All of its parts."),
+    &combination("merge", "A union without the surfaces that lie inside it."),
+    &combination("intersection", "What is inside all of its parts."),
+    &combination("difference", "The first part, less all the others."),
+    &unsupported("light_group", Type::OBJECT, "use `union`; its lights then shine on everything"),
+];
+
+const PART: Param = value("part", Type::OBJECT);
+const SWITCH: Param = float("on").optional();
+
+/// An object's block lists its own items, then these, `TRANSFORMS` and `MATERIALS`.
+pub static MODIFIERS: &[Item] = &[
+    item("inverse", "Inside and outside change places.").repeatable(),
+    item("clipped_by", "Keeps only the surface inside these objects.").block(&CLIPS).repeatable(),
+    item("bounded_by", "A hint for speed, which qfs does not need.").block(&BOUNDS).repeatable(),
+    item("no_shadow", "Casts no shadow.").repeatable(),
+    item("no_image", "Is not seen directly.").repeatable(),
+    item("no_reflection", "Is not seen in mirrors.").repeatable(),
+    item("hollow", "Has no effect: fog fills every object.").takes(&[SWITCH]).repeatable(),
+    item("hierarchy", "A hint for speed, which qfs does not need.").takes(&[SWITCH]),
+    item("sturm", "A hint for accuracy, which qfs does not need.").takes(&[SWITCH]),
+    item("no_radiosity", "").takes(&[SWITCH]).ignored(),
+    item("double_illuminate", "").takes(&[SWITCH]).ignored(),
+    item("photons", "").block(&UNREAD).ignored(),
+    item("radiosity", "").block(&UNREAD).ignored(),
+];
+
+static CLIPS: Block = block("clipped_by", "Objects to stay inside.")
+    .rest(PART)
+    .items(&[&[item("bounded_by", "Uses the objects of `bounded_by`.")]]);
+
+static BOUNDS: Block = block("bounded_by", "Objects that enclose this one.")
+    .rest(PART)
+    .items(&[&[item("clipped_by", "Uses the objects of `clipped_by`.")]]);
+
+pub static OBJECT: Block = block("object", "A copy of an object, which shares its memory.")
+    .gives(Type::OBJECT)
+    .leading(&[value("original", Type::OBJECT)])
+    .items(&[MODIFIERS, TRANSFORMS, MATERIALS]);
+
+static COMBINATION_ITEMS: &[&[Item]] = &[
+    &[item("split_union", "A hint for photons, with no effect.").takes(&[SWITCH])],
+    MODIFIERS,
+    TRANSFORMS,
+    MATERIALS,
+];
+
+const fn combination(word: &'static str, help: &'static str) -> Block {
+    block(word, help).gives(Type::OBJECT).rest(PART).items(COMBINATION_ITEMS)
+}

@@ -1,0 +1,5 @@
+//! Quantum fractals, tones and palettes.
+
+use super::Block;
+
+pub static BLOCKS: &[&Block] = &[];

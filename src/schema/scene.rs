@@ -1,0 +1,103 @@
+//! What stands at the top of a scene.
+
+use super::atmosphere::STATEMENTS as ATMOSPHERE;
+use super::camera::CAMERA;
+use super::{Block, Item, Param, Type, UNREAD, block, choice, color, float, integer, item, value};
+
+const OBJECTS: Param = value("object", Type::OBJECT);
+
+/// A whole file.
+pub static SCENE: Block = block("scene", "The top level of a file.").rest(OBJECTS).items(&[
+    &[
+        item("frame", "Adds a frame to the animation.").block(&FRAME).repeatable(),
+        item("render", "Settings that the command line can override.").block(&RENDER).repeatable(),
+    ],
+    STATEMENTS,
+    ATMOSPHERE,
+]);
+
+pub static FRAME: Block = block("frame", "What one frame adds to all that stands outside frames.")
+    .rest(OBJECTS)
+    .items(&[STATEMENTS, ATMOSPHERE]);
+
+static STATEMENTS: &[Item] = &[
+    item("camera", "The point of view. One in a frame replaces the outer one.").block(&CAMERA),
+    item("background", "The colour where rays meet nothing.").block(&BACKGROUND),
+    item("global_settings", "Gamma, ambient light and ray depth.").block(&GLOBALS).repeatable(),
+];
+
+static BACKGROUND: Block =
+    block("background", "The colour where rays meet nothing.").leading(&[color("color")]);
+
+const fn side(name: &'static str) -> Param {
+    integer(name).at_least(1.0).at_most(1e6)
+}
+
+static RENDER: Block = block("render", "Settings that the command line can override.").items(&[&[
+    item("size", "The picture's size in pixels.")
+        .takes(&[side("width"), side("height")])
+        .default("1024, 768"),
+    item("antialias", "As `--aa`: 1 is one ray for each pixel.")
+        .takes(&[integer("level").at_least(1.0).at_most(16.0)])
+        .default("3"),
+    item("frames", "As `--frames`: runs the scene this often, with `clock` from 0 to 1.")
+        .takes(&[integer("count").at_least(1.0).at_most(1e6)]),
+    item("fps", "Frames for each second of a movie.")
+        .takes(&[float("rate").above(0.0).at_most(1000.0)])
+        .default("30"),
+]]);
+
+static GLOBALS: Block = block("global_settings", "Settings for the whole scene.").items(&[&[
+    item("assumed_gamma", "The power that turns the scene's colours into light.")
+        .takes(&[choice("gamma", &["srgb"]).or(Type::FLOAT).at_least(0.01).at_most(100.0)])
+        .default("1"),
+    item("ambient_light", "Scales every finish's `ambient`.").takes(&[color("color")]).default("1"),
+    item("max_trace_level", "How often a ray may be reflected or refracted; 256 at most.")
+        .takes(&[integer("depth")])
+        .default("5"),
+    item("adc_bailout", "A ray that can add less than this is not traced.")
+        .takes(&[float("share")])
+        .default("1/255"),
+    item("radiosity", "Drawn as light from the sky, with soft occlusion.").block(&RADIOSITY),
+    item("noise_generator", "Has no effect: qfs has its own noise.").takes(&[float("kind")]),
+    item("max_intersections", "A hint for memory, which qfs does not need.")
+        .takes(&[float("count")]),
+    item("charset", "Has no effect: a file's encoding is detected.")
+        .takes(&[choice("name", &["ascii", "utf8", "sys"])]),
+    item("number_of_waves", "").takes(&[float("count")]).ignored(),
+    item("irid_wavelength", "").takes(&[color("color")]).ignored(),
+    item("hf_gray_16", "").takes(&[float("on").optional()]).ignored(),
+    item("mm_per_unit", "").takes(&[float("length")]).ignored(),
+    item("photons", "").block(&UNREAD).ignored(),
+    item("subsurface", "").block(&UNREAD).ignored(),
+]]);
+
+/// A setting of POV-Ray's radiosity that sky light has no use for.
+const fn tuning(word: &'static str) -> Item {
+    const NUMBER: Param = float("value").optional();
+    item(word, "Has no effect on sky light.").takes(&[NUMBER, NUMBER]).repeatable()
+}
+
+static RADIOSITY: Block =
+    block("radiosity", "Light from the sky, with soft occlusion.").items(&[&[
+        item("brightness", "The sky light's strength.").takes(&[float("strength")]).default("1"),
+        tuning("adc_bailout"),
+        tuning("always_sample"),
+        tuning("count"),
+        tuning("distance_maximum"),
+        tuning("error_bound"),
+        tuning("gray_threshold"),
+        tuning("low_error_factor"),
+        tuning("max_sample"),
+        tuning("maximum_reuse"),
+        tuning("media"),
+        tuning("minimum_reuse"),
+        tuning("nearest_count"),
+        tuning("normal"),
+        tuning("pretrace_end"),
+        tuning("pretrace_start"),
+        tuning("recursion_limit"),
+        tuning("subsurface"),
+        item("load_file", "").takes(&[value("name", Type::STRING)]).ignored(),
+        item("save_file", "").takes(&[value("name", Type::STRING)]).ignored(),
+    ]]);

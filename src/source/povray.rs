@@ -1,0 +1,72 @@
+//! Finds the include files of an installed POV-Ray.
+
+use std::env;
+use std::path::PathBuf;
+
+use super::Sources;
+
+/// The standard includes, without `.inc`.
+const STANDARD: &[&str] = &[
+    "arrays",
+    "chars",
+    "consts",
+    "debug",
+    "finish",
+    "functions",
+    "glass",
+    "glass_old",
+    "golds",
+    "ior",
+    "logo",
+    "makegrass",
+    "math",
+    "meshmaker",
+    "metals",
+    "rad_def",
+    "rand",
+    "screen",
+    "shapes",
+    "shapes2",
+    "shapes3",
+    "shapes_old",
+    "shapesq",
+    "skies",
+    "stage1",
+    "stars",
+    "stdcam",
+    "stdinc",
+    "stoneold",
+    "stones",
+    "stones1",
+    "stones2",
+    "strings",
+    "sunpos",
+    "textures",
+    "transforms",
+    "woodmaps",
+    "woods",
+];
+
+/// `POVINC`, which POV-Ray reads too, and then the usual places, the newest version first.
+pub fn include_folders(sources: &Sources) -> Vec<PathBuf> {
+    let shared = ["/usr/local/share", "/usr/share", "/opt/homebrew/share", "/opt/local/share"];
+    let unix = shared.map(|root| (PathBuf::from(root), "povray"));
+    let documents = env::home_dir().map(|home| home.join("Documents"));
+    let windows = documents.into_iter().chain(env::var_os("ProgramFiles").map(PathBuf::from));
+    let roots = unix.into_iter().chain(windows.map(|root| (root.join("POV-Ray"), "v")));
+    let installed = roots.flat_map(|(root, prefix)| {
+        let versions = sources.list(&root).into_iter().rev().filter(move |n| n.starts_with(prefix));
+        versions.map(move |version| root.join(version).join("include"))
+    });
+    let named = env::var_os("POVINC").unwrap_or_default();
+    env::split_paths(&named).filter(|path| !path.as_os_str().is_empty()).chain(installed).collect()
+}
+
+/// How to get `name`, if it is one of the standard includes.
+pub fn hint(name: &str) -> Option<String> {
+    STANDARD.contains(&name.to_lowercase().strip_suffix(".inc")?).then(|| {
+        "this file comes with POV-Ray: install it (`apt install povray-includes`, \
+         `brew install povray`, or from povray.org), or name its `include` folder with `-L`"
+            .to_owned()
+    })
+}

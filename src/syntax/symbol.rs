@@ -1,0 +1,35 @@
+//! Words as small numbers, so that looking one up is indexing.
+
+use rustc_hash::FxHashMap;
+
+/// A word, numbered by the [`Library`](super::Library) that first met it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Symbol(u32);
+
+impl Symbol {
+    /// The language's own words come first, in the order in which the library was given them.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Default)]
+pub struct Symbols {
+    numbers: FxHashMap<Box<str>, Symbol>,
+    words: Vec<Box<str>>,
+}
+
+impl Symbols {
+    pub fn intern(&mut self, word: &str) -> Symbol {
+        self.numbers.get(word).copied().unwrap_or_else(|| {
+            let symbol = Symbol(self.words.len() as u32);
+            self.numbers.insert(word.into(), symbol);
+            self.words.push(word.into());
+            symbol
+        })
+    }
+
+    pub fn word(&self, symbol: Symbol) -> &str {
+        &self.words[symbol.index()]
+    }
+}
