@@ -1,14 +1,31 @@
 //! Evaluates textures at points of a surface.
 
+mod blocks;
+mod bump;
+mod crackle;
+mod image;
+mod noise;
+mod pattern;
+#[cfg(test)]
+mod tests;
+mod warp;
+mod wave;
+
+pub use noise::vector_turbulence;
+
 use crate::math::{Transform, Vec3, Vec4};
-use crate::scene::{Color, Finish, Pigment, Texture};
+use crate::scene::texture::{Entry, Kind, Map, Pattern};
+use crate::scene::{Color, Finish, Pigment, Rgb, Texture};
 
 /// A point of a surface.
+#[derive(Clone, Copy)]
 pub struct Site<'a> {
     /// In world space.
     pub point: Vec3,
-    /// In world space, of unit length, pointing out of the solid.
+    /// In world space, of unit length, on the side that the ray comes from.
     pub normal: Vec3,
+    /// The ray's direction, of unit length.
+    pub view: Vec3,
     /// About how wide a pixel is here, in world space.
     pub width: f64,
     /// From the texture's space to world space.
@@ -28,28 +45,102 @@ pub struct Coat<'t> {
     pub starts_stack: Option<f32>,
 }
 
-/// Appends the stacks of layers that show at `site`, each from its top layer down.
+/// Appends the stacks of layers that show at `site`, each from its top layer down to its first
+/// opaque one.
 pub fn coats<'t>(texture: &'t Texture, site: &Site, coats: &mut Vec<Coat<'t>>) {
-    let Texture::Layers(layers) = texture;
-    coats.extend(layers.iter().rev().enumerate().map(|(depth, layer)| Coat {
-        color: color(&layer.pigment, site),
-        normal: site.normal,
-        finish: &layer.finish,
-        starts_stack: (depth == 0).then_some(1.0),
-    }));
+    stacks(texture, site.placement.inverse_point(site.point), site, 1.0, coats);
 }
 
 pub fn color(pigment: &Pigment, site: &Site) -> Color {
-    match pigment {
-        Pigment::Plain(color) => *color,
-        Pigment::Painted(painting) => {
-            let shrink = site.placement.inverse_linear().amax();
-            painting.color(site.placement.inverse_point(site.point), site.width * shrink)
+    color_at(pigment, site.placement.inverse_point(site.point), site)
+}
+
+/// Whether the texture reads `Site::orbit`.
+pub fn needs_orbit(texture: &Texture) -> bool {
+    texture.summary().needs_orbit
+}
+
+/// Here and in the modules below, `point` is the site's point in the space of what is evaluated.
+fn stacks<'t>(texture: &'t Texture, point: Vec3, site: &Site, share: f64, out: &mut Vec<Coat<'t>>) {
+    match texture {
+        Texture::Layers(layers) => {
+            let mut starts_stack = Some(share as f32);
+            for layer in layers.iter().rev() {
+                let bumps = layer.normal.as_deref();
+                let normal = bumps.map_or(site.normal, |bumps| bump::normal(bumps, point, site));
+                let color = color_at(&layer.pigment, point, &Site { normal, ..*site });
+                let (finish, starts_stack) = (&layer.finish, starts_stack.take());
+                out.push(Coat { color, normal, finish, starts_stack });
+                if color.is_opaque() {
+                    break;
+                }
+            }
+        }
+        Texture::Patterned(patterned) => {
+            let point = pattern::stir(&patterned.pattern, warp::apply(&patterned.space, point));
+            // Only bumps need to know how the entries' space lies in the world.
+            let placed =
+                texture.summary().has_bumps.then(|| patterned.space.placed(site.placement));
+            let site = Site { placement: placed.as_ref().unwrap_or(site.placement), ..*site };
+            blend(&patterned.pattern, &patterned.map, point, &site, |entry, weight| {
+                stacks(entry, point, &site, share * weight, out);
+            });
         }
     }
 }
 
-/// Whether the texture reads `Site::orbit`.
-pub fn needs_orbit(_texture: &Texture) -> bool {
-    false
+#[inline]
+fn color_at(pigment: &Pigment, point: Vec3, site: &Site) -> Color {
+    match pigment {
+        Pigment::Plain(color) => *color,
+        _ => varying_color_at(pigment, point, site),
+    }
+}
+
+fn varying_color_at(pigment: &Pigment, point: Vec3, site: &Site) -> Color {
+    match pigment {
+        Pigment::Plain(color) => *color,
+        Pigment::Painted(painting) => {
+            painting.color(point, site.width * site.placement.inverse_linear().amax())
+        }
+        Pigment::Image(map, space) => image::color(map, warp::apply(space, point)),
+        Pigment::Patterned(patterned) => {
+            let point = pattern::stir(&patterned.pattern, warp::apply(&patterned.space, point));
+            let mut sum = Color::BLACK;
+            blend(&patterned.pattern, &patterned.map, point, site, |entry, weight| {
+                let (color, weight) = (color_at(entry, point, site), weight as f32);
+                sum.rgb += color.rgb * weight;
+                sum.filter += color.filter * weight;
+                sum.transmit += color.transmit * weight;
+            });
+            sum
+        }
+    }
+}
+
+/// Visits the entries that `pattern` chooses at `point`, with weights that sum to 1.
+#[inline]
+fn blend<'m, T>(
+    pattern: &Pattern,
+    map: &'m Map<T>,
+    point: Vec3,
+    site: &Site,
+    mut visit: impl FnMut(&'m T, f64),
+) {
+    if matches!(pattern.kind, Kind::Average) {
+        let total: f64 = map.entries().iter().map(|(weight, _)| weight).sum();
+        return map.entries().iter().for_each(|(weight, entry)| visit(entry, weight / total));
+    }
+    match map.around(pattern::value(pattern, point, site)) {
+        (only, None) => visit(only, 1.0),
+        (below, Some((above, share))) => {
+            visit(below, 1.0 - share);
+            visit(above, share);
+        }
+    }
+}
+
+/// POV-Ray's grey value of a colour.
+fn brightness(rgb: Rgb) -> f64 {
+    f64::from(rgb.dot(&Rgb::new(0.297, 0.589, 0.114)))
 }

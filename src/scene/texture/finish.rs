@@ -27,7 +27,6 @@ pub struct Reflection {
     pub falloff: f32,
     pub fresnel: bool,
     pub metallic: f32,
-    pub exponent: f32,
 }
 
 impl Finish {

@@ -1,0 +1,91 @@
+//! How a pattern's space is moved and bent.
+
+use crate::math::{Transform, Vec3};
+
+/// The transforms and warps given to a pattern.
+#[derive(Clone, Debug, Default)]
+pub struct Space {
+    /// In the scene's order; a point goes through them from the last to the first.
+    warps: Vec<Warp>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Warp {
+    Transform(Transform),
+    Turbulence(Turbulence),
+    /// Repeats the slab from 0 to `width` along an axis. Each copy is moved by `offset` from the
+    /// one before, and every other one is multiplied by `flip`, whose components are 1 or -1.
+    Repeat {
+        axis: usize,
+        width: f64,
+        offset: Vec3,
+        flip: Vec3,
+    },
+    BlackHole(BlackHole),
+    /// Wraps the x-y plane of a pattern around a shape. `orientation` picks another plane, and
+    /// the distance from the middle, to the power `exponent`, scales the angles.
+    Unroll {
+        shape: Unrolling,
+        orientation: Vec3,
+        exponent: f64,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Unrolling {
+    Plane { distance: f64 },
+    Cylinder,
+    Sphere,
+    Torus { major: f64 },
+}
+
+/// A sum of octaves of noise, each `lambda` times as fine and `omega` times as strong as the last.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Turbulence {
+    pub amount: Vec3,
+    pub octaves: usize,
+    pub lambda: f64,
+    pub omega: f64,
+}
+
+impl Turbulence {
+    /// As in POV-Ray.
+    pub const MAX_OCTAVES: usize = 10;
+    pub const CALM: Self =
+        Self { amount: Vec3::new(0.0, 0.0, 0.0), octaves: 6, lambda: 2.0, omega: 0.5 };
+}
+
+/// Draws a pattern towards the middle of a ball.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BlackHole {
+    pub center: Vec3,
+    pub radius: f64,
+    pub strength: f64,
+    pub falloff: f64,
+    pub inverse: bool,
+    /// The size of the cells that each hold a copy; 0 along an axis without copies.
+    pub repeat: Vec3,
+    /// How far each copy may stray.
+    pub scatter: Vec3,
+}
+
+impl Space {
+    pub fn warps(&self) -> &[Warp] {
+        &self.warps
+    }
+
+    pub fn push(&mut self, warp: Warp) {
+        match (self.warps.last_mut(), warp) {
+            (Some(Warp::Transform(last)), Warp::Transform(next)) => *last = last.then(&next),
+            (_, warp) => self.warps.push(warp),
+        }
+    }
+
+    /// All of the transforms without the warps, followed by `outer`.
+    pub fn placed(&self, outer: &Transform) -> Transform {
+        self.warps.iter().rev().fold(*outer, |outer, warp| match warp {
+            Warp::Transform(transform) => transform.then(&outer),
+            _ => outer,
+        })
+    }
+}

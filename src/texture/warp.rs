@@ -1,0 +1,74 @@
+//! Takes points into a pattern's own space.
+
+use std::f64::consts::{PI, TAU};
+
+use super::noise;
+use super::wave::{floor, fraction};
+use crate::math::{Vec2, Vec3};
+use crate::scene::texture::{BlackHole, Space, Turbulence, Unrolling, Warp};
+
+#[inline]
+pub fn apply(space: &Space, point: Vec3) -> Vec3 {
+    space.warps().iter().rev().fold(point, |point, warp| match warp {
+        Warp::Transform(transform) => transform.inverse_point(point),
+        Warp::Turbulence(turbulence) => stir(turbulence, point),
+        Warp::Repeat { axis, width, offset, flip } => repeat(point, *axis, *width, offset, flip),
+        Warp::BlackHole(hole) => swallow(hole, point),
+        Warp::Unroll { shape, orientation, exponent } => {
+            let (angles, distance) = unroll(*shape, point);
+            let [u, v] = (angles * distance.abs().powf(*exponent)).into();
+            // A cylinder's second coordinate is a length already.
+            let v = if *shape == Unrolling::Cylinder { angles.y } else { v };
+            Vec3::new(distance, v, -u) * orientation.x
+                + Vec3::new(u, -distance, v) * orientation.y
+                + Vec3::new(u, v, distance) * orientation.z
+        }
+    })
+}
+
+pub fn stir(turbulence: &Turbulence, point: Vec3) -> Vec3 {
+    point + noise::vector_turbulence(point, turbulence).component_mul(&turbulence.amount)
+}
+
+fn repeat(mut point: Vec3, axis: usize, width: f64, offset: &Vec3, flip: &Vec3) -> Vec3 {
+    let copy = floor(point[axis] / width);
+    point[axis] -= copy * width;
+    if copy as i64 & 1 == 1 {
+        point.component_mul_assign(flip);
+        if flip[axis] < 0.0 {
+            point[axis] += width;
+        }
+    }
+    point + offset * copy
+}
+
+fn swallow(hole: &BlackHole, point: Vec3) -> Vec3 {
+    let cell =
+        point.zip_map(&hole.repeat, |x, size| if size > 0.0 { floor(x / size) } else { 0.0 });
+    let center = hole.center
+        + cell.component_mul(&hole.repeat)
+        + noise::of_cell(cell).component_mul(&hole.scatter);
+    let depth = 1.0 - (point - center).norm() / hole.radius;
+    if depth <= 0.0 {
+        return point;
+    }
+    let pull = (depth.powf(hole.falloff) * hole.strength).min(1.0);
+    point + (point - center) * if hole.inverse { -pull } else { pull }
+}
+
+/// Where `point` lies on `shape`, with angles from 0 to 1, and how far it is from the middle.
+pub fn unroll(shape: Unrolling, point: Vec3) -> (Vec2, f64) {
+    let turns = |x: f64, y: f64| fraction(y.atan2(x) / TAU);
+    let radius = || point.xz().norm();
+    match shape {
+        Unrolling::Plane { distance } => (point.xy(), distance),
+        Unrolling::Cylinder => (Vec2::new(turns(point.x, point.z), point.y), radius()),
+        Unrolling::Sphere => {
+            (Vec2::new(turns(point.x, point.z), 0.5 + point.y.atan2(radius()) / PI), point.norm())
+        }
+        Unrolling::Torus { major } => {
+            let section = Vec2::new(radius() - major, point.y);
+            (Vec2::new(turns(point.x, -point.z), turns(-section.x, -section.y)), section.norm())
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Periodic functions of one number.
+
+use std::f64::consts::TAU;
+
+use crate::scene::texture::{Wave, WaveShape};
+
+/// A little over 1, as in POV-Ray, so that a pattern can reach 1 without wrapping round to 0.
+const PERIOD: f64 = 1.00001;
+
+/// `f64::floor` is a library call on x86-64 without SSE4.1, which a plain build assumes.
+#[inline]
+pub fn floor(x: f64) -> f64 {
+    let truncated = x as i64 as f64;
+    truncated - f64::from(truncated > x)
+}
+
+/// From 0 up to 1, also for negative numbers.
+#[inline]
+pub fn fraction(x: f64) -> f64 {
+    x - floor(x)
+}
+
+pub fn triangle(x: f64) -> f64 {
+    1.0 - (2.0 * fraction(x) - 1.0).abs()
+}
+
+/// The sine of `x` whole turns, to within 1e-7.
+#[inline]
+pub fn sine(x: f64) -> f64 {
+    // Folded into a quarter turn on either side of 0, Taylor's series needs six terms.
+    let angle = (triangle(x + 0.25) - 0.5) * (TAU / 2.0);
+    let factors = [1.0 / 110.0, 1.0 / 72.0, 1.0 / 42.0, 1.0 / 20.0, 1.0 / 6.0];
+    angle * factors.iter().fold(1.0, |rest, factor| 1.0 - angle * angle * factor * rest)
+}
+
+#[inline]
+pub fn fold(wave: &Wave, mut value: f64) -> f64 {
+    if wave.frequency != 0.0 {
+        value = value * wave.frequency + wave.phase;
+        if value.abs() >= PERIOD {
+            value -= (value / PERIOD) as i64 as f64 * PERIOD;
+        }
+    }
+    if value < 0.0 {
+        value = fraction(value);
+    }
+    match wave.shape {
+        WaveShape::Ramp => value,
+        WaveShape::Triangle => triangle(value),
+        WaveShape::Sine => 0.5 + 0.5 * sine(value),
+        WaveShape::Scallop => sine(value / 2.0).abs(),
+        WaveShape::Cubic => value * value * (3.0 - 2.0 * value),
+        WaveShape::Poly(exponent) => value.powf(exponent),
+    }
+}
