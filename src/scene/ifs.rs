@@ -1,8 +1,9 @@
 //! An iterated function system and how it is shown.
 
-use super::{Color, Gamma, Object};
-use crate::fractal::ifs::{Address, Affine, Chain, Hull, Space, System};
+use super::{Color, Gamma, Object, Rgb};
+use crate::fractal::ifs::{Address, Affine, Chain, Hull, Part, Space, System};
 use crate::math::{Bounds, Vec3};
+use crate::sampler::{Palette, Tone};
 
 /// After this many steps, random samples are framed as the chaos game's are.
 const SETTLED_STEPS: u32 = 16;
@@ -57,10 +58,27 @@ pub struct Outline {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Style {
+    pub shading: Option<Shading>,
     /// One entry for each map, or none at all.
     pub map_colors: Vec<Option<Color>>,
     /// Of lines and dots, in pixels. `None` picks one that suits the figure.
     pub width: Option<f64>,
+    /// Whether closed shapes are left unfilled.
+    pub outline: bool,
+}
+
+/// Colours from a palette, in place of the pigment.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Shading {
+    pub by: ColorBy,
+    pub palette: Palette,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ColorBy {
+    Density(Tone),
+    Map,
+    Path,
 }
 
 impl Ifs {
@@ -78,6 +96,15 @@ impl Ifs {
         self.bounds
     }
 
+    /// The word for its algorithm in a scene.
+    pub fn algorithm(&self) -> &'static str {
+        match self.method {
+            Method::Solid { .. } | Method::Absolute(_) => "absolute",
+            Method::Relative { .. } => "relative",
+            Method::Random { .. } => "random",
+        }
+    }
+
     /// Whether the figure lies in the plane z = 0 of its own space.
     pub fn is_flat(&self) -> bool {
         self.system.space() == Space::Plane
@@ -91,9 +118,69 @@ impl Ifs {
         }
     }
 
+    /// Whether parts may differ in colour by their address.
+    pub fn has_part_colors(&self) -> bool {
+        match &self.style.shading {
+            Some(shading) => matches!(shading.by, ColorBy::Map | ColorBy::Path),
+            None => !self.style.map_colors.is_empty(),
+        }
+    }
+
     /// The colour of a part, if it has one that wins over the object's pigment.
-    pub fn color(&self, address: Address, _gamma: Gamma) -> Option<Color> {
-        *self.style.map_colors.get(address.map)?
+    pub fn color(&self, address: Address, gamma: Gamma) -> Option<Color> {
+        self.color_through(address, |palette, tone| Color::from_palette(palette, tone, gamma))
+    }
+
+    /// The same, for a caller with a quicker way to read the palette.
+    pub fn color_through(
+        &self,
+        address: Address,
+        read: impl FnOnce(&Palette, f32) -> Color,
+    ) -> Option<Color> {
+        let own = self.style.map_colors.get(address.map).copied().flatten();
+        let Some(Shading { by, palette }) = &self.style.shading else { return own };
+        let last_map = (self.system.maps().len() - 1).max(1);
+        match by {
+            ColorBy::Density(_) => None,
+            ColorBy::Map => {
+                own.or_else(|| Some(read(palette, address.map as f32 / last_map as f32)))
+            }
+            ColorBy::Path => Some(read(palette, address.along as f32)),
+        }
+    }
+
+    /// The figure before it is divided, placed by `placement`: one part, or one for each side.
+    pub fn roots(&self, placement: &Affine) -> Vec<Part> {
+        let Method::Relative { chain, outline } = &self.method else {
+            return vec![Part::whole(*placement)];
+        };
+        let count = outline.sides().count();
+        let sides = outline.sides().map(|(from, to)| placement.after(&chain.onto(from, to)));
+        sides.enumerate().map(|(number, map)| Part::side(map, number, count)).collect()
+    }
+
+    /// For each map of a curve, whether its image runs backwards. Otherwise empty.
+    pub fn reversals(&self) -> &[bool] {
+        match &self.method {
+            Method::Relative { chain, .. } => &chain.reversed,
+            _ => &[],
+        }
+    }
+
+    /// The hulls of the figure's parts. `None` if the figure has no bound.
+    pub fn hull(&self) -> Option<Hull> {
+        hull(&self.system, self.steps, &self.method)
+    }
+}
+
+impl Color {
+    pub fn from_palette(palette: &Palette, tone: f32, gamma: Gamma) -> Self {
+        let [red, green, blue, filter, transmit] = palette.color(tone);
+        let mut rgb = Rgb::new(red, green, blue);
+        if palette.is_display() {
+            rgb.apply(|channel| *channel = gamma.working_value(*channel));
+        }
+        Self { rgb, filter, transmit }
     }
 }
 
@@ -105,6 +192,16 @@ impl Outline {
 }
 
 impl Seed {
+    pub fn bounds(&self) -> Bounds {
+        match self {
+            Self::Outline(outline) => Bounds::around(outline.points.iter().copied()),
+            Self::Disc { center, radius } => {
+                let corner = Vec3::new(*radius, *radius, 0.0);
+                Bounds { min: center - corner, max: center + corner }
+            }
+        }
+    }
+
     /// The corners of a polygon that holds the seed.
     pub fn corners(&self) -> Vec<Vec3> {
         const SIDES: u32 = 128;
@@ -119,32 +216,28 @@ impl Seed {
     }
 }
 
-fn bounds(system: &System, steps: Option<u32>, method: &Method) -> Option<Bounds> {
-    let copies = |maps: &[Affine], seed, placement: &Affine| {
-        Some(match steps {
-            Some(steps) => Hull::of_steps(maps, seed, steps).placed(placement, steps..=steps),
-            None => Hull::of_attractor(maps)?.placed(placement, Hull::LIMIT),
-        })
-    };
-    let unmoved = &Affine::IDENTITY;
+fn hull(system: &System, steps: Option<u32>, method: &Method) -> Option<Hull> {
     match method {
-        Method::Solid { extent, .. } => copies(system.maps(), extent.corners().to_vec(), unmoved),
-        Method::Absolute(seed) => copies(system.maps(), seed.corners(), unmoved),
-        Method::Relative { chain, outline } => {
-            outline.sides().try_fold(Bounds::EMPTY, |all, (from, to)| {
-                let base = vec![chain.start, chain.end];
-                Some(all.union(&copies(system.maps(), base, &chain.onto(from, to))?))
-            })
+        Method::Solid { extent, .. } => Hull::new(system.maps(), extent.corners().to_vec(), steps),
+        Method::Absolute(seed) => Hull::new(system.maps(), seed.corners(), steps),
+        Method::Relative { chain, .. } => {
+            Hull::new(system.maps(), vec![chain.start, chain.end], steps)
         }
         Method::Random { range, .. } => {
-            let maps = system.chosen_maps();
-            let strays = steps.is_none_or(|steps| steps >= SETTLED_STEPS)
-                && Hull::of_attractor(&maps).is_none();
-            if strays {
-                (system.typical_stretch() < 1.0 - 1e-4).then(|| system.likely_bounds())
-            } else {
-                copies(&maps, range.corners().to_vec(), unmoved)
-            }
+            let hull = Hull::new(&system.chosen_maps(), range.corners().to_vec(), steps)?;
+            (hull.contracts() || steps.is_some_and(|steps| steps < SETTLED_STEPS)).then_some(hull)
         }
+    }
+}
+
+fn bounds(system: &System, steps: Option<u32>, method: &Method) -> Option<Bounds> {
+    match (hull(system, steps, method), method) {
+        (Some(hull), Method::Relative { chain, outline }) => {
+            let sides = outline.sides().map(|(from, to)| chain.onto(from, to));
+            sides.map(|side| hull.placed(&side, hull.whole())).reduce(|a, b| a.union(&b))
+        }
+        (Some(hull), _) => Some(hull.bounds(hull.whole())),
+        (None, Method::Random { .. }) if system.settles() => Some(system.likely_bounds()),
+        (None, _) => None,
     }
 }

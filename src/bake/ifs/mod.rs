@@ -1,28 +1,79 @@
 //! Draws flat figures and point clouds in the picture's own pixels.
+//!
+//! Only the parts in view are divided or sampled, so a deep zoom costs no more than the whole
+//! figure. The whole picture is always drawn, so that regions of it join exactly.
 
-use crate::scene::{Region, Rgb};
+mod cloud;
+mod drawing;
+mod lens;
+mod overlay;
+mod paint;
+mod pieces;
+mod points;
+mod raster;
+mod sheet;
+mod stand_in;
+#[cfg(test)]
+mod tests;
+mod vector;
 
-/// A figure as the camera sees it. The renderer lays it over whatever is farther away.
-pub struct Overlay {}
+pub use overlay::{Dab, Overlay};
+pub use points::{counts, points};
+pub use vector::{Mark, marks};
 
-/// An overlay's part of one pixel.
-#[derive(Clone, Copy, Debug)]
-pub struct Dab {
-    /// In the scene's working colours, already multiplied by `coverage`.
-    pub color: Rgb,
-    pub coverage: f32,
-    /// The distance along the pixel's central ray.
-    pub depth: f64,
+use self::drawing::Drawing;
+use self::lens::Lens;
+use self::paint::Paint;
+use super::{Context, Placed};
+use crate::sampler::MAX_CELLS;
+use crate::scene::Object;
+use crate::scene::ifs::{Ifs, Method};
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Error {
+    #[error(
+        "this `ifs` has more than {0} points, the limit for an export; give it fewer `steps` or `samples`"
+    )]
+    TooManyPoints(u64),
+    #[error(
+        "the copies of this `ifs` overlap so heavily that there are too many to draw; give it fewer `steps`, or none"
+    )]
+    TooManyCopies,
+    #[error(
+        "an `ifs` figure covers {0} pixels, and the limit is {MAX_CELLS}; choose a smaller size"
+    )]
+    TooManyPixels(usize),
 }
 
-impl Overlay {
-    /// There are no dabs outside this region.
-    pub fn region(&self) -> Region {
-        Region { x: 0, y: 0, width: 0, height: 0 }
-    }
+/// What the camera sees of a figure that is no solid, and an object in the figure's own space that
+/// stands for it before all other rays.
+pub fn draw(
+    ifs: &Ifs,
+    placed: &Placed,
+    context: Context,
+) -> Result<(Option<Overlay>, Object), Error> {
+    let stand_in = stand_in::object(ifs, placed, context);
+    let seen = placed.visibility.image && !placed.cut;
+    Ok((if seen { overlay(ifs, placed, context)? } else { None }, stand_in))
+}
 
-    /// The dab at a pixel of `region`, in the whole picture's coordinates.
-    pub fn dab(&self, _x: u32, _y: u32) -> Option<Dab> {
-        None
+/// `None` if the figure is out of view.
+fn overlay(ifs: &Ifs, placed: &Placed, context: Context) -> Result<Option<Overlay>, Error> {
+    let Some(lens) = Lens::new(ifs, context.view, &placed.to_world) else { return Ok(None) };
+    if lens.region.pixel_count() > MAX_CELLS {
+        return Err(Error::TooManyPixels(lens.region.pixel_count()));
     }
+    let paint = Paint::new(ifs, placed, context);
+    let sheet = match ifs.method {
+        Method::Random { samples, .. } if !drawing::are_dots(samples) => {
+            cloud::sheet(ifs, &lens, &paint, context)
+        }
+        _ => match raster::sheet(&Drawing::new(ifs, &lens, context.seed), &paint, context) {
+            Some(sheet) => sheet,
+            // The limit is the same set whichever way it is reached.
+            None if ifs.steps.is_none() => cloud::sheet(ifs, &lens, &paint, context),
+            None => return Err(Error::TooManyCopies),
+        },
+    };
+    Ok(Some(Overlay::new(sheet, lens, paint)))
 }

@@ -19,6 +19,9 @@ const MAX_PRODUCTS: usize = 20_000;
 /// Once that is shown, this many products make the ball around the attractor tight enough.
 const ENOUGH_PRODUCTS: usize = 128;
 
+/// Figures of more steps than this are so alike that one hull serves them all.
+const DISTINCT_STEPS: u32 = 20;
+
 /// The convex hulls of the figures that a set of maps makes of some points.
 #[derive(Clone, Debug)]
 pub struct Hull {
@@ -28,6 +31,8 @@ pub struct Hull {
     /// Entry n is the radius around `center` of all figures of up to n steps. The last entry
     /// also holds for every later step.
     radii: Vec<f64>,
+    steps: Option<u32>,
+    contracts: bool,
 }
 
 /// The rest of a search: `offset` plus the reach along `direction`.
@@ -39,7 +44,7 @@ struct Branch {
 
 impl Hull {
     /// Every number of steps. For an attractor, that is the attractor itself.
-    pub const LIMIT: RangeInclusive<u32> = 0..=u32::MAX;
+    const LIMIT: RangeInclusive<u32> = 0..=u32::MAX;
 
     /// `None` unless every long enough product of the maps contracts.
     pub fn of_attractor(maps: &[Affine]) -> Option<Self> {
@@ -48,11 +53,18 @@ impl Hull {
         let (radius, _) = invariant_ball(maps, center)?;
         // The images of a fixed point lie on the attractor, and come as near as we like to all of it.
         let seed = seed.into_iter().take(8).collect();
-        Some(Self { maps: maps.to_vec(), seed, center, radii: vec![radius] })
+        Some(Self {
+            maps: maps.to_vec(),
+            seed,
+            center,
+            radii: vec![radius],
+            steps: None,
+            contracts: true,
+        })
     }
 
     /// For the images of `seed` after at most `steps` steps. The maps need not contract.
-    pub fn of_steps(maps: &[Affine], seed: Vec<Vec3>, steps: u32) -> Self {
+    fn of_steps(maps: &[Affine], seed: Vec<Vec3>, steps: u32) -> Self {
         let center = Bounds::around(seed.iter().copied()).center();
         let start = seed.iter().map(|point| (point - center).norm()).fold(0.0, f64::max);
         let limit = invariant_ball(maps, center)
@@ -66,7 +78,37 @@ impl Hull {
             Some(grown.fold(radius, f64::max).min(limit))
         };
         let radii = std::iter::successors(Some(start), next).take(steps as usize + 1).collect();
-        Self { maps: maps.to_vec(), seed, center, radii }
+        Self {
+            maps: maps.to_vec(),
+            seed,
+            center,
+            radii,
+            steps: Some(steps),
+            contracts: limit.is_finite(),
+        }
+    }
+
+    /// `of_steps`, or with no steps `of_attractor`.
+    pub fn new(maps: &[Affine], seed: Vec<Vec3>, steps: Option<u32>) -> Option<Self> {
+        steps.map_or_else(|| Self::of_attractor(maps), |n| Some(Self::of_steps(maps, seed, n)))
+    }
+
+    /// Whether every long enough product of the maps contracts.
+    pub fn contracts(&self) -> bool {
+        self.contracts
+    }
+
+    /// The numbers of steps of the whole figure.
+    pub fn whole(&self) -> RangeInclusive<u32> {
+        self.steps.map_or(Self::LIMIT, |steps| steps..=steps)
+    }
+
+    /// The numbers of steps that the figure's parts have left, from 0 up, in groups that can
+    /// share one hull.
+    pub fn tiers(&self) -> Vec<RangeInclusive<u32>> {
+        let Some(steps) = self.steps else { return vec![Self::LIMIT] };
+        let last = if self.contracts { steps.min(DISTINCT_STEPS) } else { steps };
+        (0..last).map(|left| left..=left).chain([last..=steps]).collect()
     }
 
     /// The box around the figures of all these numbers of steps.

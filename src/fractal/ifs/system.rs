@@ -13,6 +13,7 @@ const LEAST_SHARE: f64 = 0.04;
 const SIMILAR_WITHIN: f64 = 0.005;
 /// The length of the orbit from which averages are taken.
 const TRIAL_STEPS: usize = 20_000;
+const MAX_SETTLING_STEPS: f64 = 20_000.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Space {
@@ -43,6 +44,14 @@ pub struct Address {
     pub map: usize,
     /// From 0 to 1, through the parts in order.
     pub along: f64,
+}
+
+impl Address {
+    /// The address of the same thing's image under one of `count` maps.
+    #[must_use]
+    pub fn within(self, map: usize, count: usize) -> Self {
+        Self { map, along: (map as f64 + self.along) / count as f64 }
+    }
 }
 
 impl System {
@@ -108,7 +117,6 @@ impl System {
     }
 
     /// The factor by which a typical step changes lengths: e to the top Lyapunov exponent.
-    /// Random walks settle if, and only if, it is under 1.
     pub fn typical_stretch(&self) -> f64 {
         let mut product = Mat3::identity();
         let mut growth = 0.0;
@@ -124,11 +132,17 @@ impl System {
         (growth / (TRIAL_STEPS / 5) as f64).exp()
     }
 
+    /// Whether random walks forget their start, which they do if the maps contract on average.
+    pub fn settles(&self) -> bool {
+        self.typical_stretch() < 0.999
+    }
+
     /// How many steps a walk takes to forget its start to one part in `precision`.
     pub fn settling_steps(&self, precision: f64) -> u32 {
         let typical = precision.ln() / -self.typical_stretch().ln();
         // Twice the typical number, for the walks that draw the weakest maps.
-        (2.0 * typical).clamp(24.0, 20_000.0) as u32
+        let steps = if typical >= 0.0 { 2.0 * typical } else { f64::INFINITY };
+        steps.clamp(24.0, MAX_SETTLING_STEPS) as u32
     }
 
     /// A box around all but the farthest strays of a walk. It frames a system that contracts only

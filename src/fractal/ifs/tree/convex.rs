@@ -189,8 +189,8 @@ impl Rod {
 }
 
 /// The normals of the largest faces of the attractor's convex hull, but for those of a box.
-pub fn facet_normals(maps: &[Affine], contracting: bool) -> Vec<Vec3> {
-    let corners = if contracting { outermost_points(maps) } else { Vec::new() };
+pub fn facet_normals(maps: &[Affine]) -> Vec<Vec3> {
+    let corners = outermost_points(maps);
     let length = Bounds::around(corners.iter().copied()).size().max();
     let mut faces: Vec<Vec3> = Vec::new();
     for (i, a) in corners.iter().enumerate() {

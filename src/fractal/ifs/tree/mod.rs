@@ -19,8 +19,6 @@ use super::{Address, Affine, Hull};
 use crate::math::{Bounds, Crossing, Mat3, Ray, Transform, Vec3};
 use crate::simd::Level;
 
-/// Figures of more steps than this are so alike that one hull serves them all.
-const DISTINCT_STEPS: u32 = 20;
 /// No query goes deeper, which keeps its recursion within a thread's stack.
 const MAX_DEPTH: u32 = 400;
 /// Copies are grown by this share, so that those that touch overlap and share no face.
@@ -104,22 +102,13 @@ impl Tree {
         let (copies, lines) = sort_by_rank(maps);
         let mut thick: Vec<Affine> = copies.iter().map(|copy| (&copy.transform).into()).collect();
         thick.extend(lines.iter().map(|&map| maps[map]));
-        let attractor = Hull::of_attractor(&thick);
-        let facets = convex::facet_normals(&thick, attractor.is_some());
-        // Each tier's own numbers of steps, and those of its children.
-        let (hull, ranges): (Hull, Vec<(RangeInclusive<u32>, RangeInclusive<u32>)>) = match steps {
-            None => (attractor?, vec![(Hull::LIMIT, Hull::LIMIT)]),
-            Some(_) if !initiator.is_finite() => return None,
-            Some(steps) => {
-                let distinct = if attractor.is_some() { DISTINCT_STEPS } else { steps };
-                let ranges = (0..=steps.min(distinct)).map(|first| {
-                    let last = if first == distinct { steps } else { first };
-                    (first..=last, first.saturating_sub(1)..=last.saturating_sub(1))
-                });
-                (Hull::of_steps(&thick, initiator.corners().to_vec(), steps), ranges.collect())
-            }
-        };
-        let tier = |(own, below): (RangeInclusive<u32>, RangeInclusive<u32>)| {
+        if steps.is_some() && !initiator.is_finite() {
+            return None;
+        }
+        let hull = Hull::new(&thick, initiator.corners().to_vec(), steps)?;
+        let facets = if hull.contracts() { convex::facet_normals(&thick) } else { Vec::new() };
+        let tier = |own: RangeInclusive<u32>| {
+            let below = own.start().saturating_sub(1)..=own.end().saturating_sub(1);
             let polytope = Polytope::around(&hull, own, &facets)?;
             let child = Polytope::around(&hull, below.clone(), &[])?.bounds;
             let boxes: Vec<Bounds> = (thick.iter().take(copies.len()))
@@ -130,7 +119,7 @@ impl Tree {
             let rods = lines.iter().map(|&map| (map, Rod::new(&maps[map], &hull, below.clone())));
             Some(Tier { boxes, rods: rods.collect(), hull: polytope })
         };
-        let tiers = ranges.into_iter().map(tier).collect::<Option<_>>()?;
+        let tiers = hull.tiers().into_iter().map(tier).collect::<Option<_>>()?;
         Some(Self { map_count: maps.len(), copies, tiers, steps: steps.unwrap_or(u32::MAX), level })
     }
 

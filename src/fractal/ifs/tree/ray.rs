@@ -119,8 +119,7 @@ impl Search<'_> {
         }
 
         let (Some(map), Some(hit)) = (found, &mut self.hit) else { return false };
-        let along = (map as f64 + hit.address.along) / self.tree.map_count as f64;
-        hit.address = Address { map, along };
+        hit.address = hit.address.within(map, self.tree.map_count);
         if pixels < SMOOTHED_BELOW && hit.on_initiator.is_none() && enter > self.from {
             let share = ((SMOOTHED_BELOW - pixels) / (SMOOTHED_BELOW - 1.0)).min(1.0);
             let normal = hit.crossing.normal.normalize();
