@@ -5,6 +5,7 @@ mod decode;
 mod diagnostic;
 mod file;
 mod files;
+pub mod fractint;
 pub mod povray;
 mod report;
 mod sources;
