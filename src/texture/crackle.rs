@@ -33,7 +33,7 @@ pub fn value(crackle: &Crackle, point: Vec3, generator: Generator) -> f64 {
             power.powf(crackle.metric.recip())
         }
     });
-    crackle.form.dot(&distances.into()).clamp(0.0, 1.0)
+    crackle.form.dot(&Vec3::from(distances)).clamp(0.0, 1.0)
 }
 
 /// The three least distances from `corner + offset`, each to the power of the metric, as bits.

@@ -83,8 +83,8 @@ impl Paint {
 impl Pattern {
     /// The texture's layers, one over another, at a point of the world where a pixel is `width` wide.
     pub fn tint(&self, point: Vec3, width: f64) -> Tint {
-        let site =
-            Site { point, normal: -Vec3::z(), width, placement: &self.placement, orbit: &[] };
+        let (normal, view) = (-Vec3::z(), Vec3::z());
+        let site = Site { point, normal, view, width, placement: &self.placement, orbit: &[] };
         let mut coats = Vec::new();
         texture::coats(&self.texture, &site, &mut coats);
         let (mut sum, mut clear) = (Tint::zeros(), 1.0);
