@@ -23,7 +23,7 @@ pub enum Error {
     #[error("an SVG file holds flat `ifs` figures, and this scene has none; write a .png instead")]
     NoFigure,
     #[error(
-        "an SVG file holds flat `ifs` figures, and this scene has a 3-D one; write a .png instead"
+        "an SVG file holds flat `ifs` figures, and this one is 3-D or made of objects; write a .png instead"
     )]
     NotFlat,
     #[error(transparent)]
@@ -43,7 +43,7 @@ pub fn write(
     if figures.is_empty() {
         return Err(Error::NoFigure);
     }
-    if !figures.iter().all(|(ifs, _)| ifs.is_flat()) {
+    if !figures.iter().all(|(ifs, _)| ifs.is_flat() && ifs.solid().is_none()) {
         return Err(Error::NotFlat);
     }
     let Size { width, height } = context.view.size;

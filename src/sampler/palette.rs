@@ -26,11 +26,13 @@ const GRADIENTS: [(&str, Gradient); 9] = [
 ];
 
 /// Evenly spaced display colours.
-const BLENDS: [(&str, &[[u8; 3]]); 4] = [
+const BLENDS: [(&str, &[[u8; 3]]); 5] = [
     ("gray", &[[0, 0, 0], [255, 255, 255]]),
     ("ink", &[[255, 255, 255], [0, 0, 0]]),
     ("fire", &[[0, 0, 0], [96, 8, 12], [208, 62, 8], [252, 168, 40], [255, 252, 224]]),
     ("ice", &[[0, 0, 0], [14, 30, 92], [24, 108, 180], [104, 200, 228], [248, 255, 255]]),
+    // All of about one lightness, so that every part shows on a dark or a light background.
+    ("spectrum", &[[240, 84, 96], [250, 176, 56], [96, 200, 112], [48, 164, 232], [164, 112, 240]]),
 ];
 
 /// Colours at evenly spaced tones from 0 to 1.

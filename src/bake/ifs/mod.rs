@@ -5,6 +5,7 @@
 
 mod cloud;
 mod drawing;
+mod facts;
 mod lens;
 mod overlay;
 mod paint;
@@ -17,6 +18,7 @@ mod stand_in;
 mod tests;
 mod vector;
 
+pub use facts::facts;
 pub use overlay::{Dab, Overlay};
 pub use points::{counts, points};
 pub use vector::{Mark, marks};

@@ -1,5 +1,9 @@
 //! An iterated function system and how it is shown.
 
+mod plan;
+
+pub use plan::{Algorithm, Fault, Initiator, Plan, PlannedMap};
+
 use super::{Color, Gamma, Object, Rgb};
 use crate::fractal::ifs::{Address, Affine, Chain, Hull, Part, Space, System};
 use crate::math::{Bounds, Vec3};
@@ -185,6 +189,15 @@ impl Color {
 }
 
 impl Outline {
+    /// Takes at least one point. Points that end where they began are closed in any case.
+    pub fn new(mut points: Vec<Vec3>, closed: bool) -> Self {
+        let returns = points.len() > 2 && points.first() == points.last();
+        if returns {
+            points.pop();
+        }
+        Self { closed: (closed || returns) && points.len() > 1, points }
+    }
+
     pub fn sides(&self) -> impl Iterator<Item = (Vec3, Vec3)> {
         let next = self.points[1..].iter().chain(self.points.first().filter(|_| self.closed));
         self.points.iter().copied().zip(next.copied())
