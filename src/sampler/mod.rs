@@ -7,6 +7,8 @@ mod palette;
 mod random;
 mod table;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod tone;
 
 use std::sync::Mutex;
