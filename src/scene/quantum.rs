@@ -34,7 +34,7 @@ impl Quantum {
         if !self.is_flat() {
             return Bounds::cube(1.0);
         }
-        let corner = Vec3::new(self.chart.aspect(self.hemisphere), 1.0, 0.0);
+        let corner = Vec3::new(self.chart.aspect(self.hemisphere).into(), 1.0, 0.0);
         Bounds { min: -corner, max: corner }
     }
 }

@@ -1,27 +1,54 @@
-//! Quantum fractals: the jumps of a spin that several fuzzy detectors watch at once.
+//! Quantum fractals: the jumps of a spin that several fuzzy detectors watch at once, in the
+//! event-enhanced quantum theory of Blanchard and Jadczyk.
+
+mod detectors;
+mod dimension;
+mod grid;
+mod markov;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+pub use detectors::{Detectors, DetectorsError, MAX_DETECTORS, Solid};
+pub use dimension::DIMENSION_METHOD;
+pub use grid::{Chart, Grid, Hemisphere, fold};
+pub use markov::MAX_MARKOV_STEPS;
 
 use crate::math::Vec3;
 
+/// The most jumps in one sample: about ten days' work for one core.
+pub const MAX_JUMPS: u64 = 1_000_000_000_000_000;
+
+/// A random walk on the unit sphere.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Process {
-    detectors: Vec<Vec3>,
     alpha: f64,
+    detectors: Detectors,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Chart {
-    Orthographic,
-    Spherical,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Hemisphere {
-    North,
-    Both,
-}
-
-impl Chart {
-    pub fn aspect(self, hemisphere: Hemisphere) -> f64 {
-        if hemisphere == Hemisphere::Both { 2.0 } else { 1.0 }
+impl Process {
+    /// `None` unless `alpha`, the detectors' sharpness, lies strictly between 0 and 1.
+    pub fn new(detectors: Detectors, alpha: f64) -> Option<Self> {
+        (alpha > 0.0 && alpha < 1.0).then_some(Self { alpha, detectors })
     }
+
+    pub fn detectors(&self) -> &[Vec3] {
+        self.detectors.directions()
+    }
+
+    pub fn alpha(&self) -> f64 {
+        self.alpha
+    }
+
+    /// Detector `n` fires at `r` with the probability `(1 + bias n.r) / N`.
+    fn bias(&self) -> f64 {
+        2.0 * self.alpha / (1.0 + self.alpha * self.alpha)
+    }
+}
+
+/// Where `point` lands when `detector` fires. The same with `-alpha` jumps back.
+#[inline]
+fn jump(point: Vec3, detector: Vec3, alpha: f64) -> Vec3 {
+    let pull = 2.0 * alpha * (1.0 + alpha * detector.dot(&point));
+    (point * (1.0 - alpha * alpha) + detector * pull).normalize()
 }

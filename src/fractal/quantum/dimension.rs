@@ -1,0 +1,36 @@
+//! An estimate of the fractal dimension.
+
+use super::{Chart, Grid, Hemisphere, Process};
+use crate::sampler::Run;
+
+pub const DIMENSION_METHOD: &str = "information dimension: the slope of entropy against scale, \
+    over 128x128 to 1024x1024 equal-area cells and 2^25 jumps";
+
+const JUMPS: u64 = 1 << 25;
+const FINEST_RESOLUTION: u32 = 512;
+const HALVINGS: u32 = 3;
+
+impl Process {
+    /// How many bits the distribution's entropy gains when cells are halved. Unlike a count of
+    /// occupied boxes, which tends to 2 wherever the jumps' images overlap, this weighs each cell
+    /// by its probability.
+    pub fn dimension(&self, run: Run) -> f64 {
+        let grid = Grid::new(Chart::Spherical, Hemisphere::Both, FINEST_RESOLUTION);
+        let fine = self.hits(JUMPS, grid, run);
+        let side = grid.rows() >> HALVINGS;
+        let mut coarse = vec![0; side * side];
+        for (row, hits) in fine.chunks(grid.columns()).enumerate() {
+            for (column, hits) in hits.iter().enumerate() {
+                coarse[(row >> HALVINGS) * side + (column >> HALVINGS)] += hits;
+            }
+        }
+        ((entropy(&fine) - entropy(&coarse)) / f64::from(HALVINGS)).clamp(0.0, 2.0)
+    }
+}
+
+/// In bits, with the Miller-Madow correction for a finite sample.
+fn entropy(hits: &[u64]) -> f64 {
+    let shares = hits.iter().filter(|&&hits| hits > 0).map(|&hits| hits as f64 / JUMPS as f64);
+    let nats: f64 = shares.map(|share| 0.5 / JUMPS as f64 - share * share.ln()).sum();
+    nats / std::f64::consts::LN_2
+}

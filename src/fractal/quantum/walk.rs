@@ -1,0 +1,261 @@
+//! The jumps themselves, for many walkers side by side.
+
+use std::ops::ControlFlow;
+
+use fearless_simd::prelude::*;
+
+use super::{Grid, Process};
+use crate::math::Vec3;
+use crate::sampler::{self, Chunk, Layout, Random, Run, Table, Work};
+use crate::simd::{Level, dispatch};
+
+/// Far more than a vector holds, so that the processor always has independent work.
+pub(super) const WALKERS: usize = 256;
+/// The longest that walkers are left to settle, which is enough down to alpha = 0.005.
+const MAX_SETTLING_JUMPS: u64 = 1 << 18;
+/// Among 2^this candidates or fewer, one 32-bit draw both picks and tosses the coin.
+const PICK_BITS: u32 = 5;
+
+/// One point for each walker, or fewer, coordinate by coordinate.
+#[repr(align(64))]
+pub(super) struct Points(pub [[f32; WALKERS]; 3]);
+
+impl Points {
+    const ZERO: Self = Self([[0.0; WALKERS]; 3]);
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S, at: usize) -> [S::f32s; 3] {
+        let ([x, y, z], end) = (&self.0, at + S::f32s::LEN);
+        [
+            S::f32s::from_slice(simd, &x[at..end]),
+            S::f32s::from_slice(simd, &y[at..end]),
+            S::f32s::from_slice(simd, &z[at..end]),
+        ]
+    }
+
+    #[inline(always)]
+    fn store<S: Simd>(&mut self, at: usize, point: [S::f32s; 3]) {
+        for (coordinates, lanes) in self.0.iter_mut().zip(point) {
+            lanes.store_slice(&mut coordinates[at..at + S::f32s::LEN]);
+        }
+    }
+}
+
+impl Process {
+    /// Makes `jumps` jumps and counts those that land in each cell of `grid`.
+    pub fn hits(&self, jumps: u64, grid: Grid, run: Run) -> Vec<u64> {
+        let kernel = Kernel::new(self);
+        let layout = Layout::counts(grid.cell_count());
+        let histogram = sampler::sample(layout, kernel.work(jumps), run, |chunk, tally| {
+            let mut cells = [0; WALKERS];
+            kernel.walk(run.level, chunk, &mut |points, count| {
+                tally.add(grid.locate(run.level, points, count, &mut cells));
+                ControlFlow::Continue(())
+            });
+        });
+        histogram.hits
+    }
+
+    /// Hands over the very points that `hits` counts, a few hundred at a time.
+    pub fn points(&self, jumps: u64, run: Run, sink: &mut dyn FnMut(&[Vec3]) -> ControlFlow<()>) {
+        let kernel = Kernel::new(self);
+        let mut batch = Vec::new();
+        let mut flow = ControlFlow::Continue(());
+        for chunk in kernel.work(jumps).chunks(run.seed) {
+            kernel.walk(run.level, chunk, &mut |Points([x, y, z]), count| {
+                batch.clear();
+                batch.extend((0..count).map(|i| Vec3::new(x[i].into(), y[i].into(), z[i].into())));
+                flow = if run.is_cancelled() { ControlFlow::Break(()) } else { sink(&batch) };
+                flow
+            });
+            if flow.is_break() {
+                return;
+            }
+        }
+    }
+}
+
+/// Takes so many of these points, and may stop the walk.
+type Sink<'a> = dyn FnMut(&Points, usize) -> ControlFlow<()> + 'a;
+
+/// A process in the form that the lanes use.
+///
+/// Each round, a walker picks a candidate uniformly and tosses a coin that favours the near side.
+/// In a set of opposite pairs, whose two probabilities sum to 2/N, the coin chooses an end of the
+/// candidate axis. In any other set it accepts or rejects the candidate; as the set is balanced,
+/// the chance of that is the same everywhere, and over one half.
+struct Kernel {
+    candidates: Table<3>,
+    paired: bool,
+    /// The coin is won where `n.r` exceeds `draw * coin[0] + coin[1]`, with a signed 32-bit draw.
+    coin: [f32; 2],
+    /// A jump leads towards `r + (pull[0] + pull[1] n.r) n`.
+    pull: [f32; 2],
+    settling_rounds: u64,
+}
+
+impl Kernel {
+    fn new(process: &Process) -> Self {
+        let (alpha, bias) = (process.alpha, process.bias());
+        let axes = process.detectors.axes();
+        let paired = axes.is_some();
+        let candidates = axes.as_deref().unwrap_or(process.detectors());
+        // 1 + bias n.r is compared with a number that is uniform from 0 to this.
+        let ceiling = if paired { 2.0 } else { 1.0 + bias };
+        let coin = [ceiling / 2_f64.powi(32) / bias, (ceiling / 2.0 - 1.0) / bias];
+        let pull = 2.0 * alpha / (1.0 - alpha * alpha);
+        // Two walkers that take the same jumps close in by exp(-2 alpha^2) or more with each.
+        let settling = ((24.0 + 6.0 / (alpha * alpha)) as u64).min(MAX_SETTLING_JUMPS);
+        Self {
+            candidates: Table::new(candidates.iter().map(|n| n.cast::<f32>().into())),
+            paired,
+            coin: coin.map(|number| (number as f32).clamp(-1e20, 1e20)),
+            pull: [pull as f32, (pull * alpha) as f32],
+            settling_rounds: if paired { settling } else { 2 * settling },
+        }
+    }
+
+    /// Chunks grow with the time to settle, so that it stays a small part of theirs.
+    fn work(&self, jumps: u64) -> Work {
+        let usual = Work::new(jumps);
+        let worthwhile = 32 * self.settling_rounds * WALKERS as u64;
+        Work { per_chunk: worthwhile.clamp(usual.per_chunk, 1 << 27), ..usual }
+    }
+
+    fn walk(&self, level: Level, chunk: Chunk, sink: &mut Sink) {
+        dispatch!(level, simd => self.walk_in_lanes(simd, chunk, sink));
+    }
+
+    #[inline(always)]
+    fn walk_in_lanes<S: Simd>(&self, simd: S, chunk: Chunk, sink: &mut Sink) {
+        let mut random = Random::new(simd, chunk);
+        let (mut walkers, mut landed) = (Points::ZERO, Points::ZERO);
+        scatter(&mut walkers, &mut random);
+        let mut left = chunk.points;
+        for round in 0.. {
+            let (points, count) = if self.paired {
+                self.jump_all(simd, &mut walkers, &mut random);
+                (&walkers, WALKERS)
+            } else {
+                let count = self.jump_some(simd, &mut walkers, &mut random, &mut landed);
+                (&landed, count)
+            };
+            if round >= self.settling_rounds {
+                let count = count.min(left);
+                left -= count;
+                if sink(points, count).is_break() || left == 0 {
+                    return;
+                }
+            }
+            if round % 8 == 0 {
+                keep_from_zero(&mut walkers);
+            }
+        }
+    }
+
+    /// A round for a set of opposite pairs.
+    #[inline(always)]
+    fn jump_all<S: Simd>(&self, simd: S, walkers: &mut Points, random: &mut Random<S>) {
+        for at in (0..WALKERS).step_by(S::f32s::LEN) {
+            let point = walkers.load(simd, at);
+            let (axis, cosine, margin) = self.toss(simd, point, random);
+            let towards_end = S::f32s::splat(simd, self.pull[0]).copysign(margin);
+            let pull = cosine.mul_add(self.pull[1], towards_end);
+            walkers.store::<S>(at, pulled::<S>(point, axis, pull));
+        }
+        for at in (0..WALKERS).step_by(S::f32s::LEN) {
+            walkers.store::<S>(at, normalized::<S>(walkers.load(simd, at)));
+        }
+    }
+
+    /// A round for any set. Lists the walkers that jumped in `landed`, and returns their number.
+    #[inline(always)]
+    fn jump_some<S: Simd>(
+        &self,
+        simd: S,
+        walkers: &mut Points,
+        random: &mut Random<S>,
+        landed: &mut Points,
+    ) -> usize {
+        let mut margins = [0.0; WALKERS];
+        for at in (0..WALKERS).step_by(S::f32s::LEN) {
+            let point = walkers.load(simd, at);
+            let (detector, cosine, margin) = self.toss(simd, point, random);
+            let pull = cosine.mul_add(self.pull[1], self.pull[0]);
+            let pull = margin.simd_gt(0.0).select(pull, S::f32s::splat(simd, 0.0));
+            walkers.store::<S>(at, pulled::<S>(point, detector, pull));
+            margin.store_slice(&mut margins[at..at + S::f32s::LEN]);
+        }
+        let mut count = 0;
+        for at in (0..WALKERS).step_by(S::f32s::LEN) {
+            let [x, y, z] = normalized::<S>(walkers.load(simd, at));
+            walkers.store::<S>(at, [x, y, z]);
+            let won = S::f32s::from_slice(simd, &margins[at..at + S::f32s::LEN]).simd_gt(0.0);
+            landed.store::<S>(count, [x.compress(won), y.compress(won), z.compress(won)]);
+            count += won.to_bitmask().count_ones() as usize;
+        }
+        count
+    }
+
+    /// A candidate, its cosine with `point`, and a number that is positive if it wins the toss.
+    #[inline(always)]
+    fn toss<S: Simd>(
+        &self,
+        simd: S,
+        [x, y, z]: [S::f32s; 3],
+        random: &mut Random<S>,
+    ) -> ([S::f32s; 3], S::f32s, S::f32s) {
+        let count = self.candidates.len() as u32;
+        let (index, draw) = if count <= 1 << PICK_BITS {
+            let scaled = (random.bits() >> PICK_BITS) * count;
+            (scaled >> (u32::BITS - PICK_BITS), scaled << PICK_BITS)
+        } else {
+            let index = (random.unit() * count as f32).to_int::<S::i32s>().cast_unsigned();
+            (index.min(count - 1), random.bits())
+        };
+        let n = self.candidates.row(simd, index);
+        let cosine = n[0].mul_add(x, n[1].mul_add(y, n[2] * z));
+        let bar = draw.cast_signed().to_float::<S::f32s>().mul_add(self.coin[0], self.coin[1]);
+        (n, cosine, cosine - bar)
+    }
+}
+
+#[inline(always)]
+fn pulled<S: Simd>([x, y, z]: [S::f32s; 3], n: [S::f32s; 3], pull: S::f32s) -> [S::f32s; 3] {
+    [n[0].mul_add(pull, x), n[1].mul_add(pull, y), n[2].mul_add(pull, z)]
+}
+
+/// Dividing by the computed length, and not the one in the formula, keeps rounding errors from
+/// carrying a walker off the sphere.
+#[inline(always)]
+fn normalized<S: Simd>([x, y, z]: [S::f32s; 3]) -> [S::f32s; 3] {
+    let square = x.mul_add(x, y.mul_add(y, z.mul_add(z, f32::MIN_POSITIVE)));
+    let shrink = square.sqrt().recip();
+    [x * shrink, y * shrink, z * shrink]
+}
+
+/// Spreads the walkers evenly over the sphere in opposite pairs. Two detectors trap each walker at
+/// one of them for good, so there the start does matter.
+#[inline(always)]
+fn scatter<S: Simd>(Points([x, y, z]): &mut Points, random: &mut Random<S>) {
+    for at in (0..WALKERS / 2).step_by(S::f32s::LEN) {
+        let (heights, turns) = (random.unit() * 2.0 - 1.0, random.unit() * std::f32::consts::TAU);
+        for (i, (&height, turn)) in (at..).zip(heights.as_slice().iter().zip(turns.as_slice())) {
+            let (radius, (sin, cos)) = ((1.0 - height * height).sqrt(), turn.sin_cos());
+            (x[i], y[i], z[i]) = (radius * cos, radius * sin, height);
+            let opposite = i + WALKERS / 2;
+            (x[opposite], y[opposite], z[opposite]) = (-x[i], -y[i], -z[i]);
+        }
+    }
+}
+
+/// Detectors in one plane draw a coordinate towards zero for ever. Underflow would be slow, and
+/// would lose the sign that says on which side of a cell's edge the walker is.
+#[inline(always)]
+fn keep_from_zero(walkers: &mut Points) {
+    const LEAST: f32 = 1e-12;
+    for coordinate in walkers.0.as_flattened_mut() {
+        let size = coordinate.abs();
+        *coordinate = if size > LEAST { size } else { LEAST }.copysign(*coordinate);
+    }
+}
