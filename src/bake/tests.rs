@@ -1,0 +1,191 @@
+use std::ops::ControlFlow;
+
+use super::*;
+use crate::fractal::quantum::{Chart, Hemisphere, Process, Solid};
+use crate::math::{Vec2, Vec3};
+use crate::sampler::{Palette, Tone};
+use crate::scene::quantum::{Method, Quantum};
+use crate::scene::texture::Painting;
+use crate::scene::{Camera, Pigment, Primitive, Projection, Size, Texture};
+
+fn fractal(chart: Chart, jumps: u64, resolution: Option<u32>) -> Quantum {
+    Quantum {
+        process: Process::new(Solid::Tetrahedron.detectors(), 0.4).unwrap(),
+        method: Method::Jumps(Some(jumps)),
+        resolution,
+        chart,
+        hemisphere: Hemisphere::North,
+        tone: Tone::Linear,
+        palette: Palette::default(),
+    }
+}
+
+fn object(quantum: Quantum) -> Object {
+    Object::new(Shape::Quantum(quantum))
+}
+
+/// The square from -1 to 1 fills a picture of this many pixels each way.
+fn view(pixels: u32) -> View {
+    let camera = Camera {
+        projection: Projection::Orthographic,
+        location: Vec3::z() * -5.0,
+        direction: Vec3::z(),
+        right: Vec3::x() * 2.0,
+        up: Vec3::y() * 2.0,
+        blur: None,
+    };
+    View { camera, size: Size { width: pixels, height: pixels } }
+}
+
+fn context(view: &View) -> Context<'_> {
+    static GO_ON: AtomicBool = AtomicBool::new(false);
+    let (gamma, background) = (Gamma::Display, Background::Studio);
+    Context { view, gamma, background, seed: 0, level: Level::best(), cancel: &GO_ON }
+}
+
+fn parts(object: &Object) -> &[Object] {
+    let Shape::Union(parts) = &*object.shape else { panic!("no union: {object:?}") };
+    parts
+}
+
+fn painting(quantum: Quantum, context: Context, cache: &mut Cache) -> Arc<dyn Painting> {
+    let baked = bake(&[object(quantum)], context, cache).unwrap();
+    let texture = &parts(&baked.objects[0])[0].texture.as_ref().unwrap().texture;
+    let Texture::Layers(layers) = &**texture else { panic!() };
+    let Pigment::Painted(painting) = &layers[0].pigment else { panic!() };
+    painting.clone()
+}
+
+fn hits(quantum: &Quantum, context: Context) -> Vec<u64> {
+    let counts = only(&[object(quantum.clone())]).unwrap().counts(context).unwrap();
+    let Values::Hits(hits) = counts.values else { panic!() };
+    hits
+}
+
+fn doubled(mut object: Object, times: u32) -> Object {
+    for _ in 0..times {
+        let moved = Object { transform: Transform::translation(Vec3::x()), ..object.clone() };
+        object = Object::new(Shape::Union(vec![object, moved]));
+    }
+    object
+}
+
+#[test]
+fn a_pixel_shows_the_mean_tone_of_its_cells() {
+    let (quantum, view) = (fractal(Chart::Orthographic, 100_000, None), view(32));
+    let hits = hits(&quantum, context(&view));
+    assert_eq!(hits.len(), 32 * 32);
+    let most = *hits.iter().max().unwrap() as f32;
+    let painting = painting(quantum, context(&view), &mut Cache::default());
+    for cells in [1, 2, 8] {
+        let width = cells as f64 / 16.0;
+        for (x, y) in (0..32 / cells).flat_map(|x| (0..32 / cells).map(move |y| (x, y))) {
+            let rows = hits.chunks(32).skip(y * cells).take(cells);
+            let sum: u64 = rows.flat_map(|row| &row[x * cells..][..cells]).sum();
+            let point =
+                Vec3::new((x as f64 + 0.5) * width - 1.0, 1.0 - (y as f64 + 0.5) * width, 0.0);
+            let due = sum as f32 / (cells * cells) as f32 / most;
+            assert!((painting.color(point, width).rgb.x - due).abs() < 1e-3, "{cells} at {x}, {y}");
+        }
+    }
+}
+
+#[test]
+fn a_globe_is_continuous_across_its_folds_and_poles() {
+    let view = view(32);
+    let quantum = fractal(Chart::Spherical, 3000, Some(7));
+    let painting = painting(quantum, context(&view), &mut Cache::default());
+    let gray = |point: Vec3, width| painting.color(point.normalize(), width).rgb.x;
+    for (step, width) in (0..40).flat_map(|step| [(step, 0.0), (step, 1.5)]) {
+        let (sin, cos) = (f64::from(step) * std::f64::consts::TAU / 40.0).sin_cos();
+        let on_folds =
+            [(Vec3::new(sin, 0.0, cos), Vec3::y()), (Vec3::new(0.0, sin, cos), Vec3::x())];
+        for (point, across) in on_folds {
+            let step = gray(point + across * 1e-6, width) - gray(point - across * 1e-6, width);
+            assert!(step.abs() < 1e-3, "{step} at {point:?}");
+        }
+    }
+    assert!((gray(Vec3::z(), 0.0) - gray(-Vec3::z(), 0.0)).abs() > 0.2);
+}
+
+#[test]
+fn an_unchanged_fractal_is_not_sampled_again() {
+    let (view, mut cache) = (view(16), Cache::default());
+    let quantum = fractal(Chart::Orthographic, 10_000, None);
+    painting(quantum.clone(), context(&view), &mut cache);
+    // A cancelled bake can show only what it does not have to sample.
+    let mut is_kept = |quantum, view: &View| {
+        let cancelled = Context { cancel: &AtomicBool::new(true), ..context(view) };
+        let baked = bake(&[object(quantum)], cancelled, &mut cache).unwrap();
+        parts(&baked.objects[0])[0].texture.is_some()
+    };
+    let mut farther = view.clone();
+    (farther.camera.right, farther.camera.up) = (Vec3::x() * 2.3, Vec3::y() * 2.3);
+    assert!(is_kept(quantum.clone(), &farther));
+    assert!(is_kept(Quantum { tone: Tone::Log, ..quantum.clone() }, &view));
+    let process = Process::new(Solid::Tetrahedron.detectors(), 0.41).unwrap();
+    for _ in 0..2 {
+        assert!(!is_kept(Quantum { process: process.clone(), ..quantum.clone() }, &view));
+    }
+}
+
+#[test]
+fn the_resolution_follows_the_size_on_screen() {
+    let (quantum, view) = (fractal(Chart::Orthographic, 1, None), view(100));
+    let rows = |scale: f64| {
+        let transform = Transform::scaling(Vec3::repeat(scale)).unwrap();
+        let objects = [Object { transform, ..object(quantum.clone()) }];
+        only(&objects).unwrap().counts(context(&view)).unwrap().rows
+    };
+    assert_eq!([1e-9, 0.25, 0.9, 1.0, 1.2, 2.0, 1e9].map(rows), [16, 25, 100, 100, 141, 200, 400]);
+}
+
+#[test]
+fn groups_without_a_fractal_stay_shared() {
+    let ball = Shape::Primitive(Primitive::Sphere { center: Vec3::zeros(), radius: 1.0 });
+    let crowd = doubled(Object::new(ball), 60);
+    let globe = object(fractal(Chart::Spherical, 10, Some(2)));
+    let scene = [Object::new(Shape::Union(vec![crowd.clone(), globe.clone()]))];
+    let baked = bake(&scene, context(&view(8)), &mut Cache::default()).unwrap();
+    assert!(Arc::ptr_eq(&parts(&baked.objects[0])[0].shape, &crowd.shape));
+    assert_eq!(copies(&baked.objects).unwrap().len(), 0);
+    assert_eq!(copies(&[doubled(globe, 60)]).unwrap_err(), Error::TooManyCopies);
+}
+
+#[test]
+fn copies_inherit_from_the_groups_around_them() {
+    let inner = Object {
+        transform: Transform::scaling(Vec3::repeat(2.0)).unwrap(),
+        ..object(fractal(Chart::Spherical, 10, None))
+    };
+    let texture = crate::scene::Scene::studio().default_texture;
+    let group = [Object {
+        transform: Transform::translation(Vec3::y()),
+        texture: Some(Arc::new(PlacedTexture { texture, placement: Transform::IDENTITY })),
+        visibility: Visibility { shadow: false, ..Visibility::ALL },
+        ..Object::new(Shape::Merge(vec![inner]))
+    }];
+    let placed = only(&group).unwrap().placed;
+    assert_eq!(placed.to_world.point(Vec3::x()).xy(), Vec2::new(2.0, 1.0));
+    assert_eq!(placed.texture.unwrap().placement.point(Vec3::x()).x, 0.5);
+    assert!(placed.cut && !placed.visibility.shadow);
+}
+
+#[test]
+fn exports_and_histograms_have_limits() {
+    let view = view(8);
+    let refusal = |quantum| {
+        let sink = &mut |_: &[Vec3]| -> ControlFlow<()> { panic!("points came before the error") };
+        only(&[object(quantum)]).unwrap().points(context(&view), sink).unwrap_err()
+    };
+    let quantum = fractal(Chart::Orthographic, MAX_POINTS + 1, Some(10_000));
+    assert_eq!(refusal(quantum.clone()), Error::TooManyJumps(MAX_POINTS + 1));
+    let markov = Quantum { method: Method::Markov(3), ..quantum.clone() };
+    assert_eq!(refusal(markov), Error::MarkovHasNoPoints);
+
+    let three = [1, 2, 3].map(|jumps| object(fractal(Chart::Orthographic, jumps, Some(10_000))));
+    let baked = bake(&three, context(&view), &mut Cache::default());
+    assert_eq!(baked.err(), Some(Error::TooManyCells(300_000_000)));
+    assert_eq!(only(&three).unwrap_err(), Error::SeveralFractals(3));
+    assert_eq!(only(&[]).unwrap_err(), Error::NoFractal);
+}
