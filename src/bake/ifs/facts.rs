@@ -1,24 +1,62 @@
 //! What `qfs info` says of a figure.
 
-use serde_json::{Value, json};
+use std::fmt;
+
+use serde::Serialize;
 
 use crate::scene::ifs::{Ifs, Method};
 
-/// Names and values. Those that do not apply are left out.
-pub fn facts(ifs: &Ifs) -> Vec<(&'static str, Value)> {
-    let system = &ifs.system;
-    let (probabilities, samples) = match ifs.method {
-        Method::Random { samples, .. } => (Some(system.probabilities()), samples),
-        _ => (None, None),
-    };
-    let facts = [
-        ("algorithm", json!(ifs.algorithm())),
-        ("space", json!(if ifs.is_flat() { "2-D" } else { "3-D" })),
-        ("maps", json!(system.maps().len())),
-        ("probabilities", json!(probabilities)),
-        ("steps", json!(ifs.steps)),
-        ("samples", json!(samples)),
-        ("similarity_dimension", json!(system.similarity_dimension())),
-    ];
-    facts.into_iter().filter(|(_, value)| !value.is_null()).collect()
+#[derive(Clone, Debug, Serialize)]
+pub struct Facts {
+    algorithm: &'static str,
+    flat: bool,
+    maps: usize,
+    /// Only the random algorithm has these.
+    probabilities: Option<Vec<f64>>,
+    steps: Option<u32>,
+    samples: Option<u64>,
+    /// Only contracting similarities have one.
+    similarity_dimension: Option<f64>,
+}
+
+impl Facts {
+    pub fn new(ifs: &Ifs) -> Self {
+        let system = &ifs.system;
+        let (probabilities, samples) = match ifs.method {
+            Method::Random { samples, .. } => (Some(system.probabilities().to_vec()), samples),
+            _ => (None, None),
+        };
+        Self {
+            algorithm: ifs.algorithm(),
+            flat: ifs.is_flat(),
+            maps: system.maps().len(),
+            probabilities,
+            steps: ifs.steps,
+            samples,
+            similarity_dimension: system.similarity_dimension(),
+        }
+    }
+}
+
+impl fmt::Display for Facts {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        const MAX_SHOWN: usize = 12;
+        writeln!(f, "algorithm: {}", self.algorithm)?;
+        write!(f, "maps: {} in {}", self.maps, if self.flat { "2-D" } else { "3-D" })?;
+        if let Some(probabilities) = self.probabilities.as_ref().filter(|_| self.maps <= MAX_SHOWN)
+        {
+            let shown: Vec<String> = probabilities.iter().map(|p| format!("{p:.4}")).collect();
+            write!(f, "\nprobabilities: {}", shown.join(", "))?;
+        }
+        if let Some(steps) = self.steps {
+            write!(f, "\nsteps: {steps}")?;
+        }
+        if let Some(samples) = self.samples {
+            write!(f, "\nsamples: {samples}")?;
+        }
+        if let Some(dimension) = self.similarity_dimension {
+            write!(f, "\nsimilarity dimension: {dimension:.6}")?;
+        }
+        Ok(())
+    }
 }

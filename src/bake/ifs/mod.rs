@@ -18,7 +18,7 @@ mod stand_in;
 mod tests;
 mod vector;
 
-pub use facts::facts;
+pub use facts::Facts;
 pub use overlay::{Dab, Overlay};
 pub use points::{counts, points};
 pub use vector::{Mark, marks};

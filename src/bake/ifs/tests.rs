@@ -3,9 +3,9 @@ use std::sync::atomic::AtomicBool;
 
 use super::*;
 use crate::fractal::ifs::{Affine, ChainGap};
-use crate::math::{Transform, Vec2, Vec3};
+use crate::math::{Vec2, Vec3};
 use crate::scene::ifs::{Algorithm, Fault, Initiator, Outline, Plan, Seed};
-use crate::scene::{Background, Camera, Gamma, Projection, Size, View, Visibility};
+use crate::scene::{Background, Camera, Gamma, Projection, Size, View};
 use crate::simd::Level;
 
 /// √3 / 6
@@ -30,12 +30,6 @@ const FERN: [[f64; 7]; 4] = [
     [0.2, -0.26, 0.23, 0.22, 0.0, 1.6, 0.07],
     [-0.15, 0.28, 0.26, 0.24, 0.0, 0.44, 0.07],
 ];
-const IN_PLACE: Placed = Placed {
-    to_world: Transform::IDENTITY,
-    texture: None,
-    cut: false,
-    visibility: Visibility::ALL,
-};
 
 fn plan<const N: usize>(rows: &[[f64; N]], algorithm: Algorithm, steps: Option<u32>) -> Plan {
     let map = |row: &[f64; N]| (Affine::planar(*row.first_chunk().unwrap()), row.get(6).copied());
@@ -74,7 +68,7 @@ fn context(view: &View) -> Context<'_> {
 
 fn all_points(ifs: &Ifs) -> Result<Vec<Vec3>, Error> {
     let mut all = Vec::new();
-    points(ifs, &IN_PLACE, context(&view([0.0; 2], 1.0, 64)), 1 << 20, &mut |batch| {
+    points(ifs, &Placed::FREE, context(&view([0.0; 2], 1.0, 64)), 1 << 20, &mut |batch| {
         all.extend(batch);
         ControlFlow::Continue(())
     })?;
@@ -83,7 +77,7 @@ fn all_points(ifs: &Ifs) -> Result<Vec<Vec3>, Error> {
 
 /// The coverage of every pixel, by rows.
 fn coverage(ifs: &Ifs, view: &View) -> Vec<f64> {
-    let overlay = overlay(ifs, &IN_PLACE, context(view)).unwrap().unwrap();
+    let overlay = overlay(ifs, &Placed::FREE, context(view)).unwrap().unwrap();
     let pixels = (0..view.size.height).flat_map(|y| (0..view.size.width).map(move |x| (x, y)));
     let dabs = pixels.map(|(x, y)| overlay.dab_at(Vec2::new(x.into(), y.into())));
     dabs.map(|dab| dab.map_or(0.0, |dab| dab.coverage.into())).collect()
@@ -158,7 +152,9 @@ fn the_fern_has_its_mean_at_every_level_and_on_any_number_of_threads() {
     for level in Level::all() {
         let on_threads = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| counts(&fern, &IN_PLACE, Context { level, ..context(&view) }).unwrap())
+            pool.install(|| {
+                counts(&fern, &Placed::FREE, Context { level, ..context(&view) }).unwrap()
+            })
         };
         let hits = on_threads(1);
         assert!(hits == on_threads(3));
