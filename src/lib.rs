@@ -6,6 +6,7 @@ mod check;
 mod cli;
 mod eval;
 mod fractal;
+mod job;
 #[cfg(feature = "lsp")]
 mod lsp;
 mod math;
@@ -24,3 +25,6 @@ mod studio;
 mod syntax;
 mod texture;
 mod trace;
+
+#[doc(hidden)]
+pub use cli::main as run_command_line;

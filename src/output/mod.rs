@@ -1,16 +1,21 @@
 //! Writes films, points and meshes to files.
 
+pub mod csv;
 mod draft;
 pub mod mesh;
+pub mod movie;
 pub mod npy;
 mod ordered;
 mod picture;
 pub mod png;
+mod shading;
 pub mod svg;
 
 pub use draft::{Draft, folder_of};
+pub use movie::MovieKind;
 pub use ordered::for_each_in_order;
 pub use picture::{PictureKind, gather};
+pub use shading::{DepthScale, depth_picture, normal_picture};
 
 use crate::render::{Film, Format, Samples};
 use crate::scene::Size;

@@ -29,7 +29,7 @@ impl<'a> Renderer<'a> {
     /// Samples the scene's fractals and builds its hierarchy. Once `cancel` is set, all work stops
     /// early and its results are unfinished.
     pub fn new(
-        _scene: &'a Scene,
+        _scene: &Scene,
         _view: &View,
         options: Options,
         _cache: &mut bake::Cache,
