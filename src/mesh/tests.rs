@@ -1,0 +1,212 @@
+use std::f64::consts::PI;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::march::Job;
+use super::*;
+use crate::math::{Bounds, Transform};
+use crate::scene::{Color, Gamma, Rgb};
+
+/// The points where a function is negative. It changes no faster than distance does.
+struct Field<F>(F);
+
+impl<F: Fn(Vec3) -> f64 + Sync> Solid for Field<F> {
+    fn contains(&self, points: &[Vec3]) -> Vec<bool> {
+        points.iter().map(|&point| self.0(point) < 0.0).collect()
+    }
+
+    fn cast(&self, rays: &[Ray], far: f64) -> Vec<Option<Contact>> {
+        let cast = |ray: &Ray| {
+            let mut t = 0.0;
+            while self.0(ray.at(t)) > 1e-9 {
+                t += self.0(ray.at(t));
+                (t < far).then_some(())?;
+            }
+            let slope = |axis| self.0(ray.at(t) + Vec3::ith(axis, 1e-7)) - self.0(ray.at(t));
+            let normal = Vec3::from_fn(|axis, _| slope(axis)).normalize();
+            Some(Contact { t, normal, color: Color::opaque(Rgb::new(1.0, 0.5, 0.0)) })
+        };
+        rays.iter().map(cast).collect()
+    }
+}
+
+/// Inside at random, with rays that answer at random too.
+struct Noise {
+    density: f64,
+}
+
+fn random(point: Vec3, stream: usize) -> f64 {
+    let bits = FxBuildHasher.hash_one((stream, point.map(f64::to_bits)));
+    ((bits ^ bits >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 11) as f64 / (1_u64 << 53) as f64
+}
+
+impl Solid for Noise {
+    fn contains(&self, points: &[Vec3]) -> Vec<bool> {
+        points.iter().map(|&point| random(point, 0) < self.density).collect()
+    }
+
+    fn cast(&self, rays: &[Ray], far: f64) -> Vec<Option<Contact>> {
+        let cast = |ray: &Ray| {
+            let random = |stream| random(ray.at(1.0), stream);
+            let normal = Vec3::from_fn(|axis, _| random(axis) - 0.5).normalize();
+            (random(3) < 0.9).then(|| Contact {
+                t: far * random(4).powi(4),
+                normal,
+                color: Color::BLACK,
+            })
+        };
+        rays.iter().map(cast).collect()
+    }
+}
+
+fn try_mesh(
+    solid: &dyn Solid,
+    bounds: Bounds,
+    cells: u32,
+    max_vertices: usize,
+) -> Result<Mesh, Error> {
+    let grid = &Grid::new(bounds, cells)?;
+    Job { solid, grid, gamma: Gamma::Linear, creases: true, max_vertices, cancel: &false.into() }
+        .run(&|_| ())
+}
+
+fn mesh(solid: &dyn Solid, half: f64, cells: u32) -> Mesh {
+    let mesh = try_mesh(solid, Bounds::cube(half), cells, MAX_VERTICES).unwrap();
+    mesh.assert_manifold();
+    mesh
+}
+
+impl Mesh {
+    pub fn assert_manifold(&self) {
+        assert!(!self.triangles.is_empty());
+        let mut next = FxHashMap::default();
+        let mut fans = vec![(0, 0); self.vertices.len()];
+        for &[a, b, c] in &self.triangles {
+            assert!(self.area_vector([a, b, c]).norm() > 0.0, "a triangle has no area");
+            for [hub, from, to] in [[a, b, c], [b, c, a], [c, a, b]] {
+                assert!(next.insert((hub, from), to).is_none(), "an edge is run twice one way");
+                fans[hub as usize] = (from, fans[hub as usize].1 + 1);
+            }
+        }
+        for (hub, (start, count)) in (0..).zip(fans) {
+            let step = |from: &u32| Some(next[&(hub, *from)]).filter(|&to| to != start);
+            assert_eq!(std::iter::successors(Some(start), step).count(), count, "a vertex pinches");
+        }
+        let places: FxHashSet<_> = self
+            .vertices
+            .iter()
+            .map(|vertex| vertex.position.map(|n| (n + 0.0).to_bits()))
+            .collect();
+        assert_eq!(places.len(), self.vertices.len(), "vertices coincide");
+        assert!(self.vertices.iter().all(|vertex| (vertex.normal.norm() - 1.0).abs() < 1e-5));
+    }
+
+    pub fn volume(&self) -> f64 {
+        let cone = |&triangle: &[u32; 3]| {
+            self.area_vector(triangle).dot(&self.vertices[triangle[0] as usize].point()) / 6.0
+        };
+        self.triangles.iter().map(cone).sum()
+    }
+
+    /// The number of handles, if the mesh is one piece.
+    pub fn genus(&self) -> i64 {
+        1 - (self.vertices.len() as i64 - self.triangles.len() as i64 / 2) / 2
+    }
+}
+
+#[track_caller]
+fn assert_near(value: f64, truth: f64, share: f64) {
+    assert!((value / truth - 1.0).abs() < share, "{value} is not {truth}");
+}
+
+#[test]
+fn a_sphere_has_its_vertices_normals_colour_and_volume() {
+    let mesh = mesh(&Field(|p: Vec3| p.norm() - 1.0), 1.0, 70);
+    for vertex in &mesh.vertices {
+        assert!((vertex.point().norm() - 1.0).abs() < 2.0 / 70.0 / 4000.0);
+        assert!((vertex.normal - vertex.position).norm() < 1e-4);
+        assert_eq!(vertex.color, [255, 188, 0]);
+    }
+    assert_near(mesh.volume(), 4.0 / 3.0 * PI, 1e-3);
+    assert_eq!(mesh.genus(), 0);
+}
+
+#[test]
+fn a_torus_has_one_handle() {
+    let mesh = mesh(&Field(|p: Vec3| (p.xz().norm() - 0.7).hypot(p.y) - 0.3), 1.0, 40);
+    assert_near(mesh.volume(), 2.0 * PI * PI * 0.7 * 0.09, 0.01);
+    assert_eq!(mesh.genus(), 1);
+}
+
+#[test]
+fn a_sponge_keeps_its_edges_and_corners() {
+    let sponge = Field(|p: Vec3| {
+        let median = p.abs().sum() - p.amax() - p.amin();
+        (p.amax() - 1.0).max(1.0 / 3.0 - median)
+    });
+    for cells in [7, 8, 9, 16] {
+        let mesh = mesh(&sponge, 1.0, cells);
+        assert_near(mesh.volume(), 8.0 * 20.0 / 27.0, 1e-5);
+        assert_eq!(mesh.genus(), 5);
+        let area: f64 = mesh.triangles.iter().map(|&one| mesh.area_vector(one).norm() / 2.0).sum();
+        assert_near(area, 72.0 * 4.0 / 9.0, 1e-4);
+    }
+}
+
+#[test]
+fn a_turned_cube_has_its_vertices_on_its_faces_and_no_folds() {
+    let turn = Transform::rotation(Vec3::new(20.0, 35.0, 50.0));
+    let cube = Field(|p| turn.point(p).amax() - 1.0);
+    let mesh = mesh(&cube, 1.8, 24);
+    assert!(mesh.vertices.iter().all(|vertex| cube.0(vertex.point()).abs() < 1e-4));
+    let corner = |triangle: [u32; 3]| mesh.vertices[triangle[0] as usize].point();
+    assert!(mesh.triangles.iter().all(|&one| mesh.area_vector(one).dot(&corner(one)) > 0.0));
+    assert_near(mesh.volume(), 8.0, 4e-3);
+}
+
+#[test]
+fn noise_gives_a_manifold_whatever_rays_say() {
+    // 62 and 63 cells end a row at and just past the end of a word.
+    for (density, cells) in [(0.2, 62), (0.5, 63), (0.8, 130), (0.5, 2)] {
+        let thin = if cells > 2 { 10.0 / f64::from(cells) } else { 1.0 };
+        let half = Vec3::new(1.0, thin, thin);
+        let bounds = Bounds { min: -half, max: half };
+        let mesh = try_mesh(&Noise { density }, bounds, cells, MAX_VERTICES).unwrap();
+        mesh.assert_manifold();
+        assert!(mesh.volume() > 0.0);
+    }
+}
+
+#[test]
+fn vertices_stay_apart_where_32_bit_numbers_are_coarse() {
+    let bounds = Bounds { min: Vec3::repeat(1e4), max: Vec3::repeat(1e4 + 1.0) };
+    let noise = Noise { density: 0.5 };
+    try_mesh(&noise, bounds, 12, MAX_VERTICES).unwrap().assert_manifold();
+    assert_eq!(try_mesh(&noise, bounds, 100, MAX_VERTICES), Err(Error::TooFine { cells: 100 }));
+}
+
+#[test]
+fn limits_are_errors() {
+    let noise = Noise { density: 0.5 };
+    assert_eq!(try_mesh(&noise, Bounds::cube(1.0), 10, 100), Err(Error::TooLarge));
+    assert_eq!(try_mesh(&noise, Bounds::cube(1e40), 10, 100), Err(Error::OutOfRange));
+    assert_eq!(try_mesh(&noise, Bounds::EMPTY, 10, 100), Err(Error::NoSolid));
+}
+
+#[test]
+fn slabs_join_up_and_threads_change_nothing() {
+    let on = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let tower = Bounds { min: Vec3::zeros(), max: Vec3::new(6.0, 6.0, 140.0) };
+        pool.install(|| try_mesh(&Noise { density: 0.4 }, tower, 140, MAX_VERTICES).unwrap())
+    };
+    on(2).assert_manifold();
+    assert!(on(1) == on(3));
+}
+
+#[test]
+fn estimated_volumes_have_three_digits() {
+    let ball = Field(|p: Vec3| p.norm() - 1.0);
+    assert_near(volume::estimate(&ball, Bounds::cube(1.1)), 4.0 / 3.0 * PI, 1e-3);
+}

@@ -1,0 +1,30 @@
+//! Binary PLY, with a normal and an sRGB colour at each vertex.
+
+use std::io;
+
+use super::{Sink, put_corners, put_floats, write_records, z_up};
+use crate::mesh::Mesh;
+
+pub fn write(mesh: &Mesh, sink: Sink) -> io::Result<()> {
+    let (vertices, faces) = (mesh.vertices.len(), mesh.triangles.len());
+    let header = format!(
+        "ply\nformat binary_little_endian 1.0\ncomment Made by qfs\n\
+         element vertex {vertices}\n\
+         property float x\nproperty float y\nproperty float z\n\
+         property float nx\nproperty float ny\nproperty float nz\n\
+         property uchar red\nproperty uchar green\nproperty uchar blue\n\
+         element face {faces}\n\
+         property list uchar int vertex_indices\n\
+         end_header\n"
+    );
+    sink.write_all(header.as_bytes())?;
+    write_records(sink, &mesh.vertices, 27, |vertex, bytes| {
+        put_floats(bytes, z_up(vertex.position));
+        put_floats(bytes, z_up(vertex.normal));
+        bytes.extend_from_slice(&vertex.color);
+    })?;
+    write_records(sink, &mesh.triangles, 13, |&triangle, bytes| {
+        bytes.push(3);
+        put_corners(bytes, triangle);
+    })
+}

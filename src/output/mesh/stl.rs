@@ -1,0 +1,20 @@
+//! Binary STL: triangles that each list their corners, with no colour.
+
+use std::io;
+
+use super::{Sink, little_u32, put_floats, turned, write_records, z_up};
+use crate::mesh::Mesh;
+
+pub fn write(mesh: &Mesh, sink: Sink) -> io::Result<()> {
+    // Readers take `solid` or `COLOR=` here as commands, so no text from the scene goes in.
+    write!(sink, "{:80}", "Binary STL made by qfs")?;
+    sink.write_all(&little_u32(mesh.triangles.len())?)?;
+    write_records(sink, &mesh.triangles, 50, |&triangle, bytes| {
+        let normal = mesh.area_vector(triangle).try_normalize(0.0).unwrap_or_default();
+        put_floats(bytes, z_up(normal.map(|n| n as f32)));
+        for corner in turned(triangle) {
+            put_floats(bytes, z_up(mesh.vertices[corner as usize].position));
+        }
+        bytes.extend_from_slice(&[0; 2]);
+    })
+}
