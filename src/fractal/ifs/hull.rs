@@ -130,6 +130,11 @@ impl Hull {
 
     /// The largest `direction . p` over the figures of all these numbers of steps.
     pub fn reach(&self, direction: Vec3, steps: RangeInclusive<u32>) -> f64 {
+        self.reach_within(TOLERANCE, direction, steps)
+    }
+
+    /// The same, but too long by up to about this share of the figure's size.
+    pub fn reach_within(&self, share: f64, direction: Vec3, steps: RangeInclusive<u32>) -> f64 {
         let mut branches = vec![Branch { direction, offset: 0.0 }];
         let mut best = f64::NEG_INFINITY;
         // What the answer is known to be at least, before any branch has ended.
@@ -160,7 +165,7 @@ impl Hull {
                 branches.truncate(room);
             }
             branches.retain(|branch| {
-                let settled = branch.direction.norm() <= TOLERANCE * direction.norm();
+                let settled = branch.direction.norm() <= share * direction.norm();
                 if settled {
                     best = best.max(most(branch));
                 }

@@ -3,13 +3,12 @@
 use std::ops::RangeInclusive;
 
 use super::OVERLAP;
+use super::cage::DIRECTIONS;
 use crate::fractal::ifs::{Affine, Hull};
 use crate::math::{Bounds, Crossing, Ray, Vec3};
 
 /// A hull is at least this thick, as a share of its length, so that flat figures show edge-on.
 const LEAST_THICKNESS: f64 = 0.04;
-/// The most pairs of faces that a hull has besides those of its box.
-const MAX_SLABS: usize = 6;
 /// A rod's radius, as a share of its length, where that is more than a pixel asks for.
 const ROD_RADIUS: f64 = 0.012;
 
@@ -22,17 +21,20 @@ pub struct Passage {
 
 /// The space where `normal . p` is between `min` and `max`, for a normal of unit length.
 #[derive(Clone, Copy, Debug)]
-struct Slab {
-    normal: Vec3,
-    min: f64,
-    max: f64,
+pub struct Slab {
+    pub normal: Vec3,
+    pub min: f64,
+    pub max: f64,
 }
 
 /// A box with some corners cut off.
 #[derive(Debug)]
 pub struct Polytope {
     pub bounds: Bounds,
-    slabs: Vec<Slab>,
+    /// The box's longest edge.
+    pub length: f64,
+    /// The box's own come first.
+    pub slabs: Vec<Slab>,
 }
 
 /// The image of a figure under a map that flattens space into a line.
@@ -45,8 +47,19 @@ pub struct Rod {
 
 /// The reciprocal of a speed, with standing still as very slow, which keeps NaN out of slab tests.
 #[inline]
-pub fn slowness(speed: f64) -> f64 {
+fn slowness(speed: f64) -> f64 {
     1.0 / if speed == 0.0 { 1e-200 } else { speed }
+}
+
+/// `f64::max` without its care for NaN, which costs more than the comparison.
+#[inline]
+fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+#[inline]
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
 }
 
 impl Passage {
@@ -68,17 +81,17 @@ impl Slab {
         let (place, rate) =
             (self.normal.dot(&ray.origin), slowness(self.normal.dot(&ray.direction)));
         let (low, high) = ((self.min - place) * rate, (self.max - place) * rate);
-        (low.min(high), low.max(high), self.normal * rate.signum())
+        (lesser(low, high), greater(low, high), self.normal * rate.signum())
     }
 
     /// Negative inside.
     #[inline]
     fn distance(&self, point: Vec3) -> f64 {
         let place = self.normal.dot(&point);
-        (self.min - place).max(place - self.max)
+        greater(self.min - place, place - self.max)
     }
 
-    fn grown(&self, margin: f64) -> Self {
+    pub fn grown(&self, margin: f64) -> Self {
         Self { min: self.min - margin, max: self.max + margin, ..*self }
     }
 }
@@ -90,45 +103,46 @@ impl Polytope {
         let length = exact.size().max().max(1e-9 * exact.center().amax()).max(1e-30);
         let margin = |width: f64| (OVERLAP * length).max((LEAST_THICKNESS * length - width) / 2.0);
         let margins = exact.size().map(margin);
+        let bounds = Bounds { min: exact.min - margins, max: exact.max + margins };
+        let axes = (0..3).map(|i| Slab {
+            normal: Vec3::ith(i, 1.0),
+            min: bounds.min[i],
+            max: bounds.max[i],
+        });
         let slab = |&normal: &Vec3| {
             let (min, max) =
                 (-hull.reach(-normal, steps.clone()), hull.reach(normal, steps.clone()));
             Slab { normal, min, max }.grown(margin(max - min))
         };
-        Some(Self {
-            bounds: Bounds { min: exact.min - margins, max: exact.max + margins },
-            slabs: normals.iter().map(slab).collect(),
-        })
+        let slabs = axes.chain(normals.iter().map(slab)).collect();
+        Some(Self { bounds, length: bounds.size().max(), slabs })
     }
 
-    /// Where a ray enters and leaves; it misses if those are the wrong way round. `slowness` is
-    /// that of its direction.
-    #[inline]
-    pub fn stretch(&self, ray: &Ray, slowness: Vec3) -> (f64, f64) {
+    /// The slab along `normal` that just holds the image under `map`, if two faces make it.
+    pub fn image(&self, map: &Affine, normal: Vec3) -> Option<Slab> {
+        let source = map.linear.tr_mul(&normal);
+        let is_parallel = |slab: &&Slab| slab.normal.cross(&source).norm() <= 1e-7 * source.norm();
+        let own = self.slabs.iter().find(is_parallel)?;
+        let [a, b] = [own.min, own.max].map(|side| normal.dot(&map.point(own.normal * side)));
+        Some(Slab { normal, min: a.min(b), max: a.max(b) })
+    }
+
+    /// Where a ray enters and leaves; it misses if those are the wrong way round.
+    #[inline(always)]
+    pub fn stretch(&self, ray: &Ray) -> (f64, f64) {
         let (mut enter, mut leave) = (f64::NEG_INFINITY, f64::INFINITY);
-        // Plain comparisons, since `max` pays for a care with NaN that is not needed.
-        let mut narrow = |a: f64, b: f64| {
-            let (low, high) = if a < b { (a, b) } else { (b, a) };
-            enter = if low > enter { low } else { enter };
-            leave = if high < leave { high } else { leave };
-        };
-        for axis in 0..3 {
-            let to = |side: f64| (side - ray.origin[axis]) * slowness[axis];
-            narrow(to(self.bounds.min[axis]), to(self.bounds.max[axis]));
-        }
         for slab in &self.slabs {
             let (low, high, _) = slab.stretch(ray);
-            narrow(low, high);
+            (enter, leave) = (greater(low, enter), lesser(high, leave));
         }
         (enter, leave)
     }
 
     /// The outward normal of the face on which a point of the surface lies.
+    #[inline(always)]
     pub fn normal(&self, point: Vec3) -> Vec3 {
-        let Bounds { min, max } = self.bounds;
-        let axes = [0, 1, 2].map(|i| Slab { normal: Vec3::ith(i, 1.0), min: min[i], max: max[i] });
-        let (mut face, mut farthest) = (&axes[0], f64::NEG_INFINITY);
-        for slab in axes.iter().chain(&self.slabs) {
+        let (mut face, mut farthest) = (&self.slabs[0], f64::NEG_INFINITY);
+        for slab in &self.slabs {
             let distance = slab.distance(point);
             if distance > farthest {
                 (face, farthest) = (slab, distance);
@@ -138,12 +152,15 @@ impl Polytope {
     }
 
     /// No more than the true distance, and 0 inside.
-    #[inline]
+    #[inline(always)]
     pub fn distance(&self, point: Vec3) -> f64 {
-        self.slabs
-            .iter()
-            .map(|slab| slab.distance(point))
-            .fold(self.bounds.distance(point), f64::max)
+        let (mut squared, mut beyond) = (0.0, 0.0);
+        for (number, slab) in self.slabs.iter().enumerate() {
+            let outside = greater(slab.distance(point), 0.0);
+            beyond = greater(outside, beyond);
+            squared += if number < 3 { outside * outside } else { 0.0 };
+        }
+        greater(f64::sqrt(squared), beyond)
     }
 }
 
@@ -208,7 +225,7 @@ pub fn facet_normals(maps: &[Affine]) -> Vec<Vec3> {
     faces.sort_by(|a, b| b.norm().total_cmp(&a.norm()));
     let mut normals = vec![Vec3::x(), Vec3::y(), Vec3::z()];
     for normal in faces.iter().map(Vec3::normalize) {
-        if normals.len() < 3 + MAX_SLABS && normals.iter().all(|n| n.dot(&normal).abs() < 0.995) {
+        if normals.len() < DIRECTIONS && normals.iter().all(|n| n.dot(&normal).abs() < 0.995) {
             normals.push(normal);
         }
     }

@@ -4,7 +4,7 @@
 //! goes down the tree by the maps' inverses, and memory depends on the maps alone. A node that is
 //! finer than the query needs is not divided: its convex hull stands for it.
 
-mod boxes;
+mod cage;
 mod convex;
 mod point;
 mod ray;
@@ -13,8 +13,10 @@ mod tests;
 
 use std::ops::{Range, RangeInclusive};
 
-use self::boxes::{BATCH, Boxes};
-use self::convex::{Polytope, Rod};
+use fearless_simd::{f64x4, prelude::*};
+
+use self::cage::{BATCH, Batch, Cage};
+use self::convex::{Polytope, Rod, Slab};
 use super::{Address, Affine, Hull};
 use crate::math::{Bounds, Crossing, Mat3, Ray, Transform, Vec3};
 use crate::simd::Level;
@@ -27,7 +29,7 @@ const OVERLAP: f64 = 1e-6;
 const ROD_BELOW: f64 = 2e-3;
 /// A map that flattens space into a plane keeps this share of its width as thickness.
 const PLATE_THICKNESS: f64 = 0.01;
-/// With at most this many maps, each turned copy's box is worth a search of its own.
+/// With at most this many maps, each turned copy's cage is worth a search of its own.
 const FEW_MAPS: usize = 24;
 
 /// The solid at the tree's leaves, in its own space.
@@ -62,6 +64,10 @@ pub struct Tree {
     /// By the number of steps left. The last serves for all greater numbers.
     tiers: Vec<Tier>,
     steps: u32,
+    /// Whether all copies are similarities, so that one number tells a node's size.
+    is_similar: bool,
+    /// Whether each child's cage is its hull, which then needs no test of its own.
+    is_snug: bool,
     level: Level,
 }
 
@@ -70,24 +76,32 @@ pub struct Tree {
 struct Instance {
     map: usize,
     transform: Transform,
+    /// The most that it stretches.
+    ratio: f64,
+    /// The columns of the inverse, and the offset, ready for vector lanes.
+    inverse: [[f64; 4]; 3],
+    offset: [f64; 4],
 }
 
 /// A figure with some number of steps left, in its own space.
 #[derive(Debug)]
 struct Tier {
     hull: Polytope,
-    /// Around each of `Tree::copies`, from the hull's centre.
-    boxes: Vec<Boxes>,
+    cage: Cage,
+    /// Around each of `Tree::copies`.
+    batches: Vec<Batch>,
     /// The images of the maps that flatten space into a line, each with its map's number.
     rods: Vec<(usize, Rod)>,
 }
 
 /// A place in the tree.
-#[derive(Clone, Copy)]
-struct Node {
+struct Node<'a> {
     depth: u32,
-    /// From the node's space to the tree's, for lengths.
-    linear: Mat3,
+    tier: &'a Tier,
+    /// By how much its box's longest edge grows on the way to the tree's space.
+    scale: f64,
+    /// From its space to the tree's, for lengths. Similarities have no need of it.
+    linear: Option<Mat3>,
 }
 
 impl Tree {
@@ -101,58 +115,105 @@ impl Tree {
     ) -> Option<Self> {
         let (copies, lines) = sort_by_rank(maps);
         let mut thick: Vec<Affine> = copies.iter().map(|copy| (&copy.transform).into()).collect();
+        let is_similar = thick.iter().map(Affine::stretches).all(|s| s.z > (1.0 - 1e-6) * s.x);
         thick.extend(lines.iter().map(|&map| maps[map]));
         if steps.is_some() && !initiator.is_finite() {
             return None;
         }
         let hull = Hull::new(&thick, initiator.corners().to_vec(), steps)?;
         let facets = if hull.contracts() { convex::facet_normals(&thick) } else { Vec::new() };
+        let mut is_snug = true;
         let tier = |own: RangeInclusive<u32>| {
             let below = own.start().saturating_sub(1)..=own.end().saturating_sub(1);
             let polytope = Polytope::around(&hull, own, &facets)?;
-            let child = Polytope::around(&hull, below.clone(), &[])?.bounds;
-            let boxes: Vec<Bounds> = (thick.iter().take(copies.len()))
-                .map(|map| copy_bounds(map, &child, &hull, below.clone(), maps.len()))
-                .collect();
-            let boxes =
-                boxes.chunks(BATCH).map(|batch| Boxes::new(batch, &polytope.bounds)).collect();
+            let child = Polytope::around(&hull, below.clone(), &facets)?;
+            let mut slab = |map: &Affine, normal: Vec3| {
+                child.image(map, normal).unwrap_or_else(|| {
+                    is_snug = false;
+                    let search = (maps.len() <= FEW_MAPS).then(|| (&hull, below.clone()));
+                    turned_slab(map, normal, &child, search)
+                })
+            };
+            let cage = |map| polytope.slabs.iter().map(|own| slab(map, own.normal)).collect();
+            let cages: Vec<Vec<Slab>> = thick[..copies.len()].iter().map(cage).collect();
+            let (center, size) = (polytope.bounds.center(), polytope.length);
             let rods = lines.iter().map(|&map| (map, Rod::new(&maps[map], &hull, below.clone())));
-            Some(Tier { boxes, rods: rods.collect(), hull: polytope })
+            Some(Tier {
+                cage: Cage::new(&polytope.slabs, center, size),
+                batches: cages.chunks(BATCH).map(|some| Batch::new(some, center, size)).collect(),
+                rods: rods.collect(),
+                hull: polytope,
+            })
         };
         let tiers = hull.tiers().into_iter().map(tier).collect::<Option<_>>()?;
-        Some(Self { map_count: maps.len(), copies, tiers, steps: steps.unwrap_or(u32::MAX), level })
+        let (map_count, steps) = (maps.len(), steps.unwrap_or(u32::MAX));
+        Some(Self { map_count, copies, tiers, steps, is_similar, is_snug, level })
     }
 
     pub fn bounds(&self) -> Bounds {
-        self.tier(&Node::ROOT).hull.bounds
+        self.tier(0).hull.bounds
     }
 
-    #[inline]
-    fn tier(&self, node: &Node) -> &Tier {
-        &self.tiers[((self.steps - node.depth) as usize).min(self.tiers.len() - 1)]
+    #[inline(always)]
+    fn tier(&self, depth: u32) -> &Tier {
+        &self.tiers[((self.steps - depth) as usize).min(self.tiers.len() - 1)]
     }
 
-    #[inline]
-    fn is_leaf(&self, node: &Node) -> bool {
-        node.depth == self.steps
+    #[inline(always)]
+    fn root(&self) -> Node<'_> {
+        let linear = (!self.is_similar).then(Mat3::identity);
+        Node { depth: 0, tier: self.tier(0), scale: 1.0, linear }
+    }
+
+    #[inline(always)]
+    fn child(&self, parent: &Node, copy: &Instance) -> Node<'_> {
+        let (depth, tier) = (parent.depth + 1, self.tier(parent.depth + 1));
+        let Some(linear) = &parent.linear else {
+            return Node { depth, tier, scale: parent.scale * copy.ratio, linear: None };
+        };
+        let (linear, edges) = (linear * copy.transform.linear(), tier.hull.bounds.size());
+        let squared = |axis: usize| linear.column(axis).norm_squared() * edges[axis].powi(2);
+        let scale = squared(0).max(squared(1)).max(squared(2)).sqrt() / tier.hull.length;
+        Node { depth, tier, scale, linear: Some(linear) }
     }
 }
 
-impl Node {
-    const ROOT: Self = Self { depth: 0, linear: Affine::IDENTITY.linear };
+impl Node<'_> {
+    /// The longest edge of its box, in the tree's space.
+    #[inline(always)]
+    fn size(&self) -> f64 {
+        self.scale * self.tier.hull.length
+    }
+}
 
-    #[inline]
-    fn child(&self, copy: &Instance) -> Self {
-        Self { depth: self.depth + 1, linear: self.linear * copy.transform.linear() }
+impl Instance {
+    fn new(map: usize, transform: Transform, ratio: f64) -> Self {
+        let inverse = [0, 1, 2].map(|i| transform.inverse_linear().column(i).push(0.0).into());
+        Self { map, transform, ratio, inverse, offset: transform.offset().push(0.0).into() }
     }
 
-    /// The longest edge of the node's box, in the tree's space.
-    #[inline]
-    fn size(&self, tier: &Tier) -> f64 {
-        let edges = tier.hull.bounds.size();
-        let squared = |axis: usize| self.linear.column(axis).norm_squared() * edges[axis].powi(2);
-        squared(0).max(squared(1)).max(squared(2)).sqrt()
+    #[inline(always)]
+    fn inverse_point<S: Simd>(&self, simd: S, point: f64x4<S>) -> f64x4<S> {
+        self.inverse_vector(simd, point - f64x4::load_array(simd, self.offset))
     }
+
+    #[inline(always)]
+    fn inverse_vector<S: Simd>(&self, simd: S, vector: f64x4<S>) -> f64x4<S> {
+        let [x, y, z] = self.inverse;
+        let image = f64x4::load_array(simd, x) * vector[0];
+        let image = f64x4::load_array(simd, y).mul_add(vector[1], image);
+        f64x4::load_array(simd, z).mul_add(vector[2], image)
+    }
+}
+
+#[inline(always)]
+fn to_lanes<S: Simd>(simd: S, vector: Vec3) -> f64x4<S> {
+    f64x4::load_array(simd, [vector.x, vector.y, vector.z, 0.0])
+}
+
+#[inline(always)]
+fn from_lanes<S: Simd>(lanes: f64x4<S>) -> Vec3 {
+    Vec3::new(lanes[0], lanes[1], lanes[2])
 }
 
 /// The maps that have an inverse, once plates have some thickness, and the numbers of the others.
@@ -168,7 +229,7 @@ fn sort_by_rank(maps: &[Affine]) -> (Vec<Instance>, Vec<usize>) {
         }
         match Transform::new(linear, map.offset) {
             Some(transform) if stretches.y > ROD_BELOW * stretches.x => {
-                copies.push(Instance { map: number, transform });
+                copies.push(Instance::new(number, transform, stretches.x));
             }
             _ => lines.push(number),
         }
@@ -176,24 +237,22 @@ fn sort_by_rank(maps: &[Affine]) -> (Vec<Instance>, Vec<usize>) {
     (copies, lines)
 }
 
-/// A box around the image of a figure whose own box is `child`.
-fn copy_bounds(
+/// A slab around the image of a child whose faces are turned away from `normal`. The image of its
+/// box is a loose fit, which a search through the hull of these numbers of steps can tighten.
+fn turned_slab(
     map: &Affine,
-    child: &Bounds,
-    hull: &Hull,
-    steps: RangeInclusive<u32>,
-    map_count: usize,
-) -> Bounds {
-    let mut bounds = map.bounds(child);
-    // A turned box is a loose fit. The margin is room for the thickness that thin hulls are given.
-    let margin = 0.02 * bounds.size().max();
-    for axis in 0..3 {
-        let row = map.linear.row(axis).transpose();
-        if map_count <= FEW_MAPS && row.abs().sum() > 1.001 * row.amax() {
-            let reach = |sign: f64| sign * (hull.reach(row * sign, steps.clone()) + margin);
-            bounds.min[axis] = bounds.min[axis].max(map.offset[axis] + reach(-1.0));
-            bounds.max[axis] = bounds.max[axis].min(map.offset[axis] + reach(1.0));
-        }
-    }
-    bounds
+    normal: Vec3,
+    child: &Polytope,
+    search: Option<(&Hull, RangeInclusive<u32>)>,
+) -> Slab {
+    let reach = |normal: Vec3| {
+        let source = map.linear.tr_mul(&normal);
+        let boxed =
+            source.dot(&child.bounds.center()) + source.abs().dot(&child.bounds.size()) / 2.0;
+        // This is room for the thickness that thin hulls are given.
+        let margin = 0.02 * child.length * source.norm();
+        let found = search.clone().map(|(hull, steps)| hull.reach_within(0.01, source, steps));
+        normal.dot(&map.offset) + found.map_or(boxed, |found| boxed.min(found + margin))
+    };
+    Slab { normal, min: -reach(-normal), max: reach(normal) }
 }

@@ -1,9 +1,12 @@
 //! Whether a point is in the solid, and how far it is from it.
 
-use super::boxes::BATCH;
+use fearless_simd::{f64x4, prelude::*};
+
+use super::cage::BATCH;
 use super::ray::{LEAST_ROD_RADIUS, PATIENCE};
-use super::{Initiator, MAX_DEPTH, Node, OVERLAP, Tree};
+use super::{Initiator, MAX_DEPTH, Node, OVERLAP, Tree, from_lanes, to_lanes};
 use crate::math::Vec3;
+use crate::simd::dispatch;
 
 /// Soft occlusion sees no detail finer than this share of its reach.
 const OCCLUDING_DETAIL: f64 = 0.3;
@@ -24,71 +27,95 @@ impl Tree {
     /// Whether a point is inside, once nodes no longer than `detail` count as filled.
     pub fn contains(&self, point: Vec3, detail: f64, initiator: &dyn Initiator) -> bool {
         let nearest = f64::MIN_POSITIVE;
-        let mut search =
-            Search { tree: self, initiator, detail, visits: 0, nearest, inside_only: true };
-        search.visit(&Node::ROOT, point, 0.0);
-        search.nearest <= 0.0
+        Search { tree: self, initiator, detail, visits: 0, nearest, inside_only: true }.run(point)
+            <= 0.0
     }
 
     /// About how far a point is from the solid: continuous, 0 or less inside, and at most `reach`.
     pub fn clearance(&self, point: Vec3, reach: f64, initiator: &dyn Initiator) -> f64 {
         let detail = OCCLUDING_DETAIL * reach;
-        let mut search =
-            Search { tree: self, initiator, detail, visits: 0, nearest: reach, inside_only: false };
-        search.visit(&Node::ROOT, point, 0.0);
-        search.nearest
+        Search { tree: self, initiator, detail, visits: 0, nearest: reach, inside_only: false }
+            .run(point)
     }
 }
 
 impl Search<'_> {
+    fn run(mut self, point: Vec3) -> f64 {
+        let root = self.tree.root();
+        let at_least = root.tier.hull.distance(point);
+        if at_least < self.nearest {
+            dispatch!(self.tree.level, simd => self.visit(simd, &root, to_lanes(simd, point), at_least));
+        }
+        self.nearest
+    }
+
     /// Lengths in a node's space are only roughly those of the tree's. A node counts as no nearer
     /// than its parent, which is `at_least` away, so that cutting a search short changes nothing.
-    fn visit(&mut self, node: &Node, point: Vec3, at_least: f64) {
-        let tier = self.tree.tier(node);
-        let size = node.size(tier);
-        let scale = size / tier.hull.bounds.size().max();
-        let at_least = at_least.max(scale * tier.hull.distance(point));
-        if at_least >= self.nearest {
-            return;
-        }
-        self.visits += 1;
-        if self.visits.is_multiple_of(PATIENCE) {
-            self.detail = (2.0 * self.detail).max(size);
-        }
-        if self.tree.is_leaf(node) {
-            let center = tier.hull.bounds.center();
-            let point = center + (point - center) * (1.0 - OVERLAP);
-            if !self.inside_only {
-                self.offer(
-                    at_least.max(scale * self.initiator.clearance(point, self.nearest / scale)),
-                );
-            } else if self.initiator.contains(point) {
-                self.offer(0.0);
+    #[inline(always)]
+    fn visit<S: Simd>(&mut self, simd: S, node: &Node, point: f64x4<S>, mut at_least: f64) {
+        // A cage has a margin, which only a distance can overlook.
+        if self.inside_only || !self.tree.is_snug {
+            at_least = at_least.max(node.scale * node.tier.hull.distance(from_lanes(point)));
+            if at_least >= self.nearest {
+                return;
             }
-            return;
         }
-        if size <= self.detail || node.depth == MAX_DEPTH {
-            return self.offer(at_least);
-        }
-        let least_radius =
-            if self.inside_only { 2.0 * LEAST_ROD_RADIUS * self.detail } else { 0.0 };
-        for (_, rod) in &tier.rods {
-            self.offer(at_least.max(scale * rod.distance(point, least_radius / scale)));
-        }
-        let from_center = point - tier.hull.bounds.center();
-        for (boxes, copies) in tier.boxes.iter().zip(self.tree.copies.chunks(BATCH)) {
-            let mut candidates = boxes.near(self.tree.level, from_center, self.nearest / scale);
-            while let Some((lane, distance)) = candidates.pop() {
-                let at_least = at_least.max(scale * distance);
-                if at_least >= self.nearest {
-                    break;
-                }
-                let copy = &copies[lane];
-                self.visit(&node.child(copy), copy.transform.inverse_point(point), at_least);
-            }
+        if node.depth == self.tree.steps {
+            self.ask_initiator(node, from_lanes(point), at_least);
+        } else if node.size() <= self.detail || node.depth == MAX_DEPTH {
+            self.offer(at_least);
+        } else {
+            self.divide(simd, node, point, at_least);
         }
     }
 
+    fn divide<S: Simd>(&mut self, simd: S, node: &Node, point: f64x4<S>, at_least: f64) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let (tree, tier, scale) = (self.tree, node.tier, node.scale);
+                self.visits += 1;
+                if self.visits.is_multiple_of(PATIENCE) {
+                    self.detail = (2.0 * self.detail).max(node.size());
+                }
+                for (_, rod) in &tier.rods {
+                    let pixel = if self.inside_only { 2.0 * self.detail / scale } else { 0.0 };
+                    let distance = rod.distance(from_lanes(point), LEAST_ROD_RADIUS * pixel);
+                    self.offer(at_least.max(scale * distance));
+                }
+                let place = tier.cage.place(simd, point);
+                for (number, batch) in tier.batches.iter().enumerate() {
+                    let mut ranking = batch.near(simd, place, (self.nearest / scale) as f32);
+                    while let Some((place, distance)) = ranking.pop(simd) {
+                        let at_least = at_least.max(scale * distance);
+                        if at_least >= self.nearest {
+                            break;
+                        }
+                        let copy = &tree.copies[number * BATCH + place];
+                        self.visit(
+                            simd,
+                            &tree.child(node, copy),
+                            copy.inverse_point(simd, point),
+                            at_least,
+                        );
+                    }
+                }
+            },
+        );
+    }
+
+    fn ask_initiator(&mut self, node: &Node, point: Vec3, at_least: f64) {
+        let center = node.tier.hull.bounds.center();
+        let point = center + (point - center) * (1.0 - OVERLAP);
+        if !self.inside_only {
+            let distance = self.initiator.clearance(point, self.nearest / node.scale);
+            self.offer(at_least.max(node.scale * distance));
+        } else if self.initiator.contains(point) {
+            self.offer(0.0);
+        }
+    }
+
+    #[inline(always)]
     fn offer(&mut self, distance: f64) {
         self.nearest = self.nearest.min(distance);
     }

@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
-use super::boxes::BATCH;
-use super::convex::{Passage, slowness};
-use super::{Footprint, Hit, Initiator, MAX_DEPTH, Node, OVERLAP, Tier, Tree};
+use fearless_simd::{f64x4, prelude::*};
+
+use super::cage::BATCH;
+use super::convex::{Passage, Polytope};
+use super::{Footprint, Hit, Initiator, MAX_DEPTH, Node, OVERLAP, Tree, from_lanes, to_lanes};
 use crate::fractal::ifs::Address;
 use crate::math::{Crossing, Ray};
+use crate::simd::dispatch;
 
 /// A node is divided until it is no longer than this many pixels.
 const FINEST: f64 = 0.6;
@@ -43,11 +46,22 @@ impl Tree {
         footprint: Footprint,
         initiator: &dyn Initiator,
     ) -> Option<Hit> {
-        let search = |from, to| {
+        let root = self.root();
+        let (enter, leave) = root.tier.hull.stretch(ray);
+        let search = |from: f64, to: f64| {
+            if !(enter <= leave && enter <= to && leave > from) {
+                return (None, None);
+            }
+            // Double precision can tell nothing finer apart.
+            let footprint =
+                Footprint { width: footprint.width.max(1e-12 * root.size()), ..footprint };
             let (visits, hit, beyond) = (0, None, None);
             let mut search =
                 Search { tree: self, initiator, footprint, from, to, visits, hit, beyond };
-            search.visit(&Node::ROOT, ray);
+            dispatch!(self.level, simd => {
+                let ray = [to_lanes(simd, ray.origin), to_lanes(simd, ray.direction)];
+                search.visit(simd, &root, &ray, enter.max(from))
+            });
             (search.hit, search.beyond)
         };
         let (mut hit, mut beyond) = search(span.start, span.end);
@@ -63,80 +77,120 @@ impl Tree {
 
 impl Search<'_> {
     /// Whether a better hit was found in this node. If so, it is left in the node's own terms.
-    fn visit(&mut self, node: &Node, ray: &Ray) -> bool {
-        let tier = self.tree.tier(node);
-        let slowness = ray.direction.map(slowness);
-        let (enter, leave) = tier.hull.stretch(ray, slowness);
+    /// `lanes` is the ray's origin and direction there. It is near the node at `near`, and not in
+    /// it between `self.from` and that.
+    #[inline(always)]
+    fn visit<S: Simd>(&mut self, simd: S, node: &Node, lanes: &[f64x4<S>; 2], near: f64) -> bool {
+        let pixel = self.footprint.width + self.footprint.spread * near.abs();
+        let is_leaf = node.depth == self.tree.steps;
+        if is_leaf || node.size() <= FINEST * pixel || node.depth == MAX_DEPTH {
+            simd.vectorize(
+                #[inline(always)]
+                || self.meet_whole(&node.tier.hull, &ray(lanes), is_leaf),
+            )
+        } else {
+            self.divide(simd, node, lanes, near, pixel)
+        }
+    }
+
+    fn divide<S: Simd>(
+        &mut self,
+        simd: S,
+        node: &Node,
+        lanes: &[f64x4<S>; 2],
+        near: f64,
+        pixel: f64,
+    ) -> bool {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let (tree, tier, &[origin, direction]) = (self.tree, node.tier, lanes);
+                let track = tier.cage.track(simd, direction.mul_add(near, origin), direction);
+                if !tree.is_snug && !tier.cage.is_met(simd, &track, (self.to - near) as f32) {
+                    return false;
+                }
+                self.visits += 1;
+                if self.visits.is_multiple_of(PATIENCE) {
+                    self.coarsen();
+                }
+                let mut found = None;
+                for (map, rod) in &tier.rods {
+                    let passage = rod.passage(&ray(lanes), LEAST_ROD_RADIUS * pixel / node.scale);
+                    if passage.is_some_and(|passage| self.meet(&passage)) {
+                        found = Some(*map);
+                    }
+                }
+                for (number, batch) in tier.batches.iter().enumerate() {
+                    let mut ranking = batch.along(simd, &track, (self.to - near) as f32);
+                    while let Some((place, distance)) = ranking.pop(simd) {
+                        if self.beyond.is_some() || near + distance > self.to {
+                            break;
+                        }
+                        let copy = &tree.copies[number * BATCH + place];
+                        let inside = [
+                            copy.inverse_point(simd, origin),
+                            copy.inverse_vector(simd, direction),
+                        ];
+                        if self.visit(simd, &tree.child(node, copy), &inside, near + distance)
+                            && let Some(hit) = &mut self.hit
+                        {
+                            hit.crossing.normal = copy.transform.normal(hit.crossing.normal);
+                            found = Some(copy.map);
+                        }
+                    }
+                }
+
+                let (Some(map), Some(hit)) = (found, &mut self.hit) else { return false };
+                hit.address = hit.address.within(map, tree.map_count);
+                if node.size() < SMOOTHED_BELOW * pixel && hit.on_initiator.is_none() {
+                    let (ray, pixels) = (ray(lanes), node.size() / pixel);
+                    let (enter, _) = tier.hull.stretch(&ray);
+                    if enter > self.from {
+                        let share = ((SMOOTHED_BELOW - pixels) / (SMOOTHED_BELOW - 1.0)).min(1.0);
+                        let normal = hit.crossing.normal.normalize();
+                        hit.crossing.normal = normal.lerp(&tier.hull.normal(ray.at(enter)), share);
+                    }
+                }
+                true
+            },
+        )
+    }
+
+    #[cold]
+    fn coarsen(&mut self) {
+        let Footprint { width, spread } = self.footprint;
+        let least = 1e-6 * self.tree.root().size();
+        self.footprint = Footprint { width: (2.0 * width).max(least), spread: 2.0 * spread };
+    }
+
+    /// Meets a node that is not divided: the initiator, or else the hull that stands for it.
+    #[inline(always)]
+    fn meet_whole(&mut self, hull: &Polytope, ray: &Ray, is_leaf: bool) -> bool {
+        let (enter, leave) = hull.stretch(ray);
         if !(enter <= leave && enter <= self.to && leave > self.from) {
             return false;
         }
-        self.visits += 1;
-        if self.visits.is_multiple_of(PATIENCE) {
-            let Footprint { width, spread } = self.footprint;
-            let least = 1e-6 * self.tree.bounds().size().max();
-            self.footprint = Footprint { width: (2.0 * width).max(least), spread: 2.0 * spread };
+        if is_leaf {
+            return self.meet_initiator(hull, ray, enter);
         }
-        if self.tree.is_leaf(node) {
-            return self.meet_initiator(tier, ray, enter);
+        let t = if enter > self.from { enter } else { leave };
+        let face = Crossing { t, normal: hull.normal(ray.at(t)) };
+        if enter > self.from {
+            self.enter(face, None)
+        } else {
+            self.leave(face, None, leave - enter)
         }
-        let pixel = self.footprint.width + self.footprint.spread * enter.max(0.0);
-        // Double precision can tell nothing finer apart.
-        let size = node.size(tier);
-        let pixels = size / pixel.max(1e-13 * self.tree.bounds().size().max());
-        if pixels <= FINEST || node.depth == MAX_DEPTH {
-            let face = |t| Crossing { t, normal: tier.hull.normal(ray.at(t)) };
-            return if enter > self.from {
-                self.enter(face(enter), None)
-            } else {
-                self.leave(face(leave), None, leave - enter)
-            };
-        }
-
-        let mut found = None;
-        for (map, rod) in &tier.rods {
-            let least_radius = LEAST_ROD_RADIUS * tier.hull.bounds.size().max() / pixels;
-            if rod.passage(ray, least_radius).is_some_and(|passage| self.meet(&passage)) {
-                found = Some(*map);
-            }
-        }
-        let origin = ray.at(enter) - tier.hull.bounds.center();
-        for (boxes, copies) in tier.boxes.iter().zip(self.tree.copies.chunks(BATCH)) {
-            let (from, to) = (self.from - enter, self.to - enter);
-            let mut candidates = boxes.along(self.tree.level, origin, slowness, from, to);
-            while let Some((lane, distance)) = candidates.pop() {
-                // Boxes that hold the start all count, whatever the rounding of their distance.
-                if self.beyond.is_some() || distance > f64::from((self.to - enter) as f32) {
-                    break;
-                }
-                let copy = &copies[lane];
-                if self.visit(&node.child(copy), &copy.transform.inverse_ray(ray))
-                    && let Some(hit) = &mut self.hit
-                {
-                    hit.crossing.normal = copy.transform.normal(hit.crossing.normal);
-                    found = Some(copy.map);
-                }
-            }
-        }
-
-        let (Some(map), Some(hit)) = (found, &mut self.hit) else { return false };
-        hit.address = hit.address.within(map, self.tree.map_count);
-        if pixels < SMOOTHED_BELOW && hit.on_initiator.is_none() && enter > self.from {
-            let share = ((SMOOTHED_BELOW - pixels) / (SMOOTHED_BELOW - 1.0)).min(1.0);
-            let normal = hit.crossing.normal.normalize();
-            hit.crossing.normal = normal.lerp(&tier.hull.normal(ray.at(enter)), share);
-        }
-        true
     }
 
-    fn meet_initiator(&mut self, tier: &Tier, ray: &Ray, enter: f64) -> bool {
+    fn meet_initiator(&mut self, hull: &Polytope, ray: &Ray, enter: f64) -> bool {
         // A ray that starts nearby keeps the initiator's own arithmetic precise.
-        let center = tier.hull.bounds.center();
+        let center = hull.bounds.center();
         let shrink = 1.0 - OVERLAP;
         let local = Ray {
             origin: center + (ray.at(enter) - center) * shrink,
             direction: ray.direction * shrink,
         };
-        let length = tier.hull.bounds.size().max() / local.direction.norm();
+        let length = hull.length / local.direction.norm();
         let from = (just_past(self.from, length) - enter).max(-length);
         let Some(Crossing { t, normal }) = self.initiator.crossing(&local, from..4.0 * length)
         else {
@@ -176,6 +230,11 @@ impl Search<'_> {
         self.beyond = Some(just_past(crossing.t, length));
         true
     }
+}
+
+#[inline(always)]
+fn ray<S: Simd>(&[origin, direction]: &[f64x4<S>; 2]) -> Ray {
+    Ray { origin: from_lanes(origin), direction: from_lanes(direction) }
 }
 
 /// The address of a leaf in itself.
