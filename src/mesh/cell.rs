@@ -27,8 +27,6 @@ pub struct Face {
 pub struct Side {
     pub from: Edge,
     pub face: Face,
-    /// Whether the surface crosses the face here alone.
-    pub alone: bool,
 }
 
 /// The loops in which the surface meets the faces of a cell whose inside corners are the set bits
@@ -37,6 +35,13 @@ pub fn loops(corners: u8) -> &'static [Vec<Side>] {
     static CASES: LazyLock<Vec<Vec<Vec<Side>>>> =
         LazyLock::new(|| (0..=u8::MAX).map(trace_loops).collect());
     &CASES[usize::from(corners)]
+}
+
+/// Whether a cell has one loop, which crosses no face twice. Only there can a side be bent with no
+/// risk of meeting another piece of the surface.
+pub fn is_simple(corners: u8) -> bool {
+    let faces = |sides: &[Side]| sides.iter().fold(0, |set, side| set | side.face.bit());
+    matches!(loops(corners), [sides] if faces(sides).count_ones() as usize == sides.len())
 }
 
 fn trace_loops(corners: u8) -> Vec<Vec<Side>> {
@@ -86,11 +91,11 @@ impl Face {
         let corner = |place: usize| clockwise[place % 4] | usize::from(self.upper) << self.axis;
         let inside = |place: usize| corners >> corner(place) & 1 == 1;
         let edge = |place: usize| Edge::between(corner(place), corner(place + 1));
-        let exits: Vec<_> = (0..4).filter(|&place| inside(place) && !inside(place + 1)).collect();
-        let side = |&exit: &usize| {
+        let exits = (0..4).filter(|&place| inside(place) && !inside(place + 1));
+        let side = |exit: usize| {
             let entry = (exit + 1..exit + 4).find(|&place| inside(place + 1))?;
-            Some((Side { from: edge(exit), face: self, alone: exits.len() == 1 }, edge(entry)))
+            Some((Side { from: edge(exit), face: self }, edge(entry)))
         };
-        exits.iter().filter_map(side).collect()
+        exits.filter_map(side).collect()
     }
 }

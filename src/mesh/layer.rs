@@ -23,7 +23,7 @@ impl Plane {
     /// do. So each row is tested only between the places where rays from its two ends stop.
     pub fn sample(solid: &dyn Solid, grid: &Grid, z: usize) -> Self {
         let mut plane = Self::empty(grid);
-        if z == grid.count(2) - 1 {
+        if z >= grid.count(2) - 1 {
             return plane;
         }
         let (last, rows) = (grid.count(0) - 1, 1..grid.count(1) - 1);
@@ -59,6 +59,10 @@ impl Plane {
             }
         }
         plane
+    }
+
+    fn contains(&self, x: usize, y: usize) -> bool {
+        self.word(y * self.words_per_row + x / WORD) >> (x % WORD) & 1 == 1
     }
 
     /// The bits of word `index`, and those of the nodes one step further along x.
@@ -153,6 +157,8 @@ impl Layer {
 pub struct Storey<'a> {
     pub floor: &'a Layer,
     pub ceiling: &'a Layer,
+    /// The next plane over the ceiling.
+    pub attic: &'a Plane,
 }
 
 impl Storey<'_> {
@@ -171,6 +177,13 @@ impl Storey<'_> {
                 ([x, y, self.floor.z], set)
             })
         })
+    }
+
+    /// The set of inside corners of a cell in this storey or the next.
+    pub fn corners(self, [x, y, z]: Node) -> u8 {
+        let planes = &[&self.floor.plane, &self.ceiling.plane, self.attic][z - self.floor.z..];
+        let inside = |n: usize| planes[n >> 2].contains(x + (n & 1), y + (n >> 1 & 1));
+        (0..8).rfold(0, |set, corner| set << 1 | u8::from(inside(corner)))
     }
 
     /// The vertex on a crossed edge of a cell.

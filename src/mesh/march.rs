@@ -42,8 +42,6 @@ type Bends = FxHashMap<[u32; 2], u32>;
 struct Loop {
     cell: Node,
     sides: &'static [Side],
-    /// Whether the cell has no other loop.
-    alone: bool,
     /// The vertex at the start of each side.
     numbers: [u32; LONGEST_LOOP],
 }
@@ -66,9 +64,11 @@ impl Job<'_> {
         let crossings = Crossings::new(&plane, &plane);
         let mut layers = vec![Layer { z: 0, plane, crossings, first_vertex: 0 }];
         let (mut mesh, mut bends) = (Mesh::default(), Bends::default());
+        // An empty layer beyond the grid is the attic of the last storey.
+        let depth = depth + 1;
         for start in (1..depth).step_by(thickness) {
             let end = depth.min(start + thickness);
-            layers.drain(..layers.len() - 1);
+            layers.drain(..layers.len().saturating_sub(2));
             self.add_layers(start..end, &mut layers, &mut mesh)?;
             bends = self.add_storeys(&layers, bends, &mut mesh)?;
             progress(end as f64 / depth as f64);
@@ -77,7 +77,7 @@ impl Job<'_> {
         Ok(mesh)
     }
 
-    /// Puts more layers on top of the only one in `layers`, and their vertices in the mesh.
+    /// Puts more layers on top of `layers`, and their vertices in the mesh.
     fn add_layers(
         &self,
         zs: Range<usize>,
@@ -86,7 +86,8 @@ impl Job<'_> {
     ) -> Result<(), Error> {
         let Self { solid, grid, gamma, .. } = *self;
         let planes = self.each(zs.len(), &|n| Plane::sample(solid, grid, zs.start + n))?;
-        let below = |n: usize| n.checked_sub(1).map_or(&layers[0].plane, |n| &planes[n]);
+        let old = layers.len();
+        let below = |n: usize| n.checked_sub(1).map_or(&layers[old - 1].plane, |n| &planes[n]);
         let crossings = self.each(zs.len(), &|n| Crossings::new(below(n), &planes[n]))?;
         let mut count = mesh.vertices.len();
         for (z, (plane, crossings)) in zs.clone().zip(planes.into_iter().zip(crossings)) {
@@ -95,16 +96,20 @@ impl Job<'_> {
             layers.push(Layer { z, plane, crossings, first_vertex });
         }
         self.allow(count)?;
-        let locate = |n: usize| locate::edge_vertices(solid, grid, gamma, &layers[n + 1]);
+        let locate = |n: usize| locate::edge_vertices(solid, grid, gamma, &layers[old + n]);
         self.each(zs.len(), &locate)?.into_iter().for_each(|layer| mesh.vertices.extend(layer));
         Ok(())
     }
 
-    /// Meshes the storeys between `layers`, given the bends of the storey under them, and gives
+    /// Meshes the storeys between all `layers` but the last, given the bends of the storey under them, and gives
     /// those of the highest.
     fn add_storeys(&self, layers: &[Layer], under: Bends, mesh: &mut Mesh) -> Result<Bends, Error> {
-        let storeys = layers.len() - 1;
-        let storey = |n: usize| Storey { floor: &layers[n], ceiling: &layers[n + 1] };
+        let storeys = layers.len() - 2;
+        let storey = |n: usize| Storey {
+            floor: &layers[n],
+            ceiling: &layers[n + 1],
+            attic: &layers[n + 2].plane,
+        };
         let drafts = self.each(storeys, &|n| self.draft(storey(n), &mesh.vertices))?;
         let (mut bends, mut corners) = (vec![under], Vec::new());
         for draft in &drafts {
@@ -149,21 +154,23 @@ impl Job<'_> {
     fn draft(&self, storey: Storey, vertices: &[Vertex]) -> Draft {
         let mut draft = Draft::default();
         for (cell, corners) in storey.cells() {
-            let loops = cell::loops(corners);
-            for sides in loops {
+            for sides in cell::loops(corners) {
                 let mut numbers = [0; LONGEST_LOOP];
                 for (number, side) in numbers.iter_mut().zip(sides) {
                     *number = storey.vertex(cell, side.from);
                 }
-                let ring = Loop { cell, sides, alone: loops.len() == 1, numbers };
-                if self.creases && ring.sharp_sides(vertices).next().is_some() {
+                let ring = Loop { cell, sides, numbers };
+                if self.creases
+                    && ring.sharp_sides(vertices).next().is_some()
+                    && cell::is_simple(corners)
+                {
                     draft.creased.push(ring);
                 } else {
                     patch::fill(&ring.rim(vertices, &[]), &mut draft.triangles);
                 }
             }
         }
-        let bends = draft.creased.iter().flat_map(|ring| ring.bends(self.grid, vertices));
+        let bends = draft.creased.iter().flat_map(|ring| ring.bends(self.grid, storey, vertices));
         draft.bends = crease::confirm(self.solid, self.grid, bends.collect());
         let corners = (draft.creased.iter().enumerate())
             .filter_map(|(place, ring)| Some((place, ring.corner(self.grid, vertices)?)));
@@ -181,28 +188,32 @@ impl Loop {
     }
 
     fn sharp_sides(&self, vertices: &[Vertex]) -> impl Iterator<Item = (&Side, [u32; 2])> {
-        self.sides().filter(|(side, [a, b])| {
-            side.alone && crease::lies_between(&vertices[*a as usize], &vertices[*b as usize])
+        self.sides().filter(|(_, [a, b])| {
+            crease::lies_between(&vertices[*a as usize], &vertices[*b as usize])
         })
     }
 
     fn bends(
         &self,
         grid: &Grid,
+        storey: Storey,
         vertices: &[Vertex],
     ) -> impl Iterator<Item = ([u32; 2], Proposal)> {
-        self.sharp_sides(vertices).filter(|(side, _)| side.face.upper).filter_map(|(side, ends)| {
-            let mut node = self.cell;
-            node[side.face.axis] += 1;
-            let [a, b] = ends.map(|end| &vertices[end as usize]);
-            Some((ends, Proposal::on_face(grid, node, side.face.axis, a, b)?))
-        })
+        self.sharp_sides(vertices).filter(|(side, _)| side.face.upper).filter_map(
+            move |(side, ends)| {
+                let mut node = self.cell;
+                node[side.face.axis] += 1;
+                let [a, b] = ends.map(|end| &vertices[end as usize]);
+                let proposal = Proposal::on_face(grid, node, side.face.axis, a, b)?;
+                cell::is_simple(storey.corners(node)).then_some((ends, proposal))
+            },
+        )
     }
 
     fn corner(&self, grid: &Grid, vertices: &[Vertex]) -> Option<Proposal> {
         let around: SmallVec<[_; LONGEST_LOOP]> =
             self.sides().map(|(_, [start, _])| vertices[start as usize]).collect();
-        self.alone.then(|| Proposal::in_cell(grid, self.cell, &around))?
+        Proposal::in_cell(grid, self.cell, &around)
     }
 
     fn rim(&self, vertices: &[Vertex], bends: &[Bends]) -> SmallVec<[Peg; 8]> {

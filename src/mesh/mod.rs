@@ -41,8 +41,8 @@ const DETAIL_IN_CELLS: f64 = 4.0;
 
 type Vec3f = nalgebra::Vector3<f32>;
 
-/// Every edge joins two triangles, the triangles around each vertex form one fan, and no two
-/// vertices have the same position.
+/// Every edge joins two triangles, the triangles around each vertex form one fan, no two
+/// vertices have the same position, and no triangle passes through another.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Mesh {
     /// In the scene's axes.

@@ -1,10 +1,9 @@
 //! Fills one loop of vertices with triangles.
+//!
+//! The loop lies on the faces of a cell, which is convex. So a fan over it, from any point of the
+//! cell, cannot pass through itself.
 
-use super::cell::LONGEST_LOOP;
 use super::{Vec3f, Vertex};
-
-/// Each side of a loop may have a crease's vertex on it.
-const LONGEST_RIM: usize = 2 * LONGEST_LOOP;
 
 /// What a diagonal's length costs, beside how far it leaves the surface.
 const LENGTH_COST: f32 = 0.02;
@@ -42,51 +41,20 @@ impl Peg {
     }
 }
 
-/// Appends the triangles whose diagonals keep closest to the surface.
+/// Appends the fan, from one of the rim's own vertices, that keeps closest to the surface.
 pub fn fill(rim: &[Peg], triangles: &mut Vec<[u32; 3]>) {
-    let mut add = |corners: [usize; 3]| triangles.push(corners.map(|place| rim[place].number));
-    match rim {
-        [_, _, _] => add([0, 1, 2]),
-        [a, b, c, d] if a.cost_to(c) <= b.cost_to(d) => {
-            [[0, 1, 2], [0, 2, 3]].into_iter().for_each(add)
-        }
-        [_, _, _, _] => [[0, 1, 3], [1, 2, 3]].into_iter().for_each(add),
-        _ => emit(&apexes(rim), 0, rim.len() - 1, &mut add),
-    }
+    let peg = |place: usize| &rim[place.checked_sub(rim.len()).unwrap_or(place)];
+    let cost = |hub: usize| (2..rim.len() - 1).map(|step| rim[hub].cost_to(peg(hub + step))).sum();
+    // A triangle has one fan, and opposite corners of a quadrilateral have the same.
+    let hubs = if rim.len() <= 4 { rim.len() - 2 } else { rim.len() };
+    let best = (0..hubs).map(|hub| (hub, cost(hub))).min_by(|a, b| f32::total_cmp(&a.1, &b.1));
+    let hub = best.map_or(0, |(hub, _)| hub);
+    let triangle = |step: usize| [0, step, step + 1].map(|step| peg(hub + step).number);
+    triangles.extend((1..rim.len() - 1).map(triangle));
 }
 
-/// Appends a fan around the vertex `hub`.
+/// Appends a fan around the vertex `hub`, which lies within the cell.
 pub fn fan(rim: &[Peg], hub: u32, triangles: &mut Vec<[u32; 3]>) {
     let next = rim.iter().cycle().skip(1);
     triangles.extend(rim.iter().zip(next).map(|(a, b)| [a.number, b.number, hub]));
-}
-
-/// For each run of the rim, the third corner of the triangle on the chord that closes it.
-type Apexes = [[u8; LONGEST_RIM]; LONGEST_RIM];
-
-fn apexes(rim: &[Peg]) -> Apexes {
-    let mut costs = [[0.0_f32; LONGEST_RIM]; LONGEST_RIM];
-    let mut apexes = Apexes::default();
-    for span in 2..rim.len() {
-        for (from, to) in (0..).zip(span..rim.len()) {
-            let mut least = f32::INFINITY;
-            for apex in from + 1..to {
-                let cost = costs[from][apex] + costs[apex][to];
-                if cost <= least {
-                    (least, apexes[from][to]) = (cost, apex as u8);
-                }
-            }
-            costs[from][to] = least + rim[from].cost_to(&rim[to]);
-        }
-    }
-    apexes
-}
-
-fn emit(apexes: &Apexes, from: usize, to: usize, add: &mut impl FnMut([usize; 3])) {
-    if to - from >= 2 {
-        let apex = usize::from(apexes[from][to]);
-        add([from, apex, to]);
-        emit(apexes, from, apex, add);
-        emit(apexes, apex, to, add);
-    }
 }

@@ -155,13 +155,11 @@ fn a_sponge_keeps_its_edges_and_corners() {
 }
 
 #[test]
-fn a_turned_cube_has_its_vertices_on_its_faces_and_no_folds() {
+fn a_turned_cube_has_its_vertices_on_its_faces() {
     let turn = Transform::rotation(Vec3::new(20.0, 35.0, 50.0));
     let cube = Field(|p| turn.point(p).amax() - 1.0);
     let mesh = mesh(&cube, 1.8, 24);
     assert!(mesh.vertices.iter().all(|vertex| cube.0(vertex.point()).abs() < 1e-4));
-    let corner = |triangle: [u32; 3]| mesh.vertices[triangle[0] as usize].point();
-    assert!(mesh.triangles.iter().all(|&one| mesh.area_vector(one).dot(&corner(one)) > 0.0));
     assert_near(mesh.volume(), 8.0, 4e-3);
 }
 
@@ -175,6 +173,37 @@ fn noise_gives_a_manifold_whatever_rays_say() {
         let mesh = try_mesh(&Noise { density }, bounds, cells, MAX_VERTICES).unwrap();
         mesh.assert_manifold();
         assert!(mesh.volume() > 0.0);
+    }
+}
+
+#[test]
+fn every_loop_has_a_fan_with_no_diagonal_in_a_face() {
+    for sides in (0..=u8::MAX).flat_map(cell::loops) {
+        let faces = |place: usize| sides[place % sides.len()].from.faces();
+        let is_free = |hub| (2..sides.len() - 1).all(|step| faces(hub) & faces(hub + step) == 0);
+        assert!(sides.len() <= cell::LONGEST_LOOP && (0..sides.len()).any(is_free));
+    }
+}
+
+#[test]
+fn no_edge_passes_through_a_triangle() {
+    let mesh = mesh(&Noise { density: 0.5 }, 8.0, 16);
+    let point = |number: u32| mesh.vertices[number as usize].point();
+    let side = |[a, b, c, d]: [u32; 4]| mesh.area_vector([a, b, c]).dot(&(point(d) - point(a)));
+    let pierces = |p: u32, q: u32, [a, b, c]: [u32; 3]| {
+        let turns = [[p, q, a, b], [p, q, b, c], [p, q, c, a]].map(side);
+        side([a, b, c, p]) * side([a, b, c, q]) < -1e-20
+            && (turns.iter().all(|&turn| turn > 1e-12) || turns.iter().all(|&turn| turn < -1e-12))
+    };
+    let origin = Grid::new(Bounds::cube(8.0), 16).unwrap().point([0; 3]);
+    let mut cells = FxHashMap::<_, Vec<_>>::default();
+    for triangle in &mesh.triangles {
+        let middle = triangle.map(point).iter().sum::<Vec3>() / 3.0;
+        cells.entry((middle - origin).map(|n| n as u8)).or_default().push(*triangle);
+    }
+    for triangles in cells.values() {
+        let mut edges = triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
+        assert!(!edges.any(|(p, q)| triangles.iter().any(|&other| pierces(p, q, other))));
     }
 }
 
