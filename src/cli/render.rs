@@ -130,9 +130,8 @@ fn produce(
             });
         }
         Product::Mesh => {
-            return export(&|scene, context, path| {
-                mesh::export(&args.mesh, scene, context, path, console)
-            });
+            let exporter = mesh::Exporter::new(&args.mesh, numbers.len(), console);
+            return export(&|scene, context, path| exporter.export(scene, context, path));
         }
     }
     let mut detail = format!("{}x{}", region.width, region.height);
