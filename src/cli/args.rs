@@ -14,7 +14,7 @@ use crate::scene::{Region, Size};
 use crate::simd::Level;
 
 const MAX_FRAMES: i64 = 1_000_000;
-const MAX_THREADS: i64 = 1024;
+pub const MAX_THREADS: i64 = 1024;
 /// Enough for the scene's deepest nesting, and only as costly as the part that is used.
 const STACK_SIZE: usize = 8 << 20;
 

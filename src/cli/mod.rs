@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod console;
+mod join;
 #[cfg(feature = "lsp")]
 mod lsp;
 mod mesh;
@@ -31,6 +32,8 @@ enum Command {
     /// Show a live preview in a browser
     #[cfg(feature = "studio")]
     Watch(watch::Args),
+    /// Join frames into a movie, or regions into a picture
+    Join(join::Args),
     /// Run the language server on standard input and output
     #[cfg(feature = "lsp")]
     Lsp(lsp::Args),
@@ -72,6 +75,7 @@ fn run(matches: &ArgMatches, console: &Console) -> Result<(), Failure> {
         Command::Check(args) => check::run(&args, console),
         #[cfg(feature = "studio")]
         Command::Watch(args) => watch::run(&args, console),
+        Command::Join(args) => join::run(&args, console),
         #[cfg(feature = "lsp")]
         Command::Lsp(args) => lsp::run(&args),
     }

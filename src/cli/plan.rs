@@ -55,7 +55,13 @@ impl Plan {
         destination.spare(&reel.script.inputs(), &numbers)?;
         let region = args.region.unwrap_or(reel.size.whole());
         check_region(region, reel.size)?;
-        check_size(product, region, reel.size, args.scene.limit(PIXEL_LIMIT))?;
+        check_side(reel.size.whole(), MAX_SIDE)?;
+        let limit = args.scene.limit(PIXEL_LIMIT);
+        match product {
+            Product::Pictures(kind, _) => check_size(Holder::Picture(kind), region, limit)?,
+            Product::Movie(kind, _) => check_size(Holder::Movie(kind), region, limit)?,
+            Product::Counts | Product::Points | Product::Svg | Product::Mesh => {}
+        }
         Ok(Self { product, destination, region, numbers })
     }
 
@@ -174,36 +180,38 @@ fn check_region(Region { x, y, width, height }: Region, size: Size) -> Result<()
     Ok(())
 }
 
-fn check_size(
-    product: Product,
-    region: Region,
-    size: Size,
-    limit: Option<u64>,
-) -> Result<(), Failure> {
-    let (side, pixels) = match product {
-        Product::Pictures(kind, _) if kind.streams() => (MAX_SIDE, MAX_STREAMED_PIXELS),
-        Product::Pictures(PictureKind::Jpeg, _) | Product::Movie(MovieKind::Gif, _) => {
+/// A kind of file with pixels in it.
+#[derive(Clone, Copy)]
+pub enum Holder {
+    Picture(PictureKind),
+    Movie(MovieKind),
+}
+
+pub fn check_size(holder: Holder, region: Region, limit: Option<u64>) -> Result<(), Failure> {
+    let (side, pixels) = match holder {
+        Holder::Picture(kind) if kind.streams() => (MAX_SIDE, MAX_STREAMED_PIXELS),
+        Holder::Picture(PictureKind::Jpeg) | Holder::Movie(MovieKind::Gif) => {
             (MAX_SHORT_SIDE, MAX_HELD_PIXELS)
         }
-        Product::Movie(MovieKind::Mp4 | MovieKind::Webm, _) => (MAX_VIDEO_SIDE, MAX_HELD_PIXELS),
-        Product::Pictures(..) | Product::Movie(..) | Product::Counts => (MAX_SIDE, MAX_HELD_PIXELS),
-        Product::Points | Product::Svg | Product::Mesh => (MAX_SIDE, u64::MAX),
+        Holder::Movie(MovieKind::Mp4 | MovieKind::Webm) => (MAX_VIDEO_SIDE, MAX_HELD_PIXELS),
+        Holder::Picture(_) | Holder::Movie(_) => (MAX_SIDE, MAX_HELD_PIXELS),
     };
-    let too_large = |width, height| format!("a picture of {width}x{height} is too large");
-    for (width, height, most) in
-        [(size.width, size.height, MAX_SIDE), (region.width, region.height, side)]
-    {
-        if width.max(height) > most {
-            let problem = too_large(width, height);
-            return usage(format!("{problem}: the limit is {most} pixels a side"));
-        }
-    }
+    check_side(region, side)?;
     let (count, most) = (region.pixel_count() as u64, limit.unwrap_or(pixels));
     if count > most {
-        return usage(format!(
-            "{}: the limit for this kind of file is {most} pixels\nraise it with --limit pixels={count}",
-            too_large(region.width, region.height)
-        ));
+        let problem = format!("the limit for this kind of file is {most} pixels");
+        return too_large(region, &format!("{problem}\nraise it with --limit pixels={count}"));
     }
     Ok(())
+}
+
+fn check_side(region: Region, most: u32) -> Result<(), Failure> {
+    match region.width.max(region.height) > most {
+        true => too_large(region, &format!("the limit is {most} pixels a side")),
+        false => Ok(()),
+    }
+}
+
+fn too_large(Region { width, height, .. }: Region, why: &str) -> Result<(), Failure> {
+    usage(format!("a picture of {width}x{height} is too large: {why}"))
 }

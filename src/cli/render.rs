@@ -103,8 +103,9 @@ fn produce(
             let mut painter = Painter::new(reel, look, *region);
             job::write_pictures(&mut painter, numbers, destination, kind, console)?;
         }
-        Product::Movie(..) => {
-            return Err(Failure::Usage("movies cannot be written yet".to_owned()));
+        Product::Movie(kind, look) => {
+            let mut painter = Painter::new(reel, look, *region);
+            job::write_movie(&mut painter, numbers, &destination.path(1), kind, console)?;
         }
         Product::Counts => {
             return export(&|scene, context, path| {

@@ -90,6 +90,12 @@ pub fn limit(text: &str) -> Parsed<(String, u64)> {
     Ok((name.to_owned(), value.ok_or("a limit is a number of at least 1, such as 1e9")? as u64))
 }
 
+/// `--limit`, for a command that runs no scene.
+pub fn pixel_limit(text: &str) -> Parsed<u64> {
+    let pixels = limit(text).ok().filter(|(name, _)| name == PIXEL_LIMIT);
+    pixels.map(|(_, value)| value).ok_or_else(|| format!("expected {PIXEL_LIMIT}=N"))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

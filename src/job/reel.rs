@@ -15,7 +15,7 @@ use crate::simd::Level;
 use crate::source::{Diagnostic, Diagnostics};
 use crate::stage::Framing;
 
-const DEFAULT_FPS: f64 = 30.0;
+pub const DEFAULT_FPS: f64 = 30.0;
 
 /// What the caller asks of the clock. It wins over the scene's `render { }`.
 #[derive(Clone, Copy, Debug, Default)]

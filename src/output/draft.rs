@@ -55,6 +55,11 @@ impl Draft {
                 _ => error,
             })?;
         }
+        // Root can use the blocks that others cannot, so only a disk with none at all is refused.
+        #[cfg(target_os = "linux")]
+        if rustix::fs::statvfs(folder).is_ok_and(|disk| disk.f_blocks > 0 && disk.f_bfree == 0) {
+            return Err(io::Error::new(io::ErrorKind::StorageFull, "no space is left on the disk"));
+        }
         #[cfg(target_os = "linux")]
         if let Some(file) = nameless::create(folder) {
             return Ok(Self { file, destination, place: Place::Nameless });
@@ -77,6 +82,18 @@ impl Draft {
             Place::Beside(path) => path.to_path_buf(),
             Place::Direct => self.destination.clone(),
         }
+    }
+
+    /// Publishes it in the same folder under the file name of `other`, and gives the path. What has
+    /// gone to a device or a pipe stays there.
+    pub fn publish_as(mut self, other: &Path) -> io::Result<PathBuf> {
+        if !matches!(self.place, Place::Direct) {
+            self.destination.set_file_name(other.file_name().unwrap_or_default());
+        }
+        let is_same =
+            folder_of(other).canonicalize().is_ok_and(|real| real == folder_of(&self.destination));
+        let path = if is_same { other.to_owned() } else { self.destination.clone() };
+        self.publish().map(|()| path)
     }
 
     /// Gives the file its name in one step.

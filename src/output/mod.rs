@@ -45,4 +45,33 @@ impl Film {
             _ => unreachable!("a {:?} film holds no floats", self.format),
         }
     }
+
+    /// A `Color8` or `Color16` film in `format`, which is its own or `Color8`. Where alpha is lost,
+    /// the picture is laid over black.
+    #[must_use]
+    pub fn converted(self, format: Format) -> Self {
+        if format == self.format {
+            return self;
+        }
+        let mut bytes = match self.samples {
+            Samples::Bytes(bytes) => bytes,
+            Samples::Words(words) => {
+                words.iter().map(|&word| ((u32::from(word) + 128) / 257) as u8).collect()
+            }
+            Samples::Floats(_) => unreachable!("a {:?} film holds no display colours", self.format),
+        };
+        if self.format.has_alpha() && !format.has_alpha() {
+            let dim =
+                |value: u8, alpha: u8| ((u16::from(value) * u16::from(alpha) + 127) / 255) as u8;
+            bytes = bytes
+                .as_chunks()
+                .0
+                .iter()
+                .flat_map(|&[r, g, b, a]| [r, g, b].map(|v| dim(v, a)))
+                .collect();
+        } else if format.has_alpha() && !self.format.has_alpha() {
+            bytes = bytes.as_chunks().0.iter().flat_map(|&[r, g, b]| [r, g, b, u8::MAX]).collect();
+        }
+        Self { region: self.region, format, samples: Samples::Bytes(bytes) }
+    }
 }

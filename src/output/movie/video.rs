@@ -1,0 +1,112 @@
+//! MP4 and WebM, through a pipe to `ffmpeg`.
+
+use std::ffi::OsString;
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::thread::JoinHandle;
+
+use super::{Movie, MovieHeader, MovieKind};
+
+/// Both are near the quickest settings that still show no blocks in smooth shading.
+const H264: &str = "-c:v libx264 -preset veryfast -crf 16 -movflags +faststart -f mp4";
+const VP9: &str = "-c:v libvpx-vp9 -deadline realtime -cpu-used 7 -row-mt 1 -crf 20 -b:v 0 -f webm";
+const COLORS: &str =
+    "-color_range tv -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1";
+
+pub struct Video {
+    ffmpeg: Child,
+    /// Reads its messages as they come, so that it never waits for us.
+    listener: Option<JoinHandle<Vec<u8>>>,
+}
+
+impl Video {
+    /// Whether frames have to be padded to even sides, as H.264 demands.
+    pub fn is_even(kind: MovieKind) -> bool {
+        kind == MovieKind::Mp4
+    }
+
+    /// Fails as `new` would if there is no `ffmpeg`.
+    pub fn probe() -> io::Result<()> {
+        Command::new("ffmpeg").arg("-version").output().map(drop).map_err(not_started)
+    }
+
+    pub fn new(path: &Path, kind: MovieKind, header: MovieHeader) -> io::Result<Self> {
+        let side = |side: u32| if Self::is_even(kind) { side.next_multiple_of(2) } else { side };
+        let (width, height) = (side(header.size.width), side(header.size.height));
+        let (frames, seconds) = header.rate();
+        let layout = if header.alpha { "yuva420p" } else { "yuv420p" };
+        let codec = if kind == MovieKind::Mp4 { H264 } else { VP9 };
+        let threads = rayon::current_num_threads().min(16);
+        let options = format!(
+            "-hide_banner -loglevel error -xerror -y -f rawvideo -pix_fmt {layout} {COLORS} \
+             -video_size {width}x{height} -framerate {frames}/{seconds} -i pipe:0 \
+             -threads {threads} {COLORS} {codec}"
+        );
+        // Without the prefix, a name with a colon would be taken for an address.
+        let mut target = OsString::from("file:");
+        target.push(path);
+        let mut command = Command::new("ffmpeg");
+        command.args(options.split_whitespace()).arg(target);
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped());
+        // Ctrl-C must not reach it, since it has the finished frames to write out.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        #[cfg(windows)]
+        std::os::windows::process::CommandExt::creation_flags(&mut command, 0x200);
+
+        let mut ffmpeg = command.spawn().map_err(not_started)?;
+        let listener = ffmpeg.stderr.take().map(|mut messages| {
+            std::thread::spawn(move || {
+                let mut said = Vec::new();
+                let _ = messages.read_to_end(&mut said);
+                said
+            })
+        });
+        Ok(Self { ffmpeg, listener })
+    }
+
+    /// Ends the input, and waits. Some versions report a failed write and still end with status 0.
+    fn close(&mut self) -> io::Result<()> {
+        let status = self.ffmpeg.wait()?;
+        let said = self.listener.take().and_then(|listener| listener.join().ok());
+        let said = String::from_utf8_lossy(&said.unwrap_or_default()).into_owned();
+        if status.success() && !said.contains("Error") {
+            return Ok(());
+        }
+        let lines: Vec<_> = said.lines().take(3).collect();
+        Err(io::Error::other(format!("ffmpeg failed ({status}): {}", lines.join("; "))))
+    }
+}
+
+impl Movie for Video {
+    /// The planes of [`yuv420`](super::yuv420).
+    type Frame = Vec<u8>;
+
+    fn add(&mut self, planes: Vec<u8>) -> io::Result<()> {
+        let pipe = self.ffmpeg.stdin.as_mut().ok_or(io::ErrorKind::BrokenPipe)?;
+        // Its own words say more than "broken pipe".
+        pipe.write_all(&planes).or_else(|error| self.close().and(Err(error)))
+    }
+
+    fn finish(mut self) -> io::Result<()> {
+        self.close()
+    }
+}
+
+impl Drop for Video {
+    fn drop(&mut self) {
+        // Both do nothing once it has been waited for.
+        let _ = self.ffmpeg.kill();
+        let _ = self.ffmpeg.wait();
+    }
+}
+
+fn not_started(error: io::Error) -> io::Error {
+    io::Error::other(match error.kind() {
+        io::ErrorKind::NotFound => "MP4 and WebM need the program ffmpeg, which is not on the PATH\n\
+                                    install ffmpeg, or write a .gif, an .apng or numbered .png files"
+            .to_owned(),
+        _ => format!("ffmpeg does not start: {error}"),
+    })
+}
