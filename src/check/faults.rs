@@ -2,9 +2,11 @@
 
 use std::fmt::Display;
 
-use crate::schema::{Block, COMPONENTS, Item, Param, Support, Type, VOCABULARY, scene};
+use crate::schema::{
+    Block, COMPONENTS, Item, MAX_COMPONENTS, Param, Support, Type, VOCABULARY, scene,
+};
 use crate::source::{Code, Diagnostic, Span, did_you_mean};
-use crate::syntax::{Atom, Kind, Library};
+use crate::syntax::{Atom, Kind, Library, Macro};
 
 /// An atom as a message names it.
 pub fn describe(library: &Library, atom: &Atom) -> String {
@@ -229,4 +231,95 @@ pub fn too_deep(span: Span, most: usize) -> Diagnostic {
         span,
         format!("expressions, blocks and calls nest more than {most} deep"),
     )
+}
+
+pub fn ignored(item: &Item, span: Span) -> Diagnostic {
+    Diagnostic::warning(
+        Code::Approximated,
+        span,
+        format!("`{}` is not supported, and is left out", item.word),
+    )
+    .maybe_help((!item.help.is_empty()).then(|| item.help.to_owned()))
+}
+
+/// The fault of `found` standing where `item`, at `span`, needs a value.
+pub fn no_argument(
+    library: &Library,
+    item: &Item,
+    param: &Param,
+    span: Span,
+    found: Option<&Atom>,
+    is_item: bool,
+    declared: impl FnOnce() -> Vec<String>,
+) -> Diagnostic {
+    match found.and_then(|atom| Some((library.word(atom.word()?), atom.span))) {
+        Some((word, at)) if !is_item && !param.choices.is_empty() => {
+            bad_choice(item.word, param, &word, at)
+        }
+        Some((word, at)) if !is_item => unknown_name(&word, at, &declared()),
+        _ => missing(item.word, param, span),
+    }
+}
+
+pub fn needs_braces(block: &Block, span: Span) -> Diagnostic {
+    let wanted = if block.has_short_form { "a vector or `{`" } else { "`{`" };
+    Diagnostic::error(Code::Syntax, span, format!("`{}` needs {wanted} after it", block.word))
+}
+
+pub fn not_finite(owner: &str, span: Span) -> Diagnostic {
+    Diagnostic::error(
+        Code::NotFinite,
+        span,
+        format!("`{owner}` needs a finite number, but this is infinite or undefined"),
+    )
+    .with_help("look for a division by zero, or a number that has grown too large")
+}
+
+pub fn not_a_color(word: &str, found: Type, span: Span) -> Diagnostic {
+    wrong_type(word, "a number, a colour or a vector of up to 5 components", found, span)
+}
+
+pub fn not_callable(word: &str, span: Span) -> Diagnostic {
+    Diagnostic::error(Code::WrongType, span, format!("`{word}` is not a function or a macro"))
+}
+
+/// `found` stands where the vector that opens at `open` should go on.
+pub fn open_vector(library: &Library, open: Span, found: Option<&Atom>) -> Diagnostic {
+    let fault = Diagnostic::error(Code::Unclosed, open, "this `<` has no `>`");
+    match found {
+        Some(Atom { kind: Kind::Fault(fault), .. }) => fault.clone(),
+        Some(atom) => fault.with_label(
+            atom.span,
+            format!("expected a number or `>`, found {}", describe(library, atom)),
+        ),
+        None => fault,
+    }
+    .with_help("a vector is written `<1, 2, 3>`, and a comparison needs parentheses around it")
+}
+
+pub fn vector_length(span: Span) -> Diagnostic {
+    Diagnostic::error(
+        Code::WrongType,
+        span,
+        format!("a vector has from 2 to {MAX_COMPONENTS} components"),
+    )
+}
+
+pub fn macro_arity(library: &Library, called: &Macro, found: usize, span: Span) -> Diagnostic {
+    argument_count(&library.word(called.name.symbol), called.parameters.len(), found, span)
+        .with_label(called.name.span, "it is defined here")
+}
+
+pub fn stray_break(span: Span) -> Diagnostic {
+    Diagnostic::error(
+        Code::SplitConstruct,
+        span,
+        "`#break` has no loop, `#switch` or macro to leave",
+    )
+    .with_help("it cannot leave a block or other brackets")
+}
+
+pub fn file_access(library: &Library, span: Span) -> Diagnostic {
+    let help = "a scene can never write a file; to read data, declare an array in a file and `#include` it";
+    unsupported(&library.text(span), help, span)
 }

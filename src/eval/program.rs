@@ -1,11 +1,20 @@
 //! A scene from its text to its frames.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
+use std::path::Path;
+use std::sync::{Arc, mpsc};
+use std::thread;
 
-use super::{Dialect, Options, Run};
-use crate::scene::{Frame, Scene, Size};
-use crate::source::{Diagnostic, SourceFile, Sources};
+use super::context::Context;
+use super::machine::{Machine, STACK_SIZE};
+use super::names::{Meaning, Names};
+use super::stage::{Replay, Staged};
+use super::value::Value;
+use super::{Dialect, Limits, Options, Result, Run};
+use crate::scene::{Frame, Size};
+use crate::schema::VOCABULARY;
+use crate::source::{Code, Diagnostic, SourceFile, Sources, Span};
+use crate::syntax::{Atom, Directive, Library, Name, Punct};
 
 /// A result, with the warnings beside it.
 pub struct Outcome<T> {
@@ -26,12 +35,76 @@ pub struct Settings {
 /// A parsed and checked scene, which can be evaluated many times and from many threads.
 pub struct Program {
     main: Arc<SourceFile>,
+    library: Library,
+    defines: Vec<Define>,
+    limits: Limits,
+}
+
+/// `-D NAME=EXPR`, kept as a file of that text.
+pub struct Define {
+    file: Arc<SourceFile>,
+    name: Name,
+    /// The name in the `#declare` whose value it replaces.
+    pub replaces: Option<Span>,
+}
+
+impl Define {
+    fn new(library: &Library, main: &[Atom], name: &str, expression: &str) -> Result<Self> {
+        let file = library.sources().add(Path::new("-D"), &format!("{name}={expression}"));
+        let name = match library.tree(&file)? {
+            [name, equal, ..] if equal.punct() == Some(Punct::Equal) => {
+                name.word().map(|symbol| Name { symbol, span: name.span })
+            }
+            _ => None,
+        };
+        let is_free =
+            |name: &Name| !VOCABULARY.get(name.symbol).is_some_and(|word| word.is_reserved());
+        let name = name.filter(is_free).ok_or_else(|| {
+            Diagnostic::error(
+                Code::Syntax,
+                file.line_span(1),
+                "`-D` needs a name that can be declared, `=` and a value",
+            )
+        })?;
+        let replaces = main.iter().find_map(|atom| match atom.directive()? {
+            Directive::Declare { name: declared, .. } if declared.symbol == name.symbol => {
+                Some(declared.span)
+            }
+            _ => None,
+        });
+        Ok(Self { file, name, replaces })
+    }
+}
+
+impl Machine<'_> {
+    pub fn defined_value(&mut self, define: &Define) -> Result<Value> {
+        let atoms = self.cx.library.tree(&define.file)?;
+        self.last = define.name.span;
+        self.within(&atoms[2..], |machine| {
+            let value = machine.full_value()?;
+            machine.eat(Punct::Semicolon).map(|_| value)
+        })
+    }
 }
 
 impl Program {
     /// Parses and type-checks `main`, a file of `sources`, whose extension picks the dialect.
-    pub fn load(_: &Arc<Sources>, main: &Arc<SourceFile>, _: Options) -> Outcome<Self> {
-        Outcome { value: Some(Self { main: Arc::clone(main) }), diagnostics: Vec::new() }
+    pub fn load(sources: &Arc<Sources>, main: &Arc<SourceFile>, options: Options) -> Outcome<Self> {
+        let words = VOCABULARY.words().iter().map(|word| word.text);
+        let library = Library::new(sources, main, &options.library, words);
+        let defines = library.tree(main).and_then(|tree| {
+            // Of two that name the same, the later wins.
+            let given = options.defines.iter().rev();
+            given.map(|(name, value)| Define::new(&library, tree, name, value)).collect()
+        });
+        match defines {
+            Ok(defines) => {
+                let program =
+                    Self { main: Arc::clone(main), library, defines, limits: options.limits };
+                Outcome { value: Some(program), diagnostics: Vec::new() }
+            }
+            Err(fault) => Outcome { value: None, diagnostics: vec![fault] },
+        }
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -41,11 +114,84 @@ impl Program {
     /// Runs the whole scene once, `frame` blocks included, so that every fault is found and every
     /// `#debug` printed here. The checker's warnings are not repeated.
     pub fn evaluate<'a>(&'a self, run: Run<'a>) -> Outcome<Evaluation<'a>> {
-        let common = Frame { camera: None, scene: Scene::studio() };
-        let (settings, reads_clock, frame_blocks) = (Settings::default(), false, 0);
-        let evaluation =
-            Evaluation { settings, reads_clock, frame_blocks, common, program: self, run };
-        Outcome { value: Some(evaluation), diagnostics: Vec::new() }
+        let work = || self.evaluate_here(run);
+        self.with_deep_stack(work, || ())
+            .unwrap_or_else(|fault| Outcome { value: None, diagnostics: vec![fault] })
+    }
+
+    fn evaluate_here<'a>(&'a self, run: Run<'a>) -> Outcome<Evaluation<'a>> {
+        let mut machine = self.machine(run);
+        let result = self.execute(&mut machine, None);
+        let settled = Run { size: machine.cx.size, size_is_default: false, debug: &|_| {}, ..run };
+        let (value, fault) = match result {
+            Ok(Staged { was_resized_late: true, .. }) => return self.evaluate_here(settled),
+            Ok(Staged { stage, settings, frames, .. }) => {
+                let (reads_clock, common) = (machine.reads_clock, stage.into_frame(&machine.cx));
+                (
+                    Some(Evaluation {
+                        settings,
+                        reads_clock,
+                        frame_blocks: frames,
+                        common,
+                        program: self,
+                        run: settled,
+                    }),
+                    None,
+                )
+            }
+            Err(fault) => (None, Some(fault)),
+        };
+        machine.warnings.extend(fault);
+        Outcome { value, diagnostics: machine.warnings.into_vec() }
+    }
+
+    fn machine<'a>(&'a self, run: Run<'a>) -> Machine<'a> {
+        let dialect = self.dialect();
+        let first_texture = dialect.empty_scene().default_texture;
+        let cx = Context {
+            dialect,
+            library: &self.library,
+            limits: self.limits,
+            level: run.level,
+            // POV-Ray 3.7 takes a scene without `#version` to be written for 3.6.2.
+            version: if dialect == Dialect::Povray { 3.62 } else { 3.7 },
+            default_texture: Arc::clone(&first_texture),
+            first_texture,
+            assumed_gamma: None,
+            size: run.size,
+            size_was_read: false,
+            notes: Vec::new(),
+            objects: 0,
+        };
+        Machine::new(cx, run, &self.defines, self.main.span(0..0))
+    }
+
+    fn execute<'a>(&'a self, machine: &mut Machine<'a>, replay: Option<Replay>) -> Result<Staged> {
+        let result = machine.within(self.library.tree(&self.main)?, |machine| {
+            for define in self.defines.iter().rev().filter(|define| define.replaces.is_none()) {
+                let value = machine.defined_value(define)?;
+                machine.names.set(Names::global(define.name.symbol), Meaning::Value(value));
+            }
+            machine.scene(replay)
+        });
+        result.map_err(|fault| machine.with_trail(fault))
+    }
+
+    /// Runs `work` on a thread whose stack holds the deepest scene, and `meanwhile` on this one.
+    fn with_deep_stack<T: Send>(
+        &self,
+        work: impl FnOnce() -> T + Send,
+        meanwhile: impl FnOnce(),
+    ) -> Result<T> {
+        thread::scope(|scope| {
+            let worker = thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work);
+            let worker = worker.map_err(|why| {
+                let message = format!("the system has no room to run the scene: {why}");
+                Diagnostic::error(Code::Limit, self.main.span(0..0), message)
+            })?;
+            meanwhile();
+            Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
     }
 }
 
@@ -66,11 +212,24 @@ impl Evaluation<'_> {
     /// Hands over each frame with its number, from 1, on the calling thread; a scene without
     /// `frame` blocks has one. Frames are not kept: each call runs the scene again, silently and
     /// at most one frame ahead. It fails only when cancelled, or when a picture file has changed.
-    pub fn frames(
-        &self,
-        mut each: impl FnMut(u32, Frame) -> ControlFlow<()>,
-    ) -> Result<(), Diagnostic> {
-        let _ = each(1, self.common.clone());
-        Ok(())
+    pub fn frames(&self, mut each: impl FnMut(u32, Frame) -> ControlFlow<()>) -> Result<()> {
+        if self.frame_blocks == 0 {
+            let _ = each(1, self.common.clone());
+            return Ok(());
+        }
+        let (sender, receiver) = mpsc::sync_channel(0);
+        let produce = move || {
+            let mut is_wanted = true;
+            let mut send = |frame| {
+                is_wanted = sender.send(frame).is_ok();
+                is_wanted
+            };
+            let replay = Replay { common: &self.common, each: &mut send };
+            let result = self.program.execute(&mut self.program.machine(self.run), Some(replay));
+            if is_wanted { result.map(drop) } else { Ok(()) }
+        };
+        let consume =
+            || _ = (1..).zip(receiver).try_for_each(|(number, frame)| each(number, frame));
+        self.program.with_deep_stack(produce, consume)?
     }
 }

@@ -22,7 +22,7 @@ static TEXTURE: Block = block("texture", "A pigment and a finish.")
         item("finish", "How the surface answers light.").block(&FINISH).repeatable(),
     ]]);
 
-static PIGMENT: Block = block("pigment", "A surface's colour.")
+pub static PIGMENT: Block = block("pigment", "A surface's colour.")
     .gives(Type::PIGMENT)
     .leading(&[value("base", Type::PIGMENT).optional()])
     .rest(color("color"));

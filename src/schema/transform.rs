@@ -18,7 +18,7 @@ pub static TRANSFORMS: &[Item] = &[
         .repeatable(),
 ];
 
-static TRANSFORM: Block = block("transform", "Steps that are applied in order.")
+pub static TRANSFORM: Block = block("transform", "Steps that are applied in order.")
     .gives(Type::TRANSFORM)
     .rest(value("transform", Type::TRANSFORM))
     .items(&[&[item("inverse", "Undoes the steps instead.")], TRANSFORMS]);

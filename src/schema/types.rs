@@ -67,6 +67,18 @@ impl Type {
         self.0 & !other.0 == 0
     }
 
+    /// The types that an expression may have if it starts with a name of this type.
+    #[must_use]
+    pub const fn when_applied(self) -> Self {
+        if self.meets(Self::ARRAY) {
+            Self::ANY
+        } else if self.meets(Self::NUMERIC.or(Self::FUNCTION).or(Self::SPLINE)) {
+            self.or(Self::NUMERIC)
+        } else {
+            self
+        }
+    }
+
     #[must_use]
     pub const fn without(self, other: Self) -> Self {
         Self(self.0 & !other.0)

@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::{BUILTINS, Block, Builtin, COMPONENTS, Item, scene, textures, value_blocks};
-use crate::syntax::Symbol;
+use super::{BUILTINS, Block, Builtin, COMPONENTS, Item, Type, scene, textures, value_blocks};
+use crate::syntax::{Atom, Kind, Symbol};
 
 pub static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(Vocabulary::new);
 
@@ -21,7 +21,46 @@ pub struct Word {
     pub items: Vec<(&'static Block, &'static Item)>,
 }
 
+/// The types that an expression may have if it starts with `atom`, which is not a declared name.
+pub fn foresee(atom: &Atom) -> Type {
+    match &atom.kind {
+        Kind::Word(symbol) => match VOCABULARY.get(*symbol) {
+            Some(Word { builtin: Some(builtin), .. }) if builtin.gives == Type::COLOR => {
+                Type::COLOR
+            }
+            Some(Word { builtin: Some(builtin), .. }) => builtin.gives.when_applied(),
+            Some(Word { block: Some(block), .. }) => block.gives,
+            _ => Type::NONE,
+        },
+        Kind::Text(_) => Type::STRING,
+        _ if atom.starts_operand() => Type::NUMERIC,
+        _ => Type::NONE,
+    }
+}
+
+impl Block {
+    /// The leading parameter, after the `filled` ones, that has `atom` as a choice, and the word.
+    pub fn leading_choice(&self, filled: usize, atom: &Atom) -> Option<(usize, &'static str)> {
+        let word = VOCABULARY.get(atom.word()?)?.text;
+        let mut open = self.leading.iter().enumerate().skip(filled);
+        let (index, param) =
+            open.find(|(_, param)| param.choices.contains(&word) || !param.is_optional)?;
+        param.choices.contains(&word).then_some((index, word))
+    }
+
+    /// Whether a first value of type `found` makes this block a copy, as in `sphere { Ball scale 2 }`.
+    pub fn can_copy(&self, found: Type) -> bool {
+        let takes_objects =
+            self.leading.iter().chain(&self.rest).any(|param| param.accepts(Type::OBJECT));
+        found == Type::OBJECT && self.gives == Type::OBJECT && !takes_objects
+    }
+}
+
 impl Word {
+    pub fn is_reserved(&self) -> bool {
+        self.builtin.is_some()
+    }
+
     pub fn item_of(&self, block: &Block) -> Option<&'static Item> {
         self.items.iter().find(|(holder, _)| holder.is(block)).map(|(_, item)| *item)
     }

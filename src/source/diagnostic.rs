@@ -128,6 +128,11 @@ impl Diagnostics {
         true
     }
 
+    pub fn would_keep(&self, diagnostic: &Diagnostic) -> bool {
+        let key = (diagnostic.severity, diagnostic.code, diagnostic.span);
+        self.counts[diagnostic.severity as usize] <= Self::MAX && !self.seen.contains(&key)
+    }
+
     pub fn has_errors(&self) -> bool {
         self.counts[Severity::Error as usize] > 0
     }

@@ -1,7 +1,7 @@
 //! Finds the include files of an installed POV-Ray.
 
 use std::env;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::Sources;
 
@@ -62,9 +62,15 @@ pub fn include_folders(sources: &Sources) -> Vec<PathBuf> {
     env::split_paths(&named).filter(|path| !path.as_os_str().is_empty()).chain(installed).collect()
 }
 
+/// Whether a file has the name of one of the standard includes.
+pub fn is_standard(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    name.strip_suffix(".inc").is_some_and(|stem| STANDARD.contains(&stem))
+}
+
 /// How to get `name`, if it is one of the standard includes.
 pub fn hint(name: &str) -> Option<String> {
-    STANDARD.contains(&name.to_lowercase().strip_suffix(".inc")?).then(|| {
+    is_standard(Path::new(name)).then(|| {
         "this file comes with POV-Ray: install it (`apt install povray-includes`, \
          `brew install povray`, or from povray.org), or name its `include` folder with `-L`"
             .to_owned()

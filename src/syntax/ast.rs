@@ -40,6 +40,17 @@ impl Atom {
         }
     }
 
+    /// Whether this is a literal, a sign, or the start of a vector or of parentheses.
+    pub fn starts_operand(&self) -> bool {
+        matches!(
+            self.kind,
+            Kind::Number(_)
+                | Kind::Text(_)
+                | Kind::Group(Bracket::Round, _)
+                | Kind::Punct(Punct::Less | Punct::Plus | Punct::Minus | Punct::Not)
+        )
+    }
+
     pub fn directive(&self) -> Option<&Directive> {
         if let Kind::Directive(directive) = &self.kind { Some(directive) } else { None }
     }

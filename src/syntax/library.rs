@@ -17,6 +17,7 @@ const COLORS_TEXT: &str = include_str!("colors.inc");
 
 pub struct Library {
     sources: Arc<Sources>,
+    main_name: String,
     /// Where files are sought after the folder of the file that names them.
     folders: Vec<PathBuf>,
     installed: OnceLock<Vec<PathBuf>>,
@@ -48,6 +49,7 @@ impl Library {
         let near = [folder(main.path()).to_owned(), PathBuf::new()];
         Self {
             sources: Arc::clone(sources),
+            main_name: main.path().file_name().unwrap_or_default().to_string_lossy().into_owned(),
             folders: near.into_iter().chain(library.iter().cloned()).collect(),
             installed: OnceLock::new(),
             trees: (0..MAX_FILES).map(|_| OnceLock::new()).collect(),
@@ -69,7 +71,23 @@ impl Library {
     }
 
     pub fn word(&self, symbol: Symbol) -> String {
-        self.index().symbols.word(symbol).to_owned()
+        self.index().symbols.word(symbol.index()).to_owned()
+    }
+
+    /// The words of the symbols with these indices.
+    pub fn words(&self, indices: impl Iterator<Item = usize>) -> Vec<String> {
+        let index = self.index();
+        indices.map(|at| index.symbols.word(at).to_owned()).collect()
+    }
+
+    /// The main file's name, without its folder.
+    pub fn main_name(&self) -> &str {
+        &self.main_name
+    }
+
+    /// Whether a file comes with POV-Ray, so that the scene's author cannot mend it.
+    pub fn is_installed(&self, file: FileId) -> bool {
+        povray::is_standard(self.sources.get(file).path())
     }
 
     /// The text that a span covers.

@@ -29,7 +29,7 @@ impl Symbols {
         })
     }
 
-    pub fn word(&self, symbol: Symbol) -> &str {
-        &self.words[symbol.index()]
+    pub fn word(&self, index: usize) -> &str {
+        &self.words[index]
     }
 }

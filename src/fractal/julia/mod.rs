@@ -2,4 +2,4 @@
 
 mod definition;
 
-pub use definition::{Formula, Function, Julia, Slice};
+pub use definition::{Formula, Function, Julia, Slice, SliceError};

@@ -1,0 +1,5 @@
+//! Builds `ifs`.
+
+use super::Builder;
+
+pub const BUILDERS: &[(&str, Builder)] = &[];

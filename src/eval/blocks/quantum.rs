@@ -1,0 +1,5 @@
+//! Builds `quantum`.
+
+use super::Builder;
+
+pub const BUILDERS: &[(&str, Builder)] = &[];
