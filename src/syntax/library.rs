@@ -108,6 +108,11 @@ impl Library {
 
     /// The tree of the file that an `#include` at `span` names.
     pub fn include(&self, name: &str, span: Span) -> Result<&[Atom], Diagnostic> {
+        self.tree(&*self.included(name, span)?)
+    }
+
+    /// The file that an `#include` at `span` names.
+    pub fn included(&self, name: &str, span: Span) -> Result<Arc<SourceFile>, Diagnostic> {
         let key = (span.file, name.to_owned());
         let known = self.index().includes.get(&key).copied();
         let file = match known {
@@ -120,7 +125,7 @@ impl Library {
             None => self.open(name, span)?,
         };
         self.index().includes.insert(key, file.id());
-        self.tree(&file)
+        Ok(file)
     }
 
     /// The text file that a string at `span` names.

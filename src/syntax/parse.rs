@@ -10,7 +10,7 @@ use crate::source::{Code, Diagnostic, SourceFile, Span, did_you_mean};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/scene.pest"]
-struct Grammar;
+pub struct Grammar;
 
 /// The words that may follow `#`.
 pub const DIRECTIVES: &[&str] = &[
