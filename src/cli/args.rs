@@ -96,12 +96,16 @@ impl SceneArgs {
         Ok(Timing { frames: self.frames, clock: self.clock, cyclic: self.cyclic, fps: self.fps })
     }
 
-    /// Starts the threads, reads the scene and checks it.
-    pub fn load(&self, console: &Console) -> Result<Script, Failure> {
-        start_threads(self.threads)?;
+    pub fn check_library(&self, console: &Console) {
         for folder in self.library.iter().filter(|folder| !folder.is_dir()) {
             console.warn(&format!("-L {}: there is no such folder", folder.display()));
         }
+    }
+
+    /// Starts the threads, reads the scene and checks it.
+    pub fn load(&self, console: &Console) -> Result<Script, Failure> {
+        start_threads(self.threads)?;
+        self.check_library(console);
         let script = Script::open(&self.path, self.entry.as_deref(), self.eval_options())?;
         script.note.iter().for_each(|note| console.status(note));
         Ok(script)

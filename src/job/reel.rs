@@ -240,7 +240,8 @@ impl<'a> Reel<'a> {
         Ok(all)
     }
 
-    fn frames(
+    /// As `shots`, without the automatic camera.
+    pub fn frames(
         &self,
         wanted: &dyn Fn(u32) -> bool,
         each: &mut dyn FnMut(u32, &Frame) -> Result<(), Failure>,
