@@ -1,14 +1,9 @@
 //! The sphere laid out flat and cut into cells.
 
-use std::f32::consts::{FRAC_1_PI, FRAC_2_PI};
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use fearless_simd::prelude::*;
-
-use super::walk::{Points, WALKERS};
 use crate::math::{Vec2, Vec3};
 use crate::sampler::MAX_CELLS;
-use crate::simd::{Level, dispatch};
 
 /// A way to lay the sphere out flat.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,7 +115,7 @@ impl Grid {
         matches!(self.chart, Chart::Orthographic | Chart::Stereographic)
     }
 
-    fn has_two_discs(self) -> bool {
+    pub(super) fn has_two_discs(self) -> bool {
         self.has_discs() && self.hemisphere == Hemisphere::Both
     }
 
@@ -154,86 +149,6 @@ impl Grid {
         };
         (point, false)
     }
-
-    /// The cells of the first `count` points, but for those in a hemisphere that is not shown.
-    pub(super) fn locate<'a>(
-        self,
-        level: Level,
-        points: &Points,
-        count: usize,
-        cells: &'a mut [u32; WALKERS],
-    ) -> &'a [u32] {
-        let found = dispatch!(level, simd => self.locate_in_lanes(simd, points, count, cells));
-        &cells[..found]
-    }
-
-    #[inline(always)]
-    fn locate_in_lanes<S: Simd>(
-        self,
-        simd: S,
-        points: &Points,
-        count: usize,
-        cells: &mut [u32; WALKERS],
-    ) -> usize {
-        let lanes = S::f32s::LEN;
-        let (rows, columns) = (self.rows as i32, self.columns() as i32);
-        let second_disc = if self.has_two_discs() { rows } else { 0 };
-        let side = if self.hemisphere == Hemisphere::South { -1.0 } else { 1.0 };
-        let mut found = 0;
-        for at in (0..count.min(WALKERS)).step_by(lanes) {
-            let point = points.load(simd, at);
-            let [u, v] = self.project(simd, point, side);
-            let mut cell = step::<S>(-v, rows) * columns + step::<S>(u, columns - second_disc);
-            if self.hemisphere == Hemisphere::Both {
-                cell = point[2].simd_lt(0.0).select(cell + second_disc, cell);
-                cell.cast_unsigned().store_slice(&mut cells[at..at + lanes]);
-                found = count;
-            } else {
-                let shown = (point[2] * side).simd_gt(0.0);
-                cell.compress(shown).cast_unsigned().store_slice(&mut cells[found..found + lanes]);
-                let counted = (1 << (count - at).min(lanes)) - 1;
-                found += (shown.to_bitmask() & counted).count_ones() as usize;
-            }
-        }
-        found
-    }
-
-    /// Where a point lies in its panel, from -1 to 1 both ways.
-    #[inline(always)]
-    fn project<S: Simd>(self, simd: S, [x, y, z]: [S::f32s; 3], side: f32) -> [S::f32s; 2] {
-        match self.chart {
-            Chart::Orthographic => [x, y],
-            Chart::Stereographic => {
-                let shrink = (z.abs() + 1.0).recip();
-                [x * shrink, y * shrink]
-            }
-            Chart::Equirectangular => {
-                let height = atan2(simd, z, x.mul_add(x, y * y).sqrt()) * FRAC_2_PI;
-                let whole = self.hemisphere == Hemisphere::Both;
-                [atan2(simd, y, x) * FRAC_1_PI, if whole { height } else { height * 2.0 - side }]
-            }
-            Chart::Spherical => {
-                let reach = (x.mul_add(x, y * y) / (z.abs() + 1.0)).sqrt();
-                let v = reach * atan2(simd, y.abs(), x.abs()) * FRAC_2_PI;
-                let (u, south) = (reach - v, z.simd_lt(0.0));
-                [south.select(-v + 1.0, u).copysign(x), south.select(-u + 1.0, v).copysign(y)]
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn atan2<S: Simd>(_simd: S, y: S::f32s, mut x: S::f32s) -> S::f32s {
-    x.as_mut_slice().iter_mut().zip(y.as_slice()).for_each(|(x, y)| *x = y.atan2(*x));
-    x
-}
-
-/// In which of `count` equal steps from -1 to 1 a coordinate lies. It is measured from the middle,
-/// where an edge would otherwise lose the sign of the many walkers that all but lie on it.
-#[inline(always)]
-fn step<S: Simd>(coordinate: S::f32s, count: i32) -> S::i32s {
-    let from_middle = coordinate.mul_add(count as f32 / 2.0, (count % 2) as f32 / 2.0);
-    (from_middle.floor().to_int::<S::i32s>() + count / 2).max(0).min(count - 1)
 }
 
 /// Where a point of the unit sphere lies in the `Spherical` square from -1 to 1.

@@ -38,7 +38,7 @@ impl Process {
         let transition = |n: &Vec3| Transition::firing(self, tilt * n);
         let transitions: Vec<_> = self.detectors().iter().map(transition).collect();
 
-        let finest = (1.25 * self.useful_rows(grid)).clamp(2.0 * ROWS.start(), *ROWS.end());
+        let finest = self.finest_rows(grid).clamp(2.0 * ROWS.start(), *ROWS.end());
         let grid_before = |steps_left: u32| {
             let rows = (finest * COARSENING.powi(steps_left as i32 - 1)).max(*ROWS.start());
             Grid::new(Chart::Equirectangular, Hemisphere::Both, rows as u32)
@@ -59,11 +59,11 @@ impl Process {
         source.carry(last, grid, &tilt, run)
     }
 
-    /// The rows of a whole equirectangular grid whose cells, after a typical jump, are as small as
-    /// those of `grid`.
-    fn useful_rows(&self, grid: Grid) -> f64 {
+    /// The rows of the last grid before `grid`. Few detectors make a spiky distribution, which
+    /// needs finer cells, and their steps cost less.
+    fn finest_rows(&self, grid: Grid) -> f64 {
         let across = if grid.chart() == Chart::Spherical { grid.rows() / 2 } else { grid.rows() };
-        across as f64 * (1.0 - self.alpha.powi(4))
+        across as f64 * (20.0 / self.detectors().len() as f64).sqrt().clamp(1.0, 2.0)
     }
 }
 

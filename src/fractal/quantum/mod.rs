@@ -4,10 +4,12 @@
 mod detectors;
 mod dimension;
 mod grid;
+mod locate;
 mod markov;
 #[cfg(test)]
 mod tests;
 mod walk;
+mod walkers;
 
 pub use detectors::{Detectors, DetectorsError, MAX_DETECTORS, Solid};
 pub use dimension::DIMENSION_METHOD;

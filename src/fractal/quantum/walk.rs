@@ -4,52 +4,37 @@ use std::ops::ControlFlow;
 
 use fearless_simd::prelude::*;
 
+use super::locate::Locator;
+use super::walkers::{HALF, Points, WALKERS, Walkers};
 use super::{Grid, Process};
 use crate::math::Vec3;
 use crate::sampler::{self, Chunk, Layout, Random, Run, Table, Work};
 use crate::simd::{Level, dispatch};
 
-/// Far more than a vector holds, so that the processor always has independent work.
-pub(super) const WALKERS: usize = 256;
 /// The longest that walkers are left to settle, which is enough down to alpha = 0.005.
 const MAX_SETTLING_JUMPS: u64 = 1 << 18;
 /// Among 2^this candidates or fewer, one 32-bit draw both picks and tosses the coin.
 const PICK_BITS: u32 = 5;
 
-/// One point for each walker, or fewer, coordinate by coordinate.
-#[repr(align(64))]
-pub(super) struct Points(pub [[f32; WALKERS]; 3]);
-
-impl Points {
-    const ZERO: Self = Self([[0.0; WALKERS]; 3]);
-
-    #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S, at: usize) -> [S::f32s; 3] {
-        let ([x, y, z], end) = (&self.0, at + S::f32s::LEN);
-        [
-            S::f32s::from_slice(simd, &x[at..end]),
-            S::f32s::from_slice(simd, &y[at..end]),
-            S::f32s::from_slice(simd, &z[at..end]),
-        ]
-    }
-
-    #[inline(always)]
-    fn store<S: Simd>(&mut self, at: usize, point: [S::f32s; 3]) {
-        for (coordinates, lanes) in self.0.iter_mut().zip(point) {
-            lanes.store_slice(&mut coordinates[at..at + S::f32s::LEN]);
-        }
-    }
-}
-
 impl Process {
+    /// Whether walkers get all the jumps that they need to forget their start.
+    pub fn settles(&self) -> bool {
+        self.settling_jumps() <= MAX_SETTLING_JUMPS
+    }
+
+    /// Two walkers that take the same jumps close in by exp(-2 alpha^2) or more with each.
+    fn settling_jumps(&self) -> u64 {
+        (24.0 + 6.0 / (self.alpha * self.alpha)) as u64
+    }
+
     /// Makes `jumps` jumps and counts those that land in each cell of `grid`.
     pub fn hits(&self, jumps: u64, grid: Grid, run: Run) -> Vec<u64> {
         let kernel = Kernel::new(self);
         let layout = Layout::counts(grid.cell_count());
         let histogram = sampler::sample(layout, kernel.work(jumps), run, |chunk, tally| {
-            let mut cells = [0; WALKERS];
+            let mut locator = Locator::new(grid, run.level);
             kernel.walk(run.level, chunk, &mut |points, count| {
-                tally.add(grid.locate(run.level, points, count, &mut cells));
+                tally.add(locator.cells(points, count));
                 ControlFlow::Continue(())
             });
         });
@@ -104,8 +89,7 @@ impl Kernel {
         let ceiling = if paired { 2.0 } else { 1.0 + bias };
         let coin = [ceiling / 2_f64.powi(32) / bias, (ceiling / 2.0 - 1.0) / bias];
         let pull = 2.0 * alpha / (1.0 - alpha * alpha);
-        // Two walkers that take the same jumps close in by exp(-2 alpha^2) or more with each.
-        let settling = ((24.0 + 6.0 / (alpha * alpha)) as u64).min(MAX_SETTLING_JUMPS);
+        let settling = process.settling_jumps().min(MAX_SETTLING_JUMPS);
         Self {
             candidates: Table::new(candidates.iter().map(|n| n.cast::<f32>().into())),
             paired,
@@ -129,13 +113,13 @@ impl Kernel {
     #[inline(always)]
     fn walk_in_lanes<S: Simd>(&self, simd: S, chunk: Chunk, sink: &mut Sink) {
         let mut random = Random::new(simd, chunk);
-        let (mut walkers, mut landed) = (Points::ZERO, Points::ZERO);
-        scatter(&mut walkers, &mut random);
+        let mut walkers = Walkers::scattered(&mut random);
+        let mut landed = Points::ZERO;
         let mut left = chunk.points;
         for round in 0.. {
             let (points, count) = if self.paired {
                 self.jump_all(simd, &mut walkers, &mut random);
-                (&walkers, WALKERS)
+                (&walkers.settled, WALKERS)
             } else {
                 let count = self.jump_some(simd, &mut walkers, &mut random, &mut landed);
                 (&landed, count)
@@ -148,23 +132,22 @@ impl Kernel {
                 }
             }
             if round % 8 == 0 {
-                keep_from_zero(&mut walkers);
+                walkers.keep_from_zero();
             }
         }
     }
 
     /// A round for a set of opposite pairs.
     #[inline(always)]
-    fn jump_all<S: Simd>(&self, simd: S, walkers: &mut Points, random: &mut Random<S>) {
-        for at in (0..WALKERS).step_by(S::f32s::LEN) {
-            let point = walkers.load(simd, at);
+    fn jump_all<S: Simd>(&self, simd: S, walkers: &mut Walkers, random: &mut Random<S>) {
+        for vector in 0..WALKERS / S::f32s::LEN {
+            let at = vector * S::f32s::LEN;
+            walkers.settle(simd, at ^ HALF);
+            let point = walkers.settled.load(simd, at);
             let (axis, cosine, margin) = self.toss(simd, point, random);
             let towards_end = S::f32s::splat(simd, self.pull[0]).copysign(margin);
             let pull = cosine.mul_add(self.pull[1], towards_end);
-            walkers.store::<S>(at, pulled::<S>(point, axis, pull));
-        }
-        for at in (0..WALKERS).step_by(S::f32s::LEN) {
-            walkers.store::<S>(at, normalized::<S>(walkers.load(simd, at)));
+            walkers.aloft.store::<S>(at, pulled::<S>(point, axis, pull));
         }
     }
 
@@ -173,26 +156,24 @@ impl Kernel {
     fn jump_some<S: Simd>(
         &self,
         simd: S,
-        walkers: &mut Points,
+        walkers: &mut Walkers,
         random: &mut Random<S>,
         landed: &mut Points,
     ) -> usize {
-        let mut margins = [0.0; WALKERS];
-        for at in (0..WALKERS).step_by(S::f32s::LEN) {
-            let point = walkers.load(simd, at);
-            let (detector, cosine, margin) = self.toss(simd, point, random);
-            let pull = cosine.mul_add(self.pull[1], self.pull[0]);
-            let pull = margin.simd_gt(0.0).select(pull, S::f32s::splat(simd, 0.0));
-            walkers.store::<S>(at, pulled::<S>(point, detector, pull));
-            margin.store_slice(&mut margins[at..at + S::f32s::LEN]);
-        }
-        let mut count = 0;
-        for at in (0..WALKERS).step_by(S::f32s::LEN) {
-            let [x, y, z] = normalized::<S>(walkers.load(simd, at));
-            walkers.store::<S>(at, [x, y, z]);
-            let won = S::f32s::from_slice(simd, &margins[at..at + S::f32s::LEN]).simd_gt(0.0);
+        let (lanes, mut count) = (S::f32s::LEN, 0);
+        for vector in 0..WALKERS / lanes {
+            let at = vector * lanes;
+            let [x, y, z] = walkers.settled.load(simd, at);
+            let won = S::f32s::from_slice(simd, &walkers.margins[at..at + lanes]).simd_gt(0.0);
             landed.store::<S>(count, [x.compress(won), y.compress(won), z.compress(won)]);
             count += won.to_bitmask().count_ones() as usize;
+
+            walkers.settle(simd, at ^ HALF);
+            let (detector, cosine, margin) = self.toss(simd, [x, y, z], random);
+            let pull = cosine.mul_add(self.pull[1], self.pull[0]);
+            let pull = margin.simd_gt(0.0).select(pull, S::f32s::splat(simd, 0.0));
+            walkers.aloft.store::<S>(at, pulled::<S>([x, y, z], detector, pull));
+            margin.store_slice(&mut walkers.margins[at..at + lanes]);
         }
         count
     }
@@ -223,39 +204,4 @@ impl Kernel {
 #[inline(always)]
 fn pulled<S: Simd>([x, y, z]: [S::f32s; 3], n: [S::f32s; 3], pull: S::f32s) -> [S::f32s; 3] {
     [n[0].mul_add(pull, x), n[1].mul_add(pull, y), n[2].mul_add(pull, z)]
-}
-
-/// Dividing by the computed length, and not the one in the formula, keeps rounding errors from
-/// carrying a walker off the sphere.
-#[inline(always)]
-fn normalized<S: Simd>([x, y, z]: [S::f32s; 3]) -> [S::f32s; 3] {
-    let square = x.mul_add(x, y.mul_add(y, z.mul_add(z, f32::MIN_POSITIVE)));
-    let shrink = square.sqrt().recip();
-    [x * shrink, y * shrink, z * shrink]
-}
-
-/// Spreads the walkers evenly over the sphere in opposite pairs. Two detectors trap each walker at
-/// one of them for good, so there the start does matter.
-#[inline(always)]
-fn scatter<S: Simd>(Points([x, y, z]): &mut Points, random: &mut Random<S>) {
-    for at in (0..WALKERS / 2).step_by(S::f32s::LEN) {
-        let (heights, turns) = (random.unit() * 2.0 - 1.0, random.unit() * std::f32::consts::TAU);
-        for (i, (&height, turn)) in (at..).zip(heights.as_slice().iter().zip(turns.as_slice())) {
-            let (radius, (sin, cos)) = ((1.0 - height * height).sqrt(), turn.sin_cos());
-            (x[i], y[i], z[i]) = (radius * cos, radius * sin, height);
-            let opposite = i + WALKERS / 2;
-            (x[opposite], y[opposite], z[opposite]) = (-x[i], -y[i], -z[i]);
-        }
-    }
-}
-
-/// Detectors in one plane draw a coordinate towards zero for ever. Underflow would be slow, and
-/// would lose the sign that says on which side of a cell's edge the walker is.
-#[inline(always)]
-fn keep_from_zero(walkers: &mut Points) {
-    const LEAST: f32 = 1e-12;
-    for coordinate in walkers.0.as_flattened_mut() {
-        let size = coordinate.abs();
-        *coordinate = if size > LEAST { size } else { LEAST }.copysign(*coordinate);
-    }
 }

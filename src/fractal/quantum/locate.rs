@@ -1,0 +1,121 @@
+//! Finds the cells of many points at once.
+
+use std::f32::consts::{FRAC_1_PI, FRAC_2_PI};
+
+use fearless_simd::prelude::*;
+
+use super::walkers::{Points, WALKERS};
+use super::{Chart, Grid, Hemisphere};
+use crate::simd::{Level, dispatch};
+
+/// Draws in a coordinate that rounding has put just beyond ±1, for less than a clamp would cost.
+const INWARDS: f32 = 1.0 - 4.0 * f32::EPSILON;
+
+/// A grid, and room for the work on one round of points.
+pub struct Locator {
+    grid: Grid,
+    level: Level,
+    /// Where each point lies in its panel, from -1 to 1 both ways, and its z.
+    projected: Points,
+    cells: [u32; WALKERS],
+}
+
+impl Locator {
+    pub fn new(grid: Grid, level: Level) -> Self {
+        Self { grid, level, projected: Points::ZERO, cells: [0; WALKERS] }
+    }
+
+    /// The cells of the first `count` points, but for those in a hemisphere that is not shown.
+    pub fn cells(&mut self, points: &Points, count: usize) -> &[u32] {
+        let Self { grid, level, projected, cells } = self;
+        let places = if grid.chart() == Chart::Orthographic {
+            points
+        } else {
+            dispatch!(*level, simd => project(simd, *grid, points, count, projected));
+            projected
+        };
+        let found = dispatch!(*level, simd => number(simd, *grid, places, count, cells));
+        &cells[..found]
+    }
+}
+
+#[inline(always)]
+fn number<S: Simd>(
+    simd: S,
+    grid: Grid,
+    places: &Points,
+    count: usize,
+    cells: &mut [u32; WALKERS],
+) -> usize {
+    let (lanes, count) = (S::f32s::LEN, count.min(WALKERS));
+    let (rows, columns) = (grid.rows() as i32, grid.columns() as i32);
+    let second_disc = if grid.has_two_discs() { rows } else { 0 };
+    let width = columns - second_disc;
+    let middle = rows / 2 * columns + width / 2;
+    let shown_side = side(grid);
+    let mut found = 0;
+    for vector in 0..count.div_ceil(lanes) {
+        let at = vector * lanes;
+        let [u, v, z] = places.load(simd, at);
+        let cell =
+            from_middle::<S>(v, -1.0, rows) * columns + from_middle::<S>(u, 1.0, width) + middle;
+        if grid.hemisphere() == Hemisphere::Both {
+            let cell = z.simd_lt(0.0).select(cell + second_disc, cell);
+            cell.cast_unsigned().store_slice(&mut cells[at..at + lanes]);
+            found = count;
+        } else {
+            let shown = (z * shown_side).simd_gt(0.0);
+            cell.compress(shown).cast_unsigned().store_slice(&mut cells[found..found + lanes]);
+            let counted = (1 << (count - at).min(lanes)) - 1;
+            found += (shown.to_bitmask() & counted).count_ones() as usize;
+        }
+    }
+    found
+}
+
+/// In which of `count` equal steps from -1 to 1 a coordinate lies, counted from step `count / 2`.
+/// Counting from one end would lose the sign of the many walkers that all but lie on a middle edge.
+#[inline(always)]
+fn from_middle<S: Simd>(coordinate: S::f32s, direction: f32, count: i32) -> S::i32s {
+    let scale = direction * INWARDS * count as f32 / 2.0;
+    coordinate.mul_add(scale, (count % 2) as f32 / 2.0).floor().to_int()
+}
+
+/// The sign of z in the hemisphere that is shown.
+fn side(grid: Grid) -> f32 {
+    if grid.hemisphere() == Hemisphere::South { -1.0 } else { 1.0 }
+}
+
+#[inline(always)]
+fn project<S: Simd>(simd: S, grid: Grid, points: &Points, count: usize, places: &mut Points) {
+    for at in (0..count).step_by(S::f32s::LEN) {
+        let [x, y, z] = points.load(simd, at);
+        let [u, v] = match grid.chart() {
+            Chart::Orthographic => [x, y],
+            Chart::Stereographic => {
+                let shrink = (z.abs() + 1.0).recip();
+                [x * shrink, y * shrink]
+            }
+            Chart::Equirectangular => {
+                let height = atan2(simd, z, x.mul_add(x, y * y).sqrt()) * FRAC_2_PI;
+                let whole = grid.hemisphere() == Hemisphere::Both;
+                let v = if whole { height } else { height * 2.0 - side(grid) };
+                [atan2(simd, y, x) * FRAC_1_PI, v]
+            }
+            // As `fold` does it.
+            Chart::Spherical => {
+                let reach = (x.mul_add(x, y * y) / (z.abs() + 1.0)).sqrt();
+                let v = reach * atan2(simd, y.abs(), x.abs()) * FRAC_2_PI;
+                let (u, south) = (reach - v, z.simd_lt(0.0));
+                [south.select(-v + 1.0, u).copysign(x), south.select(-u + 1.0, v).copysign(y)]
+            }
+        };
+        places.store::<S>(at, [u.max(-1.0).min(1.0), v.max(-1.0).min(1.0), z]);
+    }
+}
+
+#[inline(always)]
+fn atan2<S: Simd>(_simd: S, y: S::f32s, mut x: S::f32s) -> S::f32s {
+    x.as_mut_slice().iter_mut().zip(y.as_slice()).for_each(|(x, y)| *x = y.atan2(*x));
+    x
+}
