@@ -6,6 +6,7 @@ pub mod ifs;
 pub mod julia;
 pub mod light;
 pub mod object;
+pub mod palette;
 pub mod quantum;
 pub mod shapes;
 pub mod textures;

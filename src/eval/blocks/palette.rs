@@ -1,0 +1,39 @@
+//! Reads the items that colour a sampled fractal.
+
+use super::{Arg, Body, Context, Result};
+use crate::sampler::{Palette, Tone};
+use crate::source::{Code, Diagnostic, did_you_mean};
+
+/// What the word after the item `word` stands for.
+pub fn chosen<T: Copy>(body: &Body, word: &str, named: &[(&str, T)]) -> Option<T> {
+    let choice = body.arg(word)?.text();
+    named.iter().find(|(name, _)| *name == choice).map(|&(_, meaning)| meaning)
+}
+
+pub fn tone(body: &Body) -> Option<Tone> {
+    chosen(body, "tone", &Tone::NAMED)
+}
+
+pub fn palette(cx: &mut Context, body: &Body) -> Result<Option<Palette>> {
+    body.arg("palette").map(|name| from_name(cx, name)).transpose()
+}
+
+fn from_name(cx: &Context, arg: &Arg) -> Result<Palette> {
+    let name = arg.text();
+    if let Some(palette) = Palette::named(name) {
+        return Ok(palette);
+    }
+    if !name.contains(['.', '/', '\\']) && !cx.library.exists(name, arg.span) {
+        let help = did_you_mean(name, Palette::names()).unwrap_or_else(|| {
+            let names = Palette::names().collect::<Vec<_>>().join(", ");
+            format!("give the whole name of a `.map` file, or one of: {names}")
+        });
+        return Err(arg.bad(format!("there is no palette called \"{name}\"")).with_help(help));
+    }
+    let file = cx.library.open(name, arg.span)?;
+    Palette::from_map(file.text()).map_err(|fault| {
+        Diagnostic::error(Code::BadData, file.span(fault.span), fault.message)
+            .with_label(arg.span, "the palette is named here")
+            .with_help("each line of a `.map` file starts with red, green and blue: `255 128 0`")
+    })
+}
