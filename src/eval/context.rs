@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::blocks::textures;
 use super::{Dialect, Limits, Result};
 use crate::scene::{Gamma, Scene, Size, Texture};
 use crate::simd::Level;
@@ -20,6 +21,7 @@ pub struct Context<'a> {
     pub default_texture: Arc<Texture>,
     /// What `default_texture` is until then.
     pub first_texture: Arc<Texture>,
+    pub textures: textures::Shared,
     pub assumed_gamma: Option<Gamma>,
     pub size: Size,
     /// Whether anything has depended on `size`.

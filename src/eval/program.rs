@@ -157,6 +157,7 @@ impl Program {
             version: if dialect == Dialect::Povray { 3.62 } else { 3.7 },
             default_texture: Arc::clone(&first_texture),
             first_texture,
+            textures: Default::default(),
             assumed_gamma: None,
             size: run.size,
             size_was_read: false,

@@ -100,7 +100,7 @@ impl Stage {
                             .with_help("light does not bounce from one object to another"),
                     );
                 }
-                _ => {}
+                _ => cx.textures.set(entry),
             }
         }
     }

@@ -7,10 +7,12 @@
 pub mod atmosphere;
 mod builtins;
 pub mod camera;
+pub mod finish;
 pub mod ifs;
 pub mod julia;
 pub mod light;
 pub mod object;
+pub mod patterns;
 pub mod quantum;
 mod rows;
 pub mod scene;

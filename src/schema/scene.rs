@@ -59,12 +59,16 @@ static GLOBALS: Block = block("global_settings", "Settings for the whole scene."
         .takes(&[float("share")])
         .default("1/255"),
     item("radiosity", "Drawn as light from the sky, with soft occlusion.").block(&RADIOSITY),
-    item("noise_generator", "Has no effect: qfs has its own noise.").takes(&[float("kind")]),
+    item("noise_generator", "The usual `noise_generator` of later patterns.")
+        .takes(&[integer("kind").at_least(0.0).at_most(3.0)])
+        .default("2"),
     item("max_intersections", "A hint for memory, which qfs does not need.")
         .takes(&[float("count")]),
     item("charset", "Has no effect: a file's encoding is detected.")
         .takes(&[choice("name", &["ascii", "utf8", "sys"])]),
-    item("number_of_waves", "").takes(&[float("count")]).ignored(),
+    item("number_of_waves", "How many sources later `ripples` and `waves` have.")
+        .takes(&[integer("count").at_least(1.0).at_most(1000.0)])
+        .default("10"),
     item("irid_wavelength", "").takes(&[color("color")]).ignored(),
     item("hf_gray_16", "").takes(&[float("on").optional()]).ignored(),
     item("mm_per_unit", "").takes(&[float("length")]).ignored(),

@@ -1,23 +1,170 @@
 //! The plain shapes.
 
 use super::object::MODIFIERS;
-use super::textures::MATERIALS;
+use super::textures::{MATERIALS, TEXTURE};
 use super::transform::TRANSFORMS;
-use super::{Block, Type, block, float, unsupported, vector};
+use super::{Block, Item, Param, Type, UNREAD, block, float, integer, item, unsupported, vector};
 
-pub static BLOCKS: &[&Block] = &[&SPHERE, &BOX, &PLANE, &unsupported("blob", Type::OBJECT, "")];
+pub static BLOCKS: &[&Block] = &[
+    &shape("sphere", "A ball.").leading(&[point("center"), float("radius")]),
+    &shape("box", "The box between two opposite corners.")
+        .leading(&[point("corner_1"), point("corner_2")]),
+    &shape("plane", "The half of space behind a plane.")
+        .leading(&[point("normal"), float("distance")]),
+    &shape("cylinder", "A cylinder between two points.")
+        .leading(&[point("base"), point("cap"), float("radius")])
+        .items(&[&[OPEN], MODIFIERS, TRANSFORMS, MATERIALS]),
+    &shape("cone", "A cone between two points, with a radius at each.")
+        .leading(&[point("base"), float("base_radius"), point("cap"), float("cap_radius")])
+        .items(&[&[OPEN], MODIFIERS, TRANSFORMS, MATERIALS]),
+    &shape("torus", "A ring around the y axis.")
+        .leading(&[float("major_radius"), float("minor_radius")]),
+    &shape("disc", "A flat circle, or a ring.").leading(&[
+        point("center"),
+        point("normal"),
+        float("radius"),
+        float("hole_radius").optional(),
+    ]),
+    &shape("quadric", "Where a polynomial of degree 2 is negative.").leading(&[
+        point("xx_yy_zz"),
+        point("xy_xz_yz"),
+        point("x_y_z"),
+        float("constant"),
+    ]),
+    &shape("triangle", "A flat triangle.").leading(CORNERS),
+    &shape("smooth_triangle", "A triangle with a normal at each corner.").leading(SMOOTH_CORNERS),
+    &shape("polygon", "A flat figure. Repeating a loop's first point closes it.")
+        .leading(&[integer("count").at_least(3.0)])
+        .rest(point("point")),
+    &PRISM,
+    &MESH,
+    &MESH2,
+    &missing("bicubic_patch", "convert it to a `mesh`"),
+    &missing("blob", ""),
+    &missing("cubic", ""),
+    &missing("height_field", "convert it to a `mesh`"),
+    &missing("isosurface", ""),
+    &missing("lathe", "build it from `cone`s, or convert it to a `mesh`"),
+    &missing("ovus", "a scaled `sphere` comes close"),
+    &missing("parametric", "convert it to a `mesh`"),
+    &missing("poly", "`quadric` draws polynomials of degree 2"),
+    &missing("polynomial", "`quadric` draws polynomials of degree 2"),
+    &missing("quartic", "`torus` draws a ring"),
+    &missing("sor", "build it from `cone`s, or convert it to a `mesh`"),
+    &missing("sphere_sweep", "build it from `sphere`s and `cone`s"),
+    &missing("superellipsoid", "`Round_Box` in shapes.inc comes close"),
+    &missing("text", "draw the letters as `prism`s"),
+];
 
-static SPHERE: Block = block("sphere", "A ball.")
-    .gives(Type::OBJECT)
-    .leading(&[vector("center", 3), float("radius")])
-    .items(&[MODIFIERS, TRANSFORMS, MATERIALS]);
+static OBJECT_ITEMS: &[&[Item]] = &[MODIFIERS, TRANSFORMS, MATERIALS];
 
-static BOX: Block = block("box", "The box between two opposite corners.")
-    .gives(Type::OBJECT)
-    .leading(&[vector("corner_1", 3), vector("corner_2", 3)])
-    .items(&[MODIFIERS, TRANSFORMS, MATERIALS]);
+const fn shape(word: &'static str, help: &'static str) -> Block {
+    block(word, help).gives(Type::OBJECT).items(OBJECT_ITEMS)
+}
 
-static PLANE: Block = block("plane", "The half of space behind a plane.")
-    .gives(Type::OBJECT)
-    .leading(&[vector("normal", 3), float("distance")])
-    .items(&[MODIFIERS, TRANSFORMS, MATERIALS]);
+const fn missing(word: &'static str, help: &'static str) -> Block {
+    unsupported(word, Type::OBJECT, help)
+}
+
+const fn point(name: &'static str) -> Param {
+    vector(name, 3)
+}
+
+const OPEN: Item = item("open", "Leaves out the two end caps.");
+const CORNERS: &[Param] = &[point("corner_1"), point("corner_2"), point("corner_3")];
+const SMOOTH_CORNERS: &[Param] = &[
+    point("corner_1"),
+    point("normal_1"),
+    point("corner_2"),
+    point("normal_2"),
+    point("corner_3"),
+    point("normal_3"),
+];
+
+static PRISM: Block = shape("prism", "A figure in the x-z plane, swept along y.")
+    .leading(&[float("height_1"), float("height_2"), integer("count").at_least(3.0)])
+    .rest(point("point"))
+    .items(&[
+        &[
+            item("linear_spline", "Straight edges; the default.").group("spline"),
+            item("quadratic_spline", "Curved edges. A loop starts with a control point.")
+                .group("spline"),
+            item("cubic_spline", "Smooth edges. A loop starts and ends with a control point.")
+                .group("spline"),
+            item("bezier_spline", "Each edge is a Bézier curve of four points.").group("spline"),
+            item("linear_sweep", "The figure keeps its size; the default.").group("sweep"),
+            item("conic_sweep", "The figure is scaled by its height.").group("sweep"),
+            OPEN,
+        ],
+        MODIFIERS,
+        TRANSFORMS,
+        MATERIALS,
+    ]);
+
+const INSIDE_VECTOR: Item =
+    item("inside_vector", "Makes a closed mesh solid, by counting its faces in this direction.")
+        .takes(&[point("direction")]);
+
+static MESH: Block = shape("mesh", "Many triangles as one object.").items(&[
+    &[
+        item("triangle", "A flat face.").block(&FACE).repeatable(),
+        item("smooth_triangle", "A face with a normal at each corner.")
+            .block(&SMOOTH_FACE)
+            .repeatable(),
+        INSIDE_VECTOR,
+    ],
+    MODIFIERS,
+    TRANSFORMS,
+    MATERIALS,
+]);
+
+static FACE: Block = block("triangle", "A flat face.").leading(CORNERS).items(&[FACE_ITEMS]);
+
+static SMOOTH_FACE: Block = block("smooth_triangle", "A face with a normal at each corner.")
+    .leading(SMOOTH_CORNERS)
+    .items(&[FACE_ITEMS]);
+
+static FACE_ITEMS: &[Item] = &[
+    item("texture", "This face's own texture.").block(&TEXTURE),
+    item("uv_vectors", "Has no effect without `uv_mapping`.").takes(&[
+        point("uv_1"),
+        point("uv_2"),
+        point("uv_3"),
+    ]),
+    item("texture_list", "give the face one `texture`").unsupported(),
+];
+
+static MESH2: Block =
+    shape("mesh2", "A mesh whose faces are numbers in a list of corners.").items(&[
+        &[
+            item("vertex_vectors", "The corners.").block(&list("vertex_vectors")),
+            item("normal_vectors", "The normals.").block(&list("normal_vectors")),
+            item(
+                "face_indices",
+                "Each face's corners, from 0, and then any number of its texture.",
+            )
+            .block(&list("face_indices")),
+            item(
+                "normal_indices",
+                "Each smooth face's normals, if not numbered as its corners are.",
+            )
+            .block(&list("normal_indices")),
+            item("texture_list", "The textures of single faces.").block(&TEXTURE_LIST),
+            item("uv_vectors", "Has no effect without `uv_mapping`.").block(&UNREAD),
+            item("uv_indices", "Has no effect without `uv_mapping`.").block(&UNREAD),
+            INSIDE_VECTOR,
+        ],
+        MODIFIERS,
+        TRANSFORMS,
+        MATERIALS,
+    ]);
+
+const COUNT: &[Param] = &[integer("count").at_least(0.0)];
+
+const fn list(word: &'static str) -> Block {
+    block(word, "A count, and that many vectors.").leading(COUNT).rest(point("entry"))
+}
+
+static TEXTURE_LIST: Block = block("texture_list", "A count, and that many textures.")
+    .leading(COUNT)
+    .items(&[&[item("texture", "One entry.").block(&TEXTURE).repeatable()]]);

@@ -45,13 +45,12 @@ pub fn value(pattern: &Pattern, point: Vec3, site: &Site) -> f64 {
         }
         Kind::Aoi => site.normal.dot(&site.view).clamp(-1.0, 1.0).acos() / PI,
         Kind::Boxed => fading(point.amax()),
-        Kind::Bozo | Kind::Bumps => noise::scalar(point, generator),
+        Kind::Bozo | Kind::Bumps | Kind::Spotted => noise::scalar(point, generator),
         Kind::Cells => noise::of_cell(point.add_scalar(1e-6)).x,
         Kind::Crackle(crackle) => crackle::value(crackle, point, generator),
         Kind::Cylindrical => fading(point.xz().norm()),
         Kind::Dents => noise::scalar(point, generator).powi(3),
         Kind::EscapeTime(fractal) => escape_time(fractal, Complex::new(point.x, point.y)),
-        Kind::Field(field) => wrapped_above_one(field.value(point)),
         Kind::Gradient(direction) => wrapped_above_one(point.dot(direction)),
         Kind::Granite => noise::granite(point, generator),
         Kind::Image { map, alpha } => image::locate(map, point).map_or(0.0, |place| {
@@ -168,6 +167,8 @@ fn escape_time(fractal: &EscapeTime, start: Complex<f64>) -> f64 {
         (3, _) => factor * z.im,
         (4, _) => factor * z.re * z.re,
         (5, _) => factor * z.im * z.im,
+        (7, Some(step)) => f64::from(step) % factor.trunc().max(1.0) / factor,
+        (8, Some(step)) => f64::from(step) % (factor.trunc() + 1.0) / factor,
         _ => factor * z.norm(),
     }
 }

@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Arg, Body, Builder, Context, Entry, Result, built, light, textures, transform};
 use crate::eval::Dialect;
@@ -35,7 +36,7 @@ pub struct Assembly {
     /// A `difference` that subtracts a Julia solid, which POV-Ray gets wrong once it is moved.
     julia_cut: Option<Span>,
     /// Found when a function first asks.
-    world: OnceCell<Rc<World>>,
+    world: OnceCell<Arc<World>>,
     extent: OnceCell<Rc<Bounds>>,
 }
 
@@ -50,11 +51,11 @@ impl Assembly {
         **self.extent.get_or_init(|| Rc::new(self.object.as_ref().map_or(Bounds::EMPTY, measure)))
     }
 
-    pub fn world(&self, cx: &Context) -> &World {
+    pub fn world(&self, cx: &Context) -> &Arc<World> {
         self.world.get_or_init(|| {
             let bounds = self.extent(cx);
             let size = if bounds.is_finite() { bounds.size().norm() } else { 1.0 };
-            Rc::new(World::new(self.object.as_slice(), &cx.default_texture, size * 1e-4, cx.level))
+            Arc::new(World::new(self.object.as_slice(), &cx.default_texture, size * 1e-4, cx.level))
         })
     }
 

@@ -16,6 +16,8 @@ pub struct Finish {
     pub metallic: f32,
     pub reflection: Option<Reflection>,
     pub conserve_energy: bool,
+    /// Old scenes give the interior's `ior` here; an object that gets this finish takes it over.
+    pub ior: Option<f32>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -42,6 +44,7 @@ impl Finish {
         metallic: 0.0,
         reflection: None,
         conserve_energy: false,
+        ior: None,
     };
 
     /// The finish of a `.qfs` object that names none.

@@ -13,13 +13,18 @@ pub struct Summary {
     pub opaque: bool,
     pub needs_orbit: bool,
     pub has_bumps: bool,
-    /// The most patterns that one point can need.
+    /// The most patterns and warps that one point can need.
     pub cost: u32,
 }
 
 impl Summary {
     pub const NOTHING: Self = Self { opaque: true, needs_orbit: false, has_bumps: false, cost: 0 };
     pub const STEP: Self = Self { cost: 1, ..Self::NOTHING };
+
+    /// With the cost of taking a point into `space`.
+    pub fn within(self, space: &Space) -> Self {
+        Self { cost: self.cost.saturating_add(space.warps().len() as u32), ..self }
+    }
 }
 
 impl Sum for Summary {
@@ -101,6 +106,6 @@ pub struct Patterned<T> {
 
 impl<T> Entry for Patterned<T> {
     fn summary(&self) -> Summary {
-        self.map.summary_under(&self.pattern)
+        self.map.summary_under(&self.pattern).within(&self.space)
     }
 }

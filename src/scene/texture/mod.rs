@@ -97,7 +97,9 @@ impl Entry for Pigment {
             Self::Plain(color) => Summary { opaque: color.is_opaque(), ..Summary::NOTHING },
             Self::Painted(painting) => Summary { opaque: painting.is_opaque(), ..Summary::STEP },
             Self::Patterned(patterned) => patterned.summary(),
-            Self::Image(map, _) => Summary { opaque: map.is_opaque(), ..Summary::STEP },
+            Self::Image(map, space) => {
+                Summary { opaque: map.is_opaque(), ..Summary::STEP.within(space) }
+            }
         }
     }
 }

@@ -33,8 +33,16 @@ pub struct SlopePoint {
 }
 
 impl Normal {
+    pub const USUAL_AMOUNT: f64 = 0.5;
+
     pub fn new(relief: Relief) -> Self {
-        Self { relief, space: Space::default(), amount: 0.5, accuracy: 0.02, scales: true }
+        Self {
+            relief,
+            space: Space::default(),
+            amount: Self::USUAL_AMOUNT,
+            accuracy: 0.02,
+            scales: true,
+        }
     }
 }
 
@@ -45,7 +53,7 @@ impl Entry for Normal {
             Relief::Mapped(pattern, map) => map.summary_under(pattern),
             Relief::Image(_) => Summary::STEP,
         };
-        Summary { has_bumps: true, ..summary }
+        Summary { has_bumps: true, ..summary.within(&self.space) }
     }
 }
 

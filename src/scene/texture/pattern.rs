@@ -34,7 +34,6 @@ pub enum Kind {
     Cylindrical,
     Dents,
     EscapeTime(EscapeTime),
-    Field(Arc<dyn Field>),
     /// Along a vector of unit length.
     Gradient(Vec3),
     Granite,
@@ -69,6 +68,8 @@ pub enum Kind {
     Spiral2 {
         arms: f64,
     },
+    /// The same as `Bozo`, but for its usual colours.
+    Spotted,
     Waves {
         sources: usize,
     },
@@ -94,6 +95,17 @@ pub enum Blocks {
     Object(Arc<dyn Field>),
     Square,
     Triangular,
+}
+
+impl Blocks {
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Brick { .. } | Self::Checker | Self::Object(_) => 2,
+            Self::Hexagon => 3,
+            Self::Square => 4,
+            Self::Cubic | Self::Triangular => 6,
+        }
+    }
 }
 
 /// A pattern that the scene computes itself.

@@ -81,6 +81,11 @@ impl Space {
         }
     }
 
+    /// Adds a warp that all others then move along with the pattern.
+    pub fn push_first(&mut self, warp: Warp) {
+        self.warps.insert(0, warp);
+    }
+
     /// All of the transforms without the warps, followed by `outer`.
     pub fn placed(&self, outer: &Transform) -> Transform {
         self.warps.iter().rev().fold(*outer, |outer, warp| match warp {
