@@ -17,6 +17,7 @@ pub struct Context<'a> {
     pub level: Level,
     /// What `#version` last set.
     pub version: f64,
+    pub has_version: bool,
     /// What `#default` last set.
     pub default_texture: Arc<Texture>,
     /// What `default_texture` is until then.
@@ -58,7 +59,7 @@ impl Context<'_> {
 
     /// What the numbers of a colour mean, as far as the scene has said by now.
     pub fn gamma(&self) -> Gamma {
-        let is_old = self.dialect == Dialect::Povray && self.version < 3.7;
+        let is_old = self.dialect == Dialect::Povray && (self.version < 3.7 || !self.has_version);
         self.assumed_gamma.unwrap_or(if is_old { Gamma::Display } else { Gamma::Linear })
     }
 

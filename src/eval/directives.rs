@@ -65,6 +65,7 @@ impl<'a> Machine<'a> {
             }
             Directive::Version => {
                 self.cx.version = self.fenced(|machine| machine.float("#version"))?;
+                self.cx.has_version = true;
                 self.semicolon()?;
             }
             Directive::Default => {
@@ -86,6 +87,10 @@ impl<'a> Machine<'a> {
             Directive::Error => {
                 let (text, _) = self.fenced(|machine| machine.string("#error"))?;
                 return Err(Diagnostic::error(Code::User, span, text.trim()));
+            }
+            Directive::Nothing => {
+                let warning = Diagnostic::warning(Code::Suspicious, span, "this `#` has no effect");
+                self.warn(warning.with_help("a comment starts with `//`"));
             }
             Directive::FileAccess => return Err(faults::file_access(self.cx.library, span)),
         }

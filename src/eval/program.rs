@@ -11,6 +11,7 @@ use super::names::{Meaning, Names};
 use super::stage::{Replay, Staged};
 use super::value::Value;
 use super::{Dialect, Limits, Options, Result, Run};
+use crate::check::{self, Findings};
 use crate::scene::{Frame, Size};
 use crate::schema::VOCABULARY;
 use crate::source::{Code, Diagnostic, SourceFile, Sources, Span};
@@ -38,6 +39,9 @@ pub struct Program {
     library: Library,
     defines: Vec<Define>,
     limits: Limits,
+    /// What the checker has found in a `.pov` file. POV-Ray accepts a fault that never runs, so
+    /// these are warnings unless the evaluation fails.
+    doubts: Findings,
 }
 
 /// `-D NAME=EXPR`, kept as a file of that text.
@@ -92,19 +96,51 @@ impl Program {
     pub fn load(sources: &Arc<Sources>, main: &Arc<SourceFile>, options: Options) -> Outcome<Self> {
         let words = VOCABULARY.words().iter().map(|word| word.text);
         let library = Library::new(sources, main, &options.library, words);
-        let defines = library.tree(main).and_then(|tree| {
+        let checked = library.tree(main).and_then(|tree| {
             // Of two that name the same, the later wins.
             let given = options.defines.iter().rev();
-            given.map(|(name, value)| Define::new(&library, tree, name, value)).collect()
+            let defines: Vec<_> = given
+                .map(|(name, value)| Define::new(&library, tree, name, value))
+                .collect::<Result<_>>()?;
+            let names: Vec<_> = defines.iter().map(|define| define.name).collect();
+            let findings = with_deep_stack(main, || check::check(&library, tree, &names), || ())?;
+            Ok((defines, findings))
         });
-        match defines {
-            Ok(defines) => {
-                let program =
-                    Self { main: Arc::clone(main), library, defines, limits: options.limits };
-                Outcome { value: Some(program), diagnostics: Vec::new() }
-            }
-            Err(fault) => Outcome { value: None, diagnostics: vec![fault] },
+        let (defines, mut doubts) = match checked {
+            Ok(checked) => checked,
+            Err(fault) => return Outcome { value: None, diagnostics: vec![fault] },
+        };
+        let is_strict = Dialect::of(main.path()) == Dialect::Qfs;
+        let now = |found: &mut Diagnostic| is_strict || !found.is_error();
+        let diagnostics =
+            doubts.certain.extract_if(.., now).chain(doubts.conditional.extract_if(.., now));
+        let diagnostics = in_order(diagnostics);
+        let program =
+            Self { main: Arc::clone(main), library, defines, limits: options.limits, doubts };
+        Outcome {
+            value: (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program),
+            diagnostics,
         }
+    }
+
+    /// The error that ended an evaluation, if one did, with the checker's doubts.
+    fn settle_doubts(&self, fault: Option<Diagnostic>) -> Vec<Diagnostic> {
+        let Findings { certain, conditional } = &self.doubts;
+        let is_same = |doubt: &Diagnostic, fault: &Diagnostic| {
+            let (a, b) = (doubt.span, fault.span);
+            a.file == b.file && a.start < b.end && b.start < a.end
+        };
+        // If the checker has foreseen the error, it can be trusted with the others that would run.
+        let is_foreseen = fault
+            .as_ref()
+            .is_some_and(|fault| certain.iter().chain(conditional).any(|it| is_same(it, fault)));
+        let certain = certain
+            .iter()
+            .map(|doubt| if is_foreseen { doubt.clone() } else { doubt.clone().into_warning() });
+        let all = certain.chain(conditional.iter().map(|doubt| doubt.clone().into_warning()));
+        let others: Vec<_> =
+            all.filter(|doubt| fault.as_ref().is_none_or(|fault| !is_same(doubt, fault))).collect();
+        in_order(fault.into_iter().chain(others))
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -115,7 +151,7 @@ impl Program {
     /// `#debug` printed here. The checker's warnings are not repeated.
     pub fn evaluate<'a>(&'a self, run: Run<'a>) -> Outcome<Evaluation<'a>> {
         let work = || self.evaluate_here(run);
-        self.with_deep_stack(work, || ())
+        with_deep_stack(&self.main, work, || ())
             .unwrap_or_else(|fault| Outcome { value: None, diagnostics: vec![fault] })
     }
 
@@ -141,7 +177,7 @@ impl Program {
             }
             Err(fault) => (None, Some(fault)),
         };
-        machine.warnings.extend(fault);
+        machine.warnings.extend(self.settle_doubts(fault));
         Outcome { value, diagnostics: machine.warnings.into_vec() }
     }
 
@@ -153,8 +189,8 @@ impl Program {
             library: &self.library,
             limits: self.limits,
             level: run.level,
-            // POV-Ray 3.7 takes a scene without `#version` to be written for 3.6.2.
-            version: if dialect == Dialect::Povray { 3.62 } else { 3.7 },
+            version: 3.7,
+            has_version: false,
             default_texture: Arc::clone(&first_texture),
             first_texture,
             textures: Default::default(),
@@ -177,23 +213,29 @@ impl Program {
         });
         result.map_err(|fault| machine.with_trail(fault))
     }
+}
 
-    /// Runs `work` on a thread whose stack holds the deepest scene, and `meanwhile` on this one.
-    fn with_deep_stack<T: Send>(
-        &self,
-        work: impl FnOnce() -> T + Send,
-        meanwhile: impl FnOnce(),
-    ) -> Result<T> {
-        thread::scope(|scope| {
-            let worker = thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work);
-            let worker = worker.map_err(|why| {
-                let message = format!("the system has no room to run the scene: {why}");
-                Diagnostic::error(Code::Limit, self.main.span(0..0), message)
-            })?;
-            meanwhile();
-            Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-        })
-    }
+/// Runs `work` on a thread whose stack holds the deepest scene, and `meanwhile` on this one.
+fn with_deep_stack<T: Send>(
+    main: &SourceFile,
+    work: impl FnOnce() -> T + Send,
+    meanwhile: impl FnOnce(),
+) -> Result<T> {
+    thread::scope(|scope| {
+        let worker = thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work);
+        let worker = worker.map_err(|why| {
+            let message = format!("the system has no room to run the scene: {why}");
+            Diagnostic::error(Code::Limit, main.span(0..0), message)
+        })?;
+        meanwhile();
+        Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}
+
+fn in_order(diagnostics: impl Iterator<Item = Diagnostic>) -> Vec<Diagnostic> {
+    let mut sorted: Vec<_> = diagnostics.collect();
+    sorted.sort_by_key(|diagnostic| diagnostic.span);
+    sorted
 }
 
 /// A scene that ran without error, at one value of the clock.
@@ -231,6 +273,6 @@ impl Evaluation<'_> {
         };
         let consume =
             || _ = (1..).zip(receiver).try_for_each(|(number, frame)| each(number, frame));
-        self.program.with_deep_stack(produce, consume)?
+        with_deep_stack(&self.program.main, produce, consume)?
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::blocks::object::Assembly;
-use super::blocks::{atmosphere, camera};
+use super::blocks::{atmosphere, camera, textures};
 use super::body::{BARE, Body, Entry};
 use super::context::Context;
 use super::machine::Machine;
@@ -53,6 +53,7 @@ impl Stage {
             BARE => self.add_assembly(cx, entry[0].made()),
             "camera" => self.camera = Some(camera::build(cx, entry.block())?.camera),
             "background" => self.scene.background = Background::Plain(entry.block()[0].color()),
+            "default" => textures::set_default(cx, entry.block())?,
             "global_settings" => self.set_globals(cx, entry.block()),
             _ => atmosphere::add(cx, &mut self.scene, entry)?,
         }

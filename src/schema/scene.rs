@@ -2,6 +2,7 @@
 
 use super::atmosphere::STATEMENTS as ATMOSPHERE;
 use super::camera::CAMERA;
+use super::textures::DEFAULT;
 use super::{Block, Item, Param, Type, UNREAD, block, choice, color, float, integer, item, value};
 
 const OBJECTS: Param = value("object", Type::OBJECT);
@@ -11,6 +12,7 @@ pub static SCENE: Block = block("scene", "The top level of a file.").rest(OBJECT
     &[
         item("frame", "Adds a frame to the animation.").block(&FRAME).repeatable(),
         item("render", "Settings that the command line can override.").block(&RENDER).repeatable(),
+        item("default", "An old spelling of `#default`.").block(&DEFAULT).repeatable(),
     ],
     STATEMENTS,
     ATMOSPHERE,

@@ -63,6 +63,10 @@ impl Type {
         self.0 & other.0 != 0
     }
 
+    pub const fn is_one(self) -> bool {
+        self.0.is_power_of_two()
+    }
+
     pub const fn is_within(self, other: Self) -> bool {
         self.0 & !other.0 == 0
     }

@@ -17,6 +17,8 @@ pub struct Word {
     pub builtin: Option<&'static Builtin>,
     /// The block that it opens where a value may stand.
     pub block: Option<&'static Block>,
+    /// Whether some parameter has it as a choice.
+    pub is_choice: bool,
     /// Each block that has it as an item.
     pub items: Vec<(&'static Block, &'static Item)>,
 }
@@ -79,7 +81,8 @@ impl Vocabulary {
         for builtin in BUILTINS {
             all.entry(builtin.word).builtin = Some(builtin);
         }
-        for (word, _) in COMPONENTS {
+        let in_functions = ["sum", "prod", "internal", "pattern"];
+        for word in COMPONENTS.iter().map(|(word, _)| *word).chain(in_functions) {
             all.entry(word);
         }
         all.add(&scene::SCENE);
@@ -110,7 +113,7 @@ impl Vocabulary {
         }
         let params = block.all_items().flat_map(|item| item.params).chain(block.leading);
         for word in params.flat_map(|param| param.choices) {
-            self.entry(word);
+            self.entry(word).is_choice = true;
         }
         for inner in block.all_items().filter_map(|item| item.block).chain(block.brackets) {
             self.add(inner);

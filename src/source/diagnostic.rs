@@ -133,6 +133,11 @@ impl Diagnostics {
         self.counts[diagnostic.severity as usize] <= Self::MAX && !self.seen.contains(&key)
     }
 
+    /// Whether no more errors will be kept.
+    pub fn is_full(&self) -> bool {
+        self.counts[Severity::Error as usize] > Self::MAX
+    }
+
     pub fn has_errors(&self) -> bool {
         self.counts[Severity::Error as usize] > 0
     }

@@ -156,6 +156,8 @@ pub enum Directive {
     Error,
     /// `#fopen`, `#fclose`, `#read` or `#write`.
     FileAccess,
+    /// A `#` before no directive, which POV-Ray passes over.
+    Nothing,
 }
 
 #[derive(Debug)]
@@ -190,6 +192,36 @@ pub struct Loop {
 }
 
 impl Directive {
+    /// The name that this directive gives a value, if it does.
+    pub fn sets(&self) -> Option<Symbol> {
+        match self {
+            Self::Declare { name, .. } => Some(name.symbol),
+            Self::For(Loop { header, .. }) => header.atoms.first()?.word(),
+            _ => None,
+        }
+    }
+
+    /// What stands in this directive's parentheses.
+    pub fn headers(&self) -> Vec<&[Atom]> {
+        let (own, branches): (_, &[Branch]) = match self {
+            Self::While(Loop { header, .. }) | Self::For(Loop { header, .. }) => {
+                (Some(header), &[])
+            }
+            Self::Switch { value, clauses } => (Some(value), clauses),
+            Self::If(branches) => (None, branches),
+            _ => (None, &[]),
+        };
+        let tests = branches.iter().filter_map(|branch| match &branch.test {
+            Test::True(group)
+            | Test::Defined(group)
+            | Test::Undefined(group)
+            | Test::Case(group)
+            | Test::Range(group) => Some(group),
+            Test::Else => None,
+        });
+        own.into_iter().chain(tests).map(|group| &*group.atoms).collect()
+    }
+
     /// The runs of atoms that this directive may run.
     pub fn bodies(&self) -> Vec<&[Atom]> {
         match self {

@@ -1,6 +1,8 @@
 // The named colours of POV-Ray scenes, and conversions between RGB, HSL and HSV.
 #ifndef (Colors_Inc_Temp)
 #declare Colors_Inc_Temp = version;
+// POV-Ray's own file sets the version too, which gives a scene without one the gamma of 3.7.
+#version Colors_Inc_Temp;
 
 #declare Aquamarine = rgb <0.439216, 0.858824, 0.576471>;
 #declare BakersChoc = rgb <0.36, 0.2, 0.09>;

@@ -42,10 +42,7 @@ impl Library {
         library: &[PathBuf],
         words: impl IntoIterator<Item = &'w str>,
     ) -> Self {
-        let mut index = Index::default();
-        for word in words {
-            index.symbols.intern(word);
-        }
+        let index = Index { symbols: Symbols::new(words), ..Index::default() };
         let near = [folder(main.path()).to_owned(), PathBuf::new()];
         Self {
             sources: Arc::clone(sources),

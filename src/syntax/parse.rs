@@ -124,6 +124,7 @@ impl Reader<'_> {
                 fault("curly quotes cannot enclose a string".into())
                     .with_help("use straight quotes: \"like this\""),
             ),
+            _ if text == "#" => Kind::Directive(Box::new(Directive::Nothing)),
             _ => Kind::Fault(stray(text, span)),
         };
         self.nest.push(Atom { kind, span });
@@ -157,6 +158,13 @@ impl Reader<'_> {
                 Err(Diagnostic::error(Code::Syntax, span, format!("`#{word}` needs a name"))
                     .with_help("a name starts with a letter, as in `#declare Depth = 8;`"))
             }
+            _ if let Some(symbol) = self.symbols.own(word) => {
+                let kind = Kind::Directive(Box::new(Directive::Nothing));
+                self.nest.push(Atom { kind, span: Span { end: span.start + 1, ..span } });
+                let span = Span { start: span.end - word.len() as u32, ..span };
+                self.nest.push(Atom { kind: Kind::Word(symbol), span });
+                return Ok(());
+            }
             _ => {
                 let hint = match word {
                     "define" => Some("did you mean `declare`?".into()),
@@ -179,7 +187,6 @@ fn stray(text: &str, span: Span) -> Diagnostic {
         '^' => Some("write a power as `pow(A, B)`"),
         '%' => Some("write a remainder as `mod(A, B)`"),
         '\'' | '`' => Some("a string stands in double quotes"),
-        '#' => Some("a directive's word follows `#`, and a comment starts with `//`"),
         '\u{2010}'..='\u{2015}' => Some("this is a dash; the minus sign is `-`"),
         _ if character.is_alphabetic() => Some("a name has only ASCII letters, digits and `_`"),
         _ => None,

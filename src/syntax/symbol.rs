@@ -17,9 +17,22 @@ impl Symbol {
 pub struct Symbols {
     numbers: FxHashMap<Box<str>, Symbol>,
     words: Vec<Box<str>>,
+    /// How many of the words are the language's own.
+    own: usize,
 }
 
 impl Symbols {
+    pub fn new<'w>(own: impl IntoIterator<Item = &'w str>) -> Self {
+        let mut symbols = Self::default();
+        own.into_iter().for_each(|word| _ = symbols.intern(word));
+        Self { own: symbols.words.len(), ..symbols }
+    }
+
+    /// The symbol of one of the language's own words.
+    pub fn own(&self, word: &str) -> Option<Symbol> {
+        self.numbers.get(word).copied().filter(|symbol| symbol.index() < self.own)
+    }
+
     pub fn intern(&mut self, word: &str) -> Symbol {
         self.numbers.get(word).copied().unwrap_or_else(|| {
             let symbol = Symbol(self.words.len() as u32);
