@@ -1,4 +1,5 @@
 //! Tests of the `qfs` command and library from outside. They share one binary, to link only once.
 
 mod command_line;
+mod ifs;
 mod sandbox;

@@ -29,11 +29,10 @@ pub struct System {
     space: Space,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SystemError {
-    #[error("this `ifs` has no maps")]
     NoMaps,
-    #[error("the probabilities of this `ifs` are all zero")]
+    /// All probabilities are zero.
     NeverChosen,
 }
 

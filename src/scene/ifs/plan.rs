@@ -15,7 +15,6 @@ pub struct Plan {
     pub samples: Option<u64>,
     pub range: Option<Bounds>,
     pub initiator: Option<Initiator>,
-    pub style: Style,
 }
 
 /// A map, and its probability if it has one.
@@ -64,6 +63,7 @@ impl Initiator {
 }
 
 impl Plan {
+    /// The figure, in the default style.
     pub fn build(self) -> Result<Ifs, Fault> {
         let is_flat = !self.has_spatial_rows
             && self.maps.iter().all(|(map, _)| map.keeps_plane())
@@ -91,7 +91,7 @@ impl Plan {
             }
             (Algorithm::Absolute, None) => around_attractor(&system).ok_or(unbounded.clone())?,
         };
-        Ifs::new(system, self.steps, method, self.style).ok_or(unbounded)
+        Ifs::new(system, self.steps, method, Style::default()).ok_or(unbounded)
     }
 
     /// An item that the usual algorithm would not read chooses the other one.

@@ -1,5 +1,0 @@
-//! Builds `ifs`.
-
-use super::Builder;
-
-pub const BUILDERS: &[(&str, Builder)] = &[];
