@@ -68,4 +68,7 @@ static MAP: Block = block(
 
 static INITIATOR: Block = block("initiator", "Points joined by lines, or one finite object.")
     .rest(vector("point or object", 3).or(Type::OBJECT))
-    .items(&[&[item("closed", "Joins the last point to the first, and fills the shape.")], TRANSFORMS]);
+    .items(&[
+        &[item("closed", "Joins the last point to the first, and fills the shape.")],
+        TRANSFORMS,
+    ]);

@@ -61,12 +61,22 @@ fn a_flat_box_is_drawn_as_its_corners() {
 fn each_fault_is_named_at_its_line() {
     for (items, severity, line, words) in [
         ("HALVES\n<1, 2, 3, 4, 5>", "error", 2, "this one has 5"),
-        ("HALVES\n<.5,0,0, 0,.5,0, 0,0,.5, 0,0,0>", "error", 2, "is 3-D, but an earlier one is 2-D"),
+        (
+            "HALVES\n<.5,0,0, 0,.5,0, 0,0,.5, 0,0,0>",
+            "error",
+            2,
+            "is 3-D, but an earlier one is 2-D",
+        ),
         ("HALVES\n<.5, 0, 0, .5, 0, 0, -1>", "error", 2, "may not be negative"),
         ("<.5, 0, 0, .5, 0, 0, 0> <.5, 0, 0, .5, 1, 0, 0>", "error", 1, "all zero"),
         ("<2, 0, 0, 2, 0, 0> <2, 0, 0, 2, 1, 0>", "error", 1, "runs off to infinity"),
         ("steps 3", "error", 1, "no maps"),
-        ("relative\nmap { scale .4 }\nmap { scale .4 translate .6*x }", "error", 2, "between map 1"),
+        (
+            "relative\nmap { scale .4 }\nmap { scale .4 translate .6*x }",
+            "error",
+            2,
+            "between map 1",
+        ),
         ("HALVES\ninitiator { plane { y, 0 } }", "error", 2, "infinite"),
         ("HALVES\ninitiator { }", "error", 2, "empty"),
         ("HALVES initiator { sphere { 0, 1 } }\ncolor_by density", "error", 2, "no density"),
@@ -76,7 +86,8 @@ fn each_fault_is_named_at_its_line() {
     ] {
         let scene = format!("ifs {{ {} }}", items.replace("HALVES", HALVES));
         let found = findings(&Sandbox::with(&scene));
-        let fits = matches!(&found[..], [(s, l, m)] if s == severity && *l == line && m.contains(words));
+        let fits =
+            matches!(&found[..], [(s, l, m)] if s == severity && *l == line && m.contains(words));
         assert!(fits, "{scene}\n{found:?}");
     }
 }
@@ -86,7 +97,8 @@ fn a_fractint_file_is_drawn_directly_or_from_a_scene() {
     let sandbox = Sandbox::with("ifs { file \"My.IFS\", \"odd\" }");
     let entries = "first \"one\" {\n0 0 0 0 1 2\n}\nbroken {\n.5 0 0 .5 0 0\n.5 0 0 .5 1\n}\n";
     sandbox.write("My.IFS", format!("{entries}Odd {{\n0 0 0 0 3 4 1\n0 0 0 0 5 6 -1\n}}"));
-    let first_point = || String::from_utf8(sandbox.read("a.csv")).unwrap().lines().nth(1).unwrap().to_owned();
+    let first_point =
+        || String::from_utf8(sandbox.read("a.csv")).unwrap().lines().nth(1).unwrap().to_owned();
 
     assert!(sandbox.ok("My.IFS --size 8x8 -o a.csv").err.contains("broken, Odd"));
     assert_eq!(first_point(), "1,2");

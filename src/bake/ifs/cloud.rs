@@ -81,7 +81,7 @@ struct Cloud<'a> {
 
 impl<'a> Cloud<'a> {
     fn new(ifs: &'a Ifs, lens: &'a Lens, context: Context<'a>) -> Self {
-        let bounds = ifs.hull().map_or(ifs.bounds(), |hull| hull.bounds(hull.whole()));
+        let bounds = ifs.root_box();
         let (samples, range) = match ifs.method {
             Method::Random { samples, range } => (samples, range),
             _ => (None, bounds),

@@ -4,7 +4,7 @@
 //! y are in pixels from the picture's centre, times z in perspective. So a part's map into camera
 //! space is one product, however deep the part lies.
 
-use crate::fractal::ifs::{Affine, Hull, Part};
+use crate::fractal::ifs::{Affine, Part};
 use crate::math::{Bounds, Mat3, Transform, Vec2, Vec3};
 use crate::scene::ifs::Ifs;
 use crate::scene::{Projection, Region, View};
@@ -24,8 +24,7 @@ pub struct Lens {
     /// Nothing with a lesser z is seen.
     pub near: f64,
     pub flat: bool,
-    /// The boxes of parts in their own space, by the steps that they have left. The last serves for
-    /// all greater numbers. Empty if the figure has no bound.
+    /// `Ifs::part_boxes`.
     boxes: Vec<Bounds>,
     steps: u32,
 }
@@ -45,7 +44,6 @@ impl Lens {
         let offset = linear * (to_world.offset() - view.camera.location);
         let to_camera = Affine { linear: linear * to_world.linear(), offset };
         let extent = to_camera.bounds(&ifs.bounds());
-        let tiers = |hull: Hull| hull.tiers().into_iter().map(|steps| hull.bounds(steps)).collect();
         let mut lens = Self {
             view: view.clone(),
             to_camera,
@@ -53,7 +51,7 @@ impl Lens {
             extent,
             near: 1e-13 * extent.size().z + f64::from(f32::MIN_POSITIVE),
             flat: ifs.is_flat(),
-            boxes: ifs.hull().map(tiers).unwrap_or_default(),
+            boxes: ifs.part_boxes().to_vec(),
             steps: ifs.steps.unwrap_or(u32::MAX),
         };
         if lens.is_bounded() {

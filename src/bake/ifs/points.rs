@@ -126,7 +126,7 @@ fn has_at_most(ifs: &Ifs, size: Size, most: u64) -> bool {
 /// finer than a pixel, if the figure fills a picture of this size.
 fn leaves(ifs: &Ifs, size: Size, mut visit: impl FnMut(&Part) -> bool) -> bool {
     let pixel = ifs.bounds().size().max() / f64::from(size.width.max(size.height));
-    let own = ifs.hull().map_or(ifs.bounds(), |hull| hull.bounds(hull.whole()));
+    let own = ifs.root_box();
     let is_leaf = |part: &Part| match ifs.steps {
         Some(steps) => part.depth == steps,
         None => part.depth == MAX_DEPTH || part.map.bounds(&own).size().max() <= pixel,

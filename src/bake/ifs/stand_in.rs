@@ -83,7 +83,7 @@ fn solid(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
             Shape::Union(sides.map(|transform| Object { transform, ..curve.clone() }).collect())
         }
         &Method::Random { samples, range }
-            if samples.is_some_and(|n| n <= MAX_BALLS) || ifs.hull().is_none() =>
+            if samples.is_some_and(|n| n <= MAX_BALLS) || ifs.part_boxes().is_empty() =>
         {
             let count = samples.unwrap_or(MAX_BALLS).min(MAX_BALLS);
             let samples = ifs.system.samples(count, ifs.steps, range, seed).flatten();

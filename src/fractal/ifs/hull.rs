@@ -11,6 +11,7 @@ use crate::math::{Bounds, Vec3};
 
 /// A reach may be too long by this share of the figure's size.
 const TOLERANCE: f64 = 1e-13;
+const ROUGH_TOLERANCE: f64 = 1e-3;
 /// Past these limits on a search, its answer is safe but looser.
 const MAX_BRANCHES: usize = 8192;
 const MAX_DEPTH: u32 = 2000;
@@ -33,6 +34,7 @@ pub struct Hull {
     radii: Vec<f64>,
     steps: Option<u32>,
     contracts: bool,
+    tolerance: f64,
 }
 
 /// The rest of a search: `offset` plus the reach along `direction`.
@@ -60,6 +62,7 @@ impl Hull {
             radii: vec![radius],
             steps: None,
             contracts: true,
+            tolerance: TOLERANCE,
         })
     }
 
@@ -85,12 +88,19 @@ impl Hull {
             radii,
             steps: Some(steps),
             contracts: limit.is_finite(),
+            tolerance: TOLERANCE,
         }
     }
 
     /// `of_steps`, or with no steps `of_attractor`.
     pub fn new(maps: &[Affine], seed: Vec<Vec3>, steps: Option<u32>) -> Option<Self> {
         steps.map_or_else(|| Self::of_attractor(maps), |n| Some(Self::of_steps(maps, seed, n)))
+    }
+
+    /// The same hulls, found sooner and a little too large.
+    #[must_use]
+    pub fn rough(&self) -> Self {
+        Self { tolerance: ROUGH_TOLERANCE, ..self.clone() }
     }
 
     /// Whether every long enough product of the maps contracts.
@@ -130,11 +140,6 @@ impl Hull {
 
     /// The largest `direction . p` over the figures of all these numbers of steps.
     pub fn reach(&self, direction: Vec3, steps: RangeInclusive<u32>) -> f64 {
-        self.reach_within(TOLERANCE, direction, steps)
-    }
-
-    /// The same, but too long by up to about this share of the figure's size.
-    pub fn reach_within(&self, share: f64, direction: Vec3, steps: RangeInclusive<u32>) -> f64 {
         let mut branches = vec![Branch { direction, offset: 0.0 }];
         let mut best = f64::NEG_INFINITY;
         // What the answer is known to be at least, before any branch has ended.
@@ -165,7 +170,7 @@ impl Hull {
                 branches.truncate(room);
             }
             branches.retain(|branch| {
-                let settled = branch.direction.norm() <= share * direction.norm();
+                let settled = branch.direction.norm() <= self.tolerance * direction.norm();
                 if settled {
                     best = best.max(most(branch));
                 }

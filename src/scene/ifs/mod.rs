@@ -2,6 +2,8 @@
 
 mod plan;
 
+use std::sync::OnceLock;
+
 pub use plan::{Algorithm, Fault, Initiator, Plan, PlannedMap};
 
 use super::{Color, Gamma, Object, Rgb};
@@ -20,6 +22,7 @@ pub struct Ifs {
     pub method: Method,
     pub style: Style,
     bounds: Bounds,
+    part_boxes: OnceLock<Vec<Bounds>>,
 }
 
 #[derive(Clone, Debug)]
@@ -91,7 +94,7 @@ impl Ifs {
         let bounds = bounds(&system, steps, &method)?;
         // Squares of lengths have to stay finite too.
         let finite = bounds.is_finite() && bounds.min.amax().max(bounds.max.amax()) < 1e100;
-        finite.then_some(Self { system, steps, method, style, bounds })
+        finite.then_some(Self { system, steps, method, style, bounds, part_boxes: OnceLock::new() })
     }
 
     /// A tight box around the figure, in its own space. A system that contracts only on average
@@ -171,9 +174,19 @@ impl Ifs {
         }
     }
 
-    /// The hulls of the figure's parts. `None` if the figure has no bound.
-    pub fn hull(&self) -> Option<Hull> {
-        hull(&self.system, self.steps, &self.method)
+    /// Boxes around the figure's parts in their own space, by the steps that those have left. The
+    /// last serves for all greater numbers, and so for the whole. Empty if the figure has no bound.
+    pub fn part_boxes(&self) -> &[Bounds] {
+        self.part_boxes.get_or_init(|| {
+            let hull = hull(&self.system, self.steps, &self.method).map(|hull| hull.rough());
+            let boxes = |hull: Hull| hull.tiers().into_iter().map(|it| hull.bounds(it)).collect();
+            hull.map(boxes).unwrap_or_default()
+        })
+    }
+
+    /// A box around each of the `roots` in its own space, or else around most of the figure.
+    pub fn root_box(&self) -> Bounds {
+        self.part_boxes().last().copied().unwrap_or(self.bounds)
     }
 }
 

@@ -81,7 +81,11 @@ fn start(cx: &mut Context, entry: &Entry) -> Result<Start> {
                 .with_help("give it points, as in `initiator { <0, 0>, <1, 0> }`, or an object"));
         }
         let outline = Outline::new(points, body.has("closed"));
-        return Ok(Start { initiator: Initiator::Seed(Seed::Outline(outline)), texture: None, depth: 0 });
+        return Ok(Start {
+            initiator: Initiator::Seed(Seed::Outline(outline)),
+            texture: None,
+            depth: 0,
+        });
     };
     if body.bare().count() > 1 || body.has("closed") {
         let message = "an `initiator` holds either points or one object";
@@ -95,8 +99,13 @@ fn start(cx: &mut Context, entry: &Entry) -> Result<Start> {
     let extent = made.extent(cx).transformed(&moved);
     if !extent.is_finite() {
         return Err(arg
-            .bad(format!("this initiator is {}", if extent.is_empty() { "empty" } else { "infinite" }))
-            .with_help("it has to be a finite object; an `intersection` with a box cuts one to size"));
+            .bad(format!(
+                "this initiator is {}",
+                if extent.is_empty() { "empty" } else { "infinite" }
+            ))
+            .with_help(
+                "it has to be a finite object; an `intersection` with a box cuts one to size",
+            ));
     }
     let object = Object { transform: object.transform.then(&moved), ..object };
     let texture = object.texture.as_deref().map(|own| PlacedTexture {
@@ -131,7 +140,9 @@ fn note_unread(cx: &mut Context, body: &Body, ifs: &Ifs) {
     let is_random = matches!(ifs.method, Method::Random { .. });
     let by = ifs.style.shading.as_ref().map(|shading| shading.by);
     let is_filled = match &ifs.method {
-        Method::Relative { outline, .. } | Method::Absolute(Seed::Outline(outline)) => outline.closed,
+        Method::Relative { outline, .. } | Method::Absolute(Seed::Outline(outline)) => {
+            outline.closed
+        }
         method => matches!(method, Method::Absolute(_)),
     };
     let reasons = [
@@ -151,7 +162,10 @@ fn note_unread(cx: &mut Context, body: &Body, ifs: &Ifs) {
     if !ifs.style.map_colors.is_empty() && by.is_some_and(|by| by != ColorBy::Map) {
         let span = body.last("color_by").map_or(body.span, |entry| entry.span);
         let message = "the palette hides the maps' own colours";
-        cx.note(Diagnostic::warning(Code::Suspicious, span, message).with_help("use `color_by map` to show them"));
+        cx.note(
+            Diagnostic::warning(Code::Suspicious, span, message)
+                .with_help("use `color_by map` to show them"),
+        );
     }
 }
 
@@ -160,8 +174,9 @@ fn refusal(fault: &Fault, body: &Body, maps: &Maps) -> Diagnostic {
     let bad = |span, message: &str| Diagnostic::error(Code::BadValue, span, message);
     match fault {
         Fault::System(SystemError::NoMaps) => {
-            Diagnostic::error(Code::Missing, body.span, "this `ifs` has no maps")
-                .with_help("give it rows such as <0.5, 0, 0, 0.5, 0, 0>, `map { }` blocks or a `file`")
+            Diagnostic::error(Code::Missing, body.span, "this `ifs` has no maps").with_help(
+                "give it rows such as <0.5, 0, 0, 0.5, 0, 0>, `map { }` blocks or a `file`",
+            )
         }
         Fault::System(SystemError::NeverChosen) => {
             bad(maps.whole, "the probabilities of these maps are all zero")
@@ -169,14 +184,21 @@ fn refusal(fault: &Fault, body: &Body, maps: &Maps) -> Diagnostic {
         }
         Fault::RunsOff => bad(maps.whole, "this system runs off to infinity")
             .with_help("its maps have to shrink distances, at least on average"),
-        Fault::NeedsRandom => bad(maps.whole, "some of these maps do not contract, so their figure has no bound")
-            .with_help("they do contract on average, which is enough for `random`"),
-        Fault::NoSides => bad(at("initiator"), "`relative` needs an initiator of two or more points")
-            .with_help("each side between them takes the curve; for an object, use `absolute`"),
-        Fault::NoChain(ChainGap::NoBase) => {
-            bad(at("relative"), "these maps form no chain: the first and last settle on no base segment")
-                .with_help("a curve needs two or more maps that contract; `absolute` and `random` need no chain")
+        Fault::NeedsRandom => {
+            bad(maps.whole, "some of these maps do not contract, so their figure has no bound")
+                .with_help("they do contract on average, which is enough for `random`")
         }
+        Fault::NoSides => {
+            bad(at("initiator"), "`relative` needs an initiator of two or more points")
+                .with_help("each side between them takes the curve; for an object, use `absolute`")
+        }
+        Fault::NoChain(ChainGap::NoBase) => bad(
+            at("relative"),
+            "these maps form no chain: the first and last settle on no base segment",
+        )
+        .with_help(
+            "a curve needs two or more maps that contract; `absolute` and `random` need no chain",
+        ),
         &Fault::NoChain(ChainGap::Between { after, from, to, share }) => {
             let (first, next) = (after + 1, after + 2);
             let message = format!(
@@ -188,7 +210,9 @@ fn refusal(fault: &Fault, body: &Body, maps: &Maps) -> Diagnostic {
                 "`relative` needs ends that meet within 1% of the base, and this gap is {:.1}%; check the signs and the order of the maps",
                 100.0 * share
             );
-            bad(maps.spans[after], &message).with_label(maps.spans[after + 1], format!("map {next}")).with_help(help)
+            bad(maps.spans[after], &message)
+                .with_label(maps.spans[after + 1], format!("map {next}"))
+                .with_help(help)
         }
     }
 }

@@ -122,7 +122,7 @@ impl Tree {
         }
         let hull = Hull::new(&thick, initiator.corners().to_vec(), steps)?;
         let facets = if hull.contracts() { convex::facet_normals(&thick) } else { Vec::new() };
-        let mut is_snug = true;
+        let (rough, mut is_snug) = (hull.rough(), true);
         let tier = |own: RangeInclusive<u32>| {
             let below = own.start().saturating_sub(1)..=own.end().saturating_sub(1);
             let polytope = Polytope::around(&hull, own, &facets)?;
@@ -130,7 +130,7 @@ impl Tree {
             let mut slab = |map: &Affine, normal: Vec3| {
                 child.image(map, normal).unwrap_or_else(|| {
                     is_snug = false;
-                    let search = (maps.len() <= FEW_MAPS).then(|| (&hull, below.clone()));
+                    let search = (maps.len() <= FEW_MAPS).then(|| (&rough, below.clone()));
                     turned_slab(map, normal, &child, search)
                 })
             };
@@ -251,7 +251,7 @@ fn turned_slab(
             source.dot(&child.bounds.center()) + source.abs().dot(&child.bounds.size()) / 2.0;
         // This is room for the thickness that thin hulls are given.
         let margin = 0.02 * child.length * source.norm();
-        let found = search.clone().map(|(hull, steps)| hull.reach_within(0.01, source, steps));
+        let found = search.clone().map(|(hull, steps)| hull.reach(source, steps));
         normal.dot(&map.offset) + found.map_or(boxed, |found| boxed.min(found + margin))
     };
     Slab { normal, min: -reach(-normal), max: reach(normal) }
