@@ -1,0 +1,63 @@
+//! The definition of the solid, one point at a time in double precision.
+
+use nalgebra::Complex;
+
+use super::{Formula, Function, Julia};
+use crate::math::{Vec3, Vec4};
+
+impl Julia {
+    /// The iterates of `point` that count, up to and including the first one that escapes.
+    pub fn orbit(&self, point: Vec3) -> impl Iterator<Item = Vec4> {
+        let next = |h: &Vec4| self.holds(h).then(|| self.formula.apply(*h) + self.c);
+        std::iter::successors(Some(self.slice.lift(point)), next).take(self.iterations as usize)
+    }
+
+    pub fn contains(&self, point: Vec3) -> bool {
+        self.orbit(point).all(|h| self.holds(&h))
+    }
+
+    fn holds(&self, h: &Vec4) -> bool {
+        h.norm() <= self.bailout
+    }
+}
+
+impl Formula {
+    fn apply(self, h: Vec4) -> Vec4 {
+        let (x, v) = (h.x, h.y * h.y + h.z * h.z + h.w * h.w);
+        let quaternion = |real, factor: f64| Vec4::new(real, factor * h.y, factor * h.z, factor * h.w);
+        match self {
+            Self::QuaternionSqr => quaternion(x * x - v, 2.0 * x),
+            Self::QuaternionCube => quaternion(x * (x * x - 3.0 * v), 3.0 * x * x - v),
+            Self::Hypercomplex(function) => {
+                let a = function.apply(Complex::new(h.x - h.w, h.y + h.z));
+                let b = function.apply(Complex::new(h.x + h.w, h.y - h.z));
+                Vec4::new(a.re + b.re, a.im + b.im, a.im - b.im, b.re - a.re) / 2.0
+            }
+        }
+    }
+}
+
+impl Function {
+    pub(super) fn apply(self, z: Complex<f64>) -> Complex<f64> {
+        match self {
+            Self::Sqr => z * z,
+            Self::Cube => z * z * z,
+            Self::Exp => z.exp(),
+            Self::Reciprocal => z.inv(),
+            Self::Ln => z.ln(),
+            Self::Pwr(re, im) => (Complex::new(re, im) * z.ln()).exp(),
+            Self::Sin => z.sin(),
+            Self::Cos => z.cos(),
+            Self::Tan => z.tan(),
+            Self::Sinh => z.sinh(),
+            Self::Cosh => z.cosh(),
+            Self::Tanh => z.tanh(),
+            Self::Asin => z.asin(),
+            Self::Acos => z.acos(),
+            Self::Atan => z.atan(),
+            Self::Asinh => z.asinh(),
+            Self::Acosh => z.acosh(),
+            Self::Atanh => z.atanh(),
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Lanes of three-component vectors: points, directions and colours.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+use super::real::Operand;
+use super::{F32x16, F64x16, Real, Simd};
+
+#[derive(Clone, Copy)]
+pub struct Xyz<V> {
+    pub x: V,
+    pub y: V,
+    pub z: V,
+}
+
+impl<V: Real> Xyz<V> {
+    #[inline(always)]
+    pub fn new(x: V, y: V, z: V) -> Self {
+        Self { x, y, z }
+    }
+
+    #[inline(always)]
+    pub fn uniform(value: V) -> Self {
+        Self::new(value, value, value)
+    }
+
+    #[inline(always)]
+    pub fn splat<T: Copy + Into<f64>>(simd: V::Simd, value: impl Into<[T; 3]>) -> Self {
+        let [x, y, z] = value.into();
+        Self::new(V::splat(simd, x.into()), V::splat(simd, y.into()), V::splat(simd, z.into()))
+    }
+
+    #[inline(always)]
+    pub fn load<const N: usize>(simd: V::Simd, [x, y, z]: &[[V::Scalar; N]; 3]) -> Self {
+        Self::new(V::load(simd, x), V::load(simd, y), V::load(simd, z))
+    }
+
+    /// Reads from three columns, starting at row `at`.
+    #[inline(always)]
+    pub fn load_at(simd: V::Simd, [x, y, z]: [&[V::Scalar]; 3], at: usize) -> Self {
+        Self::new(V::load(simd, &x[at..]), V::load(simd, &y[at..]), V::load(simd, &z[at..]))
+    }
+
+    #[inline(always)]
+    pub fn store<const N: usize>(self, [x, y, z]: &mut [[V::Scalar; N]; 3]) {
+        self.x.store(x);
+        self.y.store(y);
+        self.z.store(z);
+    }
+
+    #[inline(always)]
+    pub fn store_at(self, [x, y, z]: &mut [&mut [V::Scalar]; 3], at: usize) {
+        self.x.store(&mut x[at..]);
+        self.y.store(&mut y[at..]);
+        self.z.store(&mut z[at..]);
+    }
+
+    /// Adds `self` to `sums` in the lanes of `mask`.
+    #[inline(always)]
+    pub fn add_to<const N: usize>(self, mask: V::Mask, sums: &mut [[V::Scalar; N]; 3]) {
+        let before = Self::load(self.x.simd(), sums);
+        Self::select(mask, before + self, before).store(sums);
+    }
+
+    #[inline(always)]
+    pub fn select(mask: V::Mask, yes: Self, no: Self) -> Self {
+        Self::new(
+            V::select(mask, yes.x, no.x),
+            V::select(mask, yes.y, no.y),
+            V::select(mask, yes.z, no.z),
+        )
+    }
+
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> V {
+        self.x.mul_add(other.x, self.y.mul_add(other.y, self.z * other.z))
+    }
+
+    /// `row . (x, y, z, 1)`
+    #[inline(always)]
+    pub fn affine(self, row: &[f64; 4]) -> V {
+        self.x.mul_add(row[0], self.y.mul_add(row[1], self.z.mul_add(row[2], row[3])))
+    }
+
+    /// `row . (x, y, z, 0)`
+    #[inline(always)]
+    pub fn linear(self, row: &[f64; 4]) -> V {
+        self.x.mul_add(row[0], self.y.mul_add(row[1], self.z * row[2]))
+    }
+
+    #[inline(always)]
+    pub fn length(self) -> V {
+        self.dot(self).sqrt()
+    }
+
+    #[inline(always)]
+    pub fn normalized(self) -> Self {
+        self.scaled(self.length().recip())
+    }
+
+    #[inline(always)]
+    pub fn scaled(self, factor: impl Operand<V>) -> Self {
+        self * Self::uniform(factor.spread(self.x))
+    }
+
+    /// `self + step * factor`
+    #[inline(always)]
+    pub fn plus(self, step: Self, factor: V) -> Self {
+        Self::new(
+            step.x.mul_add(factor, self.x),
+            step.y.mul_add(factor, self.y),
+            step.z.mul_add(factor, self.z),
+        )
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self::new(self.x.abs(), self.y.abs(), self.z.abs())
+    }
+
+    #[inline(always)]
+    pub fn largest(self) -> V {
+        self.x.max(self.y).max(self.z)
+    }
+}
+
+impl<S: Simd> Xyz<F64x16<S>> {
+    #[inline(always)]
+    pub fn narrow(self) -> Xyz<F32x16<S>> {
+        Xyz::new(self.x.narrow(), self.y.narrow(), self.z.narrow())
+    }
+}
+
+impl<S: Simd> Xyz<F32x16<S>> {
+    #[inline(always)]
+    pub fn widen(self) -> Xyz<F64x16<S>> {
+        Xyz::new(self.x.widen(), self.y.widen(), self.z.widen())
+    }
+}
+
+macro_rules! by_components {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<V: Real> $operator for Xyz<V> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self::new(self.x.$method(other.x), self.y.$method(other.y), self.z.$method(other.z))
+            }
+        }
+    )*};
+}
+by_components!(Add add, Sub sub, Mul mul);
+
+impl<V: Real> Neg for Xyz<V> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self::new(-self.x, -self.y, -self.z)
+    }
+}

@@ -1,0 +1,212 @@
+//! [`Real`] for the vector types of `fearless_simd`.
+
+use std::marker::PhantomData;
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, f64x8};
+
+use super::real::Operand;
+use super::{Mask, Pair, Real, Scalar};
+
+#[derive(Clone, Copy)]
+pub struct Vector<S, V>(V, S);
+
+#[derive(Clone, Copy)]
+pub struct VectorMask<S, M>(M, PhantomData<S>);
+
+pub type F32x16<S> = Vector<S, f32x16<S>>;
+pub type F64x16<S> = Pair<Vector<S, f64x8<S>>>;
+
+impl<S: Simd> F64x16<S> {
+    #[inline(always)]
+    pub fn narrow(self) -> F32x16<S> {
+        Vector(self.0.0.narrow(self.1.0), self.0.1)
+    }
+}
+
+impl<S: Simd> F32x16<S> {
+    #[inline(always)]
+    pub fn widen(self) -> F64x16<S> {
+        let (low, high) = self.0.widen();
+        Pair(Vector(low, self.1), Vector(high, self.1))
+    }
+}
+
+macro_rules! arithmetic {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<S: Simd, V: SimdFloat<S, Element: Scalar>, R: Operand<Self>> $operator<R> for Vector<S, V> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: R) -> Self {
+                Self(self.0.$method(other.spread(self).0), self.1)
+            }
+        }
+    )*};
+}
+arithmetic!(Add add, Sub sub, Mul mul, Div div);
+
+impl<S: Simd, V: SimdFloat<S>> Neg for Vector<S, V> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(-self.0, self.1)
+    }
+}
+
+macro_rules! logic {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<S: Simd, M: SimdMask<S>> $operator for VectorMask<S, M> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0.$method(other.0), PhantomData)
+            }
+        }
+    )*};
+}
+logic!(BitAnd bitand, BitOr bitor);
+
+impl<S: Simd, M: SimdMask<S>> Not for VectorMask<S, M> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(!self.0, PhantomData)
+    }
+}
+
+impl<S: Simd, M: SimdMask<S>> Mask for VectorMask<S, M> {
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        self.0.to_bitmask()
+    }
+
+    #[inline(always)]
+    fn any(self) -> bool {
+        self.0.any_true()
+    }
+}
+
+impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Vector<S, V> {
+    /// From here up to twice this, floats are the whole numbers, and their low bits count them.
+    const WHOLE: f64 = (1_u64 << V::Element::FRACTION_BITS) as f64;
+}
+
+impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Real for Vector<S, V> {
+    type Simd = S;
+    type Scalar = V::Element;
+    type Mask = VectorMask<S, V::Mask>;
+    const LANES: usize = V::LEN;
+
+    #[inline(always)]
+    fn simd(self) -> S {
+        self.1
+    }
+
+    #[inline(always)]
+    fn splat(simd: S, value: f64) -> Self {
+        Self(V::splat(simd, Scalar::of(value)), simd)
+    }
+
+    #[inline(always)]
+    fn mask(simd: S, bits: u64) -> Self::Mask {
+        VectorMask(V::Mask::from_bitmask(simd, bits), PhantomData)
+    }
+
+    #[inline(always)]
+    fn load(simd: S, numbers: &[V::Element]) -> Self {
+        Self(V::from_slice(simd, &numbers[..V::LEN]), simd)
+    }
+
+    #[inline(always)]
+    fn store(self, numbers: &mut [V::Element]) {
+        self.0.store_slice(&mut numbers[..V::LEN]);
+    }
+
+    #[inline(always)]
+    fn store_packed(self, keep: Self::Mask, numbers: &mut [V::Element]) {
+        Self(self.0.compress(keep.0), self.1).store(numbers);
+    }
+
+    #[inline(always)]
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
+        Self(mask.0.select(yes.0, no.0), yes.1)
+    }
+
+    #[inline(always)]
+    fn lt(self, other: impl Operand<Self>) -> Self::Mask {
+        VectorMask(self.0.simd_lt(other.spread(self).0), PhantomData)
+    }
+
+    #[inline(always)]
+    fn le(self, other: impl Operand<Self>) -> Self::Mask {
+        VectorMask(self.0.simd_le(other.spread(self).0), PhantomData)
+    }
+
+    #[inline(always)]
+    fn min(self, other: impl Operand<Self>) -> Self {
+        Self(self.0.min(other.spread(self).0), self.1)
+    }
+
+    #[inline(always)]
+    fn max(self, other: impl Operand<Self>) -> Self {
+        Self(self.0.max(other.spread(self).0), self.1)
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: impl Operand<Self>, term: impl Operand<Self>) -> Self {
+        Self(self.0.mul_add(factor.spread(self).0, term.spread(self).0), self.1)
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(self.0.abs(), self.1)
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(self.0.sqrt(), self.1)
+    }
+
+    #[inline(always)]
+    fn round(self) -> Self {
+        // Plain SSE2 has no rounding instruction; this is exact below a quarter of `WHOLE`.
+        (self + 1.5 * Self::WHOLE) - 1.5 * Self::WHOLE
+    }
+
+    #[inline(always)]
+    fn copysign(self, sign: Self) -> Self {
+        Self(self.0.copysign(sign.0), self.1)
+    }
+
+    #[inline(always)]
+    fn lowest(self) -> f64 {
+        self.0.reduce_min().wide()
+    }
+
+    #[inline(always)]
+    fn highest(self) -> f64 {
+        self.0.reduce_max().wide()
+    }
+
+    #[inline(always)]
+    fn split_exponent(self) -> (Self, Self) {
+        let bits = self.0.to_bits();
+        let exponent_field = self.constant(f64::INFINITY).0.to_bits();
+        let mantissa = (bits & !exponent_field) | self.constant(1.0).0.to_bits();
+        let counted = (bits >> V::Element::FRACTION_BITS) | self.constant(Self::WHOLE).0.to_bits();
+        let exponent =
+            Self(V::from_bits(counted), self.1) - (Self::WHOLE + V::Element::EXPONENT_BIAS);
+        (Self(V::from_bits(mantissa), self.1), exponent)
+    }
+
+    #[inline(always)]
+    fn whole_power_of_two(self) -> Self {
+        let counted = self + (Self::WHOLE + V::Element::EXPONENT_BIAS);
+        Self(V::from_bits(counted.0.to_bits() << V::Element::FRACTION_BITS), self.1)
+    }
+}
