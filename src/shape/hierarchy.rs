@@ -1,4 +1,4 @@
-//! A tree of boxes over a mesh's triangles.
+//! A tree of boxes over a mesh's triangles or a group's parts.
 
 use std::ops::Range;
 
@@ -15,18 +15,18 @@ const MAX_UNEVEN_DEPTH: usize = 40;
 #[derive(Debug)]
 pub struct Hierarchy<T> {
     /// The root comes first.
-    nodes: Vec<Node>,
+    pub nodes: Vec<Node>,
     pub items: Vec<T>,
 }
 
 #[derive(Debug)]
-struct Node {
-    bounds: Bounds,
-    content: Content,
+pub struct Node {
+    pub bounds: Bounds,
+    pub content: Content,
 }
 
 #[derive(Debug)]
-enum Content {
+pub enum Content {
     Items(Range<usize>),
     Children([usize; 2]),
 }

@@ -17,6 +17,8 @@ mod triangle;
 use std::fmt::Debug;
 use std::ops::Range;
 
+pub use hierarchy::{Content, Hierarchy};
+
 use crate::math::{Bounds, Crossing, Ray, Vec3};
 use crate::scene::Primitive;
 

@@ -15,6 +15,6 @@ pub use fearless_simd::Simd;
 pub use level::Level;
 pub(crate) use level::dispatch;
 pub use pair::Pair;
-pub use real::{Mask, Real, Scalar};
+pub use real::{Mask, Real, Scalar, load_rows};
 pub use space::Xyz;
 pub use vector::{F32x16, F64x16};

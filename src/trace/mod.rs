@@ -1,12 +1,50 @@
 //! Finds where rays meet a scene's objects.
 
-use crate::math::{Bounds, Ray, Vec3};
-use crate::scene::{Color, Object, Texture};
+mod csg;
+mod instances;
+mod kernels;
+mod march;
+mod node;
+mod packet;
+mod points;
+mod reach;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+use std::sync::{Arc, LazyLock};
+
+use node::{Builder, Node};
+pub use packet::{Column, Columns, LANES, Lanes, Packet, each, get, set};
+use points::Ask;
+pub use points::Spot;
+use reach::Endless;
+use surface::Place;
+pub use surface::Surface;
+use walk::Walk;
+pub use walk::{Query, Sight};
+
+use crate::math::{Bounds, Ray, Transform, Vec3};
+use crate::scene::{Color, Finish, Gamma, Object, PlacedTexture, Texture};
 use crate::simd::Level;
+use crate::texture::{self, Site};
+
+/// Flat figures are looked for this deep in unions.
+const FLAT_DEPTH: usize = 4;
+
+/// Stands in where only a surface's place is wanted.
+static UNTEXTURED: LazyLock<PlacedTexture> =
+    LazyLock::new(|| unplaced(Texture::plain(Color::BLACK, Finish::POVRAY)));
 
 /// Objects made ready for rays. Its queries run on the calling thread, and are fastest on a few
 /// hundred or more neighbouring rays or points at a time.
-pub struct World {}
+pub struct World {
+    root: Node,
+    default: PlacedTexture,
+    detail: f64,
+    level: Level,
+}
 
 /// Where a ray first passes through a surface, in either direction.
 #[derive(Clone, Copy, Debug)]
@@ -17,30 +55,103 @@ pub struct Contact {
     pub color: Color,
 }
 
+fn unplaced(texture: Texture) -> PlacedTexture {
+    PlacedTexture { texture: Arc::new(texture), placement: Transform::IDENTITY }
+}
+
 impl World {
-    /// `detail` is the size below which an `ifs` solid without `steps` stops dividing, and to
-    /// which `cast` resolves a Julia solid. Sampled fractals that are not baked are left out.
-    pub fn new(_objects: &[Object], _default: &Texture, _detail: f64, _level: Level) -> Self {
-        Self {}
+    /// `detail` is a pixel's width for `contains` and `cast`: an `ifs` solid without `steps` stops
+    /// dividing there. Sampled fractals that are not baked have bounds but no surface.
+    pub fn new(objects: &[Object], default: &Texture, detail: f64, level: Level) -> Self {
+        let root = Builder::build(objects, level);
+        Self { root, default: unplaced(default.clone()), detail, level }
+    }
+
+    /// For questions of shape alone.
+    pub fn untextured(objects: &[Object], level: Level) -> Self {
+        Self::new(objects, &UNTEXTURED.texture, 0.0, level)
     }
 
     /// A box around everything, close to the smallest one.
     pub fn bounds(&self) -> Bounds {
-        Bounds::EMPTY
+        reach::extent(&self.root, self.level)
+    }
+
+    /// A box around everything that costs nothing to find.
+    pub fn loose_bounds(&self) -> Bounds {
+        self.root.outline.bounds
+    }
+
+    /// For each direction, its greatest product with a point of a finite object, or a little more.
+    pub fn reach(&self, directions: &[Vec3]) -> Vec<f64> {
+        reach::reach(&self.root, directions, Endless::IsLeftOut, self.level)
+    }
+
+    /// The normal that the finite objects share, if they are all flat.
+    pub fn facing(&self) -> Option<Vec3> {
+        reach::facing(&self.root, FLAT_DEPTH)
+    }
+
+    /// Stops the live rays at their nearest hits, whose surfaces are added to `surfaces`.
+    pub fn trace<'w>(&'w self, packets: &mut [Packet], query: Query, surfaces: &mut Vec<Surface<'w>>) {
+        let jobs = packet::live_jobs(packets);
+        let blocking = query.sight == Sight::Shadow;
+        Walk { packets, surfaces, query, level: self.level, blocking }
+            .visit_root(&self.root, &Place::root(&self.default), jobs);
+    }
+
+    /// About how far each spot is from the nearest object, up to its size; not positive inside.
+    pub fn clearances(&self, spots: &[Spot]) -> Vec<f64> {
+        self.root.distances(Ask::Clearance, spots, self.level)
     }
 
     /// Whether each point is inside any object.
     pub fn contains(&self, points: &[Vec3]) -> Vec<bool> {
-        vec![false; points.len()]
+        let spots: Vec<Spot> = points.iter().map(|&point| Spot { point, size: self.detail }).collect();
+        self.root.distances(Ask::Side, &spots, self.level).into_iter().map(|d| d < 0.0).collect()
     }
 
     /// Each ray's first contact with `0 < t < far`.
-    pub fn cast(&self, rays: &[Ray], _far: f64) -> Vec<Option<Contact>> {
-        vec![None; rays.len()]
+    pub fn cast(&self, rays: &[Ray], far: f64) -> Vec<Option<Contact>> {
+        let mut packets = vec![Packet::default(); rays.len().div_ceil(LANES)];
+        for (index, ray) in rays.iter().enumerate() {
+            let length = ray.direction.norm();
+            let unit = Ray { direction: ray.direction / length, ..*ray };
+            packets[index / LANES].aim(index % LANES, &unit, far * length, self.detail);
+        }
+        let query = Query { sight: Sight::Geometry, spread: 0.0, exact: true, secondary: false };
+        let (mut surfaces, mut orbit, mut coats) = (Vec::new(), Vec::new(), Vec::new());
+        self.trace(&mut packets, query, &mut surfaces);
+        let contact = |(index, ray): (usize, &Ray)| {
+            let (packet, lane) = (&packets[index / LANES], index % LANES);
+            let surface = (packet.hit >> lane & 1 == 1).then(|| &surfaces[packet.surface[lane] as usize])?;
+            let (point, normal) = (packet.end(lane), get(&packet.normal, lane).cast::<f64>());
+            surface.orbit(point, &mut orbit);
+            let (view, width, placement) = (-normal, self.detail, &surface.placement);
+            coats.clear();
+            let site = Site { point, normal, view, width, placement, orbit: &orbit };
+            texture::coats(surface.texture, &site, &mut coats);
+            let color = surface.tint(Gamma::Linear).unwrap_or_else(|| flattened(&coats));
+            Some(Contact { t: packet.far[lane] / ray.direction.norm(), normal, color })
+        };
+        rays.iter().enumerate().map(contact).collect()
     }
 }
 
+/// The colour of stacks of layers, seen from above.
+fn flattened(coats: &[texture::Coat]) -> Color {
+    let (mut color, mut share) = (Color::BLACK, 1.0);
+    for (index, coat) in coats.iter().enumerate() {
+        share = coat.starts_stack.unwrap_or(share);
+        let is_lowest = coats.get(index + 1).is_none_or(|next| next.starts_stack.is_some());
+        let clear = if is_lowest { 0.0 } else { coat.color.filter + coat.color.transmit };
+        color.rgb += coat.color.rgb * share * (1.0 - clear);
+        share *= clear;
+    }
+    color
+}
+
 /// A box around an object in its holder's space, close to the smallest one.
-pub fn extent(_object: &Object, _level: Level) -> Bounds {
-    Bounds::EMPTY
+pub fn extent(object: &Object, level: Level) -> Bounds {
+    World::untextured(std::slice::from_ref(object), level).bounds()
 }

@@ -93,7 +93,23 @@ impl Solid {
         self.finest_single
     }
 
+    /// The same for `f64`.
+    pub fn finest_double(&self) -> f64 {
+        8.0 * f64::EPSILON * (self.center.amax() + self.radius)
+    }
+
+    /// About how many times its gap a point near the solid really is from it.
+    pub fn caution(&self) -> f64 {
+        let potential = match &self.algebra {
+            Algebra::Square(kernels) => kernels.potential,
+            Algebra::Cube(kernels) => kernels.potential,
+            Algebra::Hypercomplex(kernels) => kernels.potential,
+        };
+        if potential.is_some() { 2.0 } else { 1.5 }
+    }
+
     /// Writes how far each point is from the surface at least: positive outside, else inside.
+    #[inline(never)]
     pub fn gaps<E: Scalar>(&self, level: Level, side: Side, probes: Probes<E>, gaps: &mut [E]) {
         dispatch!(level, simd => match &self.algebra {
             Algebra::Square(kernels) => quaternion_gaps(simd, kernels, side, probes, gaps),
@@ -104,6 +120,7 @@ impl Solid {
 
     /// Writes the outward normal, of any length, for points outside the surface and within their
     /// hint of it. Where the orbit overflows it is not finite.
+    #[inline(never)]
     pub fn normals<E: Scalar>(&self, level: Level, probes: Probes<E>, mut normals: [&mut [E]; 3]) {
         dispatch!(level, simd => self.normals_with(simd, probes, &mut normals));
     }

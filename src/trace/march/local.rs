@@ -1,0 +1,73 @@
+//! Rays in the solid's own space, clipped to its ball.
+
+use crate::fractal::julia::Solid;
+use crate::simd::{F64x16, Level, Mask, Real, Simd, Xyz};
+use crate::trace::kernels::ToLocal;
+use crate::trace::{Lanes, Packet, Query};
+
+/// The ball is grown by this factor, so that rays enter it outside the solid.
+const MARGIN: f64 = 1.001;
+/// No step is shorter than this share of a pixel, unless the solid's `precision` asks for it.
+const STEP_IN_PIXELS: f64 = 0.5;
+const EXACT_STEP_IN_PIXELS: f64 = 0.125;
+
+/// What all rays of one search share.
+pub struct Setting<'a> {
+    pub solid: &'a Solid,
+    pub level: Level,
+    pub to_local: ToLocal,
+    pub query: Query,
+    pub any_hit: bool,
+    /// The longest stretch that a ray may leave unchecked.
+    pub coarsest: f64,
+}
+
+/// Distances along these rays are local lengths from `origin`.
+pub struct Local<S: Simd> {
+    pub origin: Xyz<F64x16<S>>,
+    pub direction: Xyz<F64x16<S>>,
+    /// The packet's `t` for each unit of length.
+    pub per_length: F64x16<S>,
+    pub near: F64x16<S>,
+    pub start: F64x16<S>,
+    pub end: F64x16<S>,
+    /// The shortest step at `origin`.
+    pub step: F64x16<S>,
+    /// Those in which `start < end`.
+    pub lanes: Lanes,
+}
+
+impl Setting<'_> {
+    pub fn step_in_pixels(&self) -> f64 {
+        if self.query.exact { EXACT_STEP_IN_PIXELS } else { STEP_IN_PIXELS }
+    }
+
+    /// How much the shortest step grows along each unit of a ray.
+    pub fn step_growth(&self) -> f64 {
+        self.step_in_pixels() * self.query.spread
+    }
+
+    #[inline(always)]
+    pub fn localize<S: Simd>(&self, simd: S, packet: &Packet) -> Local<S> {
+        let (origin, direction) = self.to_local.rays(simd, packet);
+        let squared = direction.dot(direction);
+        // A single-precision root and one step of Newton's method cost less than a division.
+        let guess = squared.narrow().sqrt().recip().widen();
+        let per_length = guess * (squared * guess * guess).mul_add(-0.5, 1.5);
+        let (direction, length) = (direction.scaled(per_length), squared * per_length);
+
+        let (center, radius) = self.solid.ball();
+        let from_center = origin - Xyz::splat(simd, center);
+        let closest = -from_center.dot(direction);
+        let passing = from_center.plus(direction, closest);
+        let room = -passing.dot(passing) + (MARGIN * radius).powi(2);
+        let half = room.max(0.0).narrow().sqrt().widen();
+        let near = F64x16::load(simd, &packet.near) * length;
+        let start = (closest - half).max(near);
+        let end = (closest + half).min(F64x16::load(simd, &packet.far) * length);
+        let width = crate::simd::F32x16::load(simd, &packet.width).widen();
+        let step = width * length * self.step_in_pixels();
+        let lanes = start.lt(end).bits() as Lanes;
+        Local { origin, direction, per_length, near, start, end, step, lanes }
+    }
+}
