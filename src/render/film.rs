@@ -61,4 +61,27 @@ impl Film {
         };
         Self { region, format, samples }
     }
+
+    /// Takes over the pixels that it shares with `part`, a film of the same format.
+    pub(super) fn paste(&mut self, part: &Self) {
+        fn copy<T: Copy>(to: (&mut [T], Region), from: (&[T], Region), channels: usize) {
+            let shared = to.1.within(from.1);
+            let row = |of: Region, y: u32| {
+                let pixel = (y - of.y) as usize * of.width as usize + (shared.x - of.x) as usize;
+                pixel * channels..(pixel + shared.width as usize) * channels
+            };
+            for y in shared.y..shared.y + shared.height {
+                to.0[row(to.1, y)].copy_from_slice(&from.0[row(from.1, y)]);
+            }
+        }
+        let (own, other, channels) = (self.region, part.region, self.format.channels());
+        match (&mut self.samples, &part.samples) {
+            (Samples::Bytes(to), Samples::Bytes(from)) => copy((to, own), (from, other), channels),
+            (Samples::Words(to), Samples::Words(from)) => copy((to, own), (from, other), channels),
+            (Samples::Floats(to), Samples::Floats(from)) => {
+                copy((to, own), (from, other), channels)
+            }
+            _ => unreachable!("a renderer draws one format"),
+        }
+    }
 }

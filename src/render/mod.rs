@@ -1,12 +1,36 @@
 //! Draws a scene.
+//!
+//! The picture is cut into tiles that do not depend on the region asked for or on the threads, and
+//! each tile is always drawn whole. That is what makes pixels repeatable.
 
+mod air;
+mod bounce;
+mod coating;
+mod develop;
 mod film;
+mod lamp;
+mod lighting;
+mod occlusion;
+mod passes;
+mod path;
+mod set;
+mod shade;
+mod shadow;
+mod shots;
+#[cfg(test)]
+mod tests;
+mod tile;
 
-use std::sync::atomic::AtomicBool;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
+use develop::Developer;
 pub use film::{Film, Format, Samples};
+use rayon::prelude::*;
+use set::Set;
 
-use crate::bake;
+use crate::bake::{self, ifs::Overlay};
 use crate::scene::{Region, Scene, View};
 use crate::simd::Level;
 
@@ -21,6 +45,9 @@ pub struct Options {
 
 /// A scene made ready for one view. Work runs on the caller's rayon pool.
 pub struct Renderer<'a> {
+    set: Set,
+    overlays: Vec<Arc<Overlay>>,
+    developer: Developer,
     options: Options,
     cancel: &'a AtomicBool,
 }
@@ -29,23 +56,63 @@ impl<'a> Renderer<'a> {
     /// Samples the scene's fractals and builds its hierarchy. Once `cancel` is set, all work stops
     /// early and its results are unfinished.
     pub fn new(
-        _scene: &Scene,
-        _view: &View,
+        scene: &Scene,
+        view: &View,
         options: Options,
-        _cache: &mut bake::Cache,
+        cache: &mut bake::Cache,
         cancel: &'a AtomicBool,
     ) -> Result<Self, bake::Error> {
-        Ok(Self { options, cancel })
+        let (Options { seed, level, format, .. }, Scene { gamma, background, .. }) =
+            (options, scene);
+        let context =
+            bake::Context { view, gamma: *gamma, background: *background, seed, level, cancel };
+        let baked = bake::bake(&scene.objects, context, cache)?;
+        Ok(Self {
+            set: Set::new(scene, &baked.objects, view, level, format.has_alpha()),
+            overlays: baked.overlays,
+            developer: Developer::new(format, *gamma, level),
+            options,
+            cancel,
+        })
     }
 
     /// Cuts `region` from top to bottom into the strips that cost least to draw one by one.
     pub fn strips(&self, region: Region) -> Vec<Region> {
-        let rows = (region.y..region.y + region.height).step_by(64);
-        rows.map(|y| Region { y, height: 64.min(region.y + region.height - y), ..region }).collect()
+        let side = self.tile_side();
+        let strip = |row| Region { y: row * side, height: side, ..region }.within(region);
+        self.tiles_along(region.y, region.height).map(strip).collect()
     }
 
     /// Draws any part of the picture, in parallel. Its pixels are those of the whole picture.
     pub fn draw(&self, region: Region) -> Film {
-        Film::blank(region, self.options.format)
+        let film = Mutex::new(Film::blank(region, self.options.format));
+        let (side, picture) = (self.tile_side(), self.set.view.size.whole());
+        let columns = self.tiles_along(region.x, region.width);
+        let tiles: Vec<Region> = (self.tiles_along(region.y, region.height))
+            .flat_map(|row| columns.clone().map(move |column| (column * side, row * side)))
+            .map(|(x, y)| Region { x, y, width: side, height: side }.within(picture))
+            .collect();
+        tiles.into_par_iter().with_max_len(1).for_each(|tile| {
+            if !self.is_cancelled() {
+                let part = match self.options.format {
+                    Format::Depth | Format::Normal => self.measure(tile),
+                    _ => self.paint(tile),
+                };
+                film.lock().unwrap_or_else(PoisonError::into_inner).paste(&part);
+            }
+        });
+        film.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.cancel.load(Ordering::Relaxed)
+    }
+
+    fn tile_side(&self) -> u32 {
+        shots::SIDE as u32 - 2 * self.apron()
+    }
+
+    fn tiles_along(&self, first: u32, count: u32) -> Range<u32> {
+        first / self.tile_side()..(first + count).div_ceil(self.tile_side())
     }
 }

@@ -60,6 +60,19 @@ impl Region {
     pub fn pixel_count(self) -> usize {
         self.width as usize * self.height as usize
     }
+
+    /// The part that lies in `other` too, which may have no pixels.
+    #[must_use]
+    pub fn within(self, other: Self) -> Self {
+        let (x, y) = (self.x.max(other.x), self.y.max(other.y));
+        let right = (self.x + self.width).min(other.x + other.width);
+        let bottom = (self.y + self.height).min(other.y + other.height);
+        Self { x, y, width: right.saturating_sub(x), height: bottom.saturating_sub(y) }
+    }
+
+    pub fn contains(self, x: u32, y: u32) -> bool {
+        x.wrapping_sub(self.x) < self.width && y.wrapping_sub(self.y) < self.height
+    }
 }
 
 /// A camera with a picture size. Pixel (0, 0) covers the square from (0, 0) to (1, 1) at the top left.

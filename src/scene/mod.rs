@@ -56,6 +56,18 @@ pub enum Background {
     Plain(Color),
 }
 
+impl Background {
+    /// The colour at `down`, which runs from 0 at the top of the picture to 1 at its bottom.
+    pub fn color(self, down: f32, gamma: Gamma) -> Rgb {
+        const TOP: Rgb = Rgb::new(0.175, 0.205, 0.255);
+        const BOTTOM: Rgb = Rgb::new(0.055, 0.062, 0.085);
+        match self {
+            Self::Studio => TOP.lerp(&BOTTOM, down).map(|display| gamma.working_value(display)),
+            Self::Plain(color) => color.rgb * (1.0 - color.transmit),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fog {
     pub color: Color,

@@ -112,6 +112,17 @@ impl<V: Real> Xyz<V> {
         )
     }
 
+    /// The mirror image in a plane with this unit normal.
+    #[inline(always)]
+    pub fn reflected(self, normal: Self) -> Self {
+        self.plus(normal, self.dot(normal) * -2.0)
+    }
+
+    #[inline(always)]
+    pub fn only(self, mask: V::Mask) -> Self {
+        Self::new(self.x.only(mask), self.y.only(mask), self.z.only(mask))
+    }
+
     #[inline(always)]
     pub fn abs(self) -> Self {
         Self::new(self.x.abs(), self.y.abs(), self.z.abs())

@@ -44,7 +44,8 @@ impl<'w> Walk<'w, '_> {
     /// Stops the rays at their nearest crossings of `part` that the rule keeps.
     fn sift(&mut self, part: &'w Node, rule: &Rule<'w>, place: &Place<'w, '_>, jobs: &[Job]) {
         let slack = Default::default();
-        let copy = |job: &Job| Packet { live: job.lanes, hit: 0, slack, ..self.packets[job.packet] };
+        let copy =
+            |job: &Job| Packet { live: job.lanes, hit: 0, slack, ..self.packets[job.packet] };
         let mut trials: Vec<Packet> = jobs.iter().map(copy).collect();
         let intersects = rule.group.operation == Operation::Intersection;
         for _ in 0..MOST_CROSSINGS {
@@ -72,7 +73,8 @@ impl<'w> Walk<'w, '_> {
                     let packet = &mut self.packets[job.packet];
                     if keeps.next() == Some(true) {
                         kept |= 1 << lane;
-                        (packet.far[lane], packet.slack[lane]) = (trial.far[lane], trial.slack[lane]);
+                        (packet.far[lane], packet.slack[lane]) =
+                            (trial.far[lane], trial.slack[lane]);
                         set(&mut packet.normal, lane, get(&trial.normal, lane));
                     } else {
                         trial.near[lane] = trial.far[lane] + f64::from(trial.slack[lane]);

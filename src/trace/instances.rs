@@ -56,11 +56,18 @@ impl<'w> Seed<'w> {
         packets[0].near[0] = span.start * length;
         let query = Query { sight: Sight::Geometry, spread: 0.0, exact: false, secondary: false };
         let mut surfaces = Vec::new();
-        Walk { packets: &mut packets, surfaces: &mut surfaces, query, level: self.level, blocking: false }
-            .visit(self.node, &Place::root(default), &[Job { packet: 0, lanes: 1 }]);
+        Walk {
+            packets: &mut packets,
+            surfaces: &mut surfaces,
+            query,
+            level: self.level,
+            blocking: false,
+        }
+        .visit(self.node, &Place::root(default), &[Job { packet: 0, lanes: 1 }]);
         let [packet] = &packets;
         (packet.hit != 0).then(|| {
-            let crossing = Crossing { t: packet.far[0] / length, normal: get(&packet.normal, 0).cast() };
+            let crossing =
+                Crossing { t: packet.far[0] / length, normal: get(&packet.normal, 0).cast() };
             (crossing, surfaces[packet.surface[0] as usize])
         })
     }
@@ -121,7 +128,9 @@ impl<'w> Walk<'w, '_> {
                 let normal = place.to_world.normal(hit.crossing.normal);
                 packet.stop_lane(lane, hit.crossing.t, normal, spread);
                 match own_surface(instances, &seed, &hit, packet.end(lane), place) {
-                    Some(own) => self.claim(own, place.inverse, &[Job { lanes: 1 << lane, ..*job }]),
+                    Some(own) => {
+                        self.claim(own, place.inverse, &[Job { lanes: 1 << lane, ..*job }])
+                    }
                     None => plain_lanes |= 1 << lane,
                 }
             }

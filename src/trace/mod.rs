@@ -15,7 +15,7 @@ mod walk;
 
 use std::sync::{Arc, LazyLock};
 
-use node::{Builder, Node};
+use node::{Builder, Form, Node};
 pub use packet::{Column, Columns, LANES, Lanes, Packet, each, get, set};
 use points::Ask;
 pub use points::Spot;
@@ -92,22 +92,40 @@ impl World {
         reach::facing(&self.root, FLAT_DEPTH)
     }
 
-    /// Stops the live rays at their nearest hits, whose surfaces are added to `surfaces`.
-    pub fn trace<'w>(&'w self, packets: &mut [Packet], query: Query, surfaces: &mut Vec<Surface<'w>>) {
-        let jobs = packet::live_jobs(packets);
-        let blocking = query.sight == Sight::Shadow;
-        Walk { packets, surfaces, query, level: self.level, blocking }
-            .visit_root(&self.root, &Place::root(&self.default), jobs);
+    /// Whether it is certain that no light gets through any surface.
+    pub fn is_opaque(&self) -> bool {
+        self.root.outline.opaque && self.default.texture.is_opaque()
     }
 
-    /// About how far each spot is from the nearest object, up to its size; not positive inside.
-    pub fn clearances(&self, spots: &[Spot]) -> Vec<f64> {
-        self.root.distances(Ask::Clearance, spots, self.level)
+    /// Stops the live rays at their nearest hits, whose surfaces are added to `surfaces`.
+    pub fn trace<'w>(
+        &'w self,
+        packets: &mut [Packet],
+        query: Query,
+        surfaces: &mut Vec<Surface<'w>>,
+    ) {
+        let jobs = packet::live_jobs(packets);
+        let blocking = query.sight == Sight::Shadow;
+        Walk { packets, surfaces, query, level: self.level, blocking }.visit_root(
+            &self.root,
+            &Place::root(&self.default),
+            jobs,
+        );
+    }
+
+    /// About how far each spot is from the nearest surface, up to its size. It is positive on the
+    /// side that `eye` is on.
+    pub fn clearances(&self, eye: Vec3, spots: &[Spot]) -> Vec<f64> {
+        match &self.root.body.form {
+            Form::Group(objects) => objects.clearances_from(eye, spots, self.level),
+            _ => self.root.distances(Ask::Clearance, spots, self.level),
+        }
     }
 
     /// Whether each point is inside any object.
     pub fn contains(&self, points: &[Vec3]) -> Vec<bool> {
-        let spots: Vec<Spot> = points.iter().map(|&point| Spot { point, size: self.detail }).collect();
+        let spots: Vec<Spot> =
+            points.iter().map(|&point| Spot { point, size: self.detail }).collect();
         self.root.distances(Ask::Side, &spots, self.level).into_iter().map(|d| d < 0.0).collect()
     }
 
@@ -124,7 +142,8 @@ impl World {
         self.trace(&mut packets, query, &mut surfaces);
         let contact = |(index, ray): (usize, &Ray)| {
             let (packet, lane) = (&packets[index / LANES], index % LANES);
-            let surface = (packet.hit >> lane & 1 == 1).then(|| &surfaces[packet.surface[lane] as usize])?;
+            let surface =
+                (packet.hit >> lane & 1 == 1).then(|| &surfaces[packet.surface[lane] as usize])?;
             let (point, normal) = (packet.end(lane), get(&packet.normal, lane).cast::<f64>());
             surface.orbit(point, &mut orbit);
             let (view, width, placement) = (-normal, self.detail, &surface.placement);

@@ -41,6 +41,8 @@ pub struct Outline {
     pub costly: bool,
     /// Whether any of it has a texture of its own.
     pub textured: bool,
+    /// Whether no light gets through those textures.
+    pub opaque: bool,
 }
 
 pub struct Body {
@@ -53,7 +55,9 @@ pub enum Form {
     Julia(Box<Marched>),
     Instances(Box<Instances>),
     /// A figure that has bounds but no surface: it is sampled, not traced.
-    Sampled { flat: bool },
+    Sampled {
+        flat: bool,
+    },
     Group(Group),
     /// The part of a node's surface that is inside a group.
     Clipped(Box<Node>, Group),
@@ -84,7 +88,14 @@ pub struct Group {
 
 impl Outline {
     fn solid(bounds: Bounds) -> Self {
-        Self { bounds, beyond: Some(false), closed: true, costly: true, textured: false }
+        Self {
+            bounds,
+            beyond: Some(false),
+            closed: true,
+            costly: true,
+            textured: false,
+            opaque: true,
+        }
     }
 
     fn of_group(operation: Operation, parts: impl Iterator<Item = Self> + Clone) -> Self {
@@ -101,6 +112,7 @@ impl Outline {
             closed: parts.clone().all(|part| part.closed),
             costly: parts.clone().any(|part| part.costly),
             textured: parts.clone().any(|part| part.textured),
+            opaque: parts.clone().all(|part| part.opaque),
         }
     }
 }
@@ -169,7 +181,9 @@ impl Builder {
         };
         let (texture, interior) = (object.texture.clone(), object.interior.clone());
         let textured = placed.outline.textured || texture.is_some();
-        let outline = Outline { textured, ..placed.outline };
+        let opaque =
+            placed.outline.opaque && texture.as_ref().is_none_or(|own| own.texture.is_opaque());
+        let outline = Outline { textured, opaque, ..placed.outline };
         Node { texture, interior, visibility: object.visibility, outline, ..placed }
     }
 
@@ -193,11 +207,10 @@ impl Builder {
             Shape::Primitive(primitive) => {
                 let geometry = Geometry::new(primitive);
                 let outline = Outline {
-                    bounds: geometry.bounds(),
                     beyond: (!matches!(primitive, Primitive::Disc(_))).then_some(false),
                     closed: geometry.is_closed(),
                     costly: false,
-                    textured: false,
+                    ..Outline::solid(geometry.bounds())
                 };
                 Body { form: Form::Primitive(geometry, Common::of(primitive)), outline }
             }
@@ -215,7 +228,8 @@ impl Builder {
                 let Some(tree) = Tree::new(ifs.system.maps(), ifs.steps, bounds, self.level) else {
                     return sampled(false, Bounds::EMPTY);
                 };
-                let outline = Outline::solid(tree.bounds());
+                let opaque = initiator.outline.opaque && !ifs.has_part_colors();
+                let outline = Outline { opaque, ..Outline::solid(tree.bounds()) };
                 let instances = Instances { tree, initiator, shape: Arc::clone(shape) };
                 Body { form: Form::Instances(Box::new(instances)), outline }
             }

@@ -78,17 +78,13 @@ impl Group {
         except: Option<&Node>,
         level: Level,
     ) -> Vec<f64> {
-        // An intersection is the inverse of the union of its parts' inverses.
-        let inverse = self.operation == Operation::Intersection;
-        let start = |spot: &Spot| if ask == Ask::Side { f64::MIN_POSITIVE } else { spot.size };
-        let least = spots.iter().map(start).collect();
-        let mut search = Search { ask, spots, except, inverse, level, least };
-        let all: Vec<usize> = (0..spots.len()).collect();
-        self.listed.iter().for_each(|part| search.ask_part(part, &all));
-        if let Some(boxed) = &self.boxed {
-            search.descend(boxed, 0, &all);
-        }
-        search.least.into_iter().map(|least| least * side(inverse)).collect()
+        Search { except, ..Search::new(self, ask, spots, level) }.run(self)
+    }
+
+    /// The clearances of a union, with the parts that hold `eye` turned inside out: to one who
+    /// stands in it, a solid is a room.
+    pub fn clearances_from(&self, eye: Vec3, spots: &[Spot], level: Level) -> Vec<f64> {
+        Search { eye: Some(eye), ..Search::new(self, Ask::Clearance, spots, level) }.run(self)
     }
 }
 
@@ -97,12 +93,30 @@ struct Search<'a> {
     ask: Ask,
     spots: &'a [Spot],
     except: Option<&'a Node>,
+    eye: Option<Vec3>,
     inverse: bool,
     level: Level,
     least: Vec<f64>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(group: &Group, ask: Ask, spots: &'a [Spot], level: Level) -> Self {
+        // An intersection is the inverse of the union of its parts' inverses.
+        let inverse = group.operation == Operation::Intersection;
+        let start = |spot: &Spot| if ask == Ask::Side { f64::MIN_POSITIVE } else { spot.size };
+        let least = spots.iter().map(start).collect();
+        Self { ask, spots, except: None, eye: None, inverse, level, least }
+    }
+
+    fn run(mut self, group: &Group) -> Vec<f64> {
+        let all: Vec<usize> = (0..self.spots.len()).collect();
+        group.listed.iter().for_each(|part| self.ask_part(part, &all));
+        if let Some(boxed) = &group.boxed {
+            self.descend(boxed, 0, &all);
+        }
+        self.least.into_iter().map(|least| least * side(self.inverse)).collect()
+    }
+
     /// Those of the spots whose answer something in `bounds` could change.
     fn near(&self, bounds: &Bounds, among: &[usize]) -> Vec<usize> {
         let matters = |&spot: &usize| match self.ask {
@@ -116,14 +130,18 @@ impl Search<'_> {
         if self.except.is_some_and(|except| std::ptr::eq(except, part)) {
             return;
         }
-        let bounded = part.outline.beyond == Some(self.inverse);
-        let near = self.near(if bounded { &part.outline.bounds } else { &Bounds::EVERYTHING }, among);
+        let holds =
+            |point| part.distances(Ask::Side, &[Spot { point, size: 0.0 }], self.level)[0] < 0.0;
+        let inverse = self.inverse != (part.outline.closed && self.eye.is_some_and(holds));
+        let bounded = part.outline.beyond == Some(inverse);
+        let near =
+            self.near(if bounded { &part.outline.bounds } else { &Bounds::EVERYTHING }, among);
         if near.is_empty() {
             return;
         }
         let spots: Vec<Spot> = near.iter().map(|&spot| self.spots[spot]).collect();
         for (spot, distance) in near.into_iter().zip(part.distances(self.ask, &spots, self.level)) {
-            self.least[spot] = self.least[spot].min(distance * side(self.inverse));
+            self.least[spot] = self.least[spot].min(distance * side(inverse));
         }
     }
 

@@ -18,7 +18,8 @@ pub enum Endless {
 pub fn extent(node: &Node, level: Level) -> Bounds {
     let axes = [Vec3::x(), Vec3::y(), Vec3::z(), -Vec3::x(), -Vec3::y(), -Vec3::z()];
     let far = reach(node, &axes, Endless::Counts, level);
-    let tight = Bounds { min: -Vec3::from_row_slice(&far[3..]), max: Vec3::from_row_slice(&far[..3]) };
+    let tight =
+        Bounds { min: -Vec3::from_row_slice(&far[3..]), max: Vec3::from_row_slice(&far[..3]) };
     tight.intersection(&node.outline.bounds)
 }
 

@@ -117,7 +117,8 @@ impl Hypercomplex {
                 break;
             }
             let growth = if CUBE { norms * 9.0 } else { norms.constant(4.0) };
-            let grown = slopes.mul_add(growth.mul_add(norms, potential.slope_floor), V::Scalar::TINY);
+            let grown =
+                slopes.mul_add(growth.mul_add(norms, potential.slope_floor), V::Scalar::TINY);
             z = if CUBE { z.squared() * z } else { z.squared() } + c;
             let next = z.norm_squared();
             norms = Pair(V::select(near, next.0, norms.0), V::select(near, next.1, norms.1));
@@ -129,7 +130,11 @@ impl Hypercomplex {
         let alone = leader.gt(2.0 * self.bailout * self.bailout);
         let leader_slope = V::select(norms.0.gt(norms.1), half_slopes.0, half_slopes.1);
         let norm = V::select(alone, leader, norm);
-        potential.gap(norm, potential.excess(norm), V::select(alone, leader_slope, sum(half_slopes)))
+        potential.gap(
+            norm,
+            potential.excess(norm),
+            V::select(alone, leader_slope, sum(half_slopes)),
+        )
     }
 
     /// Follows a disc along each part's orbit, and finds the share of `hint` that is certain to
@@ -152,7 +157,9 @@ impl Hypercomplex {
             let root = linear.mul_add(linear, -(square * excess.min(0.0))).sqrt();
             let (joint, both_trusted) = (excess / (linear + root), trusted.0.min(trusted.1));
             let alone = (lengths - SQRT_2 * self.bailout) * per_radius;
-            for (share, limit) in [(joint, both_trusted), (alone.0, trusted.0), (alone.1, trusted.1)] {
+            for (share, limit) in
+                [(joint, both_trusted), (alone.0, trusted.0), (alone.1, trusted.1)]
+            {
                 outer = V::select(share.gt(outer) & limit.gt(outer), share.min(limit), outer);
             }
             inner = inner.min(both_trusted).min(-joint);

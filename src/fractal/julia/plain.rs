@@ -24,7 +24,8 @@ impl Julia {
 impl Formula {
     fn apply(self, h: Vec4) -> Vec4 {
         let (x, v) = (h.x, h.y * h.y + h.z * h.z + h.w * h.w);
-        let quaternion = |real, factor: f64| Vec4::new(real, factor * h.y, factor * h.z, factor * h.w);
+        let quaternion =
+            |real, factor: f64| Vec4::new(real, factor * h.y, factor * h.z, factor * h.w);
         match self {
             Self::QuaternionSqr => quaternion(x * x - v, 2.0 * x),
             Self::QuaternionCube => quaternion(x * (x * x - 3.0 * v), 3.0 * x * x - v),

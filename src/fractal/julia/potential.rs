@@ -29,7 +29,12 @@ pub struct Potential {
 
 impl Potential {
     /// `None` unless an orbit that passes the bailout never comes back.
-    pub fn new(power: i32, constants: &[Complex<f64>], bailout: f64, iterations: u32) -> Option<Self> {
+    pub fn new(
+        power: i32,
+        constants: &[Complex<f64>],
+        bailout: f64,
+        iterations: u32,
+    ) -> Option<Self> {
         let longest = constants.iter().map(|c| c.norm()).fold(0.0, f64::max);
         let escapes = bailout > 1.0 && bailout.powi(power) - longest >= bailout;
         let farthest = |far: f64, c: &Complex<f64>| far.max(own_distance(power, *c, iterations));

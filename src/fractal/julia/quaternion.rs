@@ -138,7 +138,8 @@ impl<const CUBE: bool> Quaternion<CUBE> {
                 break;
             }
             let r = radius.min(reach);
-            let slope = if CUBE { (length * 3.0).mul_add(length + r, r * r) } else { length + length + r };
+            let slope =
+                if CUBE { (length * 3.0).mul_add(length + r, r * r) } else { length + length + r };
             radius = radius.mul_add(slope, V::Scalar::TINY).min(V::Scalar::TINY.recip());
             h = self.next(h);
         }
@@ -169,7 +170,8 @@ impl<const CUBE: bool> Quaternion<CUBE> {
             let longer = near & norm.gt(longest);
             longest = V::select(longer, norm, longest);
             for (slope, d) in gradient.iter_mut().zip(&mut tangents) {
-                *slope = V::select(longer, h.x.mul_add(d.x, h.y.mul_add(d.y, d.rest * 0.5)), *slope);
+                *slope =
+                    V::select(longer, h.x.mul_add(d.x, h.y.mul_add(d.y, d.rest * 0.5)), *slope);
                 *d = Self::next_tangent(h, *d);
             }
             h = self.next(h);

@@ -126,7 +126,12 @@ impl Solid {
     }
 
     #[inline(always)]
-    fn normals_with<S: Simd, E: Scalar>(&self, simd: S, probes: Probes<E>, out: &mut [&mut [E]; 3]) {
+    fn normals_with<S: Simd, E: Scalar>(
+        &self,
+        simd: S,
+        probes: Probes<E>,
+        out: &mut [&mut [E]; 3],
+    ) {
         for_vectors!(simd, E::Register<S>, probes, |at, point| {
             let normal = match &self.algebra {
                 Algebra::Square(kernels) => kernels.gradient(point),

@@ -88,8 +88,14 @@ fn enclose<S: Simd>(
     if lanes.count_ones() < FEWEST_RAYS {
         return;
     }
-    let axis = (lanes.rotate_right(MIDDLE_LANE as u32).trailing_zeros() as usize + MIDDLE_LANE) % LANES;
-    let mut cone = Cone { passage: passages.len() - 1, ends: Default::default(), radii: [0.0; 2], length: end - start };
+    let axis =
+        (lanes.rotate_right(MIDDLE_LANE as u32).trailing_zeros() as usize + MIDDLE_LANE) % LANES;
+    let mut cone = Cone {
+        passage: passages.len() - 1,
+        ends: Default::default(),
+        radii: [0.0; 2],
+        length: end - start,
+    };
     // The distance between two lines is convex along them, so its values at the ends bound it.
     for (side, distance) in [start, end].into_iter().enumerate() {
         let points = rays.origin.plus(rays.direction, F64x16::splat(simd, distance));
@@ -142,12 +148,16 @@ fn advance<S: Simd, E: Scalar>(
     let mut position = origin;
     for _ in 0..MOST_STEPS {
         let [x, y, z] = &position;
-        let probes = Probes { count: cones.len(), position: [x, y, z], direction: None, hint: &hint };
+        let probes =
+            Probes { count: cones.len(), position: [x, y, z], direction: None, hint: &hint };
         setting.solid.gaps(setting.level, Side::Outside, probes, &mut gaps);
         let mut going = false;
         for at in (0..cones.len()).step_by(<E::Register<S>>::LANES) {
-            let [radius, widening, end, before, gap] =
-                crate::simd::load_rows::<E::Register<S>, 5>(simd, [&radius, &widening, &length, &reached, &gaps], at);
+            let [radius, widening, end, before, gap] = crate::simd::load_rows::<E::Register<S>, 5>(
+                simd,
+                [&radius, &widening, &length, &reached, &gaps],
+                at,
+            );
             let radius = widening.mul_add(before, radius);
             let gain = (gap - radius).max(0.0).only(before.lt(end));
             let after = before + gain;

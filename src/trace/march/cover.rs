@@ -24,7 +24,8 @@ impl Marched {
             }
             half /= 2.0;
             let (offsets, size) = (Bounds::cube(half).corners(), half * 3.0_f64.sqrt());
-            let eighths = |cube: &Vec3| offsets.map(|offset| Spot { point: cube + offset, size: 1.2 * size });
+            let eighths =
+                |cube: &Vec3| offsets.map(|offset| Spot { point: cube + offset, size: 1.2 * size });
             let spots: Vec<Spot> = cubes.iter().flat_map(eighths).collect();
             let gaps = self.gaps::<f64>(&spots, level);
             for (spot, _) in spots.iter().zip(&gaps).filter(|(_, gap)| **gap <= 0.0) {
@@ -32,9 +33,13 @@ impl Marched {
                     *certain = certain.max(direction.dot(&spot.point));
                 }
             }
-            let bars: Vec<f64> =
-                directions.iter().zip(&certain).map(|(d, far)| far - half * d.abs().sum()).collect();
-            let may_pass = |point: &Vec3| directions.iter().zip(&bars).any(|(d, bar)| d.dot(point) > *bar);
+            let bars: Vec<f64> = directions
+                .iter()
+                .zip(&certain)
+                .map(|(d, far)| far - half * d.abs().sum())
+                .collect();
+            let may_pass =
+                |point: &Vec3| directions.iter().zip(&bars).any(|(d, bar)| d.dot(point) > *bar);
             let touched = spots.iter().zip(gaps).filter(|(_, gap)| *gap < size);
             cubes = touched.map(|(spot, _)| spot.point).filter(may_pass).collect();
         }

@@ -101,7 +101,12 @@ impl Marched {
 }
 
 /// Adds the lanes that cross the surface to `jobs`.
-fn march<E: Scalar>(setting: &Setting, passages: &[Passage], packets: &mut [Packet], jobs: &mut [Job]) {
+fn march<E: Scalar>(
+    setting: &Setting,
+    passages: &[Passage],
+    packets: &mut [Packet],
+    jobs: &mut [Job],
+) {
     if passages.is_empty() {
         return;
     }

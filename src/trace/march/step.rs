@@ -119,8 +119,10 @@ impl<E: Scalar> Rays<E> {
 
             let (live, own_side) = (end.ge(0.0), gap.gt(0.0));
             let careful = last + last_gap + shortest;
-            let leeway = if setting.any_hit { shortest.constant(overshoot) } else { shortest * OVERSHOOT };
-            let crossed = live & !own_side & here.le(careful.max(last + last_gap + leeway.min(overshoot)));
+            let leeway =
+                if setting.any_hit { shortest.constant(overshoot) } else { shortest * OVERSHOOT };
+            let crossed =
+                live & !own_side & here.le(careful.max(last + last_gap + leeway.min(overshoot)));
             let stands = live & own_side & (here - gap).le(careful);
             let missed = stands & (here + gap).ge(end);
             let goes = live & !(crossed | missed);
@@ -133,7 +135,8 @@ impl<E: Scalar> Rays<E> {
             let stride = stride.max(gap + wider);
             let next = V::<E, S>::select(stands, here + stride, careful).min(end);
             let next = V::<E, S>::select(goes, next, here);
-            let expected = V::<E, S>::select(stands, rise.mul_add(stride, gap).max(gap * 0.4), last_gap);
+            let expected =
+                V::<E, S>::select(stands, rise.mul_add(stride, gap).max(gap * 0.4), last_gap);
             let hint = expected.mul_add(1.3, shortest);
 
             self.put(Field::At, at, next);
@@ -159,13 +162,15 @@ impl<E: Scalar> Rays<E> {
             let (live, crossed) = (end.ge(0.0), end.le(CROSSED));
             if crossed.any() {
                 for (from, to) in self.columns.iter().zip(&mut found.columns) {
-                    <E::Register<S>>::load(simd, &from[at..]).store_packed(crossed, &mut to[found.count..]);
+                    <E::Register<S>>::load(simd, &from[at..])
+                        .store_packed(crossed, &mut to[found.count..]);
                 }
                 found.count += crossed.bits().count_ones() as usize;
             }
             if live.any() {
                 for column in &mut self.columns {
-                    <E::Register<S>>::load(simd, &column[at..]).store_packed(live, &mut column[kept..]);
+                    <E::Register<S>>::load(simd, &column[at..])
+                        .store_packed(live, &mut column[kept..]);
                 }
                 kept += live.bits().count_ones() as usize;
             }
@@ -217,8 +222,15 @@ impl<E: Scalar> Rays<E> {
 
     /// Where the line through the gaps on both sides is zero, kept `margin` of the way from either.
     #[inline(always)]
-    pub fn guess<V: Real<Scalar = E>>(&self, simd: V::Simd, side: Side, at: usize, margin: f64) -> V {
-        let (near, near_gap): (V, V) = (self.get(simd, Field::Last, at), self.get(simd, Field::LastGap, at));
+    pub fn guess<V: Real<Scalar = E>>(
+        &self,
+        simd: V::Simd,
+        side: Side,
+        at: usize,
+        margin: f64,
+    ) -> V {
+        let (near, near_gap): (V, V) =
+            (self.get(simd, Field::Last, at), self.get(simd, Field::LastGap, at));
         let (far, far_gap): (V, V) = (self.get(simd, Field::At, at), self.own_gap(simd, side, at));
         let share = near_gap / (near_gap - far_gap + E::TINY);
         (far - near).mul_add(share.clamp(margin, 1.0 - margin), near)

@@ -19,7 +19,8 @@ const EXACT_HALVINGS: usize = 24;
 const SMOOTHING: f64 = 0.5;
 /// A normal leans at least this much towards the ray's side.
 const LEAST_FACING: f64 = 0.02;
-const LANE_NUMBERS: Column<f64> = [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
+const LANE_NUMBERS: Column<f64> =
+    [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
 
 pub struct Stream<'a, E> {
     setting: &'a Setting<'a>,
@@ -46,7 +47,8 @@ impl<'a, E: Scalar> Stream<'a, E> {
     ) -> Vec<Passage> {
         let (scales, strangers) = (Vec::with_capacity(passages.len()), vec![0; passages.len()]);
         let (marching, found) = (Rays::new(), Rays::new());
-        let mut stream = Self { setting, side, passages, packets, jobs, scales, strangers, marching, found };
+        let mut stream =
+            Self { setting, side, passages, packets, jobs, scales, strangers, marching, found };
         dispatch!(setting.level, simd => stream.flow(simd));
         let strangers = passages.iter().zip(&stream.strangers).filter(|(_, lanes)| **lanes != 0);
         strangers.map(|(passage, &lanes)| Passage { lanes, ..*passage }).collect()
@@ -55,7 +57,8 @@ impl<'a, E: Scalar> Stream<'a, E> {
     #[inline(always)]
     fn flow<S: Simd>(&mut self, simd: S) {
         loop {
-            while self.marching.count + LANES <= CAPACITY && self.scales.len() < self.passages.len() {
+            while self.marching.count + LANES <= CAPACITY && self.scales.len() < self.passages.len()
+            {
                 self.load(simd);
             }
             if self.found.count >= FOUND_BATCH || self.marching.count == 0 {
@@ -67,7 +70,8 @@ impl<'a, E: Scalar> Stream<'a, E> {
             self.marching.settle(simd);
             // A last vector of rays gains nothing from being packed.
             let count = self.marching.count;
-            let enough = if count <= LANES { 0 } else { (count as f64 * (1.0 - IDLE_SHARE)) as usize };
+            let enough =
+                if count <= LANES { 0 } else { (count as f64 * (1.0 - IDLE_SHARE)) as usize };
             loop {
                 self.marching.measure(self.setting, self.side);
                 if self.marching.step(simd, self.setting, self.side) <= enough {
@@ -99,8 +103,20 @@ impl<'a, E: Scalar> Stream<'a, E> {
         let (zero, d) = (start.constant(0.0), rays.direction);
         let numbers = F64x16::load(simd, &LANE_NUMBERS) + (number * LANES) as f64;
         let columns = [
-            origin.x, origin.y, origin.z, d.x, d.y, d.z,
-            zero, zero, shortest * 8.0, last, zero, end - start, shortest, numbers,
+            origin.x,
+            origin.y,
+            origin.z,
+            d.x,
+            d.y,
+            d.z,
+            zero,
+            zero,
+            shortest * 8.0,
+            last,
+            zero,
+            end - start,
+            shortest,
+            numbers,
         ];
         let lanes = passage.lanes & start.lt(end).bits() as Lanes;
         let mask = <E::Sixteen<S>>::mask(simd, lanes.into());
@@ -141,7 +157,11 @@ impl<'a, E: Scalar> Stream<'a, E> {
                 (found.get(simd, Field::Last, at), found.get(simd, Field::At, at));
             let lift = found.get::<E::Register<S>>(simd, Field::Shortest, at) * smoothing;
             let slack = (crossing - near).max(far - crossing).max(lift);
-            let probe = if setting.query.exact { found.get(simd, outer_end, at) } else { lift.mul_add(outward, crossing) };
+            let probe = if setting.query.exact {
+                found.get(simd, outer_end, at)
+            } else {
+                lift.mul_add(outward, crossing)
+            };
             found.place(at, probe);
             found.put(Field::End, at, crossing);
             found.put(Field::Gap, at, slack);
@@ -178,10 +198,15 @@ impl<'a, E: Scalar> Stream<'a, E> {
             let job = &mut self.jobs[self.passages[passage].job];
             job.lanes |= 1 << lane;
             if !self.setting.any_hit {
-                let (packet, [base, per_length]) = (&mut self.packets[job.packet], &self.scales[passage]);
+                let (packet, [base, per_length]) =
+                    (&mut self.packets[job.packet], &self.scales[passage]);
                 packet.far[lane] = base[lane] + value(Field::End, row) * per_length[lane];
                 packet.slack[lane] = (value(Field::Gap, row) * per_length[lane]) as f32;
-                set(&mut packet.normal, lane, [0, 1, 2].map(|axis| columns[axis][row].wide() as f32));
+                set(
+                    &mut packet.normal,
+                    lane,
+                    [0, 1, 2].map(|axis| columns[axis][row].wide() as f32),
+                );
             }
         }
     }

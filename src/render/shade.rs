@@ -1,0 +1,113 @@
+//! Follows the camera's rays, wave by wave, and sums the light that they find.
+//!
+//! Each wave is traced, coated and lit as a whole. The reflections and refractions that it gives
+//! rise to wait in queues for a later wave, so that they too fill packets.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::bounce::Bounces;
+use super::coating::Coater;
+use super::lighting::Lit;
+use super::path::{Media, Medium, Pool, Queue};
+use super::set::Set;
+use super::shots::{self, LensPoints, Shot};
+use crate::simd::dispatch;
+use crate::trace::{Column, Columns, LANES, Sight, Surface, each};
+
+/// The most packets in a wave.
+pub const WAVE: usize = 256;
+
+/// What the rays of one shot have found.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub struct Exposure {
+    pub color: Columns<f32>,
+    /// The share of a transparent background that shows.
+    pub clear: Column<f32>,
+}
+
+/// The memory that a thread shades with, kept from tile to tile.
+#[derive(Default)]
+pub struct Shader {
+    /// One for each shot.
+    pub exposures: Pool<Exposure>,
+    /// How far each of the camera's rays went, if that was asked for.
+    pub depths: Vec<Column<f64>>,
+    wave: Queue,
+    /// What the current wave has found, unless it is the first.
+    found: Pool<Exposure>,
+    bounces: Bounces,
+    lit: Lit,
+}
+
+/// What is the same for all waves of some shots.
+pub struct Take<'w> {
+    pub set: &'w Set,
+    pub shots: &'w [Shot],
+    pub surfaces: Vec<Surface<'w>>,
+    pub media: Media<'w>,
+}
+
+impl Shader {
+    pub fn expose(
+        &mut self,
+        set: &Set,
+        shots: &[Shot],
+        lens: &[LensPoints],
+        keep_depths: bool,
+        cancel: &AtomicBool,
+    ) {
+        let mut take = Take { set, shots, surfaces: Vec::new(), media: Media::default() };
+        self.wave.resize(shots.len());
+        shots::aim(&set.view, set.level, shots, lens, &mut self.wave.packets);
+        for (index, path) in self.wave.paths.iter_mut().enumerate() {
+            (path.weight, path.depth) = ([[1.0; LANES]; 3], [0; LANES]);
+            path.sample = std::array::from_fn(|lane| (index * LANES + lane) as u32);
+            path.medium = [Medium::default(); LANES];
+        }
+        self.shade(&mut take, Sight::Image, false);
+        std::mem::swap(&mut self.exposures, &mut self.found);
+        self.depths.clear();
+        self.depths.extend(self.wave.packets.iter().filter(|_| keep_depths).map(|rays| rays.far));
+
+        while let Some(sight) = self.bounces.take(WAVE, &mut self.wave) {
+            if !cancel.load(Ordering::Relaxed) {
+                self.shade(&mut take, sight, true);
+                self.collect();
+            }
+        }
+    }
+
+    fn shade(&mut self, take: &mut Take, sight: Sight, secondary: bool) {
+        let (set, wave) = (take.set, &mut self.wave);
+        take.surfaces.clear();
+        set.world.trace(&mut wave.packets, set.query(sight, secondary), &mut take.surfaces);
+        self.found.resize(wave.packets.len());
+        self.found.fill(Exposure::default());
+        set.air.cross(take, sight, wave, &mut self.found);
+
+        self.lit.clear();
+        let mut coater = Coater::new(take, sight, &mut self.lit, &mut self.bounces);
+        dispatch!(set.level, simd => for (index, packet) in wave.packets.iter_mut().enumerate() {
+            if packet.hit != 0 {
+                coater.coat(simd, index, packet, &wave.paths[index]);
+            }
+        });
+        self.lit.illuminate(set, &wave.packets, &mut self.found);
+    }
+
+    /// Adds what a later wave has found to the samples that it came from.
+    fn collect(&mut self) {
+        let rays = self.wave.packets.iter().zip(self.wave.paths.iter());
+        for ((packet, path), found) in rays.zip(self.found.iter()) {
+            for lane in each(packet.live) {
+                let sample = path.sample[lane] as usize;
+                let (sum, home) = (&mut self.exposures[sample / LANES], sample % LANES);
+                for (sum, found) in sum.color.iter_mut().zip(&found.color) {
+                    sum[home] += found[lane];
+                }
+                sum.clear[home] += found.clear[lane];
+            }
+        }
+    }
+}
