@@ -1,6 +1,20 @@
 //! A fast renderer of Julia, quantum and IFS fractals, with a POV-Ray-like scene language.
+//!
+//! ```
+//! let scene = qfs::Scene::parse("julia_fractal <-0.083, 0, -0.83, -0.025>")?;
+//! let picture = scene.render(&qfs::Options::new().size(160, 120))?;
+//! assert_eq!(picture.bytes().len(), 160 * 120 * 3);
+//! # let folder = tempfile::tempdir().unwrap();
+//! # std::env::set_current_dir(&folder).unwrap();
+//! picture.save("julia.png")?;
+//! # Ok::<(), qfs::Error>(())
+//! ```
+//!
+//! Without its default features, the crate leaves out the live preview and the language server.
+#![warn(missing_docs)]
 #![allow(dead_code, unused_imports, unused_macros)]
 
+mod api;
 mod bake;
 mod check;
 mod cli;
@@ -26,5 +40,6 @@ mod syntax;
 mod texture;
 mod trace;
 
+pub use api::{Error, Options, Picture, Scene};
 #[doc(hidden)]
 pub use cli::main as run_command_line;

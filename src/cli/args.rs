@@ -1,14 +1,15 @@
 //! The options that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint, value_parser};
 
 use super::console::Console;
-use super::{mesh, signals, values};
+use super::{example, mesh, signals, values};
 use crate::eval::{self, Clock, Limits, Run};
 use crate::job::{
-    ClockChoice, DEFAULT_SIZE, Failure, FrameList, Observer, Reel, Script, Selection, Shard, Timing,
+    ClockChoice, DEFAULT_SIZE, Failure, FrameList, MAX_ANTIALIAS, Observer, Reel, Script,
+    Selection, Shard, Timing,
 };
 use crate::scene::{Region, Size};
 use crate::simd::Level;
@@ -106,6 +107,7 @@ impl SceneArgs {
     pub fn load(&self, console: &Console) -> Result<Script, Failure> {
         start_threads(self.threads)?;
         self.check_library(console);
+        refuse_lookalikes(&self.path)?;
         let script = Script::open(&self.path, self.entry.as_deref(), self.eval_options())?;
         script.note.iter().for_each(|note| console.status(note));
         Ok(script)
@@ -128,6 +130,26 @@ impl SceneArgs {
         };
         Reel::open(script, run, self.timing()?, &|number| selection.contains(number))
     }
+}
+
+/// Names that are often given in place of a scene's, and deserve more than "no such file".
+fn refuse_lookalikes(path: &Path) -> Result<(), Failure> {
+    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("ini")) {
+        let help = "name the scene itself; settings such as Width=800 can follow it";
+        return Err(Failure::Usage(format!("qfs does not read POV-Ray's INI files\n{help}")));
+    }
+    if path.exists() {
+        return Ok(());
+    }
+    let mut longer = ["qfs", "pov"].into_iter().map(|ending| path.with_added_extension(ending));
+    let help = match (longer.find(|path| path.is_file()), path.to_str().and_then(example::find)) {
+        (Some(longer), _) => format!("did you mean {}?", longer.display()),
+        (_, Some((name, _))) => {
+            format!("to get the built-in scene, run: qfs example {name} > {name}.qfs")
+        }
+        _ => return Ok(()),
+    };
+    Err(Failure::reading(path, format!("there is no such file\n{help}")))
 }
 
 /// Sets up the pool on which all work runs. Call it once.
@@ -159,7 +181,7 @@ pub struct RenderArgs {
     pub scene: SceneArgs,
 
     /// Anti-alias as well as N x N rays a pixel; 1 turns it off [default: 3]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=16))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(MAX_ANTIALIAS)))]
     #[arg(help_heading = "Picture")]
     pub aa: Option<u32>,
     /// What each pixel holds

@@ -70,6 +70,14 @@ impl Console {
         }
     }
 
+    /// Words beside the progress bar, or a line of their own where there is none.
+    pub fn milestone(&self, words: &str) {
+        match &self.screen.progress {
+            Some(progress) => progress.rename(words),
+            None => self.status(words),
+        }
+    }
+
     pub fn report(&self, report: &Report) {
         self.lines(&report.render(self.color));
     }

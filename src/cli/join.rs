@@ -7,10 +7,9 @@ use clap::{ValueHint, value_parser};
 
 use super::args::{MAX_THREADS, start_threads};
 use super::console::Console;
-use super::plan::{self, Holder};
 use super::render::elapsed;
 use super::{signals, values};
-use crate::job::{Destination, Failure, FileKind, Parts, counted};
+use crate::job::{Destination, Failure, FileKind, Holder, Parts, check_size, counted};
 use crate::output::PictureKind;
 
 #[derive(clap::Args)]
@@ -54,7 +53,7 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
 
     start_threads(args.threads)?;
     let parts = Parts::read(&files, args.partial, console)?;
-    plan::check_size(holder, parts.region, args.limit)?;
+    check_size(holder, parts.region, args.limit)?;
     signals::stop_gently();
     let cancel = signals::cancel_flag();
     let count = match holder {

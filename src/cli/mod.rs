@@ -3,18 +3,25 @@
 mod args;
 mod check;
 mod console;
+mod example;
+mod habits;
+mod info;
 mod join;
 #[cfg(feature = "lsp")]
 mod lsp;
+mod manual;
 mod mesh;
 mod plan;
 mod progress;
 mod render;
 mod signals;
+mod submit;
 mod values;
 #[cfg(feature = "studio")]
 mod watch;
 
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Args, FromArgMatches, Subcommand};
@@ -24,19 +31,31 @@ use console::Console;
 
 use crate::job::Failure;
 use crate::simd::Level;
+use crate::source::did_you_mean;
 
 #[derive(Subcommand)]
 enum Command {
     /// Parse, type-check and evaluate a scene, without rendering it
     Check(check::Args),
+    /// Describe a scene: objects, bounds, frames, dimensions and volumes
+    Info(info::Args),
     /// Show a live preview in a browser
     #[cfg(feature = "studio")]
     Watch(watch::Args),
     /// Join frames into a movie, or regions into a picture
     Join(join::Args),
+    /// Render on a Slurm cluster
+    Submit(submit::Args),
+    /// List the built-in scenes, or print one
+    #[command(alias = "examples")]
+    Example(example::Args),
     /// Run the language server on standard input and output
     #[cfg(feature = "lsp")]
     Lsp(lsp::Args),
+    /// Print the script that completes qfs's options in a shell
+    Completions(manual::CompletionArgs),
+    /// Print the man page
+    Man,
 }
 
 fn interface() -> clap::Command {
@@ -46,6 +65,7 @@ fn interface() -> clap::Command {
     Command::augment_subcommands(RenderArgs::augment_args(clap::Command::new("qfs").arg(quiet)))
         .version(&*version.leak())
         .about("Render Julia, quantum and IFS fractals from a POV-Ray-like scene")
+        .after_help(manual::closing_help())
         .args_conflicts_with_subcommands(true)
         .subcommand_negates_reqs(true)
         .arg_required_else_help(true)
@@ -54,9 +74,16 @@ fn interface() -> clap::Command {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let matches = interface().get_matches();
-    let console = Console::new(matches.get_flag("quiet"));
-    let Err(failure) = run(&matches, &console) else { return ExitCode::SUCCESS };
+    let (console, result) = match parse(std::env::args_os().skip(1).collect()) {
+        Ok((matches, note)) => {
+            let console = Console::new(matches.get_flag("quiet"));
+            note.iter().for_each(|note| console.status(note));
+            let result = run(&matches, &console);
+            (console, result)
+        }
+        Err(failure) => (Console::new(false), Err(failure)),
+    };
+    let Err(failure) = result else { return ExitCode::SUCCESS };
     console.failure(&failure);
     ExitCode::from(match failure {
         Failure::Diagnosed(_) | Failure::Input(_) => 1,
@@ -66,17 +93,63 @@ pub fn main() -> ExitCode {
     })
 }
 
+/// Also gives what any of POV-Ray's switches were read as. Ends the process for `--help`.
+fn parse(mut words: Vec<OsString>) -> Result<(ArgMatches, Option<String>), Failure> {
+    let interface = interface();
+    let is_command = |word: &OsString| interface.find_subcommand(word).is_some();
+    if matches!(&words[..], [first, second, ..] if (first == "-q" || first == "--quiet") && is_command(second))
+    {
+        words.swap(0, 1);
+    }
+    if let [first, second, ..] = &words[..]
+        && !is_command(first)
+        && !Path::new(first).exists()
+        && Path::new(second).exists()
+        && let Some(word) =
+            first.to_str().filter(|word| word.chars().all(char::is_alphabetic) && *word != "help")
+    {
+        let help = did_you_mean(word, interface.get_subcommands().map(clap::Command::get_name));
+        let help = help.unwrap_or_else(|| format!("to render, write: qfs {}", second.display()));
+        return Err(Failure::Usage(format!("`{word}` is not a command of qfs\n{help}")));
+    }
+    let takes_value = |word: &str| {
+        let is_named = |option: &&clap::Arg| match word.strip_prefix("--") {
+            Some(long) => option.get_long() == Some(long),
+            None => option.get_short().is_some_and(|short| word.chars().eq(['-', short])),
+        };
+        interface
+            .get_arguments()
+            .find(is_named)
+            .is_some_and(|option| option.get_action().takes_values())
+    };
+    let habits::Translation { words, note } = habits::translate(words, takes_value)?;
+    Ok((interface.get_matches_from(std::iter::once("qfs".into()).chain(words)), note))
+}
+
 fn run(matches: &ArgMatches, console: &Console) -> Result<(), Failure> {
     let misuse = |error: clap::Error| Failure::Usage(error.to_string());
-    if matches.subcommand().is_none() {
+    let Some((_, given)) = matches.subcommand() else {
         return render::run(&RenderArgs::from_arg_matches(matches).map_err(misuse)?, console);
-    }
+    };
     match Command::from_arg_matches(matches).map_err(misuse)? {
         Command::Check(args) => check::run(&args, console),
+        Command::Info(args) => info::run(&args, console),
         #[cfg(feature = "studio")]
         Command::Watch(args) => watch::run(&args, console),
         Command::Join(args) => join::run(&args, console),
+        Command::Submit(args) => submit::run(&args, given, console),
+        Command::Example(args) => example::run(&args, console),
         #[cfg(feature = "lsp")]
         Command::Lsp(args) => lsp::run(&args),
+        Command::Completions(args) => manual::completions(&args, interface(), console),
+        Command::Man => manual::man_page(interface(), console),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_options_are_consistent() {
+        super::interface().debug_assert();
     }
 }

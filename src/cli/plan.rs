@@ -4,20 +4,13 @@ use std::path::{Path, PathBuf};
 
 use super::args::{PassName, RenderArgs};
 use super::values::PIXEL_LIMIT;
-use crate::job::{Destination, Failure, FileKind, Look, Observer, Pass, Reel};
+use crate::job::{
+    Destination, Failure, FileKind, Holder, Look, MAX_SIDE, Observer, Pass, Reel, check_side,
+    check_size,
+};
 use crate::output::{MovieKind, PictureKind};
 use crate::render::Format;
 use crate::scene::{Region, Size};
-
-/// The most pixels in a file that is written strip by strip.
-const MAX_STREAMED_PIXELS: u64 = 1 << 32;
-/// The most pixels in a picture or movie frame that has to be held whole.
-const MAX_HELD_PIXELS: u64 = 1 << 26;
-const MAX_SIDE: u32 = 1 << 18;
-/// JPEG and GIF count pixels in 16 bits.
-const MAX_SHORT_SIDE: u32 = u16::MAX as u32;
-/// Of x264 and libvpx.
-const MAX_VIDEO_SIDE: u32 = 16_384;
 
 #[derive(Clone, Copy)]
 pub enum Product {
@@ -31,6 +24,8 @@ pub enum Product {
 
 pub struct Plan {
     pub product: Product,
+    /// As it was given, with any `####` in it.
+    pub path: PathBuf,
     pub destination: Destination,
     pub region: Region,
     /// The chosen frames, in order.
@@ -62,7 +57,7 @@ impl Plan {
             Product::Movie(kind, _) => check_size(Holder::Movie(kind), region, limit)?,
             Product::Counts | Product::Points | Product::Svg | Product::Mesh => {}
         }
-        Ok(Self { product, destination, region, numbers })
+        Ok(Self { product, path, destination, region, numbers })
     }
 
     /// Warns of what is legal but probably not meant.
@@ -178,40 +173,4 @@ fn check_region(Region { x, y, width, height }: Region, size: Size) -> Result<()
         ));
     }
     Ok(())
-}
-
-/// A kind of file with pixels in it.
-#[derive(Clone, Copy)]
-pub enum Holder {
-    Picture(PictureKind),
-    Movie(MovieKind),
-}
-
-pub fn check_size(holder: Holder, region: Region, limit: Option<u64>) -> Result<(), Failure> {
-    let (side, pixels) = match holder {
-        Holder::Picture(kind) if kind.streams() => (MAX_SIDE, MAX_STREAMED_PIXELS),
-        Holder::Picture(PictureKind::Jpeg) | Holder::Movie(MovieKind::Gif) => {
-            (MAX_SHORT_SIDE, MAX_HELD_PIXELS)
-        }
-        Holder::Movie(MovieKind::Mp4 | MovieKind::Webm) => (MAX_VIDEO_SIDE, MAX_HELD_PIXELS),
-        Holder::Picture(_) | Holder::Movie(_) => (MAX_SIDE, MAX_HELD_PIXELS),
-    };
-    check_side(region, side)?;
-    let (count, most) = (region.pixel_count() as u64, limit.unwrap_or(pixels));
-    if count > most {
-        let problem = format!("the limit for this kind of file is {most} pixels");
-        return too_large(region, &format!("{problem}\nraise it with --limit pixels={count}"));
-    }
-    Ok(())
-}
-
-fn check_side(region: Region, most: u32) -> Result<(), Failure> {
-    match region.width.max(region.height) > most {
-        true => too_large(region, &format!("the limit is {most} pixels a side")),
-        false => Ok(()),
-    }
-}
-
-fn too_large(Region { width, height, .. }: Region, why: &str) -> Result<(), Failure> {
-    usage(format!("a picture of {width}x{height} is too large: {why}"))
 }

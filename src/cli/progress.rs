@@ -41,6 +41,10 @@ impl Progress {
         });
     }
 
+    pub fn rename(&self, stage: &str) {
+        self.bar.set_message(stage.to_owned());
+    }
+
     pub fn advance(&self, units: u64) {
         self.bar.inc(units);
     }

@@ -86,7 +86,7 @@ fn produce(
     reel: &Reel,
     console: &Console,
 ) -> Result<String, Failure> {
-    let Plan { product, destination, region, numbers } = plan;
+    let Plan { product, destination, region, numbers, .. } = plan;
     let export = |write: &dyn Fn(&Scene, Context, &Path) -> Result<String, Failure>| {
         let mut detail = String::new();
         console.begin("exporting", numbers.len() as u64);

@@ -103,7 +103,7 @@ impl Script {
 }
 
 /// Two checksums side by side: quick, and the same on every machine and in every version.
-pub(super) fn digest(bytes: &[u8]) -> u64 {
+pub fn digest(bytes: &[u8]) -> u64 {
     u64::from(crc32fast::hash(bytes)) << 32 | u64::from(simd_adler32::adler32(&bytes))
 }
 

@@ -1,0 +1,177 @@
+//! How a render is cut into tasks, and which of them are done. The files on disk are the only truth.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::cli::args::RenderArgs;
+use crate::cli::plan::{Plan, Product};
+use crate::job::{Destination, Existing, Failure, Look, Painter, Reel, Stamp, digest};
+use crate::output::PictureKind;
+use crate::scene::Region;
+use crate::simd::Level;
+
+pub struct Work {
+    /// The output, for messages.
+    pub name: String,
+    /// Holds the parts, the logs and the ledger.
+    pub folder: PathBuf,
+    /// Equal for submissions that make the same output.
+    pub key: String,
+    pub level: Level,
+    pub cut: Cut,
+    /// The files that each task makes.
+    pub tasks: Vec<Vec<Piece>>,
+    /// `None` if the tasks' files are the output.
+    pub join: Option<Join>,
+    /// Whether a file from another scene counts as finished.
+    keeps_foreign: bool,
+}
+
+pub enum Cut {
+    /// Each task takes a shard of the frames, and writes them by this pattern.
+    Shards(PathBuf),
+    /// Each task takes a band of this region's rows, and writes it into this folder.
+    Bands(Region, PathBuf),
+}
+
+pub struct Piece {
+    pub path: PathBuf,
+    stamp: Stamp,
+}
+
+pub struct Join {
+    pub parts: PathBuf,
+    pub output: PathBuf,
+    pub fps: Option<f64>,
+    pub partial: bool,
+}
+
+impl Work {
+    pub fn new(args: &RenderArgs, plan: &Plan, reel: &Reel, jobs: u32) -> Result<Self, Failure> {
+        let (look, needs_join) = splittable(plan, reel)?;
+        let Plan { destination, region, numbers, path, .. } = plan;
+        let stamp = |number| Painter::new(reel, look, *region).stamp(number);
+        let count = jobs.min(if reel.is_animation() { reel.frame_count() } else { region.height });
+
+        // Parts of an earlier version of the scene stay apart, and are neither used nor lost.
+        let Stamp { scene, size, .. } = stamp(1);
+        let layout = if reel.is_animation() { numbers.as_slice() } else { &[count] };
+        let identity = format!("{scene} {size:?} {:?} {layout:?}", stamp(1).region);
+        let identity = format!("{:016x}", digest(identity.as_bytes()));
+        let folder = PathBuf::from(format!("{}.parts", path.to_string_lossy().replace('#', "N")));
+        let parts = folder.join(&identity);
+
+        let mut tasks: Vec<Vec<Piece>> = (0..count).map(|_| Vec::new()).collect();
+        let cut = if reel.is_animation() {
+            let pattern = if needs_join { parts.join("####.png") } else { path.clone() };
+            let names = Destination::numbered(&pattern, Some(reel.frame_count()));
+            for &number in numbers {
+                let piece = Piece { path: names.path(number), stamp: stamp(number) };
+                tasks[((number - 1) % count) as usize].push(piece);
+            }
+            Cut::Shards(pattern)
+        } else {
+            let top =
+                |task: u64| region.y + (task * u64::from(region.height) / u64::from(count)) as u32;
+            for (task, pieces) in (0..).zip(&mut tasks) {
+                let band = Region { y: top(task), height: top(task + 1) - top(task), ..*region };
+                let stamp = stamp(1).with_region(band);
+                pieces.push(Piece { path: parts.join(format!("{task}.png")), stamp });
+            }
+            Cut::Bands(*region, parts.clone())
+        };
+        let join = needs_join.then(|| Join {
+            parts,
+            output: destination.path(1),
+            fps: reel.is_animation().then_some(reel.fps),
+            partial: args.only.is_some() || args.region.is_some(),
+        });
+        Ok(Self {
+            name: destination.describe(numbers),
+            folder,
+            key: format!("{identity} {}", reel.fps),
+            level: reel.level(),
+            cut,
+            tasks,
+            join,
+            keeps_foreign: args.skip_existing && !needs_join,
+        })
+    }
+
+    pub fn pieces(&self) -> impl Iterator<Item = &Piece> {
+        self.tasks.iter().flatten()
+    }
+
+    pub fn is_finished(&self, piece: &Piece) -> bool {
+        match Existing::at(&piece.path, Some(&piece.stamp)) {
+            Existing::Absent => false,
+            Existing::Foreign => self.keeps_foreign,
+            Existing::Finished => true,
+        }
+    }
+
+    /// Whether the tasks have files of another scene to replace, and so can skip none.
+    pub fn has_stale_pieces(&self) -> bool {
+        let is_foreign =
+            |piece: &Piece| Existing::at(&piece.path, Some(&piece.stamp)) == Existing::Foreign;
+        !self.keeps_foreign && self.pieces().any(is_foreign)
+    }
+
+    /// The tasks that have files left to make.
+    pub fn pending(&self) -> Vec<u32> {
+        let unfinished = |pieces: &[Piece]| !pieces.iter().all(|piece| self.is_finished(piece));
+        (0..)
+            .zip(&self.tasks)
+            .filter(|(_, pieces)| unfinished(pieces))
+            .map(|(task, _)| task)
+            .collect()
+    }
+
+    /// Whether --skip-existing finds the joined output there.
+    pub fn is_spared(&self, skip_existing: bool) -> bool {
+        let exists = |join: &Join| Existing::at(&join.output, None) == Existing::Finished;
+        skip_existing && self.join.as_ref().is_some_and(exists)
+    }
+
+    /// Whether the output is still the one that the last joining job wrote.
+    pub fn is_joined(&self) -> bool {
+        let changed = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();
+        let output = self.join.as_ref().and_then(|join| changed(&join.output));
+        output.is_some() && output <= changed(&self.receipt())
+    }
+
+    /// The joining job's last act is to make this file.
+    pub fn receipt(&self) -> PathBuf {
+        self.folder.join("joined")
+    }
+
+    /// The log of a task, or with `None` of the joining job.
+    pub fn log(&self, task: Option<u32>) -> PathBuf {
+        self.folder.join(task.map_or("join.log".to_owned(), |task| format!("task-{task}.log")))
+    }
+
+    /// Makes the folder, without which Slurm fails a job and says nothing, and clears old traces.
+    pub fn prepare(&self, pending: &[u32]) -> Result<(), Failure> {
+        fs::create_dir_all(&self.folder)
+            .map_err(|cause| Failure::from(cause).writing(&self.folder))?;
+        let logs = pending.iter().map(|&task| self.log(Some(task)));
+        for old in logs.chain([self.log(None), self.receipt()]).filter(|path| path.exists()) {
+            fs::remove_file(&old).map_err(|cause| Failure::from(cause).writing(&old))?;
+        }
+        Ok(())
+    }
+}
+
+/// How the parts look, and whether they have to be joined.
+fn splittable(plan: &Plan, reel: &Reel) -> Result<(Look, bool), Failure> {
+    match plan.product {
+        Product::Pictures(_, look) if reel.is_animation() => Ok((look, false)),
+        Product::Movie(_, look) if reel.is_animation() => Ok((look, true)),
+        Product::Pictures(PictureKind::Png | PictureKind::Jpeg, look) => Ok((look, true)),
+        _ => Err(Failure::Usage(format!(
+            "the work for {} cannot be split\n\
+             submit makes a still as .png or .jpg, and an animation as a movie or numbered pictures",
+            plan.path.display()
+        ))),
+    }
+}
