@@ -67,7 +67,7 @@ pub struct SceneArgs {
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=MAX_THREADS))]
     #[arg(help_heading = "Machine")]
     pub threads: Option<u16>,
-    /// Vector instructions: auto, avx512, avx2, sse4.2, neon or baseline
+    /// Vector instructions: auto, avx512, avx2, neon or baseline
     #[arg(long, value_name = "LEVEL", env = "QFS_SIMD", default_value = "auto")]
     #[arg(value_parser = values::level, hide_env_values = true, help_heading = "Machine")]
     pub simd: Level,

@@ -11,12 +11,48 @@ pub struct Level(fearless_simd::Level);
 ///
 /// Everything that `$work` calls has to be `#[inline(always)]`, or wrap its body in
 /// `simd.vectorize`, to be compiled for them too.
+#[cfg(target_arch = "x86_64")]
+macro_rules! dispatch {
+    ($level:expr, $simd:pat => $work:expr) => {{
+        // SSE4.2 is left out: it is hardly faster than the baseline, and takes as long to compile.
+        let token = $level.token();
+        if const { option_env!("QFS_ONE_LEVEL").is_some() } {
+            $crate::simd::vectorized!(fearless_simd::Level::new().as_avx512().unwrap(), $simd => $work)
+        } else
+        if let Some(avx512) = token.as_avx512() {
+            $crate::simd::vectorized!(avx512, $simd => $work)
+        } else if let Some(avx2) = token.as_avx2() {
+            $crate::simd::vectorized!(avx2, $simd => $work)
+        } else if let Some(sse2) = token.as_sse2() {
+            $crate::simd::vectorized!(sse2, $simd => $work)
+        } else {
+            unreachable!("SSE2 is part of x86-64")
+        }
+    }};
+}
+
+#[cfg(not(target_arch = "x86_64"))]
 macro_rules! dispatch {
     ($level:expr, $simd:pat => $work:expr) => {
         fearless_simd::dispatch!($level.token(), $simd => $work)
     };
 }
 pub(crate) use dispatch;
+
+#[cfg(target_arch = "x86_64")]
+macro_rules! vectorized {
+    ($token:expr, $simd:pat => $work:expr) => {{
+        let token = $token;
+        let $simd = token;
+        fearless_simd::Simd::vectorize(
+            token,
+            #[inline(always)]
+            || $work,
+        )
+    }};
+}
+#[cfg(target_arch = "x86_64")]
+pub(crate) use vectorized;
 
 #[derive(Debug, thiserror::Error)]
 #[error("`{asked}` is not a SIMD level of this processor, which has: auto, {offered}")]
@@ -38,7 +74,6 @@ impl Level {
         {
             use fearless_simd::Simd;
             levels.extend(best.as_avx2().map(|simd| Self(simd.level())));
-            levels.extend(best.as_sse4_2().map(|simd| Self(simd.level())));
         }
         levels.push(Self(fearless_simd::Level::baseline()));
         levels.dedup();
@@ -51,8 +86,6 @@ impl Level {
             fearless_simd::Level::Avx512(_) => "avx512",
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             fearless_simd::Level::Avx2(_) => "avx2",
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            fearless_simd::Level::Sse4_2(_) => "sse4.2",
             #[cfg(target_arch = "aarch64")]
             fearless_simd::Level::Neon(_) => "neon",
             _ => "baseline",

@@ -14,6 +14,8 @@ pub use complex::Complex;
 pub use fearless_simd::Simd;
 pub use level::Level;
 pub(crate) use level::dispatch;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use level::vectorized;
 pub use pair::Pair;
 pub use real::{Mask, Real, Scalar, load_rows};
 pub use space::Xyz;
