@@ -7,6 +7,7 @@ mod march;
 mod node;
 mod packet;
 mod points;
+mod polytope;
 mod reach;
 mod surface;
 #[cfg(test)]

@@ -235,7 +235,14 @@ impl Builder {
             }
             Shape::Union(parts) => self.grouped(Operation::Union, parts),
             Shape::Merge(parts) => self.grouped(Operation::Merge, parts),
-            Shape::Intersection(parts) => self.grouped(Operation::Intersection, parts),
+            Shape::Intersection(parts) => {
+                let mut body = self.grouped(Operation::Intersection, parts);
+                if let Some(bounds) = super::polytope::bounds(parts) {
+                    body.outline.bounds = body.outline.bounds.intersection(&bounds);
+                    body.outline.beyond = Some(false);
+                }
+                body
+            }
         }
     }
 
