@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::math::Bounds;
+use crate::math::{Bounds, Transform, Vec3};
 use crate::scene::ifs::Method;
 use crate::scene::primitive::{Cone, Prism};
 use crate::scene::{Object, Primitive, Shape, Visibility};
 use crate::simd::Level;
-use crate::trace::extent;
+use crate::trace::World;
 
 /// Objects that have a finite inside, and a surface all around it.
 pub struct Solids {
@@ -63,7 +63,7 @@ impl Solids {
         };
         let finite = picker.finite_parts(objects);
         let objects: Vec<_> = finite.iter().filter_map(|object| picker.closed(object)).collect();
-        let bounds = objects.iter().fold(Bounds::EMPTY, |all, one| all.union(&extent(one, level)));
+        let bounds = World::untextured(&objects, level).bounds();
         Self { objects, bounds, have_creases: picker.have_creases, changes: picker.changes }
     }
 }
@@ -99,8 +99,7 @@ impl Picker {
             }
             Shape::Primitive(Primitive::Disc(_)) => Change::NoInside("disc"),
             shape => {
-                let bounds = extent(object, self.level);
-                if bounds.is_finite() || bounds.is_empty() {
+                if is_finite(object, self.level) {
                     return Some(object.clone());
                 }
                 Change::Infinite(keyword(shape))
@@ -127,7 +126,7 @@ impl Picker {
         self.have_creases = true;
         let mut parts = self.common(&object.clipped_by)?;
         parts.iter_mut().for_each(|clip| clip.texture = None);
-        parts.push(Object { transform: crate::math::Transform::IDENTITY, ..whole.clone() });
+        parts.push(Object { transform: Transform::IDENTITY, ..whole.clone() });
         Some(Object { shape: Arc::new(Shape::Intersection(parts)), inverse: false, ..whole })
     }
 
@@ -179,6 +178,14 @@ impl Picker {
         }
         Some(closed)
     }
+}
+
+/// Bounds hold an object's surface, and its inside may yet lie all around them.
+fn is_finite(object: &Object, level: Level) -> bool {
+    let world = World::untextured(std::slice::from_ref(object), level);
+    let bounds = world.loose_bounds();
+    let beyond = if bounds.is_empty() { Vec3::zeros() } else { bounds.max + bounds.size() };
+    beyond.sum().is_finite() && world.contains(&[beyond]) == [false]
 }
 
 fn has_inside(shape: &Shape) -> bool {

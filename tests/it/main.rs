@@ -2,4 +2,5 @@
 
 mod command_line;
 mod ifs;
+mod meshes;
 mod sandbox;
