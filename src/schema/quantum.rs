@@ -1,7 +1,7 @@
 //! Quantum fractals, tones and palettes.
 
 use super::object::MODIFIERS;
-use super::textures::MATERIALS;
+use super::textures::{COLOR_MAP, MATERIALS};
 use super::transform::TRANSFORMS;
 use super::{Block, Item, Type, block, choice, float, integer, item, string, vector};
 
@@ -56,6 +56,8 @@ pub static COLORING: &[Item] = &[
         .takes(&[choice("curve", &["linear", "log", "loglog", "equalize"])])
         .default("loglog"),
     item("palette", "A name such as \"viridis\", a Fractint `.map` file, or a `color_map`.")
-        .takes(&[string("palette")])
+        .takes(&[string("palette").or(Type::COLOR_MAP)])
         .default("\"gray\""),
+    item("color_map", "A palette of the scene's own colours.").block(&COLOR_MAP).group("palette"),
+    item("colour_map", "The same as `color_map`.").block(&COLOR_MAP).group("palette"),
 ];

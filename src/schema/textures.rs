@@ -130,14 +130,15 @@ static NORMAL: Block = block("normal", "Bumps that change the lighting, but not 
         TRANSFORMS,
     ]);
 
-static COLOR_MAP: Block = block("color_map", "Colours at keys from 0 to 1, blended in between.")
-    .gives(Type::COLOR_MAP)
-    .leading(&[value("base", Type::COLOR_MAP).optional()])
-    .brackets(
-        &block("color_map", "`[key colour]`, or `[from, to colour colour]`.")
-            .leading(&[KEY])
-            .rest(color("color")),
-    );
+pub static COLOR_MAP: Block =
+    block("color_map", "Colours at keys from 0 to 1, blended in between.")
+        .gives(Type::COLOR_MAP)
+        .leading(&[value("base", Type::COLOR_MAP).optional()])
+        .brackets(
+            &block("color_map", "`[key colour]`, or `[from, to colour colour]`.")
+                .leading(&[KEY])
+                .rest(color("color")),
+        );
 
 static PIGMENT_MAP: Block = block("pigment_map", "Pigments at keys from 0 to 1.")
     .gives(Type::PIGMENT_MAP)

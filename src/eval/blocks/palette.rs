@@ -1,7 +1,10 @@
 //! Reads the items that colour a sampled fractal.
 
-use super::{Arg, Body, Context, Result};
+use super::{Arg, Body, Context, Result, textures};
 use crate::sampler::{Palette, Tone};
+use crate::scene::Pigment;
+use crate::scene::texture::Map;
+use crate::schema::Type;
 use crate::source::{Code, Diagnostic, did_you_mean};
 
 /// What the word after the item `word` stands for.
@@ -15,7 +18,15 @@ pub fn tone(body: &Body) -> Option<Tone> {
 }
 
 pub fn palette(cx: &mut Context, body: &Body) -> Result<Option<Palette>> {
-    body.arg("palette").map(|name| from_name(cx, name)).transpose()
+    let words = ["palette", "color_map", "colour_map"];
+    let Some(entry) = body.entries.iter().rfind(|entry| words.contains(&entry.word)) else {
+        return Ok(None);
+    };
+    Ok(Some(match &entry.body {
+        Some(map) => from_color_map(&textures::color_map(map)?),
+        None if entry[0].is(Type::STRING) => from_name(cx, &entry[0])?,
+        None => from_color_map(entry[0].made()),
+    }))
 }
 
 fn from_name(cx: &Context, arg: &Arg) -> Result<Palette> {
@@ -35,5 +46,20 @@ fn from_name(cx: &Context, arg: &Arg) -> Result<Palette> {
         Diagnostic::error(Code::BadData, file.span(fault.span), fault.message)
             .with_label(arg.span, "the palette is named here")
             .with_help("each line of a `.map` file starts with red, green and blue: `255 128 0`")
+    })
+}
+
+fn from_color_map(map: &Map<Pigment>) -> Palette {
+    let channels = |entry: &Pigment| match entry {
+        Pigment::Plain(color) => {
+            [color.rgb.x, color.rgb.y, color.rgb.z, color.filter, color.transmit]
+        }
+        _ => unreachable!("a `color_map` holds plain colours"),
+    };
+    Palette::from_fn(|tone| {
+        let (below, above) = map.around(tone.into());
+        let (above, share) = above.unwrap_or((below, 0.0));
+        let (from, to) = (channels(below), channels(above));
+        std::array::from_fn(|i| from[i] + share as f32 * (to[i] - from[i]))
     })
 }

@@ -14,6 +14,7 @@ mod warp;
 use std::any::Any;
 use std::sync::Arc;
 
+pub use maps::colors as color_map;
 pub use pigment::move_pigment;
 
 use self::pattern::Draft;
