@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 
 use super::walkers::{Points, WALKERS};
 use super::{Chart, Grid, Hemisphere};
-use crate::simd::{Level, dispatch};
+use crate::simd::{Level, Scalar, dispatch, elementary};
 
 /// Draws in a coordinate that rounding has put just beyond ±1, for less than a clamp would cost.
 const INWARDS: f32 = 1.0 - 4.0 * f32::EPSILON;
@@ -115,7 +115,13 @@ fn project<S: Simd>(simd: S, grid: Grid, points: &Points, count: usize, places: 
 }
 
 #[inline(always)]
-fn atan2<S: Simd>(_simd: S, y: S::f32s, mut x: S::f32s) -> S::f32s {
-    x.as_mut_slice().iter_mut().zip(y.as_slice()).for_each(|(x, y)| *x = y.atan2(*x));
+fn atan2<S: Simd>(simd: S, y: S::f32s, mut x: S::f32s) -> S::f32s {
+    use crate::simd::Real;
+    type Lanes<S> = <f32 as Scalar>::Register<S>;
+    let angle = elementary::atan2(
+        Lanes::<S>::load(simd, y.as_slice()),
+        Lanes::<S>::load(simd, x.as_slice()),
+    );
+    angle.store(x.as_mut_slice());
     x
 }
