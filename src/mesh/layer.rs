@@ -20,14 +20,17 @@ impl Plane {
     }
 
     /// Most of the bounds are empty, and a ray crosses emptiness far faster than tests of points
-    /// do. So each row is tested only between the places where rays from its two ends stop.
-    pub fn sample(solid: &dyn Solid, grid: &Grid, z: usize) -> Self {
+    /// do. So with `trust_rays`, a row is tested only between where rays from its two ends stop.
+    pub fn sample(solid: &dyn Solid, grid: &Grid, z: usize, trust_rays: bool) -> Self {
         let mut plane = Self::empty(grid);
         if z >= grid.count(2) - 1 {
             return plane;
         }
         let (last, rows) = (grid.count(0) - 1, 1..grid.count(1) - 1);
         let empty_nodes = |x: usize, direction: Vec3| -> Vec<_> {
+            if !trust_rays {
+                return vec![Some(0); rows.len()];
+            }
             let ray = |y| Ray { origin: grid.point([x, y, z]), direction };
             let rays: Vec<_> = rows.clone().map(ray).collect();
             let contacts = solid.cast(&rays, last as f64 * grid.cell);

@@ -30,6 +30,8 @@ pub struct Job<'a> {
     pub gamma: Gamma,
     /// Whether to look for sharp edges and corners.
     pub creases: bool,
+    /// Whether a row of nodes is empty as far as a ray along it gets.
+    pub trust_rays: bool,
     pub max_vertices: usize,
     pub cancel: &'a AtomicBool,
 }
@@ -85,7 +87,8 @@ impl Job<'_> {
         mesh: &mut Mesh,
     ) -> Result<(), Error> {
         let Self { solid, grid, gamma, .. } = *self;
-        let planes = self.each(zs.len(), &|n| Plane::sample(solid, grid, zs.start + n))?;
+        let planes =
+            self.each(zs.len(), &|n| Plane::sample(solid, grid, zs.start + n, self.trust_rays))?;
         let old = layers.len();
         let below = |n: usize| n.checked_sub(1).map_or(&layers[old - 1].plane, |n| &planes[n]);
         let crossings = self.each(zs.len(), &|n| Crossings::new(below(n), &planes[n]))?;

@@ -13,6 +13,7 @@ mod march;
 mod patch;
 mod shading;
 mod solids;
+mod steps;
 #[cfg(test)]
 mod tests;
 mod volume;
@@ -35,9 +36,9 @@ pub const GRIDS: RangeInclusive<u32> = 2..=4096;
 /// Keeps a mesh within a few gigabytes, and its GLB file within that format's 32-bit lengths.
 const MAX_VERTICES: usize = 50_000_000;
 
-/// An `ifs` without `steps` stops at parts this many cells long. Finer ones would fall between
-/// the nodes and come out as dust.
-const DETAIL_IN_CELLS: f64 = 4.0;
+/// The pixel's width, in cells, for an `ifs` that divides until it is finer than a pixel. Finer
+/// parts would fall between the nodes and come out as dust.
+const ENDLESS_DETAIL: f64 = 5.0;
 
 type Vec3f = nalgebra::Vector3<f32>;
 
@@ -122,14 +123,22 @@ impl Mesh {
         cancel: &AtomicBool,
         progress: &dyn Fn(f64),
     ) -> Result<Self, Error> {
-        let grid = Grid::new(solids.bounds, cells)?;
-        let detail = DETAIL_IN_CELLS * grid.cell;
-        let world = World::new(&solids.objects, &scene.default_texture, detail, level);
+        let mut grid = Grid::new(solids.bounds, cells)?;
+        let mut chooser = steps::Chooser::default();
+        let mut objects = solids.objects.clone();
+        if solids.some_are_endless {
+            objects = chooser.objects(&objects, grid.cell);
+            grid = Grid::new(World::untextured(&objects, level).bounds(), cells)?;
+        }
+        let detail = grid.cell * if chooser.some_are_endless { ENDLESS_DETAIL } else { 1.0 };
+        let world = World::new(&objects, &scene.default_texture, detail, level);
         let job = march::Job {
             solid: &world,
             grid: &grid,
             gamma: scene.gamma,
             creases: solids.have_creases,
+            // Rays and points need not stop dividing at the same depth.
+            trust_rays: !chooser.some_are_endless,
             max_vertices: MAX_VERTICES,
             cancel,
         };
@@ -154,6 +163,6 @@ impl Vertex {
     }
 
     fn is_shaded(&self) -> bool {
-        self.normal != Vec3f::zeros()
+        self.normal.x != 0.0 || self.normal.y != 0.0 || self.normal.z != 0.0
     }
 }

@@ -14,7 +14,7 @@ pub struct Palette {
 }
 
 impl Palette {
-    /// Kept only by a speck too thin for any ray to meet.
+    /// Stands until `finish` finds a neighbour's colour.
     pub const UNKNOWN: [u8; 3] = [128; 3];
 
     pub fn new(gamma: Gamma) -> Self {
@@ -32,6 +32,15 @@ impl Palette {
 
 /// Gives every vertex a colour, and a unit normal that suits its triangles.
 pub fn finish(mesh: &mut Mesh) {
+    // A part too thin for any ray to meet takes its colour from the nearest vertex in order.
+    let first = mesh.vertices.iter().find(|vertex| vertex.is_shaded());
+    let mut last = first.map_or(Palette::UNKNOWN, |vertex| vertex.color);
+    for vertex in &mut mesh.vertices {
+        if vertex.is_shaded() {
+            last = vertex.color;
+        }
+        vertex.color = last;
+    }
     let mut sums = vec![Vec3f::zeros(); mesh.vertices.len()];
     for &triangle in &mesh.triangles {
         let area = mesh.area_vector(triangle).map(|n| n as f32);

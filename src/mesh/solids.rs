@@ -20,6 +20,8 @@ pub struct Solids {
     /// False if there are Julia solids alone. Their normals turn quickly everywhere, and a search
     /// for creases would cost much and find little.
     pub(super) have_creases: bool,
+    /// Whether some `ifs` has no `steps`.
+    pub(super) some_are_endless: bool,
     /// How they differ from the scene's objects.
     pub changes: BTreeSet<Change>,
 }
@@ -58,13 +60,15 @@ impl Solids {
             level,
             changes: BTreeSet::new(),
             have_creases: false,
+            some_are_endless: false,
             closed: FxHashMap::default(),
             finite: FxHashMap::default(),
         };
         let finite = picker.finite_parts(objects);
         let objects: Vec<_> = finite.iter().filter_map(|object| picker.closed(object)).collect();
         let bounds = World::untextured(&objects, level).bounds();
-        Self { objects, bounds, have_creases: picker.have_creases, changes: picker.changes }
+        let Picker { have_creases, some_are_endless, changes, .. } = picker;
+        Self { objects, bounds, have_creases, some_are_endless, changes }
     }
 }
 
@@ -75,6 +79,7 @@ struct Picker {
     level: Level,
     changes: BTreeSet<Change>,
     have_creases: bool,
+    some_are_endless: bool,
     closed: Memo,
     finite: Memo,
 }
@@ -140,6 +145,7 @@ impl Picker {
             }
             Shape::Intersection(parts) => Shape::Intersection(self.common(parts)?),
             Shape::Ifs(ifs) if ifs.solid().is_some() => {
+                self.some_are_endless |= ifs.steps.is_none();
                 let mut ifs = ifs.clone();
                 if let Method::Solid { initiator, .. } = &mut ifs.method {
                     *initiator = self.closed(initiator)?;

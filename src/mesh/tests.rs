@@ -67,8 +67,16 @@ fn try_mesh(
     max_vertices: usize,
 ) -> Result<Mesh, Error> {
     let grid = &Grid::new(bounds, cells)?;
-    Job { solid, grid, gamma: Gamma::Linear, creases: true, max_vertices, cancel: &false.into() }
-        .run(&|_| ())
+    Job {
+        solid,
+        grid,
+        gamma: Gamma::Linear,
+        creases: true,
+        trust_rays: true,
+        max_vertices,
+        cancel: &false.into(),
+    }
+    .run(&|_| ())
 }
 
 fn mesh(solid: &dyn Solid, half: f64, cells: u32) -> Mesh {
@@ -232,6 +240,35 @@ fn slabs_join_up_and_threads_change_nothing() {
     };
     on(2).assert_manifold();
     assert!(on(1) == on(3));
+}
+
+#[test]
+fn rays_skip_next_to_nothing_of_a_rough_julia_solid() {
+    use crate::fractal::julia::{Formula, Function, Julia, Slice};
+    use crate::scene::{Object, Shape};
+
+    for formula in [Formula::QuaternionSqr, Formula::Hypercomplex(Function::Sqr)] {
+        let (c, slice) = ([-0.083, 0.0, -0.83, -0.025].into(), Slice::default());
+        let julia = Julia { c, formula, iterations: 14, precision: 1.0, slice, bailout: 4.0 };
+        let solids = Solids::of(&[Object::new(Shape::Julia(julia))], Level::best());
+        let grid = &Grid::new(solids.bounds, 48).unwrap();
+        let texture = &Scene::studio().default_texture;
+        let solid = &World::new(&solids.objects, texture, grid.cell, Level::best());
+        let vertices = |trust_rays| {
+            let (gamma, cancel) = (Gamma::Linear, &false.into());
+            let job = Job {
+                solid,
+                grid,
+                gamma,
+                creases: false,
+                trust_rays,
+                max_vertices: MAX_VERTICES,
+                cancel,
+            };
+            job.run(&|_| ()).unwrap().vertices.len() as f64
+        };
+        assert_near(vertices(true), vertices(false), 0.01);
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::{Solid, Solids};
 use crate::math::{Bounds, Vec3};
-use crate::scene::{Object, Primitive, Scene, Shape};
+use crate::scene::{Object, Primitive, Shape};
 use crate::simd::Level;
 use crate::trace::World;
 
@@ -24,10 +24,10 @@ const ENOUGH_INSIDE: usize = 50_000;
 ///
 /// An `ifs` without `steps` has none, since its parts shrink without end.
 pub fn volume(object: &Object, level: Level) -> Option<f64> {
-    if matches!(&*object.shape, Shape::Ifs(ifs) if ifs.steps.is_none()) {
+    let solids = Solids::of(std::slice::from_ref(object), level);
+    if solids.some_are_endless {
         return None;
     }
-    let solids = Solids::of(std::slice::from_ref(object), level);
     let [solid] = solids.objects.as_slice() else { return None };
     if let Some(volume) = exact(&solid.shape) {
         return Some(volume * solid.transform.linear().determinant().abs());
@@ -35,8 +35,7 @@ pub fn volume(object: &Object, level: Level) -> Option<f64> {
     if solids.bounds.is_empty() {
         return Some(0.0);
     }
-    let detail = solids.bounds.size().max() / f64::from(STRATA[1]);
-    let world = World::new(&solids.objects, &Scene::studio().default_texture, detail, level);
+    let world = World::untextured(&solids.objects, level);
     solids.bounds.is_finite().then(|| estimate(&world, solids.bounds))
 }
 
@@ -78,5 +77,7 @@ pub(super) fn estimate(solid: &dyn Solid, bounds: Bounds) -> f64 {
             break;
         }
     }
-    share * bounds.size().product()
+    // Further digits would be noise.
+    let volume = share * bounds.size().product();
+    format!("{volume:.3e}").parse().unwrap_or(volume)
 }

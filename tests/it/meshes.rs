@@ -63,8 +63,11 @@ fn a_sponge_is_exact() {
         #for (X, -1, 1) #for (Y, -1, 1) #for (Z, -1, 1) #if (abs(X) + abs(Y) + abs(Z) > 1)
             map { scale 1/3 translate <X, Y, Z> * 2/3 }
         #end #end #end #end
-        initiator { box { -1, 1 } } steps 2 }";
-    Stl::of(sponge, 31).has_volume(8.0 * (20.0_f64 / 27.0).powi(2), 1e-3);
+        initiator { box { -1, 1 } }";
+    let volume = 8.0 * (20.0_f64 / 27.0).powi(2);
+    Stl::of(&format!("{sponge} steps 2 }}"), 19).has_volume(volume, 1e-3);
+    // A third step would leave parts under three cells long, whatever the scale.
+    Stl::of(&format!("{sponge} scale 10 }}"), 40).has_volume(1000.0 * volume, 1e-3);
 }
 
 #[test]
