@@ -9,7 +9,7 @@ use crate::bake::ifs::{self, Mark};
 use crate::bake::{Context, Placed};
 use crate::math::Vec2;
 use crate::scene::ifs::Ifs;
-use crate::scene::{Background, Color, Gamma, Size, srgb_encode};
+use crate::scene::{Color, Gamma, Size, srgb_encode};
 
 /// A path is ended once it has this many bytes, since XML readers limit the length of attributes.
 const PATH_LENGTH: usize = 1 << 16;
@@ -97,11 +97,16 @@ fn farthest_first<'a>(
 }
 
 fn backdrop(out: &mut impl Write, size: &str, context: Context) -> io::Result<()> {
-    let fill = match context.background {
-        Background::Plain(color) => Ink::new(color, context.gamma).hex(),
-        Background::Studio => "#14171f".to_owned(),
-    };
-    writeln!(out, r#"<rect {size} fill="{fill}"/>"#)
+    let [top, bottom] = [0.0, 1.0].map(|down| {
+        let color = Color::opaque(context.background.color(down, context.gamma));
+        Ink::new(color, context.gamma).hex()
+    });
+    if top == bottom {
+        return writeln!(out, r#"<rect {size} fill="{top}"/>"#);
+    }
+    let stops = format!(r#"<stop offset="0" stop-color="{top}"/><stop offset="1" stop-color="{bottom}"/>"#);
+    writeln!(out, r#"<linearGradient id="backdrop" x2="0" y2="1">{stops}</linearGradient>"#)?;
+    writeln!(out, r#"<rect {size} fill="url(#backdrop)"/>"#)
 }
 
 /// Text that stays text in XML, which has no way to write most control characters.
