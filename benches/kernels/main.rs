@@ -2,6 +2,7 @@
 //!
 //! Each benchmark renders a scene that spends nearly all its time in one kernel.
 
+mod ifs;
 mod quantum;
 
 use criterion::measurement::WallTime;
@@ -16,5 +17,12 @@ fn measure(group: &mut BenchmarkGroup<WallTime>, name: &str, scene: &str, option
     });
 }
 
-criterion_group!(kernels, quantum::jumps, quantum::markov);
+criterion_group!(
+    kernels,
+    ifs::chaos_game,
+    ifs::figures,
+    ifs::solids,
+    quantum::jumps,
+    quantum::markov
+);
 criterion_main!(kernels);

@@ -104,7 +104,8 @@ fn backdrop(out: &mut impl Write, size: &str, context: Context) -> io::Result<()
     if top == bottom {
         return writeln!(out, r#"<rect {size} fill="{top}"/>"#);
     }
-    let stops = format!(r#"<stop offset="0" stop-color="{top}"/><stop offset="1" stop-color="{bottom}"/>"#);
+    let stops =
+        format!(r#"<stop offset="0" stop-color="{top}"/><stop offset="1" stop-color="{bottom}"/>"#);
     writeln!(out, r#"<linearGradient id="backdrop" x2="0" y2="1">{stops}</linearGradient>"#)?;
     writeln!(out, r#"<rect {size} fill="url(#backdrop)"/>"#)
 }

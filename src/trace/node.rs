@@ -57,6 +57,7 @@ pub enum Form {
     /// A figure that has bounds but no surface: it is sampled, not traced.
     Sampled {
         flat: bool,
+        shape: Arc<Shape>,
     },
     Group(Group),
     /// The part of a node's surface that is inside a group.
@@ -200,7 +201,7 @@ impl Builder {
 
     fn body(&mut self, shape: &Arc<Shape>) -> Body {
         let sampled = |flat, bounds| Body {
-            form: Form::Sampled { flat },
+            form: Form::Sampled { flat, shape: Arc::clone(shape) },
             outline: Outline { costly: false, ..Outline::solid(bounds) },
         };
         match &**shape {

@@ -3,6 +3,7 @@
 use super::kernels::Common;
 use super::node::{Form, Group, Node, Operation};
 use crate::math::{Bounds, Vec3};
+use crate::scene::Shape;
 use crate::simd::Level;
 
 /// Once this many parts have been looked into, the boxes of the others stand for them.
@@ -32,7 +33,8 @@ pub fn reach(node: &Node, directions: &[Vec3], endless: Endless, level: Level) -
 pub fn facing(node: &Node, depth: usize) -> Option<Vec3> {
     let bounds = node.body.outline.bounds;
     let own = match &node.body.form {
-        Form::Sampled { flat } => flat.then(Vec3::z)?,
+        Form::Sampled { flat, .. } => flat.then(Vec3::z)?,
+        Form::Instances(it) if matches!(&*it.shape, Shape::Ifs(ifs) if ifs.is_flat()) => Vec3::z(),
         Form::Group(group) if depth > 0 && group.operation != Operation::Intersection => {
             let shown = group.parts().filter(|part| part.outline.bounds.is_finite());
             let mut normals = shown.map(|part| facing(part, depth - 1));
@@ -62,6 +64,8 @@ impl Search {
             Form::Primitive(_, Some(Common::Sphere { center, radius })) => {
                 Some(turned.iter().map(|d| d.dot(center) + d.norm() * radius.abs()).collect())
             }
+            Form::Instances(instances) => figure_reach(&instances.shape, &turned, budget),
+            Form::Sampled { shape, .. } => figure_reach(shape, &turned, budget),
             Form::Group(group) => self.group(group, &turned, budget),
             Form::Clipped(whole, _) => Some(within.node(whole, &turned, budget)),
             _ => None,
@@ -88,6 +92,19 @@ impl Search {
         }
         let each = group.parts().map(|part| self.node(part, directions, budget));
         each.reduce(|all, part| combined(all, part, f64::max))
+    }
+}
+
+fn figure_reach(shape: &Shape, directions: &[Vec3], budget: usize) -> Option<Vec<f64>> {
+    /// A search of a figure's hull costs about as much as looking into this many parts.
+    const COST: usize = 200;
+    // Along the axes, the box is exact already.
+    let is_slanted = |d: &Vec3| d.abs().sum() > d.amax();
+    match shape {
+        Shape::Ifs(ifs) if budget >= COST && directions.iter().any(is_slanted) => {
+            ifs.reach(directions)
+        }
+        _ => None,
     }
 }
 

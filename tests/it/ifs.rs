@@ -78,6 +78,7 @@ fn each_fault_is_named_at_its_line() {
             "between map 1",
         ),
         ("HALVES\ninitiator { plane { y, 0 } }", "error", 2, "infinite"),
+        ("map { } map { } initiator { box { 0, 1 } }\nsteps 30", "error", 2, "do not contract"),
         ("HALVES\ninitiator { }", "error", 2, "empty"),
         ("HALVES initiator { sphere { 0, 1 } }\ncolor_by density", "error", 2, "no density"),
         ("HALVES\nfile \"none.ifs\"", "error", 2, "cannot find"),
@@ -128,6 +129,16 @@ fn each_map_colours_its_own_image_in_pictures_and_paths() {
     sandbox.ok("scene.qfs --size 40x40 -o a.svg");
     let svg = String::from_utf8(sandbox.read("a.svg")).unwrap();
     assert!(svg.contains(r##"<g fill="#ff0000"><path d="M0 40l20 0 0 -20 -20 0z"/>"##), "{svg}");
+}
+
+#[test]
+fn a_turned_figure_is_framed_by_its_own_outline() {
+    // The diagonal becomes a level line, while the box around it becomes a tall diamond.
+    let maps = "map { scale 1/2 } map { scale 1/2 translate <1/2, 1/2> }";
+    let sandbox = Sandbox::with(&format!("ifs {{ {maps} rotate -45*z }} background {{ rgb 0 }}"));
+    sandbox.ok("scene.qfs --size 100x21 -o a.png");
+    let picture = sandbox.picture("a.png");
+    assert!((0..100).filter(|&x| picture.get_pixel(x, 10).0[0] > 100).count() > 90);
 }
 
 #[test]

@@ -11,6 +11,9 @@ use crate::scene::ifs::{Ifs, Method, Seed};
 pub const MAX_DOTS: u64 = 400_000;
 /// A part no longer than this many pixels is a dot.
 const GRAIN: f64 = 0.8;
+/// Stipples lie about this many pixels apart.
+const STIPPLE_CELL: f64 = 0.6;
+const MAX_STIPPLES: usize = 6_000_000;
 /// A circle's sides stray from it by at most this many pixels.
 const FLATNESS: f64 = 0.03;
 
@@ -31,7 +34,7 @@ pub struct Drawing<'a> {
     pub width: f64,
     /// A part no longer than this many pixels is not divided.
     pub grain: f64,
-    /// The random samples in view, in pixels.
+    /// The random samples or stipples in view, in pixels.
     dots: Vec<Sample>,
 }
 
@@ -41,31 +44,44 @@ pub fn are_dots(samples: Option<u64>) -> bool {
 
 impl<'a> Drawing<'a> {
     pub fn new(ifs: &'a Ifs, lens: &'a Lens, seed: u64) -> Self {
-        let mut dots = Vec::new();
-        if let Method::Random { samples, range } = ifs.method {
-            let window = Rect::from(lens.region).grown(ifs.style.width.unwrap_or(1.0));
-            let batches = ifs.system.samples(samples.unwrap_or(MAX_DOTS), ifs.steps, range, seed);
-            let seen = batches.flatten().filter_map(|Sample { point, address }| {
-                let point = lens.pixel(lens.to_camera.point(point));
-                (point.z >= lens.near && window.holds(point.xy()))
-                    .then_some(Sample { point, address })
-            });
-            dots = seen.collect();
-        }
+        let dots = match ifs.method {
+            Method::Random { samples, range } => {
+                let batches =
+                    ifs.system.samples(samples.unwrap_or(MAX_DOTS), ifs.steps, range, seed);
+                seen(ifs, lens, batches.flatten())
+            }
+            _ => Vec::new(),
+        };
         let width = ifs.style.width.unwrap_or_else(|| default_width(ifs, lens, dots.len()));
         Self { ifs, lens, width, grain: GRAIN * (width / 4.0).max(1.0), dots }
+    }
+
+    /// The attractor as dots that touch, which costs the same however heavily its parts overlap.
+    /// `None` if it is too many pixels across for that.
+    pub fn stippled(ifs: &'a Ifs, lens: &'a Lens) -> Option<Self> {
+        let lengths = ifs.roots(&lens.to_camera).into_iter().filter_map(|root| lens.place(&root));
+        let length = lengths.map(|place| place.length()).reduce(f64::max)?;
+        let roots = ifs.roots(&Affine::IDENTITY);
+        let cell = STIPPLE_CELL * ifs.root_box().size().max() / length;
+        let points =
+            ifs.system.spread(cell, MAX_STIPPLES / roots.len()).filter(|_| length.is_finite())?;
+        let placed = roots.iter().flat_map(|root| {
+            points.iter().map(|&dot| Sample { point: root.map.point(dot.point), ..dot })
+        });
+        let width = ifs.style.width.unwrap_or(0.0).max(3.0 * STIPPLE_CELL);
+        Some(Self { ifs, lens, width, grain: GRAIN, dots: seen(ifs, lens, placed) })
     }
 
     /// Gives the pen everything that touches `window`. False if the pen gave up.
     pub fn draw(&self, window: Rect, pen: &mut impl Pen) -> bool {
         let window = window.grown(self.width / 2.0 + 1.0);
         match &self.ifs.method {
-            Method::Absolute(seed) => self.copies(seed, window, pen),
-            Method::Relative { chain, outline } => {
+            Method::Absolute(seed) if self.dots.is_empty() => self.copies(seed, window, pen),
+            Method::Relative { chain, outline } if self.dots.is_empty() => {
                 let filled = outline.closed && self.fills();
                 self.curve([chain.start, chain.end], filled, window, pen)
             }
-            Method::Random { .. } | Method::Solid { .. } => {
+            _ => {
                 let mut dots = self.dots.iter().filter(|dot| window.holds(dot.point.xy()));
                 dots.all(|dot| {
                     pen.dot(dot.point, dot.address);
@@ -211,6 +227,14 @@ impl<'a> Drawing<'a> {
         let [a, b] = [0, 1].map(|axis| map.linear.column(axis).xy() * own.size()[axis] / z);
         a.perp(&b).abs()
     }
+}
+
+/// The samples in view, moved to the picture.
+fn seen(ifs: &Ifs, lens: &Lens, samples: impl Iterator<Item = Sample>) -> Vec<Sample> {
+    let window = Rect::from(lens.region).grown(ifs.style.width.unwrap_or(1.0));
+    let moved =
+        samples.map(|dot| Sample { point: lens.pixel(lens.to_camera.point(dot.point)), ..dot });
+    moved.filter(|dot| dot.point.z >= lens.near && window.holds(dot.point.xy())).collect()
 }
 
 /// Adds the corners of a seed's image, which is `length` pixels long. True if they close.

@@ -73,7 +73,9 @@ fn overlay(ifs: &Ifs, placed: &Placed, context: Context) -> Result<Option<Overla
         _ => match raster::sheet(&Drawing::new(ifs, &lens, context.seed), &paint, context) {
             Some(sheet) => sheet,
             // The limit is the same set whichever way it is reached.
-            None if ifs.steps.is_none() => cloud::sheet(ifs, &lens, &paint, context),
+            None if ifs.steps.is_none() => Drawing::stippled(ifs, &lens)
+                .and_then(|stipples| raster::sheet(&stipples, &paint, context))
+                .unwrap_or_else(|| cloud::sheet(ifs, &lens, &paint, context)),
             None => return Err(Error::TooManyCopies),
         },
     };

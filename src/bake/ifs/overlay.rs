@@ -9,6 +9,8 @@ use crate::scene::{Region, Rgb};
 
 /// A cloud is opaque in the fullest pixels from this share of those with hits upwards.
 const OPAQUE_FROM: f64 = 0.6;
+/// The same for a cloud that has no bound.
+const CORE_FROM: f64 = 0.985;
 /// The farthest part of a figure in space keeps this share of its brightness.
 const FAR_BRIGHTNESS: f32 = 0.3;
 /// A cloud is darkened where points this many pixels away lie nearer, as if in their shade.
@@ -23,6 +25,8 @@ pub struct Overlay {
     paint: Paint,
     /// The weight at which a pixel is covered.
     full: f32,
+    /// Whether the figure is a haze with no edge, which only its shades give any form.
+    thins_out: bool,
     curve: Option<Curve>,
     /// The least and greatest z that are seen of a figure in space.
     depths: (f32, f32),
@@ -45,11 +49,15 @@ impl Overlay {
             _ => None,
         };
         // With a palette for density, the colour and not the cover shows how full a pixel is.
-        let share = if curve.is_some() { OPAQUE_FROM / 4.0 } else { OPAQUE_FROM };
+        let (share, thins_out) = match (&curve, lens.is_bounded()) {
+            (Some(_), _) => (OPAQUE_FROM / 4.0, false),
+            (None, true) => (OPAQUE_FROM, false),
+            (None, false) => (CORE_FROM, true),
+        };
         let full = if sheet.counts_hits { quantile(&sheet.weights, share) } else { 1.0 };
         let seen = sheet.depths.iter().filter(|z| z.is_finite());
         let depths = seen.fold((f32::INFINITY, 0.0), |(near, far), &z| (z.min(near), z.max(far)));
-        Self { sheet, lens, paint, full, curve, depths }
+        Self { sheet, lens, paint, full, thins_out, curve, depths }
     }
 
     /// There are no dabs outside this region.
@@ -103,7 +111,8 @@ impl Overlay {
         let tint = self.tint(index, place, depth);
         let cover = (weight / self.full).min(1.0);
         // The root keeps the thin parts of a cloud in sight.
-        let coverage = tint.w * if self.sheet.counts_hits { cover.sqrt() } else { cover };
+        let is_lifted = self.sheet.counts_hits && !self.thins_out;
+        let coverage = tint.w * if is_lifted { cover.sqrt() } else { cover };
         Dab { color: tint.xyz() * brightness * coverage, coverage, depth }
     }
 

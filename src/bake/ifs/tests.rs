@@ -132,6 +132,26 @@ fn each_step_of_the_triangle_keeps_three_quarters_of_its_area() {
 }
 
 #[test]
+fn stipples_fill_an_attractor_whose_parts_overlap() {
+    let rows = [[0.0, 0.0], [0.1, 0.0], [0.0, 0.1]].map(|[e, f]| [0.9, 0.0, 0.0, 0.9, e, f]);
+    let triangle = plan(&rows, Algorithm::Absolute, None).build().unwrap();
+    let view = view([0.5, 0.5], 1.25, 125);
+    let lens = Lens::new(&triangle, &view, &Placed::FREE.to_world).unwrap();
+    let paint = Paint::new(&triangle, &Placed::FREE, context(&view));
+    let sheet =
+        raster::sheet(&Drawing::stippled(&triangle, &lens).unwrap(), &paint, context(&view));
+    // Half of 100 x 100 pixels, and a rim of under one.
+    assert_near(sheet.unwrap().weights.iter().sum::<f32>().into(), 5050.0, 250.0);
+}
+
+#[test]
+fn an_attractor_of_one_point_is_drawn() {
+    let point = plan(&[[0.3, 0.0, 0.0, 0.3, 1.0, 1.0]], Algorithm::Random, None).build().unwrap();
+    assert_eq!(point.bounds().size(), Vec3::zeros());
+    assert_near(coverage(&point, &view([1.4, 1.4], 1.0, 20)).iter().sum(), 1.0, 1e-6);
+}
+
+#[test]
 fn a_line_is_as_wide_as_it_is_asked_to_be() {
     let mut line = plan(&KOCH, Algorithm::Relative, Some(0)).build().unwrap();
     line.style.width = Some(5.0);

@@ -1,9 +1,10 @@
-//! The random algorithm one point at a time, in double precision, for when the points themselves
+//! Points of a figure one at a time, in double precision, for when the points themselves
 //! are wanted.
 
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::{Address, System};
 use crate::math::{Bounds, Vec3};
@@ -58,5 +59,28 @@ impl System {
             let numbers = first..streams.min(first + STREAMS_AT_ONCE);
             numbers.into_par_iter().flat_map_iter(stream).collect()
         })
+    }
+
+    /// A point of the attractor in about every cube of side `cell` that it touches, however seldom
+    /// a random walk goes there. `None` if there are more than `most`.
+    pub fn spread(&self, cell: f64, most: usize) -> Option<Vec<Sample>> {
+        let maps = self.maps();
+        let start = maps.first()?.fixed_point()?;
+        let mut found = vec![Sample { point: start, address: Address { map: 0, along: 0.0 } }];
+        let mut taken = FxHashSet::default();
+        let mut next = 0;
+        while let Some(&from) = found.get(next) {
+            for (number, map) in maps.iter().enumerate() {
+                let point = map.point(from.point);
+                if taken.insert(((point - start) / cell).map(|place| place.floor() as i32)) {
+                    found.push(Sample { point, address: from.address.within(number, maps.len()) });
+                }
+            }
+            if found.len() > most {
+                return None;
+            }
+            next += 1;
+        }
+        Some(found)
     }
 }

@@ -59,7 +59,9 @@ pub struct Target {
 impl Walkers {
     /// `bounds` is about where the figure lies.
     pub fn new(system: &System, bounds: &Bounds, range: &Bounds) -> Self {
-        let (center, scale) = (bounds.center(), bounds.size().max().max(f64::MIN_POSITIVE));
+        let center = bounds.center();
+        // An attractor that is one point has no size to go by.
+        let scale = bounds.size().max().max(1e-9 * center.amax()).max(1e-30);
         let frame = Affine { linear: Mat3::identity() * scale, offset: center };
         let local = |point: Vec3| (point - center) / scale;
         let maps =
@@ -159,22 +161,14 @@ impl<'a, S: Simd, const D: usize, const C: usize> Flock<'a, S, D, C> {
 
     #[inline(always)]
     fn step(&mut self) {
-        let (simd, lanes) = (self.simd, S::f32s::LEN);
-        let count = self.walkers.choices.len() as f32;
-        for first in (0..WALKERS / lanes).map(|vector| vector * lanes) {
-            let draw = self.random.unit() * count;
-            let die = draw.to_int::<S::i32s>();
-            let [chance, other] = self.walkers.choices.row(simd, die.bitcast());
-            let own = (draw - die.to_float::<S::f32s>()).simd_lt(chance);
-            let map = self.maps.row(simd, own.select(die.bitcast::<S::f32s>(), other).bitcast());
-            let from = self.load(first);
-            for (places, row) in self.places.iter_mut().zip(map.chunks_exact(D + 1)) {
-                let mut to = row[D];
-                for (&from, &factor) in from.iter().zip(row) {
-                    to = from.mul_add(factor, to);
-                }
-                to.store_slice(&mut places[first..first + lanes]);
-            }
+        let Self { simd, walkers, maps, random, places } = self;
+        let (choices, lanes) = (&walkers.choices, S::f32s::LEN);
+        // In its own copy of the loop, tables of one vector stay in registers.
+        #[expect(clippy::if_same_then_else)]
+        if choices.len() <= lanes && maps.len() <= lanes {
+            hop(*simd, choices, maps, random, places);
+        } else {
+            hop(*simd, choices, maps, random, places);
         }
     }
 
@@ -189,7 +183,7 @@ impl<'a, S: Simd, const D: usize, const C: usize> Flock<'a, S, D, C> {
     ) {
         let (simd, lanes) = (self.simd, S::f32s::LEN);
         for first in (0..WALKERS / lanes).map(|vector| vector * lanes) {
-            let from = self.load(first);
+            let from = load(simd, &self.places, first);
             let mut image = [S::f32s::splat(simd, 0.0); 3];
             for (to, row) in image.iter_mut().zip(projection.chunks_exact(D + 1)) {
                 *to = S::f32s::splat(simd, row[D]);
@@ -208,18 +202,51 @@ impl<'a, S: Simd, const D: usize, const C: usize> Flock<'a, S, D, C> {
             let cell = y.to_int::<S::i32s>() * grid.columns as i32 + x.to_int::<S::i32s>();
             let cell = inside.select(cell, S::i32s::splat(simd, -1));
             cell.bitcast::<S::u32s>().store_slice(&mut cells[first..first + lanes]);
-            z.store_slice(&mut depths[first..first + lanes]);
+            if grid.wants_depth {
+                z.store_slice(&mut depths[first..first + lanes]);
+            }
         }
     }
+}
 
-    #[inline(always)]
-    fn load(&self, first: usize) -> [S::f32s; D] {
-        let mut lanes = [S::f32s::splat(self.simd, 0.0); D];
-        for (lanes, places) in lanes.iter_mut().zip(&self.places) {
-            *lanes = S::f32s::from_slice(self.simd, &places[first..first + S::f32s::LEN]);
+/// Sends every walker through a map of its own choice.
+#[inline(always)]
+fn hop<S: Simd, const D: usize, const C: usize>(
+    simd: S,
+    choices: &Table<2>,
+    maps: &Table<C>,
+    random: &mut Random<S>,
+    places: &mut [[f32; WALKERS]; D],
+) {
+    let (lanes, count) = (S::f32s::LEN, choices.len() as f32);
+    for first in (0..WALKERS / lanes).map(|vector| vector * lanes) {
+        let draw = random.unit() * count;
+        let die = draw.to_int::<S::i32s>();
+        let [chance, other] = choices.row(simd, die.bitcast());
+        let own = (draw - die.to_float::<S::f32s>()).simd_lt(chance);
+        let map = maps.row(simd, own.select(die.bitcast::<S::f32s>(), other).bitcast());
+        let from = load(simd, places, first);
+        for (places, row) in places.iter_mut().zip(map.chunks_exact(D + 1)) {
+            let mut to = row[D];
+            for (&from, &factor) in from.iter().zip(row) {
+                to = from.mul_add(factor, to);
+            }
+            to.store_slice(&mut places[first..first + lanes]);
         }
-        lanes
     }
+}
+
+#[inline(always)]
+fn load<S: Simd, const D: usize>(
+    simd: S,
+    places: &[[f32; WALKERS]; D],
+    first: usize,
+) -> [S::f32s; D] {
+    let mut lanes = [S::f32s::splat(simd, 0.0); D];
+    for (lanes, places) in lanes.iter_mut().zip(places) {
+        *lanes = S::f32s::from_slice(simd, &places[first..first + S::f32s::LEN]);
+    }
+    lanes
 }
 
 /// The first `N` numbers of a map's rows, each of `inputs` factors and then the translation.

@@ -4,7 +4,7 @@ mod plan;
 
 use std::sync::OnceLock;
 
-pub use plan::{Algorithm, Fault, Initiator, Plan, PlannedMap};
+pub use plan::{Algorithm, Fault, Initiator, MAX_FULL_COPIES, Plan, PlannedMap};
 
 use super::{Color, Gamma, Object, Rgb};
 use crate::fractal::ifs::{Address, Affine, Chain, Hull, Part, Space, System};
@@ -91,7 +91,11 @@ pub enum ColorBy {
 impl Ifs {
     /// `None` if the figure runs off to infinity.
     pub fn new(system: System, steps: Option<u32>, method: Method, style: Style) -> Option<Self> {
-        let bounds = bounds(&system, steps, &method)?;
+        let mut bounds = bounds(&system, steps, &method)?;
+        // What rounding leaves around a single point is no size to frame.
+        if bounds.size().max() < 1e-12 * bounds.center().amax() {
+            bounds = Bounds::around([bounds.center()]);
+        }
         // Squares of lengths have to stay finite too.
         let finite = bounds.is_finite() && bounds.min.amax().max(bounds.max.amax()) < 1e100;
         finite.then_some(Self { system, steps, method, style, bounds, part_boxes: OnceLock::new() })
@@ -182,6 +186,22 @@ impl Ifs {
             let boxes = |hull: Hull| hull.tiers().into_iter().map(|it| hull.bounds(it)).collect();
             hull.map(boxes).unwrap_or_default()
         })
+    }
+
+    /// For each direction, a little more than its greatest product with the figure's points. `None`
+    /// if the figure has no bound.
+    pub fn reach(&self, directions: &[Vec3]) -> Option<Vec<f64>> {
+        let hull = hull(&self.system, self.steps, &self.method)?.rough();
+        let roots = self.roots(&Affine::IDENTITY);
+        // The plates and rods of a solid are thicker than the mathematics has them.
+        let margin = if self.solid().is_some() { 0.02 * self.bounds.size().max() } else { 0.0 };
+        let reach = |direction: &Vec3| {
+            let each = roots.iter().map(|Part { map, .. }| {
+                direction.dot(&map.offset) + hull.reach(map.linear.tr_mul(direction), hull.whole())
+            });
+            each.fold(f64::NEG_INFINITY, f64::max) + margin * direction.norm()
+        };
+        Some(directions.iter().map(reach).collect())
     }
 
     /// A box around each of the `roots` in its own space, or else around most of the figure.

@@ -5,6 +5,9 @@ use crate::fractal::ifs::{Affine, Chain, ChainGap, Hull, Space, System, SystemEr
 use crate::math::{Bounds, Vec3};
 use crate::scene::{Object, Primitive, Shape};
 
+/// Copies that never shrink to a pixel may all be in the way of one ray.
+pub const MAX_FULL_COPIES: u64 = 1 << 20;
+
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
     pub maps: Vec<PlannedMap>,
@@ -43,6 +46,8 @@ pub enum Fault {
     RunsOff,
     /// The maps contract only on average, and the algorithm is not `random`.
     NeedsRandom,
+    /// A solid's maps do not contract, and it has more than `MAX_FULL_COPIES`.
+    TooManyCopies,
 }
 
 impl Initiator {
@@ -87,6 +92,10 @@ impl Plan {
             (Algorithm::Relative, initiator) => curve(&system, initiator)?,
             (Algorithm::Absolute, Some(Initiator::Seed(seed))) => Method::Absolute(seed),
             (Algorithm::Absolute, Some(Initiator::Object(initiator, extent))) => {
+                let copies = (self.maps.len() as u64).saturating_pow(self.steps.unwrap_or(0));
+                if copies > MAX_FULL_COPIES && Hull::of_attractor(system.maps()).is_none() {
+                    return Err(Fault::TooManyCopies);
+                }
                 Method::Solid { initiator, extent }
             }
             (Algorithm::Absolute, None) => around_attractor(&system).ok_or(unbounded.clone())?,

@@ -11,7 +11,8 @@ use crate::fractal::ifs::{ChainGap, Space, SystemError};
 use crate::math::{Bounds, Transform, Vec3};
 use crate::sampler::Palette;
 use crate::scene::ifs::{
-    Algorithm, ColorBy, Fault, Ifs, Initiator, Method, Outline, Plan, Seed, Shading, Style,
+    Algorithm, ColorBy, Fault, Ifs, Initiator, MAX_FULL_COPIES, Method, Outline, Plan, Seed,
+    Shading, Style,
 };
 use crate::scene::{Object, PlacedTexture, Shape};
 use crate::schema::Type;
@@ -187,6 +188,12 @@ fn refusal(fault: &Fault, body: &Body, maps: &Maps) -> Diagnostic {
         Fault::NeedsRandom => {
             bad(maps.whole, "some of these maps do not contract, so their figure has no bound")
                 .with_help("they do contract on average, which is enough for `random`")
+        }
+        Fault::TooManyCopies => {
+            let message = format!(
+                "these maps do not contract, so they may make at most {MAX_FULL_COPIES} copies"
+            );
+            Diagnostic::error(Code::Limit, at("steps"), message).with_help("give fewer `steps`")
         }
         Fault::NoSides => {
             bad(at("initiator"), "`relative` needs an initiator of two or more points")

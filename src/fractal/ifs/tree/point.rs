@@ -9,7 +9,10 @@ use crate::math::Vec3;
 use crate::simd::dispatch;
 
 /// Soft occlusion sees no detail finer than this share of its reach.
-const OCCLUDING_DETAIL: f64 = 0.3;
+const OCCLUDING_DETAIL: f64 = 0.4;
+/// Nothing is sought in this outermost share of the reach. The ball around a probe touches the
+/// surface that it stands on, and would otherwise lead down to a leaf every time.
+const RIM: f64 = 0.04;
 
 /// A search for the leaf nearest to a point.
 struct Search<'a> {
@@ -33,9 +36,13 @@ impl Tree {
 
     /// About how far a point is from the solid: continuous, 0 or less inside, and at most `reach`.
     pub fn clearance(&self, point: Vec3, reach: f64, initiator: &dyn Initiator) -> f64 {
-        let detail = OCCLUDING_DETAIL * reach;
-        Search { tree: self, initiator, detail, visits: 0, nearest: reach, inside_only: false }
-            .run(point)
+        let (detail, nearest) = (OCCLUDING_DETAIL * reach, (1.0 - RIM) * reach);
+        let search =
+            Search { tree: self, initiator, detail, visits: 0, nearest, inside_only: false };
+        match search.run(point) {
+            found if found < nearest => found + (found - (1.0 - 2.0 * RIM) * reach).max(0.0),
+            _ => reach,
+        }
     }
 }
 
@@ -60,9 +67,10 @@ impl Search<'_> {
                 return;
             }
         }
-        if node.depth == self.tree.steps {
+        let is_fine = node.size() <= self.detail;
+        if node.depth == self.tree.steps && (self.inside_only || !is_fine) {
             self.ask_initiator(node, from_lanes(point), at_least);
-        } else if node.size() <= self.detail || node.depth == MAX_DEPTH {
+        } else if is_fine || node.depth == MAX_DEPTH {
             self.offer(at_least);
         } else {
             self.divide(simd, node, point, at_least);

@@ -12,7 +12,7 @@ use crate::math::{Crossing, Ray};
 use crate::simd::dispatch;
 
 /// A node is divided until it is no longer than this many pixels.
-const FINEST: f64 = 0.6;
+const FINEST: f64 = 1.0;
 /// The faces of a hull no longer than this many pixels lend their normals to what lies inside,
 /// since the true normals of dust would come out as speckle.
 const SMOOTHED_BELOW: f64 = 4.0;

@@ -89,7 +89,7 @@ fn the_attractor_is_entered_and_left_in_turn() {
         let (mut from, mut inside) = (0.0, false);
         while let Some(hit) = tree.crossing(&ray, from..f64::INFINITY, footprint, &Cube) {
             if hit.crossing.t - from > 1e-4 {
-                // Cells of 2 / 3^5 are the first that are under 0.6 of the footprint.
+                // Cells of 2 / 3^5 are the first that are finer than the footprint.
                 assert_eq!(in_sponge(ray.at(f64::midpoint(from, hit.crossing.t)), 5), inside);
             }
             (from, inside) = (hit.crossing.t, !inside);
