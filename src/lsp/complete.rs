@@ -1,7 +1,6 @@
 //! Completion.
 
 use std::collections::HashSet;
-use std::path::Path;
 
 use gen_lsp_types::{self as lsp, CompletionItemKind as Kind};
 
@@ -11,10 +10,9 @@ use super::documents::Opened;
 use super::names::{Names, Role};
 use super::outline::Outline;
 use super::wire;
+use crate::sampler::Palette;
 use crate::schema::{BUILTINS, Block, COMPONENTS, Op, Param, Support, Type, VOCABULARY};
 use crate::syntax::{Token, TokenKind, tokens};
-
-const INCLUDED: [&str; 4] = ["inc", "mcr", "qfs", "pov"];
 
 /// Everything that may stand at `offset`, the most likely first. The editor does the filtering.
 pub fn complete(document: &Opened, offset: usize) -> Vec<lsp::CompletionItem> {
@@ -26,9 +24,7 @@ pub fn complete(document: &Opened, offset: usize) -> Vec<lsp::CompletionItem> {
     match &tokens[..] {
         _ if in_comment => {}
         [.., before, Token { kind: TokenKind::Fault, text, .. }] if text.starts_with('"') => {
-            if before.is_directive("include") {
-                offers.files(document, &text[1..]);
-            }
+            offers.strings(document, before.text, &text[1..]);
         }
         [.., last]
             if last.range.end == offset
@@ -135,28 +131,32 @@ impl Offers {
         }
     }
 
-    /// `typed` is the start of a path.
-    fn files(&mut self, document: &Opened, typed: &str) {
+    /// `typed` is the start of the string that follows `word`.
+    fn strings(&mut self, document: &Opened, word: &str, typed: &str) {
+        let (built_in, endings): (Vec<&str>, &[&str]) = match word {
+            "include" => (vec!["colors.inc"], &["inc", "mcr", "qfs", "pov"]),
+            "palette" => (Palette::names().collect(), &["map"]),
+            "file" => (Vec::new(), &["ifs"]),
+            _ => return,
+        };
         let inner = typed.rsplit_once('/').map(|(folder, _)| folder);
-        let beside = document.file.path().parent();
-        for folder in beside.into_iter().chain(document.documents.library.iter().map(AsRef::as_ref))
-        {
+        if inner.is_none() {
+            built_in.iter().for_each(|name| self.add(name, Kind::EnumMember, None));
+        }
+        let library = document.documents.library.iter().map(AsRef::as_ref);
+        for folder in document.file.path().parent().into_iter().chain(library) {
             let folder = folder.join(inner.unwrap_or_default());
             for name in document.sources.list(&folder).iter().filter(|name| !name.starts_with('.'))
             {
-                let (path, ending) =
-                    (folder.join(name), Path::new(name).extension().unwrap_or_default());
+                let path = folder.join(name);
+                let ending = path.extension().unwrap_or_default();
+                let fits = endings.iter().any(|known| ending.eq_ignore_ascii_case(known));
                 if path.is_dir() {
                     self.add(name, Kind::Folder, None);
-                } else if path != document.file.path()
-                    && INCLUDED.iter().any(|known| ending.eq_ignore_ascii_case(known))
-                {
+                } else if fits && path != document.file.path() {
                     self.add(name, Kind::File, None);
                 }
             }
-        }
-        if inner.is_none() {
-            self.add("colors.inc", Kind::File, None);
         }
     }
 }

@@ -64,6 +64,7 @@ pub fn item(item: &Item) -> Description {
     let form = match (item.params, item.block) {
         ([], Some(block)) => format!("{} {}", item.word, body(block)),
         (params, _) if item.parenthesized => format!("{}({})", item.word, listed(params)),
+        ([only], _) if only.name == item.word => format!("{} ...", item.word),
         (params, _) => format!("{} {}", item.word, listed(params)),
     };
     let leading = item.block.filter(|_| item.params.is_empty()).map(|block| block.leading);

@@ -29,6 +29,8 @@ use serde_json::{Value, json};
 use diagnostics::Checker;
 use documents::{Documents, Opened};
 
+const NO_EDITOR: &str = "no `initialize` request arrived\n`qfs lsp` is for an editor to start; `qfs check` checks a scene";
+
 /// Serves on standard input and output until the editor ends the session. `library` holds more
 /// folders for `#include`.
 pub fn run(library: Vec<PathBuf>) -> io::Result<()> {
@@ -38,7 +40,7 @@ pub fn run(library: Vec<PathBuf>) -> io::Result<()> {
 }
 
 fn serve(connection: Connection, library: Vec<PathBuf>) -> io::Result<()> {
-    let (id, client) = connection.initialize_start().map_err(io::Error::other)?;
+    let (id, client) = connection.initialize_start().map_err(|_| io::Error::other(NO_EDITOR))?;
     connection.initialize_finish(id, greeting()).map_err(io::Error::other)?;
     let sender = connection.sender.clone();
     // A message that cannot be sent has nobody left to read it, and the loop below ends too.

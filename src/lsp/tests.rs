@@ -100,6 +100,7 @@ fn completion_follows_the_block_in_text_that_does_not_parse() {
         ("#macro M(Size) #local L = 1; #end |", "M", "Size L"),
         ("#include \"colors.inc\"\nbackground { |", "Red", ""),
         ("#include \"|", "colors.inc", "pi"),
+        ("quantum_fractal { palette \"vi|\" }", "viridis", "colors.inc"),
         ("#dec|", "declare", "pi"),
         ("#declare V = x; #declare A = V.|", "x red", "pi"),
         ("camera { // |", "", "look_at pi"),

@@ -6,16 +6,16 @@ use std::path::{Path, PathBuf};
 use gen_lsp_types as lsp;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
-use crate::source::SourceFile;
+use crate::source::{Position, SourceFile};
 
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
 pub fn position(file: &SourceFile, offset: usize) -> lsp::Position {
-    let line = file.position(offset as u32).line;
-    let before =
-        &file.text()[file.line_span(line).range().start..file.text().floor_char_boundary(offset)];
-    let units = if before.is_ascii() { before.len() } else { before.encode_utf16().count() };
+    let Position { line, column } = file.position(offset as u32);
+    let before = &file.text().as_bytes()[file.line_span(line).range().start..offset];
+    // The characters that take four bytes are those that take two units.
+    let units = column - 1 + before.iter().filter(|&&byte| byte >= 0xf0).count();
     lsp::Position { line: line as u32 - 1, character: units as u32 }
 }
 
