@@ -26,6 +26,10 @@ pub enum Error {
         "an SVG file holds flat `ifs` figures, and this one is 3-D or made of objects; write a .png instead"
     )]
     NotFlat,
+    #[error(
+        "an SVG file cannot show an `ifs` that is clipped or part of an intersection; write a .png instead"
+    )]
+    Cut,
     #[error(transparent)]
     Figure(#[from] ifs::Error),
     #[error(transparent)]
@@ -45,6 +49,9 @@ pub fn write(
     }
     if !figures.iter().all(|(ifs, _)| ifs.is_flat() && ifs.solid().is_none()) {
         return Err(Error::NotFlat);
+    }
+    if figures.iter().any(|(_, placed)| placed.cut) {
+        return Err(Error::Cut);
     }
     let Size { width, height } = context.view.size;
     let size = format!(r#"width="{width}" height="{height}""#);

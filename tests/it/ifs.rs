@@ -142,8 +142,10 @@ fn a_turned_figure_is_framed_by_its_own_outline() {
 }
 
 #[test]
-fn an_svg_file_is_refused_for_a_solid() {
+fn an_svg_file_is_refused_for_what_it_cannot_show() {
     let sandbox = Sandbox::with(&format!("ifs {{ {HALVES} initiator {{ sphere {{ 0, 1 }} }} }}"));
     sandbox.fails("scene.qfs -o a.svg", 1, "3-D");
+    sandbox.write("scene.qfs", format!("ifs {{ {HALVES} clipped_by {{ sphere {{ 0, 1 }} }} }}"));
+    sandbox.fails("scene.qfs -o a.svg", 1, "clipped");
     assert_eq!(sandbox.list("."), ["scene.qfs"]);
 }
