@@ -102,9 +102,9 @@ fn a_fractint_file_is_drawn_directly_or_from_a_scene() {
         || String::from_utf8(sandbox.read("a.csv")).unwrap().lines().nth(1).unwrap().to_owned();
 
     assert!(sandbox.ok("My.IFS --size 8x8 -o a.csv").err.contains("broken, Odd"));
-    assert_eq!(first_point(), "1,2");
+    assert_eq!(first_point(), "1.0,2.0");
     sandbox.ok("My.IFS --entry ODD --size 8x8 -o a.csv");
-    assert_eq!(first_point(), "3,4");
+    assert_eq!(first_point(), "3.0,4.0");
     sandbox.fails("My.IFS --entry broken", 1, "My.IFS:6:1");
     let warning = "this row's probability is -1, so 0 is used instead";
     assert_eq!(findings(&sandbox), [("warning".into(), 10, warning.into())]);

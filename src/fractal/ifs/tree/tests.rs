@@ -134,3 +134,36 @@ fn a_flat_stem_is_about_a_pixel_thick() {
     };
     assert_eq!((map_at(-0.015), map_at(-0.05)), (Some(0), None));
 }
+
+#[test]
+fn turned_and_squeezed_copies_are_met_as_if_expanded() {
+    let mut random = StdRng::seed_from_u64(4);
+    for count in [3, 40] {
+        let mut copy = || {
+            let squeezed = Transform::scaling(random_point(&mut random, 0.25).add_scalar(0.35));
+            let turned = Transform::rotation(random_point(&mut random, 180.0));
+            squeezed
+                .unwrap()
+                .then(&turned)
+                .then(&Transform::translation(random_point(&mut random, 1.0)))
+        };
+        let copies: Vec<Transform> = (0..count).map(|_| copy()).collect();
+        let maps: Vec<Affine> = copies.iter().map(Affine::from).collect();
+        let tree = Tree::new(&maps, Some(2), Bounds::cube(1.0), Level::best()).unwrap();
+        let leaves = copies.iter().flat_map(|inner| copies.iter().map(|outer| inner.then(outer)));
+        let leaves: Vec<Transform> = leaves.collect();
+        for _ in 0..40 {
+            let leaf = leaves[random.random_range(0..leaves.len())];
+            let target = leaf.point(random_point(&mut random, 1.2));
+            let origin = random_point(&mut random, 1.0).normalize() * 5.0;
+            let (ray, span) = (Ray { origin, direction: target - origin }, 0.0..f64::INFINITY);
+            let each =
+                leaves.iter().filter_map(|it| Cube.crossing(&it.inverse_ray(&ray), span.clone()));
+            let wanted = each.map(|crossing| crossing.t).fold(9.0, f64::min);
+            let found = tree.crossing(&ray, span, EXACT, &Cube).map_or(9.0, |hit| hit.crossing.t);
+            assert!((found - wanted).abs() < 1e-4, "{found} is not {wanted}");
+            let inside = leaves.iter().any(|leaf| Cube.contains(leaf.inverse_point(target)));
+            assert_eq!(tree.contains(target, 0.0, &Cube), inside);
+        }
+    }
+}
