@@ -143,17 +143,17 @@ pub static COLOR_MAP: Block =
 static PIGMENT_MAP: Block = block("pigment_map", "Pigments at keys from 0 to 1.")
     .gives(Type::PIGMENT_MAP)
     .leading(&[value("base", Type::PIGMENT_MAP).optional()])
-    .brackets(&Block { word: "pigment_map", leading: &[KEY, BASE_PIGMENT], ..PIGMENT });
+    .brackets(&Block { word: "pigment_map", leading: &[KEY.optional(), BASE_PIGMENT], ..PIGMENT });
 
 static NORMAL_MAP: Block = block("normal_map", "Normals at keys from 0 to 1.")
     .gives(Type::NORMAL_MAP)
     .leading(&[value("base", Type::NORMAL_MAP).optional()])
-    .brackets(&Block { word: "normal_map", leading: &[KEY, BASE_NORMAL], ..NORMAL });
+    .brackets(&Block { word: "normal_map", leading: &[KEY.optional(), BASE_NORMAL], ..NORMAL });
 
 static TEXTURE_MAP: Block = block("texture_map", "Textures at keys from 0 to 1.")
     .gives(Type::TEXTURE_MAP)
     .leading(&[value("base", Type::TEXTURE_MAP).optional()])
-    .brackets(&Block { word: "texture_map", leading: &[KEY, BASE_TEXTURE], ..TEXTURE });
+    .brackets(&Block { word: "texture_map", leading: &[KEY.optional(), BASE_TEXTURE], ..TEXTURE });
 
 static SLOPE_MAP: Block = block("slope_map", "Heights and slopes at keys from 0 to 1.")
     .gives(Type::SLOPE_MAP)

@@ -21,6 +21,7 @@ pub fn normal(bumps: &Normal, point: Vec3, site: &Site) -> Vec3 {
     let local = placement.linear().tr_mul(&site.normal);
     let local = if bumps.scales { local.normalize() } else { local };
     let tilted = match &bumps.relief {
+        Relief::Flat => site.normal,
         Relief::Pattern(pattern, shape) => {
             let point = pattern::stir(pattern, point);
             let tilt = special_tilt(pattern, point)

@@ -18,6 +18,7 @@ pub struct Normal {
 
 #[derive(Clone, Debug)]
 pub enum Relief {
+    Flat,
     /// The pattern is a height, reshaped by a `slope_map`.
     Pattern(Pattern, Option<Map<SlopePoint>>),
     /// The pattern chooses among other normals.
@@ -33,13 +34,11 @@ pub struct SlopePoint {
 }
 
 impl Normal {
-    pub const USUAL_AMOUNT: f64 = 0.5;
-
     pub fn new(relief: Relief) -> Self {
         Self {
             relief,
             space: Space::default(),
-            amount: Self::USUAL_AMOUNT,
+            amount: 0.5,
             accuracy: 0.02,
             scales: true,
         }
@@ -51,7 +50,7 @@ impl Entry for Normal {
         let summary = match &self.relief {
             Relief::Pattern(pattern, _) => pattern.summary(),
             Relief::Mapped(pattern, map) => map.summary_under(pattern),
-            Relief::Image(_) => Summary::STEP,
+            Relief::Flat | Relief::Image(_) => Summary::STEP,
         };
         Summary { has_bumps: true, ..summary.within(&self.space) }
     }

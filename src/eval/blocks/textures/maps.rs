@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
-use super::{Body, Context, Result, base};
-use crate::eval::body::Entry as Row;
+use super::{Arg, Body, Context, Result, base};
+use crate::eval::body::{BRACKETS, Entry as Row};
 use crate::scene::texture::{Blocks, Entry, Kind, Map, Pattern};
 use crate::scene::{Color, Pigment, Rgb};
 use crate::schema::Type;
@@ -19,7 +19,7 @@ pub fn of<T: Entry + Clone + 'static>(
     entry: fn(&mut Context, &Body) -> Result<T>,
 ) -> Result<Map<T>> {
     let rows = body.entries.iter().map(Row::block);
-    let entries = rows.map(|row| Ok((row[0].float(), entry(cx, row)?))).collect::<Result<_>>()?;
+    let entries = rows.map(|row| Ok((row.get(0).map_or(1.0, Arg::float), entry(cx, row)?))).collect::<Result<_>>()?;
     complete(body, entries)
 }
 
@@ -69,16 +69,21 @@ pub fn numbered<T: Entry>(
     Map::new((0..).map(f64::from).zip(given).collect()).expect("each pattern has blocks")
 }
 
-pub fn check_weights<T>(pattern: &Pattern, map: &Map<T>, span: Span) -> Result<()> {
-    let total = || map.entries().iter().map(|(weight, _)| weight).sum::<f64>();
-    if matches!(pattern.kind, Kind::Average) && total() == 0.0 {
-        return Err(Diagnostic::error(
-            Code::BadValue,
-            span,
-            "the weights of this `average` sum to 0",
-        ));
+/// Only the entries of an `average` may leave out their keys, which are then weights of 1.
+pub fn check_keys<T>(pattern: &Pattern, map: &Map<T>, holder: &Body) -> Result<()> {
+    if matches!(pattern.kind, Kind::Average) {
+        if map.entries().iter().map(|(weight, _)| weight).sum::<f64>() == 0.0 {
+            let message = "the weights of this `average` sum to 0";
+            return Err(Diagnostic::error(Code::BadValue, holder.span, message));
+        }
+        return Ok(());
     }
-    Ok(())
+    let maps = holder.entries.iter().filter_map(|entry| entry.body.as_deref());
+    let rows = maps.flat_map(|map| &map.entries).filter(|row| row.word == BRACKETS);
+    match rows.map(Row::block).find(|row| row.get(0).is_none()) {
+        Some(row) => Err(Diagnostic::error(Code::Missing, row.span, "this entry has to start with a number from 0 to 1")),
+        None => Ok(()),
+    }
 }
 
 /// Declared parts are shared, so a short text can describe a texture that no render would finish.

@@ -287,7 +287,7 @@ fn patterned(cx: &mut Context, start: &Texture, body: &Body) -> Result<Arc<Textu
         )
         .with_help("for a pattern of colours, put it in `pigment { }`")
     })?;
-    maps::check_weights(&pattern, &map, body.span)?;
+    maps::check_keys(&pattern, &map, body)?;
     let patterned = Arc::new(Patterned { pattern, space: draft.space, map });
     maps::affordable(Texture::Patterned(patterned), body.span).map(Arc::new)
 }

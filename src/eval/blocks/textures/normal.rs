@@ -18,13 +18,10 @@ pub fn build(cx: &mut Context, start: Option<&Normal>, body: &Body) -> Result<No
         Some(Relief::Pattern(pattern, map)) => (draft.pattern, slopes) = (Some(pattern), map),
         Some(Relief::Mapped(pattern, map)) => (draft.pattern, normals) = (Some(pattern), Some(map)),
         Some(Relief::Image(map)) => image = Some(map),
-        None => {}
+        Some(Relief::Flat) | None => {}
     }
     let named = pattern::named(body);
     let mut normal = start.cloned().unwrap_or_else(flat);
-    if start.is_none() {
-        normal.amount = Normal::USUAL_AMOUNT;
-    }
     if let Some(entry) = named.filter(|entry| entry.word == "bump_map") {
         (image, draft.pattern) = (Some(picture::heights(cx, entry.block())?), None);
         normal.amount = entry.block().arg("bump_size").map_or(normal.amount, |it| it.float());
@@ -52,7 +49,7 @@ pub fn build(cx: &mut Context, start: Option<&Normal>, body: &Body) -> Result<No
     normal.space = draft.space;
     normal.relief = match (draft.pattern, normals, image) {
         (Some(pattern), Some(map), _) => {
-            maps::check_weights(&pattern, &map, body.span)?;
+            maps::check_keys(&pattern, &map, body)?;
             Relief::Mapped(pattern, map)
         }
         (Some(Pattern { kind: Kind::Average | Kind::OrbitTrap { .. }, .. }), None, _) => {
@@ -60,13 +57,15 @@ pub fn build(cx: &mut Context, start: Option<&Normal>, body: &Body) -> Result<No
         }
         (Some(pattern), None, _) => Relief::Pattern(pattern, slopes),
         (None, _, Some(image)) => Relief::Image(image),
-        (None, _, None) => return Err(missing("`normal` needs a pattern, such as `bumps 0.3`")),
+        (None, _, None) => {
+ cx.note(missing("this `normal` makes no bumps without a pattern, such as `bumps 0.3`"));
+ Relief::Flat }
     };
     maps::affordable(normal, body.span)
 }
 
 fn flat() -> Normal {
-    Normal { amount: 0.0, ..Normal::new(Relief::Pattern(Pattern::new(Kind::Planar), None)) }
+    Normal::new(Relief::Flat)
 }
 
 pub fn slope_point(_: &mut Context, row: &Body) -> Result<SlopePoint> {

@@ -84,7 +84,7 @@ pub fn build(cx: &mut Context, start: &Pigment, since: &Transform, body: &Body) 
         None => {}
     }
     let map = map.unwrap_or_else(|| maps::preset(&pattern.kind));
-    maps::check_weights(&pattern, &map, body.span)?;
+    maps::check_keys(&pattern, &map, body)?;
     let patterned = Arc::new(Patterned { pattern, space: draft.space, map });
     maps::affordable(Pigment::Patterned(patterned), body.span)
 }
