@@ -49,7 +49,7 @@ static SKY: Block = block("sky_sphere", "Pigments on a unit sphere that is seen 
     .items(&[
         &[
             item("pigment", "A layer; later ones are nearer.").block(&PIGMENT).repeatable(),
-            item("emission", "").takes(&[color("color")]).ignored(),
+            item("emission", "Scales the sky's colours.").takes(&[color("color")]).default("1"),
         ],
         TRANSFORMS,
     ]);

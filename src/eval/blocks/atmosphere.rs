@@ -68,6 +68,9 @@ fn sky(cx: &mut Context, body: &Body) -> Result<Vec<Pigment>> {
     for entry in body.entries.iter().filter(|entry| entry.word == "pigment") {
         pigments.push(textures::pigment(cx, entry.block())?);
     }
+    // A perfect filter in front multiplies all that is behind it.
+    let filter = |rgb| Pigment::Plain(Color { rgb, filter: 1.0, transmit: 0.0 });
+    pigments.extend(body.arg("emission").map(|emission| filter(emission.rgb())));
     // A transform moves all the pigments, those after it too.
     for entry in &body.entries {
         if let Some(step) = transform::of(cx, entry)? {

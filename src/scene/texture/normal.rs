@@ -35,13 +35,7 @@ pub struct SlopePoint {
 
 impl Normal {
     pub fn new(relief: Relief) -> Self {
-        Self {
-            relief,
-            space: Space::default(),
-            amount: 0.5,
-            accuracy: 0.02,
-            scales: true,
-        }
+        Self { relief, space: Space::default(), amount: 0.5, accuracy: 0.02, scales: true }
     }
 }
 

@@ -19,7 +19,9 @@ pub fn of<T: Entry + Clone + 'static>(
     entry: fn(&mut Context, &Body) -> Result<T>,
 ) -> Result<Map<T>> {
     let rows = body.entries.iter().map(Row::block);
-    let entries = rows.map(|row| Ok((row.get(0).map_or(1.0, Arg::float), entry(cx, row)?))).collect::<Result<_>>()?;
+    let entries = rows
+        .map(|row| Ok((row.get(0).map_or(1.0, Arg::float), entry(cx, row)?)))
+        .collect::<Result<_>>()?;
     complete(body, entries)
 }
 
@@ -81,7 +83,11 @@ pub fn check_keys<T>(pattern: &Pattern, map: &Map<T>, holder: &Body) -> Result<(
     let maps = holder.entries.iter().filter_map(|entry| entry.body.as_deref());
     let rows = maps.flat_map(|map| &map.entries).filter(|row| row.word == BRACKETS);
     match rows.map(Row::block).find(|row| row.get(0).is_none()) {
-        Some(row) => Err(Diagnostic::error(Code::Missing, row.span, "this entry has to start with a number from 0 to 1")),
+        Some(row) => Err(Diagnostic::error(
+            Code::Missing,
+            row.span,
+            "this entry has to start with a number from 0 to 1",
+        )),
         None => Ok(()),
     }
 }

@@ -58,8 +58,9 @@ pub fn build(cx: &mut Context, start: Option<&Normal>, body: &Body) -> Result<No
         (Some(pattern), None, _) => Relief::Pattern(pattern, slopes),
         (None, _, Some(image)) => Relief::Image(image),
         (None, _, None) => {
- cx.note(missing("this `normal` makes no bumps without a pattern, such as `bumps 0.3`"));
- Relief::Flat }
+            cx.note(missing("this `normal` makes no bumps without a pattern, such as `bumps 0.3`"));
+            Relief::Flat
+        }
     };
     maps::affordable(normal, body.span)
 }
