@@ -10,10 +10,12 @@ use super::machine::Machine;
 use super::reader::Reading;
 use super::{Dialect, Result, Settings};
 use crate::check::faults;
+use crate::math::Vec3;
 use crate::scene::{Background, Camera, Frame, Gamma, Lighting, PlacedTexture, Scene, Size};
 use crate::schema::scene::{FRAME, SCENE};
 use crate::source::{Code, Diagnostic, Span};
 use crate::syntax::Bracket;
+use crate::trace::World;
 
 /// The most `frame` blocks in one scene.
 pub const MAX_FRAMES: u32 = 1_000_000;
@@ -22,6 +24,10 @@ pub const MAX_FRAMES: u32 = 1_000_000;
 pub struct Stage {
     camera: Option<Camera>,
     scene: Scene,
+    /// Where the scene's objects that are not `hollow` stand in its list.
+    filled: Vec<usize>,
+    /// Where the last `fog` stands.
+    fog: Option<Span>,
 }
 
 /// What one run of a scene has found.
@@ -42,6 +48,24 @@ pub struct Replay<'r> {
 }
 
 impl Stage {
+    fn new(camera: Option<Camera>, scene: Scene) -> Self {
+        Self { camera, scene, filled: Vec::new(), fog: None }
+    }
+
+    /// POV-Ray keeps fog out of objects that are not `hollow`, so a camera in one sees none.
+    fn keep_fog_out(&mut self, cx: &Context) -> Option<Diagnostic> {
+        let span = self.fog.filter(|_| cx.dialect == Dialect::Povray)?;
+        let eye = self.camera.as_ref().map_or(Vec3::zeros(), |camera| camera.location);
+        let filled: Vec<_> = self.filled.iter().map(|&at| self.scene.objects[at].clone()).collect();
+        World::new(&filled, &cx.first_texture, 1e-3, cx.level).contains(&[eye])[0].then(|| {
+            self.scene.fogs.clear();
+            let message = "no fog shows, since the camera is inside an object that is not `hollow`";
+            Diagnostic::warning(Code::Suspicious, span, message).with_help(
+                "add `hollow` to that object; all that lies behind a `plane` is inside it",
+            )
+        })
+    }
+
     pub fn into_frame(mut self, cx: &Context) -> Frame {
         self.scene.gamma = cx.gamma();
         let fallback = (cx.dialect == Dialect::Povray).then(camera::povray_default);
@@ -55,7 +79,12 @@ impl Stage {
             "background" => self.scene.background = Background::Plain(entry.block()[0].color()),
             "default" => textures::set_default(cx, entry.block())?,
             "global_settings" => self.set_globals(cx, entry.block()),
-            _ => atmosphere::add(cx, &mut self.scene, entry)?,
+            word => {
+                if word == "fog" {
+                    self.fog = Some(entry.block().span);
+                }
+                atmosphere::add(cx, &mut self.scene, entry)?;
+            }
         }
         Ok(())
     }
@@ -67,6 +96,7 @@ impl Stage {
                     (Arc::clone(&cx.default_texture), object.transform.inverse());
                 object.texture = Some(Arc::new(PlacedTexture { texture, placement }));
             }
+            self.filled.extend((!assembly.is_hollow).then_some(self.scene.objects.len()));
             self.scene.objects.push(object);
         }
         match &mut self.scene.lighting {
@@ -110,7 +140,7 @@ impl Stage {
 impl Machine<'_> {
     /// Reads the top level of the scene.
     pub fn scene(&mut self, mut replay: Option<Replay>) -> Result<Staged> {
-        let stage = Stage { camera: None, scene: self.cx.dialect.empty_scene() };
+        let stage = Stage::new(None, self.cx.dialect.empty_scene());
         let mut staged =
             Staged { stage, settings: Settings::default(), frames: 0, was_resized_late: false };
         let mut reading = Reading::new(&SCENE, self.last);
@@ -128,6 +158,9 @@ impl Machine<'_> {
                 _ => self.put(&mut staged.stage, &entry)?,
             }
         }
+        if let Some(warning) = staged.stage.keep_fog_out(&self.cx) {
+            self.warn(warning);
+        }
         Ok(staged)
     }
 
@@ -142,10 +175,8 @@ impl Machine<'_> {
         let atoms =
             self.group(Bracket::Curly)?.ok_or_else(|| faults::needs_braces(&FRAME, span))?;
         let mut stage = match &replay {
-            Some(Replay { common, .. }) => {
-                Stage { camera: common.camera.clone(), scene: common.scene.clone() }
-            }
-            None => Stage { camera: None, scene: self.cx.dialect.empty_scene() },
+            Some(Replay { common, .. }) => Stage::new(common.camera.clone(), common.scene.clone()),
+            None => Stage::new(None, self.cx.dialect.empty_scene()),
         };
         let (steps, objects, gamma) = (self.steps, self.cx.objects, self.cx.assumed_gamma);
         self.within(atoms, |machine| {

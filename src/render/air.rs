@@ -4,7 +4,7 @@ use super::path::{Path, Queue};
 use super::set::{Points, Reals, Triples};
 use super::shade::{Exposure, Take};
 use crate::math::{Ray, Transform, Vec3};
-use crate::scene::{Background, Fog, Gamma, Pigment, Rgb, Scene, View};
+use crate::scene::{Background, Fog, Gamma, Rgb, Scene, Sky, View};
 use crate::simd::{Real, Simd, Xyz, dispatch};
 use crate::stage::studio::Room;
 use crate::texture::{self, Site};
@@ -15,7 +15,7 @@ const HORIZON: f64 = 1e7;
 
 pub struct Air {
     fogs: Vec<Fog>,
-    sky: Vec<Pigment>,
+    sky: Sky,
     /// The background in each row of the picture.
     backdrop: Vec<Rgb>,
     /// What mirrors show in place of the studio's backdrop.
@@ -39,7 +39,7 @@ impl Air {
 
     /// The background of a row, if a ray that hits nothing shows just that.
     pub fn plain_row(&self, row: u32) -> Option<Rgb> {
-        (self.fogs.is_empty() && self.sky.is_empty()).then(|| self.row(row as f32))
+        (self.fogs.is_empty() && self.sky.pigments.is_empty()).then(|| self.row(row as f32))
     }
 
     fn row(&self, y: f32) -> Rgb {
@@ -54,10 +54,11 @@ impl Air {
     fn over(&self, behind: Rgb, way: Vec3) -> Rgb {
         let (placement, width) = (&Transform::IDENTITY, self.spread);
         let site = Site { point: way, normal: -way, view: way, width, placement, orbit: &[] };
-        self.sky.iter().fold(behind, |behind, pigment| {
+        self.sky.pigments.iter().fold(behind, |behind, pigment| {
             let color = texture::color(pigment, &site);
             let clear = (color.rgb * color.filter).add_scalar(color.transmit);
-            color.rgb * (1.0 - color.filter - color.transmit) + behind.component_mul(&clear)
+            let own = color.rgb.component_mul(&self.sky.emission);
+            own * (1.0 - color.filter - color.transmit) + behind.component_mul(&clear)
         })
     }
 
@@ -104,7 +105,7 @@ impl Air {
             Some(room) => color = room.color(Points::load(simd, &packet.direction).narrow()),
             None => {}
         }
-        if !self.sky.is_empty() {
+        if !self.sky.pigments.is_empty() {
             color.store(&mut columns);
             for lane in each(missed) {
                 let sky = self.over(get(&columns, lane), get(&packet.direction, lane));

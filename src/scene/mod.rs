@@ -40,8 +40,7 @@ pub struct Scene {
     /// Light from the whole sky, with soft occlusion, in place of `ambient`; this is its strength.
     pub sky_light: Option<f32>,
     pub background: Background,
-    /// The pigments of `sky_sphere`, the farthest first, in front of the background.
-    pub sky: Vec<Pigment>,
+    pub sky: Sky,
     pub fogs: Vec<Fog>,
     pub gamma: Gamma,
     pub max_trace_level: u32,
@@ -65,6 +64,21 @@ impl Background {
             Self::Studio => TOP.lerp(&BOTTOM, down).map(|display| gamma.working_value(display)),
             Self::Plain(color) => color.rgb * (1.0 - color.transmit),
         }
+    }
+}
+
+/// A `sky_sphere`, in front of the background.
+#[derive(Clone, Debug)]
+pub struct Sky {
+    /// The farthest first.
+    pub pigments: Vec<Pigment>,
+    /// Scales their colours.
+    pub emission: Rgb,
+}
+
+impl Default for Sky {
+    fn default() -> Self {
+        Self { pigments: Vec::new(), emission: Rgb::repeat(1.0) }
     }
 }
 
@@ -104,7 +118,7 @@ impl Scene {
             ambient_light: Rgb::repeat(1.0),
             sky_light: None,
             background: Background::Plain(Color::BLACK),
-            sky: Vec::new(),
+            sky: Sky::default(),
             fogs: Vec::new(),
             gamma: Gamma::Linear,
             max_trace_level: 5,

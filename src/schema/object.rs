@@ -24,7 +24,9 @@ pub static MODIFIERS: &[Item] = &[
     item("no_shadow", "Casts no shadow.").takes(&[SWITCH]).repeatable(),
     item("no_image", "Is not seen directly.").takes(&[SWITCH]).repeatable(),
     item("no_reflection", "Is not seen in mirrors.").takes(&[SWITCH]).repeatable(),
-    item("hollow", "Has no effect: fog fills every object.").takes(&[SWITCH]).repeatable(),
+    item("hollow", "In a `.pov` scene, lets fog into an object that holds the camera.")
+        .takes(&[SWITCH])
+        .repeatable(),
     item("hierarchy", "A hint for speed, which qfs does not need.").takes(&[SWITCH]),
     item("sturm", "A hint for accuracy, which qfs does not need.").takes(&[SWITCH]),
     item("no_radiosity", "").takes(&[SWITCH]).ignored(),

@@ -90,5 +90,5 @@ fn embossed(map: &ImageMap, amount: f64, point: Vec3, normal: Vec3) -> Vec3 {
         .map(|(x, y)| amount * brightness(image::color_at(map, place + Vec2::new(x, y)).rgb));
     let across = normal.cross(&Vec3::y()).try_normalize(1e-9).unwrap_or(Vec3::x());
     let along = across.cross(&normal).normalize();
-    normal + across * (left.midpoint(right) - top) + along * (right - left)
+    normal + (across * (left - right) + along * (left.midpoint(right) - top)) / 2.0
 }

@@ -117,7 +117,7 @@ static SOURCES: LazyLock<Vec<(Vec3, f64)>> = LazyLock::new(|| {
     let source = |number: usize| {
         let random = noise::of_cell(Vec3::x() * number as f64).add_scalar(-0.5);
         // Steps of the golden ratio spread any number of frequencies evenly.
-        (random.normalize(), 0.05 + fraction(0.618_034 * number as f64 + 0.07))
+        (random.normalize(), 0.12 + 0.9 * fraction(0.618_034 * number as f64 + 0.07))
     };
     (0..Kind::MAX_WAVE_SOURCES).map(source).collect()
 });

@@ -68,7 +68,7 @@ pub fn unroll(shape: Unrolling, point: Vec3) -> (Vec2, f64) {
         }
         Unrolling::Torus { major } => {
             let section = Vec2::new(radius() - major, point.y);
-            (Vec2::new(turns(point.x, -point.z), turns(-section.x, -section.y)), section.norm())
+            (Vec2::new(turns(point.x, point.z), turns(-section.x, -section.y)), section.norm())
         }
     }
 }

@@ -4,3 +4,4 @@ mod command_line;
 mod ifs;
 mod meshes;
 mod sandbox;
+mod surfaces;

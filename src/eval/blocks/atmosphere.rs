@@ -2,7 +2,7 @@
 
 use super::{Body, Builder, Context, Entry, Result, built, textures, transform};
 use crate::math::Vec3;
-use crate::scene::{Color, Fog, GroundFog, Pigment, Scene};
+use crate::scene::{Color, Fog, GroundFog, Scene, Sky};
 use crate::source::{Code, Diagnostic};
 
 pub const BUILDERS: &[(&str, Builder)] =
@@ -62,15 +62,13 @@ fn fog(cx: &mut Context, body: &Body) -> Result<Mist> {
     Ok(fog)
 }
 
-fn sky(cx: &mut Context, body: &Body) -> Result<Vec<Pigment>> {
-    let mut pigments =
-        body.get(0).map_or_else(Vec::new, |base| base.made::<Vec<Pigment>>().clone());
+fn sky(cx: &mut Context, body: &Body) -> Result<Sky> {
+    let Sky { mut pigments, mut emission } =
+        body.get(0).map_or_else(Sky::default, |base| base.made::<Sky>().clone());
     for entry in body.entries.iter().filter(|entry| entry.word == "pigment") {
         pigments.push(textures::pigment(cx, entry.block())?);
     }
-    // A perfect filter in front multiplies all that is behind it.
-    let filter = |rgb| Pigment::Plain(Color { rgb, filter: 1.0, transmit: 0.0 });
-    pigments.extend(body.arg("emission").map(|emission| filter(emission.rgb())));
+    emission = body.arg("emission").map_or(emission, |given| given.rgb());
     // A transform moves all the pigments, those after it too.
     for entry in &body.entries {
         if let Some(step) = transform::of(cx, entry)? {
@@ -78,5 +76,5 @@ fn sky(cx: &mut Context, body: &Body) -> Result<Vec<Pigment>> {
         }
     }
     cx.count_objects(pigments.len(), body.span)?;
-    Ok(pigments)
+    Ok(Sky { pigments, emission })
 }

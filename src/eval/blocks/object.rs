@@ -32,6 +32,8 @@ pub struct Assembly {
     pub lights: Vec<Light>,
     /// How deep objects lie inside this one.
     pub depth: u32,
+    /// Whether it, or any part of it, lets fog in.
+    pub is_hollow: bool,
     has_julia: bool,
     /// A `difference` that subtracts a Julia solid, which POV-Ray gets wrong once it is moved.
     julia_cut: Option<Span>,
@@ -95,6 +97,7 @@ impl Assembly {
         let Some(object) = &mut self.object else { return Ok(()) };
         match entry.word {
             "inverse" => object.inverse ^= true,
+            "hollow" => self.is_hollow = entry.is_on(),
             "no_shadow" => object.visibility.shadow = !entry.is_on(),
             "no_image" => object.visibility.image = !entry.is_on(),
             "no_reflection" => object.visibility.reflection = !entry.is_on(),
@@ -147,6 +150,7 @@ fn combine(
         }
         cx.count_objects(part.lights.len(), body.span)?;
         all.lights.extend_from_slice(&part.lights);
+        all.is_hollow |= part.is_hollow;
         all.has_julia |= part.has_julia;
         all.depth = all.depth.max(part.depth + 1);
     }

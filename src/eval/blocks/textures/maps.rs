@@ -119,9 +119,9 @@ fn plain(rgb: [f32; 3]) -> Pigment {
 pub fn block_color(blocks: &Blocks, number: usize) -> Pigment {
     plain(match blocks {
         Blocks::Brick { .. } => [[0.5; 3], [0.6, 0.15, 0.15]][number],
-        Blocks::Cubic => [RED, GREEN, BLUE, YELLOW, CYAN, MAGENTA][number],
-        Blocks::Square => [RED, GREEN, BLUE, YELLOW][number],
-        Blocks::Triangular => [RED, GREEN, BLUE, MAGENTA, YELLOW, CYAN][number],
+        Blocks::Cubic | Blocks::Square | Blocks::Triangular => {
+            [RED, GREEN, BLUE, YELLOW, CYAN, MAGENTA][number]
+        }
         _ => [BLUE, GREEN, RED][number],
     })
 }

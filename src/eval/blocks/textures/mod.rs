@@ -20,7 +20,7 @@ pub use pigment::move_pigment;
 use self::pattern::Draft;
 use super::{Arg, Body, Builder, Context, Entry, Result, built, transform};
 use crate::math::Transform;
-use crate::scene::texture::{Blocks, Generator, Kind, Layer, Map, Patterned, Space, Warp};
+use crate::scene::texture::{Generator, Kind, Layer, Map, Patterned, Space, Warp};
 use crate::scene::{Color, Finish, Interior, Object, Pigment, PlacedTexture, Texture};
 use crate::source::{Code, Diagnostic, Span};
 
@@ -130,8 +130,8 @@ pub fn set_default(cx: &mut Context, body: &Body) -> Result<()> {
 }
 
 /// Two textures that follow each other in a declaration.
-pub fn layered(_: &mut Context, below: &Arg, above: &Arg) -> Result<Arc<Texture>> {
-    stack(below.made::<Arc<Texture>>(), Arc::clone(above.made()), above.span)
+pub fn layered(cx: &mut Context, below: &Arg, above: &Arg) -> Result<Arc<Texture>> {
+    stack(cx, below.made::<Arc<Texture>>(), Arc::clone(above.made()), above.span)
 }
 
 pub fn pigment(cx: &mut Context, body: &Body) -> Result<Pigment> {
@@ -179,17 +179,21 @@ fn add_layers(
 ) -> Result<Arc<Texture>> {
     let above = texture(cx, entry.block())?;
     match below {
-        Some(below) => stack(&below, above, entry.block().span),
+        Some(below) => stack(cx, &below, above, entry.block().span),
         None => Ok(above),
     }
 }
 
-fn stack(below: &Texture, above: Arc<Texture>, span: Span) -> Result<Arc<Texture>> {
+fn stack(cx: &Context, below: &Texture, above: Arc<Texture>, span: Span) -> Result<Arc<Texture>> {
     match (below, &*above) {
         (Texture::Layers(lower), Texture::Layers(upper))
             if lower.len() + upper.len() <= MAX_LAYERS =>
         {
-            Ok(Arc::new(Texture::Layers([lower.as_slice(), upper].concat())))
+            let mut layers = [lower.as_slice(), upper].concat();
+            if cx.version <= 3.1 {
+                layers[1..].iter_mut().for_each(|layer| pigment::untint(&mut layer.pigment));
+            }
+            Ok(Arc::new(Texture::Layers(layers)))
         }
         _ if above.is_opaque() => Ok(above),
         (Texture::Layers(_), Texture::Layers(_)) => {
@@ -294,11 +298,14 @@ fn patterned(cx: &mut Context, start: &Texture, body: &Body) -> Result<Arc<Textu
 
 fn tiles(cx: &mut Context, body: &Body) -> Result<Vec<Texture>> {
     let mut tiles = Vec::new();
-    for layers in body.entries.split(|entry| entry.word == "tile2").take(Blocks::Checker.count()) {
+    for layers in body.entries.split(|entry| entry.word == "tile2") {
         let tile =
             layers.iter().try_fold(None, |below, entry| add_layers(cx, below, entry).map(Some))?;
         tiles.push(Texture::clone(tile.as_ref().unwrap_or(&cx.default_texture)));
     }
+    // The first tile lies where `checker` has its second block.
+    tiles.resize(2, Texture::clone(&cx.default_texture));
+    tiles.reverse();
     Ok(tiles)
 }
 

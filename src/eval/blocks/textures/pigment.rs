@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::pattern::{self, Draft};
 use super::{Arg, Body, Context, Result, base, maps, picture};
 use crate::math::Transform;
-use crate::scene::Pigment;
-use crate::scene::texture::{Kind, Patterned, Space, Warp};
+use crate::scene::texture::{Kind, Map, Patterned, Space, Warp};
+use crate::scene::{Color, Pigment};
 use crate::source::{Code, Diagnostic};
 
 /// `start` has been moved by `since`, which a plain colour cannot remember.
@@ -18,9 +18,7 @@ pub fn build(cx: &mut Context, start: &Pigment, since: &Transform, body: &Body) 
     }
     let (mut draft, mut map) = match &pigment {
         Pigment::Patterned(old) => {
-            let is_chosen =
-                !matches!(old.pattern.kind, Kind::Blocks(_)) && !maps::is_preset(&old.map);
-            let is_kept = is_chosen || pattern::named(body).is_none();
+            let is_kept = !maps::is_preset(&old.map) || pattern::named(body).is_none();
             (Draft::of(&old.pattern, &old.space), is_kept.then(|| old.map.clone()))
         }
         Pigment::Image(_, space) => (Draft::plain(space.clone()), None),
@@ -98,5 +96,23 @@ pub fn bend(pigment: &mut Pigment, warp: &Warp) {
         Pigment::Patterned(patterned) => Arc::make_mut(patterned).space.push(warp.clone()),
         Pigment::Image(_, space) => space.push(warp.clone()),
         Pigment::Plain(_) | Pigment::Painted(_) => {}
+    }
+}
+
+/// Turns `filter` into `transmit`, as upper layers took it up to version 3.1.
+pub fn untint(pigment: &mut Pigment) {
+    let untinted = |pigment: &Pigment| match *pigment {
+        Pigment::Plain(Color { rgb, filter, transmit }) => {
+            Pigment::Plain(Color { rgb, filter: 0.0, transmit: filter + transmit })
+        }
+        _ => pigment.clone(),
+    };
+    if let Pigment::Patterned(patterned) = pigment {
+        let entries = patterned.map.entries().iter().map(|(key, entry)| (*key, untinted(entry)));
+        if let Some(map) = Map::new(entries.collect()) {
+            Arc::make_mut(patterned).map = map;
+        }
+    } else {
+        *pigment = untinted(pigment);
     }
 }
