@@ -7,7 +7,7 @@ use crate::math::{Vec2, Vec3};
 use crate::scene::texture::Blocks;
 
 /// Floors and walls often lie exactly between two blocks; this gives them to the one above.
-const NUDGE: f64 = 1e-3;
+const NUDGE: f64 = 1e-6;
 const ROOT_3: f64 = 1.732_050_807_568_877_2;
 
 pub fn number(blocks: &Blocks, point: Vec3) -> u8 {

@@ -1,6 +1,6 @@
 //! Tilts normals.
 
-use super::{Site, blend, brightness, image, noise, pattern, warp};
+use super::{Site, blend, brightness, image, noise, pattern, rings, warp};
 use crate::math::{Vec2, Vec3};
 use crate::scene::texture::{ImageMap, Kind, Map, Normal, Pattern, Relief, SlopePoint};
 
@@ -16,9 +16,11 @@ const DEPTH: f64 = 0.1;
 
 /// The site's normal with `bumps` on it, in world space and of unit length.
 pub fn normal(bumps: &Normal, point: Vec3, site: &Site) -> Vec3 {
-    let placement = bumps.space.placed(site.placement);
     let point = warp::apply(&bumps.space, point);
-    let local = placement.linear().tr_mul(&site.normal);
+    // Two vectors through each transform cost less than the transforms' product.
+    let steps = || bumps.space.transforms().chain([site.placement]);
+    let to_world = |normal| steps().fold(normal, |normal, step| step.normal(normal));
+    let local = steps().rev().fold(site.normal, |normal, step| step.linear().tr_mul(&normal));
     let local = if bumps.scales { local.normalize() } else { local };
     let tilted = match &bumps.relief {
         Relief::Flat => site.normal,
@@ -26,17 +28,17 @@ pub fn normal(bumps: &Normal, point: Vec3, site: &Site) -> Vec3 {
             let point = pattern::stir(pattern, point);
             let tilt = special_tilt(pattern, point)
                 .unwrap_or_else(|| downhill(pattern, shape.as_ref(), bumps.accuracy, point, site));
-            placement.normal(local + tilt * bumps.amount)
+            to_world(local + tilt * bumps.amount)
         }
         Relief::Mapped(pattern, map) => {
             let (point, mut sum) = (pattern::stir(pattern, point), Vec3::zeros());
-            let site = Site { placement: &placement, ..*site };
+            let site = Site { placement: &bumps.space.placed(site.placement), ..*site };
             blend(pattern, map, point, &site, |entry, weight| {
                 sum += normal(entry, point, &site) * weight;
             });
             sum
         }
-        Relief::Image(map) => placement.normal(embossed(map, bumps.amount, point, local)),
+        Relief::Image(map) => to_world(embossed(map, bumps.amount, point, local)),
     };
     let length = tilted.norm();
     if length.is_normal() { tilted / length } else { site.normal }
@@ -44,15 +46,12 @@ pub fn normal(bumps: &Normal, point: Vec3, site: &Site) -> Vec3 {
 
 /// The patterns that were made for normals give a direction, not a height.
 fn special_tilt(pattern: &Pattern, point: Vec3) -> Option<Vec3> {
-    let rings = |sources: usize, swell: bool| {
-        pattern::rings(point, &pattern.wave, sources, swell).map(|(way, height)| way * height).sum()
-    };
     Some(match pattern.kind {
         Kind::Bumps => noise::vector(point),
         Kind::Dents => noise::vector(point) * noise::scalar(point, pattern.generator).powi(3),
         Kind::Quilted { controls } => pattern::quilt(point, controls),
-        Kind::Ripples { sources } => rings(sources, false),
-        Kind::Waves { sources } => rings(sources, true),
+        Kind::Ripples { sources } => rings::sum(point, &pattern.wave, sources, false).xyz(),
+        Kind::Waves { sources } => rings::sum(point, &pattern.wave, sources, true).xyz(),
         Kind::Wrinkles => noise::creases(point),
         _ => return None,
     })

@@ -6,6 +6,7 @@ mod crackle;
 mod image;
 mod noise;
 mod pattern;
+mod rings;
 #[cfg(test)]
 mod tests;
 mod warp;
@@ -68,7 +69,10 @@ fn stacks<'t>(texture: &'t Texture, point: Vec3, site: &Site, share: f64, out: &
             for layer in layers.iter().rev() {
                 let bumps = layer.normal.as_deref();
                 let normal = bumps.map_or(site.normal, |bumps| bump::normal(bumps, point, site));
-                let color = color_at(&layer.pigment, point, &Site { normal, ..*site });
+                let color = match bumps {
+                    Some(_) => color_at(&layer.pigment, point, &Site { normal, ..*site }),
+                    None => color_at(&layer.pigment, point, site),
+                };
                 let (finish, starts_stack) = (&layer.finish, starts_stack.take());
                 out.push(Coat { color, normal, finish, starts_stack });
                 if color.is_opaque() {
@@ -119,7 +123,7 @@ fn varying_color_at(pigment: &Pigment, point: Vec3, site: &Site) -> Color {
 }
 
 /// Visits the entries that `pattern` chooses at `point`, with weights that sum to 1.
-#[inline]
+#[inline(always)]
 fn blend<'m, T>(
     pattern: &Pattern,
     map: &'m Map<T>,

@@ -102,100 +102,117 @@ impl<S: Simd> Axis<S> {
 
 type Octaves = [f32; OCTAVES];
 
+/// Raw noise, brought into the range from 0 to 1.
 #[inline(always)]
-fn arrays<S: Simd, const N: usize>(simd: S, point: Vec3, scales: &[f64; OCTAVES]) -> [Octaves; N] {
-    let mut arrays = [[0.0; OCTAVES]; N];
-    for (array, noise) in arrays.iter_mut().zip(lanes::<S, N>(simd, point, scales)) {
-        noise.store_slice(array);
-    }
-    arrays
-}
-
-#[inline(never)]
-fn octaves<const N: usize>(level: Level, point: Vec3, scales: &[f64; OCTAVES]) -> [Octaves; N] {
-    dispatch!(level, simd => arrays(simd, point, scales))
-}
-
-fn weighted(values: Octaves, weights: &Octaves) -> f64 {
-    let terms: Octaves = std::array::from_fn(|i| values[i] * weights[i]);
-    let pairs: [f32; 4] = std::array::from_fn(|i| terms[i] + terms[i + 4]);
-    f64::from((pairs[0] + pairs[2]) + (pairs[1] + pairs[3]))
-}
-
-/// Noise from 0 to 1, at each scale.
-#[inline]
-fn ranged(point: Vec3, scales: &[f64; OCTAVES], generator: Generator) -> Octaves {
+fn ranged<S: Simd>(raw: f32x8<S>, generator: Generator) -> f32x8<S> {
     let (middle, gain) = match generator {
         Generator::Clipped => (0.487, 1.0),
         Generator::RangeCorrected => (0.508, 0.49),
         Generator::Perlin => (0.49, 0.56),
     };
-    let [raw] = octaves(Level::best(), point, scales);
-    raw.map(|raw| (middle + gain * raw).clamp(0.0, 1.0))
+    (raw * gain + middle).max(0.0).min(1.0)
 }
 
 /// Like `ranged`, but with the first generator's contrast whichever is chosen.
-#[inline]
-fn stretched(point: Vec3, scales: &[f64; OCTAVES], generator: Generator) -> Octaves {
+#[inline(always)]
+fn stretched<S: Simd>(raw: f32x8<S>, generator: Generator) -> f32x8<S> {
     let gain = if generator == Generator::Clipped { 1.0 } else { 2.0 };
-    ranged(point, scales, generator).map(|noise| 0.5 + gain * (noise - 0.5))
+    (ranged(raw, generator) - 0.5) * gain + 0.5
+}
+
+#[inline(always)]
+fn weighted<S: Simd>(octaves: f32x8<S>, weights: &Octaves) -> f64 {
+    f64::from((octaves * f32x8::from_slice(octaves.simd, weights)).reduce_sum())
 }
 
 /// From 0 to 1.
 pub fn scalar(point: Vec3, generator: Generator) -> f64 {
-    f64::from(ranged(point, &DOUBLING, generator)[0])
+    dispatch!(Level::best(), simd => {
+        let [raw] = lanes(simd, point, &DOUBLING);
+        f64::from(ranged(raw, generator)[0])
+    })
 }
 
 /// Three noises around 0.
 pub fn vector(point: Vec3) -> Vec3 {
-    octaves(Level::best(), point, &DOUBLING).map(|noise| f64::from(noise[0])).into()
+    vector_at(Level::best(), point)
+}
+
+fn vector_at(level: Level, point: Vec3) -> Vec3 {
+    dispatch!(level, simd => {
+        let [x, y, z] = lanes(simd, point, &DOUBLING);
+        Vec3::new(x[0].into(), y[0].into(), z[0].into())
+    })
 }
 
 pub fn granite(point: Vec3, generator: Generator) -> f64 {
     const WEIGHTS: Octaves = [1.0, 0.5, 0.25, 0.125, 0.0625, 0.031_25, 0.0, 0.0];
-    let noise = stretched(point * 4.0, &DOUBLING, generator);
-    weighted(noise.map(|noise| (noise - 0.5).abs().min(0.5)), &WEIGHTS)
+    dispatch!(Level::best(), simd => {
+        let [raw] = lanes(simd, point * 4.0, &DOUBLING);
+        weighted((stretched(raw, generator) - 0.5).abs().min(0.5), &WEIGHTS)
+    })
 }
 
 pub fn wrinkles(point: Vec3, generator: Generator) -> f64 {
-    weighted(stretched(point, &DOUBLING, generator).map(|n| n.clamp(0.0, 1.0)), &HALVING) / 2.0
+    dispatch!(Level::best(), simd => {
+        let [raw] = lanes(simd, point, &DOUBLING);
+        weighted(stretched(raw, generator).max(0.0).min(1.0), &HALVING) / 2.0
+    })
 }
 
 /// What `wrinkles` adds to a normal.
 pub fn creases(point: Vec3) -> Vec3 {
-    let noises = octaves(Level::best(), point, &DOUBLING);
-    noises.map(|noise| weighted(noise.map(f32::abs), &HALVING)).into()
+    dispatch!(Level::best(), simd => {
+        let [x, y, z] = lanes(simd, point, &DOUBLING);
+        Vec3::new(weighted(x.abs(), &HALVING), weighted(y.abs(), &HALVING), weighted(z.abs(), &HALVING))
+    })
 }
 
-/// Sums `pass(scales, weights)` over a turbulence's octaves.
+/// The first `OCTAVES` powers of `factor`, times `start`, by a short chain of products.
 #[inline(always)]
-fn passes<T: std::ops::Add<Output = T>>(
+fn powers(start: f64, factor: f64) -> [f64; OCTAVES] {
+    let square = factor * factor;
+    let low = [start, start * factor, start * square, start * factor * square];
+    std::array::from_fn(|i| if i < 4 { low[i] } else { low[i - 4] * (square * square) })
+}
+
+/// For each of `N` noises, the sum over a turbulence's octaves of `shape(noise)`.
+#[inline(always)]
+fn stirred<S: Simd, const N: usize>(
+    simd: S,
+    point: Vec3,
     turbulence: &Turbulence,
-    pass: impl Fn(&[f64; OCTAVES], &Octaves) -> T,
-) -> T {
-    let (mut scale, mut weight) = (1.0, 1.0);
-    let mut next = |count: usize| {
-        let (mut scales, mut weights) = ([0.0; OCTAVES], [0.0; OCTAVES]);
-        for octave in 0..OCTAVES {
-            (scales[octave], weights[octave]) = (scale, if octave < count { weight } else { 0.0 });
-            (scale, weight) = (scale * turbulence.lambda, weight * turbulence.omega as f32);
+    shape: impl Fn(f32x8<S>) -> f32x8<S>,
+) -> [f64; N] {
+    const PLACES: Octaves = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+    let (mut sums, mut scale, mut weight) = ([0.0; N], 1.0, 1.0);
+    for done in (0..turbulence.octaves).step_by(OCTAVES) {
+        let (scales, weights) =
+            (powers(scale, turbulence.lambda), powers(weight, turbulence.omega));
+        (scale, weight) =
+            (scales[OCTAVES - 1] * turbulence.lambda, weights[OCTAVES - 1] * turbulence.omega);
+        let wanted = f32x8::from_slice(simd, &PLACES).simd_lt((turbulence.octaves - done) as f32);
+        let weights = f32x8::from_slice(simd, &weights.map(|weight| weight as f32));
+        let weights = wanted.select(weights, f32x8::splat(simd, 0.0));
+        for (sum, noise) in sums.iter_mut().zip(lanes::<S, N>(simd, point, &scales)) {
+            *sum += f64::from((shape(noise) * weights).reduce_sum());
         }
-        pass(&scales, &weights)
-    };
-    let coarse = next(turbulence.octaves);
-    if turbulence.octaves > OCTAVES { coarse + next(turbulence.octaves - OCTAVES) } else { coarse }
+    }
+    sums
 }
 
 /// Around 1 with the default octaves; `turbulence.amount` is not applied.
 pub fn scalar_turbulence(point: Vec3, turbulence: &Turbulence, generator: Generator) -> f64 {
-    passes(turbulence, |scales, weights| weighted(stretched(point, scales, generator), weights))
+    let [sum] = dispatch!(Level::best(), simd => {
+        stirred(simd, point, turbulence, #[inline(always)] |raw| stretched(raw, generator))
+    });
+    sum
 }
 
 /// Around 0; `turbulence.amount` is not applied.
 pub fn vector_turbulence(point: Vec3, turbulence: &Turbulence) -> Vec3 {
-    passes(turbulence, |scales, weights| {
-        Vec3::from(octaves(Level::best(), point, scales).map(|noise| weighted(noise, weights)))
-    })
+    dispatch!(Level::best(), simd => stirred(simd, point, turbulence, #[inline(always)] |raw| raw))
+        .into()
 }
 
 /// Three random numbers from 0 to 1 that depend only on the unit cube which holds `point`.
@@ -217,8 +234,8 @@ mod tests {
     #[test]
     fn every_simd_level_gives_the_same_bits() {
         let point = Vec3::new(-1.37, 250.01, 0.6);
-        let best = octaves::<3>(Level::best(), point, &DOUBLING);
-        assert!(Level::all().into_iter().all(|level| octaves(level, point, &DOUBLING) == best));
+        let best = vector(point);
+        assert!(Level::all().into_iter().all(|level| vector_at(level, point) == best));
     }
 
     #[test]

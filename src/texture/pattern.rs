@@ -1,14 +1,13 @@
 //! The value of each pattern.
 
 use std::f64::consts::{PI, TAU};
-use std::sync::LazyLock;
 
 use nalgebra::Complex;
 
 use super::wave::{self, fraction, sine, triangle};
-use super::{Site, blocks, brightness, color_at, crackle, image, noise, warp};
+use super::{Site, blocks, brightness, color_at, crackle, image, noise, rings, warp};
 use crate::math::{Vec3, Vec4};
-use crate::scene::texture::{EscapeTime, Kind, Pattern, Slope, Trap, Wave};
+use crate::scene::texture::{EscapeTime, Kind, Pattern, Slope, Trap};
 
 /// Moves `point` by the pattern's own turbulence, which marble and wood use in other ways.
 #[inline]
@@ -74,15 +73,13 @@ pub fn value(pattern: &Pattern, point: Vec3, site: &Site) -> f64 {
         Kind::Quilted { controls } => quilt(point, *controls).abs().sum() / 3.0,
         Kind::Radial => 0.75 + point.x.atan2(point.z) / TAU,
         Kind::Ripples { sources } => {
-            0.5 + 0.5 * rings(point, &pattern.wave, *sources, false).map(|r| r.1).sum::<f64>()
+            0.5 + 0.5 * rings::sum(point, &pattern.wave, *sources, false).w
         }
         Kind::Slope(slope) => steepness(slope, point, site),
         Kind::Spherical => fading(point.norm()),
         Kind::Spiral1 { arms } => spiral(*arms),
         Kind::Spiral2 { arms } => triangle(point.xy().norm()) + triangle(spiral(*arms)),
-        Kind::Waves { sources } => {
-            0.5 + 0.2 * rings(point, &pattern.wave, *sources, true).map(|r| r.1).sum::<f64>()
-        }
+        Kind::Waves { sources } => 0.5 + 0.2 * rings::sum(point, &pattern.wave, *sources, true).w,
         Kind::Wood if is_calm(pattern) => point.xy().norm(),
         Kind::Wood => {
             let stirred = point + noise::vector_turbulence(point, &pattern.turbulence);
@@ -110,32 +107,6 @@ pub fn quilt(point: Vec3, [first, second]: [f64; 2]) -> Vec3 {
     let offset = point.map(|x| fraction(x) - 0.5);
     let (t, s) = (offset.norm(), 1.0 - offset.norm());
     offset * ((t * t * t + 3.0 * t * s * (s * first + t * second)) / 0.75f64.sqrt())
-}
-
-/// Where ripples start, on the unit sphere, and how closely their waves follow each other.
-static SOURCES: LazyLock<Vec<(Vec3, f64)>> = LazyLock::new(|| {
-    let source = |number: usize| {
-        let random = noise::of_cell(Vec3::x() * number as f64).add_scalar(-0.5);
-        // Steps of the golden ratio spread any number of frequencies evenly.
-        (random.normalize(), 0.12 + 0.9 * fraction(0.618_034 * number as f64 + 0.07))
-    };
-    (0..Kind::MAX_WAVE_SOURCES).map(source).collect()
-});
-
-/// For each source, the direction away from it and its share of the height at `point`.
-/// With `swell`, each has a frequency of its own, and long waves are higher.
-pub fn rings(
-    point: Vec3,
-    wave: &Wave,
-    sources: usize,
-    swell: bool,
-) -> impl Iterator<Item = (Vec3, f64)> {
-    SOURCES.iter().take(sources).map(move |&(center, frequency)| {
-        let frequency = if swell { frequency } else { 1.0 };
-        let distance = (point - center).norm().max(f64::EPSILON);
-        let height = sine(distance * wave.frequency * frequency + wave.phase);
-        ((point - center) * distance.recip(), height / (frequency * sources as f64))
-    })
 }
 
 fn steepness(slope: &Slope, point: Vec3, site: &Site) -> f64 {

@@ -7,9 +7,20 @@ use super::wave::{floor, fraction};
 use crate::math::{Vec2, Vec3};
 use crate::scene::texture::{BlackHole, Space, Turbulence, Unrolling, Warp};
 
-#[inline]
-pub fn apply(space: &Space, point: Vec3) -> Vec3 {
-    space.warps().iter().rev().fold(point, |point, warp| match warp {
+#[inline(always)]
+pub fn apply(space: &Space, mut point: Vec3) -> Vec3 {
+    for warp in space.warps().iter().rev() {
+        point = match warp {
+            Warp::Transform(transform) => transform.inverse_point(point),
+            _ => bend(warp, point),
+        };
+    }
+    point
+}
+
+#[inline(never)]
+fn bend(warp: &Warp, point: Vec3) -> Vec3 {
+    match warp {
         Warp::Transform(transform) => transform.inverse_point(point),
         Warp::Turbulence(turbulence) => stir(turbulence, point),
         Warp::Repeat { axis, width, offset, flip } => repeat(point, *axis, *width, offset, flip),
@@ -23,7 +34,7 @@ pub fn apply(space: &Space, point: Vec3) -> Vec3 {
                 + Vec3::new(u, -distance, v) * orientation.y
                 + Vec3::new(u, v, distance) * orientation.z
         }
-    })
+    }
 }
 
 pub fn stir(turbulence: &Turbulence, point: Vec3) -> Vec3 {

@@ -10,8 +10,10 @@ const PERIOD: f64 = 1.00001;
 /// `f64::floor` is a library call on x86-64 without SSE4.1, which a plain build assumes.
 #[inline]
 pub fn floor(x: f64) -> f64 {
-    let truncated = x as i64 as f64;
-    truncated - f64::from(truncated > x)
+    /// A sum with this has no bits left for a fraction.
+    const ROUNDING: f64 = 1.5 * (1u64 << 52) as f64;
+    let nearest = (x + ROUNDING) - ROUNDING;
+    nearest - if nearest > x { 1.0 } else { 0.0 }
 }
 
 /// From 0 up to 1, also for negative numbers.

@@ -78,6 +78,7 @@ impl<T> Map<T> {
 
     /// The entries on either side of `value`, and how far it is from the first to the second.
     /// At a key and beyond the ends there is only one entry.
+    #[inline(always)]
     pub fn around(&self, value: f64) -> (&T, Option<(&T, f64)>) {
         // Scenes do leave keys out of order, and then the first that is high enough counts.
         let last = self.entries.len() - 1;

@@ -86,11 +86,17 @@ impl Space {
         self.warps.insert(0, warp);
     }
 
-    /// All of the transforms without the warps, followed by `outer`.
-    pub fn placed(&self, outer: &Transform) -> Transform {
-        self.warps.iter().rev().fold(*outer, |outer, warp| match warp {
-            Warp::Transform(transform) => transform.then(&outer),
-            _ => outer,
+    /// The transforms without the warps, in the scene's order.
+    #[inline]
+    pub fn transforms(&self) -> impl DoubleEndedIterator<Item = &Transform> {
+        self.warps.iter().filter_map(|warp| match warp {
+            Warp::Transform(transform) => Some(transform),
+            _ => None,
         })
+    }
+
+    /// All of the transforms, followed by `outer`.
+    pub fn placed(&self, outer: &Transform) -> Transform {
+        self.transforms().rev().fold(*outer, |outer, transform| transform.then(&outer))
     }
 }
