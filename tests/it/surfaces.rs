@@ -95,7 +95,7 @@ fn a_face_of_a_mesh_keeps_its_own_texture() {
 #[test]
 fn an_orbit_trap_on_a_cut_face_follows_the_orbit() {
     // With c = 0 the orbit of a point at the radius r is r, r², r⁴.
-    let ball = "julia_fractal { 0 max_iteration 2 translate 0.4*y }";
+    let ball = "julia_fractal { 0 max_iteration 3 translate 0.4*y }";
     let trap = "pigment { orbit_trap color_map { Ramp } }";
     let radii = std::array::from_fn(|pixel| (pixel as f64 + 0.5) / 8.0);
     let expected = radii.map(|radius| (255.0 * radius.powi(4)).round() as u8);
