@@ -3,5 +3,6 @@
 mod command_line;
 mod ifs;
 mod meshes;
+mod quantum;
 mod sandbox;
 mod surfaces;
