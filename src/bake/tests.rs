@@ -84,9 +84,25 @@ fn a_pixel_shows_the_mean_tone_of_its_cells() {
             let sum: u64 = rows.flat_map(|row| &row[x * cells..][..cells]).sum();
             let point =
                 Vec3::new((x as f64 + 0.5) * width - 1.0, 1.0 - (y as f64 + 0.5) * width, 0.0);
+            if point.abs().xy().add_scalar(width / 2.0).norm() > 1.0 {
+                continue;
+            }
             let due = sum as f32 / (cells * cells) as f32 / most;
             assert!((painting.color(point, width).rgb.x - due).abs() < 1e-3, "{cells} at {x}, {y}");
         }
+    }
+}
+
+#[test]
+fn the_rim_of_a_disc_is_not_darkened() {
+    let (view, process) = (view(32), Process::new(Solid::Cube.detectors(), 0.1).unwrap());
+    let even = fractal(Chart::Stereographic, 500_000, None);
+    let even = Quantum { process, tone: Tone::LogLog, ..even };
+    let painting = painting(even, context(&view), &mut Cache::default());
+    for step in 0..100 {
+        let (sin, cos) = f64::from(step).sin_cos();
+        let gray = painting.color(Vec3::new(cos, sin, 0.0), 0.25).rgb.x;
+        assert!(gray > 0.65, "{gray} at the angle {step}");
     }
 }
 

@@ -30,12 +30,15 @@ struct Layer {
 impl Tones {
     pub fn new(grid: Grid, hits: &[f32], tone: Tone) -> Self {
         let curve = Curve::new(tone, hits.iter().copied());
-        let finest = Layer {
-            rows: grid.rows(),
-            columns: grid.columns(),
-            folded: grid.chart() == Chart::Spherical,
-            tones: hits.par_iter().with_min_len(1 << 14).map(|&hits| curve.tone(hits)).collect(),
-        };
+        let (rows, columns) = (grid.rows(), grid.columns());
+        let mut tones = vec![0.0; grid.cell_count()];
+        tones.par_chunks_mut(columns).with_min_len(16).enumerate().for_each(|(y, row)| {
+            // The empty cells around a disc would darken and fray its rim.
+            for (x, tone) in row.iter_mut().enumerate() {
+                *tone = curve.tone(hits[grid.nearest_on_sphere(y, x)]);
+            }
+        });
+        let finest = Layer { rows, columns, folded: grid.chart() == Chart::Spherical, tones };
         let coarser = |layer: &Layer| (layer.rows > 1).then(|| layer.halved());
         Self(std::iter::successors(Some(finest), coarser).collect())
     }

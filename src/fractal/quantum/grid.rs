@@ -119,6 +119,20 @@ impl Grid {
         self.has_discs() && self.hemisphere == Hemisphere::Both
     }
 
+    /// The number of this cell or, if none of it is within a disc's rim, of a near one that is.
+    #[inline]
+    pub fn nearest_on_sphere(self, row: usize, column: usize) -> usize {
+        let left = if column < self.rows() { 0 } else { self.rows() };
+        let radius = f64::from(self.rows) / 2.0;
+        let (x, y) = ((column - left) as f64 + 0.5 - radius, row as f64 + 0.5 - radius);
+        let (gap_x, gap_y) = ((x.abs() - 0.5).max(0.0), (y.abs() - 0.5).max(0.0));
+        if !self.has_discs() || gap_x * gap_x + gap_y * gap_y < radius * radius {
+            return row * self.columns() + column;
+        }
+        let inwards = (radius - 0.5) / (x * x + y * y).sqrt();
+        (radius + y * inwards) as usize * self.columns() + left + (radius + x * inwards) as usize
+    }
+
     /// Whether a panel shows the sphere as from inside.
     pub(super) fn is_mirrored(self) -> bool {
         self.has_discs() && self.hemisphere == Hemisphere::South
