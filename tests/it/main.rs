@@ -1,8 +1,11 @@
 //! Tests of the `qfs` command and library from outside. They share one binary, to link only once.
 
+mod animation;
 mod command_line;
 mod ifs;
 mod meshes;
+mod output_files;
 mod quantum;
 mod sandbox;
+mod splitting;
 mod surfaces;
