@@ -3,6 +3,7 @@
 use super::args::SceneArgs;
 use super::console::Console;
 use crate::job::{Failure, Report, Selection, counted};
+use crate::source::{Code, Record};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,6 +31,21 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
         Err(Failure::Diagnosed(report)) if args.json => {
             console.print_json(&report.records())?;
             Err(Failure::Diagnosed(Report { diagnostics: Vec::new(), ..report }))
+        }
+        // The file as a whole is at fault, and a reader of the array still has to hear of it.
+        Err(Failure::Input(text)) if args.json => {
+            let (message, help) =
+                text.split_once('\n').map_or((&*text, None), |(one, two)| (one, Some(two)));
+            console.print_json(&[Record {
+                severity: "error",
+                code: Code::File.name(),
+                message: message.to_owned(),
+                file: args.scene.path.display().to_string(),
+                line: 1,
+                column: 1,
+                help: help.map(str::to_owned),
+            }])?;
+            Err(Failure::Input(text))
         }
         Err(failure) => Err(failure),
     }

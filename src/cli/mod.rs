@@ -24,12 +24,13 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ErrorKind};
 use clap::{ArgMatches, Args, FromArgMatches, Subcommand};
 
 use args::RenderArgs;
 use console::Console;
 
-use crate::job::Failure;
+use crate::job::{Failure, Report};
 use crate::simd::Level;
 use crate::source::did_you_mean;
 
@@ -86,11 +87,17 @@ pub fn main() -> ExitCode {
     let Err(failure) = result else { return ExitCode::SUCCESS };
     console.failure(&failure);
     ExitCode::from(match failure {
+        Failure::Diagnosed(report) if blames_definition(&report) => 2,
         Failure::Diagnosed(_) | Failure::Input(_) => 1,
         Failure::Usage(_) => 2,
         Failure::System(_) | Failure::Write(_) => 3,
         Failure::Interrupted(_) => signals::exit_status(),
     })
+}
+
+/// A fault inside a `-D` is one of the command line.
+fn blames_definition(report: &Report) -> bool {
+    report.records().iter().any(|record| record.severity == "error" && record.file == "-D")
 }
 
 /// Also gives what any of POV-Ray's switches were read as. Ends the process for `--help`.
@@ -123,7 +130,32 @@ fn parse(mut words: Vec<OsString>) -> Result<(ArgMatches, Option<String>), Failu
             .is_some_and(|option| option.get_action().takes_values())
     };
     let habits::Translation { words, note } = habits::translate(words, takes_value)?;
-    Ok((interface.get_matches_from(std::iter::once("qfs".into()).chain(words)), note))
+    match interface.try_get_matches_from(std::iter::once("qfs".into()).chain(words)) {
+        Ok(matches) => Ok((matches, note)),
+        Err(error) => Err(Failure::Usage(plainer(&error).unwrap_or_else(|| error.exit()))),
+    }
+}
+
+/// Better words for the mistakes at which clap's own would mislead.
+fn plainer(error: &clap::Error) -> Option<String> {
+    let word = |kind| error.get(kind).map(ToString::to_string);
+    let (word, help) = match error.kind() {
+        ErrorKind::ArgumentConflict => (
+            word(ContextKind::InvalidSubcommand)?,
+            "qfs takes one scene; a command such as `check` comes first, and an output follows -o",
+        ),
+        ErrorKind::UnknownArgument => {
+            let word = word(ContextKind::InvalidArg)?;
+            let help = match word.as_str() {
+                "--width" | "--height" | "--resolution" | "-w" | "-s" => "write --size 800x600",
+                "--antialias" | "--samples" => "write --aa 3",
+                _ => return None,
+            };
+            (word, help)
+        }
+        _ => return None,
+    };
+    Some(format!("`{word}` is not expected here\n{help}"))
 }
 
 fn run(matches: &ArgMatches, console: &Console) -> Result<(), Failure> {

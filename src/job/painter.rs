@@ -8,11 +8,13 @@ use super::{Failure, Observer, Reel, Shot, Stamp, proceed};
 use crate::bake;
 use crate::output::{DepthScale, Header, depth_picture, normal_picture};
 use crate::render::{self, Film, Format, Renderer};
-use crate::scene::{Region, Size};
+use crate::scene::{Region, Scene, Size, View};
+use crate::stage::Framing;
 
 const DEFAULT_ANTIALIAS: u32 = 3;
-/// The frames, and the rows of each, that set the scale of a depth picture.
-const DEPTH_PROBES: (u32, u32) = (5, 48);
+/// The scale of a depth picture comes from so many frames, drawn this small.
+const PROBED_FRAMES: u32 = 8;
+const PROBE_SIDE: u32 = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pass {
@@ -74,6 +76,13 @@ impl<'a> Painter<'a> {
         self.look.format
     }
 
+    /// The bands of the region that can be drawn apart with no work done twice.
+    pub fn strips(&mut self) -> Result<Vec<Region>, Failure> {
+        // They do not depend on the objects, which may take long to set up.
+        let view = View { camera: Framing::default().camera(self.reel.size), size: self.reel.size };
+        Ok(self.renderer(&Shot { number: 1, scene: &Scene::studio(), view })?.strips(self.region))
+    }
+
     /// What the file of frame `number` says of itself.
     pub fn stamp(&self, number: u32) -> Stamp {
         let Self { reel, look, options, .. } = self;
@@ -118,7 +127,10 @@ impl<'a> Painter<'a> {
         let cancel = self.reel.cancel();
         let renderer = Renderer::new(shot.scene, &shot.view, self.options, &mut self.cache, cancel);
         proceed(cancel)?;
-        Ok(renderer?)
+        renderer.map_err(|error| match self.reel.is_animation() {
+            true => Failure::Input(format!("in frame {}: {error}", shot.number)),
+            false => error.into(),
+        })
     }
 
     fn finish(&mut self) -> Result<Finish, Failure> {
@@ -134,12 +146,13 @@ impl<'a> Painter<'a> {
     /// Taken from the whole picture and the whole animation, so that all their parts agree.
     fn depth_scale(&mut self) -> Result<DepthScale, Failure> {
         let (reel, mut depths) = (self.reel, Vec::new());
-        let frames: Vec<_> = spread(reel.frame_count(), DEPTH_PROBES.0).map(|at| at + 1).collect();
-        reel.shots(&|number| frames.contains(&number), &mut |shot| {
-            let renderer = self.renderer(&shot)?;
-            for y in spread(reel.size.height, DEPTH_PROBES.1) {
-                depths.extend(renderer.draw(Region { y, height: 1, ..reel.size.whole() }).floats());
-            }
+        let frames: Vec<_> = spread(reel.frame_count(), PROBED_FRAMES).map(|at| at + 1).collect();
+        let Size { width, height } = reel.size;
+        let step = width.max(height).div_ceil(PROBE_SIDE);
+        let size = Size { width: width.div_ceil(step), height: height.div_ceil(step) };
+        reel.shots(&|number| frames.contains(&number), &mut |mut shot| {
+            shot.view.size = size;
+            depths.extend(self.renderer(&shot)?.draw(size.whole()).floats());
             Ok(())
         })?;
         Ok(DepthScale::of(depths))

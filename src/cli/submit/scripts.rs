@@ -110,10 +110,11 @@ fn render_commands(
                 path_word(pattern)?
             )
         }
-        Cut::Bands(Region { x, y, width, height }, folder) => format!(
-            "top=$(({y} + task * {height} / {count}))\n\
-             rows=$(({y} + (task + 1) * {height} / {count} - top))\n\
-             exec {command} \\\n    --region \"{x},$top,{width},$rows\" -o {}/\"$task.png\"\n",
+        Cut::Bands { region: Region { x, width, .. }, edges, folder } => format!(
+            "# Each task draws the rows from one of these edges to the next.\n\
+             set -- {}\nshift \"$task\"\n\
+             exec {command} \\\n    --region \"{x},$1,{width},$(($2 - $1))\" -o {}/\"$task.png\"\n",
+            edges.iter().map(u32::to_string).collect::<Vec<_>>().join(" "),
             path_word(folder)?
         ),
     };

@@ -30,8 +30,8 @@ pub struct Work {
 pub enum Cut {
     /// Each task takes a shard of the frames, and writes them by this pattern.
     Shards(PathBuf),
-    /// Each task takes a band of this region's rows, and writes it into this folder.
-    Bands(Region, PathBuf),
+    /// Each task takes the region's rows from one edge to the next, and writes them into the folder.
+    Bands { region: Region, edges: Vec<u32>, folder: PathBuf },
 }
 
 pub struct Piece {
@@ -51,11 +51,15 @@ impl Work {
         let (look, needs_join) = splittable(plan, reel)?;
         let Plan { destination, region, numbers, path, .. } = plan;
         let stamp = |number| Painter::new(reel, look, *region).stamp(number);
+        let edges = match reel.is_animation() {
+            true => Vec::new(),
+            false => band_edges(&Painter::new(reel, look, *region).strips()?, *region, jobs),
+        };
         let count = jobs.min(if reel.is_animation() { reel.frame_count() } else { region.height });
 
         // Parts of an earlier version of the scene stay apart, and are neither used nor lost.
         let Stamp { scene, size, .. } = stamp(1);
-        let layout = if reel.is_animation() { numbers.as_slice() } else { &[count] };
+        let layout = if reel.is_animation() { numbers } else { &edges };
         let identity = format!("{scene} {size:?} {:?} {layout:?}", stamp(1).region);
         let identity = format!("{:016x}", digest(identity.as_bytes()));
         let folder = PathBuf::from(format!("{}.parts", path.to_string_lossy().replace('#', "N")));
@@ -71,14 +75,13 @@ impl Work {
             }
             Cut::Shards(pattern)
         } else {
-            let top =
-                |task: u64| region.y + (task * u64::from(region.height) / u64::from(count)) as u32;
-            for (task, pieces) in (0..).zip(&mut tasks) {
-                let band = Region { y: top(task), height: top(task + 1) - top(task), ..*region };
+            for (task, pieces) in tasks.iter_mut().enumerate() {
+                let band =
+                    Region { y: edges[task], height: edges[task + 1] - edges[task], ..*region };
                 let stamp = stamp(1).with_region(band);
                 pieces.push(Piece { path: parts.join(format!("{task}.png")), stamp });
             }
-            Cut::Bands(*region, parts.clone())
+            Cut::Bands { region: *region, edges, folder: parts.clone() }
         };
         let join = needs_join.then(|| Join {
             parts,
@@ -162,6 +165,18 @@ impl Work {
     }
 }
 
+/// The rows at which `region` is cut for `jobs` tasks, its top and bottom included. Cuts fall
+/// between `strips` if there are enough of those.
+fn band_edges(strips: &[Region], region: Region, jobs: u32) -> Vec<u32> {
+    let bottom = region.y + region.height;
+    let tops: Vec<u32> = match strips.len() >= jobs as usize {
+        true => strips.iter().map(|strip| strip.y).collect(),
+        false => (region.y..bottom).collect(),
+    };
+    let count = tops.len().min(jobs as usize);
+    (0..count).map(|task| tops[task * tops.len() / count]).chain([bottom]).collect()
+}
+
 /// How the parts look, and whether they have to be joined.
 fn splittable(plan: &Plan, reel: &Reel) -> Result<(Look, bool), Failure> {
     match plan.product {
@@ -173,5 +188,19 @@ fn splittable(plan: &Plan, reel: &Reel) -> Result<(Look, bool), Failure> {
              submit makes a still as .png or .jpg, and an animation as a movie or numbered pictures",
             plan.path.display()
         ))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bands_follow_the_strips_while_there_are_enough() {
+        let band = |y, height| Region { x: 0, y, width: 9, height };
+        let (strips, region) = ([band(3, 1), band(4, 4), band(8, 4), band(12, 3)], band(3, 12));
+        assert_eq!(band_edges(&strips, region, 2), [3, 8, 15]);
+        assert_eq!(band_edges(&strips, region, 6), [3, 5, 7, 9, 11, 13, 15]);
+        assert!(band_edges(&strips, region, 99).into_iter().eq(3..=15));
     }
 }
