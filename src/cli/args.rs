@@ -170,10 +170,8 @@ pub enum PassName {
 
 #[derive(Args, Clone)]
 pub struct RenderArgs {
-    /// The file to write; #### stands for the frame number [default: SCENE.png, or .gif]
-    ///
-    /// The extension picks the format: png, jpg, exr or npy for a picture; gif, apng, mp4 or webm
-    /// for a movie; csv for points; svg for paths; stl, ply or glb for a mesh.
+    /// The file to write: png, jpg, exr, npy; gif, apng, mp4, webm; csv, svg; stl, ply or glb.
+    /// In its name, #### stands for the frame number [default: SCENE.png, or .gif for an animation]
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
 

@@ -56,7 +56,7 @@ pub fn translate(
     // Alone, `-D` turns POV-Ray's window off.
     let is_display = |at: usize| {
         let defines = |next: &&str| {
-            next.contains('=') && !next.starts_with(['+', '-']) && from_ini(next).is_none()
+            next.contains('=') && !next.starts_with(['+', '-']) && declaration(next).is_none()
         };
         texts[at] == "-D" && !texts.get(at + 1).is_some_and(defines)
     };
@@ -226,7 +226,7 @@ mod tests {
                 "a.pov +KFF9 +KF2 +SF3 +KC +Ob.png",
                 "a.pov --frames 9 --clock 0..2 --only 3- -o b.png --cyclic",
             ),
-            ("a.pov -D Width=8 Height=6 Declare=N=2 -D M=3", "a.pov -D M=3 -D N=2 --size 8x6"),
+            ("a.pov Width=8 Height=6 -D Declare=N=2 -D M=3", "a.pov -D M=3 -D N=2 --size 8x6"),
             ("-Ia.pov -W8 -H6 -o b.png", "-o b.png a.pov --size 8x6"),
         ] {
             assert_eq!(read(habit).unwrap(), ours);

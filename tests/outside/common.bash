@@ -3,7 +3,7 @@ set -euo pipefail
 
 qfs=$(realpath "$1")
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+trap 'jobs -pr | xargs --no-run-if-empty kill; rm -rf "$scratch"' EXIT
 cd "$scratch"
 
 fail() {

@@ -4,6 +4,7 @@
 source "$(dirname "$0")/common.bash"
 
 cat >scene.qfs <<'END'
+camera { location <0, 1, -3.5> look_at 0 }
 julia_fractal { <-0.083, 0, -0.83, -0.025> max_iteration 6 slice <0, 0, 0, 1>, clock / 2 pigment { rgb <1, 0.3, 0.1> } }
 END
 film=(scene.qfs --size 161x121 --frames 8 --fps 25)

@@ -54,6 +54,10 @@ slurmd -D -N node &>slurmd.log &
 daemons+=($!)
 trap stop EXIT
 eventually node_is_idle
+mapfile -t ports < <(sed -n 's/^Slurm.*Port=//p' "$SLURM_CONF")
+for port in "${ports[@]}"; do
+    grep -qi " 0100007F:$(printf %04x "$port") 0*:0000 " /proc/net/tcp || fail "port $port is not on loopback"
+done
 
 # Nothing in these names may be taken for shell code or for one of Slurm's patterns.
 awkward="it's a \"café\" \$(touch hacked) 100%j"
@@ -80,7 +84,7 @@ grep -qF '`touch hacked`; $HOME' "a poster.png.parts/task-3.log" || fail "-D did
 
 echo "a task is killed"
 film=("${look[@]}" --frames 7 --clock 0..0.6 -o "a film.gif")
-parts="a film.gif.parts/$("$qfs" submit "${film[@]}" --dry-run | grep -om1 'parts/[0-9a-f]*' | cut -d/ -f2)"
+parts="a film.gif.parts/$("$qfs" submit "${film[@]}" --dry-run --quiet | grep -om1 'parts/[0-9a-f]\{16\}' | cut -d/ -f2)"
 mkdir -p "$parts"
 # Task 1 finishes frame 2, and then waits for ever for a reader of frame 5.
 mkfifo "$parts/0005.png"
