@@ -9,7 +9,7 @@ use std::thread::JoinHandle;
 use super::{Movie, MovieHeader, MovieKind};
 
 /// Both are near the quickest settings that still show no blocks in smooth shading.
-const H264: &str = "-c:v libx264 -preset veryfast -crf 16 -movflags +faststart -f mp4";
+const H264: &str = "-c:v libx264 -preset superfast -crf 17 -movflags +faststart -f mp4";
 const VP9: &str = "-c:v libvpx-vp9 -deadline realtime -cpu-used 7 -row-mt 1 -crf 20 -b:v 0 -f webm";
 const COLORS: &str =
     "-color_range tv -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1";
