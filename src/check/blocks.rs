@@ -41,7 +41,6 @@ impl<'a> Checker<'a> {
             Kind::Directive(directive) => {
                 run.take();
                 self.directive(directive, atom.span, run, place);
-                run.is_loose |= self.may_continue(run.rest) && !run.eat(Punct::Semicolon);
             }
             Kind::Fault(fault) => {
                 run.take();
@@ -102,6 +101,9 @@ impl<'a> Checker<'a> {
             .is_none_or(|(block, filled)| block.wanted(filled).is_some());
         match (item, known) {
             (Some(item), None) => self.item(item, run, place),
+            (Some(item), Some(_)) if item.block.is_some() && run.second_is(Bracket::Curly) => {
+                self.item(item, run, place)
+            }
             (Some(item), Some(known)) if known.types == Type::FLOAT && !lacks_value => {
                 self.item(item, run, place)
             }
@@ -117,7 +119,13 @@ impl<'a> Checker<'a> {
                 });
                 match place.block {
                     _ if is_block || is_builtin => self.bare_value(atom.span, run, place),
-                    None if word.is_some() => {}
+                    // The word means several things, so its braces cannot be judged.
+                    None if word.is_some() => {
+                        run.take();
+                        if let Some(atoms) = run.group(Bracket::Curly) {
+                            self.skim(atoms);
+                        }
+                    }
                     None => self.bare_value(atom.span, run, place),
                     Some(block) => self.unknown_item(block, symbol, run),
                 }
@@ -138,13 +146,16 @@ impl<'a> Checker<'a> {
     }
 
     fn bare_value(&mut self, start: Span, run: &mut Cursor<'a>, place: &mut Place) {
+        // An object goes on from nothing, so where a block holds objects it ends the doubt.
+        let holds_objects =
+            place.block.and_then(|it| it.rest).is_some_and(|it| it.accepts(Type::OBJECT));
+        if holds_objects && run.peek().is_some_and(|atom| self.foresee(atom) == Type::OBJECT) {
+            run.is_loose = false;
+        }
         let found = self.value(run);
         let Some(mut block) = place.block else { return };
         if run.is_loose || !found.is_single() {
-            // An object of unknown origin may make the block a copy, whose items are the general ones.
             place.filled = None;
-            run.is_loose &= !(found.types == Type::OBJECT
-                && block.rest.is_some_and(|it| it.accepts(Type::OBJECT)));
             return;
         }
         if place.filled.unwrap_or(0) == 0 && !place.has_item && block.can_copy(found.types) {

@@ -58,7 +58,10 @@ impl<'a> Checker<'a> {
                 self.repeated(body, run, place);
             }
             Directive::Include => self.include(span, run, place),
-            Directive::Version => self.operand_of("#version", &float("version"), span, run),
+            Directive::Version => {
+                self.operand_of("#version", &float("version"), span, run);
+                run.eat(Punct::Semicolon);
+            }
             Directive::Default => self.braces(&schema::textures::DEFAULT, span, run),
             Directive::Debug | Directive::Warning | Directive::Error => {
                 self.operand_of(&self.library.text(span), &string("text"), span, run);
@@ -121,7 +124,8 @@ impl<'a> Checker<'a> {
         if !is_element {
             self.declare(name, Known::value(types));
         }
-        run.is_loose = was_loose | (!run.eat(Punct::Semicolon) && run.is_loose);
+        let is_closed = run.eat(Punct::Semicolon);
+        run.is_loose = was_loose | if is_closed { may_continue(run.rest) } else { run.is_loose };
     }
 
     fn operand_of(&mut self, owner: &str, param: &Param, span: Span, run: &mut Cursor<'a>) {
@@ -161,17 +165,12 @@ impl<'a> Checker<'a> {
         place: &mut Place,
     ) {
         let (mut inner, mut inner_place) = (Cursor::loose(atoms), start.1);
-        inner.is_loose = start.0.is_loose || self.may_continue(atoms);
+        inner.is_loose = start.0.is_loose || may_continue(atoms);
         let mark = self.names.open_branch();
         self.items(&mut inner, &mut inner_place);
         self.names.close_branch(mark);
-        run.is_loose |= inner.is_loose || self.may_continue(run.rest);
+        run.is_loose |= inner.is_loose || may_continue(run.rest);
         place.filled = place.filled.filter(|_| inner_place.filled == start.1.filled);
-    }
-
-    /// Whether atoms start with a sign that may go on from an expression before a directive.
-    pub(super) fn may_continue(&self, atoms: &[Atom]) -> bool {
-        atoms.first().and_then(Atom::punct).is_some_and(|punct| punct != Punct::Less)
     }
 
     fn repeated(&mut self, body: &'a [Atom], run: &mut Cursor<'a>, place: &mut Place) {
@@ -198,4 +197,9 @@ impl<'a> Checker<'a> {
         }
         (run.is_loose, place.filled) = (true, None);
     }
+}
+
+/// Whether atoms start with a sign that may go on from an expression before a directive.
+fn may_continue(atoms: &[Atom]) -> bool {
+    atoms.first().and_then(Atom::punct).is_some_and(|punct| punct != Punct::Less)
 }

@@ -161,7 +161,7 @@ impl<'a> Checker<'a> {
                         self.report(|it| faults::unknown_component(&it.library.word(symbol), span));
                     }
                 }
-                None => _ = self.expected("a component, such as `x`,", run),
+                None => _ = self.expected("a component", run),
             }
             found = Found::of(Type::FLOAT);
         }
@@ -258,7 +258,10 @@ impl<'a> Checker<'a> {
     }
 
     fn word(&mut self, name: Name, run: &mut Cursor<'a>) -> Found {
-        let word = VOCABULARY.get(name.symbol).filter(|_| self.names.get(name.symbol).is_none());
+        let has_braces = run.peek().is_some_and(|next| next.inside(Bracket::Curly).is_some());
+        let word = VOCABULARY.get(name.symbol).filter(|word| {
+            has_braces && word.block.is_some() || self.names.get(name.symbol).is_none()
+        });
         match word.map(|word| (word.builtin, word.block)) {
             Some((Some(builtin), _)) => self.builtin(builtin, name.span, run),
             Some((_, Some(block))) => {

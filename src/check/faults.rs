@@ -24,7 +24,14 @@ pub fn expected(library: &Library, wanted: &str, found: Option<&Atom>, last: Spa
         Some(Atom { kind: Kind::Fault(fault), .. }) => fault.clone(),
         Some(atom) => {
             let message = format!("expected {wanted}, found {}", describe(library, atom));
-            Diagnostic::error(Code::Syntax, atom.span, message)
+            let help = match library.text(last.to(atom.span)).as_str() {
+                "==" => Some("one `=` compares"),
+                "&&" => Some("one `&` means and"),
+                "||" => Some("one `|` means or"),
+                "**" => Some("write a power as `pow(A, B)`"),
+                _ => None,
+            };
+            Diagnostic::error(Code::Syntax, atom.span, message).maybe_help(help.map(str::to_owned))
         }
         None => Diagnostic::error(Code::Syntax, last, format!("expected {wanted} after this")),
     }
@@ -70,7 +77,7 @@ pub fn wrong_operand(operator: &str, found: Type, span: Span) -> Diagnostic {
 }
 
 pub fn missing(owner: &str, param: &Param, span: Span) -> Diagnostic {
-    let message = format!("`{owner}` needs {} for its {}", param.expected(), param.name);
+    let message = format!("`{owner}` needs {} as its `{}`", param.expected(), param.name);
     Diagnostic::error(Code::Missing, span, message)
 }
 
@@ -165,7 +172,9 @@ pub fn unknown_item(block: &Block, word: &str, span: Span, declared: &[String]) 
     let near = did_you_mean(word, items.chain(values.map(|value| value.word)));
     let known =
         VOCABULARY.find(word).filter(|known| !known.items.is_empty() || known.block.is_some());
-    if known.is_none() && near.is_none() && word.starts_with(|first: char| !first.is_lowercase()) {
+    let lower = VOCABULARY.find(&word.to_lowercase());
+    let is_miscased = lower.is_some_and(|it| it.item_of(block).is_some() || it.block.is_some());
+    if !is_miscased && word.starts_with(|first: char| !first.is_lowercase()) {
         return unknown_name(word, span, declared);
     }
     let home = known.and_then(|known| {
@@ -210,6 +219,12 @@ pub fn stray_value(block: &Block, found: Type, span: Span) -> Diagnostic {
 pub fn unsupported(word: &str, help: &str, span: Span) -> Diagnostic {
     Diagnostic::error(Code::Unsupported, span, format!("`{word}` is not supported"))
         .maybe_help((!help.is_empty()).then(|| help.to_owned()))
+}
+
+pub fn unsupported_item(block: &Block, item: &Item, span: Span) -> Diagnostic {
+    let mut fault = unsupported(item.word, item.help, span);
+    fault.message += &format!(" in {}", place(block));
+    fault
 }
 
 pub fn repeated(item: &Item, span: Span, earlier: (&Item, Span)) -> Diagnostic {

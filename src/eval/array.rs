@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::Result;
 use super::context::over_limit;
 use super::machine::Machine;
-use super::names::Place;
+use super::names::{Meaning, Reference};
 use super::value::{EPSILON, Value};
 use crate::check::faults;
 use crate::schema::Type;
@@ -81,7 +81,7 @@ impl Array {
 }
 
 impl Value {
-    fn lookup(&self, indices: &[(f64, Span)]) -> Result<Option<&Self>> {
+    pub fn lookup(&self, indices: &[(f64, Span)]) -> Result<Option<&Self>> {
         match (self, indices) {
             (_, []) => Ok(Some(self)),
             (Self::Array(array), _) => {
@@ -127,7 +127,7 @@ impl Machine<'_> {
     pub fn indices(&mut self) -> Result<Indices> {
         let mut indices = Indices::new();
         while let Some(atoms) = self.adjacent(Bracket::Square) {
-            indices.push((self.within(atoms, |machine| machine.condition("[...]"))?, self.last));
+            indices.push((self.number_in(atoms, "[...]")?, self.last));
         }
         Ok(indices)
     }
@@ -136,24 +136,24 @@ impl Machine<'_> {
         array.lookup(indices)?.cloned().ok_or_else(|| unset(name.span.to(self.last)))
     }
 
-    pub fn set_element(
-        &mut self,
-        name: Name,
-        place: Place,
-        indices: &Indices,
-        value: Value,
-    ) -> Result<()> {
-        let Some(array) = self.names.at_mut(place) else {
+    /// Sets a name or an element; `span` is that of the name.
+    pub fn assign(&mut self, target: &Reference, value: Value, span: Span) -> Result<()> {
+        let Reference { place, indices } = target;
+        if indices.is_empty() {
+            self.names.set(*place, Meaning::Value(value));
+            return Ok(());
+        }
+        let Some(array) = self.names.at_mut(*place) else {
             return Err(faults::unknown_name(
-                &self.cx.library.word(name.symbol),
-                name.span,
+                &self.cx.library.word(place.symbol),
+                span,
                 &self.declared(),
             ));
         };
         let mut copied = 0;
         array.store(indices, value, &mut copied)?;
-        self.make_room(0.0, name.span)?;
-        self.charge(copied as u64 / 16, name.span)
+        self.make_room(0.0, span)?;
+        self.charge(copied as u64 / 16, span)
     }
 
     fn make_room(&self, count: f64, span: Span) -> Result<()> {

@@ -7,7 +7,7 @@ use super::Result;
 use super::blocks::object::Assembly;
 use super::body::Arg;
 use super::machine::Machine;
-use super::names::{Meaning, Place};
+use super::names::Reference;
 use super::text;
 use super::value::{Value, is_true};
 use crate::check::faults;
@@ -60,14 +60,14 @@ impl Machine<'_> {
     }
 
     /// Returns the name that `trace` is to set.
-    fn arguments(&mut self, builtin: &Builtin, args: &mut Args) -> Result<Option<Place>> {
+    fn arguments(&mut self, builtin: &Builtin, args: &mut Args) -> Result<Option<Reference>> {
         let (params, mut output) = (builtin.params, None);
         // Without commas, `<` could be a comparison or the next vector.
         let compares = params.iter().all(|param| param.types == Type::FLOAT);
         while let Some(atom) = self.peek()? {
             let param = params.get(args.len()).or(params.last().filter(|last| last.is_repeated));
             if builtin.word == "trace" && args.len() == 3 {
-                output = Some(self.reference().ok_or_else(|| self.expected("a declared name"))?);
+                output = Some(self.reference()?.ok_or_else(|| self.expected("a declared name"))?);
                 args.push(Arg { value: Value::Float(0.0), span: atom.span });
             } else {
                 let (value, span) =
@@ -190,7 +190,7 @@ impl Machine<'_> {
     }
 
     /// The functions that look at an object.
-    fn probe(&mut self, word: &str, args: &[Arg], output: Option<Place>) -> Result<Value> {
+    fn probe(&mut self, word: &str, args: &[Arg], output: Option<Reference>) -> Result<Value> {
         let span = args[0].span;
         if let Value::Made(made) = &args[0].value
             && let Err(fault) = &made.content
@@ -212,9 +212,9 @@ impl Machine<'_> {
                 }
                 let ray = Ray { origin: args[1].vec3(), direction: args[2].vec3().normalize() };
                 let contact = assembly.world(cx).cast(&[ray], FAR)[0];
-                if let Some(place) = output {
+                if let Some(target) = output {
                     let normal = contact.map_or(Vec3::zeros(), |contact| contact.normal);
-                    self.names.set(place, Meaning::Value(Value::vector(normal.as_slice())));
+                    self.assign(&target, Value::vector(normal.as_slice()), span)?;
                 }
                 contact.map_or(Vec3::zeros(), |contact| ray.at(contact.t))
             }
@@ -224,6 +224,7 @@ impl Machine<'_> {
                     .map(|it| it.clamp(-FAR, FAR)),
             },
         };
-        Ok(Value::vector(vector.as_slice()))
+        // Adding 0 keeps `str` from printing -0.
+        Ok(Value::vector(vector.add_scalar(0.0).as_slice()))
     }
 }

@@ -3,7 +3,7 @@
 use super::Result;
 use super::blocks::textures;
 use super::machine::{Inner, Machine};
-use super::names::{Meaning, Names, Place};
+use super::names::{Meaning, Names, Reference};
 use super::value::{EPSILON, Value, is_true};
 use crate::check::faults;
 use crate::schema::{self, VOCABULARY};
@@ -17,8 +17,18 @@ pub const MAX_CALLS: usize = 1000;
 
 impl<'a> Machine<'a> {
     /// Runs the next atom, which is a directive, a macro's name or a fault.
+    #[inline]
     pub fn perform(&mut self, atom: &'a Atom) -> Result<()> {
         self.take();
+        if let Some(Directive::Declare { name, local }) = atom.directive()
+            && self.declare_quickly(*name, *local).is_some()
+        {
+            return Ok(());
+        }
+        self.nested(|machine| machine.perform_taken(atom))
+    }
+
+    fn perform_taken(&mut self, atom: &'a Atom) -> Result<()> {
         match &atom.kind {
             Kind::Directive(directive) => self.directive(directive, atom.span),
             Kind::Fault(fault) => Err(fault.clone()),
@@ -49,7 +59,7 @@ impl<'a> Machine<'a> {
                 }
             }
             Directive::Switch { value, clauses } => {
-                let value = self.header(value, |machine| machine.condition("#switch"))?;
+                let value = self.test(value, "#switch")?;
                 if let Some([chosen, later @ ..]) = self.choose(clauses, value)? {
                     self.begin(Inner::Clause(later), &chosen.body, span);
                 }
@@ -107,8 +117,7 @@ impl<'a> Machine<'a> {
                 Some(&*next.body)
             }
             Inner::While(Loop { header, body }) => {
-                is_true(self.header(header, |machine| machine.condition("#while"))?)
-                    .then_some(&**body)
+                is_true(self.test(header, "#while")?).then_some(&**body)
             }
             Inner::For { body, counter, end, step } => {
                 let Some(Value::Float(number)) = self.names.at_mut(counter) else {
@@ -151,24 +160,36 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// Does a declaration that only changes a number by plain arithmetic.
+    #[inline]
+    fn declare_quickly(&mut self, name: Name, is_local: bool) -> Option<()> {
+        let mut atoms = self.rest;
+        atoms.split_off_first().filter(|atom| atom.punct() == Some(Punct::Equal))?;
+        let number = self.names.quick(&mut atoms, Punct::SUM)?;
+        let end = atoms.split_off_first().filter(|atom| atom.punct() == Some(Punct::Semicolon))?;
+        if self.defines.iter().any(|define| define.replaces == Some(name.span)) {
+            return None;
+        }
+        *self.names.number_mut(name.symbol, is_local)? = number;
+        (self.rest, self.last) = (atoms, end.span);
+        Some(())
+    }
+
     fn declare(&mut self, name: Name, is_local: bool) -> Result<()> {
         self.check_free(name)?;
         self.fenced(|machine| {
             let indices = machine.indices()?;
-            let place = match is_local && indices.is_empty() {
+            let mut target = match is_local && indices.is_empty() {
                 true => machine.names.local(name.symbol),
                 false => machine.names.visible(name.symbol),
             };
+            target.indices.extend(indices);
             machine.expect(Punct::Equal, "`=`")?;
             let mut value = machine.declared_value()?;
             if let Some(define) = machine.defines.iter().find(|it| it.replaces == Some(name.span)) {
                 value = machine.defined_value(define)?;
             }
-            if indices.is_empty() {
-                machine.names.set(place, Meaning::Value(value));
-            } else {
-                machine.set_element(name, place, &indices, value)?;
-            }
+            machine.assign(&target, value, name.span)?;
             machine.eat(Punct::Semicolon).map(drop)
         })
     }
@@ -184,16 +205,20 @@ impl<'a> Machine<'a> {
         self.within(&group.atoms, read)
     }
 
+    #[inline]
+    fn test(&mut self, group: &'a Group, owner: &str) -> Result<f64> {
+        self.last = group.span;
+        self.number_in(&group.atoms, owner)
+    }
+
     /// The branches from the first whose test holds. `value` is that of a `#switch`.
     fn choose(&mut self, branches: &'a [Branch], value: f64) -> Result<Option<&'a [Branch]>> {
         for (index, branch) in branches.iter().enumerate() {
             let holds = match &branch.test {
-                Test::True(group) => is_true(self.header(group, |it| it.condition("#if"))?),
+                Test::True(group) => is_true(self.test(group, "#if")?),
                 Test::Defined(group) => self.header(group, Self::is_defined)?,
                 Test::Undefined(group) => !self.header(group, Self::is_defined)?,
-                Test::Case(group) => {
-                    !is_true(value - self.header(group, |it| it.condition("#case"))?)
-                }
+                Test::Case(group) => !is_true(value - self.test(group, "#case")?),
                 Test::Range(group) => self.header(group, |machine| {
                     let low = machine.condition("#range")?;
                     machine.eat(Punct::Comma)?;
@@ -245,7 +270,7 @@ impl<'a> Machine<'a> {
             let message = "the step of `#for` is 0, so the loop would never end";
             return Err(Diagnostic::error(Code::BadValue, repeated.header.span, message));
         }
-        let counter = self.names.local(name.symbol);
+        let counter = self.names.own(name.symbol);
         self.names.set(counter, Meaning::Value(Value::Float(start)));
         if is_before(start, end, step) {
             let body = &*repeated.body;
@@ -285,8 +310,8 @@ impl<'a> Machine<'a> {
         let arguments = self.within(atoms, |machine| {
             let mut arguments = Vec::with_capacity(called.parameters.len());
             while machine.peek()?.is_some() {
-                arguments.push(match machine.reference() {
-                    Some(place) => Meaning::Alias(place),
+                arguments.push(match machine.reference()? {
+                    Some(reference) => Meaning::Alias(reference),
                     None => Meaning::Value(machine.declared_value()?),
                 });
                 machine.eat(Punct::Comma)?;
@@ -303,19 +328,26 @@ impl<'a> Machine<'a> {
         }
         for (parameter, argument) in called.parameters.iter().zip(arguments) {
             self.check_free(*parameter)?;
-            self.names.set(self.names.local(parameter.symbol), argument);
+            self.names.set(self.names.own(parameter.symbol), argument);
         }
         self.charge(called.body.len() as u64 / 32, span)
     }
 
-    /// Takes an argument that is a plain declared name.
-    pub fn reference(&mut self) -> Option<Place> {
-        let symbol = self.rest.first()?.word()?;
-        let is_alone = self.rest.get(1).is_none_or(|next| next.punct() == Some(Punct::Comma));
-        (is_alone && self.is_directly_in_group() && self.names.value(symbol).is_some()).then(|| {
-            self.take();
-            self.names.visible(symbol)
-        })
+    /// Takes an argument that is a plain declared name, or an element of one.
+    pub fn reference(&mut self) -> Result<Option<Reference>> {
+        let Some(symbol) = self.rest.first().and_then(Atom::word) else { return Ok(None) };
+        let after = self.rest[1..].iter().find(|atom| atom.inside(Bracket::Square).is_none());
+        let is_alone = after.is_none_or(|next| next.punct() == Some(Punct::Comma));
+        if !is_alone || !self.is_directly_in_group() || self.names.value(symbol).is_none() {
+            return Ok(None);
+        }
+        let (name, mut reference) = (self.name()?, self.names.visible(symbol));
+        let indices = self.indices()?;
+        if let Some(array) = self.names.value(symbol).filter(|_| !indices.is_empty()) {
+            self.element(name, array, &indices)?;
+        }
+        reference.indices.extend(indices);
+        Ok(Some(reference))
     }
 }
 

@@ -72,6 +72,14 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// The number in the brackets that were taken last.
+    #[inline]
+    pub fn number_in(&mut self, atoms: &'a [Atom], owner: &str) -> Result<f64> {
+        self.names
+            .quick_whole(atoms)
+            .map_or_else(|| self.within(atoms, |it| it.condition(owner)), Ok)
+    }
+
     pub fn string(&mut self, owner: &str) -> Result<(Rc<str>, Span)> {
         match self.spanned(Self::operand)? {
             (Value::Text(text), span) => Ok((text, span)),
@@ -187,6 +195,16 @@ impl<'a> Machine<'a> {
         // Nothing but a `>` ends a vector, so directives inside it always run.
         let fence = std::mem::take(&mut self.fence);
         loop {
+            let mut rest = self.rest;
+            if let Some(number) = self.names.quick(&mut rest, Punct::SUM)
+                && let Some(Punct::Comma | Punct::Greater) = rest.first().and_then(Atom::punct)
+                && components.len() < MAX_COMPONENTS
+            {
+                components.push(number);
+                self.rest = rest;
+                self.eat(Punct::Comma)?;
+                continue;
+            }
             match self.peek()? {
                 Some(atom) if atom.punct() == Some(Punct::Greater) => break,
                 next if !next.is_some_and(|atom| self.starts_value(atom)) => {
@@ -219,7 +237,12 @@ impl<'a> Machine<'a> {
     #[inline]
     fn word(&mut self, symbol: Symbol, span: Span) -> Result<Value> {
         let name = Name { symbol, span };
-        match self.names.value(symbol) {
+        // No value is followed by braces, so even a declared word opens its block there.
+        let has_braces =
+            self.rest.first().is_some_and(|next| next.inside(Bracket::Curly).is_some());
+        let is_block =
+            has_braces && VOCABULARY.get(symbol).is_some_and(|word| word.block.is_some());
+        match self.names.value(symbol).filter(|_| !is_block) {
             Some(Value::Float(number)) => Ok(Value::Float(*number)),
             Some(value) => {
                 let value = value.clone();

@@ -120,7 +120,7 @@ impl<'a> Machine<'a> {
                 return Ok(None);
             }
             match self.rest.first() {
-                Some(atom) => self.nested(|machine| machine.perform(atom))?,
+                Some(atom) => self.perform(atom)?,
                 None if self.is_directly_in_group() => return Ok(None),
                 None => self.end_of_run()?,
             }

@@ -16,8 +16,11 @@ mod machine;
 mod names;
 mod options;
 mod program;
+mod quick;
 mod reader;
 mod stage;
+#[cfg(test)]
+mod tests;
 mod text;
 mod value;
 

@@ -1,6 +1,7 @@
 //! What each name stands for. A macro sees its caller's names, so each name has a stack of meanings.
 
 use super::value::Value;
+use crate::source::Span;
 use crate::syntax::{Macro, Symbol};
 
 /// A name in one scope. Scope 0 is global; each running macro and include adds one.
@@ -10,11 +11,18 @@ pub struct Place {
     scope: usize,
 }
 
+/// A name, or an element of it.
+#[derive(Clone)]
+pub struct Reference {
+    pub place: Place,
+    pub indices: Vec<(f64, Span)>,
+}
+
 pub enum Meaning<'a> {
     Value(Value),
     Macro(&'a Macro),
-    /// A macro's parameter that was given a plain name.
-    Alias(Place),
+    /// A macro's parameter that was given a plain name or element.
+    Alias(Reference),
 }
 
 struct Binding<'a> {
@@ -60,7 +68,9 @@ impl<'a> Names<'a> {
     pub fn value(&self, symbol: Symbol) -> Option<&Value> {
         match &self.innermost(symbol)?.meaning {
             Meaning::Value(value) => Some(value),
-            Meaning::Alias(place) => self.at(*place),
+            Meaning::Alias(Reference { place, indices }) => {
+                self.at(*place)?.lookup(indices).ok()?
+            }
             Meaning::Macro(_) => None,
         }
     }
@@ -81,20 +91,41 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// The number that a declaration would overwrite, if it is right at hand.
+    #[inline]
+    pub fn number_mut(&mut self, symbol: Symbol, is_local: bool) -> Option<&mut f64> {
+        match self.bindings.get_mut(symbol.index())?.last_mut()? {
+            Binding { scope, meaning: Meaning::Value(Value::Float(number)) }
+                if !is_local || *scope == self.scopes.len() =>
+            {
+                Some(number)
+            }
+            _ => None,
+        }
+    }
+
     /// What `#declare` sets: the name as it is visible now, or else a new global one.
-    pub fn visible(&self, symbol: Symbol) -> Place {
+    pub fn visible(&self, symbol: Symbol) -> Reference {
         match self.innermost(symbol) {
-            Some(Binding { meaning: Meaning::Alias(place), .. }) => *place,
-            binding => Place { symbol, scope: binding.map_or(0, |binding| binding.scope) },
+            Some(Binding { meaning: Meaning::Alias(reference), .. }) => reference.clone(),
+            binding => {
+                let place = Place { symbol, scope: binding.map_or(0, |binding| binding.scope) };
+                Reference { place, indices: Vec::new() }
+            }
         }
     }
 
     /// What `#local` sets. As in POV-Ray, that of a parameter changes the name that it was given.
-    pub fn local(&self, symbol: Symbol) -> Place {
+    pub fn local(&self, symbol: Symbol) -> Reference {
         match self.innermost(symbol) {
             Some(binding) if binding.scope == self.depth() => self.visible(symbol),
-            _ => Place { symbol, scope: self.depth() },
+            _ => Reference { place: self.own(symbol), indices: Vec::new() },
         }
+    }
+
+    /// The name in the innermost scope.
+    pub fn own(&self, symbol: Symbol) -> Place {
+        Place { symbol, scope: self.depth() }
     }
 
     pub fn global(symbol: Symbol) -> Place {

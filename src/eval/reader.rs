@@ -293,7 +293,7 @@ impl<'a> Machine<'a> {
         reading.has_item = true;
         let mut entry = Entry { word: item.word, span: word, args: SmallVec::new(), body: None };
         if item.support == Support::Unsupported {
-            self.cx.notes.push(faults::unsupported(item.word, item.help, word));
+            self.cx.notes.push(faults::unsupported_item(reading.block, item, word));
             return self.skip().map(|()| None);
         }
         if let Some(latest) = reading.groups.iter_mut().find(|(it, _)| it.group == item.group) {

@@ -14,6 +14,8 @@ pub mod light;
 pub mod object;
 pub mod patterns;
 pub mod quantum;
+#[cfg(test)]
+mod reference;
 mod rows;
 pub mod scene;
 pub mod shapes;

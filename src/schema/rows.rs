@@ -279,6 +279,9 @@ impl Param {
     /// The range in words; `None` if every number will do.
     pub fn range_text(&self) -> Option<String> {
         let side = |bound, included, excluded| match bound {
+            Bound::Included(limit) if f64::abs(limit) > 1e7 => {
+                Some(format!("{included} {limit:e}"))
+            }
             Bound::Included(limit) => Some(format!("{included} {limit}")),
             Bound::Excluded(limit) => Some(format!("{excluded} {limit}")),
             Bound::Unbounded => None,

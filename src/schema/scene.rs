@@ -8,15 +8,20 @@ use super::{Block, Item, Param, Type, UNREAD, block, choice, color, float, integ
 const OBJECTS: Param = value("object", Type::OBJECT);
 
 /// A whole file.
-pub static SCENE: Block = block("scene", "The top level of a file.").rest(OBJECTS).items(&[
-    &[
-        item("frame", "Adds a frame to the animation.").block(&FRAME).repeatable(),
-        item("render", "Settings that the command line can override.").block(&RENDER).repeatable(),
-        item("default", "An old spelling of `#default`.").block(&DEFAULT).repeatable(),
-    ],
-    STATEMENTS,
-    ATMOSPHERE,
-]);
+pub static SCENE: Block =
+    block("scene", "The top level of a file, which holds objects, lights and these items.")
+        .rest(OBJECTS)
+        .items(&[
+            &[
+                item("frame", "Adds a frame to the animation.").block(&FRAME).repeatable(),
+                item("render", "Settings that the command line can override.")
+                    .block(&RENDER)
+                    .repeatable(),
+                item("default", "An old spelling of `#default`.").block(&DEFAULT).repeatable(),
+            ],
+            STATEMENTS,
+            ATMOSPHERE,
+        ]);
 
 pub static FRAME: Block = block("frame", "What one frame adds to all that stands outside frames.")
     .rest(OBJECTS)

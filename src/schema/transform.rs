@@ -1,8 +1,11 @@
 //! Moving, turning and scaling.
 
-use super::{Block, Item, Type, block, item, value, vector};
+use super::{Block, Item, Type, block, item, unsupported, value, vector};
 
-pub static BLOCKS: &[&Block] = &[&TRANSFORM];
+pub static BLOCKS: &[&Block] = &[
+    &TRANSFORM,
+    &unsupported("spline", Type::SPLINE, "compute the path with a macro or a `function`"),
+];
 
 /// The items of everything that can be moved.
 pub static TRANSFORMS: &[Item] = &[

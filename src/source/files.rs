@@ -70,8 +70,8 @@ impl Files for Overlay {
     }
 
     fn list(&self, folder: &Path) -> Vec<String> {
-        let held = self.files.keys().filter(|path| path.parent() == Some(folder));
-        let held = held.filter_map(|path| Some(path.file_name()?.to_str()?.to_owned()));
+        let inside = self.files.keys().filter_map(|path| path.strip_prefix(folder).ok());
+        let held = inside.filter_map(|path| Some(path.iter().next()?.to_str()?.to_owned()));
         held.chain(self.below.iter().flat_map(|disk| disk.list(folder))).collect()
     }
 }

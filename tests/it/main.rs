@@ -3,6 +3,7 @@
 mod animation;
 mod command_line;
 mod ifs;
+mod language;
 mod meshes;
 mod output_files;
 mod quantum;

@@ -2,6 +2,7 @@
 
 pub mod atmosphere;
 pub mod camera;
+mod combination;
 pub mod ifs;
 pub mod julia;
 pub mod light;
@@ -34,6 +35,7 @@ static BUILDERS: LazyLock<Vec<Option<Builder>>> = LazyLock::new(|| {
     let topics = [
         atmosphere::BUILDERS,
         camera::BUILDERS,
+        combination::BUILDERS,
         ifs::BUILDERS,
         julia::BUILDERS,
         light::BUILDERS,

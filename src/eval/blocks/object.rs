@@ -1,4 +1,4 @@
-//! Builds combinations of objects, and applies the items that all objects share.
+//! Copies objects, and applies the items that all objects share.
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -16,13 +16,7 @@ pub const MAX_OBJECT_DEPTH: u32 = 256;
 
 pub const COPY: Builder = |cx, body| built(copy(cx, body));
 
-pub const BUILDERS: &[(&str, Builder)] = &[
-    ("object", COPY),
-    ("union", |cx, body| built(combine(cx, body, Shape::Union, false))),
-    ("merge", |cx, body| built(combine(cx, body, Shape::Merge, false))),
-    ("intersection", |cx, body| built(combine(cx, body, Shape::Intersection, false))),
-    ("difference", |cx, body| built(combine(cx, body, Shape::Intersection, true))),
-];
+pub const BUILDERS: &[(&str, Builder)] = &[("object", COPY)];
 
 /// What every block of `Type::OBJECT` makes. A union may hold lights, and a light may hold a shape.
 #[derive(Clone, Default)]
@@ -34,9 +28,11 @@ pub struct Assembly {
     pub depth: u32,
     /// Whether it, or any part of it, lets fog in.
     pub is_hollow: bool,
-    has_julia: bool,
+    /// Those of a deep combination's parts.
+    pub part_depths: Rc<[u32]>,
+    pub has_julia: bool,
     /// A `difference` that subtracts a Julia solid, which POV-Ray gets wrong once it is moved.
-    julia_cut: Option<Span>,
+    pub julia_cut: Option<Span>,
     /// Found when a function first asks.
     world: OnceCell<Arc<World>>,
     extent: OnceCell<Rc<Bounds>>,
@@ -86,7 +82,7 @@ impl Assembly {
             let message =
                 format!("objects lie more than {MAX_OBJECT_DEPTH} deep inside each other");
             return Err(Diagnostic::error(Code::Limit, body.span, message).with_help(
-                "put the loop inside one `union`, instead of declaring a union from itself",
+                "where a loop declares an object from itself, give it its texture after the loop",
             ));
         }
         cx.count_objects(self.lights.len() + usize::from(self.object.is_some()), body.span)?;
@@ -128,33 +124,4 @@ pub fn finish(cx: &mut Context, shape: Shape, body: &Body) -> Result<Assembly> {
 /// A block whose leading value is an object.
 pub fn copy(cx: &mut Context, body: &Body) -> Result<Assembly> {
     body[0].made::<Assembly>().clone().modified(cx, body)
-}
-
-fn combine(
-    cx: &mut Context,
-    body: &Body,
-    shape: fn(Vec<Object>) -> Shape,
-    subtracts: bool,
-) -> Result<Assembly> {
-    let (mut all, mut parts) = (Assembly::default(), Vec::new());
-    for part in body.bare().map(Arg::made::<Assembly>) {
-        if let Some(mut object) = part.object.clone() {
-            let is_cut = subtracts && !parts.is_empty();
-            object.inverse ^= is_cut;
-            all.julia_cut = all
-                .julia_cut
-                .or(part.julia_cut)
-                .or((is_cut && part.has_julia).then_some(body.span));
-            cx.count_objects(object.clipped_by.len(), body.span)?;
-            parts.push(object);
-        }
-        cx.count_objects(part.lights.len(), body.span)?;
-        all.lights.extend_from_slice(&part.lights);
-        all.is_hollow |= part.is_hollow;
-        all.has_julia |= part.has_julia;
-        all.depth = all.depth.max(part.depth + 1);
-    }
-    parts.shrink_to_fit();
-    all.object = (!parts.is_empty()).then(|| Object::new(shape(parts)));
-    all.modified(cx, body)
 }
