@@ -14,7 +14,7 @@ mod tone;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-pub use palette::{MapError, Palette, Rgbft};
+pub use palette::Palette;
 pub use random::Random;
 pub use table::Table;
 pub use tally::{Histogram, Layout, Tally};

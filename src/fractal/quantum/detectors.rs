@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::math::Vec3;
 
-pub const MAX_DETECTORS: usize = 4096;
+const MAX_DETECTORS: usize = 4096;
 /// How long the sum of a set may be, for each detector in it: published tables are rounded.
 const IMBALANCE: f64 = 0.001;
 /// Coordinates that differ by less than this differ only by rounding.

@@ -11,7 +11,7 @@ mod tests;
 mod walk;
 mod walkers;
 
-pub use detectors::{Detectors, DetectorsError, MAX_DETECTORS, Solid};
+pub use detectors::{Detectors, DetectorsError, Solid};
 pub use dimension::DIMENSION_METHOD;
 pub use grid::{Chart, Grid, Hemisphere, fold};
 pub use markov::MAX_MARKOV_STEPS;
