@@ -71,6 +71,7 @@ pub static INTERIOR: Block = block("interior", "What light meets inside a solid.
             .takes(&[color("color")])
             .group("fade_color"),
         item("caustics", "").takes(&[AMOUNT]).ignored(),
+        item("refraction", "`ior` alone makes light bend").takes(&[AMOUNT]).ignored(),
         item("dispersion", "").takes(&[AMOUNT]).ignored(),
         item("dispersion_samples", "").takes(&[float("count")]).ignored(),
         item("media", "`fade_color` tints glass, and `fog` fills the air").unsupported(),

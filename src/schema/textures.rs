@@ -31,6 +31,7 @@ const FINISH_ITEM: Item =
     item("finish", "How the surface answers light.").block(&FINISH).repeatable();
 const INTERIOR_ITEM: Item =
     item("interior", "What light meets inside the solid.").block(&INTERIOR).repeatable();
+const NO_BUMP_SCALE: Item = item("no_bump_scale", "`scale` leaves the depth of the bumps alone.");
 const INTERIOR_TEXTURE: Item = item("interior_texture", "").block(&TEXTURE).ignored();
 
 /// The items that dress an object.
@@ -67,12 +68,14 @@ const BASE_NORMAL: Param = value("base", Type::NORMAL).optional();
 pub static TEXTURE: Block = block("texture", "A pigment, a normal and a finish.")
     .gives(Type::TEXTURE)
     .leading(&[BASE_TEXTURE])
+    .rest(value("part", Type::PIGMENT.or(Type::NORMAL).or(Type::FINISH)))
     .items(&[
         &[
             PIGMENT_ITEM,
             NORMAL_ITEM,
             FINISH_ITEM,
             item("texture_map", "The textures that a pattern chooses among.").block(&TEXTURE_MAP),
+            NO_BUMP_SCALE,
             pattern("tiles", "The old spelling of `checker`.").block(&TILES),
             item("material_map", "use `image_pattern` with a `texture_map`").unsupported(),
         ],
@@ -121,7 +124,7 @@ static NORMAL: Block = block("normal", "Bumps that change the lighting, but not 
             item("accuracy", "How far apart the pattern is read to find its slope.")
                 .takes(&[float("distance").above(0.0)])
                 .default("0.02"),
-            item("no_bump_scale", "`scale` leaves the depth of the bumps alone."),
+            NO_BUMP_SCALE,
         ],
         block_patterns!(value("normal", Type::NORMAL)),
         PATTERNS,

@@ -82,12 +82,12 @@ fn reshaped(shape: &Map<SlopePoint>, value: f64) -> f64 {
     }
 }
 
-/// `normal` tilted by the brightness of three pixels around `point`.
+/// `normal` tilted by the brightness of the pixel at `point`, and of two in the row below.
 fn embossed(map: &ImageMap, amount: f64, point: Vec3, normal: Vec3) -> Vec3 {
     let Some(place) = image::locate(map, point) else { return normal };
-    let [left, right, top] = [(-1.0, 1.0), (1.0, 1.0), (0.0, -1.0)]
+    let [left, right, here] = [(-1.0, 1.0), (1.0, 1.0), (0.0, 0.0)]
         .map(|(x, y)| amount * brightness(image::color_at(map, place + Vec2::new(x, y)).rgb));
     let across = normal.cross(&Vec3::y()).try_normalize(1e-9).unwrap_or(Vec3::x());
     let along = across.cross(&normal).normalize();
-    normal + (across * (left - right) + along * (left.midpoint(right) - top)) / 2.0
+    normal + across * ((left - right) / 2.0) + along * (left.midpoint(right) - here)
 }

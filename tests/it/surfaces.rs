@@ -64,6 +64,13 @@ fn changing_a_copy_leaves_the_declared_texture_alone() {
 }
 
 #[test]
+fn a_texture_takes_declared_parts_by_their_names_alone() {
+    let parts = "#declare P = pigment { gradient x } #declare F = finish { ambient 0.5 }
+        #declare N = normal { bumps }";
+    shows(&format!("{parts} plane {{ -z, 0 texture {{ P N F }} }}"), RAMP.map(|level| level / 2));
+}
+
+#[test]
 fn every_shape_covers_the_right_pixels() {
     for shape in [
         "box { <0.5, 0, 0>, 1",

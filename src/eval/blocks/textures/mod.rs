@@ -18,10 +18,11 @@ pub use maps::colors as color_map;
 pub use pigment::move_pigment;
 
 use self::pattern::Draft;
-use super::{Arg, Body, Builder, Context, Entry, Result, built, transform};
+use super::{Arg, BARE, Body, Builder, Context, Entry, Result, built, transform};
 use crate::math::Transform;
-use crate::scene::texture::{Generator, Kind, Layer, Map, Patterned, Space, Warp};
+use crate::scene::texture::{Generator, Kind, Layer, Map, Normal, Patterned, Space, Warp};
 use crate::scene::{Color, Finish, Interior, Object, Pigment, PlacedTexture, Texture};
+use crate::schema::Type;
 use crate::source::{Code, Diagnostic, Span};
 
 /// The most layers in one texture.
@@ -156,18 +157,23 @@ fn layers_of(cx: &Context, texture: &Texture) -> Vec<Layer> {
     }
 }
 
-/// Applies a `pigment`, `normal` or `finish` to a texture that has been moved by `since`.
+/// Applies a pigment, normal or finish, a block or a declared one, to a texture that has been moved by `since`.
 fn change_top(
     cx: &mut Context,
     layers: &mut [Layer],
     since: &Transform,
     entry: &Entry,
 ) -> Result<()> {
-    let (Some(top), body) = (layers.last_mut(), entry.block()) else { return Ok(()) };
+    let Some(top) = layers.last_mut() else { return Ok(()) };
     match entry.word {
-        "pigment" => top.pigment = pigment::build(cx, &top.pigment, since, body)?,
-        "normal" => top.normal = Some(Arc::new(normal::build(cx, top.normal.as_deref(), body)?)),
-        _ => top.finish = finish::build(cx, top.finish.clone(), body)?,
+        "pigment" => top.pigment = pigment::build(cx, &top.pigment, since, entry.block())?,
+        "normal" => {
+            top.normal = Some(Arc::new(normal::build(cx, top.normal.as_deref(), entry.block())?))
+        }
+        "finish" => top.finish = finish::build(cx, top.finish.clone(), entry.block())?,
+        _ if entry[0].is(Type::PIGMENT) => top.pigment = entry[0].made::<Pigment>().clone(),
+        _ if entry[0].is(Type::FINISH) => top.finish = entry[0].made::<Finish>().clone(),
+        _ => top.normal = Some(Arc::new(entry[0].made::<Normal>().clone())),
     }
     Ok(())
 }
@@ -232,7 +238,7 @@ pub fn texture(cx: &mut Context, body: &Body) -> Result<Arc<Texture>> {
     if body.entries.is_empty() {
         return Ok(start);
     }
-    let is_part = |entry: &Entry| matches!(entry.word, "pigment" | "normal" | "finish");
+    let is_part = |entry: &Entry| matches!(entry.word, "pigment" | "normal" | "finish" | BARE);
     let part = body.entries.iter().find(|entry| is_part(entry));
     if pattern::named(body).is_some()
         || matches!(*start, Texture::Patterned(_)) && base::<Arc<Texture>>(body).is_some()
@@ -240,8 +246,8 @@ pub fn texture(cx: &mut Context, body: &Body) -> Result<Arc<Texture>> {
         return match part {
             None => patterned(cx, &start, body),
             Some(part) => {
-                let message = format!("a patterned texture has no `{}` of its own", part.word);
-                Err(Diagnostic::error(Code::Conflict, part.block().span, message)
+                let message = "a patterned texture has no pigment, normal or finish of its own";
+                Err(Diagnostic::error(Code::Conflict, part.span, message)
                     .with_help("put the pattern in the `pigment`, or this in each of its textures"))
             }
         };
@@ -255,6 +261,9 @@ pub fn texture(cx: &mut Context, body: &Body) -> Result<Arc<Texture>> {
                 since = transform::joined(&since, step, entry.span)?;
             }
             layers.iter_mut().for_each(|layer| bend_layer(layer, &warp));
+        } else if entry.word == "no_bump_scale" {
+            let normals = layers.iter_mut().filter_map(|layer| layer.normal.as_mut());
+            normals.for_each(|normal| Arc::make_mut(normal).scales = false);
         } else {
             cx.tolerate(
                 pattern::needs_pattern(entry).with_help("put it in the `pigment` or `normal`"),
