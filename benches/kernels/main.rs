@@ -3,6 +3,7 @@
 //! Each benchmark renders a scene that spends nearly all its time in one kernel.
 
 mod ifs;
+mod julia;
 mod quantum;
 
 use criterion::measurement::WallTime;
@@ -22,6 +23,8 @@ criterion_group!(
     ifs::chaos_game,
     ifs::figures,
     ifs::solids,
+    julia::formulas,
+    julia::shading,
     quantum::jumps,
     quantum::markov
 );

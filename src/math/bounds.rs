@@ -48,6 +48,14 @@ impl Bounds {
         (self.min - point).sup(&(point - self.max)).sup(&Vec3::zeros()).norm()
     }
 
+    /// Whether `point` is inside once the box has grown by `margin`.
+    #[inline]
+    pub fn is_within(&self, margin: f64, point: Vec3) -> bool {
+        (0..3).all(|axis| {
+            self.min[axis] - margin <= point[axis] && point[axis] <= self.max[axis] + margin
+        })
+    }
+
     pub fn corners(&self) -> [Vec3; 8] {
         std::array::from_fn(|corner| {
             Vec3::from_fn(|axis, _| [self.min, self.max][corner >> axis & 1][axis])

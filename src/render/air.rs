@@ -37,12 +37,12 @@ impl Air {
         }
     }
 
-    /// The background of a row, if a ray that hits nothing shows just that.
-    pub fn plain_row(&self, row: u32) -> Option<Rgb> {
-        (self.fogs.is_empty() && self.sky.pigments.is_empty()).then(|| self.row(row as f32))
+    /// Whether a ray that hits nothing shows just its `row` of the background.
+    pub fn is_plain(&self) -> bool {
+        self.fogs.is_empty() && self.sky.pigments.is_empty()
     }
 
-    fn row(&self, y: f32) -> Rgb {
+    pub fn row(&self, y: f32) -> Rgb {
         self.backdrop[(y as usize).min(self.backdrop.len() - 1)]
     }
 

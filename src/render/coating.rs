@@ -15,17 +15,18 @@ use crate::trace::{Column, Columns, LANES, Lanes, Packet, Sight, Surface, each, 
 const UNDERNEATH: f32 = -1.0;
 
 /// One layer of texture, on those lanes of a packet where it has one finish.
+#[repr(C, align(64))]
 struct Layer<'w> {
-    /// How many layers come before it on each of its lanes.
-    rank: usize,
-    lanes: Lanes,
-    finish: &'w Finish,
     normal: Columns<f32>,
     color: Columns<f32>,
     filter: Column<f32>,
     transmit: Column<f32>,
     /// On top of a stack of layers, that stack's share of the surface.
     share: Column<f32>,
+    /// How many layers come before it on each of its lanes.
+    rank: usize,
+    lanes: Lanes,
+    finish: &'w Finish,
 }
 
 impl<'w> Layer<'w> {
@@ -76,7 +77,7 @@ impl<'w, 'a> Coater<'w, 'a> {
         let t = F64x16::load(simd, &packet.far).only(F64x16::mask(simd, packet.hit.into()));
         let point = Points::load(simd, &packet.origin).plus(direction, t);
         let lift = (normal - view).scaled(Reals::load(simd, &packet.slack) * 0.5).widen();
-        let width = t.narrow().mul_add(self.take.set.spread(), Reals::load(simd, &packet.width));
+        let width = t.narrow().mul_add(self.take.set.spread, Reals::load(simd, &packet.width));
         self.lit.add_hits(index, point + lift, width);
 
         self.layers.clear();
@@ -164,14 +165,7 @@ impl<'w, 'a> Coater<'w, 'a> {
     fn add_patterned(&mut self, surface: &Surface<'w>, lanes: Lanes, packet: &Packet) {
         let (first, tint) = (self.layers.len(), surface.tint(self.take.set.gamma));
         for lane in each(lanes) {
-            coats_at(
-                surface,
-                packet,
-                lane,
-                self.take.set.spread(),
-                &mut self.orbit,
-                &mut self.coats,
-            );
+            coats_at(surface, packet, lane, self.take.set.spread, &mut self.orbit, &mut self.coats);
             for (rank, coat) in self.coats.iter().enumerate() {
                 let fits =
                     |layer: &Layer| layer.rank == rank && std::ptr::eq(layer.finish, coat.finish);

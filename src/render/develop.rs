@@ -59,6 +59,15 @@ impl Canvas {
         self.planes.as_flattened_mut().fill(0.0);
     }
 
+    pub fn fill_rows(&mut self, area: Region, color: impl Fn(u32) -> Rgba) {
+        self.area = area;
+        for (row, color) in (area.y..area.y + area.height).map(color).enumerate() {
+            for (plane, value) in self.planes.iter_mut().zip(&color) {
+                plane[row * SIDE..][..SIDE].fill(*value);
+            }
+        }
+    }
+
     /// From the exposures of the shots that cover `area`.
     pub fn fill(&mut self, area: Region, exposures: &[Exposure]) {
         self.area = area;

@@ -15,8 +15,11 @@ use crate::trace::{Column, Columns, LANES, Lanes, Packet};
 
 /// Where a lamp adds less than this to a pixel, it gets no shadow ray and counts as hidden.
 const FAINTEST: f64 = 1e-5;
+/// The share of its pigment with which a surface lights its own hollows.
+const REBOUND: f64 = 0.8;
 
 /// One layer of texture on some of a packet's hits.
+#[derive(Default)]
 #[repr(C, align(64))]
 struct Patch {
     normal: Columns<f32>,
@@ -26,14 +29,8 @@ struct Patch {
     /// The path's weight, times what the layers above let through.
     weight: Columns<f32>,
     lanes: Lanes,
-    finish: Finish,
-}
-
-impl Default for Patch {
-    fn default() -> Self {
-        let [normal, body, pigment, weight] = Default::default();
-        Self { normal, body, pigment, weight, lanes: 0, finish: Finish::POVRAY }
-    }
+    /// An index into `Lit::finishes`.
+    finish: usize,
 }
 
 /// The hits of one packet.
@@ -57,6 +54,9 @@ pub struct Lit {
     /// For each entry of `hits`, rays that start just off the surface.
     feelers: Pool<Packet>,
     patches: Pool<Patch>,
+    finishes: Vec<Finish>,
+    /// Where the last of `finishes` came from.
+    last_finish: usize,
 }
 
 impl Lit {
@@ -64,6 +64,8 @@ impl Lit {
         self.hits.resize(0);
         self.feelers.resize(0);
         self.patches.resize(0);
+        self.finishes.clear();
+        self.last_finish = 0;
     }
 
     #[inline(always)]
@@ -92,7 +94,11 @@ impl Lit {
         body.store(&mut patch.body);
         pigment.store(&mut patch.pigment);
         weight.store(&mut patch.weight);
-        (patch.lanes, patch.finish) = (lanes, finish.clone());
+        let address = std::ptr::from_ref(finish).addr();
+        if std::mem::replace(&mut self.last_finish, address) != address {
+            self.finishes.push(finish.clone());
+        }
+        (patch.lanes, patch.finish) = (lanes, self.finishes.len() - 1);
         let Finish { diffuse, phong, specular, ambient, .. } = *finish;
         let answers = [diffuse, phong, specular] != [0.0; 3] || ambient != Rgb::zeros();
         if let Some(hits) = self.hits.last_mut() {
@@ -111,7 +117,7 @@ impl Lit {
         }
         dispatch!(set.level, simd => for hits in self.hits.iter() {
             for patch in &self.patches[hits.patches.clone()] {
-                let glow = patch.glow(set, Reals::load(simd, &hits.open));
+                let glow = patch.glow(set, &self.finishes[patch.finish], Reals::load(simd, &hits.open));
                 glow.add_to(Reals::mask(simd, patch.lanes.into()), &mut found[hits.packet].color);
             }
         });
@@ -136,7 +142,7 @@ impl Lit {
             let view = Points::load(simd, &wave[hits.packet].direction).narrow();
             let (way, mut sum) = (arrival.way.narrow(), Triples::splat(simd, [0.0; 3]));
             for patch in &self.patches[hits.patches.clone()] {
-                sum = sum + patch.answer(way, view, lamp.highlights);
+                sum = sum + patch.answer(&self.finishes[patch.finish], way, view, lamp.highlights);
             }
             let open = Reals::load(simd, &hits.open).mul_add(lamp.occlusion, 1.0 - lamp.occlusion);
             let pending = sum.scaled(open) * lamp.color(points, &arrival);
@@ -150,21 +156,31 @@ impl Lit {
 impl Patch {
     /// The light that depends on no lamp.
     #[inline(always)]
-    fn glow<S: Simd>(&self, set: &Set, open: Reals<S>) -> Triples<S> {
-        let (simd, finish) = (open.simd(), &self.finish);
+    fn glow<S: Simd>(&self, set: &Set, finish: &Finish, open: Reals<S>) -> Triples<S> {
+        let simd = open.simd();
+        let body = Triples::load(simd, &self.body);
         let mut around = Triples::splat(simd, finish.ambient.component_mul(&set.ambient));
         if let Some(sky) = &set.sky_light {
             let diffuse = open.constant(finish.diffuse.into());
             around = around.plus(sky.on(Xyz::load(simd, &self.normal)), diffuse);
+            // What hides the sky is mostly the same surface, and passes on light of its own colour.
+            let lost = Xyz::uniform(open.constant(1.0)).plus(body, (open - 1.0) * REBOUND);
+            let [x, y, z] = [lost.x.max(0.1), lost.y.max(0.1), lost.z.max(0.1)];
+            around = around * Xyz::new(open / x, open / y, open / z);
         }
-        let light = Triples::splat(simd, finish.emission).plus(around, open);
-        light * Xyz::load(simd, &self.body) * Xyz::load(simd, &self.weight)
+        (Triples::splat(simd, finish.emission) + around) * body * Xyz::load(simd, &self.weight)
     }
 
     /// What reaches the camera of unit light that comes from `way`.
     #[inline(always)]
-    fn answer<S: Simd>(&self, way: Triples<S>, view: Triples<S>, highlights: bool) -> Triples<S> {
-        let (simd, finish) = (way.x.simd(), &self.finish);
+    fn answer<S: Simd>(
+        &self,
+        finish: &Finish,
+        way: Triples<S>,
+        view: Triples<S>,
+        highlights: bool,
+    ) -> Triples<S> {
+        let simd = way.x.simd();
         let normal = Triples::load(simd, &self.normal);
         let cosine = normal.dot(way);
         let lit = Reals::mask(simd, self.lanes.into()) & cosine.gt(0.0);

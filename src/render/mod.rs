@@ -17,8 +17,6 @@ mod set;
 mod shade;
 mod shadow;
 mod shots;
-#[cfg(test)]
-mod tests;
 mod tile;
 
 use std::ops::Range;

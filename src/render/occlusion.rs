@@ -7,7 +7,7 @@ use crate::trace::{Packet, Spot, each, get};
 /// The heights at which the room is measured, as shares of the picture's height at the hit, and
 /// how much each counts. Going by the picture gives a close-up the same look as a whole solid.
 const PROBES: [(f64, f32); 5] =
-    [(0.003, 0.2), (0.008, 0.3), (0.02, 0.4), (0.05, 0.45), (0.12, 0.4)];
+    [(0.003, 0.25), (0.008, 0.4), (0.02, 0.55), (0.05, 0.6), (0.12, 0.55)];
 
 pub fn measure(set: &Set, wave: &[Packet], feelers: &[Packet], hits: &mut [Hits]) {
     let size = set.view.size;

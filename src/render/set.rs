@@ -18,6 +18,8 @@ pub type Points<S> = Xyz<F64x16<S>>;
 pub struct Set {
     pub world: World,
     pub view: View,
+    /// How much wider a pixel gets with each unit of distance.
+    pub spread: f64,
     pub level: Level,
     pub lamps: Vec<Lamp>,
     /// Scales every finish's `ambient`.
@@ -56,6 +58,7 @@ impl Set {
         Self {
             world: World::new(objects, &scene.default_texture, 0.0, level),
             view: view.clone(),
+            spread: view.pixel_width(1.0) - view.pixel_width(0.0),
             level,
             lamps,
             ambient: if scene.sky_light.is_some() { Rgb::zeros() } else { scene.ambient_light },
@@ -68,11 +71,7 @@ impl Set {
         }
     }
 
-    pub fn spread(&self) -> f64 {
-        self.view.pixel_width(1.0) - self.view.pixel_width(0.0)
-    }
-
     pub fn query(&self, sight: Sight, secondary: bool) -> Query {
-        Query { sight, spread: self.spread(), exact: false, secondary }
+        Query { sight, spread: self.spread, exact: false, secondary }
     }
 }

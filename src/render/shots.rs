@@ -50,8 +50,10 @@ pub fn sample_at(area: Region, x: u32, y: u32) -> (usize, usize) {
 
 /// Sets `packets` to the rays of `shots`. `lens` has an entry for each of them, or none at all.
 pub fn aim(view: &View, level: Level, shots: &[Shot], lens: &[LensPoints], packets: &mut [Packet]) {
+    let width = view.pixel_width(0.0) as f32;
     dispatch!(level, simd => for (index, (shot, packet)) in shots.iter().zip(packets).enumerate() {
         aim_one(simd, view, shot, lens.get(index), packet);
+        packet.width = [width; LANES];
     });
 }
 
@@ -84,6 +86,5 @@ fn aim_one<S: Simd>(
     way.scaled(way.dot(way).narrow().sqrt().recip().widen()).store(&mut packet.direction);
     F64x16::splat(simd, 0.0).store(&mut packet.near);
     F64x16::splat(simd, f64::INFINITY).store(&mut packet.far);
-    packet.width = [view.pixel_width(0.0) as f32; LANES];
     (packet.live, packet.hit) = (shot.lanes, 0);
 }

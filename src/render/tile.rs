@@ -8,11 +8,15 @@ use super::shade::{Shader, WAVE};
 use super::shots::{self, LensPoints, Shot};
 use super::{Film, Format, Renderer};
 use crate::bake::ifs::{Dab, Overlay};
+use crate::math::Vec2;
 use crate::scene::{FocalBlur, Region};
-use crate::trace::{LANES, each, get};
+use crate::trace::{Beam, LANES, each, get};
 
 /// Blur with fewer rays than this is visibly grainy, whatever the scene asks for.
 const FEWEST_BLUR_RAYS: u32 = 48;
+
+/// Off a pixel's centre, a slanted face may lie this much before a figure that is drawn on it.
+const SLANT_IN_PIXELS: f64 = 4.0;
 
 #[derive(Default)]
 struct Workspace {
@@ -36,6 +40,13 @@ impl Renderer<'_> {
         self.set.view.camera.blur.filter(|blur| blur.aperture != 0.0)
     }
 
+    /// Whether it is certain that the tile has only background, and perhaps overlays.
+    fn shows_nothing(&self, Region { x, y, width, height }: Region) -> bool {
+        let corners = [[x, y], [x + width, y], [x + width, y + height], [x, y + height]];
+        let edges = corners.map(|[x, y]| self.set.view.line(Vec2::new(x.into(), y.into())));
+        self.set.air.is_plain() && self.set.world.is_clear(&Beam::new(edges))
+    }
+
     pub(super) fn paint(&self, tile: Region) -> Film {
         let apron = self.apron();
         let (x, y) = (tile.x.saturating_sub(apron), tile.y.saturating_sub(apron));
@@ -48,6 +59,7 @@ impl Renderer<'_> {
                 Painter { renderer: self, tile, area, overlays, work, dabs: Vec::new() };
             match self.blur() {
                 Some(blur) => painter.blur(blur.samples.max(FEWEST_BLUR_RAYS)),
+                None if self.shows_nothing(tile) => painter.backdrop(),
                 None => painter.sharp(),
             }
             self.developer.develop(&work.canvas, tile)
@@ -71,6 +83,14 @@ impl Painter<'_> {
         self.work.shader.expose(set, &self.work.shots, lens, !self.overlays.is_empty(), cancel);
     }
 
+    fn backdrop(&mut self) {
+        let set = &self.renderer.set;
+        let row =
+            |y: u32| if set.transparent { Rgba::w() } else { set.air.row(y as f32).push(0.0) };
+        self.work.canvas.fill_rows(self.area, row);
+        self.lay_overlays(|_, _| f64::INFINITY);
+    }
+
     fn sharp(&mut self) {
         shots::cover(self.area, &mut self.work.shots);
         self.expose(&[]);
@@ -80,19 +100,26 @@ impl Painter<'_> {
             _ => self.work.canvas.edges(self.tile, self.renderer.options.level),
         };
         // Overlays come with smooth edges of their own, so they are laid on only now.
-        for overlay in self.overlays.clone() {
-            let covered = overlay.region().within(self.tile);
-            for y in covered.y..covered.y + covered.height {
-                for x in
-                    (covered.x..covered.x + covered.width).filter(|&x| overlay.dab(x, y).is_some())
-                {
-                    let (shot, lane) = shots::sample_at(self.area, x, y);
-                    let color = self.sample(shot, lane);
+        let (depths, area) = (std::mem::take(&mut self.work.shader.depths), self.area);
+        self.lay_overlays(|x, y| {
+            let (shot, lane) = shots::sample_at(area, x, y);
+            depths[shot][lane]
+        });
+        self.refine(&edges);
+    }
+
+    /// `depth` gives how far the ray through a pixel's centre went.
+    fn lay_overlays(&mut self, depth: impl Fn(u32, u32) -> f64) {
+        let tile = self.tile;
+        for y in (tile.y..tile.y + tile.height).filter(|_| !self.overlays.is_empty()) {
+            for x in tile.x..tile.x + tile.width {
+                gather(&self.overlays, x, y, &mut self.dabs);
+                if !self.dabs.is_empty() {
+                    let color = covered(self.work.canvas.get(x, y), depth(x, y), &self.dabs);
                     self.work.canvas.set(x, y, color);
                 }
             }
         }
-        self.refine(&edges);
     }
 
     /// Replaces each of `pixels` by the mean of a grid of samples.
@@ -170,22 +197,30 @@ impl Painter<'_> {
         if self.overlays.is_empty() {
             return color;
         }
-        let (x, y) = (self.work.shots[shot].x[lane] as u32, self.work.shots[shot].y[lane] as u32);
+        let Shot { x, y, .. } = &self.work.shots[shot];
+        gather(&self.overlays, x[lane] as u32, y[lane] as u32, &mut self.dabs);
         let depth = self.work.shader.depths[shot][lane];
-        // A sample off the pixel's centre meets a slanted face a little sooner or later.
-        let off_center = self.work.shots[shot].x[lane].fract() != 0.5
-            || self.work.shots[shot].y[lane].fract() != 0.5;
-        let leeway = if off_center { 4.0 } else { 1e-3 }
-            * self.renderer.set.view.pixel_width(depth.min(f64::MAX));
-        let over = self.overlays.iter().filter(|overlay| overlay.region().contains(x, y));
-        self.dabs.clear();
-        self.dabs.extend(
-            over.filter_map(|overlay| overlay.dab(x, y))
-                .filter(|dab| dab.depth <= depth * (1.0 + 1e-6) + leeway),
-        );
-        self.dabs.sort_by(|a, b| b.depth.total_cmp(&a.depth));
-        self.dabs
-            .iter()
-            .fold(color, |under, dab| under * (1.0 - dab.coverage) + dab.color.push(0.0))
+        let leeway = SLANT_IN_PIXELS * self.renderer.set.view.pixel_width(depth.min(f64::MAX));
+        covered(color, depth + leeway, &self.dabs)
     }
+}
+
+/// Replaces `dabs` by those at a pixel, the farthest first.
+#[inline]
+fn gather(overlays: &[&Overlay], x: u32, y: u32, dabs: &mut Vec<Dab>) {
+    dabs.clear();
+    for overlay in overlays.iter().filter(|overlay| overlay.region().contains(x, y)) {
+        dabs.extend(overlay.dab(x, y));
+    }
+    if dabs.len() > 1 {
+        dabs.sort_by(|a, b| b.depth.total_cmp(&a.depth));
+    }
+}
+
+/// `color`, which lies at `depth`, under the dabs that are nearer. Rays have unit length only to
+/// single precision.
+#[inline]
+fn covered(color: Rgba, depth: f64, dabs: &[Dab]) -> Rgba {
+    let nearer = dabs.iter().filter(|dab| dab.depth <= depth * (1.0 + 1e-6));
+    nearer.fold(color, |under, dab| under * (1.0 - dab.coverage) + dab.color.push(0.0))
 }

@@ -85,16 +85,18 @@ pub struct View {
 impl View {
     /// The ray through a position in the picture, with a direction of unit length.
     pub fn ray(&self, pixel: Vec2) -> Ray {
+        let line = self.line(pixel);
+        Ray { direction: line.direction.normalize(), ..line }
+    }
+
+    /// The same ray, with an origin and a direction that are linear in `pixel`.
+    pub fn line(&self, pixel: Vec2) -> Ray {
         let Camera { location, direction, right, up, .. } = self.camera;
         let across = right * (pixel.x / f64::from(self.size.width) - 0.5)
             + up * (0.5 - pixel.y / f64::from(self.size.height));
         match self.camera.projection {
-            Projection::Perspective => {
-                Ray { origin: location, direction: (direction + across).normalize() }
-            }
-            Projection::Orthographic => {
-                Ray { origin: location + across, direction: direction.normalize() }
-            }
+            Projection::Perspective => Ray { origin: location, direction: direction + across },
+            Projection::Orthographic => Ray { origin: location + across, direction },
         }
     }
 

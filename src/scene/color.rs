@@ -15,7 +15,7 @@ pub struct Color {
 impl Color {
     pub const BLACK: Self = Self::opaque(Rgb::new(0.0, 0.0, 0.0));
     /// The pigment of a `.qfs` object that names none.
-    pub const STUDIO: Self = Self::opaque(Rgb::new(0.85, 0.42, 0.16));
+    pub const STUDIO: Self = Self::opaque(Rgb::new(0.9, 0.37, 0.1));
 
     pub const fn opaque(rgb: Rgb) -> Self {
         Self { rgb, filter: 0.0, transmit: 0.0 }

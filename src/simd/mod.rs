@@ -17,6 +17,6 @@ pub(crate) use level::dispatch;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use level::vectorized;
 pub use pair::Pair;
-pub use real::{Mask, Real, Scalar, load_rows};
+pub use real::{Mask, Real, Scalar};
 pub use space::Xyz;
 pub use vector::{F32x16, F64x16};

@@ -183,17 +183,3 @@ pub trait Real:
         Self::select(mask, self, Self::load(self.simd(), numbers)).store(numbers);
     }
 }
-
-/// Reads from each column, starting at row `at`.
-#[inline(always)]
-pub fn load_rows<V: Real, const N: usize>(
-    simd: V::Simd,
-    columns: [&[V::Scalar]; N],
-    at: usize,
-) -> [V; N] {
-    let mut rows = [V::splat(simd, 0.0); N];
-    for (row, column) in rows.iter_mut().zip(columns) {
-        *row = V::load(simd, &column[at..]);
-    }
-    rows
-}

@@ -5,8 +5,8 @@ use crate::scene::{Camera, Gamma, Rgb, srgb_encode};
 use crate::simd::{Real, Xyz};
 
 /// Towards each light, as multiples of the camera's right, up and forward.
-const KEY: Vec3 = Vec3::new(-0.55, 0.7, -0.6);
-const FILL: Vec3 = Vec3::new(0.8, -0.05, -0.6);
+const KEY: Vec3 = Vec3::new(-0.55, 0.68, -0.7);
+const FILL: Vec3 = Vec3::new(0.3, 0.45, -0.8);
 const RIM: Vec3 = Vec3::new(0.62, 0.45, 0.65);
 
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +28,7 @@ fn working(light: Rgb, gamma: Gamma) -> Rgb {
     light.map(|amount| gamma.working_value(srgb_encode(amount)))
 }
 
-/// A warm key light, a cool fill, and a rim light from behind.
+/// A warm key light, a fill, and a cool rim light from behind.
 pub fn lights(camera: &Camera, gamma: Gamma) -> [StudioLight; 3] {
     // Where the scene's numbers are not amounts of light, weak lights still have to add up to little.
     let strength = if gamma == Gamma::Linear { 1.0 } else { 0.85 };
@@ -39,15 +39,15 @@ pub fn lights(camera: &Camera, gamma: Gamma) -> [StudioLight; 3] {
         occlusion,
     };
     [
-        light(KEY, Rgb::new(1.15, 1.08, 0.98), true, 0.3),
-        light(FILL, Rgb::new(0.17, 0.2, 0.27), false, 1.0),
-        light(RIM, Rgb::new(0.6, 0.75, 1.0), false, 1.0),
+        light(KEY, Rgb::new(1.1, 1.04, 0.96), true, 0.5),
+        light(FILL, Rgb::new(0.31, 0.31, 0.33), false, 1.0),
+        light(RIM, Rgb::new(1.6, 2.0, 2.5), false, 1.0),
     ]
 }
 
 /// The light from all sides, on surfaces that face down and up.
 pub fn sky_colors() -> [Rgb; 2] {
-    [Rgb::new(0.06, 0.045, 0.04), Rgb::new(0.2, 0.25, 0.34)]
+    [Rgb::new(0.06, 0.045, 0.04), Rgb::new(0.25, 0.28, 0.33)]
 }
 
 /// What a mirror sees of the studio: a bright ceiling, a dark floor, and a soft box for each light.
@@ -76,7 +76,7 @@ impl Room {
             Xyz::splat(simd, self.floor).plus(Xyz::splat(simd, self.ceiling - self.floor), height);
         for light in &self.boxes {
             let within = ease(way.dot(Xyz::splat(simd, light.from)), 0.8, 0.93);
-            color = color.plus(Xyz::splat(simd, light.color * 1.6), within);
+            color = color.plus(Xyz::splat(simd, light.color.map(f32::sqrt) * 1.5), within);
         }
         color
     }

@@ -1,7 +1,7 @@
 //! Packets against boxes, planes and spheres, which are common enough to deserve vector code.
 
 use super::packet::{Job, Jobs, Lanes, Packet};
-use crate::math::{Bounds, Transform, Vec3};
+use crate::math::{Bounds, Mat3, Transform, Vec3};
 use crate::scene::Primitive;
 use crate::simd::{F32x16, F64x16, Level, Mask, Real, Simd, Xyz, dispatch};
 
@@ -10,12 +10,21 @@ use crate::simd::{F32x16, F64x16, Level, Mask, Real, Simd, Xyz, dispatch};
 pub struct ToLocal {
     rows: [[f64; 4]; 3],
     offset: Vec3,
+    uniform_scale: Option<f64>,
 }
 
 impl ToLocal {
     pub fn new(to_world: &Transform) -> Self {
         let row = |i| to_world.inverse_linear().row(i).transpose().push(0.0).into();
-        Self { rows: std::array::from_fn(row), offset: to_world.offset() }
+        let gram = to_world.linear().tr_mul(to_world.linear());
+        let is_uniform = (gram - Mat3::identity() * gram.m11).amax() < 1e-9 * gram.m11;
+        let uniform_scale = is_uniform.then(|| gram.m11.sqrt());
+        Self { rows: std::array::from_fn(row), offset: to_world.offset(), uniform_scale }
+    }
+
+    /// The world's length for a local unit, if that is the same in all directions.
+    pub fn uniform_scale(&self) -> Option<f64> {
+        self.uniform_scale
     }
 
     /// A packet's origins and directions.

@@ -1,6 +1,8 @@
 //! Finds where rays meet a scene's objects.
 
+mod beam;
 mod csg;
+mod hull;
 mod instances;
 mod kernels;
 mod march;
@@ -16,6 +18,7 @@ mod walk;
 
 use std::sync::{Arc, LazyLock};
 
+pub use beam::Beam;
 use node::{Builder, Form, Node};
 pub use packet::{Column, Columns, LANES, Lanes, Packet, each, get, set};
 use points::Ask;
@@ -31,8 +34,8 @@ use crate::scene::{Color, Finish, Gamma, Object, PlacedTexture, Texture};
 use crate::simd::Level;
 use crate::texture::{self, Site};
 
-/// Flat figures are looked for this deep in unions.
-const FLAT_DEPTH: usize = 4;
+/// Questions that may go unanswered look this deep into groups.
+const GLANCE_DEPTH: usize = 4;
 
 /// Stands in where only a surface's place is wanted.
 static UNTEXTURED: LazyLock<PlacedTexture> =
@@ -83,14 +86,19 @@ impl World {
         self.root.outline.bounds
     }
 
-    /// For each direction, its greatest product with a point of a finite object, or a little more.
+    /// Whether it is certain that no ray of `beam` hits anything.
+    pub fn is_clear(&self, beam: &Beam) -> bool {
+        beam.misses(&self.root, GLANCE_DEPTH, self.level)
+    }
+
+    /// For each direction, about its greatest product with a point of a finite object.
     pub fn reach(&self, directions: &[Vec3]) -> Vec<f64> {
         reach::reach(&self.root, directions, Endless::IsLeftOut, self.level)
     }
 
     /// The normal that the finite objects share, if they are all flat.
     pub fn facing(&self) -> Option<Vec3> {
-        reach::facing(&self.root, FLAT_DEPTH)
+        reach::facing(&self.root, GLANCE_DEPTH)
     }
 
     /// Whether it is certain that no light gets through any surface.

@@ -121,7 +121,7 @@ impl<'a> Search<'a> {
     fn near(&self, bounds: &Bounds, among: &[usize]) -> Vec<usize> {
         let matters = |&spot: &usize| match self.ask {
             Ask::Side => self.least[spot] > 0.0 && bounds.contains(self.spots[spot].point),
-            Ask::Clearance => bounds.distance(self.spots[spot].point) <= self.least[spot].max(0.0),
+            Ask::Clearance => bounds.is_within(self.least[spot].max(0.0), self.spots[spot].point),
         };
         among.iter().copied().filter(matters).collect()
     }

@@ -26,7 +26,8 @@ pub fn extent(node: &Node, level: Level) -> Bounds {
 
 /// For each direction, an upper bound on its product with the node's points.
 pub fn reach(node: &Node, directions: &[Vec3], endless: Endless, level: Level) -> Vec<f64> {
-    Search { endless, level }.node(node, directions, MOST_PARTS)
+    Search { endless, likely: endless == Endless::IsLeftOut, level }
+        .node(node, directions, MOST_PARTS)
 }
 
 /// The normal that all finite parts share, if they are flat.
@@ -50,6 +51,8 @@ pub fn facing(node: &Node, depth: usize) -> Option<Vec3> {
 #[derive(Clone, Copy)]
 struct Search {
     endless: Endless,
+    /// Whether a close guess is better than a loose bound.
+    likely: bool,
     level: Level,
 }
 
@@ -60,7 +63,12 @@ impl Search {
         let mut far: Vec<f64> = turned.iter().map(|d| box_reach(&bounds, d)).collect();
         let within = Self { endless: Endless::Counts, ..self };
         let tighter = match &node.body.form {
-            Form::Julia(marched) => Some(marched.reach(&turned, budget, self.level)),
+            Form::Julia(marched) => {
+                let guess = |[least, most]: [f64; 2]| {
+                    if self.likely && least.is_finite() { least.midpoint(most) } else { most }
+                };
+                Some(marched.reach(&turned, budget, self.level).into_iter().map(guess).collect())
+            }
             Form::Primitive(_, Some(Common::Sphere { center, radius })) => {
                 Some(turned.iter().map(|d| d.dot(center) + d.norm() * radius.abs()).collect())
             }
@@ -103,6 +111,9 @@ fn figure_reach(shape: &Shape, directions: &[Vec3], budget: usize) -> Option<Vec
     match shape {
         Shape::Ifs(ifs) if budget >= COST && directions.iter().any(is_slanted) => {
             ifs.reach(directions)
+        }
+        Shape::Quantum(globe) if !globe.is_flat() => {
+            Some(directions.iter().map(Vec3::norm).collect())
         }
         _ => None,
     }

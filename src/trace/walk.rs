@@ -3,7 +3,9 @@
 //! The rays stay in world space, and all of them visit a node together, so that a leaf gets as
 //! many as possible to fill its lanes with.
 
+use super::hull::Hull;
 use super::kernels;
+use super::march::Effort;
 use super::node::{Form, Group, Node, Operation};
 use super::packet::{Job, Jobs, Lanes, Packet, each};
 use super::surface::{Place, Surface};
@@ -54,6 +56,12 @@ pub(super) struct Walk<'w, 'a> {
     pub blocking: bool,
 }
 
+struct Descent<'w, 'p> {
+    boxed: &'w Hierarchy<Node>,
+    to_world: &'p Transform,
+    hull: Option<Hull>,
+}
+
 /// What to do with each part of a group that some rays may meet.
 type Visitor<'w, 'a, 'v> = &'v mut dyn FnMut(&mut Walk<'w, 'a>, &'w Node, &[Job]);
 
@@ -90,8 +98,12 @@ impl<'w, 'a> Walk<'w, 'a> {
             Form::Primitive(geometry, None) => self.stop_one_by_one(geometry, to_world, jobs),
             Form::Julia(marched) => {
                 place.julia = Some((&marched.julia, to_world));
-                let any_hit = self.blocking && place.texture.0.texture.is_opaque();
-                marched.stop(self.level, to_world, self.query, any_hit, self.packets, jobs);
+                let effort = match (place.texture.0.texture.is_opaque(), self.blocking) {
+                    (true, true) => Effort::Whether,
+                    (true, false) => Effort::NearSide,
+                    (false, _) => Effort::BothSides,
+                };
+                marched.stop(self.level, to_world, self.query, effort, self.packets, jobs);
             }
             Form::Instances(instances) => return self.visit_instances(instances, &place, jobs),
             Form::Sampled { .. } => return,
@@ -149,49 +161,64 @@ impl<'w, 'a> Walk<'w, 'a> {
         jobs: &[Job],
         visitor: Visitor<'w, 'a, '_>,
     ) {
-        self.for_each(&group.listed, to_world, jobs, visitor);
+        for part in &group.listed {
+            self.offer(part, to_world, jobs, visitor);
+        }
         if let Some(boxed) = &group.boxed {
-            self.descend(boxed, 0, to_world, jobs, visitor);
+            let hull = Hull::around(self.level, self.packets, jobs);
+            self.descend(&Descent { boxed, to_world, hull }, 0, jobs, visitor);
         }
     }
 
-    fn for_each(
+    fn offer(
         &mut self,
-        parts: &'w [Node],
+        part: &'w Node,
         to_world: &Transform,
         jobs: &[Job],
         visitor: Visitor<'w, 'a, '_>,
     ) {
-        for part in parts {
-            let jobs = self.near(&part.outline.bounds, to_world, jobs);
-            if !jobs.is_empty() {
-                visitor(self, part, &jobs);
-            }
+        let jobs = self.near(&part.outline.bounds, to_world, jobs);
+        if !jobs.is_empty() {
+            visitor(self, part, &jobs);
         }
     }
 
     fn descend(
         &mut self,
-        boxed: &'w Hierarchy<Node>,
+        descent: &Descent<'w, '_>,
         branch: usize,
-        to_world: &Transform,
         jobs: &[Job],
         visitor: Visitor<'w, 'a, '_>,
     ) {
-        let jobs = self.near(&boxed.nodes[branch].bounds, to_world, jobs);
-        let Some(first) = jobs.first() else { return };
+        let (&Descent { boxed, to_world, hull }, Some(first)) = (descent, jobs.first()) else {
+            return;
+        };
+        let may_meet =
+            |bounds: &Bounds| hull.is_none_or(|hull| hull.may_meet(&bounds.transformed(to_world)));
         match &boxed.nodes[branch].content {
             Content::Items(range) => {
-                self.for_each(&boxed.items[range.clone()], to_world, &jobs, visitor);
-            }
-            &Content::Children([a, b]) => {
-                let ray = self.packets[first.packet].ray(first.lanes.trailing_zeros() as usize);
-                let apart = boxed.nodes[b].bounds.center() - boxed.nodes[a].bounds.center();
-                let a_first = to_world.vector(apart).dot(&ray.direction) >= 0.0;
-                for child in if a_first { [a, b] } else { [b, a] } {
-                    self.descend(boxed, child, to_world, &jobs, visitor);
+                for part in
+                    boxed.items[range.clone()].iter().filter(|part| may_meet(&part.outline.bounds))
+                {
+                    self.offer(part, to_world, jobs, visitor);
                 }
             }
+            &Content::Children([a, b]) => match [a, b]
+                .map(|child| may_meet(&boxed.nodes[child].bounds))
+            {
+                [false, false] => {}
+                [true, false] => self.descend(descent, a, jobs, visitor),
+                [false, true] => self.descend(descent, b, jobs, visitor),
+                [true, true] => {
+                    let ray = self.packets[first.packet].ray(first.lanes.trailing_zeros() as usize);
+                    let apart = boxed.nodes[b].bounds.center() - boxed.nodes[a].bounds.center();
+                    let a_first = to_world.vector(apart).dot(&ray.direction) >= 0.0;
+                    for child in if a_first { [a, b] } else { [b, a] } {
+                        let jobs = self.near(&boxed.nodes[child].bounds, to_world, jobs);
+                        self.descend(descent, child, &jobs, visitor);
+                    }
+                }
+            },
         }
     }
 

@@ -4,6 +4,7 @@ mod animation;
 mod command_line;
 mod ifs;
 mod language;
+mod lighting;
 mod meshes;
 mod output_files;
 mod quantum;

@@ -7,13 +7,13 @@ use crate::simd::elementary::{atan2, exp, ln, sin_cos, sinh_cosh};
 use crate::simd::{Complex, Real, Scalar, Simd};
 
 /// A function around a point `z`. For `|d| = r <= reach`, short of the cut,
-/// `|f(z + d) - f(z)| <= r * (|derivative| * (1 + swell * r / reach) + bend * r)`.
+/// `|f(z + d) - f(z)| <= r * (|derivative| * (1 + swell * r) + bend * r)`.
 #[derive(Clone, Copy)]
 pub struct Image<V> {
     pub value: Complex<V>,
     pub derivative: Complex<V>,
     pub reach: V,
-    pub swell: f64,
+    pub swell: V,
     pub bend: V,
     /// The distance to a branch cut, with the sign of the coordinate that crosses it. Infinite
     /// where the cut's nearest point is its end, which `reach` already keeps away from.
@@ -68,8 +68,10 @@ impl Function {
 }
 
 impl<V: Real> Image<V> {
+    /// The derivative's length grows by at most the share `growth` within `reach`.
     #[inline(always)]
-    fn new(value: Complex<V>, derivative: Complex<V>, reach: V, swell: f64) -> Self {
+    fn new(value: Complex<V>, derivative: Complex<V>, reach: V, growth: f64) -> Self {
+        let swell = reach.constant(growth) / (reach + V::Scalar::TINY);
         let (bend, cut) = (reach.constant(0.0), reach.constant(f64::INFINITY));
         Self { value, derivative, reach, swell, bend, cut }
     }
@@ -110,7 +112,13 @@ fn logarithmic<V: Real>(function: Function, z: Complex<V>) -> Image<V> {
     // The derivative is a multiple of z^(p - 1), which changes faster for a larger p.
     let pace = ((re - 1.0) * (re - 1.0) + im * im).sqrt().max(1.0);
     let derivative = power * value * image.derivative;
-    Image { value, derivative, reach: image.reach * pace.recip(), ..image }
+    Image {
+        value,
+        derivative,
+        reach: image.reach * pace.recip(),
+        swell: image.swell * pace,
+        ..image
+    }
 }
 
 #[inline(always)]

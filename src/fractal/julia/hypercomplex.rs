@@ -4,12 +4,10 @@
 //! that every function acts on separately. They ride in the two halves of a [`Pair`], and meet
 //! only in the squared length, `(|a|² + |b|²) / 2`.
 
-use std::f64::consts::SQRT_2;
-
 use nalgebra::Matrix2x3;
 
 use super::potential::Potential;
-use super::{Function, Julia};
+use super::{Function, Julia, Side};
 use crate::math::{Vec3, Vec4};
 use crate::simd::{Complex, Mask, Pair, Real, Scalar, Xyz};
 
@@ -111,14 +109,15 @@ impl Hypercomplex {
     ) -> V {
         let (mut z, c) = self.start(point);
         let (mut norms, mut slopes) = (z.norm_squared(), self.speeds(point.x, direction));
+        let settled = point.x.constant(2.0 * potential.settled);
+        let floor = norms.constant(potential.slope_floor);
         for _ in 1..self.iterations {
-            let near = sum(norms).le(2.0 * potential.settled);
+            let near = sum(norms).le(settled);
             if !near.any() {
                 break;
             }
             let growth = if CUBE { norms * 9.0 } else { norms.constant(4.0) };
-            let grown =
-                slopes.mul_add(growth.mul_add(norms, potential.slope_floor), V::Scalar::TINY);
+            let grown = slopes.mul_add(growth.mul_add(norms, floor), V::Scalar::TINY);
             z = if CUBE { z.squared() * z } else { z.squared() } + c;
             let next = z.norm_squared();
             norms = Pair(V::select(near, next.0, norms.0), V::select(near, next.1, norms.1));
@@ -140,29 +139,49 @@ impl Hypercomplex {
     /// Follows a disc along each part's orbit, and finds the share of `hint` that is certain to
     /// stay on its centre's side of the surface.
     #[inline(always)]
-    pub fn ball_gap<V: Real>(&self, point: Xyz<V>, direction: Option<Xyz<V>>, hint: V) -> V {
+    pub fn ball_gap<V: Real>(
+        &self,
+        side: Side,
+        point: Xyz<V>,
+        direction: Option<Xyz<V>>,
+        hint: V,
+    ) -> V {
         let (mut z, c) = self.start(point);
         let mut radii = self.speeds(hint, direction).sqrt() * Pair(hint, hint);
         let mut trusted = radii.constant(1.0);
         let (mut outer, mut inner) = (hint.constant(0.0), hint.constant(1.0));
         let mut inside = V::mask(hint.simd(), u64::MAX);
+        let limit = hint.constant(2.0 * self.bailout * self.bailout);
+        let (lone_limit, lost) = (Pair(limit, limit).sqrt(), Pair(limit, limit) * 2048.0);
+        // From outside, an iterate well within the bailout says nothing.
+        let telling = if side == Side::Outside { limit * -0.5 } else { limit * -2.0 };
         for left in (0..self.iterations).rev() {
             let norms = z.norm_squared();
-            let (lengths, per_radius) = (norms.sqrt(), radii.recip());
-            let excess = sum(norms) - 2.0 * self.bailout * self.bailout;
+            let excess = sum(norms) - limit;
             inside = inside & excess.le(0.0);
-
-            // The share s at which the sum of (length -+ s * radius)² reaches the bailout's.
-            let (linear, square) = (sum(lengths * radii), sum(radii * radii));
-            let root = linear.mul_add(linear, -(square * excess.min(0.0))).sqrt();
-            let (joint, both_trusted) = (excess / (linear + root), trusted.0.min(trusted.1));
-            let alone = (lengths - SQRT_2 * self.bailout) * per_radius;
-            for (share, limit) in
-                [(joint, both_trusted), (alone.0, trusted.0), (alone.1, trusted.1)]
-            {
-                outer = V::select(share.gt(outer) & limit.gt(outer), share.min(limit), outer);
+            let per_both = (radii.0 * radii.1).recip();
+            let per_radius = Pair(radii.1 * per_both, radii.0 * per_both);
+            let both_trusted = trusted.0.min(trusted.1);
+            inner = inner.min(both_trusted);
+            if excess.gt(telling).any() {
+                // The share s at which the sum of (length -+ s * radius)² reaches the bailout's.
+                let lengths = norms.sqrt();
+                let linear = sum(lengths * radii);
+                let root = match side {
+                    Side::Outside => linear,
+                    Side::Inside => {
+                        linear.mul_add(linear, -(sum(radii * radii) * excess.min(0.0))).sqrt()
+                    }
+                };
+                let (joint, alone) =
+                    (excess / (linear + root), (lengths - lone_limit) * per_radius);
+                for (share, cap) in
+                    [(joint, both_trusted), (alone.0, trusted.0), (alone.1, trusted.1)]
+                {
+                    outer = V::select(share.gt(outer) & cap.gt(outer), share.min(cap), outer);
+                }
+                inner = inner.min(-joint);
             }
-            inner = inner.min(both_trusted).min(-joint);
             let hopeful = trusted.0.max(trusted.1).gt(outer * 1.25) & outer.lt(0.9);
             let followed = inside | hopeful;
             if left == 0 || !followed.any() {
@@ -171,11 +190,11 @@ impl Hypercomplex {
 
             let image = self.function.image(z);
             let reach = image.reach.min(image.cut.abs());
-            let allowed = trusted.min(reach * per_radius).only(lengths.lt(self.bailout * 64.0));
+            let allowed = trusted.min(reach * per_radius).only(norms.lt(lost));
             trusted = Pair(allowed.0.only(followed), allowed.1.only(followed));
-            let r = radii.min(reach);
-            let swell = (r / (image.reach + V::Scalar::TINY)).mul_add(image.swell, 1.0);
-            let slope = image.derivative.norm_squared().sqrt().mul_add(swell, image.bend * r);
+            let steepness = image.derivative.norm_squared().sqrt();
+            let slope =
+                steepness.mul_add(image.swell, image.bend).mul_add(radii.min(reach), steepness);
             radii = radii.mul_add(slope, V::Scalar::TINY).min(V::Scalar::TINY.recip());
             z = image.value + c;
         }

@@ -11,7 +11,7 @@ mod potential;
 mod quaternion;
 mod solid;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 pub use definition::{Formula, Function, Julia, Slice, SliceError};
 pub use solid::{Probes, Side, Solid, WIDEST};

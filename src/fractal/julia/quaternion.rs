@@ -9,7 +9,7 @@ use nalgebra::{Complex, Rotation3};
 use super::Julia;
 use super::potential::Potential;
 use crate::math::{Vec3, Vec4};
-use crate::simd::{Mask, Real, Scalar, Xyz};
+use crate::simd::{Complex as Lanes, Mask, Real, Scalar, Xyz};
 
 #[derive(Clone, Debug)]
 pub struct Quaternion<const CUBE: bool> {
@@ -62,10 +62,13 @@ impl<const CUBE: bool> Quaternion<CUBE> {
         }
     }
 
+    /// The first iterate, and c. Numbers that a loop needs are spread over the lanes before it,
+    /// since the compiler does not move that past the loop's early exit.
     #[inline(always)]
-    fn start<V: Real>(&self, point: Xyz<V>) -> Iterate<V> {
+    fn start<V: Real>(&self, point: Xyz<V>) -> (Iterate<V>, Lanes<V>) {
         let (j, k) = (point.affine(&self.lift[1]), point.affine(&self.lift[2]));
-        Iterate { x: point.x, y: point.affine(&self.lift[0]), rest: j.mul_add(j, k * k) }
+        let h = Iterate { x: point.x, y: point.affine(&self.lift[0]), rest: j.mul_add(j, k * k) };
+        (h, Lanes::new(j.constant(self.c.re), j.constant(self.c.im)))
     }
 
     /// What the power multiplies the vector part by.
@@ -75,15 +78,15 @@ impl<const CUBE: bool> Quaternion<CUBE> {
     }
 
     #[inline(always)]
-    fn next<V: Real>(&self, h: Iterate<V>) -> Iterate<V> {
+    fn next<V: Real>(h: Iterate<V>, c: Lanes<V>) -> Iterate<V> {
         let (vector, factor) = (h.vector_norm(), Self::factor(h));
         let x = if CUBE {
-            h.x.mul_add(h.x, vector * -3.0).mul_add(h.x, self.c.re)
+            h.x.mul_add(h.x, vector * -3.0).mul_add(h.x, c.re)
         } else {
-            h.x.mul_add(h.x, self.c.re) - vector
+            h.x.mul_add(h.x, c.re) - vector
         };
         let rest = (factor * factor).mul_add(h.rest, V::Scalar::TINY * V::Scalar::TINY);
-        Iterate { x, y: factor.mul_add(h.y, self.c.im), rest }
+        Iterate { x, y: factor.mul_add(h.y, c.im), rest }
     }
 
     /// The derivative of `next` at `h`, applied to `d`.
@@ -102,16 +105,19 @@ impl<const CUBE: bool> Quaternion<CUBE> {
 
     #[inline(always)]
     pub fn potential_gap<V: Real>(&self, potential: &Potential, point: Xyz<V>) -> V {
-        let mut h = self.start(point);
+        let (mut h, c) = self.start(point);
         let (mut norm, mut slope) = (h.norm(), h.x.constant(self.stretch * self.stretch));
-        for _ in 1..self.iterations {
-            let near = norm.le(potential.settled);
-            if !near.any() {
+        let (settled, floor) =
+            (norm.constant(potential.settled), norm.constant(potential.slope_floor));
+        for done in 1..self.iterations {
+            let near = norm.le(settled);
+            // A wrongly predicted exit costs more than a few idle rounds.
+            if done % 4 == 1 && !near.any() {
                 break;
             }
             let growth = if CUBE { norm * 9.0 } else { norm.constant(4.0) };
-            let grown = slope.mul_add(growth.mul_add(norm, potential.slope_floor), V::Scalar::TINY);
-            h = self.next(h);
+            let grown = slope.mul_add(growth.mul_add(norm, floor), V::Scalar::TINY);
+            h = Self::next(h, c);
             (norm, slope) = (V::select(near, h.norm(), norm), V::select(near, grown, slope));
         }
         potential.gap(norm, potential.excess(norm), (norm * slope).sqrt())
@@ -121,7 +127,7 @@ impl<const CUBE: bool> Quaternion<CUBE> {
     /// to stay on its centre's side of the surface.
     #[inline(always)]
     pub fn ball_gap<V: Real>(&self, point: Xyz<V>, hint: V) -> V {
-        let (mut h, mut radius) = (self.start(point), hint * self.stretch);
+        let ((mut h, c), mut radius) = (self.start(point), hint * self.stretch);
         let mut trusted = hint.constant(1.0);
         let (mut outer, mut inner) = (hint.constant(0.0), trusted);
         let mut inside = V::mask(hint.simd(), u64::MAX);
@@ -141,7 +147,7 @@ impl<const CUBE: bool> Quaternion<CUBE> {
             let slope =
                 if CUBE { (length * 3.0).mul_add(length + r, r * r) } else { length + length + r };
             radius = radius.mul_add(slope, V::Scalar::TINY).min(V::Scalar::TINY.recip());
-            h = self.next(h);
+            h = Self::next(h, c);
         }
         V::select(inside, -(inner * hint), outer.mul_add(hint, V::Scalar::TINY))
     }
@@ -149,8 +155,8 @@ impl<const CUBE: bool> Quaternion<CUBE> {
     /// The gradient of the longest iterate's squared length.
     #[inline(always)]
     pub fn gradient<V: Real>(&self, point: Xyz<V>) -> Xyz<V> {
-        let last = self.potential.map_or(self.bailout * self.bailout, |p| p.settled);
-        let mut h = self.start(point);
+        let last = point.x.constant(self.potential.map_or(self.bailout.powi(2), |p| p.settled));
+        let (mut h, c) = self.start(point);
         let (j, k) = (point.affine(&self.lift[1]), point.affine(&self.lift[2]));
         let mut tangents = [h; 3];
         for (axis, tangent) in tangents.iter_mut().enumerate() {
@@ -174,7 +180,7 @@ impl<const CUBE: bool> Quaternion<CUBE> {
                     V::select(longer, h.x.mul_add(d.x, h.y.mul_add(d.y, d.rest * 0.5)), *slope);
                 *d = Self::next_tangent(h, *d);
             }
-            h = self.next(h);
+            h = Self::next(h, c);
         }
         Xyz::new(gradient[0], gradient[1], gradient[2])
     }

@@ -17,6 +17,7 @@ pub struct Solid {
     algebra: Algebra,
     center: Vec3,
     radius: f64,
+    iterations: u32,
     finest_single: f64,
 }
 
@@ -80,7 +81,13 @@ impl Solid {
         } else {
             f64::INFINITY
         };
-        Self { algebra, center: normal.xyz() * distance, radius, finest_single }
+        Self {
+            algebra,
+            center: normal.xyz() * distance,
+            radius,
+            iterations: julia.iterations,
+            finest_single,
+        }
     }
 
     /// The centre and radius of a ball that holds the solid.
@@ -105,7 +112,9 @@ impl Solid {
             Algebra::Cube(kernels) => kernels.potential,
             Algebra::Hypercomplex(kernels) => kernels.potential,
         };
-        if potential.is_some() { 2.0 } else { 1.5 }
+        // The finer the surface's detail, the more cautious the bound.
+        let detail = ((f64::from(self.iterations) - 6.0) / 10.0).clamp(0.0, 1.0);
+        if potential.is_some() { 1.2 + detail } else { 1.8 }
     }
 
     /// Writes how far each point is from the surface at least: positive outside, else inside.
@@ -179,7 +188,9 @@ fn hypercomplex_gaps<S: Simd, E: Scalar>(
         let along = Xyz::load_at(simd, probes.direction.unwrap_or(probes.position), at);
         let direction = probes.direction.is_some().then_some(along);
         let gap = match (&potential, kernels.function) {
-            (None, _) => kernels.ball_gap(point, direction, Real::load(simd, &probes.hint[at..])),
+            (None, _) => {
+                kernels.ball_gap(side, point, direction, Real::load(simd, &probes.hint[at..]))
+            }
             (Some(p), Function::Cube) => kernels.potential_gap::<_, true>(p, point, direction),
             (Some(p), _) => kernels.potential_gap::<_, false>(p, point, direction),
         };

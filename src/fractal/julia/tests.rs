@@ -1,1 +1,133 @@
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
 
+use super::*;
+use crate::math::{Vec3, Vec4};
+use crate::simd::{Level, Scalar};
+
+const FUNCTIONS: [Function; 18] = {
+    use Function::*;
+    [
+        Sqr,
+        Cube,
+        Exp,
+        Reciprocal,
+        Ln,
+        Pwr(2.5, 0.3),
+        Sin,
+        Cos,
+        Tan,
+        Sinh,
+        Cosh,
+        Tanh,
+        Asin,
+        Acos,
+        Atan,
+        Asinh,
+        Acosh,
+        Atanh,
+    ]
+};
+
+pub fn unit_vector(rng: &mut StdRng) -> Vec3 {
+    Vec3::from_fn(|_, _| rng.random_range(-1.0..1.0)).normalize()
+}
+
+/// For each of the twenty formulas, a tilted slice that is neither empty nor the whole ball.
+pub fn solids(rng: &mut StdRng) -> Vec<Julia> {
+    let quaternions = [Formula::QuaternionSqr, Formula::QuaternionCube];
+    let formulas = quaternions.into_iter().chain(FUNCTIONS.map(Formula::Hypercomplex));
+    let solid = |formula| loop {
+        use Function::{Cube, Pwr, Sqr};
+        let is_power =
+            !matches!(formula, Formula::Hypercomplex(f) if !matches!(f, Sqr | Cube | Pwr(..)));
+        let (length, iterations, size) = if is_power { (0.9, 8, 1.0) } else { (3.5, 4, 3.0) };
+        let c = Vec4::from_fn(|_, _| rng.random_range(-1.0..1.0)).normalize();
+        let julia = Julia {
+            c: c * rng.random_range(0.4..length),
+            formula,
+            iterations,
+            precision: 1000.0,
+            slice: Slice::new((unit_vector(rng) * 0.7).push(1.5), rng.random_range(-0.3..0.3))
+                .unwrap(),
+            bailout: 4.0,
+        };
+        let inside =
+            (0..200).filter(|_| julia.contains(unit_vector(rng) * rng.random_range(0.0..size)));
+        if (30..180).contains(&inside.count()) {
+            break julia;
+        }
+    };
+    formulas.map(solid).collect()
+}
+
+fn gaps<E: Scalar>(solid: &Solid, level: Level, side: Side, points: &[Vec3]) -> Vec<f64> {
+    let column = |axis: usize| points.iter().map(|point| E::of(point[axis])).collect::<Vec<_>>();
+    let [x, y, z] = [0, 1, 2].map(column);
+    let hint = vec![E::of(0.2); points.len()];
+    let probes =
+        Probes { count: points.len(), position: [&x, &y, &z], direction: None, hint: &hint };
+    let mut gaps = hint.clone();
+    solid.gaps(level, side, probes, &mut gaps);
+    gaps.into_iter().map(E::wide).collect()
+}
+
+#[test]
+fn nothing_within_a_gap_is_on_the_other_side() {
+    let mut rng = StdRng::seed_from_u64(1);
+    for julia in solids(&mut rng) {
+        let solid = Solid::new(&julia);
+        let radius = solid.ball().1;
+        let points: Vec<Vec3> = (0..8 * WIDEST)
+            .map(|_| unit_vector(&mut rng) * rng.random_range(0.0..radius))
+            .collect();
+        for (level, side) in
+            Level::all().into_iter().flat_map(|l| [(l, Side::Outside), (l, Side::Inside)])
+        {
+            let both = [
+                gaps::<f32>(&solid, level, side, &points),
+                gaps::<f64>(&solid, level, side, &points),
+            ];
+            for (point, gap) in both.iter().flat_map(|gaps| points.iter().zip(gaps)) {
+                let inside = *gap <= 0.0;
+                assert_eq!(inside, julia.contains(*point), "{julia:?} at {point} on {level}");
+                if inside == (side == Side::Inside) {
+                    let near = point + unit_vector(&mut rng) * 0.98 * gap.abs();
+                    assert_eq!(
+                        inside,
+                        julia.contains(near),
+                        "{julia:?}: {gap} at {point} on {level}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_ball_holds_the_solid() {
+    let mut rng = StdRng::seed_from_u64(2);
+    for julia in solids(&mut rng) {
+        let (center, radius) = Solid::new(&julia).ball();
+        for _ in 0..300 {
+            let point = center + unit_vector(&mut rng) * radius * rng.random_range(1.0001..1.3);
+            assert!(!julia.contains(point), "{julia:?} holds {point}");
+        }
+    }
+}
+
+#[test]
+fn products_follow_the_multiplication_tables() {
+    let square = |formula, h: Vec4| {
+        let slice = Slice::new(Vec4::w(), h.w).unwrap();
+        let julia =
+            Julia { c: Vec4::zeros(), formula, iterations: 2, precision: 1.0, slice, bailout: 9.0 };
+        julia.orbit(h.xyz()).last().unwrap()
+    };
+    let hypercomplex = Formula::Hypercomplex(Function::Sqr);
+    assert_eq!(square(Formula::QuaternionSqr, Vec4::w()), -Vec4::x());
+    assert_eq!(square(hypercomplex, Vec4::w()), Vec4::x());
+    // (i + j)² is -2 where ij = -ji, and -2 + 2k where they commute.
+    assert_eq!(square(Formula::QuaternionSqr, Vec4::y() + Vec4::z()), Vec4::x() * -2.0);
+    assert_eq!(square(hypercomplex, Vec4::y() + Vec4::z()), Vec4::new(-2.0, 0.0, 0.0, 2.0));
+}

@@ -48,8 +48,7 @@ impl Finish {
     };
 
     /// The finish of a `.qfs` object that names none.
-    pub const STUDIO: Self =
-        Self { diffuse: 0.7, specular: 0.35, roughness: 0.012, ..Self::POVRAY };
+    pub const STUDIO: Self = Self { diffuse: 0.7, specular: 0.5, roughness: 0.012, ..Self::POVRAY };
 
     /// Shows the pigment as it is, whatever the lights.
     pub const UNLIT: Self = Self {

@@ -1,16 +1,17 @@
 //! Crosses empty space once for a whole packet.
 
 use super::local::Setting;
-use crate::fractal::julia::{Probes, Side};
-use crate::simd::{F64x16, Pair, Real, Scalar, Simd, Xyz, dispatch};
+use super::rays::{CAPACITY, CROSSED, Field, Rays};
+use crate::fractal::julia::{Side, Solid};
+use crate::math::Vec3;
+use crate::simd::{F32x16, F64x16, Level, Mask, Real, Scalar, Simd, Xyz, dispatch};
 use crate::trace::packet::Job;
 use crate::trace::{Columns, LANES, Lanes, Packet, get};
 
-/// Cones that march together.
-const GROUP: usize = 64;
-const MOST_STEPS: usize = 48;
+const SINGLE_ERROR: f64 = f32::EPSILON as f64;
+const MOST_STEPS: usize = 64;
 /// A cone stops when it gains less than this share of its radius.
-const LEAST_GAIN: f64 = 0.5;
+const LEAST_GAIN: f64 = 0.3;
 /// A packet with fewer rays does not repay a cone.
 const FEWEST_RAYS: u32 = 3;
 /// Of a packet's four by four pixels, one in the middle.
@@ -29,11 +30,10 @@ pub struct Passage {
 
 /// A line with a radius that changes evenly along it.
 #[derive(Clone, Copy)]
-struct Cone {
-    passage: usize,
-    ends: [crate::math::Vec3; 2],
-    radii: [f64; 2],
-    length: f64,
+pub struct Cone {
+    pub ends: [Vec3; 2],
+    pub radii: [f64; 2],
+    pub length: f64,
 }
 
 pub fn passages(setting: &Setting, packets: &[Packet], jobs: &[Job]) -> Vec<Passage> {
@@ -43,19 +43,21 @@ pub fn passages(setting: &Setting, packets: &[Packet], jobs: &[Job]) -> Vec<Pass
         enclose(simd, setting, &packets[job.packet], (index, job.lanes), &mut passages, &mut cones);
     });
 
-    let free = free_lengths(setting, &cones);
-    for (cone, free) in cones.iter().zip(&free) {
-        passages[cone.passage].start += free;
+    let (mut owners, mut lines): (Vec<usize>, Vec<Cone>) = cones.into_iter().unzip();
+    let ahead = free_lengths(setting.solid, setting.level, &lines);
+    for (&owner, free) in owners.iter().zip(&ahead) {
+        passages[owner].start += free;
     }
     // Rays that leave a surface mostly end in the open, so their far ends are worth a cone too.
     if setting.query.secondary {
-        cones.retain_mut(|cone| {
-            cone.ends.reverse();
-            cone.radii.reverse();
-            passages[cone.passage].start < passages[cone.passage].end
-        });
-        for (cone, free) in cones.iter().zip(free_lengths(setting, &cones)) {
-            passages[cone.passage].end -= free;
+        let blocked = owners
+            .iter()
+            .zip(&lines)
+            .filter(|(owner, _)| passages[**owner].start < passages[**owner].end);
+        (owners, lines) = blocked.map(|(&owner, cone)| (owner, cone.reversed())).unzip();
+        for (&owner, free) in owners.iter().zip(free_lengths(setting.solid, setting.level, &lines))
+        {
+            passages[owner].end -= free;
         }
     }
     passages.retain_mut(|passage| {
@@ -73,109 +75,118 @@ fn enclose<S: Simd>(
     packet: &Packet,
     (job, lanes): (usize, Lanes),
     passages: &mut Vec<Passage>,
-    cones: &mut Vec<Cone>,
+    cones: &mut Vec<(usize, Cone)>,
 ) {
     let rays = setting.localize(simd, packet);
     let lanes = lanes & rays.lanes;
     if lanes == 0 {
         return;
     }
-    let (mask, endless) = (F64x16::mask(simd, lanes.into()), F64x16::splat(simd, f64::INFINITY));
-    let start = Pair::select(mask, rays.start, endless).lowest();
-    let end = Pair::select(mask, rays.end, -endless).highest();
-    let finest_step = Pair::select(mask, rays.step, endless).lowest();
+    // Comparing across lanes is slow, and half as slow in single precision.
+    let (mask, endless) = (F32x16::mask(simd, lanes.into()), F32x16::splat(simd, f64::INFINITY));
+    let start = F32x16::select(mask, rays.start.narrow(), endless).lowest() * (1.0 - SINGLE_ERROR);
+    let end = F32x16::select(mask, rays.end.narrow(), -endless).highest() * (1.0 + SINGLE_ERROR);
+    let finest_step = F32x16::select(mask, rays.step.narrow(), endless).lowest();
     passages.push(Passage { job, lanes, start, end, finest_step });
     if lanes.count_ones() < FEWEST_RAYS {
         return;
     }
     let axis =
         (lanes.rotate_right(MIDDLE_LANE as u32).trailing_zeros() as usize + MIDDLE_LANE) % LANES;
-    let mut cone = Cone {
-        passage: passages.len() - 1,
-        ends: Default::default(),
-        radii: [0.0; 2],
-        length: end - start,
-    };
+    let mut cone = Cone { ends: Default::default(), radii: [0.0; 2], length: end - start };
     // The distance between two lines is convex along them, so its values at the ends bound it.
     for (side, distance) in [start, end].into_iter().enumerate() {
         let points = rays.origin.plus(rays.direction, F64x16::splat(simd, distance));
         let mut columns = Columns::<f64>::default();
         points.store(&mut columns);
         cone.ends[side] = get(&columns, axis);
-        let off = points - Xyz::splat(simd, cone.ends[side]);
-        cone.radii[side] = off.dot(off).only(mask).highest().sqrt();
+        let off = (points - Xyz::splat(simd, cone.ends[side])).narrow();
+        cone.radii[side] = off.length().only(mask).highest();
     }
-    cones.push(cone);
+    cones.push((passages.len() - 1, cone));
+}
+
+impl Cone {
+    fn reversed(&self) -> Self {
+        Self { ends: [self.ends[1], self.ends[0]], radii: [self.radii[1], self.radii[0]], ..*self }
+    }
 }
 
 /// How far each cone is certain to be outside the solid.
-fn free_lengths(setting: &Setting, cones: &[Cone]) -> Vec<f64> {
-    let mut free = Vec::with_capacity(cones.len());
-    for cones in cones.chunks(GROUP) {
-        let rounding = setting.solid.finest_single();
-        if cones.iter().all(|cone| cone.radii[0].max(cone.radii[1]) > rounding) {
-            dispatch!(setting.level, simd => advance::<_, f32>(simd, setting, cones, rounding, &mut free));
+pub fn free_lengths(solid: &Solid, level: Level, cones: &[Cone]) -> Vec<f64> {
+    let mut free = vec![0.0; cones.len()];
+    for (cones, free) in cones.chunks(CAPACITY).zip(free.chunks_mut(CAPACITY)) {
+        if cones.iter().all(|cone| cone.radii[0].max(cone.radii[1]) > solid.finest_single()) {
+            advance::<f32>(solid, level, cones, solid.finest_single(), free);
         } else {
-            let rounding = setting.solid.finest_double();
-            dispatch!(setting.level, simd => advance::<_, f64>(simd, setting, cones, rounding, &mut free));
+            advance::<f64>(solid, level, cones, solid.finest_double(), free);
         }
     }
     free
 }
 
-#[inline(always)]
-fn advance<S: Simd, E: Scalar>(
-    simd: S,
-    setting: &Setting,
+/// A cone marches as a ray whose `Shortest` is its radius, and `LastGap` the radius's growth.
+fn advance<E: Scalar>(
+    solid: &Solid,
+    level: Level,
     cones: &[Cone],
     rounding: f64,
-    free: &mut Vec<f64>,
+    free: &mut [f64],
 ) {
-    let blank = [E::of(0.0); GROUP];
-    let [mut origin, mut direction] = [[blank; 3]; 2];
-    let [mut radius, mut widening, mut length, mut reached, mut gaps] = [blank; 5];
-    let mut hint = [E::of(0.05 * setting.solid.ball().1); GROUP];
-    for (row, cone) in cones.iter().enumerate() {
-        let per_length = cone.length.recip();
+    let (mut going, mut stopped) = (Rays::<E>::new(), Rays::<E>::new());
+    for (row, Cone { ends: [from, to], radii, length }) in cones.iter().enumerate() {
+        let mut put = |column: usize, value: f64| going.columns[column][row] = E::of(value);
         for axis in 0..3 {
-            origin[axis][row] = E::of(cone.ends[0][axis]);
-            direction[axis][row] = E::of((cone.ends[1][axis] - cone.ends[0][axis]) * per_length);
+            put(Field::Origin as usize + axis, from[axis]);
+            put(Field::Direction as usize + axis, (to[axis] - from[axis]) * length.recip());
         }
-        radius[row] = E::of(cone.radii[0] + rounding);
-        widening[row] = E::of((cone.radii[1] - cone.radii[0]) * per_length);
-        length[row] = E::of(cone.length);
+        put(Field::Hint as usize, 0.05 * solid.ball().1);
+        put(Field::Shortest as usize, radii[0] + rounding);
+        put(Field::LastGap as usize, (radii[1] - radii[0]) * length.recip());
+        put(Field::End as usize, *length);
+        put(Field::Number as usize, row as f64);
     }
-    let mut position = origin;
-    for _ in 0..MOST_STEPS {
-        let [x, y, z] = &position;
-        let probes =
-            Probes { count: cones.len(), position: [x, y, z], direction: None, hint: &hint };
-        setting.solid.gaps(setting.level, Side::Outside, probes, &mut gaps);
-        let mut going = false;
-        for at in (0..cones.len()).step_by(<E::Register<S>>::LANES) {
-            let [radius, widening, end, before, gap] = crate::simd::load_rows::<E::Register<S>, 5>(
-                simd,
-                [&radius, &widening, &length, &reached, &gaps],
-                at,
-            );
-            let radius = widening.mul_add(before, radius);
-            let gain = (gap - radius).max(0.0).only(before.lt(end));
-            let after = before + gain;
-            let goes = gain.gt(radius * LEAST_GAIN) & after.lt(end);
-            going |= crate::simd::Mask::any(goes);
-            after.store(&mut reached[at..]);
-            end.only(goes).store(&mut length[at..]);
-            gap.mul_add(1.3, radius * 2.0).max(rounding).store(&mut hint[at..]);
-            let [ox, oy, oz] = &origin;
-            let [dx, dy, dz] = &direction;
-            let [x, y, z] = &mut position;
-            Xyz::load_at(simd, [ox, oy, oz], at)
-                .plus(Xyz::load_at(simd, [dx, dy, dz], at), after)
-                .store_at(&mut [x, y, z], at);
+    going.count = cones.len();
+    dispatch!(level, simd => {
+        let mut steps = 0;
+        while going.count > 0 {
+            going.settle(simd);
+            let sparse = going.sparse();
+            loop {
+                going.measure(solid, level, Side::Outside, false);
+                steps += 1;
+                if step::<E::Register<_>>(simd, &mut going, steps < MOST_STEPS) <= sparse {
+                    break;
+                }
+            }
+            going.compact(simd, &mut stopped);
         }
-        if !going {
-            break;
-        }
+    });
+    let [numbers, lengths] =
+        [Field::Number, Field::At].map(|field| &stopped.columns[field as usize][..stopped.count]);
+    for (number, length) in numbers.iter().zip(lengths) {
+        free[number.wide() as usize] = length.wide();
     }
-    free.extend(reached[..cones.len()].iter().map(|length| length.wide()));
+}
+
+/// Counts the cones that go on.
+#[inline(always)]
+fn step<V: Real>(simd: V::Simd, cones: &mut Rays<V::Scalar>, may_go_on: bool) -> usize {
+    let mut going = 0;
+    for at in cones.vectors::<V>() {
+        let fields = [Field::Shortest, Field::LastGap, Field::End, Field::At, Field::Gap];
+        let [radius, growth, end, before, gap] = cones.fields::<V, 5>(simd, fields, at);
+        let (live, radius) = (end.ge(0.0), growth.mul_add(before, radius));
+        let gain = (gap - radius).max(0.0).only(live);
+        let after = before + gain;
+        let goes = gain.gt(radius * LEAST_GAIN)
+            & after.lt(end)
+            & V::mask(simd, u64::MAX * u64::from(may_go_on));
+        cones.put(Field::At, at, after);
+        cones.place(at, after);
+        cones.put(Field::End, at, V::select(live & !goes, end.constant(CROSSED), end));
+        cones.put(Field::Hint, at, gap.max(0.0).mul_add(1.3, radius * 2.0));
+        going += goes.bits().count_ones() as usize;
+    }
+    going
 }

@@ -12,8 +12,8 @@ const MOST_CUBES: usize = 3000;
 const FEWEST_CUBES: usize = 64;
 
 impl Marched {
-    /// For each direction, an upper bound on its product with the solid's points.
-    pub fn reach(&self, directions: &[Vec3], budget: usize, level: Level) -> Vec<f64> {
+    /// For each direction, a lower and an upper bound on its greatest product with a point of the solid.
+    pub fn reach(&self, directions: &[Vec3], budget: usize, level: Level) -> Vec<[f64; 2]> {
         let (center, mut half) = self.solid.ball();
         let mut cubes = vec![center];
         // Reached by points that are known to be inside.
@@ -45,7 +45,7 @@ impl Marched {
         }
         let farthest = |(direction, certain): (&Vec3, f64)| {
             let corner = half * direction.abs().sum();
-            cubes.iter().map(|cube| direction.dot(cube) + corner).fold(certain, f64::max)
+            [certain, cubes.iter().map(|cube| direction.dot(cube) + corner).fold(certain, f64::max)]
         };
         directions.iter().zip(certain).map(farthest).collect()
     }

@@ -1,23 +1,35 @@
 //! Rays in the solid's own space, clipped to its ball.
 
 use crate::fractal::julia::Solid;
-use crate::simd::{F64x16, Level, Mask, Real, Simd, Xyz};
+use crate::simd::{F32x16, F64x16, Level, Mask, Real, Simd, Xyz};
 use crate::trace::kernels::ToLocal;
 use crate::trace::{Lanes, Packet, Query};
 
 /// The ball is grown by this factor, so that rays enter it outside the solid.
 const MARGIN: f64 = 1.001;
 /// No step is shorter than this share of a pixel, unless the solid's `precision` asks for it.
-const STEP_IN_PIXELS: f64 = 0.5;
+const STEP_IN_PIXELS: f64 = 1.0;
 const EXACT_STEP_IN_PIXELS: f64 = 0.125;
 
+/// How much has to be found out about a crossing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    /// Only whether there is one.
+    Whether,
+    /// Its place, and a point just before it.
+    NearSide,
+    /// A point just past it too, for rays that go on.
+    BothSides,
+}
+
 /// What all rays of one search share.
+#[derive(Clone, Copy)]
 pub struct Setting<'a> {
     pub solid: &'a Solid,
     pub level: Level,
     pub to_local: ToLocal,
     pub query: Query,
-    pub any_hit: bool,
+    pub effort: Effort,
     /// The longest stretch that a ray may leave unchecked.
     pub coarsest: f64,
 }
@@ -31,6 +43,8 @@ pub struct Local<S: Simd> {
     pub near: F64x16<S>,
     pub start: F64x16<S>,
     pub end: F64x16<S>,
+    /// The lanes that leave the ball before they end.
+    pub escapes: <F64x16<S> as Real>::Mask,
     /// The shortest step at `origin`.
     pub step: F64x16<S>,
     /// Those in which `start < end`.
@@ -51,8 +65,11 @@ impl Setting<'_> {
     pub fn localize<S: Simd>(&self, simd: S, packet: &Packet) -> Local<S> {
         let (origin, direction) = self.to_local.rays(simd, packet);
         let squared = direction.dot(direction);
-        // A single-precision root and one step of Newton's method cost less than a division.
-        let guess = squared.narrow().sqrt().recip().widen();
+        // A guess to single precision and one step of Newton's method cost less than a division.
+        let guess = match self.to_local.uniform_scale() {
+            Some(scale) => squared.constant(scale),
+            None => squared.narrow().sqrt().recip().widen(),
+        };
         let per_length = guess * (squared * guess * guess).mul_add(-0.5, 1.5);
         let (direction, length) = (direction.scaled(per_length), squared * per_length);
 
@@ -64,10 +81,11 @@ impl Setting<'_> {
         let half = room.max(0.0).narrow().sqrt().widen();
         let near = F64x16::load(simd, &packet.near) * length;
         let start = (closest - half).max(near);
-        let end = (closest + half).min(F64x16::load(simd, &packet.far) * length);
-        let width = crate::simd::F32x16::load(simd, &packet.width).widen();
+        let far = F64x16::load(simd, &packet.far) * length;
+        let (end, escapes) = ((closest + half).min(far), (closest + half).lt(far));
+        let width = F32x16::load(simd, &packet.width).widen();
         let step = width * length * self.step_in_pixels();
         let lanes = start.lt(end).bits() as Lanes;
-        Local { origin, direction, per_length, near, start, end, step, lanes }
+        Local { origin, direction, per_length, near, start, end, escapes, step, lanes }
     }
 }

@@ -6,10 +6,14 @@
 mod cone;
 mod cover;
 mod local;
+mod rays;
 mod step;
 mod stream;
+#[cfg(test)]
+mod tests;
 
-use self::cone::Passage;
+use self::cone::{Cone, Passage};
+pub use self::local::Effort;
 use self::local::Setting;
 use self::stream::Stream;
 use super::kernels::ToLocal;
@@ -17,7 +21,7 @@ use super::packet::{Job, Packet};
 use super::points::{Ask, Spot, side};
 use super::walk::Query;
 use crate::fractal::julia::{Julia, Probes, Side, Solid, WIDEST};
-use crate::math::{Bounds, Transform};
+use crate::math::{Bounds, Ray, Transform, Vec3};
 use crate::simd::{Level, Scalar};
 
 /// A clearance is measured in single precision if that can resolve this share of its reach.
@@ -41,13 +45,13 @@ impl Marched {
     }
 
     /// Stops the rays that cross the surface, and leaves only their lanes in `jobs`. With
-    /// `any_hit`, only the lanes are found and the packets are left alone.
+    /// `Effort::Whether`, the packets are left alone.
     pub fn stop(
         &self,
         level: Level,
         to_world: &Transform,
         query: Query,
-        any_hit: bool,
+        effort: Effort,
         packets: &mut [Packet],
         jobs: &mut [Job],
     ) {
@@ -56,7 +60,7 @@ impl Marched {
             level,
             to_local: ToLocal::new(to_world),
             query,
-            any_hit,
+            effort,
             coarsest: self.julia.precision.recip(),
         };
         let passages = cone::passages(&setting, packets, jobs);
@@ -66,6 +70,30 @@ impl Marched {
             passages.into_iter().partition(|passage| passage.finest_step >= finest_single);
         march::<f32>(&setting, &single, packets, jobs);
         march::<f64>(&setting, &double, packets, jobs);
+    }
+
+    /// Whether it is certain that no ray between `edges`, given in the solid's space, meets it.
+    pub fn avoids(&self, edges: &[Ray; 4], level: Level) -> bool {
+        let mean = |part: fn(&Ray) -> Vec3| edges.iter().map(part).sum::<Vec3>() / 4.0;
+        let axis = Ray { origin: mean(|ray| ray.origin), direction: mean(|ray| ray.direction) };
+        let radius =
+            |t| edges.iter().map(|ray| (ray.at(t) - axis.at(t)).norm()).fold(0.0, f64::max);
+        let (center, ball) = self.solid.ball();
+        let (away, speed) = ((center - axis.origin).norm(), axis.direction.norm());
+        let widening =
+            edges.iter().map(|ray| (ray.direction - axis.direction).norm()).fold(0.0, f64::max);
+        if 2.0 * widening > speed {
+            return false;
+        }
+        let first = ((away - ball - radius(0.0)) / (speed + widening)).max(0.0);
+        let last = (away + ball + radius(0.0)) / (speed - widening);
+        let length = (last - first) * speed;
+        let cone = Cone {
+            ends: [first, last].map(|t| axis.at(t)),
+            radii: [first, last].map(radius),
+            length,
+        };
+        cone::free_lengths(&self.solid, level, &[cone])[0] >= length
     }
 
     pub fn distances(&self, ask: Ask, spots: &[Spot], level: Level) -> Vec<f64> {

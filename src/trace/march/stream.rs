@@ -1,22 +1,21 @@
 //! Feeds rays through the marcher, and hands their crossings back to the packets.
 
 use super::cone::Passage;
-use super::local::Setting;
-use super::step::{CAPACITY, Field, Rays};
+use super::local::{Effort, Setting};
+use super::rays::{CAPACITY, Field, Rays};
 use crate::fractal::julia::{Probes, Side};
-use crate::simd::{F64x16, Mask, Real, Scalar, Simd, Xyz, dispatch};
+use crate::simd::{F64x16, Mask, Pair, Real, Scalar, Simd, Xyz, dispatch};
 use crate::trace::packet::Job;
 use crate::trace::{Column, LANES, Lanes, Packet, set};
 
-/// Finished rays are cleared out once they are more than this share of the stream.
-const IDLE_SHARE: f64 = 0.35;
 /// Crossings are finished in batches of at least this many.
 const FOUND_BATCH: usize = 48;
-const SECANT_ROUNDS: usize = 2;
 const EXACT_HALVINGS: usize = 24;
 /// For a picture, the normal is that of the level this many shortest steps before the surface,
 /// which has no detail finer than a pixel.
-const SMOOTHING: f64 = 0.5;
+const SMOOTHING: f64 = 0.7;
+/// A shadow ray starts this many shortest steps from its surface.
+const SHADOW_LEAD: f64 = 3.0;
 /// A normal leans at least this much towards the ray's side.
 const LEAST_FACING: f64 = 0.02;
 const LANE_NUMBERS: Column<f64> =
@@ -68,13 +67,12 @@ impl<'a, E: Scalar> Stream<'a, E> {
                 return;
             }
             self.marching.settle(simd);
-            // A last vector of rays gains nothing from being packed.
-            let count = self.marching.count;
-            let enough =
-                if count <= LANES { 0 } else { (count as f64 * (1.0 - IDLE_SHARE)) as usize };
+            let (Setting { solid, level, .. }, sparse) = (*self.setting, self.marching.sparse());
             loop {
-                self.marching.measure(self.setting, self.side);
-                if self.marching.step(simd, self.setting, self.side) <= enough {
+                self.marching.measure(solid, level, self.side, true);
+                if self.marching.step::<Pair<E::Register<S>>>(simd, self.setting, self.side)
+                    <= sparse
+                {
                     break;
                 }
             }
@@ -97,8 +95,15 @@ impl<'a, E: Scalar> Stream<'a, E> {
 
         let shortest = start.mul_add(setting.step_growth(), rays.step).min(setting.coarsest);
         let shortest = shortest.max(setting.solid.finest_double());
-        // A ray that has skipped ahead is known to come from outside.
-        let last = -(start - rays.near).min(shortest);
+        // A ray that has skipped ahead is known to come from outside. One that ends outside is
+        // blocked by any point inside, and need not look at its own start.
+        let first = match setting.effort {
+            Effort::Whether => {
+                (shortest * SHADOW_LEAD).min(setting.coarsest).min(end - start).only(rays.escapes)
+            }
+            _ => start.constant(0.0),
+        };
+        let last = (first - shortest).max(0.0) - (start - rays.near).min(shortest);
         let origin = rays.origin.plus(rays.direction, start);
         let (zero, d) = (start.constant(0.0), rays.direction);
         let numbers = F64x16::load(simd, &LANE_NUMBERS) + (number * LANES) as f64;
@@ -109,7 +114,7 @@ impl<'a, E: Scalar> Stream<'a, E> {
             d.x,
             d.y,
             d.z,
-            zero,
+            first,
             zero,
             shortest * 8.0,
             last,
@@ -131,10 +136,14 @@ impl<'a, E: Scalar> Stream<'a, E> {
     #[inline(always)]
     fn finish<S: Simd>(&mut self, simd: S) {
         let (setting, side) = (self.setting, self.side);
-        if !setting.any_hit && self.found.count > 0 {
-            let exact = setting.query.exact;
-            for _ in 0..if exact { EXACT_HALVINGS } else { SECANT_ROUNDS } {
-                self.found.narrow(simd, setting, side, exact);
+        if setting.effort != Effort::Whether && self.found.count > 0 {
+            let rounds = match setting.effort {
+                _ if setting.query.exact => EXACT_HALVINGS,
+                Effort::BothSides => 3,
+                _ => 1,
+            };
+            for _ in 0..rounds {
+                self.found.narrow::<Pair<E::Register<S>>>(simd, setting, side);
             }
             self.orient(simd);
         }
@@ -150,13 +159,13 @@ impl<'a, E: Scalar> Stream<'a, E> {
         let outward = if self.side == Side::Outside { -1.0 } else { 1.0 };
         let smoothing = if setting.query.exact { 0.0 } else { SMOOTHING };
         let outer_end = if self.side == Side::Outside { Field::Last } else { Field::At };
-        let mut at = 0;
-        while at < found.count {
-            let crossing: E::Register<S> = found.guess(simd, self.side, at, 0.0);
-            let (near, far): (E::Register<S>, E::Register<S>) =
+        for at in found.vectors::<Pair<E::Register<S>>>() {
+            let crossing: Pair<E::Register<S>> = found.guess(simd, self.side, at, 0.0);
+            let (near, far): (Pair<E::Register<S>>, Pair<E::Register<S>>) =
                 (found.get(simd, Field::Last, at), found.get(simd, Field::At, at));
-            let lift = found.get::<E::Register<S>>(simd, Field::Shortest, at) * smoothing;
-            let slack = (crossing - near).max(far - crossing).max(lift);
+            let lift = found.get::<Pair<E::Register<S>>>(simd, Field::Shortest, at) * smoothing;
+            let past = if setting.effort == Effort::BothSides { far - crossing } else { lift };
+            let slack = (crossing - near).max(past).max(lift);
             let probe = if setting.query.exact {
                 found.get(simd, outer_end, at)
             } else {
@@ -165,48 +174,45 @@ impl<'a, E: Scalar> Stream<'a, E> {
             found.place(at, probe);
             found.put(Field::End, at, crossing);
             found.put(Field::Gap, at, slack);
-            found.put(Field::Hint, at, (slack + lift) * 1.5);
-            at += <E::Register<S>>::LANES;
+            found.put(Field::Hint, at, (far - near + lift) * 1.5);
         }
         let [nx, ny, nz, _, _, _, _, _, hint, ..] = &mut found.columns;
         let [x, y, z] = &found.position;
         let probes = Probes { count: found.count, position: [x, y, z], direction: None, hint };
         setting.solid.normals(setting.level, probes, [nx, ny, nz]);
-        let mut at = 0;
-        while at < found.count {
-            let out = found.vector::<E::Register<S>>(simd, Field::Direction, at).scaled(outward);
-            let normal = found.vector::<E::Register<S>>(simd, Field::Origin, at).normalized();
+        for at in found.vectors::<Pair<E::Register<S>>>() {
+            let out =
+                found.vector::<Pair<E::Register<S>>>(simd, Field::Direction, at).scaled(outward);
+            let normal = found.vector::<Pair<E::Register<S>>>(simd, Field::Origin, at).normalized();
             let normal = Xyz::select(normal.dot(normal).le(2.0), normal, out);
             let lacking = (-normal.dot(out) + LEAST_FACING * f64::from(smoothing > 0.0)).max(0.0);
             let normal = setting.to_local.world_normal(normal.plus(out, lacking * 1.01));
             let [x, y, z, ..] = &mut found.columns;
             normal.normalized().store_at(&mut [x, y, z], at);
-            at += <E::Register<S>>::LANES;
         }
     }
 
     fn record(&mut self) {
-        let columns = &self.found.columns;
-        let value = |field: Field, row: usize| columns[field as usize][row].wide();
-        for row in 0..self.found.count {
-            let number = value(Field::Number, row) as usize;
+        let Self { setting, passages, packets, jobs, scales, strangers, found, .. } = self;
+        let column = |index: usize| &found.columns[index][..found.count];
+        let [numbers, far_sides, near_sides, distances, slacks] =
+            [Field::Number, Field::At, Field::Last, Field::End, Field::Gap]
+                .map(|f| column(f as usize));
+        let normals = [0, 1, 2].map(|axis| column(Field::Origin as usize + axis));
+        for row in 0..found.count {
+            let number = numbers[row].wide() as u32 as usize;
             let (passage, lane) = (number / LANES, number % LANES);
-            if value(Field::At, row) == 0.0 && value(Field::Last, row) == 0.0 {
-                self.strangers[passage] |= 1 << lane;
+            if far_sides[row].wide() == 0.0 && near_sides[row].wide() == 0.0 {
+                strangers[passage] |= 1 << lane;
                 continue;
             }
-            let job = &mut self.jobs[self.passages[passage].job];
+            let job = &mut jobs[passages[passage].job];
             job.lanes |= 1 << lane;
-            if !self.setting.any_hit {
-                let (packet, [base, per_length]) =
-                    (&mut self.packets[job.packet], &self.scales[passage]);
-                packet.far[lane] = base[lane] + value(Field::End, row) * per_length[lane];
-                packet.slack[lane] = (value(Field::Gap, row) * per_length[lane]) as f32;
-                set(
-                    &mut packet.normal,
-                    lane,
-                    [0, 1, 2].map(|axis| columns[axis][row].wide() as f32),
-                );
+            if setting.effort != Effort::Whether {
+                let (packet, [base, per_length]) = (&mut packets[job.packet], &scales[passage]);
+                packet.far[lane] = base[lane] + distances[row].wide() * per_length[lane];
+                packet.slack[lane] = (slacks[row].wide() * per_length[lane]) as f32;
+                set(&mut packet.normal, lane, normals.map(|axis| axis[row].wide() as f32));
             }
         }
     }

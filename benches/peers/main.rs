@@ -1,0 +1,203 @@
+//! qfs beside its peers, as whole processes: `cargo bench --bench peers [SECTION...]`.
+//!
+//! It installs the peers from Debian's packages if they are missing. Run it on a quiet machine.
+
+mod plain;
+mod timing;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use timing::{Bench, Time};
+
+/// Each scene with its width, and whether both programs anti-alias it.
+const SUITE: [(&str, u32, bool); 8] = [
+    ("smooth", 1920, false),
+    ("smooth", 1920, true),
+    ("detailed", 1920, false),
+    ("cubic", 1920, false),
+    ("mirrors", 1920, false),
+    ("rings", 1920, false),
+    ("hypercomplex", 960, false),
+    ("cosine", 960, false),
+];
+const SOLID: &str = "julia_fractal <-0.083, 0, -0.83, -0.025>";
+const FERN: [[f64; 7]; 4] = [
+    [0.0, 0.0, 0.0, 0.16, 0.0, 0.0, 0.01],
+    [0.85, 0.04, -0.04, 0.85, 0.0, 1.6, 0.85],
+    [0.2, -0.26, 0.23, 0.22, 0.0, 1.6, 0.07],
+    [-0.15, 0.28, 0.26, 0.24, 0.0, 0.44, 0.07],
+];
+
+fn main() {
+    let sections: [(&str, fn(&Bench)); 8] = [
+        ("suite", suite),
+        ("samples", samples),
+        ("quantum", quantum),
+        ("fern", fern),
+        ("machine", machine),
+        ("studio", studio),
+        ("sweep", sweep),
+        ("growth", growth),
+    ];
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    timing::install(&[
+        "povray",
+        "povray-includes",
+        "povray-examples",
+        "flam3-utils",
+        "ffmpeg",
+        "time",
+    ]);
+    let bench = Bench::new();
+    for (name, section) in sections {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            println!("\n{name}");
+            section(&bench);
+        }
+    }
+}
+
+fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+fn report(name: &str, ours: Time, theirs: Time) -> f64 {
+    let lead = ours.lead_over(theirs);
+    println!("  {name:<28} qfs {ours}   peer {theirs}   {lead:6.1} times");
+    lead
+}
+
+fn beside_povray(bench: &Bench, scene: &Path, width: u32, smooth: bool) -> f64 {
+    let (height, name) = (width * 9 / 16, scene.file_stem().unwrap_or_default().display());
+    let ours =
+        bench.qfs(scene, &format!("--size {width}x{height} --aa {}", if smooth { 3 } else { 1 }));
+    let mut povray = Command::new("povray");
+    povray.arg(scene).arg(format!("+L{}", project("benches/peers/scenes").display()));
+    povray.args([&format!("+W{width}"), &format!("+H{height}"), "+Opeer.png", "-D", "-V"]);
+    let theirs = bench.once(povray.arg(if smooth { "+A0.3" } else { "-A" }));
+    report(&format!("{name} {width}x{height}{}", if smooth { " aa" } else { "" }), ours, theirs)
+}
+
+fn suite(bench: &Bench) {
+    let leads = SUITE.map(|(name, width, smooth)| {
+        beside_povray(bench, &project(&format!("benches/peers/scenes/{name}.pov")), width, smooth)
+    });
+    println!(
+        "  geometric mean {:.1}",
+        leads.iter().product::<f64>().powf(1.0 / leads.len() as f64)
+    );
+}
+
+fn samples(bench: &Bench) {
+    let listing = Command::new("dpkg").args(["-L", "povray-examples"]).output().expect("dpkg runs");
+    let listing = String::from_utf8_lossy(&listing.stdout);
+    for name in ["/fractal1.pov", "/fractal2.pov", "/fractal3.pov", "/fractal4.pov"] {
+        let scene =
+            listing.lines().find(|line| line.ends_with(name)).expect("the sample is installed");
+        beside_povray(bench, Path::new(scene), 640, true);
+    }
+}
+
+fn quantum(bench: &Bench) {
+    let scene = bench.scene("quantum_fractal { dodecahedron alpha 0.65 jumps 1e9 resolution 400 }");
+    let (ours, theirs) =
+        (bench.qfs(&scene, "--size 400x400 --threads 2"), 20.0 * plain::seconds_for(50_000_000));
+    println!(
+        "  1e9 jumps: qfs on two threads {ours}   plain loop {theirs:.1} s   {:.1} times",
+        theirs / ours.wall
+    );
+}
+
+fn fern_scene(bench: &Bench, samples: &str) -> PathBuf {
+    let rows = FERN.map(|[a, b, c, d, e, f, p]| format!("<{a}, {b}, {c}, {d}, {e}, {f}, {p}>"));
+    bench.scene(&format!("ifs {{ {} samples {samples} }}", rows.join(" ")))
+}
+
+fn fern(bench: &Bench) {
+    let maps = FERN.map(|[a, b, c, d, e, f, p]| {
+        format!(r#"<xform linear="1" color="0" weight="{p}" coefs="{a} {c} {b} {d} {e} {f}"/>"#)
+    });
+    let view = r#"size="1000 1000" center="0 5" scale="95" palette="15""#;
+    let plainest =
+        r#"quality="100" temporal_samples="1" supersample="1" filter="0" estimator_radius="0""#;
+    let flame =
+        bench.write("fern.flame", &format!("<flame {view} {plainest}>{}</flame>", maps.concat()));
+    let theirs = bench.once(Command::new("flam3-render").env("in", flame).env("out", "peer.png"));
+    report("1e8 points", bench.qfs(&fern_scene(bench, "1e8"), "--size 1000x1000"), theirs);
+}
+
+/// What wider vectors and a second thread are worth.
+fn machine(bench: &Bench) {
+    let quantum =
+        bench.scene("quantum_fractal { dodecahedron alpha 0.65 jumps 1e9 resolution 400 }");
+    let julia = ["smooth", "mirrors", "cosine"]
+        .map(|name| project(&format!("benches/peers/scenes/{name}.pov")));
+    for scene in julia.iter().chain([&quantum]) {
+        let time = |options| bench.qfs(scene, &format!("--size 1920x1080 --aa 1 {options}")).wall;
+        let both = time("--threads 2");
+        println!(
+            "  {:<14} AVX2 has {:.2} of the best level's speed; two threads {:.2} times one's",
+            scene.file_stem().unwrap_or_default().display(),
+            both / time("--threads 2 --simd avx2"),
+            time("--threads 1") / both,
+        );
+    }
+}
+
+fn studio(bench: &Bench) {
+    let ours = bench.qfs(&bench.scene(SOLID), "");
+    let plain =
+        bench.qfs(&bench.scene(&format!("{SOLID} light_source {{ <2, 9, -9> rgb 1 }}")), "");
+    println!("  studio {ours}   one light {plain}   {:.2} times as long", ours.wall / plain.wall);
+}
+
+fn sweep(bench: &Bench) {
+    let scene = bench
+        .scene(&format!("{SOLID} {{ max_iteration 8 slice <0, 0, 0, 1>, 1.6 * clock - 0.8 }}"));
+    let time = |name| bench.qfs(&scene, &format!("--frames 120 --size 640x480 -o {name}"));
+    let frames = time("frames/##.png");
+    for name in ["film.mp4", "film.gif"] {
+        let film = time(name);
+        println!(
+            "  {name} {film}   numbered PNGs {frames}   {:.2} times as long",
+            film.wall / frames.wall
+        );
+    }
+}
+
+/// Time and peak memory with ten times the work.
+fn growth(bench: &Bench) {
+    let stage = "camera { location <0, 1.5, -3.3> look_at 0 } light_source { <4, 8, -8> rgb 1 }";
+    let solid = |iterations| {
+        format!("julia_fractal {{ <-0.2, 0.6, 0.2, 0.2> max_iteration {iterations} }}")
+    };
+    let alone = |iterations| bench.scene(&format!("{stage} {}", solid(iterations)));
+    let grid = |count: u32| {
+        let place = "scale 1.2 / N translate <mod(I, N), 0, div(I, N)> * 3 / N - <1.5, 0, 1.5>";
+        let side = f64::from(count).sqrt().ceil();
+        bench.scene(&format!(
+            "{stage} #declare N = {side}; #for (I, 1, {count}) object {{ {} {place} }} #end",
+            solid(8)
+        ))
+    };
+    let moving = bench.scene(&format!("{stage} object {{ {} rotate 90 * clock * y }}", solid(8)));
+    let pairs = [
+        ("pixels", [(alone(8), "--size 1920x1080"), (alone(8), "--size 6072x3415")]),
+        ("iterations", [(alone(8), ""), (alone(80), "")]),
+        ("objects", [(grid(100), ""), (grid(1000), "")]),
+        (
+            "frames",
+            [(moving.clone(), "--frames 10 -o f/##.png"), (moving, "--frames 100 -o f/###.png")],
+        ),
+        ("samples", [(fern_scene(bench, "1e8"), ""), (fern_scene(bench, "1e9"), "")]),
+    ];
+    for (name, runs) in pairs {
+        let [few, many] = runs.map(|(scene, options)| bench.qfs(&scene, options));
+        println!(
+            "  {name:<12} {few} {:4.0} MB   ten times: {many} {:4.0} MB",
+            few.megabytes, many.megabytes
+        );
+    }
+}

@@ -1,0 +1,138 @@
+//! Light against its formulas, and pictures against each other.
+
+use crate::sandbox::Sandbox;
+
+/// A face-on view of the square from -1 to 1 on a black background.
+const STAGE: &str = "camera { orthographic location -5*z right 2*x up 2*y } background { rgb 0 }
+    #default { pigment { rgb 1 } finish { ambient 0 diffuse 1 specular 0 } }";
+
+/// The red light along the middle row of a picture 21 pixels wide.
+fn row(scene: &str) -> Vec<f64> {
+    let sandbox = Sandbox::with(&format!("{STAGE} {scene}"));
+    sandbox.ok("scene.qfs --size 21x21 --aa 1 -o out.png");
+    let picture = sandbox.picture("out.png");
+    let light = |x| match f64::from(picture.get_pixel(x, 10)[0]) / 255.0 {
+        dark @ ..=0.04045 => dark / 12.92,
+        bright => ((bright + 0.055) / 1.055).powf(2.4),
+    };
+    (0..21).map(light).collect()
+}
+
+fn x_of(pixel: usize) -> f64 {
+    (pixel as f64 - 10.0) / 10.5
+}
+
+#[track_caller]
+fn assert_row(scene: &str, expected: impl Fn(f64) -> f64) {
+    for (pixel, light) in row(scene).into_iter().enumerate() {
+        let expected = expected(x_of(pixel));
+        assert!((light - expected).abs() < 0.012, "pixel {pixel}: {light}, not {expected}");
+    }
+}
+
+const SUN: &str = "light_source { -100*z rgb 0.8 parallel point_at 0 }";
+/// An unlit wall, whose brightness is 1/2 + x/4.
+const RAMP: &str = "pigment { gradient x color_map { [0 rgb 0] [1 rgb 1] } scale 4 translate -2*x }
+    finish { emission 1 diffuse 0 }";
+
+#[test]
+fn a_sphere_follows_lamberts_law_and_has_phongs_highlight() {
+    let cosine = |x: f64| (1.0 - x * x).sqrt();
+    assert_row(&format!("{SUN} sphere {{ 0, 1 }}"), |x| 0.8 * cosine(x));
+    assert_row(
+        &format!("{SUN} sphere {{ 0, 1 finish {{ diffuse 0 phong 1 phong_size 3 }} }}"),
+        |x| 0.8 * (1.0 - 2.0 * x * x).max(0.0).powi(3),
+    );
+    assert_row(
+        &format!("{SUN} sphere {{ 0, 1 finish {{ diffuse 0 specular 1 roughness 0.1 }} }}"),
+        |x| 0.8 * cosine(x).powi(10),
+    );
+}
+
+#[test]
+fn a_light_fades_with_distance() {
+    assert_row("light_source { -z rgb 1 fade_distance 1 fade_power 2 } plane { -z, 0 }", |x| {
+        let squared = 1.0 + x * x;
+        2.0 / (1.0 + squared) / squared.sqrt()
+    });
+}
+
+#[test]
+fn shadows_are_sharp_filtered_or_soft() {
+    let wall = |items| format!("plane {{ -z, 0 }} box {{ <0.04, -9, -8>, <9, 9, -7.99> {items} }}");
+    assert_row(&format!("{SUN} {}", wall("")), |x| if x > 0.04 { 0.0 } else { 0.8 });
+    assert_row(&format!("{SUN} {}", wall("no_shadow")), |_| 0.8);
+    let glass = wall("pigment { rgbf <0.5, 1, 1, 1> }");
+    assert_row(&format!("{SUN} {glass}"), |x| if x > 0.04 { 0.2 } else { 0.8 });
+    // The edge is half-way to a light 4 wide, so it hides the part of the light beyond 0.08 - x.
+    let soft = format!("light_source {{ -16*z rgb 0.8 area_light 4*x, 4*y, 5, 5 }} {}", wall(""));
+    assert_row(&soft, |x| 0.8 * (2.08 - x) / 4.0 * 16.0 / x.hypot(16.0));
+}
+
+#[test]
+fn a_mirror_shows_what_is_behind_the_camera() {
+    let mirror = "plane { -z, 0 finish { diffuse 0 reflection 0.5 } }";
+    assert_row(&format!("{SUN} {mirror} plane {{ z, -6 {RAMP} }}"), |x| 0.25 + x / 8.0);
+    assert_row(&format!("{SUN} {mirror} plane {{ z, -6 {RAMP} no_reflection }}"), |_| 0.0);
+}
+
+#[test]
+fn glass_bends_rays_by_snells_law() {
+    let slab = "box { <-9, -9, 0>, <9, 9, 1> rotate 45*y translate -2*z
+        pigment { rgbt 1 } interior { ior 1.5 } }";
+    let inside = (45.0_f64.to_radians().sin() / 1.5).asin();
+    let shift = (45.0_f64.to_radians() - inside).sin() / inside.cos();
+    assert_row(&format!("{SUN} {slab} plane {{ -z, -9 {RAMP} }}"), |x| 0.5 + (x + shift) / 4.0);
+}
+
+#[test]
+fn fog_thickens_exponentially() {
+    let scene = format!("{SUN} fog {{ distance 4 rgb 0.9 }} plane {{ -z, 0 {RAMP} }}");
+    assert_row(&scene, |x| 0.9 + (x / 4.0 - 0.4) * (-1.25_f64).exp());
+}
+
+#[test]
+fn a_lit_julia_solid_has_no_shadow_acne() {
+    let ball = "julia_fractal { 0 max_iteration 12 }";
+    assert_row(&format!("{SUN} {ball}"), |x| 0.8 * (1.0 - (x / 1.0007).powi(2)).sqrt());
+}
+
+#[test]
+fn an_edge_pixel_gets_the_share_that_is_covered() {
+    let half = "box { <-9, -9, 0>, <0.2/1.2, 9, 1> finish { emission 1 diffuse 0 } }";
+    let sandbox = Sandbox::with(&format!("{STAGE} {SUN} {half}"));
+    sandbox.ok("scene.qfs --size 4x4 --transparent -o out.png");
+    let picture = sandbox.picture("out.png");
+    assert_eq!(
+        [1, 2, 3].map(|x| picture.get_pixel(x, 1).0),
+        [[255; 4], [255, 255, 255, 85], [0; 4]]
+    );
+}
+
+#[test]
+fn pixels_depend_neither_on_threads_nor_on_the_region() {
+    let sandbox = Sandbox::with("julia_fractal { <-0.2, 0.6, 0.2, 0.2> max_iteration 6 }");
+    sandbox.ok("scene.qfs --size 100x80 --threads 1 -o one.png");
+    sandbox.ok("scene.qfs --size 100x80 --threads 3 --region 31,17,50,55 -o part.png");
+    let whole = sandbox.picture("one.png");
+    assert!(
+        image::imageops::crop_imm(&whole, 31, 17, 50, 55).to_image() == sandbox.picture("part.png")
+    );
+}
+
+#[test]
+fn automatic_framing_fills_any_shape_of_picture_and_cuts_nothing_off() {
+    let sandbox =
+        Sandbox::with("julia_fractal { <-0.2, 0.6, 0.2, 0.2> max_iteration 6 translate 40 }");
+    for (width, height) in [(80, 60), (120, 30), (40, 90)] {
+        sandbox.ok(&format!("scene.qfs --size {width}x{height} --aa 1 --transparent -o out.png"));
+        let picture = sandbox.picture("out.png");
+        let drawn = || picture.enumerate_pixels().filter(|pixel| pixel.2[3] > 0);
+        let farthest = |share: &dyn Fn(u32, u32) -> f64| {
+            drawn().map(|(x, y, _)| share(x, y)).fold(0.0, f64::max)
+        };
+        let off = |at: u32, of: u32| (2.0 * (f64::from(at) + 0.5) / f64::from(of) - 1.0).abs();
+        let fill = farthest(&|x, y| off(x, width).max(off(y, height)));
+        assert!((0.75..0.92).contains(&fill), "{width}x{height} is filled to {fill}");
+    }
+}
