@@ -2,8 +2,9 @@
 
 /** @import { Quality } from "./protocol.js" */
 
-/** The milliseconds of drawing that a draft aims at, and that a step towards sharpness does. */
-const DRAFT_TIME = 28;
+/** The milliseconds from one draft to the next that a drag aims at. */
+const PERIOD = 42;
+/** The milliseconds of drawing that a step towards sharpness aims at. */
 const STEP_TIME = 250;
 /** A draft is finished even if it is out of date, or a drag would show nothing; but not for longer. */
 const DRAFT_PATIENCE = 300;
@@ -69,11 +70,16 @@ export class Painter {
       const control = new AbortController();
       this.#job = { control, draftSince: performance.now() };
       try {
-        const share = this.#share;
+        const [share, asked] = [this.#share, performance.now()];
         const time = await this.#paint({ draft: share }, control.signal);
         this.#job.draftSince = null;
-        if (time !== null && !control.signal.aborted)
-          await this.#sharpen(share, time, control.signal);
+        if (time === null || control.signal.aborted) continue;
+        // A smaller draft does nothing for the rest of the wait, so it is not squeezed without end.
+        const rest = performance.now() - asked - time;
+        const budget = Math.max(PERIOD - rest, rest / 4);
+        // Time goes with the square of the share. The fourth root goes half way, and so keeps steady.
+        this.#share = Math.max(COARSEST, Math.min(share * (budget / time) ** 0.25, 1));
+        if (!this.#isStale) await this.#sharpen(share, time, control.signal);
       } catch (error) {
         if (!control.signal.aborted) this.#fail(error);
       }
@@ -87,19 +93,16 @@ export class Painter {
    * @param {AbortSignal} signal
    */
   async #sharpen(share, time, signal) {
-    // Time goes with the square of the share; the fourth root goes half way, and so keeps steady.
-    this.#share = Math.max(COARSEST, Math.min(share * (DRAFT_TIME / time) ** 0.25, 1));
-    if (this.#isStale) return;
     await new Promise((resolve) => {
       signal.onabort = resolve;
       setTimeout(resolve, REST);
     });
-    while (share < 1 && time / share ** 2 > DRAFT_TIME) {
+    while (share < 1 && time / share ** 2 > PERIOD / 2) {
       share = Math.min(share * Math.max(2, Math.sqrt(STEP_TIME / time)), 1);
       const next = await this.#paint({ draft: share }, signal);
       if (next === null) return;
       time = next;
-      this.#share = Math.max(this.#share, Math.min(share * Math.sqrt(DRAFT_TIME / time), 1));
+      this.#share = Math.max(this.#share, Math.min(share * Math.sqrt(PERIOD / 2 / time), 1));
     }
     await this.#paint("sharp", signal);
   }

@@ -35,6 +35,7 @@ export class Sliders {
 
   /** @param {Slider[]} sliders */
   show(sliders) {
+    if (sliders.length > 0 && JSON.stringify(sliders) === JSON.stringify(this.#sliders)) return;
     // Rows are kept where they can be, since one may be in the middle of a drag.
     const names = (/** @type {Slider[]} */ all) => all.map(({ name }) => name).join();
     if (names(sliders) !== names(this.#sliders)) {
