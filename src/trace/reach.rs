@@ -63,12 +63,7 @@ impl Search {
         let mut far: Vec<f64> = turned.iter().map(|d| box_reach(&bounds, d)).collect();
         let within = Self { endless: Endless::Counts, ..self };
         let tighter = match &node.body.form {
-            Form::Julia(marched) => {
-                let guess = |[least, most]: [f64; 2]| {
-                    if self.likely && least.is_finite() { least.midpoint(most) } else { most }
-                };
-                Some(marched.reach(&turned, budget, self.level).into_iter().map(guess).collect())
-            }
+            Form::Julia(marched) => Some(marched.reach(&turned, self.likely, budget, self.level)),
             Form::Primitive(_, Some(Common::Sphere { center, radius })) => {
                 Some(turned.iter().map(|d| d.dot(center) + d.norm() * radius.abs()).collect())
             }

@@ -21,6 +21,11 @@ pub struct Image<V> {
 }
 
 impl Function {
+    pub(super) fn has_cuts(self) -> bool {
+        use Function::{Acos, Acosh, Asin, Asinh, Atan, Atanh, Ln, Pwr};
+        matches!(self, Ln | Pwr(..) | Asin | Acos | Atan | Asinh | Acosh | Atanh)
+    }
+
     /// Whether this is `-i g(i z)` or `g(i z)` for another function g, whose cuts lie along the
     /// real axis.
     pub(super) fn is_turned(self) -> bool {

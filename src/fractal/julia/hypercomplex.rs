@@ -154,7 +154,7 @@ impl Hypercomplex {
         let limit = hint.constant(2.0 * self.bailout * self.bailout);
         let (lone_limit, lost) = (Pair(limit, limit).sqrt(), Pair(limit, limit) * 2048.0);
         // From outside, an iterate well within the bailout says nothing.
-        let telling = if side == Side::Outside { limit * -0.5 } else { limit * -2.0 };
+        let telling = limit * if side == Side::Inside { -2.0 } else { -0.5 };
         for left in (0..self.iterations).rev() {
             let norms = z.norm_squared();
             let excess = sum(norms) - limit;
@@ -168,7 +168,7 @@ impl Hypercomplex {
                 let lengths = norms.sqrt();
                 let linear = sum(lengths * radii);
                 let root = match side {
-                    Side::Outside => linear,
+                    Side::Outside | Side::Neither => linear,
                     Side::Inside => {
                         linear.mul_add(linear, -(sum(radii * radii) * excess.min(0.0))).sqrt()
                     }
@@ -189,7 +189,8 @@ impl Hypercomplex {
             }
 
             let image = self.function.image(z);
-            let reach = image.reach.min(image.cut.abs());
+            let reach =
+                if side == Side::Neither { image.reach } else { image.reach.min(image.cut.abs()) };
             let allowed = trusted.min(reach * per_radius).only(norms.lt(lost));
             trusted = Pair(allowed.0.only(followed), allowed.1.only(followed));
             let steepness = image.derivative.norm_squared().sqrt();

@@ -46,6 +46,8 @@ pub struct Probes<'a, E> {
 pub enum Side {
     Outside,
     Inside,
+    /// Estimates will do on both. They pass over branch cuts, most of which make no face.
+    Neither,
 }
 
 /// Runs `$body` for each vector of points in `$probes`, with `$at` as its first row.
@@ -93,6 +95,11 @@ impl Solid {
     /// The centre and radius of a ball that holds the solid.
     pub fn ball(&self) -> (Vec3, f64) {
         (self.center, self.radius)
+    }
+
+    /// Whether the surface may have faces where a branch cut makes the orbit jump.
+    pub fn has_cuts(&self) -> bool {
+        matches!(&self.algebra, Algebra::Hypercomplex(kernels) if kernels.function.has_cuts())
     }
 
     /// The smallest step that `f32` can take through this solid.
@@ -164,7 +171,7 @@ fn quaternion_gaps<S: Simd, E: Scalar, const CUBE: bool>(
 ) {
     // A copy cannot alias `gaps`, so its numbers are converted once and not for every vector.
     let kernels = kernels.clone();
-    match kernels.potential.filter(|_| side == Side::Outside) {
+    match kernels.potential.filter(|_| side != Side::Inside) {
         Some(potential) => for_vectors!(simd, Pair<E::Register<S>>, probes, |at, point| {
             kernels.potential_gap(&potential, point).store(&mut gaps[at..]);
         }),
@@ -183,7 +190,7 @@ fn hypercomplex_gaps<S: Simd, E: Scalar>(
     gaps: &mut [E],
 ) {
     let kernels = kernels.clone();
-    let potential = kernels.potential.filter(|_| side == Side::Outside);
+    let potential = kernels.potential.filter(|_| side != Side::Inside);
     for_vectors!(simd, E::Register<S>, probes, |at, point| {
         let along = Xyz::load_at(simd, probes.direction.unwrap_or(probes.position), at);
         let direction = probes.direction.is_some().then_some(along);

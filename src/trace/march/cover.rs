@@ -1,6 +1,7 @@
 //! How far a marched solid reaches, by cutting its box into ever smaller cubes.
 
 use super::Marched;
+use crate::fractal::julia::Side;
 use crate::math::{Bounds, Vec3};
 use crate::simd::Level;
 use crate::trace::Spot;
@@ -12,8 +13,16 @@ const MOST_CUBES: usize = 3000;
 const FEWEST_CUBES: usize = 64;
 
 impl Marched {
-    /// For each direction, a lower and an upper bound on its greatest product with a point of the solid.
-    pub fn reach(&self, directions: &[Vec3], budget: usize, level: Level) -> Vec<[f64; 2]> {
+    /// For each direction, an upper bound on its product with the solid's points. If a `likely`
+    /// one will do, it is closer and may leave out some dust.
+    pub fn reach(
+        &self,
+        directions: &[Vec3],
+        likely: bool,
+        budget: usize,
+        level: Level,
+    ) -> Vec<f64> {
+        let side = if likely { Side::Neither } else { Side::Outside };
         let (center, mut half) = self.solid.ball();
         let mut cubes = vec![center];
         // Reached by points that are known to be inside.
@@ -27,7 +36,7 @@ impl Marched {
             let eighths =
                 |cube: &Vec3| offsets.map(|offset| Spot { point: cube + offset, size: 1.2 * size });
             let spots: Vec<Spot> = cubes.iter().flat_map(eighths).collect();
-            let gaps = self.gaps::<f64>(&spots, level);
+            let gaps = self.gaps::<f64>(side, &spots, level);
             for (spot, _) in spots.iter().zip(&gaps).filter(|(_, gap)| **gap <= 0.0) {
                 for (certain, direction) in certain.iter_mut().zip(directions) {
                     *certain = certain.max(direction.dot(&spot.point));
@@ -45,7 +54,9 @@ impl Marched {
         }
         let farthest = |(direction, certain): (&Vec3, f64)| {
             let corner = half * direction.abs().sum();
-            [certain, cubes.iter().map(|cube| direction.dot(cube) + corner).fold(certain, f64::max)]
+            let bound =
+                cubes.iter().map(|cube| direction.dot(cube) + corner).fold(certain, f64::max);
+            if likely && certain.is_finite() { certain.midpoint(bound) } else { bound }
         };
         directions.iter().zip(certain).map(farthest).collect()
     }

@@ -56,6 +56,12 @@ impl Setting<'_> {
         if self.query.exact { EXACT_STEP_IN_PIXELS } else { STEP_IN_PIXELS }
     }
 
+    /// Whether crossings are found by halving, and normals taken right beside them. A secant cannot
+    /// find a jump, and from farther off a branch cut that makes no face may seem the nearest.
+    pub fn bisects(&self) -> bool {
+        self.query.exact || self.solid.has_cuts()
+    }
+
     /// How much the shortest step grows along each unit of a ray.
     pub fn step_growth(&self) -> f64 {
         self.step_in_pixels() * self.query.spread

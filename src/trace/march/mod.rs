@@ -99,9 +99,9 @@ impl Marched {
     pub fn distances(&self, ask: Ask, spots: &[Spot], level: Level) -> Vec<f64> {
         let is_coarse = |spot: &Spot| CLEARANCE_DETAIL * spot.size >= self.solid.finest_single();
         let mut gaps = if ask == Ask::Clearance && spots.iter().all(is_coarse) {
-            self.gaps::<f32>(spots, level)
+            self.gaps::<f32>(Side::Neither, spots, level)
         } else {
-            self.gaps::<f64>(spots, level)
+            self.gaps::<f64>(Side::Neither, spots, level)
         };
         let caution = self.solid.caution();
         for gap in &mut gaps {
@@ -110,7 +110,7 @@ impl Marched {
         gaps
     }
 
-    fn gaps<E: Scalar>(&self, spots: &[Spot], level: Level) -> Vec<f64> {
+    fn gaps<E: Scalar>(&self, side: Side, spots: &[Spot], level: Level) -> Vec<f64> {
         const ROWS: usize = 8 * WIDEST;
         let mut all = Vec::with_capacity(spots.len());
         let [mut x, mut y, mut z, mut hint, mut gaps] = [[E::of(1.0); ROWS]; 5];
@@ -121,7 +121,7 @@ impl Marched {
             }
             let probes =
                 Probes { count: spots.len(), position: [&x, &y, &z], direction: None, hint: &hint };
-            self.solid.gaps(level, Side::Outside, probes, &mut gaps);
+            self.solid.gaps(level, side, probes, &mut gaps);
             all.extend(gaps[..spots.len()].iter().map(|gap| gap.wide()));
         }
         all

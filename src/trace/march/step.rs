@@ -88,7 +88,7 @@ impl<E: Scalar> Rays<E> {
     /// side's gap is kept in `Gap`.
     #[inline(always)]
     pub fn narrow<V: Real<Scalar = E>>(&mut self, simd: V::Simd, setting: &Setting, side: Side) {
-        let margin = if setting.query.exact { 0.5 } else { 0.1 };
+        let margin = if setting.bisects() { 0.5 } else { 0.1 };
         for at in self.vectors::<V>() {
             let [near, far, far_gap] =
                 self.fields::<V, 3>(simd, [Field::Last, Field::At, Field::Gap], at);

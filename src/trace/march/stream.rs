@@ -10,6 +10,7 @@ use crate::trace::{Column, LANES, Lanes, Packet, set};
 
 /// Crossings are finished in batches of at least this many.
 const FOUND_BATCH: usize = 48;
+const HALVINGS: usize = 7;
 const EXACT_HALVINGS: usize = 24;
 /// For a picture, the normal is that of the level this many shortest steps before the surface,
 /// which has no detail finer than a pixel.
@@ -139,6 +140,7 @@ impl<'a, E: Scalar> Stream<'a, E> {
         if setting.effort != Effort::Whether && self.found.count > 0 {
             let rounds = match setting.effort {
                 _ if setting.query.exact => EXACT_HALVINGS,
+                _ if setting.bisects() => HALVINGS,
                 Effort::BothSides => 3,
                 _ => 1,
             };
@@ -166,7 +168,7 @@ impl<'a, E: Scalar> Stream<'a, E> {
             let lift = found.get::<Pair<E::Register<S>>>(simd, Field::Shortest, at) * smoothing;
             let past = if setting.effort == Effort::BothSides { far - crossing } else { lift };
             let slack = (crossing - near).max(past).max(lift);
-            let probe = if setting.query.exact {
+            let probe = if setting.bisects() {
                 found.get(simd, outer_end, at)
             } else {
                 lift.mul_add(outward, crossing)
@@ -174,7 +176,7 @@ impl<'a, E: Scalar> Stream<'a, E> {
             found.place(at, probe);
             found.put(Field::End, at, crossing);
             found.put(Field::Gap, at, slack);
-            found.put(Field::Hint, at, (far - near + lift) * 1.5);
+            found.put(Field::Hint, at, (far - near) * 1.5);
         }
         let [nx, ny, nz, _, _, _, _, _, hint, ..] = &mut found.columns;
         let [x, y, z] = &found.position;
