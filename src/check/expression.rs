@@ -2,9 +2,7 @@
 
 use super::names::Known;
 use super::{Checker, Cursor, Place, faults};
-use crate::schema::{
-    self, Builtin, COMPONENTS, MAX_COMPONENTS, Op, Param, Type, VOCABULARY, float,
-};
+use crate::schema::{self, Builtin, COMPONENTS, MAX_COMPONENTS, Op, Type, VOCABULARY, float};
 use crate::source::{Code, Diagnostic, Span};
 use crate::syntax::{Atom, Bracket, Kind, Name, Punct};
 

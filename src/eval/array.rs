@@ -122,6 +122,11 @@ fn unset(span: Span) -> Diagnostic {
 }
 
 impl Machine<'_> {
+    #[inline]
+    pub fn has_indices(&self) -> bool {
+        self.rest.first().is_some_and(|next| next.inside(Bracket::Square).is_some())
+    }
+
     /// Reads the square brackets that directly follow a name.
     #[inline]
     pub fn indices(&mut self) -> Result<Indices> {

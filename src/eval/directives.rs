@@ -1,5 +1,7 @@
 //! Runs directives and macro calls.
 
+use smallvec::SmallVec;
+
 use super::Result;
 use super::blocks::textures;
 use super::machine::{Inner, Machine};
@@ -178,12 +180,14 @@ impl<'a> Machine<'a> {
     fn declare(&mut self, name: Name, is_local: bool) -> Result<()> {
         self.check_free(name)?;
         self.fenced(|machine| {
-            let indices = machine.indices()?;
-            let mut target = match is_local && indices.is_empty() {
+            let is_element = machine.has_indices();
+            let mut target = match is_local && !is_element {
                 true => machine.names.local(name.symbol),
                 false => machine.names.visible(name.symbol),
             };
-            target.indices.extend(indices);
+            if is_element {
+                target.indices.extend(machine.indices()?);
+            }
             machine.expect(Punct::Equal, "`=`")?;
             let mut value = machine.declared_value()?;
             if let Some(define) = machine.defines.iter().find(|it| it.replaces == Some(name.span)) {
@@ -307,8 +311,8 @@ impl<'a> Machine<'a> {
         let atoms = self.adjacent(Bracket::Round);
         let atoms = atoms.ok_or_else(|| faults::needs_arguments(&library.text(span), span))?;
         let span = span.to(self.last);
-        let arguments = self.within(atoms, |machine| {
-            let mut arguments = Vec::with_capacity(called.parameters.len());
+        let mut arguments = SmallVec::<[Meaning; 4]>::new();
+        self.within(atoms, |machine| {
             while machine.peek()?.is_some() {
                 arguments.push(match machine.reference()? {
                     Some(reference) => Meaning::Alias(reference),
@@ -316,7 +320,7 @@ impl<'a> Machine<'a> {
                 });
                 machine.eat(Punct::Comma)?;
             }
-            Ok(arguments)
+            Ok(())
         })?;
         if arguments.len() != called.parameters.len() {
             return Err(faults::macro_arity(library, called, arguments.len(), span));
@@ -326,7 +330,7 @@ impl<'a> Machine<'a> {
         if let Some(fault) = &called.fault {
             return Err(fault.clone());
         }
-        for (parameter, argument) in called.parameters.iter().zip(arguments) {
+        for (parameter, argument) in called.parameters.iter().zip(arguments.drain(..)) {
             self.check_free(*parameter)?;
             self.names.set(self.names.own(parameter.symbol), argument);
         }
@@ -342,11 +346,13 @@ impl<'a> Machine<'a> {
             return Ok(None);
         }
         let (name, mut reference) = (self.name()?, self.names.visible(symbol));
-        let indices = self.indices()?;
-        if let Some(array) = self.names.value(symbol).filter(|_| !indices.is_empty()) {
-            self.element(name, array, &indices)?;
+        if self.has_indices() {
+            let indices = self.indices()?;
+            if let Some(array) = self.names.value(symbol) {
+                self.element(name, array, &indices)?;
+            }
+            reference.indices.extend(indices);
         }
-        reference.indices.extend(indices);
         Ok(Some(reference))
     }
 }

@@ -96,10 +96,9 @@ impl<'a> Machine<'a> {
             self.take();
             let span = self.last;
             let right = self.binary(precedence + 1)?;
-            left = match (&left, &right) {
-                (Value::Float(a), Value::Float(b)) => Value::Float(operate(operator, *a, *b)),
-                _ => self.combine(&left, operator, &right, span)?,
-            };
+            if !left.absorb(operator, &right) {
+                left = self.combine(&left, operator, &right, span)?;
+            }
             if operator == Punct::Slash && !left.is_finite() && !self.is_unchosen {
                 self.warn(Diagnostic::warning(Code::NotFinite, span, "this divides by zero"));
             }
@@ -138,11 +137,21 @@ impl<'a> Machine<'a> {
             }
             Kind::Group(Bracket::Round, atoms) => {
                 self.take();
-                self.within(atoms, Self::full_value)?
+                match self.names.quick_whole(atoms) {
+                    Some(number) => Value::Float(number),
+                    None => self.within(atoms, Self::full_value)?,
+                }
             }
             Kind::Punct(Punct::Less) => {
                 self.take();
-                self.nested(Self::vector)?
+                match self.names.quick_vector(self.rest) {
+                    Some((components, closing)) => {
+                        self.rest = closing;
+                        self.take();
+                        Value::Vector(components)
+                    }
+                    None => self.nested(Self::vector)?,
+                }
             }
             Kind::Punct(sign @ (Punct::Plus | Punct::Minus | Punct::Not)) => {
                 self.take();
@@ -195,16 +204,6 @@ impl<'a> Machine<'a> {
         // Nothing but a `>` ends a vector, so directives inside it always run.
         let fence = std::mem::take(&mut self.fence);
         loop {
-            let mut rest = self.rest;
-            if let Some(number) = self.names.quick(&mut rest, Punct::SUM)
-                && let Some(Punct::Comma | Punct::Greater) = rest.first().and_then(Atom::punct)
-                && components.len() < MAX_COMPONENTS
-            {
-                components.push(number);
-                self.rest = rest;
-                self.eat(Punct::Comma)?;
-                continue;
-            }
             match self.peek()? {
                 Some(atom) if atom.punct() == Some(Punct::Greater) => break,
                 next if !next.is_some_and(|atom| self.starts_value(atom)) => {

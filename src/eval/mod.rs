@@ -25,6 +25,6 @@ mod text;
 mod value;
 
 pub use options::{Clock, Dialect, Limits, Options, Run};
-pub use program::{Evaluation, Outcome, Program, Settings};
+pub use program::{Evaluation, Program, Settings};
 
 type Result<T> = std::result::Result<T, crate::source::Diagnostic>;

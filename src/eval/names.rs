@@ -1,5 +1,7 @@
 //! What each name stands for. A macro sees its caller's names, so each name has a stack of meanings.
 
+use smallvec::SmallVec;
+
 use super::value::Value;
 use crate::source::Span;
 use crate::syntax::{Macro, Symbol};
@@ -35,7 +37,7 @@ pub struct Names<'a> {
     /// By symbol, each with its innermost scope last.
     bindings: Vec<Vec<Binding<'a>>>,
     /// The names bound in each scope but the global one.
-    scopes: Vec<Vec<Symbol>>,
+    scopes: Vec<SmallVec<[Symbol; 6]>>,
 }
 
 impl<'a> Names<'a> {
@@ -44,7 +46,7 @@ impl<'a> Names<'a> {
     }
 
     pub fn open_scope(&mut self) {
-        self.scopes.push(Vec::new());
+        self.scopes.push(SmallVec::new());
     }
 
     pub fn close_scope(&mut self) {

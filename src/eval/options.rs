@@ -51,7 +51,7 @@ impl Default for Limits {
     fn default() -> Self {
         Self {
             steps: 50_000_000,
-            objects: 2_000_000,
+            objects: 1_500_000,
             elements: 10_000_000,
             string: 1 << 20,
             iterations: 100_000,

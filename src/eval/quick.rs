@@ -4,8 +4,8 @@
 //! included. The general evaluator then starts from the same atom.
 
 use super::names::Names;
-use super::value::{Value, operate};
-use crate::schema::{Op, VOCABULARY};
+use super::value::{Components, Value, operate};
+use crate::schema::{MAX_COMPONENTS, Op, VOCABULARY};
 use crate::syntax::{Atom, Bracket, Kind, Punct};
 
 impl Names<'_> {
@@ -13,6 +13,21 @@ impl Names<'_> {
     #[inline]
     pub fn quick_whole(&self, mut atoms: &[Atom]) -> Option<f64> {
         self.quick(&mut atoms, Punct::LOGIC).filter(|_| atoms.is_empty())
+    }
+
+    /// The components after a `<`, and the atoms from its `>` on.
+    #[inline]
+    pub fn quick_vector<'a>(&self, mut atoms: &'a [Atom]) -> Option<(Components, &'a [Atom])> {
+        let mut components = Components::new();
+        while components.len() < MAX_COMPONENTS {
+            components.push(self.quick(&mut atoms, Punct::SUM)?);
+            match atoms.first()?.punct()? {
+                Punct::Comma => atoms = &atoms[1..],
+                Punct::Greater if components.len() > 1 => return Some((components, atoms)),
+                _ => break,
+            }
+        }
+        None
     }
 
     /// Takes an expression from the start of `atoms`. A macro or directive after it might add to

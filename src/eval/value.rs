@@ -84,6 +84,22 @@ impl Value {
         self.components().iter().all(|number| number.is_finite())
     }
 
+    /// As `combine`, in place, if this value's shape stays as it is. Returns whether it did.
+    #[inline]
+    pub fn absorb(&mut self, operator: Punct, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Float(a), Self::Float(b)) => *a = operate(operator, *a, *b),
+            (Self::Vector(all), Self::Float(b)) => {
+                all.iter_mut().for_each(|a| *a = operate(operator, *a, *b))
+            }
+            (Self::Vector(all), Self::Vector(others)) if all.len() == others.len() => {
+                all.iter_mut().zip(others).for_each(|(a, b)| *a = operate(operator, *a, *b));
+            }
+            _ => return false,
+        }
+        true
+    }
+
     /// Applies an operator to two numeric values, component by component.
     pub fn combine(&self, operator: Punct, other: &Self) -> Self {
         let (left, right) = (self.components().len(), other.components().len());

@@ -30,7 +30,7 @@ pub use rows::{
     item, string, unsupported, value, vector,
 };
 pub use types::Type;
-pub use words::{VOCABULARY, Vocabulary, Word, foresee};
+pub use words::{VOCABULARY, Word, foresee};
 
 /// The blocks that are values: they can be declared, and stand wherever their type may.
 fn value_blocks() -> impl Iterator<Item = &'static Block> {

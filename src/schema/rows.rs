@@ -259,10 +259,6 @@ impl Param {
         Self { range: (self.range.0, Bound::Included(high)), ..self }
     }
 
-    pub const fn below(self, high: f64) -> Self {
-        Self { range: (self.range.0, Bound::Excluded(high)), ..self }
-    }
-
     /// Whether a value of one of the types `found` can stand here, with promotion.
     pub fn accepts(&self, found: Type) -> bool {
         let promotes = self.types.meets(Type::VECTOR.or(Type::COLOR));

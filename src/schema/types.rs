@@ -82,11 +82,6 @@ impl Type {
             self
         }
     }
-
-    #[must_use]
-    pub const fn without(self, other: Self) -> Self {
-        Self(self.0 & !other.0)
-    }
 }
 
 impl fmt::Display for Type {

@@ -138,10 +138,6 @@ impl Diagnostics {
         self.counts[Severity::Error as usize] > Self::MAX
     }
 
-    pub fn has_errors(&self) -> bool {
-        self.counts[Severity::Error as usize] > 0
-    }
-
     pub fn into_vec(self) -> Vec<Diagnostic> {
         self.list
     }

@@ -1,8 +1,7 @@
 //! The one way in which a scene reaches files.
 
-use std::collections::HashMap;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// Read-only access to files.
 pub trait Files: Send + Sync {
@@ -36,42 +35,33 @@ impl Files for Disk {
     }
 }
 
-/// Files held in memory. The default has no others.
+/// Files held in memory.
+#[cfg(test)]
 #[derive(Default)]
-pub struct Overlay {
-    files: HashMap<PathBuf, Vec<u8>>,
-    below: Option<Disk>,
-}
+pub struct Memory(std::collections::HashMap<std::path::PathBuf, Vec<u8>>);
 
-impl Overlay {
-    /// An overlay that falls back on the disk, as for an editor's unsaved text.
-    pub fn over_disk() -> Self {
-        Self { below: Some(Disk), ..Self::default() }
-    }
-
+#[cfg(test)]
+impl Memory {
     #[must_use]
-    pub fn with(mut self, path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
-        self.files.insert(path.into(), bytes.into());
+    pub fn with(mut self, path: impl AsRef<Path>, bytes: impl Into<Vec<u8>>) -> Self {
+        self.0.insert(path.as_ref().to_owned(), bytes.into());
         self
     }
 }
 
-impl Files for Overlay {
+#[cfg(test)]
+impl Files for Memory {
     fn read(&self, path: &Path, most: u64) -> io::Result<Vec<u8>> {
-        match (self.files.get(path), &self.below) {
-            (Some(bytes), _) => Ok(bytes[..most.min(bytes.len() as u64) as usize].to_vec()),
-            (None, Some(disk)) => disk.read(path, most),
-            (None, None) => Err(io::ErrorKind::NotFound.into()),
-        }
+        let bytes = self.0.get(path).ok_or(io::ErrorKind::NotFound)?;
+        Ok(bytes[..most.min(bytes.len() as u64) as usize].to_vec())
     }
 
     fn is_file(&self, path: &Path) -> bool {
-        self.files.contains_key(path) || self.below.as_ref().is_some_and(|disk| disk.is_file(path))
+        self.0.contains_key(path)
     }
 
     fn list(&self, folder: &Path) -> Vec<String> {
-        let inside = self.files.keys().filter_map(|path| path.strip_prefix(folder).ok());
-        let held = inside.filter_map(|path| Some(path.iter().next()?.to_str()?.to_owned()));
-        held.chain(self.below.iter().flat_map(|disk| disk.list(folder))).collect()
+        let inside = self.0.keys().filter_map(|path| path.strip_prefix(folder).ok());
+        inside.filter_map(|path| Some(path.iter().next()?.to_str()?.to_owned())).collect()
     }
 }

@@ -11,8 +11,10 @@ mod report;
 mod sources;
 
 pub use code::Code;
-pub use diagnostic::{Diagnostic, Diagnostics, Label, Severity, did_you_mean};
+pub use diagnostic::{Diagnostic, Diagnostics, Severity, did_you_mean};
 pub use file::{FileId, Position, SourceFile, Span};
-pub use files::{Disk, Files, Overlay};
+#[cfg(test)]
+pub use files::Memory;
+pub use files::{Disk, Files};
 pub use report::Record;
 pub use sources::{ReadError, Sources};

@@ -17,7 +17,7 @@ use std::any::Any;
 use std::sync::LazyLock;
 
 use super::Result;
-use super::body::{Arg, BARE, BRACKETS, Body, Entry};
+use super::body::{Arg, BARE, Body, Entry};
 use super::context::Context;
 use crate::schema::VOCABULARY;
 use crate::syntax::Symbol;

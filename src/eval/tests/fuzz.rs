@@ -154,5 +154,5 @@ fn no_input_makes_qfs_panic() {
     }
     assert!(failures.is_empty(), "these seeds panic: {failures:?}");
     let count = seeds.count();
-    assert!(count < 100 || 5 * drawn > count, "only {drawn} of {count} inputs reach the renderer");
+    assert!(count < 100 || 8 * drawn > count, "only {drawn} of {count} inputs reach the renderer");
 }

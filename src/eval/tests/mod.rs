@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex};
 use super::{Limits, Options, Program, Run};
 use crate::scene::{Frame, Size};
 use crate::simd::Level;
-use crate::source::{Diagnostic, Overlay, Sources};
+use crate::source::{Diagnostic, Memory, Sources};
 
 const SIZE: Size = Size { width: 200, height: 100 };
 
@@ -27,9 +27,9 @@ struct Trial {
 impl Trial {
     /// The first of `files` is the scene.
     fn with(files: &[(&str, &[u8])], options: Options, run: Run) -> Self {
-        let overlay =
-            files.iter().fold(Overlay::default(), |all, (name, bytes)| all.with(name, *bytes));
-        let sources = Arc::new(Sources::new(overlay));
+        let memory =
+            files.iter().fold(Memory::default(), |all, (name, bytes)| all.with(name, *bytes));
+        let sources = Arc::new(Sources::new(memory));
         let Ok(main) = sources.open(Path::new(files[0].0)) else { return Self::default() };
         let loaded = Program::load(&sources, &main, options);
         let mut trial = Self { diagnostics: loaded.diagnostics, ..Self::default() };

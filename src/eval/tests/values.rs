@@ -35,6 +35,7 @@ fn what_povray_refuses_may_still_have_a_meaning() {
             "2,4,6,8,10,12,14",
         ),
         ("#declare steps = 3; #macro frame() 4 #end Num(steps + frame())", "7.000"),
+        ("#declare A = array[3] { #for (I, 1, 3) I * I, #end } Num(A[2])", "9.000"),
         ("#declare box = 2; #declare B = box { 0, box } Num(max_extent(B).x)", "2.000"),
         ("ifs #for (I, 0, 1) <0.5, 0, 0, 0.5, I, 0> #end { steps 2 } Num(I)", "2.000"),
         ("#declare A = array[1] { array[2] {1, 2} } #declare A[0][1] = 5; Num(A[0][1])", "5.000"),

@@ -1,9 +1,9 @@
 use super::*;
-use crate::source::Overlay;
+use crate::source::Memory;
 
 /// An entry's rows, or the line and message of its fault.
 fn read(text: &str, name: Option<&str>) -> Result<Vec<Vec<f64>>, (usize, String)> {
-    let file = Sources::new(Overlay::default()).add(Path::new("maps.ifs"), text);
+    let file = Sources::new(Memory::default()).add(Path::new("maps.ifs"), text);
     let (entry, _) = entry(&file, name).map_err(|fault| (0, fault.to_string()))?;
     match entry.rows() {
         Ok(rows) => Ok(rows.into_iter().map(|row| row.numbers).collect()),
