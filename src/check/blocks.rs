@@ -45,6 +45,7 @@ impl<'a> Checker<'a> {
             Kind::Fault(fault) => {
                 run.take();
                 self.fault(fault, run);
+                place.filled = None;
             }
             Kind::Group(_, atoms) if place.is_skipped => self.skim(atoms),
             _ if place.is_skipped => {}

@@ -90,7 +90,7 @@ impl<'a> Checker<'a> {
                 self.names.set(symbol, Known::ANY);
             }
         }
-        run.is_loose = true;
+        run.is_loose = run.peek().is_none_or(|next| next.directive().is_none());
     }
 
     pub(super) fn macro_body(&mut self, defined: &'a Macro) {
