@@ -158,7 +158,7 @@ scenario("a save stops work that has no end", ball("x"), async (page, preview) =
   const endless = "quantum_fractal { cube alpha 0.5 jumps 1e13 }";
   for (const [scene, color, channel] of [
     [endless, "y", GREEN],
-    ["#while (1) #end", "z", BLUE],
+    ["#while (1) #declare A = vlength(x + y); #end", "z", BLUE],
   ]) {
     await state(page, "sharp");
     const idle = ticks();
