@@ -123,7 +123,7 @@ fn ctrl_c_keeps_the_finished_frames_and_the_old_movie() {
         let sandbox = Sandbox::with(&format!("camera {{ location -4 * z }} {GROWING}"));
         sandbox.write("film.gif", "old");
         let mut command =
-            sandbox.command(&format!("scene.qfs --size 200x150 --frames 5000 -o {output}"));
+            sandbox.command(&format!("scene.qfs --size 400x300 --frames 1000 -o {output}"));
         let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
         let written = |id: u32| {
             let counters = std::fs::read_to_string(format!("/proc/{id}/io")).unwrap();

@@ -39,15 +39,15 @@ expect "$alphas" "0 255" "the range of alpha in a WebM"
 
 # Ctrl-C reaches the whole process group, and the finished frames still make a video.
 set -m
-"$qfs" scene.qfs --size 64x48 --frames 20000 -o long.mp4 2>said &
+"$qfs" scene.qfs --size 400x300 --frames 1000 -o long.mp4 2>said &
 set +m
-has_fed_ffmpeg() { (($(awk '$1 == "wchar:" { print $2 }' "/proc/$1/io") > 50000)); }
+has_fed_ffmpeg() { (($(awk '$1 == "wchar:" { print $2 }' "/proc/$1/io") > 500000)); }
 eventually has_fed_ffmpeg $!
 kill -INT -- -$!
 status=0
 wait $! || status=$?
 expect "$status" 130 "the status after Ctrl-C"
-said "kept $(probe long.partial.mp4 nb_read_frames) of 20000 frames in long.partial.mp4"
+said "kept $(probe long.partial.mp4 nb_read_frames) of 1000 frames in long.partial.mp4"
 [[ ! -e long.mp4 ]] || fail "a part of a video passes for the whole"
 
 # A video that cannot be written whole leaves the old one alone.
