@@ -5,10 +5,12 @@
 use std::path::Path;
 use std::process::Command;
 
-const LOOPS: [(&str, &str); 3] = [
+const LOOPS: [(&str, &str); 5] = [
     ("#for", "#for (I, 1, TURNS) #declare Sum = Sum + I * 0.5; #end"),
     ("#while", "#while (I < TURNS) #declare Sum = Sum + sin(I) / 2; #declare I = I + 1; #end"),
     ("#if", "#for (I, 1, TURNS) #if (mod(I, 3) = 0) #declare Sum = Sum + 1; #end #end"),
+    ("vector", "#declare V = <0, 0, 0>; #for (I, 1, TURNS) #declare V = V + <I, 1, 2> * 0.5; #end"),
+    ("macro", "#macro M(A) (A * 2) #end #for (I, 1, TURNS) #declare Sum = Sum + M(I); #end"),
 ];
 
 /// By the shell's own clock, which counts all of a program's threads.
