@@ -12,7 +12,6 @@
 //!
 //! Without its default features, the crate leaves out the live preview and the language server.
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports, unused_macros)]
 
 mod api;
 mod bake;

@@ -29,8 +29,10 @@ const FERN: [[f64; 7]; 4] = [
     [-0.15, 0.28, 0.26, 0.24, 0.0, 0.44, 0.07],
 ];
 
+type Section = (&'static str, fn(&Bench));
+
 fn main() {
-    let sections: [(&str, fn(&Bench)); 8] = [
+    let sections: [Section; 8] = [
         ("suite", suite),
         ("samples", samples),
         ("quantum", quantum),

@@ -8,6 +8,7 @@ mod bounce;
 mod coating;
 mod develop;
 mod film;
+mod filter;
 mod lamp;
 mod lighting;
 mod occlusion;

@@ -7,7 +7,7 @@ use crate::trace::{Column, Columns, LANES, Lanes, Packet, each, get, set};
 /// adds 1: as in POV-Ray it does not count as a level, but it cannot go on for ever.
 pub const LEVEL: u32 = 512;
 /// Packets with at least this many rays are queued as they are, and keep their neighbours.
-const DENSE: u32 = 10;
+const DENSE: u32 = 14;
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]

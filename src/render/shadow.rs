@@ -1,18 +1,14 @@
 //! How much of a lamp's light gets to each hit.
 
-use super::bounce::fading;
-use super::coating::coats_at;
+use super::filter::filter;
 use super::lamp::Lamp;
 use super::lighting::Hits;
 use super::set::{Points, Reals, Set, Triples};
 use crate::math::Vec3;
-use crate::scene::{AreaLight, Color, Rgb};
+use crate::scene::{AreaLight, Rgb};
 use crate::simd::{F64x16, Real, Simd, Xyz, dispatch};
-use crate::texture::Coat;
-use crate::trace::{Columns, LANES, Lanes, Packet, Query, Sight, each, get, set};
+use crate::trace::{Columns, LANES, Lanes, Packet, get, set};
 
-/// A shadow ray that has passed this many surfaces counts as blocked.
-const MOST_SURFACES: usize = 1000;
 /// An area light is first asked at this many points along each side. Where they agree for a whole
 /// packet, that is its answer.
 const PROBES_PER_SIDE: u32 = 3;
@@ -130,62 +126,4 @@ fn on_light<S: Simd>(area: &AreaLight, u: f64, v: f64, way: Points<S>) -> Points
     let second = Xyz::new(b, (way.y * way.y).mul_add(a, sign), -way.y);
     let [first_side, second_side]: [Vec3; 2] = area.axes;
     first.scaled(u * first_side.norm()) + second.scaled(v * second_side.norm())
-}
-
-/// Takes live rays to their far ends. At each surface that lets light through, `pass` gets the
-/// packet, the lane and the share, and says whether to go on.
-fn filter(set: &Set, rays: &mut [Packet], mut pass: impl FnMut(usize, usize, Rgb) -> bool) {
-    let query = Query { spread: 0.0, ..set.query(Sight::Shadow, true) };
-    let (mut surfaces, mut orbit, mut coats) = (Vec::new(), Vec::new(), Vec::new());
-    if set.world.is_opaque() {
-        return set.world.trace(rays, query, &mut surfaces);
-    }
-    let ends: Vec<_> = rays.iter().map(|rays| rays.far).collect();
-    let mut arrived = vec![0; rays.len()];
-    for _ in 0..MOST_SURFACES {
-        surfaces.clear();
-        set.world.trace(rays, query, &mut surfaces);
-        for (index, packet) in rays.iter_mut().enumerate() {
-            arrived[index] |= packet.live & !packet.hit;
-            packet.live &= std::mem::take(&mut packet.hit);
-            for lane in each(packet.live) {
-                let surface = &surfaces[packet.surface[lane] as usize];
-                let plain =
-                    surface.tint(set.gamma).or(surface.texture.as_plain().map(|plain| plain.0));
-                let mut share = plain.map(clearness).unwrap_or_else(|| {
-                    coats_at(surface, packet, lane, 0.0, &mut orbit, &mut coats);
-                    through(&coats)
-                });
-                let leaves =
-                    get(&packet.normal, lane).cast::<f64>().dot(&get(&packet.direction, lane))
-                        > 0.0;
-                if let Some(interior) = surface.interior.filter(|_| leaves && surface.closed) {
-                    share.component_mul_assign(&fading(
-                        interior,
-                        packet.far[lane] - packet.near[lane],
-                    ));
-                }
-                packet.live &= !(Lanes::from(!pass(index, lane, share)) << lane);
-                packet.near[lane] = packet.far[lane] + f64::from(packet.slack[lane]);
-                packet.far[lane] = ends[index][lane];
-            }
-        }
-        if rays.iter().all(|packet| packet.live == 0) {
-            break;
-        }
-    }
-    rays.iter_mut().zip(arrived).for_each(|(packet, arrived)| packet.live = arrived);
-}
-
-fn clearness(color: Color) -> Rgb {
-    (color.rgb * color.filter).add_scalar(color.transmit)
-}
-
-fn through(coats: &[Coat]) -> Rgb {
-    let stacks = coats.chunk_by(|_, next| next.starts_stack.is_none());
-    let passed = |stack: &[Coat]| {
-        let share = Rgb::repeat(stack[0].starts_stack.unwrap_or(1.0));
-        stack.iter().fold(share, |left, coat| left.component_mul(&clearness(coat.color)))
-    };
-    stacks.map(passed).sum()
 }

@@ -98,9 +98,11 @@ impl<'w, 'a> Walk<'w, 'a> {
             Form::Primitive(geometry, None) => self.stop_one_by_one(geometry, to_world, jobs),
             Form::Julia(marched) => {
                 place.julia = Some((&marched.julia, to_world));
+                let is_plain = place.texture.0.texture.as_plain().is_some();
                 let effort = match (place.texture.0.texture.is_opaque(), self.blocking) {
                     (true, true) => Effort::Whether,
                     (true, false) => Effort::NearSide,
+                    (false, _) if self.query.sight == Sight::Shadow && is_plain => Effort::Passing,
                     (false, _) => Effort::BothSides,
                 };
                 marched.stop(self.level, to_world, self.query, effort, self.packets, jobs);

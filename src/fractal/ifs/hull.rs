@@ -15,6 +15,7 @@ const ROUGH_TOLERANCE: f64 = 1e-3;
 /// Past these limits on a search, its answer is safe but looser.
 const MAX_BRANCHES: usize = 8192;
 const MAX_DEPTH: u32 = 2000;
+const MAX_VISITS: usize = 150_000;
 /// How many products of maps are tried to show that all long ones contract.
 const MAX_PRODUCTS: usize = 20_000;
 /// Once that is shown, this many products make the ball around the attractor tight enough.
@@ -144,6 +145,7 @@ impl Hull {
         let mut best = f64::NEG_INFINITY;
         // What the answer is known to be at least, before any branch has ended.
         let mut floor = f64::NEG_INFINITY;
+        let mut visits = 0;
         for depth in 0.. {
             if depth >= *steps.start() {
                 for Branch { direction, offset } in &branches {
@@ -163,7 +165,11 @@ impl Hull {
             floor = branches.iter().map(|b| middle(b) - doubt(b)).fold(floor.max(best), f64::max);
             branches.retain(|branch| most(branch) >= floor);
 
-            let room = if depth < MAX_DEPTH { (MAX_BRANCHES / self.maps.len()).max(8) } else { 0 };
+            visits += branches.len();
+            // A search that has gone on for long follows only its best few branches.
+            let most_branches =
+                if visits < MAX_VISITS { MAX_BRANCHES / self.maps.len() } else { 0 };
+            let room = if depth < MAX_DEPTH { most_branches.max(8) } else { 0 };
             if branches.len() > room {
                 branches.sort_unstable_by(|a, b| most(b).total_cmp(&most(a)));
                 best = best.max(most(&branches[room]));

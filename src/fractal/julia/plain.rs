@@ -12,6 +12,7 @@ impl Julia {
         std::iter::successors(Some(self.slice.lift(point)), next).take(self.iterations as usize)
     }
 
+    #[cfg(test)]
     pub fn contains(&self, point: Vec3) -> bool {
         self.orbit(point).all(|h| self.holds(&h))
     }

@@ -16,6 +16,8 @@ const EXACT_STEP_IN_PIXELS: f64 = 0.125;
 pub enum Effort {
     /// Only whether there is one.
     Whether,
+    /// Its place to a pixel or two, a point past it, and whether the ray enters or leaves.
+    Passing,
     /// Its place, and a point just before it.
     NearSide,
     /// A point just past it too, for rays that go on.

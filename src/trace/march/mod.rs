@@ -6,6 +6,7 @@
 mod cone;
 mod cover;
 mod local;
+mod locate;
 mod rays;
 mod step;
 mod stream;

@@ -1,4 +1,4 @@
-//! The rules by which rays step towards the surface, and close in on it.
+//! The rule by which rays step towards the surface.
 
 use super::local::{Effort, Setting};
 use super::rays::{CROSSED, Field, MISSED, Rays};
@@ -82,52 +82,5 @@ impl<E: Scalar> Rays<E> {
             going += goes.bits().count_ones() as usize;
         }
         going
-    }
-
-    /// Narrows the stretch from `Last` to `At` of rays that crossed, by one measurement. The far
-    /// side's gap is kept in `Gap`.
-    #[inline(always)]
-    pub fn narrow<V: Real<Scalar = E>>(&mut self, simd: V::Simd, setting: &Setting, side: Side) {
-        let margin = if setting.bisects() { 0.5 } else { 0.1 };
-        for at in self.vectors::<V>() {
-            let [near, far, far_gap] =
-                self.fields::<V, 3>(simd, [Field::Last, Field::At, Field::Gap], at);
-            let guess = self.guess::<V>(simd, side, at, margin);
-            // Where only the near side matters, the probe should fall on it.
-            let guess = if setting.effort == Effort::NearSide {
-                (near - guess).mul_add(0.1, guess)
-            } else {
-                guess
-            };
-            self.put(Field::Hint, at, far - near + E::TINY);
-            self.put(Field::End, at, far_gap);
-            self.put(Field::Probe, at, guess);
-            self.place(at, guess);
-        }
-        self.measure(setting.solid, setting.level, side, true);
-        for at in self.vectors::<V>() {
-            let [guess, far_gap] = self.fields::<V, 2>(simd, [Field::Probe, Field::End], at);
-            let gap: V = self.own_gap(simd, side, at);
-            let own_side = gap.gt(0.0);
-            guess.store_where(own_side, &mut self.columns[Field::Last as usize][at..]);
-            gap.store_where(own_side, &mut self.columns[Field::LastGap as usize][at..]);
-            guess.store_where(!own_side, &mut self.columns[Field::At as usize][at..]);
-            far_gap.store_where(own_side, &mut self.columns[Field::Gap as usize][at..]);
-        }
-    }
-
-    /// Where the line through the gaps on both sides is zero, kept `margin` of the way from either.
-    #[inline(always)]
-    pub fn guess<V: Real<Scalar = E>>(
-        &self,
-        simd: V::Simd,
-        side: Side,
-        at: usize,
-        margin: f64,
-    ) -> V {
-        let [near, near_gap, far] =
-            self.fields::<V, 3>(simd, [Field::Last, Field::LastGap, Field::At], at);
-        let share = near_gap / (near_gap - self.own_gap::<V>(simd, side, at) + E::TINY);
-        (far - near).mul_add(share.clamp(margin, 1.0 - margin), near)
     }
 }

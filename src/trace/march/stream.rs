@@ -3,22 +3,15 @@
 use super::cone::Passage;
 use super::local::{Effort, Setting};
 use super::rays::{CAPACITY, Field, Rays};
-use crate::fractal::julia::{Probes, Side};
-use crate::simd::{F64x16, Mask, Pair, Real, Scalar, Simd, Xyz, dispatch};
+use crate::fractal::julia::Side;
+use crate::simd::{F64x16, Mask, Pair, Real, Scalar, Simd, dispatch};
 use crate::trace::packet::Job;
 use crate::trace::{Column, LANES, Lanes, Packet, set};
 
 /// Crossings are finished in batches of at least this many.
 const FOUND_BATCH: usize = 48;
-const HALVINGS: usize = 7;
-const EXACT_HALVINGS: usize = 24;
-/// For a picture, the normal is that of the level this many shortest steps before the surface,
-/// which has no detail finer than a pixel.
-const SMOOTHING: f64 = 0.7;
 /// A shadow ray starts this many shortest steps from its surface.
 const SHADOW_LEAD: f64 = 3.0;
-/// A normal leans at least this much towards the ray's side.
-const LEAST_FACING: f64 = 0.02;
 const LANE_NUMBERS: Column<f64> =
     [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
 
@@ -136,62 +129,11 @@ impl<'a, E: Scalar> Stream<'a, E> {
     /// Locates the crossings in `found`, and records them.
     #[inline(always)]
     fn finish<S: Simd>(&mut self, simd: S) {
-        let (setting, side) = (self.setting, self.side);
-        if setting.effort != Effort::Whether && self.found.count > 0 {
-            let rounds = match setting.effort {
-                _ if setting.query.exact => EXACT_HALVINGS,
-                _ if setting.bisects() => HALVINGS,
-                Effort::BothSides => 3,
-                _ => 1,
-            };
-            for _ in 0..rounds {
-                self.found.narrow::<Pair<E::Register<S>>>(simd, setting, side);
-            }
-            self.orient(simd);
+        if self.found.count > 0 {
+            self.found.locate::<Pair<E::Register<S>>>(simd, self.setting, self.side);
         }
         self.record();
         self.found.count = 0;
-    }
-
-    /// Leaves each crossing's distance in `End`, its uncertainty in `Gap`, and its unit normal, in
-    /// world space, in `Origin`.
-    #[inline(always)]
-    fn orient<S: Simd>(&mut self, simd: S) {
-        let (setting, found) = (self.setting, &mut self.found);
-        let outward = if self.side == Side::Outside { -1.0 } else { 1.0 };
-        let smoothing = if setting.query.exact { 0.0 } else { SMOOTHING };
-        let outer_end = if self.side == Side::Outside { Field::Last } else { Field::At };
-        for at in found.vectors::<Pair<E::Register<S>>>() {
-            let crossing: Pair<E::Register<S>> = found.guess(simd, self.side, at, 0.0);
-            let (near, far): (Pair<E::Register<S>>, Pair<E::Register<S>>) =
-                (found.get(simd, Field::Last, at), found.get(simd, Field::At, at));
-            let lift = found.get::<Pair<E::Register<S>>>(simd, Field::Shortest, at) * smoothing;
-            let past = if setting.effort == Effort::BothSides { far - crossing } else { lift };
-            let slack = (crossing - near).max(past).max(lift);
-            let probe = if setting.bisects() {
-                found.get(simd, outer_end, at)
-            } else {
-                lift.mul_add(outward, crossing)
-            };
-            found.place(at, probe);
-            found.put(Field::End, at, crossing);
-            found.put(Field::Gap, at, slack);
-            found.put(Field::Hint, at, (far - near) * 1.5);
-        }
-        let [nx, ny, nz, _, _, _, _, _, hint, ..] = &mut found.columns;
-        let [x, y, z] = &found.position;
-        let probes = Probes { count: found.count, position: [x, y, z], direction: None, hint };
-        setting.solid.normals(setting.level, probes, [nx, ny, nz]);
-        for at in found.vectors::<Pair<E::Register<S>>>() {
-            let out =
-                found.vector::<Pair<E::Register<S>>>(simd, Field::Direction, at).scaled(outward);
-            let normal = found.vector::<Pair<E::Register<S>>>(simd, Field::Origin, at).normalized();
-            let normal = Xyz::select(normal.dot(normal).le(2.0), normal, out);
-            let lacking = (-normal.dot(out) + LEAST_FACING * f64::from(smoothing > 0.0)).max(0.0);
-            let normal = setting.to_local.world_normal(normal.plus(out, lacking * 1.01));
-            let [x, y, z, ..] = &mut found.columns;
-            normal.normalized().store_at(&mut [x, y, z], at);
-        }
     }
 
     fn record(&mut self) {
