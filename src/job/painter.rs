@@ -11,6 +11,9 @@ use crate::render::{self, Film, Format, Renderer};
 use crate::scene::{Region, Scene, Size, View};
 use crate::stage::Framing;
 
+/// Makes a frame ready to be drawn, which a frame that is skipped never needs.
+type SetUp<'a, 'f> = &'f mut dyn FnMut() -> Result<Easel<'a>, Failure>;
+
 const DEFAULT_ANTIALIAS: u32 = 3;
 /// The scale of a depth picture comes from so many frames, drawn this small.
 const PROBED_FRAMES: u32 = 8;
@@ -105,10 +108,7 @@ impl<'a> Painter<'a> {
     pub fn easels(
         &mut self,
         numbers: &[u32],
-        each: &mut dyn FnMut(
-            u32,
-            &mut dyn FnMut() -> Result<Easel<'a>, Failure>,
-        ) -> Result<(), Failure>,
+        each: &mut dyn FnMut(u32, SetUp<'a, '_>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let finish = self.finish()?;
         let size = Size { width: self.region.width, height: self.region.height };

@@ -50,7 +50,7 @@ impl Chooser {
             Shape::Ifs(ifs) if ifs.steps.is_none() => {
                 let stepped = with_steps(ifs, cell);
                 self.some_are_endless |= stepped.is_none();
-                stepped.map(Shape::Ifs)
+                stepped.map(Box::new).map(Shape::Ifs)
             }
             _ => None,
         }

@@ -11,7 +11,7 @@ pub mod png;
 mod shading;
 pub mod svg;
 
-pub use draft::{Draft, folder_of};
+pub use draft::Draft;
 pub use movie::MovieKind;
 pub use ordered::for_each_in_order;
 pub use picture::{PictureKind, gather};

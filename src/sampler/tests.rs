@@ -48,7 +48,8 @@ fn shades_are_averaged_and_the_least_depth_is_kept() {
 #[test]
 fn tones_follow_their_formulas() {
     let hits = [0.0, 1.0, 2.0, 7.0, 7.0, 1234.0, 8029.0, 3e10];
-    let formulas: [(Tone, fn(f32) -> f32); 3] = [
+    type Formula = fn(f32) -> f32;
+    let formulas: [(Tone, Formula); 3] = [
         (Tone::Linear, |hits| hits),
         (Tone::Log, |hits| (hits + 1.0).log10()),
         (Tone::LogLog, |hits| ((hits + 1.0).log10() + 1.0).log10()),

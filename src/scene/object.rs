@@ -47,7 +47,7 @@ pub enum Shape {
     Primitive(Primitive),
     Julia(Julia),
     Quantum(Quantum),
-    Ifs(Ifs),
+    Ifs(Box<Ifs>),
     Union(Vec<Object>),
     /// A union without the surfaces that lie inside it.
     Merge(Vec<Object>),

@@ -2,8 +2,7 @@
 
 use super::textures::PIGMENT;
 use super::{
-    Block, Item, Param, Type, VOCABULARY, block, choice, float, integer, item, string, value,
-    vector,
+    Block, Item, Param, Type, VOCABULARY, block, choice, float, integer, item, string, vector,
 };
 
 pub const fn pattern(word: &'static str, help: &'static str) -> Item {

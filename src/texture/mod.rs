@@ -12,8 +12,6 @@ mod tests;
 mod warp;
 mod wave;
 
-pub use noise::vector_turbulence;
-
 use crate::math::{Transform, Vec3, Vec4};
 use crate::scene::texture::{Entry, Kind, Map, Pattern};
 use crate::scene::{Color, Finish, Pigment, Rgb, Texture};

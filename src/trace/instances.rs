@@ -151,7 +151,7 @@ fn own_surface<'w>(
     place: &Place<'w, '_>,
 ) -> Option<Surface<'w>> {
     let part = match &*instances.shape {
-        Shape::Ifs(ifs) if ifs.has_part_colors() => Some((ifs, hit.address)),
+        Shape::Ifs(ifs) if ifs.has_part_colors() => Some((&**ifs, hit.address)),
         _ => None,
     };
     let node = seed.node;

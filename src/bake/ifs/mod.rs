@@ -40,7 +40,7 @@ pub enum Error {
     #[error(
         "the copies of this `ifs` overlap so heavily that there are too many to draw; give it fewer `steps`, or none"
     )]
-    TooManyCopies,
+    HeavyOverlap,
     #[error(
         "an `ifs` figure covers {0} pixels, and the limit is {MAX_CELLS}; choose a smaller size"
     )]
@@ -76,7 +76,7 @@ fn overlay(ifs: &Ifs, placed: &Placed, context: Context) -> Result<Option<Overla
             None if ifs.steps.is_none() => Drawing::stippled(ifs, &lens)
                 .and_then(|stipples| raster::sheet(&stipples, &paint, context))
                 .unwrap_or_else(|| cloud::sheet(ifs, &lens, &paint, context)),
-            None => return Err(Error::TooManyCopies),
+            None => return Err(Error::HeavyOverlap),
         },
     };
     Ok(Some(Overlay::new(sheet, lens, paint)))

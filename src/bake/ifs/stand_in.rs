@@ -63,7 +63,7 @@ fn solid(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
     let copies = |parts: Vec<Object>, extent: Bounds| {
         let method = Method::Solid { initiator: Object::new(Shape::Union(parts)), extent };
         let solid = Ifs::new(ifs.system.clone(), ifs.steps, method, ifs.style.clone());
-        solid.map_or(Shape::Union(Vec::new()), Shape::Ifs)
+        solid.map(Box::new).map_or(Shape::Union(Vec::new()), Shape::Ifs)
     };
     let rods = |outline: &Outline| {
         let rods = outline.sides().filter(|(from, to)| from != to).map(|(from, to)| {
@@ -93,7 +93,9 @@ fn solid(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
             let range = range.grown(radius);
             copies(vec![Object::new(Shape::Primitive(Primitive::Box(range)))], range)
         }
-        Method::Absolute(Seed::Disc { .. }) | Method::Solid { .. } => Shape::Ifs(ifs.clone()),
+        Method::Absolute(Seed::Disc { .. }) | Method::Solid { .. } => {
+            Shape::Ifs(Box::new(ifs.clone()))
+        }
     }
 }
 

@@ -45,10 +45,6 @@ impl Affine {
         Self { linear: self.linear * inner.linear, offset: self.point(inner.offset) }
     }
 
-    pub fn is_finite(&self) -> bool {
-        self.linear.iter().chain(&self.offset).all(|number| number.is_finite())
-    }
-
     /// Whether the plane z = 0 stays where it is, but for the rounding of a half turn.
     pub fn keeps_plane(&self) -> bool {
         let tilt = self.linear[(2, 0)].abs().max(self.linear[(2, 1)].abs());

@@ -10,7 +10,7 @@ mod yuv;
 use std::io;
 
 pub use apng::Apng;
-pub use dither::{Dither, Indexed};
+pub use dither::Dither;
 pub use gif::Gif;
 pub use palette::Census;
 pub use video::Video;

@@ -31,6 +31,7 @@ pub enum Algorithm {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one, while a block is built")]
 pub enum Initiator {
     Seed(Seed),
     /// An object, and a finite box around it.

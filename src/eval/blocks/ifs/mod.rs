@@ -58,7 +58,7 @@ fn assembly(cx: &mut Context, body: &Body) -> Result<Assembly> {
     };
     note_unread(cx, body, &ifs);
 
-    let mut assembly = Assembly::of(Shape::Ifs(ifs));
+    let mut assembly = Assembly::of(Shape::Ifs(Box::new(ifs)));
     assembly.depth = start.as_ref().map_or(0, |start| start.depth + 1);
     let mut assembly = assembly.modified(cx, body)?;
     if let (Some(object), Some(own)) = (&mut assembly.object, start.and_then(|it| it.texture)) {
