@@ -2,7 +2,7 @@
 
 use super::hypercomplex::Hypercomplex;
 use super::quaternion::Quaternion;
-use super::{Formula, Function, Julia};
+use super::{Formula, Function, Julia, Slice};
 use crate::math::Vec3;
 use crate::simd::{Level, Pair, Real, Scalar, Simd, Xyz, dispatch};
 
@@ -12,6 +12,12 @@ pub const WIDEST: usize = 32;
 /// Past this bailout, the products that the kernels form overflow `f32`.
 const SINGLE_PRECISION_BAILOUT: f64 = 16.0;
 
+/// A slice is steep if w changes this many times as fast as the point that is lifted.
+const STEEP_TILT: f64 = 1.5;
+/// Steps shrink with a steep slice's thickness, down to this share: a ray that runs along an even
+/// thinner one would never end.
+const LEAST_THICKNESS: f64 = 1e-3;
+
 #[derive(Clone, Debug)]
 pub struct Solid {
     algebra: Algebra,
@@ -19,6 +25,43 @@ pub struct Solid {
     radius: f64,
     iterations: u32,
     finest_single: f64,
+    slab: Option<Slab>,
+}
+
+/// The thin layer in which a steep slice's solid lies. Beyond it h(0) soon gets so long that the
+/// kernels' gaps, which hold near the solid, would step right over it.
+#[derive(Clone, Copy, Debug)]
+struct Slab {
+    /// Of unit length.
+    normal: Vec3,
+    middle: f64,
+    half_width: f64,
+    /// Under 1.
+    thickness: f64,
+}
+
+impl Slab {
+    /// Where |w| is at most `reach`.
+    fn of(slice: &Slice, reach: f64) -> Option<Self> {
+        let tilt = slice.tilt().norm();
+        (tilt > STEEP_TILT).then(|| Self {
+            normal: slice.tilt() / tilt,
+            middle: -slice.lift(Vec3::zeros()).w / tilt,
+            half_width: reach / tilt,
+            thickness: (STEEP_TILT / tilt).max(LEAST_THICKNESS),
+        })
+    }
+
+    /// Replaces the gaps of the points that are well clear of it.
+    fn correct<E: Scalar>(&self, probes: Probes<E>, gaps: &mut [E]) {
+        for (row, gap) in gaps[..probes.count].iter_mut().enumerate() {
+            let point = Vec3::from(probes.position.map(|column| column[row].wide()));
+            let clear = (point.dot(&self.normal) - self.middle).abs() - self.half_width;
+            if clear > self.half_width / 2.0 {
+                *gap = E::of(clear);
+            }
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -89,12 +132,18 @@ impl Solid {
             radius,
             iterations: julia.iterations,
             finest_single,
+            slab: Slab::of(&julia.slice, reach),
         }
     }
 
     /// The centre and radius of a ball that holds the solid.
     pub fn ball(&self) -> (Vec3, f64) {
         (self.center, self.radius)
+    }
+
+    /// The share of their usual size that a steep slice leaves to the solid's features.
+    pub fn thickness(&self) -> f64 {
+        self.slab.map_or(1.0, |slab| slab.thickness)
     }
 
     /// Whether the surface may have faces where a branch cut makes the orbit jump.
@@ -132,6 +181,9 @@ impl Solid {
             Algebra::Cube(kernels) => quaternion_gaps(simd, kernels, side, probes, gaps),
             Algebra::Hypercomplex(kernels) => hypercomplex_gaps(simd, kernels, side, probes, gaps),
         });
+        if let Some(slab) = &self.slab {
+            slab.correct(probes, gaps);
+        }
     }
 
     /// Writes the outward normal, of any length, for points outside the surface and within their

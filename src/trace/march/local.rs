@@ -55,7 +55,8 @@ pub struct Local<S: Simd> {
 
 impl Setting<'_> {
     pub fn step_in_pixels(&self) -> f64 {
-        if self.query.exact { EXACT_STEP_IN_PIXELS } else { STEP_IN_PIXELS }
+        let step = if self.query.exact { EXACT_STEP_IN_PIXELS } else { STEP_IN_PIXELS };
+        step * self.solid.thickness()
     }
 
     /// Whether crossings are found by halving, and normals taken right beside them. A secant cannot

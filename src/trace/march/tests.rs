@@ -170,3 +170,23 @@ fn the_bounds_of_a_solid_hold_it_closely() {
         assert!((radius - 1e-9..radius + 0.01).contains(reach), "{bounds:?}");
     }
 }
+
+#[test]
+fn the_thin_solid_of_a_steep_slice_has_no_holes() {
+    // With c = 0 the set is a ball, so the solid is z² + (z / lean)² <= radius² - x² - y².
+    let radius = 4.0_f64.powf(1.0 / 128.0);
+    for lean in [0.3, 0.03, 0.001] {
+        let slice = Slice::new(Vec4::new(0.0, 0.0, 1.0, lean), 0.0).unwrap();
+        let julia = Julia { c: Vec4::zeros(), slice, ..taffy(8) };
+        let ray = Ray { origin: Vec3::new(0.3, 0.2, -3.0), direction: Vec3::z() };
+        for level in Level::all() {
+            let packets = trace(&world(&julia, level), &[bundle(ray, PIXEL)], Sight::Image, false);
+            assert_eq!(packets[0].hit, u16::MAX, "{lean} on {level}");
+            for hit in (0..LANES).map(|lane| packets[0].end(lane)) {
+                let z =
+                    -(radius * radius - hit.xy().norm_squared()).sqrt() / lean.recip().hypot(1.0);
+                assert!((hit.z / z - 1.0).abs() < 0.02, "{lean} on {level}: {hit}, not {z}");
+            }
+        }
+    }
+}
