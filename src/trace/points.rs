@@ -16,13 +16,16 @@ pub struct Spot {
     pub size: f64,
 }
 
-/// Both answers are signed distances, negative inside, so that one search serves for both.
+/// All answers are signed distances, negative inside, so that one search serves for all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ask {
     /// The sign is exact and the size means nothing.
     Side,
     /// Smooth and about right, for soft occlusion.
     Clearance,
+    /// A clearance that passes over objects which let light by. Parts of CSG still count, since
+    /// they shape the whole.
+    Shade,
 }
 
 pub fn side(inside: bool) -> f64 {
@@ -30,8 +33,21 @@ pub fn side(inside: bool) -> f64 {
 }
 
 impl Node {
+    fn is_union(&self) -> bool {
+        matches!(&self.body.form, Form::Group(group) if group.operation == Operation::Union)
+            && !self.inverse
+    }
+
+    fn lets_light_by(&self) -> bool {
+        let is_clear = !self.outline.opaque
+            && !self.body.outline.textured
+            && self.texture.as_ref().is_some_and(|own| !own.texture.is_opaque());
+        is_clear || !self.visibility.shadow
+    }
+
     /// For spots in the holder's space.
     pub fn distances(&self, ask: Ask, spots: &[Spot], level: Level) -> Vec<f64> {
+        let ask = if ask == Ask::Shade && !self.is_union() { Ask::Clearance } else { ask };
         let local = |spot: &Spot| Spot {
             point: self.transform.inverse_point(spot.point),
             size: spot.size / self.scale,
@@ -54,7 +70,7 @@ impl Node {
                 let seed = Seed::new(&instances.initiator, level);
                 match ask {
                     Ask::Side => side(instances.tree.contains(point, FILLED_BELOW * size, &seed)),
-                    Ask::Clearance => instances.tree.clearance(point, size, &seed),
+                    _ => instances.tree.clearance(point, size, &seed),
                 }
             }),
             (Form::Sampled { .. }, _) => vec![f64::INFINITY; spots.len()],
@@ -84,7 +100,7 @@ impl Group {
     /// The clearances of a union, with the parts that hold `eye` turned inside out: to one who
     /// stands in it, a solid is a room.
     pub fn clearances_from(&self, eye: Vec3, spots: &[Spot], level: Level) -> Vec<f64> {
-        Search { eye: Some(eye), ..Search::new(self, Ask::Clearance, spots, level) }.run(self)
+        Search { eye: Some(eye), ..Search::new(self, Ask::Shade, spots, level) }.run(self)
     }
 }
 
@@ -121,13 +137,15 @@ impl<'a> Search<'a> {
     fn near(&self, bounds: &Bounds, among: &[usize]) -> Vec<usize> {
         let matters = |&spot: &usize| match self.ask {
             Ask::Side => self.least[spot] > 0.0 && bounds.contains(self.spots[spot].point),
-            Ask::Clearance => bounds.is_within(self.least[spot].max(0.0), self.spots[spot].point),
+            _ => bounds.is_within(self.least[spot].max(0.0), self.spots[spot].point),
         };
         among.iter().copied().filter(matters).collect()
     }
 
     fn ask_part(&mut self, part: &Node, among: &[usize]) {
-        if self.except.is_some_and(|except| std::ptr::eq(except, part)) {
+        if self.except.is_some_and(|except| std::ptr::eq(except, part))
+            || self.ask == Ask::Shade && part.lets_light_by()
+        {
             return;
         }
         let holds =

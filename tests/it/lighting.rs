@@ -136,3 +136,22 @@ fn automatic_framing_fills_any_shape_of_picture_and_cuts_nothing_off() {
         assert!((0.75..0.92).contains(&fill), "{width}x{height} is filled to {fill}");
     }
 }
+
+#[test]
+fn what_casts_no_shadow_leaves_no_soft_occlusion() {
+    let wall = "plane { -z, 0 pigment { rgb 0.3 } }";
+    let bare = row(wall);
+    let beside = |object: &str| row(&format!("{wall} {object}"));
+    let slab = |items| format!("box {{ <-0.5, -0.5, -0.1>, <0.5, 0.5, -0.05> no_image {items} }}");
+    assert!(beside(&slab(""))[10] < 0.8 * bare[10]);
+    assert_eq!(beside(&slab("no_shadow")), bare);
+    assert_eq!(
+        beside(&format!("union {{ {} sphere {{ 9, 1 }} }}", slab("pigment { rgbt 1 }"))),
+        bare
+    );
+    // Four dots at the corners of a square, which is empty.
+    let dots =
+        "ifs { <0.01, 0, 0, 0.01, -1, -1> <0.01, 0, 0, 0.01, 1, -1> <0.01, 0, 0, 0.01, -1, 1>
+        <0.01, 0, 0, 0.01, 1, 1> translate -0.05*z }";
+    assert_eq!(beside(dots)[10], bare[10]);
+}
