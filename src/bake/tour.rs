@@ -57,7 +57,8 @@ impl<'v, 'a> Tour<'v, 'a> {
             rebuilt.shape = Arc::new(shape);
         }
         if self.clips_hold(object) {
-            let visibility = Visibility { image: false, shadow: false, reflection: false };
+            let visibility =
+                Visibility { image: false, shadow: false, reflection: false, ..Visibility::ALL };
             let unseen = Placed { visibility, cut: true, ..around.within(object) };
             rebuilt.clipped_by = self.all(&object.clipped_by, &unseen)?;
         }
@@ -148,6 +149,7 @@ impl Placed {
             cut: self.cut || !object.clipped_by.is_empty(),
             visibility: Visibility {
                 image: outer.image && own.image,
+                direct: outer.direct && own.direct,
                 shadow: outer.shadow && own.shadow,
                 reflection: outer.reflection && own.reflection,
             },

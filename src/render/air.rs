@@ -67,7 +67,7 @@ impl Air {
     pub fn cross(&self, take: &Take, sight: Sight, wave: &mut Queue, found: &mut [Exposure]) {
         let rays = wave.packets.iter().zip(wave.paths.iter_mut()).zip(found);
         dispatch!(take.set.level, simd => for ((packet, path), found) in rays {
-            if !self.fogs.is_empty() {
+            if self.has_fog() {
                 self.add_fog(packet, path, found);
             }
             let missed = packet.live & !packet.hit;
@@ -116,16 +116,26 @@ impl Air {
         (color * weight).add_to(mask, &mut found.color);
     }
 
+    pub fn has_fog(&self) -> bool {
+        !self.fogs.is_empty()
+    }
+
+    /// The fog's own light along a ray, and the share that it leaves of the light from beyond.
+    pub fn veil(&self, ray: &Ray, length: f64) -> (Rgb, Rgb) {
+        let (mut own, mut left) = (Rgb::zeros(), Rgb::repeat(1.0));
+        for fog in &self.fogs {
+            let clear = clear_share(fog, ray, length.min(HORIZON));
+            let tint = (fog.color.rgb * fog.color.filter).add_scalar(1.0 - fog.color.filter);
+            own += fog.color.rgb * (1.0 - clear);
+            left.component_mul_assign(&(tint * clear));
+        }
+        (own, left)
+    }
+
     #[inline(never)]
     fn add_fog(&self, packet: &Packet, path: &mut Path, found: &mut Exposure) {
         for lane in each(packet.live).filter(|&lane| path.medium[lane].is_air()) {
-            let (mut own, mut left) = (Rgb::zeros(), Rgb::repeat(1.0));
-            for fog in &self.fogs {
-                let clear = clear_share(fog, &packet.ray(lane), packet.far[lane].min(HORIZON));
-                let tint = (fog.color.rgb * fog.color.filter).add_scalar(1.0 - fog.color.filter);
-                own += fog.color.rgb * (1.0 - clear);
-                left.component_mul_assign(&(tint * clear));
-            }
+            let (own, left) = self.veil(&packet.ray(lane), packet.far[lane]);
             let weight = get(&path.weight, lane);
             set(&mut found.color, lane, own.component_mul(&weight));
             set(&mut path.weight, lane, left.component_mul(&weight));

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::f32::consts::TAU;
 
 use super::develop::{Canvas, Rgba};
+use super::set::Set;
 use super::shade::{Shader, WAVE};
 use super::shots::{self, LensPoints, Shot};
 use super::{Film, Format, Renderer};
@@ -113,7 +114,7 @@ impl Painter<'_> {
         let tile = self.tile;
         for y in (tile.y..tile.y + tile.height).filter(|_| !self.overlays.is_empty()) {
             for x in tile.x..tile.x + tile.width {
-                gather(&self.overlays, x, y, &mut self.dabs);
+                gather(&self.renderer.set, &self.overlays, x, y, &mut self.dabs);
                 if !self.dabs.is_empty() {
                     let color = covered(self.work.canvas.get(x, y), depth(x, y), &self.dabs);
                     self.work.canvas.set(x, y, color);
@@ -198,19 +199,24 @@ impl Painter<'_> {
             return color;
         }
         let Shot { x, y, .. } = &self.work.shots[shot];
-        gather(&self.overlays, x[lane] as u32, y[lane] as u32, &mut self.dabs);
+        gather(&self.renderer.set, &self.overlays, x[lane] as u32, y[lane] as u32, &mut self.dabs);
         let depth = self.work.shader.depths[shot][lane];
         let leeway = SLANT_IN_PIXELS * self.renderer.set.view.pixel_width(depth.min(f64::MAX));
         covered(color, depth + leeway, &self.dabs)
     }
 }
 
-/// Replaces `dabs` by those at a pixel, the farthest first.
+/// Replaces `dabs` by those at a pixel as they look through the fog, the farthest first.
 #[inline]
-fn gather(overlays: &[&Overlay], x: u32, y: u32, dabs: &mut Vec<Dab>) {
+fn gather(set: &Set, overlays: &[&Overlay], x: u32, y: u32, dabs: &mut Vec<Dab>) {
     dabs.clear();
     for overlay in overlays.iter().filter(|overlay| overlay.region().contains(x, y)) {
         dabs.extend(overlay.dab(x, y));
+    }
+    for dab in dabs.iter_mut().filter(|_| set.air.has_fog()) {
+        let ray = set.view.ray(Vec2::new(x.into(), y.into()).add_scalar(0.5));
+        let (own, left) = set.air.veil(&ray, dab.depth);
+        dab.color = dab.color.component_mul(&left) + own * dab.coverage;
     }
     if dabs.len() > 1 {
         dabs.sort_by(|a, b| b.depth.total_cmp(&a.depth));

@@ -80,10 +80,12 @@ impl Default for Interior {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Visibility {
     pub image: bool,
+    /// Without it, the camera sees the object only through others.
+    pub direct: bool,
     pub shadow: bool,
     pub reflection: bool,
 }
 
 impl Visibility {
-    pub const ALL: Self = Self { image: true, shadow: true, reflection: true };
+    pub const ALL: Self = Self { image: true, direct: true, shadow: true, reflection: true };
 }

@@ -36,13 +36,13 @@ pub struct Query {
     pub secondary: bool,
 }
 
-impl Sight {
+impl Query {
     fn sees(self, visibility: Visibility) -> bool {
-        match self {
-            Self::Image => visibility.image,
-            Self::Reflection => visibility.reflection,
-            Self::Shadow => visibility.shadow,
-            Self::Geometry => true,
+        match self.sight {
+            Sight::Image => visibility.image && (visibility.direct || self.secondary),
+            Sight::Reflection => visibility.reflection,
+            Sight::Shadow => visibility.shadow,
+            Sight::Geometry => true,
         }
     }
 }
@@ -80,7 +80,7 @@ impl<'w, 'a> Walk<'w, 'a> {
     }
 
     fn enter(&mut self, node: &'w Node, holder: &Place<'w, '_>, jobs: &mut Jobs) {
-        if !self.query.sight.sees(node.visibility) {
+        if !self.query.sees(node.visibility) {
             return;
         }
         let to_world = &node.transform.then(holder.to_world);

@@ -155,3 +155,23 @@ fn what_casts_no_shadow_leaves_no_soft_occlusion() {
         <0.01, 0, 0, 0.01, 1, 1> translate -0.05*z }";
     assert_eq!(beside(dots)[10], bare[10]);
 }
+
+/// A white square, filled, from x = 0 to 2.
+const FIGURE: &str = "ifs { <0.5, 0, 0, 0.5, 0, 0> <0.5, 0, 0, 0.5, 1, 0> absolute steps 0
+    initiator { <0, -1>, <2, -1>, <2, 1>, <0, 1> closed } pigment { rgb 1 } }";
+
+#[test]
+fn a_flat_figure_shows_through_glass_and_fades_in_fog() {
+    let pane = "box { <-9, -9, -2>, <9, 9, -1> pigment { rgbt <0, 0, 0, 0.7> } }";
+    for (veil, share) in [("", 1.0), (pane, 0.49), ("fog { distance 5 rgb 0 }", (-1.0_f64).exp())] {
+        let light = row(&format!("{FIGURE} {veil}"));
+        assert!(light[3] == 0.0 && (light[16] - share).abs() < 0.012, "{veil}: {light:?}");
+    }
+}
+
+#[test]
+fn a_flat_figure_goes_out_of_focus() {
+    let camera = "camera { location -5*z angle 22 aperture 2 focal_point -2.5*z blur_samples 99 }";
+    let light = row(&format!("{camera} {FIGURE}"));
+    assert!(light[8] > 0.05 && light[12] < 0.95, "{light:?}");
+}

@@ -55,8 +55,13 @@ pub fn draw(
     context: Context,
 ) -> Result<(Option<Overlay>, Object), Error> {
     let stand_in = stand_in::object(ifs, placed, context);
-    let seen = placed.visibility.image && !placed.cut;
+    let seen = placed.visibility.image && is_overlaid(placed, context);
     Ok((if seen { overlay(ifs, placed, context)? } else { None }, stand_in))
+}
+
+/// An overlay can be neither cut nor put out of focus. For those, the camera sees the stand-in.
+fn is_overlaid(placed: &Placed, context: Context) -> bool {
+    !placed.cut && context.view.camera.blur.is_none()
 }
 
 /// `None` if the figure is out of view.

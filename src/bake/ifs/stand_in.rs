@@ -1,12 +1,12 @@
-//! The object that stands for a drawn figure in shadows, in reflections and inside CSG.
+//! The object that stands for a drawn figure in shadows and mirrors, behind glass and inside CSG.
 
 use std::fmt;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
-use super::Overlay;
 use super::lens::Lens;
 use super::paint::Paint;
+use super::{Overlay, is_overlaid};
 use crate::bake::{Context, Placed};
 use crate::math::{Bounds, Transform, Vec2, Vec3};
 use crate::scene::ifs::{Ifs, Method, Outline, Seed};
@@ -33,8 +33,7 @@ pub fn object(ifs: &Ifs, placed: &Placed, context: Context) -> Object {
     let unlit = |texture| {
         Some(Arc::new(PlacedTexture { texture: Arc::new(texture), placement: Transform::IDENTITY }))
     };
-    let visibility =
-        Visibility { image: placed.cut && placed.visibility.image, ..placed.visibility };
+    let visibility = Visibility { direct: !is_overlaid(placed, context), ..placed.visibility };
     if ifs.is_flat() {
         let sheet = Picture::new(ifs, placed, context, length / pixels, MARGIN * length);
         let shape = Shape::Primitive(Primitive::Box(sheet.bounds));
