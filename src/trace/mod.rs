@@ -96,7 +96,7 @@ impl World {
         reach::reach(&self.root, directions, Endless::IsLeftOut, self.level)
     }
 
-    /// The normal that the finite objects share, if they are all flat.
+    /// The normal that the objects share, if they are all flat.
     pub fn facing(&self) -> Option<Vec3> {
         reach::facing(&self.root, GLANCE_DEPTH)
     }

@@ -30,19 +30,20 @@ pub fn reach(node: &Node, directions: &[Vec3], endless: Endless, level: Level) -
         .node(node, directions, MOST_PARTS)
 }
 
-/// The normal that all finite parts share, if they are flat.
+/// The normal that all parts share, if they are flat.
 pub fn facing(node: &Node, depth: usize) -> Option<Vec3> {
     let bounds = node.body.outline.bounds;
     let own = match &node.body.form {
         Form::Sampled { flat, .. } => flat.then(Vec3::z)?,
+        Form::Primitive(_, Some(Common::Plane { normal, .. })) => *normal,
         Form::Instances(it) if matches!(&*it.shape, Shape::Ifs(ifs) if ifs.is_flat()) => Vec3::z(),
         Form::Group(group) if depth > 0 && group.operation != Operation::Intersection => {
-            let shown = group.parts().filter(|part| part.outline.bounds.is_finite());
+            let shown = group.parts().filter(|part| !part.outline.bounds.is_empty());
             let mut normals = shown.map(|part| facing(part, depth - 1));
             let first = normals.next()??;
             normals.all(|n| n.is_some_and(|n| n.cross(&first).amax() < 1e-9)).then_some(first)?
         }
-        _ => (bounds.size().min() <= 1e-9 * bounds.size().max())
+        _ => (bounds.is_finite() && bounds.size().min() <= 1e-9 * bounds.size().max())
             .then(|| Vec3::ith(bounds.size().imin(), 1.0))?,
     };
     Some(node.transform.normal(own).normalize())

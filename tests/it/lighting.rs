@@ -175,3 +175,14 @@ fn a_flat_figure_goes_out_of_focus() {
     let light = row(&format!("{camera} {FIGURE}"));
     assert!(light[8] > 0.05 && light[12] < 0.95, "{light:?}");
 }
+
+#[test]
+fn a_floor_under_a_flat_figure_is_not_framed_edge_on() {
+    let corner = |plane: &str| {
+        let red = "pigment { rgb x } finish { emission 1 specular 0 }";
+        let sandbox = Sandbox::with(&format!("{FIGURE} plane {{ {plane} {red} }}"));
+        sandbox.ok("scene.qfs --size 40x20 -o out.png");
+        sandbox.picture("out.png").get_pixel(0, 19)[0]
+    };
+    assert_eq!([corner("y, -1"), corner("-z, -1")], [255; 2]);
+}
