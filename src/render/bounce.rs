@@ -77,7 +77,9 @@ impl Bounces {
         }
 
         let weight = out.mirrored * weight;
-        let mut mirroring = packet.hit & weight.abs().largest().gt(least).bits() as Lanes;
+        let bright = weight.abs().largest().gt(least);
+        let weight = take.lottery.draw(weight.only(bright));
+        let mut mirroring = packet.hit & weight.abs().largest().gt(0.0).bits() as Lanes;
         if mirroring == 0 {
             return;
         }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::bounce::metal_tint;
 use super::lamp::Lamp;
+use super::lottery::Lottery;
 use super::path::Pool;
 use super::set::{Points, Reals, Set, Triples};
 use super::shade::Exposure;
@@ -108,7 +109,13 @@ impl Lit {
     }
 
     /// Adds the light of all hits to `found`, which has an entry for each of the wave's packets.
-    pub fn illuminate(&mut self, set: &Set, wave: &[Packet], found: &mut [Exposure]) {
+    pub fn illuminate(
+        &mut self,
+        set: &Set,
+        lottery: &mut Lottery,
+        wave: &[Packet],
+        found: &mut [Exposure],
+    ) {
         if self.hits.is_empty() {
             return;
         }
@@ -122,7 +129,7 @@ impl Lit {
             }
         });
         for lamp in &set.lamps {
-            dispatch!(set.level, simd => self.face(simd, lamp, wave));
+            dispatch!(set.level, simd => self.face(simd, lamp, lottery, wave));
             if !lamp.light.shadowless {
                 shadow::cast(set, lamp, &mut self.feelers, &mut self.hits);
             }
@@ -135,7 +142,7 @@ impl Lit {
 
     /// Works out what `lamp` would add, and aims the feelers at it where that is anything.
     #[inline(always)]
-    fn face<S: Simd>(&mut self, simd: S, lamp: &Lamp, wave: &[Packet]) {
+    fn face<S: Simd>(&mut self, simd: S, lamp: &Lamp, lottery: &mut Lottery, wave: &[Packet]) {
         for (hits, feelers) in self.hits.iter_mut().zip(self.feelers.iter_mut()) {
             let points = Points::load(simd, &feelers.origin);
             let arrival = lamp.arrival(points, Points::splat(simd, [0.0; 3]));
@@ -146,6 +153,7 @@ impl Lit {
             }
             let open = Reals::load(simd, &hits.open).mul_add(lamp.occlusion, 1.0 - lamp.occlusion);
             let pending = sum.scaled(open) * lamp.color(points, &arrival);
+            let pending = if lamp.light.shadowless { pending } else { lottery.draw(pending) };
             pending.store(&mut hits.pending);
             feelers.live = hits.lanes & pending.abs().largest().gt(FAINTEST).bits() as Lanes;
             arrival.aim(feelers);

@@ -11,6 +11,7 @@ mod film;
 mod filter;
 mod lamp;
 mod lighting;
+mod lottery;
 mod occlusion;
 mod passes;
 mod path;

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::bounce::Bounces;
 use super::coating::Coater;
 use super::lighting::Lit;
+use super::lottery::Lottery;
 use super::path::{Media, Medium, Pool, Queue};
 use super::set::Set;
 use super::shots::{self, LensPoints, Shot};
@@ -16,6 +17,11 @@ use crate::trace::{Column, Columns, LANES, Sight, Surface, each};
 
 /// The most packets in a wave.
 pub const WAVE: usize = 256;
+
+/// After a bounce, rays that add less than this to a pixel of many samples enter the lottery.
+const FAINT: f32 = 0.7 / 255.0;
+/// More samples than this are asked for to have less noise.
+const MOST_SHARING: u32 = 8;
 
 /// What the rays of one shot have found.
 #[derive(Clone, Copy, Default)]
@@ -46,18 +52,27 @@ pub struct Take<'w> {
     pub shots: &'w [Shot],
     pub surfaces: Vec<Surface<'w>>,
     pub media: Media<'w>,
+    pub lottery: Lottery,
 }
 
 impl Shader {
+    /// `per_pixel` is the number of samples that each of these will be averaged among.
     pub fn expose(
         &mut self,
         set: &Set,
         shots: &[Shot],
         lens: &[LensPoints],
+        per_pixel: u32,
         keep_depths: bool,
         cancel: &AtomicBool,
     ) {
-        let mut take = Take { set, shots, surfaces: Vec::new(), media: Media::default() };
+        let mut take = Take {
+            set,
+            shots,
+            surfaces: Vec::new(),
+            media: Media::default(),
+            lottery: Lottery::default(),
+        };
         self.wave.resize(shots.len());
         shots::aim(&set.view, set.level, shots, lens, &mut self.wave.packets);
         for (index, path) in self.wave.paths.iter_mut().enumerate() {
@@ -70,6 +85,7 @@ impl Shader {
         self.depths.clear();
         self.depths.extend(self.wave.packets.iter().filter(|_| keep_depths).map(|rays| rays.far));
 
+        take.lottery = Lottery::new(FAINT * (per_pixel - 1).min(MOST_SHARING) as f32);
         while let Some(sight) = self.bounces.take(WAVE, &mut self.wave) {
             if !cancel.load(Ordering::Relaxed) {
                 self.shade(&mut take, sight, true);
@@ -93,7 +109,7 @@ impl Shader {
                 coater.coat(simd, index, packet, &wave.paths[index]);
             }
         });
-        self.lit.illuminate(set, &wave.packets, &mut self.found);
+        self.lit.illuminate(set, &mut take.lottery, &wave.packets, &mut self.found);
     }
 
     /// Adds what a later wave has found to the samples that it came from.

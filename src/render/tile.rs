@@ -79,9 +79,16 @@ struct Painter<'a> {
 }
 
 impl Painter<'_> {
-    fn expose(&mut self, lens: &[LensPoints]) {
+    fn expose(&mut self, lens: &[LensPoints], per_pixel: u32) {
         let Renderer { set, cancel, .. } = self.renderer;
-        self.work.shader.expose(set, &self.work.shots, lens, !self.overlays.is_empty(), cancel);
+        self.work.shader.expose(
+            set,
+            &self.work.shots,
+            lens,
+            per_pixel,
+            !self.overlays.is_empty(),
+            cancel,
+        );
     }
 
     fn backdrop(&mut self) {
@@ -94,7 +101,7 @@ impl Painter<'_> {
 
     fn sharp(&mut self) {
         shots::cover(self.area, &mut self.work.shots);
-        self.expose(&[]);
+        self.expose(&[], 1);
         self.work.canvas.fill(self.area, &self.work.shader.exposures);
         let edges = match self.renderer.apron() {
             0 => Vec::new(),
@@ -148,7 +155,7 @@ impl Painter<'_> {
                 }
                 self.work.shots.push(shot);
             }
-            self.expose(&[]);
+            self.expose(&[], side * side);
             self.accumulate(share);
         }
     }
@@ -174,7 +181,7 @@ impl Painter<'_> {
                     (shot.x[lane], shot.y[lane]) = (shot.x[lane] + u, shot.y[lane] + v);
                 }
             }
-            self.expose(&lens);
+            self.expose(&lens, count);
             self.accumulate((count as f32).recip());
         }
     }
