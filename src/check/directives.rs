@@ -179,6 +179,9 @@ impl<'a> Checker<'a> {
     }
 
     fn include(&mut self, span: Span, run: &mut Cursor<'a>, place: &mut Place) {
+        if let Some(angle) = run.peek().filter(|next| next.punct() == Some(Punct::Less)) {
+            return self.fault(&faults::angled_include(angle.span), run);
+        }
         let found = literal_include(self.library, run.rest);
         self.operand_of("#include", &string("file"), span, run);
         match found {

@@ -6,7 +6,7 @@ use crate::schema::{
     Block, COMPONENTS, Item, MAX_COMPONENTS, Param, Support, Type, VOCABULARY, scene,
 };
 use crate::source::{Code, Diagnostic, Span, did_you_mean};
-use crate::syntax::{Atom, Kind, Library, Macro};
+use crate::syntax::{Atom, DIRECTIVES, Kind, Library, Macro, Punct};
 
 /// An atom as a message names it.
 pub fn describe(library: &Library, atom: &Atom) -> String {
@@ -191,7 +191,13 @@ pub fn unknown_item(block: &Block, word: &str, span: Span, declared: &[String]) 
     } else {
         format!("`{word}` is not an item of {}", place(block))
     };
-    Diagnostic::error(Code::UnknownItem, span, message).maybe_help(home.or(near).or_else(name))
+    let fractal = format!("{word}_fractal");
+    let fractal = (VOCABULARY.find(&fractal).is_some()
+        && block.place(Type::OBJECT, 0, false).is_some())
+    .then(|| format!("did you mean `{fractal}`?"));
+    let directive = DIRECTIVES.contains(&word).then(|| format!("did you mean `#{word}`?"));
+    Diagnostic::error(Code::UnknownItem, span, message)
+        .maybe_help(fractal.or(home).or(directive).or(near).or_else(name))
 }
 
 /// A bare value that `block` has no place for.
@@ -272,6 +278,10 @@ pub fn no_argument(
             bad_choice(item.word, param, &word, at)
         }
         Some((word, at)) if !is_item => unknown_name(&word, at, &declared()),
+        _ if matches!(found.and_then(Atom::punct), Some(Punct::Equal | Punct::Colon)) => {
+            missing(item.word, param, span)
+                .with_help("the value follows the word, with no `=` or `:` between them")
+        }
         _ => missing(item.word, param, span),
     }
 }
@@ -332,6 +342,11 @@ pub fn stray_break(span: Span) -> Diagnostic {
         "`#break` has no loop, `#switch` or macro to leave",
     )
     .with_help("it cannot leave a block or other brackets")
+}
+
+pub fn angled_include(span: Span) -> Diagnostic {
+    Diagnostic::error(Code::Syntax, span, "`#include` needs a file's name in double quotes")
+        .with_help("write `#include \"colors.inc\"`")
 }
 
 pub fn file_access(library: &Library, span: Span) -> Diagnostic {

@@ -11,7 +11,6 @@ mod tokens;
 pub use ast::{Atom, Bracket, Branch, Directive, Group, Kind, Loop, Macro, Name, Punct, Test};
 pub use library::Library;
 pub use nest::MAX_NESTING;
-#[cfg(all(test, feature = "lsp"))]
 pub use parse::DIRECTIVES;
 pub use symbol::Symbol;
 #[cfg(any(feature = "lsp", feature = "studio"))]

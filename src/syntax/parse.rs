@@ -166,13 +166,11 @@ impl Reader<'_> {
                 return Ok(());
             }
             _ => {
-                let hint = match word {
-                    "define" => Some("did you mean `declare`?".into()),
-                    "endif" => Some("did you mean `end`?".into()),
-                    _ => did_you_mean(word, DIRECTIVES.iter().copied()),
-                };
-                Err(Diagnostic::error(Code::Syntax, span, format!("`#{word}` is not a directive"))
-                    .maybe_help(hint.or_else(|| Some("a comment starts with `//`".into()))))
+                // It still closes its directive, or that one would get the blame.
+                if is_foreign_end(word) {
+                    self.nest.end(span)?;
+                }
+                Err(unknown_directive(word, span))
             }
         };
         let kind = directive.map_or_else(Kind::Fault, |known| Kind::Directive(Box::new(known)));
@@ -181,17 +179,41 @@ impl Reader<'_> {
     }
 }
 
+/// Whether `word` is `endif` or the like.
+fn is_foreign_end(word: &str) -> bool {
+    word.strip_prefix("end").is_some_and(|opener| DIRECTIVES.contains(&opener))
+}
+
+fn unknown_directive(word: &str, span: Span) -> Diagnostic {
+    let hex = u32::from_str_radix(word, 16).ok().filter(|_| word.len() == 6);
+    let help = match (word, hex.map(u32::to_be_bytes)) {
+        ("define", _) => "did you mean `declare`?".into(),
+        ("elif", _) => "did you mean `elseif`?".into(),
+        _ if is_foreign_end(word) => "did you mean `end`?".into(),
+        (_, Some([_, red, green, blue])) => {
+            format!("write this colour as `srgb <{red}, {green}, {blue}> / 255`")
+        }
+        _ => did_you_mean(word, DIRECTIVES.iter().copied())
+            .unwrap_or_else(|| "a comment starts with `//`".into()),
+    };
+    Diagnostic::error(Code::Syntax, span, format!("`#{word}` is not a directive")).with_help(help)
+}
+
 fn stray(text: &str, span: Span) -> Diagnostic {
     let character = text.chars().next().unwrap_or_default();
     let help = match character {
         '^' => Some("write a power as `pow(A, B)`"),
+        '×' | '·' => Some("the sign for a product is `*`"),
         '%' => Some("write a remainder as `mod(A, B)`"),
         '\'' | '`' => Some("a string stands in double quotes"),
         '\u{2010}'..='\u{2015}' => Some("this is a dash; the minus sign is `-`"),
         _ if character.is_alphabetic() => Some("a name has only ASCII letters, digits and `_`"),
         _ => None,
     };
-    let shown = character.escape_debug();
+    let shown = match character.is_ascii_graphic() {
+        true => character.to_string(),
+        false => character.escape_debug().to_string(),
+    };
     let message = format!("`{shown}` (U+{:04X}) has no meaning here", u32::from(character));
     Diagnostic::error(Code::Syntax, span, message).maybe_help(help.map(str::to_owned))
 }
