@@ -2,12 +2,17 @@
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock};
+use std::time::Duration;
+use std::{process, thread};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 /// Shells report a process that a signal ended as this plus the signal's number.
 const SIGNAL_STATUS: i32 = 128;
+
+/// How long work may go on after `SIGTERM`, which is time enough to close a movie.
+const GRACE: Duration = Duration::from_secs(20);
 
 static CANCEL: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static STATUS: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
@@ -25,9 +30,19 @@ pub fn stop_gently() {
         let _ = flag::register_usize(signal, STATUS.clone(), (SIGNAL_STATUS + signal) as usize);
         let _ = flag::register(signal, CANCEL.clone());
     }
+    let _ = thread::Builder::new().spawn(enforce_termination);
     // A file that outgrows `ulimit -f` is then a failed write like any other.
     #[cfg(unix)]
     let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+}
+
+/// One tile can take any time, and whoever sends `SIGTERM`, as `timeout` does, may never insist.
+fn enforce_termination() {
+    while STATUS.load(Relaxed) != (SIGNAL_STATUS + SIGTERM) as usize {
+        thread::sleep(Duration::from_secs(1));
+    }
+    thread::sleep(GRACE);
+    process::exit(SIGNAL_STATUS + SIGTERM);
 }
 
 /// The status with which an interrupted run ends.
