@@ -2,11 +2,11 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::bake::Context;
 use crate::job::{Failure, Observer, Sink, counted, proceed};
-use crate::mesh::{Change, GRIDS, Mesh, Solids};
+use crate::mesh::{Change, Error, GRIDS, Mesh, Solids};
 use crate::output::mesh::MeshKind;
 use crate::scene::Scene;
 
@@ -40,13 +40,18 @@ pub struct Exporter<'a> {
     observer: &'a dyn Observer,
     /// With several frames the progress bar counts those, and an error has to name its file.
     several: bool,
+    /// All of the scene's, chosen or not.
+    frames: usize,
     told: RefCell<BTreeSet<Change>>,
+    /// The files that are not written, because their frames hold no solid.
+    empty: RefCell<BTreeSet<PathBuf>>,
 }
 
 impl<'a> Exporter<'a> {
-    pub fn new(args: &Args, frames: usize, observer: &'a dyn Observer) -> Self {
+    pub fn new(args: &Args, chosen: usize, frames: usize, observer: &'a dyn Observer) -> Self {
         let cells = args.grid.unwrap_or(DEFAULT_GRID);
-        Self { cells, observer, several: frames > 1, told: RefCell::default() }
+        let (told, empty) = Default::default();
+        Self { cells, observer, several: chosen > 1, frames, told, empty }
     }
 
     /// Writes the solids of one frame to `path`, and gives a few words for the closing line.
@@ -67,6 +72,13 @@ impl<'a> Exporter<'a> {
         };
         let mesh = Mesh::new(&solids, scene, self.cells, context.level, context.cancel, &progress);
         proceed(context.cancel)?;
+        // A solid may appear and vanish in an animation. It is a fault only if it never shows.
+        if let Err(Error::NoSolid | Error::Missed { .. }) = mesh
+            && self.empty.borrow().len() + 1 < self.frames
+        {
+            self.empty.borrow_mut().insert(path.to_owned());
+            return Ok(String::new());
+        }
         let mesh = mesh.map_err(|error| {
             let file = if self.several { format!("{}: ", path.display()) } else { String::new() };
             let help = error.help().map(|help| format!("\n{help}")).unwrap_or_default();
@@ -75,6 +87,16 @@ impl<'a> Exporter<'a> {
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         sink.fill(|out| Ok(kind(path).write(&mesh, &name, out)?))?;
         Ok(counted(mesh.triangles.len(), "triangle"))
+    }
+
+    /// Warns of the frames that got no file, and gives the names that they would have had.
+    pub fn finish(self) -> BTreeSet<PathBuf> {
+        let empty = self.empty.into_inner();
+        if let Some(first) = empty.first() {
+            let (frames, first) = (counted(empty.len(), "frame"), first.display());
+            self.observer.warn(&format!("left out {frames} with no solid, such as {first}"));
+        }
+        empty
     }
 }
 

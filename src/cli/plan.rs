@@ -62,6 +62,15 @@ impl Plan {
 
     /// Warns of what is legal but probably not meant.
     pub fn advise(&self, args: &RenderArgs, reel: &Reel, observer: &dyn Observer) {
+        if reel.is_blank() && matches!(self.product, Product::Pictures(..) | Product::Movie(..)) {
+            observer.warn(
+                "the scene has no objects\n\
+                 a declared object shows only where it is placed, as in `object { Name }`",
+            );
+        }
+        if args.scene.clock.is_some() && !reel.is_clocked() && !reel.reads_clock {
+            observer.warn("--clock has no effect, since the scene does not read `clock`");
+        }
         if reel.is_clocked() && !reel.reads_clock && reel.frame_count() > 1 {
             observer.warn(
                 "the scene reads neither `clock` nor `frame_number`, so all its frames are alike",

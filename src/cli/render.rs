@@ -38,11 +38,15 @@ pub fn run(args: &RenderArgs, console: &Console) -> Result<(), Failure> {
             false => format!("nothing to do: {name} is already finished"),
         });
     } else {
-        let mut detail = produce(args, &plan, &reel, console)?;
+        let mut detail = produce(args, &mut plan, &reel, console)?;
         if skipped > 0 {
             detail += &format!(", {skipped} more already finished");
         }
-        console.status(&format!("wrote {name} ({detail}) in {}", elapsed(start)));
+        let name = plan.destination.describe(&plan.numbers);
+        console.status(&match plan.numbers.is_empty() {
+            true => "nothing to write".into(),
+            false => format!("wrote {name} ({detail}) in {}", elapsed(start)),
+        });
     }
     Ok(())
 }
@@ -79,10 +83,11 @@ fn skip_finished(plan: &mut Plan, reel: &Reel, console: &Console) {
     }
 }
 
-/// Writes the plan's files, and gives a few words on what they hold.
+/// Writes the plan's files, and gives a few words on what they hold. Frames that get no file
+/// leave the plan.
 fn produce(
     args: &RenderArgs,
-    plan: &Plan,
+    plan: &mut Plan,
     reel: &Reel,
     console: &Console,
 ) -> Result<String, Failure> {
@@ -131,8 +136,12 @@ fn produce(
             });
         }
         Product::Mesh => {
-            let exporter = mesh::Exporter::new(&args.mesh, numbers.len(), console);
-            return export(&|scene, context, path| exporter.export(scene, context, path));
+            let frames = reel.frame_count() as usize;
+            let exporter = mesh::Exporter::new(&args.mesh, numbers.len(), frames, console);
+            let detail = export(&|scene, context, path| exporter.export(scene, context, path))?;
+            let (empty, several) = (exporter.finish(), numbers.len() > 1);
+            numbers.retain(|&number| !empty.contains(&destination.path(number)));
+            return Ok(if several { counted(numbers.len(), "frame") } else { detail });
         }
     }
     let mut detail = format!("{}x{}", region.width, region.height);

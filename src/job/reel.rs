@@ -140,9 +140,12 @@ impl<'a> Reel<'a> {
         };
         if dial.is_none() && (timing.cyclic || matches!(timing.clock, Some(ClockChoice::Span(_)))) {
             let option = if timing.cyclic { "--cyclic" } else { "--clock A..B" };
-            return Err(Failure::Usage(format!(
-                "{option} needs a number of frames\nadd --frames N"
-            )));
+            return Err(Failure::Usage(match frames {
+                Frames::Blocks(_) => format!(
+                    "the scene makes its frames with `frame` blocks, so {option} has no use"
+                ),
+                _ => format!("{option} needs a number of frames\nadd --frames N"),
+            }));
         }
         Ok(Self {
             script,
@@ -169,6 +172,11 @@ impl<'a> Reel<'a> {
 
     pub fn is_animation(&self) -> bool {
         !matches!(self.frames, Frames::Still(_))
+    }
+
+    /// Whether it is a still with no object in it.
+    pub fn is_blank(&self) -> bool {
+        matches!(&self.frames, Frames::Still(frame) if frame.scene.objects.is_empty())
     }
 
     /// Whether it is the clock that tells one frame from the next.

@@ -174,3 +174,14 @@ fn the_manual_names_every_option() {
         }
     }
 }
+
+#[test]
+fn what_has_no_effect_is_pointed_out() {
+    let sandbox = Sandbox::with("#declare Ball = sphere { 0, 1 }");
+    assert!(sandbox.ok("scene.qfs --size 8x8").err.contains("has no objects"));
+    sandbox.write("scene.qfs", "frame { sphere { 0, 1 } }");
+    assert!(sandbox.ok("scene.qfs --size 8x8 --clock 1").err.contains("--clock has no effect"));
+    sandbox.fails("scene.qfs --cyclic", 2, "--cyclic has no use");
+    sandbox.write("scene.qfs", "frame { sphere { clock, 1 } }");
+    assert!(!sandbox.ok("scene.qfs --size 8x8 --clock 1").err.contains("warning"));
+}

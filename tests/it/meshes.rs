@@ -128,3 +128,13 @@ fn each_frame_gets_a_mesh_with_its_own_colour() {
         assert_eq!(bytes[body + 24..body + 27], color);
     }
 }
+
+#[test]
+fn frames_with_no_solid_are_left_out_unless_all_are_so() {
+    let sandbox = Sandbox::with("#if (frame_number = 3) box { 0, 1 } #end");
+    sandbox.fails("scene.qfs --frames 2 --grid 4 -o m/#.stl", 1, "no finite solid");
+    let run = sandbox.ok("scene.qfs --frames 4 --grid 4 -o m/#.stl");
+    assert!(run.err.contains("left out 3 frames") && run.err.contains("(1 frame)"), "{run:#?}");
+    sandbox.ok("scene.qfs --frames 4 --grid 4 -o m/#.stl --skip-existing");
+    assert_eq!(sandbox.list("m"), ["3.stl"]);
+}
