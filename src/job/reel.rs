@@ -55,6 +55,7 @@ pub struct Reel<'a> {
     frames: Frames<'a>,
     /// Silent, since `open` has let the scene have its say.
     run: Run<'a>,
+    /// Whether a frame that `open` has run lacks a camera.
     needs_framing: bool,
     framed: OnceLock<Camera>,
 }
@@ -95,7 +96,7 @@ impl Timing {
 
 impl<'a> Reel<'a> {
     /// Runs the first frame and all `wanted` ones, so that no fault turns up during a long render.
-    /// `timing` replaces `run.clock`. Later calls may want no other frames than these.
+    /// `timing` replaces `run.clock`.
     pub fn open(
         script: &'a Script,
         run: Run<'a>,
@@ -210,15 +211,21 @@ impl<'a> Reel<'a> {
         wanted: &dyn Fn(u32) -> bool,
         each: &mut dyn FnMut(Shot) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        if self.needs_framing && self.framed.get().is_none() {
-            let camera = self.framing()?.camera(self.size);
-            self.framed.get_or_init(|| camera);
+        if self.needs_framing {
+            self.automatic_camera()?;
         }
         self.frames(wanted, &mut |number, frame| {
-            let camera = frame.camera.as_ref().or(self.framed.get()).cloned();
-            let camera = camera.expect("`open` has seen every frame that lacks a camera");
+            let camera = frame.camera.as_ref().map_or_else(|| self.automatic_camera(), Ok)?.clone();
             each(Shot { number, scene: &frame.scene, view: View { camera, size: self.size } })
         })
+    }
+
+    fn automatic_camera(&self) -> Result<&Camera, Failure> {
+        if let Some(camera) = self.framed.get() {
+            return Ok(camera);
+        }
+        let camera = self.framing()?.camera(self.size);
+        Ok(self.framed.get_or_init(|| camera))
     }
 
     /// Takes in every frame that has no camera, wanted or not, so that all shards agree.

@@ -147,3 +147,12 @@ fn ctrl_c_keeps_the_finished_frames_and_the_old_movie() {
         assert_eq!(sandbox.read("film.gif"), b"old");
     }
 }
+
+#[test]
+fn the_depth_scale_takes_in_an_unchosen_frame_that_has_no_camera() {
+    let scene = "#if (frame_number != 2) camera { location -5 * z } #end sphere { 0, 1 }";
+    let sandbox = Sandbox::with(scene);
+    sandbox.ok("scene.qfs --size 8x8 --frames 3 --pass depth --only 3 -o one/#.png");
+    sandbox.ok("scene.qfs --size 8x8 --frames 3 --pass depth -o all/#.png");
+    assert_eq!(sandbox.picture("one/3.png"), sandbox.picture("all/3.png"));
+}
