@@ -93,7 +93,7 @@ fn fog_thickens_exponentially() {
 
 #[test]
 fn a_lit_julia_solid_has_no_shadow_acne() {
-    let ball = "julia_fractal { 0 max_iteration 12 }";
+    let ball = "julia_fractal { 0 max_iteration 12 precision 1000 }";
     assert_row(&format!("{SUN} {ball}"), |x| 0.8 * (1.0 - (x / 1.0007).powi(2)).sqrt());
 }
 
