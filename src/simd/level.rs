@@ -16,9 +16,6 @@ macro_rules! dispatch {
     ($level:expr, $simd:pat => $work:expr) => {{
         // SSE4.2 is left out: it is hardly faster than the baseline, and takes as long to compile.
         let token = $level.token();
-        if const { option_env!("QFS_ONE_LEVEL").is_some() } {
-            $crate::simd::vectorized!(fearless_simd::Level::new().as_avx512().unwrap(), $simd => $work)
-        } else
         if let Some(avx512) = token.as_avx512() {
             $crate::simd::vectorized!(avx512, $simd => $work)
         } else if let Some(avx2) = token.as_avx2() {

@@ -7,7 +7,7 @@ use crate::simd::{Real, Xyz};
 /// Towards each light, as multiples of the camera's right, up and forward.
 const KEY: Vec3 = Vec3::new(-0.55, 0.68, -0.7);
 const FILL: Vec3 = Vec3::new(0.3, 0.45, -0.8);
-const RIM: Vec3 = Vec3::new(0.62, 0.45, 0.65);
+const RIM: Vec3 = Vec3::new(0.68, 0.3, 0.67);
 
 #[derive(Clone, Copy, Debug)]
 pub struct StudioLight {

@@ -149,3 +149,20 @@ fn an_svg_file_is_refused_for_what_it_cannot_show() {
     sandbox.fails("scene.qfs -o a.svg", 1, "clipped");
     assert_eq!(sandbox.list("."), ["scene.qfs"]);
 }
+
+/// The searches for their bounds and surfaces end only because they have budgets.
+#[test]
+fn figures_of_extreme_proportions_are_drawn() {
+    let barely_contracting =
+        "ifs { <0.999999999, 0, 0, .16, 0, 1e-9> <.85, .04, -.04, .85, 0, 1e-9>
+        <.2, -.26, .23, .22, 0, 1.6> <-.15, .28, .26, .24, 0, .44> samples 1000 }";
+    let around_the_camera = "camera { location 0 } ifs { map { scale <0, 1e-9, 0> }
+        map { scale 0.85 rotate <2.5, 0, -3> translate 1.6*y }
+        map { scale 0.3 rotate <-14, 0, 52> translate 1.5*y }
+        map { scale 0.3 rotate <-14, 0, -52> translate 1e30*y } }";
+    for scene in [barely_contracting, around_the_camera] {
+        let sandbox = Sandbox::with(scene);
+        sandbox.ok("scene.qfs --size 4x3 --aa 1 -o out.png");
+        assert_eq!(sandbox.picture("out.png").dimensions(), (4, 3));
+    }
+}

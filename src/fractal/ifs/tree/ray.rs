@@ -22,6 +22,10 @@ pub(super) const LEAST_ROD_RADIUS: f64 = 0.4;
 /// visited this many, it settles for half the detail.
 pub(super) const PATIENCE: u32 = 2048;
 
+/// A ray from inside settles for half the detail each time that it has passed this many leaves.
+const LEAVES_IN_A_ROW: u32 = 1024;
+const MOST_LEAVES: u32 = 8 * LEAVES_IN_A_ROW;
+
 /// A search for the first leaf along a ray, or for one that holds the ray's start.
 struct Search<'a> {
     tree: &'a Tree,
@@ -48,26 +52,31 @@ impl Tree {
     ) -> Option<Hit> {
         let root = self.root();
         let (enter, leave) = root.tier.hull.stretch(ray);
-        let search = |from: f64, to: f64| {
+        // Double precision can tell nothing finer apart.
+        let mut footprint =
+            Footprint { width: footprint.width.max(1e-12 * root.size()), ..footprint };
+        let mut search = |from: f64, to: f64, is_weary: bool| {
             if !(enter <= leave && enter <= to && leave > from) {
                 return (None, None);
             }
-            // Double precision can tell nothing finer apart.
-            let footprint =
-                Footprint { width: footprint.width.max(1e-12 * root.size()), ..footprint };
             let (visits, hit, beyond) = (0, None, None);
             let mut search =
                 Search { tree: self, initiator, footprint, from, to, visits, hit, beyond };
+            if is_weary {
+                search.coarsen();
+            }
             dispatch!(self.level, simd => {
                 let ray = [to_lanes(simd, ray.origin), to_lanes(simd, ray.direction)];
                 search.visit(simd, &root, &ray, enter.max(from))
             });
+            footprint = search.footprint;
             (search.hit, search.beyond)
         };
-        let (mut hit, mut beyond) = search(span.start, span.end);
+        let (mut hit, mut beyond) = search(span.start, span.end, false);
         // From inside, go from leaf to overlapping leaf until none is left.
-        while let Some(t) = beyond.take().filter(|&t| t < span.end) {
-            if let (next, Some(farther)) = search(t, t) {
+        for passed in 1..MOST_LEAVES {
+            let Some(t) = beyond.take().filter(|&t| t < span.end) else { break };
+            if let (next, Some(farther)) = search(t, t, passed % LEAVES_IN_A_ROW == 0) {
                 (hit, beyond) = (next, Some(farther));
             }
         }
