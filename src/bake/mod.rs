@@ -21,6 +21,9 @@ use crate::scene::ifs::Ifs;
 use crate::scene::{Background, Gamma, Object, PlacedTexture, Shape, View, Visibility};
 use crate::simd::Level;
 
+/// The most shapes that a ray may have to try, on average.
+pub const MAX_CROWDING: f64 = 1e7;
+
 /// What sampling depends on, besides the fractal.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
@@ -127,6 +130,11 @@ pub enum Error {
         for the distribution"
     )]
     MarkovHasNoPoints,
+    #[error(
+        "copies of objects overlap so heavily that a ray would have to try more than \
+        {MAX_CROWDING} of them; look for a loop that declares an object from several copies of itself"
+    )]
+    Crowded,
     #[error(transparent)]
     Ifs(#[from] ifs::Error),
 }

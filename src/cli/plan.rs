@@ -68,6 +68,12 @@ impl Plan {
                  a declared object shows only where it is placed, as in `object { Name }`",
             );
         }
+        if matches!(self.product, Product::Pictures(..)) && reel.is_empty_solid() {
+            observer.warn(
+                "the Julia solid is empty: every point of its slice escapes\n\
+                 try a shorter c, a slice nearer to 0, or a lower `max_iteration`",
+            );
+        }
         if args.scene.clock.is_some() && !reel.is_clocked() && !reel.reads_clock {
             observer.warn("--clock has no effect, since the scene does not read `clock`");
         }

@@ -10,10 +10,11 @@ use super::script::digest;
 use super::{Failure, Script, counted, proceed};
 use crate::bake;
 use crate::eval::{Clock, Evaluation, Run, Settings};
-use crate::scene::{Camera, Frame, Scene, Size, View};
+use crate::scene::{Camera, Frame, Scene, Shape, Size, View};
 use crate::simd::Level;
 use crate::source::{Diagnostic, Diagnostics};
 use crate::stage::Framing;
+use crate::trace;
 
 pub const DEFAULT_FPS: f64 = 30.0;
 
@@ -161,6 +162,13 @@ impl<'a> Reel<'a> {
             needs_framing,
             framed: OnceLock::new(),
         })
+    }
+
+    /// Whether this is a still with no camera, of one Julia solid that has no points.
+    pub fn is_empty_solid(&self) -> bool {
+        let Frames::Still(frame) = &self.frames else { return false };
+        let ([object], None) = (&frame.scene.objects[..], &frame.camera) else { return false };
+        matches!(*object.shape, Shape::Julia(_)) && trace::extent(object, self.level()).is_empty()
     }
 
     pub fn frame_count(&self) -> u32 {

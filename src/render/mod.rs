@@ -67,8 +67,12 @@ impl<'a> Renderer<'a> {
         let context =
             bake::Context { view, gamma: *gamma, background: *background, seed, level, cancel };
         let baked = bake::bake(&scene.objects, context, cache)?;
+        let set = Set::new(scene, &baked.objects, view, level, format.has_alpha());
+        if set.world.crowding() > bake::MAX_CROWDING {
+            return Err(bake::Error::Crowded);
+        }
         Ok(Self {
-            set: Set::new(scene, &baked.objects, view, level, format.has_alpha()),
+            set,
             overlays: baked.overlays,
             developer: Developer::new(format, *gamma, level),
             options,

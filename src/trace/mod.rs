@@ -101,6 +101,11 @@ impl World {
         reach::facing(&self.root, GLANCE_DEPTH)
     }
 
+    /// How many shapes a ray through the objects has to try, on average.
+    pub fn crowding(&self) -> f64 {
+        self.root.outline.crowding
+    }
+
     /// Whether it is certain that no light gets through any surface.
     pub fn is_opaque(&self) -> bool {
         self.root.outline.opaque && self.default.texture.is_opaque()

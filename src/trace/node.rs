@@ -43,6 +43,8 @@ pub struct Outline {
     pub textured: bool,
     /// Whether no light gets through those textures.
     pub opaque: bool,
+    /// How many shapes a random line through its bounds has to try, on average.
+    pub crowding: f64,
 }
 
 pub struct Body {
@@ -96,6 +98,7 @@ impl Outline {
             costly: true,
             textured: false,
             opaque: true,
+            crowding: 1.0,
         }
     }
 
@@ -105,6 +108,10 @@ impl Outline {
         let deciding = parts.clone().filter(|part| part.beyond == Some(decisive));
         let narrowed = deciding.map(|part| part.bounds).reduce(|a, b| a.intersection(&b));
         let all = parts.clone().fold(Bounds::EMPTY, |all, part| all.union(&part.bounds));
+        // A line that meets a box meets one inside it in proportion to their areas.
+        let area = |bounds: &Bounds| bounds.size().dot(&bounds.size().yzx());
+        let chance =
+            |part: &Bounds| if part.is_empty() { 0.0 } else { (area(part) / area(&all)).min(1.0) };
         let agreed = parts.clone().all(|part| part.beyond.is_some()).then_some(!decisive);
         Self {
             // A union keeps the surfaces that lie inside it.
@@ -114,6 +121,7 @@ impl Outline {
             costly: parts.clone().any(|part| part.costly),
             textured: parts.clone().any(|part| part.textured),
             opaque: parts.clone().all(|part| part.opaque),
+            crowding: parts.clone().map(|part| part.crowding * chance(&part.bounds)).sum(),
         }
     }
 }

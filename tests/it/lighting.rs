@@ -186,3 +186,13 @@ fn a_floor_under_a_flat_figure_is_not_framed_edge_on() {
     };
     assert_eq!([corner("y, -1"), corner("-z, -1")], [255; 2]);
 }
+
+#[test]
+fn an_empty_solid_gets_a_warning_and_an_endless_heap_a_refusal() {
+    let empty = Sandbox::with("julia_fractal <5, 5, 0, 0>").ok("scene.qfs --size 4x3");
+    assert!(empty.err.contains("the Julia solid is empty"), "{}", empty.err);
+    let heap = "#declare O = sphere { 0, 1 }
+        #for (I, 1, 60) #declare O = union { object { O } object { O translate x / 100 } } #end
+        object { O }";
+    Sandbox::with(heap).fails("scene.qfs --size 4x3", 1, "overlap so heavily");
+}
