@@ -10,21 +10,26 @@ fi
 pictures=docs/images/gallery
 # A still that takes more bytes than this as a PNG is kept as a JPEG.
 largest_png=90000
+most_bytes=5000000
 
 # Renders a scene, and prints the name of its picture.
 render() {
-    local scene=$1 name=$2 info width height
+    local scene=$1 name=$2 info width height frames
     info=$("$QFS" info "$scene" --json | tr -d ' \n')
     [[ $info =~ \"size\":\[([0-9]+),([0-9]+)\] ]]
     width=${BASH_REMATCH[1]} height=${BASH_REMATCH[2]}
-    if [[ ! $info =~ \"frames\":1[,}] ]]; then
-        local across=200
-        [[ $name == sweep ]] && across=320
-        "$QFS" --quiet "$scene" --size "${across}x$((across * height / width))" -o "$pictures/$name.gif"
+    [[ $info =~ \"frames\":([0-9]+) ]]
+    frames=${BASH_REMATCH[1]}
+    if ((frames > 1)); then
+        local across=152
+        [[ $name == sweep ]] && across=288
+        # Every other frame, to halve the file.
+        "$QFS" --quiet "$scene" --size "${across}x$((across * height / width))" --fps 12.5 \
+            --only "$(seq -s , 1 2 "$frames")" -o "$pictures/$name.gif"
         echo "$name.gif"
         return
     fi
-    local size=$((width * 3 / 4))x$((height * 3 / 4))
+    local size=$((width * 5 / 8))x$((height * 5 / 8))
     "$QFS" --quiet "$scene" --size "$size" -o "$pictures/$name.png"
     if (($(wc -c <"$pictures/$name.png") <= largest_png)); then
         echo "$name.png"
@@ -51,3 +56,7 @@ rm -rf "$pictures"
         echo '```'
     done
 } >docs/gallery.md
+
+bytes=$(cat "$pictures"/* | wc -c)
+echo "the gallery's pictures take $bytes bytes, of at most $most_bytes"
+((bytes <= most_bytes))
