@@ -70,7 +70,7 @@ impl Plan {
         }
         if matches!(self.product, Product::Pictures(..)) && reel.is_empty_solid() {
             observer.warn(
-                "the Julia solid is empty: every point of its slice escapes\n\
+                "the Julia solid is empty, or dust too fine to see\n\
                  try a shorter c, a slice nearer to 0, or a lower `max_iteration`",
             );
         }

@@ -164,11 +164,11 @@ impl<'a> Reel<'a> {
         })
     }
 
-    /// Whether this is a still with no camera, of one Julia solid that has no points.
+    /// Whether this is a still with no camera, of one Julia solid that has nothing to show.
     pub fn is_empty_solid(&self) -> bool {
         let Frames::Still(frame) = &self.frames else { return false };
         let ([object], None) = (&frame.scene.objects[..], &frame.camera) else { return false };
-        matches!(*object.shape, Shape::Julia(_)) && trace::extent(object, self.level()).is_empty()
+        matches!(*object.shape, Shape::Julia(_)) && !trace::shows(object, self.level())
     }
 
     pub fn frame_count(&self) -> u32 {

@@ -188,3 +188,24 @@ fn flattened(coats: &[texture::Coat]) -> Color {
 pub fn extent(object: &Object, level: Level) -> Bounds {
     World::untextured(std::slice::from_ref(object), level).bounds()
 }
+
+/// Whether any of a grid of rays through a finite object's box hits it.
+pub fn shows(object: &Object, level: Level) -> bool {
+    const SIDE: u32 = 128;
+    let bounds = extent(object, level);
+    if !bounds.is_finite() {
+        return !bounds.is_empty();
+    }
+    let (size, share) = (bounds.size(), |step: u32| (f64::from(step) + 0.5) / f64::from(SIDE));
+    let world =
+        World::new(std::slice::from_ref(object), &UNTEXTURED.texture, size.max() / 1e3, level);
+    // From the middle row on, which most solids cross.
+    (SIDE / 2..SIDE).chain(0..SIDE / 2).any(|row| {
+        let ray = |column| {
+            let start = Vec3::new(share(column), share(row), -0.01);
+            Ray { origin: bounds.min + size.component_mul(&start), direction: Vec3::z() }
+        };
+        let rays: Vec<Ray> = (0..SIDE).map(ray).collect();
+        world.cast(&rays, f64::INFINITY).iter().any(Option::is_some)
+    })
+}
