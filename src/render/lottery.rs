@@ -22,6 +22,10 @@ impl Lottery {
         Self { stake, tickets: std::array::from_fn(|lane| (lane as f32 * GOLDEN).fract()) }
     }
 
+    pub fn raise_stake(&mut self, at_least: f32) {
+        self.stake = (2.0 * self.stake).max(at_least);
+    }
+
     /// Raises each faint weight to the stake, or else to nothing.
     #[inline(always)]
     pub fn draw<S: Simd>(&mut self, weight: Triples<S>) -> Triples<S> {

@@ -23,6 +23,10 @@ const FAINT: f32 = 0.7 / 255.0;
 /// More samples than this are asked for to have less noise.
 const MOST_SHARING: u32 = 8;
 
+/// Surfaces that give back more light than they get can double the rays with each level. Past
+/// this much work for each shot, the lottery's stake doubles with each wave until they die out.
+const MOST_PACKETS_PER_SHOT: usize = 4096;
+
 /// What the rays of one shot have found.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
@@ -86,7 +90,12 @@ impl Shader {
         self.depths.extend(self.wave.packets.iter().filter(|_| keep_depths).map(|rays| rays.far));
 
         take.lottery = Lottery::new(FAINT * (per_pixel - 1).min(MOST_SHARING) as f32);
+        let mut packets = 0;
         while let Some(sight) = self.bounces.take(WAVE, &mut self.wave) {
+            packets += self.wave.packets.len();
+            if packets > MOST_PACKETS_PER_SHOT * shots.len() {
+                take.lottery.raise_stake(FAINT);
+            }
             if !cancel.load(Ordering::Relaxed) {
                 self.shade(&mut take, sight, true);
                 self.collect();

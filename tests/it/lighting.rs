@@ -196,3 +196,16 @@ fn an_empty_solid_gets_a_warning_and_an_endless_heap_a_refusal() {
         object { O }";
     Sandbox::with(heap).fails("scene.qfs --size 4x3", 1, "overlap so heavily");
 }
+
+#[test]
+fn rays_that_double_at_every_level_come_to_an_end() {
+    let sandbox = Sandbox::with(
+        "global_settings { max_trace_level 256 adc_bailout 0 }
+        light_source { 0, 1 } camera { location 0 } background { rgb 0.1 }
+        #for (I, 1, 9)
+          sphere { 0, I pigment { rgbt 1 } finish { reflection 1 } interior { ior 1.1 } }
+        #end",
+    );
+    sandbox.ok("scene.qfs --size 2x2 --aa 1 -o out.png");
+    assert_eq!(sandbox.picture("out.png").get_pixel(0, 0).0, [255; 4]);
+}
