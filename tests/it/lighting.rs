@@ -209,3 +209,14 @@ fn rays_that_double_at_every_level_come_to_an_end() {
     sandbox.ok("scene.qfs --size 2x2 --aa 1 -o out.png");
     assert_eq!(sandbox.picture("out.png").get_pixel(0, 0).0, [255; 4]);
 }
+
+#[test]
+fn a_march_through_a_huge_ball_comes_to_an_end() {
+    let sandbox = Sandbox::with(
+        "camera { orthographic location -20*z right 2*x up 2*y }
+        julia_fractal { <-0.14, 0.57, 0.14, 0.06> hypercomplex sin max_iteration 5 bailout 4e9
+          scale 1e-9 rotate <20, 30, 0> }",
+    );
+    sandbox.ok("scene.qfs --size 4x4 --aa 1 -o out.png");
+    assert_eq!(sandbox.picture("out.png").dimensions(), (4, 4));
+}

@@ -8,6 +8,9 @@ use crate::simd::{F64x16, Mask, Pair, Real, Scalar, Simd, dispatch};
 use crate::trace::packet::Job;
 use crate::trace::{Column, LANES, Lanes, Packet, set};
 
+/// Rounds of steps for each packet, far more than they usually take. A huge bailout or
+/// precision can ask for billions; after this many, the shortest step may grow past its limit.
+const PATIENCE: usize = 512;
 /// Crossings are finished in batches of at least this many.
 const FOUND_BATCH: usize = 48;
 /// A shadow ray starts this many shortest steps from its surface.
@@ -16,7 +19,7 @@ const LANE_NUMBERS: Column<f64> =
     [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
 
 pub struct Stream<'a, E> {
-    setting: &'a Setting<'a>,
+    setting: Setting<'a>,
     side: Side,
     passages: &'a [Passage],
     packets: &'a mut [Packet],
@@ -40,8 +43,17 @@ impl<'a, E: Scalar> Stream<'a, E> {
     ) -> Vec<Passage> {
         let (scales, strangers) = (Vec::with_capacity(passages.len()), vec![0; passages.len()]);
         let (marching, found) = (Rays::new(), Rays::new());
-        let mut stream =
-            Self { setting, side, passages, packets, jobs, scales, strangers, marching, found };
+        let mut stream = Self {
+            setting: *setting,
+            side,
+            passages,
+            packets,
+            jobs,
+            scales,
+            strangers,
+            marching,
+            found,
+        };
         dispatch!(setting.level, simd => stream.flow(simd));
         let strangers = passages.iter().zip(&stream.strangers).filter(|(_, lanes)| **lanes != 0);
         strangers.map(|(passage, &lanes)| Passage { lanes, ..*passage }).collect()
@@ -49,6 +61,7 @@ impl<'a, E: Scalar> Stream<'a, E> {
 
     #[inline(always)]
     fn flow<S: Simd>(&mut self, simd: S) {
+        let (patience, mut rounds) = (PATIENCE * (self.passages.len() + 32), 0);
         loop {
             while self.marching.count + LANES <= CAPACITY && self.scales.len() < self.passages.len()
             {
@@ -61,10 +74,14 @@ impl<'a, E: Scalar> Stream<'a, E> {
                 return;
             }
             self.marching.settle(simd);
-            let (Setting { solid, level, .. }, sparse) = (*self.setting, self.marching.sparse());
+            let (Setting { solid, level, .. }, sparse) = (self.setting, self.marching.sparse());
             loop {
+                rounds += 1;
+                if rounds > patience && rounds % PATIENCE == 0 {
+                    self.setting.coarsest *= 2.0;
+                }
                 self.marching.measure(solid, level, self.side, true);
-                if self.marching.step::<Pair<E::Register<S>>>(simd, self.setting, self.side)
+                if self.marching.step::<Pair<E::Register<S>>>(simd, &self.setting, self.side)
                     <= sparse
                 {
                     break;
@@ -78,7 +95,7 @@ impl<'a, E: Scalar> Stream<'a, E> {
     /// numbers small enough for single precision.
     #[inline(always)]
     fn load<S: Simd>(&mut self, simd: S) {
-        let (setting, number) = (self.setting, self.scales.len());
+        let (setting, number) = (&self.setting, self.scales.len());
         let passage = &self.passages[number];
         let rays = setting.localize(simd, &self.packets[self.jobs[passage.job].packet]);
         let (start, end) = (rays.start.max(passage.start), rays.end.min(passage.end));
@@ -130,7 +147,7 @@ impl<'a, E: Scalar> Stream<'a, E> {
     #[inline(always)]
     fn finish<S: Simd>(&mut self, simd: S) {
         if self.found.count > 0 {
-            self.found.locate::<Pair<E::Register<S>>>(simd, self.setting, self.side);
+            self.found.locate::<Pair<E::Register<S>>>(simd, &self.setting, self.side);
         }
         self.record();
         self.found.count = 0;
