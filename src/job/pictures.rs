@@ -1,5 +1,7 @@
 //! A still, or an animation as numbered pictures.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use super::conveyor::convey;
 use super::{Destination, Failure, Observer, Painter, Sink, counted};
 use crate::output::PictureKind;
@@ -14,7 +16,8 @@ pub fn write_pictures(
 ) -> Result<(), Failure> {
     let region = painter.region;
     observer.begin("rendering", (numbers.len() * region.pixel_count()) as u64);
-    let mut finished = 0u32;
+    // Counted where they are written, since a frame may be finished after one that was cut short.
+    let finished = &AtomicUsize::new(0);
     let result = convey(
         region,
         |start| {
@@ -25,15 +28,15 @@ pub fn write_pictures(
                     let draw = |strip| easel.draw(strip, observer);
                     sink.fill(|out| {
                         kind.write(out, &easel.header, easel.strips.iter().copied(), draw)
-                    })
+                    })?;
+                    finished.fetch_add(1, Ordering::Relaxed);
+                    Ok(())
                 }))
             })
         },
-        |()| {
-            finished += 1;
-            Ok(())
-        },
+        Ok,
     );
+    let finished = finished.load(Ordering::Relaxed);
     result.map_err(|failure| match failure {
         Failure::Interrupted(_) if finished > 0 => Failure::Interrupted(Some(format!(
             "kept {} of {}\nthe same command with --skip-existing makes the rest",
