@@ -4,16 +4,16 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::eval::{self, Run};
 use crate::job::{
     ClockChoice, DEFAULT_SIZE, Failure, FileKind, Holder, Look, MAX_ANTIALIAS, Painter, Pass, Reel,
     Script, Sink, Timing, check_size,
 };
+use crate::lang::eval::{self, Run};
+use crate::lang::source::{Disk, Sources};
 use crate::output::{Header, MovieKind, PictureKind};
 use crate::render::{Film, Format};
 use crate::scene::Size;
 use crate::simd::Level;
-use crate::source::{Disk, Sources};
 
 /// A scene that has been parsed and type-checked. It can be rendered many times.
 pub struct Scene(Script);

@@ -15,29 +15,22 @@
 
 mod api;
 mod bake;
-mod check;
 mod cli;
-mod eval;
 mod fractal;
+mod geometry;
 mod job;
+mod lang;
 #[cfg(feature = "lsp")]
 mod lsp;
 mod math;
 mod mesh;
 mod output;
-mod render;
-mod sampler;
-mod scene;
-mod schema;
-mod shape;
-mod simd;
-mod source;
-mod stage;
 #[cfg(feature = "studio")]
-mod studio;
-mod syntax;
+mod preview;
+mod render;
+mod scene;
+mod simd;
 mod texture;
-mod trace;
 
 pub use api::{Error, Options, Picture, Scene};
 #[doc(hidden)]

@@ -15,8 +15,8 @@ pub use instance::{Counts, Fractal, MAX_POINTS, Values, copies, only};
 use ramp::Ramp;
 use tour::{MAX_REPEATED_OBJECTS, Purpose, Tour};
 
+use crate::fractal::density::{MAX_CELLS, Run};
 use crate::math::Transform;
-use crate::sampler::{MAX_CELLS, Run};
 use crate::scene::ifs::Ifs;
 use crate::scene::{Background, Gamma, Object, PlacedTexture, Shape, View, Visibility};
 use crate::simd::Level;

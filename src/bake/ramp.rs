@@ -1,6 +1,6 @@
 //! A palette in the scene's working colours.
 
-use crate::sampler::Palette;
+use crate::fractal::density::Palette;
 use crate::scene::{Color, Gamma, Rgb};
 
 /// Fine enough that no step shows in an 8-bit file, and a multiple of 255 so that a palette of

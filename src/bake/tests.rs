@@ -1,9 +1,9 @@
 use std::ops::ControlFlow;
 
 use super::*;
+use crate::fractal::density::{Palette, Tone};
 use crate::fractal::quantum::{Chart, Hemisphere, Process, Solid};
 use crate::math::{Vec2, Vec3};
-use crate::sampler::{Palette, Tone};
 use crate::scene::quantum::{Method, Quantum};
 use crate::scene::texture::Painting;
 use crate::scene::{Camera, Pigment, Primitive, Projection, Size, Texture};

@@ -6,11 +6,11 @@ use clap::{Args, ValueEnum, ValueHint, value_parser};
 
 use super::console::Console;
 use super::{example, mesh, signals, values};
-use crate::eval::{self, Clock, Limits, Run};
 use crate::job::{
     ClockChoice, DEFAULT_SIZE, Failure, FrameList, MAX_ANTIALIAS, Observer, Reel, Script,
     Selection, Shard, Timing,
 };
+use crate::lang::eval::{self, Clock, Limits, Run};
 use crate::scene::{Region, Size};
 use crate::simd::Level;
 

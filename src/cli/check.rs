@@ -3,7 +3,7 @@
 use super::args::SceneArgs;
 use super::console::Console;
 use crate::job::{Failure, Report, Selection, counted};
-use crate::source::{Code, Record};
+use crate::lang::source::{Code, Record};
 
 #[derive(clap::Args)]
 pub struct Args {

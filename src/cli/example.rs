@@ -4,7 +4,7 @@ use clap::builder::{PossibleValue, TypedValueParser};
 
 use super::console::Console;
 use crate::job::Failure;
-use crate::source::did_you_mean;
+use crate::lang::source::did_you_mean;
 
 /// Each scene's name and text.
 const EXAMPLES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));

@@ -12,7 +12,7 @@ use crate::fractal::julia::{Formula, Function, Julia};
 use crate::job::{Failure, Reel, Selection, Shot, counted};
 use crate::math::Bounds;
 use crate::scene::{Lighting, Object, Primitive, Shape};
-use crate::{mesh, trace};
+use crate::{geometry, mesh};
 
 /// Measuring an object may take a second, so a crowd is only counted.
 const MOST_LISTED: usize = 100;
@@ -118,7 +118,7 @@ impl Info {
     fn new(args: &SceneArgs, reel: &Reel, shot: &Shot) -> Result<Self, Failure> {
         let (objects, camera) = (&shot.scene.objects, &shot.view.camera);
         let extents: Vec<_> =
-            objects.iter().map(|object| trace::extent(object, reel.level())).collect();
+            objects.iter().map(|object| geometry::extent(object, reel.level())).collect();
         let finite = extents.iter().filter(|bounds| bounds.is_finite());
         let mut kinds = BTreeMap::new();
         objects.iter().for_each(|object| *kinds.entry(kind(&object.shape)).or_default() += 1);

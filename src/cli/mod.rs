@@ -4,7 +4,6 @@ mod args;
 mod check;
 mod console;
 mod example;
-mod habits;
 mod info;
 mod join;
 #[cfg(feature = "lsp")]
@@ -12,6 +11,7 @@ mod lsp;
 mod manual;
 mod mesh;
 mod plan;
+mod povray_args;
 mod progress;
 mod render;
 mod signals;
@@ -31,8 +31,8 @@ use args::RenderArgs;
 use console::Console;
 
 use crate::job::{Failure, Report};
+use crate::lang::source::did_you_mean;
 use crate::simd::Level;
-use crate::source::did_you_mean;
 
 #[derive(Subcommand)]
 enum Command {
@@ -129,7 +129,7 @@ fn parse(mut words: Vec<OsString>) -> Result<(ArgMatches, Option<String>), Failu
             .find(is_named)
             .is_some_and(|option| option.get_action().takes_values())
     };
-    let habits::Translation { words, note } = habits::translate(words, takes_value)?;
+    let povray_args::Translation { words, note } = povray_args::translate(words, takes_value)?;
     match interface.try_get_matches_from(std::iter::once("qfs".into()).chain(words)) {
         Ok(matches) => Ok((matches, note)),
         Err(error) => Err(Failure::Usage(plainer(&error).unwrap_or_else(|| error.exit()))),

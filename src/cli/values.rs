@@ -1,7 +1,7 @@
 //! Reads the values of options.
 
-use crate::eval::Limits;
 use crate::job::ClockChoice;
+use crate::lang::eval::Limits;
 use crate::scene::{Region, Size};
 use crate::simd::Level;
 

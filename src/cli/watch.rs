@@ -9,7 +9,7 @@ use std::thread;
 use super::args::SceneArgs;
 use super::console::Console;
 use crate::job::{Failure, Observer, Script};
-use crate::studio::{Config, Server};
+use crate::preview::{Config, Server};
 
 /// A page that is left open finds the next `qfs watch` at the same address.
 const USUAL_PORT: u16 = 7373;

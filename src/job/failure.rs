@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::bake;
-use crate::source::{Code, Diagnostic, Record, Sources};
+use crate::lang::source::{Code, Diagnostic, Record, Sources};
 
 /// A message's second line, if it has one, is a hint.
 #[derive(Debug)]

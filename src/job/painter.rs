@@ -7,9 +7,9 @@ use super::stamp::Moment;
 use super::{Failure, Observer, Reel, Shot, Stamp, proceed};
 use crate::bake;
 use crate::output::{DepthScale, Header, depth_picture, normal_picture};
+use crate::render::defaults::Framing;
 use crate::render::{self, Film, Format, Renderer};
 use crate::scene::{Region, Scene, Size, View};
-use crate::stage::Framing;
 
 /// Makes a frame ready to be drawn, which a frame that is skipped never needs.
 type SetUp<'a, 'f> = &'f mut dyn FnMut() -> Result<Easel<'a>, Failure>;

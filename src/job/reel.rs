@@ -9,12 +9,12 @@ use rayon::prelude::*;
 use super::script::digest;
 use super::{Failure, Script, counted, proceed};
 use crate::bake;
-use crate::eval::{Clock, Evaluation, Run, Settings};
+use crate::geometry;
+use crate::lang::eval::{Clock, Evaluation, Run, Settings};
+use crate::lang::source::{Diagnostic, Diagnostics};
+use crate::render::defaults::Framing;
 use crate::scene::{Camera, Frame, Scene, Shape, Size, View};
 use crate::simd::Level;
-use crate::source::{Diagnostic, Diagnostics};
-use crate::stage::Framing;
-use crate::trace;
 
 pub const DEFAULT_FPS: f64 = 30.0;
 
@@ -168,7 +168,7 @@ impl<'a> Reel<'a> {
     pub fn is_empty_solid(&self) -> bool {
         let Frames::Still(frame) = &self.frames else { return false };
         let ([object], None) = (&frame.scene.objects[..], &frame.camera) else { return false };
-        matches!(*object.shape, Shape::Julia(_)) && !trace::shows(object, self.level())
+        matches!(*object.shape, Shape::Julia(_)) && !geometry::shows(object, self.level())
     }
 
     pub fn frame_count(&self) -> u32 {

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Failure, Report};
-use crate::eval::{Options, Program};
-use crate::source::{Diagnostic, Disk, ReadError, SourceFile, Sources, fractint};
+use crate::lang::eval::{Options, Program};
+use crate::lang::source::{Diagnostic, Disk, ReadError, SourceFile, Sources, fractint};
 
 /// Endless input is cut off here, which is past the size that `Sources` accepts.
 const MAX_PIPED: u64 = 257 << 20;

@@ -6,10 +6,10 @@ use super::documents::Opened;
 use super::names::{Names, Role};
 use super::outline::Outline;
 use super::wire;
-use crate::eval::Dialect;
+use crate::lang::eval::Dialect;
+use crate::lang::schema::{Op, VOCABULARY};
+use crate::lang::syntax::{Token, TokenKind, tokens};
 use crate::scene::{Gamma, srgb_encode};
-use crate::schema::{Op, VOCABULARY};
-use crate::syntax::{Token, TokenKind, tokens};
 
 const MAX_SWATCHES: usize = 5000;
 /// A declaration longer than this is no plain colour.

@@ -10,9 +10,9 @@ use super::documents::Opened;
 use super::names::{Names, Role};
 use super::outline::Outline;
 use super::wire;
-use crate::sampler::Palette;
-use crate::schema::{BUILTINS, Block, COMPONENTS, Op, Param, Support, Type, VOCABULARY};
-use crate::syntax::{Token, TokenKind, tokens};
+use crate::fractal::density::Palette;
+use crate::lang::schema::{BUILTINS, Block, COMPONENTS, Op, Param, Support, Type, VOCABULARY};
+use crate::lang::syntax::{Token, TokenKind, tokens};
 
 /// Everything that may stand at `offset`, the most likely first. The editor does the filtering.
 pub fn complete(document: &Opened, offset: usize) -> Vec<lsp::CompletionItem> {

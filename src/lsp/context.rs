@@ -2,8 +2,8 @@
 //! matter whether the block is ever closed.
 
 use super::outline::opener_of;
-use crate::schema::{Block, Item, Param, VOCABULARY, scene, textures};
-use crate::syntax::{Token, TokenKind};
+use crate::lang::schema::{Block, Item, Param, VOCABULARY, scene, textures};
+use crate::lang::syntax::{Token, TokenKind};
 
 #[derive(Clone, Copy, Default)]
 pub struct Context {

@@ -1,8 +1,8 @@
 //! What hover and completion say of a word.
 
 use super::names::{Definition, Role};
-use crate::schema::{Block, Builtin, Item, Op, Param, Support, Type, VOCABULARY};
-use crate::syntax::{Token, TokenKind, tokens};
+use crate::lang::schema::{Block, Builtin, Item, Op, Param, Support, Type, VOCABULARY};
+use crate::lang::syntax::{Token, TokenKind, tokens};
 
 /// How much of a declaration is quoted, in lines and in bytes.
 const QUOTED: (usize, usize) = (12, 600);

@@ -15,10 +15,10 @@ use super::documents::{Documents, Opened, identity};
 use super::names::Names;
 use super::outline::Outline;
 use super::wire;
-use crate::eval::{Clock, Options, Program, Run};
 use crate::job::DEFAULT_SIZE;
+use crate::lang::eval::{Clock, Options, Program, Run};
+use crate::lang::source::{Code, Diagnostic, Span};
 use crate::simd::Level;
-use crate::source::{Code, Diagnostic, Span};
 
 /// A check starts once typing has paused for this long.
 const PAUSE: Duration = Duration::from_millis(60);

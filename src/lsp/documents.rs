@@ -8,7 +8,7 @@ use std::sync::Arc;
 use gen_lsp_types as lsp;
 
 use super::wire;
-use crate::source::{Disk, Files, ReadError, SourceFile, Sources, Span};
+use crate::lang::source::{Disk, Files, ReadError, SourceFile, Sources, Span};
 
 pub struct Document {
     pub uri: lsp::Uri,

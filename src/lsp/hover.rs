@@ -8,8 +8,8 @@ use super::documents::Opened;
 use super::names::{Definition, Names, Role};
 use super::outline::Outline;
 use super::wire;
-use crate::schema::VOCABULARY;
-use crate::syntax::{Token, TokenKind};
+use crate::lang::schema::VOCABULARY;
+use crate::lang::syntax::{Token, TokenKind};
 
 pub fn hover(document: &Opened, offset: usize) -> Option<lsp::Hover> {
     let outline = Outline::new(document.file.text());

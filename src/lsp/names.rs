@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::documents::Opened;
 use super::outline::Outline;
-use crate::source::{FileId, SourceFile, Span};
-use crate::syntax::{Library, Token, TokenKind};
+use crate::lang::source::{FileId, SourceFile, Span};
+use crate::lang::syntax::{Library, Token, TokenKind};
 
 const MAX_INCLUDE_DEPTH: usize = 32;
 

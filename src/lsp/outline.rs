@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::syntax::{Token, TokenKind, tokens};
+use crate::lang::syntax::{Token, TokenKind, tokens};
 
 pub struct Outline<'a> {
     pub tokens: Vec<Token<'a>>,
@@ -22,7 +22,7 @@ pub fn opener_of<'a>(
         "]" => "[",
         _ => "",
     };
-    let mut outwards = open.enumerate().rev().take(crate::syntax::MAX_NESTING);
+    let mut outwards = open.enumerate().rev().take(crate::lang::syntax::MAX_NESTING);
     let (place, token) =
         outwards.find(|(_, t)| t.text == wanted || t.kind == TokenKind::Directive)?;
     (token.text == wanted || wanted.is_empty()).then_some(place)

@@ -6,9 +6,9 @@ use gen_lsp_types::{self as lsp, SymbolKind};
 
 use super::outline::Outline;
 use super::wire;
-use crate::schema::VOCABULARY;
-use crate::source::SourceFile;
-use crate::syntax::TokenKind;
+use crate::lang::schema::VOCABULARY;
+use crate::lang::source::SourceFile;
+use crate::lang::syntax::TokenKind;
 
 /// Past these, a generated file's outline would help nobody.
 const MAX_DEPTH: usize = 6;

@@ -141,7 +141,7 @@ fn hover_gives_type_default_and_help() {
 #[test]
 fn every_directive_has_its_help() {
     let described: Vec<&str> = describe::DIRECTIVES.iter().map(|row| row.0).collect();
-    assert_eq!(described, crate::syntax::DIRECTIVES);
+    assert_eq!(described, crate::lang::syntax::DIRECTIVES);
 }
 
 #[test]

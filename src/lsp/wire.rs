@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use gen_lsp_types as lsp;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
-use crate::source::{Position, SourceFile};
+use crate::lang::source::{Position, SourceFile};
 
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');

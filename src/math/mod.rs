@@ -27,7 +27,7 @@ impl Ray {
 
 /// Where a ray passes through a surface, in either direction.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Crossing {
+pub struct Intersection {
     pub t: f64,
     /// Points out of the solid. It may have any length.
     pub normal: Vec3,

@@ -25,10 +25,10 @@ use grid::Grid;
 pub use solids::{Change, Solids};
 pub use volume::volume;
 
+use crate::geometry::{Contact, World};
 use crate::math::{Ray, Vec3};
 use crate::scene::Scene;
 use crate::simd::Level;
-use crate::trace::{Contact, World};
 
 /// How many cells the longest side may have.
 pub const GRIDS: RangeInclusive<u32> = 2..=4096;

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::geometry::World;
 use crate::math::{Bounds, Transform, Vec3};
 use crate::scene::ifs::Method;
 use crate::scene::primitive::{Cone, Prism};
 use crate::scene::{Object, Primitive, Shape, Visibility};
 use crate::simd::Level;
-use crate::trace::World;
 
 /// Objects that have a finite inside, and a surface all around it.
 pub struct Solids {

@@ -7,10 +7,10 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use super::{Solid, Solids};
+use crate::geometry::World;
 use crate::math::{Bounds, Vec3};
 use crate::scene::{Object, Primitive, Shape};
 use crate::simd::Level;
-use crate::trace::World;
 
 /// The bounds are cut into this many strata along each axis. The finer cut is for solids that
 /// hold few points of the first.

@@ -3,12 +3,12 @@
 use super::path::{Path, Queue};
 use super::set::{Points, Reals, Triples};
 use super::shade::{Exposure, Take};
+use crate::geometry::{LANES, Lanes, Packet, RayKind, each, get, set};
 use crate::math::{Ray, Transform, Vec3};
+use crate::render::defaults::studio::Room;
 use crate::scene::{Background, Fog, Gamma, Rgb, Scene, Sky, View};
 use crate::simd::{Real, Simd, Xyz, dispatch};
-use crate::stage::studio::Room;
-use crate::texture::{self, Site};
-use crate::trace::{LANES, Lanes, Packet, Sight, each, get, set};
+use crate::texture::{self, TextureContext};
 
 /// How far a ray that hits nothing goes through fog.
 const HORIZON: f64 = 1e7;
@@ -53,7 +53,8 @@ impl Air {
     /// The sky's layers, seen against `behind`.
     fn over(&self, behind: Rgb, way: Vec3) -> Rgb {
         let (placement, width) = (&Transform::IDENTITY, self.spread);
-        let site = Site { point: way, normal: -way, view: way, width, placement, orbit: &[] };
+        let site =
+            TextureContext { point: way, normal: -way, view: way, width, placement, orbit: &[] };
         self.sky.pigments.iter().fold(behind, |behind, pigment| {
             let color = texture::color(pigment, &site);
             let clear = (color.rgb * color.filter).add_scalar(color.transmit);
@@ -64,7 +65,7 @@ impl Air {
 
     /// Dims a traced wave by the fog and adds the fog's light, and that of the sky where a ray
     /// has hit nothing.
-    pub fn cross(&self, take: &Take, sight: Sight, wave: &mut Queue, found: &mut [Exposure]) {
+    pub fn cross(&self, take: &Take, sight: RayKind, wave: &mut Queue, found: &mut [Exposure]) {
         let rays = wave.packets.iter().zip(wave.paths.iter_mut()).zip(found);
         dispatch!(take.set.level, simd => for ((packet, path), found) in rays {
             if self.has_fog() {
@@ -82,12 +83,12 @@ impl Air {
         &self,
         simd: S,
         take: &Take,
-        sight: Sight,
+        sight: RayKind,
         (packet, path, missed): (&Packet, &Path, Lanes),
         found: &mut Exposure,
     ) {
         let (mask, weight) = (Reals::mask(simd, missed.into()), Triples::load(simd, &path.weight));
-        if sight == Sight::Image && take.set.transparent {
+        if sight == RayKind::Image && take.set.transparent {
             return ((weight.x + weight.y + weight.z) * (1.0 / 3.0))
                 .only(mask)
                 .store(&mut found.clear);
@@ -95,7 +96,7 @@ impl Air {
         let mut color = Triples::splat(simd, self.backdrop[0]);
         let mut columns = [[0.0; LANES]; 3];
         match &self.room {
-            Some(_) if sight == Sight::Image => {
+            Some(_) if sight == RayKind::Image => {
                 for lane in each(missed) {
                     let sample = path.sample[lane] as usize;
                     set(&mut columns, lane, self.row(take.shots[sample / LANES].y[sample % LANES]));

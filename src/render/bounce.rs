@@ -5,11 +5,11 @@ use std::f64::consts::FRAC_2_PI;
 use super::path::{LEVEL, Medium, Path, Queue};
 use super::set::{Points, Reals, Triples};
 use super::shade::Take;
+use crate::geometry::{Columns, LANES, Lanes, Packet, RayKind, each, get, set};
 use crate::scene::texture::Reflection;
 use crate::scene::{Interior, Rgb};
 use crate::simd::elementary::pow;
 use crate::simd::{Mask, Real, Simd, Xyz};
-use crate::trace::{Columns, LANES, Lanes, Packet, Sight, each, get, set};
 
 /// From this `fade_power` up, an interior absorbs light exponentially.
 const EXPONENTIAL_FADE: f64 = 1000.0;
@@ -39,8 +39,9 @@ pub struct Outgoing<S: Simd> {
 
 impl Bounces {
     /// Replaces `wave` by some waiting rays, if there are any.
-    pub fn take(&mut self, most: usize, wave: &mut Queue) -> Option<Sight> {
-        let waiting = [(&mut self.direct, Sight::Image), (&mut self.reflected, Sight::Reflection)];
+    pub fn take(&mut self, most: usize, wave: &mut Queue) -> Option<RayKind> {
+        let waiting =
+            [(&mut self.direct, RayKind::Image), (&mut self.reflected, RayKind::Reflection)];
         let (queue, sight) = waiting.into_iter().max_by_key(|(queue, _)| queue.packets.len())?;
         (!queue.packets.is_empty()).then(|| {
             queue.take(most, wave);
@@ -52,7 +53,7 @@ impl Bounces {
     pub fn send<S: Simd>(
         &mut self,
         take: &mut Take,
-        sight: Sight,
+        sight: RayKind,
         packet: &Packet,
         path: &Path,
         mut out: Outgoing<S>,
@@ -61,7 +62,8 @@ impl Bounces {
         let (weight, least) = (Triples::load(simd, &path.weight), f64::from(take.set.adc_bailout));
         let passing = packet.hit & (out.passed * weight).abs().largest().gt(least).bits() as Lanes;
         if passing != 0 {
-            let queue = if sight == Sight::Image { &mut self.direct } else { &mut self.reflected };
+            let queue =
+                if sight == RayKind::Image { &mut self.direct } else { &mut self.reflected };
             let (rays, paths) = queue.grow();
             (out.point - out.lift).store(&mut rays.origin);
             out.width.store(&mut rays.width);

@@ -5,11 +5,11 @@ use super::lighting::Lit;
 use super::path::Path;
 use super::set::{Points, Reals, Triples};
 use super::shade::Take;
+use crate::geometry::{Column, Columns, LANES, Lanes, Packet, RayKind, Surface, each, get, set};
 use crate::math::Vec4;
 use crate::scene::{Color, Finish};
 use crate::simd::{F64x16, Mask, Real, Simd, Xyz};
-use crate::texture::{self, Coat, Site};
-use crate::trace::{Column, Columns, LANES, Lanes, Packet, Sight, Surface, each, get, set};
+use crate::texture::{self, LayerSample, TextureContext};
 
 /// In place of a share, for a layer that lies under another.
 const UNDERNEATH: f32 = -1.0;
@@ -47,18 +47,18 @@ impl<'w> Layer<'w> {
 
 pub struct Coater<'w, 'a> {
     take: &'a mut Take<'w>,
-    sight: Sight,
+    sight: RayKind,
     lit: &'a mut Lit,
     bounces: &'a mut Bounces,
     layers: Vec<Layer<'w>>,
-    coats: Vec<Coat<'w>>,
+    coats: Vec<LayerSample<'w>>,
     orbit: Vec<Vec4>,
 }
 
 impl<'w, 'a> Coater<'w, 'a> {
     pub fn new(
         take: &'a mut Take<'w>,
-        sight: Sight,
+        sight: RayKind,
         lit: &'a mut Lit,
         bounces: &'a mut Bounces,
     ) -> Self {
@@ -204,7 +204,7 @@ pub fn coats_at<'w>(
     lane: usize,
     spread: f64,
     orbit: &mut Vec<Vec4>,
-    coats: &mut Vec<Coat<'w>>,
+    coats: &mut Vec<LayerSample<'w>>,
 ) {
     let (point, view) = (packet.end(lane), get(&packet.direction, lane));
     let normal = get(&packet.normal, lane).cast::<f64>();
@@ -212,6 +212,6 @@ pub fn coats_at<'w>(
     let width = packet.width_at(lane, packet.far[lane], spread);
     surface.orbit(point, orbit);
     coats.clear();
-    let site = Site { point, normal, view, width, placement: &surface.placement, orbit };
+    let site = TextureContext { point, normal, view, width, placement: &surface.placement, orbit };
     texture::coats(surface.texture, &site, coats);
 }

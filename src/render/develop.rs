@@ -3,9 +3,9 @@
 use super::shade::Exposure;
 use super::shots::{BLOCK, SIDE};
 use super::{Film, Format, Samples};
+use crate::geometry::LANES;
 use crate::scene::{Gamma, Region, srgb_encode};
 use crate::simd::{F32x16, Level, Mask, Real, Simd, dispatch};
-use crate::trace::LANES;
 
 /// A colour, already multiplied by its opacity, and the share of the background that shows.
 pub type Rgba = nalgebra::Vector4<f32>;

@@ -3,10 +3,10 @@
 use super::bounce::fading;
 use super::coating::coats_at;
 use super::set::Set;
+use crate::geometry::{LANES, Packet, Query, RayKind, Surface, each, get, set};
 use crate::math::Vec4;
 use crate::scene::{Color, Rgb};
-use crate::texture::Coat;
-use crate::trace::{LANES, Packet, Query, Sight, Surface, each, get, set};
+use crate::texture::LayerSample;
 
 /// A shadow ray that has passed this many surfaces counts as blocked.
 const MOST_SURFACES: usize = 1000;
@@ -44,7 +44,7 @@ impl Survivors {
 /// Takes live rays to their far ends; those that do not get there stop being live. At each surface
 /// that lets light through, `pass` gets the packet, the lane and the share, and says whether to go on.
 pub fn filter(set: &Set, rays: &mut [Packet], mut pass: impl FnMut(usize, usize, Rgb) -> bool) {
-    let query = Query { spread: 0.0, ..set.query(Sight::Shadow, true) };
+    let query = Query { spread: 0.0, ..set.query(RayKind::Shadow, true) };
     let mut surfaces = Vec::new();
     if set.world.is_opaque() {
         return set.world.trace(rays, query, &mut surfaces);
@@ -93,7 +93,7 @@ fn share_passed<'w>(
     packet: &Packet,
     lane: usize,
     orbit: &mut Vec<Vec4>,
-    coats: &mut Vec<Coat<'w>>,
+    coats: &mut Vec<LayerSample<'w>>,
 ) -> Rgb {
     let plain = surface.tint(set.gamma).or(surface.texture.as_plain().map(|plain| plain.0));
     let share = plain.map(clearness).unwrap_or_else(|| {
@@ -115,9 +115,9 @@ fn clearness(color: Color) -> Rgb {
     (color.rgb * color.filter).add_scalar(color.transmit)
 }
 
-fn through(coats: &[Coat]) -> Rgb {
+fn through(coats: &[LayerSample]) -> Rgb {
     let stacks = coats.chunk_by(|_, next| next.starts_stack.is_none());
-    let passed = |stack: &[Coat]| {
+    let passed = |stack: &[LayerSample]| {
         let share = Rgb::repeat(stack[0].starts_stack.unwrap_or(1.0));
         stack.iter().fold(share, |left, coat| left.component_mul(&clearness(coat.color)))
     };

@@ -5,12 +5,12 @@ use std::f64::consts::PI;
 use nalgebra::Matrix3;
 
 use super::set::{Points, Reals, Triples};
+use crate::geometry::Packet;
 use crate::math::Vec3;
+use crate::render::defaults::studio::StudioLight;
 use crate::scene::{Beam, Light, Rgb};
 use crate::simd::elementary::pow;
 use crate::simd::{Real, Simd, Xyz};
-use crate::stage::studio::StudioLight;
-use crate::trace::Packet;
 
 /// The directions from which a sky's light is gathered.
 const SKY_SAMPLES: u32 = 256;

@@ -9,10 +9,10 @@ use super::path::Pool;
 use super::set::{Points, Reals, Set, Triples};
 use super::shade::Exposure;
 use super::{occlusion, shadow};
+use crate::geometry::{Column, Columns, LANES, Lanes, Packet};
 use crate::scene::{Finish, Rgb};
 use crate::simd::elementary::pow;
 use crate::simd::{Mask, Real, Simd, Xyz, dispatch};
-use crate::trace::{Column, Columns, LANES, Lanes, Packet};
 
 /// Where a lamp adds less than this to a pixel, it gets no shadow ray and counts as hidden.
 const FAINTEST: f64 = 1e-5;

@@ -4,8 +4,8 @@
 //! and counts for the rest, so the mean is unchanged and the noise stays near one level of 255.
 
 use super::set::{Reals, Triples};
+use crate::geometry::{Column, LANES};
 use crate::simd::{Real, Simd};
-use crate::trace::{Column, LANES};
 
 const GOLDEN: f32 = 0.618_034;
 

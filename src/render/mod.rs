@@ -6,6 +6,7 @@
 mod air;
 mod bounce;
 mod coating;
+pub mod defaults;
 mod develop;
 mod film;
 mod filter;

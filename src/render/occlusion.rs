@@ -2,7 +2,7 @@
 
 use super::lighting::Hits;
 use super::set::Set;
-use crate::trace::{Packet, Spot, each, get};
+use crate::geometry::{Packet, Spot, each, get};
 
 /// The heights at which the room is measured, as shares of the picture's height at the hit, and
 /// how much each counts. Going by the picture gives a close-up the same look as a whole solid.

@@ -1,9 +1,9 @@
 //! The depth and normal passes.
 
 use super::{Film, Format, Renderer, Samples, shots};
+use crate::geometry::{Packet, Query, RayKind, get};
 use crate::math::Vec3;
 use crate::scene::Region;
-use crate::trace::{Packet, Query, Sight, get};
 
 impl Renderer<'_> {
     pub(super) fn measure(&self, tile: Region) -> Film {
@@ -12,7 +12,7 @@ impl Renderer<'_> {
         shots::cover(tile, &mut shots);
         let mut packets = vec![Packet::default(); shots.len()];
         shots::aim(&set.view, set.level, &shots, &[], &mut packets);
-        let query = Query { exact: true, ..set.query(Sight::Image, false) };
+        let query = Query { exact: true, ..set.query(RayKind::Image, false) };
         set.world.trace(&mut packets, query, &mut Vec::new());
 
         let mut values = Vec::with_capacity(tile.pixel_count() * format.channels());

@@ -1,7 +1,7 @@
 //! What a ray carries besides its line, and the queues in which rays wait.
 
+use crate::geometry::{Column, Columns, LANES, Lanes, Packet, each, get, set};
 use crate::scene::Interior;
-use crate::trace::{Column, Columns, LANES, Lanes, Packet, each, get, set};
 
 /// What a reflection or refraction adds to a path's `depth`. Passing straight through a surface
 /// adds 1: as in POV-Ray it does not count as a level, but it cannot go on for ever.

@@ -2,10 +2,10 @@
 
 use super::air::Air;
 use super::lamp::{Lamp, SkyLight};
+use crate::geometry::{Query, RayKind, World};
+use crate::render::defaults::studio;
 use crate::scene::{Gamma, Lighting, Object, Rgb, Scene, View};
 use crate::simd::{F32x16, F64x16, Level, Xyz};
-use crate::stage::studio;
-use crate::trace::{Query, Sight, World};
 
 /// With radiosity, this share of the lamps' light is taken to come back from all sides.
 const BOUNCED_LIGHT: f32 = 0.12;
@@ -71,7 +71,7 @@ impl Set {
         }
     }
 
-    pub fn query(&self, sight: Sight, secondary: bool) -> Query {
+    pub fn query(&self, sight: RayKind, secondary: bool) -> Query {
         Query { sight, spread: self.spread, exact: false, secondary }
     }
 }

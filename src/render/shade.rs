@@ -12,8 +12,8 @@ use super::lottery::Lottery;
 use super::path::{Media, Medium, Pool, Queue};
 use super::set::Set;
 use super::shots::{self, LensPoints, Shot};
+use crate::geometry::{Column, Columns, LANES, RayKind, Surface, each};
 use crate::simd::dispatch;
-use crate::trace::{Column, Columns, LANES, Sight, Surface, each};
 
 /// The most packets in a wave.
 pub const WAVE: usize = 256;
@@ -84,7 +84,7 @@ impl Shader {
             path.sample = std::array::from_fn(|lane| (index * LANES + lane) as u32);
             path.medium = [Medium::default(); LANES];
         }
-        self.shade(&mut take, Sight::Image, false);
+        self.shade(&mut take, RayKind::Image, false);
         std::mem::swap(&mut self.exposures, &mut self.found);
         self.depths.clear();
         self.depths.extend(self.wave.packets.iter().filter(|_| keep_depths).map(|rays| rays.far));
@@ -103,7 +103,7 @@ impl Shader {
         }
     }
 
-    fn shade(&mut self, take: &mut Take, sight: Sight, secondary: bool) {
+    fn shade(&mut self, take: &mut Take, sight: RayKind, secondary: bool) {
         let (set, wave) = (take.set, &mut self.wave);
         take.surfaces.clear();
         set.world.trace(&mut wave.packets, set.query(sight, secondary), &mut take.surfaces);

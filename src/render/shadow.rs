@@ -4,10 +4,10 @@ use super::filter::filter;
 use super::lamp::Lamp;
 use super::lighting::Hits;
 use super::set::{Points, Reals, Set, Triples};
+use crate::geometry::{Columns, LANES, Lanes, Packet, get, set};
 use crate::math::Vec3;
 use crate::scene::{AreaLight, Rgb};
 use crate::simd::{F64x16, Real, Simd, Xyz, dispatch};
-use crate::trace::{Columns, LANES, Lanes, Packet, get, set};
 
 /// An area light is first asked at this many points along each side. Where they agree for a whole
 /// packet, that is its answer.

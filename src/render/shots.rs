@@ -1,10 +1,10 @@
 //! Places in the picture, and the camera's rays through them.
 
 use super::set::{Points, Reals};
+use crate::geometry::{Column, LANES, Lanes, Packet};
 use crate::math::Vec3;
 use crate::scene::{Camera, Projection, Region, View};
 use crate::simd::{F64x16, Level, Real, Simd, Xyz, dispatch};
-use crate::trace::{Column, LANES, Lanes, Packet};
 
 /// A tile's first samples are a square this many pixels wide.
 pub const SIDE: usize = 64;

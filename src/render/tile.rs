@@ -9,9 +9,9 @@ use super::shade::{Shader, WAVE};
 use super::shots::{self, LensPoints, Shot};
 use super::{Film, Format, Renderer};
 use crate::bake::ifs::{Dab, Overlay};
+use crate::geometry::{Beam, LANES, each, get};
 use crate::math::Vec2;
 use crate::scene::{FocalBlur, Region};
-use crate::trace::{Beam, LANES, each, get};
 
 /// Blur with fewer rays than this is visibly grainy, whatever the scene asks for.
 const FEWEST_BLUR_RAYS: u32 = 48;

@@ -1,8 +1,8 @@
 //! A quantum fractal and how it is shown.
 
+use crate::fractal::density::{Palette, Tone};
 use crate::fractal::quantum::{Chart, Hemisphere, Process};
 use crate::math::{Bounds, Vec3};
-use crate::sampler::{Palette, Tone};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quantum {

@@ -1,6 +1,6 @@
 //! Tilts normals.
 
-use super::{Site, blend, brightness, image, noise, pattern, rings, warp};
+use super::{TextureContext, blend, brightness, image, noise, pattern, rings, warp};
 use crate::math::{Vec2, Vec3};
 use crate::scene::texture::{ImageMap, Kind, Map, Normal, Pattern, Relief, SlopePoint};
 
@@ -15,7 +15,7 @@ const PROBES: [Vec3; 4] = [
 const DEPTH: f64 = 0.1;
 
 /// The site's normal with `bumps` on it, in world space and of unit length.
-pub fn normal(bumps: &Normal, point: Vec3, site: &Site) -> Vec3 {
+pub fn normal(bumps: &Normal, point: Vec3, site: &TextureContext) -> Vec3 {
     let point = warp::apply(&bumps.space, point);
     // Two vectors through each transform cost less than the transforms' product.
     let steps = || bumps.space.transforms().chain([site.placement]);
@@ -32,7 +32,7 @@ pub fn normal(bumps: &Normal, point: Vec3, site: &Site) -> Vec3 {
         }
         Relief::Mapped(pattern, map) => {
             let (point, mut sum) = (pattern::stir(pattern, point), Vec3::zeros());
-            let site = Site { placement: &bumps.space.placed(site.placement), ..*site };
+            let site = TextureContext { placement: &bumps.space.placed(site.placement), ..*site };
             blend(pattern, map, point, &site, |entry, weight| {
                 sum += normal(entry, point, &site) * weight;
             });
@@ -62,7 +62,7 @@ fn downhill(
     shape: Option<&Map<SlopePoint>>,
     step: f64,
     point: Vec3,
-    site: &Site,
+    site: &TextureContext,
 ) -> Vec3 {
     let height = |point: Vec3| {
         let value = pattern::value(pattern, point, site);

@@ -18,7 +18,7 @@ use crate::scene::{Color, Finish, Pigment, Rgb, Texture};
 
 /// A point of a surface.
 #[derive(Clone, Copy)]
-pub struct Site<'a> {
+pub struct TextureContext<'a> {
     /// In world space.
     pub point: Vec3,
     /// In world space, of unit length, on the side that the ray comes from.
@@ -35,7 +35,7 @@ pub struct Site<'a> {
 
 /// One layer of a texture at a site.
 #[derive(Clone, Copy, Debug)]
-pub struct Coat<'t> {
+pub struct LayerSample<'t> {
     pub color: Color,
     /// The site's normal after bumps: in world space, of unit length.
     pub normal: Vec3,
@@ -46,21 +46,27 @@ pub struct Coat<'t> {
 
 /// Appends the stacks of layers that show at `site`, each from its top layer down to its first
 /// opaque one.
-pub fn coats<'t>(texture: &'t Texture, site: &Site, coats: &mut Vec<Coat<'t>>) {
+pub fn coats<'t>(texture: &'t Texture, site: &TextureContext, coats: &mut Vec<LayerSample<'t>>) {
     stacks(texture, site.placement.inverse_point(site.point), site, 1.0, coats);
 }
 
-pub fn color(pigment: &Pigment, site: &Site) -> Color {
+pub fn color(pigment: &Pigment, site: &TextureContext) -> Color {
     color_at(pigment, site.placement.inverse_point(site.point), site)
 }
 
-/// Whether the texture reads `Site::orbit`.
+/// Whether the texture reads `TextureContext::orbit`.
 pub fn needs_orbit(texture: &Texture) -> bool {
     texture.summary().needs_orbit
 }
 
 /// Here and in the modules below, `point` is the site's point in the space of what is evaluated.
-fn stacks<'t>(texture: &'t Texture, point: Vec3, site: &Site, share: f64, out: &mut Vec<Coat<'t>>) {
+fn stacks<'t>(
+    texture: &'t Texture,
+    point: Vec3,
+    site: &TextureContext,
+    share: f64,
+    out: &mut Vec<LayerSample<'t>>,
+) {
     match texture {
         Texture::Layers(layers) => {
             let mut starts_stack = Some(share as f32);
@@ -68,11 +74,11 @@ fn stacks<'t>(texture: &'t Texture, point: Vec3, site: &Site, share: f64, out: &
                 let bumps = layer.normal.as_deref();
                 let normal = bumps.map_or(site.normal, |bumps| bump::normal(bumps, point, site));
                 let color = match bumps {
-                    Some(_) => color_at(&layer.pigment, point, &Site { normal, ..*site }),
+                    Some(_) => color_at(&layer.pigment, point, &TextureContext { normal, ..*site }),
                     None => color_at(&layer.pigment, point, site),
                 };
                 let (finish, starts_stack) = (&layer.finish, starts_stack.take());
-                out.push(Coat { color, normal, finish, starts_stack });
+                out.push(LayerSample { color, normal, finish, starts_stack });
                 if color.is_opaque() {
                     break;
                 }
@@ -83,7 +89,8 @@ fn stacks<'t>(texture: &'t Texture, point: Vec3, site: &Site, share: f64, out: &
             // Only bumps need to know how the entries' space lies in the world.
             let placed =
                 texture.summary().has_bumps.then(|| patterned.space.placed(site.placement));
-            let site = Site { placement: placed.as_ref().unwrap_or(site.placement), ..*site };
+            let site =
+                TextureContext { placement: placed.as_ref().unwrap_or(site.placement), ..*site };
             blend(&patterned.pattern, &patterned.map, point, &site, |entry, weight| {
                 stacks(entry, point, &site, share * weight, out);
             });
@@ -92,14 +99,14 @@ fn stacks<'t>(texture: &'t Texture, point: Vec3, site: &Site, share: f64, out: &
 }
 
 #[inline]
-fn color_at(pigment: &Pigment, point: Vec3, site: &Site) -> Color {
+fn color_at(pigment: &Pigment, point: Vec3, site: &TextureContext) -> Color {
     match pigment {
         Pigment::Plain(color) => *color,
         _ => varying_color_at(pigment, point, site),
     }
 }
 
-fn varying_color_at(pigment: &Pigment, point: Vec3, site: &Site) -> Color {
+fn varying_color_at(pigment: &Pigment, point: Vec3, site: &TextureContext) -> Color {
     match pigment {
         Pigment::Plain(color) => *color,
         Pigment::Painted(painting) => {
@@ -126,7 +133,7 @@ fn blend<'m, T>(
     pattern: &Pattern,
     map: &'m Map<T>,
     point: Vec3,
-    site: &Site,
+    site: &TextureContext,
     mut visit: impl FnMut(&'m T, f64),
 ) {
     if matches!(pattern.kind, Kind::Average) {

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::Complex;
 
 use super::wave::{self, fraction, sine, triangle};
-use super::{Site, blocks, brightness, color_at, crackle, image, noise, rings, warp};
+use super::{TextureContext, blocks, brightness, color_at, crackle, image, noise, rings, warp};
 use crate::math::{Vec3, Vec4};
 use crate::scene::texture::{EscapeTime, Kind, Pattern, Slope, Trap};
 
@@ -24,7 +24,7 @@ fn is_calm(pattern: &Pattern) -> bool {
 }
 
 /// The key that the pattern looks up in its map at a stirred point.
-pub fn value(pattern: &Pattern, point: Vec3, site: &Site) -> f64 {
+pub fn value(pattern: &Pattern, point: Vec3, site: &TextureContext) -> f64 {
     let generator = pattern.generator;
     let turbulence = |amount: f64| match amount {
         0.0 => 0.0,
@@ -109,7 +109,7 @@ pub fn quilt(point: Vec3, [first, second]: [f64; 2]) -> Vec3 {
     offset * ((t * t * t + 3.0 * t * s * (s * first + t * second)) / 0.75f64.sqrt())
 }
 
-fn steepness(slope: &Slope, point: Vec3, site: &Site) -> f64 {
+fn steepness(slope: &Slope, point: Vec3, site: &TextureContext) -> f64 {
     let within = |value: f64, [low, high]: [f64; 2]| (value - low) / (high - low);
     let toward = if slope.point_at { slope.toward - site.point } else { slope.toward };
     let cosine = site.normal.dot(&toward.try_normalize(0.0).unwrap_or_default());

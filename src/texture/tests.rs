@@ -9,9 +9,9 @@ use crate::scene::texture::{
     Blocks, Crackle, Layer, Normal, Patterned, Relief, Space, Trap, Turbulence, Warp,
 };
 
-fn site(point: Vec3) -> Site<'static> {
+fn site(point: Vec3) -> TextureContext<'static> {
     let placement = &Transform::IDENTITY;
-    Site { point, normal: Vec3::z(), view: -Vec3::z(), width: 0.0, placement, orbit: &[] }
+    TextureContext { point, normal: Vec3::z(), view: -Vec3::z(), width: 0.0, placement, orbit: &[] }
 }
 
 fn value(kind: Kind, point: Vec3) -> f64 {
@@ -93,7 +93,7 @@ fn crackle_distances_change_no_faster_than_the_point() {
 fn an_orbit_trap_measures_the_nearest_iterate() {
     let orbit = [Vec4::new(3.0, 0.0, 0.0, 0.0), Vec4::new(0.0, 0.3, 0.0, 0.4), Vec4::repeat(1.0)];
     let trapped = |trap, reach| {
-        let site = Site { orbit: &orbit, ..site(Vec3::zeros()) };
+        let site = TextureContext { orbit: &orbit, ..site(Vec3::zeros()) };
         pattern::value(&Pattern::new(Kind::OrbitTrap { trap, reach }), site.point, &site)
     };
     assert!((trapped(Trap::Point(Vec4::zeros()), 2.0) - 0.25).abs() < 1e-12);

@@ -13,5 +13,5 @@ fi
 npm ci --prefix "$web" --ignore-scripts --no-audit --no-fund --loglevel error
 "$web/node_modules/.bin/tsc" --project "$web"
 "$web/node_modules/.bin/eslint" --config "$web/eslint.config.mjs" --max-warnings 0 \
-    src/studio/page editors/vscode benches/watch.mjs "$web"
+    src/preview/page editors/vscode benches/watch.mjs "$web"
 QFS=$1 node --test --test-reporter spec --test-concurrency 1 "$web"/*.test.mjs

@@ -5,9 +5,9 @@ use super::paint::{Paint, Tint};
 use super::pieces::{self, Piece};
 use super::sheet::Sheet;
 use crate::bake::Context;
+use crate::fractal::density::{self, Histogram, Layout, Run, Work};
 use crate::fractal::ifs::{Affine, Grid, Target, Walkers};
 use crate::math::{Mat3, Vec2};
-use crate::sampler::{self, Histogram, Layout, Run, Work};
 use crate::scene::Region;
 use crate::scene::ifs::{Ifs, Method};
 
@@ -129,7 +129,7 @@ impl<'a> Cloud<'a> {
         };
         let to_grid = self.to_grid(region);
         let run = Run { seed: self.run.seed ^ stream.rotate_right(8), ..self.run };
-        sampler::sample(layout, work, run, |chunk, tally| {
+        density::sample(layout, work, run, |chunk, tally| {
             let first = chunk.index * work.per_chunk;
             let end = first + chunk.points as u64;
             let numbers = starts.partition_point(|&start| start <= first) - 1..pieces.len();

@@ -27,7 +27,7 @@ use self::drawing::Drawing;
 use self::lens::Lens;
 use self::paint::Paint;
 use super::{Context, Placed};
-use crate::sampler::MAX_CELLS;
+use crate::fractal::density::MAX_CELLS;
 use crate::scene::Object;
 use crate::scene::ifs::{Ifs, Method};
 

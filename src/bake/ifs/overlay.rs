@@ -3,8 +3,8 @@
 use super::lens::{Lens, Rect};
 use super::paint::{Paint, Scheme, Tint};
 use super::sheet::Sheet;
+use crate::fractal::density::Curve;
 use crate::math::Vec2;
-use crate::sampler::Curve;
 use crate::scene::{Region, Rgb};
 
 /// A cloud is opaque in the fullest pixels from this share of those with hits upwards.

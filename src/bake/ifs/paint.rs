@@ -1,12 +1,12 @@
 //! What colour a figure has where.
 
 use crate::bake::{Context, Placed, Ramp};
+use crate::fractal::density::Tone;
 use crate::fractal::ifs::Address;
 use crate::math::{Transform, Vec3};
-use crate::sampler::Tone;
 use crate::scene::ifs::{ColorBy, Ifs};
 use crate::scene::{Background, Color, Rgb, Texture};
-use crate::texture::{self, Site};
+use crate::texture::{self, TextureContext};
 
 /// The display colours of a figure with no pigment, on a dark and on a light background.
 const LIGHT_INK: Rgb = Rgb::new(0.98, 0.75, 0.40);
@@ -84,7 +84,8 @@ impl Pattern {
     /// The texture's layers, one over another, at a point of the world where a pixel is `width` wide.
     pub fn tint(&self, point: Vec3, width: f64) -> Tint {
         let (normal, view) = (-Vec3::z(), Vec3::z());
-        let site = Site { point, normal, view, width, placement: &self.placement, orbit: &[] };
+        let site =
+            TextureContext { point, normal, view, width, placement: &self.placement, orbit: &[] };
         let mut coats = Vec::new();
         texture::coats(&self.texture, &site, &mut coats);
         let (mut sum, mut clear) = (Tint::zeros(), 1.0);

@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 use super::lens::{Lens, Rect};
 use super::{Error, cloud, drawing};
 use crate::bake::{Context, Placed};
+use crate::fractal::density::MAX_CELLS;
 use crate::fractal::ifs::{Affine, MAX_DEPTH, Next, Part};
 use crate::math::Vec3;
-use crate::sampler::MAX_CELLS;
 use crate::scene::ifs::{Ifs, Method, Seed};
 use crate::scene::{Primitive, Shape, Size};
 

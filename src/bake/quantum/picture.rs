@@ -6,9 +6,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::bake::Ramp;
+use crate::fractal::density::{Curve, Tone};
 use crate::fractal::quantum::{Chart, Grid, fold};
 use crate::math::{Transform, Vec2, Vec3};
-use crate::sampler::{Curve, Tone};
 use crate::scene::Color;
 use crate::scene::texture::Painting;
 

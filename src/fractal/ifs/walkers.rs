@@ -6,8 +6,8 @@
 use fearless_simd::prelude::*;
 
 use super::{Affine, Space, System};
+use crate::fractal::density::{Chunk, Random, Table, Tally};
 use crate::math::{Bounds, Mat3, Vec3};
-use crate::sampler::{Chunk, Random, Table, Tally};
 use crate::simd::{Level, dispatch};
 
 /// Enough independent walkers to hide the latency of a step.

@@ -1,7 +1,7 @@
 //! An estimate of the fractal dimension.
 
 use super::{Chart, Grid, Hemisphere, Process};
-use crate::sampler::Run;
+use crate::fractal::density::Run;
 
 pub const DIMENSION_METHOD: &str = "information dimension: the slope of entropy against scale, \
     over 128x128 to 1024x1024 equal-area cells and 2^25 jumps";

@@ -2,8 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use crate::fractal::density::MAX_CELLS;
 use crate::math::{Vec2, Vec3};
-use crate::sampler::MAX_CELLS;
 
 /// A way to lay the sphere out flat.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,8 +13,8 @@ use nalgebra::Rotation3;
 use rayon::prelude::*;
 
 use super::{Chart, Grid, Hemisphere, Process, jump};
+use crate::fractal::density::Run;
 use crate::math::{Vec2, Vec3, Vec4};
-use crate::sampler::Run;
 
 pub const MAX_MARKOV_STEPS: u32 = 10_000;
 

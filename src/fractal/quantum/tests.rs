@@ -6,8 +6,8 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
+use crate::fractal::density::Run;
 use crate::math::{Transform, Vec2};
-use crate::sampler::Run;
 use crate::simd::Level;
 
 static GO_ON: AtomicBool = AtomicBool::new(false);

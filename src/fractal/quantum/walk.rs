@@ -7,8 +7,8 @@ use fearless_simd::prelude::*;
 use super::locate::Locator;
 use super::walkers::{HALF, Points, WALKERS, Walkers};
 use super::{Grid, Process};
+use crate::fractal::density::{self, Chunk, Layout, Random, Run, Table, Work};
 use crate::math::Vec3;
-use crate::sampler::{self, Chunk, Layout, Random, Run, Table, Work};
 use crate::simd::{Level, dispatch};
 
 /// The longest that walkers are left to settle, which is enough down to alpha = 0.005.
@@ -31,7 +31,7 @@ impl Process {
     pub fn hits(&self, jumps: u64, grid: Grid, run: Run) -> Vec<u64> {
         let kernel = Kernel::new(self);
         let layout = Layout::counts(grid.cell_count());
-        let histogram = sampler::sample(layout, kernel.work(jumps), run, |chunk, tally| {
+        let histogram = density::sample(layout, kernel.work(jumps), run, |chunk, tally| {
             let mut locator = Locator::new(grid, run.level);
             kernel.walk(run.level, chunk, &mut |points, count| {
                 tally.add(locator.cells(points, count));

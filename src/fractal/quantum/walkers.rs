@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use fearless_simd::prelude::*;
 
-use crate::sampler::Random;
+use crate::fractal::density::Random;
 
 /// Far more than a vector holds, so that the processor always has independent work.
 pub const WALKERS: usize = 256;

@@ -7,9 +7,9 @@ use std::sync::OnceLock;
 pub use plan::{Algorithm, Fault, Initiator, MAX_FULL_COPIES, Plan, PlannedMap};
 
 use super::{Color, Gamma, Object, Rgb};
+use crate::fractal::density::{Palette, Tone};
 use crate::fractal::ifs::{Address, Affine, Chain, Hull, Part, Space, System};
 use crate::math::{Bounds, Vec3};
-use crate::sampler::{Palette, Tone};
 
 /// After this many steps, random samples are framed as the chaos game's are.
 const SETTLED_STEPS: u32 = 16;

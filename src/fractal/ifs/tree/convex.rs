@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::OVERLAP;
 use super::cage::DIRECTIONS;
 use crate::fractal::ifs::{Affine, Hull};
-use crate::math::{Bounds, Crossing, Ray, Vec3};
+use crate::math::{Bounds, Intersection, Ray, Vec3};
 
 /// A hull is at least this thick, as a share of its length, so that flat figures show edge-on.
 const LEAST_THICKNESS: f64 = 0.04;
@@ -15,8 +15,8 @@ const ROD_RADIUS: f64 = 0.012;
 /// The stretch of a ray inside a convex shape.
 #[derive(Clone, Copy, Debug)]
 pub struct Passage {
-    pub enter: Crossing,
-    pub leave: Crossing,
+    pub enter: Intersection,
+    pub leave: Intersection,
 }
 
 /// The space where `normal . p` is between `min` and `max`, for a normal of unit length.
@@ -66,10 +66,10 @@ impl Passage {
     fn clip(&mut self, slab: &Slab, ray: &Ray) {
         let (enter, leave, forward) = slab.stretch(ray);
         if enter > self.enter.t {
-            self.enter = Crossing { t: enter, normal: -forward };
+            self.enter = Intersection { t: enter, normal: -forward };
         }
         if leave < self.leave.t {
-            self.leave = Crossing { t: leave, normal: forward };
+            self.leave = Intersection { t: leave, normal: forward };
         }
     }
 }
@@ -191,7 +191,7 @@ impl Rod {
         if depth <= 0.0 {
             return None;
         }
-        let wall = |t: f64| Crossing { t, normal: place + speed * t };
+        let wall = |t: f64| Intersection { t, normal: place + speed * t };
         let half = (depth * rate).sqrt();
         let mut passage = Passage { enter: wall(middle - half), leave: wall(middle + half) };
         passage.clip(&self.axis.grown(radius), ray);

@@ -18,7 +18,7 @@ use fearless_simd::{f64x4, prelude::*};
 use self::cage::{BATCH, Batch, Cage};
 use self::convex::{Polytope, Rod, Slab};
 use super::{Address, Affine, Hull};
-use crate::math::{Bounds, Crossing, Mat3, Ray, Transform, Vec3};
+use crate::math::{Bounds, Intersection, Mat3, Ray, Transform, Vec3};
 use crate::simd::Level;
 
 /// No query goes deeper, which keeps its recursion within a thread's stack.
@@ -35,7 +35,7 @@ const FEW_MAPS: usize = 24;
 /// The solid at the tree's leaves, in its own space.
 pub trait Initiator {
     /// The nearest crossing strictly within `span`.
-    fn crossing(&self, ray: &Ray, span: Range<f64>) -> Option<Crossing>;
+    fn crossing(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection>;
     fn contains(&self, point: Vec3) -> bool;
     /// About how far away the solid is: 0 or less inside. Any value over `reach` may be `reach`.
     fn clearance(&self, point: Vec3, reach: f64) -> f64;
@@ -50,7 +50,7 @@ pub struct Footprint {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Hit {
-    pub crossing: Crossing,
+    pub crossing: Intersection,
     pub address: Address,
     /// Where the initiator was hit, as a ray in its space that starts there. `None` where a hull
     /// stood in for it.

@@ -8,7 +8,7 @@ use super::cage::BATCH;
 use super::convex::{Passage, Polytope};
 use super::{Footprint, Hit, Initiator, MAX_DEPTH, Node, OVERLAP, Tree, from_lanes, to_lanes};
 use crate::fractal::ifs::Address;
-use crate::math::{Crossing, Ray};
+use crate::math::{Intersection, Ray};
 use crate::simd::dispatch;
 
 /// A node is divided until it is no longer than this many pixels.
@@ -183,7 +183,7 @@ impl Search<'_> {
             return self.meet_initiator(hull, ray, enter);
         }
         let t = if enter > self.from { enter } else { leave };
-        let face = Crossing { t, normal: hull.normal(ray.at(t)) };
+        let face = Intersection { t, normal: hull.normal(ray.at(t)) };
         if enter > self.from {
             self.enter(face, None)
         } else {
@@ -201,11 +201,11 @@ impl Search<'_> {
         };
         let length = hull.length / local.direction.norm();
         let from = (just_past(self.from, length) - enter).max(-length);
-        let Some(Crossing { t, normal }) = self.initiator.crossing(&local, from..4.0 * length)
+        let Some(Intersection { t, normal }) = self.initiator.crossing(&local, from..4.0 * length)
         else {
             return false;
         };
-        let crossing = Crossing { t: enter + t, normal };
+        let crossing = Intersection { t: enter + t, normal };
         let place = Some(Ray { origin: local.at(t), ..local });
         // An open surface can face either way, so only `contains` can say that the ray was inside.
         let leaving = enter <= just_past(self.from, length) && normal.dot(&local.direction) > 0.0;
@@ -224,7 +224,7 @@ impl Search<'_> {
         }
     }
 
-    fn enter(&mut self, crossing: Crossing, on_initiator: Option<Ray>) -> bool {
+    fn enter(&mut self, crossing: Intersection, on_initiator: Option<Ray>) -> bool {
         let better = self.beyond.is_none() && crossing.t < self.to;
         if better {
             self.to = crossing.t;
@@ -234,7 +234,7 @@ impl Search<'_> {
     }
 
     /// Records the way out of a leaf that holds the start, and is about `length` long.
-    fn leave(&mut self, crossing: Crossing, on_initiator: Option<Ray>, length: f64) -> bool {
+    fn leave(&mut self, crossing: Intersection, on_initiator: Option<Ray>, length: f64) -> bool {
         self.hit = Some(Hit { crossing, address: WHOLE, on_initiator });
         self.beyond = Some(just_past(crossing.t, length));
         true

@@ -9,9 +9,9 @@ const EXACT: Footprint = Footprint { width: 0.0, spread: 0.0 };
 struct Cube;
 
 impl Initiator for Cube {
-    fn crossing(&self, ray: &Ray, span: Range<f64>) -> Option<Crossing> {
+    fn crossing(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
         let faces =
-            (0..3).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]).map(|(axis, side)| Crossing {
+            (0..3).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]).map(|(axis, side)| Intersection {
                 t: (side - ray.origin[axis]) / ray.direction[axis],
                 normal: Vec3::ith(axis, side),
             });

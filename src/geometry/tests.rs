@@ -1,0 +1,183 @@
+use std::sync::Arc;
+
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
+
+use super::*;
+use crate::fractal::julia::tests::unit_vector;
+use crate::fractal::julia::{Formula, Julia, Slice};
+use crate::geometry::shapes::Geometry;
+use crate::math::Vec4;
+use crate::scene::{Primitive, Shape};
+
+fn ball(center: Vec3, radius: f64) -> Object {
+    Object::new(Shape::Primitive(Primitive::Sphere { center, radius }))
+}
+
+fn julia() -> Object {
+    let (c, formula) = (Vec4::new(-0.2, 0.6, 0.2, 0.2), Formula::QuaternionSqr);
+    let slice = Slice::default();
+    Object::new(Shape::Julia(Julia {
+        c,
+        formula,
+        iterations: 6,
+        precision: 1e3,
+        slice,
+        bailout: 4.0,
+    }))
+}
+
+fn inverse(object: Object) -> Object {
+    Object { inverse: true, ..object }
+}
+
+fn placed(object: Object, rng: &mut StdRng) -> Object {
+    let stretch = Transform::scaling(Vec3::from_fn(|_, _| rng.random_range(0.6..1.4))).unwrap();
+    let turn = Transform::rotation(unit_vector(rng) * 180.0);
+    Object {
+        transform: stretch.then(&turn).then(&Transform::translation(unit_vector(rng) * 0.3)),
+        ..object
+    }
+}
+
+fn rays(rng: &mut StdRng, count: usize) -> Vec<Ray> {
+    let ray = |_| {
+        let direction = unit_vector(rng);
+        Ray { origin: unit_vector(rng) * 0.9 - direction * rng.random_range(0.0..4.0), direction }
+    };
+    (0..count).map(ray).collect()
+}
+
+/// The definition of each kind of object, with no hierarchy and no lanes.
+fn holds(object: &Object, point: Vec3) -> bool {
+    let point = object.transform.inverse_point(point);
+    let inside = match &*object.shape {
+        Shape::Primitive(primitive) => Geometry::new(primitive).contains(point),
+        Shape::Julia(julia) => julia.contains(point),
+        Shape::Union(parts) | Shape::Merge(parts) => parts.iter().any(|part| holds(part, point)),
+        Shape::Intersection(parts) => parts.iter().all(|part| holds(part, point)),
+        _ => unreachable!(),
+    };
+    inside != object.inverse
+}
+
+/// Each ray has to stop where it first changes sides, with a normal that points outwards.
+fn assert_is_traced(object: &Object, rng: &mut StdRng, level: Level) {
+    let world = World::new(std::slice::from_ref(object), &UNTEXTURED.texture, 1e-3, level);
+    let rays = rays(rng, 60);
+    let contacts = world.cast(&rays, 8.0);
+    assert!(contacts.iter().flatten().count() > 5);
+    for (ray, contact) in rays.iter().zip(contacts) {
+        let (side, end) = (holds(object, ray.origin), contact.map_or(8.0, |contact| contact.t));
+        assert_eq!(world.contains(&[ray.origin]), [side]);
+        let before = (0..200).map(|step| ray.at((end - 1e-6) * f64::from(step) / 199.0));
+        assert!(
+            before.filter(|point| holds(object, *point) != side).count() == 0,
+            "{ray:?} passes a surface"
+        );
+        if let Some(Contact { t, normal, .. }) = contact {
+            assert_ne!(holds(object, ray.at(t + 1e-6)), side, "{ray:?} stops at no surface");
+            assert_eq!(normal.dot(&ray.direction) > 0.0, side, "{ray:?}");
+        }
+    }
+}
+
+#[test]
+fn planes_spheres_and_boxes_are_traced_at_every_level() {
+    let mut rng = StdRng::seed_from_u64(1);
+    let plane = Primitive::Plane { normal: Vec3::new(0.6, 0.0, 0.8), distance: 0.2 };
+    let shapes = [
+        plane,
+        Primitive::Sphere { center: Vec3::x() * 0.1, radius: 0.9 },
+        Primitive::Box(Bounds::cube(0.7)),
+    ];
+    for level in Level::all() {
+        for shape in shapes.clone() {
+            assert_is_traced(
+                &placed(Object::new(Shape::Primitive(shape)), &mut rng),
+                &mut rng,
+                level,
+            );
+        }
+    }
+}
+
+#[test]
+fn csg_with_a_julia_solid_follows_its_definition() {
+    let mut rng = StdRng::seed_from_u64(2);
+    let plane =
+        Object::new(Shape::Primitive(Primitive::Plane { normal: Vec3::z(), distance: 0.0 }));
+    let block = Object::new(Shape::Primitive(Primitive::Box(Bounds::cube(0.9))));
+    let holes = (0..12).map(|_| inverse(ball(unit_vector(&mut rng) * 0.8, 0.3)));
+    let pair = vec![julia(), ball(Vec3::y() * 0.5, 0.6)];
+    let shapes = [
+        Shape::Intersection([julia()].into_iter().chain(holes).collect()),
+        Shape::Intersection(vec![julia(), inverse(plane)]),
+        Shape::Intersection(vec![block.clone(), inverse(placed(julia(), &mut rng))]),
+        Shape::Intersection(vec![block, inverse(Object::new(Shape::Union(pair.clone())))]),
+        Shape::Intersection(pair.clone()),
+        Shape::Merge(pair),
+    ];
+    for shape in shapes {
+        assert_is_traced(&placed(Object::new(shape), &mut rng), &mut rng, Level::best());
+    }
+}
+
+#[test]
+fn clipping_opens_a_solid_and_adds_no_face() {
+    let below =
+        Object::new(Shape::Primitive(Primitive::Plane { normal: Vec3::y(), distance: 0.0 }));
+    let bowl = Object { clipped_by: vec![below], ..ball(Vec3::zeros(), 1.0) };
+    let down = Ray { origin: Vec3::y() * 3.0, direction: -Vec3::y() };
+    let contact = World::untextured(&[bowl], Level::best()).cast(&[down], 9.0)[0].unwrap();
+    assert!((contact.t - 4.0).abs() < 1e-12 && contact.normal.y < -0.99);
+}
+
+#[test]
+fn a_hierarchy_finds_the_nearest_of_many() {
+    let mut rng = StdRng::seed_from_u64(3);
+    let balls = (0..40).map(|_| ball(unit_vector(&mut rng) * rng.random_range(0.0..1.0), 0.15));
+    let merged = Object::new(Shape::Merge(balls.collect()));
+    assert_is_traced(&placed(merged, &mut rng), &mut rng, Level::best());
+}
+
+#[test]
+fn a_union_of_its_own_copies_is_never_expanded() {
+    let mut row = ball(Vec3::zeros(), 0.5);
+    for level in 0..8 {
+        let copy = |index| Object {
+            transform: Transform::translation(Vec3::x() * f64::from(index) * 20.0_f64.powi(level)),
+            ..row.clone()
+        };
+        row = Object { shape: Arc::new(Shape::Union((0..20).map(copy).collect())), ..row };
+    }
+    let ray = Ray { origin: Vec3::new(20.0_f64.powi(8) - 1.0, 0.0, -3.0), direction: Vec3::z() };
+    let contact = World::untextured(&[row], Level::best()).cast(&[ray], 9.0)[0].unwrap();
+    assert!((contact.t - 2.5).abs() < 1e-4);
+}
+
+#[test]
+fn a_beam_is_clear_only_if_its_rays_hit_nothing() {
+    let mut rng = StdRng::seed_from_u64(4);
+    let floor =
+        Object::new(Shape::Primitive(Primitive::Plane { normal: Vec3::y(), distance: -9.0 }));
+    let objects = [placed(julia(), &mut rng), ball(Vec3::new(1.0, 1.5, 0.0), 0.2), floor];
+    let world = World::new(&objects, &UNTEXTURED.texture, 1e-3, Level::best());
+    let line = |x: f64, y: f64| Ray { origin: Vec3::z() * -4.0, direction: Vec3::new(x, y, 4.0) };
+    let mut clear = 0;
+    for _ in 0..300 {
+        let (x, y) = (rng.random_range(-2.0..2.0), rng.random_range(-0.5..2.0));
+        if world.is_clear(&Beam::new([
+            line(x, y),
+            line(x + 0.2, y),
+            line(x + 0.2, y + 0.2),
+            line(x, y + 0.2),
+        ])) {
+            let within =
+                (0..25).map(|i| line(x + 0.05 * f64::from(i % 5), y + 0.05 * f64::from(i / 5)));
+            assert!(world.cast(&within.collect::<Vec<_>>(), 1e9).iter().all(Option::is_none));
+            clear += 1;
+        }
+    }
+    assert!(clear > 80, "only {clear} beams were proved clear");
+}

@@ -1,0 +1,65 @@
+//! Reads the items that colour a sampled fractal.
+
+use super::{Arg, Body, Context, Result, textures};
+use crate::fractal::density::{Palette, Tone};
+use crate::lang::schema::Type;
+use crate::lang::source::{Code, Diagnostic, did_you_mean};
+use crate::scene::Pigment;
+use crate::scene::texture::Map;
+
+/// What the word after the item `word` stands for.
+pub fn chosen<T: Copy>(body: &Body, word: &str, named: &[(&str, T)]) -> Option<T> {
+    let choice = body.arg(word)?.text();
+    named.iter().find(|(name, _)| *name == choice).map(|&(_, meaning)| meaning)
+}
+
+pub fn tone(body: &Body) -> Option<Tone> {
+    chosen(body, "tone", &Tone::NAMED)
+}
+
+pub fn palette(cx: &mut Context, body: &Body) -> Result<Option<Palette>> {
+    let words = ["palette", "color_map", "colour_map"];
+    let Some(entry) = body.entries.iter().rfind(|entry| words.contains(&entry.word)) else {
+        return Ok(None);
+    };
+    Ok(Some(match &entry.body {
+        Some(map) => from_color_map(&textures::color_map(map)?),
+        None if entry[0].is(Type::STRING) => from_name(cx, &entry[0])?,
+        None => from_color_map(entry[0].made()),
+    }))
+}
+
+fn from_name(cx: &Context, arg: &Arg) -> Result<Palette> {
+    let name = arg.text();
+    if let Some(palette) = Palette::named(name) {
+        return Ok(palette);
+    }
+    if !name.contains(['.', '/', '\\']) && !cx.library.exists(name, arg.span) {
+        let help = did_you_mean(name, Palette::names()).unwrap_or_else(|| {
+            let names = Palette::names().collect::<Vec<_>>().join(", ");
+            format!("give the whole name of a `.map` file, or one of: {names}")
+        });
+        return Err(arg.bad(format!("there is no palette called \"{name}\"")).with_help(help));
+    }
+    let file = cx.library.open(name, arg.span)?;
+    Palette::from_map(file.text()).map_err(|fault| {
+        Diagnostic::error(Code::BadData, file.span(fault.span), fault.message)
+            .with_label(arg.span, "the palette is named here")
+            .with_help("each line of a `.map` file starts with red, green and blue: `255 128 0`")
+    })
+}
+
+fn from_color_map(map: &Map<Pigment>) -> Palette {
+    let channels = |entry: &Pigment| match entry {
+        Pigment::Plain(color) => {
+            [color.rgb.x, color.rgb.y, color.rgb.z, color.filter, color.transmit]
+        }
+        _ => unreachable!("a `color_map` holds plain colours"),
+    };
+    Palette::from_fn(|tone| {
+        let (below, above) = map.around(tone.into());
+        let (above, share) = above.unwrap_or((below, 0.0));
+        let (from, to) = (channels(below), channels(above));
+        std::array::from_fn(|i| from[i] + share as f32 * (to[i] - from[i]))
+    })
+}

@@ -1,0 +1,134 @@
+//! Builds `quantum_fractal`.
+
+use super::palette::{chosen, palette, tone};
+use super::{Arg, Body, Builder, Context, Result, built, object};
+use crate::fractal::quantum::{
+    Chart, Detectors, DetectorsError, Hemisphere, MAX_JUMPS, MAX_MARKOV_STEPS, Process, Solid,
+};
+use crate::lang::source::{Code, Diagnostic};
+use crate::scene::Shape;
+use crate::scene::quantum::{Method, Quantum};
+
+pub const BUILDERS: &[(&str, Builder)] = &[("quantum_fractal", |cx, body| {
+    let quantum = quantum(cx, body)?;
+    note_unseen_items(cx, body, &quantum);
+    built(object::finish(cx, Shape::Quantum(quantum), body))
+})];
+
+fn quantum(cx: &mut Context, body: &Body) -> Result<Quantum> {
+    let chart = chosen(body, "projection", &Chart::NAMED).unwrap_or(Chart::Orthographic);
+    let usual = if chart == Chart::Equirectangular { Hemisphere::Both } else { Hemisphere::North };
+    let hemisphere = chosen(body, "hemisphere", &Hemisphere::NAMED).unwrap_or(usual);
+    let finest = chart.max_resolution(hemisphere);
+    let resolution = body.arg("resolution").map(|arg| at_most(arg, "resolution", finest.into()));
+    Ok(Quantum {
+        process: process(cx, body)?,
+        method: method(body)?,
+        resolution: resolution.transpose()?.map(|cells| cells as u32),
+        chart,
+        hemisphere,
+        tone: tone(body).unwrap_or_default(),
+        palette: palette(cx, body)?.unwrap_or_default(),
+    })
+}
+
+fn process(cx: &mut Context, body: &Body) -> Result<Process> {
+    let detectors = detectors(body)?;
+    let alpha = body.arg("alpha").ok_or_else(|| {
+        Diagnostic::error(Code::Missing, body.span, "this `quantum_fractal` has no `alpha`")
+            .with_help("add the detectors' sharpness, between 0 and 1, as in `alpha 0.65`")
+    })?;
+    let process = Process::new(detectors, alpha.float()).ok_or_else(|| {
+        alpha
+            .bad(format!("`alpha` must lie strictly between 0 and 1, and it is {}", alpha.float()))
+            .with_help("at 0 the detectors do nothing, and at 1 the spin jumps right onto them")
+    })?;
+    if !process.settles() && !body.has("markov") {
+        let help = "its jumps are so short that the walkers may not have forgotten their start";
+        cx.note(alpha.bad("`alpha` is too small for an exact sample").with_help(help));
+    }
+    Ok(process)
+}
+
+fn detectors(body: &Body) -> Result<Detectors> {
+    let given: Vec<_> = body.bare().collect();
+    let named = body.entries.iter().rev().find_map(|entry| {
+        Solid::NAMED.iter().find(|(name, _)| *name == entry.word).map(|&(_, solid)| (entry, solid))
+    });
+    if let Some(number) = given.iter().find(|arg| arg.components().len() == 1) {
+        return Err(Diagnostic::error(
+            Code::WrongType,
+            number.span,
+            "this number belongs to no item",
+        )
+        .with_help("a detector is a vector such as <0, 0, 1>, and the sharpness is `alpha 0.65`"));
+    }
+    match (named, given.first()) {
+        (Some((_, solid)), None) => return Ok(solid.detectors()),
+        (Some((entry, _)), Some(first)) => {
+            let message = format!("`{}` cannot be used with detectors of your own", entry.word);
+            return Err(Diagnostic::error(Code::Conflict, first.span, message)
+                .with_label(entry.span, "the named set")
+                .with_help("keep either the name or the vectors"));
+        }
+        (None, _) => {}
+    }
+    let vectors: Vec<_> = given.iter().map(|arg| arg.vec3()).collect();
+    Detectors::new(&vectors).map_err(|fault| {
+        let whole = |code| Diagnostic::error(code, body.span, fault.to_string());
+        match fault {
+            DetectorsError::TooFew(_) => whole(Code::Missing)
+                .with_help("name a set such as `dodecahedron`, or give vectors: <0,0,1> <0,0,-1>"),
+            DetectorsError::TooMany(_) => whole(Code::Limit),
+            DetectorsError::Unbalanced { .. } => whole(Code::BadValue).with_help(
+                "otherwise their probabilities do not sum to 1; adding each one's opposite \
+                 balances any set",
+            ),
+            DetectorsError::Zero { index } | DetectorsError::NotFinite { index } => {
+                given[index].bad(fault.to_string())
+            }
+        }
+    })
+}
+
+fn method(body: &Body) -> Result<Method> {
+    match (body.last("jumps"), body.last("markov")) {
+        (None, None) => Ok(Method::Jumps(None)),
+        (Some(jumps), None) => Ok(Method::Jumps(Some(at_most(&jumps[0], "jumps", MAX_JUMPS)?))),
+        (None, Some(markov)) => {
+            Ok(Method::Markov(at_most(&markov[0], "markov", MAX_MARKOV_STEPS.into())? as u32))
+        }
+        (Some(jumps), Some(markov)) => {
+            let message = "`markov` and `jumps` cannot be used together";
+            Err(Diagnostic::error(Code::Conflict, markov.span, message)
+                .with_label(jumps.span, "`jumps` is here")
+                .with_help("`jumps` samples the distribution, and `markov` computes it"))
+        }
+    }
+}
+
+fn at_most(arg: &Arg, word: &str, most: u64) -> Result<u64> {
+    if arg.float() > most as f64 {
+        let message = format!("`{word}` is above its limit, which is {most} here");
+        return Err(Diagnostic::error(Code::Limit, arg.span, message));
+    }
+    Ok(arg.float() as u64)
+}
+
+/// Says which of the block's items will not show in the picture.
+fn note_unseen_items(cx: &mut Context, body: &Body, quantum: &Quantum) {
+    for entry in &body.entries {
+        let reason = match (entry.word, quantum.is_flat()) {
+            ("pigment", _) => "a quantum fractal takes its colours from `palette` or `color_map`",
+            ("texture" | "material" | "finish" | "normal", true) => {
+                "a flat picture is unlit; `projection spherical` makes a lit globe"
+            }
+            ("hemisphere", false) if quantum.hemisphere != Hemisphere::Both => {
+                "a globe shows both; the item only chooses what `--pass counts` gives"
+            }
+            _ => continue,
+        };
+        let message = format!("`{}` does not change this picture", entry.word);
+        cx.note(Diagnostic::warning(Code::Suspicious, entry.span, message).with_help(reason));
+    }
+}

@@ -1,0 +1,166 @@
+//! What each name stands for. A macro sees its caller's names, so each name has a stack of meanings.
+
+use smallvec::SmallVec;
+
+use crate::lang::source::Span;
+use crate::lang::syntax::{Macro, Symbol};
+use crate::lang::value::Value;
+
+/// A name in one scope. Scope 0 is global; each running macro and include adds one.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Place {
+    pub symbol: Symbol,
+    scope: usize,
+}
+
+/// A name, or an element of it.
+#[derive(Clone)]
+pub struct Reference {
+    pub place: Place,
+    pub indices: Vec<(f64, Span)>,
+}
+
+pub enum Meaning<'a> {
+    Value(Value),
+    Macro(&'a Macro),
+    /// A macro's parameter that was given a plain name or element.
+    Alias(Reference),
+}
+
+struct Binding<'a> {
+    scope: usize,
+    meaning: Meaning<'a>,
+}
+
+#[derive(Default)]
+pub struct Names<'a> {
+    /// By symbol, each with its innermost scope last.
+    bindings: Vec<Vec<Binding<'a>>>,
+    /// The names bound in each scope but the global one.
+    scopes: Vec<SmallVec<[Symbol; 6]>>,
+}
+
+impl<'a> Names<'a> {
+    pub fn depth(&self) -> usize {
+        self.scopes.len()
+    }
+
+    pub fn open_scope(&mut self) {
+        self.scopes.push(SmallVec::new());
+    }
+
+    pub fn close_scope(&mut self) {
+        let scope = self.depth();
+        for symbol in self.scopes.pop().unwrap_or_default() {
+            self.bindings[symbol.index()].pop_if(|binding| binding.scope == scope);
+        }
+    }
+
+    #[inline]
+    fn innermost(&self, symbol: Symbol) -> Option<&Binding<'a>> {
+        self.bindings.get(symbol.index())?.last()
+    }
+
+    #[inline]
+    pub fn macro_named(&self, symbol: Symbol) -> Option<&'a Macro> {
+        if let Meaning::Macro(found) = self.innermost(symbol)?.meaning { Some(found) } else { None }
+    }
+
+    #[inline]
+    pub fn value(&self, symbol: Symbol) -> Option<&Value> {
+        match &self.innermost(symbol)?.meaning {
+            Meaning::Value(value) => Some(value),
+            Meaning::Alias(Reference { place, indices }) => {
+                self.at(*place)?.lookup(indices).ok()?
+            }
+            Meaning::Macro(_) => None,
+        }
+    }
+
+    pub fn at(&self, place: Place) -> Option<&Value> {
+        let bindings = self.bindings.get(place.symbol.index())?;
+        match &bindings.iter().rfind(|binding| binding.scope == place.scope)?.meaning {
+            Meaning::Value(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn at_mut(&mut self, place: Place) -> Option<&mut Value> {
+        let bindings = self.bindings.get_mut(place.symbol.index())?;
+        match &mut bindings.iter_mut().rfind(|binding| binding.scope == place.scope)?.meaning {
+            Meaning::Value(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The number that a declaration would overwrite, if it is right at hand.
+    #[inline]
+    pub fn number_mut(&mut self, symbol: Symbol, is_local: bool) -> Option<&mut f64> {
+        match self.bindings.get_mut(symbol.index())?.last_mut()? {
+            Binding { scope, meaning: Meaning::Value(Value::Float(number)) }
+                if !is_local || *scope == self.scopes.len() =>
+            {
+                Some(number)
+            }
+            _ => None,
+        }
+    }
+
+    /// What `#declare` sets: the name as it is visible now, or else a new global one.
+    pub fn visible(&self, symbol: Symbol) -> Reference {
+        match self.innermost(symbol) {
+            Some(Binding { meaning: Meaning::Alias(reference), .. }) => reference.clone(),
+            binding => {
+                let place = Place { symbol, scope: binding.map_or(0, |binding| binding.scope) };
+                Reference { place, indices: Vec::new() }
+            }
+        }
+    }
+
+    /// What `#local` sets. As in POV-Ray, that of a parameter changes the name that it was given.
+    pub fn local(&self, symbol: Symbol) -> Reference {
+        match self.innermost(symbol) {
+            Some(binding) if binding.scope == self.depth() => self.visible(symbol),
+            _ => Reference { place: self.own(symbol), indices: Vec::new() },
+        }
+    }
+
+    /// The name in the innermost scope.
+    pub fn own(&self, symbol: Symbol) -> Place {
+        Place { symbol, scope: self.depth() }
+    }
+
+    pub fn global(symbol: Symbol) -> Place {
+        Place { symbol, scope: 0 }
+    }
+
+    pub fn set(&mut self, place: Place, meaning: Meaning<'a>) {
+        let Place { symbol, scope } = place;
+        if self.bindings.len() <= symbol.index() {
+            self.bindings.resize_with(symbol.index() + 1, Vec::new);
+        }
+        let bindings = &mut self.bindings[symbol.index()];
+        let outer = bindings.iter().rposition(|binding| binding.scope <= scope);
+        match outer {
+            Some(at) if bindings[at].scope == scope => bindings[at].meaning = meaning,
+            // The macro that began a declaration may have ended before its value did.
+            _ if scope > self.scopes.len() => {}
+            _ => {
+                bindings.insert(outer.map_or(0, |at| at + 1), Binding { scope, meaning });
+                if let Some(local) = scope.checked_sub(1) {
+                    self.scopes[local].push(symbol);
+                }
+            }
+        }
+    }
+
+    /// Returns whether the name had a meaning.
+    pub fn remove(&mut self, symbol: Symbol) -> bool {
+        self.bindings.get_mut(symbol.index()).and_then(Vec::pop).is_some()
+    }
+
+    /// The indices of all symbols that have a meaning.
+    pub fn declared(&self) -> impl Iterator<Item = usize> {
+        (0..self.bindings.len()).filter(|&index| !self.bindings[index].is_empty())
+    }
+}

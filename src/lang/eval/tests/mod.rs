@@ -1,0 +1,91 @@
+//! Scenes from their text to what they print, build or are refused for.
+
+mod fuzz;
+mod generator;
+mod limits;
+mod scenes;
+mod values;
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use super::{Limits, Options, Program, Run};
+use crate::lang::source::{Diagnostic, Memory, Sources};
+use crate::scene::{Frame, Size};
+use crate::simd::Level;
+
+const SIZE: Size = Size { width: 200, height: 100 };
+
+#[derive(Default)]
+struct Trial {
+    frames: Vec<Frame>,
+    printed: String,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Trial {
+    /// The first of `files` is the scene.
+    fn with(files: &[(&str, &[u8])], options: Options, run: Run) -> Self {
+        let memory =
+            files.iter().fold(Memory::default(), |all, (name, bytes)| all.with(name, *bytes));
+        let sources = Arc::new(Sources::new(memory));
+        let Ok(main) = sources.open(Path::new(files[0].0)) else { return Self::default() };
+        let loaded = Program::load(&sources, &main, options);
+        let mut trial = Self { diagnostics: loaded.diagnostics, ..Self::default() };
+        if let Some(program) = loaded.value {
+            let printed = Mutex::new(String::new());
+            let debug = |text: &str| *printed.lock().unwrap() += text;
+            let outcome = program.evaluate(Run { debug: &debug, ..run });
+            trial.diagnostics.extend(outcome.diagnostics);
+            assert_eq!(outcome.value.is_none(), trial.error().is_some());
+            if let Some(evaluation) = outcome.value {
+                let keep = |_, frame| {
+                    trial.frames.push(frame);
+                    if trial.frames.len() < 4 {
+                        ControlFlow::Continue(())
+                    } else {
+                        ControlFlow::Break(())
+                    }
+                };
+                evaluation.frames(keep).unwrap();
+            }
+            trial.printed = printed.lock().unwrap().clone();
+        }
+        for diagnostic in &trial.diagnostics {
+            assert!(diagnostic.render(&sources, false).len() < 10_000);
+        }
+        trial
+    }
+
+    fn of(name: &str, text: &str) -> Self {
+        Self::with(&[(name, text.as_bytes())], Options::default(), still())
+    }
+
+    fn limited(text: &str, limits: Limits) -> Self {
+        Self::with(
+            &[("scene.qfs", text.as_bytes())],
+            Options { limits, ..Options::default() },
+            still(),
+        )
+    }
+
+    fn error(&self) -> Option<&Diagnostic> {
+        self.diagnostics.iter().find(|diagnostic| diagnostic.is_error())
+    }
+
+    #[track_caller]
+    fn sound(self) -> Self {
+        assert_eq!(self.error(), None);
+        self
+    }
+}
+
+fn still() -> Run<'static> {
+    Run::still(SIZE, Level::best())
+}
+
+#[track_caller]
+fn frame(name: &str, text: &str) -> Frame {
+    Trial::of(name, text).sound().frames.remove(0)
+}
