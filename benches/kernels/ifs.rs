@@ -1,9 +1,8 @@
 //! Iterated function systems: the chaos game, flat figures and trees of instances.
 
-use criterion::{Criterion, Throughput};
 use qfs::Options;
 
-use crate::measure;
+use crate::group::Group;
 
 const SAMPLES: u64 = 100_000_000;
 const FERN: &str = "<0, 0, 0, .16, 0, 0, .01> <.85, .04, -.04, .85, 0, 1.6, .85>
@@ -13,17 +12,16 @@ const SPONGE: &str = "#for (X, -1, 1) #for (Y, -1, 1) #for (Z, -1, 1)
     #if (abs(X) + abs(Y) + abs(Z) > 1) map { scale 1/3 translate <X, Y, Z> * 2/3 } #end
     #end #end #end";
 
-pub fn chaos_game(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("ifs chaos game");
-    group.throughput(Throughput::Elements(SAMPLES));
+pub fn chaos_game() {
+    let group = Group::of_points("ifs chaos game", SAMPLES);
     let cases = [("fern", FERN, ""), ("coloured", FERN, "color_by path"), ("3-D", SPONGE, "")];
     for (name, maps, items) in cases {
         let scene = format!("ifs {{ {maps} {items} samples {SAMPLES} }}");
-        measure(&mut group, name, &scene, &Options::new().size(1000, 1000));
+        group.measure(name, &scene, &Options::new().size(1000, 1000));
     }
 }
 
-pub fn figures(criterion: &mut Criterion) {
+pub fn figures() {
     let tip = "camera { orthographic location <.064, .24, -1> / .0241 right 1e-8 * x up 1e-8 * y }";
     let cases = [
         ("whole fern", format!("ifs {{ {FERN} }}")),
@@ -31,13 +29,13 @@ pub fn figures(criterion: &mut Criterion) {
         ("dots", format!("ifs {{ {FERN} samples 200000 steps 25 }}")),
         ("curve", format!("ifs {{ {DRAGON} relative }}")),
     ];
-    let mut group = criterion.benchmark_group("ifs figures");
+    let group = Group::new("ifs figures");
     for (name, scene) in cases {
-        measure(&mut group, name, &scene, &Options::new().size(800, 800));
+        group.measure(name, &scene, &Options::new().size(800, 800));
     }
 }
 
-pub fn solids(criterion: &mut Criterion) {
+pub fn solids() {
     let sponge =
         |steps: u32| format!("ifs {{ {SPONGE} steps {steps} initiator {{ box {{ -1, 1 }} }} }}");
     let cases = [
@@ -45,9 +43,9 @@ pub fn solids(criterion: &mut Criterion) {
         ("sponge of 6 steps", sponge(6)),
         ("the same, cut", format!("difference {{ {} plane {{ <-1, -1, 1>, 0 }} }}", sponge(6))),
     ];
-    let mut group = criterion.benchmark_group("ifs solids");
+    let group = Group::new("ifs solids");
     for (name, object) in cases {
         let scene = format!("camera {{ location <2, 1.8, -3> look_at 0 }} {object}");
-        measure(&mut group, name, &scene, &Options::new().size(640, 480).antialias(1));
+        group.measure(name, &scene, &Options::new().size(640, 480).antialias(1));
     }
 }

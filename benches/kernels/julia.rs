@@ -1,15 +1,14 @@
 //! The marcher on each kind of formula, and the shading around it.
 
-use criterion::Criterion;
 use qfs::Options;
 
-use crate::measure;
+use crate::group::Group;
 
 const STAGE: &str =
     "camera { location <0, 1.5, -3.3> look_at 0 } light_source { <4, 8, -8> rgb 1 }";
 
-pub fn formulas(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("julia");
+pub fn formulas() {
+    let group = Group::new("julia");
     let solids = [
         ("quaternion sqr", "<-0.2, 0.6, 0.2, 0.2> max_iteration 8"),
         ("quaternion sqr, 80 iterations", "<-0.2, 0.6, 0.2, 0.2> max_iteration 80"),
@@ -19,17 +18,12 @@ pub fn formulas(criterion: &mut Criterion) {
         ("hypercomplex asin", "<2, 1, 1, 0.5> hypercomplex asin max_iteration 4 scale 0.3"),
     ];
     for (name, items) in solids {
-        measure(
-            &mut group,
-            name,
-            &format!("{STAGE} julia_fractal {{ {items} }}"),
-            &one_ray_a_pixel(),
-        );
+        group.measure(name, &format!("{STAGE} julia_fractal {{ {items} }}"), &one_ray_a_pixel());
     }
 }
 
-pub fn shading(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("shading");
+pub fn shading() {
+    let group = Group::new("shading");
     let solid =
         |items: &str| format!("julia_fractal {{ <-0.2, 0.6, 0.2, 0.2> max_iteration 8 {items} }}");
     let scenes = [
@@ -39,7 +33,7 @@ pub fn shading(criterion: &mut Criterion) {
         ("studio", solid("")),
     ];
     for (name, scene) in scenes {
-        measure(&mut group, name, &scene, &one_ray_a_pixel());
+        group.measure(name, &scene, &one_ray_a_pixel());
     }
 }
 

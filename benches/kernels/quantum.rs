@@ -1,9 +1,8 @@
 //! Quantum jumps, and the Markov operator.
 
-use criterion::{Criterion, Throughput};
 use qfs::Options;
 
-use crate::measure;
+use crate::group::Group;
 
 const JUMPS: u64 = 100_000_000;
 
@@ -12,7 +11,7 @@ fn thumbnail() -> Options {
     Options::new().size(16, 16).antialias(1)
 }
 
-pub fn jumps(criterion: &mut Criterion) {
+pub fn jumps() {
     let ring = "#for (I, 0, 90) vrotate(x, 360 * I / 91 * z) #end z, -z";
     let cases = [
         ("opposite pairs", "dodecahedron resolution 400"),
@@ -21,15 +20,14 @@ pub fn jumps(criterion: &mut Criterion) {
         ("beyond the cache", "dodecahedron resolution 2000"),
         ("globe", "dodecahedron resolution 400 projection spherical"),
     ];
-    let mut group = criterion.benchmark_group("quantum jumps");
-    group.throughput(Throughput::Elements(JUMPS));
+    let group = Group::of_points("quantum jumps", JUMPS);
     for (name, items) in cases {
         let scene = format!("quantum_fractal {{ {items} alpha 0.65 jumps {JUMPS} }}");
-        measure(&mut group, name, &scene, &thumbnail());
+        group.measure(name, &scene, &thumbnail());
     }
 }
 
-pub fn markov(criterion: &mut Criterion) {
+pub fn markov() {
     let scene = "quantum_fractal { dodecahedron alpha 0.65 markov 12 resolution 400 }";
-    measure(&mut criterion.benchmark_group("quantum markov"), "12 steps", scene, &thumbnail());
+    Group::new("quantum markov").measure("12 steps", scene, &thumbnail());
 }

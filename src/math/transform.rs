@@ -81,6 +81,11 @@ impl Transform {
         self.offset
     }
 
+    /// The geometric mean of the factors by which the map stretches lengths.
+    pub fn mean_scale(&self) -> f64 {
+        self.linear.determinant().abs().cbrt()
+    }
+
     pub fn point(&self, point: Vec3) -> Vec3 {
         self.linear * point + self.offset
     }

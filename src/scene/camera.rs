@@ -107,6 +107,11 @@ impl View {
         Mat3::from_columns(&[right, up, direction]).try_inverse()
     }
 
+    /// How much wider a pixel gets for each unit of distance from the camera.
+    pub fn pixel_spread(&self) -> f64 {
+        self.pixel_width(1.0) - self.pixel_width(0.0)
+    }
+
     /// The width of a pixel at `distance` from the camera, in scene units.
     pub fn pixel_width(&self, distance: f64) -> f64 {
         let Camera { direction, right, up, .. } = self.camera;

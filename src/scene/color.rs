@@ -21,6 +21,11 @@ impl Color {
         Self { rgb, filter: 0.0, transmit: 0.0 }
     }
 
+    /// The share of each channel's light that passes through.
+    pub fn transmittance(&self) -> Rgb {
+        (self.rgb * self.filter).add_scalar(self.transmit)
+    }
+
     pub fn is_opaque(&self) -> bool {
         self.filter == 0.0 && self.transmit == 0.0
     }
