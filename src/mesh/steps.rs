@@ -5,24 +5,26 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use crate::scene::ifs::{Ifs, Method};
+use crate::scene::visit::{Memo, Visitor};
 use crate::scene::{Object, Shape};
 
 /// The last copies are at least this many cells long.
-const LEAST_PART: f64 = 3.0;
+const MIN_COPY_CELLS: f64 = 3.0;
 
 /// One depth suits all the maps only if it leaves no copy this many times longer than another.
-const MOST_UNEVEN: f64 = 2.0;
+const MAX_SIZE_RATIO: f64 = 2.0;
 
 /// Copies of a shape whose scales differ by less than this part of a doubling share their steps.
 const SCALES_PER_OCTAVE: f64 = 4.0;
 
+/// The visitor that gives each `ifs` its `steps`.
 #[derive(Default)]
+// RENAME: StepChooser
 pub struct Chooser {
-    /// By shape and cell size, so that a shared shape stays shared.
-    done: FxHashMap<(*const Shape, i32), Arc<Shape>>,
+    /// The side of a cell, in the space of the shape that is being visited.
+    cell: f64,
+    memo: Memo<Arc<Shape>>,
     /// Whether some `ifs` is still without steps.
     pub some_are_endless: bool,
 }
@@ -31,45 +33,60 @@ impl Chooser {
     /// `cell` is in the space that holds the objects.
     pub fn objects(&mut self, objects: &[Object], cell: f64) -> Vec<Object> {
         let choose = |object: &Object| {
-            let cell = cell / object.transform.linear().determinant().abs().cbrt();
-            let key = (Arc::as_ptr(&object.shape), (SCALES_PER_OCTAVE * cell.log2()) as i32);
-            if !self.done.contains_key(&key) {
-                let shape = self.shape(&object.shape, cell);
-                self.done.insert(key, shape.map_or_else(|| object.shape.clone(), Arc::new));
-            }
-            Object { shape: self.done[&key].clone(), ..object.clone() }
+            self.cell = cell / object.transform.mean_scale();
+            Object { shape: self.visit(&object.shape), ..object.clone() }
         };
         objects.iter().map(choose).collect()
     }
+}
 
-    /// `None` keeps the shape as it is.
-    fn shape(&mut self, shape: &Shape, cell: f64) -> Option<Shape> {
-        match shape {
-            Shape::Union(parts) => Some(Shape::Union(self.objects(parts, cell))),
-            Shape::Intersection(parts) => Some(Shape::Intersection(self.objects(parts, cell))),
-            Shape::Ifs(ifs) if ifs.steps.is_none() => {
-                let stepped = with_steps(ifs, cell);
-                self.some_are_endless |= stepped.is_none();
-                stepped.map(Box::new).map(Shape::Ifs)
-            }
-            _ => None,
+impl Visitor for Chooser {
+    type Output = Arc<Shape>;
+
+    fn memo(&mut self) -> &mut Memo<Self::Output> {
+        &mut self.memo
+    }
+
+    fn context(&self) -> i32 {
+        (SCALES_PER_OCTAVE * self.cell.log2()) as i32
+    }
+
+    fn compute(&mut self, shape: &Arc<Shape>) -> Self::Output {
+        if let Some(operands) = shape.operands() {
+            return Arc::new(shape.with_parts(self.objects(operands, self.cell)));
         }
+        if let Shape::Ifs(ifs) = &**shape
+            && ifs.steps.is_none()
+        {
+            match with_steps(ifs, self.cell) {
+                Some(stepped) => return Arc::new(Shape::Ifs(Box::new(stepped))),
+                None => self.some_are_endless = true,
+            }
+        }
+        shape.clone()
     }
 }
 
+/// `None` if no one depth suits all the maps and the initiator.
 fn with_steps(ifs: &Ifs, cell: f64) -> Option<Ifs> {
-    // Copies of an initiator far smaller than the figure would not even touch.
     let Method::Solid { extent, .. } = &ifs.method else { return None };
-    if extent.size().max() < ifs.bounds().size().max() / MOST_UNEVEN {
+    let size = ifs.bounds().size().max();
+    // Copies of an initiator far smaller than the figure would not even touch.
+    if extent.size().max() < size / MAX_SIZE_RATIO {
         return None;
     }
-    let stretches = ifs.system.maps().iter().map(|map| map.stretches());
-    let (least, most) =
-        stretches.fold((f64::MAX, 0.0_f64), |(a, b), map| (a.min(map.min()), b.max(map.max())));
-    let size = ifs.bounds().size().max();
-    let steps = (LEAST_PART * cell / size).log(least).floor().max(0.0);
-    let is_even = most < 1.0 && least > 0.0 && (most / least).powf(steps.max(1.0)) < MOST_UNEVEN;
-    let stepped =
-        || Ifs::new(ifs.system.clone(), Some(steps as u32), ifs.method.clone(), ifs.style.clone());
-    is_even.then(stepped)?
+    let mut least_stretch = f64::MAX;
+    let mut most_stretch = 0.0_f64;
+    for map in ifs.system.maps() {
+        let stretches = map.stretches();
+        least_stretch = least_stretch.min(stretches.min());
+        most_stretch = most_stretch.max(stretches.max());
+    }
+    let steps = (MIN_COPY_CELLS * cell / size).log(least_stretch).floor().max(0.0);
+    let size_ratio = (most_stretch / least_stretch).powf(steps.max(1.0));
+    let is_even = most_stretch < 1.0 && least_stretch > 0.0 && size_ratio < MAX_SIZE_RATIO;
+    if !is_even {
+        return None;
+    }
+    Ifs::new(ifs.system.clone(), Some(steps as u32), ifs.method.clone(), ifs.style.clone())
 }

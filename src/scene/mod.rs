@@ -8,6 +8,7 @@ mod object;
 pub mod primitive;
 pub mod quantum;
 pub mod texture;
+pub mod visit;
 
 use std::sync::Arc;
 

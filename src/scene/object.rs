@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::ifs::Ifs;
+use super::ifs::{Ifs, Method};
 use super::quantum::Quantum;
 use super::{Fade, Primitive, Rgb, Texture};
 use crate::fractal::julia::Julia;
@@ -55,6 +55,44 @@ pub enum Shape {
     Intersection(Vec<Object>),
 }
 
+impl Shape {
+    /// The operands, if this is a CSG operation.
+    pub fn operands(&self) -> Option<&[Object]> {
+        match self {
+            Self::Union(operands) | Self::Merge(operands) | Self::Intersection(operands) => {
+                Some(operands)
+            }
+            _ => None,
+        }
+    }
+
+    /// The objects that this shape is made of: its operands, or a solid `ifs`'s initiator.
+    pub fn parts(&self) -> &[Object] {
+        match self {
+            Self::Ifs(ifs) => ifs.solid().map_or(&[], std::slice::from_ref),
+            _ => self.operands().unwrap_or_default(),
+        }
+    }
+
+    /// The same kind of shape with other [`parts`](Self::parts). Only for a shape that has some.
+    #[must_use]
+    pub fn with_parts(&self, mut parts: Vec<Object>) -> Self {
+        match self {
+            Self::Merge(_) => Self::Merge(parts),
+            Self::Intersection(_) => Self::Intersection(parts),
+            Self::Ifs(ifs) => {
+                let mut ifs = ifs.clone();
+                if let Method::Solid { initiator, .. } = &mut ifs.method {
+                    *initiator = parts.remove(0);
+                }
+                Self::Ifs(ifs)
+            }
+            _ => Self::Union(parts),
+        }
+    }
+}
+
+/// A texture, and where it lies on a shape.
 #[derive(Clone, Debug)]
 pub struct PlacedTexture {
     pub texture: Arc<Texture>,
