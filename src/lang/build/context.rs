@@ -35,7 +35,7 @@ pub struct Context<'a> {
 }
 
 impl Dialect {
-    pub(super) fn empty_scene(self) -> Scene {
+    pub fn empty_scene(self) -> Scene {
         match self {
             Self::Qfs => Scene::studio(),
             Self::Povray => Scene::povray(),
