@@ -3,10 +3,11 @@ use std::ops::ControlFlow;
 use super::*;
 use crate::fractal::density::{Palette, Tone};
 use crate::fractal::quantum::{Chart, Hemisphere, Process, Solid};
+use crate::geometry::shapes::Sphere;
 use crate::math::{Vec2, Vec3};
 use crate::scene::quantum::{Method, Quantum};
 use crate::scene::texture::Painting;
-use crate::scene::{Camera, Pigment, Primitive, Projection, Size, Texture};
+use crate::scene::{Camera, Pigment, Projection, Size, Texture};
 
 fn fractal(chart: Chart, jumps: u64, resolution: Option<u32>) -> Quantum {
     Quantum {
@@ -158,7 +159,7 @@ fn the_resolution_follows_the_size_on_screen() {
 
 #[test]
 fn groups_without_a_fractal_stay_shared() {
-    let ball = Shape::Primitive(Primitive::Sphere { center: Vec3::zeros(), radius: 1.0 });
+    let ball = Sphere::shape(Vec3::zeros(), 1.0);
     let crowd = doubled(Object::new(ball), 60);
     let globe = object(fractal(Chart::Spherical, 10, Some(2)));
     let scene = [Object::new(Shape::Union(vec![crowd.clone(), globe.clone()]))];

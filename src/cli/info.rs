@@ -11,7 +11,7 @@ use crate::bake::{self, Context, Fractal};
 use crate::fractal::julia::{Formula, Function, Julia};
 use crate::job::{Failure, Reel, Selection, Shot, counted};
 use crate::math::Bounds;
-use crate::scene::{Lighting, Object, Primitive, Shape};
+use crate::scene::{Lighting, Object, Shape};
 use crate::{geometry, mesh};
 
 /// Measuring an object may take a second, so a crowd is only counted.
@@ -217,20 +217,7 @@ fn kind(shape: &Shape) -> &'static str {
             "difference"
         }
         Shape::Intersection(_) => "intersection",
-        Shape::Primitive(primitive) => match primitive {
-            Primitive::Plane { .. } => "plane",
-            Primitive::Sphere { .. } => "sphere",
-            Primitive::Box(_) => "box",
-            Primitive::Cone(cone) if cone.radii[0] == cone.radii[1] => "cylinder",
-            Primitive::Cone(_) => "cone",
-            Primitive::Torus { .. } => "torus",
-            Primitive::Prism(_) => "prism",
-            Primitive::Quadric(_) => "quadric",
-            Primitive::Disc(_) => "disc",
-            Primitive::Triangle(_) => "triangle",
-            Primitive::Polygon(_) => "polygon",
-            Primitive::Mesh(_) => "mesh",
-        },
+        Shape::Primitive(primitive) => primitive.keyword(),
     }
 }
 

@@ -8,8 +8,8 @@ use super::points::{Ask, Spot};
 use super::surface::{Place, Surface};
 use super::walk::{Query, RayKind, Walk};
 use crate::fractal::ifs::tree::{Footprint, Hit, Initiator};
-use crate::geometry::shapes::Geometry;
 use crate::math::{Intersection, Ray, Transform, Vec3};
+use crate::scene::Primitive;
 use crate::scene::{PlacedTexture, Shape};
 use crate::simd::Level;
 
@@ -31,9 +31,9 @@ impl<'w> Seed<'w> {
         Self { node, level }
     }
 
-    fn geometry(&self) -> Option<&Geometry> {
+    fn geometry(&self) -> Option<&dyn Primitive> {
         match &self.node.body.form {
-            Form::Primitive(geometry, _) if !self.node.inverse => Some(geometry),
+            Form::Primitive(geometry, _) if !self.node.inverse => Some(&**geometry),
             _ => None,
         }
     }
@@ -79,7 +79,7 @@ impl Initiator for Seed<'_> {
             return self.trace(ray, span, &super::UNTEXTURED).map(|(crossing, _)| crossing);
         };
         let transform = &self.node.transform;
-        let crossing = geometry.crossing(&transform.inverse_ray(ray), span)?;
+        let crossing = geometry.intersect(&transform.inverse_ray(ray), span)?;
         Some(Intersection { normal: transform.normal(crossing.normal), ..crossing })
     }
 
@@ -93,7 +93,7 @@ impl Initiator for Seed<'_> {
     fn clearance(&self, point: Vec3, reach: f64) -> f64 {
         let Node { transform, scale, .. } = self.node;
         if let Some(geometry) = self.geometry() {
-            return geometry.clearance(transform.inverse_point(point), reach / scale) * scale;
+            return geometry.signed_distance(transform.inverse_point(point), reach / scale) * scale;
         }
         self.node.distances(Ask::Clearance, &[Spot { point, size: reach }], self.level)[0]
     }

@@ -1,6 +1,7 @@
 //! Packets against boxes, planes and spheres, which are common enough to deserve vector code.
 
 use super::packet::{Job, Jobs, Lanes, Packet};
+use super::shapes::{Cuboid, Plane, Sphere};
 use crate::math::{Bounds, Mat3, Transform, Vec3};
 use crate::scene::Primitive;
 use crate::simd::{F32x16, F64x16, Level, Mask, Real, Simd, Xyz, dispatch};
@@ -90,13 +91,14 @@ pub enum Common {
 }
 
 impl Common {
-    pub fn of(primitive: &Primitive) -> Option<Self> {
-        match *primitive {
-            Primitive::Plane { normal, distance } => Some(Self::Plane { normal, distance }),
-            Primitive::Sphere { center, radius } => Some(Self::Sphere { center, radius }),
-            Primitive::Box(bounds) => Some(Self::Box(bounds)),
-            _ => None,
+    pub fn of(primitive: &dyn Primitive) -> Option<Self> {
+        if let Some(&Plane { normal, distance }) = primitive.downcast_ref() {
+            return Some(Self::Plane { normal, distance });
         }
+        if let Some(&Sphere { center, radius }) = primitive.downcast_ref() {
+            return Some(Self::Sphere { center, radius });
+        }
+        primitive.downcast_ref().map(|&Cuboid(bounds)| Self::Box(bounds))
     }
 
     /// Stops the rays that cross it, and leaves only their lanes in `jobs`.

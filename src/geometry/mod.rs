@@ -12,7 +12,7 @@ mod packet;
 mod points;
 mod polytope;
 mod reach;
-mod shapes;
+pub mod shapes;
 mod surface;
 #[cfg(test)]
 mod tests;

@@ -8,8 +8,8 @@ use super::kernels::Common;
 use super::march::Marched;
 use crate::fractal::ifs::tree::Tree;
 use crate::geometry::bvh::Bvh;
-use crate::geometry::shapes::Geometry;
 use crate::math::{Bounds, Transform};
+use crate::scene::primitive::Enclosure;
 use crate::scene::{Interior, Object, PlacedTexture, Primitive, Shape, Visibility};
 use crate::simd::Level;
 
@@ -54,7 +54,7 @@ pub struct Body {
 }
 
 pub enum Form {
-    Primitive(Geometry, Option<Common>),
+    Primitive(Arc<dyn Primitive>, Option<Common>),
     Julia(Box<Marched>),
     Instances(Box<Instances>),
     /// A figure that has bounds but no surface: it is sampled, not traced.
@@ -215,14 +215,14 @@ impl Builder {
         };
         match &**shape {
             Shape::Primitive(primitive) => {
-                let geometry = Geometry::new(primitive);
+                let geometry = Arc::clone(primitive);
                 let outline = Outline {
-                    beyond: (!matches!(primitive, Primitive::Disc(_))).then_some(false),
-                    closed: geometry.is_closed(),
+                    beyond: (primitive.enclosure() != Enclosure::HalfSpace).then_some(false),
+                    closed: primitive.enclosure() == Enclosure::Closed,
                     costly: false,
                     ..Outline::solid(geometry.bounds())
                 };
-                Body { form: Form::Primitive(geometry, Common::of(primitive)), outline }
+                Body { form: Form::Primitive(geometry, Common::of(&**primitive)), outline }
             }
             Shape::Julia(julia) => {
                 let marched = Box::new(Marched::new(julia));

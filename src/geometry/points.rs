@@ -64,7 +64,9 @@ impl Node {
         };
         let mut distances = match (&self.body.form, ask) {
             (Form::Primitive(geometry, _), Ask::Side) => each(&|p, _| side(geometry.contains(p))),
-            (Form::Primitive(geometry, _), _) => each(&|p, reach| geometry.clearance(p, reach)),
+            (Form::Primitive(geometry, _), _) => {
+                each(&|p, reach| geometry.signed_distance(p, reach))
+            }
             (Form::Julia(marched), _) => marched.distances(ask, spots, level),
             (Form::Instances(instances), _) => each(&|point, size| {
                 let seed = Seed::new(&instances.initiator, level);

@@ -1,8 +1,8 @@
 //! The bounds of an intersection that is finite although its planes and quadrics are not.
 
+use super::shapes::{Plane, Quadric};
 use crate::math::{Bounds, Transform, Vec3};
-use crate::scene::primitive::Quadric;
-use crate::scene::{Object, Primitive, Shape};
+use crate::scene::{Object, Shape};
 
 /// The cost grows with the square of the number of planes, so no more parts are looked at.
 const MOST_PARTS: usize = 512;
@@ -82,21 +82,17 @@ fn gather(parts: &[Object], outer: &Transform, budget: &mut usize, walls: &mut W
         *budget = rest;
         let transform = part.transform.then(outer);
         match &*part.shape {
-            &Shape::Primitive(Primitive::Plane { normal, distance }) => {
+            Shape::Primitive(it) if let Some(&Plane { normal, distance }) = it.downcast_ref() => {
                 let point = transform.point(normal * distance);
                 let normal = transform.normal(if part.inverse { -normal } else { normal });
                 let normal = normal.normalize();
                 walls.spaces.push(HalfSpace { normal, distance: normal.dot(&point) });
             }
-            Shape::Primitive(Primitive::Quadric(quadric)) if !part.inverse => {
-                let (back, origin) =
-                    (transform.inverse_linear(), transform.inverse_point(Vec3::zeros()));
-                walls.quadrics.push(Quadric {
-                    square: back.tr_mul(&(quadric.square * back)),
-                    linear: back.tr_mul(&(quadric.square * origin * 2.0 + quadric.linear)),
-                    constant: origin.dot(&(quadric.square * origin + quadric.linear))
-                        + quadric.constant,
-                });
+            Shape::Primitive(it)
+                if !part.inverse
+                    && let Some(quadric) = it.downcast_ref::<Quadric>() =>
+            {
+                walls.quadrics.push(quadric.transformed(&transform))
             }
             Shape::Intersection(inner) if !part.inverse => gather(inner, &transform, budget, walls),
             _ => {}
@@ -136,22 +132,18 @@ mod tests {
 
     #[test]
     fn two_planes_bound_a_moved_hyperboloid() {
-        let object = |primitive| Object::new(Shape::Primitive(primitive));
+        let object = Object::new;
         let square = Mat3::from_diagonal(&Vec3::new(1.0, -1.0, 1.0));
         let stretch = Transform::scaling(Vec3::new(2.0, 1.0, 1.0)).unwrap();
         let mut parts = vec![
             Object {
                 transform: stretch.then(&Transform::translation(Vec3::new(5.0, 1.0, 0.0))),
-                ..object(Primitive::Quadric(Quadric {
-                    square,
-                    linear: Vec3::zeros(),
-                    constant: -9.0,
-                }))
+                ..object(Shape::from(Quadric { square, linear: Vec3::zeros(), constant: -9.0 }))
             },
-            object(Primitive::Plane { normal: Vec3::y(), distance: 5.0 }),
+            object(Plane { normal: Vec3::y(), distance: 5.0 }.into()),
         ];
         assert_eq!(bounds(&parts), None);
-        parts.push(object(Primitive::Plane { normal: -Vec3::y(), distance: 0.0 }));
+        parts.push(object(Plane { normal: -Vec3::y(), distance: 0.0 }.into()));
         // At the top, 4 above its waist of radius 3, the radius is 5.
         let found = bounds(&parts).unwrap();
         assert!((found.min - Vec3::new(-5.0, 0.0, -5.0)).amax() < 1e-6);
@@ -163,7 +155,7 @@ mod tests {
         let plane = |normal: Vec3, distance, inverse| Object {
             inverse,
             transform: Transform::translation(Vec3::x()),
-            ..Object::new(Shape::Primitive(Primitive::Plane { normal, distance }))
+            ..Object::new(Shape::from(Plane { normal, distance }))
         };
         let mut parts = [Vec3::x(), Vec3::y(), Vec3::z()].map(|n| plane(n, 0.0, true)).to_vec();
         assert_eq!(bounds(&parts), None);

@@ -6,12 +6,12 @@ use rand::{RngExt, SeedableRng};
 use super::*;
 use crate::fractal::julia::tests::unit_vector;
 use crate::fractal::julia::{Formula, Julia, Slice};
-use crate::geometry::shapes::Geometry;
+use crate::geometry::shapes::{Cuboid, Plane, Sphere};
 use crate::math::Vec4;
-use crate::scene::{Primitive, Shape};
+use crate::scene::Shape;
 
 fn ball(center: Vec3, radius: f64) -> Object {
-    Object::new(Shape::Primitive(Primitive::Sphere { center, radius }))
+    Object::new(Shape::from(Sphere { center, radius }))
 }
 
 fn julia() -> Object {
@@ -52,7 +52,7 @@ fn rays(rng: &mut StdRng, count: usize) -> Vec<Ray> {
 fn holds(object: &Object, point: Vec3) -> bool {
     let point = object.transform.inverse_point(point);
     let inside = match &*object.shape {
-        Shape::Primitive(primitive) => Geometry::new(primitive).contains(point),
+        Shape::Primitive(primitive) => primitive.contains(point),
         Shape::Julia(julia) => julia.contains(point),
         Shape::Union(parts) | Shape::Merge(parts) => parts.iter().any(|part| holds(part, point)),
         Shape::Intersection(parts) => parts.iter().all(|part| holds(part, point)),
@@ -85,19 +85,15 @@ fn assert_is_traced(object: &Object, rng: &mut StdRng, level: Level) {
 #[test]
 fn planes_spheres_and_boxes_are_traced_at_every_level() {
     let mut rng = StdRng::seed_from_u64(1);
-    let plane = Primitive::Plane { normal: Vec3::new(0.6, 0.0, 0.8), distance: 0.2 };
+    let plane = Plane { normal: Vec3::new(0.6, 0.0, 0.8), distance: 0.2 };
     let shapes = [
-        plane,
-        Primitive::Sphere { center: Vec3::x() * 0.1, radius: 0.9 },
-        Primitive::Box(Bounds::cube(0.7)),
+        Object::new(plane.into()),
+        ball(Vec3::x() * 0.1, 0.9),
+        Object::new(Cuboid(Bounds::cube(0.7)).into()),
     ];
     for level in Level::all() {
         for shape in shapes.clone() {
-            assert_is_traced(
-                &placed(Object::new(Shape::Primitive(shape)), &mut rng),
-                &mut rng,
-                level,
-            );
+            assert_is_traced(&placed(shape, &mut rng), &mut rng, level);
         }
     }
 }
@@ -105,9 +101,8 @@ fn planes_spheres_and_boxes_are_traced_at_every_level() {
 #[test]
 fn csg_with_a_julia_solid_follows_its_definition() {
     let mut rng = StdRng::seed_from_u64(2);
-    let plane =
-        Object::new(Shape::Primitive(Primitive::Plane { normal: Vec3::z(), distance: 0.0 }));
-    let block = Object::new(Shape::Primitive(Primitive::Box(Bounds::cube(0.9))));
+    let plane = Object::new(Shape::from(Plane { normal: Vec3::z(), distance: 0.0 }));
+    let block = Object::new(Shape::from(Cuboid(Bounds::cube(0.9))));
     let holes = (0..12).map(|_| inverse(ball(unit_vector(&mut rng) * 0.8, 0.3)));
     let pair = vec![julia(), ball(Vec3::y() * 0.5, 0.6)];
     let shapes = [
@@ -125,8 +120,7 @@ fn csg_with_a_julia_solid_follows_its_definition() {
 
 #[test]
 fn clipping_opens_a_solid_and_adds_no_face() {
-    let below =
-        Object::new(Shape::Primitive(Primitive::Plane { normal: Vec3::y(), distance: 0.0 }));
+    let below = Object::new(Shape::from(Plane { normal: Vec3::y(), distance: 0.0 }));
     let bowl = Object { clipped_by: vec![below], ..ball(Vec3::zeros(), 1.0) };
     let down = Ray { origin: Vec3::y() * 3.0, direction: -Vec3::y() };
     let contact = World::untextured(&[bowl], Level::best()).cast(&[down], 9.0)[0].unwrap();
@@ -159,8 +153,7 @@ fn a_union_of_its_own_copies_is_never_expanded() {
 #[test]
 fn a_beam_is_clear_only_if_its_rays_hit_nothing() {
     let mut rng = StdRng::seed_from_u64(4);
-    let floor =
-        Object::new(Shape::Primitive(Primitive::Plane { normal: Vec3::y(), distance: -9.0 }));
+    let floor = Object::new(Shape::from(Plane { normal: Vec3::y(), distance: -9.0 }));
     let objects = [placed(julia(), &mut rng), ball(Vec3::new(1.0, 1.5, 0.0), 0.2), floor];
     let world = World::new(&objects, &UNTEXTURED.texture, 1e-3, Level::best());
     let line = |x: f64, y: f64| Ray { origin: Vec3::z() * -4.0, direction: Vec3::new(x, y, 4.0) };

@@ -10,8 +10,8 @@ use super::node::{Form, Group, Node, Operation};
 use super::packet::{Job, Jobs, Lanes, Packet, each};
 use super::surface::{Place, Surface};
 use crate::geometry::bvh::{Bvh, Content};
-use crate::geometry::shapes::Geometry;
 use crate::math::{Bounds, Transform};
+use crate::scene::Primitive;
 use crate::scene::Visibility;
 use crate::simd::Level;
 
@@ -96,7 +96,7 @@ impl<'w, 'a> Walk<'w, 'a> {
             Form::Primitive(_, Some(common)) => {
                 common.stop(self.level, to_world, self.query.spread, self.packets, jobs);
             }
-            Form::Primitive(geometry, None) => self.stop_one_by_one(geometry, to_world, jobs),
+            Form::Primitive(geometry, None) => self.stop_one_by_one(&**geometry, to_world, jobs),
             Form::Julia(marched) => {
                 place.julia = Some((&marched.julia, to_world));
                 let is_plain = place.texture.0.texture.as_plain().is_some();
@@ -227,12 +227,17 @@ impl<'w, 'a> Walk<'w, 'a> {
         }
     }
 
-    fn stop_one_by_one(&mut self, geometry: &Geometry, to_world: &Transform, jobs: &mut [Job]) {
+    fn stop_one_by_one(
+        &mut self,
+        geometry: &dyn Primitive,
+        to_world: &Transform,
+        jobs: &mut [Job],
+    ) {
         for job in jobs {
             let packet = &mut self.packets[job.packet];
             for lane in each(job.lanes) {
                 let ray = to_world.inverse_ray(&packet.ray(lane));
-                match geometry.crossing(&ray, packet.near[lane]..packet.far[lane]) {
+                match geometry.intersect(&ray, packet.near[lane]..packet.far[lane]) {
                     Some(crossing) => {
                         let normal = to_world.normal(crossing.normal);
                         packet.stop_lane(lane, crossing.t, normal, self.query.spread);

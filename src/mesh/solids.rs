@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use crate::geometry::World;
 use crate::math::{Bounds, Transform, Vec3};
 use crate::scene::ifs::Method;
-use crate::scene::primitive::{Cone, Prism};
-use crate::scene::{Object, Primitive, Shape, Visibility};
+use crate::scene::primitive::Enclosure;
+use crate::scene::{Object, Shape, Visibility};
 use crate::simd::Level;
 
 /// Objects that have a finite inside, and a surface all around it.
@@ -102,7 +102,9 @@ impl Picker {
                 }
                 return Some(Object { shape: self.finite[&key].clone()?, ..object.clone() });
             }
-            Shape::Primitive(Primitive::Disc(_)) => Change::NoInside("disc"),
+            Shape::Primitive(it) if it.enclosure() == Enclosure::HalfSpace => {
+                Change::NoInside(it.keyword())
+            }
             shape => {
                 if is_finite(object, self.level) {
                     return Some(object.clone());
@@ -152,17 +154,12 @@ impl Picker {
                 }
                 Shape::Ifs(ifs)
             }
-            Shape::Primitive(Primitive::Cone(cone)) if cone.open => {
+            Shape::Primitive(it) if it.enclosure() == Enclosure::Uncapped => {
                 self.changes.insert(Change::Capped("open"));
-                Shape::Primitive(Primitive::Cone(Cone { open: false, ..cone.clone() }))
+                Shape::Primitive(it.to_closed()?)
             }
-            Shape::Primitive(Primitive::Prism(prism)) if prism.open => {
-                self.changes.insert(Change::Capped("open"));
-                Shape::Primitive(Primitive::Prism(Prism { open: false, ..prism.clone() }))
-            }
-            Shape::Primitive(Primitive::Disc(disc)) => {
-                let (normal, distance) = (disc.normal, disc.normal.dot(&disc.center));
-                Shape::Primitive(Primitive::Plane { normal, distance })
+            Shape::Primitive(it) if it.enclosure() == Enclosure::HalfSpace => {
+                Shape::Primitive(it.to_closed()?)
             }
             other if has_inside(other) => return Some(shape.clone()),
             other => {
@@ -196,10 +193,8 @@ fn is_finite(object: &Object, level: Level) -> bool {
 
 fn has_inside(shape: &Shape) -> bool {
     match shape {
-        Shape::Primitive(Primitive::Triangle(_) | Primitive::Polygon(_)) | Shape::Quantum(_) => {
-            false
-        }
-        Shape::Primitive(Primitive::Mesh(mesh)) => mesh.inside_vector.is_some(),
+        Shape::Quantum(_) => false,
+        Shape::Primitive(it) => it.enclosure() != Enclosure::NoInside,
         Shape::Ifs(ifs) => ifs.solid().is_some(),
         _ => true,
     }
@@ -207,11 +202,11 @@ fn has_inside(shape: &Shape) -> bool {
 
 fn keyword(shape: &Shape) -> &'static str {
     match shape {
-        Shape::Primitive(Primitive::Plane { .. }) => "plane",
-        Shape::Primitive(Primitive::Quadric(_)) => "quadric",
-        Shape::Primitive(Primitive::Triangle(_)) => "triangle",
-        Shape::Primitive(Primitive::Polygon(_)) => "polygon",
-        Shape::Primitive(Primitive::Mesh(_)) => "mesh",
+        Shape::Primitive(it)
+            if ["plane", "quadric", "triangle", "polygon", "mesh"].contains(&it.keyword()) =>
+        {
+            it.keyword()
+        }
         Shape::Quantum(_) => "quantum_fractal",
         Shape::Ifs(_) => "ifs",
         Shape::Intersection(_) => "intersection",

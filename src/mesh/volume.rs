@@ -1,7 +1,5 @@
 //! The volumes of solids.
 
-use std::f64::consts::PI;
-
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
@@ -9,7 +7,7 @@ use rayon::prelude::*;
 use super::{Solid, Solids};
 use crate::geometry::World;
 use crate::math::{Bounds, Vec3};
-use crate::scene::{Object, Primitive, Shape};
+use crate::scene::{Object, Shape};
 use crate::simd::Level;
 
 /// The bounds are cut into this many strata along each axis. The finer cut is for solids that
@@ -29,7 +27,9 @@ pub fn volume(object: &Object, level: Level) -> Option<f64> {
         return None;
     }
     let [solid] = solids.objects.as_slice() else { return None };
-    if let Some(volume) = exact(&solid.shape) {
+    if let Shape::Primitive(primitive) = &*solid.shape
+        && let Some(volume) = primitive.volume()
+    {
         return Some(volume * solid.transform.linear().determinant().abs());
     }
     if solids.bounds.is_empty() {
@@ -37,22 +37,6 @@ pub fn volume(object: &Object, level: Level) -> Option<f64> {
     }
     let world = World::untextured(&solids.objects, level);
     solids.bounds.is_finite().then(|| estimate(&world, solids.bounds))
-}
-
-fn exact(shape: &Shape) -> Option<f64> {
-    let Shape::Primitive(primitive) = shape else { return None };
-    Some(match *primitive {
-        Primitive::Sphere { radius, .. } => 4.0 / 3.0 * PI * radius.abs().powi(3),
-        Primitive::Box(bounds) => bounds.size().product(),
-        Primitive::Torus { major, minor } if (0.0..=major).contains(&minor) => {
-            2.0 * PI * PI * major * minor * minor
-        }
-        Primitive::Cone(ref cone) if cone.radii[0] * cone.radii[1] >= 0.0 => {
-            let [a, b] = cone.radii;
-            PI / 3.0 * (cone.ends[1] - cone.ends[0]).norm() * (a * a + a * b + b * b)
-        }
-        _ => return None,
-    })
 }
 
 /// Counts random points, one in each stratum. Unlike a mesh's volume, this has no bias where the

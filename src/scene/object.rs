@@ -44,7 +44,7 @@ impl Object {
 
 #[derive(Debug)]
 pub enum Shape {
-    Primitive(Primitive),
+    Primitive(Arc<dyn Primitive>),
     Julia(Julia),
     Quantum(Quantum),
     Ifs(Box<Ifs>),
@@ -89,6 +89,12 @@ impl Shape {
             }
             _ => Self::Union(parts),
         }
+    }
+}
+
+impl<P: Primitive> From<P> for Shape {
+    fn from(primitive: P) -> Self {
+        Self::Primitive(Arc::new(primitive))
     }
 }
 

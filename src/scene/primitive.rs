@@ -1,95 +1,84 @@
-//! The plain shapes.
+//! The interface of the plain shapes.
+//!
+//! Each shape keeps its data and its code in one file of `geometry::shapes`. The rest of the crate
+//! asks it questions through [`Primitive`], so nothing has to list the shapes.
 
+use std::any::Any;
+use std::fmt::Debug;
+use std::ops::Range;
 use std::sync::Arc;
 
-use crate::math::{Bounds, Mat3, Vec2, Vec3};
+use crate::math::{Bounds, Intersection, Ray, Vec3};
 
+/// A shape that is intersected directly, one ray at a time, in its own space.
+///
+/// Every evaluation of a scene makes its primitives anew, also for `qfs check`. So whatever is
+/// costly to derive, such as a mesh's BVH, has to wait for the first query.
+pub trait Primitive: Any + Debug + Send + Sync {
+    /// The word of the scene language that makes such a shape.
+    fn keyword(&self) -> &'static str;
+
+    /// A box around the surface, and around the inside too, unless that is a disc's
+    /// [`Enclosure::HalfSpace`].
+    fn bounds(&self) -> Bounds;
+
+    /// The nearest intersection strictly within `span`.
+    fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection>;
+
+    /// POV-Ray's inside test.
+    fn contains(&self, point: Vec3) -> bool;
+
+    /// The distance to the shape, for ambient occlusion: continuous, close to the true one, and
+    /// 0 or less inside. Any value over `max_distance` may be given as `max_distance`.
+    fn signed_distance(&self, point: Vec3, max_distance: f64) -> f64;
+
+    /// How the surface relates to the inside.
+    fn enclosure(&self) -> Enclosure {
+        Enclosure::Closed
+    }
+
+    /// The closed shape with the same inside, which is meshed in this one's place. A shape that
+    /// is [`Enclosure::Uncapped`] or an [`Enclosure::HalfSpace`] has to give it.
+    fn to_closed(&self) -> Option<Arc<dyn Primitive>> {
+        None
+    }
+
+    /// The volume of the inside, where a formula gives it.
+    fn volume(&self) -> Option<f64> {
+        None
+    }
+
+    /// The shape as a plane figure without holes, which an `ifs` can draw without rays.
+    fn flat_figure(&self) -> Option<FlatFigure> {
+        None
+    }
+}
+
+impl dyn Primitive {
+    /// The shape itself, for code that has a better method for one kind.
+    pub fn downcast_ref<P: Primitive>(&self) -> Option<&P> {
+        (self as &dyn Any).downcast_ref()
+    }
+}
+
+/// How a primitive's surface relates to the points that it `contains`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Enclosure {
+    /// Inside and outside change at the surface, and nowhere else.
+    Closed,
+    /// The surface lacks its end caps, and the inside is as if it had them.
+    Uncapped,
+    /// The surface is a part of a plane, and all that lies behind the plane is inside.
+    HalfSpace,
+    /// No point is inside.
+    NoInside,
+}
+
+/// A filled figure that lies in one plane.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Primitive {
-    /// The half-space `normal . p <= distance`, with a normal of unit length.
-    Plane {
-        normal: Vec3,
-        distance: f64,
-    },
-    Sphere {
-        center: Vec3,
-        radius: f64,
-    },
-    Box(Bounds),
-    Cone(Cone),
-    /// Lies around the y axis.
-    Torus {
-        major: f64,
-        minor: f64,
-    },
-    Prism(Prism),
-    Quadric(Quadric),
-    Disc(Disc),
-    Triangle(Triangle),
-    /// Closed loops in one plane, filled by the even-odd rule.
-    Polygon(Vec<Vec<Vec3>>),
-    Mesh(Mesh),
-}
-
-/// A cone between two distinct points; a cylinder has equal radii.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Cone {
-    pub ends: [Vec3; 2],
-    pub radii: [f64; 2],
-    /// Has no end caps.
-    pub open: bool,
-}
-
-/// A figure in the x-z plane, swept along y.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Prism {
-    /// The lower one first.
-    pub heights: [f64; 2],
-    /// The edges of closed loops, filled by the even-odd rule.
-    pub edges: Vec<Edge>,
-    /// The figure is scaled by the height, so that it shrinks to a point at y = 0.
-    pub conic: bool,
-    /// Has no end caps.
-    pub open: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Edge {
-    pub ends: [Vec2; 2],
-    /// Where the edge stands for a piece of a curve, the curve's direction at each end.
-    pub tangents: Option<[Vec2; 2]>,
-}
-
-/// The points where `p . square p + linear . p + constant` is not positive.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Quadric {
-    /// Symmetric.
-    pub square: Mat3,
-    pub linear: Vec3,
-    pub constant: f64,
-}
-
-/// A flat ring. As in POV-Ray, all that lies behind its plane counts as inside.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Disc {
-    pub center: Vec3,
-    /// Of unit length.
-    pub normal: Vec3,
-    pub radius: f64,
-    pub hole: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Triangle {
-    pub corners: [Vec3; 3],
-    /// A smooth triangle's normals at its corners, of unit length.
-    pub normals: Option<[Vec3; 3]>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Mesh {
-    pub triangles: Arc<[Triangle]>,
-    /// A point is inside if a ray from it in this direction crosses an odd number of triangles.
-    /// Without it the mesh has no inside.
-    pub inside_vector: Option<Vec3>,
+pub enum FlatFigure {
+    /// The corners, in order.
+    Polygon(Vec<Vec3>),
+    /// Parallel to the x-y plane.
+    Disc { center: Vec3, radius: f64 },
 }

@@ -7,9 +7,10 @@ use super::{Error, cloud, drawing};
 use crate::bake::{Context, Placed};
 use crate::fractal::density::MAX_CELLS;
 use crate::fractal::ifs::{Affine, MAX_DEPTH, Next, Part};
+use crate::geometry::shapes::Polygon;
 use crate::math::Vec3;
 use crate::scene::ifs::{Ifs, Method, Seed};
-use crate::scene::{Primitive, Shape, Size};
+use crate::scene::{Shape, Size};
 
 /// Points are handed on in batches of about this many.
 const BATCH: usize = 1 << 14;
@@ -102,8 +103,8 @@ fn corners(ifs: &Ifs) -> Vec<Vec3> {
         Method::Absolute(Seed::Outline(outline)) => outline.points.clone(),
         Method::Absolute(Seed::Disc { center, .. }) => vec![*center],
         Method::Solid { initiator, extent } => match &*initiator.shape {
-            Shape::Primitive(Primitive::Polygon(loops)) => {
-                loops.iter().flatten().map(|&corner| initiator.transform.point(corner)).collect()
+            Shape::Primitive(shape) if let Some(polygon) = shape.downcast_ref::<Polygon>() => {
+                polygon.corners().map(|corner| initiator.transform.point(corner)).collect()
             }
             _ => vec![extent.center()],
         },

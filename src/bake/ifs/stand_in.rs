@@ -8,13 +8,13 @@ use super::lens::Lens;
 use super::paint::Paint;
 use super::{Overlay, is_overlaid};
 use crate::bake::{Context, Placed};
+use crate::geometry::shapes::{Cone, Cuboid, Sphere};
 use crate::math::{Bounds, Transform, Vec2, Vec3};
 use crate::scene::ifs::{Ifs, Method, Outline, Seed};
-use crate::scene::primitive::Cone;
 use crate::scene::texture::Painting;
 use crate::scene::{
-    Background, Camera, Color, Finish, Gamma, Object, Pigment, PlacedTexture, Primitive,
-    Projection, Rgb, Shape, Size, Texture, View, Visibility,
+    Background, Camera, Color, Finish, Gamma, Object, Pigment, PlacedTexture, Projection, Rgb,
+    Shape, Size, Texture, View, Visibility,
 };
 use crate::simd::Level;
 
@@ -36,7 +36,7 @@ pub fn object(ifs: &Ifs, placed: &Placed, context: Context) -> Object {
     let visibility = Visibility { direct: !is_overlaid(placed, context), ..placed.visibility };
     if ifs.is_flat() {
         let sheet = Picture::new(ifs, placed, context, length / pixels, MARGIN * length);
-        let shape = Shape::Primitive(Primitive::Box(sheet.bounds));
+        let shape = Cuboid(sheet.bounds).into();
         let texture = unlit(Texture::single(Pigment::Painted(Arc::new(sheet)), Finish::UNLIT));
         Object { texture, visibility, ..Object::new(shape) }
     } else {
@@ -53,7 +53,7 @@ pub fn object(ifs: &Ifs, placed: &Placed, context: Context) -> Object {
 
 /// A figure in space with its lines as rods and its dots as balls of this radius.
 fn solid(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
-    let ball = |center, radius| Object::new(Shape::Primitive(Primitive::Sphere { center, radius }));
+    let ball = |center, radius| Object::new(Sphere::shape(center, radius));
     // The maps shrink the initiator's thickness along with its length.
     let maps = ifs.system.maps();
     let ratio = maps.iter().map(|map| map.stretches().x).sum::<f64>() / maps.len() as f64;
@@ -65,10 +65,10 @@ fn solid(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
         solid.map(Box::new).map_or(Shape::Union(Vec::new()), Shape::Ifs)
     };
     let rods = |outline: &Outline| {
-        let rods = outline.sides().filter(|(from, to)| from != to).map(|(from, to)| {
-            let rod = Cone { ends: [from, to], radii: [thick; 2], open: false };
-            Object::new(Shape::Primitive(Primitive::Cone(rod)))
-        });
+        let rods = outline
+            .sides()
+            .filter(|(from, to)| from != to)
+            .map(|(from, to)| Object::new(Cone::new([from, to], [thick; 2], false).into()));
         let joints = outline.points.iter().map(|&point| ball(point, thick));
         copies(rods.chain(joints).collect(), Bounds::around(outline.points.clone()).grown(thick))
     };
@@ -90,7 +90,7 @@ fn solid(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
         }
         Method::Random { range, .. } => {
             let range = range.grown(radius);
-            copies(vec![Object::new(Shape::Primitive(Primitive::Box(range)))], range)
+            copies(vec![Object::new(Cuboid(range).into())], range)
         }
         Method::Absolute(Seed::Disc { .. }) | Method::Solid { .. } => {
             Shape::Ifs(Box::new(ifs.clone()))

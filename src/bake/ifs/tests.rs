@@ -3,6 +3,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::*;
 use crate::fractal::ifs::{Affine, ChainGap};
+use crate::geometry::shapes::Sphere;
 use crate::math::{Vec2, Vec3};
 use crate::scene::ifs::{Algorithm, Fault, Initiator, Outline, Plan, Seed};
 use crate::scene::{Background, Camera, Gamma, Projection, Size, View};
@@ -44,7 +45,7 @@ fn plan<const N: usize>(rows: &[[f64; N]], algorithm: Algorithm, steps: Option<u
 fn on_triangle(plan: Plan) -> Ifs {
     let corners = vec![Vec3::zeros(), Vec3::new(0.5, 3.0 * S, 0.0), Vec3::x()];
     let initiator = Some(Initiator::Seed(Seed::Outline(Outline::new(corners, true))));
-    Plan { initiator, ..plan }.build().unwrap()
+    Plan { initiator, ..plan }.build(Sphere::shape).unwrap()
 }
 
 /// A square picture of `pixels` a side, of a square that is `width` wide.
@@ -110,7 +111,8 @@ fn the_snowflake_has_the_length_and_area_of_the_formulas() {
 #[test]
 fn the_dragon_turns_as_a_folded_strip_of_paper() {
     let corners =
-        all_points(&plan(&DRAGON, Algorithm::Relative, Some(9)).build().unwrap()).unwrap();
+        all_points(&plan(&DRAGON, Algorithm::Relative, Some(9)).build(Sphere::shape).unwrap())
+            .unwrap();
     assert_eq!(corners.len(), 513);
     let turn = |at: usize| {
         (corners[at] - corners[at - 1]).xy().perp(&(corners[at + 1] - corners[at]).xy())
@@ -134,7 +136,7 @@ fn each_step_of_the_triangle_keeps_three_quarters_of_its_area() {
 #[test]
 fn stipples_fill_an_attractor_whose_parts_overlap() {
     let rows = [[0.0, 0.0], [0.1, 0.0], [0.0, 0.1]].map(|[e, f]| [0.9, 0.0, 0.0, 0.9, e, f]);
-    let triangle = plan(&rows, Algorithm::Absolute, None).build().unwrap();
+    let triangle = plan(&rows, Algorithm::Absolute, None).build(Sphere::shape).unwrap();
     let view = view([0.5, 0.5], 1.25, 125);
     let lens = Lens::new(&triangle, &view, &Placed::FREE.to_world).unwrap();
     let paint = Paint::new(&triangle, &Placed::FREE, context(&view));
@@ -146,14 +148,16 @@ fn stipples_fill_an_attractor_whose_parts_overlap() {
 
 #[test]
 fn an_attractor_of_one_point_is_drawn() {
-    let point = plan(&[[0.3, 0.0, 0.0, 0.3, 1.0, 1.0]], Algorithm::Random, None).build().unwrap();
+    let point = plan(&[[0.3, 0.0, 0.0, 0.3, 1.0, 1.0]], Algorithm::Random, None)
+        .build(Sphere::shape)
+        .unwrap();
     assert_eq!(point.bounds().size(), Vec3::zeros());
     assert_near(coverage(&point, &view([1.4, 1.4], 1.0, 20)).iter().sum(), 1.0, 1e-6);
 }
 
 #[test]
 fn a_line_is_as_wide_as_it_is_asked_to_be() {
-    let mut line = plan(&KOCH, Algorithm::Relative, Some(0)).build().unwrap();
+    let mut line = plan(&KOCH, Algorithm::Relative, Some(0)).build(Sphere::shape).unwrap();
     line.style.width = Some(5.0);
     let pixels: f64 = coverage(&line, &view([0.5, 0.013], 1.25, 125)).iter().sum();
     assert_near(pixels, 100.0 * 5.0 + std::f64::consts::PI * 2.5 * 2.5, 1.0);
@@ -162,7 +166,7 @@ fn a_line_is_as_wide_as_it_is_asked_to_be() {
 #[test]
 fn the_fern_has_its_mean_at_every_level_and_on_any_number_of_threads() {
     let fern = Plan { samples: Some(5_000_000), ..plan(&FERN, Algorithm::Random, None) };
-    let fern = fern.build().unwrap();
+    let fern = fern.build(Sphere::shape).unwrap();
     let parts = fern.system.maps().iter().zip(fern.system.probabilities());
     let average = Affine {
         linear: parts.clone().map(|(map, p)| map.linear * *p).sum(),
@@ -190,7 +194,8 @@ fn the_fern_has_its_mean_at_every_level_and_on_any_number_of_threads() {
 fn samples_start_evenly_in_their_range() {
     // After one step, a sample is the image of the unit square's mean under the mean map.
     let plan = Plan { samples: Some(40_000), ..plan(&SIERPINSKI, Algorithm::Random, Some(1)) };
-    let mean = all_points(&plan.build().unwrap()).unwrap().iter().sum::<Vec3>() / 40_000.0;
+    let mean =
+        all_points(&plan.build(Sphere::shape).unwrap()).unwrap().iter().sum::<Vec3>() / 40_000.0;
     assert_near((mean - Vec3::new(0.5, 0.25 + S / 2.0, 0.0)).norm(), 0.0, 0.005);
 }
 
@@ -201,7 +206,7 @@ fn a_zoom_of_a_billion_shows_the_same_corner() {
         (&SIERPINSKI[..], Algorithm::Absolute, 0.5, 30),
         (&KOCH[..], Algorithm::Relative, THIRD, 19),
     ] {
-        let figure = plan(rows, algorithm, None).build().unwrap();
+        let figure = plan(rows, algorithm, None).build(Sphere::shape).unwrap();
         let [whole, deep] = [2, 2 + depth].map(|depth| {
             let width = ratio.powi(depth);
             coverage(&figure, &view([1.0 - 0.45 * width, 0.45 * width], width, 80))
@@ -213,7 +218,7 @@ fn a_zoom_of_a_billion_shows_the_same_corner() {
 
 #[test]
 fn dimensions_are_those_of_the_textbooks() {
-    let dimension = |plan: Plan| plan.build().unwrap().system.similarity_dimension();
+    let dimension = |plan: Plan| plan.build(Sphere::shape).unwrap().system.similarity_dimension();
     let of = |rows: &[[f64; 6]]| dimension(plan(rows, Algorithm::Random, None)).unwrap();
     assert_near(of(&KOCH), 4_f64.log(3.0), 1e-9);
     assert_near(of(&SIERPINSKI), 3_f64.log2(), 1e-9);
@@ -225,7 +230,7 @@ fn dimensions_are_those_of_the_textbooks() {
 fn the_bounds_of_the_dragon_are_exact() {
     // On the unit base, it reaches from -1/3 to 7/6 and from -1/3 to 2/3.
     let rows = [[0.5, -0.5, 0.5, 0.5, 0.0, 0.0], [-0.5, -0.5, 0.5, -0.5, 1.0, 0.0]];
-    let bounds = plan(&rows, Algorithm::Random, None).build().unwrap().bounds();
+    let bounds = plan(&rows, Algorithm::Random, None).build(Sphere::shape).unwrap().bounds();
     assert_near((bounds.min - Vec3::new(-THIRD, -THIRD, 0.0)).norm(), 0.0, 1e-9);
     assert_near((bounds.max - Vec3::new(7.0 * SIXTH, 2.0 * THIRD, 0.0)).norm(), 0.0, 1e-9);
 }
@@ -234,7 +239,7 @@ fn the_bounds_of_the_dragon_are_exact() {
 fn maps_may_grow_if_they_contract_on_average() {
     let rows =
         |p: f64| [[0.5, 0.0, 0.0, 0.5, 1.0, 0.0, 1.0 - p], [1.0, -1.0, 1.0, 1.0, 0.0, 0.0, p]];
-    let fault = |p, algorithm| plan(&rows(p), algorithm, None).build().err();
+    let fault = |p, algorithm| plan(&rows(p), algorithm, None).build(Sphere::shape).err();
     assert_eq!(fault(0.3, Algorithm::Random), None);
     assert_eq!(fault(0.3, Algorithm::Absolute), Some(Fault::NeedsRandom));
     assert_eq!(fault(0.8, Algorithm::Random), Some(Fault::RunsOff));
@@ -244,7 +249,7 @@ fn maps_may_grow_if_they_contract_on_average() {
 fn a_gap_in_a_chain_is_named() {
     let mut rows = KOCH;
     (rows[2][1], rows[2][2]) = (-S, S);
-    let fault = plan(&rows, Algorithm::Relative, Some(3)).build().unwrap_err();
+    let fault = plan(&rows, Algorithm::Relative, Some(3)).build(Sphere::shape).unwrap_err();
     assert!(matches!(fault, Fault::NoChain(ChainGap::Between { after: 2, .. })), "{fault:?}");
 }
 

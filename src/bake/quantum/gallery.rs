@@ -9,11 +9,11 @@ use super::plan::{Plan, resolution};
 use crate::bake::{Context, Error, Placed, Ramp};
 use crate::fractal::density::{MAX_CELLS, Tone};
 use crate::fractal::quantum::{Chart, Hemisphere};
+use crate::geometry::shapes::{Disc, Polygon, Sphere};
 use crate::math::{Transform, Vec3};
-use crate::scene::primitive::Disc;
 use crate::scene::quantum::Quantum;
 use crate::scene::texture::Layer;
-use crate::scene::{Finish, Object, Pigment, PlacedTexture, Primitive, Shape, Texture, View};
+use crate::scene::{Finish, Object, Pigment, PlacedTexture, Shape, Texture, View};
 
 /// A glaze: the highlight shows the globe's roundness, and is too small to hide the pattern.
 const GLOBE_FINISH: Finish =
@@ -123,15 +123,13 @@ fn texture(picture: &Picture, quantum: &Quantum, placed: &Placed) -> PlacedTextu
 fn shape(quantum: &Quantum) -> Shape {
     let disc = |x: f64| {
         let disc = Disc { center: Vec3::x() * x, normal: -Vec3::z(), radius: 1.0, hole: 0.0 };
-        Shape::Primitive(Primitive::Disc(disc))
+        Shape::from(disc)
     };
     match (quantum.chart, quantum.hemisphere) {
-        (Chart::Spherical, _) => {
-            Shape::Primitive(Primitive::Sphere { center: Vec3::zeros(), radius: 1.0 })
-        }
+        (Chart::Spherical, _) => Sphere::shape(Vec3::zeros(), 1.0),
         (Chart::Equirectangular, _) => {
             let corners = quantum.bounds().corners();
-            Shape::Primitive(Primitive::Polygon(vec![[0, 2, 3, 1].map(|at| corners[at]).into()]))
+            Polygon::new(vec![[0, 2, 3, 1].map(|at| corners[at]).into()]).into()
         }
         (_, Hemisphere::Both) => Shape::Union([-1.0, 1.0].map(|x| Object::new(disc(x))).into()),
         _ => disc(0.0),

@@ -1,100 +1,157 @@
 //! Triangle meshes.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
-use super::triangle::{self, face_normal};
-use super::{Form, Nearest};
+use super::nearest::NearestIntersection;
+use super::triangle::Triangle;
 use crate::geometry::bvh::Bvh;
 use crate::math::{Bounds, Intersection, Ray, Vec3};
-use crate::scene::primitive::{Mesh, Triangle};
+use crate::scene::primitive::{Enclosure, Primitive};
 
-/// Crossings closer than this share of the mesh's size are one crossing, on a shared edge.
-const SAME_PLACE: f64 = 1e-9;
+/// Intersections closer than this fraction of the mesh's size are one, on a shared edge.
+const COINCIDENT: f64 = 1e-9;
+/// The front of a face is tested this many times farther from it than `COINCIDENT`.
+const PROBE_OFFSET: f64 = 100.0;
 /// Turns `inside_vector` a little, since along an axis it would graze the edges of many meshes.
 const SKEW: Vec3 = Vec3::new(0.000_137, 0.000_291, 0.000_419);
 
+/// Many triangles as one shape.
 #[derive(Debug)]
-pub struct Facets {
-    tree: Bvh<Triangle>,
+pub struct TriangleMesh {
+    /// Built on the first query, which a scene that is only checked never makes.
+    faces: LazyLock<FaceBvh, Box<dyn FnOnce() -> FaceBvh + Send>>,
+    has_inside: bool,
+}
+
+impl TriangleMesh {
+    /// A point is inside if a ray from it along `inside_vector` crosses an odd number of
+    /// triangles. Without that vector the mesh has no inside.
+    pub fn new(triangles: Vec<Triangle>, inside_vector: Option<Vec3>) -> Self {
+        let triangles = triangles.into_boxed_slice();
+        Self {
+            faces: LazyLock::new(Box::new(move || FaceBvh::new(&triangles, inside_vector))),
+            has_inside: inside_vector.is_some(),
+        }
+    }
+}
+
+impl Primitive for TriangleMesh {
+    fn keyword(&self) -> &'static str {
+        "mesh"
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.faces.bvh.bounds()
+    }
+
+    fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
+        self.faces.intersect(ray, span)
+    }
+
+    fn contains(&self, point: Vec3) -> bool {
+        self.faces.contains(point)
+    }
+
+    fn signed_distance(&self, point: Vec3, max_distance: f64) -> f64 {
+        let distance = self.faces.distance(point, max_distance);
+        if self.contains(point) { -distance } else { distance }
+    }
+
+    fn enclosure(&self) -> Enclosure {
+        if self.has_inside { Enclosure::Closed } else { Enclosure::NoInside }
+    }
+}
+
+/// A mesh's triangles in a BVH, less those that have no area.
+#[derive(Debug)]
+struct FaceBvh {
+    bvh: Bvh<Triangle>,
+    /// The direction of the rays that count faces for the inside test.
     inside_vector: Option<Vec3>,
 }
 
-impl Facets {
-    pub fn new(mesh: &Mesh) -> Self {
-        let solid = mesh.triangles.iter().filter(|t| face_normal(t) != Vec3::zeros());
-        let tree = Bvh::new(solid.map(|&triangle| {
+impl FaceBvh {
+    fn new(triangles: &[Triangle], inside_vector: Option<Vec3>) -> Self {
+        let with_area = triangles.iter().filter(|it| it.face_normal() != Vec3::zeros());
+        let bvh = Bvh::new(with_area.map(|&triangle| {
             let bounds = triangle.bounds();
-            (bounds.grown(SAME_PLACE * bounds.size().max()), triangle)
+            (bounds.grown(COINCIDENT * bounds.size().max()), triangle)
         }));
-        let inside_vector = mesh.inside_vector.map(|vector| vector.normalize() + SKEW);
-        let mut facets = Self { tree, inside_vector };
+        let inside_vector = inside_vector.map(|vector| vector.normalize() + SKEW);
+        let mut faces = Self { bvh, inside_vector };
         if inside_vector.is_some() {
-            facets.tree.items = facets.tree.items.iter().map(|&t| facets.turned_out(t)).collect();
+            faces.bvh.items = faces.bvh.items.iter().map(|&it| faces.facing_out(it)).collect();
         }
-        facets
+        faces
     }
 
+    /// The distance within which intersections coincide.
     fn tolerance(&self) -> f64 {
-        SAME_PLACE * self.bounds().size().max()
+        COINCIDENT * self.bvh.bounds().size().max()
     }
 
     /// The triangle with its normals pointing out of the solid, however the scene wound it.
-    fn turned_out(&self, mut triangle: Triangle) -> Triangle {
+    fn facing_out(&self, mut triangle: Triangle) -> Triangle {
         let center = triangle.corners.iter().sum::<Vec3>() / 3.0;
-        if self.contains(center + face_normal(&triangle).normalize() * 100.0 * self.tolerance()) {
+        let offset = triangle.face_normal().normalize() * PROBE_OFFSET * self.tolerance();
+        if self.contains(center + offset) {
             triangle.corners.swap(1, 2);
             triangle.normals = triangle.normals.map(|[a, b, c]| [a, c, b]);
         }
-        let face = face_normal(&triangle);
-        triangle.normals = triangle.normals.map(|all| all.map(|n| n * n.dot(&face).signum()));
+        let face_normal = triangle.face_normal();
+        for normal in triangle.normals.iter_mut().flatten() {
+            *normal *= normal.dot(&face_normal).signum();
+        }
         triangle
     }
-}
 
-impl Form for Facets {
-    fn bounds(&self) -> Bounds {
-        self.tree.bounds()
-    }
-
-    fn crossing(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
-        let (start, pace) = (span.start, ray.direction.map(f64::recip));
-        let entry = |bounds: &Bounds| {
-            let (mut entry, mut exit) = (start, f64::INFINITY);
+    fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
+        let start = span.start;
+        let inverse_direction = ray.direction.map(f64::recip);
+        // The slab test.
+        let entry_distance = |bounds: &Bounds| {
+            let mut entry = start;
+            let mut exit = f64::INFINITY;
             for axis in 0..3 {
-                let a = (bounds.min[axis] - ray.origin[axis]) * pace[axis];
-                let b = (bounds.max[axis] - ray.origin[axis]) * pace[axis];
-                (entry, exit) = (entry.max(a.min(b)), exit.min(a.max(b)));
+                let a = (bounds.min[axis] - ray.origin[axis]) * inverse_direction[axis];
+                let b = (bounds.max[axis] - ray.origin[axis]) * inverse_direction[axis];
+                entry = entry.max(a.min(b));
+                exit = exit.min(a.max(b));
             }
             if entry <= exit { entry } else { f64::INFINITY }
         };
-        let mut nearest = Nearest::within(span);
-        self.tree.search(nearest.span.end, entry, |triangle| {
-            triangle::offer(triangle, ray, &mut nearest);
+        let mut nearest = NearestIntersection::within(span);
+        self.bvh.search(nearest.span.end, entry_distance, |triangle| {
+            triangle.offer_intersection(ray, &mut nearest);
             nearest.span.end
         });
         nearest.found
     }
 
     fn contains(&self, point: Vec3) -> bool {
-        let Some(direction) = self.inside_vector.filter(|_| self.bounds().contains(point)) else {
+        let Some(direction) = self.inside_vector else { return false };
+        if !self.bvh.bounds().contains(point) {
             return false;
-        };
+        }
         let ray = Ray { origin: point, direction };
-        let after = |t: f64| self.crossing(&ray, t..f64::INFINITY);
-        std::iter::successors(after(0.0), |last| after(last.t + self.tolerance())).count() % 2 == 1
+        let mut is_inside = false;
+        let mut start = 0.0;
+        while let Some(hit) = self.intersect(&ray, start..f64::INFINITY) {
+            is_inside = !is_inside;
+            start = hit.t + self.tolerance();
+        }
+        is_inside
     }
 
-    fn clearance(&self, point: Vec3, reach: f64) -> f64 {
-        let mut nearest = reach;
+    /// The distance to the nearest triangle, or `max_distance` if that is less.
+    fn distance(&self, point: Vec3, max_distance: f64) -> f64 {
+        let mut nearest = max_distance;
         let to_box = |bounds: &Bounds| bounds.distance(point);
-        self.tree.search(reach, to_box, |triangle| {
-            nearest = nearest.min(triangle.clearance(point, reach));
+        self.bvh.search(max_distance, to_box, |triangle| {
+            nearest = nearest.min(triangle.signed_distance(point, max_distance));
             nearest
         });
-        if self.contains(point) { -nearest } else { nearest }
-    }
-
-    fn is_closed(&self) -> bool {
-        self.inside_vector.is_some()
+        nearest
     }
 }

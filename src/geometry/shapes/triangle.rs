@@ -1,44 +1,94 @@
 //! Triangles, flat and smooth.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::outline::segment_distance;
-use super::{Form, Nearest};
+use super::arguments::{ShapeArguments, ShapeResult};
+use super::measure::segment_distance;
+use super::nearest::NearestIntersection;
 use crate::math::{Bounds, Intersection, Ray, Vec3};
-use crate::scene::primitive::Triangle;
+use crate::scene::primitive::{Enclosure, FlatFigure, Primitive};
 
-/// Triangles overlap by this share of their size, so that no ray slips between two.
+/// Triangles overlap by this fraction of their size, so that no ray slips between two.
 const OVERLAP: f64 = 1e-10;
 
-/// As long as twice the triangle's area.
-pub fn face_normal(triangle: &Triangle) -> Vec3 {
-    let [a, b, c] = triangle.corners;
-    (b - a).cross(&(c - a))
+/// A triangle on its own, or a face of a mesh.
+#[derive(Clone, Copy, Debug)]
+pub struct Triangle {
+    pub corners: [Vec3; 3],
+    /// A smooth triangle's shading normals at its corners, of unit length.
+    pub normals: Option<[Vec3; 3]>,
 }
 
-/// Offers the ray's crossing with the triangle, by Möller and Trumbore's method.
-pub fn offer(triangle: &Triangle, ray: &Ray, nearest: &mut Nearest) {
-    let [a, b, c] = triangle.corners;
-    let (first, second, origin) = (b - a, c - a, ray.origin - a);
-    let (face, moment) = (first.cross(&second), origin.cross(&ray.direction));
-    let scale = -face.dot(&ray.direction).recip();
-    let (u, v) = (second.dot(&moment) * scale, -first.dot(&moment) * scale);
-    if u >= -OVERLAP && v >= -OVERLAP && u + v <= 1.0 + OVERLAP {
-        nearest.offer(origin.dot(&face) * scale, || {
-            let smooth = triangle.normals.map(|[a, b, c]| a * (1.0 - u - v) + b * u + c * v);
-            Some(smooth.filter(|normal| *normal != Vec3::zeros()).unwrap_or(face))
-        });
+impl Triangle {
+    pub fn flat(corners: [Vec3; 3]) -> Self {
+        Self { corners, normals: None }
+    }
+
+    /// Exported meshes do have normals of length 0, and such a face stays flat.
+    pub fn smooth(corners: [Vec3; 3], normals: [Vec3; 3]) -> Self {
+        if !normals.iter().all(|normal| normal.norm().is_normal()) {
+            return Self::flat(corners);
+        }
+        Self { corners, normals: Some(normals.map(|normal| normal.normalize())) }
+    }
+
+    pub fn create(arguments: &dyn ShapeArguments) -> ShapeResult {
+        let corners = ["corner_1", "corner_2", "corner_3"].map(|name| arguments.vec3(name));
+        Ok(Arc::new(Self::flat(corners)))
+    }
+
+    pub fn create_smooth(arguments: &dyn ShapeArguments) -> ShapeResult {
+        let corners = ["corner_1", "corner_2", "corner_3"].map(|name| arguments.vec3(name));
+        let normals = ["normal_1", "normal_2", "normal_3"].map(|name| arguments.vec3(name));
+        Ok(Arc::new(Self::smooth(corners, normals)))
+    }
+
+    /// The geometric normal, as long as twice the triangle's area.
+    pub(super) fn face_normal(&self) -> Vec3 {
+        let [a, b, c] = self.corners;
+        (b - a).cross(&(c - a))
+    }
+
+    /// Offers the ray's intersection, if it has one, by Möller and Trumbore's method.
+    pub(super) fn offer_intersection(&self, ray: &Ray, nearest: &mut NearestIntersection) {
+        let [a, b, c] = self.corners;
+        let edge_1 = b - a;
+        let edge_2 = c - a;
+        let origin = ray.origin - a;
+        let face_normal = edge_1.cross(&edge_2);
+        let moment = origin.cross(&ray.direction);
+        let inverse_determinant = -face_normal.dot(&ray.direction).recip();
+
+        // The barycentric coordinates of `b` and `c`.
+        let u = edge_2.dot(&moment) * inverse_determinant;
+        let v = -edge_1.dot(&moment) * inverse_determinant;
+        if u >= -OVERLAP && v >= -OVERLAP && u + v <= 1.0 + OVERLAP {
+            let t = origin.dot(&face_normal) * inverse_determinant;
+            nearest.offer(t, || Some(self.shading_normal(u, v).unwrap_or(face_normal)));
+        }
+    }
+
+    /// The blend of a smooth triangle's normals, unless they cancel.
+    fn shading_normal(&self, u: f64, v: f64) -> Option<Vec3> {
+        let [a, b, c] = self.normals?;
+        let normal = a * (1.0 - u - v) + b * u + c * v;
+        (normal != Vec3::zeros()).then_some(normal)
     }
 }
 
-impl Form for Triangle {
+impl Primitive for Triangle {
+    fn keyword(&self) -> &'static str {
+        "triangle"
+    }
+
     fn bounds(&self) -> Bounds {
         Bounds::around(self.corners)
     }
 
-    fn crossing(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
-        let mut nearest = Nearest::within(span);
-        offer(self, ray, &mut nearest);
+    fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
+        let mut nearest = NearestIntersection::within(span);
+        self.offer_intersection(ray, &mut nearest);
         nearest.found
     }
 
@@ -46,17 +96,24 @@ impl Form for Triangle {
         false
     }
 
-    fn clearance(&self, point: Vec3, _reach: f64) -> f64 {
+    fn signed_distance(&self, point: Vec3, _max_distance: f64) -> f64 {
         let [a, b, c] = self.corners;
-        let (edges, face) = ([[a, b], [b, c], [c, a]], face_normal(self));
-        if edges.iter().all(|[from, to]| (to - from).cross(&(point - from)).dot(&face) > 0.0) {
-            (point - a).dot(&face).abs() / face.norm()
+        let edges = [[a, b], [b, c], [c, a]];
+        let normal = self.face_normal();
+        let is_over_face =
+            edges.iter().all(|[from, to]| (to - from).cross(&(point - from)).dot(&normal) > 0.0);
+        if is_over_face {
+            (point - a).dot(&normal).abs() / normal.norm()
         } else {
             edges.map(|edge| segment_distance(point, edge)).into_iter().fold(f64::MAX, f64::min)
         }
     }
 
-    fn is_closed(&self) -> bool {
-        false
+    fn enclosure(&self) -> Enclosure {
+        Enclosure::NoInside
+    }
+
+    fn flat_figure(&self) -> Option<FlatFigure> {
+        Some(FlatFigure::Polygon(self.corners.to_vec()))
     }
 }

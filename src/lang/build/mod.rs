@@ -51,9 +51,16 @@ static BUILDERS: LazyLock<Vec<Option<Builder>>> = LazyLock::new(|| {
     VOCABULARY.words().iter().map(|word| word.block.and_then(|_| find(word.text))).collect()
 });
 
-/// The builder of a supported block that is a value.
-pub fn builder(word: Symbol) -> Builder {
-    BUILDERS[word.index()].expect("a test holds that each block has its builder")
+/// Builds a supported block that is a value.
+pub fn build(word: Symbol, cx: &mut Context, body: &Body) -> Result<Built> {
+    if let Some(builder) = BUILDERS[word.index()] {
+        return builder(cx, body);
+    }
+    let block = VOCABULARY.get(word).and_then(|word| word.block);
+    let (block, constructor) = block
+        .and_then(|block| Some((block, block.constructor?)))
+        .expect("a test holds that each block has a builder or a constructor");
+    built(shapes::construct(cx, block, constructor, body))
 }
 
 #[cfg(test)]
@@ -65,7 +72,8 @@ mod tests {
     fn each_block_has_its_builder() {
         for (word, builder) in VOCABULARY.words().iter().zip(&*BUILDERS) {
             let is_drawn = word.block.is_some_and(|block| block.support == Support::Full);
-            assert_eq!(builder.is_some(), is_drawn, "{}", word.text);
+            let has_constructor = word.block.is_some_and(|block| block.constructor.is_some());
+            assert_eq!(builder.is_some() != has_constructor, is_drawn, "{}", word.text);
         }
     }
 }

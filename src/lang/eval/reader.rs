@@ -74,8 +74,10 @@ impl<'a> Machine<'a> {
         }
         self.make(block.gives, mark, |machine| {
             let is_copy = !reading.block.is(block);
-            let build = if is_copy { build::object::COPY } else { build::builder(word) };
-            build(&mut machine.cx, &reading.body)
+            if is_copy {
+                return build::object::COPY(&mut machine.cx, &reading.body);
+            }
+            build::build(word, &mut machine.cx, &reading.body)
         })
     }
 

@@ -3,6 +3,7 @@
 use std::ops::Bound;
 
 use super::Type;
+use crate::geometry::shapes::ShapeConstructor;
 
 /// The most components in a vector: a 3-D row of an `ifs`, with its probability.
 pub const MAX_COMPONENTS: usize = 13;
@@ -22,6 +23,8 @@ pub struct Block {
     pub items: &'static [&'static [Item]],
     /// Vectors may stand before the brace, and the braces are then optional.
     pub has_short_form: bool,
+    /// Makes the shape of a block that needs no builder of its own.
+    pub constructor: Option<ShapeConstructor>,
     pub support: Support,
 }
 
@@ -83,6 +86,7 @@ pub const fn block(word: &'static str, help: &'static str) -> Block {
         brackets: None,
         items: &[],
         has_short_form: false,
+        constructor: None,
         support: Support::Full,
     }
 }
@@ -116,6 +120,10 @@ impl Block {
 
     pub const fn short_form(self) -> Self {
         Self { has_short_form: true, ..self }
+    }
+
+    pub const fn constructor(self, constructor: ShapeConstructor) -> Self {
+        Self { constructor: Some(constructor), ..self }
     }
 
     pub fn all_items(&self) -> impl Iterator<Item = &'static Item> + use<> {

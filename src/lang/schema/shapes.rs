@@ -1,39 +1,52 @@
 //! The plain shapes.
+//!
+//! A shape's row names its parameters, and the constructor that reads them by those names.
 
 use super::object::MODIFIERS;
 use super::textures::{MATERIALS, TEXTURE};
 use super::transform::TRANSFORMS;
 use super::{Block, Item, Param, Type, UNREAD, block, float, integer, item, unsupported, vector};
+use crate::geometry::shapes::{
+    Cone, Cuboid, Disc, Plane, Polygon, Prism, Quadric, Sphere, Torus, Triangle,
+};
 
+/// The shapes that qfs draws, and then those of POV-Ray that it refuses by name.
 pub static BLOCKS: &[&Block] = &[
-    &shape("sphere", "A ball.").leading(&[point("center"), float("radius")]),
+    &shape("sphere", "A ball.")
+        .constructor(Sphere::create)
+        .leading(&[point("center"), float("radius")]),
     &shape("box", "The box between two opposite corners.")
+        .constructor(Cuboid::create)
         .leading(&[point("corner_1"), point("corner_2")]),
     &shape("plane", "The half of space behind a plane.")
+        .constructor(Plane::create)
         .leading(&[point("normal"), float("distance")]),
     &shape("cylinder", "A cylinder between two points.")
+        .constructor(Cone::create_cylinder)
         .leading(&[point("base"), point("cap"), float("radius")])
         .items(&[&[OPEN], MODIFIERS, TRANSFORMS, MATERIALS]),
     &shape("cone", "A cone between two points, with a radius at each.")
+        .constructor(Cone::create)
         .leading(&[point("base"), float("base_radius"), point("cap"), float("cap_radius")])
         .items(&[&[OPEN], MODIFIERS, TRANSFORMS, MATERIALS]),
     &shape("torus", "A ring around the y axis.")
+        .constructor(Torus::create)
         .leading(&[float("major_radius"), float("minor_radius")]),
-    &shape("disc", "A flat circle, or a ring.").leading(&[
+    &shape("disc", "A flat circle, or a ring.").constructor(Disc::create).leading(&[
         point("center"),
         point("normal"),
         float("radius"),
         float("hole_radius").optional(),
     ]),
-    &shape("quadric", "Where a polynomial of degree 2 is negative.").leading(&[
-        point("xx_yy_zz"),
-        point("xy_xz_yz"),
-        point("x_y_z"),
-        float("constant"),
-    ]),
-    &shape("triangle", "A flat triangle.").leading(CORNERS),
-    &shape("smooth_triangle", "A triangle with a normal at each corner.").leading(SMOOTH_CORNERS),
+    &shape("quadric", "Where a polynomial of degree 2 is negative.")
+        .constructor(Quadric::create)
+        .leading(&[point("xx_yy_zz"), point("xy_xz_yz"), point("x_y_z"), float("constant")]),
+    &shape("triangle", "A flat triangle.").constructor(Triangle::create).leading(CORNERS),
+    &shape("smooth_triangle", "A triangle with a normal at each corner.")
+        .constructor(Triangle::create_smooth)
+        .leading(SMOOTH_CORNERS),
     &shape("polygon", "A flat figure. Repeating a loop's first point closes it.")
+        .constructor(Polygon::create)
         .leading(&[integer("count").at_least(3.0)])
         .rest(point("point")),
     &PRISM,
@@ -56,12 +69,15 @@ pub static BLOCKS: &[&Block] = &[
     &missing("text", "draw the letters as `prism`s"),
 ];
 
+/// The items of a shape that has none of its own.
 static OBJECT_ITEMS: &[&[Item]] = &[MODIFIERS, TRANSFORMS, MATERIALS];
 
+/// The row of a shape, with the items that all objects have.
 const fn shape(word: &'static str, help: &'static str) -> Block {
     block(word, help).gives(Type::OBJECT).items(OBJECT_ITEMS)
 }
 
+/// The row of a shape that qfs does not draw. `help` may say what to use instead.
 const fn missing(word: &'static str, help: &'static str) -> Block {
     unsupported(word, Type::OBJECT, help)
 }
@@ -71,7 +87,11 @@ const fn point(name: &'static str) -> Param {
 }
 
 const OPEN: Item = item("open", "Leaves out the two end caps.");
+
+/// The values of a flat triangle, on its own or in a mesh.
 const CORNERS: &[Param] = &[point("corner_1"), point("corner_2"), point("corner_3")];
+
+/// The values of a smooth triangle, on its own or in a mesh.
 const SMOOTH_CORNERS: &[Param] = &[
     point("corner_1"),
     point("normal_1"),
@@ -82,6 +102,7 @@ const SMOOTH_CORNERS: &[Param] = &[
 ];
 
 static PRISM: Block = shape("prism", "A figure in the x-z plane, swept along y.")
+    .constructor(Prism::create)
     .leading(&[float("height_1"), float("height_2"), integer("count").at_least(3.0)])
     .rest(point("point"))
     .items(&[
@@ -159,8 +180,10 @@ static MESH2: Block =
         MATERIALS,
     ]);
 
+/// What each list of a `mesh2` starts with.
 const COUNT: &[Param] = &[integer("count").at_least(0.0)];
 
+/// A list of vectors in a `mesh2`.
 const fn list(word: &'static str) -> Block {
     block(word, "A count, and that many vectors.").leading(COUNT).rest(point("entry"))
 }

@@ -3,7 +3,8 @@
 use super::{Ifs, Method, Outline, Seed, Style};
 use crate::fractal::ifs::{Affine, Chain, ChainGap, Hull, Space, System, SystemError};
 use crate::math::{Bounds, Vec3};
-use crate::scene::{Object, Primitive, Shape};
+use crate::scene::primitive::FlatFigure;
+use crate::scene::{Object, Shape};
 
 /// Copies that never shrink to a pixel may all be in the way of one ray.
 pub const MAX_FULL_COPIES: u64 = 1 << 20;
@@ -69,8 +70,9 @@ impl Initiator {
 }
 
 impl Plan {
-    /// The figure, in the default style.
-    pub fn build(self) -> Result<Ifs, Fault> {
+    /// The figure, in the default style. `sphere` makes the default initiator in space, from its
+    /// centre and radius.
+    pub fn build(self, sphere: fn(Vec3, f64) -> Shape) -> Result<Ifs, Fault> {
         let is_flat = !self.has_spatial_rows
             && self.maps.iter().all(|(map, _)| map.keeps_plane())
             && self.initiator.as_ref().is_none_or(|initiator| is_in_plane(&initiator.bounds()));
@@ -99,7 +101,9 @@ impl Plan {
                 }
                 Method::Solid { initiator, extent }
             }
-            (Algorithm::Absolute, None) => around_attractor(&system).ok_or(unbounded.clone())?,
+            (Algorithm::Absolute, None) => {
+                around_attractor(&system, sphere).ok_or(unbounded.clone())?
+            }
         };
         Ifs::new(system, self.steps, method, Style::default()).ok_or(unbounded)
     }
@@ -129,7 +133,7 @@ fn curve(system: &System, initiator: Option<Initiator>) -> Result<Method, Fault>
 }
 
 /// The absolute algorithm on a disc or ball that holds the attractor.
-fn around_attractor(system: &System) -> Option<Method> {
+fn around_attractor(system: &System, sphere: fn(Vec3, f64) -> Shape) -> Option<Method> {
     let hull = Hull::of_attractor(system.maps())?;
     let bounds = hull.bounds(hull.whole());
     // An attractor that is one point has no size to go by.
@@ -138,7 +142,7 @@ fn around_attractor(system: &System) -> Option<Method> {
     Some(match system.space() {
         Space::Plane => Method::Absolute(Seed::Disc { center, radius }),
         Space::Volume => Method::Solid {
-            initiator: Object::new(Shape::Primitive(Primitive::Sphere { center, radius })),
+            initiator: Object::new(sphere(center, radius)),
             extent: Bounds::around([center]).grown(radius),
         },
     })
@@ -150,20 +154,17 @@ fn is_in_plane(bounds: &Bounds) -> bool {
 
 fn flat_seed(object: &Object) -> Option<Seed> {
     let Shape::Primitive(primitive) = &*object.shape else { return None };
-    let corners = match primitive {
-        _ if !object.clipped_by.is_empty() => return None,
-        Primitive::Triangle(triangle) => triangle.corners.to_vec(),
-        Primitive::Polygon(loops) if loops.len() == 1 => loops[0].clone(),
-        Primitive::Box(bounds) if bounds.size().z == 0.0 => {
-            [0, 1, 3, 2].map(|corner| bounds.corners()[corner]).to_vec()
-        }
-        Primitive::Disc(disc) if disc.hole == 0.0 && disc.normal.xy().amax() == 0.0 => {
+    if !object.clipped_by.is_empty() {
+        return None;
+    }
+    let corners = match primitive.flat_figure()? {
+        FlatFigure::Polygon(corners) => corners,
+        FlatFigure::Disc { center, radius } => {
             let stretches = Affine::from(&object.transform).flattened().stretches();
-            let center = object.transform.point(disc.center).xy().push(0.0);
+            let center = object.transform.point(center).xy().push(0.0);
             let is_round = stretches.x - stretches.y <= 1e-9 * stretches.x;
-            return is_round.then_some(Seed::Disc { center, radius: disc.radius * stretches.x });
+            return is_round.then_some(Seed::Disc { center, radius: radius * stretches.x });
         }
-        _ => return None,
     };
     let points = corners.into_iter().map(|corner| object.transform.point(corner).xy().push(0.0));
     Some(Seed::Outline(Outline::new(points.collect(), true)))

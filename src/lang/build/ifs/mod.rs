@@ -9,6 +9,7 @@ use super::object::Assembly;
 use super::{Arg, Body, Builder, Context, Entry, Result, built, palette, transform};
 use crate::fractal::density::Palette;
 use crate::fractal::ifs::{ChainGap, Space, SystemError};
+use crate::geometry::shapes::Sphere;
 use crate::lang::schema::Type;
 use crate::lang::source::{Code, Diagnostic};
 use crate::math::{Bounds, Transform, Vec3};
@@ -49,7 +50,7 @@ fn assembly(cx: &mut Context, body: &Body) -> Result<Assembly> {
         range: body.last("range").map(|entry| Bounds::around(entry.args.iter().map(Arg::vec3))),
         initiator: start.as_ref().map(|start| start.initiator.clone()),
     };
-    let mut ifs = plan.build().map_err(|fault| refusal(&fault, body, &maps))?;
+    let mut ifs = plan.build(Sphere::shape).map_err(|fault| refusal(&fault, body, &maps))?;
     ifs.style = Style {
         shading: shading(cx, body, &ifs)?,
         map_colors: if maps.colors.iter().any(Option::is_some) { maps.colors } else { Vec::new() },

@@ -1,0 +1,32 @@
+//! Regions of the plane that straight edges bound.
+
+use super::measure::segment_distance;
+use crate::math::Vec2;
+
+/// Points of a list that are nearer to each other than this close a loop.
+pub const CLOSING_DISTANCE: f64 = 1e-10;
+
+/// What closed loops of edges enclose, by the even-odd rule.
+#[derive(Clone, Debug)]
+pub struct PolygonalRegion {
+    pub edges: Vec<[Vec2; 2]>,
+}
+
+impl PolygonalRegion {
+    /// Counts the edges that a ray along +x crosses.
+    pub fn contains(&self, point: Vec2) -> bool {
+        let is_crossed = |[a, b]: &&[Vec2; 2]| {
+            let straddles = (a.y > point.y) != (b.y > point.y);
+            let rises = b.y > a.y;
+            straddles && ((b - a).perp(&(point - a)) > 0.0) == rises
+        };
+        self.edges.iter().filter(is_crossed).count() % 2 == 1
+    }
+
+    /// The distance to the nearest edge, negative inside.
+    pub fn signed_distance(&self, point: Vec2) -> f64 {
+        let distances = self.edges.iter().map(|&edge| segment_distance(point, edge));
+        let distance = distances.fold(f64::INFINITY, f64::min);
+        if self.contains(point) { -distance } else { distance }
+    }
+}
