@@ -1,6 +1,7 @@
 //! Axis-aligned boxes.
 
-use super::{Transform, Vec3};
+use super::transform::Transform;
+use super::vector::Vec3;
 
 /// A box that may be empty, or infinite along any axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,7 +79,7 @@ impl Bounds {
         Self { min: self.min.add_scalar(-margin), max: self.max.add_scalar(margin) }
     }
 
-    /// The smallest box around this one's image.
+    /// The smallest box around this one's image, by Arvo's method.
     #[must_use]
     pub fn transformed(&self, transform: &Transform) -> Self {
         if self.is_empty() {
@@ -89,7 +90,8 @@ impl Bounds {
             let factor = transform.linear()[(row, column)];
             // Zero times an infinite side adds nothing.
             if factor != 0.0 {
-                let (a, b) = (factor * self.min[column], factor * self.max[column]);
+                let a = factor * self.min[column];
+                let b = factor * self.max[column];
                 image.min[row] += a.min(b);
                 image.max[row] += a.max(b);
             }

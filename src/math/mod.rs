@@ -1,34 +1,11 @@
 //! Vectors, affine transforms, boxes and rays, in double precision.
 
 mod bounds;
+mod ray;
 mod transform;
+mod vector;
 
 pub use bounds::Bounds;
+pub use ray::{Intersection, Ray};
 pub use transform::Transform;
-
-pub type Vec2 = nalgebra::Vector2<f64>;
-pub type Vec3 = nalgebra::Vector3<f64>;
-pub type Vec4 = nalgebra::Vector4<f64>;
-pub type Mat3 = nalgebra::Matrix3<f64>;
-
-/// A half-line. `direction` keeps whatever length a transform gives it, so that a distance along
-/// the ray means the same in every space.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Ray {
-    pub origin: Vec3,
-    pub direction: Vec3,
-}
-
-impl Ray {
-    pub fn at(&self, t: f64) -> Vec3 {
-        self.origin + self.direction * t
-    }
-}
-
-/// Where a ray passes through a surface, in either direction.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Intersection {
-    pub t: f64,
-    /// Points out of the solid. It may have any length.
-    pub normal: Vec3,
-}
+pub use vector::{Mat3, Vec2, Vec3, Vec4};

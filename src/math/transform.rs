@@ -2,7 +2,8 @@
 
 use nalgebra::Rotation3;
 
-use super::{Mat3, Ray, Vec3};
+use super::ray::Ray;
+use super::vector::{Mat3, Vec3};
 
 /// `p -> linear * p + offset`, kept together with its inverse.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -8,7 +8,13 @@ use crate::math::Vec3;
 
 /// The points that one thread turns into text at a time.
 const CHUNK: usize = 4096;
+/// The chunks that wait for each thread before any is written.
+const CHUNKS_PER_THREAD: usize = 8;
+/// What a number and its comma usually take.
+const NUMBER_BYTES: usize = 21;
 
+/// A CSV file of points that is being written.
+// RENAME: PointWriter
 pub struct Table<'a> {
     out: &'a mut dyn Write,
     axes: usize,
@@ -25,7 +31,7 @@ impl<'a> Table<'a> {
 
     pub fn add(&mut self, points: &[Vec3]) -> io::Result<()> {
         self.waiting.extend_from_slice(points);
-        if self.waiting.len() >= 8 * CHUNK * rayon::current_num_threads() {
+        if self.waiting.len() >= CHUNKS_PER_THREAD * CHUNK * rayon::current_num_threads() {
             self.write_waiting()?;
         }
         Ok(())
@@ -47,7 +53,7 @@ impl<'a> Table<'a> {
 }
 
 fn rows(points: &[Vec3], axes: usize) -> io::Result<Vec<u8>> {
-    let mut text = Vec::with_capacity(points.len() * axes * 21);
+    let mut text = Vec::with_capacity(points.len() * axes * NUMBER_BYTES);
     for point in points {
         for axis in 0..axes {
             // JSON's numbers are CSV's, and its writer is several times as fast as `write!`.

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 /// A number that an array can hold.
+// RENAME: NpyElement
 pub trait Element: bytemuck::Pod {
     /// NumPy's name for it, without the byte order.
     const NAME: &str;

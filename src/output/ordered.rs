@@ -17,41 +17,43 @@ pub fn for_each_in_order<T, R: Send, E: Send>(
     take: impl FnMut(R) -> Result<(), E> + Send,
 ) -> Result<(), E> {
     let threads = rayon::current_num_threads();
-    let line = Line {
+    let shared = OrderedWork {
         items: Mutex::new(items.fuse().enumerate()),
         work,
-        state: Mutex::new(State {
+        buffer: Mutex::new(ReorderBuffer {
             take: Some(take),
             waiting: BTreeMap::new(),
             taken: 0,
-            room: threads * LEAD_PER_THREAD,
-            resting: 0,
+            free_slots: threads * LEAD_PER_THREAD,
+            parked: 0,
             error: None,
         }),
     };
-    rayon::scope(|scope| (0..threads).for_each(|_| scope.spawn(|scope| line.step(scope))));
-    lock(&line.state).error.take().map_or(Ok(()), Err)
+    rayon::scope(|scope| (0..threads).for_each(|_| scope.spawn(|scope| shared.step(scope))));
+    lock(&shared.buffer).error.take().map_or(Ok(()), Err)
 }
 
-struct Line<I, W, K, R, E> {
+/// What the tasks of one [`for_each_in_order`] share.
+struct OrderedWork<I, W, K, R, E> {
     items: Mutex<I>,
     work: W,
-    state: Mutex<State<K, R, E>>,
+    buffer: Mutex<ReorderBuffer<K, R, E>>,
 }
 
-struct State<K, R, E> {
+/// The results that wait for their turn, and the count of those that may yet be started.
+struct ReorderBuffer<K, R, E> {
     /// Absent while a thread is using it.
     take: Option<K>,
     waiting: BTreeMap<usize, R>,
     taken: usize,
     /// How many more items may be started.
-    room: usize,
-    /// How many chains of tasks ended for want of room.
-    resting: usize,
+    free_slots: usize,
+    /// How many chains of tasks ended for want of a free slot.
+    parked: usize,
     error: Option<E>,
 }
 
-impl<T, I, W, K, R: Send, E: Send> Line<I, W, K, R, E>
+impl<T, I, W, K, R: Send, E: Send> OrderedWork<I, W, K, R, E>
 where
     I: Iterator<Item = (usize, T)> + Send,
     W: Fn(T) -> Result<R, E> + Sync,
@@ -60,36 +62,36 @@ where
     /// Does one item, and leaves a task for the next.
     fn step<'a>(&'a self, scope: &rayon::Scope<'a>) {
         {
-            let mut state = lock(&self.state);
-            if state.room == 0 || state.error.is_some() {
-                state.resting += 1;
+            let mut buffer = lock(&self.buffer);
+            if buffer.free_slots == 0 || buffer.error.is_some() {
+                buffer.parked += 1;
                 return;
             }
-            state.room -= 1;
+            buffer.free_slots -= 1;
         }
         let Some((index, item)) = lock(&self.items).next() else { return };
         match (self.work)(item).and_then(|result| self.deliver(index, result)) {
             Ok(woken) => (0..=woken).for_each(|_| scope.spawn(|scope| self.step(scope))),
-            Err(error) => drop(lock(&self.state).error.get_or_insert(error)),
+            Err(error) => drop(lock(&self.buffer).error.get_or_insert(error)),
         }
     }
 
-    /// Hands over all results whose turn has come, and says how many resting chains can go on.
+    /// Hands over all results whose turn has come, and says how many parked chains can go on.
     fn deliver(&self, index: usize, result: R) -> Result<usize, E> {
-        let mut state = lock(&self.state);
-        state.waiting.insert(index, result);
-        let Some(mut take) = state.take.take() else { return Ok(0) };
+        let mut buffer = lock(&self.buffer);
+        buffer.waiting.insert(index, result);
+        let Some(mut take) = buffer.take.take() else { return Ok(0) };
         loop {
-            let turn = state.taken;
-            let Some(result) = state.waiting.remove(&turn) else { break };
-            drop(state);
+            let turn = buffer.taken;
+            let Some(result) = buffer.waiting.remove(&turn) else { break };
+            drop(buffer);
             take(result)?;
-            state = lock(&self.state);
-            state.taken += 1;
-            state.room += 1;
+            buffer = lock(&self.buffer);
+            buffer.taken += 1;
+            buffer.free_slots += 1;
         }
-        state.take = Some(take);
-        Ok(std::mem::take(&mut state.resting))
+        buffer.take = Some(take);
+        Ok(std::mem::take(&mut buffer.parked))
     }
 }
 
@@ -110,7 +112,8 @@ mod tests {
     fn results_come_in_order_and_few_exist_at_a_time() {
         for threads in [1, 2, 7] {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            let (alive, mut taken) = (AtomicUsize::new(0), Vec::new());
+            let alive = AtomicUsize::new(0);
+            let mut taken = Vec::new();
             let work = |item: u64| {
                 assert!(alive.fetch_add(1, SeqCst) < threads * LEAD_PER_THREAD);
                 let uneven = if item.is_multiple_of(97) { 200_000 } else { 10 };

@@ -4,6 +4,9 @@ use crate::render::{Film, Format, Samples};
 
 /// The grey of the farthest hits, which sets them off from the black of a miss.
 const FAR_GREY: f32 = 0.15;
+/// The scale ends at this many times the depth from the nearest hit to the median one. A floor that
+/// runs to the horizon would otherwise leave no greys for what stands on it.
+const MAX_RANGE_IN_MEDIANS: f32 = 4.0;
 
 /// The distances that are shown as white and as dark grey.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,13 +22,16 @@ impl DepthScale {
         let (Some(&near), Some(&farthest)) = (depths.first(), depths.last()) else {
             return Self { near: 0.0, far: 0.0 };
         };
-        // A floor that runs to the horizon would leave no greys for what stands on it.
-        Self { near, far: farthest.min(near + 4.0 * (depths[depths.len() / 2] - near)) }
+        let median = depths[depths.len() / 2];
+        Self { near, far: farthest.min(near + MAX_RANGE_IN_MEDIANS * (median - near)) }
     }
 
     fn grey(self, depth: f32) -> f32 {
+        if self.far <= self.near {
+            return 1.0;
+        }
         let share = (depth - self.near) / (self.far - self.near);
-        1.0 - (1.0 - FAR_GREY) * if self.far > self.near { share.clamp(0.0, 1.0) } else { 0.0 }
+        1.0 - (1.0 - FAR_GREY) * share.clamp(0.0, 1.0)
     }
 }
 

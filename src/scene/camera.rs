@@ -16,12 +16,14 @@ pub struct Camera {
     pub blur: Option<FocalBlur>,
 }
 
+/// How a camera's rays spread.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Projection {
     Perspective,
     Orthographic,
 }
 
+/// Depth of field, by the thin-lens model.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FocalBlur {
     /// POV-Ray's `aperture`.
@@ -31,6 +33,7 @@ pub struct FocalBlur {
     pub samples: u32,
 }
 
+/// A picture's width and height in pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Size {
     pub width: u32,
@@ -63,8 +66,10 @@ impl Region {
 
     /// The part that lies in `other` too, which may have no pixels.
     #[must_use]
+    // RENAME: intersection
     pub fn within(self, other: Self) -> Self {
-        let (x, y) = (self.x.max(other.x), self.y.max(other.y));
+        let x = self.x.max(other.x);
+        let y = self.y.max(other.y);
         let right = (self.x + self.width).min(other.x + other.width);
         let bottom = (self.y + self.height).min(other.y + other.height);
         Self { x, y, width: right.saturating_sub(x), height: bottom.saturating_sub(y) }

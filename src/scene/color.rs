@@ -1,5 +1,6 @@
 //! Colours, and how their numbers relate to light.
 
+/// Red, green and blue, in the [`Gamma`] of the scene.
 pub type Rgb = nalgebra::Vector3<f32>;
 
 /// A colour with POV-Ray's two kinds of transparency.
@@ -62,10 +63,12 @@ impl Gamma {
     }
 }
 
+/// The display value for an amount of light, by sRGB's transfer function.
 pub fn srgb_encode(light: f32) -> f32 {
     if light <= 0.003_130_8 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
 }
 
+/// The inverse of [`srgb_encode`].
 pub fn srgb_decode(display: f32) -> f32 {
     if display <= 0.04045 { display / 12.92 } else { ((display + 0.055) / 1.055).powf(2.4) }
 }

@@ -1,8 +1,9 @@
 //! Light sources.
 
-use super::Rgb;
+use super::color::Rgb;
 use crate::math::Vec3;
 
+/// Where a scene's direct light comes from.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Lighting {
     /// A key, a fill and a rim light that follow the camera, with soft occlusion.
@@ -15,11 +16,12 @@ pub enum Lighting {
 pub struct Light {
     pub position: Vec3,
     pub color: Rgb,
-    /// The axis of a `beam`, and the way that `parallel` light travels.
+    /// The axis of a `spotlight`, and the direction in which `parallel` light travels.
     pub point_at: Vec3,
     pub parallel: bool,
     /// Casts no shadows and makes no highlights.
     pub shadowless: bool,
+    // RENAME: spotlight
     pub beam: Option<Beam>,
     pub area: Option<AreaLight>,
     pub fade: Option<Fade>,
@@ -42,6 +44,7 @@ impl Light {
 
 /// A spotlight or a cylindrical light, with its numbers as the scene gives them.
 #[derive(Clone, Copy, Debug, PartialEq)]
+// RENAME: Spotlight
 pub struct Beam {
     /// `radius` and `falloff` are distances from the axis for a cylinder, and degrees otherwise.
     pub cylinder: bool,
@@ -60,6 +63,7 @@ pub struct AreaLight {
     pub orient: bool,
 }
 
+/// How light weakens with distance: POV-Ray's `fade_distance` and `fade_power`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fade {
     pub distance: f64,

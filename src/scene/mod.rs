@@ -33,7 +33,7 @@ pub struct Frame {
 #[derive(Clone, Debug)]
 pub struct Scene {
     pub objects: Vec<Object>,
-    /// Worn by objects with no texture of their own.
+    /// For objects with no texture of their own.
     pub default_texture: Arc<Texture>,
     pub lighting: Lighting,
     /// Scales every finish's `ambient`.
@@ -49,6 +49,7 @@ pub struct Scene {
     pub adc_bailout: f32,
 }
 
+/// What a ray that hits nothing sees, behind any [`Sky`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Background {
     /// A quiet gradient from the top of the picture to its bottom.
@@ -83,6 +84,7 @@ impl Default for Sky {
     }
 }
 
+/// A medium that fades what lies behind it towards its own colour.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fog {
     pub color: Color,

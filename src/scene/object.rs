@@ -1,4 +1,4 @@
-//! Objects: a shape, where it stands, and what it wears.
+//! Objects: a shape with its transform and its material.
 
 use std::sync::Arc;
 
@@ -8,6 +8,8 @@ use super::{Fade, Primitive, Rgb, Texture};
 use crate::fractal::julia::Julia;
 use crate::math::Transform;
 
+/// An instance of a shape.
+///
 /// Cloning is cheap and shares the shape, so a union redeclared from itself takes memory in
 /// proportion to its text.
 ///
@@ -42,6 +44,7 @@ impl Object {
     }
 }
 
+/// An object's geometry, in its own space.
 #[derive(Debug)]
 pub enum Shape {
     Primitive(Arc<dyn Primitive>),
@@ -107,6 +110,7 @@ pub struct PlacedTexture {
     pub placement: Transform,
 }
 
+/// What fills a solid, as a ray inside it finds.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interior {
     pub ior: f64,

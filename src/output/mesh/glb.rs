@@ -10,9 +10,14 @@ use crate::scene::srgb_decode;
 
 /// A position, a normal, and three 16-bit channels padded to a multiple of four bytes.
 const VERTEX_BYTES: usize = 32;
+/// Three 32-bit indices.
 const TRIANGLE_BYTES: usize = 12;
+/// The magic word, the version and the length.
+const FILE_HEADER_BYTES: usize = 12;
+/// The length and the type.
+const CHUNK_HEADER_BYTES: usize = 8;
 
-// glTF takes these numbers from OpenGL.
+/// glTF takes this and the next numbers from OpenGL.
 const UNSIGNED_SHORT: u32 = 5123;
 const UNSIGNED_INT: u32 = 5125;
 const FLOAT: u32 = 5126;
@@ -23,7 +28,7 @@ pub fn write(mesh: &Mesh, name: &str, sink: Sink) -> io::Result<()> {
     let mut text = description(mesh, name).to_string().into_bytes();
     text.resize(text.len().next_multiple_of(4), b' ');
     let data = mesh.vertices.len() * VERTEX_BYTES + mesh.triangles.len() * TRIANGLE_BYTES;
-    let total = 12 + 8 + text.len() + 8 + data;
+    let total = FILE_HEADER_BYTES + 2 * CHUNK_HEADER_BYTES + text.len() + data;
     let start = [*b"glTF", little_u32(2)?, little_u32(total)?, little_u32(text.len())?, *b"JSON"];
     sink.write_all(&[start.as_flattened(), &text, &little_u32(data)?, b"BIN\0"].concat())?;
 
@@ -40,13 +45,16 @@ pub fn write(mesh: &Mesh, name: &str, sink: Sink) -> io::Result<()> {
 }
 
 fn description(mesh: &Mesh, name: &str) -> serde_json::Value {
-    let (mut min, mut max) = ([f32::MAX; 3], [f32::MIN; 3]);
+    let mut min = [f32::MAX; 3];
+    let mut max = [f32::MIN; 3];
     for vertex in &mesh.vertices {
         for (axis, value) in y_up(vertex.position).into_iter().enumerate() {
-            (min[axis], max[axis]) = (min[axis].min(value), max[axis].max(value));
+            min[axis] = min[axis].min(value);
+            max[axis] = max[axis].max(value);
         }
     }
-    let (count, indices) = (mesh.vertices.len(), 3 * mesh.triangles.len());
+    let count = mesh.vertices.len();
+    let indices = 3 * mesh.triangles.len();
     let lengths = [count * VERTEX_BYTES, mesh.triangles.len() * TRIANGLE_BYTES];
     json!({
         "asset": { "version": "2.0", "generator": "qfs" },

@@ -5,8 +5,14 @@ use std::io;
 use super::{Sink, put_corners, put_floats, write_records, z_up};
 use crate::mesh::Mesh;
 
+/// Six floats and three channels.
+const VERTEX_BYTES: usize = 27;
+/// A count and three indices.
+const FACE_BYTES: usize = 13;
+
 pub fn write(mesh: &Mesh, sink: Sink) -> io::Result<()> {
-    let (vertices, faces) = (mesh.vertices.len(), mesh.triangles.len());
+    let vertices = mesh.vertices.len();
+    let faces = mesh.triangles.len();
     let header = format!(
         "ply\nformat binary_little_endian 1.0\ncomment Made by qfs\n\
          element vertex {vertices}\n\
@@ -18,12 +24,12 @@ pub fn write(mesh: &Mesh, sink: Sink) -> io::Result<()> {
          end_header\n"
     );
     sink.write_all(header.as_bytes())?;
-    write_records(sink, &mesh.vertices, 27, |vertex, bytes| {
+    write_records(sink, &mesh.vertices, VERTEX_BYTES, |vertex, bytes| {
         put_floats(bytes, z_up(vertex.position));
         put_floats(bytes, z_up(vertex.normal));
         bytes.extend_from_slice(&vertex.color);
     })?;
-    write_records(sink, &mesh.triangles, 13, |&triangle, bytes| {
+    write_records(sink, &mesh.triangles, FACE_BYTES, |&triangle, bytes| {
         bytes.push(3);
         put_corners(bytes, triangle);
     })

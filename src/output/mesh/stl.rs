@@ -5,11 +5,14 @@ use std::io;
 use super::{Sink, little_u32, put_floats, turned, write_records, z_up};
 use crate::mesh::Mesh;
 
+/// A normal, three corners and two unused bytes.
+const TRIANGLE_BYTES: usize = 50;
+
 pub fn write(mesh: &Mesh, sink: Sink) -> io::Result<()> {
     // Readers take `solid` or `COLOR=` here as commands, so no text from the scene goes in.
     write!(sink, "{:80}", "Binary STL made by qfs")?;
     sink.write_all(&little_u32(mesh.triangles.len())?)?;
-    write_records(sink, &mesh.triangles, 50, |&triangle, bytes| {
+    write_records(sink, &mesh.triangles, TRIANGLE_BYTES, |&triangle, bytes| {
         let normal = mesh.area_vector(triangle).try_normalize(0.0).unwrap_or_default();
         put_floats(bytes, z_up(normal.map(|n| n as f32)));
         for corner in turned(triangle) {

@@ -8,31 +8,41 @@ use crate::output::Header;
 use crate::output::png::{self, Piece};
 use crate::render::Format;
 
+/// An APNG file that is being written.
 pub struct Apng<'a> {
     out: BufWriter<&'a mut File>,
     /// A frame's `fcTL` chunk after its sequence number.
     control: Vec<u8>,
-    /// Where the number of frames stands, and what it says.
-    promise: (u64, u32),
+    /// Where the `acTL` chunk stands in the file.
+    count_offset: u64,
+    /// The number of frames that it gives.
+    expected_frames: u32,
     frames: u32,
     sequence: u32,
 }
 
 impl<'a> Apng<'a> {
-    pub fn new(file: &'a mut File, header: MovieHeader, frames: u32) -> io::Result<Self> {
+    pub fn new(file: &'a mut File, header: MovieHeader, expected_frames: u32) -> io::Result<Self> {
         let MovieHeader { size, alpha, .. } = header;
         let mut opening = Vec::new();
         let notes = vec![("Software", "qfs".to_owned())];
         png::write_header(&mut opening, &Header { size, format: Format::Color8 { alpha }, notes })?;
-        let promise = (opening.len() as u64, frames);
-        write_count(&mut opening, frames)?;
+        let count_offset = opening.len() as u64;
+        write_count(&mut opening, expected_frames)?;
         file.write_all(&opening)?;
 
         let (frames, seconds) = header.rate();
         let mut control = [size.width, size.height, 0, 0].map(u32::to_be_bytes).concat();
         // The last two bytes say that each frame replaces the one before.
         control.extend([seconds, frames, 0].map(u16::to_be_bytes).concat());
-        Ok(Self { out: BufWriter::new(file), control, promise, frames: 0, sequence: 0 })
+        Ok(Self {
+            out: BufWriter::new(file),
+            control,
+            count_offset,
+            expected_frames,
+            frames: 0,
+            sequence: 0,
+        })
     }
 
     fn next_number(&mut self) -> [u8; 4] {
@@ -44,11 +54,12 @@ impl<'a> Apng<'a> {
 impl Movie for Apng<'_> {
     type Frame = Piece;
 
-    fn add(&mut self, piece: Piece) -> io::Result<()> {
+    fn add(&mut self, strip: Piece) -> io::Result<()> {
         let number = self.next_number();
         png::write_chunk(&mut self.out, b"fcTL", &[&number, &self.control])?;
         let mut stream = png::Stream::new();
-        let ([opening, pixels], closing) = (stream.carry(&piece), stream.close());
+        let [opening, pixels] = stream.carry(&strip);
+        let closing = stream.close();
         self.frames += 1;
         if self.frames == 1 {
             return png::write_chunk(&mut self.out, b"IDAT", &[opening, pixels, &closing]);
@@ -59,9 +70,8 @@ impl Movie for Apng<'_> {
 
     fn finish(mut self) -> io::Result<()> {
         self.out.write_all(&png::ENDING)?;
-        let (place, promised) = self.promise;
-        if self.frames != promised {
-            self.out.seek(SeekFrom::Start(place))?;
+        if self.frames != self.expected_frames {
+            self.out.seek(SeekFrom::Start(self.count_offset))?;
             write_count(&mut self.out, self.frames)?;
         }
         self.out.flush()

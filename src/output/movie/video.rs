@@ -11,13 +11,20 @@ use super::{Movie, MovieHeader, MovieKind};
 /// Both are near the quickest settings that still show no blocks in smooth shading.
 const H264: &str = "-c:v libx264 -preset superfast -crf 17 -movflags +faststart -f mp4";
 const VP9: &str = "-c:v libvpx-vp9 -deadline realtime -cpu-used 7 -row-mt 1 -crf 20 -b:v 0 -f webm";
+/// Tags the planes of [`yuv420`](super::yuv420) as sRGB.
 const COLORS: &str =
     "-color_range tv -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1";
+/// The most threads that `ffmpeg` recommends for these encoders.
+const MAX_THREADS: usize = 16;
+/// The flag of `CreateProcess` that keeps Ctrl-C from a child.
+#[cfg(windows)]
+const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
 
+/// An `ffmpeg` process that is encoding a movie.
 pub struct Video {
     ffmpeg: Child,
     /// Reads its messages as they come, so that it never waits for us.
-    listener: Option<JoinHandle<Vec<u8>>>,
+    stderr_reader: Option<JoinHandle<Vec<u8>>>,
 }
 
 impl Video {
@@ -33,11 +40,12 @@ impl Video {
 
     pub fn new(path: &Path, kind: MovieKind, header: MovieHeader) -> io::Result<Self> {
         let side = |side: u32| if Self::is_even(kind) { side.next_multiple_of(2) } else { side };
-        let (width, height) = (side(header.size.width), side(header.size.height));
+        let width = side(header.size.width);
+        let height = side(header.size.height);
         let (frames, seconds) = header.rate();
         let layout = if header.alpha { "yuva420p" } else { "yuv420p" };
         let codec = if kind == MovieKind::Mp4 { H264 } else { VP9 };
-        let threads = rayon::current_num_threads().min(16);
+        let threads = rayon::current_num_threads().min(MAX_THREADS);
         let options = format!(
             "-hide_banner -loglevel error -xerror -y -f rawvideo -pix_fmt {layout} {COLORS} \
              -video_size {width}x{height} -framerate {frames}/{seconds} -i pipe:0 \
@@ -53,28 +61,31 @@ impl Video {
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         #[cfg(windows)]
-        std::os::windows::process::CommandExt::creation_flags(&mut command, 0x200);
+        std::os::windows::process::CommandExt::creation_flags(
+            &mut command,
+            CREATE_NEW_PROCESS_GROUP,
+        );
 
         let mut ffmpeg = command.spawn().map_err(not_started)?;
-        let listener = ffmpeg.stderr.take().map(|mut messages| {
+        let stderr_reader = ffmpeg.stderr.take().map(|mut messages| {
             std::thread::spawn(move || {
-                let mut said = Vec::new();
-                let _ = messages.read_to_end(&mut said);
-                said
+                let mut log = Vec::new();
+                let _ = messages.read_to_end(&mut log);
+                log
             })
         });
-        Ok(Self { ffmpeg, listener })
+        Ok(Self { ffmpeg, stderr_reader })
     }
 
     /// Ends the input, and waits. Some versions report a failed write and still end with status 0.
     fn close(&mut self) -> io::Result<()> {
         let status = self.ffmpeg.wait()?;
-        let said = self.listener.take().and_then(|listener| listener.join().ok());
-        let said = String::from_utf8_lossy(&said.unwrap_or_default()).into_owned();
-        if status.success() && !said.contains("Error") {
+        let log = self.stderr_reader.take().and_then(|stderr_reader| stderr_reader.join().ok());
+        let log = String::from_utf8_lossy(&log.unwrap_or_default()).into_owned();
+        if status.success() && !log.contains("Error") {
             return Ok(());
         }
-        let lines: Vec<_> = said.lines().take(3).collect();
+        let lines: Vec<_> = log.lines().take(3).collect();
         Err(io::Error::other(format!("ffmpeg failed ({status}): {}", lines.join("; "))))
     }
 }

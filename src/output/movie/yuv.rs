@@ -5,16 +5,18 @@ use crate::simd::{Level, dispatch};
 
 /// In 65536ths. Each row of chroma sums to zero, so that grey stays grey.
 const LUMA: [i32; 3] = [11_966, 40_254, 4064];
-const BLUENESS: [i32; 3] = [-6596, -22_188, 28_784];
-const REDNESS: [i32; 3] = [28_784, -26_145, -2639];
+const CB: [i32; 3] = [-6596, -22_188, 28_784];
+const CR: [i32; 3] = [28_784, -26_145, -2639];
 
 /// The planes Y, U, V and any alpha, one after the other. With `even`, an odd side is made even by
 /// repeating the last row or column.
 pub fn yuv420(film: &Film, even: bool) -> Vec<u8> {
-    let (width, bytes) = (film.region.width as usize, film.bytes());
-    match film.format.has_alpha() {
-        true => dispatch!(Level::best(), _ => planes::<4>(bytes.as_chunks().0, width, even)),
-        false => dispatch!(Level::best(), _ => planes::<3>(bytes.as_chunks().0, width, even)),
+    let width = film.region.width as usize;
+    let bytes = film.bytes();
+    if film.format.has_alpha() {
+        dispatch!(Level::best(), _ => planes::<4>(bytes.as_chunks().0, width, even))
+    } else {
+        dispatch!(Level::best(), _ => planes::<3>(bytes.as_chunks().0, width, even))
     }
 }
 
@@ -25,15 +27,17 @@ fn planes<const N: usize>(pixels: &[[u8; N]], width: usize, even: bool) -> Vec<u
         [width, height].map(|side| if even { side.next_multiple_of(2) } else { side });
     let row = |y: usize| &pixels[y.min(height - 1) * width..][..width];
     let half = width.div_ceil(2);
-    let (full, quarter) = (across * down, half * height.div_ceil(2));
+    let full = across * down;
+    let quarter = half * height.div_ceil(2);
     let mut planes = vec![0; full * (N - 2) + 2 * quarter];
     let (luma, rest) = planes.split_at_mut(full);
-    let (blueness, rest) = rest.split_at_mut(quarter);
-    let (redness, alpha) = rest.split_at_mut(quarter);
+    let (cb, rest) = rest.split_at_mut(quarter);
+    let (cr, alpha) = rest.split_at_mut(quarter);
 
     for (y, out) in luma.chunks_exact_mut(across).enumerate() {
         for (out, pixel) in out.iter_mut().zip(row(y)) {
             let sum = weigh(LUMA, [pixel[0].into(), pixel[1].into(), pixel[2].into()]);
+            // Black is 16, and the last term rounds.
             *out = ((sum + (16 << 16) + (1 << 15)) >> 16) as u8;
         }
         out[across - 1] = out[width - 1];
@@ -42,16 +46,16 @@ fn planes<const N: usize>(pixels: &[[u8; N]], width: usize, even: bool) -> Vec<u
         out.iter_mut().zip(row(y)).for_each(|(out, pixel)| *out = pixel[N - 1]);
         out[across - 1] = out[width - 1];
     }
-    let chroma_rows = blueness.chunks_exact_mut(half).zip(redness.chunks_exact_mut(half));
-    for (y, (blueness, redness)) in chroma_rows.enumerate() {
-        let ((upper, upper_rest), (lower, lower_rest)) =
-            (row(2 * y).as_chunks::<2>(), row(2 * y + 1).as_chunks::<2>());
-        let outs = blueness.iter_mut().zip(redness.iter_mut());
-        for ((blueness, redness), (upper, lower)) in outs.zip(upper.iter().zip(lower)) {
-            (*blueness, *redness) = chroma(upper, lower);
+    let chroma_rows = cb.chunks_exact_mut(half).zip(cr.chunks_exact_mut(half));
+    for (y, (cb, cr)) in chroma_rows.enumerate() {
+        let (upper, upper_rest) = row(2 * y).as_chunks::<2>();
+        let (lower, lower_rest) = row(2 * y + 1).as_chunks::<2>();
+        let outs = cb.iter_mut().zip(cr.iter_mut());
+        for ((cb, cr), (upper, lower)) in outs.zip(upper.iter().zip(lower)) {
+            (*cb, *cr) = chroma(upper, lower);
         }
         if let ([upper], [lower]) = (upper_rest, lower_rest) {
-            (blueness[half - 1], redness[half - 1]) = chroma(&[*upper; 2], &[*lower; 2]);
+            (cb[half - 1], cr[half - 1]) = chroma(&[*upper; 2], &[*lower; 2]);
         }
     }
     planes
@@ -66,8 +70,9 @@ fn chroma<const N: usize>(upper: &[[u8; N]; 2], lower: &[[u8; N]; 2]) -> (u8, u8
             + i32::from(lower[0][channel])
             + i32::from(lower[1][channel]);
     }
+    // Grey is 128, and the last term rounds. The sums of four pixels have two more bits.
     let offset = (128 << 18) + (1 << 17);
-    (((weigh(BLUENESS, sums) + offset) >> 18) as u8, ((weigh(REDNESS, sums) + offset) >> 18) as u8)
+    (((weigh(CB, sums) + offset) >> 18) as u8, ((weigh(CR, sums) + offset) >> 18) as u8)
 }
 
 #[inline(always)]
@@ -86,7 +91,8 @@ mod tests {
         for color in [[255, 255, 255, 9], [0, 0, 0, 0], [255, 0, 0, 255], [20, 200, 90, 77]] {
             let [red, green, blue, _] = color.map(|value| f64::from(value) / 255.0);
             let y = 0.2126 * red + 0.7152 * green + 0.0722 * blue;
-            let (u, v) = ((blue - y) / 1.8556, (red - y) / 1.5748);
+            let u = (blue - y) / 1.8556;
+            let v = (red - y) / 1.5748;
             let [y, u, v] =
                 [16.0 + 219.0 * y, 128.0 + 224.0 * u, 128.0 + 224.0 * v].map(|n| n.round() as u8);
             let region = Size { width: 5, height: 3 }.whole();

@@ -2,13 +2,13 @@
 
 /// A symbol's bits, the first to be sent in the lowest place.
 #[derive(Clone, Copy, Default)]
-pub struct Code {
+pub struct HuffmanCode {
     pub bits: u16,
     pub length: u8,
 }
 
 /// A complete code that gives every symbol, even one never counted, at most `longest` bits.
-pub fn codes<const N: usize>(counts: &[u32; N], longest: u8) -> [Code; N] {
+pub fn codes<const N: usize>(counts: &[u32; N], longest: u8) -> [HuffmanCode; N] {
     // Raising the rarest symbols' weights makes the tree shallower, and costs next to nothing.
     let total: u64 = counts.iter().copied().map(u64::from).sum();
     let mut floor = (total >> (longest - 1)).max(1);
@@ -28,7 +28,8 @@ fn depths<const N: usize>(weights: [u64; N]) -> [u8; N] {
     order.sort_by_key(|&symbol| weights[symbol]);
     let mut nodes: Vec<u64> = order.iter().map(|&symbol| weights[symbol]).collect();
     let mut parents = vec![0; 2 * N - 2];
-    let (mut leaf, mut branch) = (0, N);
+    let mut leaf = 0;
+    let mut branch = N;
     for parent in N..2 * N - 1 {
         let mut weight = 0;
         for _ in 0..2 {
@@ -52,7 +53,7 @@ fn depths<const N: usize>(weights: [u64; N]) -> [u8; N] {
 }
 
 /// The codes that a decoder derives from their lengths alone.
-fn canonical<const N: usize>(lengths: [u8; N]) -> [Code; N] {
+fn canonical<const N: usize>(lengths: [u8; N]) -> [HuffmanCode; N] {
     let mut next = [0u32; 17];
     for length in lengths {
         next[usize::from(length) + 1] += 2;
@@ -63,7 +64,7 @@ fn canonical<const N: usize>(lengths: [u8; N]) -> [Code; N] {
     lengths.map(|length| {
         let code = next[usize::from(length)];
         next[usize::from(length)] += 1;
-        Code { bits: (code.reverse_bits() >> (32 - length)) as u16, length }
+        HuffmanCode { bits: (code.reverse_bits() >> (32 - length)) as u16, length }
     })
 }
 

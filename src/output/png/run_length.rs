@@ -1,85 +1,99 @@
-//! A deflate encoder for filtered rows, which are runs of zeros between small numbers.
+//! A deflate encoder (RFC 1951) for filtered rows, which are runs of zeros between small numbers.
 //!
-//! It looks for no other repeats: in rendered pictures they save little and cost most of the time.
-//! Each piece is a block with its own code that ends on a byte, so pieces can be made apart from
-//! each other and laid end to end.
+//! It looks for no other repeats: in shaded pictures they save nothing and cost most of the time.
+//! `cargo bench --bench png` measures it beside `zlib-rs` and `fdeflate`.
 
-use super::huffman::{self, Code};
+use super::huffman::{self, HuffmanCode};
 
+/// The symbol after the 256 literals. Those after it stand for the lengths of matches.
 const END_OF_BLOCK: usize = 256;
+/// The size of deflate's alphabet of literals and lengths.
 const SYMBOLS: usize = 286;
 /// Four codes this long, and seven bits left over, fit in one word.
 const LONGEST_CODE: u8 = 14;
-const SHORTEST_COPY: usize = 3;
-const LONGEST_COPY: usize = 258;
+/// Deflate's limits on a match, in bytes.
+const SHORTEST_MATCH: usize = 3;
+const LONGEST_MATCH: usize = 258;
 /// Zeros are looked for in groups of this many bytes.
 const GROUP: usize = 16;
+/// A residual of this size or more is taken for an edge.
+const LEAST_SHARP_RESIDUAL: usize = 3;
 /// More than a block's header or its end can take.
 const FRAMING_BYTES: usize = 320;
 
-/// The header of a zlib stream: deflate, by the fastest method.
-pub const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
-/// An empty block that is marked as the last.
-pub const LAST_BLOCK: [u8; 5] = [1, 0, 0, 0xff, 0xff];
-
-enum Token<'a> {
+/// A stretch of a row, in the form in which it is coded.
+enum RowSegment<'a> {
     Literals(&'a [u8]),
     /// The previous byte, this many more times.
     Repeat(usize),
 }
 
 #[inline(always)]
-fn for_each_token(row: &[u8], mut take: impl FnMut(Token)) {
+fn for_each_segment(row: &[u8], mut take: impl FnMut(RowSegment)) {
     let (mut groups, tail) = row.as_chunks::<GROUP>();
     let is_zero = |group: &[u8; GROUP]| u128::from_ne_bytes(*group) == 0;
     while !groups.is_empty() {
-        let busy = groups.iter().position(is_zero).unwrap_or(groups.len());
-        let calm = groups[busy..].iter().take_while(|group| is_zero(group)).count();
+        let nonzero_groups = groups.iter().position(is_zero).unwrap_or(groups.len());
+        let zero_groups =
+            groups[nonzero_groups..].iter().take_while(|group| is_zero(group)).count();
         // The first zero goes with the literals, so that there is a byte to repeat.
-        let literals = busy * GROUP + usize::from(calm > 0);
-        take(Token::Literals(&groups.as_flattened()[..literals]));
-        let mut zeros = (calm * GROUP).saturating_sub(1);
+        let literals = nonzero_groups * GROUP + usize::from(zero_groups > 0);
+        take(RowSegment::Literals(&groups.as_flattened()[..literals]));
+        let mut zeros = (zero_groups * GROUP).saturating_sub(1);
         while zeros > 0 {
-            let length =
-                if zeros <= LONGEST_COPY { zeros } else { LONGEST_COPY.min(zeros - SHORTEST_COPY) };
-            take(Token::Repeat(length));
+            let length = if zeros <= LONGEST_MATCH {
+                zeros
+            } else {
+                LONGEST_MATCH.min(zeros - SHORTEST_MATCH)
+            };
+            take(RowSegment::Repeat(length));
             zeros -= length;
         }
-        groups = &groups[busy + calm..];
+        groups = &groups[nonzero_groups + zero_groups..];
     }
-    take(Token::Literals(tail));
+    take(RowSegment::Literals(tail));
 }
 
-/// The symbol for a copy's length, and the value and number of the extra bits after it.
+/// The symbol for a match's length, and the value and number of the extra bits after it.
 fn length_symbol(length: usize) -> (usize, u64, u8) {
-    if length == LONGEST_COPY {
+    if length == LONGEST_MATCH {
         return (SYMBOLS - 1, 0, 0);
     }
-    let beyond = length - SHORTEST_COPY;
+    let beyond = length - SHORTEST_MATCH;
     let extra = (beyond | 4).ilog2() as usize - 2;
     let symbol = END_OF_BLOCK + 1 + 4 * extra + (beyond >> extra);
     (symbol, (beyond % (1 << extra)) as u64, extra as u8)
 }
 
 /// How often each symbol comes up in some typical rows.
-pub struct Census([u32; SYMBOLS]);
+pub struct SymbolFrequencies([u32; SYMBOLS]);
 
-impl Census {
+impl SymbolFrequencies {
     pub fn new() -> Self {
         Self([0; SYMBOLS])
     }
 
     pub fn count(&mut self, row: &[u8]) {
-        for_each_token(row, |token| match token {
-            Token::Literals(bytes) => bytes.iter().for_each(|&byte| self.0[usize::from(byte)] += 1),
-            Token::Repeat(length) => self.0[length_symbol(length).0] += 1,
+        for_each_segment(row, |segment| match segment {
+            RowSegment::Literals(bytes) => {
+                bytes.iter().for_each(|&byte| self.0[usize::from(byte)] += 1)
+            }
+            RowSegment::Repeat(length) => self.0[length_symbol(length).0] += 1,
         });
+    }
+
+    /// Among the residuals other than 0, the share that are too large to come from smooth shading.
+    pub fn sharp_share(&self) -> f64 {
+        let total = |symbols: &[u32]| symbols.iter().copied().map(f64::from).sum::<f64>();
+        // Residuals wrap round, so the small negative ones come last.
+        let sharp = total(&self.0[LEAST_SHARP_RESIDUAL..=256 - LEAST_SHARP_RESIDUAL]);
+        sharp / total(&self.0[1..256]).max(1.0)
     }
 }
 
-/// One block in the making.
-pub struct Block {
-    codes: [Code; SYMBOLS],
+/// One deflate block in the making, with a Huffman code of its own.
+pub struct RunLengthBlock {
+    codes: [HuffmanCode; SYMBOLS],
     done: Vec<u8>,
     /// Room for the worst case of one row, so that `done` grows only by what is needed.
     scratch: Vec<u8>,
@@ -87,10 +101,10 @@ pub struct Block {
     pending: (u64, u8),
 }
 
-impl Block {
-    pub fn new(census: &Census, row_length: usize) -> Self {
+impl RunLengthBlock {
+    pub fn new(frequencies: &SymbolFrequencies, row_length: usize) -> Self {
         let mut block = Self {
-            codes: huffman::codes(&census.0, LONGEST_CODE),
+            codes: huffman::codes(&frequencies.0, LONGEST_CODE),
             done: Vec::new(),
             scratch: vec![0; 2 * row_length + FRAMING_BYTES],
             pending: (0, 0),
@@ -104,10 +118,10 @@ impl Block {
         self.write(
             #[inline(always)]
             |bits, codes| {
-                for_each_token(
+                for_each_segment(
                     row,
                     #[inline(always)]
-                    |token| write_token(bits, codes, token),
+                    |segment| write_segment(bits, codes, segment),
                 );
             },
         );
@@ -125,9 +139,9 @@ impl Block {
     }
 
     #[inline(always)]
-    fn write(&mut self, write: impl FnOnce(&mut Bits, &[Code; SYMBOLS])) {
+    fn write(&mut self, write: impl FnOnce(&mut BitWriter, &[HuffmanCode; SYMBOLS])) {
         let (word, count) = self.pending;
-        let mut bits = Bits { bytes: &mut self.scratch, filled: 0, word, count };
+        let mut bits = BitWriter { bytes: &mut self.scratch, filled: 0, word, count };
         write(&mut bits, &self.codes);
         self.pending = (bits.word, bits.count);
         self.done.extend_from_slice(&bits.bytes[..bits.filled]);
@@ -135,12 +149,13 @@ impl Block {
 }
 
 #[inline(always)]
-fn write_token(bits: &mut Bits, codes: &[Code; SYMBOLS], token: Token) {
-    match token {
-        Token::Literals(bytes) => {
+fn write_segment(bits: &mut BitWriter, codes: &[HuffmanCode; SYMBOLS], segment: RowSegment) {
+    match segment {
+        RowSegment::Literals(bytes) => {
             let (fours, rest) = bytes.as_chunks::<4>();
             for four in fours {
-                let (mut word, mut count) = (0, 0);
+                let mut word = 0;
+                let mut count = 0;
                 for &byte in four {
                     let code = codes[usize::from(byte)];
                     word |= u64::from(code.bits) << count;
@@ -152,7 +167,7 @@ fn write_token(bits: &mut Bits, codes: &[Code; SYMBOLS], token: Token) {
                 bits.put_code(codes[usize::from(byte)]);
             }
         }
-        Token::Repeat(length) => {
+        RowSegment::Repeat(length) => {
             let (symbol, extra, extra_count) = length_symbol(length);
             let code = codes[symbol];
             // The last bit, a zero, is the only distance code: one byte back.
@@ -162,7 +177,7 @@ fn write_token(bits: &mut Bits, codes: &[Code; SYMBOLS], token: Token) {
 }
 
 /// Section 3.2.7 of RFC 1951: the codes' lengths, themselves in a Huffman code.
-fn write_header(bits: &mut Bits, codes: &[Code; SYMBOLS]) {
+fn write_header(bits: &mut BitWriter, codes: &[HuffmanCode; SYMBOLS]) {
     const ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
     const DISTANCE_LENGTHS: [u8; 2] = [1, 1];
     let lengths = || codes.iter().map(|code| code.length).chain(DISTANCE_LENGTHS).map(usize::from);
@@ -178,14 +193,15 @@ fn write_header(bits: &mut Bits, codes: &[Code; SYMBOLS]) {
     lengths().for_each(|length| bits.put_code(length_codes[length]));
 }
 
-struct Bits<'a> {
+/// Packs bits into bytes, the first in the lowest place.
+struct BitWriter<'a> {
     bytes: &'a mut [u8],
     filled: usize,
     word: u64,
     count: u8,
 }
 
-impl Bits<'_> {
+impl BitWriter<'_> {
     /// Takes up to 56 bits. It stores a whole word each time, which needs no branch.
     #[inline(always)]
     fn put(&mut self, value: u64, count: u8) {
@@ -198,31 +214,7 @@ impl Bits<'_> {
     }
 
     #[inline(always)]
-    fn put_code(&mut self, code: Code) {
+    fn put_code(&mut self, code: HuffmanCode) {
         self.put(code.bits.into(), code.length);
-    }
-}
-
-/// The Adler-32 sum of some bytes, with what is needed to join it to that of others.
-#[derive(Clone, Copy)]
-pub struct Checksum {
-    pub sum: u32,
-    pub length: usize,
-}
-
-impl Checksum {
-    pub const EMPTY: Self = Self { sum: 1, length: 0 };
-
-    /// The sum of these bytes followed by `next`'s.
-    #[must_use]
-    pub fn then(self, next: Self) -> Self {
-        const MODULUS: u64 = 65_521;
-        let halves = |sum: u32| (u64::from(sum & 0xffff), u64::from(sum >> 16));
-        let ((low, high), (next_low, next_high)) = (halves(self.sum), halves(next.sum));
-        // `next` was summed from 1 and not from `low`, and its high half adds that up at each byte.
-        let carried = low + MODULUS - 1;
-        let low = (next_low + carried) % MODULUS;
-        let high = (high + next_high + carried * (next.length as u64 % MODULUS)) % MODULUS;
-        Self { sum: (high << 16 | low) as u32, length: self.length.wrapping_add(next.length) }
     }
 }

@@ -1,0 +1,104 @@
+//! Rows of a picture, compressed apart from the other rows.
+//!
+//! Shading is predicted well by a filter, and leaves residuals that `run_length` codes several
+//! times as fast as any crate does. Flat figures repeat a few sharp-edged patterns, which only
+//! LZ77 finds, best in unfiltered rows. Each strip takes the method that suits it.
+
+use std::borrow::Cow;
+
+use zlib_rs::{Deflate, DeflateFlush};
+
+use super::filter::Scanlines;
+use super::run_length::{RunLengthBlock, SymbolFrequencies};
+use crate::render::{Film, Samples};
+use crate::simd::{Level, dispatch};
+
+/// One row in this many is read beforehand, to choose the Huffman code.
+const SAMPLE_STRIDE: usize = 8;
+/// LZ77 is tried only where at least this share of the residuals other than 0 are large. Shading
+/// has about a quarter, and flat figures have over a half.
+const MIN_SHARP_SHARE: f64 = 0.45;
+/// How many rows, from the middle of a strip, both methods are tried on.
+const TRIAL_ROWS: usize = 4;
+/// The fastest level of zlib-rs that makes Huffman codes for the data.
+const LZ77_LEVEL: i32 = 2;
+/// The base-2 logarithm of how far back a match may lie: the most that deflate allows.
+const WINDOW_BITS: u8 = 15;
+
+/// Whole deflate blocks that end on a byte, so that strips can be laid end to end.
+// RENAME: CompressedStrip
+pub struct Piece {
+    pub(super) deflated: Vec<u8>,
+    /// The Adler-32 sum of the bytes that were compressed.
+    pub(super) checksum: u32,
+    /// How many bytes those were.
+    pub(super) length: usize,
+}
+
+impl Piece {
+    /// `film` has 8 or 16 bits a channel.
+    pub fn new(film: &Film) -> Self {
+        let bytes = match &film.samples {
+            Samples::Bytes(bytes) => Cow::Borrowed(bytes.as_slice()),
+            Samples::Words(words) => words.iter().flat_map(|word| word.to_be_bytes()).collect(),
+            Samples::Floats(_) => unreachable!("a PNG holds no floats"),
+        };
+        let pixel_length = bytes.len() / film.region.pixel_count();
+        let row_length = pixel_length * film.region.width as usize;
+        let rows = Scanlines { bytes: &bytes, row_length, pixel_length };
+        let frequencies = sample(rows);
+        if frequencies.sharp_share() >= MIN_SHARP_SHARE && lz77_wins_trial(rows, &frequencies) {
+            lz77(rows)
+        } else {
+            run_length(rows, &frequencies)
+        }
+    }
+}
+
+/// Counts the symbols of a few of the rows.
+fn sample(rows: Scanlines) -> SymbolFrequencies {
+    let mut filtered = vec![0; 1 + rows.row_length];
+    let mut frequencies = SymbolFrequencies::new();
+    let first = (SAMPLE_STRIDE / 2).min(rows.count() - 1);
+    // Every level gives the same bytes, so the scene's own choice does not matter here.
+    dispatch!(Level::best(), _ => for y in (first..rows.count()).step_by(SAMPLE_STRIDE) {
+        rows.filter(y, &mut filtered);
+        frequencies.count(&filtered);
+    });
+    frequencies
+}
+
+fn lz77_wins_trial(rows: Scanlines, frequencies: &SymbolFrequencies) -> bool {
+    let count = TRIAL_ROWS.min(rows.count());
+    let first = (rows.count() - count) / 2;
+    let bytes = &rows.bytes[first * rows.row_length..][..count * rows.row_length];
+    let band = Scanlines { bytes, ..rows };
+    lz77(band).deflated.len() < run_length(band, frequencies).deflated.len()
+}
+
+fn run_length(rows: Scanlines, frequencies: &SymbolFrequencies) -> Piece {
+    let mut filtered = vec![0; 1 + rows.row_length];
+    let mut block = RunLengthBlock::new(frequencies, filtered.len());
+    let mut adler = simd_adler32::Adler32::new();
+    dispatch!(Level::best(), _ => for y in 0..rows.count() {
+        rows.filter(y, &mut filtered);
+        adler.write(&filtered);
+        block.add(&filtered);
+    });
+    let length = rows.count() * filtered.len();
+    Piece { deflated: block.finish(), checksum: adler.finish(), length }
+}
+
+fn lz77(rows: Scanlines) -> Piece {
+    let unfiltered = rows.unfiltered();
+    // The bound allows for zlib's header and checksum, which are longer than the closing flush.
+    let mut deflated = vec![0; zlib_rs::compress_bound(unfiltered.len())];
+    let mut deflate = Deflate::new(LZ77_LEVEL, false, WINDOW_BITS);
+    let status = deflate.compress(&unfiltered, &mut deflated, DeflateFlush::SyncFlush);
+    let written = deflate.total_out() as usize;
+    assert!(status.is_ok() && written < deflated.len(), "the output has room for any input");
+    deflated.truncate(written);
+    deflated.shrink_to_fit();
+    let checksum = simd_adler32::adler32(&unfiltered.as_slice());
+    Piece { deflated, checksum, length: unfiltered.len() }
+}
