@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::job::Failure;
 
 /// POV-Ray's own default, which also gives the shape of a picture with one side left out.
-const SIZE: [u64; 2] = [800, 600];
+const DEFAULT_SIZE: [u64; 2] = [800, 600];
 
 /// The switches, with the longer of two alike first, and their names in an INI file.
 const SWITCHES: [(&str, &str); 25] = [
@@ -37,171 +37,250 @@ const SWITCHES: [(&str, &str); 25] = [
     ("V", "Verbose"),
 ];
 
+/// A command line with POV-Ray's switches replaced by our options.
 pub struct Translation {
     pub words: Vec<OsString>,
     /// What the switches were read as, for the user to learn from.
     pub note: Option<String>,
 }
 
-/// A switch: its letters, whether it is turned on, and its value.
-type Switch<'a> = (&'static str, bool, &'a str);
-
-/// `words` follow the program's name. `takes_value` knows our own options.
+/// Translates `words`, which follow the program's name. `takes_value` knows our own options.
+///
+/// A line is left alone unless one word on it can only be POV-Ray's. Once there is such a word,
+/// those that either program could own, such as `-V`, are read as POV-Ray's too.
 pub fn translate(
     words: Vec<OsString>,
     takes_value: impl Fn(&str) -> bool,
 ) -> Result<Translation, Failure> {
     let texts: Vec<_> = words.iter().map(|word| word.to_str().unwrap_or_default()).collect();
     let end = texts.iter().position(|&word| word == "--").unwrap_or(texts.len());
-    // Alone, `-D` turns POV-Ray's window off.
+    // With no `NAME=EXPR` after it, `-D` turns POV-Ray's window off.
     let is_display = |at: usize| {
-        let defines = |next: &&str| {
-            next.contains('=') && !next.starts_with(['+', '-']) && declaration(next).is_none()
-        };
-        texts[at] == "-D" && !texts.get(at + 1).is_some_and(defines)
+        let is_followed_by_define = texts.get(at + 1).is_some_and(|next| is_define(next));
+        texts[at] == "-D" && !is_followed_by_define
     };
-    let is_free =
-        |at: usize| at < end && (at == 0 || !takes_value(texts[at - 1]) || is_display(at - 1));
-    let is_sure = |word: &str| {
-        let is_switch =
-            word.starts_with('+') || from_ini(word).is_some() || declaration(word).is_some();
-        (is_switch || ["-W", "-H", "-I", "-O"].iter().any(|start| word.starts_with(start)))
-            && !Path::new(word).exists()
-    };
-    if !(0..end).any(|at| is_free(at) && is_sure(texts[at])) {
+    let is_value = |at: usize| at > 0 && takes_value(texts[at - 1]) && !is_display(at - 1);
+    let may_be_switch = |at: usize| at < end && !is_value(at);
+    if !(0..end).any(|at| may_be_switch(at) && is_surely_povray(texts[at])) {
         return Ok(Translation { words, note: None });
     }
 
-    let (mut kept, mut switches, mut made) = (Vec::new(), Vec::new(), Vec::new());
+    let mut kept = Vec::new();
+    let mut switches = Switches::default();
+    let mut options = Vec::new();
     for (at, &word) in texts.iter().enumerate() {
-        let is_ours = word.starts_with("--")
-            || word.starts_with("-L")
-            || word.starts_with("-D") && !is_display(at);
-        let is_off = !is_ours
-            && word.strip_prefix('-').is_some_and(|rest| rest.starts_with(char::is_uppercase));
-        if !is_free(at) || !(is_sure(word) || is_off || ["-d", "-p", "-v"].contains(&word)) {
+        let is_switch = is_surely_povray(word) || is_display(at) || turns_off(word);
+        if !(may_be_switch(at) && is_switch) {
             kept.push(words[at].clone());
         } else if let Some(definition) = declaration(word) {
-            made.extend(["-D".to_owned(), definition.to_owned()]);
+            options.extend(["-D".to_owned(), definition.to_owned()]);
+        } else if let Some(switch) = Switch::from_ini(word) {
+            switches.0.push(switch);
         } else {
-            switches.extend(from_ini(word).map_or_else(|| switch(word), |known| Ok(Some(known)))?);
+            switches.0.extend(Switch::parse(word)?);
         }
     }
-    made.extend(options(&switches, &mut kept)?);
-    let note =
-        (!made.is_empty()).then(|| format!("POV-Ray's switches are read as: {}", made.join(" ")));
-    let place = kept.iter().position(|word| word == "--").unwrap_or(kept.len());
-    kept.splice(place..place, made.into_iter().map(OsString::from));
+    options.extend(switches.options(&kept)?);
+
+    let listed = options.join(" ");
+    let note = (!options.is_empty()).then(|| format!("POV-Ray's switches are read as: {listed}"));
+    let end = kept.iter().position(|word| word == "--").unwrap_or(kept.len());
+    kept.splice(end..end, options.into_iter().map(OsString::from));
     Ok(Translation { words: kept, note })
 }
 
+/// Whether `word` is a switch of POV-Ray's that is neither an option of ours nor a file.
+fn is_surely_povray(word: &str) -> bool {
+    let has_prefix = ["+", "-W", "-H", "-I", "-O"].iter().any(|prefix| word.starts_with(prefix));
+    let is_setting = Switch::from_ini(word).is_some() || declaration(word).is_some();
+    (has_prefix || is_setting) && !Path::new(word).exists()
+}
+
+/// Whether `word` turns one of POV-Ray's switches off. `-L` and `-D` are options of ours.
+fn turns_off(word: &str) -> bool {
+    let Some(letters) = word.strip_prefix('-') else { return false };
+    let is_capital = letters.starts_with(char::is_uppercase) && !letters.starts_with(['L', 'D']);
+    is_capital || ["d", "p", "v"].contains(&letters)
+}
+
+/// Whether `word` is the `NAME=EXPR` that our `-D` takes.
+fn is_define(word: &str) -> bool {
+    word.contains('=') && !word.starts_with(['+', '-']) && declaration(word).is_none()
+}
+
+/// The `NAME=EXPR` of POV-Ray's `Declare=NAME=EXPR`.
 fn declaration(word: &str) -> Option<&str> {
-    word.split_once('=')
-        .filter(|(name, _)| name.eq_ignore_ascii_case("Declare"))
-        .map(|(_, rest)| rest)
-}
-
-fn from_ini(word: &str) -> Option<Switch<'_>> {
-    let (name, value) = word.split_once('=')?;
-    let &(letters, _) = SWITCHES.iter().find(|(_, long)| long.eq_ignore_ascii_case(name))?;
-    Some((letters, !["off", "false", "no", "0"].contains(&value.to_lowercase().as_str()), value))
-}
-
-/// `None` for a switch that only sends POV-Ray's messages elsewhere.
-fn switch(word: &str) -> Result<Option<Switch<'_>>, Failure> {
-    let upper = word[1..].to_ascii_uppercase();
-    let fits = |letters: &str| {
-        let is_number = |rest: &str| !rest.starts_with(char::is_alphabetic);
-        upper.strip_prefix(letters).is_some_and(|rest| "IOLF".contains(letters) || is_number(rest))
-    };
-    match SWITCHES.iter().find(|(letters, _)| fits(letters)) {
-        Some(&(letters, _)) => {
-            Ok(Some((letters, word.starts_with('+'), &word[1 + letters.len()..])))
-        }
-        None if word.starts_with("-G") => Ok(None),
-        None if ["SC", "SR", "EC", "ER"].iter().any(|letters| fits(letters)) => {
-            Err(unknown(word, "render a part of the picture with --region X,Y,W,H"))
-        }
-        None => Err(unknown(word, "`qfs --help` lists the options")),
-    }
+    let (name, definition) = word.split_once('=')?;
+    name.eq_ignore_ascii_case("Declare").then_some(definition)
 }
 
 fn unknown(word: &str, help: &str) -> Failure {
     Failure::Usage(format!("qfs has nothing like POV-Ray's {word}\n{help}"))
 }
 
-/// Those that only steer POV-Ray's window or its way of sampling have nothing to set.
-fn options(switches: &[Switch], kept: &mut [OsString]) -> Result<Vec<String>, Failure> {
-    let last = |wanted: &str| switches.iter().rfind(|(letters, ..)| *letters == wanted);
-    let value = |letters: &str| last(letters).map(|&(_, _, value)| value);
-    let is_on = |letters: &str| last(letters).map(|&(_, on, _)| on);
-    let mut made: Vec<String> =
-        value("I").filter(|name| !name.is_empty()).map(String::from).into_iter().collect();
-    let mut add = |option: &str, value: Option<String>| {
-        made.extend(value.into_iter().flat_map(|value| [option.to_owned(), value]))
-    };
+/// One switch, such as `+W800` or `Width=800`.
+struct Switch<'a> {
+    /// Its entry in the first column of [`SWITCHES`].
+    letters: &'static str,
+    is_on: bool,
+    value: &'a str,
+}
 
-    let side = |letters: &str| {
-        let wrong = |_| {
-            Failure::Usage(format!("+{letters} needs a number of pixels\nor write --size 800x600"))
-        };
-        value(letters).map(|text| text.parse::<u32>().map(u64::from).map_err(wrong)).transpose()
-    };
-    let size = match (side("W")?, side("H")?) {
-        (Some(width), height) => Some((width, height.unwrap_or(width * SIZE[1] / SIZE[0]))),
-        (None, height) => height.map(|height| (height * SIZE[0] / SIZE[1], height)),
-    };
-    add("--size", size.map(|(width, height)| format!("{width}x{height}")));
-    add("--aa", is_on("A").map(|on| if on { value("R").unwrap_or("3") } else { "1" }.to_owned()));
-    add("--threads", value("WT").map(String::from));
-    switches
-        .iter()
-        .filter(|(letters, ..)| *letters == "L")
-        .for_each(|&(_, _, folder)| add("-L", Some(folder.to_owned())));
-
-    if let Some(first) = value("KFI").filter(|first| *first != "1") {
-        return Err(unknown(&format!("+KFI{first}"), "frames count from 1; pick some with --only"));
+impl<'a> Switch<'a> {
+    /// Reads the long form, `Name=value`.
+    fn from_ini(word: &'a str) -> Option<Self> {
+        let (name, value) = word.split_once('=')?;
+        let &(letters, _) = SWITCHES.iter().find(|(_, long)| long.eq_ignore_ascii_case(name))?;
+        let is_off = ["off", "false", "no", "0"].contains(&value.to_lowercase().as_str());
+        Some(Self { letters, is_on: !is_off, value })
     }
-    add("--frames", value("KFF").map(String::from));
-    let span = |from, to, [first, last]: [&str; 2], between: &str| {
-        let ends = (value(from), value(to));
-        (ends != (None, None))
-            .then(|| format!("{}{between}{}", ends.0.unwrap_or(first), ends.1.unwrap_or(last)))
-    };
-    add("--clock", span("KI", "KF", ["0", "1"], "..").or(value("K").map(String::from)));
-    add("--only", span("SF", "EF", ["1", ""], "-"));
 
-    let format = value("F").unwrap_or_default().to_ascii_uppercase();
-    let extension = match format.as_str() {
-        "" | "N" | "N8" | "N16" => "png",
-        "J" => "jpg",
-        "E" => "exr",
-        _ => return Err(unknown(&format!("+F{format}"), "name a .png, .jpg or .exr file with -o")),
-    };
-    add("--bits", (format == "N16").then(|| "16".to_owned()));
-    // POV-Ray numbers the frames of an animation, where our default is one GIF.
-    let needs_name = (extension != "png" || value("KFF").is_some())
-        && !kept.iter().any(|word| word == "-o" || word.to_string_lossy().starts_with("--output"));
-    let scenes = value("I").map(Path::new).into_iter().chain(kept.iter().map(Path::new));
-    let stem =
-        scenes.filter(|path| path.is_file()).find_map(Path::file_stem).unwrap_or("scene".as_ref());
-    let name = match value("O") {
-        Some(folder) if folder.ends_with(std::path::is_separator) => {
-            Some(format!("{folder}{}.{extension}", stem.display()))
+    /// Reads the short form. It is `None` if it only sends POV-Ray's messages elsewhere.
+    fn parse(word: &'a str) -> Result<Option<Self>, Failure> {
+        let upper = word[1..].to_ascii_uppercase();
+        let has_letters = |letters: &str| {
+            let Some(value) = upper.strip_prefix(letters) else { return false };
+            let takes_text = ["I", "O", "L", "F"].contains(&letters);
+            takes_text || !value.starts_with(char::is_alphabetic)
+        };
+        match SWITCHES.iter().find(|(letters, _)| has_letters(letters)) {
+            Some(&(letters, _)) => {
+                let value = &word[1 + letters.len()..];
+                Ok(Some(Self { letters, is_on: word.starts_with('+'), value }))
+            }
+            None if word.starts_with("-G") => Ok(None),
+            None if ["SC", "SR", "EC", "ER"].into_iter().any(has_letters) => {
+                Err(unknown(word, "render a part of the picture with --region X,Y,W,H"))
+            }
+            None => Err(unknown(word, "`qfs --help` lists the options")),
         }
-        Some(name) if Path::new(name).extension().is_some() => Some(name.to_owned()),
-        Some(name) => Some(format!("{name}.{extension}")),
-        None => needs_name.then(|| format!("{}.{extension}", stem.display())),
-    };
-    add("-o", name);
-    let flags = [("UA", "--transparent"), ("KC", "--cyclic"), ("C", "--skip-existing")];
-    made.extend(
-        flags
-            .iter()
-            .filter(|(letters, _)| is_on(letters) == Some(true))
-            .map(|(_, flag)| (*flag).to_owned()),
-    );
-    Ok(made)
+    }
+}
+
+/// The switches of one command line, in order. Of two with the same letters the last counts.
+#[derive(Default)]
+struct Switches<'a>(Vec<Switch<'a>>);
+
+impl<'a> Switches<'a> {
+    fn last(&self, letters: &str) -> Option<&Switch<'a>> {
+        self.0.iter().rfind(|switch| switch.letters == letters)
+    }
+
+    fn value(&self, letters: &str) -> Option<&'a str> {
+        self.last(letters).map(|switch| switch.value)
+    }
+
+    /// Our options for these switches. `kept` is the rest of the command line. A switch that only
+    /// steers POV-Ray's window or its sampling has no option.
+    fn options(&self, kept: &[OsString]) -> Result<Vec<String>, Failure> {
+        let mut options = Vec::new();
+        let scene = self.value("I").filter(|name| !name.is_empty());
+        options.extend(scene.map(String::from));
+        let mut add = |option: &str, value: Option<&str>| {
+            if let Some(value) = value {
+                options.extend([option.to_owned(), value.to_owned()]);
+            }
+        };
+
+        add("--size", self.size()?.as_deref());
+        let depth = self.value("R").unwrap_or("3");
+        add("--aa", self.last("A").map(|switch| if switch.is_on { depth } else { "1" }));
+        add("--threads", self.value("WT"));
+        for library in self.0.iter().filter(|switch| switch.letters == "L") {
+            add("-L", Some(library.value));
+        }
+
+        if let Some(first) = self.value("KFI")
+            && first != "1"
+        {
+            let help = "frames count from 1; pick some with --only";
+            return Err(unknown(&format!("+KFI{first}"), help));
+        }
+        add("--frames", self.value("KFF"));
+        let clock = self.range(["KI", "KF"], ["0", "1"], "..");
+        add("--clock", clock.as_deref().or(self.value("K")));
+        add("--only", self.range(["SF", "EF"], ["1", ""], "-").as_deref());
+
+        let format = self.value("F").unwrap_or_default().to_ascii_uppercase();
+        let extension = extension(&format)?;
+        add("--bits", (format == "N16").then_some("16"));
+        add("-o", self.output(extension, kept).as_deref());
+
+        let flags = [("UA", "--transparent"), ("KC", "--cyclic"), ("C", "--skip-existing")];
+        for (letters, flag) in flags {
+            if self.last(letters).is_some_and(|switch| switch.is_on) {
+                options.push(flag.to_owned());
+            }
+        }
+        Ok(options)
+    }
+
+    /// The value of `--size`.
+    fn size(&self) -> Result<Option<String>, Failure> {
+        let [default_width, default_height] = DEFAULT_SIZE;
+        let (width, height) = match (self.pixels("W")?, self.pixels("H")?) {
+            (Some(width), Some(height)) => (width, height),
+            (Some(width), None) => (width, width * default_height / default_width),
+            (None, Some(height)) => (height * default_width / default_height, height),
+            (None, None) => return Ok(None),
+        };
+        Ok(Some(format!("{width}x{height}")))
+    }
+
+    /// The value of `+W` or `+H`.
+    fn pixels(&self, letters: &str) -> Result<Option<u64>, Failure> {
+        let Some(text) = self.value(letters) else { return Ok(None) };
+        match text.parse::<u32>() {
+            Ok(pixels) => Ok(Some(pixels.into())),
+            Err(_) => Err(Failure::Usage(format!(
+                "+{letters} needs a number of pixels\nor write --size 800x600"
+            ))),
+        }
+    }
+
+    /// The range that two switches give the ends of, unless both are left out.
+    fn range(&self, letters: [&str; 2], defaults: [&str; 2], separator: &str) -> Option<String> {
+        let [start, end] = letters.map(|letters| self.value(letters));
+        if start.is_none() && end.is_none() {
+            return None;
+        }
+        let start = start.unwrap_or(defaults[0]);
+        let end = end.unwrap_or(defaults[1]);
+        Some(format!("{start}{separator}{end}"))
+    }
+
+    /// The value of `-o`, unless our default is the name that POV-Ray would write.
+    fn output(&self, extension: &str, kept: &[OsString]) -> Option<String> {
+        let named = self.value("I").map(Path::new);
+        let candidates = named.into_iter().chain(kept.iter().map(Path::new));
+        let stem = candidates.filter(|path| path.is_file()).find_map(Path::file_stem);
+        let stem = stem.unwrap_or("scene".as_ref()).display();
+        match self.value("O") {
+            Some(folder) if folder.ends_with(std::path::is_separator) => {
+                Some(format!("{folder}{stem}.{extension}"))
+            }
+            Some(name) if Path::new(name).extension().is_some() => Some(name.to_owned()),
+            Some(name) => Some(format!("{name}.{extension}")),
+            None => {
+                // POV-Ray numbers the frames of an animation, where our default is one GIF.
+                let is_default = extension == "png" && self.value("KFF").is_none();
+                let is_named = kept
+                    .iter()
+                    .any(|word| word == "-o" || word.to_string_lossy().starts_with("--output"));
+                (!is_default && !is_named).then(|| format!("{stem}.{extension}"))
+            }
+        }
+    }
+}
+
+/// The extension for the value of `+F`.
+fn extension(format: &str) -> Result<&'static str, Failure> {
+    match format {
+        "" | "N" | "N8" | "N16" => Ok("png"),
+        "J" => Ok("jpg"),
+        "E" => Ok("exr"),
+        _ => Err(unknown(&format!("+F{format}"), "name a .png, .jpg or .exr file with -o")),
+    }
 }
 
 #[cfg(test)]
@@ -216,7 +295,7 @@ mod tests {
 
     #[test]
     fn switches_become_options() {
-        for (habit, ours) in [
+        for (povray, ours) in [
             ("+Ia.pov +Ob +W640 +H360 -D -V +A0.3 -GA", "a.pov --size 640x360 --aa 3 -o b.png"),
             (
                 "a.pov -D +w400 -A +UA +FN16 +Linc",
@@ -229,7 +308,7 @@ mod tests {
             ("a.pov Width=8 Height=6 -D Declare=N=2 -D M=3", "a.pov -D M=3 -D N=2 --size 8x6"),
             ("-Ia.pov -W8 -H6 -o b.png", "-o b.png a.pov --size 8x6"),
         ] {
-            assert_eq!(read(habit).unwrap(), ours);
+            assert_eq!(read(povray).unwrap(), ours);
         }
     }
 

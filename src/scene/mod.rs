@@ -31,6 +31,7 @@ pub struct Frame {
 
 /// Everything but the point of view.
 #[derive(Clone, Debug)]
+// RENAME: SceneDescription
 pub struct Scene {
     pub objects: Vec<Object>,
     /// For objects with no texture of their own.
