@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::ifs::{Ifs, Method};
+use super::ifs::IfsOf;
 use super::quantum::Quantum;
 use super::{Fade, Primitive, Rgb, Texture};
 use crate::fractal::julia::Julia;
@@ -50,7 +50,7 @@ pub enum Shape {
     Primitive(Arc<dyn Primitive>),
     Julia(Julia),
     Quantum(Quantum),
-    Ifs(Box<Ifs>),
+    Ifs(Box<IfsOf<Object>>),
     Union(Vec<Object>),
     /// A union without the surfaces that lie inside it.
     Merge(Vec<Object>),
@@ -85,7 +85,7 @@ impl Shape {
             Self::Intersection(_) => Self::Intersection(parts),
             Self::Ifs(ifs) => {
                 let mut ifs = ifs.clone();
-                if let Method::Solid { initiator, .. } = &mut ifs.method {
+                if let Some(initiator) = ifs.solid_mut() {
                     *initiator = parts.remove(0);
                 }
                 Self::Ifs(ifs)

@@ -4,6 +4,7 @@ use crate::fractal::density::{Palette, Tone};
 use crate::fractal::quantum::{Chart, Hemisphere, Process};
 use crate::math::{Bounds, Vec3};
 
+/// The jump process of a `quantum_fractal` block, with the histogram and the colours to show it by.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quantum {
     pub process: Process,
@@ -16,7 +17,9 @@ pub struct Quantum {
     pub palette: Palette,
 }
 
+/// How the distribution on the sphere is found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// RENAME: QuantumMethod
 pub enum Method {
     /// So many jumps are made and counted; `None` asks for enough to give a clean picture.
     Jumps(Option<u64>),
@@ -30,6 +33,7 @@ impl Quantum {
         self.chart != Chart::Spherical
     }
 
+    /// The box around the globe or the picture, in its own space.
     pub fn bounds(&self) -> Bounds {
         if !self.is_flat() {
             return Bounds::cube(1.0);

@@ -6,7 +6,7 @@ use super::pieces::{self, Piece};
 use super::sheet::Sheet;
 use crate::bake::Context;
 use crate::fractal::density::{self, Histogram, Layout, Run, Work};
-use crate::fractal::ifs::{Affine, Grid, Target, Walkers};
+use crate::fractal::ifs::{Affine, ChaosGame, PixelGrid, PointRequest};
 use crate::math::{Mat3, Vec2};
 use crate::scene::Region;
 use crate::scene::ifs::{Ifs, Method};
@@ -74,19 +74,19 @@ pub fn counts(ifs: &Ifs, lens: &Lens, context: Context) -> Vec<u64> {
 struct Cloud<'a> {
     ifs: &'a Ifs,
     lens: &'a Lens,
-    walkers: Walkers,
+    walkers: ChaosGame,
     samples: Option<u64>,
     run: Run<'a>,
 }
 
 impl<'a> Cloud<'a> {
     fn new(ifs: &'a Ifs, lens: &'a Lens, context: Context<'a>) -> Self {
-        let bounds = ifs.root_box();
+        let bounds = ifs.root_bounds();
         let (samples, range) = match ifs.method {
             Method::Random { samples, range } => (samples, range),
             _ => (None, bounds),
         };
-        let walkers = Walkers::new(&ifs.system, &bounds, &range);
+        let walkers = ChaosGame::new(&ifs.system, &bounds, &range);
         Self { ifs, lens, walkers, samples, run: context.run() }
     }
 
@@ -120,7 +120,7 @@ impl<'a> Cloud<'a> {
         });
         let starts: Vec<u64> = std::iter::once(0).chain(ends).collect();
         let work = Work::new(starts[pieces.len()]);
-        let grid = Grid {
+        let grid = PixelGrid {
             columns: region.width,
             rows: region.height,
             perspective: self.lens.is_perspective(),
@@ -135,14 +135,14 @@ impl<'a> Cloud<'a> {
             let numbers = starts.partition_point(|&start| start <= first) - 1..pieces.len();
             let targets = numbers.take_while(|&number| starts[number] < end).map(|number| {
                 let part = &pieces[number].part;
-                Target {
+                PointRequest {
                     points: (starts[number + 1].min(end) - starts[number].max(first)) as usize,
-                    map: to_grid.after(&part.map),
+                    to_grid: to_grid.after(&part.map),
                     steps: self.ifs.steps.map(|steps| steps - part.depth),
                     shade: (!layout.shades.is_empty()).then_some(number as u32),
                 }
             });
-            self.walkers.walk(run.level, chunk, &targets.collect::<Vec<_>>(), grid, tally);
+            self.walkers.play(run.level, chunk, &targets.collect::<Vec<_>>(), grid, tally);
         })
     }
 

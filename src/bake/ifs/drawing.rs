@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::lens::{Lens, Rect};
-use crate::fractal::ifs::{Address, Affine, MAX_DEPTH, Next, Part, Sample};
+use crate::fractal::ifs::{Address, Affine, FigurePart, MAX_DEPTH, OrbitPoint, VisitAction};
 use crate::math::{Vec2, Vec3};
 use crate::scene::ifs::{Ifs, Method, Seed};
 
@@ -35,7 +35,7 @@ pub struct Drawing<'a> {
     /// A part no longer than this many pixels is not divided.
     pub grain: f64,
     /// The random samples or stipples in view, in pixels.
-    dots: Vec<Sample>,
+    dots: Vec<OrbitPoint>,
 }
 
 pub fn are_dots(samples: Option<u64>) -> bool {
@@ -62,11 +62,13 @@ impl<'a> Drawing<'a> {
         let lengths = ifs.roots(&lens.to_camera).into_iter().filter_map(|root| lens.place(&root));
         let length = lengths.map(|place| place.length()).reduce(f64::max)?;
         let roots = ifs.roots(&Affine::IDENTITY);
-        let cell = STIPPLE_CELL * ifs.root_box().size().max() / length;
-        let points =
-            ifs.system.spread(cell, MAX_STIPPLES / roots.len()).filter(|_| length.is_finite())?;
+        let cell = STIPPLE_CELL * ifs.root_bounds().size().max() / length;
+        let points = ifs
+            .system
+            .covering_points(cell, MAX_STIPPLES / roots.len())
+            .filter(|_| length.is_finite())?;
         let placed = roots.iter().flat_map(|root| {
-            points.iter().map(|&dot| Sample { point: root.map.point(dot.point), ..dot })
+            points.iter().map(|&dot| OrbitPoint { point: root.map.point(dot.point), ..dot })
         });
         let width = ifs.style.width.unwrap_or(0.0).max(3.0 * STIPPLE_CELL);
         Some(Self { ifs, lens, width, grain: GRAIN, dots: seen(ifs, lens, placed) })
@@ -100,19 +102,19 @@ impl<'a> Drawing<'a> {
         &self,
         window: Rect,
         pen: &mut P,
-        mut finish: impl FnMut(&mut P, &Part, Option<Rect>),
+        mut finish: impl FnMut(&mut P, &FigurePart, Option<Rect>),
     ) -> bool {
         let last = self.ifs.steps.unwrap_or(MAX_DEPTH).min(MAX_DEPTH);
         self.ifs.roots(&self.lens.to_camera).into_iter().all(|root| {
             root.descend(self.ifs.system.maps(), self.ifs.reversals(), |part| {
                 let place = self.lens.place(part).filter(|place| place.meets(&window));
                 if !pen.goes_on() {
-                    Next::Stop
+                    VisitAction::Stop
                 } else if part.depth < last && place.is_some_and(|p| p.length() > self.grain) {
-                    Next::Divide
+                    VisitAction::Subdivide
                 } else {
                     finish(pen, part, place);
-                    Next::Continue
+                    VisitAction::Continue
                 }
             })
         })
@@ -230,10 +232,10 @@ impl<'a> Drawing<'a> {
 }
 
 /// The samples in view, moved to the picture.
-fn seen(ifs: &Ifs, lens: &Lens, samples: impl Iterator<Item = Sample>) -> Vec<Sample> {
+fn seen(ifs: &Ifs, lens: &Lens, samples: impl Iterator<Item = OrbitPoint>) -> Vec<OrbitPoint> {
     let window = Rect::from(lens.region).grown(ifs.style.width.unwrap_or(1.0));
     let moved =
-        samples.map(|dot| Sample { point: lens.pixel(lens.to_camera.point(dot.point)), ..dot });
+        samples.map(|dot| OrbitPoint { point: lens.pixel(lens.to_camera.point(dot.point)), ..dot });
     moved.filter(|dot| dot.point.z >= lens.near && window.holds(dot.point.xy())).collect()
 }
 
@@ -261,8 +263,7 @@ fn default_width(ifs: &Ifs, lens: &Lens, dots: usize) -> f64 {
     let (wanted, widest) = if let Method::Random { .. } = ifs.method {
         (0.4 * (lens.region.pixel_count() as f64 / dots as f64).sqrt(), height / 200.0)
     } else {
-        let maps = ifs.system.maps();
-        let ratio = maps.iter().map(|map| map.stretches().x).sum::<f64>() / maps.len() as f64;
+        let ratio = ifs.system.mean_ratio();
         let root = ifs.roots(&lens.to_camera).first().and_then(|root| lens.place(root));
         let shrink = ifs.steps.map_or(0.0, |steps| ratio.powf(steps.into()));
         (0.3 * shrink * root.map_or(0.0, |place| place.length()), height / 400.0)

@@ -4,7 +4,7 @@
 //! y are in pixels from the picture's centre, times z in perspective. So a part's map into camera
 //! space is one product, however deep the part lies.
 
-use crate::fractal::ifs::{Affine, Part};
+use crate::fractal::ifs::{Affine, FigurePart};
 use crate::math::{Bounds, Mat3, Transform, Vec2, Vec3};
 use crate::scene::ifs::Ifs;
 use crate::scene::{Projection, Region, View};
@@ -24,7 +24,7 @@ pub struct Lens {
     /// Nothing with a lesser z is seen.
     pub near: f64,
     pub flat: bool,
-    /// `Ifs::part_boxes`.
+    /// `Ifs::part_bounds`.
     boxes: Vec<Bounds>,
     steps: u32,
 }
@@ -51,7 +51,7 @@ impl Lens {
             extent,
             near: 1e-13 * extent.size().z + f64::from(f32::MIN_POSITIVE),
             flat: ifs.is_flat(),
-            boxes: ifs.part_boxes().to_vec(),
+            boxes: ifs.part_bounds().to_vec(),
             steps: ifs.steps.unwrap_or(u32::MAX),
         };
         if lens.is_bounded() {
@@ -82,13 +82,13 @@ impl Lens {
 
     /// A box around a part in its own space, if the figure has a bound.
     #[inline]
-    pub fn own_box(&self, part: &Part) -> Option<&Bounds> {
+    pub fn own_box(&self, part: &FigurePart) -> Option<&Bounds> {
         self.boxes.get((self.steps - part.depth) as usize).or(self.boxes.last())
     }
 
     /// Where in the picture a part in camera space lies. `None` if it is behind the camera.
     #[inline]
-    pub fn place(&self, part: &Part) -> Option<Rect> {
+    pub fn place(&self, part: &FigurePart) -> Option<Rect> {
         match self.own_box(part) {
             Some(bounds) => self.project(&part.map.bounds(bounds)),
             None => Some(self.region.into()),

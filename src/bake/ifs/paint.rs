@@ -72,7 +72,7 @@ impl Paint {
     pub fn part(&self, ifs: &Ifs, address: Option<Address>) -> Tint {
         let ramp = self.ramp.as_ref();
         let read = |_: &_, tone| ramp.map_or(Color::BLACK, |ramp| ramp.color(tone));
-        address.and_then(|address| ifs.color_through(address, read)).map_or(self.ink, tint)
+        address.and_then(|address| ifs.color_with(address, read)).map_or(self.ink, tint)
     }
 
     pub fn toned(&self, tone: f32) -> Tint {

@@ -8,7 +8,7 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::lens::{Lens, Rect};
-use crate::fractal::ifs::{MAX_DEPTH, Part};
+use crate::fractal::ifs::{FigurePart, MAX_DEPTH};
 use crate::scene::ifs::{ColorBy, Ifs};
 
 /// A piece that sticks out of the picture is divided down to this share of the picture's length.
@@ -25,7 +25,7 @@ const MAX_FINISHED: usize = 1 << 17;
 #[derive(Clone, Copy)]
 pub struct Piece {
     /// Its map leads to camera space.
-    pub part: Part,
+    pub part: FigurePart,
     /// The share of all points that fall in it.
     pub mass: f64,
     pub place: Rect,
@@ -47,7 +47,7 @@ pub fn in_view(ifs: &Ifs, lens: &Lens, even: bool, seed: u64) -> Vec<Piece> {
                 || (by_path && part.share * PATH_STEPS > 1.0)
                 || (ifs.has_part_colors() && part.depth == 0))
     };
-    let piece = |part: Part, mass: f64| {
+    let piece = |part: FigurePart, mass: f64| {
         let place = lens.place(&part).filter(|place| mass > 0.0 && place.meets(&window))?;
         Some(Piece { part, mass, place, area: area(&part, place, lens) })
     };
@@ -71,7 +71,7 @@ pub fn in_view(ifs: &Ifs, lens: &Lens, even: bool, seed: u64) -> Vec<Piece> {
 }
 
 /// The area of the shadow of a part's box, with a pixel's width for one that is seen edge-on.
-fn area(part: &Part, place: Rect, lens: &Lens) -> f64 {
+fn area(part: &FigurePart, place: Rect, lens: &Lens) -> f64 {
     let most = place.pixels_of(lens.region).map_or(1.0, |region| region.pixel_count() as f64);
     let Some(bounds) = lens.own_box(part) else { return most };
     let z = if lens.is_perspective() { part.map.point(bounds.center()).z } else { 1.0 };

@@ -6,7 +6,7 @@ use super::lens::{Lens, Rect};
 use super::{Error, cloud, drawing};
 use crate::bake::{Context, Placed};
 use crate::fractal::density::MAX_CELLS;
-use crate::fractal::ifs::{Affine, MAX_DEPTH, Next, Part};
+use crate::fractal::ifs::{Affine, FigurePart, MAX_DEPTH, VisitAction};
 use crate::geometry::shapes::Polygon;
 use crate::math::Vec3;
 use crate::scene::ifs::{Ifs, Method, Seed};
@@ -125,18 +125,18 @@ fn has_at_most(ifs: &Ifs, size: Size, most: u64) -> bool {
 
 /// Visits the undivided parts in order, for as long as `visit` says to. Without steps they are
 /// finer than a pixel, if the figure fills a picture of this size.
-fn leaves(ifs: &Ifs, size: Size, mut visit: impl FnMut(&Part) -> bool) -> bool {
+fn leaves(ifs: &Ifs, size: Size, mut visit: impl FnMut(&FigurePart) -> bool) -> bool {
     let pixel = ifs.bounds().size().max() / f64::from(size.width.max(size.height));
-    let own = ifs.root_box();
-    let is_leaf = |part: &Part| match ifs.steps {
+    let own = ifs.root_bounds();
+    let is_leaf = |part: &FigurePart| match ifs.steps {
         Some(steps) => part.depth == steps,
         None => part.depth == MAX_DEPTH || part.map.bounds(&own).size().max() <= pixel,
     };
     ifs.roots(&Affine::IDENTITY).into_iter().all(|root| {
         root.descend(ifs.system.maps(), ifs.reversals(), |part| match is_leaf(part) {
-            false => Next::Divide,
-            true if visit(part) => Next::Continue,
-            true => Next::Stop,
+            false => VisitAction::Subdivide,
+            true if visit(part) => VisitAction::Continue,
+            true => VisitAction::Stop,
         })
     })
 }

@@ -55,8 +55,7 @@ pub fn object(ifs: &Ifs, placed: &Placed, context: Context) -> Object {
 fn solid(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
     let ball = |center, radius| Object::new(Sphere::shape(center, radius));
     // The maps shrink the initiator's thickness along with its length.
-    let maps = ifs.system.maps();
-    let ratio = maps.iter().map(|map| map.stretches().x).sum::<f64>() / maps.len() as f64;
+    let ratio = ifs.system.mean_ratio();
     let grown = radius / ratio.powf(ifs.steps.unwrap_or(0).into());
     let thick = grown.min(ifs.bounds().size().max() / 2.0).max(radius);
     let copies = |parts: Vec<Object>, extent: Bounds| {
@@ -82,7 +81,7 @@ fn solid(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
             Shape::Union(sides.map(|transform| Object { transform, ..curve.clone() }).collect())
         }
         &Method::Random { samples, range }
-            if samples.is_some_and(|n| n <= MAX_BALLS) || ifs.part_boxes().is_empty() =>
+            if samples.is_some_and(|n| n <= MAX_BALLS) || ifs.part_bounds().is_empty() =>
         {
             let count = samples.unwrap_or(MAX_BALLS).min(MAX_BALLS);
             let samples = ifs.system.samples(count, ifs.steps, range, seed).flatten();

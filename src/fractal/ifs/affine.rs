@@ -2,6 +2,9 @@
 
 use crate::math::{Bounds, Mat3, Transform, Vec3};
 
+/// The relative error that rounding may leave in a half turn.
+const ROUNDING_ERROR: f64 = 1e-12;
+
 /// `p -> linear * p + offset`. Unlike a `Transform`, it need not have an inverse.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Affine {
@@ -10,6 +13,7 @@ pub struct Affine {
 }
 
 impl Affine {
+    /// The map that moves nothing.
     pub const IDENTITY: Self = Self {
         linear: Mat3::new(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0),
         offset: Vec3::new(0.0, 0.0, 0.0),
@@ -48,7 +52,8 @@ impl Affine {
     /// Whether the plane z = 0 stays where it is, but for the rounding of a half turn.
     pub fn keeps_plane(&self) -> bool {
         let tilt = self.linear[(2, 0)].abs().max(self.linear[(2, 1)].abs());
-        tilt <= 1e-12 * self.linear.amax() && self.offset.z.abs() <= 1e-12 * self.offset.amax()
+        let lift = self.offset.z.abs();
+        tilt <= ROUNDING_ERROR * self.linear.amax() && lift <= ROUNDING_ERROR * self.offset.amax()
     }
 
     /// What the map does within the plane z = 0.
@@ -61,10 +66,12 @@ impl Affine {
     }
 
     /// The half-axes of the unit ball's image, the longest first.
+    // RENAME: singular_values
     pub fn stretches(&self) -> Vec3 {
         self.linear.svd(false, false).singular_values
     }
 
+    /// The point that the map leaves where it is, if there is just one.
     pub fn fixed_point(&self) -> Option<Vec3> {
         let point = (Mat3::identity() - self.linear).try_inverse()? * self.offset;
         point.iter().all(|number| number.is_finite()).then_some(point)
@@ -72,7 +79,8 @@ impl Affine {
 
     /// The smallest box around the image of a finite box.
     pub fn bounds(&self, bounds: &Bounds) -> Bounds {
-        let (center, half) = (self.point(bounds.center()), self.linear.abs() * bounds.size() / 2.0);
+        let center = self.point(bounds.center());
+        let half = self.linear.abs() * bounds.size() / 2.0;
         Bounds { min: center - half, max: center + half }
     }
 }

@@ -1,101 +1,145 @@
-//! How far a figure reaches in each direction, found without expanding it.
+//! The support function of a figure, found by branch and bound without expanding the figure.
 //!
-//! The reach of the figure after n steps along d is the largest, over the maps `T v + c`, of
-//! `d . c` plus the reach after n - 1 steps along `Tᵀ d`. That search branches with every step, so
-//! branches with the same direction are merged, and those that cannot win are cut off.
+//! The support along d is the largest `d . p` over the figure's points. After n steps it is the
+//! largest, over the maps `T v + c`, of `d . c` plus the support after n - 1 steps along `Tᵀ d`.
+//! That search branches with every step, so branches with the same direction are merged, and those
+//! that cannot win are pruned. A ball around the figure bounds each branch from above and below.
 
 use std::ops::RangeInclusive;
 
-use super::Affine;
+use super::affine::Affine;
 use crate::math::{Bounds, Vec3};
 
-/// A reach may be too long by this share of the figure's size.
+/// A support may be too large by this share of the figure's size.
 const TOLERANCE: f64 = 1e-13;
+/// The same for a `rough` hull.
 const ROUGH_TOLERANCE: f64 = 1e-3;
-/// Past these limits on a search, its answer is safe but looser.
+/// The most branches at one depth. Past this and the next two limits, a search's answer is safe
+/// but looser.
 const MAX_BRANCHES: usize = 8192;
+/// At this depth, every branch is replaced by its upper bound.
 const MAX_DEPTH: u32 = 2000;
+/// A search that has visited this many branches goes on as a beam search.
 const MAX_VISITS: usize = 150_000;
+/// The branches that it then follows.
+const BEAM_WIDTH: usize = 8;
+/// Branches are merged if their directions differ by no more than this share.
+const MERGE_TOLERANCE: f64 = 1e-14;
+/// Sorting along any skew direction brings equal directions together.
+const SORT_DIRECTION: Vec3 = Vec3::new(1.0, 0.739_085, 0.567_143);
+
 /// How many products of maps are tried to show that all long ones contract.
 const MAX_PRODUCTS: usize = 20_000;
 /// Once that is shown, this many products make the ball around the attractor tight enough.
 const ENOUGH_PRODUCTS: usize = 128;
+/// A product contracts if it stretches by less than this.
+const MAX_CONTRACTION_RATIO: f64 = 1.0 - 1e-9;
+/// A product that stretches by more than this is taken to show that the maps diverge.
+const DIVERGENT_STRETCH: f64 = 1e6;
 
+/// So many of the maps' fixed points serve as an attractor's initiator.
+const MAX_FIXED_POINTS: usize = 8;
 /// Figures of more steps than this are so alike that one hull serves them all.
 const DISTINCT_STEPS: u32 = 20;
+/// Every number of steps. For an attractor, that is the attractor itself.
+const ALL_STEPS: RangeInclusive<u32> = 0..=u32::MAX;
 
 /// The convex hulls of the figures that a set of maps makes of some points.
 #[derive(Clone, Debug)]
-pub struct Hull {
+pub struct FigureHull {
     maps: Vec<Affine>,
-    seed: Vec<Vec3>,
+    initiator: Vec<Vec3>,
     center: Vec3,
     /// Entry n is the radius around `center` of all figures of up to n steps. The last entry
     /// also holds for every later step.
     radii: Vec<f64>,
+    /// `None` for an attractor.
     steps: Option<u32>,
     contracts: bool,
     tolerance: f64,
 }
 
-/// The rest of a search: `offset` plus the reach along `direction`.
+/// The rest of a search: `offset` plus the support along `direction`.
 #[derive(Clone, Copy)]
-struct Branch {
+struct SupportBranch {
     direction: Vec3,
     offset: f64,
 }
 
-impl Hull {
-    /// Every number of steps. For an attractor, that is the attractor itself.
-    const LIMIT: RangeInclusive<u32> = 0..=u32::MAX;
+/// A ball around a given centre that holds the attractor.
+struct InvariantBall {
+    radius: f64,
+    /// The most that any product of the maps stretches.
+    max_stretch: f64,
+}
+
+/// A product of maps, as a candidate in the search for an `InvariantBall`.
+struct MapProduct {
+    map: Affine,
+    /// The most that it stretches.
+    stretch: f64,
+    /// Of the least ball that it takes into itself; infinite unless it contracts.
+    radius: f64,
+}
+
+impl FigureHull {
+    /// For the images of `initiator` after at most `steps` steps, or with none for the attractor.
+    pub fn new(maps: &[Affine], initiator: Vec<Vec3>, steps: Option<u32>) -> Option<Self> {
+        match steps {
+            Some(steps) => Some(Self::of_steps(maps, initiator, steps)),
+            None => Self::of_attractor(maps),
+        }
+    }
 
     /// `None` unless every long enough product of the maps contracts.
     pub fn of_attractor(maps: &[Affine]) -> Option<Self> {
-        let seed: Vec<Vec3> = maps.iter().map(Affine::fixed_point).collect::<Option<_>>()?;
-        let center = Bounds::around(seed.iter().copied()).center();
-        let (radius, _) = invariant_ball(maps, center)?;
-        // The images of a fixed point lie on the attractor, and come as near as we like to all of it.
-        let seed = seed.into_iter().take(8).collect();
+        let fixed_points: Vec<Vec3> =
+            maps.iter().map(Affine::fixed_point).collect::<Option<_>>()?;
+        let center = Bounds::around(fixed_points.iter().copied()).center();
+        let ball = InvariantBall::around(center, maps)?;
+        // The images of a fixed point lie on the attractor, and are dense in it.
+        let initiator = fixed_points.into_iter().take(MAX_FIXED_POINTS).collect();
         Some(Self {
             maps: maps.to_vec(),
-            seed,
+            initiator,
             center,
-            radii: vec![radius],
+            radii: vec![ball.radius],
             steps: None,
             contracts: true,
             tolerance: TOLERANCE,
         })
     }
 
-    /// For the images of `seed` after at most `steps` steps. The maps need not contract.
-    fn of_steps(maps: &[Affine], seed: Vec<Vec3>, steps: u32) -> Self {
-        let center = Bounds::around(seed.iter().copied()).center();
-        let start = seed.iter().map(|point| (point - center).norm()).fold(0.0, f64::max);
-        let limit = invariant_ball(maps, center)
-            .map_or(f64::INFINITY, |(radius, stretch)| radius + stretch * (radius + start));
-        let moves: Vec<(f64, f64)> = maps
+    /// The maps need not contract.
+    fn of_steps(maps: &[Affine], initiator: Vec<Vec3>, steps: u32) -> Self {
+        let center = Bounds::around(initiator.iter().copied()).center();
+        let distances = initiator.iter().map(|point| (point - center).norm());
+        let first_radius = distances.fold(0.0, f64::max);
+        let max_radius = match InvariantBall::around(center, maps) {
+            Some(ball) => ball.radius + ball.max_stretch * (ball.radius + first_radius),
+            None => f64::INFINITY,
+        };
+
+        let shifts_and_stretches: Vec<(f64, f64)> = maps
             .iter()
             .map(|map| ((map.point(center) - center).norm(), map.stretches().x))
             .collect();
-        let next = |&radius: &f64| {
-            let grown = moves.iter().map(|(shift, stretch)| shift + stretch * radius);
-            Some(grown.fold(radius, f64::max).min(limit))
+        let next_radius = |&radius: &f64| {
+            let images =
+                shifts_and_stretches.iter().map(|(shift, stretch)| shift + stretch * radius);
+            Some(images.fold(radius, f64::max).min(max_radius))
         };
-        let radii = std::iter::successors(Some(start), next).take(steps as usize + 1).collect();
+        let radii = std::iter::successors(Some(first_radius), next_radius);
+        let radii = radii.take(steps as usize + 1).collect();
         Self {
             maps: maps.to_vec(),
-            seed,
+            initiator,
             center,
             radii,
             steps: Some(steps),
-            contracts: limit.is_finite(),
+            contracts: max_radius.is_finite(),
             tolerance: TOLERANCE,
         }
-    }
-
-    /// `of_steps`, or with no steps `of_attractor`.
-    pub fn new(maps: &[Affine], seed: Vec<Vec3>, steps: Option<u32>) -> Option<Self> {
-        steps.map_or_else(|| Self::of_attractor(maps), |n| Some(Self::of_steps(maps, seed, n)))
     }
 
     /// The same hulls, found sooner and a little too large.
@@ -111,129 +155,166 @@ impl Hull {
 
     /// The numbers of steps of the whole figure.
     pub fn whole(&self) -> RangeInclusive<u32> {
-        self.steps.map_or(Self::LIMIT, |steps| steps..=steps)
+        self.steps.map_or(ALL_STEPS, |steps| steps..=steps)
     }
 
-    /// The numbers of steps that the figure's parts have left, from 0 up, in groups that can
+    /// The numbers of steps that the figure's parts have left, from 0 up, in classes that can
     /// share one hull.
-    pub fn tiers(&self) -> Vec<RangeInclusive<u32>> {
-        let Some(steps) = self.steps else { return vec![Self::LIMIT] };
+    pub fn step_classes(&self) -> Vec<RangeInclusive<u32>> {
+        let Some(steps) = self.steps else { return vec![ALL_STEPS] };
         let last = if self.contracts { steps.min(DISTINCT_STEPS) } else { steps };
         (0..last).map(|left| left..=left).chain([last..=steps]).collect()
     }
 
     /// The box around the figures of all these numbers of steps.
     pub fn bounds(&self, steps: RangeInclusive<u32>) -> Bounds {
-        self.placed(&Affine::IDENTITY, steps)
+        self.bounds_under(&Affine::IDENTITY, steps)
     }
 
-    /// The box around their images under `placement`.
-    pub fn placed(&self, placement: &Affine, steps: RangeInclusive<u32>) -> Bounds {
-        let reach = |axis: usize, sign: f64| {
-            let direction = placement.linear.row(axis).transpose() * sign;
-            placement.offset[axis] + sign * self.reach(direction, steps.clone())
+    /// The box around their images under `map`.
+    pub fn bounds_under(&self, map: &Affine, steps: RangeInclusive<u32>) -> Bounds {
+        let face = |axis: usize, sign: f64| {
+            let direction = map.linear.row(axis).transpose() * sign;
+            map.offset[axis] + sign * self.support(direction, steps.clone())
         };
         Bounds {
-            min: Vec3::from_fn(|axis, _| reach(axis, -1.0)),
-            max: Vec3::from_fn(|axis, _| reach(axis, 1.0)),
+            min: Vec3::from_fn(|axis, _| face(axis, -1.0)),
+            max: Vec3::from_fn(|axis, _| face(axis, 1.0)),
         }
     }
 
     /// The largest `direction . p` over the figures of all these numbers of steps.
-    pub fn reach(&self, direction: Vec3, steps: RangeInclusive<u32>) -> f64 {
-        let mut branches = vec![Branch { direction, offset: 0.0 }];
+    pub fn support(&self, direction: Vec3, steps: RangeInclusive<u32>) -> f64 {
+        let mut branches = vec![SupportBranch { direction, offset: 0.0 }];
+        // The largest value of a branch that has ended.
         let mut best = f64::NEG_INFINITY;
-        // What the answer is known to be at least, before any branch has ended.
-        let mut floor = f64::NEG_INFINITY;
+        // What the answer is known to be at least, even before any branch has ended.
+        let mut incumbent = f64::NEG_INFINITY;
         let mut visits = 0;
         for depth in 0.. {
             if depth >= *steps.start() {
-                for Branch { direction, offset } in &branches {
-                    best = self.seed.iter().map(|p| offset + direction.dot(p)).fold(best, f64::max);
-                }
+                best = self.initiator_support(&branches, best);
             }
             if depth == *steps.end() || branches.is_empty() {
                 break;
             }
-            let radius = self.radii[((steps.end() - depth) as usize).min(self.radii.len() - 1)];
+            let steps_left = (steps.end() - depth) as usize;
+            let radius = self.radii[steps_left.min(self.radii.len() - 1)];
             if !radius.is_finite() {
                 return f64::INFINITY;
             }
-            let middle = |branch: &Branch| branch.offset + branch.direction.dot(&self.center);
-            let doubt = |branch: &Branch| branch.direction.norm() * radius;
-            let most = |branch: &Branch| middle(branch) + doubt(branch);
-            floor = branches.iter().map(|b| middle(b) - doubt(b)).fold(floor.max(best), f64::max);
-            branches.retain(|branch| most(branch) >= floor);
 
+            let estimate = |it: &SupportBranch| it.offset + it.direction.dot(&self.center);
+            let error_bound = |it: &SupportBranch| it.direction.norm() * radius;
+            let lower_bound = |it: &SupportBranch| estimate(it) - error_bound(it);
+            let upper_bound = |it: &SupportBranch| estimate(it) + error_bound(it);
+            incumbent = branches.iter().map(lower_bound).fold(incumbent.max(best), f64::max);
+            branches.retain(|branch| upper_bound(branch) >= incumbent);
+
+            // A branch that is dropped from here on ends at its upper bound, which is safe.
             visits += branches.len();
-            // A search that has gone on for long follows only its best few branches.
-            let most_branches =
-                if visits < MAX_VISITS { MAX_BRANCHES / self.maps.len() } else { 0 };
-            let room = if depth < MAX_DEPTH { most_branches.max(8) } else { 0 };
-            if branches.len() > room {
-                branches.sort_unstable_by(|a, b| most(b).total_cmp(&most(a)));
-                best = best.max(most(&branches[room]));
-                branches.truncate(room);
+            let limit = self.branch_limit(depth, visits);
+            if branches.len() > limit {
+                branches.sort_unstable_by(|a, b| upper_bound(b).total_cmp(&upper_bound(a)));
+                best = best.max(upper_bound(&branches[limit]));
+                branches.truncate(limit);
             }
             branches.retain(|branch| {
-                let settled = branch.direction.norm() <= self.tolerance * direction.norm();
-                if settled {
-                    best = best.max(most(branch));
+                let has_converged = branch.direction.norm() <= self.tolerance * direction.norm();
+                if has_converged {
+                    best = best.max(upper_bound(branch));
                 }
-                !settled
+                !has_converged
             });
-            branches = self.branch_out(&branches);
+            branches = self.expand(&branches);
         }
         best
     }
 
-    fn branch_out(&self, branches: &[Branch]) -> Vec<Branch> {
-        let mut next = Vec::with_capacity(branches.len() * self.maps.len());
-        for Branch { direction, offset } in branches {
-            next.extend(self.maps.iter().map(|map| Branch {
+    /// The largest of `best` and the values of the branches, if they end at the initiator here.
+    fn initiator_support(&self, branches: &[SupportBranch], mut best: f64) -> f64 {
+        for SupportBranch { direction, offset } in branches {
+            for point in &self.initiator {
+                best = best.max(offset + direction.dot(point));
+            }
+        }
+        best
+    }
+
+    /// How many branches a search may expand at `depth`, after so many visits.
+    fn branch_limit(&self, depth: u32, visits: usize) -> usize {
+        if depth >= MAX_DEPTH {
+            0
+        } else if visits >= MAX_VISITS {
+            BEAM_WIDTH
+        } else {
+            (MAX_BRANCHES / self.maps.len()).max(BEAM_WIDTH)
+        }
+    }
+
+    /// The branches one step on, with those of the same direction merged.
+    fn expand(&self, branches: &[SupportBranch]) -> Vec<SupportBranch> {
+        let mut children = Vec::with_capacity(branches.len() * self.maps.len());
+        for SupportBranch { direction, offset } in branches {
+            children.extend(self.maps.iter().map(|map| SupportBranch {
                 direction: map.linear.tr_mul(direction),
                 offset: offset + direction.dot(&map.offset),
             }));
         }
-        // Any skew projection brings equal directions together.
-        let key = |branch: &Branch| branch.direction.dot(&Vec3::new(1.0, 0.739_085, 0.567_143));
-        next.sort_unstable_by(|a, b| key(a).total_cmp(&key(b)));
-        next.dedup_by(|later, kept| {
-            let same = (later.direction - kept.direction).amax() <= 1e-14 * kept.direction.amax();
-            if same {
+        let key = |branch: &SupportBranch| branch.direction.dot(&SORT_DIRECTION);
+        children.sort_unstable_by(|a, b| key(a).total_cmp(&key(b)));
+        children.dedup_by(|later, kept| {
+            let difference = (later.direction - kept.direction).amax();
+            let is_same = difference <= MERGE_TOLERANCE * kept.direction.amax();
+            if is_same {
                 kept.offset = kept.offset.max(later.offset);
             }
-            same
+            is_same
         });
-        next
+        children
     }
 }
 
-/// The radius of a ball around `center` that holds the attractor, and the most that any product of
-/// the maps stretches.
-///
-/// Single maps may stretch, so the worst product is replaced by its continuations until all of
-/// them contract. Each then takes the ball into itself.
-fn invariant_ball(maps: &[Affine], center: Vec3) -> Option<(f64, f64)> {
-    let rated = |product: Affine| {
-        let stretch = product.stretches().x;
-        let shift = (product.point(center) - center).norm();
-        let radius = if stretch < 1.0 - 1e-9 { shift / (1.0 - stretch) } else { f64::INFINITY };
-        (radius, stretch, product)
-    };
-    let mut products: Vec<_> = maps.iter().copied().map(rated).collect();
-    let mut most_stretch: f64 = 1.0;
-    for tried in (maps.len()..).step_by(maps.len()) {
-        let worst = (0..products.len()).max_by(|&a, &b| products[a].0.total_cmp(&products[b].0))?;
-        let (radius, stretch, product) = products.swap_remove(worst);
-        if radius.is_finite() && tried >= ENOUGH_PRODUCTS {
-            return Some((radius, most_stretch));
+impl InvariantBall {
+    /// Single maps may stretch, so the worst product is replaced by its continuations until all of
+    /// them contract. Each then takes the ball into itself. `None` if that does not happen.
+    fn around(center: Vec3, maps: &[Affine]) -> Option<Self> {
+        let mut products: Vec<_> = maps.iter().map(|map| MapProduct::new(*map, center)).collect();
+        let mut max_stretch: f64 = 1.0;
+        for tried in (maps.len()..).step_by(maps.len()) {
+            let by_radius =
+                |&a: &usize, &b: &usize| products[a].radius.total_cmp(&products[b].radius);
+            let index = (0..products.len()).max_by(by_radius)?;
+            let worst = products.swap_remove(index);
+            if worst.radius.is_finite() && tried >= ENOUGH_PRODUCTS {
+                return Some(Self { radius: worst.radius, max_stretch });
+            }
+            if tried >= MAX_PRODUCTS || worst.stretch > DIVERGENT_STRETCH {
+                break;
+            }
+            max_stretch = max_stretch.max(worst.stretch);
+            products.extend(maps.iter().map(|map| MapProduct::new(worst.map.after(map), center)));
         }
-        if tried >= MAX_PRODUCTS || stretch > 1e6 {
-            break;
-        }
-        most_stretch = most_stretch.max(stretch);
-        products.extend(maps.iter().map(|map| rated(product.after(map))));
+        None
     }
-    None
+}
+
+impl MapProduct {
+    fn new(map: Affine, center: Vec3) -> Self {
+        let stretch = map.stretches().x;
+        let shift = (map.point(center) - center).norm();
+        let contracts = stretch < MAX_CONTRACTION_RATIO;
+        let radius = if contracts { shift / (1.0 - stretch) } else { f64::INFINITY };
+        Self { map, stretch, radius }
+    }
+}
+
+/// The longest edge of a figure's box, or a tiny length for a figure that is one point and has no
+/// size to go by.
+pub fn nonzero_length(bounds: &Bounds) -> f64 {
+    /// As a share of the point's coordinates.
+    const MIN_RELATIVE_LENGTH: f64 = 1e-9;
+    /// For a point at the origin.
+    const MIN_LENGTH: f64 = 1e-30;
+    bounds.size().max().max(MIN_RELATIVE_LENGTH * bounds.center().amax()).max(MIN_LENGTH)
 }

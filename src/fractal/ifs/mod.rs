@@ -1,18 +1,30 @@
-//! Iterated function systems.
+//! Iterated function systems: sets of affine maps, and the figures that they make.
+//!
+//! A *figure* is the attractor, or else the images of an *initiator* after some number of steps.
+//! A *part* is the image of the whole figure under a sequence of maps.
+//!
+//! - The random algorithm is the chaos game: `chaos_game` counts its points in vector lanes, and
+//!   `orbit` gives the points themselves.
+//! - The absolute and relative algorithms subdivide: `parts` visits the parts in order, `chain`
+//!   joins them into a curve, and `tree` traces rays through a solid.
+//! - `hull` bounds any of them.
 
+mod address;
 mod affine;
+mod alias;
 mod chain;
+mod chaos_game;
 mod hull;
 mod orbit;
 mod parts;
 mod system;
 pub mod tree;
-mod walkers;
 
+pub use address::Address;
 pub use affine::Affine;
 pub use chain::{Chain, ChainGap};
-pub use hull::Hull;
-pub use orbit::Sample;
-pub use parts::{MAX_DEPTH, Next, Part};
-pub use system::{Address, Space, System, SystemError};
-pub use walkers::{Grid, Target, Walkers};
+pub use chaos_game::{ChaosGame, PixelGrid, PointRequest};
+pub use hull::FigureHull;
+pub use orbit::OrbitPoint;
+pub use parts::{FigurePart, MAX_DEPTH, VisitAction};
+pub use system::{Space, System, SystemError};

@@ -1,23 +1,26 @@
-//! Whether a point is in the solid, and how far it is from it.
+//! Whether a point is in the solid, and how far it is from it: a nearest-neighbour search by branch
+//! and bound.
 
 use fearless_simd::{f64x4, prelude::*};
 
-use super::cage::BATCH;
-use super::ray::{LEAST_ROD_RADIUS, PATIENCE};
-use super::{Initiator, MAX_DEPTH, Node, OVERLAP, Tree, from_lanes, to_lanes};
+use super::convex::OVERLAP;
+use super::dop::BATCH;
+use super::node::{ImplicitNode, Tree, from_lanes, to_lanes};
+use super::query::{Initiator, MAX_DEPTH, MIN_SEGMENT_RADIUS, VISITS_PER_COARSENING};
 use crate::math::Vec3;
 use crate::simd::dispatch;
 
-/// Soft occlusion sees no detail finer than this share of its reach.
+/// Soft occlusion sees no detail finer than this share of its radius.
 const OCCLUDING_DETAIL: f64 = 0.4;
-/// Nothing is sought in this outermost share of the reach. The ball around a probe touches the
+/// Nothing is sought in this outermost share of the radius. The ball around a probe touches the
 /// surface that it stands on, and would otherwise lead down to a leaf every time.
 const RIM: f64 = 0.04;
 
 /// A search for the leaf nearest to a point.
-struct Search<'a> {
+struct NearestLeafSearch<'a> {
     tree: &'a Tree,
     initiator: &'a dyn Initiator,
+    /// Nodes no longer than this count as filled.
     detail: f64,
     visits: u32,
     /// The least distance so far, in the tree's space.
@@ -29,102 +32,140 @@ struct Search<'a> {
 impl Tree {
     /// Whether a point is inside, once nodes no longer than `detail` count as filled.
     pub fn contains(&self, point: Vec3, detail: f64, initiator: &dyn Initiator) -> bool {
-        let nearest = f64::MIN_POSITIVE;
-        Search { tree: self, initiator, detail, visits: 0, nearest, inside_only: true }.run(point)
-            <= 0.0
+        let search = NearestLeafSearch {
+            tree: self,
+            initiator,
+            detail,
+            visits: 0,
+            nearest: f64::MIN_POSITIVE,
+            inside_only: true,
+        };
+        search.run(point) <= 0.0
     }
 
-    /// About how far a point is from the solid: continuous, 0 or less inside, and at most `reach`.
-    pub fn clearance(&self, point: Vec3, reach: f64, initiator: &dyn Initiator) -> f64 {
-        let (detail, nearest) = (OCCLUDING_DETAIL * reach, (1.0 - RIM) * reach);
-        let search =
-            Search { tree: self, initiator, detail, visits: 0, nearest, inside_only: false };
-        match search.run(point) {
-            found if found < nearest => found + (found - (1.0 - 2.0 * RIM) * reach).max(0.0),
-            _ => reach,
+    /// About how far a point is from the solid: continuous, 0 or less inside, and at most `radius`.
+    pub fn clearance(&self, point: Vec3, radius: f64, initiator: &dyn Initiator) -> f64 {
+        let search_radius = (1.0 - RIM) * radius;
+        let search = NearestLeafSearch {
+            tree: self,
+            initiator,
+            detail: OCCLUDING_DETAIL * radius,
+            visits: 0,
+            nearest: search_radius,
+            inside_only: false,
+        };
+        let distance = search.run(point);
+        if distance < search_radius {
+            // Just inside the rim it grows twice as fast, so as to arrive at `radius` with no jump.
+            distance + (distance - (1.0 - 2.0 * RIM) * radius).max(0.0)
+        } else {
+            radius
         }
     }
 }
 
-impl Search<'_> {
+impl NearestLeafSearch<'_> {
     fn run(mut self, point: Vec3) -> f64 {
         let root = self.tree.root();
-        let at_least = root.tier.hull.distance(point);
-        if at_least < self.nearest {
-            dispatch!(self.tree.level, simd => self.visit(simd, &root, to_lanes(simd, point), at_least));
+        let lower_bound = root.class.hull.distance(point);
+        if lower_bound < self.nearest {
+            dispatch!(self.tree.level, simd => {
+                self.visit(simd, &root, to_lanes(simd, point), lower_bound);
+            });
         }
         self.nearest
     }
 
     /// Lengths in a node's space are only roughly those of the tree's. A node counts as no nearer
-    /// than its parent, which is `at_least` away, so that cutting a search short changes nothing.
+    /// than its parent, which is `lower_bound` away, so that pruning changes nothing.
     #[inline(always)]
-    fn visit<S: Simd>(&mut self, simd: S, node: &Node, point: f64x4<S>, mut at_least: f64) {
-        // A cage has a margin, which only a distance can overlook.
-        if self.inside_only || !self.tree.is_snug {
-            at_least = at_least.max(node.scale * node.tier.hull.distance(from_lanes(point)));
-            if at_least >= self.nearest {
+    fn visit<S: Simd>(
+        &mut self,
+        simd: S,
+        node: &ImplicitNode,
+        point: f64x4<S>,
+        mut lower_bound: f64,
+    ) {
+        // A k-DOP has a margin, which only a distance can overlook.
+        if self.inside_only || !self.tree.has_tight_dops {
+            let hull_distance = node.class.hull.distance(from_lanes(point));
+            lower_bound = lower_bound.max(node.scale * hull_distance);
+            if lower_bound >= self.nearest {
                 return;
             }
         }
         let is_fine = node.size() <= self.detail;
         if node.depth == self.tree.steps && (self.inside_only || !is_fine) {
-            self.ask_initiator(node, from_lanes(point), at_least);
+            self.visit_initiator(node, from_lanes(point), lower_bound);
         } else if is_fine || node.depth == MAX_DEPTH {
-            self.offer(at_least);
+            self.record(lower_bound);
         } else {
-            self.divide(simd, node, point, at_least);
+            self.subdivide(simd, node, point, lower_bound);
         }
     }
 
-    fn divide<S: Simd>(&mut self, simd: S, node: &Node, point: f64x4<S>, at_least: f64) {
+    /// The recursion passes through here, so this cannot be inlined and enables the vector
+    /// instructions anew.
+    fn subdivide<S: Simd>(
+        &mut self,
+        simd: S,
+        node: &ImplicitNode,
+        point: f64x4<S>,
+        lower_bound: f64,
+    ) {
         simd.vectorize(
             #[inline(always)]
-            || {
-                let (tree, tier, scale) = (self.tree, node.tier, node.scale);
-                self.visits += 1;
-                if self.visits.is_multiple_of(PATIENCE) {
-                    self.detail = (2.0 * self.detail).max(node.size());
-                }
-                for (_, rod) in &tier.rods {
-                    let pixel = if self.inside_only { 2.0 * self.detail / scale } else { 0.0 };
-                    let distance = rod.distance(from_lanes(point), LEAST_ROD_RADIUS * pixel);
-                    self.offer(at_least.max(scale * distance));
-                }
-                let place = tier.cage.place(simd, point);
-                for (number, batch) in tier.batches.iter().enumerate() {
-                    let mut ranking = batch.near(simd, place, (self.nearest / scale) as f32);
-                    while let Some((place, distance)) = ranking.pop(simd) {
-                        let at_least = at_least.max(scale * distance);
-                        if at_least >= self.nearest {
-                            break;
-                        }
-                        let copy = &tree.copies[number * BATCH + place];
-                        self.visit(
-                            simd,
-                            &tree.child(node, copy),
-                            copy.inverse_point(simd, point),
-                            at_least,
-                        );
-                    }
-                }
-            },
+            || self.visit_children(simd, node, point, lower_bound),
         );
     }
 
-    fn ask_initiator(&mut self, node: &Node, point: Vec3, at_least: f64) {
-        let center = node.tier.hull.bounds.center();
+    #[inline(always)]
+    fn visit_children<S: Simd>(
+        &mut self,
+        simd: S,
+        node: &ImplicitNode,
+        point: f64x4<S>,
+        lower_bound: f64,
+    ) {
+        let tree = self.tree;
+        let &ImplicitNode { class, scale, .. } = node;
+        self.visits += 1;
+        if self.visits.is_multiple_of(VISITS_PER_COARSENING) {
+            self.detail = (2.0 * self.detail).max(node.size());
+        }
+        for (_, segment) in &class.segments {
+            let pixel = if self.inside_only { 2.0 * self.detail / scale } else { 0.0 };
+            let distance = segment.distance(from_lanes(point), MIN_SEGMENT_RADIUS * pixel);
+            self.record(lower_bound.max(scale * distance));
+        }
+        let projected = class.dop.project_point(simd, point);
+        for (batch, children) in class.children.iter().enumerate() {
+            let mut queue = children.near_point(simd, projected, (self.nearest / scale) as f32);
+            while let Some((index, distance)) = queue.pop(simd) {
+                let child_bound = lower_bound.max(scale * distance);
+                if child_bound >= self.nearest {
+                    break;
+                }
+                let instance = &tree.instances[batch * BATCH + index];
+                let child = tree.child(node, instance);
+                self.visit(simd, &child, instance.inverse_point(simd, point), child_bound);
+            }
+        }
+    }
+
+    fn visit_initiator(&mut self, node: &ImplicitNode, point: Vec3, lower_bound: f64) {
+        let center = node.class.hull.bounds.center();
         let point = center + (point - center) * (1.0 - OVERLAP);
         if !self.inside_only {
             let distance = self.initiator.clearance(point, self.nearest / node.scale);
-            self.offer(at_least.max(node.scale * distance));
+            self.record(lower_bound.max(node.scale * distance));
         } else if self.initiator.contains(point) {
-            self.offer(0.0);
+            self.record(0.0);
         }
     }
 
     #[inline(always)]
-    fn offer(&mut self, distance: f64) {
+    fn record(&mut self, distance: f64) {
         self.nearest = self.nearest.min(distance);
     }
 }

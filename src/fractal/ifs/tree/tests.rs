@@ -1,8 +1,14 @@
+use std::ops::Range;
+
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
+use crate::fractal::ifs::Affine;
+use crate::math::{Bounds, Intersection, Mat3, Ray, Transform, Vec3};
+use crate::simd::Level;
 
+/// A ray with no width, which goes down to the initiator.
 const EXACT: Footprint = Footprint { width: 0.0, spread: 0.0 };
 
 /// The cube from -1 to 1.
@@ -25,11 +31,12 @@ impl Initiator for Cube {
         point.amax() <= 1.0
     }
 
-    fn clearance(&self, point: Vec3, _reach: f64) -> f64 {
+    fn clearance(&self, point: Vec3, _radius: f64) -> f64 {
         Bounds::cube(1.0).distance(point)
     }
 }
 
+/// The Menger sponge in that cube.
 fn sponge(steps: Option<u32>, level: Level) -> Tree {
     let cells =
         (0..27).map(|n| Vec3::new(f64::from(n % 3), f64::from(n / 3 % 3), f64::from(n / 9)));
@@ -53,14 +60,15 @@ fn random_point(random: &mut StdRng, half: f64) -> Vec3 {
 }
 
 #[test]
-fn crossings_are_exactly_where_a_ray_enters_and_leaves_the_sponge() {
+fn intersections_are_exactly_where_a_ray_enters_and_leaves_the_sponge() {
     for level in Level::all() {
         let tree = sponge(Some(3), level);
         let mut random = StdRng::seed_from_u64(1);
         for _ in 0..100 {
             let origin = random_point(&mut random, 1.5);
             let ray = Ray { origin, direction: random_point(&mut random, 1.0) - origin };
-            let (mut from, mut inside) = (0.0, in_sponge(origin, 3));
+            let mut from = 0.0;
+            let mut inside = in_sponge(origin, 3);
             loop {
                 let hit = tree.crossing(&ray, from..f64::INFINITY, EXACT, &Cube);
                 let to = hit.map_or(from + 5.0, |hit| hit.crossing.t);
@@ -69,9 +77,10 @@ fn crossings_are_exactly_where_a_ray_enters_and_leaves_the_sponge() {
                         assert_eq!(in_sponge(ray.at(from + (to - from) * share), 3), inside);
                     }
                 }
-                let Some(Hit { crossing, .. }) = hit else { break };
-                assert_eq!(crossing.normal.dot(&ray.direction) > 0.0, inside);
-                (from, inside) = (to, !inside);
+                let Some(hit) = hit else { break };
+                assert_eq!(hit.crossing.normal.dot(&ray.direction) > 0.0, inside);
+                from = to;
+                inside = !inside;
             }
             assert!(!inside);
         }
@@ -86,13 +95,15 @@ fn the_attractor_is_entered_and_left_in_turn() {
     for _ in 0..100 {
         let origin = random_point(&mut random, 1.0).normalize() * 3.0;
         let ray = Ray { origin, direction: random_point(&mut random, 1.0) - origin };
-        let (mut from, mut inside) = (0.0, false);
+        let mut from = 0.0;
+        let mut inside = false;
         while let Some(hit) = tree.crossing(&ray, from..f64::INFINITY, footprint, &Cube) {
             if hit.crossing.t - from > 1e-4 {
                 // Cells of 2 / 3^5 are the first that are finer than the footprint.
                 assert_eq!(in_sponge(ray.at(f64::midpoint(from, hit.crossing.t)), 5), inside);
             }
-            (from, inside) = (hit.crossing.t, !inside);
+            from = hit.crossing.t;
+            inside = !inside;
         }
         assert!(!inside);
     }
@@ -156,10 +167,11 @@ fn turned_and_squeezed_copies_are_met_as_if_expanded() {
             let leaf = leaves[random.random_range(0..leaves.len())];
             let target = leaf.point(random_point(&mut random, 1.2));
             let origin = random_point(&mut random, 1.0).normalize() * 5.0;
-            let (ray, span) = (Ray { origin, direction: target - origin }, 0.0..f64::INFINITY);
+            let ray = Ray { origin, direction: target - origin };
+            let span = 0.0..f64::INFINITY;
             let each =
                 leaves.iter().filter_map(|it| Cube.crossing(&it.inverse_ray(&ray), span.clone()));
-            let wanted = each.map(|crossing| crossing.t).fold(9.0, f64::min);
+            let wanted = each.map(|hit| hit.t).fold(9.0, f64::min);
             let found = tree.crossing(&ray, span, EXACT, &Cube).map_or(9.0, |hit| hit.crossing.t);
             assert!((found - wanted).abs() < 1e-4, "{found} is not {wanted}");
             let inside = leaves.iter().any(|leaf| Cube.contains(leaf.inverse_point(target)));

@@ -1,0 +1,294 @@
+//! The chaos game, with a walker in every vector lane.
+//!
+//! Walkers keep to coordinates in which the figure is about the unit box, where single precision
+//! is enough. A zoom comes from the `PointRequest` that projects them.
+
+use fearless_simd::prelude::*;
+
+use super::affine::Affine;
+use super::alias::alias_table;
+use super::hull::nonzero_length;
+use super::system::{Space, System};
+use crate::fractal::density::{Chunk, Random, Table, Tally};
+use crate::math::{Bounds, Mat3, Vec3};
+use crate::simd::{Level, dispatch};
+
+/// Enough independent walkers to hide the latency of a step.
+const WALKERS: usize = 256;
+/// The relative precision of the walkers' coordinates.
+const PRECISION: f64 = 1e7;
+
+/// A system, prepared for random walks in vector lanes.
+pub struct ChaosGame {
+    /// The alias table of the maps' probabilities.
+    choices: Table<2>,
+    maps: MapTable,
+    /// From the walkers' coordinates to the figure's.
+    to_figure: Affine,
+    /// Where samples start, in the walkers' coordinates.
+    range: Bounds,
+    /// The steps that a walker takes to forget its start.
+    burn_in: u32,
+}
+
+/// Each map's matrix by rows, with the translation at the end of each row.
+enum MapTable {
+    Plane(Box<Table<6>>),
+    Volume(Box<Table<12>>),
+}
+
+/// The pixels in which the images of points are counted.
+#[derive(Clone, Copy, Debug)]
+pub struct PixelGrid {
+    pub columns: u32,
+    pub rows: u32,
+    /// Whether x and y are divided by z to give a cell.
+    pub perspective: bool,
+    /// Points with a lesser z are not counted.
+    pub near: f32,
+    /// Whether the least z in each cell is recorded.
+    pub wants_depth: bool,
+}
+
+/// Some points to make, and where they go.
+#[derive(Clone, Copy, Debug)]
+pub struct PointRequest {
+    pub points: usize,
+    /// From the figure's coordinates to the grid's.
+    pub to_grid: Affine,
+    /// Each point takes this many steps from the range. With `None`, a walk goes on and on.
+    pub steps: Option<u32>,
+    /// The number of the points' colour, if colours are counted.
+    pub shade: Option<u32>,
+}
+
+impl ChaosGame {
+    /// `bounds` is about where the figure lies, and walks start in `range`.
+    pub fn new(system: &System, bounds: &Bounds, range: &Bounds) -> Self {
+        let center = bounds.center();
+        let scale = nonzero_length(bounds);
+        let to_walkers = |point: Vec3| (point - center) / scale;
+        let conjugate = |map: &Affine| Affine { offset: to_walkers(map.point(center)), ..*map };
+        let maps = system.maps().iter().map(conjugate);
+        let maps = match system.domain() {
+            Space::Plane => MapTable::Plane(Box::new(Table::new(maps.map(|map| rows(&map, 2))))),
+            Space::Volume => MapTable::Volume(Box::new(Table::new(maps.map(|map| rows(&map, 3))))),
+        };
+        let range = Bounds { min: to_walkers(range.min), max: to_walkers(range.max) };
+        Self {
+            choices: Table::new(alias_table(system.probabilities())),
+            maps,
+            to_figure: Affine { linear: Mat3::identity() * scale, offset: center },
+            range,
+            burn_in: system.burn_in_steps(PRECISION * (1.0 + range.min.amax())),
+        }
+    }
+
+    /// Makes and counts the points of one chunk, request by request.
+    pub fn play(
+        &self,
+        level: Level,
+        chunk: Chunk,
+        requests: &[PointRequest],
+        grid: PixelGrid,
+        tally: &mut Tally,
+    ) {
+        match &self.maps {
+            MapTable::Plane(maps) => dispatch!(level, simd => {
+                WalkerBatch::<_, 2, 6>::new(simd, self, maps, chunk).run(requests, grid, tally);
+            }),
+            MapTable::Volume(maps) => dispatch!(level, simd => {
+                WalkerBatch::<_, 3, 12>::new(simd, self, maps, chunk).run(requests, grid, tally);
+            }),
+        }
+    }
+
+    /// The rows of the map from the `D` coordinates of a walker to the grid. This scalar work is
+    /// kept out of the kernel, which is compiled for each level and each domain.
+    #[inline(never)]
+    fn projection<const D: usize>(&self, request: &PointRequest) -> [f32; 12] {
+        rows(&request.to_grid.after(&self.to_figure), D)
+    }
+}
+
+/// One chunk's walkers, with `D` coordinates each and `C` numbers in a map.
+struct WalkerBatch<'a, S: Simd, const D: usize, const C: usize> {
+    simd: S,
+    game: &'a ChaosGame,
+    maps: &'a Table<C>,
+    random: Random<S>,
+    /// By axis, and then by walker.
+    positions: [[f32; WALKERS]; D],
+}
+
+impl<'a, S: Simd, const D: usize, const C: usize> WalkerBatch<'a, S, D, C> {
+    #[inline(always)]
+    fn new(simd: S, game: &'a ChaosGame, maps: &'a Table<C>, chunk: Chunk) -> Self {
+        let random = Random::new(simd, chunk);
+        Self { simd, game, maps, random, positions: [[0.0; WALKERS]; D] }
+    }
+
+    #[inline(always)]
+    fn run(mut self, requests: &[PointRequest], grid: PixelGrid, tally: &mut Tally) {
+        let burn_in = self.game.burn_in;
+        let mut on_attractor = false;
+        let mut cells = [0; WALKERS];
+        let mut depths = [0.0; WALKERS];
+        for request in requests {
+            // More steps than that leave no trace of the start, just as an endless walk does.
+            let steps = request.steps.filter(|&steps| steps < burn_in);
+            let shades = [request.shade.unwrap_or(0); WALKERS];
+            let projection = self.game.projection::<D>(request);
+            for first in (0..request.points).step_by(WALKERS) {
+                let restart = steps.is_some() || !on_attractor;
+                if restart {
+                    self.scatter();
+                }
+                // One loop for both cases, so that `step` is inlined once.
+                let batch_steps = if restart { steps.unwrap_or(burn_in) } else { 1 };
+                for _ in 0..batch_steps {
+                    self.step();
+                }
+                on_attractor = steps.is_none();
+
+                self.project(&projection, grid, &mut cells, &mut depths);
+                let cells = &cells[..WALKERS.min(request.points - first)];
+                if request.shade.is_some() {
+                    tally.add_shaded(cells, &shades);
+                } else {
+                    tally.add(cells);
+                }
+                if grid.wants_depth {
+                    tally.add_depths(cells, &depths);
+                }
+            }
+        }
+    }
+
+    /// Spreads the walkers uniformly over the range.
+    #[inline(always)]
+    fn scatter(&mut self) {
+        let range = &self.game.range;
+        for (axis, positions) in self.positions.iter_mut().enumerate() {
+            let low = range.min[axis] as f32;
+            let width = range.size()[axis] as f32;
+            for lanes in positions.chunks_exact_mut(S::f32s::LEN) {
+                let position = self.random.unit() * width + low;
+                position.store_slice(lanes);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn step(&mut self) {
+        let Self { simd, game, maps, random, positions } = self;
+        let choices = &game.choices;
+        let lanes = S::f32s::LEN;
+        // In its own copy of the loop, tables of one vector stay in registers.
+        #[expect(clippy::if_same_then_else)]
+        if choices.len() <= lanes && maps.len() <= lanes {
+            apply_random_maps(*simd, choices, maps, random, positions);
+        } else {
+            apply_random_maps(*simd, choices, maps, random, positions);
+        }
+    }
+
+    /// Finds each walker's cell, or `u32::MAX` off the grid, and its depth.
+    #[inline(always)]
+    fn project(
+        &self,
+        projection: &[f32; 12],
+        grid: PixelGrid,
+        cells: &mut [u32; WALKERS],
+        depths: &mut [f32; WALKERS],
+    ) {
+        let simd = self.simd;
+        let lanes = S::f32s::LEN;
+        for first in (0..WALKERS / lanes).map(|vector| vector * lanes) {
+            let position = load(simd, &self.positions, first);
+            let mut image = [S::f32s::splat(simd, 0.0); 3];
+            for (sum, row) in image.iter_mut().zip(projection.chunks_exact(D + 1)) {
+                *sum = S::f32s::splat(simd, row[D]);
+                for (&coordinate, &factor) in position.iter().zip(row) {
+                    *sum = coordinate.mul_add(factor, *sum);
+                }
+            }
+            let [mut x, mut y, z] = image;
+            if grid.perspective {
+                x /= z;
+                y /= z;
+            }
+            let inside = x.min(y).simd_ge(0.0)
+                & x.simd_lt(grid.columns as f32)
+                & y.simd_lt(grid.rows as f32)
+                & z.simd_ge(grid.near);
+            let cell = y.to_int::<S::i32s>() * grid.columns as i32 + x.to_int::<S::i32s>();
+            let cell = inside.select(cell, S::i32s::splat(simd, -1));
+            cell.bitcast::<S::u32s>().store_slice(&mut cells[first..first + lanes]);
+            if grid.wants_depth {
+                z.store_slice(&mut depths[first..first + lanes]);
+            }
+        }
+    }
+}
+
+/// Sends every walker through a map of its own, drawn by the alias method.
+#[inline(always)]
+fn apply_random_maps<S: Simd, const D: usize, const C: usize>(
+    simd: S,
+    choices: &Table<2>,
+    maps: &Table<C>,
+    random: &mut Random<S>,
+    positions: &mut [[f32; WALKERS]; D],
+) {
+    let lanes = S::f32s::LEN;
+    let count = choices.len() as f32;
+    for first in (0..WALKERS / lanes).map(|vector| vector * lanes) {
+        // The whole part of one draw picks the row, and its fraction picks within the row.
+        let draw = random.unit() * count;
+        let own = draw.to_int::<S::i32s>();
+        let [chance, alias] = choices.row(simd, own.bitcast());
+        let takes_own = (draw - own.to_float::<S::f32s>()).simd_lt(chance);
+        let number = takes_own.select(own.bitcast::<S::f32s>(), alias);
+        let map = maps.row(simd, number.bitcast());
+
+        let position = load(simd, positions, first);
+        for (axis, row) in positions.iter_mut().zip(map.chunks_exact(D + 1)) {
+            let mut sum = row[D];
+            for (&coordinate, &factor) in position.iter().zip(row) {
+                sum = coordinate.mul_add(factor, sum);
+            }
+            sum.store_slice(&mut axis[first..first + lanes]);
+        }
+    }
+}
+
+/// The coordinates of one vector of walkers, from number `first` on.
+#[inline(always)]
+fn load<S: Simd, const D: usize>(
+    simd: S,
+    positions: &[[f32; WALKERS]; D],
+    first: usize,
+) -> [S::f32s; D] {
+    let mut position = [S::f32s::splat(simd, 0.0); D];
+    for (coordinate, axis) in position.iter_mut().zip(positions) {
+        *coordinate = S::f32s::from_slice(simd, &axis[first..first + S::f32s::LEN]);
+    }
+    position
+}
+
+/// The first `N` numbers of a map's rows, each of `inputs` factors and then the translation.
+#[inline]
+fn rows<const N: usize>(map: &Affine, inputs: usize) -> [f32; N] {
+    std::array::from_fn(|index| {
+        let row = index / (inputs + 1);
+        let column = index % (inputs + 1);
+        if row >= 3 {
+            0.0
+        } else if column == inputs {
+            map.offset[row] as f32
+        } else {
+            map.linear[(row, column)] as f32
+        }
+    })
+}

@@ -1,0 +1,175 @@
+//! A figure: a system with its algorithm and style, and what renderers ask of it.
+
+use std::sync::OnceLock;
+
+use super::method::IfsMethodOf;
+use super::style::{ColorBy, Shading, Style};
+use crate::fractal::density::Palette;
+use crate::fractal::ifs::{Address, Affine, FigureHull, FigurePart, Space, System};
+use crate::math::{Bounds, Vec3};
+use crate::scene::color::{Color, Gamma};
+
+/// A box smaller than this share of its coordinates is what rounding leaves around a single point.
+const POINT_TOLERANCE: f64 = 1e-12;
+/// Below this, squares of lengths stay finite too.
+const MAX_COORDINATE: f64 = 1e100;
+/// A solid's flat and linear parts are given a thickness, of up to this share of its length.
+const THICKNESS_MARGIN: f64 = 0.02;
+
+/// A figure with finite bounds. `S` is the type of a solid initiator.
+#[derive(Clone, Debug)]
+pub struct IfsOf<S> {
+    pub system: System,
+    /// `None` goes on until the parts are finer than a pixel, or plays the chaos game.
+    pub steps: Option<u32>,
+    pub method: IfsMethodOf<S>,
+    pub style: Style,
+    bounds: Bounds,
+    part_bounds: OnceLock<Vec<Bounds>>,
+}
+
+impl<S> IfsOf<S> {
+    /// `None` if the figure runs off to infinity.
+    pub fn new(
+        system: System,
+        steps: Option<u32>,
+        method: IfsMethodOf<S>,
+        style: Style,
+    ) -> Option<Self> {
+        let mut bounds = method.bounds(&system, steps)?;
+        if bounds.size().max() < POINT_TOLERANCE * bounds.center().amax() {
+            bounds = Bounds::around([bounds.center()]);
+        }
+        let farthest = bounds.min.amax().max(bounds.max.amax());
+        if bounds.is_finite() && farthest < MAX_COORDINATE {
+            Some(Self { system, steps, method, style, bounds, part_bounds: OnceLock::new() })
+        } else {
+            None
+        }
+    }
+
+    /// A tight box around the figure, in its own space. A system that contracts only on average
+    /// has a few outliers beyond it.
+    pub fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    /// The word for its algorithm in a scene.
+    pub fn algorithm(&self) -> &'static str {
+        match self.method {
+            IfsMethodOf::Solid { .. } | IfsMethodOf::Absolute(_) => "absolute",
+            IfsMethodOf::Relative { .. } => "relative",
+            IfsMethodOf::Random { .. } => "random",
+        }
+    }
+
+    /// Whether the figure lies in the plane z = 0 of its own space.
+    pub fn is_flat(&self) -> bool {
+        self.system.domain() == Space::Plane
+    }
+
+    /// The initiator, if the figure is a solid that rays meet as a tree of instances.
+    pub fn solid(&self) -> Option<&S> {
+        match &self.method {
+            IfsMethodOf::Solid { initiator, .. } => Some(initiator),
+            _ => None,
+        }
+    }
+
+    /// The same initiator, to be replaced by one that keeps within its box.
+    pub fn solid_mut(&mut self) -> Option<&mut S> {
+        match &mut self.method {
+            IfsMethodOf::Solid { initiator, .. } => Some(initiator),
+            _ => None,
+        }
+    }
+
+    /// Whether parts may differ in colour by their address.
+    pub fn has_part_colors(&self) -> bool {
+        match self.style.color_by() {
+            Some(by) => matches!(by, ColorBy::Map | ColorBy::Path),
+            None => !self.style.map_colors.is_empty(),
+        }
+    }
+
+    /// The colour of a part, if it has one that wins over the object's pigment.
+    pub fn color(&self, address: Address, gamma: Gamma) -> Option<Color> {
+        self.color_with(address, |palette, tone| Color::from_palette(palette, tone, gamma))
+    }
+
+    /// The same, for a caller that can read the palette faster.
+    pub fn color_with(
+        &self,
+        address: Address,
+        read_palette: impl FnOnce(&Palette, f32) -> Color,
+    ) -> Option<Color> {
+        let map_color = self.style.map_colors.get(address.map).copied().flatten();
+        let Some(Shading { by, palette }) = &self.style.shading else { return map_color };
+        match by {
+            ColorBy::Density(_) => None,
+            ColorBy::Map if map_color.is_some() => map_color,
+            ColorBy::Map => {
+                let last_map = (self.system.maps().len() - 1).max(1);
+                Some(read_palette(palette, address.map as f32 / last_map as f32))
+            }
+            ColorBy::Path => Some(read_palette(palette, address.fraction as f32)),
+        }
+    }
+
+    /// The figure before it is subdivided, moved by `map`: one part, or one for each side.
+    pub fn roots(&self, map: &Affine) -> Vec<FigurePart> {
+        let IfsMethodOf::Relative { chain, outline } = &self.method else {
+            return vec![FigurePart::whole(*map)];
+        };
+        let count = outline.sides().count();
+        let root = |(number, (from, to))| {
+            FigurePart::side(map.after(&chain.onto(from, to)), number, count)
+        };
+        outline.sides().enumerate().map(root).collect()
+    }
+
+    /// For each map of a curve, whether its image runs backwards. Otherwise empty.
+    pub fn reversals(&self) -> &[bool] {
+        match &self.method {
+            IfsMethodOf::Relative { chain, .. } => &chain.reversed,
+            _ => &[],
+        }
+    }
+
+    /// Boxes around the figure's parts in their own space, by the steps that those have left. The
+    /// last serves for all greater numbers, and so for the whole. Empty if the figure has no bound.
+    pub fn part_bounds(&self) -> &[Bounds] {
+        self.part_bounds.get_or_init(|| {
+            let Some(hull) = self.rough_hull() else { return Vec::new() };
+            hull.step_classes().into_iter().map(|steps| hull.bounds(steps)).collect()
+        })
+    }
+
+    /// A box around each of the `roots` in its own space, or else around most of the figure.
+    pub fn root_bounds(&self) -> Bounds {
+        self.part_bounds().last().copied().unwrap_or(self.bounds)
+    }
+
+    /// The support function, rounded up: for each direction, a little more than its greatest
+    /// product with the figure's points. `None` if the figure has no bound.
+    // RENAME: support
+    pub fn reach(&self, directions: &[Vec3]) -> Option<Vec<f64>> {
+        let hull = self.rough_hull()?;
+        let roots = self.roots(&Affine::IDENTITY);
+        let is_solid = self.solid().is_some();
+        let margin = if is_solid { THICKNESS_MARGIN * self.bounds.size().max() } else { 0.0 };
+        let support = |direction: &Vec3| {
+            let of_root = |FigurePart { map, .. }: &FigurePart| {
+                let own_direction = map.linear.tr_mul(direction);
+                direction.dot(&map.offset) + hull.support(own_direction, hull.whole())
+            };
+            let greatest = roots.iter().map(of_root).fold(f64::NEG_INFINITY, f64::max);
+            greatest + margin * direction.norm()
+        };
+        Some(directions.iter().map(support).collect())
+    }
+
+    fn rough_hull(&self) -> Option<FigureHull> {
+        Some(self.method.hull(&self.system, self.steps)?.rough())
+    }
+}
