@@ -6,6 +6,7 @@ use super::{
     Block, Item, Type, UNREAD, block, color, float, integer, item, unsupported, value, vector,
 };
 
+/// This topic's blocks that are values.
 pub static BLOCKS: &[&Block] = &[&FOG, &SKY, &unsupported("rainbow", Type::RAINBOW, "")];
 
 /// The items that this topic adds to the top of a scene.
@@ -16,6 +17,7 @@ pub static STATEMENTS: &[Item] = &[
     item("media", "").block(&UNREAD).ignored(),
 ];
 
+/// `fog { ... }`.
 static FOG: Block = block("fog", "Haze that grows with distance.")
     .gives(Type::FOG)
     .leading(&[value("base", Type::FOG).optional()])
@@ -43,6 +45,7 @@ static FOG: Block = block("fog", "Haze that grows with distance.")
         TRANSFORMS,
     ]);
 
+/// `sky_sphere { ... }`.
 static SKY: Block = block("sky_sphere", "Pigments on a unit sphere that is seen from its centre.")
     .gives(Type::SKY_SPHERE)
     .leading(&[value("base", Type::SKY_SPHERE).optional()])

@@ -2,8 +2,10 @@
 
 use std::f64::consts::PI;
 
-use super::{Param, Type, float, integer, string, value, vector};
+use super::rows::{Param, float, integer, string, value, vector};
+use super::types::Type;
 
+/// A reserved word of expressions, with its signature.
 pub struct Builtin {
     pub word: &'static str,
     pub help: &'static str,
@@ -12,12 +14,17 @@ pub struct Builtin {
     pub op: Op,
 }
 
+/// How a built-in is evaluated.
 #[derive(Clone, Copy)]
+// RENAME: BuiltinOp
 pub enum Op {
+    /// The components of a number or vector.
     Constant(&'static [f64]),
     /// A value that the evaluator knows, such as `clock`.
     Variable,
+    /// A function of one float.
     Unary(fn(f64) -> f64),
+    /// A function of two floats.
     Binary(fn(f64, f64) -> f64),
     /// Combines any number of floats.
     Fold(fn(f64, f64) -> f64),
@@ -26,15 +33,16 @@ pub enum Op {
     /// `color`.
     Color,
     /// `rgb` and its relatives, with the channels that their components go to.
-    Channels {
-        channels: &'static [usize],
-        is_srgb: bool,
-    },
+    Channels { channels: &'static [usize], is_srgb: bool },
     /// `red` and its relatives, which set one channel.
     Channel(usize),
+    /// `defined`, whose argument is a name.
     Defined,
+    /// `array`.
     Array,
+    /// `function`.
     Function,
+    /// A word of POV-Ray's that is an error where it is evaluated.
     Unsupported,
 }
 
@@ -55,40 +63,44 @@ pub const COMPONENTS: &[(&str, Option<usize>)] = &[
     ("grey", None),
 ];
 
-type Text = &'static str;
+/// A word or a line of help.
+type StaticStr = &'static str;
 
-const fn word(word: Text, gives: Type, op: Op, help: Text) -> Builtin {
+const fn word(word: StaticStr, gives: Type, op: Op, help: StaticStr) -> Builtin {
     Builtin { word, help, params: &[], gives, op }
 }
 
-const fn constant(name: Text, parts: &'static [f64], help: Text) -> Builtin {
-    word(name, if parts.len() == 1 { Type::FLOAT } else { Type::VECTOR }, Op::Constant(parts), help)
+const fn constant(name: StaticStr, parts: &'static [f64], help: StaticStr) -> Builtin {
+    let gives = if parts.len() == 1 { Type::FLOAT } else { Type::VECTOR };
+    word(name, gives, Op::Constant(parts), help)
 }
 
-const fn variable(name: Text, help: Text) -> Builtin {
+const fn variable(name: StaticStr, help: StaticStr) -> Builtin {
     word(name, Type::FLOAT, Op::Variable, help)
 }
 
-const fn call(word: Text, params: &'static [Param], gives: Type, help: Text) -> Builtin {
+const fn call(word: StaticStr, params: &'static [Param], gives: Type, help: StaticStr) -> Builtin {
     Builtin { word, help, params, gives, op: Op::Call }
 }
 
-const fn unary(name: Text, op: fn(f64) -> f64, help: Text) -> Builtin {
+const fn unary(name: StaticStr, op: fn(f64) -> f64, help: StaticStr) -> Builtin {
     Builtin { op: Op::Unary(op), ..call(name, const { &[A] }, Type::FLOAT, help) }
 }
 
-const fn binary(name: Text, op: fn(f64, f64) -> f64, help: Text) -> Builtin {
+const fn binary(name: StaticStr, op: fn(f64, f64) -> f64, help: StaticStr) -> Builtin {
     Builtin { op: Op::Binary(op), ..call(name, const { &[A, B] }, Type::FLOAT, help) }
 }
 
-const fn fold(name: Text, op: fn(f64, f64) -> f64, help: Text) -> Builtin {
+const fn fold(name: StaticStr, op: fn(f64, f64) -> f64, help: StaticStr) -> Builtin {
     Builtin { op: Op::Fold(op), ..call(name, const { &[A.repeated()] }, Type::FLOAT, help) }
 }
 
-const fn channels(name: Text, channels: &'static [usize], help: Text) -> Builtin {
-    word(name, Type::COLOR, Op::Channels { channels, is_srgb: name.as_bytes()[0] == b's' }, help)
+const fn channels(name: StaticStr, channels: &'static [usize], help: StaticStr) -> Builtin {
+    let is_srgb = name.as_bytes()[0] == b's';
+    word(name, Type::COLOR, Op::Channels { channels, is_srgb }, help)
 }
 
+/// The parameters that several functions share, named as their help names them.
 const A: Param = float("A");
 const B: Param = float("B");
 const V: Param = vector("V", 3);
@@ -99,6 +111,7 @@ const ARRAY: Param = value("array", Type::ARRAY);
 const WIDTH: Param = integer("width").at_least(-1000.0).at_most(1000.0);
 const DIGITS: Param = integer("digits").at_most(1000.0);
 
+/// Every built-in, in the order of the reference page.
 #[rustfmt::skip]
 pub static BUILTINS: &[Builtin] = &[
     constant("pi", &[PI], "3.14159..."),

@@ -3,17 +3,20 @@
 use super::transform::TRANSFORMS;
 use super::{Block, Item, Type, UNREAD, block, float, integer, item, value, vector};
 
+/// This topic's blocks that are values.
 pub static BLOCKS: &[&Block] = &[&CAMERA];
 
+/// `camera { ... }`.
 pub static CAMERA: Block = block("camera", "The point of view.")
     .gives(Type::CAMERA)
     .leading(&[value("base", Type::CAMERA).optional()])
     .items(&[ITEMS, TRANSFORMS]);
 
-const fn projection(word: &'static str) -> Item {
+const fn unsupported_projection(word: &'static str) -> Item {
     item(word, "qfs has `perspective` and `orthographic` cameras").unsupported()
 }
 
+/// The items that only `camera` has.
 static ITEMS: &[Item] = &[
     item("perspective", "Rays spread from one point. This is the default.").group("projection"),
     item("orthographic", "Rays are parallel; `right` and `up` span the picture.")
@@ -41,11 +44,11 @@ static ITEMS: &[Item] = &[
     item("variance", "A hint for sampling, which qfs does not need.").takes(&[float("level")]),
     item("bokeh", "").block(&UNREAD).ignored(),
     item("normal", "").block(&UNREAD).ignored(),
-    projection("fisheye"),
-    projection("ultra_wide_angle"),
-    projection("omnimax"),
-    projection("panoramic"),
-    projection("spherical"),
-    projection("cylinder"),
-    projection("mesh_camera"),
+    unsupported_projection("fisheye"),
+    unsupported_projection("ultra_wide_angle"),
+    unsupported_projection("omnimax"),
+    unsupported_projection("panoramic"),
+    unsupported_projection("spherical"),
+    unsupported_projection("cylinder"),
+    unsupported_projection("mesh_camera"),
 ];

@@ -1,15 +1,17 @@
 //! How surfaces and the insides of solids answer light.
 
-use super::{Block, Item, Param, Type, UNREAD, block, choice, color, float, item, value};
+use super::{Block, Item, Param, SWITCH, Type, UNREAD, block, choice, color, float, item, value};
 
+/// The strength of one term of the shading.
 const AMOUNT: Param = float("amount");
-const SWITCH: Param = float("on").optional();
 
+/// `finish { ... }`.
 pub static FINISH: Block = block("finish", "How a surface answers light.")
     .gives(Type::FINISH)
     .leading(&[value("base", Type::FINISH).optional()])
     .items(&[FINISH_ITEMS]);
 
+/// The items of `finish`.
 static FINISH_ITEMS: &[Item] = &[
     item("ambient", "Light that is always there.").takes(&[color("amount")]).default("0.1"),
     item("emission", "Light of the surface's own.").takes(&[color("amount")]).default("0"),
@@ -38,8 +40,10 @@ static FINISH_ITEMS: &[Item] = &[
     item("subsurface", "").block(&UNREAD).ignored(),
 ];
 
+/// An amount, or the word `albedo` before one.
 const ALBEDO: Param = choice("amount", &["albedo"]).or(Type::FLOAT);
 
+/// `reflection { ... }`.
 static REFLECTION: Block = block("reflection", "Mirroring that grows towards a surface's edge.")
     .leading(&[color("face_on"), color("edge_on").optional()])
     .items(&[&[
@@ -53,6 +57,7 @@ static REFLECTION: Block = block("reflection", "Mirroring that grows towards a s
         item("exponent", "").takes(&[float("power")]).ignored(),
     ]]);
 
+/// `interior { ... }`.
 pub static INTERIOR: Block = block("interior", "What light meets inside a solid.")
     .gives(Type::INTERIOR)
     .leading(&[value("base", Type::INTERIOR).optional()])

@@ -8,8 +8,10 @@ use super::{
     Block, Item, MAX_COMPONENTS, Type, block, choice, float, integer, item, string, vector,
 };
 
+/// This topic's blocks that are values.
 pub static BLOCKS: &[&Block] = &[&IFS];
 
+/// `ifs { ... }`.
 static IFS: Block = block(
     "ifs",
     "An iterated function system. A row <a, b, c, d, e, f> is the map x' = ax + by + e, \
@@ -25,6 +27,7 @@ const fn algorithm(word: &'static str, help: &'static str) -> Item {
     item(word, help).group("algorithm")
 }
 
+/// The items that only `ifs` has.
 static ITEMS: &[Item] = &[
     item("map", "A map made of transforms.").block(&MAP).repeatable(),
     item("file", "The maps of an entry of a Fractint `.ifs` file, or of its first.")
@@ -53,6 +56,7 @@ static ITEMS: &[Item] = &[
     item("outline", "Leaves closed shapes unfilled."),
 ];
 
+/// `map { ... }`.
 static MAP: Block = block(
     "map",
     "Transforms that are applied in order, and may scale by 0. A row counts as a transform, and a \
@@ -66,6 +70,7 @@ static MAP: Block = block(
     TRANSFORMS,
 ]);
 
+/// `initiator { ... }`.
 static INITIATOR: Block = block("initiator", "Points joined by lines, or one finite object.")
     .rest(vector("point or object", 3).or(Type::OBJECT))
     .items(&[

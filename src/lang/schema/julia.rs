@@ -5,8 +5,10 @@ use super::textures::MATERIALS;
 use super::transform::TRANSFORMS;
 use super::{Block, Item, Type, block, float, integer, item, vector};
 
+/// This topic's blocks that are values.
 pub static BLOCKS: &[&Block] = &[&JULIA];
 
+/// `julia_fractal { ... }`.
 static JULIA: Block = block("julia_fractal", "A 3-D slice of the 4-D Julia set of h -> f(h) + c.")
     .gives(Type::OBJECT)
     .short_form()
@@ -17,6 +19,7 @@ const fn function(word: &'static str, help: &'static str) -> Item {
     item(word, help).group("function")
 }
 
+/// The items that only `julia_fractal` has.
 static ITEMS: &[Item] = &[
     item("quaternion", "The default algebra; it has `sqr` and `cube`.").group("algebra"),
     item("hypercomplex", "The commutative algebra, which has all 18 functions.").group("algebra"),

@@ -3,24 +3,29 @@
 use super::object::MODIFIERS;
 use super::textures::MATERIALS;
 use super::transform::TRANSFORMS;
-use super::{Block, Item, Param, Type, UNREAD, block, color, float, integer, item, value, vector};
+use super::{
+    Block, Item, Param, SWITCH, Type, UNREAD, block, color, float, integer, item, value, vector,
+};
 
+/// This topic's blocks that are values.
 pub static BLOCKS: &[&Block] = &[&LIGHT];
 
+/// `light_source { ... }`.
 static LIGHT: Block = block("light_source", "A light. It can be declared, and be part of a union.")
     .gives(Type::OBJECT)
     .leading(&[vector("position", 3), color("color")])
     .items(&[ITEMS, TRANSFORMS]);
 
+/// `looks_like { ... }`.
 static LOOKS_LIKE: Block = block("looks_like", "An object that is centred on a light.")
     .leading(&[value("object", Type::OBJECT)])
     .items(&[MODIFIERS, TRANSFORMS, MATERIALS]);
 
-const SWITCH: Param = float("on").optional();
 const fn count(name: &'static str) -> Param {
     integer(name).at_least(1.0).at_most(1000.0)
 }
 
+/// The items that only `light_source` has.
 static ITEMS: &[Item] = &[
     item("shadowless", "Casts no shadows and makes no highlights."),
     item("parallel", "All its light travels from the position towards `point_at`."),

@@ -1,10 +1,12 @@
 //! Every block, item and built-in of the language, with its types, default, range and help.
 //!
 //! The checker, the evaluator, the hints, the language server and the reference page all read
-//! these rows. A topic's file lists in `BLOCKS` those of its blocks that are values, and
-//! `eval::blocks` has a file of the same name that builds them.
+//! these rows. `rows` and `types` say what a row is, each topic has a file of rows, and
+//! `vocabulary` indexes them all by word. A topic lists in `BLOCKS` those of its blocks that are
+//! values, and `lang::build` has a file of the same name that builds them.
 
 pub mod atmosphere;
+mod atoms;
 mod builtins;
 pub mod camera;
 pub mod finish;
@@ -12,7 +14,7 @@ pub mod ifs;
 pub mod julia;
 pub mod light;
 pub mod object;
-pub mod patterns;
+pub mod pattern_modifiers;
 pub mod quantum;
 #[cfg(test)]
 mod reference;
@@ -22,29 +24,13 @@ pub mod shapes;
 pub mod textures;
 pub mod transform;
 mod types;
-mod words;
+mod vocabulary;
 
+pub use atoms::foresee;
 pub use builtins::{BUILTINS, Builtin, COMPONENTS, Op};
 pub use rows::{
-    Block, Item, MAX_COMPONENTS, Param, Support, UNREAD, block, choice, color, float, integer,
-    item, string, unsupported, value, vector,
+    Block, Item, MAX_COMPONENTS, Param, SWITCH, Support, UNREAD, block, choice, color, float,
+    integer, item, string, unsupported, value, vector,
 };
 pub use types::Type;
-pub use words::{VOCABULARY, Word, foresee};
-
-/// The blocks that are values: they can be declared, and stand wherever their type may.
-fn value_blocks() -> impl Iterator<Item = &'static Block> {
-    let topics = [
-        julia::BLOCKS,
-        quantum::BLOCKS,
-        ifs::BLOCKS,
-        shapes::BLOCKS,
-        object::BLOCKS,
-        light::BLOCKS,
-        camera::BLOCKS,
-        transform::BLOCKS,
-        textures::BLOCKS,
-        atmosphere::BLOCKS,
-    ];
-    topics.into_iter().flatten().copied()
-}
+pub use vocabulary::{VOCABULARY, Word};

@@ -1,20 +1,21 @@
-//! What all objects share, and the ways to combine them.
+//! What all objects share, and the operations of constructive solid geometry (CSG).
 
 use super::textures::MATERIALS;
 use super::transform::TRANSFORMS;
-use super::{Block, Item, Param, Type, UNREAD, block, float, item, unsupported, value};
+use super::{Block, Item, Param, SWITCH, Type, UNREAD, block, item, unsupported, value};
 
+/// This topic's blocks that are values.
 pub static BLOCKS: &[&Block] = &[
     &OBJECT,
-    &combination("union", "All of its parts."),
-    &combination("merge", "A union without the surfaces that lie inside it."),
-    &combination("intersection", "What is inside all of its parts."),
-    &combination("difference", "The first part, less all the others."),
+    &csg("union", "All of its parts."),
+    &csg("merge", "A union without the surfaces that lie inside it."),
+    &csg("intersection", "What is inside all of its parts."),
+    &csg("difference", "The first part, less all the others."),
     &unsupported("light_group", Type::OBJECT, "use `union`; its lights then shine on everything"),
 ];
 
+/// An object that another block holds.
 const PART: Param = value("part", Type::OBJECT);
-const SWITCH: Param = float("on").optional();
 
 /// An object's block lists its own items, then these, `TRANSFORMS` and `MATERIALS`.
 pub static MODIFIERS: &[Item] = &[
@@ -35,26 +36,30 @@ pub static MODIFIERS: &[Item] = &[
     item("radiosity", "").block(&UNREAD).ignored(),
 ];
 
+/// `clipped_by { ... }`.
 static CLIPS: Block = block("clipped_by", "Objects to stay inside.")
     .rest(PART)
     .items(&[&[item("bounded_by", "Uses the objects of `bounded_by`.")]]);
 
+/// `bounded_by { ... }`.
 static BOUNDS: Block = block("bounded_by", "Objects that enclose this one.")
     .rest(PART)
     .items(&[&[item("clipped_by", "Uses the objects of `clipped_by`.")]]);
 
+/// `object { ... }`.
 pub static OBJECT: Block = block("object", "A copy of an object, which shares its memory.")
     .gives(Type::OBJECT)
     .leading(&[value("original", Type::OBJECT)])
     .items(&[MODIFIERS, TRANSFORMS, MATERIALS]);
 
-static COMBINATION_ITEMS: &[&[Item]] = &[
+/// The items of every CSG operation.
+static CSG_ITEMS: &[&[Item]] = &[
     &[item("split_union", "A hint for photons, with no effect.").takes(&[SWITCH])],
     MODIFIERS,
     TRANSFORMS,
     MATERIALS,
 ];
 
-const fn combination(word: &'static str, help: &'static str) -> Block {
-    block(word, help).gives(Type::OBJECT).rest(PART).items(COMBINATION_ITEMS)
+const fn csg(word: &'static str, help: &'static str) -> Block {
+    block(word, help).gives(Type::OBJECT).rest(PART).items(CSG_ITEMS)
 }

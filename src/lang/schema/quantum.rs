@@ -5,8 +5,10 @@ use super::textures::{COLOR_MAP, MATERIALS};
 use super::transform::TRANSFORMS;
 use super::{Block, Item, Type, block, choice, float, integer, item, string, vector};
 
+/// This topic's blocks that are values.
 pub static BLOCKS: &[&Block] = &[&QUANTUM];
 
+/// `quantum_fractal { ... }`.
 static QUANTUM: Block = block(
     "quantum_fractal",
     "Where a spin that several fuzzy detectors watch spends its time. Name a set of detectors, or \
@@ -21,6 +23,7 @@ const fn detectors(word: &'static str, help: &'static str) -> Item {
     item(word, help).group("detectors")
 }
 
+/// The items that only `quantum_fractal` has.
 static ITEMS: &[Item] = &[
     detectors("tetrahedron", "4 detectors, at the vertices of a tetrahedron."),
     detectors("octahedron", "6 detectors, at the vertices of an octahedron."),

@@ -2,7 +2,7 @@
 
 use std::ops::Bound;
 
-use super::Type;
+use super::types::Type;
 use crate::geometry::shapes::ShapeConstructor;
 
 /// The most components in a vector: a 3-D row of an `ifs`, with its probability.
@@ -45,8 +45,11 @@ pub struct Item {
     pub support: Support,
 }
 
+/// How much of a feature of POV-Ray qfs has.
 #[derive(Clone, Copy, PartialEq, Eq)]
+// RENAME: SupportLevel
 pub enum Support {
+    /// It is drawn.
     Full,
     /// It only changes the look. Builders never see it, and a scene that uses it gets a warning.
     Ignored,
@@ -74,8 +77,13 @@ pub struct Param {
 }
 
 /// The body of an ignored item, which is skipped.
+// RENAME: SKIPPED
 pub static UNREAD: Block = Block { support: Support::Ignored, ..block("", "") };
 
+/// The value after an item such as `hollow`, which is on without one.
+pub const SWITCH: Param = float("on").optional();
+
+/// A block that holds nothing yet. The methods of [`Block`] fill it in.
 pub const fn block(word: &'static str, help: &'static str) -> Block {
     Block {
         word,
@@ -130,27 +138,40 @@ impl Block {
         self.items.iter().copied().flatten()
     }
 
+    /// Whether the two are the same row. Several blocks may share a word.
     pub fn is(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
     }
 
+    /// Whether a first value of type `found` makes this block a copy, as in
+    /// `sphere { Ball scale 2 }`.
+    pub fn can_copy(&self, found: Type) -> bool {
+        let mut params = self.leading.iter().chain(&self.rest);
+        let takes_objects = params.any(|param| param.accepts(Type::OBJECT));
+        found == Type::OBJECT && self.gives == Type::OBJECT && !takes_objects
+    }
+
     /// The parameter that takes a bare value of type `found` when `filled` leading ones are past,
     /// and its index; that of `rest` is the number of leading ones.
+    // RENAME: param_for
     pub fn place(&self, found: Type, filled: usize, after_item: bool) -> Option<(usize, &Param)> {
         for (index, param) in self.leading.iter().enumerate().skip(filled) {
             if !param.is_optional || (!after_item && param.accepts(found)) {
                 return Some((index, param));
             }
         }
-        self.rest.as_ref().filter(|rest| rest.accepts(found)).map(|rest| (self.leading.len(), rest))
+        let rest = self.rest.as_ref()?;
+        rest.accepts(found).then_some((self.leading.len(), rest))
     }
 
     /// The first required leading parameter after the `filled` ones.
+    // RENAME: next_required
     pub fn wanted(&self, filled: usize) -> Option<&Param> {
         self.leading.iter().skip(filled).find(|param| !param.is_optional)
     }
 }
 
+/// An item that takes nothing yet, and overrides an earlier one of its word.
 pub const fn item(word: &'static str, help: &'static str) -> Item {
     Item {
         word,
@@ -189,7 +210,7 @@ impl Item {
         Self { group: None, ..self }
     }
 
-    /// Its parameters are still read. Give a body that need not be as `.block(&UNREAD)`.
+    /// Its parameters are still read. Give a body that need not be as `.block(&SKIPPED)`.
     pub const fn ignored(self) -> Self {
         Self { support: Support::Ignored, group: None, ..self }
     }
@@ -219,6 +240,7 @@ pub const fn float(name: &'static str) -> Param {
     value(name, Type::FLOAT)
 }
 
+/// A number that loses its fraction.
 pub const fn integer(name: &'static str) -> Param {
     Param { is_integer: true, ..float(name) }
 }
@@ -275,23 +297,43 @@ impl Param {
 
     /// What it takes, in words.
     pub fn expected(&self) -> String {
-        let choices = self.choices.iter().map(|word| format!("`{word}`"));
-        let types = (self.types != Type::NONE).then(|| self.types.to_string());
-        choices.chain(types).collect::<Vec<_>>().join(" or ")
+        let mut alternatives: Vec<String> =
+            self.choices.iter().map(|word| format!("`{word}`")).collect();
+        if self.types != Type::NONE {
+            alternatives.push(self.types.to_string());
+        }
+        alternatives.join(" or ")
+    }
+
+    /// Its type and range in words, for the reference page and the editor.
+    #[cfg(any(test, feature = "lsp"))]
+    pub fn type_text(&self) -> String {
+        let types = if self.is_integer { "a whole number".to_owned() } else { self.expected() };
+        match self.range_text() {
+            Some(range) => format!("{types}, {range}"),
+            None => types,
+        }
     }
 
     /// The range in words; `None` if every number will do.
     pub fn range_text(&self) -> Option<String> {
-        let side = |bound, included, excluded| match bound {
-            Bound::Included(limit) if f64::abs(limit) > 1e7 => {
-                Some(format!("{included} {limit:e}"))
-            }
-            Bound::Included(limit) => Some(format!("{included} {limit}")),
-            Bound::Excluded(limit) => Some(format!("{excluded} {limit}")),
-            Bound::Unbounded => None,
-        };
-        let sides =
-            [side(self.range.0, "at least", "above"), side(self.range.1, "at most", "below")];
-        sides.into_iter().flatten().reduce(|low, high| format!("{low} and {high}"))
+        let low = bound_text(self.range.0, "at least", "above");
+        let high = bound_text(self.range.1, "at most", "below");
+        match (low, high) {
+            (Some(low), Some(high)) => Some(format!("{low} and {high}")),
+            (low, high) => low.or(high),
+        }
+    }
+}
+
+/// One end of a range, after the words for a limit that is `included` or `excluded`.
+fn bound_text(bound: Bound<f64>, included: &str, excluded: &str) -> Option<String> {
+    /// Larger limits are written with an exponent.
+    const MAX_PLAIN: f64 = 1e7;
+    match bound {
+        Bound::Included(limit) if limit.abs() > MAX_PLAIN => Some(format!("{included} {limit:e}")),
+        Bound::Included(limit) => Some(format!("{included} {limit}")),
+        Bound::Excluded(limit) => Some(format!("{excluded} {limit}")),
+        Bound::Unbounded => None,
     }
 }

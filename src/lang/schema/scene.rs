@@ -3,8 +3,11 @@
 use super::atmosphere::STATEMENTS as ATMOSPHERE;
 use super::camera::CAMERA;
 use super::textures::DEFAULT;
-use super::{Block, Item, Param, Type, UNREAD, block, choice, color, float, integer, item, value};
+use super::{
+    Block, Item, Param, SWITCH, Type, UNREAD, block, choice, color, float, integer, item, value,
+};
 
+/// The objects and lights of a scene or a frame.
 const OBJECTS: Param = value("object", Type::OBJECT);
 
 /// A whole file.
@@ -23,23 +26,28 @@ pub static SCENE: Block =
             ATMOSPHERE,
         ]);
 
+/// `frame { ... }`.
 pub static FRAME: Block = block("frame", "What one frame adds to all that stands outside frames.")
     .rest(OBJECTS)
     .items(&[STATEMENTS, ATMOSPHERE]);
 
+/// The items that a scene and a frame share.
 static STATEMENTS: &[Item] = &[
     item("camera", "The point of view. One in a frame replaces the outer one.").block(&CAMERA),
     item("background", "The colour where rays meet nothing.").block(&BACKGROUND),
     item("global_settings", "Gamma, ambient light and ray depth.").block(&GLOBALS).repeatable(),
 ];
 
+/// `background { ... }`.
 static BACKGROUND: Block =
     block("background", "The colour where rays meet nothing.").leading(&[color("color")]);
 
+/// The picture's width or height.
 const fn side(name: &'static str) -> Param {
     integer(name).at_least(1.0).at_most(1e6)
 }
 
+/// `render { ... }`.
 static RENDER: Block = block("render", "Settings that the command line can override.").items(&[&[
     item("size", "The picture's size in pixels.")
         .takes(&[side("width"), side("height")])
@@ -54,6 +62,7 @@ static RENDER: Block = block("render", "Settings that the command line can overr
         .default("30"),
 ]]);
 
+/// `global_settings { ... }`.
 static GLOBALS: Block = block("global_settings", "Settings for the whole scene.").items(&[&[
     item("assumed_gamma", "The power that turns the scene's colours into light.")
         .takes(&[choice("gamma", &["srgb"]).or(Type::FLOAT).at_least(0.01).at_most(100.0)])
@@ -77,7 +86,7 @@ static GLOBALS: Block = block("global_settings", "Settings for the whole scene."
         .takes(&[integer("count").at_least(1.0).at_most(1000.0)])
         .default("10"),
     item("irid_wavelength", "").takes(&[color("color")]).ignored(),
-    item("hf_gray_16", "").takes(&[float("on").optional()]).ignored(),
+    item("hf_gray_16", "").takes(&[SWITCH]).ignored(),
     item("mm_per_unit", "").takes(&[float("length")]).ignored(),
     item("photons", "").block(&UNREAD).ignored(),
     item("subsurface", "").block(&UNREAD).ignored(),
@@ -89,6 +98,7 @@ const fn tuning(word: &'static str) -> Item {
     item(word, "Has no effect on sky light.").takes(&[NUMBER, NUMBER]).repeatable()
 }
 
+/// `radiosity { ... }`.
 static RADIOSITY: Block =
     block("radiosity", "Light from the sky, with soft occlusion.").items(&[&[
         item("brightness", "The sky light's strength.").takes(&[float("strength")]).default("1"),

@@ -2,6 +2,7 @@
 
 use super::{Block, Item, Type, block, item, unsupported, value, vector};
 
+/// This topic's blocks that are values.
 pub static BLOCKS: &[&Block] = &[
     &TRANSFORM,
     &unsupported("spline", Type::SPLINE, "compute the path with a macro or a `function`"),
@@ -21,6 +22,7 @@ pub static TRANSFORMS: &[Item] = &[
         .repeatable(),
 ];
 
+/// `transform { ... }`.
 pub static TRANSFORM: Block = block("transform", "Steps that are applied in order.")
     .gives(Type::TRANSFORM)
     .rest(value("transform", Type::TRANSFORM))

@@ -7,6 +7,7 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Type(u32);
 
+/// Gives each type its bit, its constant and its name in messages.
 macro_rules! types {
     ($($bit:literal $name:ident $words:literal,)*) => {
         impl Type {
@@ -48,25 +49,32 @@ types! {
 }
 
 impl Type {
+    /// The empty set: no value.
     pub const NONE: Self = Self(0);
+    /// The set of all types.
     pub const ANY: Self = Self(u32::MAX);
     /// What arithmetic works on.
     pub const NUMERIC: Self = Self::FLOAT.or(Self::VECTOR).or(Self::COLOR);
 
+    /// The union of two sets.
     #[must_use]
     pub const fn or(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 
     /// Whether the two sets share a type.
+    // RENAME: intersects
     pub const fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 
+    /// Whether the set has exactly one type.
+    // RENAME: is_single
     pub const fn is_one(self) -> bool {
         self.0.is_power_of_two()
     }
 
+    // RENAME: is_subset_of
     pub const fn is_within(self, other: Self) -> bool {
         self.0 & !other.0 == 0
     }
@@ -89,7 +97,8 @@ impl fmt::Display for Type {
         if *self == Self::ANY {
             return out.write_str("a value");
         }
-        let names = Self::NAMES.iter().filter(|(one, _)| self.meets(*one)).map(|(_, name)| *name);
-        out.write_str(&names.collect::<Vec<_>>().join(" or "))
+        let members = Self::NAMES.iter().filter(|(member, _)| self.meets(*member));
+        let names: Vec<&str> = members.map(|(_, name)| *name).collect();
+        out.write_str(&names.join(" or "))
     }
 }

@@ -1,5 +1,6 @@
 //! The kinds of fault. Their names are printed, so they never change.
 
+/// Defines [`Code`] from rows of a variant, its printed name and its meaning.
 macro_rules! codes {
     ($($variant:ident $name:literal $meaning:literal,)*) => {
         /// What kind of fault a diagnostic reports.

@@ -6,21 +6,30 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The text of `bytes`, or `None` if they are not text.
 pub fn decode(bytes: &[u8]) -> Option<String> {
-    let text = match Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0))) {
-        Some((encoding, mark)) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
-        None => std::str::from_utf8(bytes)
-            .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed),
+    let text = if let Some((encoding, bom_length)) = Encoding::for_bom(bytes) {
+        encoding.decode_without_bom_handling(&bytes[bom_length..]).0
+    } else if let Some(encoding) = unmarked_utf16(bytes) {
+        encoding.decode_without_bom_handling(bytes).0
+    } else if let Ok(text) = std::str::from_utf8(bytes) {
+        Cow::Borrowed(text)
+    } else {
+        WINDOWS_1252.decode_without_bom_handling(bytes).0
     };
     // DOS ends a file with Ctrl-Z, and some editors pad what follows.
     let text = text.trim_end_matches(['\u{1a}', '\0']);
-    (!text.contains('\0')).then(|| normalize(text))
+    if text.contains('\0') { None } else { Some(normalize(text)) }
 }
 
 /// UTF-16 without a byte-order mark shows by the zero half of each ASCII character.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let head = &bytes[..bytes.len().min(256)];
-    let mostly_zero =
-        |half: usize| 4 * head.chunks_exact(2).filter(|unit| unit[half] == 0).count() > head.len();
+    /// How many bytes are looked at.
+    const SAMPLE_LENGTH: usize = 256;
+    let head = &bytes[..bytes.len().min(SAMPLE_LENGTH)];
+    let mostly_zero = |half: usize| {
+        let zeros = head.chunks_exact(2).filter(|unit| unit[half] == 0).count();
+        // More than half of the two-byte units.
+        4 * zeros > head.len()
+    };
     match (mostly_zero(0), mostly_zero(1)) {
         (true, false) => Some(UTF_16BE),
         (false, true) => Some(UTF_16LE),

@@ -1,9 +1,14 @@
-//! The one shape of everything that qfs says about a scene.
+//! Diagnostics: the one form of everything that qfs says about a scene.
 
 use std::collections::HashSet;
 
-use super::{Code, Span};
+use super::code::Code;
+use super::file::Span;
 
+/// A value, or the fault in the scene that kept it from being made.
+pub type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// Whether a diagnostic stops the scene.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Severity {
     Error,
@@ -12,10 +17,11 @@ pub enum Severity {
 
 /// An error or warning. It is one pointer wide, since the evaluator's every result may hold one.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Diagnostic(Box<Details>);
+pub struct Diagnostic(Box<DiagnosticData>);
 
+/// The fields of a [`Diagnostic`], which dereferences to them.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Details {
+pub struct DiagnosticData {
     pub severity: Severity,
     pub code: Code,
     /// One line, in lower case, with no full stop.
@@ -23,25 +29,26 @@ pub struct Details {
     pub span: Span,
     pub help: Option<String>,
     /// Other places that matter: an earlier item, or the calls and loops that led here.
-    pub labels: Vec<Label>,
+    pub labels: Vec<SpanLabel>,
 }
 
+/// A secondary span of a diagnostic, with what is said of it.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Label {
+pub struct SpanLabel {
     pub span: Span,
     pub text: String,
 }
 
 impl std::ops::Deref for Diagnostic {
-    type Target = Details;
+    type Target = DiagnosticData;
 
-    fn deref(&self) -> &Details {
+    fn deref(&self) -> &DiagnosticData {
         &self.0
     }
 }
 
 impl std::ops::DerefMut for Diagnostic {
-    fn deref_mut(&mut self) -> &mut Details {
+    fn deref_mut(&mut self) -> &mut DiagnosticData {
         &mut self.0
     }
 }
@@ -49,8 +56,14 @@ impl std::ops::DerefMut for Diagnostic {
 impl Diagnostic {
     #[cold]
     pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
-        let (severity, message) = (Severity::Error, shortened(message.into()));
-        Self(Box::new(Details { severity, code, message, span, help: None, labels: Vec::new() }))
+        Self(Box::new(DiagnosticData {
+            severity: Severity::Error,
+            code,
+            message: truncated(message.into()),
+            span,
+            help: None,
+            labels: Vec::new(),
+        }))
     }
 
     pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
@@ -72,14 +85,14 @@ impl Diagnostic {
     #[must_use]
     pub fn maybe_help(mut self, help: Option<String>) -> Self {
         if let Some(help) = help {
-            self.help = Some(shortened(help));
+            self.help = Some(truncated(help));
         }
         self
     }
 
     #[must_use]
     pub fn with_label(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.labels.push(Label { span, text: shortened(text.into()) });
+        self.labels.push(SpanLabel { span, text: truncated(text.into()) });
         self
     }
 
@@ -89,7 +102,8 @@ impl Diagnostic {
 }
 
 /// Messages quote the scene, whose names and strings may be of any length.
-fn shortened(mut text: String) -> String {
+fn truncated(mut text: String) -> String {
+    /// In bytes.
     const MAX_LENGTH: usize = 600;
     if text.len() > MAX_LENGTH {
         text.truncate(text.floor_char_boundary(MAX_LENGTH));
@@ -103,6 +117,7 @@ fn shortened(mut text: String) -> String {
 pub struct Diagnostics {
     list: Vec<Diagnostic>,
     seen: HashSet<(Severity, Code, Span)>,
+    /// By severity. One past `MAX` means that the notice of the limit has been added.
     counts: [usize; 2],
 }
 
@@ -118,16 +133,17 @@ impl Diagnostics {
             return false;
         }
         *count += 1;
-        self.list.push(if *count > Self::MAX {
+        if *count > Self::MAX {
             let kind = if diagnostic.is_error() { "errors" } else { "warnings" };
             let message = format!("more than {} {kind}; the rest are not shown", Self::MAX);
-            Diagnostic::warning(Code::Limit, diagnostic.span, message)
+            self.list.push(Diagnostic::warning(Code::Limit, diagnostic.span, message));
         } else {
-            diagnostic
-        });
+            self.list.push(diagnostic);
+        }
         true
     }
 
+    /// Whether [`Self::push`] would keep it.
     pub fn would_keep(&self, diagnostic: &Diagnostic) -> bool {
         let key = (diagnostic.severity, diagnostic.code, diagnostic.span);
         self.counts[diagnostic.severity as usize] <= Self::MAX && !self.seen.contains(&key)
@@ -149,18 +165,4 @@ impl Extend<Diagnostic> for Diagnostics {
             self.push(diagnostic);
         }
     }
-}
-
-/// A hint that names the candidate nearest to a misspelt `word`, if one is near.
-pub fn did_you_mean<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    const MAX_LENGTH: usize = 64;
-    let lower = word.to_lowercase();
-    let allowed = (word.len() / 3).min(3);
-    let candidates = known.into_iter().filter(|name| {
-        *name != word && name.len() <= MAX_LENGTH && name.len().abs_diff(word.len()) <= allowed
-    });
-    let distances =
-        candidates.map(|name| (strsim::osa_distance(&lower, &name.to_lowercase()), name));
-    let (_, nearest) = distances.filter(|(distance, _)| *distance <= allowed).min()?;
-    Some(format!("did you mean `{nearest}`?"))
 }

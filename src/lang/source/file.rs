@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-/// Names a file within one [`Sources`](super::Sources).
+/// Names a file within one [`SourceMap`](super::SourceMap).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(pub(super) u32);
 
@@ -34,6 +34,7 @@ impl Span {
 
 /// A place as a person counts it: from 1, and in characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// RENAME: LineColumn
 pub struct Position {
     pub line: usize,
     pub column: usize,
@@ -77,6 +78,7 @@ impl SourceFile {
         self.span(start..start + length)
     }
 
+    /// The line and column of a byte offset.
     pub fn position(&self, offset: u32) -> Position {
         let offset = self.text.floor_char_boundary(offset as usize);
         let line = self.line_starts().partition_point(|&start| start <= offset);
@@ -86,7 +88,8 @@ impl SourceFile {
 
     fn line_starts(&self) -> &[usize] {
         self.line_starts.get_or_init(|| {
-            std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect()
+            let after_line_ends = self.text.match_indices('\n').map(|(offset, _)| offset + 1);
+            std::iter::once(0).chain(after_line_ends).collect()
         })
     }
 }

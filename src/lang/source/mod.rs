@@ -1,23 +1,24 @@
-//! From paths and bytes to text, places in that text, and what is said about them.
+//! Source files, spans in them, and diagnostics.
+//!
+//! [`SourceMap`] reads and decodes every file of a scene, through the trait [`FileSystem`] alone.
 
 mod code;
 mod decode;
 mod diagnostic;
 mod file;
-mod files;
+mod file_system;
 pub mod fractint;
 pub mod povray;
 mod report;
 mod sources;
+mod spelling;
 
 pub use code::Code;
-pub use diagnostic::{Diagnostic, Diagnostics, Severity, did_you_mean};
+pub use diagnostic::{Diagnostic, Diagnostics, Result};
 pub use file::{FileId, Position, SourceFile, Span};
 #[cfg(test)]
-pub use files::Memory;
-pub use files::{Disk, Files};
+pub use file_system::Memory;
+pub use file_system::{Disk, Files};
 pub use report::Record;
 pub use sources::{ReadError, Sources};
-
-/// A value, or the fault in the scene that kept it from being made.
-pub type Result<T> = std::result::Result<T, Diagnostic>;
+pub use spelling::did_you_mean;

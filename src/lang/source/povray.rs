@@ -3,7 +3,7 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use super::Sources;
+use super::sources::Sources;
 
 /// The standard includes, without `.inc`.
 const STANDARD: &[&str] = &[
@@ -47,19 +47,31 @@ const STANDARD: &[&str] = &[
     "woods",
 ];
 
+/// The folders in which Unix systems keep a `povray-VERSION` folder.
+const UNIX_ROOTS: [&str; 4] =
+    ["/usr/local/share", "/usr/share", "/opt/homebrew/share", "/opt/local/share"];
+
 /// `POVINC`, which POV-Ray reads too, and then the usual places, the newest version first.
 pub fn include_folders(sources: &Sources) -> Vec<PathBuf> {
-    let shared = ["/usr/local/share", "/usr/share", "/opt/homebrew/share", "/opt/local/share"];
-    let unix = shared.map(|root| (PathBuf::from(root), "povray"));
+    let variable = env::var_os("POVINC").unwrap_or_default();
+    let mut folders: Vec<PathBuf> =
+        env::split_paths(&variable).filter(|path| !path.as_os_str().is_empty()).collect();
+    let mut add_versions = |root: &Path, prefix: &str| {
+        for version in sources.list(root).into_iter().rev() {
+            if version.starts_with(prefix) {
+                folders.push(root.join(version).join("include"));
+            }
+        }
+    };
+    for root in UNIX_ROOTS {
+        add_versions(Path::new(root), "povray");
+    }
     let documents = env::home_dir().map(|home| home.join("Documents"));
-    let windows = documents.into_iter().chain(env::var_os("ProgramFiles").map(PathBuf::from));
-    let roots = unix.into_iter().chain(windows.map(|root| (root.join("POV-Ray"), "v")));
-    let installed = roots.flat_map(|(root, prefix)| {
-        let versions = sources.list(&root).into_iter().rev().filter(move |n| n.starts_with(prefix));
-        versions.map(move |version| root.join(version).join("include"))
-    });
-    let named = env::var_os("POVINC").unwrap_or_default();
-    env::split_paths(&named).filter(|path| !path.as_os_str().is_empty()).chain(installed).collect()
+    let programs = env::var_os("ProgramFiles").map(PathBuf::from);
+    for root in documents.into_iter().chain(programs) {
+        add_versions(&root.join("POV-Ray"), "v");
+    }
+    folders
 }
 
 /// Whether a file has the name of one of the standard includes.

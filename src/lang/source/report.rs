@@ -7,13 +7,17 @@ use miette::{
     SourceCode, SourceSpan, SpanContents,
 };
 
-use super::{Diagnostic, Position, Severity, Sources, Span};
+use super::code::Code;
+use super::diagnostic::{Diagnostic, Severity};
+use super::file::{Position, Span};
+use super::sources::Sources;
 
 /// How many bytes of a long line are shown on each side of a span's start.
 const MARGIN: usize = 100;
 
 /// A diagnostic as `qfs check --json` prints it.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+// RENAME: DiagnosticRecord
 pub struct Record {
     pub severity: &'static str,
     pub code: &'static str,
@@ -35,17 +39,18 @@ impl Severity {
 }
 
 impl Diagnostic {
+    /// The form for programs.
     pub fn record(&self, sources: &Sources) -> Record {
-        let place = |span: Span| {
+        let locate = |span: Span| {
             let file = sources.get(span.file);
             (file.path().display().to_string(), file.position(span.start))
         };
         let labels = self.labels.iter().map(|label| {
-            let (file, Position { line, column }) = place(label.span);
+            let (file, Position { line, column }) = locate(label.span);
             format!("{file}:{line}:{column}: {}", label.text)
         });
         let help: Vec<String> = self.help.iter().cloned().chain(labels).collect();
-        let (file, Position { line, column }) = place(self.span);
+        let (file, Position { line, column }) = locate(self.span);
         Record {
             severity: self.severity.name(),
             code: self.code.name(),
@@ -53,20 +58,20 @@ impl Diagnostic {
             file,
             line,
             column,
-            help: (!help.is_empty()).then(|| help.join("\n")),
+            help: if help.is_empty() { None } else { Some(help.join("\n")) },
         }
     }
 
     /// The message with its source lines, ending in a line end.
     pub fn render(&self, sources: &Sources, color: bool) -> String {
-        if self.code == super::Code::Differs {
+        if self.code == Code::Differs {
             let Record { file, line, column, message, .. } = self.record(sources);
             return format!("note[{}]: {file}:{line}:{column}: {message}\n", self.code.name());
         }
         let theme =
             if color { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
-        let (strong, quiet) = (theme.styles.error, theme.styles.help);
-        let style = if self.is_error() { strong } else { theme.styles.warning };
+        let help_style = theme.styles.help;
+        let style = if self.is_error() { theme.styles.error } else { theme.styles.warning };
         let handler = GraphicalReportHandler::new_themed(theme).with_context_lines(0);
         let heading = format!("{}[{}]", self.severity.name(), self.code.name());
         let mut text = format!("{}: {}\n", style.style(heading), printable(&self.message));
@@ -75,11 +80,13 @@ impl Diagnostic {
             let mut drawn = String::new();
             if handler.render_report(&mut drawn, &Excerpt::new(sources, span, label)).is_ok() {
                 // The first line is miette's own heading, which is empty here.
-                drawn.lines().skip(1).for_each(|line| text.extend([line, "\n"]));
+                for line in drawn.lines().skip(1) {
+                    text.extend([line, "\n"]);
+                }
             }
         }
         if let Some(help) = &self.help {
-            text += &format!("  {} {}\n", quiet.style("help:"), printable(help));
+            text += &format!("  {} {}\n", help_style.style("help:"), printable(help));
         }
         text
     }
@@ -98,7 +105,8 @@ fn printable(text: &str) -> String {
     shown
 }
 
-/// The first line of a span, cut to a readable length.
+/// The first line of a span, cut to a readable length. To miette it is both the diagnostic and
+/// its source code.
 #[derive(Debug)]
 struct Excerpt {
     name: String,
@@ -110,17 +118,18 @@ struct Excerpt {
 impl Excerpt {
     fn new(sources: &Sources, span: Span, label: Option<String>) -> Self {
         let file = sources.get(span.file);
-        let (all, position) = (file.text(), file.position(span.start));
+        let text = file.text();
+        let position = file.position(span.start);
         let line = file.line_span(position.line).range();
-        let at = all.floor_char_boundary(span.start as usize);
-        let start = all.ceil_char_boundary(at.saturating_sub(MARGIN)).max(line.start);
-        let end = all.floor_char_boundary(at + MARGIN).min(line.end);
-        let length = (span.end as usize).clamp(at, end) - at;
+        let offset = text.floor_char_boundary(span.start as usize);
+        let start = text.ceil_char_boundary(offset.saturating_sub(MARGIN)).max(line.start);
+        let end = text.floor_char_boundary(offset + MARGIN).min(line.end);
+        let length = (span.end as usize).clamp(offset, end) - offset;
         Self {
             name: printable(&file.path().display().to_string()),
             position,
-            text: printable(&all[start..end]) + " ",
-            label: LabeledSpan::new(label, at - start, length.max(1)),
+            text: printable(&text[start..end]) + " ",
+            label: LabeledSpan::new(label, offset - start, length.max(1)),
         }
     }
 }
@@ -151,7 +160,8 @@ impl SourceCode for Excerpt {
         _: usize,
     ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
         let Position { line, column } = self.position;
-        let (bytes, whole) = (self.text.as_bytes(), (0, self.text.len()).into());
+        let bytes = self.text.as_bytes();
+        let whole = (0, bytes.len()).into();
         let name = self.name.clone();
         Ok(Box::new(MietteSpanContents::new_named(name, bytes, whole, line - 1, column - 1, 1)))
     }

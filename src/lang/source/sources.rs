@@ -6,11 +6,13 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::decode::{decode, normalize};
-use super::{FileId, Files, SourceFile};
+use super::file::{FileId, SourceFile};
+use super::file_system::Files;
 
 /// The most bytes in one file. Spans hold offsets in 32 bits, and decoding may triple the size.
 pub const MAX_FILE_SIZE: u64 = 256 << 20;
 
+/// Why a file cannot be used.
 #[derive(Debug, thiserror::Error)]
 pub enum ReadError {
     #[error(transparent)]
@@ -22,14 +24,17 @@ pub enum ReadError {
 }
 
 /// Reads each text file once, and remembers it for diagnostics. To see a file's changes, make a
-/// new `Sources`.
+/// new `SourceMap`.
+// RENAME: SourceMap
 pub struct Sources {
     files: Box<dyn Files>,
-    state: Mutex<State>,
+    table: Mutex<FileTable>,
 }
 
+/// What a [`SourceMap`] has read and looked for.
 #[derive(Default)]
-struct State {
+struct FileTable {
+    /// By [`FileId`].
     texts: Vec<Arc<SourceFile>>,
     by_path: HashMap<PathBuf, FileId>,
     read: BTreeSet<PathBuf>,
@@ -38,23 +43,23 @@ struct State {
 
 impl Sources {
     pub fn new(files: impl Files + 'static) -> Self {
-        Self { files: Box::new(files), state: Mutex::default() }
+        Self { files: Box::new(files), table: Mutex::default() }
     }
 
     /// Reads and decodes a text file.
     pub fn open(&self, path: &Path) -> Result<Arc<SourceFile>, ReadError> {
-        let known = self.state().by_path.get(path).copied();
+        let known = self.table().by_path.get(path).copied();
         if let Some(id) = known {
             return Ok(self.get(id));
         }
         let file = self.add_bytes(path, &self.bytes(path)?)?;
-        self.state().by_path.insert(path.to_owned(), file.id());
+        self.table().by_path.insert(path.to_owned(), file.id());
         Ok(file)
     }
 
     /// Reads a file that is not text, such as a picture.
     pub fn bytes(&self, path: &Path) -> Result<Vec<u8>, ReadError> {
-        self.state().read.insert(path.to_owned());
+        self.table().read.insert(path.to_owned());
         let bytes = self.files.read(path, MAX_FILE_SIZE + 1)?;
         if bytes.len() as u64 > MAX_FILE_SIZE { Err(ReadError::TooLarge) } else { Ok(bytes) }
     }
@@ -73,17 +78,17 @@ impl Sources {
     }
 
     pub fn get(&self, id: FileId) -> Arc<SourceFile> {
-        Arc::clone(&self.state().texts[id.0 as usize])
+        Arc::clone(&self.table().texts[id.0 as usize])
     }
 
     /// The paths of all files read so far.
     pub fn paths_read(&self) -> Vec<PathBuf> {
-        self.state().read.iter().cloned().collect()
+        self.table().read.iter().cloned().collect()
     }
 
     /// For each name that `find` could not find, the first place where it looked.
     pub fn paths_missing(&self) -> Vec<PathBuf> {
-        self.state().missing.iter().cloned().collect()
+        self.table().missing.iter().cloned().collect()
     }
 
     /// The file called `name` in the first of `folders` that has one. Scenes come from Windows
@@ -92,10 +97,10 @@ impl Sources {
         let name = PathBuf::from(name.replace('\\', "/"));
         let found = folders.iter().find_map(|folder| {
             let exact = folder.join(&name);
-            if self.files.is_file(&exact) { Some(exact) } else { self.any_case(folder, &name) }
+            if self.files.is_file(&exact) { Some(exact) } else { self.find_any_case(folder, &name) }
         });
         if found.is_none() {
-            self.state().missing.extend(folders.first().map(|folder| folder.join(&name)));
+            self.table().missing.extend(folders.first().map(|folder| folder.join(&name)));
         }
         found
     }
@@ -107,7 +112,7 @@ impl Sources {
         names
     }
 
-    fn any_case(&self, folder: &Path, name: &Path) -> Option<PathBuf> {
+    fn find_any_case(&self, folder: &Path, name: &Path) -> Option<PathBuf> {
         let mut path = folder.to_owned();
         for part in name.components() {
             let spelt = match part {
@@ -123,14 +128,14 @@ impl Sources {
     }
 
     fn push(&self, path: &Path, text: String) -> Arc<SourceFile> {
-        let mut state = self.state();
-        let id = FileId(state.texts.len() as u32);
+        let mut table = self.table();
+        let id = FileId(table.texts.len() as u32);
         let file = Arc::new(SourceFile::new(id, path.to_owned(), text));
-        state.texts.push(Arc::clone(&file));
+        table.texts.push(Arc::clone(&file));
         file
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    fn table(&self) -> MutexGuard<'_, FileTable> {
+        self.table.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

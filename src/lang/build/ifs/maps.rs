@@ -120,13 +120,14 @@ impl Maps {
     fn file(&mut self, cx: &mut Context, item: &Entry) -> Result<Span> {
         let (path, name) = (&item[0], item.args.get(1));
         let file = cx.library.open(path.text(), path.span)?;
-        let (entry, others) = fractint::entry(&file, name.map(Arg::text)).map_err(|fault| {
-            Diagnostic::error(Code::BadData, name.unwrap_or(path).span, fault.message)
-                .with_help(fault.help)
-        })?;
+        let (entry, others) =
+            fractint::find_entry(&file, name.map(Arg::text)).map_err(|fault| {
+                Diagnostic::error(Code::BadData, name.unwrap_or(path).span, fault.message)
+                    .with_help(fault.help)
+            })?;
         if name.is_none() && !others.is_empty() {
             let message = format!("no entry is named, so the first is drawn: `{}`", entry.name);
-            let help = format!("the file also has {}", fractint::listed(&others));
+            let help = format!("the file also has {}", fractint::name_list(&others));
             cx.note(Diagnostic::warning(Code::Suspicious, path.span, message).with_help(help));
         }
         for mut row in entry.rows()? {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::{Arg, Body, Context, Entry, Result, picture, warp};
 use crate::geometry::World;
 use crate::lang::build::object::Assembly;
-use crate::lang::schema::patterns::{PATTERN_MODIFIERS, TURBULENCE, is_pattern};
+use crate::lang::schema::pattern_modifiers::{PATTERN_MODIFIERS, TURBULENCE};
+use crate::lang::schema::{VOCABULARY, Word};
 use crate::lang::source::{Code, Diagnostic};
 use crate::math::{Vec3, Vec4};
 use crate::scene::texture::{
@@ -24,7 +25,7 @@ pub struct Draft {
 
 /// The entry that names the block's pattern or picture.
 pub fn named(body: &Body) -> Option<&Entry> {
-    body.entries.iter().rfind(|entry| is_pattern(entry.word))
+    body.entries.iter().rfind(|entry| VOCABULARY.find(entry.word).is_some_and(Word::is_pattern))
 }
 
 /// What a block pattern's entry lists.

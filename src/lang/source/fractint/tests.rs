@@ -1,10 +1,12 @@
+//! Reading `.ifs` files as people write them.
+
 use super::*;
 use crate::lang::source::Memory;
 
 /// An entry's rows, or the line and message of its fault.
 fn read(text: &str, name: Option<&str>) -> Result<Vec<Vec<f64>>, (usize, String)> {
     let file = Sources::new(Memory::default()).add(Path::new("maps.ifs"), text);
-    let (entry, _) = entry(&file, name).map_err(|fault| (0, fault.to_string()))?;
+    let (entry, _) = find_entry(&file, name).map_err(|fault| (0, fault.to_string()))?;
     match entry.rows() {
         Ok(rows) => Ok(rows.into_iter().map(|row| row.numbers).collect()),
         Err(fault) => Err((file.position(fault.span.start).line, fault.message.clone())),

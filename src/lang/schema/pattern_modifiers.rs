@@ -1,103 +1,26 @@
-//! Patterns, their modifiers, warps and pictures.
+//! What modifies a pattern: waves, turbulence and warps; and the items of an image.
 
-use super::textures::PIGMENT;
 use super::{
-    Block, Item, Param, Type, VOCABULARY, block, choice, float, integer, item, string, vector,
+    Block, Item, Param, SWITCH, Type, block, choice, float, integer, item, string, vector,
 };
 
-pub const fn pattern(word: &'static str, help: &'static str) -> Item {
-    item(word, help).group("pattern")
-}
-
-/// Whether a word of a pigment, normal or texture names its pattern or picture.
-pub fn is_pattern(word: &str) -> bool {
-    let items = VOCABULARY.find(word).map(|word| word.items.as_slice()).unwrap_or_default();
-    items.iter().any(|(_, item)| item.group == Some("pattern"))
-}
-
-const STEPS: Param = integer("iterations").at_least(1.0).at_most(1e5);
-
-/// The patterns that pigments, normals and textures share, other than block patterns.
-pub static PATTERNS: &[Item] = &[
-    pattern("agate", "Swirled bands."),
-    pattern("aoi", "The angle at which the ray meets the surface."),
-    pattern("average", "All entries of the map, weighted by their keys."),
-    pattern("boxed", "1 at the origin, and 0 outside the cube from -1 to 1."),
-    pattern("bozo", "Smooth noise."),
-    pattern("bumps", "Smooth noise; as a normal, round bumps."),
-    pattern("cells", "A random value for each unit cube."),
-    pattern("crackle", "Random cells, with 0 on the cracks between them."),
-    pattern("cylindrical", "1 on the y axis, and 0 from distance 1."),
-    pattern("dents", "Noise that is mostly low; as a normal, hammer marks."),
-    pattern("gradient", "Rises from 0 to 1 in each unit along a direction.")
-        .takes(&[vector("direction", 3)]),
-    pattern("granite", "Grainy noise."),
-    pattern("image_pattern", "A picture's brightness.").block(&IMAGE),
-    pattern("julia", "A Julia set in the x-y plane.").takes(&[vector("c", 2), STEPS]),
-    pattern("leopard", "Regular spots."),
-    pattern("mandel", "The Mandelbrot set in the x-y plane.").takes(&[STEPS]),
-    pattern("marble", "Bands across x, to be stirred with `turbulence`."),
-    pattern("onion", "Shells around the origin."),
-    pattern("orbit_trap", "How near a Julia solid's orbit comes to a point or a plane.")
-        .takes(&[vector("point_or_normal", 4).optional(), float("distance").optional()])
-        .default("<0, 0, 0, 0>"),
-    pattern("pigment_pattern", "A pigment's brightness.").block(&PIGMENT),
-    pattern("planar", "1 in the plane y = 0, and 0 from distance 1."),
-    pattern("quilted", "A cushion in each unit cube."),
-    pattern("radial", "The angle around the y axis."),
-    pattern("ripples", "Rings from several sources."),
-    pattern("slope", "How far the surface faces a direction.")
-        .takes(&[vector("direction", 3)])
-        .block(&SLOPE),
-    pattern("spherical", "1 at the origin, and 0 from distance 1."),
-    pattern("spiral1", "A spiral around the z axis.").takes(&[integer("arms")]),
-    pattern("spiral2", "Two spirals that cross.").takes(&[integer("arms")]),
-    pattern("spotted", "The same as `bozo`."),
-    pattern("waves", "Rings of different wavelengths."),
-    pattern("wood", "Rings around the z axis."),
-    pattern("wrinkles", "Noise at many scales; as a normal, creases."),
-    item("function", "use a built-in pattern").unsupported(),
-    item("density_file", "").unsupported(),
-    item("facets", "`crackle solid` comes close").unsupported(),
-    item("magnet", "").unsupported(),
-    item("pavement", "").unsupported(),
-    item("tiling", "`checker`, `hexagon`, `square` and `triangular` are tilings").unsupported(),
-    item("uv_mapping", "wrap the pattern with `warp` or `map_type`").unsupported(),
-];
-
-/// The patterns that list their blocks, each of which is a `$block`.
-macro_rules! block_patterns {
-    ($block:expr) => {{
-        const BLOCK: Param = $block.optional();
-        &[
-            pattern("brick", "Mortar and bricks.").takes(&[BLOCK; 2]),
-            pattern("checker", "Unit cubes of two kinds.").takes(&[BLOCK; 2]),
-            pattern("cubic", "Six pyramids, around +x, +y, +z, -x, -y and -z.").takes(&[BLOCK; 6]),
-            pattern("hexagon", "Hexagons of three kinds in the x-z plane.").takes(&[BLOCK; 3]),
-            pattern("square", "Squares of four kinds in the x-z plane.").takes(&[BLOCK; 4]),
-            pattern("triangular", "Triangles of six kinds in the x-z plane.").takes(&[BLOCK; 6]),
-            pattern("object", "The outside of an object, and its inside.").block(
-                &block("object", "An object, what lies outside it, and what lies inside.")
-                    .leading(&[value("object", Type::OBJECT), BLOCK, BLOCK]),
-            ),
-        ]
-    }};
-}
-pub(super) use block_patterns;
-
+/// An item that chooses the waveform.
 const fn wave(word: &'static str, help: &'static str) -> Item {
     item(word, help).group("wave")
 }
 
+/// An item that takes one number.
 const fn number(word: &'static str, default: &'static str, help: &'static str) -> Item {
     const VALUE: &[Param] = &[float("value")];
     item(word, help).takes(VALUE).default(default)
 }
 
-const fn coloring(most: f64) -> [Param; 2] {
-    [integer("method").at_least(0.0).at_most(most), float("factor")]
+/// The parameters of `interior` and `exterior`, with methods from 0 to `last_method`.
+const fn coloring(last_method: f64) -> [Param; 2] {
+    [integer("method").at_least(0.0).at_most(last_method), float("factor")]
 }
 
+/// The items that follow a pattern, other than turbulence and transforms.
 pub static PATTERN_MODIFIERS: &[Item] = &[
     number("frequency", "1", "How often the map repeats as the pattern goes from 0 to 1."),
     number("phase", "0", "Shifts the map."),
@@ -140,6 +63,7 @@ pub static PATTERN_MODIFIERS: &[Item] = &[
         .default("0, 1"),
 ];
 
+/// The items of turbulence, after a pattern or in a `warp`.
 pub static TURBULENCE: &[Item] = &[
     item("turbulence", "Stirs the pattern.").takes(&[vector("amount", 3)]).default("0"),
     number("octaves", "6", "How many scales of turbulence add up; from 1 to 10."),
@@ -147,7 +71,8 @@ pub static TURBULENCE: &[Item] = &[
     number("omega", "0.5", "How strong each octave is beside the last."),
 ];
 
-static SLOPE: Block = block("slope", "A direction, and the slopes that give 0 and 1.")
+/// The long form of the `slope` pattern.
+pub(super) static SLOPE: Block = block("slope", "A direction, and the slopes that give 0 and 1.")
     .leading(&[vector("direction", 3).optional(), LOW, HIGH])
     .items(&[&[
         item("point_at", "Faces a place instead.").takes(&[vector("place", 3), LOW, HIGH]),
@@ -155,13 +80,17 @@ static SLOPE: Block = block("slope", "A direction, and the slopes that give 0 an
             .takes(&[vector("direction", 3), LOW, HIGH]),
     ]]);
 
+/// The slope or altitude that gives 0.
 const LOW: Param = float("low").optional();
+/// The slope or altitude that gives 1.
 const HIGH: Param = float("high").optional();
 
+/// An item that chooses the kind of warp.
 const fn warp(word: &'static str, help: &'static str) -> Item {
     item(word, help).group("warp")
 }
 
+/// The body of `warp`.
 static WARP: Block = block("warp", "Bends a pattern's space.").items(&[
     TURBULENCE,
     &[
@@ -190,16 +119,23 @@ static WARP: Block = block("warp", "Bends a pattern's space.").items(&[
     ],
 ]);
 
+/// An image format that qfs reads.
 const fn format(word: &'static str) -> Item {
     item(word, "The file's format, which supplies a missing extension.").group("format")
 }
 
-const fn unread(word: &'static str) -> Item {
+/// An image format that only POV-Ray reads.
+const fn unsupported_format(word: &'static str) -> Item {
     item(word, "convert the picture to PNG").unsupported()
 }
 
+/// Which entries of an image's palette let light through, and how much.
 const ENTRIES: &[Param] = &[choice("entries", &["all"]).or(Type::FLOAT), float("amount")];
 
+/// An image's gamma: a power, or the sRGB curve.
+const GAMMA: Param = choice("gamma", &["srgb"]).or(Type::FLOAT).above(0.0);
+
+/// The body of `image_map`, `bump_map` and `image_pattern`.
 pub static IMAGE: Block =
     block("image_map", "A picture file, on the unit square of the x-y plane.")
         .leading(&[string("file")])
@@ -208,23 +144,18 @@ pub static IMAGE: Block =
             format("jpeg"),
             format("gif"),
             format("tga"),
-            unread("bmp"),
-            unread("ppm"),
-            unread("pgm"),
-            unread("hdr"),
-            unread("sys"),
-            unread("exr"),
-            unread("iff"),
-            unread("tiff"),
+            unsupported_format("bmp"),
+            unsupported_format("ppm"),
+            unsupported_format("pgm"),
+            unsupported_format("hdr"),
+            unsupported_format("sys"),
+            unsupported_format("exr"),
+            unsupported_format("iff"),
+            unsupported_format("tiff"),
             item("function", "").unsupported(),
-            item("gamma", "The power that turns the file's values into light.").takes(&[choice(
-                "gamma",
-                &["srgb"],
-            )
-            .or(Type::FLOAT)
-            .above(0.0)]),
+            item("gamma", "The power that turns the file's values into light.").takes(&[GAMMA]),
             item("premultiplied", "The file's colours are already multiplied by alpha.")
-                .takes(&[float("on").optional()]),
+                .takes(&[SWITCH]),
             item("map_type", "Wraps it around 1, a sphere; 2, a cylinder; or 5, a torus.")
                 .takes(&[integer("shape")])
                 .default("0"),

@@ -4,9 +4,10 @@ use std::io::{self, Read};
 use std::path::Path;
 
 /// Read-only access to files.
+// RENAME: FileSystem
 pub trait Files: Send + Sync {
-    /// The first `most` bytes of a file.
-    fn read(&self, path: &Path, most: u64) -> io::Result<Vec<u8>>;
+    /// The first `limit` bytes of a file.
+    fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>>;
     /// Whether `path` is an ordinary file. Reading a pipe or device might never end.
     fn is_file(&self, path: &Path) -> bool;
     /// The names in a folder; none if it cannot be listed.
@@ -17,10 +18,10 @@ pub trait Files: Send + Sync {
 pub struct Disk;
 
 impl Files for Disk {
-    fn read(&self, path: &Path, most: u64) -> io::Result<Vec<u8>> {
+    fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {
         let file = std::fs::File::open(path)?;
-        let mut bytes = Vec::with_capacity(file.metadata()?.len().min(most) as usize);
-        file.take(most).read_to_end(&mut bytes)?;
+        let mut bytes = Vec::with_capacity(file.metadata()?.len().min(limit) as usize);
+        file.take(limit).read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 
@@ -38,6 +39,7 @@ impl Files for Disk {
 /// Files held in memory.
 #[cfg(test)]
 #[derive(Default)]
+// RENAME: MemoryFiles
 pub struct Memory(std::collections::HashMap<std::path::PathBuf, Vec<u8>>);
 
 #[cfg(test)]
@@ -51,9 +53,10 @@ impl Memory {
 
 #[cfg(test)]
 impl Files for Memory {
-    fn read(&self, path: &Path, most: u64) -> io::Result<Vec<u8>> {
+    fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {
         let bytes = self.0.get(path).ok_or(io::ErrorKind::NotFound)?;
-        Ok(bytes[..most.min(bytes.len() as u64) as usize].to_vec())
+        let length = limit.min(bytes.len() as u64) as usize;
+        Ok(bytes[..length].to_vec())
     }
 
     fn is_file(&self, path: &Path) -> bool {
