@@ -1,113 +1,39 @@
-//! One plane of the grid, as a bit for each node and each edge.
+//! Layers of the grid: the edges that the surface crosses in them, and the cells between them.
+//!
+//! Each crossed edge has one vertex, whose index is the edge's rank in a bit set. So neighbouring
+//! cells find their shared vertices by counting bits, with no hash table.
 
-use super::Solid;
-use super::cell::Edge;
-use super::grid::{Grid, Node};
-use crate::math::{Ray, Vec3};
-
-const WORD: usize = u64::BITS as usize;
-
-/// Which nodes of a plane are inside, row by row. Those on its border never are.
-pub struct Plane {
-    words: Vec<u64>,
-    words_per_row: usize,
-}
-
-impl Plane {
-    pub fn empty(grid: &Grid) -> Self {
-        let words_per_row = grid.count(0).div_ceil(WORD);
-        Self { words: vec![0; words_per_row * grid.count(1)], words_per_row }
-    }
-
-    /// Most of the bounds are empty, and a ray crosses emptiness far faster than tests of points
-    /// do. So with `trust_rays`, a row is tested only between where rays from its two ends stop.
-    pub fn sample(solid: &dyn Solid, grid: &Grid, z: usize, trust_rays: bool) -> Self {
-        let mut plane = Self::empty(grid);
-        if z >= grid.count(2) - 1 {
-            return plane;
-        }
-        let (last, rows) = (grid.count(0) - 1, 1..grid.count(1) - 1);
-        let empty_nodes = |x: usize, direction: Vec3| -> Vec<_> {
-            if !trust_rays {
-                return vec![Some(0); rows.len()];
-            }
-            let ray = |y| Ray { origin: grid.point([x, y, z]), direction };
-            let rays: Vec<_> = rows.clone().map(ray).collect();
-            let contacts = solid.cast(&rays, last as f64 * grid.cell);
-            contacts.iter().map(|contact| contact.map(|at| (at.t / grid.cell) as usize)).collect()
-        };
-        let ends = empty_nodes(0, Vec3::x()).into_iter().zip(empty_nodes(last, -Vec3::x()));
-        let mut points = Vec::new();
-        for (y, (left, right)) in rows.clone().zip(ends) {
-            if left.is_none() && right.is_none() {
-                continue;
-            }
-            let mut test = |xs: std::ops::Range<usize>| {
-                points.clear();
-                points.extend(xs.clone().map(|x| grid.point([x, y, z])));
-                let inside = solid.contains(&points);
-                let row = &mut plane.words[y * plane.words_per_row..];
-                xs.zip(&inside).for_each(|(x, &bit)| row[x / WORD] |= u64::from(bit) << (x % WORD));
-                inside
-            };
-            let [from, to] = [left.unwrap_or(0), last.saturating_sub(right.unwrap_or(0))];
-            let [from, to] = [from.min(to), from.max(to)].map(|x| x.clamp(1, last - 1));
-            let inside = test(from..to + 1);
-            // Both ends should be outside. Where a ray went too far, the tests have the last word.
-            if inside.first() == Some(&true) {
-                test(1..from);
-            }
-            if inside.last() == Some(&true) {
-                test(to + 1..last);
-            }
-        }
-        plane
-    }
-
-    fn contains(&self, x: usize, y: usize) -> bool {
-        self.word(y * self.words_per_row + x / WORD) >> (x % WORD) & 1 == 1
-    }
-
-    /// The bits of word `index`, and those of the nodes one step further along x.
-    fn pair(&self, index: usize) -> [u64; 2] {
-        let (word, next) = (self.word(index), self.word(index + 1));
-        [word, word >> 1 | next << (WORD - 1)]
-    }
-
-    fn word(&self, index: usize) -> u64 {
-        self.words.get(index).copied().unwrap_or(0)
-    }
-
-    fn coordinates(&self, index: usize, bit: usize) -> (usize, usize) {
-        (index % self.words_per_row * WORD + bit, index / self.words_per_row)
-    }
-}
+use super::cell::CellEdge;
+use super::grid::GridIndex;
+use super::occupancy::{OccupancyPlane, WORD_BITS};
 
 /// The edges that the surface crosses, of those that lie in a plane or come up to it from the
-/// plane below. Each has one vertex, and counting bits gives that vertex's number.
-pub struct Crossings {
+/// plane below.
+pub struct CrossedEdgeSet {
     /// For each word of the plane, a word for each axis.
     words: Vec<[u64; 3]>,
-    /// How many crossings come before each word.
-    before: Vec<u32>,
+    /// How many crossed edges come before each word.
+    ranks: Vec<u32>,
     count: u32,
 }
 
-impl Crossings {
-    pub fn new(below: &Plane, plane: &Plane) -> Self {
-        let crossed = |index| {
-            let [word, along_x] = plane.pair(index);
-            [along_x, plane.word(index + plane.words_per_row), below.word(index)].map(|n| n ^ word)
-        };
-        let words: Vec<_> = (0..plane.words.len()).map(crossed).collect();
+impl CrossedEdgeSet {
+    pub fn new(below: &OccupancyPlane, plane: &OccupancyPlane) -> Self {
+        let mut words = Vec::with_capacity(plane.word_count());
+        let mut ranks = Vec::with_capacity(plane.word_count());
         let mut count = 0;
-        let before = words.iter().map(|axes| {
-            let here: u32 = axes.iter().map(|word| word.count_ones()).sum();
-            count += here;
-            count - here
-        });
-        let before = before.collect();
-        Self { words, before, count }
+        for index in 0..plane.word_count() {
+            let other_ends = [
+                plane.neighbor_word(index, 1, 0),
+                plane.neighbor_word(index, 0, 1),
+                below.word(index),
+            ];
+            let crossed = other_ends.map(|other_end| other_end ^ plane.word(index));
+            words.push(crossed);
+            ranks.push(count);
+            count += count_ones(&crossed);
+        }
+        Self { words, ranks, count }
     }
 
     pub fn count(&self) -> usize {
@@ -115,91 +41,119 @@ impl Crossings {
     }
 }
 
-/// A crossed edge of the grid.
-pub struct Crossed {
+/// An edge of the grid that has one end inside the solid and one outside.
+pub struct CrossedEdge {
     /// Its lower end.
-    pub node: Node,
+    pub node: GridIndex,
     pub axis: usize,
     pub starts_inside: bool,
 }
 
-pub struct Layer {
+/// The nodes at one z, with their crossed edges.
+pub struct NodeLayer {
     pub z: usize,
-    pub plane: Plane,
-    pub crossings: Crossings,
-    /// The number of the first crossing's vertex.
+    pub plane: OccupancyPlane,
+    pub edges: CrossedEdgeSet,
+    /// The index in the mesh of the first edge's vertex.
     pub first_vertex: u32,
 }
 
-impl Layer {
+impl NodeLayer {
     /// In the order of their vertices.
-    pub fn crossed(&self) -> impl Iterator<Item = Crossed> {
-        let words = self.crossings.words.iter().enumerate().filter(|(_, axes)| **axes != [0; 3]);
-        words.flat_map(move |(index, axes)| {
-            let edges = (0..3).flat_map(|axis| set_bits(axes[axis]).map(move |bit| (axis, bit)));
-            edges.map(move |(axis, bit)| {
-                let (x, y) = self.plane.coordinates(index, bit);
-                let (inside, from_below) = (self.plane.words[index] >> bit & 1 == 1, axis == 2);
-                let node = [x, y, self.z - usize::from(from_below)];
-                Crossed { node, axis, starts_inside: inside != from_below }
-            })
-        })
+    pub fn crossed_edges(&self) -> Vec<CrossedEdge> {
+        let mut edges = Vec::with_capacity(self.edges.count());
+        for (index, words) in self.edges.words.iter().enumerate() {
+            for (axis, &word) in words.iter().enumerate() {
+                let comes_from_below = axis == 2;
+                for bit in set_bits(word) {
+                    let (x, y) = self.plane.coordinates(index, bit);
+                    let node = [x, y, self.z - usize::from(comes_from_below)];
+                    let starts_inside = self.plane.is_inside(x, y) != comes_from_below;
+                    edges.push(CrossedEdge { node, axis, starts_inside });
+                }
+            }
+        }
+        edges
     }
 
-    fn vertex(&self, x: usize, y: usize, axis: usize) -> u32 {
-        let index = y * self.plane.words_per_row + x / WORD;
-        let axes = &self.crossings.words[index];
-        let earlier_axes: u32 = axes[..axis].iter().map(|word| word.count_ones()).sum();
-        let earlier_bits = (axes[axis] & ((1 << (x % WORD)) - 1)).count_ones();
-        self.first_vertex + self.crossings.before[index] + earlier_axes + earlier_bits
+    /// The index in the mesh of the vertex on a crossed edge.
+    fn vertex_index(&self, x: usize, y: usize, axis: usize) -> u32 {
+        let index = self.plane.word_index(x, y);
+        let words = &self.edges.words[index];
+        let on_earlier_axes = count_ones(&words[..axis]);
+        let earlier_bits = (1 << (x % WORD_BITS)) - 1;
+        let on_this_axis = (words[axis] & earlier_bits).count_ones();
+        self.first_vertex + self.edges.ranks[index] + on_earlier_axes + on_this_axis
     }
 }
 
-/// The cells between two neighbouring layers.
+/// The cells between two neighbouring layers of nodes.
 #[derive(Clone, Copy)]
-pub struct Storey<'a> {
-    pub floor: &'a Layer,
-    pub ceiling: &'a Layer,
-    /// The next plane over the ceiling.
-    pub attic: &'a Plane,
+pub struct CellLayer<'a> {
+    pub lower: &'a NodeLayer,
+    pub upper: &'a NodeLayer,
+    /// The plane after `upper`, which tells the cases of the next layer's cells.
+    pub next: &'a OccupancyPlane,
 }
 
-impl Storey<'_> {
-    /// The cells that the surface passes through, each with the set of its inside corners.
-    pub fn cells(self) -> impl Iterator<Item = (Node, u8)> {
-        let planes = [&self.floor.plane, &self.ceiling.plane];
-        (0..planes[0].words.len()).flat_map(move |index| {
-            let rows = [index, index + planes[0].words_per_row];
+impl CellLayer<'_> {
+    /// The cells that the surface passes through, each with its marching cubes case.
+    pub fn surface_cells(self) -> impl Iterator<Item = (GridIndex, u8)> {
+        let planes = [&self.lower.plane, &self.upper.plane];
+        (0..planes[0].word_count()).flat_map(move |index| {
+            // A word for each corner, with a bit for each of 64 cells.
             let corners: [u64; 8] = std::array::from_fn(|corner| {
-                planes[corner >> 2].pair(rows[corner >> 1 & 1])[corner & 1]
+                let [dx, dy, dz] = corner_offset(corner);
+                planes[dz].neighbor_word(index, dx, dy)
             });
             let mixed = corners.iter().fold(0, |mixed, word| mixed | (word ^ corners[0]));
             set_bits(mixed).map(move |bit| {
                 let (x, y) = planes[0].coordinates(index, bit);
-                let set = corners.iter().rfold(0, |set, word| set << 1 | (word >> bit & 1) as u8);
-                ([x, y, self.floor.z], set)
+                let case = case_of(|corner| (corners[corner] >> bit) & 1 == 1);
+                ([x, y, self.lower.z], case)
             })
         })
     }
 
-    /// The set of inside corners of a cell in this storey or the next.
-    pub fn corners(self, [x, y, z]: Node) -> u8 {
-        let planes = &[&self.floor.plane, &self.ceiling.plane, self.attic][z - self.floor.z..];
-        let inside = |n: usize| planes[n >> 2].contains(x + (n & 1), y + (n >> 1 & 1));
-        (0..8).rfold(0, |set, corner| set << 1 | u8::from(inside(corner)))
+    /// The marching cubes case of a cell in this layer or the next.
+    pub fn case(self, [x, y, z]: GridIndex) -> u8 {
+        let planes = [&self.lower.plane, &self.upper.plane, self.next];
+        case_of(|corner| {
+            let [dx, dy, dz] = corner_offset(corner);
+            planes[z - self.lower.z + dz].is_inside(x + dx, y + dy)
+        })
     }
 
-    /// The vertex on a crossed edge of a cell.
-    pub fn vertex(self, [x, y, _]: Node, Edge { axis, corner }: Edge) -> u32 {
-        let layer = if axis == 2 || corner & 4 != 0 { self.ceiling } else { self.floor };
-        layer.vertex(x + (corner & 1), y + (corner >> 1 & 1), axis)
+    /// The index in the mesh of the vertex on a crossed edge of a cell.
+    pub fn vertex_index(self, [x, y, _]: GridIndex, edge: CellEdge) -> u32 {
+        let [dx, dy, dz] = corner_offset(edge.corner);
+        let layer = if edge.axis == 2 || dz == 1 { self.upper } else { self.lower };
+        layer.vertex_index(x + dx, y + dy, edge.axis)
     }
 }
 
+/// Where a corner lies from its cell's lowest node.
+fn corner_offset(corner: usize) -> [usize; 3] {
+    [corner & 1, (corner >> 1) & 1, corner >> 2]
+}
+
+/// The set of a cell's inside corners.
+fn case_of(is_inside: impl Fn(usize) -> bool) -> u8 {
+    (0..8).fold(0, |case, corner| case | (u8::from(is_inside(corner)) << corner))
+}
+
+fn count_ones(words: &[u64]) -> u32 {
+    words.iter().map(|word| word.count_ones()).sum()
+}
+
+/// The positions of a word's ones, from the lowest up.
 fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        bit
+        if word == 0 {
+            return None;
+        }
+        let bit = word.trailing_zeros() as usize;
+        word &= word - 1;
+        Some(bit)
     })
 }

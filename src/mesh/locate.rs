@@ -1,100 +1,140 @@
-//! Puts vertices on the true surface.
+//! Puts vertices on the true surface, by bisection from a ray's guess.
 
-use super::grid::Grid;
-use super::layer::{Crossed, Layer};
-use super::shading::Palette;
-use super::{Solid, Vec3f, Vertex};
+use std::iter::zip;
+
+use super::data::{Vec3f, Vertex};
+use super::grid::SamplingGrid;
+use super::implicit::ImplicitSolid;
+use super::layer::{CrossedEdge, NodeLayer};
+use super::shading::{ColorEncoder, UNKNOWN_COLOR};
 use crate::math::{Ray, Vec3};
 use crate::scene::Gamma;
 
-/// A vertex is within this share of a cell of the surface.
-pub const TOLERANCE: f64 = 1.0 / 4096.0;
+/// A vertex is within this fraction of a cell of the surface.
+pub const SURFACE_TOLERANCE: f64 = 1.0 / 4096.0;
+
+/// How far on each side of a guess the first two tests lie, in tolerances. It is under 1 so that
+/// rounding cannot leave the bracket of a right guess too wide.
+const PROBE_OFFSET: f64 = 0.9;
+
+/// The length of a ray along an edge, in cells. It is over 1 to find a hit at the far end too.
+const EDGE_RAY_LENGTH: f64 = 1.02;
 
 /// Enough rays to fill the vector lanes, and few enough to stay in the cache.
-const BATCH: usize = 1024;
+const EDGES_PER_BATCH: usize = 1024;
 
 /// Two points with the surface between them.
 #[derive(Clone, Copy)]
-pub struct Bracket {
+pub struct SurfaceBracket {
     pub outside: Vec3,
     pub inside: Vec3,
 }
 
-impl Bracket {
+impl SurfaceBracket {
     pub fn middle(&self) -> Vec3 {
         (self.outside + self.inside) / 2.0
     }
 
-    fn cut(&mut self, point: Vec3, inside: bool) {
-        *(if inside { &mut self.inside } else { &mut self.outside }) = point;
+    fn length(&self) -> f64 {
+        (self.inside - self.outside).norm()
+    }
+
+    /// The points of the bracket that lie `offset` before and after `guess`.
+    fn probes(&self, guess: Vec3, offset: f64) -> [Vec3; 2] {
+        let span = self.inside - self.outside;
+        let length = span.norm();
+        let along = (guess - self.outside).dot(&span) / length;
+        [along - offset, along + offset]
+            .map(|distance| self.outside + span * (distance / length).clamp(0.0, 1.0))
+    }
+
+    /// Moves one end to a point that has been tested.
+    fn shrink_to(&mut self, point: Vec3, is_inside: bool) {
+        if is_inside {
+            self.inside = point;
+        } else {
+            self.outside = point;
+        }
     }
 }
 
 /// Shrinks each bracket until its middle is within `tolerance` of the surface. A right guess
 /// costs two tests, and a wrong one falls back on bisection.
-pub fn narrow(solid: &dyn Solid, brackets: &mut [Bracket], guesses: &[Vec3], tolerance: f64) {
-    let beside = |(bracket, guess): (&Bracket, &Vec3)| {
-        let span = bracket.inside - bracket.outside;
-        let length = span.norm();
-        let along = (guess - bracket.outside).dot(&span) / length;
-        let at = |shift: f64| bracket.outside + span * ((along + shift) / length).clamp(0.0, 1.0);
-        [at(-0.9 * tolerance), at(0.9 * tolerance)]
-    };
-    let mut points: Vec<_> = brackets.iter().zip(guesses).flat_map(beside).collect();
-    let inside = solid.contains(&points);
-    for ((bracket, points), inside) in
-        brackets.iter_mut().zip(points.chunks(2)).zip(inside.chunks(2))
-    {
-        bracket.cut(points[0], inside[0]);
+pub fn refine(
+    solid: &dyn ImplicitSolid,
+    brackets: &mut [SurfaceBracket],
+    guesses: &[Vec3],
+    tolerance: f64,
+) {
+    let probes: Vec<[Vec3; 2]> = zip(&*brackets, guesses)
+        .map(|(bracket, &guess)| bracket.probes(guess, PROBE_OFFSET * tolerance))
+        .collect();
+    let inside = solid.contains(probes.as_flattened());
+    for (bracket, ([before, after], inside)) in zip(&mut *brackets, zip(probes, inside.chunks(2))) {
+        bracket.shrink_to(before, inside[0]);
         if !inside[0] {
-            bracket.cut(points[1], inside[1]);
+            bracket.shrink_to(after, inside[1]);
         }
     }
-    let mut wide: Vec<_> = brackets.iter_mut().collect();
+
+    let mut unfinished: Vec<_> = brackets.iter_mut().collect();
+    let mut middles = Vec::new();
     loop {
-        wide.retain(|bracket| (bracket.inside - bracket.outside).norm() > 2.0 * tolerance);
-        if wide.is_empty() {
+        unfinished.retain(|bracket| bracket.length() > 2.0 * tolerance);
+        if unfinished.is_empty() {
             return;
         }
-        points.clear();
-        points.extend(wide.iter().map(|bracket| bracket.middle()));
-        for (bracket, inside) in wide.iter_mut().zip(solid.contains(&points)) {
-            bracket.cut(bracket.middle(), inside);
+        middles.clear();
+        middles.extend(unfinished.iter().map(|bracket| bracket.middle()));
+        for (bracket, is_inside) in zip(&mut unfinished, solid.contains(&middles)) {
+            bracket.shrink_to(bracket.middle(), is_inside);
         }
     }
 }
 
 /// The vertices on a layer's crossed edges, in order.
-pub fn edge_vertices(solid: &dyn Solid, grid: &Grid, gamma: Gamma, layer: &Layer) -> Vec<Vertex> {
-    let (mut vertices, mut palette) = (Vec::new(), Palette::new(gamma));
-    for edges in layer.crossed().collect::<Vec<_>>().chunks(BATCH) {
+pub fn edge_vertices(
+    solid: &dyn ImplicitSolid,
+    grid: &SamplingGrid,
+    gamma: Gamma,
+    layer: &NodeLayer,
+) -> Vec<Vertex> {
+    let mut vertices = Vec::with_capacity(layer.edges.count());
+    let mut encoder = ColorEncoder::new(gamma);
+    for edges in layer.crossed_edges().chunks(EDGES_PER_BATCH) {
         let (mut brackets, rays): (Vec<_>, Vec<_>) =
-            edges.iter().map(|edge| inward(grid, edge)).unzip();
-        let contacts = solid.cast(&rays, 1.02 * grid.cell);
-        let guesses: Vec<_> = std::iter::zip(&rays, &contacts)
-            .map(|(ray, contact)| ray.at(contact.map_or(grid.cell / 2.0, |contact| contact.t)))
+            edges.iter().map(|edge| bracket_and_ray(grid, edge)).unzip();
+        let hits = solid.cast(&rays, EDGE_RAY_LENGTH * grid.cell_size);
+        let guesses: Vec<_> = zip(&rays, &hits)
+            .map(|(ray, hit)| ray.at(hit.map_or(grid.cell_size / 2.0, |hit| hit.t)))
             .collect();
-        narrow(solid, &mut brackets, &guesses, TOLERANCE * grid.cell);
-        vertices.extend(edges.iter().zip(brackets).zip(contacts).map(|((edge, bracket), at)| {
-            let position = grid.room(edge.node, [edge.axis]).position(bracket.middle());
-            match at.filter(|contact| contact.normal.sum().is_finite()) {
-                Some(contact) => {
-                    let normal = contact.normal.map(|n| n as f32);
-                    Vertex { position, normal, color: palette.display(contact.color.rgb) }
-                }
-                None => Vertex { position, normal: Vec3f::zeros(), color: Palette::UNKNOWN },
-            }
-        }));
+        refine(solid, &mut brackets, &guesses, SURFACE_TOLERANCE * grid.cell_size);
+
+        for (edge, (bracket, hit)) in zip(edges, zip(brackets, hits)) {
+            let position = grid.vertex_bounds(edge.node, &[edge.axis]).position(bracket.middle());
+            vertices.push(match hit {
+                Some(hit) if hit.normal.sum().is_finite() => Vertex {
+                    position,
+                    normal: hit.normal.map(|component| component as f32),
+                    color: encoder.encode(hit.color.rgb),
+                },
+                _ => Vertex { position, normal: Vec3f::zeros(), color: UNKNOWN_COLOR },
+            });
+        }
     }
     vertices
 }
 
 /// An edge's ends, and the ray along it into the solid.
-fn inward(grid: &Grid, edge: &Crossed) -> (Bracket, Ray) {
-    let mut upper = edge.node;
-    upper[edge.axis] += 1;
-    let (low, high) = (grid.point(edge.node), grid.point(upper));
-    let (outside, inside, sign) =
-        if edge.starts_inside { (high, low, -1.0) } else { (low, high, 1.0) };
-    (Bracket { outside, inside }, Ray { origin: outside, direction: Vec3::ith(edge.axis, sign) })
+fn bracket_and_ray(grid: &SamplingGrid, edge: &CrossedEdge) -> (SurfaceBracket, Ray) {
+    let mut upper_node = edge.node;
+    upper_node[edge.axis] += 1;
+    let lower = grid.point(edge.node);
+    let upper = grid.point(upper_node);
+    let (bracket, sign) = if edge.starts_inside {
+        (SurfaceBracket { outside: upper, inside: lower }, -1.0)
+    } else {
+        (SurfaceBracket { outside: lower, inside: upper }, 1.0)
+    };
+    (bracket, Ray { origin: bracket.outside, direction: Vec3::ith(edge.axis, sign) })
 }

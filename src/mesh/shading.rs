@@ -1,65 +1,83 @@
 //! The normals and colours of vertices.
 
-use super::{Mesh, Vec3f};
+use super::data::{Mesh, Vec3f, Vertex};
 use crate::scene::{Gamma, Rgb, srgb_encode};
 
 /// The cosine of the widest angle between a vertex's true normal and that of its triangles, about
 /// 30 degrees. Beyond it the surface has detail finer than a cell, and its normal would be noise.
-const AGREEMENT: f32 = 0.87;
+const MIN_NORMAL_COSINE: f32 = 0.87;
 
-/// Turns scene colours into sRGB, remembering the last since most solids have few.
-pub struct Palette {
+/// The colour of a vertex that no ray has met, until [`finish`] finds it a neighbour's.
+pub const UNKNOWN_COLOR: [u8; 3] = [128; 3];
+
+/// Turns scene colours into sRGB, and remembers the last since most solids have few.
+pub struct ColorEncoder {
     gamma: Gamma,
-    last: (Rgb, [u8; 3]),
+    last_color: Rgb,
+    last_bytes: [u8; 3],
 }
 
-impl Palette {
-    /// Stands until `finish` finds a neighbour's colour.
-    pub const UNKNOWN: [u8; 3] = [128; 3];
-
+impl ColorEncoder {
     pub fn new(gamma: Gamma) -> Self {
-        Self { gamma, last: (Rgb::zeros(), [0; 3]) }
+        Self { gamma, last_color: Rgb::zeros(), last_bytes: [0; 3] }
     }
 
-    pub fn display(&mut self, color: Rgb) -> [u8; 3] {
-        if color != self.last.0 {
+    pub fn encode(&mut self, color: Rgb) -> [u8; 3] {
+        if color != self.last_color {
             let byte = |value| (255.0 * srgb_encode(self.gamma.light(value))).round() as u8;
-            self.last = (color, [color.x, color.y, color.z].map(byte));
+            self.last_bytes = [color.x, color.y, color.z].map(byte);
+            self.last_color = color;
         }
-        self.last.1
+        self.last_bytes
     }
 }
 
 /// Gives every vertex a colour, and a unit normal that suits its triangles.
 pub fn finish(mesh: &mut Mesh) {
-    // A part too thin for any ray to meet takes its colour from the nearest vertex in order.
-    let first = mesh.vertices.iter().find(|vertex| vertex.is_shaded());
-    let mut last = first.map_or(Palette::UNKNOWN, |vertex| vertex.color);
-    for vertex in &mut mesh.vertices {
-        if vertex.is_shaded() {
-            last = vertex.color;
-        }
-        vertex.color = last;
-    }
-    let mut sums = vec![Vec3f::zeros(); mesh.vertices.len()];
+    // For a part so thin that no ray has met any of it.
+    spread_colors_in_order(&mut mesh.vertices);
+
+    let mut area_sums = vec![Vec3f::zeros(); mesh.vertices.len()];
     for &triangle in &mesh.triangles {
-        let area = mesh.area_vector(triangle).map(|n| n as f32);
+        let area = mesh.area_vector(triangle).map(|component| component as f32);
         let corners = triangle.map(|corner| corner as usize);
-        let known = corners.into_iter().find(|&corner| mesh.vertices[corner].is_shaded());
         for corner in corners {
-            sums[corner] += area;
-            if let Some(known) = known
-                && !mesh.vertices[corner].is_shaded()
-            {
-                mesh.vertices[corner].color = mesh.vertices[known].color;
-            }
+            area_sums[corner] += area;
+        }
+        spread_color_in_triangle(&mut mesh.vertices, corners);
+    }
+
+    for (vertex, sum) in mesh.vertices.iter_mut().zip(area_sums) {
+        let mean_normal = match sum.map(f64::from).try_normalize(0.0) {
+            Some(unit) => unit.map(|component| component as f32),
+            None => Vec3f::y(),
+        };
+        if vertex.normal.dot(&mean_normal) < MIN_NORMAL_COSINE {
+            vertex.normal = mean_normal;
         }
     }
-    for (vertex, sum) in mesh.vertices.iter_mut().zip(sums) {
-        let mean =
-            sum.map(f64::from).try_normalize(0.0).map_or(Vec3f::y(), |n| n.map(|n| n as f32));
-        if vertex.normal.dot(&mean) < AGREEMENT {
-            vertex.normal = mean;
+}
+
+/// Gives each unshaded vertex the colour of the last shaded one before it, or else of the first.
+fn spread_colors_in_order(vertices: &mut [Vertex]) {
+    let first_shaded = vertices.iter().find(|vertex| vertex.is_shaded());
+    let mut color = first_shaded.map_or(UNKNOWN_COLOR, |vertex| vertex.color);
+    for vertex in vertices {
+        if vertex.is_shaded() {
+            color = vertex.color;
+        }
+        vertex.color = color;
+    }
+}
+
+/// Gives a triangle's unshaded corners the colour of a shaded one.
+fn spread_color_in_triangle(vertices: &mut [Vertex], corners: [usize; 3]) {
+    let Some(shaded) = corners.into_iter().find(|&corner| vertices[corner].is_shaded()) else {
+        return;
+    };
+    for corner in corners {
+        if !vertices[corner].is_shaded() {
+            vertices[corner].color = vertices[shaded].color;
         }
     }
 }

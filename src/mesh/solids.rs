@@ -1,15 +1,13 @@
-//! Picks the finite solids out of a scene.
+//! Picks the finite solids out of a scene, and closes their surfaces.
 
 use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use crate::geometry::World;
 use crate::math::{Bounds, Transform, Vec3};
-use crate::scene::ifs::Method;
 use crate::scene::primitive::Enclosure;
+use crate::scene::visit::{Memo, Visitor};
 use crate::scene::{Object, Shape, Visibility};
 use crate::simd::Level;
 
@@ -19,14 +17,17 @@ pub struct Solids {
     pub(super) bounds: Bounds,
     /// False if there are Julia solids alone. Their normals turn quickly everywhere, and a search
     /// for creases would cost much and find little.
-    pub(super) have_creases: bool,
+    pub(super) has_creases: bool,
     /// Whether some `ifs` has no `steps`.
-    pub(super) some_are_endless: bool,
+    pub(super) has_stepless_ifs: bool,
     /// How they differ from the scene's objects.
+    // RENAME: warnings
     pub changes: BTreeSet<Change>,
 }
 
+/// A difference between a scene and its mesh, of which the user is warned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+// RENAME: MeshWarning
 pub enum Change {
     /// An object with this keyword has no inside.
     NoInside(&'static str),
@@ -45,145 +46,180 @@ impl fmt::Display for Change {
             Self::NoInside("mesh") => {
                 write!(f, "a `mesh` is left out, since it has no `inside_vector`")
             }
-            Self::NoInside(what) => {
-                write!(f, "a `{what}` is left out of the mesh, since it is not a solid")
+            Self::NoInside(keyword) => {
+                write!(f, "a `{keyword}` is left out of the mesh, since it is not a solid")
             }
-            Self::Infinite(what) => write!(f, "an infinite `{what}` is left out of the mesh"),
-            Self::Capped(what) => write!(f, "the holes that `{what}` makes are closed in the mesh"),
+            Self::Infinite(keyword) => write!(f, "an infinite `{keyword}` is left out of the mesh"),
+            Self::Capped(keyword) => {
+                write!(f, "the holes that `{keyword}` makes are closed in the mesh")
+            }
         }
     }
 }
 
 impl Solids {
+    /// The solids among `objects`.
     pub fn of(objects: &[Object], level: Level) -> Self {
-        let mut picker = Picker {
-            level,
-            changes: BTreeSet::new(),
-            have_creases: false,
-            some_are_endless: false,
-            closed: FxHashMap::default(),
-            finite: FxHashMap::default(),
-        };
-        let finite = picker.finite_parts(objects);
-        let objects: Vec<_> = finite.iter().filter_map(|object| picker.closed(object)).collect();
-        let bounds = World::untextured(&objects, level).bounds();
-        let Picker { have_creases, some_are_endless, changes, .. } = picker;
-        Self { objects, bounds, have_creases, some_are_endless, changes }
+        let mut filter = FiniteFilter { level, warnings: BTreeSet::new(), memo: Memo::default() };
+        let finite = filter.objects(objects);
+        let mut closer = SurfaceCloser { warnings: filter.warnings, ..SurfaceCloser::default() };
+        let objects = closer.union_operands(&finite);
+        Self {
+            bounds: World::untextured(&objects, level).bounds(),
+            objects,
+            has_creases: closer.has_creases,
+            has_stepless_ifs: closer.has_stepless_ifs,
+            changes: closer.warnings,
+        }
     }
 }
 
-/// What became of each shape, so that a shared one is visited once and stays shared.
-type Memo = FxHashMap<*const Shape, Option<Arc<Shape>>>;
-
-struct Picker {
+/// The visitor that drops the infinite operands of unions. It visits no other kind of shape.
+struct FiniteFilter {
     level: Level,
-    changes: BTreeSet<Change>,
-    have_creases: bool,
-    some_are_endless: bool,
-    closed: Memo,
-    finite: Memo,
+    warnings: BTreeSet<Change>,
+    memo: Memo<Arc<Shape>>,
 }
 
-impl Picker {
-    fn finite_parts(&mut self, parts: &[Object]) -> Vec<Object> {
-        parts.iter().filter_map(|part| self.finite(part)).collect()
+impl FiniteFilter {
+    fn objects(&mut self, objects: &[Object]) -> Vec<Object> {
+        objects.iter().filter_map(|object| self.object(object)).collect()
     }
 
-    /// The object, less the infinite parts of its unions.
-    fn finite(&mut self, object: &Object) -> Option<Object> {
-        let clipped = !object.clipped_by.is_empty();
-        let infinite = match &*object.shape {
-            _ if object.inverse && !clipped => Change::Infinite("inverse"),
-            Shape::Union(parts) | Shape::Merge(parts) if !clipped => {
-                let key = Arc::as_ptr(&object.shape);
-                if !self.finite.contains_key(&key) {
-                    let union = Shape::Union(self.finite_parts(parts));
-                    self.finite.insert(key, Some(Arc::new(union)));
-                }
-                return Some(Object { shape: self.finite[&key].clone()?, ..object.clone() });
+    /// What is left of the object, if anything.
+    fn object(&mut self, object: &Object) -> Option<Object> {
+        let is_clipped = !object.clipped_by.is_empty();
+        let warning = match &*object.shape {
+            _ if object.inverse && !is_clipped => Change::Infinite("inverse"),
+            Shape::Union(_) | Shape::Merge(_) if !is_clipped => {
+                return Some(Object { shape: self.visit(&object.shape), ..object.clone() });
             }
-            Shape::Primitive(it) if it.enclosure() == Enclosure::HalfSpace => {
-                Change::NoInside(it.keyword())
+            Shape::Primitive(primitive) if primitive.enclosure() == Enclosure::HalfSpace => {
+                Change::NoInside(primitive.keyword())
             }
-            shape => {
-                if is_finite(object, self.level) {
-                    return Some(object.clone());
-                }
-                Change::Infinite(keyword(shape))
-            }
+            _ if is_finite(object, self.level) => return Some(object.clone()),
+            shape => Change::Infinite(keyword(shape)),
         };
-        self.changes.insert(infinite);
+        self.warnings.insert(warning);
         None
     }
+}
 
-    /// The object with a surface wherever its inside ends, if it has an inside.
-    fn closed(&mut self, object: &Object) -> Option<Object> {
-        let key = Arc::as_ptr(&object.shape);
-        if !self.closed.contains_key(&key) {
-            let shape = self.closed_shape(&object.shape);
-            self.closed.insert(key, shape);
-        }
-        let shape = self.closed[&key].clone()?;
-        let clipped_by = Vec::new();
-        let whole = Object { shape, clipped_by, visibility: Visibility::ALL, ..object.clone() };
-        if object.clipped_by.is_empty() {
-            return Some(whole);
-        }
-        self.changes.insert(Change::Capped("clipped_by"));
-        self.have_creases = true;
-        let mut parts = self.common(&object.clipped_by)?;
-        parts.iter_mut().for_each(|clip| clip.texture = None);
-        parts.push(Object { transform: Transform::IDENTITY, ..whole.clone() });
-        Some(Object { shape: Arc::new(Shape::Intersection(parts)), inverse: false, ..whole })
+impl Visitor for FiniteFilter {
+    type Output = Arc<Shape>;
+
+    fn memo(&mut self) -> &mut Memo<Self::Output> {
+        &mut self.memo
     }
 
-    fn closed_shape(&mut self, shape: &Arc<Shape>) -> Option<Arc<Shape>> {
-        self.have_creases |=
-            !matches!(**shape, Shape::Julia(_) | Shape::Union(_) | Shape::Merge(_));
-        let closed = match &**shape {
-            Shape::Union(parts) | Shape::Merge(parts) => {
-                let parts: Vec<_> = parts.iter().filter_map(|part| self.closed(part)).collect();
-                (!parts.is_empty()).then_some(Shape::Union(parts))?
-            }
-            Shape::Intersection(parts) => Shape::Intersection(self.common(parts)?),
-            Shape::Ifs(ifs) if ifs.solid().is_some() => {
-                self.some_are_endless |= ifs.steps.is_none();
-                let mut ifs = ifs.clone();
-                if let Method::Solid { initiator, .. } = &mut ifs.method {
-                    *initiator = self.closed(initiator)?;
-                }
-                Shape::Ifs(ifs)
-            }
-            Shape::Primitive(it) if it.enclosure() == Enclosure::Uncapped => {
-                self.changes.insert(Change::Capped("open"));
-                Shape::Primitive(it.to_closed()?)
-            }
-            Shape::Primitive(it) if it.enclosure() == Enclosure::HalfSpace => {
-                Shape::Primitive(it.to_closed()?)
-            }
-            other if has_inside(other) => return Some(shape.clone()),
-            other => {
-                self.changes.insert(Change::NoInside(keyword(other)));
-                return None;
-            }
+    fn compute(&mut self, union: &Arc<Shape>) -> Self::Output {
+        Arc::new(Shape::Union(self.objects(union.parts())))
+    }
+}
+
+/// The visitor that gives a shape a surface wherever its inside ends. It gives `None` for a shape
+/// that has no inside.
+#[derive(Default)]
+struct SurfaceCloser {
+    warnings: BTreeSet<Change>,
+    has_creases: bool,
+    has_stepless_ifs: bool,
+    memo: Memo<Option<Arc<Shape>>>,
+}
+
+impl SurfaceCloser {
+    /// The closed object, with an intersection in place of its `clipped_by`.
+    fn object(&mut self, object: &Object) -> Option<Object> {
+        let unclipped = Object {
+            shape: self.visit(&object.shape)?,
+            clipped_by: Vec::new(),
+            visibility: Visibility::ALL,
+            ..object.clone()
         };
-        Some(Arc::new(closed))
+        if object.clipped_by.is_empty() {
+            return Some(unclipped);
+        }
+        self.warnings.insert(Change::Capped("clipped_by"));
+        self.has_creases = true;
+
+        let mut operands = self.intersection_operands(&object.clipped_by)?;
+        // The caps take the object's texture.
+        for clip in &mut operands {
+            clip.texture = None;
+        }
+        operands.push(Object { transform: Transform::IDENTITY, ..unclipped.clone() });
+        Some(Object { shape: Arc::new(Shape::Intersection(operands)), inverse: false, ..unclipped })
     }
 
-    /// The parts of an intersection, or `None` if one of them leaves nothing.
-    fn common(&mut self, parts: &[Object]) -> Option<Vec<Object>> {
+    /// The closed operands of a union, less those that have no inside.
+    fn union_operands(&mut self, operands: &[Object]) -> Vec<Object> {
+        operands.iter().filter_map(|operand| self.object(operand)).collect()
+    }
+
+    /// The closed operands of an intersection, or `None` if one of them leaves nothing.
+    fn intersection_operands(&mut self, operands: &[Object]) -> Option<Vec<Object>> {
         let mut closed = Vec::new();
-        for part in parts {
-            match self.closed(part) {
-                None if part.inverse => {}
-                part => closed.push(part?),
+        for operand in operands {
+            match self.object(operand) {
+                Some(solid) => closed.push(solid),
+                // The inverse of nothing is all of space.
+                None if operand.inverse => {}
+                None => return None,
             }
         }
         Some(closed)
     }
+
+    /// Notes that a shape is left out.
+    fn no_inside(&mut self, shape: &Shape) -> Option<Arc<Shape>> {
+        self.warnings.insert(Change::NoInside(keyword(shape)));
+        None
+    }
 }
 
-/// Bounds hold an object's surface, and its inside may yet lie all around them.
+impl Visitor for SurfaceCloser {
+    type Output = Option<Arc<Shape>>;
+
+    fn memo(&mut self) -> &mut Memo<Self::Output> {
+        &mut self.memo
+    }
+
+    fn compute(&mut self, shape: &Arc<Shape>) -> Self::Output {
+        self.has_creases |= !matches!(**shape, Shape::Julia(_) | Shape::Union(_) | Shape::Merge(_));
+        let closed = match &**shape {
+            Shape::Union(operands) | Shape::Merge(operands) => {
+                let operands = self.union_operands(operands);
+                if operands.is_empty() {
+                    return None;
+                }
+                Shape::Union(operands)
+            }
+            Shape::Intersection(operands) => {
+                Shape::Intersection(self.intersection_operands(operands)?)
+            }
+            Shape::Ifs(ifs) => {
+                let Some(initiator) = ifs.solid() else { return self.no_inside(shape) };
+                self.has_stepless_ifs |= ifs.steps.is_none();
+                shape.with_parts(vec![self.object(initiator)?])
+            }
+            Shape::Primitive(primitive) => match primitive.enclosure() {
+                Enclosure::NoInside => return self.no_inside(shape),
+                Enclosure::Uncapped => {
+                    self.warnings.insert(Change::Capped("open"));
+                    Shape::Primitive(primitive.to_closed()?)
+                }
+                Enclosure::HalfSpace => Shape::Primitive(primitive.to_closed()?),
+                Enclosure::Closed => return Some(shape.clone()),
+            },
+            Shape::Julia(_) => return Some(shape.clone()),
+            Shape::Quantum(_) => return self.no_inside(shape),
+        };
+        Some(Arc::new(closed))
+    }
+}
+
+/// Bounds hold an object's surface, and its inside may yet lie all around them. So one point beyond
+/// them is tested too.
 fn is_finite(object: &Object, level: Level) -> bool {
     let world = World::untextured(std::slice::from_ref(object), level);
     let bounds = world.loose_bounds();
@@ -191,22 +227,12 @@ fn is_finite(object: &Object, level: Level) -> bool {
     beyond.sum().is_finite() && world.contains(&[beyond]) == [false]
 }
 
-fn has_inside(shape: &Shape) -> bool {
-    match shape {
-        Shape::Quantum(_) => false,
-        Shape::Primitive(it) => it.enclosure() != Enclosure::NoInside,
-        Shape::Ifs(ifs) => ifs.solid().is_some(),
-        _ => true,
-    }
-}
-
+/// What a warning calls a shape.
 fn keyword(shape: &Shape) -> &'static str {
+    /// The primitives that can be infinite or have no inside by their nature.
+    const NAMED: [&str; 5] = ["plane", "quadric", "triangle", "polygon", "mesh"];
     match shape {
-        Shape::Primitive(it)
-            if ["plane", "quadric", "triangle", "polygon", "mesh"].contains(&it.keyword()) =>
-        {
-            it.keyword()
-        }
+        Shape::Primitive(primitive) if NAMED.contains(&primitive.keyword()) => primitive.keyword(),
         Shape::Quantum(_) => "quantum_fractal",
         Shape::Ifs(_) => "ifs",
         Shape::Intersection(_) => "intersection",

@@ -20,27 +20,26 @@ const SCALES_PER_OCTAVE: f64 = 4.0;
 
 /// The visitor that gives each `ifs` its `steps`.
 #[derive(Default)]
-// RENAME: StepChooser
-pub struct Chooser {
+pub struct StepChooser {
     /// The side of a cell, in the space of the shape that is being visited.
-    cell: f64,
+    cell_size: f64,
     memo: Memo<Arc<Shape>>,
     /// Whether some `ifs` is still without steps.
-    pub some_are_endless: bool,
+    pub has_stepless_ifs: bool,
 }
 
-impl Chooser {
-    /// `cell` is in the space that holds the objects.
-    pub fn objects(&mut self, objects: &[Object], cell: f64) -> Vec<Object> {
+impl StepChooser {
+    /// `cell_size` is in the space that holds the objects.
+    pub fn objects(&mut self, objects: &[Object], cell_size: f64) -> Vec<Object> {
         let choose = |object: &Object| {
-            self.cell = cell / object.transform.mean_scale();
+            self.cell_size = cell_size / object.transform.mean_scale();
             Object { shape: self.visit(&object.shape), ..object.clone() }
         };
         objects.iter().map(choose).collect()
     }
 }
 
-impl Visitor for Chooser {
+impl Visitor for StepChooser {
     type Output = Arc<Shape>;
 
     fn memo(&mut self) -> &mut Memo<Self::Output> {
@@ -48,19 +47,19 @@ impl Visitor for Chooser {
     }
 
     fn context(&self) -> i32 {
-        (SCALES_PER_OCTAVE * self.cell.log2()) as i32
+        (SCALES_PER_OCTAVE * self.cell_size.log2()) as i32
     }
 
     fn compute(&mut self, shape: &Arc<Shape>) -> Self::Output {
         if let Some(operands) = shape.operands() {
-            return Arc::new(shape.with_parts(self.objects(operands, self.cell)));
+            return Arc::new(shape.with_parts(self.objects(operands, self.cell_size)));
         }
         if let Shape::Ifs(ifs) = &**shape
             && ifs.steps.is_none()
         {
-            match with_steps(ifs, self.cell) {
+            match with_steps(ifs, self.cell_size) {
                 Some(stepped) => return Arc::new(Shape::Ifs(Box::new(stepped))),
-                None => self.some_are_endless = true,
+                None => self.has_stepless_ifs = true,
             }
         }
         shape.clone()
@@ -68,7 +67,7 @@ impl Visitor for Chooser {
 }
 
 /// `None` if no one depth suits all the maps and the initiator.
-fn with_steps(ifs: &Ifs, cell: f64) -> Option<Ifs> {
+fn with_steps(ifs: &Ifs, cell_size: f64) -> Option<Ifs> {
     let Method::Solid { extent, .. } = &ifs.method else { return None };
     let size = ifs.bounds().size().max();
     // Copies of an initiator far smaller than the figure would not even touch.
@@ -82,7 +81,7 @@ fn with_steps(ifs: &Ifs, cell: f64) -> Option<Ifs> {
         least_stretch = least_stretch.min(stretches.min());
         most_stretch = most_stretch.max(stretches.max());
     }
-    let steps = (MIN_COPY_CELLS * cell / size).log(least_stretch).floor().max(0.0);
+    let steps = (MIN_COPY_CELLS * cell_size / size).log(least_stretch).floor().max(0.0);
     let size_ratio = (most_stretch / least_stretch).powf(steps.max(1.0));
     let is_even = most_stretch < 1.0 && least_stretch > 0.0 && size_ratio < MAX_SIZE_RATIO;
     if !is_even {

@@ -1,27 +1,38 @@
+//! The mesher on solids whose shapes are known, and on noise.
+
 use std::f64::consts::PI;
 use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::march::Job;
-use super::*;
-use crate::math::{Bounds, Transform};
-use crate::scene::{Color, Gamma, Rgb};
+use super::data::Mesh;
+use super::error::{Error, MAX_VERTICES};
+use super::grid::SamplingGrid;
+use super::implicit::ImplicitSolid;
+use super::marching_cubes::MarchingCubes;
+use super::solids::Solids;
+use super::{cell, volume};
+use crate::geometry::{Contact, World};
+use crate::math::{Bounds, Ray, Transform, Vec3};
+use crate::scene::{Color, Gamma, Rgb, Scene};
+use crate::simd::Level;
 
-/// The points where a function is negative. It changes no faster than distance does.
-struct Field<F>(F);
+/// The points where a signed distance bound is negative. Rays find it by sphere tracing.
+struct SignedDistance<F>(F);
 
-impl<F: Fn(Vec3) -> f64 + Sync> Solid for Field<F> {
+impl<F: Fn(Vec3) -> f64 + Sync> ImplicitSolid for SignedDistance<F> {
     fn contains(&self, points: &[Vec3]) -> Vec<bool> {
         points.iter().map(|&point| self.0(point) < 0.0).collect()
     }
 
-    fn cast(&self, rays: &[Ray], far: f64) -> Vec<Option<Contact>> {
+    fn cast(&self, rays: &[Ray], t_max: f64) -> Vec<Option<Contact>> {
         let cast = |ray: &Ray| {
             let mut t = 0.0;
             while self.0(ray.at(t)) > 1e-9 {
                 t += self.0(ray.at(t));
-                (t < far).then_some(())?;
+                if t >= t_max {
+                    return None;
+                }
             }
             let slope = |axis| self.0(ray.at(t) + Vec3::ith(axis, 1e-7)) - self.0(ray.at(t));
             let normal = Vec3::from_fn(|axis, _| slope(axis)).normalize();
@@ -32,7 +43,7 @@ impl<F: Fn(Vec3) -> f64 + Sync> Solid for Field<F> {
 }
 
 /// Inside at random, with rays that answer at random too.
-struct Noise {
+struct RandomSolid {
     density: f64,
 }
 
@@ -41,17 +52,17 @@ fn random(point: Vec3, stream: usize) -> f64 {
     ((bits ^ bits >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 11) as f64 / (1_u64 << 53) as f64
 }
 
-impl Solid for Noise {
+impl ImplicitSolid for RandomSolid {
     fn contains(&self, points: &[Vec3]) -> Vec<bool> {
         points.iter().map(|&point| random(point, 0) < self.density).collect()
     }
 
-    fn cast(&self, rays: &[Ray], far: f64) -> Vec<Option<Contact>> {
+    fn cast(&self, rays: &[Ray], t_max: f64) -> Vec<Option<Contact>> {
         let cast = |ray: &Ray| {
             let random = |stream| random(ray.at(1.0), stream);
             let normal = Vec3::from_fn(|axis, _| random(axis) - 0.5).normalize();
             (random(3) < 0.9).then(|| Contact {
-                t: far * random(4).powi(4),
+                t: t_max * random(4).powi(4),
                 normal,
                 color: Color::BLACK,
             })
@@ -61,17 +72,17 @@ impl Solid for Noise {
 }
 
 fn try_mesh(
-    solid: &dyn Solid,
+    solid: &dyn ImplicitSolid,
     bounds: Bounds,
     cells: u32,
     max_vertices: usize,
 ) -> Result<Mesh, Error> {
-    let grid = &Grid::new(bounds, cells)?;
-    Job {
+    let grid = &SamplingGrid::new(bounds, cells)?;
+    MarchingCubes {
         solid,
         grid,
         gamma: Gamma::Linear,
-        creases: true,
+        find_creases: true,
         trust_rays: true,
         max_vertices,
         cancel: &false.into(),
@@ -79,40 +90,46 @@ fn try_mesh(
     .run(&|_| ())
 }
 
-fn mesh(solid: &dyn Solid, half: f64, cells: u32) -> Mesh {
+fn mesh(solid: &dyn ImplicitSolid, half: f64, cells: u32) -> Mesh {
     let mesh = try_mesh(solid, Bounds::cube(half), cells, MAX_VERTICES).unwrap();
     mesh.assert_manifold();
     mesh
 }
 
 impl Mesh {
+    /// Checks what a mesh guarantees, apart from the absence of self-intersections.
     pub fn assert_manifold(&self) {
         assert!(!self.triangles.is_empty());
         let mut next = FxHashMap::default();
         let mut fans = vec![(0, 0); self.vertices.len()];
         for &[a, b, c] in &self.triangles {
             assert!(self.area_vector([a, b, c]).norm() > 0.0, "a triangle has no area");
-            for [hub, from, to] in [[a, b, c], [b, c, a], [c, a, b]] {
-                assert!(next.insert((hub, from), to).is_none(), "an edge is run twice one way");
-                fans[hub as usize] = (from, fans[hub as usize].1 + 1);
+            for [apex, from, to] in [[a, b, c], [b, c, a], [c, a, b]] {
+                assert!(
+                    next.insert((apex, from), to).is_none(),
+                    "an edge is run twice in one direction"
+                );
+                fans[apex as usize] = (from, fans[apex as usize].1 + 1);
             }
         }
-        for (hub, (start, count)) in (0..).zip(fans) {
-            let step = |from: &u32| Some(next[&(hub, *from)]).filter(|&to| to != start);
+        for (apex, (start, count)) in (0..).zip(fans) {
+            let step = |from: &u32| Some(next[&(apex, *from)]).filter(|&to| to != start);
             assert_eq!(std::iter::successors(Some(start), step).count(), count, "a vertex pinches");
         }
-        let places: FxHashSet<_> = self
+        let positions: FxHashSet<_> = self
             .vertices
             .iter()
             .map(|vertex| vertex.position.map(|n| (n + 0.0).to_bits()))
             .collect();
-        assert_eq!(places.len(), self.vertices.len(), "vertices coincide");
+        assert_eq!(positions.len(), self.vertices.len(), "vertices coincide");
         assert!(self.vertices.iter().all(|vertex| (vertex.normal.norm() - 1.0).abs() < 1e-5));
     }
 
+    /// By the divergence theorem.
     pub fn volume(&self) -> f64 {
         let cone = |&triangle: &[u32; 3]| {
-            self.area_vector(triangle).dot(&self.vertices[triangle[0] as usize].point()) / 6.0
+            self.area_vector(triangle).dot(&self.vertices[triangle[0] as usize].position_f64())
+                / 6.0
         };
         self.triangles.iter().map(cone).sum()
     }
@@ -124,15 +141,15 @@ impl Mesh {
 }
 
 #[track_caller]
-fn assert_near(value: f64, truth: f64, share: f64) {
-    assert!((value / truth - 1.0).abs() < share, "{value} is not {truth}");
+fn assert_near(value: f64, truth: f64, tolerance: f64) {
+    assert!((value / truth - 1.0).abs() < tolerance, "{value} is not {truth}");
 }
 
 #[test]
 fn a_sphere_has_its_vertices_normals_colour_and_volume() {
-    let mesh = mesh(&Field(|p: Vec3| p.norm() - 1.0), 1.0, 70);
+    let mesh = mesh(&SignedDistance(|p: Vec3| p.norm() - 1.0), 1.0, 70);
     for vertex in &mesh.vertices {
-        assert!((vertex.point().norm() - 1.0).abs() < 2.0 / 70.0 / 4000.0);
+        assert!((vertex.position_f64().norm() - 1.0).abs() < 2.0 / 70.0 / 4000.0);
         assert!((vertex.normal - vertex.position).norm() < 1e-4);
         assert_eq!(vertex.color, [255, 188, 0]);
     }
@@ -142,14 +159,14 @@ fn a_sphere_has_its_vertices_normals_colour_and_volume() {
 
 #[test]
 fn a_torus_has_one_handle() {
-    let mesh = mesh(&Field(|p: Vec3| (p.xz().norm() - 0.7).hypot(p.y) - 0.3), 1.0, 40);
+    let mesh = mesh(&SignedDistance(|p: Vec3| (p.xz().norm() - 0.7).hypot(p.y) - 0.3), 1.0, 40);
     assert_near(mesh.volume(), 2.0 * PI * PI * 0.7 * 0.09, 0.01);
     assert_eq!(mesh.genus(), 1);
 }
 
 #[test]
 fn a_sponge_keeps_its_edges_and_corners() {
-    let sponge = Field(|p: Vec3| {
+    let sponge = SignedDistance(|p: Vec3| {
         let median = p.abs().sum() - p.amax() - p.amin();
         (p.amax() - 1.0).max(1.0 / 3.0 - median)
     });
@@ -165,9 +182,9 @@ fn a_sponge_keeps_its_edges_and_corners() {
 #[test]
 fn a_turned_cube_has_its_vertices_on_its_faces() {
     let turn = Transform::rotation(Vec3::new(20.0, 35.0, 50.0));
-    let cube = Field(|p| turn.point(p).amax() - 1.0);
+    let cube = SignedDistance(|p| turn.point(p).amax() - 1.0);
     let mesh = mesh(&cube, 1.8, 24);
-    assert!(mesh.vertices.iter().all(|vertex| cube.0(vertex.point()).abs() < 1e-4));
+    assert!(mesh.vertices.iter().all(|vertex| cube.0(vertex.position_f64()).abs() < 1e-4));
     assert_near(mesh.volume(), 8.0, 4e-3);
 }
 
@@ -178,32 +195,33 @@ fn noise_gives_a_manifold_whatever_rays_say() {
         let thin = if cells > 2 { 10.0 / f64::from(cells) } else { 1.0 };
         let half = Vec3::new(1.0, thin, thin);
         let bounds = Bounds { min: -half, max: half };
-        let mesh = try_mesh(&Noise { density }, bounds, cells, MAX_VERTICES).unwrap();
+        let mesh = try_mesh(&RandomSolid { density }, bounds, cells, MAX_VERTICES).unwrap();
         mesh.assert_manifold();
         assert!(mesh.volume() > 0.0);
     }
 }
 
 #[test]
-fn every_loop_has_a_fan_with_no_diagonal_in_a_face() {
-    for sides in (0..=u8::MAX).flat_map(cell::loops) {
-        let faces = |place: usize| sides[place % sides.len()].from.faces();
-        let is_free = |hub| (2..sides.len() - 1).all(|step| faces(hub) & faces(hub + step) == 0);
-        assert!(sides.len() <= cell::LONGEST_LOOP && (0..sides.len()).any(is_free));
+fn every_contour_has_a_fan_with_no_diagonal_in_a_face() {
+    for segments in (0..=u8::MAX).flat_map(cell::contours) {
+        let faces = |index: usize| segments[index % segments.len()].start.faces();
+        let is_free =
+            |apex| (2..segments.len() - 1).all(|step| faces(apex) & faces(apex + step) == 0);
+        assert!(segments.len() <= cell::MAX_CONTOUR_LENGTH && (0..segments.len()).any(is_free));
     }
 }
 
 #[test]
 fn no_edge_passes_through_a_triangle() {
-    let mesh = mesh(&Noise { density: 0.5 }, 8.0, 16);
-    let point = |number: u32| mesh.vertices[number as usize].point();
+    let mesh = mesh(&RandomSolid { density: 0.5 }, 8.0, 16);
+    let point = |index: u32| mesh.vertices[index as usize].position_f64();
     let side = |[a, b, c, d]: [u32; 4]| mesh.area_vector([a, b, c]).dot(&(point(d) - point(a)));
     let pierces = |p: u32, q: u32, [a, b, c]: [u32; 3]| {
         let turns = [[p, q, a, b], [p, q, b, c], [p, q, c, a]].map(side);
         side([a, b, c, p]) * side([a, b, c, q]) < -1e-20
             && (turns.iter().all(|&turn| turn > 1e-12) || turns.iter().all(|&turn| turn < -1e-12))
     };
-    let origin = Grid::new(Bounds::cube(8.0), 16).unwrap().point([0; 3]);
+    let origin = SamplingGrid::new(Bounds::cube(8.0), 16).unwrap().point([0; 3]);
     let mut cells = FxHashMap::<_, Vec<_>>::default();
     for triangle in &mesh.triangles {
         let middle = triangle.map(point).iter().sum::<Vec3>() / 3.0;
@@ -218,14 +236,14 @@ fn no_edge_passes_through_a_triangle() {
 #[test]
 fn vertices_stay_apart_where_32_bit_numbers_are_coarse() {
     let bounds = Bounds { min: Vec3::repeat(1e4), max: Vec3::repeat(1e4 + 1.0) };
-    let noise = Noise { density: 0.5 };
+    let noise = RandomSolid { density: 0.5 };
     try_mesh(&noise, bounds, 12, MAX_VERTICES).unwrap().assert_manifold();
     assert_eq!(try_mesh(&noise, bounds, 100, MAX_VERTICES), Err(Error::TooFine { cells: 100 }));
 }
 
 #[test]
 fn limits_are_errors() {
-    let noise = Noise { density: 0.5 };
+    let noise = RandomSolid { density: 0.5 };
     assert_eq!(try_mesh(&noise, Bounds::cube(1.0), 10, 100), Err(Error::TooLarge));
     assert_eq!(try_mesh(&noise, Bounds::cube(1e40), 10, 100), Err(Error::OutOfRange));
     assert_eq!(try_mesh(&noise, Bounds::EMPTY, 10, 100), Err(Error::NoSolid));
@@ -236,7 +254,7 @@ fn slabs_join_up_and_threads_change_nothing() {
     let on = |threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let tower = Bounds { min: Vec3::zeros(), max: Vec3::new(6.0, 6.0, 140.0) };
-        pool.install(|| try_mesh(&Noise { density: 0.4 }, tower, 140, MAX_VERTICES).unwrap())
+        pool.install(|| try_mesh(&RandomSolid { density: 0.4 }, tower, 140, MAX_VERTICES).unwrap())
     };
     on(2).assert_manifold();
     assert!(on(1) == on(3));
@@ -248,24 +266,24 @@ fn rays_skip_next_to_nothing_of_a_rough_julia_solid() {
     use crate::scene::{Object, Shape};
 
     for formula in [Formula::QuaternionSqr, Formula::Hypercomplex(Function::Sqr)] {
-        let (c, slice) = ([-0.083, 0.0, -0.83, -0.025].into(), Slice::default());
+        let c = [-0.083, 0.0, -0.83, -0.025].into();
+        let slice = Slice::default();
         let julia = Julia { c, formula, iterations: 14, precision: 1.0, slice, bailout: 4.0 };
         let solids = Solids::of(&[Object::new(Shape::Julia(julia))], Level::best());
-        let grid = &Grid::new(solids.bounds, 48).unwrap();
+        let grid = &SamplingGrid::new(solids.bounds, 48).unwrap();
         let texture = &Scene::studio().default_texture;
-        let solid = &World::new(&solids.objects, texture, grid.cell, Level::best());
+        let solid = &World::new(&solids.objects, texture, grid.cell_size, Level::best());
         let vertices = |trust_rays| {
-            let (gamma, cancel) = (Gamma::Linear, &false.into());
-            let job = Job {
+            let mesher = MarchingCubes {
                 solid,
                 grid,
-                gamma,
-                creases: false,
+                gamma: Gamma::Linear,
+                find_creases: false,
                 trust_rays,
                 max_vertices: MAX_VERTICES,
-                cancel,
+                cancel: &false.into(),
             };
-            job.run(&|_| ()).unwrap().vertices.len() as f64
+            mesher.run(&|_| ()).unwrap().vertices.len() as f64
         };
         assert_near(vertices(true), vertices(false), 0.01);
     }
@@ -273,6 +291,6 @@ fn rays_skip_next_to_nothing_of_a_rough_julia_solid() {
 
 #[test]
 fn estimated_volumes_have_three_digits() {
-    let ball = Field(|p: Vec3| p.norm() - 1.0);
+    let ball = SignedDistance(|p: Vec3| p.norm() - 1.0);
     assert_near(volume::estimate(&ball, Bounds::cube(1.1)), 4.0 / 3.0 * PI, 1e-3);
 }

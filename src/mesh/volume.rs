@@ -4,7 +4,8 @@ use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
-use super::{Solid, Solids};
+use super::implicit::ImplicitSolid;
+use super::solids::Solids;
 use crate::geometry::World;
 use crate::math::{Bounds, Vec3};
 use crate::scene::{Object, Shape};
@@ -23,7 +24,7 @@ const ENOUGH_INSIDE: usize = 50_000;
 /// An `ifs` without `steps` has none, since its parts shrink without end.
 pub fn volume(object: &Object, level: Level) -> Option<f64> {
     let solids = Solids::of(std::slice::from_ref(object), level);
-    if solids.some_are_endless {
+    if solids.has_stepless_ifs {
         return None;
     }
     let [solid] = solids.objects.as_slice() else { return None };
@@ -39,29 +40,33 @@ pub fn volume(object: &Object, level: Level) -> Option<f64> {
     solids.bounds.is_finite().then(|| estimate(&world, solids.bounds))
 }
 
-/// Counts random points, one in each stratum. Unlike a mesh's volume, this has no bias where the
-/// solid has detail finer than the strata.
-pub(super) fn estimate(solid: &dyn Solid, bounds: Bounds) -> f64 {
-    let mut share = 0.0;
+/// Stratified Monte Carlo integration: counts random points, one in each stratum. Unlike a mesh's
+/// volume, this has no bias where the solid has detail finer than the strata.
+pub(super) fn estimate(solid: &dyn ImplicitSolid, bounds: Bounds) -> f64 {
+    let mut fraction = 0.0;
     for strata in STRATA {
-        let stratum = bounds.size() / f64::from(strata);
-        let inside_layer = |z: u32| {
-            let mut random = SmallRng::seed_from_u64(z.into());
-            let point = |n: u32| {
-                let place =
-                    [n % strata, n / strata, z].map(|n| f64::from(n) + random.random::<f64>());
-                bounds.min + Vec3::from(place).component_mul(&stratum)
-            };
-            let points: Vec<_> = (0..strata * strata).map(point).collect();
-            solid.contains(&points).into_iter().filter(|&inside| inside).count()
-        };
-        let inside: usize = (0..strata).into_par_iter().map(inside_layer).sum();
-        share = inside as f64 / f64::from(strata).powi(3);
+        let count_layer = |z| count_inside(solid, bounds, strata, z);
+        let inside: usize = (0..strata).into_par_iter().map(count_layer).sum();
+        fraction = inside as f64 / f64::from(strata).powi(3);
         if inside >= ENOUGH_INSIDE {
             break;
         }
     }
     // Further digits would be noise.
-    let volume = share * bounds.size().product();
+    let volume = fraction * bounds.size().product();
     format!("{volume:.3e}").parse().unwrap_or(volume)
+}
+
+/// How many of the points in one layer of strata are inside. The layer seeds its own generator, so
+/// the count does not depend on threads.
+fn count_inside(solid: &dyn ImplicitSolid, bounds: Bounds, strata: u32, z: u32) -> usize {
+    let stratum_size = bounds.size() / f64::from(strata);
+    let mut random = SmallRng::seed_from_u64(z.into());
+    let jittered_point = |index: u32| {
+        let stratum = [index % strata, index / strata, z];
+        let jittered = stratum.map(|coordinate| f64::from(coordinate) + random.random::<f64>());
+        bounds.min + Vec3::from(jittered).component_mul(&stratum_size)
+    };
+    let points: Vec<_> = (0..strata * strata).map(jittered_point).collect();
+    solid.contains(&points).into_iter().filter(|&is_inside| is_inside).count()
 }
