@@ -1,239 +1,257 @@
-//! One tile's colours: a ray through each pixel, then more where the picture has an edge.
+//! Renders one tile: places its camera samples, has an integrator evaluate them, and averages them
+//! into pixels.
 
-use std::cell::RefCell;
 use std::f32::consts::TAU;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::develop::{Canvas, Rgba};
-use super::set::Set;
-use super::shade::{Shader, WAVE};
-use super::shots::{self, LensPoints, Shot};
-use super::{Film, Format, Renderer};
-use crate::bake::ifs::{Dab, Overlay};
+use super::camera::{self, CameraSamples, LensSamples};
+use super::film::{Film, FilmEncoder, FilmTile, Format, Rgba};
+use super::integrator::{CameraBatch, Integrator, SampleValues};
+use super::lanes::GOLDEN_STEP;
+use super::overlay::OverlayCompositor;
+use super::queue::MAX_WAVEFRONT_PACKETS;
+use super::scene::RenderScene;
 use crate::geometry::{Beam, LANES, each, get};
 use crate::math::Vec2;
-use crate::scene::{FocalBlur, Region};
+use crate::scene::{Camera, Region};
 
-/// Blur with fewer rays than this is visibly grainy, whatever the scene asks for.
-const FEWEST_BLUR_RAYS: u32 = 48;
+/// Focal blur with fewer samples than this is visibly grainy, whatever the scene asks for.
+const MIN_BLUR_SAMPLES: u32 = 48;
+/// The steps of the R2 low-discrepancy sequence: the plastic number to the powers -1 and -2.
+const R2_STEPS: [f32; 2] = [0.754_877_7, 0.569_840_3];
+/// Jitter covers this share of a pixel, so that rounding leaves a sample in its own pixel.
+const JITTER_EXTENT: f32 = 0.99;
+/// The lens pattern repeats after this many pixels, which keeps its arithmetic precise in `f32`.
+const LENS_PATTERN_PERIOD: f32 = 256.0;
 
-/// Off a pixel's centre, a slanted face may lie this much before a figure that is drawn on it.
-const SLANT_IN_PIXELS: f64 = 4.0;
-
-#[derive(Default)]
-struct Workspace {
-    shader: Shader,
-    shots: Vec<Shot>,
-    canvas: Canvas,
+/// Where the samples of a pixel are placed.
+#[derive(Clone, Copy)]
+pub enum PixelSampler {
+    /// One at the centre, whose value is no colour and is stored as it is.
+    Pass,
+    /// One at the centre.
+    Center,
+    /// One at the centre, and then a grid of `side` by `side` where the picture has an edge.
+    Adaptive { side: u32 },
+    /// `count` of them, spread over the pixel and the lens.
+    FocalBlur { count: u32 },
 }
 
-thread_local! {
-    static WORKSPACE: RefCell<Workspace> = RefCell::default();
-}
-
-impl Renderer<'_> {
-    /// How many pixels around a tile are sampled with it, to find the edges at its rim.
-    pub(super) fn apron(&self) -> u32 {
-        let measures = matches!(self.options.format, Format::Depth | Format::Normal);
-        u32::from(self.options.antialias > 1 && !measures && self.blur().is_none())
+impl PixelSampler {
+    pub fn new(format: Format, camera: &Camera, antialias: u32) -> Self {
+        if matches!(format, Format::Depth | Format::Normal) {
+            return Self::Pass;
+        }
+        match camera.blur {
+            Some(blur) if blur.aperture != 0.0 => {
+                Self::FocalBlur { count: blur.samples.max(MIN_BLUR_SAMPLES) }
+            }
+            _ if antialias > 1 => Self::Adaptive { side: antialias },
+            _ => Self::Center,
+        }
     }
 
-    fn blur(&self) -> Option<FocalBlur> {
-        self.set.view.camera.blur.filter(|blur| blur.aperture != 0.0)
+    /// How many pixels around a tile are sampled with it, to find the edges at its rim.
+    pub fn apron(self) -> u32 {
+        u32::from(matches!(self, Self::Adaptive { .. }))
+    }
+}
+
+/// The memory of a `TileRenderer`, which the next tile can use again.
+#[derive(Default)]
+pub struct TileBuffers {
+    /// The current batch.
+    samples: Vec<CameraSamples>,
+    /// What the integrator has made of `samples`.
+    values: SampleValues,
+    film: FilmTile,
+}
+
+/// Renders one tile with any integrator.
+pub struct TileRenderer<'a> {
+    pub scene: &'a RenderScene,
+    pub tile: Region,
+    pub sampler: PixelSampler,
+    pub integrator: &'a mut dyn Integrator,
+    pub overlays: OverlayCompositor<'a>,
+    pub encoder: &'a FilmEncoder,
+    pub buffers: &'a mut TileBuffers,
+    pub cancel: &'a AtomicBool,
+}
+
+impl TileRenderer<'_> {
+    pub fn render(mut self) -> Film {
+        match self.sampler {
+            PixelSampler::Pass => self.sample_centers(),
+            PixelSampler::FocalBlur { count } => self.sample_lens(count),
+            _ if self.is_all_background() => {
+                self.fill_background();
+                self.overlays
+                    .composite_tile(&mut self.buffers.film, self.tile, |_, _| f64::INFINITY);
+            }
+            PixelSampler::Center => {
+                self.sample_centers();
+                self.composite_over_centers();
+            }
+            PixelSampler::Adaptive { side } => {
+                self.sample_centers();
+                // Overlays come with smooth edges of their own, so edges are found without them.
+                let edges = self.buffers.film.edge_pixels(self.tile, self.scene.level);
+                self.composite_over_centers();
+                self.supersample(&edges, side);
+            }
+        }
+        self.encoder.encode(&self.buffers.film, self.tile)
+    }
+
+    /// The tile with its apron.
+    fn sampled_area(&self) -> Region {
+        let tile = self.tile;
+        let apron = self.sampler.apron();
+        let x = tile.x.saturating_sub(apron);
+        let y = tile.y.saturating_sub(apron);
+        let width = tile.x + tile.width + apron - x;
+        let height = tile.y + tile.height + apron - y;
+        Region { x, y, width, height }.within(self.scene.view.size.whole())
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.cancel.load(Ordering::Relaxed)
     }
 
     /// Whether it is certain that the tile has only background, and perhaps overlays.
-    fn shows_nothing(&self, Region { x, y, width, height }: Region) -> bool {
+    fn is_all_background(&self) -> bool {
+        let Region { x, y, width, height } = self.tile;
         let corners = [[x, y], [x + width, y], [x + width, y + height], [x, y + height]];
-        let edges = corners.map(|[x, y]| self.set.view.line(Vec2::new(x.into(), y.into())));
-        self.set.air.is_plain() && self.set.world.is_clear(&Beam::new(edges))
+        let edges = corners.map(|[x, y]| self.scene.view.line(Vec2::new(x.into(), y.into())));
+        self.scene.environment.is_plain() && self.scene.world.is_clear(&Beam::new(edges))
     }
 
-    pub(super) fn paint(&self, tile: Region) -> Film {
-        let apron = self.apron();
-        let (x, y) = (tile.x.saturating_sub(apron), tile.y.saturating_sub(apron));
-        let (width, height) = (tile.x + tile.width + apron - x, tile.y + tile.height + apron - y);
-        let area = Region { x, y, width, height }.within(self.set.view.size.whole());
-        let touches = |overlay: &&Overlay| overlay.region().within(tile).pixel_count() > 0;
-        let overlays = self.overlays.iter().map(|overlay| &**overlay).filter(touches).collect();
-        WORKSPACE.with_borrow_mut(|work| {
-            let mut painter =
-                Painter { renderer: self, tile, area, overlays, work, dabs: Vec::new() };
-            match self.blur() {
-                Some(blur) => painter.blur(blur.samples.max(FEWEST_BLUR_RAYS)),
-                None if self.shows_nothing(tile) => painter.backdrop(),
-                None => painter.sharp(),
+    fn fill_background(&mut self) {
+        let environment = &self.scene.environment;
+        let area = self.sampled_area();
+        self.buffers.film.fill_rows(area, |y| {
+            if environment.transparent {
+                Rgba::w()
+            } else {
+                environment.background_at(y as f32).push(0.0)
             }
-            self.developer.develop(&work.canvas, tile)
-        })
-    }
-}
-
-struct Painter<'a> {
-    renderer: &'a Renderer<'a>,
-    tile: Region,
-    /// The tile with its apron.
-    area: Region,
-    overlays: Vec<&'a Overlay>,
-    work: &'a mut Workspace,
-    dabs: Vec<Dab>,
-}
-
-impl Painter<'_> {
-    fn expose(&mut self, lens: &[LensPoints], per_pixel: u32) {
-        let Renderer { set, cancel, .. } = self.renderer;
-        self.work.shader.expose(
-            set,
-            &self.work.shots,
-            lens,
-            per_pixel,
-            !self.overlays.is_empty(),
-            cancel,
-        );
-    }
-
-    fn backdrop(&mut self) {
-        let set = &self.renderer.set;
-        let row =
-            |y: u32| if set.transparent { Rgba::w() } else { set.air.row(y as f32).push(0.0) };
-        self.work.canvas.fill_rows(self.area, row);
-        self.lay_overlays(|_, _| f64::INFINITY);
-    }
-
-    fn sharp(&mut self) {
-        shots::cover(self.area, &mut self.work.shots);
-        self.expose(&[], 1);
-        self.work.canvas.fill(self.area, &self.work.shader.exposures);
-        let edges = match self.renderer.apron() {
-            0 => Vec::new(),
-            _ => self.work.canvas.edges(self.tile, self.renderer.options.level),
-        };
-        // Overlays come with smooth edges of their own, so they are laid on only now.
-        let (depths, area) = (std::mem::take(&mut self.work.shader.depths), self.area);
-        self.lay_overlays(|x, y| {
-            let (shot, lane) = shots::sample_at(area, x, y);
-            depths[shot][lane]
         });
-        self.refine(&edges);
     }
 
-    /// `depth` gives how far the ray through a pixel's centre went.
-    fn lay_overlays(&mut self, depth: impl Fn(u32, u32) -> f64) {
-        let tile = self.tile;
-        for y in (tile.y..tile.y + tile.height).filter(|_| !self.overlays.is_empty()) {
-            for x in tile.x..tile.x + tile.width {
-                gather(&self.renderer.set, &self.overlays, x, y, &mut self.dabs);
-                if !self.dabs.is_empty() {
-                    let color = covered(self.work.canvas.get(x, y), depth(x, y), &self.dabs);
-                    self.work.canvas.set(x, y, color);
-                }
-            }
-        }
+    /// Has the integrator evaluate the current batch of samples.
+    fn integrate(&mut self, lens: &[LensSamples], samples_per_pixel: u32) {
+        let batch = CameraBatch {
+            samples: &self.buffers.samples,
+            lens,
+            samples_per_pixel,
+            wants_depths: !self.overlays.is_empty(),
+            cancel: self.cancel,
+        };
+        self.integrator.integrate(self.scene, &batch, &mut self.buffers.values);
     }
 
-    /// Replaces each of `pixels` by the mean of a grid of samples.
-    fn refine(&mut self, pixels: &[[u32; 2]]) {
-        let side = self.renderer.options.antialias;
+    /// Sets each pixel to the value at its centre.
+    fn sample_centers(&mut self) {
+        let area = self.sampled_area();
+        camera::pixel_centers(area, &mut self.buffers.samples);
+        self.integrate(&[], 1);
+        self.buffers.film.fill_blocks(area, &self.buffers.values.radiance);
+    }
+
+    /// Composites the overlays over what `sample_centers` has just found.
+    fn composite_over_centers(&mut self) {
+        let area = self.sampled_area();
+        let TileBuffers { values, film, .. } = &mut *self.buffers;
+        self.overlays.composite_tile(film, self.tile, |x, y| {
+            let (packet, lane) = camera::locate_center(area, x, y);
+            values.depths[packet][lane]
+        });
+    }
+
+    /// Replaces each of `pixels` by the mean of a grid of `side` by `side` samples.
+    fn supersample(&mut self, pixels: &[[u32; 2]], side: u32) {
+        let count = side * side;
+        let weight = (count as f32).recip();
+
+        // An odd grid includes the pixel's centre, whose value is known already.
         let offset = |step: u32| (step as f32 + 0.5) / side as f32;
-        let grid = (0..side * side).map(|index| [offset(index % side), offset(index / side)]);
+        let grid = (0..count).map(|index| [offset(index % side), offset(index / side)]);
         let offsets: Vec<[f32; 2]> = grid.filter(|&offset| offset != [0.5; 2]).collect();
-        let share = ((side * side) as f32).recip();
-        let has_center = side % 2 == 1;
+        let center_weight = if side % 2 == 1 { weight } else { 0.0 };
         for &[x, y] in pixels {
-            let center = self.renderer.developer.clipped(self.work.canvas.get(x, y));
-            self.work.canvas.set(x, y, center * if has_center { share } else { 0.0 });
+            let center = self.encoder.clamp_sample(self.buffers.film.get(x, y));
+            self.buffers.film.set(x, y, center * center_weight);
         }
-        let mut places = (pixels.iter())
-            .flat_map(|&[x, y]| offsets.iter().map(move |[u, v]| (x as f32 + u, y as f32 + v)))
+
+        let mut positions = (pixels.iter())
+            .flat_map(|&[x, y]| offsets.iter().map(move |[u, v]| [x as f32 + u, y as f32 + v]))
             .peekable();
-        while places.peek().is_some() && !self.renderer.is_cancelled() {
-            self.work.shots.clear();
-            while self.work.shots.len() < WAVE && places.peek().is_some() {
-                let mut shot = Shot::default();
-                for (lane, place) in (0..LANES).zip(&mut places) {
-                    (shot.x[lane], shot.y[lane]) = place;
-                    shot.lanes |= 1 << lane;
-                }
-                self.work.shots.push(shot);
+        while positions.peek().is_some() && !self.is_cancelled() {
+            let samples = &mut self.buffers.samples;
+            samples.clear();
+            while samples.len() < MAX_WAVEFRONT_PACKETS && positions.peek().is_some() {
+                samples.push(CameraSamples::take_from(&mut positions));
             }
-            self.expose(&[], side * side);
-            self.accumulate(share);
+            self.integrate(&[], count);
+            self.accumulate(weight);
         }
     }
 
-    /// Each pixel takes the same even patterns of places and of lens points, shifted by a step that
-    /// differs from its neighbours', which turns the error into the finest grain.
-    fn blur(&mut self, count: u32) {
-        const PLASTIC: [f32; 2] = [0.754_877_7, 0.569_840_3];
-        const GOLDEN: f32 = 0.618_034;
-        self.work.canvas.clear(self.area);
+    /// Sets each pixel to the mean of `count` samples through different points of the lens.
+    fn sample_lens(&mut self, count: u32) {
+        let area = self.sampled_area();
+        self.buffers.film.clear(area);
         let mut lens = Vec::new();
-        for ray in (0..count).take_while(|_| !self.renderer.is_cancelled()) {
-            shots::cover(self.area, &mut self.work.shots);
-            lens.resize(self.work.shots.len(), LensPoints::default());
-            let [u, v] = PLASTIC.map(|step| ((ray as f32 * step + 0.5).fract() - 0.5) * 0.99);
-            for (shot, [across, up]) in self.work.shots.iter_mut().zip(&mut lens) {
-                for lane in 0..LANES {
-                    let (x, y) = (shot.x[lane] % 256.0, shot.y[lane] % 256.0);
-                    let shift = (x * PLASTIC[0] + y * PLASTIC[1]).fract();
-                    let radius = ((ray as f32 + shift) / count as f32).sqrt();
-                    let (sin, cos) = ((ray as f32 * GOLDEN + shift).fract() * TAU).sin_cos();
-                    (across[lane], up[lane]) = (radius * cos, radius * sin);
-                    (shot.x[lane], shot.y[lane]) = (shot.x[lane] + u, shot.y[lane] + v);
-                }
+        for index in 0..count {
+            if self.is_cancelled() {
+                break;
             }
-            self.expose(&lens, count);
+            camera::pixel_centers(area, &mut self.buffers.samples);
+            lens.resize(self.buffers.samples.len(), LensSamples::default());
+            for (samples, lens) in self.buffers.samples.iter_mut().zip(&mut lens) {
+                place_blur_samples(index, count, samples, lens);
+            }
+            self.integrate(&lens, count);
             self.accumulate((count as f32).recip());
         }
     }
 
-    /// Adds a share of each sample to its pixel.
-    fn accumulate(&mut self, share: f32) {
-        for shot in 0..self.work.shots.len() {
-            for lane in each(self.work.shots[shot].lanes) {
-                let color = self.renderer.developer.clipped(self.sample(shot, lane));
-                let Shot { x, y, .. } = &self.work.shots[shot];
-                self.work.canvas.add(x[lane] as u32, y[lane] as u32, color * share);
+    /// Adds each sample of the current batch, times `weight`, to its pixel.
+    fn accumulate(&mut self, weight: f32) {
+        let TileBuffers { samples, values, film } = &mut *self.buffers;
+        for (packet, (samples, radiance)) in samples.iter().zip(values.radiance.iter()).enumerate()
+        {
+            for lane in each(samples.lanes) {
+                let [x, y] = samples.pixel(lane);
+                let mut color = get(&radiance.color, lane).push(radiance.transparency[lane]);
+                if !self.overlays.is_empty() {
+                    color =
+                        self.overlays.composite_sample(color, x, y, values.depths[packet][lane]);
+                }
+                film.add(x, y, self.encoder.clamp_sample(color) * weight);
             }
         }
     }
-
-    /// A sample's colour, under the overlays that are nearer than its hit.
-    #[inline]
-    fn sample(&mut self, shot: usize, lane: usize) -> Rgba {
-        let exposure = &self.work.shader.exposures[shot];
-        let color = get(&exposure.color, lane).push(exposure.clear[lane]);
-        if self.overlays.is_empty() {
-            return color;
-        }
-        let Shot { x, y, .. } = &self.work.shots[shot];
-        gather(&self.renderer.set, &self.overlays, x[lane] as u32, y[lane] as u32, &mut self.dabs);
-        let depth = self.work.shader.depths[shot][lane];
-        let leeway = SLANT_IN_PIXELS * self.renderer.set.view.pixel_width(depth.min(f64::MAX));
-        covered(color, depth + leeway, &self.dabs)
-    }
 }
 
-/// Replaces `dabs` by those at a pixel as they look through the fog, the farthest first.
-#[inline]
-fn gather(set: &Set, overlays: &[&Overlay], x: u32, y: u32, dabs: &mut Vec<Dab>) {
-    dabs.clear();
-    for overlay in overlays.iter().filter(|overlay| overlay.region().contains(x, y)) {
-        dabs.extend(overlay.dab(x, y));
+/// Turns pixel centres into sample `index` of `count` for focal blur.
+///
+/// All pixels take the same low-discrepancy patterns: R2 within the pixel, and a golden-angle
+/// spiral on the lens. The spiral is shifted by an amount that differs between neighbouring pixels,
+/// which turns the error into the finest grain.
+fn place_blur_samples(index: u32, count: u32, samples: &mut CameraSamples, lens: &mut LensSamples) {
+    let index = index as f32;
+    let jitter = R2_STEPS.map(|step| ((index * step + 0.5).fract() - 0.5) * JITTER_EXTENT);
+    for lane in 0..LANES {
+        let x = samples.x[lane] % LENS_PATTERN_PERIOD;
+        let y = samples.y[lane] % LENS_PATTERN_PERIOD;
+        let shift = (x * R2_STEPS[0] + y * R2_STEPS[1]).fract();
+        let radius = ((index + shift) / count as f32).sqrt();
+        let (sin, cos) = ((index * GOLDEN_STEP + shift).fract() * TAU).sin_cos();
+        lens.u[lane] = radius * cos;
+        lens.v[lane] = radius * sin;
+        samples.x[lane] += jitter[0];
+        samples.y[lane] += jitter[1];
     }
-    for dab in dabs.iter_mut().filter(|_| set.air.has_fog()) {
-        let ray = set.view.ray(Vec2::new(x.into(), y.into()).add_scalar(0.5));
-        let (own, left) = set.air.veil(&ray, dab.depth);
-        dab.color = dab.color.component_mul(&left) + own * dab.coverage;
-    }
-    if dabs.len() > 1 {
-        dabs.sort_by(|a, b| b.depth.total_cmp(&a.depth));
-    }
-}
-
-/// `color`, which lies at `depth`, under the dabs that are nearer. Rays have unit length only to
-/// single precision.
-#[inline]
-fn covered(color: Rgba, depth: f64, dabs: &[Dab]) -> Rgba {
-    let nearer = dabs.iter().filter(|dab| dab.depth <= depth * (1.0 + 1e-6));
-    nearer.fold(color, |under, dab| under * (1.0 - dab.coverage) + dab.color.push(0.0))
 }

@@ -4,13 +4,15 @@ use crate::scene::Region;
 
 /// What a film holds for each pixel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// RENAME: PixelFormat
 pub enum Format {
-    /// sRGB in `Samples::Bytes`. With `alpha` the background is clear, and colours are not
+    /// sRGB in `PixelData::Bytes`. With `alpha` the background is clear, and colours are not
     /// multiplied by the fourth channel.
     Color8 { alpha: bool },
-    /// The same in `Samples::Words`.
+    /// The same in `PixelData::Words`.
     Color16 { alpha: bool },
-    /// Unclipped linear light in `Samples::Floats`, multiplied by `alpha` where there is one.
+    /// Unclipped linear light in `PixelData::Floats`, multiplied by `alpha` where there is one.
+    // RENAME: Linear
     Light { alpha: bool },
     /// One float: the distance along the pixel's central ray, infinite for a miss.
     Depth,
@@ -36,12 +38,14 @@ impl Format {
 
 /// Rows from the top down, with the channels of each pixel side by side.
 #[derive(Clone, Debug, PartialEq)]
+// RENAME: PixelData
 pub enum Samples {
     Bytes(Vec<u8>),
     Words(Vec<u16>),
     Floats(Vec<f32>),
 }
 
+/// The finished pixels of some region of the picture.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Film {
     pub region: Region,
@@ -50,6 +54,7 @@ pub struct Film {
 }
 
 impl Film {
+    /// A film of zeros.
     pub fn blank(region: Region, format: Format) -> Self {
         let count = region.pixel_count() * format.channels();
         let samples = match format {
@@ -63,25 +68,38 @@ impl Film {
     }
 
     /// Takes over the pixels that it shares with `part`, a film of the same format.
-    pub(super) fn paste(&mut self, part: &Self) {
-        fn copy<T: Copy>(to: (&mut [T], Region), from: (&[T], Region), channels: usize) {
-            let shared = to.1.within(from.1);
-            let row = |of: Region, y: u32| {
-                let pixel = (y - of.y) as usize * of.width as usize + (shared.x - of.x) as usize;
-                pixel * channels..(pixel + shared.width as usize) * channels
-            };
-            for y in shared.y..shared.y + shared.height {
-                to.0[row(to.1, y)].copy_from_slice(&from.0[row(from.1, y)]);
-            }
-        }
-        let (own, other, channels) = (self.region, part.region, self.format.channels());
+    pub(in crate::render) fn paste(&mut self, part: &Self) {
+        let channels = self.format.channels();
         match (&mut self.samples, &part.samples) {
-            (Samples::Bytes(to), Samples::Bytes(from)) => copy((to, own), (from, other), channels),
-            (Samples::Words(to), Samples::Words(from)) => copy((to, own), (from, other), channels),
-            (Samples::Floats(to), Samples::Floats(from)) => {
-                copy((to, own), (from, other), channels)
+            (Samples::Bytes(target), Samples::Bytes(source)) => {
+                copy_overlap(target, self.region, source, part.region, channels);
+            }
+            (Samples::Words(target), Samples::Words(source)) => {
+                copy_overlap(target, self.region, source, part.region, channels);
+            }
+            (Samples::Floats(target), Samples::Floats(source)) => {
+                copy_overlap(target, self.region, source, part.region, channels);
             }
             _ => unreachable!("a renderer draws one format"),
         }
+    }
+}
+
+/// Copies the pixels that lie in both regions.
+fn copy_overlap<T: Copy>(
+    target: &mut [T],
+    target_region: Region,
+    source: &[T],
+    source_region: Region,
+    channels: usize,
+) {
+    let overlap = target_region.within(source_region);
+    let row_in = |region: Region, y: u32| {
+        let first =
+            (y - region.y) as usize * region.width as usize + (overlap.x - region.x) as usize;
+        first * channels..(first + overlap.width as usize) * channels
+    };
+    for y in overlap.y..overlap.y + overlap.height {
+        target[row_in(target_region, y)].copy_from_slice(&source[row_in(source_region, y)]);
     }
 }

@@ -1,0 +1,8 @@
+//! Direct lighting: the light that comes to a wavefront's hits straight from the sources and the sky.
+
+mod lighting;
+mod occlusion;
+mod shadow;
+mod transmittance;
+
+pub use lighting::DirectLighting;

@@ -1,0 +1,9 @@
+//! Pixels: a tile's as amounts of light while it is drawn, and finished ones in an output's format.
+
+mod encoder;
+mod pixels;
+mod tile;
+
+pub use encoder::FilmEncoder;
+pub use pixels::{Film, Format, Samples};
+pub use tile::{FilmTile, Rgba};

@@ -1,0 +1,12 @@
+//! The light that a packet's rays bring back.
+
+use crate::geometry::{Column, Columns};
+
+/// The radiance along each ray of a packet, already multiplied by its path's throughput.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub struct Radiance {
+    pub color: Columns<f32>,
+    /// The share of a transparent background that shows.
+    pub transparency: Column<f32>,
+}

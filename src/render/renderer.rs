@@ -1,0 +1,148 @@
+//! Cuts the picture into tiles, and draws them in parallel.
+//!
+//! The tiles do not depend on the region asked for or on the threads, and each is always drawn
+//! whole. That is what makes pixels repeatable.
+
+use std::cell::RefCell;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::film::{Film, FilmEncoder, FilmTile, Format};
+use super::integrator::{DepthIntegrator, Integrator, NormalIntegrator, WhittedIntegrator};
+use super::overlay::OverlayCompositor;
+use super::scene::RenderScene;
+use super::tile::{PixelSampler, TileBuffers, TileRenderer};
+use crate::bake::{self, ifs::Overlay};
+use crate::scene::{Region, Scene, View};
+use crate::simd::Level;
+
+/// What decides a picture's pixels, besides the scene and the view.
+#[derive(Clone, Copy, Debug)]
+// RENAME: RenderOptions
+pub struct Options {
+    pub format: Format,
+    /// 1 sends one ray through each pixel's centre; N refines edges to N x N rays.
+    pub antialias: u32,
+    pub seed: u64,
+    pub level: Level,
+}
+
+/// The memory that a thread renders with, kept from tile to tile.
+#[derive(Default)]
+struct ThreadBuffers {
+    tile: TileBuffers,
+    whitted: WhittedIntegrator,
+}
+
+thread_local! {
+    static THREAD_BUFFERS: RefCell<ThreadBuffers> = RefCell::default();
+}
+
+/// A scene made ready for one view. Work runs on the caller's rayon pool.
+pub struct Renderer<'a> {
+    scene: RenderScene,
+    overlays: Vec<Arc<Overlay>>,
+    format: Format,
+    sampler: PixelSampler,
+    encoder: FilmEncoder,
+    cancel: &'a AtomicBool,
+}
+
+impl<'a> Renderer<'a> {
+    /// Bakes the scene's sampled fractals and builds its BVH. Once `cancel` is set, all work stops
+    /// early and its results are unfinished.
+    pub fn new(
+        scene: &Scene,
+        view: &View,
+        options: Options,
+        cache: &mut bake::Cache,
+        cancel: &'a AtomicBool,
+    ) -> Result<Self, bake::Error> {
+        let Options { format, antialias, seed, level } = options;
+        let Scene { gamma, background, .. } = *scene;
+        let context = bake::Context { view, gamma, background, seed, level, cancel };
+        let baked = bake::bake(&scene.objects, context, cache)?;
+        let scene = RenderScene::new(scene, &baked.objects, view, level, format.has_alpha());
+        if scene.world.crowding() > bake::MAX_CROWDING {
+            return Err(bake::Error::Crowded);
+        }
+        Ok(Self {
+            scene,
+            overlays: baked.overlays,
+            format,
+            sampler: PixelSampler::new(format, &view.camera, antialias),
+            encoder: FilmEncoder::new(format, gamma, level),
+            cancel,
+        })
+    }
+
+    /// Cuts `region` from top to bottom into the strips that cost least to draw one by one.
+    pub fn strips(&self, region: Region) -> Vec<Region> {
+        let side = self.tile_side();
+        let strip = |row| Region { y: row * side, height: side, ..region }.within(region);
+        self.tiles_along(region.y, region.height).map(strip).collect()
+    }
+
+    /// Draws any part of the picture, in parallel. Its pixels are those of the whole picture.
+    pub fn draw(&self, region: Region) -> Film {
+        let film = Mutex::new(Film::blank(region, self.format));
+        self.tiles(region).into_par_iter().with_max_len(1).for_each(|tile| {
+            if !self.cancel.load(Ordering::Relaxed) {
+                let part = THREAD_BUFFERS.with_borrow_mut(|buffers| self.draw_tile(tile, buffers));
+                film.lock().unwrap_or_else(PoisonError::into_inner).paste(&part);
+            }
+        });
+        film.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn draw_tile(&self, tile: Region, buffers: &mut ThreadBuffers) -> Film {
+        let touches_tile = |overlay: &&Overlay| overlay.region().within(tile).pixel_count() > 0;
+        let overlays: Vec<_> = self.overlays.iter().map(Arc::as_ref).filter(touches_tile).collect();
+        let integrator: &mut dyn Integrator = match self.format {
+            Format::Depth => &mut DepthIntegrator { overlays: &overlays },
+            Format::Normal => &mut NormalIntegrator { overlays: &overlays },
+            Format::Color8 { .. } | Format::Color16 { .. } | Format::Light { .. } => {
+                &mut buffers.whitted
+            }
+        };
+        let tile_renderer = TileRenderer {
+            scene: &self.scene,
+            tile,
+            sampler: self.sampler,
+            integrator,
+            overlays: OverlayCompositor::new(&self.scene, &overlays),
+            encoder: &self.encoder,
+            buffers: &mut buffers.tile,
+            cancel: self.cancel,
+        };
+        tile_renderer.render()
+    }
+
+    /// The tiles that `region` touches, row by row.
+    fn tiles(&self, region: Region) -> Vec<Region> {
+        let side = self.tile_side();
+        let picture = self.scene.view.size.whole();
+        let mut tiles = Vec::new();
+        for row in self.tiles_along(region.y, region.height) {
+            for column in self.tiles_along(region.x, region.width) {
+                let tile = Region { x: column * side, y: row * side, width: side, height: side };
+                tiles.push(tile.within(picture));
+            }
+        }
+        tiles
+    }
+
+    /// The numbers of the tiles that cover `count` pixels from `first`, along either axis.
+    fn tiles_along(&self, first: u32, count: u32) -> Range<u32> {
+        let side = self.tile_side();
+        first / side..(first + count).div_ceil(side)
+    }
+
+    /// A tile and its apron together fill a `FilmTile`.
+    fn tile_side(&self) -> u32 {
+        FilmTile::SIDE as u32 - 2 * self.sampler.apron()
+    }
+}
