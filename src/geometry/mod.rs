@@ -11,11 +11,13 @@ mod node;
 mod packet;
 mod points;
 mod polytope;
+mod query;
 mod reach;
 pub mod shapes;
 mod surface;
 #[cfg(test)]
 mod tests;
+mod to_local;
 mod walk;
 
 use std::sync::{Arc, LazyLock};

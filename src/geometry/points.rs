@@ -2,35 +2,14 @@
 
 use super::instances::Seed;
 use super::node::{Form, Group, Node, Operation};
+// SHIM: geometry::query
+pub use super::query::{Ask, Spot, side};
 use crate::geometry::bvh::{Bvh, Content};
 use crate::math::{Bounds, Vec3};
 use crate::simd::Level;
 
 /// An `ifs` solid counts as filled where its parts are under this share of a spot's size.
 const FILLED_BELOW: f64 = 0.6;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Spot {
-    pub point: Vec3,
-    /// For a side, the width of a pixel. For a clearance, the greatest one of interest.
-    pub size: f64,
-}
-
-/// All answers are signed distances, negative inside, so that one search serves for all.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ask {
-    /// The sign is exact and the size means nothing.
-    Side,
-    /// Smooth and about right, for soft occlusion.
-    Clearance,
-    /// A clearance that passes over objects which let light by. Parts of CSG still count, since
-    /// they shape the whole.
-    Shade,
-}
-
-pub fn side(inside: bool) -> f64 {
-    if inside { -1.0 } else { 1.0 }
-}
 
 impl Node {
     fn is_union(&self) -> bool {

@@ -8,45 +8,13 @@ use super::kernels;
 use super::march::Effort;
 use super::node::{Form, Group, Node, Operation};
 use super::packet::{Job, Jobs, Lanes, Packet, each};
+// SHIM: geometry::query
+pub use super::query::{Query, RayKind};
 use super::surface::{Place, Surface};
 use crate::geometry::bvh::{Bvh, Content};
 use crate::math::{Bounds, Transform};
 use crate::scene::Primitive;
-use crate::scene::Visibility;
 use crate::simd::Level;
-
-/// Why rays are traced.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum RayKind {
-    Image,
-    Reflection,
-    /// A ray that meets anything opaque stops being live, and records no hit.
-    Shadow,
-    /// Sees hidden objects too.
-    Geometry,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Query {
-    pub sight: RayKind,
-    /// How much wider a pixel gets along each unit of a ray.
-    pub spread: f64,
-    /// Whether hits are wanted to full precision, and not only to a share of a pixel.
-    pub exact: bool,
-    /// Whether the rays start on surfaces.
-    pub secondary: bool,
-}
-
-impl Query {
-    fn sees(self, visibility: Visibility) -> bool {
-        match self.sight {
-            RayKind::Image => visibility.image && (visibility.direct || self.secondary),
-            RayKind::Reflection => visibility.reflection,
-            RayKind::Shadow => visibility.shadow,
-            RayKind::Geometry => true,
-        }
-    }
-}
 
 pub(super) struct Walk<'w, 'a> {
     pub packets: &'a mut [Packet],
