@@ -1,4 +1,6 @@
-//! A tree of boxes over a mesh's triangles or a group's parts.
+//! A binary bounding volume hierarchy (BVH), over a mesh's triangles or a group's parts.
+//!
+//! It is built from the top down, by the binned surface area heuristic (SAH).
 
 use std::ops::Range;
 
@@ -6,111 +8,150 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::math::Bounds;
 
-const LEAF_SIZE: usize = 4;
-/// How many places along an axis are tried for a split.
+/// A node with no more items than this is a leaf: one more level of boxes would cost about as much
+/// as testing them all.
+const MAX_LEAF_ITEMS: usize = 4;
+/// Splits are tried between this many bins along an axis. More would hardly improve the tree.
 const BINS: usize = 12;
 /// Below this depth splits go through the median, which bounds the depth for any input.
-const MAX_UNEVEN_DEPTH: usize = 40;
+const MAX_SAH_DEPTH: usize = 40;
 
+/// A BVH that owns its items.
 #[derive(Debug)]
 pub struct Bvh<T> {
     /// The root comes first.
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<BvhNode>,
+    /// In an order that makes each leaf's items contiguous.
     pub items: Vec<T>,
 }
 
+/// A box, and what lies in it.
 #[derive(Debug)]
-pub struct Node {
+pub struct BvhNode {
     pub bounds: Bounds,
-    pub content: Content,
+    pub content: BvhContent,
 }
 
+/// What lies below a [`BvhNode`].
 #[derive(Debug)]
-pub enum Content {
+pub enum BvhContent {
+    /// For a leaf: indices into [`Bvh::items`].
     Items(Range<usize>),
+    /// For an interior node: indices into [`Bvh::nodes`].
     Children([usize; 2]),
 }
 
 impl<T> Bvh<T> {
     pub fn new(items: impl Iterator<Item = (Bounds, T)>) -> Self {
-        let mut boxed: Vec<_> = items.collect();
+        let mut items: Vec<_> = items.collect();
         let mut nodes = Vec::new();
-        build(&mut nodes, &mut boxed, 0, 0);
-        Self { nodes, items: boxed.into_iter().map(|(_, item)| item).collect() }
+        build(&mut nodes, &mut items, 0, 0);
+        Self { nodes, items: items.into_iter().map(|(_, item)| item).collect() }
     }
 
     pub fn bounds(&self) -> Bounds {
         self.nodes[0].bounds
     }
 
-    /// Visits the items whose boxes are less than `limit` away by `distance`, the nearer boxes
+    /// Visits the items whose boxes are less than `limit` away by `distance_to`, the nearer boxes
     /// first. Each visit returns the new limit.
     pub fn search(
         &self,
         mut limit: f64,
-        distance: impl Fn(&Bounds) -> f64,
+        distance_to: impl Fn(&Bounds) -> f64,
         mut visit: impl FnMut(&T) -> f64,
     ) {
-        let measure = |node: usize| (distance(&self.nodes[node].bounds), node);
-        let mut pending: SmallVec<[(f64, usize); 32]> = smallvec![measure(0)];
-        while let Some((away, node)) = pending.pop() {
-            if away >= limit {
+        let with_distance = |node: usize| (distance_to(&self.nodes[node].bounds), node);
+        let mut stack: SmallVec<[(f64, usize); 32]> = smallvec![with_distance(0)];
+        while let Some((distance, node)) = stack.pop() {
+            if distance >= limit {
                 continue;
             }
             match &self.nodes[node].content {
-                Content::Items(range) => {
+                BvhContent::Items(range) => {
                     for item in &self.items[range.clone()] {
                         limit = visit(item);
                     }
                 }
-                Content::Children(children) => {
-                    let [a, b] = children.map(measure);
-                    let (near, far) = if a.0 < b.0 { (a, b) } else { (b, a) };
-                    pending.push(far);
-                    pending.push(near);
+                BvhContent::Children(children) => {
+                    let [a, b] = children.map(with_distance);
+                    let [near, far] = if a.0 < b.0 { [a, b] } else { [b, a] };
+                    stack.push(far);
+                    stack.push(near);
                 }
             }
         }
     }
 }
 
+/// Half the surface area of a box, to which the chance that a random line meets it is proportional.
+pub fn half_area(bounds: &Bounds) -> f64 {
+    let size = bounds.size();
+    size.dot(&size.yzx())
+}
+
 /// Adds the subtree for `items`, which start at index `first`, and returns its root.
-fn build<T>(nodes: &mut Vec<Node>, items: &mut [(Bounds, T)], first: usize, depth: usize) -> usize {
+fn build<T>(
+    nodes: &mut Vec<BvhNode>,
+    items: &mut [(Bounds, T)],
+    first: usize,
+    depth: usize,
+) -> usize {
     let bounds = items.iter().fold(Bounds::EMPTY, |all, (bounds, _)| all.union(bounds));
     let root = nodes.len();
-    nodes.push(Node { bounds, content: Content::Items(first..first + items.len()) });
-    if items.len() > LEAF_SIZE {
-        let centers = Bounds::around(items.iter().map(|(bounds, _)| bounds.center()));
-        let axis = centers.size().imax();
-        let cheapest = (depth < MAX_UNEVEN_DEPTH).then(|| cheapest_split(items, &centers, axis));
-        let middle = cheapest.flatten().unwrap_or(items.len() / 2);
-        let key = |(bounds, _): &(Bounds, T)| bounds.min[axis] + bounds.max[axis];
-        items.select_nth_unstable_by(middle, |a, b| key(a).total_cmp(&key(b)));
-        let (low, high) = items.split_at_mut(middle);
-        let low = build(nodes, low, first, depth + 1);
-        let high = build(nodes, high, first + middle, depth + 1);
-        nodes[root].content = Content::Children([low, high]);
+    nodes.push(BvhNode { bounds, content: BvhContent::Items(first..first + items.len()) });
+    if items.len() <= MAX_LEAF_ITEMS {
+        return root;
     }
+
+    let centroids = Bounds::around(items.iter().map(|(bounds, _)| bounds.center()));
+    let axis = centroids.size().imax();
+    let by_sah = if depth < MAX_SAH_DEPTH { sah_split(items, &centroids, axis) } else { None };
+    let split = by_sah.unwrap_or(items.len() / 2);
+    let position = |(bounds, _): &(Bounds, T)| bounds.min[axis] + bounds.max[axis];
+    items.select_nth_unstable_by(split, |a, b| position(a).total_cmp(&position(b)));
+
+    let (low_items, high_items) = items.split_at_mut(split);
+    let low = build(nodes, low_items, first, depth + 1);
+    let high = build(nodes, high_items, first + split, depth + 1);
+    nodes[root].content = BvhContent::Children([low, high]);
     root
 }
 
-/// How many items go on the low side, by the surface area heuristic.
-fn cheapest_split<T>(items: &[(Bounds, T)], centers: &Bounds, axis: usize) -> Option<usize> {
-    let mut bins = [(Bounds::EMPTY, 0); BINS];
-    for (bounds, _) in items {
-        let share = (bounds.center()[axis] - centers.min[axis]) / centers.size()[axis];
-        let bin = &mut bins[((share * BINS as f64) as usize).min(BINS - 1)];
-        *bin = (bin.0.union(bounds), bin.1 + 1);
+/// How many items go on the low side of the cheapest split. `None` if all fall in one bin.
+fn sah_split<T>(items: &[(Bounds, T)], centroids: &Bounds, axis: usize) -> Option<usize> {
+    let mut bins = [SahBin::EMPTY; BINS];
+    for &(bounds, _) in items {
+        let fraction = (bounds.center()[axis] - centroids.min[axis]) / centroids.size()[axis];
+        let index = ((fraction * BINS as f64) as usize).min(BINS - 1);
+        bins[index] = bins[index].merged(&SahBin { bounds, count: 1 });
     }
-    let side = |bins: &[(Bounds, usize)]| {
-        let size = bins.iter().fold(Bounds::EMPTY, |all, bin| all.union(&bin.0)).size();
-        let count: usize = bins.iter().map(|bin| bin.1).sum();
-        (size.dot(&size.yzx()) * count as f64, count)
-    };
-    (1..BINS)
-        .map(|cut| (side(&bins[..cut]), side(&bins[cut..])))
-        .filter(|(low, high)| low.1 > 0 && high.1 > 0)
-        .map(|(low, high)| (low.0 + high.0, low.1))
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, count)| count)
+    let merge = |bins: &[SahBin]| bins.iter().fold(SahBin::EMPTY, SahBin::merged);
+    let splits = 1..BINS;
+    let (_, low_count) = splits
+        .map(|split| (merge(&bins[..split]), merge(&bins[split..])))
+        .filter(|(low, high)| low.count > 0 && high.count > 0)
+        .map(|(low, high)| (low.cost() + high.cost(), low.count))
+        .min_by(|(a, _), (b, _)| a.total_cmp(b))?;
+    Some(low_count)
+}
+
+/// The items whose centroids lie in one stretch of an axis.
+#[derive(Clone, Copy)]
+struct SahBin {
+    bounds: Bounds,
+    count: usize,
+}
+
+impl SahBin {
+    const EMPTY: Self = Self { bounds: Bounds::EMPTY, count: 0 };
+
+    fn merged(self, other: &Self) -> Self {
+        Self { bounds: self.bounds.union(&other.bounds), count: self.count + other.count }
+    }
+
+    /// In proportion to the tests that a random ray would make, if this were a leaf.
+    fn cost(&self) -> f64 {
+        half_area(&self.bounds) * self.count as f64
+    }
 }

@@ -1,20 +1,32 @@
-//! Sixteen rays side by side, with what they have hit.
+//! Ray packets: sixteen rays and their hits, as a structure of arrays.
+
+use smallvec::SmallVec;
 
 use crate::math::{Ray, Vec3};
 use crate::simd::{F32x16, F64x16, Mask, Real, Simd, Xyz};
 
+/// The rays in a packet: as many as the widest vector unit holds in single precision.
 pub const LANES: usize = 16;
+
+/// A hit on an analytic surface has an error bound of this fraction of a pixel: too little to see,
+/// but enough for a ray that starts there to clear the surface.
+const ERROR_IN_PIXELS: f64 = 1e-4;
+/// The bound also has this fraction of the coordinates' magnitude, for their rounding.
+const RELATIVE_ERROR: f64 = 1e-14;
+
 /// One bit for each lane.
+// RENAME: LaneMask
 pub type Lanes = u16;
+
+/// One value for each lane.
 pub type Column<T> = [T; LANES];
+
+/// One vector for each lane, as the columns of x, y and z.
 pub type Columns<T> = [Column<T>; 3];
 
-/// An exact surface is taken to be this share of a pixel thick.
-const SLACK_IN_PIXELS: f64 = 1e-4;
-/// It is also this share of the coordinates' size thick, for their rounding.
-const SLACK_IN_COORDINATES: f64 = 1e-14;
-
-/// Rays in world space. Tracing looks at the `live` lanes, from `near` to `far`.
+/// Rays in world space, with their hits, like Embree's `RTCRayHit16`.
+///
+/// A traversal looks at the `active` lanes, from `near` to `far`.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(64))]
 pub struct Packet {
@@ -28,43 +40,57 @@ pub struct Packet {
     pub width: Column<f32>,
     /// At a hit: of unit length, pointing out of the solid.
     pub normal: Columns<f32>,
-    /// A hit lies within this distance of `far`.
+    /// At a hit: the surface lies within this distance of `far`.
+    // RENAME: error_bound
     pub slack: Column<f32>,
-    /// At a hit: an index into the list of surfaces that tracing fills.
+    /// At a hit: an index into the list of surfaces that the traversal fills.
     pub surface: Column<u32>,
+    /// The lanes that hold a ray which is still to be traced.
+    // RENAME: active
     pub live: Lanes,
+    /// The lanes whose ray has hit a surface.
     pub hit: Lanes,
 }
 
 /// Some lanes of one packet.
 #[derive(Clone, Copy, Debug)]
+// RENAME: PacketLanes
 pub(super) struct Job {
+    /// An index into the batch of packets.
     pub packet: usize,
     pub lanes: Lanes,
 }
 
-pub(super) type Jobs = smallvec::SmallVec<[Job; 8]>;
+/// A subset of a batch's rays. Deep in a BVH few packets are left, and it needs no allocation.
+pub(super) type RaySubset = SmallVec<[Job; 8]>;
+
+/// All the active rays of a batch.
+pub(super) fn active_rays(packets: &[Packet]) -> RaySubset {
+    let all = packets.iter().enumerate().map(|(packet, rays)| Job { packet, lanes: rays.live });
+    all.filter(|entry| entry.lanes != 0).collect()
+}
 
 /// The numbers of the lanes whose bits are set.
+// RENAME: each_lane
 pub fn each(mut lanes: Lanes) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
+        // The remainder tells the compiler that indexing a column needs no bounds check.
         let lane = (lanes != 0).then(|| lanes.trailing_zeros() as usize % LANES);
         lanes &= lanes.wrapping_sub(1);
         lane
     })
 }
 
+/// One lane's vector.
+// RENAME: get_lane
 pub fn get<T: nalgebra::Scalar + Copy>(columns: &Columns<T>, lane: usize) -> nalgebra::Vector3<T> {
     nalgebra::Vector3::new(columns[0][lane], columns[1][lane], columns[2][lane])
 }
 
+/// Replaces one lane's vector.
+// RENAME: set_lane
 pub fn set<T: Copy>(columns: &mut Columns<T>, lane: usize, value: impl Into<[T; 3]>) {
     [columns[0][lane], columns[1][lane], columns[2][lane]] = value.into();
-}
-
-pub(super) fn live_jobs(packets: &[Packet]) -> Jobs {
-    let jobs = packets.iter().enumerate().map(|(packet, rays)| Job { packet, lanes: rays.live });
-    jobs.filter(|job| job.lanes != 0).collect()
 }
 
 impl Packet {
@@ -72,15 +98,19 @@ impl Packet {
         Ray { origin: get(&self.origin, lane), direction: get(&self.direction, lane) }
     }
 
-    /// Makes a lane live, with a ray whose direction has unit length.
+    /// Makes a lane active, with a ray whose direction has unit length.
+    // RENAME: set_ray
     pub fn aim(&mut self, lane: usize, ray: &Ray, far: f64, width: f64) {
         set(&mut self.origin, lane, ray.origin);
         set(&mut self.direction, lane, ray.direction);
-        (self.near[lane], self.far[lane], self.width[lane]) = (0.0, far, width as f32);
+        self.near[lane] = 0.0;
+        self.far[lane] = far;
+        self.width[lane] = width as f32;
         self.live |= 1 << lane;
     }
 
-    /// Where a lane's ray ends.
+    /// Where a lane's ray ends: at its hit, if it has one.
+    // RENAME: end_point
     pub fn end(&self, lane: usize) -> Vec3 {
         self.ray(lane).at(self.far[lane])
     }
@@ -90,30 +120,41 @@ impl Packet {
         f64::from(self.width[lane]) + spread * t
     }
 
-    /// Sorts the hits in `lanes` by their surfaces.
+    /// Groups the hits in `lanes` by their surfaces.
     pub fn by_surface(&self, mut lanes: Lanes) -> impl Iterator<Item = (usize, Lanes)> {
         std::iter::from_fn(move || {
             let surface = self.surface[each(lanes).next()?];
-            let differences = self.surface.iter().fold(0, |all, other| all | other ^ surface);
-            let same = |all, lane: usize| all | Lanes::from(self.surface[lane] == surface) << lane;
-            let alike = if differences == 0 { lanes } else { each(lanes).fold(0, same) };
+            let alike = self.lanes_on(surface, lanes);
             lanes &= !alike;
             Some((surface as usize, alike))
         })
     }
 
-    /// Records where one ray crosses an exact surface.
-    pub(super) fn stop_lane(&mut self, lane: usize, t: f64, normal: Vec3, spread: f64) {
-        let size = get(&self.origin, lane).amax() + t;
-        let slack = self.width_at(lane, t, spread) * SLACK_IN_PIXELS + size * SLACK_IN_COORDINATES;
-        let facing = -get(&self.direction, lane);
-        set(&mut self.normal, lane, normal.try_normalize(0.0).unwrap_or(facing).cast::<f32>());
-        (self.far[lane], self.slack[lane]) = (t, slack as f32);
+    /// Those of `lanes` whose hit is on `surface`.
+    #[inline]
+    fn lanes_on(&self, surface: u32, lanes: Lanes) -> Lanes {
+        // Most packets have one surface in all lanes, which one vector operation shows.
+        let differences = self.surface.iter().fold(0, |all, other| all | (other ^ surface));
+        if differences == 0 {
+            return lanes;
+        }
+        each(lanes).fold(0, |all, lane| all | Lanes::from(self.surface[lane] == surface) << lane)
     }
 
-    /// Records where the rays in `lanes` cross an exact surface.
+    /// Stops one ray where it hits an analytic surface.
+    pub(super) fn record_hit(&mut self, lane: usize, t: f64, normal: Vec3, spread: f64) {
+        let facing_ray = -get(&self.direction, lane);
+        set(&mut self.normal, lane, normal.try_normalize(0.0).unwrap_or(facing_ray).cast::<f32>());
+        self.far[lane] = t;
+
+        let width = self.width_at(lane, t, spread);
+        let magnitude = get(&self.origin, lane).amax() + t;
+        self.slack[lane] = (width * ERROR_IN_PIXELS + magnitude * RELATIVE_ERROR) as f32;
+    }
+
+    /// Stops the rays in `lanes` where they hit an analytic surface.
     #[inline(always)]
-    pub(super) fn stop<S: Simd>(
+    pub(super) fn record_hits<S: Simd>(
         &mut self,
         lanes: Lanes,
         t: F64x16<S>,
@@ -124,17 +165,20 @@ impl Packet {
         let mask = F32x16::mask(simd, lanes.into());
         t.store_where(F64x16::mask(simd, lanes.into()), &mut self.far);
         Xyz::select(mask, unit_normal, Xyz::load(simd, &self.normal)).store(&mut self.normal);
-        let (t, origin) = (t.narrow(), Xyz::<F64x16<S>>::load(simd, &self.origin));
+
+        let t = t.narrow();
+        let origin = Xyz::<F64x16<S>>::load(simd, &self.origin);
         let width = t.mul_add(spread, F32x16::load(simd, &self.width));
-        let size = origin.abs().largest().narrow() + t;
-        let slack = width.mul_add(SLACK_IN_PIXELS, size * SLACK_IN_COORDINATES);
-        slack.store_where(mask, &mut self.slack);
+        let magnitude = origin.abs().largest().narrow() + t;
+        let error_bound = width.mul_add(ERROR_IN_PIXELS, magnitude * RELATIVE_ERROR);
+        error_bound.store_where(mask, &mut self.slack);
     }
 
-    /// The lanes in which `t` is between `near` and `far`.
+    /// The lanes in which `t` is strictly between `near` and `far`.
     #[inline(always)]
-    pub(super) fn spans<S: Simd>(&self, t: F64x16<S>) -> Lanes {
-        let (near, far) = (F64x16::load(t.simd(), &self.near), F64x16::load(t.simd(), &self.far));
+    pub(super) fn in_range<S: Simd>(&self, t: F64x16<S>) -> Lanes {
+        let near = F64x16::load(t.simd(), &self.near);
+        let far = F64x16::load(t.simd(), &self.far);
         (t.gt(near) & t.lt(far)).bits() as Lanes
     }
 }

@@ -1,13 +1,26 @@
-//! What a surface inherits from the objects around it.
+//! The surface that a ray hits, and what it inherits from the objects around it.
+
+use std::ptr;
+use std::sync::{Arc, LazyLock};
 
 use crate::fractal::ifs::Address;
 use crate::fractal::julia::Julia;
 use crate::math::{Transform, Vec3, Vec4};
 use crate::scene::ifs::Ifs;
-use crate::scene::{Color, Gamma, Interior, PlacedTexture, Texture};
+use crate::scene::{Color, Finish, Gamma, Interior, PlacedTexture, Texture};
 use crate::texture;
 
-/// All that shading needs to know about a hit, besides its place and normal.
+/// The default texture of queries that do not shade. Its address also tells that a surface has
+/// none of its own.
+pub(super) static PLACEHOLDER_TEXTURE: LazyLock<PlacedTexture> =
+    LazyLock::new(|| unplaced(Texture::plain(Color::BLACK, Finish::POVRAY)));
+
+/// A texture whose space is the world.
+pub(super) fn unplaced(texture: Texture) -> PlacedTexture {
+    PlacedTexture { texture: Arc::new(texture), placement: Transform::IDENTITY }
+}
+
+/// All that shading needs to know about a hit, besides its position and normal.
 #[derive(Clone, Copy)]
 pub struct Surface<'w> {
     pub texture: &'w Texture,
@@ -23,13 +36,17 @@ pub struct Surface<'w> {
 }
 
 impl Surface<'_> {
-    /// A colour that wins over the texture's pigment.
+    /// The colour of its part of an `ifs`, which overrides the texture's pigment.
+    // RENAME: part_color
     pub fn tint(&self, gamma: Gamma) -> Option<Color> {
         self.part.and_then(|(ifs, address)| ifs.color(address, gamma))
     }
 
     pub fn is_opaque(&self) -> bool {
-        self.tint(Gamma::Display).map_or_else(|| self.texture.is_opaque(), |tint| tint.is_opaque())
+        match self.tint(Gamma::Display) {
+            Some(color) => color.is_opaque(),
+            None => self.texture.is_opaque(),
+        }
     }
 
     /// Replaces `orbit` by the iterates of `point`, if the texture reads them.
@@ -41,43 +58,58 @@ impl Surface<'_> {
     }
 
     /// Whether hits on both can be shaded as one.
-    pub(super) fn looks_like(&self, other: &Self) -> bool {
-        let uniform = |surface: &Self| surface.julia.is_none() && surface.part.is_none();
-        std::ptr::eq(self.texture, other.texture)
-            && self.interior.map(std::ptr::from_ref) == other.interior.map(std::ptr::from_ref)
+    pub(super) fn shades_like(&self, other: &Self) -> bool {
+        let has_fractal_data = |surface: &Self| surface.julia.is_some() || surface.part.is_some();
+        ptr::eq(self.texture, other.texture)
+            && self.interior.map(ptr::from_ref) == other.interior.map(ptr::from_ref)
             && self.closed == other.closed
-            && uniform(self)
-            && uniform(other)
+            && !has_fractal_data(self)
+            && !has_fractal_data(other)
             && (self.texture.as_plain().is_some() || self.placement == other.placement)
     }
 }
 
-/// Where a search stands in the tree of objects. It borrows the transforms of the calls above it.
+/// What a node inherits from its ancestors in a traversal, like pbrt's graphics state.
+///
+/// `'w` borrows from the world, and `'t` borrows the transforms of the calls above.
 #[derive(Clone, Copy)]
-pub(super) struct Place<'w, 'p> {
-    pub to_world: &'p Transform,
+pub(super) struct InheritedState<'w, 't> {
+    pub to_world: &'t Transform,
+    /// Whether inside and outside have changed places an odd number of times.
     pub inverse: bool,
-    /// With the map from its shape's space to the world.
-    pub texture: (&'w PlacedTexture, &'p Transform),
+    pub texture: &'w PlacedTexture,
+    /// The `to_world` of the shape that was given `texture`.
+    pub texture_to_world: &'t Transform,
     pub interior: Option<&'w Interior>,
-    pub julia: Option<(&'w Julia, &'p Transform)>,
+    /// The Julia solid whose orbits a texture may read, with its `to_world`.
+    pub julia: Option<(&'w Julia, &'t Transform)>,
 }
 
-impl<'w> Place<'w, '_> {
-    pub fn root(default: &'w PlacedTexture) -> Self {
-        let to_world = &Transform::IDENTITY;
-        Self { to_world, inverse: false, texture: (default, to_world), interior: None, julia: None }
+impl<'w> InheritedState<'w, '_> {
+    pub fn root(default_texture: &'w PlacedTexture) -> Self {
+        Self {
+            to_world: &Transform::IDENTITY,
+            inverse: false,
+            texture: default_texture,
+            texture_to_world: &Transform::IDENTITY,
+            interior: None,
+            julia: None,
+        }
     }
 
+    /// The surface of a leaf that has this state.
     pub fn surface(&self, closed: bool) -> Surface<'w> {
-        let (placed, to_world) = self.texture;
-        let julia = self.julia.filter(|_| texture::needs_orbit(&placed.texture));
+        let texture = &*self.texture.texture;
+        let julia = match self.julia {
+            Some((julia, to_world)) if texture::needs_orbit(texture) => Some((julia, *to_world)),
+            _ => None,
+        };
         Surface {
-            texture: &placed.texture,
-            placement: placed.placement.then(to_world),
+            texture,
+            placement: self.texture.placement.then(self.texture_to_world),
             interior: self.interior,
             closed,
-            julia: julia.map(|(julia, to_world)| (julia, *to_world)),
+            julia,
             part: None,
         }
     }

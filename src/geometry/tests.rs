@@ -1,28 +1,30 @@
+//! Holds the queries of a world to the definitions of its objects.
+
 use std::sync::Arc;
 
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
+use super::surface::PLACEHOLDER_TEXTURE;
 use super::*;
 use crate::fractal::julia::tests::unit_vector;
 use crate::fractal::julia::{Formula, Julia, Slice};
 use crate::geometry::shapes::{Cuboid, Plane, Sphere};
-use crate::math::Vec4;
-use crate::scene::Shape;
+use crate::math::{Bounds, Ray, Transform, Vec3, Vec4};
+use crate::scene::{Object, Shape};
+use crate::simd::Level;
 
 fn ball(center: Vec3, radius: f64) -> Object {
     Object::new(Shape::from(Sphere { center, radius }))
 }
 
 fn julia() -> Object {
-    let (c, formula) = (Vec4::new(-0.2, 0.6, 0.2, 0.2), Formula::QuaternionSqr);
-    let slice = Slice::default();
     Object::new(Shape::Julia(Julia {
-        c,
-        formula,
+        c: Vec4::new(-0.2, 0.6, 0.2, 0.2),
+        formula: Formula::QuaternionSqr,
         iterations: 6,
         precision: 1e3,
-        slice,
+        slice: Slice::default(),
         bailout: 4.0,
     }))
 }
@@ -48,14 +50,16 @@ fn rays(rng: &mut StdRng, count: usize) -> Vec<Ray> {
     (0..count).map(ray).collect()
 }
 
-/// The definition of each kind of object, with no hierarchy and no lanes.
-fn holds(object: &Object, point: Vec3) -> bool {
+/// The definition of each kind of object, with no BVH and no lanes.
+fn is_inside(object: &Object, point: Vec3) -> bool {
     let point = object.transform.inverse_point(point);
     let inside = match &*object.shape {
         Shape::Primitive(primitive) => primitive.contains(point),
         Shape::Julia(julia) => julia.contains(point),
-        Shape::Union(parts) | Shape::Merge(parts) => parts.iter().any(|part| holds(part, point)),
-        Shape::Intersection(parts) => parts.iter().all(|part| holds(part, point)),
+        Shape::Union(parts) | Shape::Merge(parts) => {
+            parts.iter().any(|part| is_inside(part, point))
+        }
+        Shape::Intersection(parts) => parts.iter().all(|part| is_inside(part, point)),
         _ => unreachable!(),
     };
     inside != object.inverse
@@ -63,20 +67,21 @@ fn holds(object: &Object, point: Vec3) -> bool {
 
 /// Each ray has to stop where it first changes sides, with a normal that points outwards.
 fn assert_is_traced(object: &Object, rng: &mut StdRng, level: Level) {
-    let world = World::new(std::slice::from_ref(object), &UNTEXTURED.texture, 1e-3, level);
+    let world = World::new(std::slice::from_ref(object), &PLACEHOLDER_TEXTURE.texture, 1e-3, level);
     let rays = rays(rng, 60);
-    let contacts = world.cast(&rays, 8.0);
-    assert!(contacts.iter().flatten().count() > 5);
-    for (ray, contact) in rays.iter().zip(contacts) {
-        let (side, end) = (holds(object, ray.origin), contact.map_or(8.0, |contact| contact.t));
+    let hits = world.cast(&rays, 8.0);
+    assert!(hits.iter().flatten().count() > 5);
+    for (ray, hit) in rays.iter().zip(hits) {
+        let side = is_inside(object, ray.origin);
+        let end = hit.map_or(8.0, |hit| hit.t);
         assert_eq!(world.contains(&[ray.origin]), [side]);
         let before = (0..200).map(|step| ray.at((end - 1e-6) * f64::from(step) / 199.0));
         assert!(
-            before.filter(|point| holds(object, *point) != side).count() == 0,
+            before.filter(|point| is_inside(object, *point) != side).count() == 0,
             "{ray:?} passes a surface"
         );
-        if let Some(Contact { t, normal, .. }) = contact {
-            assert_ne!(holds(object, ray.at(t + 1e-6)), side, "{ray:?} stops at no surface");
+        if let Some(Contact { t, normal, .. }) = hit {
+            assert_ne!(is_inside(object, ray.at(t + 1e-6)), side, "{ray:?} stops at no surface");
             assert_eq!(normal.dot(&ray.direction) > 0.0, side, "{ray:?}");
         }
     }
@@ -123,12 +128,12 @@ fn clipping_opens_a_solid_and_adds_no_face() {
     let below = Object::new(Shape::from(Plane { normal: Vec3::y(), distance: 0.0 }));
     let bowl = Object { clipped_by: vec![below], ..ball(Vec3::zeros(), 1.0) };
     let down = Ray { origin: Vec3::y() * 3.0, direction: -Vec3::y() };
-    let contact = World::untextured(&[bowl], Level::best()).cast(&[down], 9.0)[0].unwrap();
-    assert!((contact.t - 4.0).abs() < 1e-12 && contact.normal.y < -0.99);
+    let hit = World::untextured(&[bowl], Level::best()).cast(&[down], 9.0)[0].unwrap();
+    assert!((hit.t - 4.0).abs() < 1e-12 && hit.normal.y < -0.99);
 }
 
 #[test]
-fn a_hierarchy_finds_the_nearest_of_many() {
+fn a_bvh_finds_the_nearest_of_many() {
     let mut rng = StdRng::seed_from_u64(3);
     let balls = (0..40).map(|_| ball(unit_vector(&mut rng) * rng.random_range(0.0..1.0), 0.15));
     let merged = Object::new(Shape::Merge(balls.collect()));
@@ -146,31 +151,28 @@ fn a_union_of_its_own_copies_is_never_expanded() {
         row = Object { shape: Arc::new(Shape::Union((0..20).map(copy).collect())), ..row };
     }
     let ray = Ray { origin: Vec3::new(20.0_f64.powi(8) - 1.0, 0.0, -3.0), direction: Vec3::z() };
-    let contact = World::untextured(&[row], Level::best()).cast(&[ray], 9.0)[0].unwrap();
-    assert!((contact.t - 2.5).abs() < 1e-4);
+    let hit = World::untextured(&[row], Level::best()).cast(&[ray], 9.0)[0].unwrap();
+    assert!((hit.t - 2.5).abs() < 1e-4);
 }
 
 #[test]
-fn a_beam_is_clear_only_if_its_rays_hit_nothing() {
+fn a_frustum_is_culled_only_if_its_rays_hit_nothing() {
     let mut rng = StdRng::seed_from_u64(4);
     let floor = Object::new(Shape::from(Plane { normal: Vec3::y(), distance: -9.0 }));
     let objects = [placed(julia(), &mut rng), ball(Vec3::new(1.0, 1.5, 0.0), 0.2), floor];
-    let world = World::new(&objects, &UNTEXTURED.texture, 1e-3, Level::best());
+    let world = World::new(&objects, &PLACEHOLDER_TEXTURE.texture, 1e-3, Level::best());
     let line = |x: f64, y: f64| Ray { origin: Vec3::z() * -4.0, direction: Vec3::new(x, y, 4.0) };
-    let mut clear = 0;
+    let mut culled = 0;
     for _ in 0..300 {
-        let (x, y) = (rng.random_range(-2.0..2.0), rng.random_range(-0.5..2.0));
-        if world.is_clear(&Beam::new([
-            line(x, y),
-            line(x + 0.2, y),
-            line(x + 0.2, y + 0.2),
-            line(x, y + 0.2),
-        ])) {
+        let x = rng.random_range(-2.0..2.0);
+        let y = rng.random_range(-0.5..2.0);
+        let edges = [line(x, y), line(x + 0.2, y), line(x + 0.2, y + 0.2), line(x, y + 0.2)];
+        if world.is_clear(&Beam::new(edges)) {
             let within =
                 (0..25).map(|i| line(x + 0.05 * f64::from(i % 5), y + 0.05 * f64::from(i / 5)));
             assert!(world.cast(&within.collect::<Vec<_>>(), 1e9).iter().all(Option::is_none));
-            clear += 1;
+            culled += 1;
         }
     }
-    assert!(clear > 80, "only {clear} beams were proved clear");
+    assert!(culled > 80, "only {culled} frustums were culled");
 }

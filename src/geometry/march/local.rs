@@ -1,7 +1,7 @@
 //! Rays in the solid's own space, clipped to its ball.
 
 use crate::fractal::julia::Solid;
-use crate::geometry::kernels::ToLocal;
+use crate::geometry::to_local::ToLocal;
 use crate::geometry::{Lanes, Packet, Query};
 use crate::simd::{F32x16, F64x16, Level, Mask, Real, Simd, Xyz};
 

@@ -23,9 +23,9 @@ mod triangle;
 
 // What the shapes share.
 mod arguments;
+mod fill;
 mod measure;
 mod nearest;
-mod region;
 mod roots;
 mod spline;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeResult};
 use super::nearest::NearestIntersection;
-use crate::math::{Bounds, Intersection, Ray, Vec3};
+use crate::math::{Bounds, Intersection, Ray, Transform, Vec3};
 use crate::scene::Primitive;
 
 /// The half-space `normal . p <= distance`.
@@ -25,6 +25,17 @@ impl Plane {
     /// The plane through `point`, for a `normal` of unit length.
     pub fn through(point: Vec3, normal: Vec3) -> Self {
         Self { normal, distance: normal.dot(&point) }
+    }
+
+    /// The other half of space.
+    pub fn flipped(&self) -> Self {
+        Self { normal: -self.normal, distance: -self.distance }
+    }
+
+    /// The half-space that is the image of this one.
+    pub fn transformed(&self, transform: &Transform) -> Self {
+        let point = transform.point(self.normal * self.distance);
+        Self::through(point, transform.normal(self.normal).normalize())
     }
 
     /// How far `point` lies in front of the plane.

@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{Recovery, ShapeArguments, ShapeError, ShapeResult};
+use super::fill::{CLOSING_DISTANCE, EvenOddFill};
 use super::measure::product_distance;
 use super::plane::Plane;
-use super::region::{CLOSING_DISTANCE, PolygonalRegion};
 use crate::math::{Bounds, Intersection, Ray, Vec2, Vec3};
 use crate::scene::primitive::{Enclosure, FlatFigure, Primitive};
 
@@ -21,7 +21,7 @@ pub struct Polygon {
     /// Two perpendicular unit vectors in the plane.
     axes: [Vec3; 2],
     /// The loops in the coordinates of `axes`.
-    region: PolygonalRegion,
+    fill: EvenOddFill,
     bounds: Bounds,
 }
 
@@ -44,7 +44,7 @@ impl Polygon {
         Self {
             plane: Plane::through(origin, normal),
             axes,
-            region: PolygonalRegion { edges },
+            fill: EvenOddFill { edges },
             bounds: Bounds::around(corners()),
             loops,
         }
@@ -76,7 +76,7 @@ impl Primitive for Polygon {
 
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
         let hit = self.plane.intersect(ray, span)?;
-        self.region.contains(project(&self.axes, ray.at(hit.t))).then_some(hit)
+        self.fill.contains(project(&self.axes, ray.at(hit.t))).then_some(hit)
     }
 
     fn contains(&self, _point: Vec3) -> bool {
@@ -87,7 +87,7 @@ impl Primitive for Polygon {
         if self.bounds.distance(point) >= max_distance || self.plane.normal == Vec3::zeros() {
             return max_distance;
         }
-        let in_plane = self.region.signed_distance(project(&self.axes, point));
+        let in_plane = self.fill.signed_distance(project(&self.axes, point));
         product_distance(in_plane, self.plane.height(point).abs())
     }
 

@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeError, ShapeResult};
+use super::fill::EvenOddFill;
 use super::measure::product_distance;
 use super::nearest::NearestIntersection;
-use super::region::PolygonalRegion;
 use super::spline::{self, SplineEdge};
 use crate::math::{Bounds, Intersection, Ray, Vec2, Vec3};
 use crate::scene::primitive::{Enclosure, Primitive};
@@ -24,7 +24,7 @@ pub struct Prism {
     /// The edges of closed loops. Each sweeps out a wall.
     edges: Vec<SplineEdge>,
     /// What the edges enclose.
-    region: PolygonalRegion,
+    fill: EvenOddFill,
     /// The figure is scaled by the height, so that it shrinks to a point at y = 0.
     conic: bool,
     /// Has no end caps.
@@ -33,8 +33,8 @@ pub struct Prism {
 
 impl Prism {
     pub fn new([a, b]: [f64; 2], edges: Vec<SplineEdge>, conic: bool, open: bool) -> Self {
-        let region = PolygonalRegion { edges: edges.iter().map(|edge| edge.ends).collect() };
-        Self { heights: [a.min(b), a.max(b)], edges, region, conic, open }
+        let fill = EvenOddFill { edges: edges.iter().map(|edge| edge.ends).collect() };
+        Self { heights: [a.min(b), a.max(b)], edges, fill, conic, open }
     }
 
     pub fn create(arguments: &dyn ShapeArguments) -> ShapeResult {
@@ -83,7 +83,7 @@ impl Prism {
         // probe keeps clear of the corners, where the next wall would decide.
         let corner_margin = PROBE_OFFSET.sqrt();
         let on_edge = start + along * fraction.clamp(corner_margin, 1.0 - corner_margin);
-        let faces_in = self.region.contains(on_edge + right_of(along) * PROBE_OFFSET);
+        let faces_in = self.fill.contains(on_edge + right_of(along) * PROBE_OFFSET);
 
         let tangent = edge.tangents.map_or(along, |[a, b]| a.lerp(&b, fraction));
         let outward = right_of(tangent) * if faces_in { -1.0 } else { 1.0 };
@@ -103,7 +103,7 @@ impl Primitive for Prism {
     }
 
     fn bounds(&self) -> Bounds {
-        Bounds::around(self.region.edges.iter().flat_map(|&[corner, _]| {
+        Bounds::around(self.fill.edges.iter().flat_map(|&[corner, _]| {
             self.heights.map(|height| {
                 let scaled = corner * self.scale_at(height);
                 Vec3::new(scaled.x, height, scaled.y)
@@ -117,7 +117,7 @@ impl Primitive for Prism {
             for (height, sign) in self.heights.into_iter().zip([-1.0, 1.0]) {
                 let t = (height - ray.origin.y) / ray.direction.y;
                 nearest.offer(t, || {
-                    let is_on_cap = self.region.contains(self.project(ray.at(t)));
+                    let is_on_cap = self.fill.contains(self.project(ray.at(t)));
                     is_on_cap.then_some(Vec3::y() * sign)
                 });
             }
@@ -134,7 +134,7 @@ impl Primitive for Prism {
     }
 
     fn contains(&self, point: Vec3) -> bool {
-        self.is_between_caps(point.y) && self.region.contains(self.project(point))
+        self.is_between_caps(point.y) && self.fill.contains(self.project(point))
     }
 
     fn signed_distance(&self, point: Vec3, _max_distance: f64) -> f64 {
@@ -143,7 +143,7 @@ impl Primitive for Prism {
         let horizontal = if scale == 0.0 {
             point.xz().norm()
         } else {
-            self.region.signed_distance(point.xz() / scale) * scale.abs()
+            self.fill.signed_distance(point.xz() / scale) * scale.abs()
         };
         let horizontal = if self.open { horizontal.abs() } else { horizontal };
         let vertical = (low - point.y).max(point.y - high);

@@ -1,6 +1,6 @@
 //! Closed splines in a plane, flattened into straight edges.
 
-use super::region::CLOSING_DISTANCE;
+use super::fill::CLOSING_DISTANCE;
 use crate::math::Vec2;
 
 /// A curve that turns by a right angle then strays by 1/2000 of its radius.

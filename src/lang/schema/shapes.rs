@@ -86,6 +86,7 @@ const fn point(name: &'static str) -> Param {
     vector(name, 3)
 }
 
+/// The item of the shapes that have end caps.
 const OPEN: Item = item("open", "Leaves out the two end caps.");
 
 /// The values of a flat triangle, on its own or in a mesh.
@@ -101,6 +102,7 @@ const SMOOTH_CORNERS: &[Param] = &[
     point("normal_3"),
 ];
 
+/// The row of `prism`.
 static PRISM: Block = shape("prism", "A figure in the x-z plane, swept along y.")
     .constructor(Prism::create)
     .leading(&[float("height_1"), float("height_2"), integer("count").at_least(3.0)])
@@ -122,10 +124,12 @@ static PRISM: Block = shape("prism", "A figure in the x-z plane, swept along y."
         MATERIALS,
     ]);
 
+/// The item that both kinds of mesh have.
 const INSIDE_VECTOR: Item =
     item("inside_vector", "Makes a closed mesh solid, by counting its faces in this direction.")
         .takes(&[point("direction")]);
 
+/// The row of `mesh`, which has a builder and no constructor, since it holds blocks.
 static MESH: Block = shape("mesh", "Many triangles as one object.").items(&[
     &[
         item("triangle", "A flat face.").block(&FACE).repeatable(),
@@ -139,12 +143,15 @@ static MESH: Block = shape("mesh", "Many triangles as one object.").items(&[
     MATERIALS,
 ]);
 
+/// A `triangle` within a `mesh`.
 static FACE: Block = block("triangle", "A flat face.").leading(CORNERS).items(&[FACE_ITEMS]);
 
+/// A `smooth_triangle` within a `mesh`.
 static SMOOTH_FACE: Block = block("smooth_triangle", "A face with a normal at each corner.")
     .leading(SMOOTH_CORNERS)
     .items(&[FACE_ITEMS]);
 
+/// The items of a face, which takes no transform.
 static FACE_ITEMS: &[Item] = &[
     item("texture", "This face's own texture.").block(&TEXTURE),
     item("uv_vectors", "Has no effect without `uv_mapping`.").takes(&[
@@ -155,6 +162,7 @@ static FACE_ITEMS: &[Item] = &[
     item("texture_list", "give the face one `texture`").unsupported(),
 ];
 
+/// The row of `mesh2`, which also has a builder.
 static MESH2: Block =
     shape("mesh2", "A mesh whose faces are numbers in a list of corners.").items(&[
         &[
@@ -188,6 +196,7 @@ const fn list(word: &'static str) -> Block {
     block(word, "A count, and that many vectors.").leading(COUNT).rest(point("entry"))
 }
 
+/// The textures that the faces of a `mesh2` choose from.
 static TEXTURE_LIST: Block = block("texture_list", "A count, and that many textures.")
     .leading(COUNT)
     .items(&[&[item("texture", "One entry.").block(&TEXTURE).repeatable()]]);

@@ -17,4 +17,4 @@ mod ray;
 mod tests;
 
 pub use node::Tree;
-pub use query::{Footprint, Hit, Initiator};
+pub use query::{Footprint, Hit, Initiator, InitiatorVolume};

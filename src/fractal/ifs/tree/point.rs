@@ -6,7 +6,7 @@ use fearless_simd::{f64x4, prelude::*};
 use super::convex::OVERLAP;
 use super::dop::BATCH;
 use super::node::{ImplicitNode, Tree, from_lanes, to_lanes};
-use super::query::{Initiator, MAX_DEPTH, MIN_SEGMENT_RADIUS, VISITS_PER_COARSENING};
+use super::query::{InitiatorVolume, MAX_DEPTH, MIN_SEGMENT_RADIUS, VISITS_PER_COARSENING};
 use crate::math::Vec3;
 use crate::simd::dispatch;
 
@@ -19,7 +19,7 @@ const RIM: f64 = 0.04;
 /// A search for the leaf nearest to a point.
 struct NearestLeafSearch<'a> {
     tree: &'a Tree,
-    initiator: &'a dyn Initiator,
+    initiator: &'a dyn InitiatorVolume,
     /// Nodes no longer than this count as filled.
     detail: f64,
     visits: u32,
@@ -31,7 +31,7 @@ struct NearestLeafSearch<'a> {
 
 impl Tree {
     /// Whether a point is inside, once nodes no longer than `detail` count as filled.
-    pub fn contains(&self, point: Vec3, detail: f64, initiator: &dyn Initiator) -> bool {
+    pub fn contains(&self, point: Vec3, detail: f64, initiator: &dyn InitiatorVolume) -> bool {
         let search = NearestLeafSearch {
             tree: self,
             initiator,
@@ -44,7 +44,7 @@ impl Tree {
     }
 
     /// About how far a point is from the solid: continuous, 0 or less inside, and at most `radius`.
-    pub fn clearance(&self, point: Vec3, radius: f64, initiator: &dyn Initiator) -> f64 {
+    pub fn clearance(&self, point: Vec3, radius: f64, initiator: &dyn InitiatorVolume) -> f64 {
         let search_radius = (1.0 - RIM) * radius;
         let search = NearestLeafSearch {
             tree: self,

@@ -13,15 +13,19 @@ pub const VISITS_PER_COARSENING: u32 = 2048;
 /// A thick segment's radius is at least this many pixels.
 pub const MIN_SEGMENT_RADIUS: f64 = 0.4;
 
-/// The solid at the tree's leaves, in its own space.
-// RENAME: SolidInitiator
-pub trait Initiator {
-    /// The nearest intersection strictly within `span`.
-    // RENAME: intersect
-    fn crossing(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection>;
+/// The solid at the tree's leaves, in its own space, as point queries ask about it.
+pub trait InitiatorVolume {
     fn contains(&self, point: Vec3) -> bool;
     /// About how far away the solid is: 0 or less inside. Any value over `radius` may be `radius`.
     fn clearance(&self, point: Vec3, radius: f64) -> f64;
+}
+
+/// The same solid, as rays ask about it.
+// RENAME: SolidInitiator
+pub trait Initiator: InitiatorVolume {
+    /// The nearest intersection strictly within `span`.
+    // RENAME: intersect
+    fn crossing(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection>;
 }
 
 /// A ray cone: a pixel is `width + spread * t` wide at `t` along a ray, in the tree's space.

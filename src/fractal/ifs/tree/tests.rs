@@ -26,7 +26,9 @@ impl Initiator for Cube {
             .filter(|face| ray.at(face.t).amax() <= 1.0 + 1e-12)
             .min_by(|a, b| a.t.total_cmp(&b.t))
     }
+}
 
+impl InitiatorVolume for Cube {
     fn contains(&self, point: Vec3) -> bool {
         point.amax() <= 1.0
     }

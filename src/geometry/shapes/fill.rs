@@ -1,4 +1,4 @@
-//! Regions of the plane that straight edges bound.
+//! The part of a plane that loops of straight edges enclose.
 
 use super::measure::segment_distance;
 use crate::math::Vec2;
@@ -8,12 +8,12 @@ pub const CLOSING_DISTANCE: f64 = 1e-10;
 
 /// What closed loops of edges enclose, by the even-odd rule.
 #[derive(Clone, Debug)]
-pub struct PolygonalRegion {
+pub struct EvenOddFill {
     pub edges: Vec<[Vec2; 2]>,
 }
 
-impl PolygonalRegion {
-    /// Counts the edges that a ray along +x crosses.
+impl EvenOddFill {
+    /// By the crossing number: the count of edges that a ray along +x crosses.
     pub fn contains(&self, point: Vec2) -> bool {
         let is_crossed = |[a, b]: &&[Vec2; 2]| {
             let straddles = (a.y > point.y) != (b.y > point.y);

@@ -1,0 +1,136 @@
+//! Builds the graph of nodes from a scene's objects.
+
+use std::sync::Arc;
+
+use super::kernels::PacketShape;
+use super::march::Marched;
+use super::node::{CsgGroup, Geometry, IfsSolid, ObjectNode, ShapeNode};
+use super::summary::{CsgOperation, NodeSummary};
+use super::{polytope, support};
+use crate::fractal::ifs::tree::Tree;
+use crate::math::{Bounds, Transform};
+use crate::scene::ifs::Ifs;
+use crate::scene::primitive::Enclosure;
+use crate::scene::visit::{Memo, Visitor};
+use crate::scene::{Object, Primitive, Shape};
+use crate::simd::Level;
+
+/// The visitor that makes one node of each shape, however many objects share it.
+pub struct NodeBuilder {
+    level: Level,
+    memo: Memo<Arc<ShapeNode>>,
+}
+
+impl Visitor for NodeBuilder {
+    type Output = Arc<ShapeNode>;
+
+    fn memo(&mut self) -> &mut Memo<Self::Output> {
+        &mut self.memo
+    }
+
+    fn compute(&mut self, shape: &Arc<Shape>) -> Self::Output {
+        Arc::new(match &**shape {
+            Shape::Primitive(primitive) => primitive_node(primitive),
+            Shape::Julia(julia) => {
+                let solid = Box::new(Marched::new(julia));
+                let summary = NodeSummary::fractal(solid.bounds());
+                ShapeNode { geometry: Geometry::Julia(solid), summary }
+            }
+            Shape::Quantum(quantum) => sampled_node(shape, quantum.is_flat(), quantum.bounds()),
+            Shape::Ifs(ifs) => self.ifs_node(shape, ifs),
+            Shape::Union(parts) => self.group_node(CsgOperation::Union, parts),
+            Shape::Merge(parts) => self.group_node(CsgOperation::Merge, parts),
+            Shape::Intersection(parts) => self.intersection_node(parts),
+        })
+    }
+}
+
+impl NodeBuilder {
+    /// The union of `objects`.
+    pub fn build(objects: &[Object], level: Level) -> ObjectNode {
+        let mut builder = Self { level, memo: Memo::default() };
+        let union = builder.group_node(CsgOperation::Union, objects);
+        ObjectNode::new(Arc::new(union), Transform::IDENTITY, false)
+    }
+
+    fn object_node(&mut self, object: &Object) -> ObjectNode {
+        let shape = self.visit(&object.shape);
+        let mut node = if object.clipped_by.is_empty() {
+            ObjectNode::new(shape, object.transform, object.inverse)
+        } else {
+            // The clips are in the shape's space, and `inverse` does not apply to them.
+            let unclipped = ObjectNode::new(shape, Transform::IDENTITY, object.inverse);
+            let clipped = self.clipped_node(unclipped, &object.clipped_by);
+            ObjectNode::new(Arc::new(clipped), object.transform, false)
+        };
+        if let Some(placed) = &object.texture {
+            node.summary.textured = true;
+            node.summary.opaque = node.summary.opaque && placed.texture.is_opaque();
+        }
+        node.texture = object.texture.clone();
+        node.interior = object.interior.clone();
+        node.visibility = object.visibility;
+        node
+    }
+
+    fn clipped_node(&mut self, object: ObjectNode, clips: &[Object]) -> ShapeNode {
+        let clips = self.group(CsgOperation::Intersection, clips);
+        let operands = [object.summary, clips.summary()];
+        let intersection = NodeSummary::combine(CsgOperation::Intersection, operands.iter());
+        ShapeNode {
+            geometry: Geometry::Clipped { object: Box::new(object), clips },
+            summary: NodeSummary { closed: false, ..intersection },
+        }
+    }
+
+    /// `ifs` is what `shape` holds.
+    fn ifs_node(&mut self, shape: &Arc<Shape>, ifs: &Ifs) -> ShapeNode {
+        let Some(initiator) = ifs.solid() else {
+            return sampled_node(shape, ifs.is_flat(), ifs.bounds());
+        };
+        let initiator = self.object_node(initiator);
+        let bounds = support::tight_bounds(&initiator, self.level);
+        let Some(tree) = Tree::new(ifs.system.maps(), ifs.steps, bounds, self.level) else {
+            return sampled_node(shape, false, Bounds::EMPTY);
+        };
+        let opaque = initiator.summary.opaque && !ifs.has_part_colors();
+        let summary = NodeSummary { opaque, ..NodeSummary::fractal(tree.bounds()) };
+        let solid = IfsSolid { tree, initiator, shape: Arc::clone(shape) };
+        ShapeNode { geometry: Geometry::Ifs(Box::new(solid)), summary }
+    }
+
+    fn intersection_node(&mut self, parts: &[Object]) -> ShapeNode {
+        let mut node = self.group_node(CsgOperation::Intersection, parts);
+        if let Some(bounds) = polytope::bounds(parts) {
+            node.summary.bounds = node.summary.bounds.intersection(&bounds);
+            node.summary.inside_beyond_bounds = Some(false);
+        }
+        node
+    }
+
+    fn group_node(&mut self, operation: CsgOperation, parts: &[Object]) -> ShapeNode {
+        let group = self.group(operation, parts);
+        ShapeNode { summary: group.summary(), geometry: Geometry::Group(group) }
+    }
+
+    fn group(&mut self, operation: CsgOperation, parts: &[Object]) -> CsgGroup {
+        CsgGroup::new(operation, parts.iter().map(|part| self.object_node(part)).collect())
+    }
+}
+
+fn primitive_node(primitive: &Arc<dyn Primitive>) -> ShapeNode {
+    let enclosure = primitive.enclosure();
+    let summary = NodeSummary {
+        inside_beyond_bounds: (enclosure != Enclosure::HalfSpace).then_some(false),
+        closed: enclosure == Enclosure::Closed,
+        ..NodeSummary::leaf(primitive.bounds())
+    };
+    let kernel = PacketShape::of(&**primitive);
+    let geometry = Geometry::Primitive { primitive: Arc::clone(primitive), kernel };
+    ShapeNode { geometry, summary }
+}
+
+fn sampled_node(shape: &Arc<Shape>, flat: bool, bounds: Bounds) -> ShapeNode {
+    let geometry = Geometry::Sampled { flat, shape: Arc::clone(shape) };
+    ShapeNode { geometry, summary: NodeSummary::leaf(bounds) }
+}

@@ -1,0 +1,125 @@
+//! Ray casts for callers that have plain rays and no packets: meshing, and the scene language.
+
+use super::packet::{LANES, Packet, get};
+use super::query::{Query, RayKind};
+use super::surface::{PLACEHOLDER_TEXTURE, Surface};
+use super::world::{World, extent};
+use crate::math::{Ray, Vec3, Vec4};
+use crate::scene::{Color, Gamma, Object};
+use crate::simd::Level;
+use crate::texture::{self, LayerSample, TextureContext};
+
+/// The grid of rays that looks for a surface has this many along each side. That costs about as
+/// much as a thumbnail, and a solid that slips through would hardly show in a picture.
+const PROBE_GRID_SIDE: u32 = 128;
+/// Those rays resolve an object as if it were this many pixels wide, like an ordinary picture.
+const PROBE_PIXELS: f64 = 1e3;
+/// They start this fraction of its depth in front of its box, and so outside it.
+const PROBE_STANDOFF: f64 = 0.01;
+
+/// Where a ray first passes through a surface, in either direction.
+#[derive(Clone, Copy, Debug)]
+// RENAME: SurfaceHit
+pub struct Contact {
+    pub t: f64,
+    /// Of unit length, pointing out of the solid.
+    pub normal: Vec3,
+    /// The unlit colour of the surface.
+    pub color: Color,
+}
+
+impl World {
+    /// Each ray's first hit with `0 < t < t_max`.
+    pub fn cast(&self, rays: &[Ray], t_max: f64) -> Vec<Option<Contact>> {
+        let width = self.pixel_width();
+        let mut packets = vec![Packet::default(); rays.len().div_ceil(LANES)];
+        for (index, ray) in rays.iter().enumerate() {
+            let length = ray.direction.norm();
+            let unit_ray = Ray { direction: ray.direction / length, ..*ray };
+            packets[index / LANES].aim(index % LANES, &unit_ray, t_max * length, width);
+        }
+        let query = Query { sight: RayKind::Geometry, spread: 0.0, exact: true, secondary: false };
+        let mut surfaces = Vec::new();
+        self.trace(&mut packets, query, &mut surfaces);
+
+        let mut colors = UnlitColors { width, orbit: Vec::new(), layers: Vec::new() };
+        let hit_of = |(index, ray): (usize, &Ray)| {
+            let packet = &packets[index / LANES];
+            let lane = index % LANES;
+            if packet.hit >> lane & 1 == 0 {
+                return None;
+            }
+            let surface = &surfaces[packet.surface[lane] as usize];
+            let normal = get(&packet.normal, lane).cast::<f64>();
+            let color = colors.at(surface, packet.end(lane), normal);
+            Some(Contact { t: packet.far[lane] / ray.direction.norm(), normal, color })
+        };
+        rays.iter().enumerate().map(hit_of).collect()
+    }
+}
+
+/// Evaluates the colours of surfaces as seen along their normals, and reuses its buffers.
+struct UnlitColors<'w> {
+    /// The width of a pixel, over which patterns are filtered.
+    width: f64,
+    orbit: Vec<Vec4>,
+    layers: Vec<LayerSample<'w>>,
+}
+
+impl<'w> UnlitColors<'w> {
+    fn at(&mut self, surface: &Surface<'w>, point: Vec3, normal: Vec3) -> Color {
+        if let Some(color) = surface.tint(Gamma::Linear) {
+            return color;
+        }
+        surface.orbit(point, &mut self.orbit);
+        let context = TextureContext {
+            point,
+            normal,
+            view: -normal,
+            width: self.width,
+            placement: &surface.placement,
+            orbit: &self.orbit,
+        };
+        self.layers.clear();
+        texture::coats(surface.texture, &context, &mut self.layers);
+        composite(&self.layers)
+    }
+}
+
+/// Composites stacks of layers from front to back. The lowest layer of each counts as opaque.
+fn composite(layers: &[LayerSample]) -> Color {
+    let mut color = Color::BLACK;
+    let mut weight = 1.0;
+    for (index, layer) in layers.iter().enumerate() {
+        weight = layer.starts_stack.unwrap_or(weight);
+        let is_lowest = layers.get(index + 1).is_none_or(|next| next.starts_stack.is_some());
+        let transparency = if is_lowest { 0.0 } else { layer.color.filter + layer.color.transmit };
+        color.rgb += layer.color.rgb * weight * (1.0 - transparency);
+        weight *= transparency;
+    }
+    color
+}
+
+/// Whether any of a grid of rays through an object's box hits it. An unbounded one counts as hit.
+// RENAME: has_visible_surface
+pub fn shows(object: &Object, level: Level) -> bool {
+    let bounds = extent(object, level);
+    if !bounds.is_finite() {
+        return !bounds.is_empty();
+    }
+    let size = bounds.size();
+    let objects = std::slice::from_ref(object);
+    let world = World::new(objects, &PLACEHOLDER_TEXTURE.texture, size.max() / PROBE_PIXELS, level);
+
+    let cell_center = |cell: u32| (f64::from(cell) + 0.5) / f64::from(PROBE_GRID_SIDE);
+    let ray = |column, row| {
+        let start = Vec3::new(cell_center(column), cell_center(row), -PROBE_STANDOFF);
+        Ray { origin: bounds.min + size.component_mul(&start), direction: Vec3::z() }
+    };
+    // The middle row comes first, since most solids cross it.
+    let middle = PROBE_GRID_SIDE / 2;
+    (middle..PROBE_GRID_SIDE).chain(0..middle).any(|row| {
+        let rays: Vec<Ray> = (0..PROBE_GRID_SIDE).map(|column| ray(column, row)).collect();
+        world.cast(&rays, f64::INFINITY).iter().any(Option::is_some)
+    })
+}

@@ -1,0 +1,136 @@
+//! The entry point of all geometric queries.
+
+use super::builder::NodeBuilder;
+use super::flatness;
+use super::frustum::Beam;
+use super::node::{Geometry, ObjectNode};
+use super::packet::{Packet, active_rays};
+use super::query::{Ask, Query, Spot};
+use super::support::{self, Unbounded};
+use super::surface::{InheritedState, PLACEHOLDER_TEXTURE, Surface, unplaced};
+use super::traversal::Traversal;
+use crate::math::{Bounds, Vec3};
+use crate::scene::{Object, PlacedTexture, Texture};
+use crate::simd::Level;
+
+/// A query that may go unanswered looks no deeper than this into groups. It does not remember
+/// shared shapes, so its cost can grow exponentially with the depth.
+const MAX_PROOF_DEPTH: usize = 4;
+
+/// Objects prepared for queries, like pbrt's aggregate or Embree's scene.
+///
+/// Queries run on the calling thread, and are fastest on a few hundred or more neighbouring rays
+/// or points at a time.
+pub struct World {
+    /// The union of all objects.
+    root: ObjectNode,
+    /// For surfaces that get no texture from their objects.
+    default_texture: PlacedTexture,
+    pixel_width: f64,
+    level: Level,
+}
+
+impl World {
+    /// `pixel_width` is for `contains` and `cast`: an `ifs` solid without `steps` stops dividing
+    /// there. Sampled fractals that are not baked have bounds but no surface.
+    pub fn new(
+        objects: &[Object],
+        default_texture: &Texture,
+        pixel_width: f64,
+        level: Level,
+    ) -> Self {
+        Self {
+            root: NodeBuilder::build(objects, level),
+            default_texture: unplaced(default_texture.clone()),
+            pixel_width,
+            level,
+        }
+    }
+
+    /// For questions of shape alone.
+    pub fn untextured(objects: &[Object], level: Level) -> Self {
+        Self::new(objects, &PLACEHOLDER_TEXTURE.texture, 0.0, level)
+    }
+
+    /// The width to which `contains` and `cast` resolve fractals.
+    pub(super) fn pixel_width(&self) -> f64 {
+        self.pixel_width
+    }
+
+    /// A box around everything, close to the smallest one.
+    pub fn bounds(&self) -> Bounds {
+        support::tight_bounds(&self.root, self.level)
+    }
+
+    /// A box around everything that costs nothing to find.
+    pub fn loose_bounds(&self) -> Bounds {
+        self.root.summary.bounds
+    }
+
+    /// Whether it is certain that no ray of `frustum` hits anything.
+    // RENAME: is_missed_by
+    pub fn is_clear(&self, frustum: &Beam) -> bool {
+        frustum.misses(&self.root, MAX_PROOF_DEPTH, self.level)
+    }
+
+    /// An estimate of the finite objects' support function: for each direction, its greatest dot
+    /// product with any of their points.
+    // RENAME: support
+    pub fn reach(&self, directions: &[Vec3]) -> Vec<f64> {
+        support::support(&self.root, directions, Unbounded::Ignore, self.level)
+    }
+
+    /// The normal that the objects share, if they are all flat.
+    // RENAME: common_normal
+    pub fn facing(&self) -> Option<Vec3> {
+        flatness::common_normal(&self.root, MAX_PROOF_DEPTH)
+    }
+
+    /// How many shapes a ray through the objects has to try, on average.
+    // RENAME: tests_per_ray
+    pub fn crowding(&self) -> f64 {
+        self.root.summary.tests_per_ray
+    }
+
+    /// Whether it is certain that no light gets through any surface.
+    pub fn is_opaque(&self) -> bool {
+        self.root.summary.opaque && self.default_texture.texture.is_opaque()
+    }
+
+    /// Stops the active rays at their nearest hits, whose surfaces are added to `surfaces`.
+    pub fn trace<'w>(
+        &'w self,
+        packets: &mut [Packet],
+        query: Query,
+        surfaces: &mut Vec<Surface<'w>>,
+    ) {
+        let mut rays = active_rays(packets);
+        let state = InheritedState::root(&self.default_texture);
+        // A test of the root's bounds would only be repeated by its parts.
+        Traversal::new(packets, surfaces, query, self.level).enter(&self.root, &state, &mut rays);
+    }
+
+    /// About how far each point is from the nearest surface that casts a shadow, up to its `size`.
+    /// The distance is positive on the side that `eye` is on.
+    // RENAME: occluder_distances
+    pub fn clearances(&self, eye: Vec3, points: &[Spot]) -> Vec<f64> {
+        match &self.root.shape.geometry {
+            Geometry::Group(objects) => objects.occluder_distances(eye, points, self.level),
+            _ => self.root.query_points(Ask::Clearance, points, self.level),
+        }
+    }
+
+    /// Whether each point is inside any object.
+    pub fn contains(&self, points: &[Vec3]) -> Vec<bool> {
+        let size = self.pixel_width;
+        let points: Vec<Spot> = points.iter().map(|&point| Spot { point, size }).collect();
+        let signs = self.root.query_points(Ask::Side, &points, self.level);
+        signs.into_iter().map(|sign| sign < 0.0).collect()
+    }
+}
+
+/// A box around an object in its parent's space, close to the smallest one.
+// RENAME: tight_bounds
+pub fn extent(object: &Object, level: Level) -> Bounds {
+    World::untextured(std::slice::from_ref(object), level).bounds()
+}
