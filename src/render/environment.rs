@@ -86,7 +86,7 @@ impl Environment {
             orbit: &[],
         };
         for pigment in &self.sky.pigments {
-            let color = texture::color(pigment, &context);
+            let color = texture::pigment_color(pigment, &context);
             let emitted = color.rgb.component_mul(&self.sky.emission);
             let opacity = 1.0 - color.filter - color.transmit;
             behind = emitted * opacity + behind.component_mul(&color.transmittance());

@@ -248,7 +248,8 @@ fn place_blur_samples(index: u32, count: u32, samples: &mut CameraSamples, lens:
         let y = samples.y[lane] % LENS_PATTERN_PERIOD;
         let shift = (x * R2_STEPS[0] + y * R2_STEPS[1]).fract();
         let radius = ((index + shift) / count as f32).sqrt();
-        let (sin, cos) = ((index * GOLDEN_STEP + shift).fract() * TAU).sin_cos();
+        let angle = (index * GOLDEN_STEP + shift).fract() * TAU;
+        let (sin, cos) = angle.sin_cos();
         lens.u[lane] = radius * cos;
         lens.v[lane] = radius * sin;
         samples.x[lane] += jitter[0];

@@ -1,93 +1,109 @@
-//! Tilts normals.
+//! Bump mapping.
 
-use super::{TextureContext, blend, brightness, image, noise, pattern, rings, warp};
+use super::context::TextureContext;
+use super::wave::cubic;
+use super::{formulas, image, noise, pattern, ripples, warp};
 use crate::math::{Vec2, Vec3};
 use crate::scene::texture::{ImageMap, Kind, Map, Normal, Pattern, Relief, SlopePoint};
 
-/// The corners of a regular tetrahedron, where a pattern is sampled to find its slope.
-const PROBES: [Vec3; 4] = [
+/// The corners of a regular tetrahedron: the fewest samples that give a pattern's gradient.
+const TETRAHEDRON: [Vec3; 4] = [
     Vec3::new(0.942_809_042, -1.0 / 3.0, 0.0),
     Vec3::new(-0.471_404_521, -1.0 / 3.0, 0.816_496_581),
     Vec3::new(-0.471_404_521, -1.0 / 3.0, -0.816_496_581),
     Vec3::new(0.0, 1.0, 0.0),
 ];
 /// What POV-Ray makes of a slope of 1 with an amount of 1.
-const DEPTH: f64 = 0.1;
+const GRADIENT_SCALE: f64 = 0.1;
+/// A normal whose cross product with the y axis is shorter than this counts as vertical.
+const MIN_TANGENT_LENGTH: f64 = 1e-9;
 
-/// The site's normal with `bumps` on it, in world space and of unit length.
-pub fn normal(bumps: &Normal, point: Vec3, site: &TextureContext) -> Vec3 {
+/// The context's normal with `bumps` on it, in world space and of unit length.
+pub fn shading_normal(bumps: &Normal, point: Vec3, context: &TextureContext) -> Vec3 {
     let point = warp::apply(&bumps.space, point);
+
     // Two vectors through each transform cost less than the transforms' product.
-    let steps = || bumps.space.transforms().chain([site.placement]);
-    let to_world = |normal| steps().fold(normal, |normal, step| step.normal(normal));
-    let local = steps().rev().fold(site.normal, |normal, step| step.linear().tr_mul(&normal));
+    let transforms = || bumps.space.transforms().chain([context.placement]);
+    let to_world = |normal| transforms().fold(normal, |normal, step| step.normal(normal));
+    let local =
+        transforms().rev().fold(context.normal, |normal, step| step.linear().tr_mul(&normal));
     let local = if bumps.scales { local.normalize() } else { local };
-    let tilted = match &bumps.relief {
-        Relief::Flat => site.normal,
-        Relief::Pattern(pattern, shape) => {
-            let point = pattern::stir(pattern, point);
-            let tilt = special_tilt(pattern, point)
-                .unwrap_or_else(|| downhill(pattern, shape.as_ref(), bumps.accuracy, point, site));
-            to_world(local + tilt * bumps.amount)
+
+    let perturbed = match &bumps.relief {
+        Relief::Flat => context.normal,
+        Relief::Pattern(pattern, slope_map) => {
+            let point = pattern::apply_turbulence(pattern, point);
+            let perturbation = direct_perturbation(pattern, point).unwrap_or_else(|| {
+                gradient_perturbation(pattern, slope_map.as_ref(), bumps.accuracy, point, context)
+            });
+            to_world(local + perturbation * bumps.amount)
         }
         Relief::Mapped(pattern, map) => {
-            let (point, mut sum) = (pattern::stir(pattern, point), Vec3::zeros());
-            let site = TextureContext { placement: &bumps.space.placed(site.placement), ..*site };
-            blend(pattern, map, point, &site, |entry, weight| {
-                sum += normal(entry, point, &site) * weight;
+            let point = pattern::apply_turbulence(pattern, point);
+            let placement = &bumps.space.transforms_then(context.placement);
+            let context = TextureContext { placement, ..*context };
+            let mut sum = Vec3::zeros();
+            pattern::blend(pattern, map, point, &context, |entry, weight| {
+                sum += shading_normal(entry, point, &context) * weight;
             });
             sum
         }
-        Relief::Image(map) => to_world(embossed(map, bumps.amount, point, local)),
+        Relief::Image(map) => to_world(perturb_by_image(map, bumps.amount, point, local)),
     };
-    let length = tilted.norm();
-    if length.is_normal() { tilted / length } else { site.normal }
+    let length = perturbed.norm();
+    if length.is_normal() { perturbed / length } else { context.normal }
 }
 
-/// The patterns that were made for normals give a direction, not a height.
-fn special_tilt(pattern: &Pattern, point: Vec3) -> Option<Vec3> {
+/// The patterns that were made for normals give a vector, not a height. `None` for the others.
+fn direct_perturbation(pattern: &Pattern, point: Vec3) -> Option<Vec3> {
     Some(match pattern.kind {
         Kind::Bumps => noise::vector(point),
         Kind::Dents => noise::vector(point) * noise::scalar(point, pattern.generator).powi(3),
-        Kind::Quilted { controls } => pattern::quilt(point, controls),
-        Kind::Ripples { sources } => rings::sum(point, &pattern.wave, sources, false).xyz(),
-        Kind::Waves { sources } => rings::sum(point, &pattern.wave, sources, true).xyz(),
-        Kind::Wrinkles => noise::creases(point),
+        Kind::Quilted { controls } => formulas::quilt(point, controls),
+        Kind::Ripples { sources } => ripples::ripples(point, &pattern.wave, sources).perturbation,
+        Kind::Waves { sources } => ripples::waves(point, &pattern.wave, sources).perturbation,
+        Kind::Wrinkles => noise::vector_wrinkles(point),
         _ => return None,
     })
 }
 
-fn downhill(
+/// Points downhill on the pattern as a height field, by finite differences over `step`.
+fn gradient_perturbation(
     pattern: &Pattern,
-    shape: Option<&Map<SlopePoint>>,
+    slope_map: Option<&Map<SlopePoint>>,
     step: f64,
     point: Vec3,
-    site: &TextureContext,
+    context: &TextureContext,
 ) -> Vec3 {
     let height = |point: Vec3| {
-        let value = pattern::value(pattern, point, site);
-        shape.map_or(value, |shape| reshaped(shape, value))
+        let value = pattern::value(pattern, point, context);
+        slope_map.map_or(value, |slope_map| slope_map_height(slope_map, value))
     };
-    PROBES.iter().map(|probe| probe * height(point + probe * step)).sum::<Vec3>() * (-DEPTH / step)
+    let uphill: Vec3 =
+        TETRAHEDRON.iter().map(|corner| corner * height(point + corner * step)).sum();
+    uphill * (-GRADIENT_SCALE / step)
 }
 
 /// Hermite's cubic through the heights and slopes of a `slope_map`.
-fn reshaped(shape: &Map<SlopePoint>, value: f64) -> f64 {
-    match shape.around(value) {
+fn slope_map_height(slope_map: &Map<SlopePoint>, value: f64) -> f64 {
+    match slope_map.around(value) {
         (only, None) => only.height,
         (from, Some((to, t))) => {
-            let (s, rise) = (1.0 - t, to.height - from.height);
-            from.height + t * t * (3.0 - 2.0 * t) * rise + t * s * (s * from.slope - t * to.slope)
+            let s = 1.0 - t;
+            let rise = to.height - from.height;
+            from.height + cubic(t) * rise + t * s * (s * from.slope - t * to.slope)
         }
     }
 }
 
-/// `normal` tilted by the brightness of the pixel at `point`, and of two in the row below.
-fn embossed(map: &ImageMap, amount: f64, point: Vec3, normal: Vec3) -> Vec3 {
-    let Some(place) = image::locate(map, point) else { return normal };
-    let [left, right, here] = [(-1.0, 1.0), (1.0, 1.0), (0.0, 0.0)]
-        .map(|(x, y)| amount * brightness(image::color_at(map, place + Vec2::new(x, y)).rgb));
-    let across = normal.cross(&Vec3::y()).try_normalize(1e-9).unwrap_or(Vec3::x());
-    let along = across.cross(&normal).normalize();
-    normal + across * ((left - right) / 2.0) + along * (left.midpoint(right) - here)
+/// `normal` tilted by the luma of the pixel at `point`, and of two in the row below.
+fn perturb_by_image(map: &ImageMap, amount: f64, point: Vec3, normal: Vec3) -> Vec3 {
+    let Some(position) = image::locate(map, point) else { return normal };
+    let height = |x, y| amount * image::luma(image::sample(map, position + Vec2::new(x, y)).rgb);
+    let left = height(-1.0, 1.0);
+    let right = height(1.0, 1.0);
+    let here = height(0.0, 0.0);
+    let tangent = normal.cross(&Vec3::y()).try_normalize(MIN_TANGENT_LENGTH).unwrap_or(Vec3::x());
+    let bitangent = tangent.cross(&normal).normalize();
+    normal + tangent * ((left - right) / 2.0) + bitangent * (left.midpoint(right) - here)
 }

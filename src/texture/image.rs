@@ -1,6 +1,6 @@
 //! Looks colours up in pictures.
 
-use super::warp::unroll;
+use super::warp::uv_coordinates;
 use super::wave::{floor, fraction};
 use crate::math::{Vec2, Vec3};
 use crate::scene::texture::{ImageMap, Interpolation, Unrolling, Wrapping};
@@ -9,35 +9,57 @@ use crate::scene::{Color, Rgb};
 /// Red, green and blue, each times alpha, and alpha.
 type Texel = nalgebra::Vector4<f32>;
 
+/// What shows outside a picture that is not repeated.
 const CLEAR: Color = Color { rgb: Rgb::new(1.0, 1.0, 1.0), filter: 0.0, transmit: 1.0 };
+/// Rows count from the top, so a point on the line between two is moved into the upper one. The
+/// picture's lower edge then shows its last row.
+const ROW_BIAS: f64 = 1e-9;
 
-pub fn color(map: &ImageMap, point: Vec3) -> Color {
-    locate(map, point).map_or(CLEAR, |place| color_at(map, place))
+/// POV-Ray's grey value of a colour.
+pub fn luma(rgb: Rgb) -> f64 {
+    f64::from(rgb.dot(&Rgb::new(0.297, 0.589, 0.114)))
 }
 
-/// Where `point` falls on the picture, in pixels from its top left corner.
+/// The picture as a pigment.
+pub fn color(map: &ImageMap, point: Vec3) -> Color {
+    locate(map, point).map_or(CLEAR, |position| sample(map, position))
+}
+
+/// The picture as a pattern: its luma, or with `use_alpha` its alpha, or for lack of that its red.
+pub fn value(map: &ImageMap, use_alpha: bool, point: Vec3) -> f64 {
+    let Some(position) = locate(map, point) else { return 0.0 };
+    let color = sample(map, position);
+    match (use_alpha, map.image.has_alpha) {
+        (true, true) => 1.0 - f64::from(color.transmit),
+        (true, false) => f64::from(color.rgb.x),
+        (false, _) => luma(color.rgb),
+    }
+}
+
+/// Where `point` falls on the picture, in pixels from its top left corner. `None` outside a picture
+/// that is not repeated.
 pub fn locate(map: &ImageMap, point: Vec3) -> Option<Vec2> {
-    let shape = match map.wrapping {
+    let mapping = match map.wrapping {
         Wrapping::Plane => Unrolling::Plane { distance: 0.0 },
         Wrapping::Sphere => Unrolling::Sphere,
         Wrapping::Cylinder => Unrolling::Cylinder,
         Wrapping::Torus => Unrolling::Torus { major: 1.0 },
     };
-    let (place, _) = unroll(shape, point);
-    let covered = !map.once || place.iter().all(|share| (0.0..=1.0).contains(share));
-    let (width, height) = (map.image.width as f64, map.image.height as f64);
-    covered.then(|| Vec2::new(fraction(place.x) * width, (1.0 - fraction(place.y)) * height))
+    let (uv, _) = uv_coordinates(mapping, point);
+    if map.once && !uv.iter().all(|coordinate| (0.0..=1.0).contains(coordinate)) {
+        return None;
+    }
+    let x = fraction(uv.x) * map.image.width as f64;
+    let y = (1.0 - fraction(uv.y)) * map.image.height as f64;
+    Some(Vec2::new(x, y))
 }
 
-pub fn color_at(map: &ImageMap, place: Vec2) -> Color {
+/// The colour at a position in pixels, with the map's interpolation.
+pub fn sample(map: &ImageMap, position: Vec2) -> Color {
     let texel = match map.interpolation {
-        Interpolation::Nearest => texel(map, floor(place.x), floor(place.y - 1e-9)),
-        Interpolation::Bilinear => filtered(map, place, |t| [1.0 - t, t]),
-        Interpolation::Bicubic => filtered(map, place, |t| {
-            let s = 1.0 - t;
-            let inner = |t: f32| 1.0 + t * t * (1.5 * t - 2.5);
-            [-0.5 * t * s * s, inner(t), inner(s), -0.5 * s * t * t]
-        }),
+        Interpolation::Nearest => texel(map, floor(position.x), floor(position.y - ROW_BIAS)),
+        Interpolation::Bilinear => interpolate(map, position, |t| [1.0 - t, t]),
+        Interpolation::Bicubic => interpolate(map, position, catmull_rom_weights),
     };
     if !map.image.has_alpha {
         return Color { rgb: texel.xyz(), filter: map.filter, transmit: map.transmit };
@@ -50,27 +72,45 @@ pub fn color_at(map: &ImageMap, place: Vec2) -> Color {
     }
 }
 
-/// Blends `N` by `N` pixels, with `weights` of how far `place` is between the middle two.
-fn filtered<const N: usize>(map: &ImageMap, place: Vec2, weights: fn(f32) -> [f32; N]) -> Texel {
-    let [columns, rows] = [place.x - 0.5, place.y - 0.5].map(|center| {
-        let first = floor(center) - (N / 2 - 1) as f64;
-        let weights = weights(fraction(center) as f32);
-        std::array::from_fn::<_, N, _>(|i| (first + i as f64, weights[i]))
-    });
+fn catmull_rom_weights(t: f32) -> [f32; 4] {
+    let s = 1.0 - t;
+    let inner = |t: f32| 1.0 + t * t * (1.5 * t - 2.5);
+    [-0.5 * t * s * s, inner(t), inner(s), -0.5 * s * t * t]
+}
+
+/// A separable filter over `N` by `N` pixels, with `weights` of how far `position` is between the
+/// middle two.
+fn interpolate<const N: usize>(
+    map: &ImageMap,
+    position: Vec2,
+    weights: fn(f32) -> [f32; N],
+) -> Texel {
+    let taps = |coordinate: f64| -> [(f64, f32); N] {
+        let from_centers = coordinate - 0.5;
+        let first = floor(from_centers) - (N / 2 - 1) as f64;
+        let weights = weights(fraction(from_centers) as f32);
+        std::array::from_fn(|i| (first + i as f64, weights[i]))
+    };
+    let columns = taps(position.x);
+    let rows = taps(position.y);
     let row = |y: f64| columns.iter().map(|&(x, weight)| texel(map, x, y) * weight).sum::<Texel>();
     rows.iter().map(|&(y, weight)| row(y) * weight).sum()
 }
 
+/// The pixel at whole coordinates, which may lie outside the picture.
 fn texel(map: &ImageMap, x: f64, y: f64) -> Texel {
-    let index = |place: f64, size: usize, clamped: bool| {
-        let (place, size) = (place as i64, size as i64);
-        (if clamped { place.clamp(0, size - 1) } else { place.rem_euclid(size) }) as usize
-    };
     let image = &map.image;
+    let column = texel_index(x, image.width, map.once);
     // A globe's poles do not meet.
-    let row = index(y, image.height, map.once || map.wrapping == Wrapping::Sphere);
-    let [red, green, blue, alpha] =
-        image.pixels[row * image.width + index(x, image.width, map.once)];
+    let row = texel_index(y, image.height, map.once || map.wrapping == Wrapping::Sphere);
+    let [red, green, blue, alpha] = image.pixels[row * image.width + column];
     let [red, green, blue] = [red, green, blue].map(|level| map.levels[usize::from(level)]);
     Texel::new(red, green, blue, 1.0) * (f32::from(alpha) / f32::from(u16::MAX))
+}
+
+/// Brings a coordinate into the picture, by clamping or else by repeating.
+fn texel_index(coordinate: f64, size: usize, clamp: bool) -> usize {
+    let index = coordinate as i64;
+    let size = size as i64;
+    (if clamp { index.clamp(0, size - 1) } else { index.rem_euclid(size) }) as usize
 }

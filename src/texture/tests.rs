@@ -5,17 +5,20 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
+use crate::math::{Transform, Vec3, Vec4};
 use crate::scene::texture::{
-    Blocks, Crackle, Layer, Normal, Patterned, Relief, Space, Trap, Turbulence, Warp,
+    Blocks, Crackle, Entry, Kind, Layer, Map, Normal, Pattern, Patterned, Relief, Space, Trap,
+    Turbulence, Warp,
 };
+use crate::scene::{Color, Finish, Pigment, Rgb, Texture};
 
-fn site(point: Vec3) -> TextureContext<'static> {
+fn context(point: Vec3) -> TextureContext<'static> {
     let placement = &Transform::IDENTITY;
     TextureContext { point, normal: Vec3::z(), view: -Vec3::z(), width: 0.0, placement, orbit: &[] }
 }
 
 fn value(kind: Kind, point: Vec3) -> f64 {
-    pattern::value(&Pattern::new(kind), point, &site(point))
+    pattern::value(&Pattern::new(kind), point, &context(point))
 }
 
 fn points(count: usize) -> impl Iterator<Item = Vec3> {
@@ -92,9 +95,13 @@ fn crackle_distances_change_no_faster_than_the_point() {
 #[test]
 fn an_orbit_trap_measures_the_nearest_iterate() {
     let orbit = [Vec4::new(3.0, 0.0, 0.0, 0.0), Vec4::new(0.0, 0.3, 0.0, 0.4), Vec4::repeat(1.0)];
-    let trapped = |trap, reach| {
-        let site = TextureContext { orbit: &orbit, ..site(Vec3::zeros()) };
-        pattern::value(&Pattern::new(Kind::OrbitTrap { trap, reach }), site.point, &site)
+    let trapped = |trap, radius| {
+        let context = TextureContext { orbit: &orbit, ..context(Vec3::zeros()) };
+        pattern::value(
+            &Pattern::new(Kind::OrbitTrap { trap, reach: radius }),
+            context.point,
+            &context,
+        )
     };
     assert!((trapped(Trap::Point(Vec4::zeros()), 2.0) - 0.25).abs() < 1e-12);
     assert!((trapped(Trap::Plane { normal: Vec4::w(), distance: 0.9 }, 1.0) - 0.1).abs() < 1e-12);
@@ -105,20 +112,20 @@ fn an_orbit_trap_measures_the_nearest_iterate() {
 fn a_map_blends_between_keys_and_holds_beyond_them() {
     let pigment = Pigment::Patterned(along_x(vec![(0.2, grey(1.0)), (0.6, grey(3.0))]));
     for (x, expected) in [(0.1, 1.0), (0.3, 1.5), (0.9, 3.0), (1.4, 2.0)] {
-        assert!((color(&pigment, &site(Vec3::x() * x)).rgb.x - expected).abs() < 1e-5);
+        assert!((pigment_color(&pigment, &context(Vec3::x() * x)).rgb.x - expected).abs() < 1e-5);
     }
 }
 
 #[test]
 fn layers_stop_at_the_first_opaque_one_and_stacks_share_the_light() {
     let layer = |pigment| Layer { pigment, normal: None, finish: Finish::POVRAY };
-    let veil = Pigment::Plain(Color { transmit: 0.5, ..Color::BLACK });
-    let stack = Texture::Layers(vec![layer(grey(0.1)), layer(grey(0.2)), layer(veil)]);
+    let tinted = Pigment::Plain(Color { transmit: 0.5, ..Color::BLACK });
+    let stack = Texture::Layers(vec![layer(grey(0.1)), layer(grey(0.2)), layer(tinted)]);
     let plain = Texture::single(grey(0.9), Finish::POVRAY);
     let texture = Texture::Patterned(along_x(vec![(0.0, stack), (1.0, plain)]));
     let mut found = Vec::new();
-    coats(&texture, &site(Vec3::x() * 0.25), &mut found);
-    let found: Vec<_> = found.iter().map(|coat| (coat.color.rgb.x, coat.starts_stack)).collect();
+    coats(&texture, &context(Vec3::x() * 0.25), &mut found);
+    let found: Vec<_> = found.iter().map(|layer| (layer.color.rgb.x, layer.starts_stack)).collect();
     assert_eq!(found, [(0.0, Some(0.75)), (0.2, None), (0.9, Some(0.25))]);
 }
 
@@ -126,11 +133,13 @@ fn layers_stop_at_the_first_opaque_one_and_stacks_share_the_light() {
 fn bumps_lean_downhill_and_turn_with_their_pattern() {
     let mut bumps = Normal::new(Relief::Pattern(Pattern::new(Kind::Gradient(Vec3::x())), None));
     let point = Vec3::repeat(0.5);
-    let plain = bump::normal(&bumps, point, &site(point));
+    let plain = bump::shading_normal(&bumps, point, &context(point));
     assert!(plain.x < -0.01 && plain.y.abs() < 1e-9);
     let turn = Transform::rotation(Vec3::z() * 90.0);
     bumps.space.push(Warp::Transform(turn));
-    assert!((bump::normal(&bumps, point, &site(point)) - turn.vector(plain)).norm() < 1e-9);
+    assert!(
+        (bump::shading_normal(&bumps, point, &context(point)) - turn.vector(plain)).norm() < 1e-9
+    );
 }
 
 #[test]
@@ -161,7 +170,7 @@ fn no_pattern_panics_on_points_that_are_huge_or_not_numbers() {
         let pigment =
             Pigment::Patterned(Arc::new(Patterned { pattern, space: Space::default(), map }));
         for x in [f64::NAN, f64::INFINITY, -1e300, 1e18] {
-            assert!((color(&pigment, &site(Vec3::repeat(x))).rgb.x - 1.0).abs() < 1e-6);
+            assert!((pigment_color(&pigment, &context(Vec3::repeat(x))).rgb.x - 1.0).abs() < 1e-6);
         }
     }
 }

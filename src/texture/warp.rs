@@ -7,29 +7,30 @@ use super::wave::{floor, fraction};
 use crate::math::{Vec2, Vec3};
 use crate::scene::texture::{BlackHole, Space, Turbulence, Unrolling, Warp};
 
+/// Takes `point` through all warps of `space`. Most are transforms, which are spared a call.
 #[inline(always)]
 pub fn apply(space: &Space, mut point: Vec3) -> Vec3 {
     for warp in space.warps().iter().rev() {
         point = match warp {
             Warp::Transform(transform) => transform.inverse_point(point),
-            _ => bend(warp, point),
+            _ => apply_one(warp, point),
         };
     }
     point
 }
 
 #[inline(never)]
-fn bend(warp: &Warp, point: Vec3) -> Vec3 {
+fn apply_one(warp: &Warp, point: Vec3) -> Vec3 {
     match warp {
         Warp::Transform(transform) => transform.inverse_point(point),
-        Warp::Turbulence(turbulence) => stir(turbulence, point),
+        Warp::Turbulence(turbulence) => displace(turbulence, point),
         Warp::Repeat { axis, width, offset, flip } => repeat(point, *axis, *width, offset, flip),
-        Warp::BlackHole(hole) => swallow(hole, point),
+        Warp::BlackHole(hole) => black_hole(hole, point),
         Warp::Unroll { shape, orientation, exponent } => {
-            let (angles, distance) = unroll(*shape, point);
-            let [u, v] = (angles * distance.abs().powf(*exponent)).into();
+            let (uv, distance) = uv_coordinates(*shape, point);
+            let [u, v] = (uv * distance.abs().powf(*exponent)).into();
             // A cylinder's second coordinate is a length already.
-            let v = if *shape == Unrolling::Cylinder { angles.y } else { v };
+            let v = if *shape == Unrolling::Cylinder { uv.y } else { v };
             Vec3::new(distance, v, -u) * orientation.x
                 + Vec3::new(u, -distance, v) * orientation.y
                 + Vec3::new(u, v, distance) * orientation.z
@@ -37,7 +38,8 @@ fn bend(warp: &Warp, point: Vec3) -> Vec3 {
     }
 }
 
-pub fn stir(turbulence: &Turbulence, point: Vec3) -> Vec3 {
+/// Moves `point` by a vector of turbulence.
+pub fn displace(turbulence: &Turbulence, point: Vec3) -> Vec3 {
     point + noise::vector_turbulence(point, turbulence).component_mul(&turbulence.amount)
 }
 
@@ -53,33 +55,37 @@ fn repeat(mut point: Vec3, axis: usize, width: f64, offset: &Vec3, flip: &Vec3) 
     point + offset * copy
 }
 
-fn swallow(hole: &BlackHole, point: Vec3) -> Vec3 {
+fn black_hole(hole: &BlackHole, point: Vec3) -> Vec3 {
     let cell =
         point.zip_map(&hole.repeat, |x, size| if size > 0.0 { floor(x / size) } else { 0.0 });
     let center = hole.center
         + cell.component_mul(&hole.repeat)
         + noise::of_cell(cell).component_mul(&hole.scatter);
-    let depth = 1.0 - (point - center).norm() / hole.radius;
+    let from_center = point - center;
+    let depth = 1.0 - from_center.norm() / hole.radius;
     if depth <= 0.0 {
         return point;
     }
+    // Looking the pattern up farther out draws it inwards.
     let pull = (depth.powf(hole.falloff) * hole.strength).min(1.0);
-    point + (point - center) * if hole.inverse { -pull } else { pull }
+    point + from_center * if hole.inverse { -pull } else { pull }
 }
 
-/// Where `point` lies on `shape`, with angles from 0 to 1, and how far it is from the middle.
-pub fn unroll(shape: Unrolling, point: Vec3) -> (Vec2, f64) {
+/// Where `point` lies on a shape, with angles from 0 to 1, and how far it is from the shape's middle.
+pub fn uv_coordinates(mapping: Unrolling, point: Vec3) -> (Vec2, f64) {
     let turns = |x: f64, y: f64| fraction(y.atan2(x) / TAU);
+    let longitude = || turns(point.x, point.z);
     let radius = || point.xz().norm();
-    match shape {
+    match mapping {
         Unrolling::Plane { distance } => (point.xy(), distance),
-        Unrolling::Cylinder => (Vec2::new(turns(point.x, point.z), point.y), radius()),
+        Unrolling::Cylinder => (Vec2::new(longitude(), point.y), radius()),
         Unrolling::Sphere => {
-            (Vec2::new(turns(point.x, point.z), 0.5 + point.y.atan2(radius()) / PI), point.norm())
+            let latitude = 0.5 + point.y.atan2(radius()) / PI;
+            (Vec2::new(longitude(), latitude), point.norm())
         }
         Unrolling::Torus { major } => {
             let section = Vec2::new(radius() - major, point.y);
-            (Vec2::new(turns(point.x, point.z), turns(-section.x, -section.y)), section.norm())
+            (Vec2::new(longitude(), turns(-section.x, -section.y)), section.norm())
         }
     }
 }

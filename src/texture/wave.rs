@@ -7,7 +7,7 @@ use crate::scene::texture::{Wave, WaveShape};
 /// A little over 1, as in POV-Ray, so that a pattern can reach 1 without wrapping round to 0.
 const PERIOD: f64 = 1.00001;
 
-/// `f64::floor` is a library call on x86-64 without SSE4.1, which a plain build assumes.
+/// Rounds down. `f64::floor` is a library call on x86-64 without SSE4.1, which a plain build assumes.
 #[inline]
 pub fn floor(x: f64) -> f64 {
     /// A sum with this has no bits left for a fraction.
@@ -22,6 +22,7 @@ pub fn fraction(x: f64) -> f64 {
     x - floor(x)
 }
 
+/// Rises from 0 at each whole number to 1 halfway to the next.
 pub fn triangle(x: f64) -> f64 {
     1.0 - (2.0 * fraction(x) - 1.0).abs()
 }
@@ -35,8 +36,15 @@ pub fn sine(x: f64) -> f64 {
     angle * factors.iter().fold(1.0, |rest, factor| 1.0 - angle * angle * factor * rest)
 }
 
+/// The scalar smoothstep from 0 to 1, without its clamp.
 #[inline]
-pub fn fold(wave: &Wave, mut value: f64) -> f64 {
+pub fn cubic(t: f64) -> f64 {
+    t * t * (3.0 - 2.0 * t)
+}
+
+/// Takes a pattern's raw value through its frequency, phase and wave shape.
+#[inline]
+pub fn apply(wave: &Wave, mut value: f64) -> f64 {
     if wave.frequency != 0.0 {
         value = value * wave.frequency + wave.phase;
         if value.abs() >= PERIOD {
@@ -51,7 +59,7 @@ pub fn fold(wave: &Wave, mut value: f64) -> f64 {
         WaveShape::Triangle => triangle(value),
         WaveShape::Sine => 0.5 + 0.5 * sine(value),
         WaveShape::Scallop => sine(value / 2.0).abs(),
-        WaveShape::Cubic => value * value * (3.0 - 2.0 * value),
+        WaveShape::Cubic => cubic(value),
         WaveShape::Poly(exponent) => value.powf(exponent),
     }
 }

@@ -56,6 +56,7 @@ fn fibonacci_direction(index: u32) -> Vec3 {
     let index = f64::from(index);
     let height = 1.0 - (2.0 * index + 1.0) / f64::from(SKY_SAMPLES);
     let radius = (1.0 - height * height).sqrt();
-    let (sin, cos) = (index * PI * (3.0 - 5.0_f64.sqrt())).sin_cos();
+    let azimuth = index * PI * (3.0 - 5.0_f64.sqrt());
+    let (sin, cos) = azimuth.sin_cos();
     Vec3::new(radius * cos, height, radius * sin)
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+/// A decoded picture file.
+// RENAME: TextureImage
 pub struct Image {
     pub width: usize,
     pub height: usize,
@@ -17,16 +19,20 @@ impl fmt::Debug for Image {
     }
 }
 
+/// A picture, and how it is laid onto space and sampled.
 #[derive(Clone)]
 pub struct ImageMap {
     pub image: Arc<Image>,
     /// The scene's value for each of a channel's 65536 levels.
     pub levels: Arc<[f32]>,
+    // RENAME: projection
     pub wrapping: Wrapping,
     pub interpolation: Interpolation,
     /// Clear outside the unit square, instead of repeating.
     pub once: bool,
+    /// POV-Ray's `filter all`.
     pub filter: f32,
+    /// POV-Ray's `transmit all`.
     pub transmit: f32,
 }
 
@@ -37,12 +43,15 @@ impl fmt::Debug for ImageMap {
 }
 
 impl ImageMap {
+    /// Whether it is certain that no light gets through anywhere.
     pub fn is_opaque(&self) -> bool {
         !self.once && !self.image.has_alpha && self.filter == 0.0 && self.transmit == 0.0
     }
 }
 
+/// The shape that a picture is wrapped around: POV-Ray's `map_type`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// RENAME: ImageProjection
 pub enum Wrapping {
     Plane,
     Sphere,
@@ -50,6 +59,7 @@ pub enum Wrapping {
     Torus,
 }
 
+/// The filter that gives a picture's colour between its pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Interpolation {
     Nearest,

@@ -2,10 +2,16 @@
 
 use std::sync::Arc;
 
-use super::{Entry, ImageMap, Map, Pattern, Space, Summary};
+use super::image::ImageMap;
+use super::map::Map;
+use super::pattern::Pattern;
+use super::summary::{Entry, TextureSummary};
+use super::warp::Space;
 
+/// POV-Ray's `normal`: bump mapping.
 #[derive(Clone, Debug)]
 pub struct Normal {
+    // RENAME: source
     pub relief: Relief,
     pub space: Space,
     /// How deep the bumps are.
@@ -13,10 +19,13 @@ pub struct Normal {
     /// How far apart a pattern is sampled to find its slope.
     pub accuracy: f64,
     /// Bumps grow deeper as they are scaled up, and so keep their slope.
+    // RENAME: scales_depth
     pub scales: bool,
 }
 
+/// Where the shape of bumps comes from.
 #[derive(Clone, Debug)]
+// RENAME: BumpSource
 pub enum Relief {
     Flat,
     /// The pattern is a height, reshaped by a `slope_map`.
@@ -27,6 +36,7 @@ pub enum Relief {
     Image(Arc<ImageMap>),
 }
 
+/// An entry of a `slope_map`: a knot of a Hermite spline.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SlopePoint {
     pub height: f64,
@@ -34,24 +44,25 @@ pub struct SlopePoint {
 }
 
 impl Normal {
+    /// With POV-Ray's defaults.
     pub fn new(relief: Relief) -> Self {
         Self { relief, space: Space::default(), amount: 0.5, accuracy: 0.02, scales: true }
     }
 }
 
 impl Entry for Normal {
-    fn summary(&self) -> Summary {
+    fn summary(&self) -> TextureSummary {
         let summary = match &self.relief {
             Relief::Pattern(pattern, _) => pattern.summary(),
-            Relief::Mapped(pattern, map) => map.summary_under(pattern),
-            Relief::Flat | Relief::Image(_) => Summary::STEP,
+            Relief::Mapped(pattern, map) => pattern.summary_over(map),
+            Relief::Flat | Relief::Image(_) => TextureSummary::ONE_LOOKUP,
         };
-        Summary { has_bumps: true, ..summary.within(&self.space) }
+        TextureSummary { has_bumps: true, ..summary.within(&self.space) }
     }
 }
 
 impl Entry for SlopePoint {
-    fn summary(&self) -> Summary {
-        Summary::NOTHING
+    fn summary(&self) -> TextureSummary {
+        TextureSummary::CONSTANT
     }
 }

@@ -1,11 +1,19 @@
-//! Patterns: a number for every point of space.
+//! Patterns, which give a number for every point of space, and pigments, which give a colour.
+//!
+//! Each can be made of the other, so they share a file.
 
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::{Entry, ImageMap, Pigment, Summary, Turbulence};
-use crate::math::{Vec2, Vec3, Vec4};
+use super::image::ImageMap;
+use super::map::Map;
+use super::parameters::{Blocks, Crackle, EscapeTime, Generator, Slope, Trap, Wave, WaveShape};
+use super::summary::{Entry, TextureSummary};
+use super::warp::{Space, Turbulence};
+use crate::math::Vec3;
+use crate::scene::Color;
 
+/// A function from points to the keys of a blend map.
 #[derive(Clone, Debug)]
 pub struct Pattern {
     pub kind: Kind,
@@ -15,7 +23,9 @@ pub struct Pattern {
     pub generator: Generator,
 }
 
+/// A pattern's formula. Those without a comment are POV-Ray's of the same name.
 #[derive(Clone, Debug)]
+// RENAME: PatternKind
 pub enum Kind {
     /// Not a function of place: all entries of the map, weighted by their keys.
     Average,
@@ -45,9 +55,10 @@ pub enum Kind {
     Leopard,
     Marble,
     Onion,
-    /// The orbit's nearest approach to `trap`, as a share of `reach` and at most 1.
+    /// The orbit's nearest approach to `trap`, as a share of `radius` and at most 1.
     OrbitTrap {
         trap: Trap,
+        // RENAME: radius
         reach: f64,
     },
     /// A pigment's brightness.
@@ -78,118 +89,12 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// Bounds the cost of `ripples` and `waves`, and the table of their sources.
     pub const MAX_WAVE_SOURCES: usize = 1000;
 }
 
-/// Patterns whose values are the whole numbers 0, 1, ...
-#[derive(Clone, Debug)]
-pub enum Blocks {
-    Brick {
-        size: Vec3,
-        mortar: f64,
-    },
-    Checker,
-    Cubic,
-    Hexagon,
-    /// 1 inside an object, and 0 outside.
-    Object(Arc<dyn Field>),
-    Square,
-    Triangular,
-}
-
-impl Blocks {
-    pub fn count(&self) -> usize {
-        match self {
-            Self::Brick { .. } | Self::Checker | Self::Object(_) => 2,
-            Self::Hexagon => 3,
-            Self::Square => 4,
-            Self::Cubic | Self::Triangular => 6,
-        }
-    }
-}
-
-/// A pattern that the scene computes itself.
-pub trait Field: Debug + Send + Sync {
-    fn value(&self, point: Vec3) -> f64;
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Crackle {
-    /// The weights of the distances to the three nearest seeds.
-    pub form: Vec3,
-    /// The p of the p-norm that measures them.
-    pub metric: f64,
-    pub offset: f64,
-    /// One value for each seed's whole cell.
-    pub solid: bool,
-}
-
-impl Crackle {
-    pub const STANDARD: Self =
-        Self { form: Vec3::new(-1.0, 1.0, 0.0), metric: 2.0, offset: 0.0, solid: false };
-}
-
-/// The Mandelbrot set, or a Julia set, in the x-y plane.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct EscapeTime {
-    /// `None` for the Mandelbrot set.
-    pub c: Option<Vec2>,
-    pub iterations: u32,
-    pub exponent: u32,
-    /// POV-Ray's number for a way to colour, and a factor.
-    pub interior: (u8, f64),
-    pub exterior: (u8, f64),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Trap {
-    Point(Vec4),
-    /// With a normal of unit length.
-    Plane {
-        normal: Vec4,
-        distance: f64,
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Slope {
-    /// A direction, or with `point_at` a place. Its length is its weight against `altitude`'s.
-    pub toward: Vec3,
-    pub point_at: bool,
-    /// The slopes that give 0 and 1.
-    pub slopes: [f64; 2],
-    pub altitude: Vec3,
-    /// The altitudes that give 0 and 1.
-    pub altitudes: [f64; 2],
-}
-
-/// How a pattern's value is folded into the range from 0 to 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Wave {
-    pub shape: WaveShape,
-    pub frequency: f64,
-    pub phase: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum WaveShape {
-    Ramp,
-    Triangle,
-    Sine,
-    Scallop,
-    Cubic,
-    Poly(f64),
-}
-
-/// POV-Ray's `noise_generator`. All use one noise here, and differ in its range.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Generator {
-    Clipped,
-    RangeCorrected,
-    Perlin,
-}
-
 impl Pattern {
+    /// With POV-Ray's defaults for `kind`.
     pub fn new(kind: Kind) -> Self {
         let shape = match kind {
             Kind::Marble | Kind::Wood | Kind::Spiral1 { .. } | Kind::Spiral2 { .. } => {
@@ -205,14 +110,74 @@ impl Pattern {
         }
     }
 
-    pub fn summary(&self) -> Summary {
+    pub(super) fn summary(&self) -> TextureSummary {
         match &self.kind {
-            Kind::OrbitTrap { .. } => Summary { needs_orbit: true, ..Summary::STEP },
+            Kind::OrbitTrap { .. } => {
+                TextureSummary { needs_orbit: true, ..TextureSummary::ONE_LOOKUP }
+            }
             Kind::Pigment(pigment) => {
                 let inner = pigment.summary();
-                Summary { opaque: true, cost: inner.cost.saturating_add(1), ..inner }
+                TextureSummary { opaque: true, cost: inner.cost.saturating_add(1), ..inner }
             }
-            _ => Summary::STEP,
+            _ => TextureSummary::ONE_LOOKUP,
+        }
+    }
+
+    /// The summary of this pattern choosing among the entries of `map`.
+    pub(super) fn summary_over<T>(&self, map: &Map<T>) -> TextureSummary {
+        let entries = match self.kind {
+            Kind::Average => map.summary_of_all(),
+            _ => map.summary_of_blend(),
+        };
+        [self.summary(), entries].into_iter().sum()
+    }
+}
+
+/// A pattern that chooses among a map's entries, which lie in its warped space too.
+#[derive(Clone, Debug)]
+pub struct Patterned<T> {
+    pub pattern: Pattern,
+    pub space: Space,
+    pub map: Map<T>,
+}
+
+impl<T> Entry for Patterned<T> {
+    fn summary(&self) -> TextureSummary {
+        self.pattern.summary_over(&self.map).within(&self.space)
+    }
+}
+
+/// A colour for every point of space.
+#[derive(Clone, Debug)]
+pub enum Pigment {
+    Plain(Color),
+    // RENAME: Baked
+    Painted(Arc<dyn Painting>),
+    Patterned(Arc<Patterned<Pigment>>),
+    Image(Arc<ImageMap>, Space),
+}
+
+/// A picture that qfs has made itself, such as a sampled fractal.
+// RENAME: BakedPigment
+pub trait Painting: Debug + Send + Sync {
+    /// The colour at `point`, averaged over about `width`; both are in the texture's space.
+    fn color(&self, point: Vec3, width: f64) -> Color;
+    /// Whether it is certain that no light gets through anywhere.
+    fn is_opaque(&self) -> bool;
+}
+
+impl Entry for Pigment {
+    fn summary(&self) -> TextureSummary {
+        let lookup = TextureSummary::ONE_LOOKUP;
+        match self {
+            Self::Plain(color) => {
+                TextureSummary { opaque: color.is_opaque(), ..TextureSummary::CONSTANT }
+            }
+            Self::Painted(baked) => TextureSummary { opaque: baked.is_opaque(), ..lookup },
+            Self::Patterned(patterned) => patterned.summary(),
+            Self::Image(map, space) => {
+                TextureSummary { opaque: map.is_opaque(), ..lookup.within(space) }
+            }
         }
     }
 }

@@ -4,11 +4,13 @@ use crate::math::{Transform, Vec3};
 
 /// The transforms and warps given to a pattern.
 #[derive(Clone, Debug, Default)]
+// RENAME: TextureSpace
 pub struct Space {
     /// In the scene's order; a point goes through them from the last to the first.
     warps: Vec<Warp>,
 }
 
+/// One step in taking a point into a pattern's space.
 #[derive(Clone, Debug)]
 pub enum Warp {
     Transform(Transform),
@@ -24,6 +26,7 @@ pub enum Warp {
     BlackHole(BlackHole),
     /// Wraps the x-y plane of a pattern around a shape. `orientation` picks another plane, and
     /// the distance from the middle, to the power `exponent`, scales the angles.
+    // RENAME: Mapping
     Unroll {
         shape: Unrolling,
         orientation: Vec3,
@@ -31,7 +34,9 @@ pub enum Warp {
     },
 }
 
+/// A shape whose surface coordinates u and v address a flat pattern.
 #[derive(Clone, Copy, Debug, PartialEq)]
+// RENAME: UvMapping
 pub enum Unrolling {
     Plane { distance: f64 },
     Cylinder,
@@ -51,6 +56,8 @@ pub struct Turbulence {
 impl Turbulence {
     /// As in POV-Ray.
     pub const MAX_OCTAVES: usize = 10;
+    /// No displacement, with POV-Ray's defaults for the rest.
+    // RENAME: NONE
     pub const CALM: Self =
         Self { amount: Vec3::new(0.0, 0.0, 0.0), octaves: 6, lambda: 2.0, omega: 0.5 };
 }
@@ -70,10 +77,12 @@ pub struct BlackHole {
 }
 
 impl Space {
+    /// In the scene's order.
     pub fn warps(&self) -> &[Warp] {
         &self.warps
     }
 
+    /// Adds a warp that moves all earlier ones. Transforms in a row are merged into one.
     pub fn push(&mut self, warp: Warp) {
         match (self.warps.last_mut(), warp) {
             (Some(Warp::Transform(last)), Warp::Transform(next)) => *last = last.then(&next),
@@ -96,7 +105,7 @@ impl Space {
     }
 
     /// All of the transforms, followed by `outer`.
-    pub fn placed(&self, outer: &Transform) -> Transform {
+    pub fn transforms_then(&self, outer: &Transform) -> Transform {
         self.transforms().rev().fold(*outer, |outer, transform| transform.then(&outer))
     }
 }
