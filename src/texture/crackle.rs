@@ -44,8 +44,8 @@ pub fn value(crackle: &Crackle, point: Vec3, generator: Generator) -> f64 {
 }
 
 /// A key for each seed of the block at `corner`: the bits of its distance from `corner + offset` to
-/// the power of `metric`. Positive floats sort as their bits do. The lowest bits are replaced by the
-/// cube's place, so that no two keys are equal.
+/// the power of `metric`. Positive floats sort as their bits do. The lowest bits are replaced by
+/// the cube's place, so that no two keys are equal.
 #[inline(always)]
 fn seed_keys<S: Simd>(simd: S, metric: f32, corner: Vec3, offset: Vec3) -> [u32x16<S>; SIDE] {
     let columns = u32x16::from_slice(simd, &COLUMNS);

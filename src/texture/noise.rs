@@ -90,7 +90,9 @@ pub fn vector_wrinkles(point: Vec3) -> Vec3 {
 /// Around 1 with the default octaves; `turbulence.amount` is not applied.
 pub fn scalar_turbulence(point: Vec3, turbulence: &Turbulence, generator: Generator) -> f64 {
     let [sum] = dispatch!(Level::best(), simd => {
-        fractal_sum(simd, point, turbulence, #[inline(always)] |raw| with_full_contrast(raw, generator))
+        fractal_sum(simd, point, turbulence, #[inline(always)] |raw| {
+            with_full_contrast(raw, generator)
+        })
     });
     sum
 }

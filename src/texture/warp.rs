@@ -71,7 +71,7 @@ fn black_hole(hole: &BlackHole, point: Vec3) -> Vec3 {
     point + from_center * if hole.inverse { -pull } else { pull }
 }
 
-/// Where `point` lies on a shape, with angles from 0 to 1, and how far it is from the shape's middle.
+/// Where `point` lies on a shape, with angles from 0 to 1, and how far it is from its middle.
 pub fn uv_coordinates(mapping: Unrolling, point: Vec3) -> (Vec2, f64) {
     let turns = |x: f64, y: f64| fraction(y.atan2(x) / TAU);
     let longitude = || turns(point.x, point.z);

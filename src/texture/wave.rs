@@ -7,7 +7,7 @@ use crate::scene::texture::{Wave, WaveShape};
 /// A little over 1, as in POV-Ray, so that a pattern can reach 1 without wrapping round to 0.
 const PERIOD: f64 = 1.00001;
 
-/// Rounds down. `f64::floor` is a library call on x86-64 without SSE4.1, which a plain build assumes.
+/// Rounds down. `f64::floor` is a library call on x86-64 without SSE4.1, as in a plain build.
 #[inline]
 pub fn floor(x: f64) -> f64 {
     /// A sum with this has no bits left for a fraction.

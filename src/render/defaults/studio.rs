@@ -1,12 +1,12 @@
-//! The studio: three-point lighting for a scene that has no lights of its own. It follows the camera.
+//! The studio: three-point lighting for a scene with no lights of its own. It follows the camera.
 
 use crate::math::{Mat3, Vec3};
 use crate::render::lanes::smoothstep;
 use crate::scene::{Camera, Gamma, Rgb, srgb_encode};
 use crate::simd::{Real, Xyz};
 
-/// A warm key light, a fill, and a cool rim light from behind. Their directions are multiples of the
-/// camera's right, up and forward.
+/// A warm key light, a fill, and a cool rim light from behind. Their directions are multiples of
+/// the camera's right, up and forward.
 const RIG: [StudioLight; 3] = [
     StudioLight {
         direction: Vec3::new(-0.55, 0.68, -0.7),

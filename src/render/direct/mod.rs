@@ -1,4 +1,4 @@
-//! Direct lighting: the light that comes to a wavefront's hits straight from the sources and the sky.
+//! Direct lighting: the light that comes to hits straight from the sources and the sky.
 
 mod lighting;
 mod occlusion;

@@ -99,7 +99,8 @@ impl AreaLightSampler<'_> {
         let mut transmitted = vec![Columns::default(); central_rays.len()];
         for &position in positions {
             let position = if area.circular { square_to_disc(position) } else { position };
-            dispatch!(scene.level, simd => for (rays, central) in rays.iter_mut().zip(central_rays) {
+            let pairs = rays.iter_mut().zip(central_rays);
+            dispatch!(scene.level, simd => for (rays, central) in pairs {
                 let to_center = Vec3x16::load(simd, &central.direction);
                 let offset = area_light_offset(area, position, to_center);
                 source.sample(Vec3x16::load(simd, &central.origin), offset).aim(rays);
@@ -116,7 +117,8 @@ impl AreaLightSampler<'_> {
                     || transmittance.amax() > MIN_TRANSMITTED
             });
 
-            dispatch!(scene.level, simd => for (packet, visibility) in visibilities.iter_mut().enumerate() {
+            let by_packet = visibilities.iter_mut().enumerate();
+            dispatch!(scene.level, simd => for (packet, visibility) in by_packet {
                 let unoccluded = rays[packet].live;
                 let light = Rgbx16::load(simd, &transmitted[packet]);
                 light.add_to(F32x16::mask(simd, unoccluded.into()), &mut visibility.mean);
