@@ -9,7 +9,7 @@ use std::ops::Index;
 use smallvec::SmallVec;
 
 use crate::lang::schema::Type;
-use crate::lang::source::{Code, Diagnostic, Span};
+use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::lang::value::{Value, is_true};
 use crate::math::{Vec2, Vec3, Vec4};
 use crate::scene::{Color, Rgb};
@@ -19,17 +19,23 @@ pub const BARE: &str = "";
 /// The `word` of an entry in square brackets.
 pub const BRACKETS: &str = "[]";
 
-/// `body[i]` is the i-th leading value.
+/// A colour's channels are clamped to this size, so that they stay finite as `f32`.
+const MAX_CHANNEL: f64 = 1e30;
+
+/// The contents of one block. `body[i]` is its i-th leading value.
 pub struct Body {
     /// The block's word.
     pub span: Span,
+    /// By parameter; `None` for an optional one that is left out.
     pub leading: SmallVec<[Option<Arg>; 2]>,
     /// In the order of the text, overridden ones included.
     pub entries: Vec<Entry>,
 }
 
 /// An item or a bare value. `entry[i]` is its i-th argument.
+// RENAME: BodyEntry
 pub struct Entry {
+    /// The item's word, or [`BARE`] or [`BRACKETS`].
     pub word: &'static str,
     pub span: Span,
     /// Optional ones that are left out are missing from the end.
@@ -51,9 +57,19 @@ impl Body {
         self.leading.get(index)?.as_ref()
     }
 
+    /// The declared value that a block, or an entry of a map, starts from, if it is a `T`.
+    pub fn base<T: Any>(&self) -> Option<&T> {
+        self.leading.iter().flatten().find_map(Arg::try_made)
+    }
+
     /// The entry of this word that overrides all others.
     pub fn last(&self, word: &str) -> Option<&Entry> {
         self.entries.iter().rfind(|entry| entry.word == word)
+    }
+
+    /// The entry that overrides all others of these words.
+    pub fn last_of(&self, words: &[&str]) -> Option<&Entry> {
+        self.entries.iter().rfind(|entry| words.contains(&entry.word))
     }
 
     pub fn has(&self, word: &str) -> bool {
@@ -63,6 +79,17 @@ impl Body {
     /// The first argument of [`Self::last`].
     pub fn arg(&self, word: &str) -> Option<&Arg> {
         self.last(word)?.args.first()
+    }
+
+    /// The number after the item `word`, or `default` if the block lacks that item.
+    pub fn float_or(&self, word: &str, default: f64) -> f64 {
+        self.arg(word).map_or(default, Arg::float)
+    }
+
+    /// What the choice after the item `word` stands for, by a table of the choices.
+    pub fn choice<T: Copy>(&self, word: &str, table: &[(&str, T)]) -> Option<T> {
+        let choice = self.arg(word)?.text();
+        table.iter().find(|(name, _)| *name == choice).map(|&(_, meaning)| meaning)
     }
 
     /// The values that the block's `rest` took.
@@ -100,12 +127,18 @@ impl Index<usize> for Entry {
 }
 
 impl Arg {
+    /// Whether the value has one of these types.
     pub fn is(&self, types: Type) -> bool {
         self.value.kind().meets(types)
     }
 
     pub fn float(&self) -> f64 {
         self.components()[0]
+    }
+
+    /// A number as a colour's channel would hold it.
+    pub fn float32(&self) -> f32 {
+        self.rgb().x
     }
 
     /// As they were given: one for a number.
@@ -125,12 +158,17 @@ impl Arg {
         self.value.promoted::<4>().into()
     }
 
+    /// A vector, scaled to length 1.
+    pub fn direction(&self) -> Result<Vec3> {
+        self.vec3().try_normalize(0.0).ok_or_else(|| self.bad("this direction has length 0"))
+    }
+
     pub fn rgb(&self) -> Rgb {
         self.color().rgb
     }
 
     pub fn color(&self) -> Color {
-        let narrow = |channel: f64| channel.clamp(-1e30, 1e30) as f32;
+        let narrow = |channel: f64| channel.clamp(-MAX_CHANNEL, MAX_CHANNEL) as f32;
         let [red, green, blue, filter, transmit] = self.value.promoted().map(narrow);
         Color { rgb: Rgb::new(red, green, blue), filter, transmit }
     }
@@ -145,16 +183,20 @@ impl Arg {
     }
 
     /// What a block's builder made, if it is a `T`.
+    // RENAME: try_downcast
     pub fn try_made<T: Any>(&self) -> Option<&T> {
         let Value::Made(made) = &self.value else { return None };
         made.content.as_ref().ok()?.downcast_ref()
     }
 
+    /// What a block's builder made, where the schema allows only a `T`.
+    // RENAME: downcast
     pub fn made<T: Any>(&self) -> &T {
         self.try_made().expect("all builders of one type make the same thing")
     }
 
     /// The error for a value that the schema allows and the builder cannot use.
+    // RENAME: bad_value
     pub fn bad(&self, message: impl Into<String>) -> Diagnostic {
         Diagnostic::error(Code::BadValue, self.span, message)
     }

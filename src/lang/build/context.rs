@@ -2,39 +2,48 @@
 
 use std::sync::Arc;
 
-use super::textures;
+use super::textures::TextureState;
 use crate::lang::options::{Dialect, Limits};
-use crate::lang::source::Result;
-use crate::lang::source::{Code, Diagnostic, Span};
+use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::lang::syntax::Library;
 use crate::scene::{Gamma, Scene, Size, Texture};
 use crate::simd::Level;
 
+/// The state that builders share through one evaluation of a scene.
+// RENAME: BuildContext
 pub struct Context<'a> {
     pub dialect: Dialect,
     /// Finds and reads the files that a scene names.
     pub library: &'a Library,
     pub limits: Limits,
+    /// For the queries that a scene makes of its own objects.
     pub level: Level,
     /// What `#version` last set.
     pub version: f64,
+    /// Whether any `#version` has run.
     pub has_version: bool,
     /// What `#default` last set.
     pub default_texture: Arc<Texture>,
     /// What `default_texture` is until then.
+    // RENAME: initial_texture
     pub first_texture: Arc<Texture>,
-    pub textures: textures::Shared,
+    pub textures: TextureState,
+    /// What `global_settings` last set.
     pub assumed_gamma: Option<Gamma>,
+    /// The picture's size. Builders get it from [`Self::read_size`].
     pub size: Size,
     /// Whether anything has depended on `size`.
     pub size_was_read: bool,
-    /// The notes of all blocks that are being read, the outermost's first.
+    /// The deferred diagnostics of all blocks that are being read, the outermost's first. They
+    /// are reported only if the scene uses the value, since includes declare much that it never
+    /// will.
     pub notes: Vec<Diagnostic>,
     /// Objects and lights made for this frame.
     pub objects: u64,
 }
 
 impl Dialect {
+    /// The scene before any statement has run.
     pub fn empty_scene(self) -> Scene {
         match self {
             Self::Qfs => Scene::studio(),
@@ -45,11 +54,12 @@ impl Dialect {
 
 impl Context<'_> {
     /// Keeps a warning with the value that is being built, to be shown if the scene uses it.
+    // RENAME: defer_warning
     pub fn note(&mut self, warning: Diagnostic) {
         self.notes.push(warning.into_warning());
     }
 
-    /// For a fault that POV-Ray lets pass: an error in a `.qfs` file, and a note in a `.pov` file.
+    /// For a fault that POV-Ray lets pass: an error in a `.qfs` file, and a warning in a `.pov` file.
     pub fn tolerate(&mut self, fault: Diagnostic) -> Result<()> {
         if self.dialect == Dialect::Qfs {
             return Err(fault);
@@ -64,23 +74,25 @@ impl Context<'_> {
         self.assumed_gamma.unwrap_or(if is_old { Gamma::Display } else { Gamma::Linear })
     }
 
+    /// The picture's size, on which the scene depends from here on.
     pub fn read_size(&mut self) -> Size {
         self.size_was_read = true;
         self.size
     }
 
+    /// Charges `count` objects to the frame's limit.
     pub fn count_objects(&mut self, count: usize, span: Span) -> Result<()> {
         self.objects += count as u64;
         if self.objects > self.limits.objects {
-            let what = format!("the scene makes more than {} objects", self.limits.objects);
-            return Err(over_limit("objects", what, span));
+            let message = format!("the scene makes more than {} objects", self.limits.objects);
+            return Err(over_limit("objects", message, span));
         }
         Ok(())
     }
 }
 
-/// The refusal for one of the [`Limits`].
-pub fn over_limit(name: &str, what: String, span: Span) -> Diagnostic {
-    Diagnostic::error(Code::Limit, span, what)
+/// The error for passing one of the [`Limits`], which `--limit` knows as `name`.
+pub fn over_limit(name: &str, message: String, span: Span) -> Diagnostic {
+    Diagnostic::error(Code::Limit, span, message)
         .with_help(format!("if that is meant, raise the limit with `--limit {name}=N`"))
 }

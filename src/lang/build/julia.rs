@@ -1,40 +1,59 @@
 //! Builds `julia_fractal`.
 
-use super::{Body, Builder, Context, Entry, Result, built, object};
+use super::body::{Arg, Body, Entry};
+use super::builder::{Builder, built};
+use super::context::{Context, over_limit};
+use super::object;
 use crate::fractal::julia::{Formula, Function, Julia, Slice, SliceError};
-use crate::lang::build::context::over_limit;
 use crate::lang::options::Dialect;
-use crate::lang::source::{Code, Diagnostic};
+use crate::lang::source::{Code, Diagnostic, Result};
+use crate::math::Vec4;
 use crate::scene::Shape;
 
+/// This topic's builders.
 pub const BUILDERS: &[(&str, Builder)] = &[("julia_fractal", |cx, body| {
     let shape = Shape::Julia(julia(cx, body)?);
     built(object::finish(cx, shape, body))
 })];
 
+/// POV-Ray's default `max_iteration`.
+const DEFAULT_ITERATIONS: u32 = 20;
+/// POV-Ray's default `precision`.
+const DEFAULT_PRECISION: f64 = 20.0;
+/// The default escape radius, which is POV-Ray's for hypercomplex solids.
+const DEFAULT_BAILOUT: f64 = 4.0;
+
 fn julia(cx: &mut Context, body: &Body) -> Result<Julia> {
-    let (c, formula) = (body[0].vec4(), formula(cx, body)?);
-    let is_quaternion = !matches!(formula, Formula::Hypercomplex(_));
-    let usual = if is_quaternion && cx.dialect == Dialect::Povray {
-        (1.0 + c.norm()).min(2.0)
-    } else {
-        4.0
+    let c = body[0].vec4();
+    let formula = formula(cx, body)?;
+    let iterations = match body.arg("max_iteration") {
+        Some(arg) => iterations(cx, arg)?,
+        None => DEFAULT_ITERATIONS,
     };
-    Ok(Julia {
-        c,
-        formula,
-        iterations: iterations(cx, body)?,
-        precision: body.arg("precision").map_or(20.0, |arg| arg.float().max(1.0)),
-        slice: body.last("slice").map(slice).transpose()?.unwrap_or_default(),
-        bailout: body.arg("bailout").map_or(usual, |arg| arg.float()),
-    })
+    let slice = match body.last("slice") {
+        Some(entry) => slice(entry)?,
+        None => Slice::default(),
+    };
+    let precision = body.float_or("precision", DEFAULT_PRECISION).max(1.0);
+    let bailout = body.float_or("bailout", default_bailout(cx.dialect, formula, c));
+    Ok(Julia { c, formula, iterations, precision, slice, bailout })
 }
 
-fn iterations(cx: &mut Context, body: &Body) -> Result<u32> {
-    let Some(arg) = body.arg("max_iteration") else { return Ok(20) };
-    let most = cx.limits.iterations;
-    if arg.float() > most as f64 {
-        return Err(over_limit("iterations", format!("`max_iteration` is above {most}"), arg.span));
+/// For POV-Ray, a quaternion orbit escapes at the radius of the solid's bounding sphere.
+fn default_bailout(dialect: Dialect, formula: Formula, c: Vec4) -> f64 {
+    let is_quaternion = !matches!(formula, Formula::Hypercomplex(_));
+    if is_quaternion && dialect == Dialect::Povray {
+        (1.0 + c.norm()).min(2.0)
+    } else {
+        DEFAULT_BAILOUT
+    }
+}
+
+fn iterations(cx: &mut Context, arg: &Arg) -> Result<u32> {
+    let limit = cx.limits.iterations;
+    if arg.float() > limit as f64 {
+        let message = format!("`max_iteration` is above {limit}");
+        return Err(over_limit("iterations", message, arg.span));
     }
     if arg.float() < 1.0 {
         cx.note(arg.bad("`max_iteration` is below 1, so 1 is used instead"));
@@ -43,58 +62,55 @@ fn iterations(cx: &mut Context, body: &Body) -> Result<u32> {
 }
 
 fn slice(entry: &Entry) -> Result<Slice> {
-    Slice::new(entry[0].vec4(), entry[1].float()).map_err(|fault| match fault {
-        SliceError::ZeroNormal => entry[0]
+    let normal = &entry[0];
+    Slice::new(normal.vec4(), entry[1].float()).map_err(|error| match error {
+        SliceError::ZeroNormal => normal
             .bad("the normal of `slice` is zero")
             .with_help("give it a fourth component that is not 0, as in `slice <0, 0, 0, 1>, 0`"),
-        SliceError::ZeroFourthComponent => entry[0]
-            .bad("the fourth component of the slice's normal may not be 0")
-            .with_help("x, y and z have to fix the fourth coordinate; a small value such as 0.01 gives a steep slice"),
+        SliceError::ZeroFourthComponent => {
+            normal.bad("the fourth component of the slice's normal may not be 0").with_help(
+                "x, y and z have to fix the fourth coordinate; a small value such as 0.01 gives \
+                 a steep slice",
+            )
+        }
     })
 }
 
 fn formula(cx: &mut Context, body: &Body) -> Result<Formula> {
-    let algebra =
-        body.entries.iter().rfind(|entry| matches!(entry.word, "quaternion" | "hypercomplex"));
+    let algebra = body.last_of(&["quaternion", "hypercomplex"]);
     let is_hypercomplex = algebra.is_some_and(|entry| entry.word == "hypercomplex");
-    let Some((entry, function)) =
-        body.entries.iter().rev().find_map(|entry| Some((entry, function(entry)?)))
-    else {
-        return Ok(if is_hypercomplex {
-            Formula::Hypercomplex(Function::Sqr)
-        } else {
-            Formula::QuaternionSqr
-        });
-    };
-    match function {
-        _ if is_hypercomplex => {
-            if let Some(fault) = povray_fault(function).filter(|_| cx.dialect == Dialect::Povray) {
+    let named = body.entries.iter().rev().find_map(|entry| Some((entry, function(entry)?)));
+    match (named, is_hypercomplex) {
+        (None, true) => Ok(Formula::Hypercomplex(Function::Sqr)),
+        (Some((entry, function)), true) => {
+            if cx.dialect == Dialect::Povray
+                && let Some(defect) = povray_defect(function)
+            {
+                let word = entry.word;
                 let message = format!(
-                    "POV-Ray draws hypercomplex `{}` {fault}; qfs draws the true solid",
-                    entry.word
+                    "POV-Ray draws hypercomplex `{word}` {defect}; qfs draws the true solid"
                 );
                 cx.note(Diagnostic::warning(Code::Differs, entry.span, message));
             }
             Ok(Formula::Hypercomplex(function))
         }
-        Function::Sqr => Ok(Formula::QuaternionSqr),
-        Function::Cube => Ok(Formula::QuaternionCube),
-        _ => {
-            let message = format!(
-                "`{}` needs `hypercomplex`: quaternions have only `sqr` and `cube`",
-                entry.word
-            );
-            let help = if algebra.is_some() {
-                "write `hypercomplex` in place of `quaternion`"
-            } else {
-                "add `hypercomplex` to the block"
+        (None | Some((_, Function::Sqr)), false) => Ok(Formula::QuaternionSqr),
+        (Some((_, Function::Cube)), false) => Ok(Formula::QuaternionCube),
+        (Some((entry, _)), false) => {
+            let word = entry.word;
+            let message =
+                format!("`{word}` needs `hypercomplex`: quaternions have only `sqr` and `cube`");
+            let help = match algebra {
+                Some(_) => "write `hypercomplex` in place of `quaternion`",
+                None => "add `hypercomplex` to the block",
             };
             Err(Diagnostic::error(Code::Conflict, entry.span, message).with_help(help))
         }
     }
 }
 
-fn povray_fault(function: Function) -> Option<&'static str> {
+/// How POV-Ray misdraws a hypercomplex function, if it does.
+fn povray_defect(function: Function) -> Option<&'static str> {
     match function {
         Function::Sqr | Function::Reciprocal => None,
         Function::Cube => Some("as `sqr`"),
@@ -103,6 +119,7 @@ fn povray_fault(function: Function) -> Option<&'static str> {
     }
 }
 
+/// The function that an entry names, if it names one.
 fn function(entry: &Entry) -> Option<Function> {
     Some(match entry.word {
         "sqr" => Function::Sqr,

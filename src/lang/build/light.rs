@@ -1,62 +1,84 @@
 //! Builds light sources.
 
-use super::object::{self, Assembly};
-use super::{Body, Builder, Context, Result, built, transform};
-use crate::lang::source::{Code, Diagnostic, Span};
+use super::body::{Body, Entry};
+use super::builder::{Builder, built};
+use super::context::Context;
+use super::object_value::{Assembly, transform_light};
+use super::{object, transform};
+use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::Transform;
 use crate::scene::{AreaLight, Beam, Fade, Light};
 
-pub const BUILDERS: &[(&str, Builder)] = &[("light_source", |cx, body| built(light(cx, body)))];
+/// This topic's builders.
+pub const BUILDERS: &[(&str, Builder)] = &[("light_source", |cx, body| built(build(cx, body)))];
 
-fn light(cx: &mut Context, body: &Body) -> Result<Assembly> {
-    let number = |word, default| body.arg(word).map_or(default, |arg| arg.float());
-    let fade = Fade { distance: number("fade_distance", 0.0), power: number("fade_power", 0.0) };
+/// POV-Ray's `spotlight`, whose `radius` and `falloff` are in degrees.
+const DEFAULT_SPOTLIGHT: Beam =
+    Beam { cylinder: false, radius: 30.0, falloff: 45.0, tightness: 0.0 };
+/// POV-Ray's `cylinder` light, whose `radius` and `falloff` are lengths.
+const DEFAULT_CYLINDER: Beam = Beam { cylinder: true, radius: 0.75, falloff: 1.0, tightness: 0.0 };
+
+fn build(cx: &mut Context, body: &Body) -> Result<Assembly> {
     let mut light = Light {
         shadowless: body.has("shadowless"),
         parallel: body.has("parallel"),
-        fade: (fade.distance > 0.0 && fade.power > 0.0).then_some(fade),
+        fade: fade(body),
         ..Light::point(body[0].vec3(), body[1].rgb())
     };
-    let mut assembly = Assembly::default();
+    // It holds the `looks_like` object, which only later transforms move.
+    let mut value = Assembly::default();
     for entry in &body.entries {
-        if let Some(step) = transform::of(cx, entry)? {
-            transform(&mut light, &step, entry.span)?;
-            assembly.transform(cx, &step, entry.span)?;
+        if let Some(step) = transform::from_entry(cx, entry)? {
+            transform_light(&mut light, &step, entry.span)?;
+            value.transform(cx, &step, entry.span)?;
         }
         match entry.word {
             "point_at" => light.point_at = entry[0].vec3(),
-            "spotlight" | "cylinder" => {
-                let cylinder = entry.word == "cylinder";
-                light.beam = Some(Beam {
-                    cylinder,
-                    radius: number("radius", if cylinder { 0.75 } else { 30.0 }),
-                    falloff: number("falloff", if cylinder { 1.0 } else { 45.0 }),
-                    tightness: number("tightness", 0.0),
-                });
-            }
-            "area_light" => {
-                light.area = Some(AreaLight {
-                    axes: [entry[0].vec3(), entry[1].vec3()],
-                    counts: [entry[2].float() as u32, entry[3].float() as u32],
-                    circular: body.has("circular"),
-                    orient: body.has("orient"),
-                });
-            }
+            "spotlight" => light.beam = Some(beam(body, DEFAULT_SPOTLIGHT)),
+            "cylinder" => light.beam = Some(beam(body, DEFAULT_CYLINDER)),
+            "area_light" => light.area = Some(area_light(body, entry)),
             "looks_like" => {
-                assembly = object::copy(cx, entry.block())?;
-                assembly.transform(cx, &Transform::translation(light.position), entry.span)?;
-                assembly.object.iter_mut().for_each(|object| object.visibility.shadow = false);
+                value = object::copy(cx, entry.block())?;
+                value.transform(cx, &Transform::translation(light.position), entry.span)?;
+                if let Some(object) = &mut value.object {
+                    object.visibility.shadow = false;
+                }
             }
             _ => {}
         }
     }
-    check(cx, &light, body)?;
-    assembly.lights.push(light);
+    validate(cx, &light, body)?;
+    value.lights.push(light);
     cx.count_objects(1, body.span)?;
-    Ok(assembly)
+    Ok(value)
 }
 
-fn check(cx: &mut Context, light: &Light, body: &Body) -> Result<()> {
+fn fade(body: &Body) -> Option<Fade> {
+    let distance = body.float_or("fade_distance", 0.0);
+    let power = body.float_or("fade_power", 0.0);
+    (distance > 0.0 && power > 0.0).then_some(Fade { distance, power })
+}
+
+fn beam(body: &Body, default: Beam) -> Beam {
+    Beam {
+        cylinder: default.cylinder,
+        radius: body.float_or("radius", default.radius),
+        falloff: body.float_or("falloff", default.falloff),
+        tightness: body.float_or("tightness", default.tightness),
+    }
+}
+
+fn area_light(body: &Body, entry: &Entry) -> AreaLight {
+    AreaLight {
+        axes: [entry[0].vec3(), entry[1].vec3()],
+        counts: [entry[2].float() as u32, entry[3].float() as u32],
+        circular: body.has("circular"),
+        orient: body.has("orient"),
+    }
+}
+
+/// Refuses a light that has no direction and needs one, and warns of items that have no effect.
+fn validate(cx: &mut Context, light: &Light, body: &Body) -> Result<()> {
     let is_aimed = light.beam.is_some() || light.parallel;
     if is_aimed && light.point_at == light.position {
         let message = "this light points at its own position";
@@ -74,15 +96,6 @@ fn check(cx: &mut Context, light: &Light, body: &Body) -> Result<()> {
         };
         let message = format!("`{}` has no effect without {needs}", entry.word);
         cx.note(Diagnostic::warning(Code::Suspicious, entry.span, message));
-    }
-    Ok(())
-}
-
-pub fn transform(light: &mut Light, by: &Transform, span: Span) -> Result<()> {
-    light.position = transform::joined(&Transform::translation(light.position), by, span)?.offset();
-    light.point_at = by.point(light.point_at);
-    if let Some(area) = &mut light.area {
-        area.axes = area.axes.map(|axis| by.vector(axis));
     }
     Ok(())
 }

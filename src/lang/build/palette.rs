@@ -1,40 +1,39 @@
 //! Reads the items that colour a sampled fractal.
 
-use super::{Arg, Body, Context, Result, textures};
+use super::body::{Arg, Body};
+use super::context::Context;
+use super::textures::maps;
 use crate::fractal::density::{Palette, Tone};
 use crate::lang::schema::Type;
-use crate::lang::source::{Code, Diagnostic, did_you_mean};
+use crate::lang::source::{Code, Diagnostic, Result, did_you_mean};
 use crate::scene::Pigment;
 use crate::scene::texture::Map;
 
-/// What the word after the item `word` stands for.
-pub fn chosen<T: Copy>(body: &Body, word: &str, named: &[(&str, T)]) -> Option<T> {
-    let choice = body.arg(word)?.text();
-    named.iter().find(|(name, _)| *name == choice).map(|&(_, meaning)| meaning)
-}
-
+/// The block's `tone`, if it has one.
 pub fn tone(body: &Body) -> Option<Tone> {
-    chosen(body, "tone", &Tone::NAMED)
+    body.choice("tone", &Tone::NAMED)
 }
 
+/// The block's `palette` or `color_map`, if it has one.
 pub fn palette(cx: &mut Context, body: &Body) -> Result<Option<Palette>> {
-    let words = ["palette", "color_map", "colour_map"];
-    let Some(entry) = body.entries.iter().rfind(|entry| words.contains(&entry.word)) else {
+    let Some(entry) = body.last_of(&["palette", "color_map", "colour_map"]) else {
         return Ok(None);
     };
     Ok(Some(match &entry.body {
-        Some(map) => from_color_map(&textures::color_map(map)?),
+        Some(map) => from_color_map(&maps::color_map(map)?),
         None if entry[0].is(Type::STRING) => from_name(cx, &entry[0])?,
         None => from_color_map(entry[0].made()),
     }))
 }
 
+/// A built-in palette, or one from a Fractint `.map` file.
 fn from_name(cx: &Context, arg: &Arg) -> Result<Palette> {
     let name = arg.text();
     if let Some(palette) = Palette::named(name) {
         return Ok(palette);
     }
-    if !name.contains(['.', '/', '\\']) && !cx.library.exists(name, arg.span) {
+    let looks_like_path = name.contains(['.', '/', '\\']);
+    if !looks_like_path && !cx.library.exists(name, arg.span) {
         let help = did_you_mean(name, Palette::names()).unwrap_or_else(|| {
             let names = Palette::names().collect::<Vec<_>>().join(", ");
             format!("give the whole name of a `.map` file, or one of: {names}")
@@ -42,8 +41,8 @@ fn from_name(cx: &Context, arg: &Arg) -> Result<Palette> {
         return Err(arg.bad(format!("there is no palette called \"{name}\"")).with_help(help));
     }
     let file = cx.library.open(name, arg.span)?;
-    Palette::from_map(file.text()).map_err(|fault| {
-        Diagnostic::error(Code::BadData, file.span(fault.span), fault.message)
+    Palette::from_map(file.text()).map_err(|error| {
+        Diagnostic::error(Code::BadData, file.span(error.span), error.message)
             .with_label(arg.span, "the palette is named here")
             .with_help("each line of a `.map` file starts with red, green and blue: `255 128 0`")
     })
@@ -59,7 +58,8 @@ fn from_color_map(map: &Map<Pigment>) -> Palette {
     Palette::from_fn(|tone| {
         let (below, above) = map.around(tone.into());
         let (above, share) = above.unwrap_or((below, 0.0));
-        let (from, to) = (channels(below), channels(above));
+        let from = channels(below);
+        let to = channels(above);
         std::array::from_fn(|i| from[i] + share as f32 * (to[i] - from[i]))
     })
 }

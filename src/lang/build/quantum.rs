@@ -1,30 +1,42 @@
 //! Builds `quantum_fractal`.
 
-use super::palette::{chosen, palette, tone};
-use super::{Arg, Body, Builder, Context, Result, built, object};
+use super::body::{Arg, Body};
+use super::builder::{Builder, built};
+use super::context::Context;
+use super::object;
+use super::palette::{palette, tone};
 use crate::fractal::quantum::{
     Chart, Detectors, DetectorsError, Hemisphere, MAX_JUMPS, MAX_MARKOV_STEPS, Process, Solid,
 };
-use crate::lang::source::{Code, Diagnostic};
+use crate::lang::source::{Code, Diagnostic, Result};
 use crate::scene::Shape;
 use crate::scene::quantum::{Method, Quantum};
 
+/// This topic's builders.
 pub const BUILDERS: &[(&str, Builder)] = &[("quantum_fractal", |cx, body| {
     let quantum = quantum(cx, body)?;
-    note_unseen_items(cx, body, &quantum);
+    warn_of_unused_items(cx, body, &quantum);
     built(object::finish(cx, Shape::Quantum(quantum), body))
 })];
 
 fn quantum(cx: &mut Context, body: &Body) -> Result<Quantum> {
-    let chart = chosen(body, "projection", &Chart::NAMED).unwrap_or(Chart::Orthographic);
-    let usual = if chart == Chart::Equirectangular { Hemisphere::Both } else { Hemisphere::North };
-    let hemisphere = chosen(body, "hemisphere", &Hemisphere::NAMED).unwrap_or(usual);
-    let finest = chart.max_resolution(hemisphere);
-    let resolution = body.arg("resolution").map(|arg| at_most(arg, "resolution", finest.into()));
+    let chart = body.choice("projection", &Chart::NAMED).unwrap_or(Chart::Orthographic);
+    let hemisphere = body.choice("hemisphere", &Hemisphere::NAMED).unwrap_or(match chart {
+        Chart::Equirectangular => Hemisphere::Both,
+        _ => Hemisphere::North,
+    });
+    let process = process(cx, body)?;
+    let method = method(body)?;
+    let resolution = match body.arg("resolution") {
+        Some(arg) => {
+            Some(at_most(arg, "resolution", chart.max_resolution(hemisphere).into())? as u32)
+        }
+        None => None,
+    };
     Ok(Quantum {
-        process: process(cx, body)?,
-        method: method(body)?,
-        resolution: resolution.transpose()?.map(|cells| cells as u32),
+        process,
+        method,
+        resolution,
         chart,
         hemisphere,
         tone: tone(body).unwrap_or_default(),
@@ -50,33 +62,35 @@ fn process(cx: &mut Context, body: &Body) -> Result<Process> {
     Ok(process)
 }
 
+/// The vertices of a named solid, or the block's own vectors.
 fn detectors(body: &Body) -> Result<Detectors> {
-    let given: Vec<_> = body.bare().collect();
+    let given: Vec<&Arg> = body.bare().collect();
     let named = body.entries.iter().rev().find_map(|entry| {
-        Solid::NAMED.iter().find(|(name, _)| *name == entry.word).map(|&(_, solid)| (entry, solid))
+        let &(_, solid) = Solid::NAMED.iter().find(|(name, _)| *name == entry.word)?;
+        Some((entry, solid))
     });
     if let Some(number) = given.iter().find(|arg| arg.components().len() == 1) {
-        return Err(Diagnostic::error(
-            Code::WrongType,
-            number.span,
-            "this number belongs to no item",
-        )
-        .with_help("a detector is a vector such as <0, 0, 1>, and the sharpness is `alpha 0.65`"));
+        let message = "this number belongs to no item";
+        let help = "a detector is a vector such as <0, 0, 1>, and the sharpness is `alpha 0.65`";
+        return Err(Diagnostic::error(Code::WrongType, number.span, message).with_help(help));
     }
     match (named, given.first()) {
-        (Some((_, solid)), None) => return Ok(solid.detectors()),
+        (Some((_, solid)), None) => Ok(solid.detectors()),
         (Some((entry, _)), Some(first)) => {
             let message = format!("`{}` cannot be used with detectors of your own", entry.word);
-            return Err(Diagnostic::error(Code::Conflict, first.span, message)
+            Err(Diagnostic::error(Code::Conflict, first.span, message)
                 .with_label(entry.span, "the named set")
-                .with_help("keep either the name or the vectors"));
+                .with_help("keep either the name or the vectors"))
         }
-        (None, _) => {}
+        (None, _) => custom_detectors(body, &given),
     }
+}
+
+fn custom_detectors(body: &Body, given: &[&Arg]) -> Result<Detectors> {
     let vectors: Vec<_> = given.iter().map(|arg| arg.vec3()).collect();
-    Detectors::new(&vectors).map_err(|fault| {
-        let whole = |code| Diagnostic::error(code, body.span, fault.to_string());
-        match fault {
+    Detectors::new(&vectors).map_err(|error| {
+        let whole = |code| Diagnostic::error(code, body.span, error.to_string());
+        match error {
             DetectorsError::TooFew(_) => whole(Code::Missing)
                 .with_help("name a set such as `dodecahedron`, or give vectors: <0,0,1> <0,0,-1>"),
             DetectorsError::TooMany(_) => whole(Code::Limit),
@@ -85,7 +99,7 @@ fn detectors(body: &Body) -> Result<Detectors> {
                  balances any set",
             ),
             DetectorsError::Zero { index } | DetectorsError::NotFinite { index } => {
-                given[index].bad(fault.to_string())
+                given[index].bad(error.to_string())
             }
         }
     })
@@ -107,16 +121,17 @@ fn method(body: &Body) -> Result<Method> {
     }
 }
 
-fn at_most(arg: &Arg, word: &str, most: u64) -> Result<u64> {
-    if arg.float() > most as f64 {
-        let message = format!("`{word}` is above its limit, which is {most} here");
+/// The whole number after the item `word`.
+fn at_most(arg: &Arg, word: &str, limit: u64) -> Result<u64> {
+    if arg.float() > limit as f64 {
+        let message = format!("`{word}` is above its limit, which is {limit} here");
         return Err(Diagnostic::error(Code::Limit, arg.span, message));
     }
     Ok(arg.float() as u64)
 }
 
-/// Says which of the block's items will not show in the picture.
-fn note_unseen_items(cx: &mut Context, body: &Body, quantum: &Quantum) {
+/// Warns of the items that will not show in the picture.
+fn warn_of_unused_items(cx: &mut Context, body: &Body, quantum: &Quantum) {
     for entry in &body.entries {
         let reason = match (entry.word, quantum.is_flat()) {
             ("pigment", _) => "a quantum fractal takes its colours from `palette` or `color_map`",

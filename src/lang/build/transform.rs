@@ -1,70 +1,87 @@
 //! Builds transforms.
 
-use super::{BARE, Body, Builder, Context, Entry, Result, built};
-use crate::lang::source::{Code, Diagnostic, Span};
+use super::body::{Arg, BARE, Body, Entry};
+use super::builder::{Builder, built};
+use super::context::Context;
+use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::math::{Mat3, Transform, Vec3};
 
+/// This topic's builders.
 pub const BUILDERS: &[(&str, Builder)] = &[("transform", |cx, body| built(steps(cx, body)))];
 
-/// The map of an entry, if it is one of `TRANSFORMS`.
-pub fn of(cx: &mut Context, entry: &Entry) -> Result<Option<Transform>> {
-    let transform = match entry.word {
+/// The bound on a transform's numbers, under which squared lengths and determinants stay finite.
+const MAX_COEFFICIENT: f64 = 1e100;
+
+/// Builds the body of `transform { }`.
+// RENAME: build
+pub fn steps(cx: &mut Context, body: &Body) -> Result<Transform> {
+    let mut whole = Transform::IDENTITY;
+    for entry in &body.entries {
+        let step = if entry.word == BARE { Some(*entry[0].made()) } else { from_entry(cx, entry)? };
+        if let Some(step) = step {
+            whole = compose(&whole, &step, entry.span)?;
+        }
+    }
+    Ok(if body.has("inverse") { whole.inverse() } else { whole })
+}
+
+/// The transform of an entry, if it is one of `TRANSFORMS`.
+pub fn from_entry(cx: &mut Context, entry: &Entry) -> Result<Option<Transform>> {
+    let invertible = match entry.word {
         "translate" => Some(Transform::translation(entry[0].vec3())),
         "rotate" => Some(Transform::rotation(entry[0].vec3())),
-        "scale" => {
-            let factors = entry[0].vec3();
-            if factors.iter().any(|&factor| factor == 0.0) {
-                let fault =
-                    entry[0].bad("a scale of 0 would flatten everything, so 1 is used instead");
-                cx.note(fault.with_help(
-                    "to scale along one axis, write 1 for the others: `scale <2, 1, 1>`",
-                ));
-            }
-            Transform::scaling(factors.map(|factor| if factor == 0.0 { 1.0 } else { factor }))
+        "scale" => Transform::scaling(scale_factors(cx, &entry[0])),
+        "matrix" => {
+            let (linear, offset) = matrix(&entry[0])?;
+            Transform::new(linear, offset)
         }
-        "matrix" => match entry[0].components() {
-            numbers if numbers.len() == 12 => Transform::new(
-                Mat3::from_column_slice(&numbers[..9]),
-                Vec3::from_column_slice(&numbers[9..]),
-            ),
-            numbers => {
-                return Err(
-                    entry[0].bad(format!("`matrix` needs 12 numbers, but has {}", numbers.len()))
-                );
-            }
+        "transform" => match &entry.body {
+            Some(body) => Some(steps(cx, body)?),
+            None => Some(*entry[0].made()),
         },
-        "transform" => Some(match &entry.body {
-            Some(body) => steps(cx, body)?,
-            None => *entry[0].made(),
-        }),
         _ => return Ok(None),
     };
-    let flat =
-        || entry[0].bad(format!("this `{}` flattens space, so it cannot be undone", entry.word));
-    transform.map(Some).ok_or_else(flat)
+    if invertible.is_none() {
+        let message = format!("this `{}` flattens space, so it cannot be undone", entry.word);
+        return Err(entry[0].bad(message));
+    }
+    Ok(invertible)
+}
+
+/// The factors of `scale`, with 1 in place of 0, as in POV-Ray.
+fn scale_factors(cx: &mut Context, arg: &Arg) -> Vec3 {
+    let factors = arg.vec3();
+    if factors.iter().any(|&factor| factor == 0.0) {
+        let message = "a scale of 0 would flatten everything, so 1 is used instead";
+        let help = "to scale along one axis, write 1 for the others: `scale <2, 1, 1>`";
+        cx.note(arg.bad(message).with_help(help));
+    }
+    factors.map(|factor| if factor == 0.0 { 1.0 } else { factor })
+}
+
+/// The linear part and the offset of `matrix`, which lists the images of x, y, z and the origin.
+pub fn matrix(arg: &Arg) -> Result<(Mat3, Vec3)> {
+    let numbers = arg.components();
+    if numbers.len() != 12 {
+        return Err(arg.bad(format!("`matrix` needs 12 numbers, but has {}", numbers.len())));
+    }
+    let (linear, offset) = numbers.split_at(9);
+    Ok((Mat3::from_column_slice(linear), Vec3::from_column_slice(offset)))
 }
 
 /// `first` followed by `next`, which stands at `span`.
-pub fn joined(first: &Transform, next: &Transform, span: Span) -> Result<Transform> {
-    /// Squares of lengths, and determinants, have to stay finite.
-    const LARGEST: f64 = 1e100;
+pub fn compose(first: &Transform, next: &Transform, span: Span) -> Result<Transform> {
     let both = first.then(next);
     let offset = both.offset();
-    if both.linear().iter().chain(both.inverse_linear()).chain(&offset).all(|it| it.abs() < LARGEST)
-    {
+    let coefficients = both.linear().iter().chain(both.inverse_linear()).chain(&offset);
+    if coefficients.map(|number| number.abs()).all(|size| size < MAX_COEFFICIENT) {
         return Ok(both);
     }
-    Err(Diagnostic::error(Code::NotFinite, span, "this moves or scales by more than 1e100 in all"))
+    let message = format!("this moves or scales by more than {MAX_COEFFICIENT:e} in all");
+    Err(Diagnostic::error(Code::NotFinite, span, message))
 }
 
-/// The body of `transform { }`.
-pub fn steps(cx: &mut Context, body: &Body) -> Result<Transform> {
-    let mut all = Transform::IDENTITY;
-    for entry in &body.entries {
-        let step = if entry.word == BARE { Some(*entry[0].made()) } else { of(cx, entry)? };
-        if let Some(step) = step {
-            all = joined(&all, &step, entry.span)?;
-        }
-    }
-    Ok(if body.has("inverse") { all.inverse() } else { all })
+/// Moves a point by a transform that stands at `span`, within the bound that [`compose`] keeps.
+pub fn move_point(point: Vec3, by: &Transform, span: Span) -> Result<Vec3> {
+    Ok(compose(&Transform::translation(point), by, span)?.offset())
 }

@@ -1,53 +1,63 @@
-//! Gathers the maps of an `ifs` from its rows, `map` blocks and files.
+//! Reads the maps of an `ifs` from its rows, `map` blocks and files.
 
 use crate::fractal::ifs::{Affine, Space};
 use crate::lang::build::body::{Arg, BARE, Body, Entry};
 use crate::lang::build::context::Context;
 use crate::lang::build::transform;
 use crate::lang::schema::Type;
-use crate::lang::source::Result;
-use crate::lang::source::{Code, Diagnostic, Span, fractint};
-use crate::math::{Mat3, Vec3};
+use crate::lang::source::{Code, Diagnostic, Result, Span, fractint};
+use crate::math::Mat3;
 use crate::scene::Color;
 use crate::scene::ifs::PlannedMap;
 
+/// Far more than any drawn system has, and few enough that its bounds are found quickly.
 const MAX_MAPS: usize = 1 << 16;
 /// Products of a few maps' numbers have to stay finite.
-const LARGEST: f64 = 1e50;
+const MAX_COEFFICIENT: f64 = 1e50;
 
-pub struct Maps {
+/// The maps of one `ifs`, in the order of the text.
+pub struct MapList {
     pub maps: Vec<PlannedMap>,
-    /// These two have an entry for each map.
+    /// Each map's own colour.
     pub colors: Vec<Option<Color>>,
+    /// Where each map is written.
     pub spans: Vec<Span>,
     /// What the first row says of the space, and where.
     pub first_row: Option<(Space, Span)>,
-    /// Where a fault of all maps together belongs: the block, or the entry that holds them all.
-    pub whole: Span,
+    /// Where a fault of all maps together belongs: the block, or the file's entry that holds them
+    /// all.
+    pub span: Span,
 }
 
-impl Maps {
-    pub fn gather(cx: &mut Context, body: &Body) -> Result<Self> {
-        let (maps, colors, spans) = Default::default();
-        let mut all = Self { maps, colors, spans, first_row: None, whole: body.span };
+impl MapList {
+    pub fn read(cx: &mut Context, body: &Body) -> Result<Self> {
+        let mut list = Self {
+            maps: Vec::new(),
+            colors: Vec::new(),
+            spans: Vec::new(),
+            first_row: None,
+            span: body.span,
+        };
         for entry in &body.entries {
-            match entry.word {
+            list.span = match entry.word {
                 BARE => {
-                    let map = all.row(entry[0].components(), entry[0].span)?;
-                    all.push(map, None, entry[0].span)?;
+                    let map = list.row(entry[0].components(), entry[0].span)?;
+                    list.push(map, None, entry[0].span)?;
+                    body.span
                 }
-                "map" => all.block(cx, entry)?,
+                "map" => {
+                    list.read_block(cx, entry)?;
+                    body.span
+                }
                 "file" => {
-                    let is_first = all.maps.is_empty();
-                    let span = all.file(cx, entry)?;
-                    all.whole = if is_first { span } else { body.span };
-                    continue;
+                    let is_first = list.maps.is_empty();
+                    let span_in_file = list.read_file(cx, entry)?;
+                    if is_first { span_in_file } else { body.span }
                 }
                 _ => continue,
-            }
-            all.whole = body.span;
+            };
         }
-        Ok(all)
+        Ok(list)
     }
 
     fn push(&mut self, map: PlannedMap, color: Option<Color>, span: Span) -> Result<()> {
@@ -55,8 +65,9 @@ impl Maps {
             let message = format!("an `ifs` has at most {MAX_MAPS} maps");
             return Err(Diagnostic::error(Code::Limit, span, message));
         }
-        if !map.0.linear.iter().chain(&map.0.offset).all(|number| number.abs() <= LARGEST) {
-            let message = format!("this map moves or scales by more than {LARGEST:e}");
+        let (Affine { linear, offset }, _) = &map;
+        if !linear.iter().chain(offset).all(|number| number.abs() <= MAX_COEFFICIENT) {
+            let message = format!("this map moves or scales by more than {MAX_COEFFICIENT:e}");
             return Err(Diagnostic::error(Code::NotFinite, span, message));
         }
         self.maps.push(map);
@@ -65,15 +76,16 @@ impl Maps {
         Ok(())
     }
 
+    /// The map and probability of a row, which has to be of the same space as the first.
     fn row(&mut self, numbers: &[f64], span: Span) -> Result<PlannedMap> {
-        let fault = |message: String| Diagnostic::error(Code::BadValue, span, message);
+        let bad = |message: String| Diagnostic::error(Code::BadValue, span, message);
         let (space, map, rest) = match (numbers.split_first_chunk(), numbers.split_first_chunk()) {
             (Some((row, rest @ ([] | [_]))), _) => (Space::Plane, Affine::planar(*row), rest),
             (_, Some((row, rest @ ([] | [_])))) => (Space::Volume, Affine::spatial(*row), rest),
             _ => {
                 let count = numbers.len();
                 let message = format!("a row has 6, 7, 12 or 13 numbers, but this one has {count}");
-                return Err(fault(message).with_help(
+                return Err(bad(message).with_help(
                     "write <a, b, c, d, e, f> for x' = ax + by + e, y' = cx + dy + f, with a comma \
                      before each minus; a 7th number is the probability",
                 ));
@@ -89,14 +101,16 @@ impl Maps {
         }
         match rest.first() {
             Some(weight) if *weight < 0.0 => {
-                Err(fault(format!("this row's probability is {weight}, and may not be negative")))
+                Err(bad(format!("this row's probability is {weight}, and may not be negative")))
             }
             weight => Ok((map, weight.copied())),
         }
     }
 
-    fn block(&mut self, cx: &mut Context, entry: &Entry) -> Result<()> {
-        let (mut map, mut probability, mut color) = (Affine::IDENTITY, None, None);
+    fn read_block(&mut self, cx: &mut Context, entry: &Entry) -> Result<()> {
+        let mut map = Affine::IDENTITY;
+        let mut probability = None;
+        let mut color = None;
         for item in &entry.block().entries {
             match item.word {
                 "probability" => probability = Some(item[0].float()),
@@ -108,7 +122,8 @@ impl Maps {
                 }
                 BARE => {
                     let (row, own) = self.row(item[0].components(), item[0].span)?;
-                    (map, probability) = (row.after(&map), own.or(probability));
+                    map = row.after(&map);
+                    probability = own.or(probability);
                 }
                 _ => map = step(cx, item)?.after(&map),
             }
@@ -116,22 +131,25 @@ impl Maps {
         self.push((map, probability), color, entry.span)
     }
 
-    /// Gives the place of the entry in its file.
-    fn file(&mut self, cx: &mut Context, item: &Entry) -> Result<Span> {
-        let (path, name) = (&item[0], item.args.get(1));
+    /// Reads an entry of a Fractint file, and returns its span in that file.
+    fn read_file(&mut self, cx: &mut Context, item: &Entry) -> Result<Span> {
+        let path = &item[0];
+        let name = item.args.get(1);
         let file = cx.library.open(path.text(), path.span)?;
-        let (entry, others) =
-            fractint::find_entry(&file, name.map(Arg::text)).map_err(|fault| {
-                Diagnostic::error(Code::BadData, name.unwrap_or(path).span, fault.message)
-                    .with_help(fault.help)
-            })?;
+        let found = fractint::find_entry(&file, name.map(Arg::text));
+        let (entry, others) = found.map_err(|error| {
+            let span = name.unwrap_or(path).span;
+            Diagnostic::error(Code::BadData, span, error.message).with_help(error.help)
+        })?;
         if name.is_none() && !others.is_empty() {
             let message = format!("no entry is named, so the first is drawn: `{}`", entry.name);
             let help = format!("the file also has {}", fractint::name_list(&others));
             cx.note(Diagnostic::warning(Code::Suspicious, path.span, message).with_help(help));
         }
         for mut row in entry.rows()? {
-            if let (7 | 13, Some(weight)) = (row.numbers.len(), row.numbers.last_mut())
+            let has_probability = matches!(row.numbers.len(), 7 | 13);
+            if has_probability
+                && let Some(weight) = row.numbers.last_mut()
                 && *weight < 0.0
             {
                 let message = format!("this row's probability is {weight}, so 0 is used instead");
@@ -147,12 +165,12 @@ impl Maps {
 
 /// One transform of a map, which unlike an object's may flatten space.
 fn step(cx: &mut Context, item: &Entry) -> Result<Affine> {
-    Ok(match (item.word, item.args.first().map(Arg::components)) {
-        ("scale", _) => Affine { linear: Mat3::from_diagonal(&item[0].vec3()), ..Affine::IDENTITY },
-        ("matrix", Some(numbers)) if numbers.len() == 12 => Affine {
-            linear: Mat3::from_column_slice(&numbers[..9]),
-            offset: Vec3::from_column_slice(&numbers[9..]),
-        },
-        _ => transform::of(cx, item)?.as_ref().map_or(Affine::IDENTITY, Affine::from),
+    Ok(match item.word {
+        "scale" => Affine { linear: Mat3::from_diagonal(&item[0].vec3()), ..Affine::IDENTITY },
+        "matrix" => {
+            let (linear, offset) = transform::matrix(&item[0])?;
+            Affine { linear, offset }
+        }
+        _ => transform::from_entry(cx, item)?.as_ref().map_or(Affine::IDENTITY, Affine::from),
     })
 }

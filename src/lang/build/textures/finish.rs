@@ -1,16 +1,22 @@
-//! Builds finishes and interiors.
+//! Builds finishes.
 
-use std::sync::Arc;
-
-use super::{Arg, Body, Context, Entry, Result, base};
-use crate::lang::source::{Code, Diagnostic};
+use super::defaults;
+use crate::lang::build::body::{Arg, Body, Entry};
+use crate::lang::build::context::Context;
+use crate::lang::source::{Code, Diagnostic, Result};
 use crate::scene::texture::Reflection;
-use crate::scene::{Fade, Finish, Interior, Rgb};
+use crate::scene::{Finish, Rgb};
 
-pub fn build(cx: &mut Context, start: Finish, body: &Body) -> Result<Finish> {
-    let mut finish = base(body).cloned().unwrap_or(start);
+/// Builds a `finish` that starts from its base, or else from the default.
+pub fn build(cx: &mut Context, body: &Body) -> Result<Finish> {
+    build_from(cx, defaults::layer(cx).finish, body)
+}
+
+/// Builds a `finish` that starts from its base, or else from `start`.
+pub fn build_from(cx: &mut Context, start: Finish, body: &Body) -> Result<Finish> {
+    let mut finish = body.base().cloned().unwrap_or(start);
     for entry in &body.entries {
-        let number = || entry[0].rgb().x;
+        let number = || entry[0].float32();
         match entry.word {
             "ambient" => finish.ambient = entry[0].rgb(),
             "emission" => finish.emission = entry[0].rgb(),
@@ -25,7 +31,7 @@ pub fn build(cx: &mut Context, start: Finish, body: &Body) -> Result<Finish> {
                 finish.roughness = f32::MAX;
             }
             "roughness" => finish.roughness = number(),
-            "metallic" => finish.metallic = share(entry),
+            "metallic" => finish.metallic = metallic(entry),
             "reflection" => finish.reflection = reflection(finish.reflection, entry),
             "conserve_energy" => finish.conserve_energy = entry.is_on(),
             "ior" => finish.ior = Some(number()),
@@ -36,7 +42,13 @@ pub fn build(cx: &mut Context, start: Finish, body: &Body) -> Result<Finish> {
             _ => {}
         }
     }
-    // An albedo is divided by the light that the term spreads over the whole hemisphere.
+    normalize_albedos(&mut finish, body);
+    Ok(finish)
+}
+
+/// Divides each amount that is given as an `albedo` by the light that its term spreads over the
+/// whole hemisphere.
+fn normalize_albedos(finish: &mut Finish, body: &Body) {
     let is_albedo = |word| body.arg(word).is_some_and(|first| first.text() == "albedo");
     if is_albedo("diffuse") {
         finish.diffuse *= finish.brilliance.midpoint(1.0);
@@ -48,41 +60,47 @@ pub fn build(cx: &mut Context, start: Finish, body: &Body) -> Result<Finish> {
         let power = finish.roughness.recip();
         finish.specular *= (power + 2.0) / (4.0 * (2.0 - (-power / 2.0).exp2()));
     }
-    Ok(finish)
 }
 
 /// The number after an optional `albedo`.
 fn amount(cx: &mut Context, entry: &Entry) -> Result<f32> {
-    match &entry.args[usize::from(entry[0].text() == "albedo")..] {
+    let numbers = if entry[0].text() == "albedo" { &entry.args[1..] } else { &entry.args[..] };
+    match numbers {
         [] => Err(Diagnostic::error(Code::Missing, entry.span, "`albedo` needs a number after it")),
-        [amount] => Ok(amount.rgb().x),
+        [amount] => Ok(amount.float32()),
         [amount, backside] if entry.word == "diffuse" => {
             if backside.float() != 0.0 {
                 let message = "light from behind a surface is not supported, and is left out";
                 cx.note(Diagnostic::warning(Code::Approximated, backside.span, message));
             }
-            Ok(amount.rgb().x)
+            Ok(amount.float32())
         }
         [.., extra] => Err(extra.bad(format!("this number is one too many for `{}`", entry.word))),
     }
 }
 
 /// `metallic` alone means all of it.
-fn share(entry: &Entry) -> f32 {
-    entry.args.first().map_or(1.0, |share| share.rgb().x)
+fn metallic(entry: &Entry) -> f32 {
+    entry.args.first().map_or(1.0, Arg::float32)
 }
 
+/// Reads `reflection`, with or without braces. `None` if nothing is reflected.
 fn reflection(old: Option<Reflection>, entry: &Entry) -> Option<Reflection> {
     let (min, max) = match &entry.body {
         Some(body) => (body[0].rgb(), body.get(1).map(Arg::rgb)),
         None => (entry[0].rgb(), None),
     };
-    let (fresnel, metallic) = old.map_or((false, 0.0), |old| (old.fresnel, old.metallic));
-    let mut new = Reflection { min, max: max.unwrap_or(min), falloff: 1.0, fresnel, metallic };
+    let mut new = Reflection {
+        min,
+        max: max.unwrap_or(min),
+        falloff: 1.0,
+        fresnel: old.as_ref().is_some_and(|old| old.fresnel),
+        metallic: old.as_ref().map_or(0.0, |old| old.metallic),
+    };
     for entry in entry.body.iter().flat_map(|body| &body.entries) {
         match entry.word {
-            "falloff" => new.falloff = entry[0].rgb().x,
-            "metallic" => new.metallic = share(entry),
+            "falloff" => new.falloff = entry[0].float32(),
+            "metallic" => new.metallic = metallic(entry),
             _ => {
                 new.fresnel = entry.is_on();
                 if new.fresnel && max.is_none() {
@@ -92,20 +110,4 @@ fn reflection(old: Option<Reflection>, entry: &Entry) -> Option<Reflection> {
         }
     }
     (new.min != Rgb::zeros() || new.max != Rgb::zeros()).then_some(new)
-}
-
-pub fn interior(start: Option<&Arc<Interior>>, body: &Body) -> Arc<Interior> {
-    let mut shared = base(body).or(start).cloned().unwrap_or_default();
-    let mut fade = shared.fade.unwrap_or(Fade { distance: 0.0, power: 0.0 });
-    for entry in &body.entries {
-        let interior = Arc::make_mut(&mut shared);
-        match entry.word {
-            "ior" => interior.ior = entry[0].float(),
-            "fade_distance" => fade.distance = entry[0].float(),
-            "fade_power" => fade.power = entry[0].float(),
-            _ => interior.fade_color = entry[0].rgb(),
-        }
-        interior.fade = Some(fade).filter(|fade| fade.distance > 0.0);
-    }
-    shared
 }

@@ -1,37 +1,82 @@
 //! Builds normals.
 
-use super::pattern::{self, Draft};
-use super::{Body, Context, Result, base, default_layer, maps, picture};
-use crate::lang::build::body::BARE;
-use crate::lang::source::{Code, Diagnostic};
-use crate::scene::texture::{Kind, Normal, Pattern, Relief, SlopePoint, Space};
+use std::sync::Arc;
 
-pub fn fresh(cx: &mut Context, body: &Body) -> Result<Normal> {
-    build(cx, default_layer(cx).normal.as_deref(), body)
+use super::pattern::{self, PatternBuilder};
+use super::{cost, defaults, image_map, maps, pigment};
+use crate::lang::build::body::{BARE, Body};
+use crate::lang::build::context::Context;
+use crate::lang::source::{Code, Diagnostic, Result};
+use crate::scene::texture::{ImageMap, Kind, Map, Normal, Pattern, Relief, SlopePoint};
+
+/// What a normal's bumps may be made from, besides a pattern, while its block is read.
+#[derive(Default)]
+struct ReliefParts {
+    image: Option<Arc<ImageMap>>,
+    slopes: Option<Map<SlopePoint>>,
+    normals: Option<Map<Normal>>,
 }
 
-pub fn build(cx: &mut Context, start: Option<&Normal>, body: &Body) -> Result<Normal> {
-    let start = base(body).or(start);
-    let (mut image, mut slopes, mut normals) = (None, None, None);
-    let mut draft = Draft::plain(start.map_or_else(Space::default, |it| it.space.clone()));
-    match start.map(|start| start.relief.clone()) {
-        Some(Relief::Pattern(pattern, map)) => (draft.pattern, slopes) = (Some(pattern), map),
-        Some(Relief::Mapped(pattern, map)) => (draft.pattern, normals) = (Some(pattern), Some(map)),
-        Some(Relief::Image(map)) => image = Some(map),
-        Some(Relief::Flat) | None => {}
+impl ReliefParts {
+    /// Takes a finished relief apart.
+    fn split(relief: Relief) -> (Option<Pattern>, Self) {
+        let none = Self::default();
+        match relief {
+            Relief::Pattern(pattern, slopes) => (Some(pattern), Self { slopes, ..none }),
+            Relief::Mapped(pattern, map) => (Some(pattern), Self { normals: Some(map), ..none }),
+            Relief::Image(image) => (None, Self { image: Some(image), ..none }),
+            Relief::Flat => (None, none),
+        }
     }
-    let named = pattern::named(body);
-    let mut normal = start.cloned().unwrap_or_else(flat);
-    if let Some(entry) = named.filter(|entry| entry.word == "bump_map") {
-        (image, draft.pattern) = (Some(picture::heights(cx, entry.block())?), None);
-        normal.amount = entry.block().arg("bump_size").map_or(normal.amount, |it| it.float());
+
+    /// A pattern wins over an image, and a `normal_map` over a `slope_map`.
+    fn join(self, cx: &mut Context, pattern: Option<Pattern>, body: &Body) -> Result<Relief> {
+        let missing = |message: &str| Diagnostic::error(Code::Missing, body.span, message);
+        match (pattern, self.normals, self.image) {
+            (Some(pattern), Some(map), _) => {
+                maps::check_keys(&pattern, &map, body)?;
+                Ok(Relief::Mapped(pattern, map))
+            }
+            (Some(Pattern { kind: Kind::Average | Kind::OrbitTrap { .. }, .. }), None, _) => {
+                Err(missing("this pattern has no slope, so it needs a `normal_map`"))
+            }
+            (Some(pattern), None, _) => Ok(Relief::Pattern(pattern, self.slopes)),
+            (None, _, Some(image)) => Ok(Relief::Image(image)),
+            (None, _, None) => {
+                let message = "this `normal` makes no bumps without a pattern, such as `bumps 0.3`";
+                cx.note(missing(message));
+                Ok(Relief::Flat)
+            }
+        }
     }
-    draft.is_picture = image.is_some();
-    draft.read(cx, body)?;
-    if let (Some(entry), Some(Pattern { kind: Kind::Blocks(blocks), .. })) = (named, &draft.pattern)
+}
+
+/// Builds a `normal` that starts from its base, or else from the default.
+pub fn build(cx: &mut Context, body: &Body) -> Result<Normal> {
+    build_from(cx, defaults::layer(cx).normal.as_deref(), body)
+}
+
+/// Builds a `normal` that starts from its base, or else from `start`.
+pub fn build_from(cx: &mut Context, start: Option<&Normal>, body: &Body) -> Result<Normal> {
+    let mut normal = body.base().or(start).cloned().unwrap_or_else(flat);
+    let (pattern, mut parts) = ReliefParts::split(normal.relief);
+    let mut builder = PatternBuilder { pattern, ..PatternBuilder::new(normal.space) };
+    let pattern_entry = pattern::find_entry(body);
+    if let Some(entry) = pattern_entry
+        && entry.word == "bump_map"
     {
-        let given: Vec<_> = pattern::blocks(entry).map(|it| it.made::<Normal>().clone()).collect();
-        normals = (!given.is_empty()).then(|| maps::numbered(blocks, given, |_| flat()));
+        parts.image = Some(image_map::heights(cx, entry.block())?);
+        builder.pattern = None;
+        normal.amount = entry.block().float_or("bump_size", normal.amount);
+    }
+    builder.is_image = parts.image.is_some();
+    builder.read(cx, body, pigment::build)?;
+    if let Some(entry) = pattern_entry
+        && let Some(Pattern { kind: Kind::Blocks(blocks), .. }) = &builder.pattern
+    {
+        let given: Vec<Normal> =
+            pattern::block_args(entry).map(|arg| arg.made::<Normal>().clone()).collect();
+        parts.normals = (!given.is_empty()).then(|| maps::from_blocks(blocks, given, |_| flat()));
     }
     for entry in &body.entries {
         match entry.word {
@@ -39,36 +84,23 @@ pub fn build(cx: &mut Context, start: Option<&Normal>, body: &Body) -> Result<No
             "accuracy" => normal.accuracy = entry[0].float(),
             "no_bump_scale" => normal.scales = false,
             "slope_map" => {
-                (slopes, normals) = (Some(maps::of(cx, entry.block(), slope_point)?), None)
+                parts.slopes = Some(maps::build(cx, entry.block(), slope_point)?);
+                parts.normals = None;
             }
-            "normal_map" => normals = Some(maps::of(cx, entry.block(), fresh)?),
+            "normal_map" => parts.normals = Some(maps::build(cx, entry.block(), build)?),
             _ => {}
         }
     }
-    let missing = |message: &str| Diagnostic::error(Code::Missing, body.span, message);
-    normal.space = draft.space;
-    normal.relief = match (draft.pattern, normals, image) {
-        (Some(pattern), Some(map), _) => {
-            maps::check_keys(&pattern, &map, body)?;
-            Relief::Mapped(pattern, map)
-        }
-        (Some(Pattern { kind: Kind::Average | Kind::OrbitTrap { .. }, .. }), None, _) => {
-            return Err(missing("this pattern has no slope, so it needs a `normal_map`"));
-        }
-        (Some(pattern), None, _) => Relief::Pattern(pattern, slopes),
-        (None, _, Some(image)) => Relief::Image(image),
-        (None, _, None) => {
-            cx.note(missing("this `normal` makes no bumps without a pattern, such as `bumps 0.3`"));
-            Relief::Flat
-        }
-    };
-    maps::affordable(normal, body.span)
+    normal.space = builder.space;
+    normal.relief = parts.join(cx, builder.pattern, body)?;
+    cost::checked(normal, body.span)
 }
 
 fn flat() -> Normal {
     Normal::new(Relief::Flat)
 }
 
+/// Builds one entry of a `slope_map`.
 pub fn slope_point(_: &mut Context, row: &Body) -> Result<SlopePoint> {
     let [height, slope] = row[1].vec2().into();
     Ok(SlopePoint { height, slope })

@@ -1,20 +1,21 @@
 //! Builds warps.
 
-use super::pattern::direction;
-use super::{Arg, Body, Context, Entry, Result, transform};
-use crate::lang::source::{Code, Diagnostic};
+use crate::lang::build::body::{Arg, Body, Entry};
+use crate::lang::build::context::Context;
+use crate::lang::build::transform;
+use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::Vec3;
 use crate::scene::texture::{BlackHole, Turbulence, Unrolling, Warp};
 
 /// The warp of an entry, if it is a `warp` or a transform.
-pub fn of(cx: &mut Context, entry: &Entry) -> Result<Option<Warp>> {
+pub fn from_entry(cx: &mut Context, entry: &Entry) -> Result<Option<Warp>> {
     if entry.word == "warp" {
         return build(cx, entry.block()).map(Some);
     }
-    Ok(transform::of(cx, entry)?.map(Warp::Transform))
+    Ok(transform::from_entry(cx, entry)?.map(Warp::Transform))
 }
 
-/// Returns whether the entry is about turbulence.
+/// Applies an entry if it is one of `TURBULENCE`, and returns whether it is.
 pub fn set_turbulence(turbulence: &mut Turbulence, entry: &Entry) -> bool {
     match entry.word {
         "turbulence" => turbulence.amount = entry[0].vec3(),
@@ -28,7 +29,8 @@ pub fn set_turbulence(turbulence: &mut Turbulence, entry: &Entry) -> bool {
     true
 }
 
-/// Each kind of warp with the items that it has, the kinds that share items with later ones first.
+/// Each kind of warp, with its items. `repeat` and `turbulence` are both kinds and items of
+/// `black_hole`, which therefore comes first.
 const KINDS: &[(&str, &[&str])] = &[
     ("black_hole", &["strength", "falloff", "inverse", "type", "repeat", "turbulence"]),
     ("repeat", &["offset", "flip"]),
@@ -46,42 +48,23 @@ fn build(cx: &mut Context, body: &Body) -> Result<Warp> {
         let message = "`warp` needs a kind, such as `turbulence`, `repeat` or `black_hole`";
         return Err(Diagnostic::error(Code::Missing, body.span, message));
     };
-    if let Some(stray) =
-        body.entries.iter().find(|it| it.word != entry.word && !items.contains(&it.word))
-    {
+    let is_stray = |other: &&Entry| other.word != entry.word && !items.contains(&other.word);
+    if let Some(stray) = body.entries.iter().find(is_stray) {
         let message = format!("`{}` does not belong in a `{}` warp", stray.word, entry.word);
         cx.tolerate(Diagnostic::error(Code::Conflict, stray.span, message))?;
     }
-    let number = |word, usual| body.arg(word).map_or(usual, Arg::float);
-    let vector = |word| body.arg(word).map_or(Vec3::zeros(), Arg::vec3);
-    let unroll = |shape, normal: Option<&Arg>| {
-        let orientation = normal.map_or(Ok(Vec3::z()), direction)?;
-        Ok(Warp::Unroll { shape, orientation, exponent: number("dist_exp", 0.0) })
+    let unroll = |shape, orientation: Option<&Arg>| {
+        let orientation = orientation.map_or(Ok(Vec3::z()), Arg::direction)?;
+        Ok(Warp::Unroll { shape, orientation, exponent: body.float_or("dist_exp", 0.0) })
     };
     match entry.word {
-        "black_hole" => Ok(Warp::BlackHole(BlackHole {
-            center: entry[0].vec3(),
-            radius: entry[1].float(),
-            strength: number("strength", 1.0),
-            falloff: number("falloff", 2.0),
-            inverse: body.has("inverse"),
-            repeat: vector("repeat"),
-            scatter: vector("turbulence"),
-        })),
-        "repeat" => {
-            let size = entry[0].vec3();
-            if size.iter().filter(|&&width| width != 0.0).count() != 1 {
-                let fault = entry[0].bad("a `repeat` warp goes along exactly one axis");
-                return Err(fault.with_help("use one warp for each axis"));
-            }
-            let (axis, flip) =
-                (size.iamax(), vector("flip").map(|it| if it == 0.0 { 1.0 } else { -1.0 }));
-            Ok(Warp::Repeat { axis, width: size[axis], offset: vector("offset"), flip })
-        }
+        "black_hole" => Ok(black_hole(body, entry)),
+        "repeat" => repeat(body, entry),
         "cylindrical" => unroll(Unrolling::Cylinder, body.arg("orientation")),
         "spherical" => unroll(Unrolling::Sphere, body.arg("orientation")),
         "toroidal" => {
-            unroll(Unrolling::Torus { major: number("major_radius", 1.0) }, body.arg("orientation"))
+            let major = body.float_or("major_radius", 1.0);
+            unroll(Unrolling::Torus { major }, body.arg("orientation"))
         }
         "planar" => {
             let distance = entry.args.get(1).map_or(0.0, Arg::float);
@@ -95,4 +78,32 @@ fn build(cx: &mut Context, body: &Body) -> Result<Warp> {
             Ok(Warp::Turbulence(turbulence))
         }
     }
+}
+
+fn black_hole(body: &Body, entry: &Entry) -> Warp {
+    Warp::BlackHole(BlackHole {
+        center: entry[0].vec3(),
+        radius: entry[1].float(),
+        strength: body.float_or("strength", 1.0),
+        falloff: body.float_or("falloff", 2.0),
+        inverse: body.has("inverse"),
+        repeat: vector_or_zero(body, "repeat"),
+        scatter: vector_or_zero(body, "turbulence"),
+    })
+}
+
+fn repeat(body: &Body, entry: &Entry) -> Result<Warp> {
+    let size = entry[0].vec3();
+    if size.iter().filter(|&&width| width != 0.0).count() != 1 {
+        let error = entry[0].bad("a `repeat` warp goes along exactly one axis");
+        return Err(error.with_help("use one warp for each axis"));
+    }
+    let axis = size.iamax();
+    let offset = vector_or_zero(body, "offset");
+    let flip = vector_or_zero(body, "flip").map(|flag| if flag == 0.0 { 1.0 } else { -1.0 });
+    Ok(Warp::Repeat { axis, width: size[axis], offset, flip })
+}
+
+fn vector_or_zero(body: &Body, word: &str) -> Vec3 {
+    body.arg(word).map_or(Vec3::zeros(), Arg::vec3)
 }

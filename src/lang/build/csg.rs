@@ -1,0 +1,145 @@
+//! Builds constructive solid geometry (CSG): `union`, `merge`, `intersection` and `difference`.
+//!
+//! A loop of `#declare A = union { A sphere { ... } }` would make a chain as deep as the loop is
+//! long. So a deep part is flattened into its parent, and the parts are regrouped into a tree of
+//! logarithmic depth.
+
+use std::cmp::Reverse;
+
+use super::body::{Arg, Body};
+use super::builder::{Builder, built};
+use super::context::Context;
+use super::object_value::Assembly;
+use super::transform;
+use crate::lang::source::{Result, Span};
+use crate::scene::{Object, Shape, Visibility};
+
+/// A part this deep is taken for a chain. Scenes that are nested by hand stay well below it.
+const CHAIN_DEPTH: u32 = 24;
+/// How many parts of equal depth become one group, so that each turn of a loop copies only a few.
+const GROUP_SIZE: usize = 8;
+
+/// This topic's builders.
+pub const BUILDERS: &[(&str, Builder)] = &[
+    ("union", |cx, body| built(build(cx, body, CsgKeyword::Union))),
+    ("merge", |cx, body| built(build(cx, body, CsgKeyword::Merge))),
+    ("intersection", |cx, body| built(build(cx, body, CsgKeyword::Intersection))),
+    ("difference", |cx, body| built(build(cx, body, CsgKeyword::Difference))),
+];
+
+/// The operation that a block names.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum CsgKeyword {
+    Union,
+    Merge,
+    Intersection,
+    /// The intersection of the first part with the inverses of the others.
+    Difference,
+}
+
+impl CsgKeyword {
+    fn shape(self, parts: Vec<Object>) -> Shape {
+        match self {
+            Self::Union => Shape::Union(parts),
+            Self::Merge => Shape::Merge(parts),
+            Self::Intersection | Self::Difference => Shape::Intersection(parts),
+        }
+    }
+
+    /// The parts of a shape that this operation could have made.
+    fn parts_of(self, shape: &Shape) -> Option<&[Object]> {
+        match (self, shape) {
+            (Self::Union, Shape::Union(parts))
+            | (Self::Merge, Shape::Merge(parts))
+            | (Self::Intersection | Self::Difference, Shape::Intersection(parts)) => Some(parts),
+            _ => None,
+        }
+    }
+}
+
+/// One operand of an operation.
+struct CsgPart {
+    object: Object,
+    /// How deep objects lie inside it.
+    depth: u32,
+}
+
+fn build(cx: &mut Context, body: &Body, operation: CsgKeyword) -> Result<Assembly> {
+    let operands = || body.bare().map(Arg::made::<Assembly>);
+    let is_chain = operands().filter(|operand| operand.depth >= CHAIN_DEPTH).count() == 1;
+    let mut whole = Assembly::default();
+    let mut parts = Vec::new();
+    let mut was_flattened = false;
+    for operand in operands() {
+        cx.count_objects(operand.lights.len(), body.span)?;
+        whole.lights.extend_from_slice(&operand.lights);
+        let Some(mut object) = operand.object.clone() else { continue };
+        let is_subtracted = operation == CsgKeyword::Difference && !parts.is_empty();
+        object.inverse ^= is_subtracted;
+        let subtracts_julia = (is_subtracted && operand.has_julia).then_some(body.span);
+        whole.julia_difference =
+            whole.julia_difference.or(operand.julia_difference).or(subtracts_julia);
+        whole.is_hollow |= operand.is_hollow;
+        whole.has_julia |= operand.has_julia;
+        cx.count_objects(object.clipped_by.len(), body.span)?;
+        if is_chain
+            && operand.depth >= CHAIN_DEPTH
+            && flatten_into(&mut parts, &object, &operand.part_depths, operation, body.span)?
+        {
+            was_flattened = true;
+        } else {
+            parts.push(CsgPart { object, depth: operand.depth });
+        }
+    }
+    if was_flattened {
+        regroup(&mut parts, operation);
+    }
+    whole.depth = parts.iter().map(|part| part.depth + 1).max().unwrap_or(0);
+    if whole.depth >= CHAIN_DEPTH {
+        whole.part_depths = parts.iter().map(|part| part.depth).collect();
+    }
+    if !parts.is_empty() {
+        let objects = parts.into_iter().map(|part| part.object).collect();
+        whole.object = Some(Object::new(operation.shape(objects)));
+    }
+    whole.modified(cx, body)
+}
+
+/// Adds the parts of `object`, which have these `depths`, if it is the same operation and adds
+/// nothing to them but a transform. Returns whether it did.
+fn flatten_into(
+    parts: &mut Vec<CsgPart>,
+    object: &Object,
+    depths: &[u32],
+    operation: CsgKeyword,
+    span: Span,
+) -> Result<bool> {
+    let Some(children) = operation.parts_of(&object.shape) else { return Ok(false) };
+    let is_plain = object.texture.is_none()
+        && object.interior.is_none()
+        && object.clipped_by.is_empty()
+        && !object.inverse
+        && object.visibility == Visibility::ALL;
+    if !is_plain || children.len() != depths.len() {
+        return Ok(false);
+    }
+    for (child, &depth) in children.iter().zip(depths) {
+        let transform = transform::compose(&child.transform, &object.transform, span)?;
+        parts.push(CsgPart { object: Object { transform, ..child.clone() }, depth });
+    }
+    Ok(true)
+}
+
+/// Joins each run of [`GROUP_SIZE`] or more parts of equal depth into one part that is a level
+/// deeper, as a counter carries its digits.
+fn regroup(parts: &mut Vec<CsgPart>, operation: CsgKeyword) {
+    parts.sort_by_key(|part| Reverse(part.depth));
+    let is_level = |run: &[CsgPart]| run[0].depth == run[GROUP_SIZE - 1].depth;
+    while let Some(start) = parts.windows(GROUP_SIZE).position(is_level) {
+        let depth = parts[start].depth;
+        let end = parts.partition_point(|part| part.depth >= depth);
+        let members = parts.drain(start..end).map(|part| part.object).collect();
+        let object = Object::new(operation.shape(members));
+        parts.insert(start, CsgPart { object, depth: depth + 1 });
+    }
+}

@@ -1,0 +1,99 @@
+//! The value of an object in the language, and the queries that a scene can make of it.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::context::Context;
+use super::transform;
+use crate::geometry::{self, World};
+use crate::lang::options::Dialect;
+use crate::lang::source::{Code, Diagnostic, Result, Span};
+use crate::math::{Bounds, Transform};
+use crate::scene::{Light, Object, Shape};
+
+/// A query has no pixels to go by, so it resolves a fractal to this share of the object's diagonal.
+const QUERY_DETAIL: f64 = 1e-4;
+
+/// What every block of `Type::OBJECT` makes. A union may hold lights, and a light may hold a shape.
+#[derive(Clone, Default)]
+// RENAME: ObjectValue
+pub struct Assembly {
+    pub object: Option<Object>,
+    /// In the space of whatever holds this value.
+    pub lights: Vec<Light>,
+    /// How deep objects lie inside this one.
+    pub depth: u32,
+    /// Whether it, or any part of it, lets fog in.
+    pub is_hollow: bool,
+    /// The depth of each part, if this is a CSG operation that is deep enough to be flattened.
+    pub part_depths: Rc<[u32]>,
+    /// Whether it, or any part of it, is a Julia solid.
+    pub has_julia: bool,
+    /// A `difference` that subtracts a Julia solid, which POV-Ray gets wrong once it is moved.
+    pub julia_difference: Option<Span>,
+    /// Made for the first query that needs it.
+    world: OnceCell<Arc<World>>,
+    /// Likewise. It is boxed since values are copied often and measured seldom.
+    extent: OnceCell<Rc<Bounds>>,
+}
+
+impl Assembly {
+    pub fn from_shape(shape: Shape) -> Self {
+        let has_julia = matches!(shape, Shape::Julia(_));
+        Self { object: Some(Object::new(shape)), has_julia, ..Self::default() }
+    }
+
+    /// The box that `min_extent` and `max_extent` report.
+    pub fn extent(&self, cx: &Context) -> Bounds {
+        let extent = self.extent.get_or_init(|| match &self.object {
+            Some(object) => Rc::new(geometry::extent(object, cx.level)),
+            None => Rc::new(Bounds::EMPTY),
+        });
+        **extent
+    }
+
+    /// The object prepared for `trace`, `inside` and the `object` pattern.
+    pub fn world(&self, cx: &Context) -> &Arc<World> {
+        self.world.get_or_init(|| {
+            let bounds = self.extent(cx);
+            let diagonal = if bounds.is_finite() { bounds.size().norm() } else { 1.0 };
+            let detail = diagonal * QUERY_DETAIL;
+            Arc::new(World::new(self.object.as_slice(), &cx.default_texture, detail, cx.level))
+        })
+    }
+
+    /// Drops what queries have cached, before the object is changed.
+    pub(super) fn clear_caches(&mut self) {
+        self.world = OnceCell::new();
+        self.extent = OnceCell::new();
+    }
+
+    /// Moves the object and the lights by a transform that stands at `span`.
+    pub(super) fn transform(&mut self, cx: &mut Context, by: &Transform, span: Span) -> Result<()> {
+        if let Some(object) = &mut self.object {
+            object.transform = transform::compose(&object.transform, by, span)?;
+        }
+        for light in &mut self.lights {
+            transform_light(light, by, span)?;
+        }
+        if let Some(difference) = self.julia_difference.take()
+            && cx.dialect == Dialect::Povray
+        {
+            let message = "POV-Ray draws this transformed `difference` as the intersection with \
+                           its Julia solid; qfs subtracts it";
+            cx.note(Diagnostic::warning(Code::Differs, difference, message));
+        }
+        Ok(())
+    }
+}
+
+/// Moves a light by a transform that stands at `span`.
+pub fn transform_light(light: &mut Light, by: &Transform, span: Span) -> Result<()> {
+    light.position = transform::move_point(light.position, by, span)?;
+    light.point_at = by.point(light.point_at);
+    if let Some(area) = &mut light.area {
+        area.axes = area.axes.map(|axis| by.vector(axis));
+    }
+    Ok(())
+}

@@ -1,0 +1,146 @@
+//! Reads the entry that names a pattern. Each pattern's parameters start at POV-Ray's defaults.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::image_map;
+use crate::geometry::World;
+use crate::lang::build::body::{Arg, Body, Entry};
+use crate::lang::build::context::Context;
+use crate::lang::build::object_value::Assembly;
+use crate::lang::source::{Code, Diagnostic, Result};
+use crate::math::{Vec2, Vec3, Vec4};
+use crate::scene::Pigment;
+use crate::scene::texture::{Blocks, Crackle, EscapeTime, Field, Kind, Slope, Trap};
+
+/// POV-Ray's default `number_of_waves`.
+const DEFAULT_WAVE_SOURCES: usize = 10;
+/// The slopes or altitudes that give 0 and 1, unless the scene names others.
+const DEFAULT_SLOPE_RANGE: [f64; 2] = [0.0, 1.0];
+
+/// Builds the pigment of a `pigment_pattern`. Pigments and patterns hold each other, so the
+/// caller passes it in.
+pub type BuildPigmentFn = fn(&mut Context, &Body) -> Result<Pigment>;
+
+/// The pattern that an entry names; `None` for an `image_map` or a `bump_map`.
+pub fn read(
+    cx: &mut Context,
+    entry: &Entry,
+    build_pigment: BuildPigmentFn,
+) -> Result<Option<Kind>> {
+    let sources = cx.textures.wave_sources.unwrap_or(DEFAULT_WAVE_SOURCES);
+    Ok(Some(match entry.word {
+        "agate" => Kind::Agate { turbulence: 1.0 },
+        "aoi" => Kind::Aoi,
+        "average" => Kind::Average,
+        "boxed" => Kind::Boxed,
+        "bozo" => Kind::Bozo,
+        "brick" => Kind::Blocks(Blocks::Brick { size: Vec3::new(8.0, 3.0, 4.5), mortar: 0.5 }),
+        "bumps" => Kind::Bumps,
+        "cells" => Kind::Cells,
+        "checker" | "tiles" => Kind::Blocks(Blocks::Checker),
+        "crackle" => Kind::Crackle(Crackle::STANDARD),
+        "cubic" => Kind::Blocks(Blocks::Cubic),
+        "cylindrical" => Kind::Cylindrical,
+        "dents" => Kind::Dents,
+        "gradient" => Kind::Gradient(entry[0].direction()?),
+        "granite" => Kind::Granite,
+        "hexagon" => Kind::Blocks(Blocks::Hexagon),
+        "image_pattern" => Kind::Image {
+            map: image_map::heights(cx, entry.block())?,
+            alpha: entry.block().has("use_alpha"),
+        },
+        "julia" => escape_time(Some(entry[0].vec2()), &entry[1]),
+        "leopard" => Kind::Leopard,
+        "mandel" => escape_time(None, &entry[0]),
+        "marble" => Kind::Marble,
+        "object" => {
+            let world = entry.block()[0].made::<Assembly>().world(cx);
+            Kind::Blocks(Blocks::Object(Arc::new(InsideField(Arc::clone(world)))))
+        }
+        "onion" => Kind::Onion,
+        "orbit_trap" => Kind::OrbitTrap { trap: trap(entry)?, reach: 1.0 },
+        "pigment_pattern" => Kind::Pigment(build_pigment(cx, entry.block())?),
+        "planar" => Kind::Planar,
+        "quilted" => Kind::Quilted { controls: [1.0; 2] },
+        "radial" => Kind::Radial,
+        "ripples" => Kind::Ripples { sources },
+        "slope" => Kind::Slope(slope(entry)?),
+        "spherical" => Kind::Spherical,
+        "spiral1" => Kind::Spiral1 { arms: entry[0].float() },
+        "spiral2" => Kind::Spiral2 { arms: entry[0].float() },
+        "spotted" => Kind::Spotted,
+        "square" => Kind::Blocks(Blocks::Square),
+        "triangular" => Kind::Blocks(Blocks::Triangular),
+        "waves" => Kind::Waves { sources },
+        "wood" => Kind::Wood,
+        "wrinkles" => Kind::Wrinkles,
+        _ => return Ok(None),
+    }))
+}
+
+/// The Julia set of `c`, or else the Mandelbrot set.
+fn escape_time(c: Option<Vec2>, iterations: &Arg) -> Kind {
+    let iterations = iterations.float() as u32;
+    Kind::EscapeTime(EscapeTime {
+        c,
+        iterations,
+        exponent: 2,
+        interior: (0, 1.0),
+        exterior: (1, 1.0),
+    })
+}
+
+fn trap(entry: &Entry) -> Result<Trap> {
+    Ok(match entry.args.as_slice() {
+        [] => Trap::Point(Vec4::zeros()),
+        [point] => Trap::Point(point.vec4()),
+        [normal, distance, ..] => {
+            let unit = normal.vec4().try_normalize(0.0);
+            let normal = unit.ok_or_else(|| normal.bad("this normal has length 0"))?;
+            Trap::Plane { normal, distance: distance.float() }
+        }
+    })
+}
+
+/// Reads `slope`, with or without braces.
+fn slope(entry: &Entry) -> Result<Slope> {
+    let body = entry.body.as_deref();
+    let item = |word| body.and_then(|body| body.last(word));
+    let vector_and_range = |args: Vec<&Arg>| match args[..] {
+        [vector] => Ok((vector.vec3(), DEFAULT_SLOPE_RANGE)),
+        [vector, low, high] if low.float() != high.float() => {
+            Ok((vector.vec3(), [low.float(), high.float()]))
+        }
+        _ => {
+            let message = "`slope` needs a vector, and then two different numbers or none";
+            Err(Diagnostic::error(Code::BadValue, entry.span, message))
+        }
+    };
+    let point_at = item("point_at");
+    let (toward, slopes) = vector_and_range(match (point_at, body) {
+        (Some(point_at), _) => point_at.args.iter().collect(),
+        (None, Some(body)) => body.leading.iter().flatten().collect(),
+        (None, None) => entry.args.iter().collect(),
+    })?;
+    let (altitude, altitudes) = match item("altitude") {
+        Some(altitude) => vector_and_range(altitude.args.iter().collect())?,
+        None => (Vec3::zeros(), DEFAULT_SLOPE_RANGE),
+    };
+    Ok(Slope { toward, point_at: point_at.is_some(), slopes, altitude, altitudes })
+}
+
+/// The field of the `object` pattern: 1 inside an object, and 0 outside.
+struct InsideField(Arc<World>);
+
+impl fmt::Debug for InsideField {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("Inside(..)")
+    }
+}
+
+impl Field for InsideField {
+    fn value(&self, point: Vec3) -> f64 {
+        f64::from(self.0.contains(&[point])[0])
+    }
+}
