@@ -1,11 +1,13 @@
 //! What hover and completion say of a word.
 
-use super::names::{Definition, Role};
+use super::definitions::{Definition, DefinitionKind};
 use crate::lang::schema::{Block, Builtin, Item, Op, Param, Support, Type, VOCABULARY};
 use crate::lang::syntax::{Token, TokenKind, tokens};
 
-/// How much of a declaration is quoted, in lines and in bytes.
-const QUOTED: (usize, usize) = (12, 600);
+/// How many lines of a declaration, and of the comment above it, fit in an editor's popup.
+const MAX_QUOTED_LINES: usize = 12;
+/// The same in bytes, since a generated file may have one long line.
+const MAX_QUOTED_BYTES: usize = 600;
 
 /// Each directive's word, form and help.
 pub const DIRECTIVES: &[(&str, &str, &str)] = &[
@@ -37,6 +39,7 @@ pub const DIRECTIVES: &[(&str, &str, &str)] = &[
     ("error", "\"text\"", "Stops the scene with an error."),
 ];
 
+/// The help for one word.
 pub struct Description {
     /// As it is written in a scene.
     pub form: String,
@@ -62,56 +65,75 @@ pub fn directive(word: &str) -> Option<Description> {
 
 pub fn item(item: &Item) -> Description {
     let form = match (item.params, item.block) {
-        ([], Some(block)) => format!("{} {}", item.word, body(block)),
-        (params, _) if item.parenthesized => format!("{}({})", item.word, listed(params)),
+        ([], Some(block)) => format!("{} {}", item.word, braces(block)),
+        (params, _) if item.parenthesized => format!("{}({})", item.word, signature(params)),
         ([only], _) if only.name == item.word => format!("{} ...", item.word),
-        (params, _) => format!("{} {}", item.word, listed(params)),
+        (params, _) => format!("{} {}", item.word, signature(params)),
     };
-    let leading = item.block.filter(|_| item.params.is_empty()).map(|block| block.leading);
+    let params = match (item.params, item.block) {
+        ([], Some(block)) => block.leading,
+        (params, _) => params,
+    };
     let default = match item.default {
         "" => String::new(),
         default => format!("Default: `{default}`"),
     };
-    let types = typed(leading.unwrap_or(item.params));
-    Description::new(form, [support(item.support), item.help.to_owned(), types, default])
+    let types = parameter_notes(params);
+    Description::new(form, [support_note(item.support), item.help.to_owned(), types, default])
 }
 
 pub fn block(block: &Block) -> Description {
-    let notes =
-        [support(block.support), block.help.to_owned(), typed(block.leading), gives(block.gives)];
-    Description::new(format!("{} {}", block.word, body(block)), notes)
+    let notes = [
+        support_note(block.support),
+        block.help.to_owned(),
+        parameter_notes(block.leading),
+        type_note(block.gives),
+    ];
+    Description::new(format!("{} {}", block.word, braces(block)), notes)
 }
 
 pub fn builtin(builtin: &Builtin) -> Description {
     let form = match builtin.params {
         [] => builtin.word.to_owned(),
-        params => format!("{}({})", builtin.word, listed(params)),
+        params => format!("{}({})", builtin.word, signature(params)),
     };
     let status =
         if matches!(builtin.op, Op::Unsupported) { Support::Unsupported } else { Support::Full };
-    let notes =
-        [support(status), builtin.help.to_owned(), typed(builtin.params), gives(builtin.gives)];
+    let notes = [
+        support_note(status),
+        builtin.help.to_owned(),
+        parameter_notes(builtin.params),
+        type_note(builtin.gives),
+    ];
     Description::new(form, notes)
 }
 
+/// Quotes a definition, with the comment above it and its type.
 pub fn definition(definition: &Definition) -> Description {
     let text = definition.file.text();
-    let whole = &text[definition.whole.clone()];
-    let lines: Vec<&str> =
-        whole[..whole.floor_char_boundary(QUOTED.1)].lines().take(QUOTED.0).collect();
-    let quoted = lines.join("\n");
-    let kind = match definition.role {
-        Role::Value => evident_type(&tokens(&quoted)).map(gives).unwrap_or_default(),
-        Role::Macro => gives(Type::MACRO),
-        Role::Parameter => format!("`{}` is a parameter of this macro.", definition.word()),
-        Role::Counter => gives(Type::FLOAT),
+    let whole = &text[definition.extent.clone()];
+    let start = &whole[..whole.floor_char_boundary(MAX_QUOTED_BYTES)];
+    let quoted = start.lines().take(MAX_QUOTED_LINES).collect::<Vec<_>>().join("\n");
+    let kind = match definition.kind {
+        DefinitionKind::Value => evident_type(&tokens(&quoted)).map(type_note).unwrap_or_default(),
+        DefinitionKind::Macro => type_note(Type::MACRO),
+        DefinitionKind::Parameter => {
+            format!("`{}` is a parameter of this macro.", definition.word())
+        }
+        DefinitionKind::Counter => type_note(Type::FLOAT),
     };
-    let above = text[..definition.whole.start].trim_end_matches([' ', '\t']).lines().rev();
-    let mut comment: Vec<&str> =
-        above.map_while(|line| line.trim().strip_prefix("//")).take(QUOTED.0).collect();
-    comment.reverse();
-    let more = if quoted.len() < whole.len() { " ..." } else { "" };
-    Description::new(quoted + more, [comment.join("\n").trim().to_owned(), kind])
+    let comment = trailing_comment(&text[..definition.extent.start]);
+    let ellipsis = if quoted.len() < whole.len() { " ..." } else { "" };
+    Description::new(quoted + ellipsis, [comment, kind])
+}
+
+/// The text of the `//` lines that `text` ends with.
+fn trailing_comment(text: &str) -> String {
+    let upwards = text.trim_end_matches([' ', '\t']).lines().rev();
+    let comment = upwards.map_while(|line| line.trim().strip_prefix("//"));
+    let mut lines: Vec<&str> = comment.take(MAX_QUOTED_LINES).collect();
+    lines.reverse();
+    lines.join("\n").trim().to_owned()
 }
 
 /// The type of a declaration's value, where that shows without running anything.
@@ -135,13 +157,15 @@ fn evident_type(declaration: &[Token]) -> Option<Type> {
     }
 }
 
-fn body(block: &Block) -> String {
+/// A block's braces, with the values that it requires.
+fn braces(block: &Block) -> String {
     let required: Vec<Param> =
         block.leading.iter().filter(|param| !param.is_optional).copied().collect();
-    format!("{{ {} ... }}", listed(&required)).replace("  ", " ")
+    format!("{{ {} ... }}", signature(&required)).replace("  ", " ")
 }
 
-fn listed(params: &[Param]) -> String {
+/// The parameters' names, as in `a, [b], c, ...`.
+fn signature(params: &[Param]) -> String {
     let written = |param: &Param| match (param.is_repeated, param.is_optional) {
         (true, _) => format!("{}, ...", param.name),
         (_, true) => format!("[{}]", param.name),
@@ -150,20 +174,17 @@ fn listed(params: &[Param]) -> String {
     params.iter().map(written).collect::<Vec<_>>().join(", ")
 }
 
-fn typed(params: &[Param]) -> String {
-    let line = |param: &Param| {
-        let kind = if param.is_integer { "a whole number".to_owned() } else { param.expected() };
-        let range = param.range_text().map_or(String::new(), |range| format!(", {range}"));
-        format!("- `{}`: {kind}{range}", param.name)
-    };
+/// A Markdown list of the parameters, with their types and ranges.
+fn parameter_notes(params: &[Param]) -> String {
+    let line = |param: &Param| format!("- `{}`: {}", param.name, param.type_text());
     params.iter().map(line).collect::<Vec<_>>().join("\n")
 }
 
-fn gives(kind: Type) -> String {
+fn type_note(kind: Type) -> String {
     if kind == Type::NONE { String::new() } else { format!("Type: {kind}") }
 }
 
-fn support(support: Support) -> String {
+fn support_note(support: Support) -> String {
     match support {
         Support::Full => "",
         Support::Ignored => "**qfs leaves this out of the picture, with a warning.**",

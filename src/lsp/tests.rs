@@ -6,8 +6,10 @@ use lsp_server::{Connection, Message, Notification, Request};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::{describe, serve, wire};
+use super::server::serve;
+use super::{convert, describe};
 
+/// The editor's end of a connection, and a folder for its files.
 struct Session {
     connection: Connection,
     /// Its name has a space and an accent, which URIs have to escape.
@@ -25,7 +27,7 @@ impl Session {
     }
 
     fn uri(&self, name: &str) -> String {
-        wire::uri(&self.folder.path().canonicalize().unwrap().join(name)).0
+        convert::uri(&self.folder.path().canonicalize().unwrap().join(name)).0
     }
 
     fn tell(&self, method: &str, params: Value) {
@@ -249,4 +251,25 @@ fn a_bad_request_is_refused_and_the_session_goes_on() {
     let far = json!({ "textDocument": { "uri": session.uri("scene.qfs") }, "position": position });
     assert!(session.ask("textDocument/hover", far).unwrap().is_object());
     assert_eq!(session.ask("shutdown", Value::Null), Ok(Value::Null));
+}
+
+#[test]
+fn a_change_brings_the_whole_text_and_a_partial_one_is_refused() {
+    let session = Session::new();
+    session.open("scene.qfs", "julia_fractal { 0 precison 3 }");
+    assert_eq!(session.diagnostics("scene.qfs")[0]["severity"], 1);
+    let change = |change: Value| {
+        let document = json!({ "uri": session.uri("scene.qfs"), "version": 2 });
+        let params = json!({ "textDocument": document, "contentChanges": [change] });
+        session.tell("textDocument/didChange", params);
+    };
+
+    let origin = json!({ "line": 0, "character": 0 });
+    change(json!({ "range": { "start": origin, "end": origin }, "text": "x" }));
+    let Some(Message::Notification(log)) = session.messages().next() else { panic!("no log") };
+    let message = "textDocument/didChange: this server takes only whole texts";
+    assert_eq!(log.params, json!({ "type": 1, "message": message }));
+
+    change(json!({ "text": "julia_fractal { 0 precision 3 }" }));
+    assert!(session.diagnostics("scene.qfs").is_empty());
 }

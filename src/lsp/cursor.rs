@@ -1,16 +1,17 @@
 //! What may stand after some tokens. Only what comes before the cursor counts, so it does not
 //! matter whether the block is ever closed.
 
-use super::outline::opener_of;
+use super::paired_tokens::opener_of;
 use crate::lang::schema::{Block, Item, Param, VOCABULARY, scene, textures};
 use crate::lang::syntax::{Token, TokenKind};
 
+/// What the schema expects at one place in a text.
 #[derive(Clone, Copy, Default)]
-pub struct Context {
+pub struct CursorContext {
     /// The innermost block; `None` in parentheses, an array or an unknown block.
     pub block: Option<&'static Block>,
     /// This is a macro's body, which may be called in any block.
-    pub is_anywhere: bool,
+    pub in_macro: bool,
     /// The item whose word is the last token.
     pub item: Option<&'static Item>,
     /// An operator or an item's word has to be followed by a value.
@@ -19,34 +20,41 @@ pub struct Context {
     short_form: Option<&'static Block>,
 }
 
-impl Context {
+impl CursorContext {
+    /// The context that follows the first tokens of a file.
     pub fn after(tokens: &[Token]) -> Self {
         let mut here = Self::inside(Some(&scene::SCENE));
+        // Each open bracket or directive, with the context that follows its end.
         let mut open: Vec<(&Token, Self)> = Vec::new();
-        for (index, token) in tokens.iter().enumerate() {
-            let previous = index.checked_sub(1).map(|at| &tokens[at]);
+        let mut previous = None;
+        for token in tokens {
             if token.opens() {
-                let inner = here.entered(token, previous);
-                here.short_form = here.short_form.filter(|_| token.text != "{");
-                open.push((token, Self { item: None, needs_value: false, ..here }));
-                here = inner;
+                let short_form = if token.text == "{" { None } else { here.short_form };
+                open.push((token, Self { item: None, needs_value: false, short_form, ..here }));
+                here = here.entered(token, previous);
             } else if token.closes() {
-                if let Some(place) = opener_of(token, open.iter().map(|(opener, _)| *opener)) {
-                    here = open[place].1;
-                    open.truncate(place);
+                if let Some(level) = opener_of(token, open.iter().map(|(opener, _)| *opener)) {
+                    here = open[level].1;
+                    open.truncate(level);
                 }
             } else {
-                here.read(token);
+                here.advance(token);
             }
+            previous = Some(token);
         }
         here
     }
 
     /// What `word` means here, if it can be an item.
     pub fn item_named(&self, word: &str) -> Option<&'static Item> {
-        let word = VOCABULARY.find(word).filter(|_| !self.needs_value)?;
-        let own = self.block.and_then(|block| word.item_of(block));
-        own.or_else(|| word.items.first().filter(|_| self.is_anywhere).map(|(_, item)| *item))
+        if self.needs_value {
+            return None;
+        }
+        let word = VOCABULARY.find(word)?;
+        match self.block.and_then(|block| word.item_of(block)) {
+            None if self.in_macro => word.items.first().map(|(_, item)| *item),
+            own => own,
+        }
     }
 
     /// The parameter that the next token has to fill.
@@ -58,6 +66,7 @@ impl Context {
         Self { block, ..Self::default() }
     }
 
+    /// The context just inside a bracket or directive.
     fn entered(&self, opener: &Token, previous: Option<&Token>) -> Self {
         match opener.text {
             "{" if previous.is_some_and(|token| token.is_directive("default")) => {
@@ -65,27 +74,26 @@ impl Context {
             }
             "{" => {
                 let word = previous.and_then(|token| VOCABULARY.find(token.text));
-                let elsewhere = || word?.items.iter().find_map(|(_, item)| item.block);
-                let block =
-                    self.item.and_then(|item| item.block).or(word.and_then(|word| word.block));
-                Self::inside(block.or(self.short_form).or_else(elsewhere))
+                let of_item = self.item.and_then(|item| item.block);
+                let of_value = word.and_then(|word| word.block);
+                // A misplaced item still says what its braces hold.
+                let of_any_item = || word?.items.iter().find_map(|(_, item)| item.block);
+                Self::inside(of_item.or(of_value).or(self.short_form).or_else(of_any_item))
             }
             "[" => Self::inside(self.block.and_then(|block| block.brackets)),
             "(" => Self::inside(None),
-            "macro" => Self { is_anywhere: true, ..Self::inside(Some(&scene::SCENE)) },
+            "macro" => Self { in_macro: true, ..Self::inside(Some(&scene::SCENE)) },
             _ => *self,
         }
     }
 
-    fn read(&mut self, token: &Token) {
+    /// Moves past a token that neither opens nor closes anything.
+    fn advance(&mut self, token: &Token) {
         let is_word = token.kind == TokenKind::Word;
-        self.item = self.item_named(token.text).filter(|_| is_word);
-        let wants = |item: &Item| item.params.first().is_some_and(|param| !param.is_optional);
+        self.item = if is_word { self.item_named(token.text) } else { None };
         let is_operator = token.kind == TokenKind::Sign && !matches!(token.text, ">" | "," | ";");
-        self.needs_value = is_operator || self.item.is_some_and(wants);
-        if let Some(block) =
-            VOCABULARY.find(token.text).and_then(|word| word.block).filter(|_| is_word)
-        {
+        self.needs_value = is_operator || self.parameter().is_some_and(|param| !param.is_optional);
+        if is_word && let Some(block) = VOCABULARY.find(token.text).and_then(|word| word.block) {
             self.short_form = block.has_short_form.then_some(block);
         } else if token.kind == TokenKind::Directive || self.item.is_some() {
             self.short_form = None;

@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 
-use crate::lang::syntax::{Token, TokenKind, tokens};
+use crate::lang::syntax::{MAX_NESTING, Token, TokenKind, tokens};
 
-pub struct Outline<'a> {
+/// The tokens of a text that need not parse, and where each of its brackets and directives ends.
+pub struct PairedTokens<'a> {
     pub tokens: Vec<Token<'a>>,
     /// For each token, the last one of what it opens; itself if it opens nothing.
     pub ends: Vec<usize>,
 }
 
-/// The place, among the tokens that are `open`, of the one that `closer` belongs to. A directive
+/// The index, among the tokens that are `open`, of the one that `closer` belongs to. A directive
 /// outranks a bracket, as it does for the parser.
 pub fn opener_of<'a>(
     closer: &Token,
@@ -20,33 +21,40 @@ pub fn opener_of<'a>(
         "}" => "{",
         ")" => "(",
         "]" => "[",
+        // `#end`, which closes any directive.
         _ => "",
     };
-    let mut outwards = open.enumerate().rev().take(crate::lang::syntax::MAX_NESTING);
-    let (place, token) =
-        outwards.find(|(_, t)| t.text == wanted || t.kind == TokenKind::Directive)?;
-    (token.text == wanted || wanted.is_empty()).then_some(place)
+    let mut outwards = open.enumerate().rev().take(MAX_NESTING);
+    let (index, token) =
+        outwards.find(|(_, token)| token.text == wanted || token.kind == TokenKind::Directive)?;
+    (token.text == wanted || wanted.is_empty()).then_some(index)
 }
 
-impl<'a> Outline<'a> {
+impl<'a> PairedTokens<'a> {
     pub fn new(text: &'a str) -> Self {
         let tokens = tokens(text);
-        let (mut ends, mut open): (Vec<usize>, Vec<usize>) = ((0..tokens.len()).collect(), vec![]);
+        let mut ends: Vec<usize> = (0..tokens.len()).collect();
+        let mut open: Vec<usize> = Vec::new();
         for (index, token) in tokens.iter().enumerate() {
             if token.opens() {
                 open.push(index);
             } else if token.closes()
-                && let Some(place) = opener_of(token, open.iter().map(|&at| &tokens[at]))
+                && let Some(level) = opener_of(token, open.iter().map(|&opener| &tokens[opener]))
             {
-                open.drain(place..).for_each(|opener| ends[opener] = index);
+                // What is still open inside the pair ends with it.
+                for opener in open.drain(level..) {
+                    ends[opener] = index;
+                }
             }
         }
-        open.into_iter().for_each(|unclosed| ends[unclosed] = tokens.len() - 1);
+        for unclosed in open {
+            ends[unclosed] = tokens.len() - 1;
+        }
         Self { tokens, ends }
     }
 
-    /// The token that holds `offset`, or else a word that ends there.
-    pub fn at(&self, offset: usize) -> Option<usize> {
+    /// The index of the token that holds `offset`, or else a word that ends there.
+    pub fn index_at(&self, offset: usize) -> Option<usize> {
         let next = self.tokens.partition_point(|token| token.range.end < offset);
         let mut near = (next..self.tokens.len()).take(2);
         near.find(|&index| {
@@ -75,7 +83,7 @@ impl<'a> Outline<'a> {
     }
 
     /// The bytes from one token to another.
-    pub fn bytes(&self, first: usize, last: usize) -> Range<usize> {
+    pub fn byte_range(&self, first: usize, last: usize) -> Range<usize> {
         self.tokens[first].range.start..self.tokens[last].range.end
     }
 }
