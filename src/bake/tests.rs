@@ -1,13 +1,20 @@
 use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
+use super::error::MAX_POINTS;
 use super::*;
 use crate::fractal::density::{Palette, Tone};
 use crate::fractal::quantum::{Chart, Hemisphere, Process, Solid};
 use crate::geometry::shapes::Sphere;
-use crate::math::{Vec2, Vec3};
+use crate::math::{Transform, Vec2, Vec3};
 use crate::scene::quantum::{Method, Quantum};
 use crate::scene::texture::Painting;
-use crate::scene::{Camera, Pigment, Projection, Size, Texture};
+use crate::scene::{
+    Background, Camera, Gamma, Object, Pigment, PlacedTexture, Projection, Shape, Size, Texture,
+    View, Visibility,
+};
+use crate::simd::Level;
 
 fn fractal(chart: Chart, jumps: u64, resolution: Option<u32>) -> Quantum {
     Quantum {
@@ -25,7 +32,7 @@ fn object(quantum: Quantum) -> Object {
     Object::new(Shape::Quantum(quantum))
 }
 
-/// The square from -1 to 1 fills a picture of this many pixels each way.
+/// The square from -1 to 1 fills a picture of this many pixels a side.
 fn view(pixels: u32) -> View {
     let camera = Camera {
         projection: Projection::Orthographic,
@@ -39,9 +46,10 @@ fn view(pixels: u32) -> View {
 }
 
 fn context(view: &View) -> Context<'_> {
-    static GO_ON: AtomicBool = AtomicBool::new(false);
-    let (gamma, background) = (Gamma::Display, Background::Studio);
-    Context { view, gamma, background, seed: 0, level: Level::best(), cancel: &GO_ON }
+    static NEVER: AtomicBool = AtomicBool::new(false);
+    let gamma = Gamma::Display;
+    let background = Background::Studio;
+    Context { view, gamma, background, seed: 0, level: Level::best(), cancel: &NEVER }
 }
 
 fn parts(object: &Object) -> &[Object] {
@@ -49,7 +57,8 @@ fn parts(object: &Object) -> &[Object] {
     parts
 }
 
-fn painting(quantum: Quantum, context: Context, cache: &mut Cache) -> Arc<dyn Painting> {
+/// The pigment that a fractal is baked to.
+fn baked_pigment(quantum: Quantum, context: Context, cache: &mut Cache) -> Arc<dyn Painting> {
     let baked = bake(&[object(quantum)], context, cache).unwrap();
     let texture = &parts(&baked.objects[0])[0].texture.as_ref().unwrap().texture;
     let Texture::Layers(layers) = &**texture else { panic!() };
@@ -73,11 +82,12 @@ fn doubled(mut object: Object, times: u32) -> Object {
 
 #[test]
 fn a_pixel_shows_the_mean_tone_of_its_cells() {
-    let (quantum, view) = (fractal(Chart::Orthographic, 100_000, None), view(32));
+    let quantum = fractal(Chart::Orthographic, 100_000, None);
+    let view = view(32);
     let hits = hits(&quantum, context(&view));
     assert_eq!(hits.len(), 32 * 32);
     let most = *hits.iter().max().unwrap() as f32;
-    let painting = painting(quantum, context(&view), &mut Cache::default());
+    let pigment = baked_pigment(quantum, context(&view), &mut Cache::default());
     for cells in [1, 2, 8] {
         let width = cells as f64 / 16.0;
         for (x, y) in (0..32 / cells).flat_map(|x| (0..32 / cells).map(move |y| (x, y))) {
@@ -89,20 +99,21 @@ fn a_pixel_shows_the_mean_tone_of_its_cells() {
                 continue;
             }
             let due = sum as f32 / (cells * cells) as f32 / most;
-            assert!((painting.color(point, width).rgb.x - due).abs() < 1e-3, "{cells} at {x}, {y}");
+            assert!((pigment.color(point, width).rgb.x - due).abs() < 1e-3, "{cells} at {x}, {y}");
         }
     }
 }
 
 #[test]
 fn the_rim_of_a_disc_is_not_darkened() {
-    let (view, process) = (view(32), Process::new(Solid::Cube.detectors(), 0.1).unwrap());
+    let view = view(32);
+    let process = Process::new(Solid::Cube.detectors(), 0.1).unwrap();
     let even = fractal(Chart::Stereographic, 500_000, None);
     let even = Quantum { process, tone: Tone::LogLog, ..even };
-    let painting = painting(even, context(&view), &mut Cache::default());
+    let pigment = baked_pigment(even, context(&view), &mut Cache::default());
     for step in 0..100 {
         let (sin, cos) = f64::from(step).sin_cos();
-        let gray = painting.color(Vec3::new(cos, sin, 0.0), 0.25).rgb.x;
+        let gray = pigment.color(Vec3::new(cos, sin, 0.0), 0.25).rgb.x;
         assert!(gray > 0.65, "{gray} at the angle {step}");
     }
 }
@@ -111,8 +122,8 @@ fn the_rim_of_a_disc_is_not_darkened() {
 fn a_globe_is_continuous_across_its_folds_and_poles() {
     let view = view(32);
     let quantum = fractal(Chart::Spherical, 3000, Some(7));
-    let painting = painting(quantum, context(&view), &mut Cache::default());
-    let gray = |point: Vec3, width| painting.color(point.normalize(), width).rgb.x;
+    let pigment = baked_pigment(quantum, context(&view), &mut Cache::default());
+    let gray = |point: Vec3, width| pigment.color(point.normalize(), width).rgb.x;
     for (step, width) in (0..40).flat_map(|step| [(step, 0.0), (step, 1.5)]) {
         let (sin, cos) = (f64::from(step) * std::f64::consts::TAU / 40.0).sin_cos();
         let on_folds =
@@ -127,9 +138,10 @@ fn a_globe_is_continuous_across_its_folds_and_poles() {
 
 #[test]
 fn an_unchanged_fractal_is_not_sampled_again() {
-    let (view, mut cache) = (view(16), Cache::default());
+    let view = view(16);
+    let mut cache = Cache::default();
     let quantum = fractal(Chart::Orthographic, 10_000, None);
-    painting(quantum.clone(), context(&view), &mut cache);
+    baked_pigment(quantum.clone(), context(&view), &mut cache);
     // A cancelled bake can show only what it does not have to sample.
     let mut is_kept = |quantum, view: &View| {
         let cancelled = Context { cancel: &AtomicBool::new(true), ..context(view) };
@@ -137,7 +149,8 @@ fn an_unchanged_fractal_is_not_sampled_again() {
         parts(&baked.objects[0])[0].texture.is_some()
     };
     let mut farther = view.clone();
-    (farther.camera.right, farther.camera.up) = (Vec3::x() * 2.3, Vec3::y() * 2.3);
+    farther.camera.right = Vec3::x() * 2.3;
+    farther.camera.up = Vec3::y() * 2.3;
     assert!(is_kept(quantum.clone(), &farther));
     assert!(is_kept(Quantum { tone: Tone::Log, ..quantum.clone() }, &view));
     let process = Process::new(Solid::Tetrahedron.detectors(), 0.41).unwrap();
@@ -148,7 +161,8 @@ fn an_unchanged_fractal_is_not_sampled_again() {
 
 #[test]
 fn the_resolution_follows_the_size_on_screen() {
-    let (quantum, view) = (fractal(Chart::Orthographic, 1, None), view(100));
+    let quantum = fractal(Chart::Orthographic, 1, None);
+    let view = view(100);
     let rows = |scale: f64| {
         let transform = Transform::scaling(Vec3::repeat(scale)).unwrap();
         let objects = [Object { transform, ..object(quantum.clone()) }];
@@ -170,7 +184,7 @@ fn groups_without_a_fractal_stay_shared() {
 }
 
 #[test]
-fn copies_inherit_from_the_groups_around_them() {
+fn instances_inherit_from_the_groups_around_them() {
     let inner = Object {
         transform: Transform::scaling(Vec3::repeat(2.0)).unwrap(),
         ..object(fractal(Chart::Spherical, 10, None))
@@ -182,10 +196,10 @@ fn copies_inherit_from_the_groups_around_them() {
         visibility: Visibility { shadow: false, ..Visibility::ALL },
         ..Object::new(Shape::Merge(vec![inner]))
     }];
-    let placed = only(&group).unwrap().placed;
-    assert_eq!(placed.to_world.point(Vec3::x()).xy(), Vec2::new(2.0, 1.0));
-    assert_eq!(placed.texture.unwrap().placement.point(Vec3::x()).x, 0.5);
-    assert!(placed.cut && !placed.visibility.shadow);
+    let state = only(&group).unwrap().placed;
+    assert_eq!(state.to_world.point(Vec3::x()).xy(), Vec2::new(2.0, 1.0));
+    assert_eq!(state.texture.unwrap().placement.point(Vec3::x()).x, 0.5);
+    assert!(state.in_csg && !state.visibility.shadow);
 }
 
 #[test]

@@ -5,41 +5,45 @@ use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
 
-use crate::bake::ifs::{self, Mark};
-use crate::bake::{Context, Placed};
+use crate::bake::ifs::{self, FigureError, Mark};
+use crate::bake::{Context, InstanceState};
 use crate::math::Vec2;
 use crate::scene::ifs::Ifs;
 use crate::scene::{Color, Gamma, Size, srgb_encode};
 
 /// A path is ended once it has this many bytes, since XML readers limit the length of attributes.
-const PATH_LENGTH: usize = 1 << 16;
-/// Coordinates are rounded to this fraction of a pixel.
-const FINENESS: f64 = 1000.0;
+const MAX_PATH_BYTES: usize = 1 << 16;
+/// Coordinates are rounded to this fraction of a pixel, which leaves room to enlarge a figure.
+const UNITS_PER_PIXEL: f64 = 1000.0;
 /// Corners far outside the picture are moved in to this many pixels, which viewers can still draw.
-const FARTHEST: f64 = 1e6;
+const MAX_COORDINATE: f64 = 1e6;
 
+/// Why figures were not written as SVG.
 #[derive(Debug, thiserror::Error)]
+// RENAME: SvgError
 pub enum Error {
     #[error("an SVG file holds flat `ifs` figures, and this scene has none; write a .png instead")]
     NoFigure,
     #[error(
-        "an SVG file holds flat `ifs` figures, and this one is 3-D or made of objects; write a .png instead"
+        "an SVG file holds flat `ifs` figures, and this one is 3-D or made of objects; \
+        write a .png instead"
     )]
     NotFlat,
     #[error(
-        "an SVG file cannot show an `ifs` that is clipped or part of an intersection; write a .png instead"
+        "an SVG file cannot show an `ifs` that is clipped or part of an intersection; \
+        write a .png instead"
     )]
-    Cut,
+    InCsg,
     #[error(transparent)]
-    Figure(#[from] ifs::Error),
+    Figure(#[from] FigureError),
     #[error(transparent)]
     Io(#[from] io::Error),
 }
 
 /// Writes the figures as the camera sees them, with a pixel as the unit.
 pub fn write(
-    out: &mut impl Write,
-    figures: &[(&Ifs, &Placed)],
+    out: &mut dyn Write,
+    figures: &[(&Ifs, &InstanceState)],
     context: Context,
     title: &str,
     transparent: bool,
@@ -50,8 +54,8 @@ pub fn write(
     if !figures.iter().all(|(ifs, _)| ifs.is_flat() && ifs.solid().is_none()) {
         return Err(Error::NotFlat);
     }
-    if figures.iter().any(|(_, placed)| placed.cut) {
-        return Err(Error::Cut);
+    if figures.iter().any(|(_, state)| state.in_csg) {
+        return Err(Error::InCsg);
     }
     let Size { width, height } = context.view.size;
     let size = format!(r#"width="{width}" height="{height}""#);
@@ -62,51 +66,64 @@ pub fn write(
     )?;
     writeln!(out, "<title>{}</title>", escaped(title))?;
     if !transparent {
-        backdrop(out, &size, context)?;
+        write_background(out, &size, context)?;
     }
-    for (ifs, placed) in farthest_first(figures, context) {
-        let (mut fills, mut strokes) = (Layer::default(), Layer::default());
-        let mut stroke_width = 1.0;
-        ifs::marks(ifs, placed, context, &mut |mark, color| {
-            let ink = Ink::new(color, context.gamma);
-            match mark {
-                Mark::Fill(corners) => fills.paths(ink).polygon(corners),
-                Mark::Dot { at, width } => {
-                    stroke_width = width;
-                    strokes.paths(ink).line(at, at);
-                }
-                Mark::Line { from, to, width } => {
-                    stroke_width = width;
-                    strokes.paths(ink).line(from, to);
-                }
-            }
-        })?;
-        fills.write(out, "fill", "")?;
-        let pen = format!(
-            r#" fill="none" stroke-width="{stroke_width:.3}" stroke-linecap="round" stroke-linejoin="round""#
-        );
-        strokes.write(out, "stroke", &pen)?;
+    for (ifs, state) in farthest_first(figures, context) {
+        write_figure(out, ifs, state, context)?;
     }
     Ok(writeln!(out, "</svg>")?)
 }
 
-fn farthest_first<'a>(
-    figures: &[(&'a Ifs, &'a Placed)],
+/// Writes one figure's fills, and over them its lines and dots.
+fn write_figure(
+    out: &mut dyn Write,
+    ifs: &Ifs,
+    state: &InstanceState,
     context: Context,
-) -> Vec<(&'a Ifs, &'a Placed)> {
-    let depth = |(ifs, placed): &(&Ifs, &Placed)| {
-        placed.to_world.point(ifs.bounds().center()).dot(&context.view.camera.direction)
+) -> Result<(), Error> {
+    let mut fills = PathGroups::default();
+    let mut strokes = PathGroups::default();
+    let mut stroke_width = 1.0;
+    ifs::marks(ifs, state, context, &mut |mark, color| {
+        let color = SvgColor::new(color, context.gamma);
+        match mark {
+            Mark::Fill(corners) => fills.paths(color).polygon(corners),
+            Mark::Dot { at, width } => {
+                stroke_width = width;
+                strokes.paths(color).line(at, at);
+            }
+            Mark::Line { from, to, width } => {
+                stroke_width = width;
+                strokes.paths(color).line(from, to);
+            }
+        }
+    })?;
+    fills.write(out, "fill", "")?;
+    let attributes = format!(
+        r#" fill="none" stroke-width="{stroke_width:.3}" stroke-linecap="round" stroke-linejoin="round""#
+    );
+    strokes.write(out, "stroke", &attributes)?;
+    Ok(())
+}
+
+/// The visible figures in the order of the painter's algorithm.
+fn farthest_first<'a>(
+    figures: &[(&'a Ifs, &'a InstanceState)],
+    context: Context,
+) -> Vec<(&'a Ifs, &'a InstanceState)> {
+    let depth = |(ifs, state): &(&Ifs, &InstanceState)| {
+        state.to_world.point(ifs.bounds().center()).dot(&context.view.camera.direction)
     };
     let mut seen = figures.to_vec();
-    seen.retain(|(_, placed)| placed.visibility.image);
+    seen.retain(|(_, state)| state.visibility.image);
     seen.sort_by(|a, b| depth(b).total_cmp(&depth(a)));
     seen
 }
 
-fn backdrop(out: &mut impl Write, size: &str, context: Context) -> io::Result<()> {
+fn write_background(out: &mut dyn Write, size: &str, context: Context) -> io::Result<()> {
     let [top, bottom] = [0.0, 1.0].map(|down| {
         let color = Color::opaque(context.background.color(down, context.gamma));
-        Ink::new(color, context.gamma).hex()
+        SvgColor::new(color, context.gamma).hex()
     });
     if top == bottom {
         return writeln!(out, r#"<rect {size} fill="{top}"/>"#);
@@ -117,21 +134,26 @@ fn backdrop(out: &mut impl Write, size: &str, context: Context) -> io::Result<()
     writeln!(out, r#"<rect {size} fill="url(#backdrop)"/>"#)
 }
 
-/// Text that stays text in XML, which has no way to write most control characters.
+/// Text that stays text in XML, which cannot express most control characters.
 fn escaped(text: &str) -> String {
     let allowed =
         text.chars().filter(|&c| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}'));
     allowed.collect::<String>().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
-/// A colour in sRGB, and its opacity.
+/// A colour in sRGB, and its opacity, at 8 bits each.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Ink([u8; 4]);
+struct SvgColor([u8; 4]);
 
-impl Ink {
+impl SvgColor {
     fn new(color: Color, gamma: Gamma) -> Self {
         let display = color.rgb.map(|value| srgb_encode(gamma.light(value)));
-        Self(display.push(1.0 - color.transmit).map(|share| (share * 255.0).round() as u8).into())
+        let rgba = display.push(1.0 - color.transmit);
+        Self(rgba.map(|share| (share * 255.0).round() as u8).into())
+    }
+
+    fn alpha(self) -> u8 {
+        self.0[3]
     }
 
     fn hex(self) -> String {
@@ -140,32 +162,32 @@ impl Ink {
     }
 }
 
-/// Paths by their ink, in the order in which the inks were first used.
+/// Paths by their colour, in the order in which the colours were first used.
 #[derive(Default)]
-struct Layer {
-    groups: Vec<(Ink, Paths)>,
-    places: FxHashMap<Ink, usize>,
+struct PathGroups {
+    groups: Vec<(SvgColor, PathWriter)>,
+    indices: FxHashMap<SvgColor, usize>,
 }
 
-impl Layer {
-    fn paths(&mut self, ink: Ink) -> &mut Paths {
-        let place = *self.places.entry(ink).or_insert_with(|| {
-            self.groups.push((ink, Paths::default()));
+impl PathGroups {
+    fn paths(&mut self, color: SvgColor) -> &mut PathWriter {
+        let index = *self.indices.entry(color).or_insert_with(|| {
+            self.groups.push((color, PathWriter::default()));
             self.groups.len() - 1
         });
-        &mut self.groups[place].1
+        &mut self.groups[index].1
     }
 
-    /// As in a picture, earlier marks lie on top.
-    fn write(&self, out: &mut impl Write, paint: &str, attributes: &str) -> io::Result<()> {
+    /// As in a picture, earlier marks lie on top. `property` is the one that takes the colour.
+    fn write(&self, out: &mut dyn Write, property: &str, attributes: &str) -> io::Result<()> {
         if self.groups.is_empty() {
             return Ok(());
         }
         writeln!(out, "<g{attributes}>")?;
-        for (ink, paths) in self.groups.iter().rev() {
-            write!(out, r#"<g {paint}="{}""#, ink.hex())?;
-            if ink.0[3] < u8::MAX {
-                write!(out, r#" opacity="{:.3}""#, f32::from(ink.0[3]) / 255.0)?;
+        for (color, paths) in self.groups.iter().rev() {
+            write!(out, r#"<g {property}="{}""#, color.hex())?;
+            if color.alpha() < u8::MAX {
+                write!(out, r#" opacity="{:.3}""#, f32::from(color.alpha()) / 255.0)?;
             }
             write!(out, ">")?;
             for path in paths.finished.iter().chain([&paths.open]) {
@@ -177,62 +199,70 @@ impl Layer {
     }
 }
 
-/// A place in whole steps of the fineness, so that relative moves add up exactly.
-type Point = nalgebra::Vector2<i64>;
+/// A position in whole `UNITS_PER_PIXEL`, so that relative moves add up exactly.
+type FixedPoint = nalgebra::Vector2<i64>;
 
+/// Writes the `d` attributes of the paths of one colour.
 #[derive(Default)]
-struct Paths {
+struct PathWriter {
     finished: Vec<String>,
     open: String,
-    /// Where the open path has got to.
-    pen: Point,
+    /// The current point of the open path.
+    current: FixedPoint,
 }
 
-impl Paths {
+impl PathWriter {
     fn line(&mut self, from: Vec2, to: Vec2) {
-        let [from, to] = [from, to].map(rounded);
-        if self.open.is_empty() || self.open.len() > PATH_LENGTH || from != self.pen {
+        let [from, to] = [from, to].map(to_fixed_point);
+        if self.open.is_empty() || self.open.len() > MAX_PATH_BYTES || from != self.current {
             self.start(from);
             // Some programs leave out a line of no length.
-            self.go('l', if from == to { to + Point::x() } else { to });
+            self.push_command('l', if from == to { to + FixedPoint::x() } else { to });
         } else {
-            self.go(' ', to);
+            self.push_command(' ', to);
         }
     }
 
     fn polygon(&mut self, corners: &[Vec2]) {
         let sides = corners.iter().zip(corners.iter().cycle().skip(1));
         let turns_left = sides.map(|(from, to)| from.perp(to)).sum::<f64>() > 0.0;
-        let mut corners: Vec<Point> = corners.iter().copied().map(rounded).collect();
-        // Polygons that turn opposite ways would cancel where they overlap.
+        let mut corners: Vec<FixedPoint> = corners.iter().copied().map(to_fixed_point).collect();
+        // Polygons that turn in opposite directions would cancel where they overlap.
         if turns_left {
             corners.reverse();
         }
         let [first, second, rest @ ..] = corners.as_slice() else { return };
         self.start(*first);
-        self.go('l', *second);
-        rest.iter().for_each(|&corner| self.go(' ', corner));
+        self.push_command('l', *second);
+        for &corner in rest {
+            self.push_command(' ', corner);
+        }
         self.open.push('z');
-        self.pen = *first;
+        self.current = *first;
     }
 
-    fn start(&mut self, at: Point) {
-        if self.open.len() > PATH_LENGTH {
+    /// Begins a subpath at an absolute position.
+    fn start(&mut self, at: FixedPoint) {
+        if self.open.len() > MAX_PATH_BYTES {
             self.finished.push(std::mem::take(&mut self.open));
         }
-        self.pen = Point::zeros();
-        self.go('M', at);
+        self.current = FixedPoint::zeros();
+        self.push_command('M', at);
     }
 
-    fn go(&mut self, command: char, to: Point) {
-        let step = (to - std::mem::replace(&mut self.pen, to)).map(|n| n as f64 / FINENESS);
+    /// Writes a command with the step to `to`. A space continues the command before.
+    fn push_command(&mut self, command: char, to: FixedPoint) {
+        let step = (to - self.current).map(|units| units as f64 / UNITS_PER_PIXEL);
+        self.current = to;
         // Writing to a string cannot fail.
         let _ = write!(self.open, "{command}{} {}", step.x, step.y);
     }
 }
 
-fn rounded(place: Vec2) -> Point {
-    place.map(|pixels| (pixels.clamp(-FARTHEST, FARTHEST) * FINENESS).round() as i64)
+fn to_fixed_point(position: Vec2) -> FixedPoint {
+    position.map(|pixels| {
+        (pixels.clamp(-MAX_COORDINATE, MAX_COORDINATE) * UNITS_PER_PIXEL).round() as i64
+    })
 }
 
 #[cfg(test)]
@@ -246,7 +276,7 @@ mod tests {
 
     #[test]
     fn lines_that_join_make_one_run() {
-        let mut paths = Paths::default();
+        let mut paths = PathWriter::default();
         paths.line(Vec2::new(1.0, 2.0), Vec2::new(3.5, 2.0));
         paths.line(Vec2::new(3.5, 2.0), Vec2::new(3.5, 1.0));
         paths.line(Vec2::new(7.0, 7.0), Vec2::new(7.0, 7.0));

@@ -1,41 +1,57 @@
-//! A drawn figure, as colours to lay over the picture.
+//! A drawn figure, as colours to composite over the picture.
 
-use super::lens::{Lens, Rect};
-use super::paint::{Paint, Scheme, Tint};
-use super::sheet::Sheet;
+use super::coloring::{ColorSource, FigureColoring, StraightRgba};
+use super::coverage::CoverageBuffer;
+use super::projection::FigureProjection;
+use super::rect::ScreenRect;
 use crate::fractal::density::Curve;
 use crate::math::Vec2;
 use crate::scene::{Region, Rgb};
 
-/// A cloud is opaque in the fullest pixels from this share of those with hits upwards.
-const OPAQUE_FROM: f64 = 0.6;
-/// The same for a cloud that has no bound.
-const CORE_FROM: f64 = 0.985;
+/// A point cloud is opaque from this quantile of its pixels with hits upwards.
+const OPAQUE_QUANTILE: f64 = 0.6;
+/// The same with a palette for density, where the colour and not the coverage shows the hits.
+const TONED_OPAQUE_QUANTILE: f64 = OPAQUE_QUANTILE / 4.0;
+/// The same for a cloud that has no bound, most of whose pixels hold only outliers.
+const UNBOUNDED_OPAQUE_QUANTILE: f64 = 0.985;
+/// About this many pixels are enough to estimate a quantile from.
+const QUANTILE_PIXELS: usize = 1 << 16;
+
 /// The farthest part of a figure in space keeps this share of its brightness.
 const FAR_BRIGHTNESS: f32 = 0.3;
-/// A cloud is darkened where points this many pixels away lie nearer, as if in their shade.
-const SHADE_REACH: u32 = 2;
+/// A cloud is darkened where points this many pixels away lie nearer.
+const OCCLUSION_RADIUS: i32 = 2;
+/// Where those are sought, in units of that radius to the right and down. More lie above and to
+/// the left, as if the light came from there.
+const OCCLUSION_OFFSETS: [(i32, i32); 6] = [(-1, 0), (1, 0), (0, -1), (0, 1), (-1, -1), (0, -2)];
+/// A neighbour that rises at this slope occludes by half. The rest saturates, so edges stay thin.
+const HALF_OCCLUSION_SLOPE: f32 = 3.0;
+/// Full occlusion leaves e to minus this of the brightness, which is about a twelfth.
+const OCCLUSION_STRENGTH: f32 = 2.5;
 /// A flat figure comes forward by this share of its distance, to show on a face in its plane.
-const LIFT: f64 = 1e-9;
+const DEPTH_BIAS: f64 = 1e-9;
 
-/// A figure as the camera sees it. The renderer lays it over whatever is farther away.
+/// A figure as the camera sees it. The renderer composites it over whatever is farther away.
 pub struct Overlay {
-    sheet: Sheet,
-    lens: Lens,
-    paint: Paint,
+    buffer: CoverageBuffer,
+    projection: FigureProjection,
+    coloring: FigureColoring,
     /// The weight at which a pixel is covered.
-    full: f32,
-    /// Whether the figure is a haze with no edge, which only its shades give any form.
-    thins_out: bool,
-    curve: Option<Curve>,
+    opaque_weight: f32,
+    /// Whether coverage is the root of the weight, which keeps the thin parts of a cloud in sight.
+    /// An unbounded cloud has no edge, and would lose its form by that.
+    takes_root: bool,
+    /// For colours by density.
+    tone_curve: Option<Curve>,
     /// The least and greatest z that are seen of a figure in space.
-    depths: (f32, f32),
+    depth_range: (f32, f32),
 }
 
 /// An overlay's part of one pixel.
 #[derive(Clone, Copy, Debug)]
+// RENAME: Fragment
 pub struct Dab {
-    /// In the scene's working colours, already multiplied by `coverage`.
+    /// In the scene's working colours, premultiplied by `coverage`.
     pub color: Rgb,
     pub coverage: f32,
     /// The distance along the pixel's central ray.
@@ -43,113 +59,133 @@ pub struct Dab {
 }
 
 impl Overlay {
-    pub(super) fn new(sheet: Sheet, lens: Lens, paint: Paint) -> Self {
-        let curve = match paint.scheme {
-            Scheme::Density(tone) => Some(Curve::new(tone, sheet.weights.iter().copied())),
+    pub(super) fn new(
+        buffer: CoverageBuffer,
+        projection: FigureProjection,
+        coloring: FigureColoring,
+    ) -> Self {
+        let tone_curve = match coloring.source {
+            ColorSource::Density(tone) => Some(Curve::new(tone, buffer.weights.iter().copied())),
             _ => None,
         };
-        // With a palette for density, the colour and not the cover shows how full a pixel is.
-        let (share, thins_out) = match (&curve, lens.is_bounded()) {
-            (Some(_), _) => (OPAQUE_FROM / 4.0, false),
-            (None, true) => (OPAQUE_FROM, false),
-            (None, false) => (CORE_FROM, true),
+        let opaque_quantile = if tone_curve.is_some() {
+            TONED_OPAQUE_QUANTILE
+        } else if projection.is_bounded() {
+            OPAQUE_QUANTILE
+        } else {
+            UNBOUNDED_OPAQUE_QUANTILE
         };
-        let full = if sheet.counts_hits { quantile(&sheet.weights, share) } else { 1.0 };
-        let seen = sheet.depths.iter().filter(|z| z.is_finite());
-        let depths = seen.fold((f32::INFINITY, 0.0), |(near, far), &z| (z.min(near), z.max(far)));
-        Self { sheet, lens, paint, full, thins_out, curve, depths }
+        let opaque_weight =
+            if buffer.counts_hits { quantile(&buffer.weights, opaque_quantile) } else { 1.0 };
+        let takes_root = buffer.counts_hits && (tone_curve.is_some() || projection.is_bounded());
+
+        let seen_depths = buffer.depths.iter().filter(|z| z.is_finite());
+        let depth_range =
+            seen_depths.fold((f32::INFINITY, 0.0), |(near, far), &z| (z.min(near), z.max(far)));
+        Self { buffer, projection, coloring, opaque_weight, takes_root, tone_curve, depth_range }
     }
 
-    /// There are no dabs outside this region.
+    /// There are no fragments outside this region.
     pub fn region(&self) -> Region {
-        self.sheet.region
+        self.buffer.region
     }
 
-    /// The dab at a pixel of `region`, in the whole picture's coordinates.
+    /// The fragment at a pixel of `region`, in the whole picture's coordinates.
     #[inline]
+    // RENAME: fragment
     pub fn dab(&self, x: u32, y: u32) -> Option<Dab> {
-        let weight = self.sheet.weights[self.sheet.index(x, y)];
-        (weight > 0.0).then(|| self.inked(x, y, weight))
+        let weight = self.buffer.weights[self.buffer.index(x, y)];
+        if weight > 0.0 { Some(self.shade(x, y, weight)) } else { None }
     }
 
-    /// The dab at any pixel, of `region` or not.
-    pub(super) fn dab_at(&self, pixel: Vec2) -> Option<Dab> {
-        let Region { x, y, .. } = Rect { min: pixel, max: pixel }.pixels_of(self.region())?;
+    /// The fragment at any position, in `region` or not.
+    pub(super) fn fragment_at(&self, position: Vec2) -> Option<Dab> {
+        let Region { x, y, .. } = ScreenRect::at(position).pixels_of(self.region())?;
         self.dab(x, y)
     }
 
-    /// The colour that a mark has at a place in the picture.
-    pub(super) fn tint_near(&self, place: Vec2) -> Tint {
-        let Region { x, y, width, height } = self.region();
-        let index = self.sheet.index(
-            (place.x as u32).clamp(x, x + width - 1),
-            (place.y as u32).clamp(y, y + height - 1),
-        );
-        self.tint(index, place, self.lens.distance(place, self.lens.plane_depth(place)))
+    /// The colour that a mark of a flat figure has at a position in the picture.
+    pub(super) fn mark_color(&self, position: Vec2) -> StraightRgba {
+        let region = self.region();
+        let x = (position.x as u32).clamp(region.x, region.x + region.width - 1);
+        let y = (position.y as u32).clamp(region.y, region.y + region.height - 1);
+        let distance = self.projection.distance(position, self.projection.plane_depth(position));
+        self.color(self.buffer.index(x, y), position, distance)
     }
 
-    fn tint(&self, index: usize, place: Vec2, distance: f64) -> Tint {
-        let view = &self.lens.view;
-        match (&self.paint.scheme, &self.curve) {
-            (Scheme::Parts, _) => self.sheet.tints[index],
-            (Scheme::Pattern(pattern), _) => {
-                pattern.tint(view.ray(place).at(distance), view.pixel_width(distance))
+    /// The colour of pixel number `index`, at `distance` along the ray through `position`.
+    fn color(&self, index: usize, position: Vec2, distance: f64) -> StraightRgba {
+        let view = &self.projection.view;
+        match (&self.coloring.source, &self.tone_curve) {
+            (ColorSource::Parts, _) => self.buffer.colors[index],
+            (ColorSource::Texture(texture), _) => {
+                texture.color(view.ray(position).at(distance), view.pixel_width(distance))
             }
-            (_, Some(curve)) => self.paint.toned(curve.tone(self.sheet.weights[index])),
-            _ => self.paint.ink,
+            (_, Some(curve)) => self.coloring.of_tone(curve.tone(self.buffer.weights[index])),
+            _ => self.coloring.base,
         }
     }
 
-    fn inked(&self, x: u32, y: u32, weight: f32) -> Dab {
-        let index = self.sheet.index(x, y);
-        let place = Vec2::new(f64::from(x) + 0.5, f64::from(y) + 0.5);
-        let (z, brightness) = match self.sheet.depths.get(index) {
+    /// The fragment of a pixel that has some weight.
+    fn shade(&self, x: u32, y: u32, weight: f32) -> Dab {
+        let index = self.buffer.index(x, y);
+        let center = Vec2::new(f64::from(x) + 0.5, f64::from(y) + 0.5);
+        let (z, brightness) = match self.buffer.depths.get(index) {
             Some(&z) => (f64::from(z), self.brightness(x, y, z)),
-            None => (self.lens.plane_depth(place) * (1.0 - LIFT), 1.0),
+            None => (self.projection.plane_depth(center) * (1.0 - DEPTH_BIAS), 1.0),
         };
-        let depth = self.lens.distance(place, z);
-        let tint = self.tint(index, place, depth);
-        let cover = (weight / self.full).min(1.0);
-        // The root keeps the thin parts of a cloud in sight.
-        let is_lifted = self.sheet.counts_hits && !self.thins_out;
-        let coverage = tint.w * if is_lifted { cover.sqrt() } else { cover };
-        Dab { color: tint.xyz() * brightness * coverage, coverage, depth }
+        let depth = self.projection.distance(center, z);
+        let color = self.color(index, center, depth);
+        let share = (weight / self.opaque_weight).min(1.0);
+        let coverage = color.w * if self.takes_root { share.sqrt() } else { share };
+        Dab { color: color.xyz() * brightness * coverage, coverage, depth }
     }
 
-    /// Points and lines have no normal to light, so their depth shows by shading alone.
+    /// Points and lines have no normal to light, so their form shows by depth cueing, and that of
+    /// a cloud also by occlusion.
     fn brightness(&self, x: u32, y: u32, z: f32) -> f32 {
-        let (near, far) = self.depths;
-        let distant = ((z - near) / (far - near)).max(0.0);
-        let fade = 1.0 - (1.0 - FAR_BRIGHTNESS) * distant;
-        if !self.sheet.counts_hits {
-            return fade;
+        let (near, far) = self.depth_range;
+        let relative_depth = ((z - near) / (far - near)).max(0.0);
+        let depth_cue = 1.0 - (1.0 - FAR_BRIGHTNESS) * relative_depth;
+        if self.buffer.counts_hits {
+            depth_cue * self.eye_dome_lighting(x, y, z)
+        } else {
+            depth_cue
         }
-        let (region, view) = (self.region(), &self.lens.view);
-        let unit = view.camera.direction.norm();
-        let step = (view.pixel_width(f64::from(z) * unit) / unit) as f32 * SHADE_REACH as f32;
-        let around = [(-1, 0), (1, 0), (0, -1), (0, 1), (-1, -1), (0, -2)];
-        let shade = around.map(|(right, down): (i32, i32)| {
-            let moved = |from: u32, by: i32, first: u32, count: u32| {
-                from.saturating_add_signed(by * SHADE_REACH as i32).clamp(first, first + count - 1)
-            };
-            let x = moved(x, right, region.x, region.width);
-            let y = moved(y, down, region.y, region.height);
-            let slope = ((z - self.sheet.depths[self.sheet.index(x, y)]) / step).max(0.0);
-            slope / (slope + 3.0)
+    }
+
+    /// Occlusion in screen space, from how steeply the neighbours rise towards the camera.
+    fn eye_dome_lighting(&self, x: u32, y: u32, z: f32) -> f32 {
+        let region = self.region();
+        let view = &self.projection.view;
+        let z_unit = view.camera.direction.norm();
+        let pixel_width = view.pixel_width(f64::from(z) * z_unit) / z_unit;
+        let radius = pixel_width as f32 * OCCLUSION_RADIUS as f32;
+        let shifted = |from: u32, offset: i32, first: u32, count: u32| {
+            from.saturating_add_signed(offset * OCCLUSION_RADIUS).clamp(first, first + count - 1)
+        };
+        let occlusions = OCCLUSION_OFFSETS.map(|(right, down)| {
+            let x = shifted(x, right, region.x, region.width);
+            let y = shifted(y, down, region.y, region.height);
+            let rise = z - self.buffer.depths[self.buffer.index(x, y)];
+            let slope = (rise / radius).max(0.0);
+            slope / (slope + HALF_OCCLUSION_SLOPE)
         });
-        fade * (-2.5 * shade.iter().sum::<f32>() / around.len() as f32).exp()
+        let sum: f32 = occlusions.iter().sum();
+        (-OCCLUSION_STRENGTH * sum / occlusions.len() as f32).exp()
     }
 }
 
 /// The weight that this share of the pixels with hits do not exceed.
 fn quantile(weights: &[f32], share: f64) -> f32 {
-    const ENOUGH_PIXELS: usize = 1 << 16;
-    let hit = weights.iter().copied().filter(|&weight| weight > 0.0);
-    let stride = (hit.clone().count() / ENOUGH_PIXELS) | 1;
-    let mut some: Vec<f32> = hit.step_by(stride).collect();
-    if some.is_empty() {
+    let nonzero = weights.iter().copied().filter(|&weight| weight > 0.0);
+    // An odd stride is less likely to fall in step with the figure, and is never 0.
+    let stride = (nonzero.clone().count() / QUANTILE_PIXELS) | 1;
+    let mut subset: Vec<f32> = nonzero.step_by(stride).collect();
+    if subset.is_empty() {
         return 1.0;
     }
-    let rank = (some.len() as f64 * share) as usize;
-    *some.select_nth_unstable_by(rank, f32::total_cmp).1
+    let rank = (subset.len() as f64 * share) as usize;
+    let (_, weight, _) = subset.select_nth_unstable_by(rank, f32::total_cmp);
+    *weight
 }

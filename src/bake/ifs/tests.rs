@@ -1,11 +1,16 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
 
+use super::coloring::FigureColoring;
+use super::projection::FigureProjection;
+use super::raster::rasterize;
+use super::tessellator::Tessellator;
 use super::*;
+use crate::bake::{Context, InstanceState};
 use crate::fractal::ifs::{Affine, ChainGap};
 use crate::geometry::shapes::Sphere;
 use crate::math::{Vec2, Vec3};
-use crate::scene::ifs::{Algorithm, Fault, Initiator, Outline, Plan, Seed};
+use crate::scene::ifs::{Algorithm, Fault, Ifs, Initiator, Outline, Plan, Seed};
 use crate::scene::{Background, Camera, Gamma, Projection, Size, View};
 use crate::simd::Level;
 
@@ -32,7 +37,7 @@ const FERN: [[f64; 7]; 4] = [
     [-0.15, 0.28, 0.26, 0.24, 0.0, 0.44, 0.07],
 ];
 
-fn plan<const N: usize>(rows: &[[f64; N]], algorithm: Algorithm, steps: Option<u32>) -> Plan {
+fn spec<const N: usize>(rows: &[[f64; N]], algorithm: Algorithm, steps: Option<u32>) -> Plan {
     let map = |row: &[f64; N]| (Affine::planar(*row.first_chunk().unwrap()), row.get(6).copied());
     Plan {
         maps: rows.iter().map(map).collect(),
@@ -42,10 +47,10 @@ fn plan<const N: usize>(rows: &[[f64; N]], algorithm: Algorithm, steps: Option<u
     }
 }
 
-fn on_triangle(plan: Plan) -> Ifs {
+fn on_triangle(spec: Plan) -> Ifs {
     let corners = vec![Vec3::zeros(), Vec3::new(0.5, 3.0 * S, 0.0), Vec3::x()];
     let initiator = Some(Initiator::Seed(Seed::Outline(Outline::new(corners, true))));
-    Plan { initiator, ..plan }.build(Sphere::shape).unwrap()
+    Plan { initiator, ..spec }.build(Sphere::shape).unwrap()
 }
 
 /// A square picture of `pixels` a side, of a square that is `width` wide.
@@ -63,13 +68,14 @@ fn view(center: [f64; 2], width: f64, pixels: u32) -> View {
 
 fn context(view: &View) -> Context<'_> {
     static NEVER: AtomicBool = AtomicBool::new(false);
-    let (gamma, background) = (Gamma::Linear, Background::Studio);
+    let gamma = Gamma::Linear;
+    let background = Background::Studio;
     Context { view, gamma, background, seed: 0, level: Level::best(), cancel: &NEVER }
 }
 
-fn all_points(ifs: &Ifs) -> Result<Vec<Vec3>, Error> {
+fn all_points(ifs: &Ifs) -> Result<Vec<Vec3>, FigureError> {
     let mut all = Vec::new();
-    points(ifs, &Placed::FREE, context(&view([0.0; 2], 1.0, 64)), 1 << 20, &mut |batch| {
+    points(ifs, &InstanceState::ROOT, context(&view([0.0; 2], 1.0, 64)), 1 << 20, &mut |batch| {
         all.extend(batch);
         ControlFlow::Continue(())
     })?;
@@ -78,13 +84,13 @@ fn all_points(ifs: &Ifs) -> Result<Vec<Vec3>, Error> {
 
 /// The coverage of every pixel, by rows.
 fn coverage(ifs: &Ifs, view: &View) -> Vec<f64> {
-    let overlay = overlay(ifs, &Placed::FREE, context(view)).unwrap().unwrap();
+    let overlay = draw_overlay(ifs, &InstanceState::ROOT, context(view)).unwrap().unwrap();
     let pixels = (0..view.size.height).flat_map(|y| (0..view.size.width).map(move |x| (x, y)));
-    let dabs = pixels.map(|(x, y)| overlay.dab_at(Vec2::new(x.into(), y.into())));
-    dabs.map(|dab| dab.map_or(0.0, |dab| dab.coverage.into())).collect()
+    let fragments = pixels.map(|(x, y)| overlay.fragment_at(Vec2::new(x.into(), y.into())));
+    fragments.map(|fragment| fragment.map_or(0.0, |fragment| fragment.coverage.into())).collect()
 }
 
-fn inked_area(ifs: &Ifs, view: &View) -> f64 {
+fn covered_area(ifs: &Ifs, view: &View) -> f64 {
     coverage(ifs, view).iter().sum::<f64>() * view.pixel_width(1.0).powi(2)
 }
 
@@ -95,7 +101,7 @@ fn assert_near(found: f64, wanted: f64, within: f64) {
 #[test]
 fn the_snowflake_has_the_length_and_area_of_the_formulas() {
     let steps = 4;
-    let mut flake = on_triangle(plan(&KOCH, Algorithm::Relative, Some(steps as u32)));
+    let mut flake = on_triangle(spec(&KOCH, Algorithm::Relative, Some(steps as u32)));
     let corners = all_points(&flake).unwrap();
     assert_eq!((corners.len(), corners.first()), (3 * 256 + 1, corners.last()));
     for side in corners.windows(2) {
@@ -105,13 +111,13 @@ fn the_snowflake_has_the_length_and_area_of_the_formulas() {
     let twice: f64 = corners.windows(2).map(|side| side[1].xy().perp(&side[0].xy())).sum();
     assert_near(twice / 2.0, area, 1e-12);
     flake.style.width = Some(0.01);
-    assert_near(inked_area(&flake, &view([0.5, S], 1.3, 400)), area, 0.01 * area);
+    assert_near(covered_area(&flake, &view([0.5, S], 1.3, 400)), area, 0.01 * area);
 }
 
 #[test]
 fn the_dragon_turns_as_a_folded_strip_of_paper() {
     let corners =
-        all_points(&plan(&DRAGON, Algorithm::Relative, Some(9)).build(Sphere::shape).unwrap())
+        all_points(&spec(&DRAGON, Algorithm::Relative, Some(9)).build(Sphere::shape).unwrap())
             .unwrap();
     assert_eq!(corners.len(), 513);
     let turn = |at: usize| {
@@ -127,28 +133,32 @@ fn the_dragon_turns_as_a_folded_strip_of_paper() {
 #[test]
 fn each_step_of_the_triangle_keeps_three_quarters_of_its_area() {
     for steps in 0..6 {
-        let triangle = on_triangle(plan(&SIERPINSKI, Algorithm::Absolute, Some(steps)));
+        let triangle = on_triangle(spec(&SIERPINSKI, Algorithm::Absolute, Some(steps)));
         let area = 1.5 * S * 0.75_f64.powi(steps as i32);
-        assert_near(inked_area(&triangle, &view([0.5, 0.45], 1.1, 200)), area, 0.005 * area);
+        assert_near(covered_area(&triangle, &view([0.5, 0.45], 1.1, 200)), area, 0.005 * area);
     }
 }
 
 #[test]
 fn stipples_fill_an_attractor_whose_parts_overlap() {
     let rows = [[0.0, 0.0], [0.1, 0.0], [0.0, 0.1]].map(|[e, f]| [0.9, 0.0, 0.0, 0.9, e, f]);
-    let triangle = plan(&rows, Algorithm::Absolute, None).build(Sphere::shape).unwrap();
+    let triangle = spec(&rows, Algorithm::Absolute, None).build(Sphere::shape).unwrap();
     let view = view([0.5, 0.5], 1.25, 125);
-    let lens = Lens::new(&triangle, &view, &Placed::FREE.to_world).unwrap();
-    let paint = Paint::new(&triangle, &Placed::FREE, context(&view));
-    let sheet =
-        raster::sheet(&Drawing::stippled(&triangle, &lens).unwrap(), &paint, context(&view));
+    let projection =
+        FigureProjection::new(&triangle, &view, &InstanceState::ROOT.to_world).unwrap();
+    let coloring = FigureColoring::new(&triangle, &InstanceState::ROOT, context(&view));
+    let buffer = rasterize(
+        &Tessellator::stippled(&triangle, &projection).unwrap(),
+        &coloring,
+        context(&view),
+    );
     // Half of 100 x 100 pixels, and a rim of under one.
-    assert_near(sheet.unwrap().weights.iter().sum::<f32>().into(), 5050.0, 250.0);
+    assert_near(buffer.unwrap().weights.iter().sum::<f32>().into(), 5050.0, 250.0);
 }
 
 #[test]
 fn an_attractor_of_one_point_is_drawn() {
-    let point = plan(&[[0.3, 0.0, 0.0, 0.3, 1.0, 1.0]], Algorithm::Random, None)
+    let point = spec(&[[0.3, 0.0, 0.0, 0.3, 1.0, 1.0]], Algorithm::Random, None)
         .build(Sphere::shape)
         .unwrap();
     assert_eq!(point.bounds().size(), Vec3::zeros());
@@ -157,7 +167,7 @@ fn an_attractor_of_one_point_is_drawn() {
 
 #[test]
 fn a_line_is_as_wide_as_it_is_asked_to_be() {
-    let mut line = plan(&KOCH, Algorithm::Relative, Some(0)).build(Sphere::shape).unwrap();
+    let mut line = spec(&KOCH, Algorithm::Relative, Some(0)).build(Sphere::shape).unwrap();
     line.style.width = Some(5.0);
     let pixels: f64 = coverage(&line, &view([0.5, 0.013], 1.25, 125)).iter().sum();
     assert_near(pixels, 100.0 * 5.0 + std::f64::consts::PI * 2.5 * 2.5, 1.0);
@@ -165,7 +175,7 @@ fn a_line_is_as_wide_as_it_is_asked_to_be() {
 
 #[test]
 fn the_fern_has_its_mean_at_every_level_and_on_any_number_of_threads() {
-    let fern = Plan { samples: Some(5_000_000), ..plan(&FERN, Algorithm::Random, None) };
+    let fern = Plan { samples: Some(5_000_000), ..spec(&FERN, Algorithm::Random, None) };
     let fern = fern.build(Sphere::shape).unwrap();
     let parts = fern.system.maps().iter().zip(fern.system.probabilities());
     let average = Affine {
@@ -177,7 +187,7 @@ fn the_fern_has_its_mean_at_every_level_and_on_any_number_of_threads() {
         let on_threads = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| {
-                counts(&fern, &Placed::FREE, Context { level, ..context(&view) }).unwrap()
+                counts(&fern, &InstanceState::ROOT, Context { level, ..context(&view) }).unwrap()
             })
         };
         let hits = on_threads(1);
@@ -193,9 +203,9 @@ fn the_fern_has_its_mean_at_every_level_and_on_any_number_of_threads() {
 #[test]
 fn samples_start_evenly_in_their_range() {
     // After one step, a sample is the image of the unit square's mean under the mean map.
-    let plan = Plan { samples: Some(40_000), ..plan(&SIERPINSKI, Algorithm::Random, Some(1)) };
+    let spec = Plan { samples: Some(40_000), ..spec(&SIERPINSKI, Algorithm::Random, Some(1)) };
     let mean =
-        all_points(&plan.build(Sphere::shape).unwrap()).unwrap().iter().sum::<Vec3>() / 40_000.0;
+        all_points(&spec.build(Sphere::shape).unwrap()).unwrap().iter().sum::<Vec3>() / 40_000.0;
     assert_near((mean - Vec3::new(0.5, 0.25 + S / 2.0, 0.0)).norm(), 0.0, 0.005);
 }
 
@@ -206,7 +216,7 @@ fn a_zoom_of_a_billion_shows_the_same_corner() {
         (&SIERPINSKI[..], Algorithm::Absolute, 0.5, 30),
         (&KOCH[..], Algorithm::Relative, THIRD, 19),
     ] {
-        let figure = plan(rows, algorithm, None).build(Sphere::shape).unwrap();
+        let figure = spec(rows, algorithm, None).build(Sphere::shape).unwrap();
         let [whole, deep] = [2, 2 + depth].map(|depth| {
             let width = ratio.powi(depth);
             coverage(&figure, &view([1.0 - 0.45 * width, 0.45 * width], width, 80))
@@ -218,19 +228,19 @@ fn a_zoom_of_a_billion_shows_the_same_corner() {
 
 #[test]
 fn dimensions_are_those_of_the_textbooks() {
-    let dimension = |plan: Plan| plan.build(Sphere::shape).unwrap().system.similarity_dimension();
-    let of = |rows: &[[f64; 6]]| dimension(plan(rows, Algorithm::Random, None)).unwrap();
+    let dimension = |spec: Plan| spec.build(Sphere::shape).unwrap().system.similarity_dimension();
+    let of = |rows: &[[f64; 6]]| dimension(spec(rows, Algorithm::Random, None)).unwrap();
     assert_near(of(&KOCH), 4_f64.log(3.0), 1e-9);
     assert_near(of(&SIERPINSKI), 3_f64.log2(), 1e-9);
     assert_near(of(&DRAGON), 2.0, 1e-9);
-    assert_eq!(dimension(plan(&FERN, Algorithm::Random, None)), None);
+    assert_eq!(dimension(spec(&FERN, Algorithm::Random, None)), None);
 }
 
 #[test]
 fn the_bounds_of_the_dragon_are_exact() {
-    // On the unit base, it reaches from -1/3 to 7/6 and from -1/3 to 2/3.
+    // On the unit base, it extends from -1/3 to 7/6 and from -1/3 to 2/3.
     let rows = [[0.5, -0.5, 0.5, 0.5, 0.0, 0.0], [-0.5, -0.5, 0.5, -0.5, 1.0, 0.0]];
-    let bounds = plan(&rows, Algorithm::Random, None).build(Sphere::shape).unwrap().bounds();
+    let bounds = spec(&rows, Algorithm::Random, None).build(Sphere::shape).unwrap().bounds();
     assert_near((bounds.min - Vec3::new(-THIRD, -THIRD, 0.0)).norm(), 0.0, 1e-9);
     assert_near((bounds.max - Vec3::new(7.0 * SIXTH, 2.0 * THIRD, 0.0)).norm(), 0.0, 1e-9);
 }
@@ -239,22 +249,22 @@ fn the_bounds_of_the_dragon_are_exact() {
 fn maps_may_grow_if_they_contract_on_average() {
     let rows =
         |p: f64| [[0.5, 0.0, 0.0, 0.5, 1.0, 0.0, 1.0 - p], [1.0, -1.0, 1.0, 1.0, 0.0, 0.0, p]];
-    let fault = |p, algorithm| plan(&rows(p), algorithm, None).build(Sphere::shape).err();
-    assert_eq!(fault(0.3, Algorithm::Random), None);
-    assert_eq!(fault(0.3, Algorithm::Absolute), Some(Fault::NeedsRandom));
-    assert_eq!(fault(0.8, Algorithm::Random), Some(Fault::RunsOff));
+    let error = |p, algorithm| spec(&rows(p), algorithm, None).build(Sphere::shape).err();
+    assert_eq!(error(0.3, Algorithm::Random), None);
+    assert_eq!(error(0.3, Algorithm::Absolute), Some(Fault::NeedsRandom));
+    assert_eq!(error(0.8, Algorithm::Random), Some(Fault::RunsOff));
 }
 
 #[test]
 fn a_gap_in_a_chain_is_named() {
     let mut rows = KOCH;
     (rows[2][1], rows[2][2]) = (-S, S);
-    let fault = plan(&rows, Algorithm::Relative, Some(3)).build(Sphere::shape).unwrap_err();
-    assert!(matches!(fault, Fault::NoChain(ChainGap::Between { after: 2, .. })), "{fault:?}");
+    let error = spec(&rows, Algorithm::Relative, Some(3)).build(Sphere::shape).unwrap_err();
+    assert!(matches!(error, Fault::NoChain(ChainGap::Between { after: 2, .. })), "{error:?}");
 }
 
 #[test]
 fn an_export_of_too_many_points_is_refused() {
-    let triangle = on_triangle(plan(&SIERPINSKI, Algorithm::Absolute, Some(40)));
-    assert_eq!(all_points(&triangle), Err(Error::TooManyPoints(1 << 20)));
+    let triangle = on_triangle(spec(&SIERPINSKI, Algorithm::Absolute, Some(40)));
+    assert_eq!(all_points(&triangle), Err(FigureError::TooManyPoints(1 << 20)));
 }

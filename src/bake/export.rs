@@ -1,64 +1,49 @@
-//! A scene's sampled fractals as numbers.
+//! A scene's sampled fractals as numbers: counts in a grid, or points.
 
 use std::ops::ControlFlow;
 
-use super::{Context, Error, Placed, Purpose, Tour, ifs, quantum};
+use super::context::Context;
+use super::counts::{Counts, Values};
+use super::error::{Error, MAX_POINTS};
+use super::instances::{Fractal, FractalFilter, for_each_instance};
+use super::state::InstanceState;
+use super::{ifs, quantum};
 use crate::math::Vec3;
 use crate::scene::Object;
-use crate::scene::ifs::Ifs;
-use crate::scene::quantum::Quantum;
 
-/// The most points in one export: a text file of several gigabytes.
-pub const MAX_POINTS: u64 = 100_000_000;
+/// The relative error that rounding may leave in a half turn, which keeps a figure in its plane.
+const ROUNDING_ERROR: f64 = 1e-14;
 
-#[derive(Clone, Copy, Debug)]
-pub enum Fractal<'a> {
-    Quantum(&'a Quantum),
-    Ifs(&'a Ifs),
-}
-
-/// One copy of a fractal.
+/// One instance of a fractal in a scene.
 #[derive(Clone, Debug)]
-pub struct Instance<'a> {
+pub struct FractalInstance<'a> {
     pub fractal: Fractal<'a>,
-    pub placed: Placed,
+    // RENAME: state
+    pub placed: InstanceState,
 }
 
-/// A number for each cell, by rows from the top left.
-#[derive(Debug)]
-pub struct Counts {
-    pub rows: usize,
-    pub columns: usize,
-    pub values: Values,
-}
-
-#[derive(Debug)]
-pub enum Values {
-    Hits(Vec<u64>),
-    Probabilities(Vec<f64>),
-}
-
-/// Every copy of an `ifs` or a quantum fractal, in the order of the scene.
-pub fn copies(objects: &[Object]) -> Result<Vec<Instance<'_>>, Error> {
-    let mut found = Vec::new();
-    Tour::run(objects, Purpose::Listing, &mut |_, fractal, placed| {
-        found.push(Instance { fractal, placed: placed.clone() });
-        Ok(None)
+/// Every instance of an `ifs` or a quantum fractal, in the order of the scene.
+// RENAME: all_instances
+pub fn copies(objects: &[Object]) -> Result<Vec<FractalInstance<'_>>, Error> {
+    let mut instances = Vec::new();
+    for_each_instance(objects, FractalFilter::Exportable, &mut |fractal, state| {
+        instances.push(FractalInstance { fractal, placed: state.clone() });
     })?;
-    Ok(found)
+    Ok(instances)
 }
 
 /// The scene's one `ifs` or quantum fractal.
-pub fn only(objects: &[Object]) -> Result<Instance<'_>, Error> {
-    let mut found = copies(objects)?;
-    match found.len() {
+// RENAME: sole_instance
+pub fn only(objects: &[Object]) -> Result<FractalInstance<'_>, Error> {
+    let mut instances = copies(objects)?;
+    match instances.len() {
         0 => Err(Error::NoFractal),
-        1 => Ok(found.remove(0)),
+        1 => Ok(instances.remove(0)),
         count => Err(Error::SeveralFractals(count)),
     }
 }
 
-impl Instance<'_> {
+impl FractalInstance<'_> {
     /// A quantum fractal's histogram, or the hits of an `ifs` in each pixel of the picture.
     pub fn counts(&self, context: Context) -> Result<Counts, Error> {
         match self.fractal {
@@ -74,12 +59,11 @@ impl Instance<'_> {
     /// How many coordinates the points need: 2 if all of them lie in the world's plane z = 0.
     pub fn axes(&self) -> usize {
         let to_world = &self.placed.to_world;
-        let heights =
-            [to_world.vector(Vec3::x()).z, to_world.vector(Vec3::y()).z, to_world.offset().z];
-        // A half turn leaves a rounding error.
-        let stays_flat = heights.iter().all(|z| z.abs() <= 1e-14 * to_world.linear().amax());
+        let basis = [to_world.vector(Vec3::x()), to_world.vector(Vec3::y()), to_world.offset()];
+        let tolerance = ROUNDING_ERROR * to_world.linear().amax();
+        let keeps_plane = basis.iter().all(|vector| vector.z.abs() <= tolerance);
         match self.fractal {
-            Fractal::Ifs(ifs) if ifs.is_flat() && stays_flat => 2,
+            Fractal::Ifs(ifs) if ifs.is_flat() && keeps_plane => 2,
             _ => 3,
         }
     }

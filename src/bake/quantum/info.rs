@@ -4,68 +4,76 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::Plan;
-use crate::bake::{Context, Placed, Values};
+use super::histogram::HistogramSpec;
+use crate::bake::context::Context;
+use crate::bake::counts::Values;
+use crate::bake::state::InstanceState;
 use crate::fractal::quantum::{Chart, DIMENSION_METHOD, Hemisphere};
 use crate::scene::quantum::Quantum;
 
+/// The description of one instance. The fields' names are those of the JSON.
 #[derive(Clone, Debug, Serialize)]
+// RENAME: QuantumInfo
 pub struct Facts {
     detectors: Vec<[f64; 3]>,
     alpha: f64,
     #[serde(flatten)]
-    method: Method,
+    method: MethodInfo,
     /// This and the next three describe the array of `--pass counts`.
     projection: &'static str,
     hemisphere: &'static str,
     rows: usize,
     columns: usize,
-    fullest_cell: Cell,
-    /// That of the limiting distribution, also with `markov`.
+    fullest_cell: CellInfo,
+    /// That of the limiting distribution, also with `markov`, to three decimals.
     dimension: f64,
     dimension_method: &'static str,
 }
 
+/// The method, with its default filled in.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
-enum Method {
+enum MethodInfo {
     Jumps(u64),
     Markov(u32),
 }
 
-/// Rows and columns count from 0 at the top left.
+/// One cell of the histogram. Rows and columns count from 0 at the top left.
 #[derive(Clone, Copy, Debug, Serialize)]
-struct Cell {
+struct CellInfo {
     row: usize,
     column: usize,
     #[serde(flatten)]
-    content: Content,
+    content: CellContent,
 }
 
+/// What a cell holds, under either method.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
-enum Content {
+enum CellContent {
     Hits(u64),
     Probability(f64),
 }
 
 impl Facts {
-    pub fn new(quantum: &Quantum, placed: &Placed, context: Context) -> Self {
-        let plan = Plan::for_counts(quantum, placed, context);
-        let (cell, content) = match plan.values(context) {
-            Values::Hits(hits) => fullest(&hits, Content::Hits),
-            Values::Probabilities(shares) => fullest(&shares, Content::Probability),
+    /// Samples the fractal, which takes as long as for a picture.
+    pub fn new(quantum: &Quantum, state: &InstanceState, context: Context) -> Self {
+        let spec = HistogramSpec::for_counts(quantum, state, context);
+        let (cell, content) = match spec.values(context) {
+            Values::Hits(hits) => fullest(&hits, CellContent::Hits),
+            Values::Probabilities(shares) => fullest(&shares, CellContent::Probability),
         };
-        let (process, grid) = (&quantum.process, plan.grid);
+        let process = &quantum.process;
+        let grid = spec.grid;
         Self {
             detectors: process.detectors().iter().map(|&detector| detector.into()).collect(),
             alpha: process.alpha(),
-            method: plan.markov.map_or(Method::Jumps(plan.jumps), Method::Markov),
+            method: spec.markov.map_or(MethodInfo::Jumps(spec.jumps), MethodInfo::Markov),
             projection: name(&Chart::NAMED, grid.chart()),
             hemisphere: name(&Hemisphere::NAMED, grid.hemisphere()),
             rows: grid.rows(),
             columns: grid.columns(),
-            fullest_cell: Cell {
+            fullest_cell: CellInfo {
                 row: cell / grid.columns(),
                 column: cell % grid.columns(),
                 content,
@@ -77,12 +85,16 @@ impl Facts {
 }
 
 /// The first cell with the most in it. A grid is never empty.
-fn fullest<T: Copy + PartialOrd>(values: &[T], content: fn(T) -> Content) -> (usize, Content) {
+fn fullest<T: Copy + PartialOrd>(
+    values: &[T],
+    content: fn(T) -> CellContent,
+) -> (usize, CellContent) {
     let fuller = |best, cell| if values[cell] > values[best] { cell } else { best };
     let cell = (1..values.len()).fold(0, fuller);
     (cell, content(values[cell]))
 }
 
+/// The word for a choice in a scene.
 fn name<T: PartialEq>(named: &[(&'static str, T)], wanted: T) -> &'static str {
     named.iter().find(|(_, choice)| *choice == wanted).map_or("", |(name, _)| name)
 }
@@ -93,14 +105,14 @@ impl fmt::Display for Facts {
         writeln!(f, "detectors: {}", self.detectors.len())?;
         writeln!(f, "alpha: {}", self.alpha)?;
         match self.method {
-            Method::Jumps(jumps) => writeln!(f, "jumps: {jumps}")?,
-            Method::Markov(steps) => writeln!(f, "markov: {steps}")?,
+            MethodInfo::Jumps(jumps) => writeln!(f, "jumps: {jumps}")?,
+            MethodInfo::Markov(steps) => writeln!(f, "markov: {steps}")?,
         }
         writeln!(f, "cells: {columns}x{rows}, {projection}, {hemisphere}")?;
-        let Cell { row, column, content } = self.fullest_cell;
+        let CellInfo { row, column, content } = self.fullest_cell;
         let content = match content {
-            Content::Hits(hits) => format!("{hits} hits"),
-            Content::Probability(share) => format!("probability {share:.4e}"),
+            CellContent::Hits(hits) => format!("{hits} hits"),
+            CellContent::Probability(share) => format!("probability {share:.4e}"),
         };
         writeln!(f, "fullest cell: {content}, in row {row}, column {column}")?;
         write!(f, "dimension: {:.2} ({})", self.dimension, self.dimension_method)

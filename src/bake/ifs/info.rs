@@ -6,7 +6,12 @@ use serde::Serialize;
 
 use crate::scene::ifs::{Ifs, Method};
 
+/// The text lists the probabilities of up to this many maps, which fit on a line.
+const MAX_LISTED_MAPS: usize = 12;
+
+/// The description of one figure. The fields' names are those of the JSON.
 #[derive(Clone, Debug, Serialize)]
+// RENAME: IfsInfo
 pub struct Facts {
     algorithm: &'static str,
     flat: bool,
@@ -40,10 +45,10 @@ impl Facts {
 
 impl fmt::Display for Facts {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        const MAX_SHOWN: usize = 12;
         writeln!(f, "algorithm: {}", self.algorithm)?;
         write!(f, "maps: {} in {}", self.maps, if self.flat { "2-D" } else { "3-D" })?;
-        if let Some(probabilities) = self.probabilities.as_ref().filter(|_| self.maps <= MAX_SHOWN)
+        if let Some(probabilities) = &self.probabilities
+            && self.maps <= MAX_LISTED_MAPS
         {
             let shown: Vec<String> = probabilities.iter().map(|p| format!("{p:.4}")).collect();
             write!(f, "\nprobabilities: {}", shown.join(", "))?;

@@ -1,0 +1,71 @@
+//! What has been drawn into each pixel.
+
+use super::coloring::{FigureColoring, StraightRgba};
+use super::projection::FigureProjection;
+use crate::scene::Region;
+
+/// A figure's weight, colour and depth in each pixel of a region, by rows.
+pub struct CoverageBuffer {
+    pub region: Region,
+    /// Hits, or the covered share of the pixel.
+    pub weights: Vec<f32>,
+    /// Whether the weights are hits, which only mean something beside each other.
+    pub counts_hits: bool,
+    /// Empty unless parts have their own colours.
+    pub colors: Vec<StraightRgba>,
+    /// The z-buffer: the least z in camera space. Empty for a flat figure.
+    pub depths: Vec<f32>,
+}
+
+impl CoverageBuffer {
+    /// An empty buffer of covered shares.
+    pub fn new(region: Region, projection: &FigureProjection, coloring: &FigureColoring) -> Self {
+        let pixels = region.pixel_count();
+        let pixels_if = |is_needed: bool| if is_needed { pixels } else { 0 };
+        Self {
+            region,
+            weights: vec![0.0; pixels],
+            counts_hits: false,
+            colors: vec![StraightRgba::zeros(); pixels_if(coloring.is_by_part())],
+            depths: vec![f32::INFINITY; pixels_if(!projection.is_flat)],
+        }
+    }
+
+    /// An empty buffer of hits, for all the pixels that a figure can touch.
+    pub fn of_hits(projection: &FigureProjection, coloring: &FigureColoring) -> Self {
+        Self { counts_hits: true, ..Self::new(projection.region, projection, coloring) }
+    }
+
+    /// The number of a pixel of `region`, given in the whole picture's coordinates.
+    #[inline]
+    pub fn index(&self, x: u32, y: u32) -> usize {
+        let row = (y - self.region.y) as usize;
+        let column = (x - self.region.x) as usize;
+        row * self.region.width as usize + column
+    }
+
+    /// Colours mix by weight in a flat figure, and in space the nearest hides the others.
+    #[inline]
+    pub fn add(&mut self, index: usize, weight: f32, color: StraightRgba, z: f32) {
+        self.weights[index] += weight;
+        let share = match self.depths.get_mut(index) {
+            Some(depth) if z < *depth => {
+                *depth = z;
+                1.0
+            }
+            None if weight > 0.0 && !self.colors.is_empty() => weight / self.weights[index],
+            _ => return,
+        };
+        if let Some(mean) = self.colors.get_mut(index) {
+            *mean += (color - *mean) * share;
+        }
+    }
+
+    /// Appends the rows of a buffer that lies just below.
+    pub fn extend(&mut self, below: &Self) {
+        self.region.height += below.region.height;
+        self.weights.extend_from_slice(&below.weights);
+        self.colors.extend_from_slice(&below.colors);
+        self.depths.extend_from_slice(&below.depths);
+    }
+}

@@ -1,0 +1,163 @@
+//! A figure as numbers: its points, and how many fall in each pixel.
+
+use std::ops::ControlFlow;
+
+use super::point_cloud;
+use super::projection::FigureProjection;
+use super::rect::ScreenRect;
+use crate::bake::context::Context;
+use crate::bake::error::FigureError;
+use crate::bake::state::InstanceState;
+use crate::fractal::density::MAX_CELLS;
+use crate::fractal::ifs::{Affine, FigurePart, MAX_DEPTH, VisitAction};
+use crate::geometry::shapes::Polygon;
+use crate::math::Vec3;
+use crate::scene::ifs::{Ifs, Method, Seed};
+use crate::scene::{Shape, Size};
+
+/// Points are handed on in batches of about this many, so that memory does not grow with them.
+const BATCH_POINTS: usize = 1 << 14;
+/// The most points of the absolute or relative algorithm that are counted into pixels. They are
+/// not stored, so this only bounds the time.
+const MAX_COUNTED_POINTS: u64 = 1 << 28;
+
+/// Hands the figure's points, in the world, to `sink`, unless there are more than `limit`.
+///
+/// They are the random algorithm's samples, a curve's corners in order, or the corners of each copy
+/// of the initiator. A copy of a disc or solid, or one finer than a pixel, gives its centre.
+pub fn points(
+    ifs: &Ifs,
+    state: &InstanceState,
+    context: Context,
+    limit: u64,
+    sink: &mut dyn FnMut(&[Vec3]) -> ControlFlow<()>,
+) -> Result<(), FigureError> {
+    let size = context.view.size;
+    // Empties a batch into the sink, and tells whether more are wanted.
+    let mut flush = |batch: &mut Vec<Vec3>| {
+        for point in batch.iter_mut() {
+            *point = state.to_world.point(*point);
+        }
+        let wants_more = sink(batch).is_continue() && !context.is_cancelled();
+        batch.clear();
+        wants_more
+    };
+
+    if let Method::Random { samples, range } = ifs.method {
+        let count = samples.unwrap_or(size.whole().pixel_count() as u64);
+        if count > limit {
+            return Err(FigureError::TooManyPoints(limit));
+        }
+        for samples in ifs.system.samples(count, ifs.steps, range, context.seed) {
+            if !flush(&mut samples.iter().map(|sample| sample.point).collect()) {
+                break;
+            }
+        }
+        return Ok(());
+    }
+
+    let own_points = initiator_points(ifs);
+    let max_leaves = limit / own_points.len().max(1) as u64;
+    if !has_at_most_leaves(ifs, size, max_leaves) {
+        return Err(FigureError::TooManyPoints(limit));
+    }
+    let mut batch = Vec::new();
+    let is_complete = for_each_leaf(ifs, size, |part| {
+        // Each leaf of a curve gives its start, and the curve's own end comes after all of them.
+        if let Method::Relative { chain, .. } = &ifs.method {
+            let start = if part.reversed { chain.end } else { chain.start };
+            batch.push(part.map.point(start));
+        }
+        batch.extend(own_points.iter().map(|&point| part.map.point(point)));
+        batch.len() < BATCH_POINTS || flush(&mut batch)
+    });
+    if let Method::Relative { outline, .. } = &ifs.method {
+        batch.extend(outline.sides().last().map(|(_, end)| end));
+    }
+    if is_complete && !batch.is_empty() {
+        flush(&mut batch);
+    }
+    Ok(())
+}
+
+/// How many of the figure's points fall in each pixel of the picture, by rows from the top.
+pub fn counts(ifs: &Ifs, state: &InstanceState, context: Context) -> Result<Vec<u64>, FigureError> {
+    let whole = context.view.size.whole();
+    if whole.pixel_count() > MAX_CELLS {
+        return Err(FigureError::TooManyPixels(whole.pixel_count()));
+    }
+    let Some(projection) = FigureProjection::new(ifs, context.view, &state.to_world) else {
+        return Ok(vec![0; whole.pixel_count()]);
+    };
+    if point_cloud::is_dense(ifs) {
+        return Ok(point_cloud::counts(ifs, &projection, context));
+    }
+
+    let mut hits = vec![0; whole.pixel_count()];
+    let window = ScreenRect::from(whole);
+    points(ifs, &state.untransformed(), context, MAX_COUNTED_POINTS, &mut |batch| {
+        for &point in batch {
+            let projected = projection.project_from_figure(point);
+            let is_in_view = projected.z >= projection.near && window.contains(projected.xy());
+            let x = projected.x as u32;
+            let y = projected.y as u32;
+            // The window includes its right and lower edges, which belong to no pixel.
+            if is_in_view && x < whole.width && y < whole.height {
+                hits[y as usize * whole.width as usize + x as usize] += 1;
+            }
+        }
+        ControlFlow::Continue(())
+    })?;
+    Ok(hits)
+}
+
+/// The points that stand for each copy under the absolute algorithm.
+fn initiator_points(ifs: &Ifs) -> Vec<Vec3> {
+    match &ifs.method {
+        Method::Relative { .. } | Method::Random { .. } => Vec::new(),
+        _ if ifs.steps.is_none() => vec![ifs.bounds().center()],
+        Method::Absolute(Seed::Outline(polyline)) => polyline.points.clone(),
+        Method::Absolute(Seed::Disc { center, .. }) => vec![*center],
+        Method::Solid { initiator, extent } => match &*initiator.shape {
+            Shape::Primitive(shape) if let Some(polygon) = shape.downcast_ref::<Polygon>() => {
+                polygon.corners().map(|corner| initiator.transform.point(corner)).collect()
+            }
+            _ => vec![extent.center()],
+        },
+    }
+}
+
+fn has_at_most_leaves(ifs: &Ifs, size: Size, limit: u64) -> bool {
+    let Some(steps) = ifs.steps else {
+        let mut count = 0;
+        return for_each_leaf(ifs, size, |_| {
+            count += 1;
+            count <= limit
+        });
+    };
+    let leaves_per_root = (ifs.system.maps().len() as u64).saturating_pow(steps);
+    let roots = ifs.roots(&Affine::IDENTITY).len() as u64;
+    leaves_per_root.saturating_mul(roots) <= limit
+}
+
+/// Visits the leaves in order, for as long as `visit` gives true. Without steps they are finer than
+/// a pixel, if the figure fills a picture of this size. False if it stopped early.
+fn for_each_leaf(ifs: &Ifs, size: Size, mut visit: impl FnMut(&FigurePart) -> bool) -> bool {
+    let pixel = ifs.bounds().size().max() / f64::from(size.width.max(size.height));
+    let root_bounds = ifs.root_bounds();
+    let is_leaf = |part: &FigurePart| match ifs.steps {
+        Some(steps) => part.depth == steps,
+        None => part.depth == MAX_DEPTH || part.map.bounds(&root_bounds).size().max() <= pixel,
+    };
+    ifs.roots(&Affine::IDENTITY).into_iter().all(|root| {
+        root.descend(ifs.system.maps(), ifs.reversals(), |part| {
+            if !is_leaf(part) {
+                VisitAction::Subdivide
+            } else if visit(part) {
+                VisitAction::Continue
+            } else {
+                VisitAction::Stop
+            }
+        })
+    })
+}

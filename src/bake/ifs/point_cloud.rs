@@ -1,0 +1,257 @@
+//! Counts the points of the random algorithm in each pixel, by stratified sampling.
+
+use super::coloring::{FigureColoring, StraightRgba};
+use super::coverage::CoverageBuffer;
+use super::projection::FigureProjection;
+use super::rect::ScreenRect;
+use super::strata::{self, Stratum};
+use super::tessellator::MAX_DOTS;
+use crate::bake::context::Context;
+use crate::fractal::density::{self, Histogram, Layout, Run, Work};
+use crate::fractal::ifs::{Affine, ChaosGame, PixelGrid, PointRequest};
+use crate::math::{Mat3, Vec2};
+use crate::scene::Region;
+use crate::scene::ifs::{Ifs, Method};
+
+/// With `samples` left out, there are this many for each pixel that the figure spreads over, which
+/// leaves a tenth of noise in a pixel's hits.
+const SAMPLES_PER_PIXEL: f64 = 100.0;
+/// A thin stratum is oversampled by a power of this, and each hit counts for as much less. Every
+/// power needs a histogram of its own, so they are far apart.
+const OVERSAMPLING_BASE: f64 = 4.0;
+/// The highest such power, at which a hit's weight is still well within single precision.
+const MAX_OVERSAMPLING_POWER: i32 = 40;
+
+/// Whether a figure has too many random samples to draw each as a dot.
+pub fn is_dense(ifs: &Ifs) -> bool {
+    match ifs.method {
+        Method::Random { samples, .. } => samples.is_none_or(|samples| samples > MAX_DOTS),
+        _ => false,
+    }
+}
+
+/// The figure's density in the picture.
+pub fn density(
+    ifs: &Ifs,
+    projection: &FigureProjection,
+    coloring: &FigureColoring,
+    context: Context,
+) -> CoverageBuffer {
+    let sampler = CloudSampler::new(ifs, projection, context);
+    let is_adaptive = sampler.given_samples.is_none();
+    let strata = strata::in_view(ifs, projection, is_adaptive, context.seed);
+    let samples = sampler.total_samples(&strata);
+
+    let mut buffer = CoverageBuffer::of_hits(projection, coloring);
+    for (power, group) in (0..).zip(sampler.grouped_by_oversampling(&strata, samples)) {
+        sampler.accumulate(&group, samples, power, coloring, &mut buffer);
+    }
+    match ifs.style.width {
+        Some(width) if width > 1.0 => {
+            let mut widened = CoverageBuffer::of_hits(projection, coloring);
+            splat_discs(&buffer, width, &mut widened);
+            widened
+        }
+        _ => buffer,
+    }
+}
+
+/// The hits in each pixel of the whole picture. No stratum is oversampled, so they are true counts.
+pub fn counts(ifs: &Ifs, projection: &FigureProjection, context: Context) -> Vec<u64> {
+    let sampler = CloudSampler::new(ifs, projection, context);
+    let strata = strata::in_view(ifs, projection, false, context.seed);
+    let whole = projection.view.size.whole();
+    let layout = Layout::counts(whole.pixel_count());
+    sampler.count(&strata, sampler.total_samples(&strata), whole, layout, 0).hits
+}
+
+/// Plays one figure's chaos game into histograms.
+struct CloudSampler<'a> {
+    ifs: &'a Ifs,
+    projection: &'a FigureProjection,
+    game: ChaosGame,
+    /// The scene's `samples`.
+    given_samples: Option<u64>,
+    run: Run<'a>,
+}
+
+impl<'a> CloudSampler<'a> {
+    fn new(ifs: &'a Ifs, projection: &'a FigureProjection, context: Context<'a>) -> Self {
+        let bounds = ifs.root_bounds();
+        let (given_samples, range) = match ifs.method {
+            Method::Random { samples, range } => (samples, range),
+            _ => (None, bounds),
+        };
+        let game = ChaosGame::new(&ifs.system, &bounds, &range);
+        Self { ifs, projection, game, given_samples, run: context.run() }
+    }
+
+    /// The samples of the whole figure, in view or not.
+    fn total_samples(&self, strata: &[Stratum]) -> f64 {
+        if let Some(samples) = self.given_samples {
+            return samples as f64;
+        }
+        let mass_in_view: f64 = strata.iter().map(|stratum| stratum.mass).sum();
+        SAMPLES_PER_PIXEL * self.covered_pixels(strata) / mass_in_view
+    }
+
+    /// About how many pixels the strata spread over together.
+    fn covered_pixels(&self, strata: &[Stratum]) -> f64 {
+        total_area(strata).min(self.projection.region.pixel_count() as f64)
+    }
+
+    /// The strata, by the power with which they are oversampled. Where the number of samples is
+    /// free, each gets at least half of its share of them by area.
+    fn grouped_by_oversampling(&self, strata: &[Stratum], samples: f64) -> Vec<Vec<Stratum>> {
+        if self.given_samples.is_some() {
+            return vec![strata.to_vec()];
+        }
+        let covered_pixels = self.covered_pixels(strata);
+        let total_area = total_area(strata);
+        let mut groups = vec![Vec::new(); MAX_OVERSAMPLING_POWER as usize + 1];
+        for stratum in strata {
+            let wanted = SAMPLES_PER_PIXEL / 2.0 * covered_pixels * stratum.area / total_area;
+            let by_mass = samples * stratum.mass;
+            let power = (wanted / by_mass).log(OVERSAMPLING_BASE).round() as i32;
+            groups[power.clamp(0, MAX_OVERSAMPLING_POWER) as usize].push(*stratum);
+        }
+        groups
+    }
+
+    /// Adds to `buffer` the strata's share of `samples`, oversampled with one `power`.
+    fn accumulate(
+        &self,
+        strata: &[Stratum],
+        samples: f64,
+        power: i32,
+        coloring: &FigureColoring,
+        buffer: &mut CoverageBuffer,
+    ) {
+        let Some(region) = self.touched_pixels(strata) else { return };
+        let color = |stratum: &Stratum| coloring.of_part(self.ifs, Some(stratum.part.address()));
+        let colors: Vec<StraightRgba> =
+            if coloring.is_by_part() { strata.iter().map(color).collect() } else { Vec::new() };
+        // A histogram keeps three channels, so the strata share their mean opacity.
+        let shades: Vec<[f32; 3]> = colors.iter().map(|color| color.xyz().into()).collect();
+        let opacity = colors.iter().map(|color| color.w).sum::<f32>() / colors.len() as f32;
+
+        let has_depth = !self.projection.is_flat;
+        let layout = Layout { cells: region.pixel_count(), shades: &shades, depth: has_depth };
+        let oversampling = OVERSAMPLING_BASE.powi(power);
+        let histogram = self.count(strata, samples * oversampling, region, layout, power as u64);
+
+        let width = region.width as usize;
+        for (row, row_hits) in histogram.hits.chunks(width).enumerate() {
+            let row_start = buffer.index(region.x, region.y + row as u32);
+            for (column, &hits) in row_hits.iter().enumerate() {
+                if hits == 0 {
+                    continue;
+                }
+                let cell = row * width + column;
+                let [red, green, blue] = histogram.color(cell).unwrap_or_default();
+                let color = StraightRgba::new(red, green, blue, opacity);
+                let z = histogram.nearest.get(cell).copied().unwrap_or(0.0);
+                buffer.add(row_start + column, hits as f32 / oversampling as f32, color, z);
+            }
+        }
+    }
+
+    /// The pixels that the strata can touch, with half a pixel for the walkers' rounding.
+    fn touched_pixels(&self, strata: &[Stratum]) -> Option<Region> {
+        let rect = strata.iter().map(|stratum| stratum.rect).reduce(ScreenRect::union)?;
+        rect.grown(0.5).pixels_of(self.projection.region)
+    }
+
+    /// Counts the strata's share of `samples` in the pixels of `region`. Each `stream` has random
+    /// numbers of its own.
+    fn count(
+        &self,
+        strata: &[Stratum],
+        samples: f64,
+        region: Region,
+        layout: Layout,
+        stream: u64,
+    ) -> Histogram {
+        // The points are numbered through all strata, and a chunk takes a run of those numbers.
+        let mut starts = vec![0];
+        let mut mass = 0.0;
+        for stratum in strata {
+            mass += stratum.mass;
+            starts.push((mass * samples).round() as u64);
+        }
+        let work = Work::new(starts[strata.len()]);
+        let grid = PixelGrid {
+            columns: region.width,
+            rows: region.height,
+            perspective: self.projection.is_perspective(),
+            near: self.projection.near as f32,
+            wants_depth: layout.depth,
+        };
+        let camera_to_grid = self.camera_to_grid(region);
+        // In the top byte, a stream's number cannot cancel against a small seed.
+        let run = Run { seed: self.run.seed ^ stream.rotate_right(8), ..self.run };
+
+        density::sample(layout, work, run, |chunk, tally| {
+            let chunk_start = chunk.index * work.per_chunk;
+            let chunk_end = chunk_start + chunk.points as u64;
+            let request = |number: usize| {
+                let part = &strata[number].part;
+                let start = starts[number].max(chunk_start);
+                let end = starts[number + 1].min(chunk_end);
+                PointRequest {
+                    points: (end - start) as usize,
+                    to_grid: camera_to_grid.after(&part.map),
+                    steps: self.ifs.steps.map(|steps| steps - part.depth),
+                    shade: (!layout.shades.is_empty()).then_some(number as u32),
+                }
+            };
+            let first = starts.partition_point(|&start| start <= chunk_start) - 1;
+            let numbers = (first..strata.len()).take_while(|&number| starts[number] < chunk_end);
+            let requests: Vec<PointRequest> = numbers.map(request).collect();
+            self.game.play(run.level, chunk, &requests, grid, tally);
+        })
+    }
+
+    /// Moves camera space so that it counts pixels from the corner of `region`.
+    fn camera_to_grid(&self, region: Region) -> Affine {
+        let shift = self.projection.center() - ScreenRect::from(region).min;
+        if self.projection.is_perspective() {
+            // A shear by z becomes a shift once x and y are divided by z.
+            let linear = Mat3::new(1.0, 0.0, shift.x, 0.0, 1.0, shift.y, 0.0, 0.0, 1.0);
+            Affine { linear, ..Affine::IDENTITY }
+        } else {
+            Affine { offset: shift.push(0.0), ..Affine::IDENTITY }
+        }
+    }
+}
+
+fn total_area(strata: &[Stratum]) -> f64 {
+    strata.iter().map(|stratum| stratum.area).sum()
+}
+
+/// Adds each pixel's hits to `target` as an antialiased disc that is `width` across.
+fn splat_discs(source: &CoverageBuffer, width: f64, target: &mut CoverageBuffer) {
+    let position = |x: u32, y: u32| Vec2::new(x.into(), y.into());
+    let outer_radius = width / 2.0 + 0.5;
+    for (index, (x, y)) in pixels(source.region).enumerate() {
+        let weight = source.weights[index];
+        if weight > 0.0 {
+            let center = position(x, y);
+            let color = source.colors.get(index).copied().unwrap_or_default();
+            let z = source.depths.get(index).copied().unwrap_or(0.0);
+            let square = ScreenRect::at(center).grown(outer_radius).pixels_of(source.region);
+            for (x, y) in square.into_iter().flat_map(pixels) {
+                let coverage = outer_radius - (position(x, y) - center).norm();
+                if coverage > 0.0 {
+                    target.add(target.index(x, y), weight * coverage.min(1.0) as f32, color, z);
+                }
+            }
+        }
+    }
+}
+
+/// The x and y of a region's pixels, by rows.
+fn pixels(region: Region) -> impl Iterator<Item = (u32, u32)> {
+    let row = move |y| (region.x..region.x + region.width).map(move |x| (x, y));
+    (region.y..region.y + region.height).flat_map(row)
+}
