@@ -2,21 +2,19 @@
 
 use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
 
 use crate::job::{
-    ClockChoice, DEFAULT_SIZE, Failure, FileKind, Holder, Look, MAX_ANTIALIAS, Painter, Pass, Reel,
-    Script, Sink, Timing, check_size,
+    ClockChoice, DEFAULT_SIZE, Failure, FrameSequence, LoadedScene, MAX_ANTIALIAS, OutputFile,
+    Pass, RenderSettings, SequenceRenderer, Timing, check_size,
 };
 use crate::lang::eval::{self, Run};
-use crate::lang::source::{Disk, Sources};
-use crate::output::{Header, MovieKind, PictureKind};
+use crate::output::{FileFormat, FileKind, Header, SizeLimit};
 use crate::render::{Film, Format};
 use crate::scene::Size;
 use crate::simd::Level;
 
 /// A scene that has been parsed and type-checked. It can be rendered many times.
-pub struct Scene(Script);
+pub struct Scene(LoadedScene);
 
 /// How to render. What is not set here comes from the scene's `render { }`, or is as on the
 /// command line.
@@ -51,14 +49,14 @@ impl Scene {
     /// assert!(error.to_string().contains("Radius"));
     /// ```
     pub fn parse(text: &str) -> Result<Self, Error> {
-        let sources = Arc::new(Sources::new(Disk));
-        let main = sources.add(Path::new("<text>"), text);
-        Script::load(sources, main, eval::Options::default()).map(Self).map_err(Error::new)
+        LoadedScene::parse(text).map(Self).map_err(Error::new)
     }
 
     /// Reads a `.qfs` or `.pov` file, or the first entry of a Fractint `.ifs` file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Script::open(path.as_ref(), None, eval::Options::default()).map(Self).map_err(Error::new)
+        LoadedScene::open(path.as_ref(), None, eval::Options::default())
+            .map(Self)
+            .map_err(Error::new)
     }
 
     /// Evaluates the scene and draws one picture of it, on the current [rayon] pool.
@@ -74,26 +72,27 @@ impl Scene {
         let run =
             Run { size_is_default: options.size.is_none(), ..Run::still(size, Level::best()) };
         let timing = Timing { clock: options.clock.map(ClockChoice::At), ..Timing::default() };
-        let frame = options.frame.unwrap_or(1);
-        let reel = Reel::open(&self.0, run, timing, &|number| number == frame)?;
-        // It is held whole, as a frame of a movie is.
-        check_size(Holder::Movie(MovieKind::Apng), reel.size.whole(), None)?;
+        let number = options.frame.unwrap_or(1);
+        let sequence = FrameSequence::open(&self.0, run, timing, &|other| other == number)?;
+        let region = sequence.size.whole();
+        check_size(region, SizeLimit::IN_MEMORY, None)?;
+        let Some(frame) = sequence.view(number)? else {
+            let last = sequence.frame_count();
+            let message = format!("there is no frame {number}: they run from 1 to {last}");
+            return Err(Failure::Usage(message));
+        };
 
-        let format = Format::Color8 { alpha: options.transparent };
-        let look =
-            Look { pass: Pass::Color, format, antialias: options.antialias, seed: options.seed };
-        let mut film = None;
-        Painter::new(&reel, look, reel.size.whole()).easels(&[frame], &mut |_, set_up| {
-            film = Some(set_up()?.draw_whole(&())?);
-            Ok(())
-        })?;
-        let missing =
-            || format!("there is no frame {frame}: they run from 1 to {}", reel.frame_count());
-        let warnings = reel.warnings.iter().map(|warning| warning.render(&self.0.sources, false));
-        Ok(Picture {
-            film: film.ok_or_else(|| Failure::Usage(missing()))?,
-            warnings: warnings.collect(),
-        })
+        let settings = RenderSettings {
+            pass: Pass::Color,
+            format: Format::Color8 { alpha: options.transparent },
+            antialias: options.antialias,
+            seed: options.seed,
+        };
+        let mut renderer = SequenceRenderer::new(&sequence, settings, region);
+        let film = renderer.prepare(&frame)?.draw_whole(&())?;
+        let sources = &self.0.sources;
+        let warnings = sequence.warnings.iter().map(|warning| warning.render(sources, false));
+        Ok(Picture { film, warnings: warnings.collect() })
     }
 }
 
@@ -163,19 +162,16 @@ impl Picture {
     /// Writes a `.png` or `.jpg` file, whole or not at all, and makes any missing folders.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        let (kind, format) = match FileKind::of(path) {
-            Ok(FileKind::Picture(kind @ PictureKind::Png)) => (kind, self.film.format),
-            Ok(FileKind::Picture(kind @ PictureKind::Jpeg)) => {
-                (kind, Format::Color8 { alpha: false })
-            }
-            _ => return Err(Error(format!("{} is neither a .png nor a .jpg", path.display()))),
+        let file_format = FileFormat::of(path).filter(|format| format.has_display_colors());
+        let Some(&FileFormat { kind: FileKind::Picture(kind), alpha, .. }) = file_format else {
+            return Err(Error(format!("{} is neither a .png nor a .jpg", path.display())));
         };
+        let format = Format::Color8 { alpha: alpha && self.film.format.has_alpha() };
         let size = Size { width: self.width(), height: self.height() };
         let header = Header { size, format, notes: Vec::new() };
         let whole = std::iter::once(self.film.clone().converted(format));
-        let saved = Sink::create(path)
-            .and_then(|sink| sink.fill(|out| kind.write(out, &header, whole, Ok)));
-        saved.map_err(Error::new)
+        let file = OutputFile::create(path).map_err(Error::new)?;
+        file.fill(|out| kind.write(out, &header, whole, Ok)).map_err(Error::new)
     }
 }
 

@@ -5,21 +5,22 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum, ValueHint, value_parser};
 
 use super::console::Console;
-use super::{example, mesh, signals, values};
+use super::mesh::MeshArgs;
+use super::{example, signals, values};
 use crate::job::{
-    ClockChoice, DEFAULT_SIZE, Failure, FrameList, MAX_ANTIALIAS, Observer, Reel, Script,
-    Selection, Shard, Timing,
+    ClockChoice, DEFAULT_SIZE, Failure, FrameList, FrameSequence, LoadedScene, MAX_ANTIALIAS,
+    Observer, STACK_SIZE, Selection, Shard, Timing,
 };
 use crate::lang::eval::{self, Clock, Limits, Run};
 use crate::scene::{Region, Size};
 use crate::simd::Level;
 
+/// As many as a scene may make with `frame` blocks.
 const MAX_FRAMES: i64 = 1_000_000;
+/// More than any one machine has cores, so a larger number is a slip.
 pub const MAX_THREADS: i64 = 1024;
-/// Enough for the scene's deepest nesting, and only as costly as the part that is used.
-const STACK_SIZE: usize = 8 << 20;
 
-// Which scene is meant, and all that its evaluation depends on.
+/// Which scene is meant, and all that its evaluation depends on.
 #[derive(Args, Clone)]
 pub struct SceneArgs {
     /// A .qfs or .pov scene, a Fractint .ifs file, or - for standard input
@@ -30,7 +31,7 @@ pub struct SceneArgs {
     #[arg(short = 'D', long, value_name = "NAME=EXPR", value_parser = values::define)]
     #[arg(help_heading = "Scene")]
     pub define: Vec<(String, String)>,
-    /// Look for `#include` files in this folder too
+    /// RenderSettings for `#include` files in this folder too
     #[arg(short = 'L', long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     #[arg(help_heading = "Scene")]
     pub library: Vec<PathBuf>,
@@ -87,6 +88,7 @@ impl SceneArgs {
         eval::Options { defines: self.define.clone(), library: self.library.clone(), limits }
     }
 
+    /// What the options ask of the clock.
     pub fn timing(&self) -> Result<Timing, Failure> {
         if let (Some(_), Some(ClockChoice::At(_))) = (self.frames, self.clock) {
             let problem = "--clock T makes one still, and --frames an animation";
@@ -97,6 +99,7 @@ impl SceneArgs {
         Ok(Timing { frames: self.frames, clock: self.clock, cyclic: self.cyclic, fps: self.fps })
     }
 
+    /// Warns of each `-L` that names no folder.
     pub fn check_library(&self, console: &Console) {
         for folder in self.library.iter().filter(|folder| !folder.is_dir()) {
             console.warn(&format!("-L {}: there is no such folder", folder.display()));
@@ -104,22 +107,22 @@ impl SceneArgs {
     }
 
     /// Starts the threads, reads the scene and checks it.
-    pub fn load(&self, console: &Console) -> Result<Script, Failure> {
+    pub fn load(&self, console: &Console) -> Result<LoadedScene, Failure> {
         start_threads(self.threads)?;
         self.check_library(console);
         refuse_lookalikes(&self.path)?;
-        let script = Script::open(&self.path, self.entry.as_deref(), self.eval_options())?;
-        script.note.iter().for_each(|note| console.status(note));
-        Ok(script)
+        let loaded = LoadedScene::open(&self.path, self.entry.as_deref(), self.eval_options())?;
+        loaded.note.iter().for_each(|note| console.status(note));
+        Ok(loaded)
     }
 
-    /// Runs the frames that `selection` picks. The caller shows the reel's warnings.
+    /// Runs the frames that `selection` picks. The caller shows the sequence's warnings.
     pub fn evaluate<'a>(
         &self,
-        script: &'a Script,
+        loaded: &'a LoadedScene,
         selection: &Selection,
         console: &'a Console,
-    ) -> Result<Reel<'a>, Failure> {
+    ) -> Result<FrameSequence<'a>, Failure> {
         let run = Run {
             size: self.size.unwrap_or(DEFAULT_SIZE),
             size_is_default: self.size.is_none(),
@@ -128,7 +131,7 @@ impl SceneArgs {
             cancel: signals::cancel_flag(),
             debug: console.debug(),
         };
-        Reel::open(script, run, self.timing()?, &|number| selection.contains(number))
+        FrameSequence::open(loaded, run, self.timing()?, &|number| selection.contains(number))
     }
 }
 
@@ -160,6 +163,7 @@ pub fn start_threads(count: Option<u16>) -> Result<(), Failure> {
     })
 }
 
+/// The values of `--pass`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum PassName {
     Color,
@@ -168,6 +172,7 @@ pub enum PassName {
     Counts,
 }
 
+/// The options of a render, which `qfs submit` takes too.
 #[derive(Args, Clone)]
 pub struct RenderArgs {
     /// The file to write: png, jpg, exr, npy; gif, apng, mp4, webm; csv, svg; stl, ply or glb.
@@ -194,7 +199,7 @@ pub struct RenderArgs {
     #[arg(aliases = ["bit-depth", "depth"])]
     pub bits: Option<u8>,
     #[command(flatten)]
-    pub mesh: mesh::Args,
+    pub mesh: MeshArgs,
 
     /// Make only these frames, as in 1-10,15
     #[arg(long, value_name = "FRAMES", help_heading = "Splitting work")]

@@ -2,11 +2,12 @@
 
 use super::args::SceneArgs;
 use super::console::Console;
-use crate::job::{Failure, Report, Selection, counted};
+use crate::job::{Failure, Report, Selection, counted, split_hint};
 use crate::lang::source::{Code, Record};
 
+/// The options of `qfs check`.
 #[derive(clap::Args)]
-pub struct Args {
+pub struct CheckArgs {
     /// Print the diagnostics as one JSON array
     #[arg(long)]
     json: bool,
@@ -14,16 +15,17 @@ pub struct Args {
     scene: SceneArgs,
 }
 
-pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
-    let checked = args.scene.load(console).and_then(|script| {
-        let reel = args.scene.evaluate(&script, &Selection::default(), console)?;
-        Ok((reel.frame_count(), script.report(reel.warnings)))
+pub fn run(args: &CheckArgs, console: &Console) -> Result<(), Failure> {
+    let checked = args.scene.load(console).and_then(|loaded| {
+        let sequence = args.scene.evaluate(&loaded, &Selection::default(), console)?;
+        Ok((sequence.frame_count(), sequence.warning_report()))
     });
     match checked {
         Ok((_, warnings)) if args.json => console.print_json(&warnings.records()),
         Ok((frames, warnings)) => {
             console.report(&warnings);
-            let (name, frames) = (args.scene.path.display(), counted(frames, "frame"));
+            let name = args.scene.path.display();
+            let frames = counted(frames, "frame");
             let warnings = counted(warnings.diagnostics.len(), "warning");
             console.status(&format!("{name} is sound: {frames}, {warnings}"));
             Ok(())
@@ -34,8 +36,7 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
         }
         // The file as a whole is at fault, and a reader of the array still has to hear of it.
         Err(Failure::Input(text)) if args.json => {
-            let (message, help) =
-                text.split_once('\n').map_or((&*text, None), |(one, two)| (one, Some(two)));
+            let (message, help) = split_hint(&text);
             console.print_json(&[Record {
                 severity: "error",
                 code: Code::File.name(),

@@ -9,6 +9,7 @@ use clap::builder::styling::{AnsiColor, Style};
 use super::progress::Progress;
 use crate::job::{Failure, Observer, Report};
 
+/// The headings of messages have the colours that compilers give them.
 const ERROR: Style = AnsiColor::Red.on_default().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default().bold();
 const HELP: Style = AnsiColor::Cyan.on_default();
@@ -21,6 +22,7 @@ pub struct Console {
     debug: Box<dyn Fn(&str) + Sync>,
 }
 
+/// The state of standard error, which the console shares with the `#debug` callback.
 struct Screen {
     progress: Option<Progress>,
     /// Whether a `#debug` has left its line open.
@@ -32,7 +34,7 @@ impl Screen {
         // There is nowhere to report that standard error is closed.
         let write = || drop(io::stderr().write_all(text.as_bytes()));
         match &self.progress {
-            Some(progress) => progress.step_aside(write),
+            Some(progress) => progress.suspend(write),
             None => write(),
         }
     }
@@ -41,9 +43,9 @@ impl Screen {
 impl Console {
     pub fn new(quiet: bool) -> Self {
         let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-        let live = io::stderr().is_terminal() && std::env::var_os("TERM") != Some("dumb".into());
-        let color = !is_set("NO_COLOR") && (live || is_set("CLICOLOR_FORCE"));
-        let progress = (live && !quiet).then(|| Progress::new(color));
+        let is_live = io::stderr().is_terminal() && std::env::var_os("TERM") != Some("dumb".into());
+        let color = !is_set("NO_COLOR") && (is_live || is_set("CLICOLOR_FORCE"));
+        let progress = (is_live && !quiet).then(|| Progress::new(color));
         let screen = Arc::new(Screen { progress, mid_line: AtomicBool::new(false) });
         let shared = Arc::clone(&screen);
         let debug = move |text: &str| {
@@ -62,7 +64,7 @@ impl Console {
         &*self.debug
     }
 
-    /// A line that `--quiet` leaves out. It ends the stage that the progress bar shows.
+    /// A line that `--quiet` leaves out. It ends the activity that the progress bar shows.
     pub fn status(&self, line: &str) {
         self.end_progress();
         if !self.quiet {
@@ -73,7 +75,7 @@ impl Console {
     /// Words beside the progress bar, or a line of their own where there is none.
     pub fn milestone(&self, words: &str) {
         match &self.screen.progress {
-            Some(progress) => progress.rename(words),
+            Some(progress) => progress.set_label(words),
             None => self.status(words),
         }
     }
@@ -133,8 +135,8 @@ impl Observer for Console {
         self.message(self.styled("warning: ", WARNING), message);
     }
 
-    fn begin(&self, stage: &'static str, total: u64) {
-        self.screen.progress.iter().for_each(|progress| progress.begin(stage, total));
+    fn begin(&self, activity: &'static str, total: u64) {
+        self.screen.progress.iter().for_each(|progress| progress.begin(activity, total));
     }
 
     fn advance(&self, units: u64) {

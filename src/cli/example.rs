@@ -9,8 +9,9 @@ use crate::lang::source::did_you_mean;
 /// Each scene's name and text.
 const EXAMPLES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
 
+/// The options of `qfs example`.
 #[derive(clap::Args)]
-pub struct Args {
+pub struct ExampleArgs {
     /// The scene to print; without it, all are listed
     #[arg(value_parser = AnyName, hide_possible_values = true)]
     name: Option<String>,
@@ -48,7 +49,7 @@ pub fn find(name: &str) -> Option<(&'static str, &'static str)> {
     EXAMPLES.iter().copied().find(|(known, _)| is_meant(known))
 }
 
-pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
+pub fn run(args: &ExampleArgs, console: &Console) -> Result<(), Failure> {
     let Some(name) = &args.name else { return console.print(listing().as_bytes()) };
     let (_, text) = find(name).ok_or_else(|| {
         let help = did_you_mean(name, names()).unwrap_or("`qfs example` lists them".to_owned());

@@ -9,17 +9,19 @@ use super::args::SceneArgs;
 use super::console::Console;
 use crate::bake::{self, Context, Fractal};
 use crate::fractal::julia::{Formula, Function, Julia};
-use crate::job::{Failure, Reel, Selection, Shot, counted};
+use crate::job::{Failure, FrameSequence, FrameView, Selection, counted};
 use crate::math::Bounds;
-use crate::scene::{Lighting, Object, Shape};
+use crate::scene::{Camera, Lighting, Object, Shape};
 use crate::{geometry, mesh};
 
 /// Measuring an object may take a second, so a crowd is only counted.
 const MOST_LISTED: usize = 100;
+/// Describing a sampled fractal may mean sampling it, which takes longer still.
 const MOST_FRACTALS_LISTED: usize = 20;
 
+/// The options of `qfs info`.
 #[derive(clap::Args)]
-pub struct Args {
+pub struct InfoArgs {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -30,26 +32,28 @@ pub struct Args {
     scene: SceneArgs,
 }
 
+/// What `qfs info` prints. The names of the fields, here and below, are those of its JSON.
 #[derive(Serialize)]
-struct Info {
+struct SceneInfo {
     scene: String,
     size: [u32; 2],
     frames: u32,
     fps: f64,
     /// The one that all the rest describes.
     frame: u32,
-    camera: Viewpoint,
+    camera: CameraInfo,
     /// `None` for studio lighting.
     lights: Option<usize>,
     /// Of all finite objects.
-    bounds: Option<Extent>,
+    bounds: Option<BoundsInfo>,
     object_count: usize,
     kinds: BTreeMap<&'static str, usize>,
-    objects: Vec<Listed>,
+    objects: Vec<ObjectInfo>,
 }
 
+/// The camera, whether the scene's own or the automatic one.
 #[derive(Serialize)]
-struct Viewpoint {
+struct CameraInfo {
     projection: String,
     location: [f64; 3],
     direction: [f64; 3],
@@ -57,33 +61,37 @@ struct Viewpoint {
     up: [f64; 3],
 }
 
+/// A finite box in world space.
 #[derive(Clone, Copy, Serialize)]
-struct Extent {
+struct BoundsInfo {
     min: [f64; 3],
     max: [f64; 3],
 }
 
+/// One object at the top of the scene.
 #[derive(Serialize)]
-struct Listed {
+struct ObjectInfo {
     kind: &'static str,
     /// `None` if it is infinite or empty.
-    bounds: Option<Extent>,
+    bounds: Option<BoundsInfo>,
     volume: Option<f64>,
     #[serde(flatten)]
-    facts: Option<Facts>,
+    facts: Option<FractalFacts>,
     /// The sampled fractals inside a compound object.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    fractals: Vec<Facts>,
+    fractals: Vec<FractalFacts>,
 }
 
+/// What there is to say of a fractal of any family.
 #[derive(Serialize)]
 #[serde(untagged)]
-enum Facts {
+enum FractalFacts {
     Julia(JuliaFacts),
     Quantum(bake::quantum::Facts),
     Ifs(bake::ifs::Facts),
 }
 
+/// The parameters of a Julia solid.
 #[derive(Serialize)]
 struct JuliaFacts {
     c: [f64; 4],
@@ -95,92 +103,109 @@ struct JuliaFacts {
     bailout: f64,
 }
 
-pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
-    let script = args.scene.load(console)?;
-    let reel = args.scene.evaluate(&script, &Selection::default(), console)?;
-    console.report(&script.report(reel.warnings.clone()));
-    let frame = args.frame.unwrap_or(reel.frame_count().div_ceil(2));
-    if frame > reel.frame_count() {
-        let frames = counted(reel.frame_count(), "frame");
-        return Err(Failure::Usage(format!("there is no frame {frame}: the scene has {frames}")));
+pub fn run(args: &InfoArgs, console: &Console) -> Result<(), Failure> {
+    let loaded = args.scene.load(console)?;
+    let sequence = args.scene.evaluate(&loaded, &Selection::default(), console)?;
+    console.report(&sequence.warning_report());
+    let number = args.frame.unwrap_or(sequence.frame_count().div_ceil(2));
+    let no_such_frame = || {
+        let frames = counted(sequence.frame_count(), "frame");
+        Failure::Usage(format!("there is no frame {number}: the scene has {frames}"))
+    };
+    // Asked first, since finding a frame may mean framing the whole animation.
+    if number > sequence.frame_count() {
+        return Err(no_such_frame());
     }
-    reel.shots(&|number| number == frame, &mut |shot| {
-        let info = Info::new(&args.scene, &reel, &shot)?;
-        if args.json {
-            console.print_json(&info)
-        } else {
-            console.print(info.to_string().as_bytes())
-        }
-    })
+    let frame = sequence.view(number)?.ok_or_else(no_such_frame)?;
+    let info = SceneInfo::new(&args.scene, &sequence, &frame)?;
+    if args.json { console.print_json(&info) } else { console.print(info.to_string().as_bytes()) }
 }
 
-impl Info {
-    fn new(args: &SceneArgs, reel: &Reel, shot: &Shot) -> Result<Self, Failure> {
-        let (objects, camera) = (&shot.scene.objects, &shot.view.camera);
+impl SceneInfo {
+    fn new(args: &SceneArgs, sequence: &FrameSequence, frame: &FrameView) -> Result<Self, Failure> {
+        let objects = &frame.scene().objects;
         let extents: Vec<_> =
-            objects.iter().map(|object| geometry::extent(object, reel.level())).collect();
+            objects.iter().map(|object| geometry::extent(object, sequence.level())).collect();
         let finite = extents.iter().filter(|bounds| bounds.is_finite());
+        let all_bounds = finite.fold(Bounds::EMPTY, |all, bounds| all.union(bounds));
+
         let mut kinds = BTreeMap::new();
-        objects.iter().for_each(|object| *kinds.entry(kind(&object.shape)).or_default() += 1);
-        let (context, mut room) = (reel.context(shot, args.seed), MOST_FRACTALS_LISTED);
-        let listed = objects.iter().zip(&extents).take(MOST_LISTED);
+        for object in objects {
+            *kinds.entry(kind(&object.shape)).or_default() += 1;
+        }
+        let context = sequence.bake_context(frame, args.seed);
+        let mut fractals_left = MOST_FRACTALS_LISTED;
+        let mut listed = Vec::new();
+        for (object, bounds) in objects.iter().zip(&extents).take(MOST_LISTED) {
+            listed.push(ObjectInfo::new(object, bounds, context, &mut fractals_left)?);
+        }
         Ok(Self {
             scene: args.path.display().to_string(),
-            size: [reel.size.width, reel.size.height],
-            frames: reel.frame_count(),
-            fps: reel.fps,
-            frame: shot.number,
-            camera: Viewpoint {
-                projection: format!("{:?}", camera.projection).to_lowercase(),
-                location: camera.location.into(),
-                direction: camera.direction.into(),
-                right: camera.right.into(),
-                up: camera.up.into(),
-            },
-            lights: match &shot.scene.lighting {
+            size: [sequence.size.width, sequence.size.height],
+            frames: sequence.frame_count(),
+            fps: sequence.fps,
+            frame: frame.number,
+            camera: CameraInfo::new(&frame.view.camera),
+            lights: match &frame.scene().lighting {
                 Lighting::Studio => None,
                 Lighting::Lights(lights) => Some(lights.len()),
             },
-            bounds: Extent::of(&finite.fold(Bounds::EMPTY, |all, bounds| all.union(bounds))),
+            bounds: BoundsInfo::of(&all_bounds),
             object_count: objects.len(),
             kinds,
-            objects: listed
-                .map(|(object, bounds)| Listed::new(object, bounds, context, &mut room))
-                .collect::<Result<_, _>>()?,
+            objects: listed,
         })
     }
 }
 
-impl Extent {
+impl CameraInfo {
+    fn new(camera: &Camera) -> Self {
+        Self {
+            projection: format!("{:?}", camera.projection).to_lowercase(),
+            location: camera.location.into(),
+            direction: camera.direction.into(),
+            right: camera.right.into(),
+            up: camera.up.into(),
+        }
+    }
+}
+
+impl BoundsInfo {
     fn of(bounds: &Bounds) -> Option<Self> {
         bounds.is_finite().then(|| Self { min: bounds.min.into(), max: bounds.max.into() })
     }
 }
 
-impl Listed {
-    /// Describes at most `room` sampled fractals, and takes them off it.
+impl ObjectInfo {
+    /// Describes at most `fractals_left` sampled fractals, and takes them off it.
     fn new(
         object: &Object,
         bounds: &Bounds,
         context: Context,
-        room: &mut usize,
+        fractals_left: &mut usize,
     ) -> Result<Self, Failure> {
         let copies = bake::copies(std::slice::from_ref(object))?;
-        let described = copies.iter().take(*room).map(|copy| match copy.fractal {
+        let described = copies.iter().take(*fractals_left).map(|copy| match copy.fractal {
             Fractal::Quantum(quantum) => {
-                Facts::Quantum(bake::quantum::Facts::new(quantum, &copy.placed, context))
+                FractalFacts::Quantum(bake::quantum::Facts::new(quantum, &copy.placed, context))
             }
-            Fractal::Ifs(ifs) => Facts::Ifs(bake::ifs::Facts::new(ifs)),
+            Fractal::Ifs(ifs) => FractalFacts::Ifs(bake::ifs::Facts::new(ifs)),
         });
         let mut fractals: Vec<_> = described.collect();
-        *room -= fractals.len();
+        *fractals_left -= fractals.len();
         let facts = match &*object.shape {
-            Shape::Julia(julia) => Some(Facts::Julia(JuliaFacts::new(julia))),
+            Shape::Julia(julia) => Some(FractalFacts::Julia(JuliaFacts::new(julia))),
             Shape::Quantum(_) | Shape::Ifs(_) if !fractals.is_empty() => Some(fractals.remove(0)),
             _ => None,
         };
         let volume = mesh::volume(object, context.level);
-        Ok(Self { kind: kind(&object.shape), bounds: Extent::of(bounds), volume, facts, fractals })
+        Ok(Self {
+            kind: kind(&object.shape),
+            bounds: BoundsInfo::of(bounds),
+            volume,
+            facts,
+            fractals,
+        })
     }
 }
 
@@ -221,20 +246,18 @@ fn kind(shape: &Shape) -> &'static str {
     }
 }
 
-/// To six digits.
+/// To six significant digits. Adding zero turns -0 into 0.
 fn number(value: f64) -> String {
     let rounded = format!("{value:.5e}").parse().unwrap_or(value) + 0.0;
-    match rounded == 0.0 || (1e-4..1e9).contains(&f64::abs(rounded)) {
-        true => rounded.to_string(),
-        false => format!("{rounded:e}"),
-    }
+    let is_short = rounded == 0.0 || (1e-4..1e9).contains(&f64::abs(rounded));
+    if is_short { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
 fn vector(values: &[f64]) -> String {
     format!("<{}>", values.iter().map(|&value| number(value)).collect::<Vec<_>>().join(", "))
 }
 
-impl Display for Info {
+impl Display for SceneInfo {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Self { scene, size: [width, height], frames, frame, camera, .. } = self;
         write!(f, "scene: {scene}\nsize: {width}x{height}\nframes: {frames}")?;
@@ -242,29 +265,16 @@ impl Display for Info {
             write!(f, " at {} a second; the rest describes frame {frame}", number(self.fps))?;
         }
         writeln!(f, "\ncamera: {} at {}", camera.projection, vector(&camera.location))?;
-        writeln!(
-            f,
-            "lights: {}",
-            self.lights.map_or("studio".to_owned(), |count| count.to_string())
-        )?;
-        self.bounds.iter().try_for_each(|bounds| writeln!(f, "bounds: {bounds}"))?;
+        match self.lights {
+            Some(count) => writeln!(f, "lights: {count}")?,
+            None => writeln!(f, "lights: studio")?,
+        }
+        if let Some(bounds) = self.bounds {
+            writeln!(f, "bounds: {bounds}")?;
+        }
         writeln!(f, "objects: {}", self.object_count)?;
         for (index, object) in self.objects.iter().enumerate() {
-            writeln!(f, "\n{}. {}", index + 1, object.kind)?;
-            let bounds = object
-                .bounds
-                .map_or("none, as it is infinite or empty".to_owned(), |b| b.to_string());
-            writeln!(f, "  bounds: {bounds}")?;
-            object
-                .volume
-                .iter()
-                .try_for_each(|&volume| writeln!(f, "  volume: {}", number(volume)))?;
-            let own = object.facts.iter().map(|facts| format!("{facts}").replace('\n', "\n  "));
-            let inner = object
-                .fractals
-                .iter()
-                .map(|facts| format!("holds a fractal:\n{facts}").replace('\n', "\n    "));
-            own.chain(inner).try_for_each(|lines| writeln!(f, "  {lines}"))?;
+            write!(f, "\n{}. {object}", index + 1)?;
         }
         if self.objects.len() < self.object_count {
             let kinds: Vec<_> =
@@ -275,34 +285,48 @@ impl Display for Info {
     }
 }
 
-impl Display for Extent {
+impl Display for ObjectInfo {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "{}", self.kind)?;
+        match self.bounds {
+            Some(bounds) => writeln!(f, "  bounds: {bounds}")?,
+            None => writeln!(f, "  bounds: none, as it is infinite or empty")?,
+        }
+        if let Some(volume) = self.volume {
+            writeln!(f, "  volume: {}", number(volume))?;
+        }
+        if let Some(facts) = &self.facts {
+            writeln!(f, "  {}", facts.to_string().replace('\n', "\n  "))?;
+        }
+        for facts in &self.fractals {
+            writeln!(f, "  holds a fractal:\n    {}", facts.to_string().replace('\n', "\n    "))?;
+        }
+        Ok(())
+    }
+}
+
+impl Display for BoundsInfo {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{} to {}", vector(&self.min), vector(&self.max))
     }
 }
 
-impl Display for Facts {
+impl Display for FractalFacts {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Quantum(facts) => facts.fmt(f),
             Self::Ifs(facts) => facts.fmt(f),
-            Self::Julia(julia) => {
-                writeln!(
-                    f,
-                    "c: {}\nformula: {} {}",
-                    vector(&julia.c),
-                    julia.algebra,
-                    julia.function
-                )?;
-                writeln!(f, "max_iteration: {}", julia.max_iteration)?;
-                writeln!(
-                    f,
-                    "slice: {}, {}",
-                    vector(&julia.slice_normal),
-                    number(julia.slice_distance)
-                )?;
-                write!(f, "bailout: {}", number(julia.bailout))
-            }
+            Self::Julia(facts) => facts.fmt(f),
         }
+    }
+}
+
+impl Display for JuliaFacts {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "c: {}", vector(&self.c))?;
+        writeln!(f, "formula: {} {}", self.algebra, self.function)?;
+        writeln!(f, "max_iteration: {}", self.max_iteration)?;
+        writeln!(f, "slice: {}, {}", vector(&self.slice_normal), number(self.slice_distance))?;
+        write!(f, "bailout: {}", number(self.bailout))
     }
 }

@@ -9,11 +9,13 @@ use super::args::{MAX_THREADS, start_threads};
 use super::console::Console;
 use super::render::elapsed;
 use super::{signals, values};
-use crate::job::{Destination, Failure, FileKind, Holder, Parts, check_size, counted};
-use crate::output::PictureKind;
+use crate::job::{Destination, Failure, PartSet, check_size, counted, file_format};
+use crate::output::{FileFormat, FileKind};
+use crate::scene::Region;
 
+/// The options of `qfs join`.
 #[derive(clap::Args)]
-pub struct Args {
+pub struct JoinArgs {
     /// Frames or regions, or folders that hold them as PNG files
     #[arg(required = true, value_hint = ValueHint::AnyPath)]
     files: Vec<PathBuf>,
@@ -34,45 +36,51 @@ pub struct Args {
     threads: Option<u16>,
 }
 
-pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
-    let (start, output) = (Instant::now(), args.output.as_path());
-    let holder = match FileKind::of(output)? {
-        FileKind::Movie(kind) => Holder::Movie(kind),
-        FileKind::Picture(kind @ (PictureKind::Png | PictureKind::Jpeg)) => Holder::Picture(kind),
-        _ => {
-            let kinds = "it writes .png, .jpg, .gif, .apng, .mp4 and .webm";
-            return Err(Failure::Usage(format!("join cannot write {}\n{kinds}", output.display())));
-        }
-    };
+pub fn run(args: &JoinArgs, console: &Console) -> Result<(), Failure> {
+    let start = Instant::now();
+    let output = args.output.as_path();
+    let format = file_format(output)?;
+    if !format.has_display_colors() {
+        return Err(cannot_write(output));
+    }
     let mut files = Vec::new();
     for path in &args.files {
         files.extend(if path.is_dir() { pictures_in(path)? } else { vec![path.clone()] });
     }
     let inputs: Vec<_> = files.iter().filter_map(|path| path.canonicalize().ok()).collect();
-    Destination::single(output).spare(&inputs, &[1])?;
+    Destination::single(output).check_not_input(&inputs, &[1])?;
 
     start_threads(args.threads)?;
-    let parts = Parts::read(&files, args.partial, console)?;
-    check_size(holder, parts.region, args.limit)?;
+    let parts = PartSet::read(&files, args.partial, console)?;
+    if let Some(limit) = format.size_limit {
+        check_size(parts.region, limit, args.limit)?;
+    }
     signals::stop_gently();
     let cancel = signals::cancel_flag();
-    let count = match holder {
-        Holder::Movie(kind) => {
+    let count = match format.kind {
+        FileKind::Movie(kind) => {
             parts.write_movie(output, kind, args.fps, cancel, console)?;
             counted(parts.frame_count(), "frame")
         }
-        Holder::Picture(kind) => {
+        FileKind::Picture(kind) => {
             parts.write_picture(output, kind, cancel, console)?;
             counted(files.len(), "region")
         }
+        _ => return Err(cannot_write(output)),
     };
-    let (name, size) =
-        (output.display(), format!("{}x{}", parts.region.width, parts.region.height));
-    console.status(&format!("wrote {name} ({size}, {count}) in {}", elapsed(start)));
+    let name = output.display();
+    let Region { width, height, .. } = parts.region;
+    console.status(&format!("wrote {name} ({width}x{height}, {count}) in {}", elapsed(start)));
     Ok(())
 }
 
-/// In the order of their names, with `9.png` before `10.png`.
+/// The parts hold display colours, so only a format of those can be joined from them.
+fn cannot_write(output: &Path) -> Failure {
+    let formats = FileFormat::list(FileFormat::has_display_colors);
+    Failure::Usage(format!("join cannot write {}\nit writes {formats}", output.display()))
+}
+
+/// The PNG files of `folder`, in the natural order of their names.
 fn pictures_in(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
     let entries = folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let entries = entries.map_err(|cause| Failure::reading(folder, cause))?;
@@ -85,14 +93,20 @@ fn pictures_in(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
     if paths.is_empty() {
         return Err(Failure::reading(folder, "it holds no PNG files"));
     }
-    paths.sort_by_cached_key(|path| {
-        let name = path.file_name().unwrap_or_default().as_encoded_bytes();
-        let runs = name.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-        let padded = runs.map(|run| match run[0].is_ascii_digit() {
-            true => format!("{:0>20}", run.escape_ascii().to_string()).into_bytes(),
-            false => run.to_vec(),
-        });
-        (padded.collect::<Vec<_>>(), path.clone())
-    });
+    paths.sort_by_cached_key(|path| (natural_key(path), path.clone()));
     Ok(paths)
+}
+
+/// Sorts `9.png` before `10.png`, by padding each run of digits to the length of any `u64`.
+fn natural_key(path: &Path) -> Vec<Vec<u8>> {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    let runs = name.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let padded = |run: &[u8]| {
+        if run[0].is_ascii_digit() {
+            format!("{:0>20}", run.escape_ascii().to_string()).into_bytes()
+        } else {
+            run.to_vec()
+        }
+    };
+    runs.map(padded).collect()
 }

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use crate::job::Failure;
 
+/// The options of `qfs lsp`.
 #[derive(clap::Args)]
-pub struct Args {
+pub struct LspArgs {
     /// Look for `#include` files in this folder too
     #[arg(short = 'L', long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     library: Vec<PathBuf>,
@@ -14,7 +15,7 @@ pub struct Args {
     stdio: bool,
 }
 
-pub fn run(args: &Args) -> Result<(), Failure> {
+pub fn run(args: &LspArgs) -> Result<(), Failure> {
     // The protocol asks for status 1 when a session breaks off.
     crate::lsp::run(args.library.clone()).map_err(|cause| Failure::Input(cause.to_string()))
 }

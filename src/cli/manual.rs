@@ -8,6 +8,7 @@ use clap_mangen::Man;
 use super::console::Console;
 use crate::job::Failure;
 
+/// Command lines, and what each does.
 const EXAMPLES: [(&str, &str); 7] = [
     ("qfs example", "list the built-in scenes"),
     ("qfs example sweep > sweep.qfs", "save one of them"),
@@ -18,6 +19,7 @@ const EXAMPLES: [(&str, &str); 7] = [
     ("qfs ferns.ifs --entry fern", "draw from a Fractint file"),
 ];
 
+/// Exit statuses, and what each means.
 const STATUSES: [(&str, &str); 5] = [
     ("0", "done"),
     ("1", "the scene is wrong, or the parts to be joined do not fit"),
@@ -26,9 +28,11 @@ const STATUSES: [(&str, &str); 5] = [
     ("130", "interrupted"),
 ];
 
+/// Environment variables, and what each does.
 const VARIABLES: [(&str, &str); 2] =
     [("QFS_SIMD", "the default of --simd"), ("NO_COLOR", "if it is set, messages have no colours")];
 
+/// The options of `qfs completions`.
 #[derive(clap::Args)]
 pub struct CompletionArgs {
     /// One of bash, elvish, fish, powershell and zsh
@@ -79,31 +83,15 @@ fn write_page(out: &mut Vec<u8>, interface: clap::Command) -> io::Result<()> {
             .any(|own| (own.get_id(), own.get_help()) == (option.get_id(), option.get_help()))
     };
     for command in interface.get_subcommands() {
-        let usage = command
-            .clone()
-            .bin_name(format!("qfs {}", command.get_name()))
-            .render_usage()
-            .to_string();
+        let mut named = command.clone().bin_name(format!("qfs {}", command.get_name()));
+        let usage = named.render_usage().to_string();
         let about = command.get_about().map(ToString::to_string).unwrap_or_default();
-        writeln!(
-            out,
-            ".SS \"{}\"\n{}",
-            escape(usage.trim_start_matches("Usage: ")),
-            escape(&about)
-        )?;
-        for option in
-            command.get_arguments().filter(|option| !is_shared(option) && !option.is_hide_set())
-        {
-            let values = option.get_value_names().filter(|_| option.get_action().takes_values());
-            let values = values.into_iter().flatten().map(ToString::to_string);
-            let term: Vec<_> = option
-                .get_long()
-                .map(|name| format!("--{name}"))
-                .into_iter()
-                .chain(values)
-                .collect();
+        writeln!(out, ".SS \"{}\"", escape(usage.trim_start_matches("Usage: ")))?;
+        writeln!(out, "{}", escape(&about))?;
+        let shown = command.get_arguments().filter(|option| !option.is_hide_set());
+        for option in shown.filter(|option| !is_shared(option)) {
             let help = option.get_help().map(ToString::to_string).unwrap_or_default();
-            write_row(out, &term.join(" "), &help)?;
+            write_row(out, &option_term(option), &help)?;
         }
     }
     for (title, rows) in
@@ -115,10 +103,24 @@ fn write_page(out: &mut Vec<u8>, interface: clap::Command) -> io::Result<()> {
     Ok(())
 }
 
+/// An option as it is typed, such as `--port N`.
+fn option_term(option: &clap::Arg) -> String {
+    let mut words = Vec::new();
+    if let Some(name) = option.get_long() {
+        words.push(format!("--{name}"));
+    }
+    if option.get_action().takes_values() {
+        words.extend(option.get_value_names().unwrap_or_default().iter().map(ToString::to_string));
+    }
+    words.join(" ")
+}
+
+/// A tagged paragraph in roff.
 fn write_row(out: &mut Vec<u8>, term: &str, text: &str) -> io::Result<()> {
     writeln!(out, ".TP\n\\fB{}\\fR\n\\&{}", escape(term), escape(text))
 }
 
+/// Keeps roff from reading backslashes as requests, and dashes as hyphens.
 fn escape(text: &str) -> String {
     text.replace('\\', r"\e").replace('-', r"\-")
 }

@@ -34,31 +34,33 @@ use crate::job::{Failure, Report};
 use crate::lang::source::did_you_mean;
 use crate::simd::Level;
 
+/// The subcommands. Without one, qfs renders.
 #[derive(Subcommand)]
 enum Command {
     /// Parse, type-check and evaluate a scene, without rendering it
-    Check(check::Args),
+    Check(check::CheckArgs),
     /// Describe a scene: objects, bounds, frames, dimensions and volumes
-    Info(info::Args),
+    Info(info::InfoArgs),
     /// Show a live preview in a browser
     #[cfg(feature = "studio")]
-    Watch(watch::Args),
+    Watch(watch::WatchArgs),
     /// Join frames into a movie, or regions into a picture
-    Join(join::Args),
+    Join(join::JoinArgs),
     /// Render on a Slurm cluster
     Submit(submit::Args),
     /// List the built-in scenes, or print one
     #[command(alias = "examples")]
-    Example(example::Args),
+    Example(example::ExampleArgs),
     /// Run the language server on standard input and output
     #[cfg(feature = "lsp")]
-    Lsp(lsp::Args),
+    Lsp(lsp::LspArgs),
     /// Print the script that completes qfs's options in a shell
     Completions(manual::CompletionArgs),
     /// Print the man page
     Man,
 }
 
+/// The whole command line, as clap knows it.
 fn interface() -> clap::Command {
     let quiet = clap::arg!(-q --quiet "Print only warnings and errors").global(true);
     let level = std::env::var("QFS_SIMD").ok().and_then(|name| name.parse().ok());
@@ -78,7 +80,9 @@ pub fn main() -> ExitCode {
     let (console, result) = match parse(std::env::args_os().skip(1).collect()) {
         Ok((matches, note)) => {
             let console = Console::new(matches.get_flag("quiet"));
-            note.iter().for_each(|note| console.status(note));
+            if let Some(note) = note {
+                console.status(&note);
+            }
             let result = run(&matches, &console);
             (console, result)
         }
@@ -86,16 +90,21 @@ pub fn main() -> ExitCode {
     };
     let Err(failure) = result else { return ExitCode::SUCCESS };
     console.failure(&failure);
-    ExitCode::from(match failure {
-        Failure::Diagnosed(report) if blames_definition(&report) => 2,
+    ExitCode::from(exit_status(&failure))
+}
+
+/// As `--help` lists them.
+fn exit_status(failure: &Failure) -> u8 {
+    match failure {
+        Failure::Diagnosed(report) if blames_definition(report) => 2,
         Failure::Diagnosed(_) | Failure::Input(_) => 1,
         Failure::Usage(_) => 2,
         Failure::System(_) | Failure::Write(_) => 3,
         Failure::Interrupted(_) => signals::exit_status(),
-    })
+    }
 }
 
-/// A fault inside a `-D` is one of the command line.
+/// An error inside a `-D` is one of the command line.
 fn blames_definition(report: &Report) -> bool {
     report.records().iter().any(|record| record.severity == "error" && record.file == "-D")
 }
@@ -103,41 +112,48 @@ fn blames_definition(report: &Report) -> bool {
 /// Also gives what any of POV-Ray's switches were read as. Ends the process for `--help`.
 fn parse(mut words: Vec<OsString>) -> Result<(ArgMatches, Option<String>), Failure> {
     let interface = interface();
-    let is_command = |word: &OsString| interface.find_subcommand(word).is_some();
-    if matches!(&words[..], [first, second, ..] if (first == "-q" || first == "--quiet") && is_command(second))
+    // clap takes no subcommand after an option, so `qfs -q check` becomes `qfs check -q`.
+    if let [first, second, ..] = &words[..]
+        && (first == "-q" || first == "--quiet")
+        && interface.find_subcommand(second).is_some()
     {
         words.swap(0, 1);
     }
-    if let [first, second, ..] = &words[..]
-        && !is_command(first)
-        && !Path::new(first).exists()
-        && Path::new(second).exists()
-        && let Some(word) =
-            first.to_str().filter(|word| word.chars().all(char::is_alphabetic) && *word != "help")
-    {
-        let help = did_you_mean(word, interface.get_subcommands().map(clap::Command::get_name));
-        let help = help.unwrap_or_else(|| format!("to render, write: qfs {}", second.display()));
-        return Err(Failure::Usage(format!("`{word}` is not a command of qfs\n{help}")));
-    }
-    let takes_value = |word: &str| {
-        let is_named = |option: &&clap::Arg| match word.strip_prefix("--") {
-            Some(long) => option.get_long() == Some(long),
-            None => option.get_short().is_some_and(|short| word.chars().eq(['-', short])),
-        };
-        interface
-            .get_arguments()
-            .find(is_named)
-            .is_some_and(|option| option.get_action().takes_values())
-    };
+    refuse_unknown_command(&interface, &words)?;
+    let takes_value = |word: &str| takes_value(&interface, word);
     let povray_args::Translation { words, note } = povray_args::translate(words, takes_value)?;
     match interface.try_get_matches_from(std::iter::once("qfs".into()).chain(words)) {
         Ok(matches) => Ok((matches, note)),
-        Err(error) => Err(Failure::Usage(plainer(&error).unwrap_or_else(|| error.exit()))),
+        Err(error) => Err(Failure::Usage(clearer_message(&error).unwrap_or_else(|| error.exit()))),
     }
 }
 
+/// A plain word that is no file, in front of one that is, was meant as a command.
+fn refuse_unknown_command(interface: &clap::Command, words: &[OsString]) -> Result<(), Failure> {
+    let [first, second, ..] = words else { return Ok(()) };
+    let Some(word) = first.to_str() else { return Ok(()) };
+    let is_command = word == "help" || interface.find_subcommand(word).is_some();
+    let is_plain_word = word.chars().all(char::is_alphabetic);
+    if is_command || !is_plain_word || Path::new(first).exists() || !Path::new(second).exists() {
+        return Ok(());
+    }
+    let help = did_you_mean(word, interface.get_subcommands().map(clap::Command::get_name));
+    let help = help.unwrap_or_else(|| format!("to render, write: qfs {}", second.display()));
+    Err(Failure::Usage(format!("`{word}` is not a command of qfs\n{help}")))
+}
+
+/// Whether `word` is an option whose value is the next word.
+fn takes_value(interface: &clap::Command, word: &str) -> bool {
+    let is_named = |option: &&clap::Arg| match word.strip_prefix("--") {
+        Some(long) => option.get_long() == Some(long),
+        None => option.get_short().is_some_and(|short| word.chars().eq(['-', short])),
+    };
+    let option = interface.get_arguments().find(is_named);
+    option.is_some_and(|option| option.get_action().takes_values())
+}
+
 /// Better words for the mistakes at which clap's own would mislead.
-fn plainer(error: &clap::Error) -> Option<String> {
+fn clearer_message(error: &clap::Error) -> Option<String> {
     let word = |kind| error.get(kind).map(ToString::to_string);
     let (word, help) = match error.kind() {
         ErrorKind::ArgumentConflict => (

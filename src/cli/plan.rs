@@ -1,27 +1,34 @@
-//! What a render's options come to, once the scene is known. All that they can get wrong shows here.
+//! What a render's options come to, once the scene is known. All that they can get wrong shows
+//! here.
 
 use std::path::{Path, PathBuf};
 
 use super::args::{PassName, RenderArgs};
 use super::values::PIXEL_LIMIT;
 use crate::job::{
-    Destination, Failure, FileKind, Holder, Look, MAX_SIDE, Observer, Pass, Reel, check_side,
-    check_size,
+    Destination, Failure, FrameSequence, Observer, Pass, RenderSettings, check_side, check_size,
+    file_format,
 };
-use crate::output::{MovieKind, PictureKind};
+use crate::output::{BitDepth, FileFormat, FileKind, MeshKind, MovieKind, PictureKind, SizeLimit};
 use crate::render::Format;
 use crate::scene::{Region, Size};
 
+/// What a run writes.
 #[derive(Clone, Copy)]
 pub enum Product {
-    Pictures(PictureKind, Look),
-    Movie(MovieKind, Look),
+    /// One picture for each frame.
+    Pictures(PictureKind, RenderSettings),
+    Movie(MovieKind, RenderSettings),
+    /// A sampled fractal's histogram, as a NumPy array.
     Counts,
+    /// A sampled fractal's points, as CSV.
     Points,
     Svg,
-    Mesh,
+    Mesh(MeshKind),
 }
 
+/// The files that a run writes, and which part of which frames goes into them.
+// RENAME: OutputPlan
 pub struct Plan {
     pub product: Product,
     /// As it was given, with any `####` in it.
@@ -37,131 +44,138 @@ fn usage<T>(message: impl Into<String>) -> Result<T, Failure> {
 }
 
 impl Plan {
-    pub fn new(args: &RenderArgs, reel: &Reel) -> Result<Self, Failure> {
-        let path = args.output.clone().unwrap_or_else(|| default_name(args, reel));
+    pub fn new(args: &RenderArgs, sequence: &FrameSequence) -> Result<Self, Failure> {
+        let path = args.output.clone().unwrap_or_else(|| default_name(args, sequence));
         let product = Product::of(args, &path)?;
-        let numbers = args.selection().numbers(reel.frame_count())?;
-        let frames = reel.is_animation().then(|| reel.frame_count());
+        let numbers = args.selection().numbers(sequence.frame_count())?;
+        let frames = sequence.is_animation().then(|| sequence.frame_count());
         let destination = match product {
             Product::Movie(..) => movie_destination(args, &path)?,
             _ if args.output.is_none() && frames.is_none() => Destination::single(&path),
             _ => Destination::numbered(&path, frames),
         };
-        destination.spare(&reel.script.inputs(), &numbers)?;
-        let region = args.region.unwrap_or(reel.size.whole());
-        check_region(region, reel.size)?;
-        check_side(reel.size.whole(), MAX_SIDE)?;
-        let limit = args.scene.limit(PIXEL_LIMIT);
-        match product {
-            Product::Pictures(kind, _) => check_size(Holder::Picture(kind), region, limit)?,
-            Product::Movie(kind, _) => check_size(Holder::Movie(kind), region, limit)?,
-            Product::Counts | Product::Points | Product::Svg | Product::Mesh => {}
+        destination.check_not_input(&sequence.loaded.inputs(), &numbers)?;
+        let region = args.region.unwrap_or(sequence.size.whole());
+        check_region(region, sequence.size)?;
+        check_side(sequence.size.whole(), SizeLimit::MAX_SIDE)?;
+        if let Some(limit) = product.size_limit() {
+            check_size(region, limit, args.scene.limit(PIXEL_LIMIT))?;
         }
         Ok(Self { product, path, destination, region, numbers })
     }
 
     /// Warns of what is legal but probably not meant.
-    pub fn advise(&self, args: &RenderArgs, reel: &Reel, observer: &dyn Observer) {
-        if reel.is_blank() && matches!(self.product, Product::Pictures(..) | Product::Movie(..)) {
+    pub fn advise(&self, args: &RenderArgs, sequence: &FrameSequence, observer: &dyn Observer) {
+        if sequence.is_blank() && matches!(self.product, Product::Pictures(..) | Product::Movie(..))
+        {
             observer.warn(
                 "the scene has no objects\n\
                  a declared object shows only where it is placed, as in `object { Name }`",
             );
         }
-        if matches!(self.product, Product::Pictures(..)) && reel.is_empty_solid() {
+        if matches!(self.product, Product::Pictures(..)) && sequence.is_empty_solid() {
             observer.warn(
                 "the Julia solid is empty, or dust too fine to see\n\
                  try a shorter c, a slice nearer to 0, or a lower `max_iteration`",
             );
         }
-        if args.scene.clock.is_some() && !reel.is_clocked() && !reel.reads_clock {
+        if args.scene.clock.is_some() && !sequence.is_clocked() && !sequence.reads_clock {
             observer.warn("--clock has no effect, since the scene does not read `clock`");
         }
-        if reel.is_clocked() && !reel.reads_clock && reel.frame_count() > 1 {
+        if sequence.is_clocked() && !sequence.reads_clock && sequence.frame_count() > 1 {
             observer.warn(
                 "the scene reads neither `clock` nor `frame_number`, so all its frames are alike",
             );
-        } else if !reel.is_animation() && matches!(self.product, Product::Movie(..)) {
+        } else if !sequence.is_animation() && matches!(self.product, Product::Movie(..)) {
             observer.warn(
                 "the scene is a still, so the movie has one frame\n\
                  animate it with `frame` blocks, or with `clock` and --frames N",
             );
-        } else if !reel.is_animation() && args.scene.fps.is_some() {
+        } else if !sequence.is_animation() && args.scene.fps.is_some() {
             observer.warn("--fps has no effect on a still");
         }
     }
 }
 
 impl Product {
-    /// What the options ask to have written to `path`. No option may go unheeded.
+    /// What the options ask to have written to `path`.
     pub fn of(args: &RenderArgs, path: &Path) -> Result<Self, Failure> {
-        use {FileKind::*, MovieKind::*, PictureKind::*};
-        let kind = FileKind::of(path)?;
-        let counts = args.pass == PassName::Counts;
-        let has_pixels = matches!(kind, Picture(_) | Movie(_)) && !counts;
-        let has_alpha = match kind {
-            Picture(Exr | Npy) => args.pass == PassName::Color,
-            Picture(Png) | Movie(Gif | Apng | Webm) | Svg => true,
-            _ => false,
-        };
-        let needless = [
-            (counts && kind != Picture(Npy), "--pass counts", ".npy"),
-            (
-                args.pass != PassName::Color && !counts && !has_pixels,
-                "--pass",
-                "pictures and movies",
-            ),
-            (
-                args.transparent && !has_alpha,
-                "--transparent",
-                ".png, .exr, .svg, .gif, .apng and .webm",
-            ),
-            (args.bits == Some(16) && kind != Picture(Png), "--bits 16", ".png"),
-            (args.region.is_some() && !has_pixels, "--region", "rendered pictures and movies"),
-            (args.mesh.is_given() && kind != Mesh, "--grid", ".stl, .ply and .glb"),
-        ];
-        if let Some((_, option, uses)) = needless.iter().find(|(needless, ..)| *needless) {
-            return usage(format!(
-                "{option} does not apply to {}\nit is for {uses}",
-                path.display()
-            ));
+        let format = file_format(path)?;
+        if let Some((option, uses)) = unheeded_option(args, format) {
+            let name = path.display();
+            return usage(format!("{option} does not apply to {name}\nit is for {uses}"));
         }
-        Ok(match kind {
-            _ if counts => Self::Counts,
-            Picture(kind) => Self::Pictures(kind, look(args, matches!(kind, Exr | Npy))),
-            Movie(kind) => Self::Movie(kind, look(args, false)),
-            Csv => Self::Points,
-            Svg => Self::Svg,
-            Mesh => Self::Mesh,
+        Ok(match format.kind {
+            _ if args.pass == PassName::Counts => Self::Counts,
+            FileKind::Picture(kind) => Self::Pictures(kind, render_settings(args, format)),
+            FileKind::Movie(kind) => Self::Movie(kind, render_settings(args, format)),
+            FileKind::Csv => Self::Points,
+            FileKind::Svg => Self::Svg,
+            FileKind::Mesh(kind) => Self::Mesh(kind),
         })
+    }
+
+    /// `None` if no picture is drawn.
+    fn size_limit(self) -> Option<SizeLimit> {
+        match self {
+            Self::Pictures(kind, _) => FileKind::Picture(kind).format().size_limit,
+            Self::Movie(kind, _) => FileKind::Movie(kind).format().size_limit,
+            Self::Counts | Self::Points | Self::Svg | Self::Mesh(_) => None,
+        }
     }
 }
 
-fn look(args: &RenderArgs, floats: bool) -> Look {
+/// The first option that would have no effect on a file of `format`, and what it is for.
+fn unheeded_option(args: &RenderArgs, format: &FileFormat) -> Option<(&'static str, String)> {
+    let is_counts = args.pass == PassName::Counts;
+    let is_color = args.pass == PassName::Color;
+    let is_drawn = format.is_raster() && !is_counts;
+    // As floats, the other passes mark a miss by its value, and have no channel for alpha.
+    let has_alpha = format.alpha && (is_color || format.depth != Some(BitDepth::Float));
+
+    if is_counts && format.kind != FileKind::Picture(PictureKind::Npy) {
+        Some(("--pass counts", ".npy".into()))
+    } else if !is_color && !is_counts && !is_drawn {
+        Some(("--pass", "pictures and movies".into()))
+    } else if args.transparent && !has_alpha {
+        Some(("--transparent", ".png, .exr, .svg, .gif, .apng and .webm".into()))
+    } else if args.bits == Some(16) && !format.has_sixteen_bits() {
+        Some(("--bits 16", FileFormat::list(FileFormat::has_sixteen_bits)))
+    } else if args.region.is_some() && !is_drawn {
+        Some(("--region", "rendered pictures and movies".into()))
+    } else if args.mesh.is_given() && !format.is_mesh() {
+        Some(("--grid", FileFormat::list(FileFormat::is_mesh)))
+    } else {
+        None
+    }
+}
+
+fn render_settings(args: &RenderArgs, file: &FileFormat) -> RenderSettings {
     let alpha = args.transparent;
-    let (pass, as_floats) = match args.pass {
+    let (pass, float_format) = match args.pass {
         PassName::Depth => (Pass::Depth, Format::Depth),
         PassName::Normal => (Pass::Normal, Format::Normal),
         PassName::Color | PassName::Counts => (Pass::Color, Format::Light { alpha }),
     };
-    let format = match args.bits {
-        _ if floats => as_floats,
-        Some(16) => Format::Color16 { alpha },
+    let format = match (file.depth, args.bits) {
+        (Some(BitDepth::Float), _) => float_format,
+        (_, Some(16)) => Format::Color16 { alpha },
         _ => Format::Color8 { alpha },
     };
-    Look { pass, format, antialias: args.aa, seed: args.scene.seed }
+    RenderSettings { pass, format, antialias: args.aa, seed: args.scene.seed }
 }
 
 /// The scene's name, or its entry's, in the current folder.
-fn default_name(args: &RenderArgs, reel: &Reel) -> PathBuf {
-    let entry = args.scene.entry.as_ref();
-    let entry = entry.map(|name| name.replace(|sign: char| !sign.is_alphanumeric(), "_").into());
-    let stem = args.scene.path.file_stem().filter(|stem| *stem != "-");
-    let mut name = entry.unwrap_or_else(|| stem.unwrap_or("scene".as_ref()).to_owned());
+fn default_name(args: &RenderArgs, sequence: &FrameSequence) -> PathBuf {
+    let mut name = match (&args.scene.entry, args.scene.path.file_stem()) {
+        (Some(entry), _) => entry.replace(|sign: char| !sign.is_alphanumeric(), "_").into(),
+        (None, Some(stem)) if stem != "-" => stem.to_owned(),
+        (None, _) => "scene".into(),
+    };
     name.push(match args.pass {
         PassName::Counts => ".npy",
         _ if args.mesh.is_given() => ".stl",
-        _ if reel.is_animation() && args.shard.is_none() && args.bits != Some(16) => ".gif",
+        _ if sequence.is_animation() && args.shard.is_none() && args.bits != Some(16) => ".gif",
         _ => ".png",
     });
     name.into()

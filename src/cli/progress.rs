@@ -6,11 +6,15 @@ use std::time::Duration;
 
 use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
 
-const PATIENCE: Duration = Duration::from_millis(500);
+/// Work that ends sooner than this shows no bar, which would only flicker.
+const SHOW_AFTER: Duration = Duration::from_millis(500);
+/// How often the bar is redrawn, so that its clock runs even when no work is reported.
 const TICK: Duration = Duration::from_millis(200);
 
+/// The progress bar on standard error.
 pub struct Progress {
     bar: ProgressBar,
+    /// Starts the thread that shows the bar.
     ticker: Once,
 }
 
@@ -23,14 +27,14 @@ impl Progress {
         Self { bar: ProgressBar::hidden().with_style(style), ticker: Once::new() }
     }
 
-    pub fn begin(&self, stage: &'static str, total: u64) {
-        self.bar.set_message(stage);
+    pub fn begin(&self, activity: &'static str, total: u64) {
+        self.bar.set_message(activity);
         self.bar.set_length(total);
         self.bar.reset();
         self.ticker.call_once(|| {
             let bar = self.bar.clone();
             let tick = move || {
-                std::thread::sleep(PATIENCE);
+                std::thread::sleep(SHOW_AFTER);
                 if !bar.is_finished() {
                     bar.set_draw_target(ProgressDrawTarget::stderr());
                     bar.enable_steady_tick(TICK);
@@ -41,8 +45,8 @@ impl Progress {
         });
     }
 
-    pub fn rename(&self, stage: &str) {
-        self.bar.set_message(stage.to_owned());
+    pub fn set_label(&self, label: &str) {
+        self.bar.set_message(label.to_owned());
     }
 
     pub fn advance(&self, units: u64) {
@@ -50,7 +54,7 @@ impl Progress {
     }
 
     /// Takes the bar off the screen while `write` runs.
-    pub fn step_aside(&self, write: impl FnOnce()) {
+    pub fn suspend(&self, write: impl FnOnce()) {
         self.bar.suspend(write);
     }
 

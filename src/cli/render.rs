@@ -1,15 +1,22 @@
 //! `qfs SCENE`.
 
 use std::path::Path;
+use std::thread;
 use std::time::Instant;
 
 use super::args::RenderArgs;
 use super::console::Console;
 use super::plan::{Plan, Product};
-use super::{mesh, signals};
+use super::signals;
 use crate::bake::Context;
-use crate::job::{self, Failure, Observer, Painter, Reel, Sink, counted};
+use crate::job::{
+    self, Existing, Failure, FrameSequence, MeshExporter, Observer, SequenceRenderer, counted,
+};
+use crate::output::MeshKind;
 use crate::scene::Scene;
+
+/// Writes one frame's export to a path, and gives a few words on what the file holds.
+type WriteExport<'a> = dyn FnMut(&Path, &Scene, Context) -> Result<String, Failure> + 'a;
 
 pub fn run(args: &RenderArgs, console: &Console) -> Result<(), Failure> {
     let start = Instant::now();
@@ -17,40 +24,47 @@ pub fn run(args: &RenderArgs, console: &Console) -> Result<(), Failure> {
         // A slip in the options should not wait for a long evaluation.
         Product::of(args, path)?;
     }
-    let script = args.scene.load(console)?;
+    let loaded = args.scene.load(console)?;
     signals::stop_gently();
-    let reel = args.scene.evaluate(&script, &args.selection(), console)?;
-    console.report(&script.report(reel.warnings.clone()));
-    let mut plan = Plan::new(args, &reel)?;
-    plan.advise(args, &reel, console);
+    let sequence = args.scene.evaluate(&loaded, &args.selection(), console)?;
+    console.report(&sequence.warning_report());
+    let mut plan = Plan::new(args, &sequence)?;
+    plan.advise(args, &sequence, console);
 
     let chosen = plan.numbers.len();
     if args.skip_existing {
-        skip_finished(&mut plan, &reel, console);
+        skip_finished(&mut plan, &sequence, console);
+    }
+    if plan.numbers.is_empty() {
+        console.status(&format!("nothing to do: {}", why_idle(&plan, chosen)));
+        return Ok(());
     }
     let skipped = chosen - plan.numbers.len();
-    let name = plan.destination.describe(&plan.numbers);
-    if chosen == 0 {
-        console.status("nothing to do: no frame is in this shard");
-    } else if skipped == chosen {
-        console.status(&match plan.destination.is_numbered() {
-            true => format!("nothing to do: {} already finished", counted(chosen, "frame")),
-            false => format!("nothing to do: {name} is already finished"),
-        });
+    let mut detail = produce(args, &mut plan, &sequence, console)?;
+    if skipped > 0 {
+        detail += &format!(", {skipped} more already finished");
+    }
+    if plan.numbers.is_empty() {
+        console.status("nothing to write");
     } else {
-        let mut detail = produce(args, &mut plan, &reel, console)?;
-        if skipped > 0 {
-            detail += &format!(", {skipped} more already finished");
-        }
         let name = plan.destination.describe(&plan.numbers);
-        console.status(&match plan.numbers.is_empty() {
-            true => "nothing to write".into(),
-            false => format!("wrote {name} ({detail}) in {}", elapsed(start)),
-        });
+        console.status(&format!("wrote {name} ({detail}) in {}", elapsed(start)));
     }
     Ok(())
 }
 
+/// Why a plan has no frame left, when `chosen` were selected.
+fn why_idle(plan: &Plan, chosen: usize) -> String {
+    if chosen == 0 {
+        "no frame is in this shard".to_owned()
+    } else if plan.destination.is_numbered() {
+        format!("{} already finished", counted(chosen, "frame"))
+    } else {
+        format!("{} is already finished", plan.destination.path(1).display())
+    }
+}
+
+/// The time since `start`, to the precision that a person cares for.
 pub fn elapsed(start: Instant) -> String {
     let time = start.elapsed();
     match time.as_secs() {
@@ -61,17 +75,22 @@ pub fn elapsed(start: Instant) -> String {
     }
 }
 
-fn skip_finished(plan: &mut Plan, reel: &Reel, console: &Console) {
-    let painter = match plan.product {
-        Product::Pictures(_, look) => Some(Painter::new(reel, look, plan.region)),
+/// Takes the frames whose files exist out of the plan.
+fn skip_finished(plan: &mut Plan, sequence: &FrameSequence, console: &Console) {
+    let renderer = match plan.product {
+        Product::Pictures(_, settings) => {
+            Some(SequenceRenderer::new(sequence, settings, plan.region))
+        }
         _ => None,
     };
     let mut foreign = Vec::new();
     plan.numbers.retain(|&number| {
-        let stamp = painter.as_ref().map(|painter| painter.stamp(number));
-        let state = job::Existing::at(&plan.destination.path(number), stamp.as_ref());
-        foreign.extend((state == job::Existing::Foreign).then_some(number));
-        state == job::Existing::Absent
+        let expected = renderer.as_ref().map(|renderer| renderer.metadata(number));
+        let existing = Existing::at(&plan.destination.path(number), expected.as_ref());
+        if existing == Existing::Foreign {
+            foreign.push(number);
+        }
+        existing == Existing::Absent
     });
     if let Some(&first) = foreign.first() {
         console.warn(&format!(
@@ -88,68 +107,81 @@ fn skip_finished(plan: &mut Plan, reel: &Reel, console: &Console) {
 fn produce(
     args: &RenderArgs,
     plan: &mut Plan,
-    reel: &Reel,
+    sequence: &FrameSequence,
     console: &Console,
 ) -> Result<String, Failure> {
-    let Plan { product, destination, region, numbers, .. } = plan;
-    let export = |write: &dyn Fn(&Scene, Context, &Path) -> Result<String, Failure>| {
-        let mut detail = String::new();
-        console.begin("exporting", numbers.len() as u64);
-        reel.shots(&|number| numbers.binary_search(&number).is_ok(), &mut |shot| {
-            let context = reel.context(&shot, args.scene.seed);
-            detail = write(shot.scene, context, &destination.path(shot.number))?;
-            console.advance(1);
-            Ok(())
-        })?;
-        Ok(if numbers.len() == 1 { detail } else { counted(numbers.len(), "frame") })
-    };
-    match *product {
-        Product::Pictures(kind, look) => {
-            let mut painter = Painter::new(reel, look, *region);
-            job::write_pictures(&mut painter, numbers, destination, kind, console)?;
+    let Plan { destination, region, numbers, .. } = &*plan;
+    match plan.product {
+        Product::Pictures(kind, settings) => {
+            let renderer = SequenceRenderer::new(sequence, settings, *region);
+            job::write_pictures(renderer, numbers, destination, kind, console)?;
+            Ok(describe_pixels(plan, sequence))
         }
-        Product::Movie(kind, look) => {
-            let mut painter = Painter::new(reel, look, *region);
-            job::write_movie(&mut painter, numbers, &destination.path(1), kind, console)?;
+        Product::Movie(kind, settings) => {
+            let renderer = SequenceRenderer::new(sequence, settings, *region);
+            job::write_movie(renderer, numbers, &destination.path(1), kind, console)?;
+            Ok(describe_pixels(plan, sequence))
         }
-        Product::Counts => {
-            return export(&|scene, context, path| {
-                job::write_counts(Sink::create(path)?, scene, context)
-            });
-        }
-        Product::Points => {
-            return export(&|scene, context, path| {
-                job::write_points(Sink::create(path)?, scene, context)
-            });
-        }
+        Product::Counts => export(args, plan, sequence, console, &mut job::write_counts),
+        Product::Points => export(args, plan, sequence, console, &mut job::write_points),
         Product::Svg => {
             let title = args.scene.path.file_stem().unwrap_or_default().to_string_lossy();
-            return export(&|scene, context, path| {
-                job::write_svg(
-                    Sink::create(path)?,
-                    scene,
-                    context,
-                    &title,
-                    args.transparent,
-                    console,
-                )
-            });
+            export(args, plan, sequence, console, &mut |path, scene, context| {
+                job::write_svg(path, scene, context, &title, args.transparent, console)
+            })
         }
-        Product::Mesh => {
-            let frames = reel.frame_count() as usize;
-            let exporter = mesh::Exporter::new(&args.mesh, numbers.len(), frames, console);
-            let detail = export(&|scene, context, path| exporter.export(scene, context, path))?;
-            let (empty, several) = (exporter.finish(), numbers.len() > 1);
-            numbers.retain(|&number| !empty.contains(&destination.path(number)));
-            return Ok(if several { counted(numbers.len(), "frame") } else { detail });
+        Product::Mesh(kind) => export_meshes(args, kind, plan, sequence, console),
+    }
+}
+
+/// "640x480 of 1280x960, 12 frames".
+fn describe_pixels(plan: &Plan, sequence: &FrameSequence) -> String {
+    let mut detail = format!("{}x{}", plan.region.width, plan.region.height);
+    if plan.region != sequence.size.whole() {
+        detail += &format!(" of {}x{}", sequence.size.width, sequence.size.height);
+    }
+    if sequence.is_animation() {
+        detail += &format!(", {}", counted(plan.numbers.len(), "frame"));
+    }
+    detail
+}
+
+/// Calls `write` for each of the plan's frames in turn.
+fn export(
+    args: &RenderArgs,
+    plan: &Plan,
+    sequence: &FrameSequence,
+    console: &Console,
+    write: &mut WriteExport,
+) -> Result<String, Failure> {
+    let count = plan.numbers.len();
+    console.begin("exporting", count as u64);
+    thread::scope(|scope| {
+        let mut detail = String::new();
+        for frame in sequence.views(scope, &plan.numbers)? {
+            let frame = frame?;
+            let context = sequence.bake_context(&frame, args.scene.seed);
+            detail = write(&plan.destination.path(frame.number), frame.scene(), context)?;
+            console.advance(1);
         }
-    }
-    let mut detail = format!("{}x{}", region.width, region.height);
-    if *region != reel.size.whole() {
-        detail += &format!(" of {}x{}", reel.size.width, reel.size.height);
-    }
-    if reel.is_animation() {
-        detail += &format!(", {}", counted(numbers.len(), "frame"));
-    }
-    Ok(detail)
+        Ok(if count == 1 { detail } else { counted(count, "frame") })
+    })
+}
+
+fn export_meshes(
+    args: &RenderArgs,
+    kind: MeshKind,
+    plan: &mut Plan,
+    sequence: &FrameSequence,
+    console: &Console,
+) -> Result<String, Failure> {
+    let chosen = plan.numbers.len();
+    let frame_count = sequence.frame_count() as usize;
+    let mut exporter = MeshExporter::new(kind, args.mesh.cells(), chosen, frame_count, console);
+    let detail = export(args, plan, sequence, console, &mut |path, scene, context| {
+        exporter.write(path, scene, context)
+    })?;
+    let skipped = exporter.finish();
+    plan.numbers.retain(|&number| !skipped.contains(&plan.destination.path(number)));
+    Ok(if chosen > 1 { counted(plan.numbers.len(), "frame") } else { detail })
 }

@@ -14,7 +14,9 @@ const SIGNAL_STATUS: i32 = 128;
 /// How long work may go on after `SIGTERM`, which is time enough to close a movie.
 const GRACE: Duration = Duration::from_secs(20);
 
+/// Whether a signal has asked the work to stop.
 static CANCEL: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+/// The exit status for the last signal, or 0 before any.
 static STATUS: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 /// Set by the first signal after `stop_gently`.

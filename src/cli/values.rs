@@ -5,16 +5,19 @@ use crate::lang::eval::Limits;
 use crate::scene::{Region, Size};
 use crate::simd::Level;
 
+/// A value, or the words that clap shows in its place.
 type Parsed<T> = Result<T, String>;
 
 /// The name by which `--limit` knows the most pixels in one file.
 pub const PIXEL_LIMIT: &str = "pixels";
 
+/// Exactly `N` whole numbers.
 fn numbers<const N: usize>(text: &str, separators: &[char]) -> Option<[u32; N]> {
     let numbers = text.split(separators).map(|number| number.trim().parse().ok());
     numbers.collect::<Option<Vec<u32>>>()?.try_into().ok()
 }
 
+/// A finite number, whose minus may be the typographic one that comes with pasted text.
 fn finite(text: &str) -> Option<f64> {
     text.trim().replace('\u{2212}', "-").parse().ok().filter(|number: &f64| number.is_finite())
 }

@@ -8,14 +8,17 @@ use std::thread;
 
 use super::args::SceneArgs;
 use super::console::Console;
-use crate::job::{Failure, Observer, Script};
-use crate::preview::{Config, Server};
+use crate::job::{Failure, LoadedScene, MAX_ANTIALIAS, Observer};
+use crate::preview::{PreviewConfig, PreviewServer};
 
 /// A page that is left open finds the next `qfs watch` at the same address.
 const USUAL_PORT: u16 = 7373;
+/// A scene that prints faster than the terminal waits once so many of its `#debug`s are queued.
+const DEBUG_BACKLOG: usize = 64;
 
+/// The options of `qfs watch`.
 #[derive(clap::Args)]
-pub struct Args {
+pub struct WatchArgs {
     /// Listen on this port; 0 takes any free one [default: 7373, or any if that is busy]
     #[arg(long, value_name = "N")]
     port: Option<u16>,
@@ -25,28 +28,29 @@ pub struct Args {
     #[command(flatten)]
     scene: SceneArgs,
     /// Anti-alias as well as N x N rays a pixel; 1 turns it off [default: 3]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=16))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_ANTIALIAS)))]
     #[arg(help_heading = "Picture")]
     aa: Option<u32>,
 }
 
-pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
+pub fn run(args: &WatchArgs, console: &Console) -> Result<(), Failure> {
     let scene = &args.scene;
     if scene.path == Path::new("-") {
         return Err(Failure::Usage(
             "`qfs watch` needs a file, and cannot read standard input".into(),
         ));
     }
-    // A fault in the scene is for the page to show, but a wrong name is not.
-    let script = Script::open(&scene.path, scene.entry.as_deref(), scene.eval_options());
-    match script {
-        Ok(script) => script.note.iter().for_each(|note| console.status(note)),
+    // An error in the scene is for the page to show, but a wrong name is not.
+    let loaded = LoadedScene::open(&scene.path, scene.entry.as_deref(), scene.eval_options());
+    match loaded {
+        Ok(loaded) => loaded.note.iter().for_each(|note| console.status(note)),
         Err(failure @ (Failure::Usage(_) | Failure::System(_))) => return Err(failure),
         Err(_) => {}
     }
     scene.check_library(console);
-    let (printer, printed) = sync_channel(64);
-    let config = Config {
+    // The server's threads cannot borrow the console, so their `#debug` comes to this one.
+    let (debug_sender, debug_texts) = sync_channel::<String>(DEBUG_BACKLOG);
+    let config = PreviewConfig {
         scene: scene.path.clone(),
         entry: scene.entry.clone(),
         options: scene.eval_options(),
@@ -56,7 +60,7 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
         seed: scene.seed,
         level: scene.simd,
         threads: scene.threads.map_or(0, usize::from),
-        debug: Box::new(move |text| drop(printer.send(text.to_owned()))),
+        debug: Box::new(move |text| drop(debug_sender.send(text.to_owned()))),
     };
 
     let server = listen(args.port)?;
@@ -68,13 +72,15 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
         console.warn("no browser could be started\nopen the address above yourself");
     }
     let serving = thread::Builder::new().spawn(move || server.run(config)).map_err(broken)?;
-    printed.iter().for_each(|text: String| console.debug()(&text));
+    for text in debug_texts {
+        console.debug()(&text);
+    }
     serving.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).map_err(broken)
 }
 
-fn listen(port: Option<u16>) -> Result<Server, Failure> {
-    let usual = || Server::bind(USUAL_PORT).or_else(|_| Server::bind(0));
-    port.map_or_else(usual, Server::bind).map_err(|cause| {
+fn listen(port: Option<u16>) -> Result<PreviewServer, Failure> {
+    let usual = || PreviewServer::bind(USUAL_PORT).or_else(|_| PreviewServer::bind(0));
+    port.map_or_else(usual, PreviewServer::bind).map_err(|cause| {
         let port = port.unwrap_or(USUAL_PORT);
         let problem = match cause.kind() {
             io::ErrorKind::AddrInUse => format!("port {port} is in use by another program"),

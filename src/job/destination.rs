@@ -1,54 +1,29 @@
-//! The names and kinds of output files.
+//! The names of output files.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::Failure;
-use crate::output::{MovieKind, PictureKind};
+use super::failure::Failure;
+use crate::output::FileFormat;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FileKind {
-    Picture(PictureKind),
-    Movie(MovieKind),
-    Csv,
-    Svg,
-    Mesh,
-}
+/// A frame's number gets at least this many digits, unless the name says how many.
+const DEFAULT_DIGITS: usize = 4;
 
-const EXTENSIONS: [(&str, FileKind); 14] = [
-    ("png", FileKind::Picture(PictureKind::Png)),
-    ("jpg", FileKind::Picture(PictureKind::Jpeg)),
-    ("jpeg", FileKind::Picture(PictureKind::Jpeg)),
-    ("exr", FileKind::Picture(PictureKind::Exr)),
-    ("npy", FileKind::Picture(PictureKind::Npy)),
-    ("gif", FileKind::Movie(MovieKind::Gif)),
-    ("apng", FileKind::Movie(MovieKind::Apng)),
-    ("mp4", FileKind::Movie(MovieKind::Mp4)),
-    ("webm", FileKind::Movie(MovieKind::Webm)),
-    ("csv", FileKind::Csv),
-    ("svg", FileKind::Svg),
-    ("stl", FileKind::Mesh),
-    ("ply", FileKind::Mesh),
-    ("glb", FileKind::Mesh),
-];
-
-impl FileKind {
-    pub fn of(path: &Path) -> Result<Self, Failure> {
-        let ending = path.extension().unwrap_or_default();
-        let known = EXTENSIONS.iter().find(|(name, _)| ending.eq_ignore_ascii_case(name));
-        known.map(|&(_, kind)| kind).ok_or_else(|| {
-            let names = EXTENSIONS.map(|(name, _)| name).join(", ");
-            Failure::Usage(format!(
-                "cannot tell what kind of file {} is to be\nits extension must be one of: {names}",
-                path.display()
-            ))
-        })
-    }
+/// The format that `path`'s extension names.
+pub fn file_format(path: &Path) -> Result<&'static FileFormat, Failure> {
+    FileFormat::of(path).ok_or_else(|| {
+        Failure::Usage(format!(
+            "cannot tell what kind of file {} is to be\nits extension must be one of: {}",
+            path.display(),
+            FileFormat::all_extensions().join(", ")
+        ))
+    })
 }
 
 /// One file's name, or the names of numbered files.
 #[derive(Clone, Debug)]
 pub struct Destination {
+    /// The name up to the number, or all of it.
     before: OsString,
     /// The least number of digits, and what follows them.
     numbering: Option<(usize, OsString)>,
@@ -64,17 +39,16 @@ impl Destination {
     /// an animation, which has `frames`, and which gets a number before the extension if need be.
     pub fn numbered(path: &Path, frames: Option<u32>) -> Self {
         let text = path.to_str().unwrap_or_default();
-        let lone = text.rfind('#').filter(|&at| !text[at..].contains(std::path::is_separator));
-        let last = text.rfind("##").map(|at| at + 1).or(lone.filter(|_| frames.is_some()));
-        if let Some(last) = last {
+        if let Some(last) = last_placeholder(text, frames.is_some()) {
             let before = text[..last].trim_end_matches('#');
-            let numbering = Some((last + 1 - before.len(), text[last + 1..].into()));
+            let digits = last + 1 - before.len();
+            let numbering = Some((digits, text[last + 1..].into()));
             return Self { before: before.into(), numbering };
         }
         let Some(frames) = frames else { return Self::single(path) };
         let mut ending = OsString::from(".");
         ending.push(path.extension().unwrap_or_default());
-        let digits = frames.to_string().len().max(4);
+        let digits = frames.to_string().len().max(DEFAULT_DIGITS);
         Self { before: path.with_extension("").into(), numbering: Some((digits, ending)) }
     }
 
@@ -82,6 +56,7 @@ impl Destination {
         self.numbering.is_some()
     }
 
+    /// The file of frame `number`.
     pub fn path(&self, number: u32) -> PathBuf {
         let mut path = self.before.clone();
         if let Some((digits, after)) = &self.numbering {
@@ -101,7 +76,7 @@ impl Destination {
     }
 
     /// Refuses to replace any of `inputs`, whose links are resolved.
-    pub fn spare(&self, inputs: &[PathBuf], numbers: &[u32]) -> Result<(), Failure> {
+    pub fn check_not_input(&self, inputs: &[PathBuf], numbers: &[u32]) -> Result<(), Failure> {
         let mut paths = numbers.iter().map(|&number| self.path(number));
         match paths.find(|path| path.canonicalize().is_ok_and(|real| inputs.contains(&real))) {
             Some(path) => Err(Failure::Usage(format!(
@@ -111,6 +86,16 @@ impl Destination {
             None => Ok(()),
         }
     }
+}
+
+/// Where the run of `#` that stands for the frame number ends.
+fn last_placeholder(name: &str, is_animation: bool) -> Option<usize> {
+    if let Some(pair) = name.rfind("##") {
+        return Some(pair + 1);
+    }
+    let lone = name.rfind('#')?;
+    let is_in_file_name = !name[lone..].contains(std::path::is_separator);
+    (is_animation && is_in_file_name).then_some(lone)
 }
 
 #[cfg(test)]

@@ -9,10 +9,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crate::bake;
 use crate::lang::source::{Code, Diagnostic, Record, Sources};
 
-/// A message's second line, if it has one, is a hint.
+/// Why a job ended early. A message's second line, if it has one, is a hint.
 #[derive(Debug)]
 pub enum Failure {
-    /// The scene has faults at known places.
+    /// The scene has errors at known places.
     Diagnosed(Report),
     /// The input cannot give what was asked for.
     Input(String),
@@ -27,28 +27,30 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// The failure to read `path`.
     pub fn reading(path: &Path, cause: impl Display) -> Self {
-        Self::System(format!("cannot read {}: {}", path.display(), without_number(&cause)))
+        Self::System(format!("cannot read {}: {}", path.display(), without_errno(&cause)))
     }
 
+    /// Names the file of a failed write, and leaves any other failure as it is.
     #[must_use]
     pub fn writing(self, path: &Path) -> Self {
         match self {
             Self::Write(cause) => {
-                Self::System(format!("cannot write {}: {}", path.display(), without_number(&cause)))
+                Self::System(format!("cannot write {}: {}", path.display(), without_errno(&cause)))
             }
             other => other,
         }
     }
 }
 
-/// Fails once `cancel` is set.
+/// Fails once `cancel` is set. Whatever was computed since then is unfinished.
 pub fn proceed(cancel: &AtomicBool) -> Result<(), Failure> {
     if cancel.load(Relaxed) { Err(Failure::Interrupted(None)) } else { Ok(()) }
 }
 
 /// The system's "(os error 2)" tells a person nothing.
-fn without_number(cause: &dyn Display) -> String {
+fn without_errno(cause: &dyn Display) -> String {
     let mut text = cause.to_string();
     text.truncate(text.rfind(" (os error").unwrap_or(text.len()));
     text
@@ -59,7 +61,7 @@ impl Display for Failure {
         match self {
             Self::Diagnosed(report) => f.write_str(report.render(false).trim_end()),
             Self::Input(text) | Self::Usage(text) | Self::System(text) => f.write_str(text),
-            Self::Write(cause) => write!(f, "cannot write: {}", without_number(cause)),
+            Self::Write(cause) => write!(f, "cannot write: {}", without_errno(cause)),
             Self::Interrupted(None) => f.write_str("interrupted"),
             Self::Interrupted(Some(kept)) => write!(f, "interrupted; {kept}"),
         }
@@ -95,10 +97,12 @@ pub struct Report {
 }
 
 impl Report {
+    /// As a terminal shows them, with excerpts of the source.
     pub fn render(&self, color: bool) -> String {
         self.diagnostics.iter().map(|diagnostic| diagnostic.render(&self.sources, color)).collect()
     }
 
+    /// As `--json` gives them.
     pub fn records(&self) -> Vec<Record> {
         self.diagnostics.iter().map(|diagnostic| diagnostic.record(&self.sources)).collect()
     }

@@ -1,52 +1,38 @@
-//! How large a picture may be.
+//! The checks of a picture's size, and the stack that a scene needs.
 
-use super::Failure;
-use crate::output::{MovieKind, PictureKind};
+use super::failure::Failure;
+use crate::output::SizeLimit;
 use crate::scene::Region;
 
-pub const MAX_ANTIALIAS: u32 = 16;
-/// The most pixels in a file that is written strip by strip.
-const MAX_STREAMED_PIXELS: u64 = 1 << 32;
-/// The most pixels in a picture or movie frame that has to be held whole.
-const MAX_HELD_PIXELS: u64 = 1 << 26;
-pub const MAX_SIDE: u32 = 1 << 18;
-/// JPEG and GIF count pixels in 16 bits.
-const MAX_SHORT_SIDE: u32 = u16::MAX as u32;
-/// Of x264 and libvpx.
-const MAX_VIDEO_SIDE: u32 = 16_384;
+/// The stack of a thread that handles objects: enough for a scene's deepest nesting, and only as
+/// costly as the part that is used.
+pub const STACK_SIZE: usize = 8 << 20;
 
-/// Where pixels go.
-#[derive(Clone, Copy)]
-pub enum Holder {
-    Picture(PictureKind),
-    Movie(MovieKind),
-}
-
-pub fn check_size(holder: Holder, region: Region, limit: Option<u64>) -> Result<(), Failure> {
-    let (side, pixels) = match holder {
-        Holder::Picture(kind) if kind.streams() => (MAX_SIDE, MAX_STREAMED_PIXELS),
-        Holder::Picture(PictureKind::Jpeg) | Holder::Movie(MovieKind::Gif) => {
-            (MAX_SHORT_SIDE, MAX_HELD_PIXELS)
-        }
-        Holder::Movie(MovieKind::Mp4 | MovieKind::Webm) => (MAX_VIDEO_SIDE, MAX_HELD_PIXELS),
-        Holder::Picture(_) | Holder::Movie(_) => (MAX_SIDE, MAX_HELD_PIXELS),
-    };
-    check_side(region, side)?;
-    let (count, most) = (region.pixel_count() as u64, limit.unwrap_or(pixels));
+/// Refuses a `region` beyond `limit`. `max_pixels` is the user's replacement for its pixel count.
+pub fn check_size(
+    region: Region,
+    limit: SizeLimit,
+    max_pixels: Option<u64>,
+) -> Result<(), Failure> {
+    check_side(region, limit.side)?;
+    let count = region.pixel_count() as u64;
+    let most = max_pixels.unwrap_or(limit.pixels);
     if count > most {
         let problem = format!("the limit for this kind of file is {most} pixels");
-        return too_large(region, &format!("{problem}\nraise it with --limit pixels={count}"));
+        let hint = format!("raise it with --limit pixels={count}");
+        return Err(too_large(region, &format!("{problem}\n{hint}")));
     }
     Ok(())
 }
 
+/// Refuses a `region` with a side of more than `most` pixels.
 pub fn check_side(region: Region, most: u32) -> Result<(), Failure> {
-    match region.width.max(region.height) > most {
-        true => too_large(region, &format!("the limit is {most} pixels a side")),
-        false => Ok(()),
+    if region.width.max(region.height) > most {
+        return Err(too_large(region, &format!("the limit is {most} pixels a side")));
     }
+    Ok(())
 }
 
-fn too_large(Region { width, height, .. }: Region, why: &str) -> Result<(), Failure> {
-    Err(Failure::Usage(format!("a picture of {width}x{height} is too large: {why}")))
+fn too_large(Region { width, height, .. }: Region, why: &str) -> Failure {
+    Failure::Usage(format!("a picture of {width}x{height} is too large: {why}"))
 }

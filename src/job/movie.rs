@@ -1,164 +1,201 @@
 //! An animation as one file.
 
-use std::collections::VecDeque;
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
+use std::thread::{self, Scope};
 
-use super::conveyor::{Start, convey};
-use super::painter::spread;
-use super::{Failure, Observer, Painter, counted};
-use crate::output::movie::{Apng, Census, Dither, Gif, Movie, MovieHeader, Video, yuv420};
+use super::failure::Failure;
+use super::frame_source::{FilmTasks, FrameSource};
+use super::observer::Observer;
+use super::pipeline::{self, task};
+use super::renderer::SequenceRenderer;
+use super::selection::evenly_spaced;
+use super::wording::counted;
+use crate::output::movie::{
+    Apng, ColorHistogram, Dither, Gif, MovieEncoder, MovieHeader, Video, yuv420,
+};
 use crate::output::png::Piece;
-use crate::output::{Draft, MovieKind};
+use crate::output::{AtomicFile, MovieKind};
 use crate::render::Film;
 use crate::scene::Size;
 
-/// A GIF's palette comes from at most so many frames, and at most so many pixels of them.
-const PALETTE_SAMPLE: (usize, usize) = (12, 10 << 20);
-
-/// Starts one task for each of the given frames, in order. Each task reports its pixels as progress.
-pub type Footage<'f, 'a> = &'f mut dyn FnMut(&[u32], Start<'_, 'a, Film>) -> Result<(), Failure>;
+/// The frames that a GIF's palette comes from wait in memory for their turn, so they get a budget.
+const PALETTE_PIXELS: usize = 10 << 20;
+/// However large the frames, a palette sees the beginning, the middle and the end.
+const MIN_PALETTE_FRAMES: usize = 3;
+/// More would rarely add a colour, and a frame with unforeseen colours gets its own palette anyway.
+const MAX_PALETTE_FRAMES: usize = 12;
 
 /// Renders the frames `numbers` into a movie.
-pub fn write_movie<'a>(
-    painter: &mut Painter<'a>,
+pub fn write_movie(
+    renderer: SequenceRenderer,
     numbers: &[u32],
     path: &Path,
     kind: MovieKind,
-    observer: &'a dyn Observer,
+    observer: &dyn Observer,
 ) -> Result<(), Failure> {
-    let size = Size { width: painter.region.width, height: painter.region.height };
-    let header = MovieHeader { size, alpha: painter.format().has_alpha(), fps: painter.reel.fps };
-    observer.begin("rendering", (numbers.len() * painter.region.pixel_count()) as u64);
-    Recording { path, kind, header, numbers, observer }.make(&mut |numbers, start| {
-        painter.easels(numbers, &mut |_, set_up| {
-            let easel = set_up()?;
-            start(Box::new(move || easel.draw_whole(observer)))
-        })
-    })
+    let header = MovieHeader {
+        size: renderer.output_size(),
+        alpha: renderer.settings.format.has_alpha(),
+        fps: renderer.sequence.fps,
+    };
+    observer.begin("rendering", (numbers.len() * renderer.region.pixel_count()) as u64);
+    let writer = MovieWriter { path, kind, header, numbers, observer };
+    writer.write(&mut RenderedFrames { renderer, observer })
 }
 
-pub struct Recording<'r> {
-    pub path: &'r Path,
+/// The frames of a scene, drawn as they are needed.
+struct RenderedFrames<'a, 'o> {
+    renderer: SequenceRenderer<'a>,
+    observer: &'o dyn Observer,
+}
+
+impl FrameSource for RenderedFrames<'_, '_> {
+    fn frames<'scope>(
+        &'scope mut self,
+        scope: &'scope Scope<'scope, '_>,
+        numbers: &'scope [u32],
+    ) -> Result<FilmTasks<'scope>, Failure> {
+        let observer = self.observer;
+        self.renderer.calibrate()?;
+        let views = self.renderer.sequence.views(scope, numbers)?;
+        Ok(Box::new(views.map(move |frame| {
+            let prepared = self.renderer.prepare(&frame?)?;
+            Ok(task(move || prepared.draw_whole(observer)))
+        })))
+    }
+}
+
+/// Writes the frames of any [`FrameSource`] as a movie file.
+pub struct MovieWriter<'a> {
+    pub path: &'a Path,
     pub kind: MovieKind,
     pub header: MovieHeader,
-    /// At least one.
-    pub numbers: &'r [u32],
-    pub observer: &'r dyn Observer,
+    /// The source's frames that make up the movie: at least one, in rising order.
+    pub numbers: &'a [u32],
+    pub observer: &'a dyn Observer,
 }
 
-impl Recording<'_> {
+impl MovieWriter<'_> {
     /// An interrupted movie is finished under another name, so that it never passes for the whole.
-    pub fn make(&self, footage: Footage) -> Result<(), Failure> {
-        self.advise();
-        let mut write = || {
-            let mut draft = Draft::create(self.path)?;
-            let frames = self.encode(&mut draft, footage)?;
-            if frames == self.numbers.len() {
-                return Ok(draft.publish()?);
-            }
-            let kept = draft.publish_as(&partial_name(self.path))?;
-            let all = counted(self.numbers.len(), "frame");
-            Err(Failure::Interrupted(Some(format!("kept {frames} of {all} in {}", kept.display()))))
-        };
-        write().map_err(|failure| failure.writing(self.path))
+    pub fn write(&self, source: &mut dyn FrameSource) -> Result<(), Failure> {
+        self.warn_of_changes();
+        self.write_file(source).map_err(|failure| failure.writing(self.path))
     }
 
-    fn advise(&self) {
+    /// Says where the format cannot give what was asked for.
+    fn warn_of_changes(&self) {
         let MovieHeader { size: Size { width, height }, fps, .. } = self.header;
-        let most = Gif::<File>::MAX_FPS;
-        if self.kind == MovieKind::Gif && fps > most {
+        let max_fps = Gif::<File>::MAX_FPS;
+        if self.kind == MovieKind::Gif && fps > max_fps {
             self.observer.warn(&format!(
-                "a GIF plays at most {most} frames a second, so this one is slowed"
+                "a GIF plays at most {max_fps} frames a second, so this one is slowed"
             ));
         }
-        if Video::is_even(self.kind) && (width % 2, height % 2) != (0, 0) {
-            let [across, down] = [width, height].map(|side| side.next_multiple_of(2));
+        let even_width = width.next_multiple_of(2);
+        let even_height = height.next_multiple_of(2);
+        if Video::needs_even_sides(self.kind) && (even_width, even_height) != (width, height) {
             self.observer.warn(&format!(
-                "an MP4 has even sides, so its edge is repeated to fill {across}x{down}"
+                "an MP4 has even sides, so its edge is repeated to fill {even_width}x{even_height}"
             ));
         }
+    }
+
+    fn write_file(&self, source: &mut dyn FrameSource) -> Result<(), Failure> {
+        let mut file = AtomicFile::create(self.path)?;
+        let written = self.encode(&mut file, source)?;
+        if written == self.numbers.len() {
+            return Ok(file.publish()?);
+        }
+        let kept = file.publish_as(&partial_name(self.path))?;
+        let all = counted(self.numbers.len(), "frame");
+        Err(Failure::Interrupted(Some(format!("kept {written} of {all} in {}", kept.display()))))
     }
 
     /// Gives the number of frames in the file.
-    fn encode(&self, draft: &mut Draft, footage: Footage) -> Result<usize, Failure> {
-        let none = VecDeque::new();
+    fn encode(
+        &self,
+        file: &mut AtomicFile,
+        source: &mut dyn FrameSource,
+    ) -> Result<usize, Failure> {
         match self.kind {
             MovieKind::Gif => {
-                let samples = self.samples(footage)?;
-                let mut census = Census::default();
-                samples.iter().for_each(|(_, film)| census.count(film));
-                let dither = Dither::new(&census);
-                let gif = Gif::new(BufWriter::new(draft.file()), self.header, &dither)?;
-                self.record(gif, &|film| dither.index(film), footage, samples)
+                let samples = self.palette_samples(source)?;
+                let mut histogram = ColorHistogram::default();
+                for film in samples.values() {
+                    histogram.count(film);
+                }
+                let dither = Dither::new(&histogram);
+                let gif = Gif::new(BufWriter::new(file.file()), self.header, &dither)?;
+                self.add_frames(gif, &|film| dither.index(film), source, samples)
             }
             MovieKind::Apng => {
-                let apng = Apng::new(draft.file(), self.header, self.numbers.len() as u32)?;
-                self.record(apng, &Piece::new, footage, none)
+                let apng = Apng::new(file.file(), self.header, self.numbers.len() as u32)?;
+                self.add_frames(apng, &Piece::new, source, BTreeMap::new())
             }
             MovieKind::Mp4 | MovieKind::Webm => {
-                let video = Video::new(&draft.working_path(), self.kind, self.header)?;
-                let even = Video::is_even(self.kind);
-                self.record(video, &|film| yuv420(film, even), footage, none)
+                let video = Video::new(&file.working_path(), self.kind, self.header)?;
+                let even = Video::needs_even_sides(self.kind);
+                self.add_frames(video, &|film| yuv420(film, even), source, BTreeMap::new())
             }
         }
     }
 
-    /// A few frames from all over the movie, with their numbers.
-    fn samples(&self, footage: Footage) -> Result<VecDeque<(u32, Film)>, Failure> {
-        let frame = self.header.size.whole();
-        let count = (PALETTE_SAMPLE.1 / frame.pixel_count()).clamp(3, PALETTE_SAMPLE.0);
-        let places = spread(self.numbers.len() as u32, count as u32);
-        let numbers: Vec<_> = places.map(|place| self.numbers[place as usize]).collect();
+    /// A few frames from all over the movie, by number.
+    fn palette_samples(
+        &self,
+        source: &mut dyn FrameSource,
+    ) -> Result<BTreeMap<u32, Film>, Failure> {
+        let region = self.header.size.whole();
+        let affordable = PALETTE_PIXELS / region.pixel_count();
+        let count = affordable.clamp(MIN_PALETTE_FRAMES, MAX_PALETTE_FRAMES);
+        let indices = evenly_spaced(self.numbers.len() as u32, count as u32);
+        let numbers: Vec<u32> = indices.map(|index| self.numbers[index as usize]).collect();
         let mut films = Vec::new();
         let keep = |film| {
             films.push(film);
             Ok(())
         };
-        convey(frame, |start| footage(&numbers, start), keep)?;
+        thread::scope(|scope| pipeline::run(region, source.frames(scope, &numbers)?, keep))?;
         Ok(numbers.into_iter().zip(films).collect())
     }
 
-    /// The frames in `ready` are not drawn again.
-    fn record<M: Movie>(
+    /// Encodes frames on the pool, adds them to `movie` in order, and gives their number, which is
+    /// short after an interruption. The films in `drawn` are not asked of `source` again.
+    fn add_frames<M: MovieEncoder>(
         &self,
         mut movie: M,
         encode: &(dyn Fn(&Film) -> M::Frame + Sync),
-        footage: Footage,
-        mut ready: VecDeque<(u32, Film)>,
+        source: &mut dyn FrameSource,
+        mut drawn: BTreeMap<u32, Film>,
     ) -> Result<usize, Failure> {
-        let is_missing = |number: &u32| ready.iter().all(|(known, _)| known != number);
-        let missing: Vec<_> = self.numbers.iter().copied().filter(is_missing).collect();
-        let mut frames = 0;
-        let conveyed = convey(
-            self.header.size.whole(),
-            |start| {
-                let mut coming = missing.iter();
-                footage(&missing, &mut |draw| {
-                    let next = coming.next();
-                    while let Some((_, film)) =
-                        ready.pop_front_if(|(number, _)| Some(&*number) < next)
-                    {
-                        start(Box::new(move || Ok(encode(&film))))?;
-                    }
-                    start(Box::new(move || Ok(encode(&draw()?))))
-                })?;
-                ready
-                    .into_iter()
-                    .try_for_each(|(_, film)| start(Box::new(move || Ok(encode(&film)))))
-            },
-            |frame| {
-                frames += 1;
-                Ok(movie.add(frame)?)
-            },
-        );
-        match conveyed {
-            Err(Failure::Interrupted(_)) if frames > 0 => {}
+        let is_missing = |number: &u32| !drawn.contains_key(number);
+        let missing: Vec<u32> = self.numbers.iter().copied().filter(is_missing).collect();
+        let mut added = 0;
+        let add = |frame| {
+            added += 1;
+            Ok(movie.add(frame)?)
+        };
+        let outcome = thread::scope(|scope| {
+            let mut fresh = source.frames(scope, &missing)?;
+            let films = self.numbers.iter().map_while(|number| match drawn.remove(number) {
+                Some(film) => Some(Ok(task(move || Ok(film)))),
+                None => fresh.next(),
+            });
+            let tasks = films.map(|draw| {
+                let draw = draw?;
+                Ok(task(move || Ok(encode(&draw()?))))
+            });
+            pipeline::run(self.header.size.whole(), tasks, add)
+        });
+        match outcome {
+            Err(Failure::Interrupted(_)) if added > 0 => {}
             other => other?,
         }
         movie.finish()?;
-        Ok(frames)
+        Ok(added)
     }
 }
 

@@ -4,8 +4,10 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::{Failure, counted};
+use super::failure::Failure;
+use super::wording::counted;
 
+/// The frames that `--only` and `--shard` leave. By default that is all of them.
 #[derive(Clone, Debug, Default)]
 pub struct Selection {
     pub only: Option<FrameList>,
@@ -20,9 +22,9 @@ impl Selection {
 
     /// The chosen numbers among `count` frames, in order.
     pub fn numbers(&self, count: u32) -> Result<Vec<u32>, Failure> {
-        let ends =
-            self.only.iter().flat_map(|only| &only.0).flat_map(|run| [run.start(), run.end()]);
-        match ends.filter(|&&end| end > count && end != FrameList::OPEN_END).min() {
+        let runs = self.only.iter().flat_map(|only| &only.0);
+        let ends = runs.flat_map(|run| [*run.start(), *run.end()]);
+        match ends.filter(|&end| end > count && end != FrameList::OPEN_END).min() {
             Some(past) => Err(Failure::Usage(format!(
                 "--only asks for frame {past}, but the scene has {}",
                 counted(count, "frame")
@@ -37,6 +39,7 @@ impl Selection {
 pub struct FrameList(Vec<RangeInclusive<u32>>);
 
 impl FrameList {
+    /// Ends a run such as `20-`, which goes on to the last frame.
     const OPEN_END: u32 = u32::MAX;
 
     pub fn contains(&self, number: u32) -> bool {
@@ -79,9 +82,11 @@ impl FromStr for FrameList {
 /// For messages: a long list is cut short.
 impl fmt::Display for FrameList {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        /// About as many as fit on a line.
         const MOST_RUNS: usize = 12;
         for (index, run) in self.0.iter().take(MOST_RUNS).enumerate() {
-            write!(f, "{}{}", if index == 0 { "" } else { "," }, run.start())?;
+            let separator = if index == 0 { "" } else { "," };
+            write!(f, "{separator}{}", run.start())?;
             if run.end() > run.start() {
                 write!(f, "-{}", run.end())?;
             }
@@ -112,12 +117,20 @@ impl FromStr for Shard {
     }
 }
 
+/// At most `most` indices below `count`, in rising order: the middles of equal intervals.
+pub fn evenly_spaced(count: u32, most: u32) -> impl Iterator<Item = u32> {
+    let intervals = u64::from(most.min(count));
+    let count = u64::from(count);
+    (0..intervals).map(move |interval| ((2 * interval + 1) * count / (2 * intervals)) as u32)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn numbers(only: &str, shard: &str, count: u32) -> Result<Vec<u32>, Failure> {
-        let (only, shard) = (Some(only.parse().unwrap()), Some(shard.parse().unwrap()));
+        let only = Some(only.parse().unwrap());
+        let shard = Some(shard.parse().unwrap());
         Selection { only, shard }.numbers(count)
     }
 

@@ -4,32 +4,22 @@ use std::io::{self, Cursor, Write};
 
 use image::codecs::jpeg::JpegEncoder;
 
+use super::format::PictureKind;
+use super::header::Header;
 use super::ordered::for_each_in_order;
-use super::{Header, npy, png};
+use super::{npy, png};
 use crate::render::{Film, Format, Samples};
+use crate::scene::Region;
 
+/// High enough that fine detail shows no ringing.
 const JPEG_QUALITY: u8 = 95;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PictureKind {
-    /// Takes `Color8` and `Color16`.
-    Png,
-    /// Takes `Color8` without alpha.
-    Jpeg,
-    /// Takes floats.
-    Exr,
-    /// Takes floats.
-    Npy,
-}
-
 impl PictureKind {
-    /// Whether it is written without ever holding the whole picture.
-    pub fn streams(self) -> bool {
-        matches!(self, Self::Png | Self::Npy)
-    }
-
     /// Draws `strips`, which cover the picture from top to bottom, on all threads of the current
-    /// pool, and writes them.
+    /// pool, and writes them. Their depth and alpha have to be ones that the table of formats
+    /// allows.
+    ///
+    /// PNG and NumPy files are streamed; the others hold the whole picture in memory.
     pub fn write<T, E: From<io::Error> + Send>(
         self,
         out: &mut (dyn Write + Send),
@@ -54,7 +44,8 @@ impl PictureKind {
             Self::Npy => {
                 let channels = header.format.channels();
                 let shape = [header.size.height as usize, header.size.width as usize, channels];
-                npy::write_header::<f32>(out, &shape[..if channels == 1 { 2 } else { 3 }])?;
+                let axes = if channels == 1 { 2 } else { 3 };
+                npy::write_header::<f32>(out, &shape[..axes])?;
                 out.flush()?;
                 for_each_in_order(strips, draw, |film| Ok(npy::write_values(out, film.floats())?))?;
             }
@@ -88,7 +79,7 @@ pub fn gather<T, E: Send>(
 }
 
 fn write_jpeg(out: &mut dyn Write, film: &Film) -> io::Result<()> {
-    let (width, height) = (film.region.width, film.region.height);
+    let Region { width, height, .. } = film.region;
     JpegEncoder::new_with_quality(out, JPEG_QUALITY)
         .encode(film.bytes(), width, height, image::ExtendedColorType::Rgb8)
         .map_err(|error| match error {
@@ -120,7 +111,7 @@ mod tests {
     use rand::prelude::*;
 
     use super::*;
-    use crate::scene::{Region, Size};
+    use crate::scene::Size;
 
     /// Flat stretches of every length, ramps and noise.
     fn varied_bytes(count: usize, rng: &mut StdRng) -> Vec<u8> {
@@ -143,7 +134,8 @@ mod tests {
         for case in 0..120 {
             let width = if case < 8 { 1 } else { rng.random_range(1..500) };
             let size = Size { width, height: rng.random_range(1..40) };
-            let (alpha, deep) = (case & 1 == 0, case & 2 == 0);
+            let alpha = case & 1 == 0;
+            let deep = case & 2 == 0;
             let format = if deep { Format::Color16 { alpha } } else { Format::Color8 { alpha } };
             let row = width as usize * format.channels() * (1 + usize::from(deep));
             let bytes = varied_bytes(row * size.height as usize, &mut rng);
@@ -158,13 +150,15 @@ mod tests {
                 let region = Region { height: (strip.len() / row) as u32, ..size.whole() };
                 Ok::<_, io::Error>(Film { region, format, samples })
             };
-            let (header, mut file) = (Header { size, format, notes: Vec::new() }, Vec::new());
+            let header = Header { size, format, notes: Vec::new() };
+            let mut file = Vec::new();
             PictureKind::Png.write(&mut file, &header, strips, draw).unwrap();
 
             let mut strict = ::png::DecodeOptions::default();
             strict.set_ignore_adler32(false);
             let decoder = ::png::Decoder::new_with_options(Cursor::new(file), strict);
-            let (mut reader, mut decoded) = (decoder.read_info().unwrap(), vec![0; bytes.len()]);
+            let mut reader = decoder.read_info().unwrap();
+            let mut decoded = vec![0; bytes.len()];
             reader.next_frame(&mut decoded).unwrap();
             reader.finish().unwrap();
             assert!(decoded == bytes, "case {case}");

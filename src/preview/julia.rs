@@ -1,60 +1,61 @@
 //! The sliders of a scene that declares none: c and the slice distance of its first Julia solid.
 
-use std::collections::HashSet;
-use std::sync::Arc;
-
-use super::protocol::{Slider, Values};
-use super::reshape::reshaped;
+use super::protocol::{Slider, SliderValues};
 use super::text;
 use crate::fractal::julia::{Formula, Function, Julia, Slice};
 use crate::math::Vec4;
-use crate::scene::{Object, Scene, Shape};
+use crate::scene::visit::{find_leaf, replace_leaves};
+use crate::scene::{Object, Shape};
 
-const C: [&str; 4] = ["c.x", "c.y", "c.z", "c.t"];
-const SLICE: &str = "slice";
+/// The names of the sliders for c, as a scene would write its components.
+const C_SLIDERS: [&str; 4] = ["c.x", "c.y", "c.z", "c.t"];
+/// The name of the slider for the slice's distance.
+const SLICE_SLIDER: &str = "slice";
+/// A slider runs at least this far each way from 0, which takes in nearly all connected solids.
+const MIN_RADIUS: f64 = 1.5;
+/// Fine enough that a solid changes smoothly as a slider moves.
+const STEP: f64 = 0.001;
 
-/// Shapes are shared, so a walk that did not remember them could take exponential time.
+/// The first Julia solid in the order of the text.
 pub fn first(objects: &[Object]) -> Option<Julia> {
-    let mut seen = HashSet::new();
-    let mut waiting: Vec<&Object> = objects.iter().rev().collect();
-    while let Some(object) = waiting.pop() {
-        match &*object.shape {
-            Shape::Julia(julia) => return Some(julia.clone()),
-            Shape::Union(parts) | Shape::Merge(parts) | Shape::Intersection(parts)
-                if seen.insert(Arc::as_ptr(&object.shape)) =>
-            {
-                waiting.extend(parts.iter().rev());
-            }
-            _ => {}
-        }
-    }
-    None
+    find_leaf(objects, |leaf| match leaf {
+        Shape::Julia(julia) => Some(julia.clone()),
+        _ => None,
+    })
 }
 
+/// The five sliders of `julia`, at its own values.
 pub fn sliders(julia: &Julia) -> Vec<Slider> {
     let slider = |name: &str, declared: f64, help: &str| {
-        let reach = declared.abs().ceil().max(1.5);
-        let (name, help) = (name.to_owned(), help.to_owned());
-        Slider { name, min: -reach, max: reach, step: 0.001, declared, help }
+        let radius = declared.abs().ceil().max(MIN_RADIUS);
+        let name = name.to_owned();
+        let help = help.to_owned();
+        Slider { name, min: -radius, max: radius, step: STEP, declared, help }
     };
-    let c = C.iter().zip(&julia.c).map(|(name, part)| slider(name, *part, "A component of c"));
+    let components = C_SLIDERS.iter().zip(&julia.c);
+    let c = components.map(|(name, value)| slider(name, *value, "A component of c"));
     let distance = julia.slice.distance();
-    c.chain([slider(SLICE, distance, "The slice's distance from the origin")]).collect()
+    c.chain([slider(SLICE_SLIDER, distance, "The slice's distance from the origin")]).collect()
 }
 
-pub fn adjusted(julia: &Julia, values: &Values) -> Julia {
-    let c = Vec4::from_fn(|axis, _| values.get(C[axis]).copied().unwrap_or(julia.c[axis]));
-    let slice = values.get(SLICE).and_then(|&far| Slice::new(julia.slice.normal(), far).ok());
+/// `julia` with the values of the sliders that have been moved.
+pub fn adjusted(julia: &Julia, values: &SliderValues) -> Julia {
+    let c = Vec4::from_fn(|axis, _| values.get(C_SLIDERS[axis]).copied().unwrap_or(julia.c[axis]));
+    let distance = values.get(SLICE_SLIDER);
+    let slice = distance.and_then(|&distance| Slice::new(julia.slice.normal(), distance).ok());
     Julia { c, slice: slice.unwrap_or(julia.slice), ..julia.clone() }
 }
 
-/// Changes every copy of the solid `old`.
-pub fn replaced(scene: &Scene, old: &Julia, new: &Julia) -> Scene {
-    let is_old = |shape: &Shape| matches!(shape, Shape::Julia(julia) if julia == old);
-    reshaped(scene, &|shape| is_old(shape).then(|| Shape::Julia(new.clone())))
+/// `objects` with `new` in place of every copy of the solid `old`.
+pub fn replaced(objects: &[Object], old: &Julia, new: &Julia) -> Vec<Object> {
+    replace_leaves(objects, |leaf| match leaf {
+        Shape::Julia(julia) if julia == old => Some(Shape::Julia(new.clone())),
+        _ => None,
+    })
 }
 
 /// The solid's own block, without the texture and transforms that its object may have.
+/// `precision` and `bailout` are left out where they have their defaults.
 pub fn text(julia: &Julia) -> String {
     let formula = match julia.formula {
         Formula::QuaternionSqr => None,

@@ -9,11 +9,18 @@ use crate::math::{Bounds, Mat3, Vec3};
 use crate::scene::{Camera, FocalBlur, Projection};
 
 /// A view narrower than this share of its distance from the origin has too few digits left.
-const FINEST: f64 = 1e-11;
+const MIN_RELATIVE_HEIGHT: f64 = 1e-11;
 /// The least and the most that the picture's height may cover, in scene units.
 const HEIGHTS: std::ops::Range<f64> = 1e-15..1e15;
+/// Products of unit vectors this close count as equal, which allows for rounding.
+const UNIT_TOLERANCE: f64 = 1e-6;
+/// Unit axes that span less volume than this are too nearly coplanar for a camera.
+const MIN_VOLUME: f64 = 1e-9;
+/// The least cosine between the turntable's axis and `up` at which `look_at` can use that axis.
+/// Below it the camera looks nearly along the axis, or is upside down.
+const MIN_SKY_COSINE: f64 = 0.05;
 
-/// Lengths and places are shares of the picture's width and height, from its top left.
+/// A gesture. Lengths and places are shares of the picture's width and height, from its top left.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Move {
@@ -48,13 +55,15 @@ impl Pose {
     pub fn new(camera: &Camera, subject: &Bounds) -> Self {
         let &Camera { location, direction, right, up, projection, .. } = camera;
         let ahead = (subject.center() - location).dot(&direction.normalize());
-        let distance = match subject.is_finite() {
-            true if ahead > 0.0 => ahead,
-            true => direction.norm().max(subject.size().norm() / 4.0),
-            false => direction.norm().max(location.norm()),
+        let distance = if !subject.is_finite() {
+            direction.norm().max(location.norm())
+        } else if ahead > 0.0 {
+            ahead
+        } else {
+            direction.norm().max(subject.size().norm() / 4.0)
         };
-        let is_level = |axis: &Vec3| axis.dot(&right.normalize()).abs() < 1e-6;
-        let is_upright = |axis: &Vec3| axis.dot(&up.normalize()) > 1e-6;
+        let is_level = |axis: &Vec3| axis.dot(&right.normalize()).abs() < UNIT_TOLERANCE;
+        let is_upright = |axis: &Vec3| axis.dot(&up.normalize()) > UNIT_TOLERANCE;
         let axes = [Vec3::y(), Vec3::z()].into_iter();
         let sky = axes.filter(is_level).find(is_upright).unwrap_or(up.normalize());
         let orthographic = projection == Projection::Orthographic;
@@ -67,6 +76,7 @@ impl Pose {
         Self { right: self.right.normalize() * self.up.norm() * aspect, ..self }
     }
 
+    /// The camera of this pose, with the scene's `blur` scaled to its magnification.
     pub fn camera(&self, blur: Option<FocalBlur>) -> Camera {
         let &Self { location, direction, right, up, magnification, .. } = self;
         let projection =
@@ -79,6 +89,7 @@ impl Pose {
         Camera { projection, location, direction, right, up, blur }
     }
 
+    /// The point that the camera orbits.
     pub fn pivot(&self) -> Vec3 {
         self.location + self.direction.normalize() * self.distance
     }
@@ -86,22 +97,23 @@ impl Pose {
     /// The `sky` with which `look_at` gives this pose.
     pub fn sky(&self) -> Vec3 {
         let up = self.up.normalize();
-        if self.sky.dot(&up) > 0.05 { self.sky } else { up }
+        if self.sky.dot(&up) > MIN_SKY_COSINE { self.sky } else { up }
     }
 
     /// What the picture's height covers at the pivot.
     pub fn height(&self) -> f64 {
-        self.up.norm() * self.spread()
+        self.up.norm() * self.pivot_scale()
     }
 
+    /// Whether it makes a camera, with enough digits left to draw by.
     pub fn is_sound(&self) -> bool {
         let axes = [self.right, self.up, self.direction].map(|axis| axis.normalize());
-        Mat3::from_columns(&axes).determinant().abs() > 1e-9
-            && (self.sky.norm() - 1.0).abs() < 1e-6
+        Mat3::from_columns(&axes).determinant().abs() > MIN_VOLUME
+            && (self.sky.norm() - 1.0).abs() < UNIT_TOLERANCE
             && self.distance > 0.0
             && self.magnification > 0.0
             && HEIGHTS.contains(&self.height())
-            && self.height() > FINEST * self.pivot().norm()
+            && self.height() > MIN_RELATIVE_HEIGHT * self.pivot().norm()
     }
 
     /// A move past what numbers can hold is left out. `surface` gives the point that a camera
@@ -135,8 +147,8 @@ impl Pose {
         Self { location, direction, right, up, ..self.clone() }
     }
 
-    /// Shrinks the whole rig towards `anchor`. That point keeps its place in the picture, the
-    /// camera never reaches it, and the pivot closes in on it.
+    /// Shrinks the camera and its pivot towards `anchor`. That point keeps its place in the
+    /// picture, the camera never reaches it, and the pivot closes in on it.
     fn zoomed(&self, anchor: Vec3, factor: f64) -> Self {
         if self.orthographic {
             let location = self.location + (anchor - self.pivot()) * (1.0 - 1.0 / factor);
@@ -152,14 +164,16 @@ impl Pose {
 
     /// An offset in the picture, as one in space at the pivot's depth.
     fn across(&self, x: f64, y: f64) -> Vec3 {
-        (self.right * x - self.up * y) * self.spread()
+        (self.right * x - self.up * y) * self.pivot_scale()
     }
 
-    fn spread(&self) -> f64 {
+    /// What scales `right` and `up` to the picture's sides at the pivot's depth.
+    fn pivot_scale(&self) -> f64 {
         if self.orthographic { 1.0 } else { self.distance / self.direction.norm() }
     }
 }
 
+/// A vector as a JSON array.
 mod components {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -183,8 +197,10 @@ mod tests {
         let kinds = [Projection::Perspective, Projection::Orthographic];
         kinds.into_iter().flat_map(|projection| {
             [1.5, -1.5].map(|width| {
-                let (location, right) = (Vec3::new(0.0, 0.0, -4.0), Vec3::x() * width);
-                let (direction, up) = (Vec3::z() * 2.0, Vec3::y());
+                let location = Vec3::new(0.0, 0.0, -4.0);
+                let direction = Vec3::z() * 2.0;
+                let right = Vec3::x() * width;
+                let up = Vec3::y();
                 let camera = Camera { projection, location, direction, right, up, blur: None };
                 Pose::new(&camera, &Bounds::cube(1.0)).moved(Move::Orbit([0.1, 0.2]), |_, _| None)
             })

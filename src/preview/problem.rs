@@ -2,26 +2,29 @@
 
 use serde::Serialize;
 
-use crate::job::{Failure, Report};
+use crate::job::{Failure, Report, split_hint};
 use crate::lang::source::{Diagnostic, Sources};
 
-/// How many bytes of a long line are shown on each side of the fault's start.
+/// How many bytes of a long line are shown on each side of the span's start.
 const MARGIN: usize = 120;
 
+/// An error or a warning.
 #[derive(Clone, Debug, Serialize)]
 pub struct Problem {
+    /// `false` for a warning.
     pub error: bool,
     pub message: String,
     pub help: Option<String>,
-    pub place: Option<Place>,
+    pub place: Option<ProblemLocation>,
 }
 
+/// Where in the scene's text a problem lies.
 #[derive(Clone, Debug, Serialize)]
-pub struct Place {
+pub struct ProblemLocation {
     pub file: String,
     pub line: usize,
     pub column: usize,
-    /// The source line: before the fault, the fault, and after it.
+    /// The source line: before the span, the span, and after it.
     pub excerpt: [String; 3],
 }
 
@@ -31,7 +34,7 @@ impl Problem {
             return Self::from_report(report);
         }
         let text = failure.to_string();
-        let (message, help) = text.split_once('\n').map_or((&*text, None), |(a, b)| (a, Some(b)));
+        let (message, help) = split_hint(&text);
         vec![Self { error: true, message: message.into(), help: help.map(Into::into), place: None }]
     }
 
@@ -42,14 +45,21 @@ impl Problem {
     fn new(diagnostic: &Diagnostic, sources: &Sources) -> Self {
         let record = diagnostic.record(sources);
         let file = sources.get(diagnostic.span.file);
-        let (text, line) = (file.text(), file.line_span(record.line).range());
-        let start = text.floor_char_boundary(diagnostic.span.range().start);
+        let text = file.text();
+        let line = file.line_span(record.line).range();
+        let span = diagnostic.span.range();
+        let start = text.floor_char_boundary(span.start);
         let first = text.ceil_char_boundary(start.saturating_sub(MARGIN)).max(line.start);
         let last = text.floor_char_boundary(start + MARGIN).min(line.end);
-        let end = text.floor_char_boundary(diagnostic.span.range().end).clamp(start, last);
+        let end = text.floor_char_boundary(span.end).clamp(start, last);
         let excerpt = [first..start, start..end, end..last].map(|part| text[part].to_owned());
-        let place = Place { file: record.file, line: record.line, column: record.column, excerpt };
-        let (error, place) = (diagnostic.is_error(), Some(place));
-        Self { error, message: record.message, help: record.help, place }
+        let place = ProblemLocation {
+            file: record.file,
+            line: record.line,
+            column: record.column,
+            excerpt,
+        };
+        let error = diagnostic.is_error();
+        Self { error, message: record.message, help: record.help, place: Some(place) }
     }
 }

@@ -8,24 +8,26 @@ use super::pose::{Move, Pose};
 use super::problem::Problem;
 use crate::scene::Size;
 
-/// The longest side, and the most pixels, of any picture.
+/// The longest side of any picture, which is enough for an 8K screen.
 const MAX_SIDE: u32 = 8192;
+/// The most pixels of any picture, which the server and the page each hold whole.
 const MAX_PIXELS: usize = 1 << 25;
 /// Each zoom costs a ray, so one request may not hold any number of them.
 const MAX_MOVES: usize = 64;
 
 /// The sliders that the viewer has moved, by name.
-pub type Values = BTreeMap<String, f64>;
+pub type SliderValues = BTreeMap<String, f64>;
 
+/// The page's request for a picture, with all that its viewer has changed.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Request {
-    /// The room that the page has for the picture, in pixels.
+pub struct PictureRequest {
+    /// Of the viewport, which is the space that the page has for the picture, in pixels.
     pub width: u32,
     pub height: u32,
     pub quality: Quality,
     #[serde(default)]
-    pub values: Values,
+    pub values: SliderValues,
     /// From 1.
     #[serde(default)]
     pub frame: u32,
@@ -36,24 +38,26 @@ pub struct Request {
     pub moves: Vec<Move>,
 }
 
+/// How much work a picture is worth.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Quality {
     /// One ray for each pixel, at this share of the width and height.
     Draft(f64),
-    /// Anti-aliased, to fill the room.
+    /// Anti-aliased, to fill the viewport.
     Sharp,
     /// Anti-aliased, at the size for keeping.
     Full,
 }
 
-impl Request {
-    pub fn room(&self) -> Size {
+impl PictureRequest {
+    pub fn viewport(&self) -> Size {
         Size { width: self.width, height: self.height }
     }
 
+    /// Refuses what the page would never ask for, with the reason.
     pub fn validate(&self) -> Result<(), String> {
-        check_size(self.room())?;
+        check_size(self.viewport())?;
         if matches!(self.quality, Quality::Draft(share) if share <= 0.0 || share > 1.0) {
             return Err("a draft's share has to be above 0 and at most 1".into());
         }
@@ -67,6 +71,7 @@ impl Request {
     }
 }
 
+/// Refuses a picture that is too large for the preview, with the reason.
 pub fn check_size(size: Size) -> Result<(), String> {
     let Size { width, height } = size;
     let sides_fit = [width, height].iter().all(|side| (1..=MAX_SIDE).contains(side));
@@ -80,18 +85,20 @@ pub fn check_size(size: Size) -> Result<(), String> {
     ))
 }
 
+/// The answer to a [`PictureRequest`].
 #[derive(Serialize)]
-pub struct Reply {
+pub struct PictureReply {
     pub revision: u64,
     /// The scene file's name.
     pub name: String,
     pub problems: Vec<Problem>,
     /// `None` exactly when there is an error.
-    pub shown: Option<Shown>,
+    pub shown: Option<ShownPicture>,
 }
 
+/// A picture, with what the page needs to lay out its controls.
 #[derive(Serialize)]
-pub struct Shown {
+pub struct ShownPicture {
     pub sliders: Vec<Slider>,
     /// 1 for a still.
     pub frames: u32,
@@ -104,7 +111,7 @@ pub struct Shown {
     pub home: String,
     /// The camera and the values, as scene text.
     pub text: String,
-    /// The size at which the picture fills the room.
+    /// The size at which the picture fills the viewport.
     pub fitted: [u32; 2],
     /// The time that grows with the number of pixels.
     pub milliseconds: f64,
@@ -112,6 +119,7 @@ pub struct Shown {
     pub png: Vec<u8>,
 }
 
+/// One number that the viewer can change.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Slider {
     pub name: String,
@@ -123,7 +131,7 @@ pub struct Slider {
     pub help: String,
 }
 
-impl Reply {
+impl PictureReply {
     /// One line of JSON, and then the PNG file if there is one.
     pub fn into_bytes(self) -> serde_json::Result<Vec<u8>> {
         let mut bytes = serde_json::to_vec(&self)?;

@@ -4,83 +4,110 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::Config;
+use super::config::PreviewConfig;
+use super::evaluated::EvaluatedScene;
 use super::problem::Problem;
-use super::sliders::{self, Declared};
-use super::take::Take;
-use super::watcher::Tracked;
-use crate::job::{Failure, Report, Script};
+use super::sliders::{self, SliderDeclaration};
+use super::watcher::TrackedFiles;
+use crate::job::{Failure, LoadedScene, Report};
 use crate::lang::source::Sources;
 use crate::scene::Size;
 
 /// Enough for a few tabs, each with the scene as written and with its sliders moved.
-const KEPT_TAKES: usize = 6;
+const CACHED_EVALUATIONS: usize = 6;
 
-/// All that a take depends on, besides the files.
+/// All that an evaluation depends on, besides the files.
 #[derive(Clone, PartialEq)]
-pub struct Key {
-    pub room: Size,
+pub struct EvaluationKey {
+    pub viewport: Size,
+    /// The sliders that have been moved, as `-D` would give them.
     pub defines: Vec<(String, String)>,
 }
 
+/// One state of the scene's files, with what has been worked out from it.
 pub struct Revision {
+    /// Differs from that of every other revision that a page may have seen.
     pub number: u64,
-    pub files: Tracked,
-    pub config: Arc<Config>,
-    sliders: OnceLock<(Vec<Declared>, Vec<Problem>)>,
-    /// The most recently used first.
-    takes: Mutex<VecDeque<(Key, Arc<Take>)>>,
+    pub files: TrackedFiles,
+    pub config: Arc<PreviewConfig>,
+    sliders: OnceLock<(Vec<SliderDeclaration>, Vec<Problem>)>,
+    /// An LRU cache, the most recently used first.
+    evaluations: Mutex<VecDeque<(EvaluationKey, Arc<EvaluatedScene>)>>,
+    /// Whether an evaluation has printed the scene's `#debug`.
     has_printed: AtomicBool,
 }
 
 impl Revision {
-    pub fn new(number: u64, files: Tracked, config: Arc<Config>) -> Self {
-        let (sliders, takes, has_printed) = Default::default();
-        Self { number, files, config, sliders, takes, has_printed }
+    /// Reads nothing yet.
+    pub fn new(number: u64, files: TrackedFiles, config: Arc<PreviewConfig>) -> Self {
+        Self {
+            number,
+            files,
+            config,
+            sliders: OnceLock::new(),
+            evaluations: Mutex::default(),
+            has_printed: AtomicBool::new(false),
+        }
     }
 
     /// The declared sliders and their warnings; none once `cancel` is set.
-    pub fn sliders(&self, room: Size, cancel: &AtomicBool) -> (&[Declared], &[Problem]) {
+    pub fn sliders(
+        &self,
+        viewport: Size,
+        cancel: &AtomicBool,
+    ) -> (&[SliderDeclaration], &[Problem]) {
         if self.sliders.get().is_none()
             && let sources = self.sources()
             && let Ok(main) = sources.open(&self.config.scene)
         {
-            let run = self.config.run(room, cancel);
+            let run = self.config.silent_run(viewport, cancel);
             let (found, diagnostics) = sliders::find(&sources, &main, &self.config.options, run);
             if !cancel.load(Ordering::Relaxed) {
-                let _ = self
-                    .sliders
-                    .set((found, Problem::from_report(&Report { sources, diagnostics })));
+                let warnings = Problem::from_report(&Report { sources, diagnostics });
+                // Another request may have been quicker, and has then found the same.
+                let _ = self.sliders.set((found, warnings));
             }
         }
         self.sliders.get().map_or((&[], &[]), |(found, warnings)| (found, warnings))
     }
 
-    pub fn take(&self, key: &Key, cancel: &AtomicBool) -> Result<Arc<Take>, Failure> {
-        let takes = || self.takes.lock().unwrap_or_else(PoisonError::into_inner);
-        let kept = takes().iter().find(|(known, _)| known == key).map(|(_, take)| Arc::clone(take));
-        let take = kept.map_or_else(|| self.new_take(key, cancel).map(Arc::new), Ok)?;
+    /// The scene as run for `key`, from the cache if it is there.
+    pub fn evaluated(
+        &self,
+        key: &EvaluationKey,
+        cancel: &AtomicBool,
+    ) -> Result<Arc<EvaluatedScene>, Failure> {
+        let lock = || self.evaluations.lock().unwrap_or_else(PoisonError::into_inner);
+        let cached = lock().iter().find(|(known, _)| known == key).map(|(_, it)| Arc::clone(it));
+        let evaluated = match cached {
+            Some(evaluated) => evaluated,
+            None => Arc::new(self.evaluate(key, cancel)?),
+        };
         if !cancel.load(Ordering::Relaxed) {
-            let mut takes = takes();
-            takes.retain(|(known, _)| known != key);
-            takes.push_front((key.clone(), Arc::clone(&take)));
-            takes.truncate(KEPT_TAKES);
+            let mut evaluations = lock();
+            evaluations.retain(|(known, _)| known != key);
+            evaluations.push_front((key.clone(), Arc::clone(&evaluated)));
+            evaluations.truncate(CACHED_EVALUATIONS);
         }
-        Ok(take)
+        Ok(evaluated)
     }
 
-    fn new_take(&self, key: &Key, cancel: &AtomicBool) -> Result<Take, Failure> {
+    fn evaluate(
+        &self,
+        key: &EvaluationKey,
+        cancel: &AtomicBool,
+    ) -> Result<EvaluatedScene, Failure> {
         let mut options = self.config.options.clone();
         options.defines.retain(|(name, _)| key.defines.iter().all(|(moved, _)| moved != name));
         options.defines.extend(key.defines.iter().cloned());
-        let mut run = self.config.run(key.room, cancel);
-        // `#debug` speaks once for each save, and not for each step of a slider.
+        let mut run = self.config.silent_run(key.viewport, cancel);
+        // `#debug` prints once for each save, and not for each step of a slider.
         if !self.has_printed.swap(true, Ordering::Relaxed) {
             run.debug = &*self.config.debug;
         }
-        let Config { scene, entry, .. } = &*self.config;
-        let script = Script::open_in(self.sources(), scene, entry.as_deref(), options)?;
-        Take::new(&self.config, script, run)
+        let PreviewConfig { scene, entry, .. } = &*self.config;
+        let loaded = LoadedScene::open_in(self.sources(), scene, entry.as_deref(), options)?;
+        EvaluatedScene::new(&self.config, loaded, run)
     }
 
     fn sources(&self) -> Arc<Sources> {

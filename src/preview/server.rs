@@ -16,31 +16,36 @@ use axum::{Json, Router};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::sync::watch;
 
-use super::protocol::Request;
+use super::config::PreviewConfig;
+use super::handler;
+use super::protocol::PictureRequest;
 use super::revision::Revision;
 use super::watcher::Watcher;
-use super::{Config, picture};
 
 /// How many pictures are drawn at once; further requests wait.
-const SEATS: usize = 8;
+const MAX_WORKERS: usize = 8;
+/// Generous for the deepest scene, since only the part that is used costs memory.
 const STACK_SIZE: usize = 64 << 20;
+/// The most bytes in a request, which is enough for thousands of sliders.
 const MAX_REQUEST: usize = 256 << 10;
 
-const SCRIPT: &str = "text/javascript; charset=utf-8";
+/// The media type of the page's modules.
+const JAVASCRIPT: &str = "text/javascript; charset=utf-8";
 /// Everything that is served, with its path and type. No request ever names a file on disk.
 const FILES: &[(&str, &str, &str)] = &[
     ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
     ("/icon.svg", "image/svg+xml", include_str!("page/icon.svg")),
     ("/page.css", "text/css; charset=utf-8", include_str!("page/page.css")),
-    ("/dom.js", SCRIPT, include_str!("page/dom.js")),
-    ("/gestures.js", SCRIPT, include_str!("page/gestures.js")),
-    ("/main.js", SCRIPT, include_str!("page/main.js")),
-    ("/painter.js", SCRIPT, include_str!("page/painter.js")),
-    ("/problems.js", SCRIPT, include_str!("page/problems.js")),
-    ("/sliders.js", SCRIPT, include_str!("page/sliders.js")),
-    ("/timeline.js", SCRIPT, include_str!("page/timeline.js")),
+    ("/dom.js", JAVASCRIPT, include_str!("page/dom.js")),
+    ("/gestures.js", JAVASCRIPT, include_str!("page/gestures.js")),
+    ("/main.js", JAVASCRIPT, include_str!("page/main.js")),
+    ("/problems.js", JAVASCRIPT, include_str!("page/problems.js")),
+    ("/scheduler.js", JAVASCRIPT, include_str!("page/scheduler.js")),
+    ("/sliders.js", JAVASCRIPT, include_str!("page/sliders.js")),
+    ("/timeline.js", JAVASCRIPT, include_str!("page/timeline.js")),
 ];
 
+/// Sent with every response: no other site may embed or read it, and no browser may keep it.
 const HEADERS: &[(&str, &str)] = &[
     ("content-security-policy", "default-src 'self'; base-uri 'none'; frame-ancestors 'none'"),
     ("cross-origin-resource-policy", "same-origin"),
@@ -48,24 +53,27 @@ const HEADERS: &[(&str, &str)] = &[
     ("cache-control", "no-store"),
 ];
 
-pub struct Server {
+/// A bound port, on which the preview can be served.
+pub struct PreviewServer {
     listener: TcpListener,
 }
 
-struct Studio {
+/// What all requests share.
+struct PreviewState {
+    /// The latest one.
     revision: watch::Receiver<Arc<Revision>>,
     /// The most recently used last.
-    idle: Mutex<Vec<Seat>>,
+    idle: Mutex<Vec<RenderWorker>>,
 }
 
 /// What one picture at a time is drawn with. Each has its own threads, so that a long picture for
 /// one tab cannot hold up the drafts of another.
-struct Seat {
+struct RenderWorker {
     pool: ThreadPool,
-    caches: picture::Caches,
+    caches: handler::BakeCaches,
 }
 
-impl Server {
+impl PreviewServer {
     /// Port 0 takes any free one.
     pub fn bind(port: u16) -> io::Result<Self> {
         TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map(|listener| Self { listener })
@@ -76,19 +84,19 @@ impl Server {
     }
 
     /// Returns only if it cannot start.
-    pub fn run(self, config: Config) -> io::Result<()> {
+    pub fn run(self, config: PreviewConfig) -> io::Result<()> {
         let mut runtime = tokio::runtime::Builder::new_current_thread();
-        runtime.enable_all().max_blocking_threads(SEATS).build()?.block_on(async {
+        runtime.enable_all().max_blocking_threads(MAX_WORKERS).build()?.block_on(async {
             self.listener.set_nonblocking(true)?;
             let listener = tokio::net::TcpListener::from_std(self.listener)?;
             let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
-            let studio = Studio { revision: follow(config)?, idle: Mutex::default() };
-            axum::serve(listener, routes().with_state(Arc::new(studio))).await
+            let preview = PreviewState { revision: follow_files(config)?, idle: Mutex::default() };
+            axum::serve(listener, routes().with_state(Arc::new(preview))).await
         })
     }
 }
 
-fn routes() -> Router<Arc<Studio>> {
+fn routes() -> Router<Arc<PreviewState>> {
     let files = FILES.iter().fold(Router::new(), |router, &(path, kind, text)| {
         router.route(path, get(move || async move { ([(header::CONTENT_TYPE, kind)], text) }))
     });
@@ -100,7 +108,7 @@ fn routes() -> Router<Arc<Studio>> {
 }
 
 /// Starts the thread that makes a new revision after each save.
-fn follow(config: Config) -> io::Result<watch::Receiver<Arc<Revision>>> {
+fn follow_files(config: PreviewConfig) -> io::Result<watch::Receiver<Arc<Revision>>> {
     // Counting from the time lets an open page tell a restarted server from the old one.
     let first = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_millis() as u64;
     let mut watcher = Watcher::new();
@@ -117,6 +125,7 @@ fn follow(config: Config) -> io::Result<watch::Receiver<Arc<Revision>>> {
     Ok(receiver)
 }
 
+/// Refuses all but the page's own requests, and adds [`HEADERS`] to the responses.
 async fn guard(request: extract::Request, next: Next) -> Response {
     if !is_local(request.headers()) {
         let message = "qfs watch answers only its own page, at localhost or 127.0.0.1";
@@ -141,16 +150,21 @@ fn is_local(headers: &HeaderMap) -> bool {
         && headers.get_all(header::ORIGIN).iter().all(|origin| origin == own.as_str())
 }
 
+/// The query of a long poll for the next revision.
 #[derive(serde::Deserialize)]
-struct Known {
+struct RevisionQuery {
+    /// The number of the revision that the page shows.
     known: u64,
 }
 
 /// Answers as soon as the revision is not the one that the page knows.
-async fn next_revision(State(studio): State<Arc<Studio>>, Query(page): Query<Known>) -> Response {
-    match studio.revision.clone().wait_for(|revision| revision.number != page.known).await {
+async fn next_revision(
+    State(preview): State<Arc<PreviewState>>,
+    Query(page): Query<RevisionQuery>,
+) -> Response {
+    match preview.revision.clone().wait_for(|revision| revision.number != page.known).await {
         Ok(revision) => Json(revision.number).into_response(),
-        Err(_) => failure("the scene's files are no longer watched"),
+        Err(_) => server_error("the scene's files are no longer watched"),
     }
 }
 
@@ -163,37 +177,40 @@ impl Drop for CancelOnDrop {
     }
 }
 
-async fn draw(State(studio): State<Arc<Studio>>, Json(request): Json<Request>) -> Response {
+async fn draw(
+    State(preview): State<Arc<PreviewState>>,
+    Json(request): Json<PictureRequest>,
+) -> Response {
     if let Err(why) = request.validate() {
         return (StatusCode::UNPROCESSABLE_ENTITY, why).into_response();
     }
     let cancel = Arc::new(AtomicBool::new(false));
     let _guard = CancelOnDrop(Arc::clone(&cancel));
-    match tokio::task::spawn_blocking(move || studio.draw(&request, &cancel)).await {
+    match tokio::task::spawn_blocking(move || preview.draw(&request, &cancel)).await {
         Ok(Ok(bytes)) => bytes.into_response(),
-        Ok(Err(why)) => failure(why),
-        Err(panic) => failure(panic),
+        Ok(Err(why)) => server_error(why),
+        Err(panic) => server_error(panic),
     }
 }
 
-fn failure(why: impl ToString) -> Response {
+fn server_error(why: impl ToString) -> Response {
     (StatusCode::INTERNAL_SERVER_ERROR, why.to_string()).into_response()
 }
 
-impl Studio {
-    fn draw(&self, request: &Request, cancel: &AtomicBool) -> io::Result<Vec<u8>> {
+impl PreviewState {
+    fn draw(&self, request: &PictureRequest, cancel: &AtomicBool) -> io::Result<Vec<u8>> {
         let revision = Arc::clone(&self.revision.borrow());
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let seat = idle().pop();
-        let mut seat = seat.map_or_else(|| Seat::new(revision.config.threads), Ok)?;
+        let worker = idle().pop();
+        let mut worker = worker.map_or_else(|| RenderWorker::new(revision.config.threads), Ok)?;
         let reply =
-            seat.pool.install(|| picture::answer(&revision, request, &mut seat.caches, cancel));
-        idle().push(seat);
+            worker.pool.install(|| handler::answer(&revision, request, &mut worker.caches, cancel));
+        idle().push(worker);
         Ok(reply.into_bytes()?)
     }
 }
 
-impl Seat {
+impl RenderWorker {
     fn new(threads: usize) -> io::Result<Self> {
         let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_SIZE).build();
         Ok(Self { pool: pool.map_err(io::Error::other)?, caches: Default::default() })

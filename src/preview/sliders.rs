@@ -1,9 +1,10 @@
 //! The sliders that a scene declares, as in `#declare D = 0; // [-1:1]`.
 
 use std::collections::HashSet;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::protocol::{Slider, Values};
+use super::protocol::{Slider, SliderValues};
 use super::text;
 use crate::lang::eval::{Options, Program, Run};
 use crate::lang::source::{Code, Diagnostic, SourceFile, Sources, Span};
@@ -11,17 +12,22 @@ use crate::lang::syntax::{Token, TokenKind, tokens};
 
 /// Starts what the probe prints, to tell that from the scene's own `#debug`.
 const MARK: &str = "qfs-slider ";
+/// What follows the dot in the names of a short vector's sliders.
 const COMPONENTS: [&str; 4] = ["x", "y", "z", "t"];
+/// A range with no step gets the power of ten that gives between this many steps and ten times as
+/// many.
+const MIN_STEPS: f64 = 200.0;
 
 /// A declaration with a range in its comment.
 #[derive(Debug)]
-pub struct Declared {
+pub struct SliderDeclaration {
     name: String,
     span: Span,
     /// Where its `;` ends.
     end: usize,
     /// From the `//` to the end of the line.
     comment: String,
+    /// 1 for a number.
     components: usize,
     /// With neither name nor value.
     range: Slider,
@@ -29,23 +35,25 @@ pub struct Declared {
     pub sliders: Vec<Slider>,
 }
 
-impl Declared {
-    /// `None` if none of its sliders has been moved.
-    pub fn define(&self, values: &Values) -> Option<(String, String)> {
+impl SliderDeclaration {
+    /// Its name and value for `-D`, or `None` if none of its sliders has been moved.
+    pub fn define(&self, values: &SliderValues) -> Option<(String, String)> {
         let moved = self.sliders.iter().any(|slider| values.contains_key(&slider.name));
         moved.then(|| (self.name.clone(), self.value(values)))
     }
 
-    pub fn text(&self, values: &Values) -> String {
+    /// The declaration as scene text, with the sliders' values.
+    pub fn text(&self, values: &SliderValues) -> String {
         format!("#declare {} = {}; {}\n", self.name, self.value(values), self.comment)
     }
 
-    fn value(&self, values: &Values) -> String {
+    fn value(&self, values: &SliderValues) -> String {
         let value = |slider: &Slider| values.get(&slider.name).copied().unwrap_or(slider.declared);
         text::exact(&self.sliders.iter().map(value).collect::<Vec<_>>())
     }
 
-    fn set(&mut self, values: impl Iterator<Item = f64>) {
+    /// Makes its sliders from the values that the scene gives it.
+    fn set_sliders(&mut self, values: impl Iterator<Item = f64>) {
         let slider = |(index, declared)| {
             let name = match COMPONENTS.get(index) {
                 _ if self.components == 1 => self.name.clone(),
@@ -66,7 +74,7 @@ pub fn find(
     main: &SourceFile,
     options: &Options,
     run: Run,
-) -> (Vec<Declared>, Vec<Diagnostic>) {
+) -> (Vec<SliderDeclaration>, Vec<Diagnostic>) {
     let (mut found, mut warnings) = scan(main);
     if !found.is_empty() {
         warnings.extend(probe(&mut found, sources, main, options, run));
@@ -75,13 +83,13 @@ pub fn find(
     (found, warnings)
 }
 
-fn scan(file: &SourceFile) -> (Vec<Declared>, Vec<Diagnostic>) {
-    let (mut found, mut warnings) = (Vec::new(), Vec::new());
-    if !file
-        .text()
-        .lines()
-        .any(|line| range_in(line.find("//").map_or("", |at| &line[at..])).is_some())
-    {
+/// Finds the declarations with a range in the text, and does not run it.
+fn scan(file: &SourceFile) -> (Vec<SliderDeclaration>, Vec<Diagnostic>) {
+    let mut found = Vec::new();
+    let mut warnings = Vec::new();
+    // Most scenes have no slider, and a long one need not be tokenised to see that.
+    let has_range = |line: &str| line.find("//").and_then(|at| range_in(&line[at..])).is_some();
+    if !file.text().lines().any(has_range) {
         return (found, warnings);
     }
     let tokens = tokens(file.text());
@@ -119,16 +127,18 @@ fn declaration(
     file: &SourceFile,
     name: &Token,
     rest: &[Token],
-) -> Option<Result<Declared, Diagnostic>> {
+) -> Option<Result<SliderDeclaration, Diagnostic>> {
     let length =
         rest.iter().position(|token| token.text == ";" || token.kind == TokenKind::Directive)?;
+    if rest[length].text != ";" {
+        return None;
+    }
     let end = rest[length].range.end;
     let comment = file.text()[end..].lines().next()?.trim();
-    let (numbers, help) = range_in(comment).filter(|_| rest[length].text == ";")?;
+    let (numbers, help) = range_in(comment)?;
     let span = file.span(name.range.clone());
     let (min, step, max) = match numbers[..] {
-        // The power of ten that gives between 200 and 2000 steps.
-        [min, max] => (min, 1.0 / 10f64.powf((200.0 / (max - min)).log10().ceil()), max),
+        [min, max] => (min, default_step(max - min), max),
         [min, step, max] => (min, step, max),
         _ => return Some(Err(no_slider(span, "write its range as `[-1:1]` or `[-1:0.01:1]`"))),
     };
@@ -136,7 +146,7 @@ fn declaration(
         let help = "a range goes from low to high, with a positive step that fits into it";
         return Some(Err(no_slider(span, help)));
     }
-    Some(Ok(Declared {
+    Some(Ok(SliderDeclaration {
         name: name.text.to_owned(),
         span,
         end,
@@ -145,6 +155,11 @@ fn declaration(
         range: Slider { name: String::new(), min, max, step, declared: 0.0, help: help.to_owned() },
         sliders: Vec::new(),
     }))
+}
+
+fn default_step(width: f64) -> f64 {
+    let decimals = (MIN_STEPS / width).log10().ceil();
+    1.0 / 10f64.powf(decimals)
 }
 
 /// The numbers of a comment that starts with `[a:b...]`, and the words after them.
@@ -169,28 +184,16 @@ fn components(expression: &[Token]) -> usize {
 }
 
 /// A value may be any expression, and may change later on. So this runs a copy of the scene that
-/// prints each where it is declared, and stops after the last.
+/// prints each where it is declared. Gives a warning if one cannot be printed.
 fn probe(
-    found: &mut [Declared],
+    found: &mut [SliderDeclaration],
     sources: &Arc<Sources>,
     main: &SourceFile,
     options: &Options,
     run: Run,
 ) -> Option<Diagnostic> {
-    let (mut copy, mut copied, mut added) = (String::new(), 0, Vec::new());
-    for (index, Declared { name, components, end, .. }) in found.iter().enumerate() {
-        let value = match components {
-            1 => format!("str({name}, 0, 20)"),
-            count => format!("vstr({count}, {name}, \" \", 0, 20)"),
-        };
-        copy += &main.text()[copied..*end];
-        let start = copy.len();
-        copy += &format!(" #debug concat(\"{MARK}{index} \", {value}) ");
-        added.push(start..copy.len());
-        copied = *end;
-    }
-    let copy =
-        sources.add(main.path(), &format!("{copy}#error \"done\"{}", &main.text()[copied..]));
+    let (text, insertions) = instrument(main.text(), found);
+    let copy = sources.add(main.path(), &text);
 
     let printed = Mutex::new(Vec::new());
     let debug = |text: &str| {
@@ -200,21 +203,43 @@ fn probe(
     let loaded = Program::load(sources, &copy, options.clone());
     let evaluated =
         loaded.value.as_ref().map(|program| program.evaluate(Run { debug: &debug, ..run }));
-    let faults = evaluated.map_or(loaded.diagnostics, |outcome| outcome.diagnostics);
+    let diagnostics = evaluated.map_or(loaded.diagnostics, |outcome| outcome.diagnostics);
 
     for line in printed.into_inner().unwrap_or_else(PoisonError::into_inner) {
         let mut numbers = line.split(' ').filter_map(|number| number.parse::<f64>().ok());
         if let Some(declared) = numbers.next().and_then(|index| found.get_mut(index as usize)) {
-            declared.set(numbers);
+            declared.set_sliders(numbers);
         }
     }
-    let mut errors = faults.iter().filter(|fault| fault.is_error() && fault.span.file == copy.id());
+    let mut errors = diagnostics.iter().filter(|it| it.is_error() && it.span.file == copy.id());
     let unprintable = errors.find_map(|error| {
-        added.iter().position(|range| range.contains(&error.span.range().start))
+        insertions.iter().position(|range| range.contains(&error.span.range().start))
     })?;
     let help = "its value has to be a number, or a vector that is written out with commas; \
                 sliders appear once that is mended";
     Some(no_slider(found[unprintable].span, help))
+}
+
+/// `text` with a `#debug` after each declaration and an `#error` after the last, which ends the run
+/// early. Also gives where in it each `#debug` stands.
+fn instrument(text: &str, found: &[SliderDeclaration]) -> (String, Vec<Range<usize>>) {
+    let mut copy = String::new();
+    let mut copied = 0;
+    let mut insertions = Vec::new();
+    for (index, SliderDeclaration { name, components, end, .. }) in found.iter().enumerate() {
+        let value = match components {
+            1 => format!("str({name}, 0, 20)"),
+            count => format!("vstr({count}, {name}, \" \", 0, 20)"),
+        };
+        copy += &text[copied..*end];
+        let start = copy.len();
+        copy += &format!(" #debug concat(\"{MARK}{index} \", {value}) ");
+        insertions.push(start..copy.len());
+        copied = *end;
+    }
+    copy += "#error \"done\"";
+    copy += &text[copied..];
+    (copy, insertions)
 }
 
 fn no_slider(span: Span, help: &str) -> Diagnostic {

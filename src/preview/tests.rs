@@ -7,10 +7,11 @@ use std::sync::atomic::AtomicBool;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::protocol::{Reply, Request, Shown};
+use super::config::PreviewConfig;
+use super::handler;
+use super::protocol::{PictureReply, PictureRequest, ShownPicture};
 use super::revision::Revision;
 use super::watcher::Watcher;
-use super::{Config, picture};
 use crate::simd::Level;
 
 const JULIA: &str = "julia_fractal { <-0.2, 0.6, 0.2, 0.2> max_iteration 5 }";
@@ -18,7 +19,7 @@ const JULIA: &str = "julia_fractal { <-0.2, 0.6, 0.2, 0.2> max_iteration 5 }";
 fn revision(name: &str, scene: &str) -> (TempDir, Revision) {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join(name), scene).unwrap();
-    let config = Config {
+    let config = PreviewConfig {
         scene: folder.path().join(name),
         entry: None,
         options: Default::default(),
@@ -33,29 +34,29 @@ fn revision(name: &str, scene: &str) -> (TempDir, Revision) {
     (folder, Revision::new(1, Watcher::new().track(), Arc::new(config)))
 }
 
-fn request(fields: Value) -> Request {
+fn request(fields: Value) -> PictureRequest {
     let mut all = json!({ "width": 64, "height": 48, "quality": { "draft": 1 } });
     all.as_object_mut().unwrap().extend(fields.as_object().unwrap().clone());
     serde_json::from_value(all).unwrap()
 }
 
-fn ask(revision: &Revision, fields: Value) -> Reply {
-    picture::answer(revision, &request(fields), &mut Default::default(), &AtomicBool::new(false))
+fn ask(revision: &Revision, fields: Value) -> PictureReply {
+    handler::answer(revision, &request(fields), &mut Default::default(), &AtomicBool::new(false))
 }
 
 #[track_caller]
-fn show_as(name: &str, scene: &str, fields: Value) -> Shown {
-    let Reply { shown, problems, .. } = ask(&revision(name, scene).1, fields);
+fn show_as(name: &str, scene: &str, fields: Value) -> ShownPicture {
+    let PictureReply { shown, problems, .. } = ask(&revision(name, scene).1, fields);
     shown.unwrap_or_else(|| panic!("{scene}\n{problems:#?}"))
 }
 
 #[track_caller]
-fn show(scene: &str, fields: Value) -> Shown {
+fn show(scene: &str, fields: Value) -> ShownPicture {
     show_as("scene.qfs", scene, fields)
 }
 
 /// The share of the channels that clearly differ.
-fn difference(first: &Shown, second: &Shown) -> f64 {
+fn difference(first: &ShownPicture, second: &ShownPicture) -> f64 {
     let [a, b] = [first, second].map(|one| image::load_from_memory(&one.png).unwrap().into_rgb8());
     assert_eq!(a.dimensions(), b.dimensions());
     a.iter().zip(b.iter()).filter(|(a, b)| a.abs_diff(**b) > 8).count() as f64 / a.len() as f64
@@ -205,7 +206,7 @@ fn a_cancelled_request_leaves_nothing_behind() {
     let (_folder, scene) =
         revision("a.qfs", "#declare R = 1; // [0:2]\n#for (I, 1, 9999) #end sphere { 0, R }");
     let cancelled = AtomicBool::new(true);
-    let reply = picture::answer(&scene, &request(json!({})), &mut Default::default(), &cancelled);
+    let reply = handler::answer(&scene, &request(json!({})), &mut Default::default(), &cancelled);
     assert!(reply.shown.is_none());
     assert_eq!(ask(&scene, json!({})).shown.unwrap().sliders.len(), 1);
 }

@@ -10,11 +10,13 @@ pub fn exact(components: &[f64]) -> String {
     joined(components.iter().map(|component| (component + 0.0).to_string()).collect())
 }
 
+/// With at most `decimals` digits after the point.
 pub fn rounded(components: &[f64], decimals: usize) -> String {
     let round = |component: &f64| format!("{component:.decimals$}").parse().unwrap_or(*component);
     exact(&components.iter().map(round).collect::<Vec<f64>>())
 }
 
+/// A number, or a vector of several.
 fn joined(components: Vec<String>) -> String {
     match &components[..] {
         [one] => one.clone(),
@@ -56,6 +58,7 @@ pub fn camera(pose: &Pose, blur: Option<FocalBlur>) -> String {
     block("camera", &items)
 }
 
+/// A block with one item to a line.
 pub fn block(word: &str, items: &[String]) -> String {
     format!("{word} {{\n  {}\n}}\n", items.join("\n  "))
 }

@@ -1,6 +1,6 @@
 //! Notices when a file that the scene has read, or looked for, changes.
 //!
-//! What decides is a comparison of each file's stamp with the one that it had just before it was
+//! What decides is a comparison of each file's version with the one that it had just before it was
 //! read. So it does not matter how an editor saves, and no change can slip in between reading and
 //! watching. The system's events only say when to look; a slow timer covers network file systems,
 //! which send none.
@@ -17,18 +17,20 @@ use notify::{RecursiveMode, Watcher as _};
 
 use crate::lang::source::{Disk, Files};
 
-const POLL: Duration = Duration::from_millis(400);
+/// How often to look when no event comes: soon enough to feel live, and cheap on a network.
+const POLL_INTERVAL: Duration = Duration::from_millis(400);
 /// A change counts once the files have kept still for this long.
-const SETTLE: Duration = Duration::from_millis(8);
+const SETTLE_TIME: Duration = Duration::from_millis(8);
 /// How often to wait for that. A file that is gone or empty is likely to be in the middle of a
 /// save, and gets all of these waits.
-const PATIENCE: usize = 25;
+const MAX_SETTLE_WAITS: usize = 25;
 
-/// `None` stands for a missing file.
-type Stamps = BTreeMap<PathBuf, Option<Stamp>>;
+/// The version of each file, where `None` stands for a missing one.
+type FileVersions = BTreeMap<PathBuf, Option<FileVersion>>;
 
+/// What the file system tells of a file, which changes whenever the file does.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Stamp {
+struct FileVersion {
     length: u64,
     modified: Option<SystemTime>,
     /// The inode and the time of its last change, which tell of a swap that keeps the other two.
@@ -36,7 +38,7 @@ struct Stamp {
     identity: (u64, i64, i64),
 }
 
-impl Stamp {
+impl FileVersion {
     fn of(path: &Path) -> Option<Self> {
         #[cfg(unix)]
         use std::os::unix::fs::MetadataExt;
@@ -52,31 +54,31 @@ impl Stamp {
 
 /// The disk, with a note of every path that was asked for. Clones share their notes.
 #[derive(Clone)]
-pub struct Tracked {
-    stamps: Arc<Mutex<Stamps>>,
+pub struct TrackedFiles {
+    versions: Arc<Mutex<FileVersions>>,
     wake: SyncSender<()>,
 }
 
-impl Tracked {
+impl TrackedFiles {
     /// `wake` hears of each new path.
-    pub fn new(wake: SyncSender<()>) -> Self {
-        Self { stamps: Arc::default(), wake }
+    fn new(wake: SyncSender<()>) -> Self {
+        Self { versions: Arc::default(), wake }
     }
 
-    fn stamps(&self) -> MutexGuard<'_, Stamps> {
-        self.stamps.lock().unwrap_or_else(PoisonError::into_inner)
+    fn versions(&self) -> MutexGuard<'_, FileVersions> {
+        self.versions.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn note(&self, path: &Path) {
-        self.stamps().entry(path.to_owned()).or_insert_with(|| {
+        self.versions().entry(path.to_owned()).or_insert_with(|| {
             // If the channel is full, the watcher is about to look anyway.
             let _ = self.wake.try_send(());
-            Stamp::of(path)
+            FileVersion::of(path)
         });
     }
 }
 
-impl Files for Tracked {
+impl Files for TrackedFiles {
     fn read(&self, path: &Path, most: u64) -> io::Result<Vec<u8>> {
         self.note(path);
         Disk.read(path, most)
@@ -92,6 +94,7 @@ impl Files for Tracked {
     }
 }
 
+/// Waits for changes to [`TrackedFiles`] files.
 pub struct Watcher {
     /// `None` if the system has no watches left; the timer still works.
     events: Option<notify::RecommendedWatcher>,
@@ -112,29 +115,30 @@ impl Watcher {
         Self { events: events.ok(), folders: BTreeSet::new(), wake, woken }
     }
 
-    pub fn track(&self) -> Tracked {
-        Tracked::new(self.wake.clone())
+    /// A new, empty set of files, which wakes this watcher as it grows.
+    pub fn track(&self) -> TrackedFiles {
+        TrackedFiles::new(self.wake.clone())
     }
 
     /// Returns once one of `files` has changed and the save is over.
-    pub fn wait(&mut self, files: &Tracked) {
+    pub fn wait(&mut self, files: &TrackedFiles) {
         let mut watched = 0;
         loop {
-            let read = files.stamps().clone();
+            let read = files.versions().clone();
             if read.len() > watched {
                 self.watch_folders(&read);
                 watched = read.len();
             }
-            let now = restamp(&read);
+            let now = current_versions(&read);
             if now != read {
                 return settle(&read, now);
             }
-            let _ = self.woken.recv_timeout(POLL);
+            let _ = self.woken.recv_timeout(POLL_INTERVAL);
         }
     }
 
     /// Folders are watched, since a watch on a file ends when an editor replaces it.
-    fn watch_folders(&mut self, files: &Stamps) {
+    fn watch_folders(&mut self, files: &FileVersions) {
         let Some(events) = &mut self.events else { return };
         let paths = files.keys().flat_map(|path| [std::path::absolute(path), path.canonicalize()]);
         for path in paths.flatten() {
@@ -147,15 +151,18 @@ impl Watcher {
     }
 }
 
-fn restamp(files: &Stamps) -> Stamps {
-    files.keys().map(|path| (path.clone(), Stamp::of(path))).collect()
+fn current_versions(files: &FileVersions) -> FileVersions {
+    files.keys().map(|path| (path.clone(), FileVersion::of(path))).collect()
 }
 
-fn settle(read: &Stamps, mut last: Stamps) {
-    let has_content = |stamp: &Option<Stamp>| stamp.is_some_and(|stamp| stamp.length > 0);
-    for _ in 0..PATIENCE {
-        sleep(SETTLE);
-        let now = restamp(read);
+/// Debounces: waits until the files keep still, and none is gone or empty that was not so when
+/// `read`.
+fn settle(read: &FileVersions, mut last: FileVersions) {
+    let has_content =
+        |version: &Option<FileVersion>| version.is_some_and(|version| version.length > 0);
+    for _ in 0..MAX_SETTLE_WAITS {
+        sleep(SETTLE_TIME);
+        let now = current_versions(read);
         let mut pairs = read.values().zip(now.values());
         if now == last && pairs.all(|(old, new)| has_content(new) || !has_content(old)) {
             return;

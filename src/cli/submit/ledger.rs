@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::slurm::{self, Entry, JobId};
 use super::work::Work;
-use crate::job::{Failure, Sink, counted};
+use crate::job::{Failure, OutputFile, counted};
 
 const FILE_NAME: &str = "jobs.json";
 
@@ -46,7 +46,7 @@ impl Ledger {
     }
 
     pub fn write(&self, folder: &Path) -> Result<(), Failure> {
-        let sink = Sink::create(&folder.join(FILE_NAME))?;
+        let sink = OutputFile::create(&folder.join(FILE_NAME))?;
         sink.fill(|out| Ok(serde_json::to_writer(out, self).map_err(io::Error::from)?))
     }
 

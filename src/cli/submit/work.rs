@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::args::RenderArgs;
 use crate::cli::plan::{Plan, Product};
-use crate::job::{Destination, Existing, Failure, Look, Painter, Reel, Stamp, digest};
+use crate::job::{
+    Destination, Existing, Failure, FrameSequence, PartMetadata, RenderSettings, SequenceRenderer,
+    digest,
+};
 use crate::output::PictureKind;
 use crate::scene::Region;
 use crate::simd::Level;
@@ -36,7 +39,7 @@ pub enum Cut {
 
 pub struct Piece {
     pub path: PathBuf,
-    stamp: Stamp,
+    stamp: PartMetadata,
 }
 
 pub struct Join {
@@ -47,18 +50,25 @@ pub struct Join {
 }
 
 impl Work {
-    pub fn new(args: &RenderArgs, plan: &Plan, reel: &Reel, jobs: u32) -> Result<Self, Failure> {
+    pub fn new(
+        args: &RenderArgs,
+        plan: &Plan,
+        reel: &FrameSequence,
+        jobs: u32,
+    ) -> Result<Self, Failure> {
         let (look, needs_join) = splittable(plan, reel)?;
         let Plan { destination, region, numbers, path, .. } = plan;
-        let stamp = |number| Painter::new(reel, look, *region).stamp(number);
+        let stamp = |number| SequenceRenderer::new(reel, look, *region).metadata(number);
         let edges = match reel.is_animation() {
             true => Vec::new(),
-            false => band_edges(&Painter::new(reel, look, *region).strips()?, *region, jobs),
+            false => {
+                band_edges(&SequenceRenderer::new(reel, look, *region).strips()?, *region, jobs)
+            }
         };
         let count = jobs.min(if reel.is_animation() { reel.frame_count() } else { region.height });
 
         // Parts of an earlier version of the scene stay apart, and are neither used nor lost.
-        let Stamp { scene, size, .. } = stamp(1);
+        let PartMetadata { scene, size, .. } = stamp(1);
         let layout = if reel.is_animation() { numbers } else { &edges };
         let identity = format!("{scene} {size:?} {:?} {layout:?}", stamp(1).region);
         let identity = format!("{:016x}", digest(identity.as_bytes()));
@@ -178,7 +188,7 @@ fn band_edges(strips: &[Region], region: Region, jobs: u32) -> Vec<u32> {
 }
 
 /// How the parts look, and whether they have to be joined.
-fn splittable(plan: &Plan, reel: &Reel) -> Result<(Look, bool), Failure> {
+fn splittable(plan: &Plan, reel: &FrameSequence) -> Result<(RenderSettings, bool), Failure> {
     match plan.product {
         Product::Pictures(_, look) if reel.is_animation() => Ok((look, false)),
         Product::Movie(_, look) if reel.is_animation() => Ok((look, true)),

@@ -7,22 +7,25 @@ use std::path::{Path, PathBuf};
 
 use image::{ImageDecoder, ImageFormat, ImageReader};
 
-use crate::job::{Failure, Stamp};
+use crate::job::failure::Failure;
+use crate::job::metadata::PartMetadata;
 use crate::render::{Film, Format, Samples};
 use crate::scene::{Region, Size};
 
+/// A PNG file that is being decoded row by row.
 pub type PngReader = png::Reader<BufReader<File>>;
 
-pub struct Part {
+/// A picture file whose header has been read.
+pub struct PartFile {
     pub path: PathBuf,
-    pub stamp: Option<Stamp>,
+    pub metadata: Option<PartMetadata>,
     /// Its place in the whole picture.
     pub region: Region,
     /// `Color8` or `Color16`.
     pub format: Format,
 }
 
-impl Part {
+impl PartFile {
     /// Reads no pixels.
     pub fn read(path: &Path) -> Result<Self, Failure> {
         let unreadable = |cause: &dyn Display| Failure::reading(path, cause);
@@ -32,28 +35,30 @@ impl Part {
             image::ImageError::Unsupported(_) => unreadable(&"it is not a PNG or JPEG picture"),
             other => unreadable(&other),
         })?;
-        let (color, (width, height)) = (decoder.color_type(), decoder.dimensions());
+        let color = decoder.color_type();
+        let (width, height) = decoder.dimensions();
         let alpha = color.has_alpha();
-        let deep = color.bytes_per_pixel() > color.channel_count();
-        let format = if deep { Format::Color16 { alpha } } else { Format::Color8 { alpha } };
+        let is_16_bit = color.bytes_per_pixel() > color.channel_count();
+        let format = if is_16_bit { Format::Color16 { alpha } } else { Format::Color8 { alpha } };
         let region = Size { width, height }.whole();
-        let mut part = Self { path: path.to_owned(), stamp: None, region, format };
+        let mut part = Self { path: path.to_owned(), metadata: None, region, format };
         if is_png {
-            part.stamp = Stamp::of(part.rows()?.info()).map_err(|why| {
+            part.metadata = PartMetadata::of(part.rows()?.info()).map_err(|why| {
                 Failure::Input(format!("{} cannot be joined: {why}", path.display()))
             })?;
-            part.region = part.stamp.as_ref().map_or(region, Stamp::region);
+            part.region = part.metadata.as_ref().map_or(region, PartMetadata::region);
         }
         Ok(part)
     }
 
-    /// Its stamp, if that makes it a frame or a region, and not a whole still.
-    pub fn piece_stamp(&self) -> Option<&Stamp> {
-        let is_piece =
-            |stamp: &&Stamp| stamp.animation.is_some() || self.region != stamp.size().whole();
-        self.stamp.as_ref().filter(is_piece)
+    /// Its metadata, if they make it a frame or a region, and not a whole still.
+    pub fn partial_metadata(&self) -> Option<&PartMetadata> {
+        let metadata = self.metadata.as_ref()?;
+        let is_partial = metadata.animation.is_some() || self.region != metadata.size().whole();
+        is_partial.then_some(metadata)
     }
 
+    /// Opens it as a PNG.
     pub fn rows(&self) -> Result<PngReader, Failure> {
         let file = File::open(&self.path).map_err(|cause| Failure::reading(&self.path, cause))?;
         let mut decoder = png::Decoder::new(BufReader::new(file));

@@ -1,10 +1,10 @@
 //! Binary glTF 2.0: one mesh, with a normal and a linear colour at each vertex.
 
-use std::io;
+use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::{Sink, little_u32, put_corners, put_floats, write_records, y_up};
+use super::records::{little_u32, put_corners, put_floats, write_records, y_up};
 use crate::mesh::Mesh;
 use crate::scene::srgb_decode;
 
@@ -24,24 +24,24 @@ const FLOAT: u32 = 5126;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
-pub fn write(mesh: &Mesh, name: &str, sink: Sink) -> io::Result<()> {
+pub fn write(mesh: &Mesh, name: &str, out: &mut (dyn Write + Send)) -> io::Result<()> {
     let mut text = description(mesh, name).to_string().into_bytes();
     text.resize(text.len().next_multiple_of(4), b' ');
     let data = mesh.vertices.len() * VERTEX_BYTES + mesh.triangles.len() * TRIANGLE_BYTES;
     let total = FILE_HEADER_BYTES + 2 * CHUNK_HEADER_BYTES + text.len() + data;
     let start = [*b"glTF", little_u32(2)?, little_u32(total)?, little_u32(text.len())?, *b"JSON"];
-    sink.write_all(&[start.as_flattened(), &text, &little_u32(data)?, b"BIN\0"].concat())?;
+    out.write_all(&[start.as_flattened(), &text, &little_u32(data)?, b"BIN\0"].concat())?;
 
     let linear: [_; 256] = std::array::from_fn(|display| {
         ((srgb_decode(display as f32 / 255.0) * 65535.0).round() as u16).to_le_bytes()
     });
-    write_records(sink, &mesh.vertices, VERTEX_BYTES, |vertex, bytes| {
+    write_records(out, &mesh.vertices, VERTEX_BYTES, |vertex, bytes| {
         put_floats(bytes, y_up(vertex.position));
         put_floats(bytes, y_up(vertex.normal));
         let [red, green, blue] = vertex.color.map(|display| linear[usize::from(display)]);
         bytes.extend_from_slice([red, green, blue, [0; 2]].as_flattened());
     })?;
-    write_records(sink, &mesh.triangles, TRIANGLE_BYTES, |&one, bytes| put_corners(bytes, one))
+    write_records(out, &mesh.triangles, TRIANGLE_BYTES, |&one, bytes| put_corners(bytes, one))
 }
 
 fn description(mesh: &Mesh, name: &str) -> serde_json::Value {

@@ -1,8 +1,8 @@
 //! Binary PLY, with a normal and an sRGB colour at each vertex.
 
-use std::io;
+use std::io::{self, Write};
 
-use super::{Sink, put_corners, put_floats, write_records, z_up};
+use super::records::{put_corners, put_floats, write_records, z_up};
 use crate::mesh::Mesh;
 
 /// Six floats and three channels.
@@ -10,7 +10,7 @@ const VERTEX_BYTES: usize = 27;
 /// A count and three indices.
 const FACE_BYTES: usize = 13;
 
-pub fn write(mesh: &Mesh, sink: Sink) -> io::Result<()> {
+pub fn write(mesh: &Mesh, out: &mut (dyn Write + Send)) -> io::Result<()> {
     let vertices = mesh.vertices.len();
     let faces = mesh.triangles.len();
     let header = format!(
@@ -23,13 +23,13 @@ pub fn write(mesh: &Mesh, sink: Sink) -> io::Result<()> {
          property list uchar int vertex_indices\n\
          end_header\n"
     );
-    sink.write_all(header.as_bytes())?;
-    write_records(sink, &mesh.vertices, VERTEX_BYTES, |vertex, bytes| {
+    out.write_all(header.as_bytes())?;
+    write_records(out, &mesh.vertices, VERTEX_BYTES, |vertex, bytes| {
         put_floats(bytes, z_up(vertex.position));
         put_floats(bytes, z_up(vertex.normal));
         bytes.extend_from_slice(&vertex.color);
     })?;
-    write_records(sink, &mesh.triangles, FACE_BYTES, |&triangle, bytes| {
+    write_records(out, &mesh.triangles, FACE_BYTES, |&triangle, bytes| {
         bytes.push(3);
         put_corners(bytes, triangle);
     })

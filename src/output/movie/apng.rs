@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 
-use super::{Movie, MovieHeader};
+use super::encoder::{MovieEncoder, MovieHeader};
 use crate::output::Header;
 use crate::output::png::{self, Piece};
 use crate::render::Format;
@@ -51,7 +51,7 @@ impl<'a> Apng<'a> {
     }
 }
 
-impl Movie for Apng<'_> {
+impl MovieEncoder for Apng<'_> {
     type Frame = Piece;
 
     fn add(&mut self, strip: Piece) -> io::Result<()> {

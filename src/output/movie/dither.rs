@@ -4,7 +4,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::palette::{COLORS, Census, GifPalette, argmin, dot, is_opaque, offset, point};
+use super::palette::{COLORS, ColorHistogram, GifPalette, argmin, dot, is_opaque, offset, point};
 use crate::render::Film;
 use crate::simd::{Level, dispatch};
 
@@ -64,7 +64,7 @@ struct DitherPair {
 }
 
 impl Dither {
-    pub fn new(histogram: &Census) -> Self {
+    pub fn new(histogram: &ColorHistogram) -> Self {
         let memo = std::iter::repeat_with(|| AtomicU64::new(u64::MAX)).take(1 << MEMO_BITS);
         Self { palette: Arc::new(histogram.palette()), memo: memo.collect() }
     }
@@ -75,7 +75,7 @@ impl Dither {
         if poor as f64 <= POOR_SHARE * shared.pixels.len() as f64 {
             return shared;
         }
-        let mut histogram = Census::default();
+        let mut histogram = ColorHistogram::default();
         histogram.count(film);
         let (own, still_poor) = Self::new(&histogram).apply(film);
         if OWN_PALETTE_GAIN * still_poor < poor { own } else { shared }
@@ -166,7 +166,7 @@ mod tests {
     }
 
     fn dither_for(film: &Film) -> Dither {
-        let mut histogram = Census::default();
+        let mut histogram = ColorHistogram::default();
         histogram.count(film);
         Dither::new(&histogram)
     }

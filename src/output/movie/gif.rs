@@ -7,8 +7,8 @@ use std::sync::Arc;
 use gif::{DisposalMethod, Encoder, EncodingError, Frame, Repeat};
 
 use super::dither::{Dither, Indexed, TRANSPARENT};
+use super::encoder::{MovieEncoder, MovieHeader};
 use super::palette::GifPalette;
-use super::{Movie, MovieHeader};
 
 /// A GIF file that is being written.
 pub struct Gif<W: Write> {
@@ -44,7 +44,7 @@ impl<W: Write> Gif<W> {
     }
 }
 
-impl<W: Write> Movie for Gif<W> {
+impl<W: Write> MovieEncoder for Gif<W> {
     type Frame = Indexed;
 
     fn add(&mut self, next: Indexed) -> io::Result<()> {

@@ -32,8 +32,7 @@ pub fn is_opaque(pixel: &[u8]) -> bool {
 
 /// How often each colour occurs in some frames.
 #[derive(Default)]
-// RENAME: ColorHistogram
-pub struct Census(FxHashMap<[u8; 3], u32>);
+pub struct ColorHistogram(FxHashMap<[u8; 3], u32>);
 
 /// A colour of the histogram, and how much its error counts.
 #[derive(Clone, Copy)]
@@ -42,7 +41,7 @@ struct WeightedColor {
     weight: f32,
 }
 
-impl Census {
+impl ColorHistogram {
     pub fn count(&mut self, film: &Film) {
         let pixels = film.bytes().chunks_exact(film.format.channels());
         // A prime stride does not keep to a few columns.

@@ -6,7 +6,8 @@ use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::thread::JoinHandle;
 
-use super::{Movie, MovieHeader, MovieKind};
+use super::encoder::{MovieEncoder, MovieHeader};
+use crate::output::MovieKind;
 
 /// Both are near the quickest settings that still show no blocks in smooth shading.
 const H264: &str = "-c:v libx264 -preset superfast -crf 17 -movflags +faststart -f mp4";
@@ -29,7 +30,7 @@ pub struct Video {
 
 impl Video {
     /// Whether frames have to be padded to even sides, as H.264 demands.
-    pub fn is_even(kind: MovieKind) -> bool {
+    pub fn needs_even_sides(kind: MovieKind) -> bool {
         kind == MovieKind::Mp4
     }
 
@@ -39,7 +40,8 @@ impl Video {
     }
 
     pub fn new(path: &Path, kind: MovieKind, header: MovieHeader) -> io::Result<Self> {
-        let side = |side: u32| if Self::is_even(kind) { side.next_multiple_of(2) } else { side };
+        let side =
+            |side: u32| if Self::needs_even_sides(kind) { side.next_multiple_of(2) } else { side };
         let width = side(header.size.width);
         let height = side(header.size.height);
         let (frames, seconds) = header.rate();
@@ -90,7 +92,7 @@ impl Video {
     }
 }
 
-impl Movie for Video {
+impl MovieEncoder for Video {
     /// The planes of [`yuv420`](super::yuv420).
     type Frame = Vec<u8>;
 

@@ -1,9 +1,9 @@
 // Holds what this viewer has changed, and ties the parts of the page to the server.
 
-/** @import { Move, Pose, Quality, Reply, Request, Shown } from "./protocol.js" */
+/** @import { Move, Pose, Quality, PictureReply, PictureRequest, ShownPicture } from "./protocol.js" */
 import { find, write } from "./dom.js";
 import { combined, followGestures } from "./gestures.js";
-import { Painter } from "./painter.js";
+import { RenderScheduler } from "./scheduler.js";
 import { showProblems } from "./problems.js";
 import { Sliders } from "./sliders.js";
 import { Timeline } from "./timeline.js";
@@ -13,26 +13,26 @@ const MAX_PIXELS = 3840 * 2160;
 const MAX_SIDE = 8192;
 const MAX_MOVES = 64;
 
-const stage = find("#stage", HTMLElement);
+const viewport = find("#stage", HTMLElement);
 const picture = find("#picture", HTMLCanvasElement);
 const resetView = find("#reset-view", HTMLButtonElement);
-const painter = new Painter(paint, fail);
-const sliders = new Sliders(() => painter.redraw());
-const timeline = new Timeline(() => painter.redraw());
+const scheduler = new RenderScheduler(paint, fail);
+const sliders = new Sliders(() => scheduler.redraw());
+const timeline = new Timeline(() => scheduler.redraw());
 
 /**
  * The camera: the server's last pose, and the moves since. The first `sent` are on their way.
  * @type {{ pose: Pose | null, moves: Move[], sent: number }}
  */
 let view = { pose: null, moves: [], sent: 0 };
-/** @type {{ revision: number, shown: Shown } | null} The last good picture. */
+/** @type {{ revision: number, shown: ShownPicture } | null} The last good picture. */
 let last = null;
 /** @type {AbortController | null} */
 let saving = null;
 
 /** @returns {number} the picture's pixels for each of the page's */
 function density() {
-  const { clientWidth: width, clientHeight: height } = stage;
+  const { clientWidth: width, clientHeight: height } = viewport;
   const most = Math.min(
     Math.sqrt(MAX_PIXELS / (width * height)),
     MAX_SIDE / Math.max(width, height),
@@ -43,13 +43,13 @@ function density() {
 /**
  * @param {Quality} quality
  * @param {AbortSignal} signal
- * @returns {Promise<{ reply: Reply, png: Blob }>}
+ * @returns {Promise<{ reply: PictureReply, png: Blob }>}
  */
 async function ask(quality, signal) {
-  /** @type {Request} */
+  /** @type {PictureRequest} */
   const request = {
-    width: Math.max(Math.round(stage.clientWidth * density()), 1),
-    height: Math.max(Math.round(stage.clientHeight * density()), 1),
+    width: Math.max(Math.round(viewport.clientWidth * density()), 1),
+    height: Math.max(Math.round(viewport.clientHeight * density()), 1),
     quality,
     values: Object.fromEntries(sliders.moved),
     frame: timeline.frame,
@@ -69,10 +69,10 @@ async function ask(quality, signal) {
   /** @type {unknown} */
   const reply = JSON.parse(new TextDecoder().decode(bytes.subarray(0, end)));
   const png = new Blob([bytes.subarray(end + 1)], { type: "image/png" });
-  return { reply: /** @type {Reply} */ (reply), png };
+  return { reply: /** @type {PictureReply} */ (reply), png };
 }
 
-/** @type {import("./painter.js").Paint} */
+/** @type {import("./scheduler.js").Paint} */
 async function paint(quality, signal) {
   const asked = view;
   asked.sent = asked.moves.length;
@@ -92,7 +92,7 @@ async function paint(quality, signal) {
   Object.assign(asked, { pose: shown.pose, moves: asked.moves.slice(asked.sent), sent: 0 });
   if (last && last.revision !== revision) {
     if (shown.home !== last.shown.home) goHome();
-    if (sliders.yieldTo(shown.sliders)) painter.redraw();
+    if (sliders.yieldTo(shown.sliders)) scheduler.redraw();
   }
   last = { revision, shown };
   present(shown, bitmap, quality === "sharp");
@@ -100,7 +100,7 @@ async function paint(quality, signal) {
 }
 
 /**
- * @param {Shown} shown
+ * @param {ShownPicture} shown
  * @param {ImageBitmap} bitmap
  * @param {boolean} isSharp
  */
@@ -125,7 +125,7 @@ function present(shown, bitmap, isSharp) {
  * @param {string} words
  */
 function report(state, words) {
-  stage.dataset.state = state;
+  viewport.dataset.state = state;
   write("#status", words);
 }
 
@@ -144,14 +144,14 @@ function moveCamera(move) {
   if (both) view.moves.splice(-1, 1, both);
   else if (view.moves.length < MAX_MOVES) view.moves.push(move);
   resetView.disabled = false;
-  painter.redraw();
+  scheduler.redraw();
 }
 
 function goHome() {
   if (resetView.disabled) return;
   view = { pose: null, moves: [], sent: 0 };
   resetView.disabled = true;
-  painter.redraw();
+  scheduler.redraw();
 }
 
 async function copy() {
@@ -204,7 +204,7 @@ async function followFiles() {
       const response = await fetch(`revision?known=${known}`, { signal: control.signal });
       known = Number(await response.json());
       report("draft", "Drawing…");
-      painter.restart(stage.clientWidth * density());
+      scheduler.restart(viewport.clientWidth * density());
     } catch {
       if (control.signal.aborted) continue;
       known = 0;
@@ -228,5 +228,5 @@ addEventListener("keydown", ({ key, target, ctrlKey, metaKey, altKey, repeat }) 
   if (key === " " && !(target instanceof Element && target.matches("button, summary")))
     timeline.toggle();
 });
-addEventListener("resize", () => painter.redraw());
+addEventListener("resize", () => scheduler.redraw());
 void followFiles();

@@ -10,7 +10,7 @@ export type Quality = { draft: number } | "sharp" | "full";
 /** The page only hands this back. */
 export type Pose = Record<string, unknown>;
 
-export interface Request {
+export interface PictureRequest {
   width: number;
   height: number;
   quality: Quality;
@@ -20,14 +20,14 @@ export interface Request {
   moves: Move[];
 }
 
-export interface Reply {
+export interface PictureReply {
   revision: number;
   name: string;
   problems: Problem[];
-  shown: Shown | null;
+  shown: ShownPicture | null;
 }
 
-export interface Shown {
+export interface ShownPicture {
   sliders: Slider[];
   frames: number;
   fps: number;

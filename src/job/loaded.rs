@@ -4,27 +4,38 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Failure, Report};
+use super::failure::{Failure, Report};
 use crate::lang::eval::{Options, Program};
 use crate::lang::source::{Diagnostic, Disk, ReadError, SourceFile, Sources, fractint};
 
 /// Endless input is cut off here, which is past the size that `Sources` accepts.
 const MAX_PIPED: u64 = 257 << 20;
+/// A note names at most so many of a Fractint file's other entries, of which there may be hundreds.
+const MAX_NAMED_ENTRIES: usize = 40;
 
-pub struct Script {
+/// A scene that has been parsed and type-checked, with the files that it has read.
+pub struct LoadedScene {
     pub sources: Arc<Sources>,
     pub main: Arc<SourceFile>,
     pub program: Program,
+    /// The checker's.
     pub warnings: Vec<Diagnostic>,
     /// A choice that was made for the user.
     pub note: Option<String>,
     defines: Vec<(String, String)>,
 }
 
-impl Script {
+impl LoadedScene {
     /// `path` is a scene, a Fractint `.ifs` file with `entry`, or `-` for standard input.
     pub fn open(path: &Path, entry: Option<&str>, options: Options) -> Result<Self, Failure> {
         Self::open_in(Arc::new(Sources::new(Disk)), path, entry, options)
+    }
+
+    /// A `.qfs` scene that is in no file. The files that it names are sought in the current folder.
+    pub fn parse(text: &str) -> Result<Self, Failure> {
+        let sources = Arc::new(Sources::new(Disk));
+        let main = sources.add(Path::new("<text>"), text);
+        Self::load(sources, main, Options::default())
     }
 
     /// The caller's `sources` tell which files were read, even after a failure.
@@ -47,17 +58,13 @@ impl Script {
             return Self::load(sources, file, options);
         }
         let chosen = fractint::scene(&sources, &file, entry)
-            .map_err(|fault| Failure::Input(format!("{}\n{}", fault.message, fault.help)))?;
-        let note = (entry.is_none() && !chosen.others.is_empty()).then(|| {
-            const MOST_NAMED: usize = 40;
-            let others = chosen.others[..chosen.others.len().min(MOST_NAMED)].join(", ");
-            let more = if chosen.others.len() > MOST_NAMED { " ..." } else { "" };
-            format!("using the entry {}; --entry picks another: {others}{more}", chosen.name)
-        });
+            .map_err(|error| Failure::Input(format!("{}\n{}", error.message, error.help)))?;
+        let was_guessed = entry.is_none() && !chosen.others.is_empty();
+        let note = was_guessed.then(|| entry_note(&chosen.name, &chosen.others));
         Ok(Self { note, ..Self::load(sources, chosen.source, options)? })
     }
 
-    pub fn load(
+    fn load(
         sources: Arc<Sources>,
         main: Arc<SourceFile>,
         options: Options,
@@ -77,6 +84,7 @@ impl Script {
         }
     }
 
+    /// `diagnostics` with the files that they point into.
     pub fn report(&self, diagnostics: Vec<Diagnostic>) -> Report {
         Report { sources: Arc::clone(&self.sources), diagnostics }
     }
@@ -88,23 +96,35 @@ impl Script {
 
     /// Stands for the definitions and the content of all files read so far, wherever they lie.
     pub fn fingerprint(&self) -> u64 {
-        let files = self.sources.paths_read().into_iter().filter_map(|path| {
-            // The main file may be a pipe, which cannot be read twice.
-            match path == self.main.path() {
-                true => self.sources.open(&path).ok().map(|file| digest(file.text().as_bytes())),
-                false => self.sources.bytes(&path).ok().map(|bytes| digest(&bytes)),
-            }
-        });
+        let paths = self.sources.paths_read();
+        let files = paths.iter().filter_map(|path| self.file_digest(path));
         let defines = self.defines.iter().map(|(name, value)| format!("{name}={value}"));
-        files
-            .chain(defines.map(|define| digest(define.as_bytes())))
-            .fold(digest(self.main.text().as_bytes()), u64::wrapping_add)
+        let defines = defines.map(|define| digest(define.as_bytes()));
+        let main = digest(self.main.text().as_bytes());
+        // A sum does not depend on the order in which the files were read.
+        files.chain(defines).fold(main, u64::wrapping_add)
+    }
+
+    fn file_digest(&self, path: &Path) -> Option<u64> {
+        // The main file may be a pipe, which cannot be read twice.
+        if path == self.main.path() {
+            self.sources.open(path).ok().map(|file| digest(file.text().as_bytes()))
+        } else {
+            self.sources.bytes(path).ok().map(|bytes| digest(&bytes))
+        }
     }
 }
 
-/// Two checksums side by side: quick, and the same on every machine and in every version.
+/// CRC-32 and Adler-32 side by side: quick, and the same on every machine and in every version.
 pub fn digest(bytes: &[u8]) -> u64 {
     u64::from(crc32fast::hash(bytes)) << 32 | u64::from(simd_adler32::adler32(&bytes))
+}
+
+/// Says which entry of a Fractint file was taken, and what else there is.
+fn entry_note(chosen: &str, others: &[String]) -> String {
+    let named = others[..others.len().min(MAX_NAMED_ENTRIES)].join(", ");
+    let more = if others.len() > MAX_NAMED_ENTRIES { " ..." } else { "" };
+    format!("using the entry {chosen}; --entry picks another: {named}{more}")
 }
 
 fn read_piped(sources: &Sources) -> Result<Arc<SourceFile>, ReadError> {

@@ -6,15 +6,16 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-/// A file being written. Until `publish`, whatever has its name is untouched, and dropping the
-/// draft leaves nothing behind.
-pub struct Draft {
+/// A file being written. Until `publish`, whatever has its name is untouched, and dropping it
+/// leaves nothing behind.
+pub struct AtomicFile {
     file: File,
     destination: PathBuf,
-    place: Place,
+    backing: Backing,
 }
 
-enum Place {
+/// Where the bytes are until they are published.
+enum Backing {
     /// A file with no name, which not even a killed process can leave behind.
     #[cfg(target_os = "linux")]
     Nameless,
@@ -24,7 +25,7 @@ enum Place {
     Direct,
 }
 
-impl Draft {
+impl AtomicFile {
     /// Makes any missing folders. Nearly all that can go wrong does so here, before any work.
     pub fn create(path: &Path) -> io::Result<Self> {
         let Ok(old) = fs::metadata(path) else {
@@ -32,16 +33,16 @@ impl Draft {
         };
         if !old.is_file() {
             let file = File::options().write(true).open(path)?;
-            return Ok(Self { file, destination: path.to_owned(), place: Place::Direct });
+            return Ok(Self { file, destination: path.to_owned(), backing: Backing::Direct });
         }
         if old.permissions().readonly() {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
         }
         // A link stays a link, and the file that it names gets the new content.
-        let draft = Self::replacing(fs::canonicalize(path)?)?;
+        let pending = Self::replacing(fs::canonicalize(path)?)?;
         // Some file systems have no permissions to set.
-        let _ = draft.file.set_permissions(old.permissions());
-        Ok(draft)
+        let _ = pending.file.set_permissions(old.permissions());
+        Ok(pending)
     }
 
     fn replacing(destination: PathBuf) -> io::Result<Self> {
@@ -62,11 +63,11 @@ impl Draft {
         }
         #[cfg(target_os = "linux")]
         if let Some(file) = nameless::create(folder) {
-            return Ok(Self { file, destination, place: Place::Nameless });
+            return Ok(Self { file, destination, backing: Backing::Nameless });
         }
         let create = |path: &Path| File::options().write(true).create_new(true).open(path);
         let (file, path) = hidden_names().make_in(folder, create)?.into_parts();
-        Ok(Self { file, destination, place: Place::Beside(path) })
+        Ok(Self { file, destination, backing: Backing::Beside(path) })
     }
 
     /// Unbuffered.
@@ -74,46 +75,46 @@ impl Draft {
         &mut self.file
     }
 
-    /// A name by which another program can write the draft.
+    /// A name by which another program can write the file before it is published.
     pub fn working_path(&self) -> PathBuf {
-        match &self.place {
+        match &self.backing {
             #[cfg(target_os = "linux")]
-            Place::Nameless => nameless::path(&self.file),
-            Place::Beside(path) => path.to_path_buf(),
-            Place::Direct => self.destination.clone(),
+            Backing::Nameless => nameless::path(&self.file),
+            Backing::Beside(path) => path.to_path_buf(),
+            Backing::Direct => self.destination.clone(),
         }
     }
 
     /// Publishes it in the same folder under the file name of `other`, and gives the path. What has
     /// gone to a device or a pipe stays there.
     pub fn publish_as(mut self, other: &Path) -> io::Result<PathBuf> {
-        if !matches!(self.place, Place::Direct) {
+        if !matches!(self.backing, Backing::Direct) {
             self.destination.set_file_name(other.file_name().unwrap_or_default());
         }
-        let is_same =
-            folder_of(other).canonicalize().is_ok_and(|real| real == folder_of(&self.destination));
-        let path = if is_same { other.to_owned() } else { self.destination.clone() };
+        let real_folder = folder_of(other).canonicalize();
+        let is_same_folder = real_folder.is_ok_and(|real| real == folder_of(&self.destination));
+        let path = if is_same_folder { other.to_owned() } else { self.destination.clone() };
         self.publish().map(|()| path)
     }
 
     /// Gives the file its name in one step.
     pub fn publish(self) -> io::Result<()> {
-        match self.place {
+        match self.backing {
             #[cfg(target_os = "linux")]
-            Place::Nameless => nameless::publish(&self.file, &self.destination),
-            Place::Beside(path) => {
+            Backing::Nameless => nameless::publish(&self.file, &self.destination),
+            Backing::Beside(path) => {
                 // Network file systems, which have no nameless files, report a full disk late.
                 self.file.sync_data()?;
                 drop(self.file);
                 Ok(path.persist(&self.destination)?)
             }
-            Place::Direct => Ok(()),
+            Backing::Direct => Ok(()),
         }
     }
 }
 
 /// The folder that holds `path`, which is `.` for a bare name.
-pub fn folder_of(path: &Path) -> &Path {
+fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
@@ -123,6 +124,7 @@ fn hidden_names() -> tempfile::Builder<'static, 'static> {
     names
 }
 
+/// Files opened with `O_TMPFILE`, which get their name from `linkat`.
 #[cfg(target_os = "linux")]
 mod nameless {
     use std::fs::File;
@@ -168,13 +170,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_old_file_survives_until_the_draft_is_published() {
+    fn the_old_file_survives_until_the_new_one_is_published() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("new/folder/file");
         let write = |text: &str| {
-            let mut draft = Draft::create(&path).unwrap();
-            draft.file().write_all(text.as_bytes()).unwrap();
-            draft
+            let mut pending = AtomicFile::create(&path).unwrap();
+            pending.file().write_all(text.as_bytes()).unwrap();
+            pending
         };
         write("first").publish().unwrap();
         drop(write("abandoned"));
@@ -192,9 +194,9 @@ mod tests {
         let (link, target) = (folder.path().join("link"), folder.path().join("target"));
         fs::write(&target, "old").unwrap();
         std::os::unix::fs::symlink(&target, &link).unwrap();
-        let mut draft = Draft::create(&link).unwrap();
-        draft.file().write_all(b"new").unwrap();
-        draft.publish().unwrap();
+        let mut pending = AtomicFile::create(&link).unwrap();
+        pending.file().write_all(b"new").unwrap();
+        pending.publish().unwrap();
         assert!(link.is_symlink());
         assert_eq!(fs::read_to_string(&target).unwrap(), "new");
     }

@@ -7,9 +7,9 @@ const PERIOD = 42;
 /** The milliseconds of drawing that a step towards sharpness aims at. */
 const STEP_TIME = 250;
 /** A draft is finished even if it is out of date, or a drag would show nothing; but not for longer. */
-const DRAFT_PATIENCE = 300;
+const MAX_STALE_DRAFT_TIME = 300;
 /** Sharpening waits this long for the next step of a drag. */
-const REST = 70;
+const SHARPEN_DELAY = 70;
 const COARSEST = 1 / 24;
 /** The width of the first draft of a new scene, whose cost is not known yet. */
 const FIRST_WIDTH = 240;
@@ -19,7 +19,7 @@ const FIRST_WIDTH = 240;
  * @typedef {(quality: Quality, signal: AbortSignal) => Promise<number | null>} Paint
  */
 
-export class Painter {
+export class RenderScheduler {
   /** The share of the width and height at which a draft is quick enough. */
   #share = 1;
   #isStale = false;
@@ -45,7 +45,7 @@ export class Painter {
     } else if (this.#job.draftSince === null) {
       this.#job.control.abort();
     } else if (
-      performance.now() - this.#job.draftSince > DRAFT_PATIENCE &&
+      performance.now() - this.#job.draftSince > MAX_STALE_DRAFT_TIME &&
       this.#share > COARSEST
     ) {
       this.#share = Math.max(this.#share / 3, COARSEST);
@@ -56,7 +56,7 @@ export class Painter {
 
   /**
    * Call when nothing that is under way is of use any more.
-   * @param {number} width of the room, in pixels
+   * @param {number} width of the viewport, in pixels
    */
   restart(width) {
     this.#share = Math.min(this.#share, FIRST_WIDTH / width);
@@ -95,7 +95,7 @@ export class Painter {
   async #sharpen(share, time, signal) {
     await new Promise((resolve) => {
       signal.onabort = resolve;
-      setTimeout(resolve, REST);
+      setTimeout(resolve, SHARPEN_DELAY);
     });
     while (share < 1 && time / share ** 2 > PERIOD / 2) {
       share = Math.min(share * Math.max(2, Math.sqrt(STEP_TIME / time)), 1);

@@ -1,0 +1,426 @@
+//! A scene's frames, however it makes them, each with its camera.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
+use std::thread::{self, Scope};
+
+use rayon::prelude::*;
+
+use super::failure::{Failure, Report, proceed};
+use super::loaded::{LoadedScene, digest};
+use super::replay::replay;
+use super::timeline::{DEFAULT_FPS, Timeline, Timing};
+use super::wording::counted;
+use crate::bake;
+use crate::geometry;
+use crate::lang::eval::{Clock, Evaluation, Run, Settings};
+use crate::lang::source::{Code, Diagnostic, Diagnostics};
+use crate::render::defaults::Framing;
+use crate::scene::{Camera, Frame, Scene, Shape, Size, View};
+use crate::simd::Level;
+
+/// Automatic framing measures this many frames for each thread at a time: enough to even out their
+/// costs, and few enough to hold in memory.
+const FRAMED_PER_THREAD: usize = 4;
+
+/// Frames in order, each with its number. They are evaluated as they are asked for.
+pub type FrameIter<'a> = Box<dyn Iterator<Item = Result<(u32, Arc<Frame>), Failure>> + 'a>;
+
+/// One frame, with the camera and the size at which it is seen.
+pub struct FrameView {
+    /// From 1.
+    pub number: u32,
+    pub view: View,
+    frame: Arc<Frame>,
+}
+
+impl FrameView {
+    /// What there is to see.
+    pub fn scene(&self) -> &Scene {
+        &self.frame.scene
+    }
+}
+
+/// The frames of a scene that has run without error. A still is a sequence of one.
+///
+/// An animation's frames are not kept: each iteration evaluates them again.
+pub struct FrameSequence<'a> {
+    pub loaded: &'a LoadedScene,
+    pub size: Size,
+    pub fps: f64,
+    /// What the scene's `render { }` asks for.
+    pub scene_settings: Settings,
+    /// Whether the first frame read `clock` or a relative.
+    pub reads_clock: bool,
+    /// The checker's and the evaluator's.
+    pub warnings: Vec<Diagnostic>,
+    /// Equal in all runs that make the same frames, whichever of them they want.
+    pub fingerprint: u64,
+    kind: SequenceKind<'a>,
+    /// Prints no `#debug`, since `open` has printed each once.
+    run: Run<'a>,
+    /// Whether a frame that `open` has run lacks a camera.
+    needs_framing: bool,
+    automatic_camera: OnceLock<Camera>,
+}
+
+/// How a scene makes its frames.
+enum SequenceKind<'a> {
+    Still(Arc<Frame>),
+    /// One evaluation gives them all, from its `frame` blocks.
+    Blocks(Box<Evaluation<'a>>),
+    /// Each is an evaluation of its own, at another value of `clock`.
+    Clocked(Timeline),
+}
+
+impl<'a> FrameSequence<'a> {
+    /// Runs the first frame and all `wanted` ones, so that no error turns up during a long render.
+    /// `timing` replaces `run.clock`.
+    pub fn open(
+        loaded: &'a LoadedScene,
+        run: Run<'a>,
+        timing: Timing,
+        wanted: &dyn Fn(u32) -> bool,
+    ) -> Result<Self, Failure> {
+        let mut diagnostics = Diagnostics::default();
+        diagnostics.extend(loaded.warnings.iter().cloned());
+        let mut evaluate = |run: Run<'a>| {
+            let outcome = loaded.program.evaluate(run);
+            let found = outcome.diagnostics.into_iter();
+            diagnostics.extend(found.map(|diagnostic| in_frame(diagnostic, run.clock)));
+            outcome.value.ok_or_else(|| {
+                let all = std::mem::take(&mut diagnostics).into_vec();
+                Failure::from(loaded.report(all))
+            })
+        };
+
+        let silent = Run { debug: &|_| {}, ..run };
+        let mut timeline =
+            timing.timeline(None).or_else(|| timing.timeline(declared_frames(loaded, silent)));
+        let mut first_clock = timeline.map_or(timing.still_clock(), |timeline| timeline.clock(1));
+        let mut first = evaluate(Run { clock: first_clock, ..run })?;
+        // The trial may have missed a `render { frames N }`, such as one in an included file.
+        if timeline.is_none()
+            && let Some(late) = timing.timeline(first.settings.frames)
+        {
+            timeline = Some(late);
+            first_clock = late.clock(1);
+            first = evaluate(Run { clock: first_clock, ..silent })?;
+        }
+
+        let scene_settings = first.settings;
+        let reads_clock = first.reads_clock;
+        let clock_text = format!("{} {}", first_clock.now, first_clock.delta);
+        let fingerprint = loaded.fingerprint() ^ digest(clock_text.as_bytes());
+        let mut needs_framing = first.common.camera.is_none();
+        let kind = match (timeline, first.frame_blocks) {
+            (None, 0) => SequenceKind::Still(Arc::new(first.common)),
+            (None, _) => SequenceKind::Blocks(Box::new(first)),
+            (Some(timeline), 0) => {
+                for number in (2..=timeline.frames).filter(|&number| wanted(number)) {
+                    let later = evaluate(Run { clock: timeline.clock(number), ..run })?;
+                    if later.frame_blocks > 0 {
+                        return Err(blocks_and_timeline(later.frame_blocks, timing));
+                    }
+                    needs_framing |= later.common.camera.is_none();
+                }
+                SequenceKind::Clocked(timeline)
+            }
+            (Some(_), blocks) => return Err(blocks_and_timeline(blocks, timing)),
+        };
+        kind.check_options(timing)?;
+
+        let size = match scene_settings.size {
+            Some(size) if run.size_is_default => size,
+            _ => run.size,
+        };
+        Ok(Self {
+            loaded,
+            size,
+            fps: timing.fps.or(scene_settings.fps).unwrap_or(DEFAULT_FPS),
+            scene_settings,
+            reads_clock,
+            warnings: diagnostics.into_vec(),
+            fingerprint,
+            kind,
+            run: silent,
+            needs_framing,
+            automatic_camera: OnceLock::new(),
+        })
+    }
+
+    pub fn frame_count(&self) -> u32 {
+        match &self.kind {
+            SequenceKind::Still(_) => 1,
+            SequenceKind::Blocks(evaluation) => evaluation.frame_blocks,
+            SequenceKind::Clocked(timeline) => timeline.frames,
+        }
+    }
+
+    pub fn is_animation(&self) -> bool {
+        !matches!(self.kind, SequenceKind::Still(_))
+    }
+
+    /// Whether it is the clock that tells one frame from the next.
+    pub fn is_clocked(&self) -> bool {
+        matches!(self.kind, SequenceKind::Clocked(_))
+    }
+
+    /// Whether it is a still with no object in it.
+    pub fn is_blank(&self) -> bool {
+        matches!(&self.kind, SequenceKind::Still(frame) if frame.scene.objects.is_empty())
+    }
+
+    /// Whether it is a still with no camera, of one Julia solid that has nothing to show.
+    pub fn is_empty_solid(&self) -> bool {
+        let SequenceKind::Still(frame) = &self.kind else { return false };
+        let [object] = &frame.scene.objects[..] else { return false };
+        frame.camera.is_none()
+            && matches!(*object.shape, Shape::Julia(_))
+            && !geometry::shows(object, self.level())
+    }
+
+    pub fn level(&self) -> Level {
+        self.run.level
+    }
+
+    pub fn cancel(&self) -> &'a AtomicBool {
+        self.run.cancel
+    }
+
+    /// The warnings, with the files that they point into.
+    pub fn warning_report(&self) -> Report {
+        self.loaded.report(self.warnings.clone())
+    }
+
+    /// What the sampled fractals of `frame` depend on.
+    pub fn bake_context<'b>(&'b self, frame: &'b FrameView, seed: u64) -> bake::Context<'b> {
+        bake::Context {
+            view: &frame.view,
+            gamma: frame.scene().gamma,
+            background: frame.scene().background,
+            seed,
+            level: self.level(),
+            cancel: self.cancel(),
+        }
+    }
+
+    /// The frames `numbers`, which rise, as the scene wrote them. Numbers outside the sequence are
+    /// passed over, and once the job is cancelled the next item is a failure.
+    ///
+    /// `scope` is for the thread on which `frame` blocks run.
+    pub fn frames<'scope>(
+        &'scope self,
+        scope: &'scope Scope<'scope, '_>,
+        numbers: &[u32],
+    ) -> Result<FrameIter<'scope>, Failure> {
+        let all = 1..=self.frame_count();
+        let numbers: Vec<u32> = numbers.iter().copied().filter(|n| all.contains(n)).collect();
+        let frames: FrameIter = match &self.kind {
+            SequenceKind::Still(frame) => {
+                Box::new(numbers.into_iter().map(|number| Ok((number, Arc::clone(frame)))))
+            }
+            SequenceKind::Clocked(timeline) => Box::new(numbers.into_iter().map(|number| {
+                let frame = self.evaluate_at(timeline.clock(number))?;
+                Ok((number, Arc::new(frame)))
+            })),
+            SequenceKind::Blocks(evaluation) => {
+                let blocks = replay(scope, evaluation, numbers).map_err(|why| {
+                    let message = format!("the system has no room to run the scene: {why}");
+                    let start = self.loaded.main.span(0..0);
+                    self.loaded.report(vec![Diagnostic::error(Code::Limit, start, message)])
+                })?;
+                Box::new(blocks.map(|block| {
+                    let (number, frame) = block.map_err(|error| self.loaded.report(vec![error]))?;
+                    Ok((number, Arc::new(frame)))
+                }))
+            }
+        };
+        Ok(Box::new(frames.map(|frame| {
+            let frame = frame?;
+            proceed(self.cancel())?;
+            Ok(frame)
+        })))
+    }
+
+    /// As [`frames`](Self::frames), each with its own camera or else the automatic one.
+    pub fn views<'scope>(
+        &'scope self,
+        scope: &'scope Scope<'scope, '_>,
+        numbers: &[u32],
+    ) -> Result<Box<dyn Iterator<Item = Result<FrameView, Failure>> + 'scope>, Failure> {
+        // Framing evaluates every frame, so it goes first: two evaluations at once need more
+        // memory.
+        if self.needs_framing {
+            self.automatic_camera()?;
+        }
+        Ok(Box::new(self.frames(scope, numbers)?.map(|frame| {
+            let (number, frame) = frame?;
+            let camera = match &frame.camera {
+                Some(camera) => camera.clone(),
+                None => self.automatic_camera()?.clone(),
+            };
+            Ok(FrameView { number, view: View { camera, size: self.size }, frame })
+        })))
+    }
+
+    /// One frame with its camera, or `None` if there is no frame `number`.
+    pub fn view(&self, number: u32) -> Result<Option<FrameView>, Failure> {
+        thread::scope(|scope| self.views(scope, &[number])?.next().transpose())
+    }
+
+    fn evaluate_at(&self, clock: Clock) -> Result<Frame, Failure> {
+        let outcome = self.loaded.program.evaluate(Run { clock, ..self.run });
+        let Some(evaluation) = outcome.value else {
+            let errors = outcome.diagnostics.into_iter().filter(Diagnostic::is_error);
+            let errors = errors.map(|error| in_frame(error, clock)).collect();
+            return Err(self.loaded.report(errors).into());
+        };
+        Ok(evaluation.common)
+    }
+
+    fn automatic_camera(&self) -> Result<&Camera, Failure> {
+        if let Some(camera) = self.automatic_camera.get() {
+            return Ok(camera);
+        }
+        let camera = self.framing()?.camera(self.size);
+        Ok(self.automatic_camera.get_or_init(|| camera))
+    }
+
+    /// Takes in every frame that has no camera, wanted or not, so that all shards agree.
+    fn framing(&self) -> Result<Framing, Failure> {
+        let level = self.level();
+        if let SequenceKind::Still(frame) = &self.kind {
+            return Ok(framing_of(frame, level));
+        }
+        let merge = |framing: Framing, batch: &mut Vec<Arc<Frame>>| {
+            let each: Vec<_> = batch.par_drain(..).map(|frame| framing_of(&frame, level)).collect();
+            each.into_iter().fold(framing, Framing::merged)
+        };
+        let numbers: Vec<u32> = (1..=self.frame_count()).collect();
+        let batch_size = FRAMED_PER_THREAD * rayon::current_num_threads();
+        thread::scope(|scope| {
+            let mut framing = Framing::default();
+            let mut batch = Vec::new();
+            for frame in self.frames(scope, &numbers)? {
+                let (_, frame) = frame?;
+                if frame.camera.is_none() {
+                    batch.push(frame);
+                }
+                if batch.len() == batch_size {
+                    framing = merge(framing, &mut batch);
+                }
+            }
+            Ok(merge(framing, &mut batch))
+        })
+    }
+}
+
+impl SequenceKind<'_> {
+    /// Refuses the options that only a timeline can heed, if there is none.
+    fn check_options(&self, timing: Timing) -> Result<(), Failure> {
+        let Some(option) = timing.timeline_option() else { return Ok(()) };
+        let message = match self {
+            Self::Clocked(_) => return Ok(()),
+            Self::Still(_) => format!("{option} needs a number of frames\nadd --frames N"),
+            Self::Blocks(_) => {
+                format!("the scene makes its frames with `frame` blocks, so {option} has no use")
+            }
+        };
+        Err(Failure::Usage(message))
+    }
+}
+
+/// What a camera has to take in to show one frame.
+pub fn framing_of(frame: &Frame, level: Level) -> Framing {
+    let mut framing = Framing::default();
+    framing.include(&frame.scene, level);
+    framing
+}
+
+/// The main file's `render { frames N }`. Such a scene need not work as a still, where
+/// `frame_number` is 0, so it is asked as the first frame of a trial animation.
+fn declared_frames(loaded: &LoadedScene, run: Run) -> Option<u32> {
+    let text = loaded.main.text();
+    if !(text.contains("render") && text.contains("frames")) {
+        return None;
+    }
+    let clock = Timeline::TRIAL.clock(1);
+    loaded.program.evaluate(Run { clock, ..run }).value?.settings.frames
+}
+
+/// Adds the frame's number and time to a diagnostic of any frame but the first.
+fn in_frame(mut diagnostic: Diagnostic, clock: Clock) -> Diagnostic {
+    if clock.frame > 1 {
+        // Nine decimals hide the rounding errors of the clock's steps.
+        let now = (clock.now * 1e9).round() / 1e9;
+        diagnostic.message += &format!(" (in frame {}, where clock is {now})", clock.frame);
+    }
+    diagnostic
+}
+
+/// The failure of a scene that is animated in both ways at once.
+fn blocks_and_timeline(blocks: u32, timing: Timing) -> Failure {
+    let made = format!("the scene makes {} with `frame` blocks", counted(blocks, "frame"));
+    match timing.frames {
+        Some(_) => Failure::Usage(format!("{made}, so --frames has no use\npick some with --only")),
+        None => Failure::Input(format!("{made}, and also asks for `render {{ frames }}`")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::Ordering::Relaxed;
+    use std::sync::mpsc::channel;
+    use std::time::Duration;
+
+    use super::*;
+
+    /// In both animations, frame N of nine has N objects.
+    const ANIMATIONS: [&str; 2] = [
+        "#for (I, 1, 9) frame { #for (J, 1, I) sphere { J * x, 1 } #end } #end",
+        "render { frames 9 } #for (J, 1, frame_number) sphere { J * x, 1 } #end",
+    ];
+
+    /// Runs `test` on both animations. A replay that is never stopped shows as a timeout.
+    fn with_each_animation(test: fn(&FrameSequence)) {
+        let (sender, finished) = channel();
+        thread::spawn(move || {
+            for text in ANIMATIONS {
+                let loaded = LoadedScene::parse(text).unwrap();
+                let cancel = AtomicBool::new(false);
+                let still = Run::still(Size { width: 8, height: 8 }, Level::best());
+                let run = Run { cancel: &cancel, ..still };
+                test(&FrameSequence::open(&loaded, run, Timing::default(), &|_| true).unwrap());
+            }
+            sender.send(())
+        });
+        finished.recv_timeout(Duration::from_secs(120)).unwrap();
+    }
+
+    #[test]
+    fn only_the_chosen_frames_come_and_in_order() {
+        with_each_animation(|sequence| {
+            let summary = |frame: FrameView| (frame.number, frame.scene().objects.len());
+            let found: Vec<_> = thread::scope(|scope| {
+                let views = sequence.views(scope, &[0, 2, 3, 9, 10]).unwrap();
+                views.map(Result::unwrap).map(summary).collect()
+            });
+            assert_eq!(found, [(2, 2), (3, 3), (9, 9)]);
+            assert_eq!(sequence.view(5).unwrap().map(summary), Some((5, 5)));
+            assert!(sequence.view(10).unwrap().is_none());
+        });
+    }
+
+    #[test]
+    fn a_cancelled_iteration_fails_and_can_be_abandoned() {
+        with_each_animation(|sequence| {
+            thread::scope(|scope| {
+                let mut frames = sequence.frames(scope, &[1, 2, 3, 4, 5]).unwrap();
+                assert!(matches!(frames.next(), Some(Ok((1, _)))));
+                sequence.cancel().store(true, Relaxed);
+                assert!(matches!(frames.next(), Some(Err(Failure::Interrupted(None)))));
+            });
+        });
+    }
+}
