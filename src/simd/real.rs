@@ -146,6 +146,13 @@ pub trait Real:
     /// `2^self`, for a whole number within the range of normal exponents.
     fn whole_power_of_two(self) -> Self;
 
+    /// The same truth value in every lane.
+    #[inline(always)]
+    fn uniform_mask(simd: Self::Simd, value: bool) -> Self::Mask {
+        Self::mask(simd, if value { u64::MAX } else { 0 })
+    }
+
+    /// `value` in every lane. `self` only supplies the type and the proof of its instructions.
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
         Self::splat(self.simd(), value)

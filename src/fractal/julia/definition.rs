@@ -17,6 +17,7 @@ pub struct Julia {
     pub bailout: f64,
 }
 
+/// The `f` of `h -> f(h) + c`, with the algebra that it is computed in.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Formula {
     QuaternionSqr,
@@ -26,6 +27,7 @@ pub enum Formula {
 
 /// A complex function, on its principal branch.
 #[derive(Clone, Copy, Debug, PartialEq)]
+// RENAME: ComplexFunction
 pub enum Function {
     Sqr,
     Cube,
@@ -55,6 +57,7 @@ pub struct Slice {
     distance: f64,
 }
 
+/// Why a hyperplane cannot be a [`Slice`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SliceError {
     ZeroNormal,
@@ -69,6 +72,7 @@ impl Default for Slice {
 }
 
 impl Slice {
+    /// `distance` is measured along `normal` once that is scaled to unit length.
     pub fn new(normal: Vec4, distance: f64) -> Result<Self, SliceError> {
         if normal.amax() == 0.0 {
             return Err(SliceError::ZeroNormal);

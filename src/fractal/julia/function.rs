@@ -2,25 +2,30 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::Function;
+use super::definition::Function;
 use crate::simd::elementary::{atan2, exp, ln, sin_cos, sinh_cosh};
 use crate::simd::{Complex, Real, Scalar, Simd};
 
-/// A function around a point `z`. For `|d| = r <= reach`, short of the cut,
-/// `|f(z + d) - f(z)| <= r * (|derivative| * (1 + swell * r) + bend * r)`.
+/// A function's first-order Taylor expansion at a point `z`, with a bound on the remainder. For
+/// `|d| = r <= radius`, short of the cut,
+///
+/// ```text
+/// |f(z + d) - f(z)| <= r * (|derivative| * (1 + relative_curvature * r) + curvature * r)
+/// ```
 #[derive(Clone, Copy)]
-pub struct Image<V> {
+pub struct LocalExpansion<V> {
     pub value: Complex<V>,
     pub derivative: Complex<V>,
-    pub reach: V,
-    pub swell: V,
-    pub bend: V,
+    pub radius: V,
+    pub relative_curvature: V,
+    pub curvature: V,
     /// The distance to a branch cut, with the sign of the coordinate that crosses it. Infinite
-    /// where the cut's nearest point is its end, which `reach` already keeps away from.
+    /// where the cut's nearest point is its end, which `radius` already keeps away from.
     pub cut: V,
 }
 
 impl Function {
+    /// Whether the function has a branch cut.
     pub(super) fn has_cuts(self) -> bool {
         use Function::{Acos, Acosh, Asin, Asinh, Atan, Atanh, Ln, Pwr};
         matches!(self, Ln | Pwr(..) | Asin | Acos | Atan | Asinh | Acosh | Atanh)
@@ -28,39 +33,42 @@ impl Function {
 
     /// Whether this is `-i g(i z)` or `g(i z)` for another function g, whose cuts lie along the
     /// real axis.
-    pub(super) fn is_turned(self) -> bool {
+    pub(super) fn is_rotated(self) -> bool {
         matches!(self, Self::Sinh | Self::Cosh | Self::Tanh | Self::Asinh | Self::Atan)
     }
 
-    /// Not inlined: every kernel of an instruction set shares one copy.
+    /// The expansion at `z`. Not inlined: every kernel of an instruction set shares one copy.
     #[inline(never)]
-    pub(super) fn image<V: Real>(self, z: Complex<V>) -> Image<V> {
+    pub(super) fn expand<V: Real>(self, z: Complex<V>) -> LocalExpansion<V> {
         z.re.simd().vectorize(
             #[inline(always)]
             || {
-                if !self.is_turned() {
-                    return self.unturned(z);
+                if !self.is_rotated() {
+                    return self.expand_unrotated(z);
                 }
-                let image = self.unturned(z.times_i());
+                let expansion = self.expand_unrotated(z.times_i());
                 match self {
-                    Self::Cosh => Image { derivative: image.derivative.times_i(), ..image },
-                    _ => Image { value: -image.value.times_i(), ..image },
+                    Self::Cosh => {
+                        LocalExpansion { derivative: expansion.derivative.times_i(), ..expansion }
+                    }
+                    _ => LocalExpansion { value: -expansion.value.times_i(), ..expansion },
                 }
             },
         )
     }
 
+    /// The expansion of this function, or of the g that it is a rotation of.
     #[inline(always)]
-    fn unturned<V: Real>(self, z: Complex<V>) -> Image<V> {
+    fn expand_unrotated<V: Real>(self, z: Complex<V>) -> LocalExpansion<V> {
         match self {
             Self::Sqr | Self::Cube => power(z, self == Self::Cube),
             Self::Exp => {
                 let value = complex_exp(z);
-                Image::new(value, value, z.re.constant(1.0), 0.72)
+                LocalExpansion::new(value, value, z.re.constant(1.0), 0.72)
             }
             Self::Reciprocal => {
                 let value = z.recip();
-                Image::new(value, -value.squared(), z.norm_squared().sqrt() * 0.5, 1.0)
+                LocalExpansion::new(value, -value.squared(), z.norm_squared().sqrt() * 0.5, 1.0)
             }
             Self::Ln | Self::Pwr(..) => logarithmic(self, z),
             Self::Sin | Self::Sinh | Self::Cos | Self::Cosh | Self::Tan | Self::Tanh => {
@@ -72,18 +80,19 @@ impl Function {
     }
 }
 
-impl<V: Real> Image<V> {
-    /// The derivative's length grows by at most the share `growth` within `reach`.
+impl<V: Real> LocalExpansion<V> {
+    /// The derivative's length grows by at most the share `growth` within `radius`.
     #[inline(always)]
-    fn new(value: Complex<V>, derivative: Complex<V>, reach: V, growth: f64) -> Self {
-        let swell = reach.constant(growth) / (reach + V::Scalar::TINY);
-        let (bend, cut) = (reach.constant(0.0), reach.constant(f64::INFINITY));
-        Self { value, derivative, reach, swell, bend, cut }
+    fn new(value: Complex<V>, derivative: Complex<V>, radius: V, growth: f64) -> Self {
+        let relative_curvature = radius.constant(growth) / (radius + V::Scalar::TINY);
+        let curvature = radius.constant(0.0);
+        let cut = radius.constant(f64::INFINITY);
+        Self { value, derivative, radius, relative_curvature, curvature, cut }
     }
 
     /// Adds a cut along the parts of the real axis that `beside` lies over.
     #[inline(always)]
-    fn cut_where(self, beside: V::Mask, z: Complex<V>) -> Self {
+    fn with_cut_where(self, beside: V::Mask, z: Complex<V>) -> Self {
         Self { cut: V::select(beside, z.im, self.cut), ..self }
     }
 }
@@ -94,41 +103,51 @@ fn complex_exp<V: Real>(z: Complex<V>) -> Complex<V> {
     Complex::new(cos, sin).scaled(exp(z.re))
 }
 
+/// The square or the cube.
 #[inline(always)]
-fn power<V: Real>(z: Complex<V>, cube: bool) -> Image<V> {
-    let (square, length) = (z.squared(), z.norm_squared().sqrt());
-    let reach = length.mul_add(0.5, 0.5);
+fn power<V: Real>(z: Complex<V>, cube: bool) -> LocalExpansion<V> {
+    let square = z.squared();
+    let length = z.norm_squared().sqrt();
+    let radius = length.mul_add(0.5, 0.5);
     if cube {
-        let image = Image::new(square * z, square.scaled(reach.constant(3.0)), reach, 0.0);
-        Image { bend: length.mul_add(3.0, reach), ..image }
+        let expansion =
+            LocalExpansion::new(square * z, square.scaled(radius.constant(3.0)), radius, 0.0);
+        LocalExpansion { curvature: length.mul_add(3.0, radius), ..expansion }
     } else {
-        Image { bend: reach.constant(1.0), ..Image::new(square, z + z, reach, 0.0) }
+        LocalExpansion {
+            curvature: radius.constant(1.0),
+            ..LocalExpansion::new(square, z + z, radius, 0.0)
+        }
     }
 }
 
+/// The logarithm, or a power by way of it.
 #[inline(always)]
-fn logarithmic<V: Real>(function: Function, z: Complex<V>) -> Image<V> {
+fn logarithmic<V: Real>(function: Function, z: Complex<V>) -> LocalExpansion<V> {
     let norm = z.norm_squared();
     let log = Complex::new(ln(norm) * 0.5, atan2(z.im, z.re));
-    let image = Image::new(log, z.recip(), norm.sqrt() * 0.5, 0.4).cut_where(z.re.lt(0.0), z);
-    let Function::Pwr(re, im) = function else { return image };
+    let expansion =
+        LocalExpansion::new(log, z.recip(), norm.sqrt() * 0.5, 0.4).with_cut_where(z.re.lt(0.0), z);
+    let Function::Pwr(re, im) = function else { return expansion };
     let power = Complex::new(norm.constant(re), norm.constant(im));
     let value = complex_exp(power * log);
     // The derivative is a multiple of z^(p - 1), which changes faster for a larger p.
-    let pace = ((re - 1.0) * (re - 1.0) + im * im).sqrt().max(1.0);
-    let derivative = power * value * image.derivative;
-    Image {
+    let rate = ((re - 1.0) * (re - 1.0) + im * im).sqrt().max(1.0);
+    let derivative = power * value * expansion.derivative;
+    LocalExpansion {
         value,
         derivative,
-        reach: image.reach * pace.recip(),
-        swell: image.swell * pace,
-        ..image
+        radius: expansion.radius * rate.recip(),
+        relative_curvature: expansion.relative_curvature * rate,
+        ..expansion
     }
 }
 
+/// The sine, cosine or tangent.
 #[inline(always)]
-fn periodic<V: Real>(function: Function, z: Complex<V>) -> Image<V> {
-    let ((sin, cos), (sinh, cosh)) = (sin_cos(z.re), sinh_cosh(z.im));
+fn periodic<V: Real>(function: Function, z: Complex<V>) -> LocalExpansion<V> {
+    let (sin, cos) = sin_cos(z.re);
+    let (sinh, cosh) = sinh_cosh(z.im);
     let sine = Complex::new(sin * cosh, cos * sinh);
     let cosine = Complex::new(cos * cosh, -(sin * sinh));
     let (value, derivative) = match function {
@@ -138,22 +157,28 @@ fn periodic<V: Real>(function: Function, z: Complex<V>) -> Image<V> {
             let secant = cosine.recip();
             let tangent = sine * secant;
             // tan(z + d) has its pole where tan(d) = 1 / tan(z).
-            let reach = tangent.norm_squared().max(1.0).sqrt().recip() * 0.5;
-            return Image::new(tangent, secant.squared(), reach, 1.4);
+            let radius = tangent.norm_squared().max(1.0).sqrt().recip() * 0.5;
+            return LocalExpansion::new(tangent, secant.squared(), radius, 1.4);
         }
     };
     // The change is f'(z) sin(d) + f(z) (cos(d) - 1), and |f(z)| is at most cosh(y).
-    Image { bend: cosh * 0.55, ..Image::new(value, derivative, cosh.constant(1.0), 0.18) }
+    LocalExpansion {
+        curvature: cosh * 0.55,
+        ..LocalExpansion::new(value, derivative, cosh.constant(1.0), 0.18)
+    }
 }
 
 /// With A half the sum of the distances to -1 and 1, `asin(z) = asin(x / A) + i acosh(A)`.
 #[inline(always)]
-fn inverse_sine<V: Real>(function: Function, z: Complex<V>) -> Image<V> {
-    let (x, yy) = (z.re.abs(), z.im * z.im);
-    let (far_x, near_x) = (x + 1.0, (x - 1.0).abs());
-    let (far, near) = (far_x.mul_add(far_x, yy).sqrt(), near_x.mul_add(near_x, yy).sqrt());
+fn inverse_sine<V: Real>(function: Function, z: Complex<V>) -> LocalExpansion<V> {
+    let x = z.re.abs();
+    let y_squared = z.im * z.im;
+    let far_x = x + 1.0;
+    let near_x = (x - 1.0).abs();
+    let far = far_x.mul_add(far_x, y_squared).sqrt();
+    let near = near_x.mul_add(near_x, y_squared).sqrt();
     // A - max(1, |x|), in a form that does not cancel near the real axis.
-    let excess = (yy / (far + far_x) + yy / (near + near_x + V::Scalar::TINY)) * 0.5;
+    let excess = (y_squared / (far + far_x) + y_squared / (near + near_x + V::Scalar::TINY)) * 0.5;
     let a = excess + x.max(1.0);
     let across = ((excess + (-x + 1.0).max(0.0)) * (a + x)).sqrt();
     let sinh = ((excess + (x - 1.0).max(0.0)) * (a + 1.0)).sqrt();
@@ -168,15 +193,18 @@ fn inverse_sine<V: Real>(function: Function, z: Complex<V>) -> Image<V> {
         }
         _ => (asin, slope, x.gt(1.0)),
     };
-    Image::new(value, derivative, near * 0.5, 0.4).cut_where(beside_cut, z)
+    LocalExpansion::new(value, derivative, near * 0.5, 0.4).with_cut_where(beside_cut, z)
 }
 
+/// `atanh(z) = ln((1 + z) / (1 - z)) / 2`
 #[inline(always)]
-fn inverse_tanh<V: Real>(z: Complex<V>) -> Image<V> {
-    let (plus, minus) = (Complex::new(z.re + 1.0, z.im), Complex::new(-z.re + 1.0, -z.im));
-    let (left, right) = (plus.norm_squared(), minus.norm_squared());
+fn inverse_tanh<V: Real>(z: Complex<V>) -> LocalExpansion<V> {
+    let plus = Complex::new(z.re + 1.0, z.im);
+    let minus = Complex::new(-z.re + 1.0, -z.im);
+    let left = plus.norm_squared();
+    let right = minus.norm_squared();
     let angle = atan2(z.im + z.im, plus.re.mul_add(minus.re, -(z.im * z.im)));
     let value = Complex::new(ln(left / right) * 0.25, angle * 0.5);
-    Image::new(value, (plus * minus).recip(), left.min(right).sqrt() * 0.5, 1.0)
-        .cut_where(z.re.abs().gt(1.0), z)
+    LocalExpansion::new(value, (plus * minus).recip(), left.min(right).sqrt() * 0.5, 1.0)
+        .with_cut_where(z.re.abs().gt(1.0), z)
 }

@@ -6,48 +6,53 @@
 
 use nalgebra::Matrix2x3;
 
-use super::potential::Potential;
-use super::{Function, Julia, Side};
+use super::definition::{Function, Julia};
+use super::potential::EscapePotential;
+use crate::fractal::distance_field::SurfaceSide;
 use crate::math::{Vec3, Vec4};
 use crate::simd::{Complex, Mask, Pair, Real, Scalar, Xyz};
 
+/// The distance bounds and the gradient of `h -> f(h) + c`, for a complex function `f`.
 #[derive(Clone, Debug)]
-pub struct Hypercomplex {
+pub struct HypercomplexKernels {
     pub function: Function,
-    parts: [Part; 2],
+    parts: [IdempotentPart; 2],
     iterations: u32,
     bailout: f64,
-    pub potential: Option<Potential>,
+    pub potential: Option<EscapePotential>,
 }
 
+/// One of the two complex numbers, `a` or `b`, of the idempotent decomposition.
 #[derive(Clone, Debug)]
-struct Part {
+struct IdempotentPart {
     /// The real and imaginary part of its start, as affine functions of a point.
     re: [f64; 4],
     im: [f64; 4],
     c: nalgebra::Complex<f64>,
     /// The most that those functions stretch a step.
-    stretch: f64,
+    lipschitz: f64,
 }
 
-impl Part {
-    /// Part a for `sign = 1`, and b for `sign = -1`.
+impl IdempotentPart {
+    /// The part a for `sign = 1`, and b for `sign = -1`.
     fn new(julia: &Julia, sign: f64) -> Self {
         let w = julia.slice.tilt().push(julia.slice.lift(Vec3::zeros()).w);
-        let (re, im) = (Vec4::x() - w * sign, Vec4::new(0.0, 1.0, sign, 0.0));
+        let re = Vec4::x() - w * sign;
+        let im = Vec4::new(0.0, 1.0, sign, 0.0);
         let linear = Matrix2x3::from_rows(&[re.xyz().transpose(), im.xyz().transpose()]);
         let gram = linear * linear.transpose();
+        // The larger eigenvalue is the square of the operator norm.
         let largest = gram.trace() / 2.0 + ((gram.m11 - gram.m22) / 2.0).hypot(gram.m12);
         let c = nalgebra::Complex::new(julia.c.x - sign * julia.c.w, julia.c.y + sign * julia.c.z);
-        Self { re: re.into(), im: im.into(), c, stretch: largest.sqrt() }
+        Self { re: re.into(), im: im.into(), c, lipschitz: largest.sqrt() }
     }
 
     /// The square of how fast the start moves along `direction`, or along the fastest one.
     #[inline(always)]
-    fn speed<V: Real>(&self, like: V, direction: Option<Xyz<V>>) -> V {
+    fn speed_squared<V: Real>(&self, like: V, direction: Option<Xyz<V>>) -> V {
         match direction {
             Some(d) => Complex::new(d.linear(&self.re), d.linear(&self.im)).norm_squared() + 1e-6,
-            None => like.constant(self.stretch * self.stretch),
+            None => like.constant(self.lipschitz * self.lipschitz),
         }
     }
 
@@ -62,18 +67,19 @@ impl Part {
     }
 }
 
+/// The sum over both parts.
 #[inline(always)]
 fn sum<V: Real>(parts: Pair<V>) -> V {
     parts.0 + parts.1
 }
 
-impl Hypercomplex {
+impl HypercomplexKernels {
     pub fn new(julia: &Julia, function: Function) -> Self {
-        let parts = [Part::new(julia, 1.0), Part::new(julia, -1.0)];
+        let parts = [IdempotentPart::new(julia, 1.0), IdempotentPart::new(julia, -1.0)];
         let constants = [parts[0].c, parts[1].c];
         let potential = match function {
-            Function::Sqr => Potential::new(2, &constants, julia.bailout, julia.iterations),
-            Function::Cube => Potential::new(3, &constants, julia.bailout, julia.iterations),
+            Function::Sqr => EscapePotential::new(2, &constants, julia.bailout, julia.iterations),
+            Function::Cube => EscapePotential::new(3, &constants, julia.bailout, julia.iterations),
             _ => None,
         };
         Self { function, parts, iterations: julia.iterations, bailout: julia.bailout, potential }
@@ -95,111 +101,130 @@ impl Hypercomplex {
     }
 
     #[inline(always)]
-    fn speeds<V: Real>(&self, like: V, direction: Option<Xyz<V>>) -> Pair<V> {
-        Pair(self.parts[0].speed(like, direction), self.parts[1].speed(like, direction))
+    fn speeds_squared<V: Real>(&self, like: V, direction: Option<Xyz<V>>) -> Pair<V> {
+        Pair(
+            self.parts[0].speed_squared(like, direction),
+            self.parts[1].speed_squared(like, direction),
+        )
     }
 
-    /// With a `direction`, the gap holds along it alone, and is wider.
+    /// The distance bound from the escape potential. With a `direction`, it holds along that alone,
+    /// and is larger.
     #[inline(always)]
-    pub fn potential_gap<V: Real, const CUBE: bool>(
+    pub fn potential_bound<V: Real, const CUBE: bool>(
         &self,
-        potential: &Potential,
+        potential: &EscapePotential,
         point: Xyz<V>,
         direction: Option<Xyz<V>>,
     ) -> V {
         let (mut z, c) = self.start(point);
-        let (mut norms, mut slopes) = (z.norm_squared(), self.speeds(point.x, direction));
-        let settled = point.x.constant(2.0 * potential.settled);
+        let mut norms = z.norm_squared();
+        let mut slopes = self.speeds_squared(point.x, direction);
+        let escape_norm = point.x.constant(2.0 * potential.escape_norm);
         let floor = norms.constant(potential.slope_floor);
         for _ in 1..self.iterations {
-            let near = sum(norms).le(settled);
-            if !near.any() {
+            let running = sum(norms).le(escape_norm);
+            if !running.any() {
                 break;
             }
             let growth = if CUBE { norms * 9.0 } else { norms.constant(4.0) };
             let grown = slopes.mul_add(growth.mul_add(norms, floor), V::Scalar::TINY);
             z = if CUBE { z.squared() * z } else { z.squared() } + c;
             let next = z.norm_squared();
-            norms = Pair(V::select(near, next.0, norms.0), V::select(near, next.1, norms.1));
-            slopes = Pair(V::select(near, grown.0, slopes.0), V::select(near, grown.1, slopes.1));
+            norms = Pair(V::select(running, next.0, norms.0), V::select(running, next.1, norms.1));
+            slopes =
+                Pair(V::select(running, grown.0, slopes.0), V::select(running, grown.1, slopes.1));
         }
-        let (norm, half_slopes) = (sum(norms) * 0.5, (norms * slopes).sqrt() * 0.5);
+        let norm = sum(norms) * 0.5;
+        let half_slopes = (norms * slopes).sqrt() * 0.5;
         // A part that is well outside by itself makes the other's course irrelevant.
         let leader = norms.0.max(norms.1) * 0.5;
         let alone = leader.gt(2.0 * self.bailout * self.bailout);
         let leader_slope = V::select(norms.0.gt(norms.1), half_slopes.0, half_slopes.1);
         let norm = V::select(alone, leader, norm);
-        potential.gap(
-            norm,
-            potential.excess(norm),
-            V::select(alone, leader_slope, sum(half_slopes)),
-        )
+        let half_slope = V::select(alone, leader_slope, sum(half_slopes));
+        potential.distance_bound(norm, half_slope)
     }
 
-    /// Follows a disc along each part's orbit, and finds the share of `hint` that is certain to
-    /// stay on its centre's side of the surface.
+    /// The distance bound by ball arithmetic: it follows a disc along each part's orbit, and finds
+    /// the share of `hint` that is certain to stay on its centre's side of the surface.
+    ///
+    /// The bound on a disc's growth holds within `valid_shares` of it. Of that, `outside_share` is
+    /// past the bailout at some iterate, and `inside_share` is within it at all of them.
     #[inline(always)]
-    pub fn ball_gap<V: Real>(
+    pub fn ball_bound<V: Real>(
         &self,
-        side: Side,
+        side: SurfaceSide,
         point: Xyz<V>,
         direction: Option<Xyz<V>>,
         hint: V,
     ) -> V {
         let (mut z, c) = self.start(point);
-        let mut radii = self.speeds(hint, direction).sqrt() * Pair(hint, hint);
-        let mut trusted = radii.constant(1.0);
-        let (mut outer, mut inner) = (hint.constant(0.0), hint.constant(1.0));
-        let mut inside = V::mask(hint.simd(), u64::MAX);
+        let mut radii = self.speeds_squared(hint, direction).sqrt() * Pair(hint, hint);
+        let mut valid_shares = radii.constant(1.0);
+        let mut outside_share = hint.constant(0.0);
+        let mut inside_share = hint.constant(1.0);
+        let mut inside = V::uniform_mask(hint.simd(), true);
         let limit = hint.constant(2.0 * self.bailout * self.bailout);
-        let (lone_limit, lost) = (Pair(limit, limit).sqrt(), Pair(limit, limit) * 2048.0);
+        let part_limit = Pair(limit, limit).sqrt();
+        let overflow_norm = Pair(limit, limit) * 2048.0;
         // From outside, an iterate well within the bailout says nothing.
-        let telling = limit * if side == Side::Inside { -2.0 } else { -0.5 };
-        for left in (0..self.iterations).rev() {
+        let min_excess = limit * if side == SurfaceSide::Inside { -2.0 } else { -0.5 };
+        for remaining in (0..self.iterations).rev() {
             let norms = z.norm_squared();
             let excess = sum(norms) - limit;
             inside = inside & excess.le(0.0);
             let per_both = (radii.0 * radii.1).recip();
             let per_radius = Pair(radii.1 * per_both, radii.0 * per_both);
-            let both_trusted = trusted.0.min(trusted.1);
-            inner = inner.min(both_trusted);
-            if excess.gt(telling).any() {
+            let both_valid = valid_shares.0.min(valid_shares.1);
+            inside_share = inside_share.min(both_valid);
+            if excess.gt(min_excess).any() {
                 // The share s at which the sum of (length -+ s * radius)² reaches the bailout's.
                 let lengths = norms.sqrt();
                 let linear = sum(lengths * radii);
                 let root = match side {
-                    Side::Outside | Side::Neither => linear,
-                    Side::Inside => {
+                    SurfaceSide::Outside | SurfaceSide::Neither => linear,
+                    SurfaceSide::Inside => {
                         linear.mul_add(linear, -(sum(radii * radii) * excess.min(0.0))).sqrt()
                     }
                 };
-                let (joint, alone) =
-                    (excess / (linear + root), (lengths - lone_limit) * per_radius);
+                let joint = excess / (linear + root);
+                let alone = (lengths - part_limit) * per_radius;
                 for (share, cap) in
-                    [(joint, both_trusted), (alone.0, trusted.0), (alone.1, trusted.1)]
+                    [(joint, both_valid), (alone.0, valid_shares.0), (alone.1, valid_shares.1)]
                 {
-                    outer = V::select(share.gt(outer) & cap.gt(outer), share.min(cap), outer);
+                    let improves = share.gt(outside_share) & cap.gt(outside_share);
+                    outside_share = V::select(improves, share.min(cap), outside_share);
                 }
-                inner = inner.min(-joint);
+                inside_share = inside_share.min(-joint);
             }
-            let hopeful = trusted.0.max(trusted.1).gt(outer * 1.25) & outer.lt(0.9);
-            let followed = inside | hopeful;
-            if left == 0 || !followed.any() {
+            // More iterations are not worth a gain of under a quarter, or the last tenth of the hint.
+            let may_improve =
+                valid_shares.0.max(valid_shares.1).gt(outside_share * 1.25) & outside_share.lt(0.9);
+            let followed = inside | may_improve;
+            if remaining == 0 || !followed.any() {
                 break;
             }
 
-            let image = self.function.image(z);
-            let reach =
-                if side == Side::Neither { image.reach } else { image.reach.min(image.cut.abs()) };
-            let allowed = trusted.min(reach * per_radius).only(norms.lt(lost));
-            trusted = Pair(allowed.0.only(followed), allowed.1.only(followed));
-            let steepness = image.derivative.norm_squared().sqrt();
-            let slope =
-                steepness.mul_add(image.swell, image.bend).mul_add(radii.min(reach), steepness);
+            let expansion = self.function.expand(z);
+            let valid_radius = if side == SurfaceSide::Neither {
+                expansion.radius
+            } else {
+                expansion.radius.min(expansion.cut.abs())
+            };
+            let allowed = valid_shares.min(valid_radius * per_radius).only(norms.lt(overflow_norm));
+            valid_shares = Pair(allowed.0.only(followed), allowed.1.only(followed));
+            let steepness = expansion.derivative.norm_squared().sqrt();
+            let curvature = steepness.mul_add(expansion.relative_curvature, expansion.curvature);
+            let slope = curvature.mul_add(radii.min(valid_radius), steepness);
             radii = radii.mul_add(slope, V::Scalar::TINY).min(V::Scalar::TINY.recip());
-            z = image.value + c;
+            z = expansion.value + c;
         }
-        V::select(inside, -(inner.max(0.0) * hint), outer.mul_add(hint, V::Scalar::TINY))
+        V::select(
+            inside,
+            -(inside_share.max(0.0) * hint),
+            outside_share.mul_add(hint, V::Scalar::TINY),
+        )
     }
 
     /// The outward normal of the nearest face, for a point just outside: the gradient of the
@@ -207,41 +232,45 @@ impl Hypercomplex {
     #[inline(always)]
     pub fn gradient<V: Real>(&self, point: Xyz<V>, cut_within: V) -> Xyz<V> {
         let limit = 2.0 * self.bailout * self.bailout;
-        let last = self.potential.map_or(limit, |p| 2.0 * p.settled);
+        let escape_norm = self.potential.map_or(limit, |p| 2.0 * p.escape_norm);
         let [a, b] = &self.parts;
         let (mut z, c) = self.start(point);
         let mut derivative = Complex::new(z.re.constant(1.0), z.re.constant(0.0));
-        let (mut longest, mut gradient) = (point.x.constant(-1.0), point);
-        let (mut cut_distance, mut cut_normal) = (point.x.constant(f64::INFINITY), point);
-        for left in (0..self.iterations).rev() {
+        let mut max_norm = point.x.constant(-1.0);
+        let mut gradient = point;
+        let mut cut_distance = point.x.constant(f64::INFINITY);
+        let mut cut_normal = point;
+        for remaining in (0..self.iterations).rev() {
             let norm = sum(z.norm_squared());
-            let longer = longest.le(last) & norm.gt(longest);
+            let longer = max_norm.le(escape_norm) & norm.gt(max_norm);
             let weight = Complex::new(z.re, -z.im) * derivative;
             let slope = a.gradient(weight.re.0, weight.im.0) + b.gradient(weight.re.1, weight.im.1);
-            longest = V::select(longer, norm, longest);
+            max_norm = V::select(longer, norm, max_norm);
             gradient = Xyz::select(longer, slope, gradient);
-            let near = longest.le(last);
-            if left == 0 || !near.any() {
+            let running = max_norm.le(escape_norm);
+            if remaining == 0 || !running.any() {
                 break;
             }
 
-            let image = self.function.image(z);
-            let across = if self.function.is_turned() { derivative } else { -derivative.times_i() };
+            let expansion = self.function.expand(z);
+            let across =
+                if self.function.is_rotated() { derivative } else { -derivative.times_i() };
             for (offset, slope) in [
-                (image.cut.0, a.gradient(across.re.0, across.im.0)),
-                (image.cut.1, b.gradient(across.re.1, across.im.1)),
+                (expansion.cut.0, a.gradient(across.re.0, across.im.0)),
+                (expansion.cut.1, b.gradient(across.re.1, across.im.1)),
             ] {
                 if offset.abs().lt(f64::INFINITY).any() {
                     let distance = offset.abs() / slope.length();
-                    let nearer = near & distance.lt(cut_distance);
+                    let nearer = running & distance.lt(cut_distance);
                     let outward = slope.scaled(offset.constant(1.0).copysign(offset));
                     cut_distance = V::select(nearer, distance, cut_distance);
                     cut_normal = Xyz::select(nearer, outward, cut_normal);
                 }
             }
-            (z, derivative) = (image.value + c, image.derivative * derivative);
+            z = expansion.value + c;
+            derivative = expansion.derivative * derivative;
         }
-        let level_distance = (longest - limit).abs() / (gradient.length() * 2.0);
+        let level_distance = (max_norm - limit).abs() / (gradient.length() * 2.0);
         let on_cut = cut_distance.le(cut_within) & !level_distance.le(cut_distance);
         Xyz::select(on_cut, cut_normal, gradient)
     }

@@ -1,17 +1,20 @@
 //! Three-dimensional slices of four-dimensional Julia sets.
 //!
-//! The kernels answer two questions about many points at once: how far is the surface at least,
-//! and which way does it face?
+//! [`Julia`] defines a solid, and `plain` evaluates that definition one point at a time.
+//! [`JuliaField`] is the same solid as a distance field. Its kernels bound the distance to the
+//! surface in one of two ways: by the escape `potential`, from outside the solid of a power, and
+//! otherwise by ball arithmetic along the orbit.
 
 mod definition;
+mod field;
 mod function;
 mod hypercomplex;
 mod plain;
 mod potential;
 mod quaternion;
-mod solid;
+mod slab;
 #[cfg(test)]
 pub mod tests;
 
 pub use definition::{Formula, Function, Julia, Slice, SliceError};
-pub use solid::{Probes, Side, Solid, WIDEST};
+pub use field::JuliaField;

@@ -2,29 +2,31 @@
 
 use nalgebra::Complex;
 
-use super::{Formula, Function, Julia};
+use super::definition::{Formula, Function, Julia};
 use crate::math::{Vec3, Vec4};
 
 impl Julia {
     /// The iterates of `point` that count, up to and including the first one that escapes.
     pub fn orbit(&self, point: Vec3) -> impl Iterator<Item = Vec4> {
-        let next = |h: &Vec4| self.holds(h).then(|| self.formula.apply(*h) + self.c);
+        let next = |h: &Vec4| self.is_within_bailout(h).then(|| self.formula.apply(*h) + self.c);
         std::iter::successors(Some(self.slice.lift(point)), next).take(self.iterations as usize)
     }
 
     #[cfg(test)]
     pub fn contains(&self, point: Vec3) -> bool {
-        self.orbit(point).all(|h| self.holds(&h))
+        self.orbit(point).all(|h| self.is_within_bailout(&h))
     }
 
-    fn holds(&self, h: &Vec4) -> bool {
+    fn is_within_bailout(&self, h: &Vec4) -> bool {
         h.norm() <= self.bailout
     }
 }
 
 impl Formula {
     fn apply(self, h: Vec4) -> Vec4 {
-        let (x, v) = (h.x, h.y * h.y + h.z * h.z + h.w * h.w);
+        let x = h.x;
+        // The squared length of the vector part.
+        let v = h.y * h.y + h.z * h.z + h.w * h.w;
         let quaternion =
             |real, factor: f64| Vec4::new(real, factor * h.y, factor * h.z, factor * h.w);
         match self {

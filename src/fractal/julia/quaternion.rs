@@ -4,23 +4,24 @@
 //! put c's vector part along i, the j and k parts only ever scale together, and an iterate is
 //! three numbers: `x`, `y`, and `rest`, the squared length of the other two.
 
-use nalgebra::{Complex, Rotation3};
+use nalgebra::Rotation3;
 
-use super::Julia;
-use super::potential::Potential;
+use super::definition::Julia;
+use super::potential::EscapePotential;
 use crate::math::{Vec3, Vec4};
-use crate::simd::{Complex as Lanes, Mask, Real, Scalar, Xyz};
+use crate::simd::{Complex, Mask, Real, Scalar, Xyz};
 
+/// The distance bounds and the gradient of `h -> h² + c`, or with `CUBE` of `h -> h³ + c`.
 #[derive(Clone, Debug)]
-pub struct Quaternion<const CUBE: bool> {
+pub struct QuaternionKernels<const CUBE: bool> {
     /// The turned i, j and k parts of h(0), as affine functions of a point.
     lift: [[f64; 4]; 3],
-    c: Complex<f64>,
+    c: nalgebra::Complex<f64>,
     /// The most that the lift stretches a step.
-    stretch: f64,
+    lipschitz: f64,
     iterations: u32,
     bailout: f64,
-    pub potential: Option<Potential>,
+    pub potential: Option<EscapePotential>,
 }
 
 /// An iterate, or its derivative along some axis.
@@ -38,37 +39,47 @@ impl<V: Real> Iterate<V> {
         self.y.mul_add(self.y, self.rest)
     }
 
+    /// The squared length.
     #[inline(always)]
     fn norm(self) -> V {
         self.x.mul_add(self.x, self.vector_norm())
     }
 }
 
-impl<const CUBE: bool> Quaternion<CUBE> {
+impl<const CUBE: bool> QuaternionKernels<CUBE> {
     pub fn new(julia: &Julia) -> Self {
         let vector = Vec3::new(julia.c.y, julia.c.z, julia.c.w);
         let sign = if vector.x < 0.0 { -1.0 } else { 1.0 };
-        let turn = Rotation3::rotation_between(&vector, &(Vec3::x() * sign)).unwrap_or_default();
+        let rotation =
+            Rotation3::rotation_between(&vector, &(Vec3::x() * sign)).unwrap_or_default();
         let w = julia.slice.tilt().push(julia.slice.lift(Vec3::zeros()).w);
-        let row = |i| (Vec4::new(0.0, turn[(i, 0)], turn[(i, 1)], 0.0) + w * turn[(i, 2)]).into();
-        let c = Complex::new(julia.c.x, (turn * vector).x);
+        let row = |i| {
+            (Vec4::new(0.0, rotation[(i, 0)], rotation[(i, 1)], 0.0) + w * rotation[(i, 2)]).into()
+        };
+        let c = nalgebra::Complex::new(julia.c.x, (rotation * vector).x);
         Self {
             lift: std::array::from_fn(row),
             c,
-            stretch: julia.slice.normal().w.abs().recip(),
+            lipschitz: julia.slice.normal().w.abs().recip(),
             iterations: julia.iterations,
             bailout: julia.bailout,
-            potential: Potential::new(2 + i32::from(CUBE), &[c], julia.bailout, julia.iterations),
+            potential: EscapePotential::new(
+                2 + i32::from(CUBE),
+                &[c],
+                julia.bailout,
+                julia.iterations,
+            ),
         }
     }
 
     /// The first iterate, and c. Numbers that a loop needs are spread over the lanes before it,
     /// since the compiler does not move that past the loop's early exit.
     #[inline(always)]
-    fn start<V: Real>(&self, point: Xyz<V>) -> (Iterate<V>, Lanes<V>) {
-        let (j, k) = (point.affine(&self.lift[1]), point.affine(&self.lift[2]));
+    fn start<V: Real>(&self, point: Xyz<V>) -> (Iterate<V>, Complex<V>) {
+        let j = point.affine(&self.lift[1]);
+        let k = point.affine(&self.lift[2]);
         let h = Iterate { x: point.x, y: point.affine(&self.lift[0]), rest: j.mul_add(j, k * k) };
-        (h, Lanes::new(j.constant(self.c.re), j.constant(self.c.im)))
+        (h, Complex::new(j.constant(self.c.re), j.constant(self.c.im)))
     }
 
     /// What the power multiplies the vector part by.
@@ -78,8 +89,9 @@ impl<const CUBE: bool> Quaternion<CUBE> {
     }
 
     #[inline(always)]
-    fn next<V: Real>(h: Iterate<V>, c: Lanes<V>) -> Iterate<V> {
-        let (vector, factor) = (h.vector_norm(), Self::factor(h));
+    fn next<V: Real>(h: Iterate<V>, c: Complex<V>) -> Iterate<V> {
+        let vector = h.vector_norm();
+        let factor = Self::factor(h);
         let x = if CUBE {
             h.x.mul_add(h.x, vector * -3.0).mul_add(h.x, c.re)
         } else {
@@ -92,7 +104,8 @@ impl<const CUBE: bool> Quaternion<CUBE> {
     /// The derivative of `next` at `h`, applied to `d`.
     #[inline(always)]
     fn next_tangent<V: Real>(h: Iterate<V>, d: Iterate<V>) -> Iterate<V> {
-        let (factor, d_vector) = (Self::factor(h), (h.y + h.y).mul_add(d.y, d.rest));
+        let factor = Self::factor(h);
+        let d_vector = (h.y + h.y).mul_add(d.y, d.rest);
         let (x, d_factor) = if CUBE {
             let along_x = h.x.mul_add(h.x, -h.vector_norm()) * 3.0;
             (along_x.mul_add(d.x, h.x * -3.0 * d_vector), (h.x * 6.0).mul_add(d.x, -d_vector))
@@ -103,61 +116,76 @@ impl<const CUBE: bool> Quaternion<CUBE> {
         Iterate { x, y: factor.mul_add(d.y, h.y * d_factor), rest }
     }
 
+    /// The distance bound from the escape potential. It follows the squared length of the iterate,
+    /// and that of its derivative.
     #[inline(always)]
-    pub fn potential_gap<V: Real>(&self, potential: &Potential, point: Xyz<V>) -> V {
+    pub fn potential_bound<V: Real>(&self, potential: &EscapePotential, point: Xyz<V>) -> V {
         let (mut h, c) = self.start(point);
-        let (mut norm, mut slope) = (h.norm(), h.x.constant(self.stretch * self.stretch));
-        let (settled, floor) =
-            (norm.constant(potential.settled), norm.constant(potential.slope_floor));
+        let mut norm = h.norm();
+        let mut slope = h.x.constant(self.lipschitz * self.lipschitz);
+        let escape_norm = norm.constant(potential.escape_norm);
+        let floor = norm.constant(potential.slope_floor);
         for done in 1..self.iterations {
-            let near = norm.le(settled);
+            let running = norm.le(escape_norm);
             // A wrongly predicted exit costs more than a few idle rounds.
-            if done % 4 == 1 && !near.any() {
+            if done % 4 == 1 && !running.any() {
                 break;
             }
             let growth = if CUBE { norm * 9.0 } else { norm.constant(4.0) };
             let grown = slope.mul_add(growth.mul_add(norm, floor), V::Scalar::TINY);
             h = Self::next(h, c);
-            (norm, slope) = (V::select(near, h.norm(), norm), V::select(near, grown, slope));
+            norm = V::select(running, h.norm(), norm);
+            slope = V::select(running, grown, slope);
         }
-        potential.gap(norm, potential.excess(norm), (norm * slope).sqrt())
+        potential.distance_bound(norm, (norm * slope).sqrt())
     }
 
-    /// Follows a ball of radius `hint` along the orbit, and finds the share of it that is certain
-    /// to stay on its centre's side of the surface.
+    /// The distance bound by ball arithmetic: it follows a ball of radius `hint` along the orbit,
+    /// and finds the share of it that is certain to stay on its centre's side of the surface.
+    ///
+    /// The bound on a ball's growth holds within `valid_share` of it. Of that, `outside_share` is
+    /// past the bailout at some iterate, and `inside_share` is within it at all of them.
     #[inline(always)]
-    pub fn ball_gap<V: Real>(&self, point: Xyz<V>, hint: V) -> V {
-        let ((mut h, c), mut radius) = (self.start(point), hint * self.stretch);
-        let mut trusted = hint.constant(1.0);
-        let (mut outer, mut inner) = (hint.constant(0.0), trusted);
-        let mut inside = V::mask(hint.simd(), u64::MAX);
+    pub fn ball_bound<V: Real>(&self, point: Xyz<V>, hint: V) -> V {
+        let (mut h, c) = self.start(point);
+        let mut radius = hint * self.lipschitz;
+        let mut valid_share = hint.constant(1.0);
+        let mut outside_share = hint.constant(0.0);
+        let mut inside_share = valid_share;
+        let mut inside = V::uniform_mask(hint.simd(), true);
         for _ in 0..self.iterations {
-            let (length, per_radius) = (h.norm().sqrt(), radius.recip());
+            let length = h.norm().sqrt();
+            let per_radius = radius.recip();
             let beyond = (length - self.bailout) * per_radius;
             inside = inside & length.le(self.bailout);
-            outer = V::select(beyond.gt(outer) & trusted.gt(outer), beyond.min(trusted), outer);
-            inner = inner.min(trusted).min(-beyond);
+            let improves = beyond.gt(outside_share) & valid_share.gt(outside_share);
+            outside_share = V::select(improves, beyond.min(valid_share), outside_share);
+            inside_share = inside_share.min(valid_share).min(-beyond);
 
-            let reach = length.mul_add(0.5, 0.5);
-            trusted = trusted.min(reach * per_radius).only(length.lt(self.bailout * 64.0));
-            if !(inside | trusted.gt(outer)).any() {
+            let valid_radius = length.mul_add(0.5, 0.5);
+            // An orbit this far out is about to overflow.
+            let in_range = length.lt(self.bailout * 64.0);
+            valid_share = valid_share.min(valid_radius * per_radius).only(in_range);
+            if !(inside | valid_share.gt(outside_share)).any() {
                 break;
             }
-            let r = radius.min(reach);
+            let r = radius.min(valid_radius);
             let slope =
                 if CUBE { (length * 3.0).mul_add(length + r, r * r) } else { length + length + r };
             radius = radius.mul_add(slope, V::Scalar::TINY).min(V::Scalar::TINY.recip());
             h = Self::next(h, c);
         }
-        V::select(inside, -(inner * hint), outer.mul_add(hint, V::Scalar::TINY))
+        V::select(inside, -(inside_share * hint), outside_share.mul_add(hint, V::Scalar::TINY))
     }
 
-    /// The gradient of the longest iterate's squared length.
+    /// The gradient of the longest iterate's squared length, by forward differentiation.
     #[inline(always)]
     pub fn gradient<V: Real>(&self, point: Xyz<V>) -> Xyz<V> {
-        let last = point.x.constant(self.potential.map_or(self.bailout.powi(2), |p| p.settled));
+        let escape_norm = self.potential.map_or(self.bailout.powi(2), |p| p.escape_norm);
+        let escape_norm = point.x.constant(escape_norm);
         let (mut h, c) = self.start(point);
-        let (j, k) = (point.affine(&self.lift[1]), point.affine(&self.lift[2]));
+        let j = point.affine(&self.lift[1]);
+        let k = point.affine(&self.lift[2]);
         let mut tangents = [h; 3];
         for (axis, tangent) in tangents.iter_mut().enumerate() {
             *tangent = Iterate {
@@ -166,18 +194,19 @@ impl<const CUBE: bool> Quaternion<CUBE> {
                 rest: j.mul_add(2.0 * self.lift[1][axis], k * (2.0 * self.lift[2][axis])),
             };
         }
-        let mut longest = j.constant(-1.0);
-        let mut gradient = [longest; 3];
+        let mut max_norm = j.constant(-1.0);
+        let mut gradient = [max_norm; 3];
         for _ in 0..self.iterations {
-            let (near, norm) = (longest.le(last), h.norm());
-            if !near.any() {
+            let running = max_norm.le(escape_norm);
+            let norm = h.norm();
+            if !running.any() {
                 break;
             }
-            let longer = near & norm.gt(longest);
-            longest = V::select(longer, norm, longest);
+            let longer = running & norm.gt(max_norm);
+            max_norm = V::select(longer, norm, max_norm);
             for (slope, d) in gradient.iter_mut().zip(&mut tangents) {
-                *slope =
-                    V::select(longer, h.x.mul_add(d.x, h.y.mul_add(d.y, d.rest * 0.5)), *slope);
+                let half_derivative = h.x.mul_add(d.x, h.y.mul_add(d.y, d.rest * 0.5));
+                *slope = V::select(longer, half_derivative, *slope);
                 *d = Self::next_tangent(h, *d);
             }
             h = Self::next(h, c);

@@ -1,7 +1,12 @@
+//! The kernels against the plain definition of the solid.
+
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
+use crate::fractal::distance_field::{
+    DistanceField, FieldKernels, FieldProperties, MAX_LANES, Probes, SurfaceSide,
+};
 use crate::math::{Vec3, Vec4};
 use crate::simd::{Level, Scalar};
 
@@ -61,42 +66,48 @@ pub fn solids(rng: &mut StdRng) -> Vec<Julia> {
     formulas.map(solid).collect()
 }
 
-fn gaps<E: Scalar>(solid: &Solid, level: Level, side: Side, points: &[Vec3]) -> Vec<f64> {
+fn bounds<E: Scalar>(
+    field: &JuliaField,
+    level: Level,
+    side: SurfaceSide,
+    points: &[Vec3],
+) -> Vec<f64> {
     let column = |axis: usize| points.iter().map(|point| E::of(point[axis])).collect::<Vec<_>>();
     let [x, y, z] = [0, 1, 2].map(column);
     let hint = vec![E::of(0.2); points.len()];
     let probes =
         Probes { count: points.len(), position: [&x, &y, &z], direction: None, hint: &hint };
-    let mut gaps = hint.clone();
-    solid.gaps(level, side, probes, &mut gaps);
-    gaps.into_iter().map(E::wide).collect()
+    let mut bounds = hint.clone();
+    field.distance_bounds(level, side, probes, &mut bounds);
+    bounds.into_iter().map(E::wide).collect()
 }
 
 #[test]
-fn nothing_within_a_gap_is_on_the_other_side() {
+fn nothing_within_a_distance_bound_is_on_the_other_side() {
     let mut rng = StdRng::seed_from_u64(1);
     for julia in solids(&mut rng) {
-        let solid = Solid::new(&julia);
-        let radius = solid.ball().1;
-        let points: Vec<Vec3> = (0..8 * WIDEST)
+        let field = JuliaField::new(&julia);
+        let radius = field.properties().radius;
+        let points: Vec<Vec3> = (0..8 * MAX_LANES)
             .map(|_| unit_vector(&mut rng) * rng.random_range(0.0..radius))
             .collect();
-        for (level, side) in
-            Level::all().into_iter().flat_map(|l| [(l, Side::Outside), (l, Side::Inside)])
+        for (level, side) in Level::all()
+            .into_iter()
+            .flat_map(|l| [(l, SurfaceSide::Outside), (l, SurfaceSide::Inside)])
         {
             let both = [
-                gaps::<f32>(&solid, level, side, &points),
-                gaps::<f64>(&solid, level, side, &points),
+                bounds::<f32>(&field, level, side, &points),
+                bounds::<f64>(&field, level, side, &points),
             ];
-            for (point, gap) in both.iter().flat_map(|gaps| points.iter().zip(gaps)) {
-                let inside = *gap <= 0.0;
+            for (point, bound) in both.iter().flat_map(|bounds| points.iter().zip(bounds)) {
+                let inside = *bound <= 0.0;
                 assert_eq!(inside, julia.contains(*point), "{julia:?} at {point} on {level}");
-                if inside == (side == Side::Inside) {
-                    let near = point + unit_vector(&mut rng) * 0.98 * gap.abs();
+                if inside == (side == SurfaceSide::Inside) {
+                    let near = point + unit_vector(&mut rng) * 0.98 * bound.abs();
                     assert_eq!(
                         inside,
                         julia.contains(near),
-                        "{julia:?}: {gap} at {point} on {level}"
+                        "{julia:?}: {bound} at {point} on {level}"
                     );
                 }
             }
@@ -108,7 +119,7 @@ fn nothing_within_a_gap_is_on_the_other_side() {
 fn the_ball_holds_the_solid() {
     let mut rng = StdRng::seed_from_u64(2);
     for julia in solids(&mut rng) {
-        let (center, radius) = Solid::new(&julia).ball();
+        let FieldProperties { center, radius, .. } = JuliaField::new(&julia).properties();
         for _ in 0..300 {
             let point = center + unit_vector(&mut rng) * radius * rng.random_range(1.0001..1.3);
             assert!(!julia.contains(point), "{julia:?} holds {point}");

@@ -1,192 +1,273 @@
-//! Crosses empty space once for a whole packet.
+//! Cone marching: one cone around a packet crosses the empty space for all of its rays.
 
-use super::local::Setting;
-use super::rays::{CAPACITY, CROSSED, Field, Rays};
-use crate::fractal::julia::{Side, Solid};
-use crate::geometry::packet::Job;
-use crate::geometry::{Columns, LANES, Lanes, Packet, get};
-use crate::math::Vec3;
+use super::batch::{CAPACITY, MarchBatch, STOPPED, ScalarColumn, StepState};
+use super::context::MarchContext;
+use super::step::HINT_MARGIN;
+use crate::fractal::distance_field::{DistanceField, FieldKernels, FieldProperties};
+use crate::geometry::packet::{Columns, Job, LANES, Lanes, Packet, get};
+use crate::math::{Ray, Vec3};
 use crate::simd::{F32x16, F64x16, Level, Mask, Real, Scalar, Simd, Xyz, dispatch};
 
-const SINGLE_ERROR: f64 = f32::EPSILON as f64;
-const MOST_STEPS: usize = 64;
-/// A cone stops when it gains less than this share of its radius.
-const LEAST_GAIN: f64 = 0.3;
+/// A cone that creeps along a surface is left to its rays after this many steps.
+const MAX_STEPS: usize = 64;
+/// A cone stops when a step gains less than this share of its radius.
+const MIN_GAIN: f64 = 0.3;
+/// A cone's first hint, as a share of the bounding ball's radius: nothing better is known yet.
+const FIRST_HINT: f64 = 0.05;
 /// A packet with fewer rays does not repay a cone.
-const FEWEST_RAYS: u32 = 3;
+const MIN_RAYS: u32 = 3;
 /// Of a packet's four by four pixels, one in the middle.
 const MIDDLE_LANE: usize = 5;
 
 /// Rays of one packet, and the local distances between which they may meet the surface.
 #[derive(Clone, Copy, Debug)]
-pub struct Passage {
+pub struct PacketSpan {
+    /// An index into the search's jobs.
     pub job: usize,
     pub lanes: Lanes,
     pub start: f64,
     pub end: f64,
-    /// The shortest step that any of them will want.
-    pub finest_step: f64,
+    /// The least of the rays' minimum steps, which decides their precision.
+    pub min_step: f64,
 }
 
-/// A line with a radius that changes evenly along it.
+/// A line segment with a radius that changes evenly along it.
 #[derive(Clone, Copy)]
-pub struct Cone {
-    pub ends: [Vec3; 2],
-    pub radii: [f64; 2],
+pub struct BoundingCone {
+    ends: [Vec3; 2],
+    radii: [f64; 2],
     pub length: f64,
 }
 
-pub fn passages(setting: &Setting, packets: &[Packet], jobs: &[Job]) -> Vec<Passage> {
-    let mut passages = Vec::with_capacity(jobs.len());
-    let mut cones = Vec::with_capacity(jobs.len());
-    dispatch!(setting.level, simd => for (index, job) in jobs.iter().enumerate() {
-        enclose(simd, setting, &packets[job.packet], (index, job.lanes), &mut passages, &mut cones);
-    });
-
-    let (mut owners, mut lines): (Vec<usize>, Vec<Cone>) = cones.into_iter().unzip();
-    let ahead = free_lengths(setting.solid, setting.level, &lines);
-    for (&owner, free) in owners.iter().zip(&ahead) {
-        passages[owner].start += free;
-    }
-    // Rays that leave a surface mostly end in the open, so their far ends are worth a cone too.
-    if setting.query.secondary {
-        let blocked = owners
-            .iter()
-            .zip(&lines)
-            .filter(|(owner, _)| passages[**owner].start < passages[**owner].end);
-        (owners, lines) = blocked.map(|(&owner, cone)| (owner, cone.reversed())).unzip();
-        for (&owner, free) in owners.iter().zip(free_lengths(setting.solid, setting.level, &lines))
-        {
-            passages[owner].end -= free;
+impl BoundingCone {
+    /// Holds all that the rays between `edges` have in the field's bounding ball. There is none
+    /// for a beam that widens more than half as fast as it advances.
+    pub fn around_beam(edges: &[Ray; 4], field: &FieldProperties) -> Option<Self> {
+        let mean = |part: fn(&Ray) -> Vec3| edges.iter().map(part).sum::<Vec3>() / 4.0;
+        let axis = Ray { origin: mean(|ray| ray.origin), direction: mean(|ray| ray.direction) };
+        let radius_at =
+            |t| edges.iter().map(|ray| (ray.at(t) - axis.at(t)).norm()).fold(0.0, f64::max);
+        let speed = axis.direction.norm();
+        let widening =
+            edges.iter().map(|ray| (ray.direction - axis.direction).norm()).fold(0.0, f64::max);
+        if 2.0 * widening > speed {
+            return None;
         }
+        let to_center = (field.center - axis.origin).norm();
+        let first = ((to_center - field.radius - radius_at(0.0)) / (speed + widening)).max(0.0);
+        let last = (to_center + field.radius + radius_at(0.0)) / (speed - widening);
+        Some(Self {
+            ends: [first, last].map(|t| axis.at(t)),
+            radii: [first, last].map(radius_at),
+            length: (last - first) * speed,
+        })
     }
-    passages.retain_mut(|passage| {
-        let step = passage.finest_step + setting.step_growth() * passage.start;
-        passage.finest_step = step.min(setting.coarsest);
-        passage.start < passage.end
-    });
-    passages
-}
 
-#[inline(always)]
-fn enclose<S: Simd>(
-    simd: S,
-    setting: &Setting,
-    packet: &Packet,
-    (job, lanes): (usize, Lanes),
-    passages: &mut Vec<Passage>,
-    cones: &mut Vec<(usize, Cone)>,
-) {
-    let rays = setting.localize(simd, packet);
-    let lanes = lanes & rays.lanes;
-    if lanes == 0 {
-        return;
-    }
-    // Comparing across lanes is slow, and half as slow in single precision.
-    let (mask, endless) = (F32x16::mask(simd, lanes.into()), F32x16::splat(simd, f64::INFINITY));
-    let start = F32x16::select(mask, rays.start.narrow(), endless).lowest() * (1.0 - SINGLE_ERROR);
-    let end = F32x16::select(mask, rays.end.narrow(), -endless).highest() * (1.0 + SINGLE_ERROR);
-    let finest_step = F32x16::select(mask, rays.step.narrow(), endless).lowest();
-    passages.push(Passage { job, lanes, start, end, finest_step });
-    if lanes.count_ones() < FEWEST_RAYS {
-        return;
-    }
-    let axis =
-        (lanes.rotate_right(MIDDLE_LANE as u32).trailing_zeros() as usize + MIDDLE_LANE) % LANES;
-    let mut cone = Cone { ends: Default::default(), radii: [0.0; 2], length: end - start };
-    // The distance between two lines is convex along them, so its values at the ends bound it.
-    for (side, distance) in [start, end].into_iter().enumerate() {
-        let points = rays.origin.plus(rays.direction, F64x16::splat(simd, distance));
-        let mut columns = Columns::<f64>::default();
-        points.store(&mut columns);
-        cone.ends[side] = get(&columns, axis);
-        let off = (points - Xyz::splat(simd, cone.ends[side])).narrow();
-        cone.radii[side] = off.length().only(mask).highest();
-    }
-    cones.push((passages.len() - 1, cone));
-}
-
-impl Cone {
     fn reversed(&self) -> Self {
         Self { ends: [self.ends[1], self.ends[0]], radii: [self.radii[1], self.radii[0]], ..*self }
     }
 }
 
+/// The spans of the packets that may meet the surface, without the empty space at their ends.
+pub fn clip_packets(
+    field: &dyn DistanceField,
+    context: &MarchContext,
+    packets: &[Packet],
+    jobs: &[Job],
+) -> Vec<PacketSpan> {
+    let mut spans = Vec::with_capacity(jobs.len());
+    let mut cones = Vec::with_capacity(jobs.len());
+    dispatch!(context.level, simd => for (index, job) in jobs.iter().enumerate() {
+        enclose(simd, context, &packets[job.packet], index, job.lanes, &mut spans, &mut cones);
+    });
+    let march =
+        |cones: &[BoundingCone]| free_lengths(field, context.properties, context.level, cones);
+
+    let (owners, cones): (Vec<usize>, Vec<BoundingCone>) = cones.into_iter().unzip();
+    for (&owner, free) in owners.iter().zip(march(&cones)) {
+        spans[owner].start += free;
+    }
+    // Rays that leave a surface mostly end in the open, so their far ends are worth a cone too.
+    if context.query.secondary {
+        let (owners, reversed): (Vec<usize>, Vec<BoundingCone>) = owners
+            .into_iter()
+            .zip(&cones)
+            .filter(|&(owner, _)| spans[owner].start < spans[owner].end)
+            .map(|(owner, cone)| (owner, cone.reversed()))
+            .unzip();
+        for (owner, free) in owners.into_iter().zip(march(&reversed)) {
+            spans[owner].end -= free;
+        }
+    }
+    spans.retain_mut(|span| {
+        let at_start = span.min_step + context.min_step_spread() * span.start;
+        span.min_step = at_start.min(context.min_step_limit);
+        span.start < span.end
+    });
+    spans
+}
+
+/// Adds the span of a packet's rays that meet the bounding ball. If they are enough, it also adds
+/// a cone around them, with the index of that span.
+#[inline(always)]
+fn enclose<S: Simd>(
+    simd: S,
+    context: &MarchContext,
+    packet: &Packet,
+    job: usize,
+    lanes: Lanes,
+    spans: &mut Vec<PacketSpan>,
+    cones: &mut Vec<(usize, BoundingCone)>,
+) {
+    let rays = context.localize(simd, packet);
+    let lanes = lanes & rays.lanes;
+    if lanes == 0 {
+        return;
+    }
+    // Comparing across lanes is slow, and half as slow in single precision.
+    let mask = F32x16::mask(simd, lanes.into());
+    let infinity = F32x16::splat(simd, f64::INFINITY);
+    let rounding = f64::from(f32::EPSILON);
+    let start = F32x16::select(mask, rays.start.narrow(), infinity).lowest() * (1.0 - rounding);
+    let end = F32x16::select(mask, rays.end.narrow(), -infinity).highest() * (1.0 + rounding);
+    let min_step = F32x16::select(mask, rays.min_step.narrow(), infinity).lowest();
+    spans.push(PacketSpan { job, lanes, start, end, min_step });
+    if lanes.count_ones() < MIN_RAYS {
+        return;
+    }
+
+    // The axis is the first ray from the middle on.
+    let past_middle = lanes.rotate_right(MIDDLE_LANE as u32).trailing_zeros() as usize;
+    let axis = (past_middle + MIDDLE_LANE) % LANES;
+    let mut cone = BoundingCone { ends: Default::default(), radii: [0.0; 2], length: end - start };
+    // The distance between two lines is convex along them, so its values at the ends bound it.
+    for (index, t) in [start, end].into_iter().enumerate() {
+        let points = rays.origin.plus(rays.direction, F64x16::splat(simd, t));
+        let mut columns = Columns::<f64>::default();
+        points.store(&mut columns);
+        cone.ends[index] = get(&columns, axis);
+        let from_axis = (points - Xyz::splat(simd, cone.ends[index])).narrow();
+        cone.radii[index] = from_axis.length().only(mask).highest();
+    }
+    cones.push((spans.len() - 1, cone));
+}
+
 /// How far each cone is certain to be outside the solid.
-pub fn free_lengths(solid: &Solid, level: Level, cones: &[Cone]) -> Vec<f64> {
+pub fn free_lengths(
+    field: &dyn DistanceField,
+    properties: &FieldProperties,
+    level: Level,
+    cones: &[BoundingCone],
+) -> Vec<f64> {
+    let is_wide =
+        |cone: &BoundingCone| cone.radii[0].max(cone.radii[1]) > properties.f32_resolution;
+    let first_hint = FIRST_HINT * properties.radius;
     let mut free = vec![0.0; cones.len()];
     for (cones, free) in cones.chunks(CAPACITY).zip(free.chunks_mut(CAPACITY)) {
-        if cones.iter().all(|cone| cone.radii[0].max(cone.radii[1]) > solid.finest_single()) {
-            advance::<f32>(solid, level, cones, solid.finest_single(), free);
+        if cones.iter().all(is_wide) {
+            march_cones::<f32>(field, level, cones, properties.f32_resolution, first_hint, free);
         } else {
-            advance::<f64>(solid, level, cones, solid.finest_double(), free);
+            march_cones::<f64>(field, level, cones, properties.f64_resolution(), first_hint, free);
         }
     }
     free
 }
 
-/// A cone marches as a ray whose `Shortest` is its radius, and `LastGap` the radius's growth.
-fn advance<E: Scalar>(
-    solid: &Solid,
+/// Writes the free lengths of one batch of cones, each widened by the precision's `resolution`.
+fn march_cones<E: Scalar>(
+    kernels: &dyn FieldKernels<E>,
     level: Level,
-    cones: &[Cone],
-    rounding: f64,
+    cones: &[BoundingCone],
+    resolution: f64,
+    first_hint: f64,
     free: &mut [f64],
 ) {
-    let (mut going, mut stopped) = (Rays::<E>::new(), Rays::<E>::new());
-    for (row, Cone { ends: [from, to], radii, length }) in cones.iter().enumerate() {
-        let mut put = |column: usize, value: f64| going.columns[column][row] = E::of(value);
-        for axis in 0..3 {
-            put(Field::Origin as usize + axis, from[axis]);
-            put(Field::Direction as usize + axis, (to[axis] - from[axis]) * length.recip());
-        }
-        put(Field::Hint as usize, 0.05 * solid.ball().1);
-        put(Field::Shortest as usize, radii[0] + rounding);
-        put(Field::LastGap as usize, (radii[1] - radii[0]) * length.recip());
-        put(Field::End as usize, *length);
-        put(Field::Number as usize, row as f64);
+    let mut active = ConeBatch::<E>::default();
+    let mut stopped = ConeBatch::<E>::default();
+    for cone in cones {
+        active.push(cone, resolution, first_hint);
     }
-    going.count = cones.len();
     dispatch!(level, simd => {
         let mut steps = 0;
-        while going.count > 0 {
-            going.settle(simd);
-            let sparse = going.sparse();
+        while active.count > 0 {
+            active.prepare(simd);
+            let threshold = active.compaction_threshold();
             loop {
-                going.measure(solid, level, Side::Outside, false);
+                active.evaluate_around(kernels, level);
                 steps += 1;
-                if step::<E::Register<_>>(simd, &mut going, steps < MOST_STEPS) <= sparse {
+                if active.advance::<E::Register<_>>(simd, steps < MAX_STEPS) <= threshold {
                     break;
                 }
             }
-            going.compact(simd, &mut stopped);
+            active.compact(simd, &mut stopped);
         }
     });
-    let [numbers, lengths] =
-        [Field::Number, Field::At].map(|field| &stopped.columns[field as usize][..stopped.count]);
-    for (number, length) in numbers.iter().zip(lengths) {
-        free[number.wide() as usize] = length.wide();
+    for (id, t) in stopped.id[..stopped.count].iter().zip(stopped.t.iter()) {
+        free[id.wide() as usize] = t.wide();
     }
 }
 
-/// Counts the cones that go on.
-#[inline(always)]
-fn step<V: Real>(simd: V::Simd, cones: &mut Rays<V::Scalar>, may_go_on: bool) -> usize {
-    let mut going = 0;
-    for at in cones.vectors::<V>() {
-        let fields = [Field::Shortest, Field::LastGap, Field::End, Field::At, Field::Gap];
-        let [radius, growth, end, before, gap] = cones.fields::<V, 5>(simd, fields, at);
-        let (live, radius) = (end.ge(0.0), growth.mul_add(before, radius));
-        let gain = (gap - radius).max(0.0).only(live);
-        let after = before + gain;
-        let goes = gain.gt(radius * LEAST_GAIN)
-            & after.lt(end)
-            & V::mask(simd, u64::MAX * u64::from(may_go_on));
-        cones.put(Field::At, at, after);
-        cones.place(at, after);
-        cones.put(Field::End, at, V::select(live & !goes, end.constant(CROSSED), end));
-        cones.put(Field::Hint, at, gap.max(0.0).mul_add(1.3, radius * 2.0));
-        going += goes.bits().count_ones() as usize;
+/// Cones that march together along their axes. Each is free of the solid up to its `t`.
+type ConeBatch<E> = MarchBatch<E, ConeState<E>>;
+
+/// The radius of each cone of a batch.
+#[derive(Default)]
+struct ConeState<E: Scalar> {
+    start_radius: ScalarColumn<E>,
+    radius_per_length: ScalarColumn<E>,
+}
+
+impl<E: Scalar> StepState<E> for ConeState<E> {
+    #[inline(always)]
+    fn columns(&mut self) -> impl IntoIterator<Item = &mut ScalarColumn<E>> {
+        [&mut self.start_radius, &mut self.radius_per_length]
     }
-    going
+}
+
+impl<E: Scalar> ConeBatch<E> {
+    /// Appends a cone to a batch that has not marched yet. Its id is its row.
+    #[inline]
+    fn push(&mut self, cone: &BoundingCone, resolution: f64, hint: f64) {
+        let BoundingCone { ends: [from, to], radii, length } = *cone;
+        let row = self.count;
+        for axis in 0..3 {
+            self.origin.slices_mut()[axis][row] = E::of(from[axis]);
+            self.direction.slices_mut()[axis][row] =
+                E::of((to[axis] - from[axis]) * length.recip());
+        }
+        self.end[row] = E::of(length);
+        self.id[row] = E::of(row as f64);
+        self.hint[row] = E::of(hint);
+        self.state.start_radius[row] = E::of(radii[0] + resolution);
+        self.state.radius_per_length[row] = E::of((radii[1] - radii[0]) * length.recip());
+        self.count += 1;
+    }
+
+    /// Steps each cone by what its distance bound has beyond its radius, which every ray in it has
+    /// free. Returns how many cones are still active.
+    #[inline(always)]
+    fn advance<V: Real<Scalar = E>>(&mut self, simd: V::Simd, may_continue: bool) -> usize {
+        let may_continue = V::uniform_mask(simd, may_continue);
+        let mut active_count = 0;
+        for row in self.vectors::<V>() {
+            let t: V = self.t.load(simd, row);
+            let end: V = self.end.load(simd, row);
+            let distance: V = self.distance.load(simd, row);
+            let start_radius: V = self.state.start_radius.load(simd, row);
+            let radius_per_length: V = self.state.radius_per_length.load(simd, row);
+
+            let active = end.ge(0.0);
+            let radius = radius_per_length.mul_add(t, start_radius);
+            let gain = (distance - radius).max(0.0).only(active);
+            let next_t = t + gain;
+            let continues = gain.gt(radius * MIN_GAIN) & next_t.lt(end) & may_continue;
+
+            self.t.store(row, next_t);
+            self.move_probe(row, next_t);
+            self.end.store(row, V::select(active & !continues, end.constant(STOPPED), end));
+            self.hint.store(row, distance.max(0.0).mul_add(HINT_MARGIN, radius * 2.0));
+            active_count += continues.bits().count_ones() as usize;
+        }
+        active_count
+    }
 }

@@ -1,180 +1,210 @@
-//! Feeds rays through the marcher, and hands their crossings back to the packets.
+//! Feeds packets through a batch, which it keeps full, and hands the hits back to them.
 
-use super::cone::Passage;
-use super::local::{Effort, Setting};
-use super::rays::{CAPACITY, Field, Rays};
-use crate::fractal::julia::Side;
-use crate::geometry::packet::Job;
-use crate::geometry::{Column, LANES, Lanes, Packet, set};
+use super::batch::CAPACITY;
+use super::cone::PacketSpan;
+use super::context::{HitDetail, MarchContext};
+use super::locate::{HitColumns, HitLocator};
+use super::step::RayBatch;
+use crate::fractal::distance_field::{FieldKernels, SurfaceSide};
+use crate::geometry::packet::{Column, Job, LANES, Lanes, Packet, set};
 use crate::simd::{F64x16, Mask, Pair, Real, Scalar, Simd, dispatch};
 
-/// Rounds of steps for each packet, far more than they usually take. A huge bailout or
-/// precision can ask for billions; after this many, the shortest step may grow past its limit.
-const PATIENCE: usize = 512;
-/// Crossings are finished in batches of at least this many.
-const FOUND_BATCH: usize = 48;
-/// A shadow ray starts this many shortest steps from its surface.
-const SHADOW_LEAD: f64 = 3.0;
+/// Rounds of steps for each packet, far more than they usually take. A huge field or a tiny
+/// tolerance can ask for billions, so past its budget a stream doubles the limit on the minimum
+/// step after every so many rounds.
+const ROUNDS_PER_PACKET: usize = 512;
+/// The budget has rounds for this many more packets, since a short stream has long rays too.
+const SPARE_PACKETS: usize = 32;
+/// Hits are located at least this many at a time, to fill the lanes.
+const MIN_HIT_BATCH: usize = 48;
+/// A shadow ray's first probe is this many minimum steps from its surface.
+const SHADOW_OFFSET_IN_MIN_STEPS: f64 = 3.0;
+/// A ray's first hint. It starts near the surface, where its cone stopped or it left it.
+const FIRST_HINT_IN_MIN_STEPS: f64 = 8.0;
+/// Each lane's own number.
 const LANE_NUMBERS: Column<f64> =
     [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
 
-pub struct Stream<'a, E> {
-    setting: Setting<'a>,
-    side: Side,
-    passages: &'a [Passage],
-    packets: &'a mut [Packet],
-    jobs: &'a mut [Job],
-    /// For each passage that was loaded: its lanes' `t` at their local origins, and per unit.
-    scales: Vec<[Column<f64>; 2]>,
-    /// For each passage, the lanes that turned out to start on the other side.
-    strangers: Vec<Lanes>,
-    marching: Rays<E>,
-    found: Rays<E>,
+/// Turns a distance that a ray has marched back into the `t` of its packet.
+#[derive(Default)]
+struct PacketScale {
+    t_at_start: Column<f64>,
+    t_per_length: Column<f64>,
 }
 
-impl<'a, E: Scalar> Stream<'a, E> {
-    /// Marches rays that start on `side`, and returns those that do not.
+/// Rays on their way from packets to hits. A ray's id is `LANES * span + lane`.
+pub struct RayStream<'a, E: Scalar> {
+    kernels: &'a dyn FieldKernels<E>,
+    context: MarchContext<'a>,
+    side: SurfaceSide,
+    spans: &'a [PacketSpan],
+    packets: &'a mut [Packet],
+    jobs: &'a mut [Job],
+    /// One for each span that has been loaded.
+    scales: Vec<PacketScale>,
+    /// For each span, the lanes that turned out to start on the other side.
+    wrong_side: Vec<Lanes>,
+    active: RayBatch<E>,
+    /// The rays that have crossed the surface, and wait for `locator`.
+    crossed: RayBatch<E>,
+    locator: HitLocator<'a, E>,
+}
+
+impl<'a, E: Scalar> RayStream<'a, E> {
+    /// Marches the rays that start on `side`, and returns those that do not.
     pub fn run(
-        setting: &'a Setting<'a>,
-        side: Side,
-        passages: &'a [Passage],
+        kernels: &'a dyn FieldKernels<E>,
+        context: &'a MarchContext<'a>,
+        side: SurfaceSide,
+        spans: &'a [PacketSpan],
         packets: &'a mut [Packet],
         jobs: &'a mut [Job],
-    ) -> Vec<Passage> {
-        let (scales, strangers) = (Vec::with_capacity(passages.len()), vec![0; passages.len()]);
-        let (marching, found) = (Rays::new(), Rays::new());
+    ) -> Vec<PacketSpan> {
         let mut stream = Self {
-            setting: *setting,
+            kernels,
+            context: *context,
             side,
-            passages,
+            spans,
             packets,
             jobs,
-            scales,
-            strangers,
-            marching,
-            found,
+            scales: Vec::with_capacity(spans.len()),
+            wrong_side: vec![0; spans.len()],
+            active: RayBatch::default(),
+            crossed: RayBatch::default(),
+            locator: HitLocator::new(kernels, context, side),
         };
-        dispatch!(setting.level, simd => stream.flow(simd));
-        let strangers = passages.iter().zip(&stream.strangers).filter(|(_, lanes)| **lanes != 0);
-        strangers.map(|(passage, &lanes)| Passage { lanes, ..*passage }).collect()
+        dispatch!(context.level, simd => stream.march_all(simd));
+        spans
+            .iter()
+            .zip(&stream.wrong_side)
+            .filter(|(_, lanes)| **lanes != 0)
+            .map(|(span, &lanes)| PacketSpan { lanes, ..*span })
+            .collect()
     }
 
+    /// Refills the batch, steps until it is sparse, and compacts it, until no ray is left.
     #[inline(always)]
-    fn flow<S: Simd>(&mut self, simd: S) {
-        let (patience, mut rounds) = (PATIENCE * (self.passages.len() + 32), 0);
+    fn march_all<S: Simd>(&mut self, simd: S) {
+        let round_budget = ROUNDS_PER_PACKET * (self.spans.len() + SPARE_PACKETS);
+        let mut rounds = 0;
         loop {
-            while self.marching.count + LANES <= CAPACITY && self.scales.len() < self.passages.len()
-            {
-                self.load(simd);
+            while self.active.count + LANES <= CAPACITY && self.scales.len() < self.spans.len() {
+                self.load_next_span(simd);
             }
-            if self.found.count >= FOUND_BATCH || self.marching.count == 0 {
-                self.finish(simd);
+            if self.crossed.count >= MIN_HIT_BATCH || self.active.count == 0 {
+                self.flush_hits();
             }
-            if self.marching.count == 0 {
+            if self.active.count == 0 {
                 return;
             }
-            self.marching.settle(simd);
-            let (Setting { solid, level, .. }, sparse) = (self.setting, self.marching.sparse());
+            self.active.prepare(simd);
+            let threshold = self.active.compaction_threshold();
             loop {
                 rounds += 1;
-                if rounds > patience && rounds % PATIENCE == 0 {
-                    self.setting.coarsest *= 2.0;
+                if rounds > round_budget && rounds % ROUNDS_PER_PACKET == 0 {
+                    self.context.min_step_limit *= 2.0;
                 }
-                self.marching.measure(solid, level, self.side, true);
-                if self.marching.step::<Pair<E::Register<S>>>(simd, &self.setting, self.side)
-                    <= sparse
-                {
+                self.active.evaluate_along(self.kernels, self.context.level, self.side);
+                let left = self.active.step::<Pair<E::Register<S>>>(simd, &self.context, self.side);
+                if left <= threshold {
                     break;
                 }
             }
-            self.marching.compact(simd, &mut self.found);
+            self.active.compact(simd, &mut self.crossed);
         }
     }
 
-    /// Adds the next passage's rays. Each is measured from where it starts, which keeps its
-    /// numbers small enough for single precision.
+    /// Appends the next span's rays to the batch. Each is measured from where it starts to march,
+    /// which keeps its numbers small enough for single precision.
     #[inline(always)]
-    fn load<S: Simd>(&mut self, simd: S) {
-        let (setting, number) = (&self.setting, self.scales.len());
-        let passage = &self.passages[number];
-        let rays = setting.localize(simd, &self.packets[self.jobs[passage.job].packet]);
-        let (start, end) = (rays.start.max(passage.start), rays.end.min(passage.end));
-        let mut scale = [[0.0; LANES]; 2];
-        (start * rays.per_length).store(&mut scale[0]);
-        rays.per_length.store(&mut scale[1]);
+    fn load_next_span<S: Simd>(&mut self, simd: S) {
+        let context = &self.context;
+        let index = self.scales.len();
+        let span = &self.spans[index];
+        let rays = context.localize(simd, &self.packets[self.jobs[span.job].packet]);
+        let start = rays.start.max(span.start);
+        let end = rays.end.min(span.end);
+        let length = end - start;
+
+        let mut scale = PacketScale::default();
+        (start * rays.t_per_length).store(&mut scale.t_at_start);
+        rays.t_per_length.store(&mut scale.t_per_length);
         self.scales.push(scale);
 
-        let shortest = start.mul_add(setting.step_growth(), rays.step).min(setting.coarsest);
-        let shortest = shortest.max(setting.solid.finest_double());
-        // A ray that has skipped ahead is known to come from outside. One that ends outside is
-        // blocked by any point inside, and need not look at its own start.
-        let first = match setting.effort {
-            Effort::Whether => {
-                (shortest * SHADOW_LEAD).min(setting.coarsest).min(end - start).only(rays.escapes)
-            }
-            _ => start.constant(0.0),
+        let zero = start.constant(0.0);
+        let min_step = start
+            .mul_add(context.min_step_spread(), rays.min_step)
+            .min(context.min_step_limit)
+            .max(context.properties.f64_resolution());
+        // A shadow ray that ends outside is blocked by any point inside, so it need not look at
+        // its own start.
+        let first_t = if context.detail == HitDetail::Occlusion {
+            let offset = min_step * SHADOW_OFFSET_IN_MIN_STEPS;
+            offset.min(context.min_step_limit).min(length).only(rays.escapes)
+        } else {
+            zero
         };
-        let last = (first - shortest).max(0.0) - (start - rays.near).min(shortest);
+        // A ray that has skipped ahead is known to come from outside, so it has a safe point
+        // behind its start. For any other, a bracket from 0 to 0 says that it started across.
+        let skipped = start - rays.near;
+        let safe_t = (first_t - min_step).max(0.0) - skipped.min(min_step);
         let origin = rays.origin.plus(rays.direction, start);
-        let (zero, d) = (start.constant(0.0), rays.direction);
-        let numbers = F64x16::load(simd, &LANE_NUMBERS) + (number * LANES) as f64;
+        let id = F64x16::load(simd, &LANE_NUMBERS) + (index * LANES) as f64;
+
+        let batch = &mut self.active;
         let columns = [
-            origin.x,
-            origin.y,
-            origin.z,
-            d.x,
-            d.y,
-            d.z,
-            first,
-            zero,
-            shortest * 8.0,
-            last,
-            zero,
-            end - start,
-            shortest,
-            numbers,
+            (&mut batch.origin.x, origin.x),
+            (&mut batch.origin.y, origin.y),
+            (&mut batch.origin.z, origin.z),
+            (&mut batch.direction.x, rays.direction.x),
+            (&mut batch.direction.y, rays.direction.y),
+            (&mut batch.direction.z, rays.direction.z),
+            (&mut batch.t, first_t),
+            (&mut batch.end, length),
+            (&mut batch.id, id),
+            (&mut batch.hint, min_step * FIRST_HINT_IN_MIN_STEPS),
+            (&mut batch.distance, zero),
+            (&mut batch.state.safe_t, safe_t),
+            (&mut batch.state.safe_distance, zero),
+            (&mut batch.state.min_step, min_step),
         ];
-        let lanes = passage.lanes & start.lt(end).bits() as Lanes;
+        let lanes = span.lanes & start.lt(end).bits() as Lanes;
         let mask = <E::Sixteen<S>>::mask(simd, lanes.into());
-        for (values, column) in columns.into_iter().zip(&mut self.marching.columns) {
-            let (values, free) = (E::sixteen(values), &mut column[self.marching.count..]);
+        for (column, values) in columns {
+            let values = E::sixteen(values);
+            let free = &mut column[batch.count..];
             if lanes == Lanes::MAX { values.store(free) } else { values.store_packed(mask, free) }
         }
-        self.marching.count += lanes.count_ones() as usize;
+        batch.count += lanes.count_ones() as usize;
     }
 
-    /// Locates the crossings in `found`, and records them.
-    #[inline(always)]
-    fn finish<S: Simd>(&mut self, simd: S) {
-        if self.found.count > 0 {
-            self.found.locate::<Pair<E::Register<S>>>(simd, &self.setting, self.side);
+    /// Locates the hits of the rays that have crossed, and writes them to their packets.
+    fn flush_hits(&mut self) {
+        let crossed = &mut self.crossed;
+        if crossed.count == 0 {
+            return;
         }
-        self.record();
-        self.found.count = 0;
-    }
-
-    fn record(&mut self) {
-        let Self { setting, passages, packets, jobs, scales, strangers, found, .. } = self;
-        let column = |index: usize| &found.columns[index][..found.count];
-        let [numbers, far_sides, near_sides, distances, slacks] =
-            [Field::Number, Field::At, Field::Last, Field::End, Field::Gap]
-                .map(|f| column(f as usize));
-        let normals = [0, 1, 2].map(|axis| column(Field::Origin as usize + axis));
-        for row in 0..found.count {
-            let number = numbers[row].wide() as u32 as usize;
-            let (passage, lane) = (number / LANES, number % LANES);
-            if far_sides[row].wide() == 0.0 && near_sides[row].wide() == 0.0 {
-                strangers[passage] |= 1 << lane;
+        self.locator.locate(crossed);
+        for row in 0..crossed.count {
+            let id = crossed.id[row].wide() as u32 as usize;
+            let span = id / LANES;
+            let lane = id % LANES;
+            if crossed.t[row].wide() == 0.0 && crossed.state.safe_t[row].wide() == 0.0 {
+                self.wrong_side[span] |= 1 << lane;
                 continue;
             }
-            let job = &mut jobs[passages[passage].job];
+            let job = &mut self.jobs[self.spans[span].job];
             job.lanes |= 1 << lane;
-            if setting.effort != Effort::Whether {
-                let (packet, [base, per_length]) = (&mut packets[job.packet], &scales[passage]);
-                packet.far[lane] = base[lane] + distances[row].wide() * per_length[lane];
-                packet.slack[lane] = (slacks[row].wide() * per_length[lane]) as f32;
-                set(&mut packet.normal, lane, normals.map(|axis| axis[row].wide() as f32));
+            if self.context.detail == HitDetail::Occlusion {
+                continue;
             }
+            let hits = HitColumns::of(crossed);
+            let packet = &mut self.packets[job.packet];
+            let PacketScale { t_at_start, t_per_length } = &self.scales[span];
+            packet.far[lane] = t_at_start[lane] + hits.t[row].wide() * t_per_length[lane];
+            packet.slack[lane] = (hits.error_bound[row].wide() * t_per_length[lane]) as f32;
+            set(&mut packet.normal, lane, hits.normal.slices().map(|axis| axis[row].wide() as f32));
         }
+        crossed.count = 0;
     }
 }

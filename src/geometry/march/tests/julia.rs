@@ -1,8 +1,9 @@
-//! The marcher against the plain definition of the solid.
+//! Marched Julia solids against their plain definition.
 
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
+use super::{PIXEL, bundle};
 use crate::fractal::julia::tests::{solids, unit_vector};
 use crate::fractal::julia::{Formula, Julia, Slice};
 use crate::geometry::{LANES, Packet, Query, RayKind, World, extent, get};
@@ -10,26 +11,14 @@ use crate::math::{Ray, Vec3, Vec4};
 use crate::scene::{Object, Shape};
 use crate::simd::Level;
 
-const PIXEL: f64 = 0.004;
-
 fn world(julia: &Julia, level: Level) -> World {
     World::untextured(&[Object::new(Shape::Julia(julia.clone()))], level)
 }
 
-fn taffy(iterations: u32) -> Julia {
-    let (c, slice) = (Vec4::new(-0.083, 0.0, -0.83, -0.025), Slice::default());
+fn quaternion_square(iterations: u32) -> Julia {
+    let c = Vec4::new(-0.083, 0.0, -0.83, -0.025);
+    let slice = Slice::default();
     Julia { c, formula: Formula::QuaternionSqr, iterations, precision: 20.0, slice, bailout: 4.0 }
-}
-
-/// Parallel rays a pixel apart.
-fn bundle(axis: Ray, pixel: f64) -> Packet {
-    let right = axis.direction.cross(&Vec3::new(0.3, 1.0, 0.2)).normalize();
-    let mut packet = Packet::default();
-    for lane in 0..LANES {
-        let off = right * (lane % 4) as f64 + axis.direction.cross(&right) * (lane / 4) as f64;
-        packet.aim(lane, &Ray { origin: axis.origin + off * pixel, ..axis }, f64::INFINITY, pixel);
-    }
-    packet
 }
 
 fn trace(world: &World, packets: &[Packet], sight: RayKind, exact: bool) -> Vec<Packet> {
@@ -39,9 +28,16 @@ fn trace(world: &World, packets: &[Packet], sight: RayKind, exact: bool) -> Vec<
     packets
 }
 
+/// A random point of the solid.
+fn inner_point(julia: &Julia, rng: &mut StdRng) -> Vec3 {
+    let mut points = std::iter::repeat_with(|| unit_vector(rng) * rng.random_range(0.0..2.0));
+    points.find(|point| julia.contains(*point)).unwrap()
+}
+
 /// Where a ray first stays on the other side for three steps.
 fn first_thick_part(julia: &Julia, ray: &Ray, step: f64, far: f64) -> f64 {
-    let (side, mut run) = (julia.contains(ray.origin), 0);
+    let side = julia.contains(ray.origin);
+    let mut run = 0;
     let ends = (1..(far / step) as u32).find(|&count| {
         run = if julia.contains(ray.at(f64::from(count) * step)) == side { 0 } else { run + 1 };
         run == 3
@@ -70,7 +66,8 @@ fn every_formula_is_hit_on_its_surface_at_every_level() {
             for ((packet, thick), shadow) in
                 trace(&world, &packets, RayKind::Image, exact).iter().zip(&thick).zip(shadows)
             {
-                let (t, ray) = (packet.far[lane], packet.ray(lane));
+                let t = packet.far[lane];
+                let ray = packet.ray(lane);
                 let within = if exact { 1e-7 } else { PIXEL };
                 assert!(t <= thick + within, "{julia:?} on {level}: {t} is past {thick}");
                 assert!(
@@ -89,31 +86,27 @@ fn every_formula_is_hit_on_its_surface_at_every_level() {
 }
 
 #[test]
-fn normals_are_square_to_the_surface() {
+fn normals_are_perpendicular_to_the_surface() {
+    /// So narrow that a packet sees a plane.
+    const NARROW_PIXEL: f64 = 1e-7;
     let mut rng = StdRng::seed_from_u64(4);
     for julia in solids(&mut rng) {
         for level in Level::all() {
             let direction = unit_vector(&mut rng);
             let aim = |_| {
-                bundle(
-                    Ray { origin: unit_vector(&mut rng) * 0.6 - direction * 5.0, direction },
-                    1e-7,
-                )
+                let origin = inner_point(&julia, &mut rng) - direction * 10.0;
+                bundle(Ray { origin, direction }, NARROW_PIXEL)
             };
             let packets: Vec<Packet> = (0..12).map(aim).collect();
-            // Neighbouring hits span the tangent plane, on branch cuts and the bailout ball too.
-            for packet in trace(&world(&julia, level), &packets, RayKind::Image, true)
-                .iter()
-                .filter(|p| p.hit == u16::MAX)
-            {
-                let across =
-                    (packet.end(3) - packet.end(0)).cross(&(packet.end(12) - packet.end(0)));
+            for packet in trace(&world(&julia, level), &packets, RayKind::Image, true) {
+                assert_eq!(packet.hit, u16::MAX, "{julia:?} on {level}: an inner point is missed");
+                // Neighbouring hits span the tangent plane, on branch cuts and the bailout ball too.
+                let right = packet.end(3) - packet.end(0);
+                let up = packet.end(12) - packet.end(0);
+                let expected = right.cross(&up).normalize();
                 let normal = get(&packet.normal, 0).cast::<f64>();
                 assert!(normal.dot(&direction) < 0.0, "{julia:?}: the normal points inwards");
-                assert!(
-                    normal.dot(&across.normalize()).abs() > 0.999,
-                    "{julia:?} on {level}: {normal}"
-                );
+                assert!(normal.dot(&expected).abs() > 0.999, "{julia:?} on {level}: {normal}");
             }
         }
     }
@@ -123,12 +116,7 @@ fn normals_are_square_to_the_surface() {
 fn a_ray_from_inside_finds_its_way_out() {
     let mut rng = StdRng::seed_from_u64(5);
     for julia in solids(&mut rng) {
-        let mut points =
-            std::iter::repeat_with(|| unit_vector(&mut rng) * rng.random_range(0.0..2.0));
-        let ray = Ray {
-            origin: points.find(|point| julia.contains(*point)).unwrap(),
-            direction: Vec3::z(),
-        };
+        let ray = Ray { origin: inner_point(&julia, &mut rng), direction: Vec3::z() };
         let [packet] =
             trace(&world(&julia, Level::best()), &[bundle(ray, PIXEL)], RayKind::Image, true)[..]
         else {
@@ -143,7 +131,8 @@ fn a_ray_from_inside_finds_its_way_out() {
 
 #[test]
 fn a_close_up_at_a_zoom_of_a_billion_is_exact_to_a_pixel() {
-    let (julia, pixel) = (taffy(60), 3e-12);
+    let julia = quaternion_square(60);
+    let pixel = 3e-12;
     let ray = Ray { origin: Vec3::new(0.2, 0.1, -3.0), direction: Vec3::z() };
     for level in Level::all() {
         let [packet] =
@@ -164,11 +153,11 @@ fn a_close_up_at_a_zoom_of_a_billion_is_exact_to_a_pixel() {
 #[test]
 fn the_bounds_of_a_solid_hold_it_closely() {
     // With c = 0 the last iterate is h^128, so the solid is a ball.
-    let ball = Julia { c: Vec4::zeros(), ..taffy(8) };
+    let ball = Julia { c: Vec4::zeros(), ..quaternion_square(8) };
     let bounds = extent(&Object::new(Shape::Julia(ball)), Level::best());
     let radius = 4.0_f64.powf(1.0 / 128.0);
-    for reach in bounds.max.iter().chain(&-bounds.min) {
-        assert!((radius - 1e-9..radius + 0.01).contains(reach), "{bounds:?}");
+    for extent in bounds.max.iter().chain(&-bounds.min) {
+        assert!((radius - 1e-9..radius + 0.01).contains(extent), "{bounds:?}");
     }
 }
 
@@ -178,7 +167,7 @@ fn the_thin_solid_of_a_steep_slice_has_no_holes() {
     let radius = 4.0_f64.powf(1.0 / 128.0);
     for lean in [0.3, 0.03, 0.001] {
         let slice = Slice::new(Vec4::new(0.0, 0.0, 1.0, lean), 0.0).unwrap();
-        let julia = Julia { c: Vec4::zeros(), slice, ..taffy(8) };
+        let julia = Julia { c: Vec4::zeros(), slice, ..quaternion_square(8) };
         let ray = Ray { origin: Vec3::new(0.3, 0.2, -3.0), direction: Vec3::z() };
         for level in Level::all() {
             let packets =

@@ -1,0 +1,196 @@
+//! A Julia solid as a [`DistanceField`]: its extent, and the choice of kernel for each batch.
+
+use super::definition::{Formula, Function, Julia};
+use super::hypercomplex::HypercomplexKernels;
+use super::potential::EscapePotential;
+use super::quaternion::QuaternionKernels;
+use super::slab::SliceSlab;
+use crate::fractal::distance_field::{
+    DistanceField, FieldKernels, FieldProperties, Probes, SurfaceSide,
+};
+use crate::simd::{Level, Pair, Real, Scalar, Simd, Xyz, dispatch};
+
+/// Past this bailout, the products that the kernels form overflow `f32`.
+const MAX_F32_BAILOUT: f64 = 16.0;
+
+/// A Julia solid made ready for the vector kernels.
+#[derive(Clone, Debug)]
+pub struct JuliaField {
+    algebra: Algebra,
+    slab: Option<SliceSlab>,
+    properties: FieldProperties,
+}
+
+/// The kernels of a solid's formula.
+#[derive(Clone, Debug)]
+enum Algebra {
+    Square(QuaternionKernels<false>),
+    Cube(QuaternionKernels<true>),
+    Hypercomplex(HypercomplexKernels),
+}
+
+impl Algebra {
+    fn new(julia: &Julia) -> Self {
+        match julia.formula {
+            Formula::QuaternionSqr => Self::Square(QuaternionKernels::new(julia)),
+            Formula::QuaternionCube => Self::Cube(QuaternionKernels::new(julia)),
+            Formula::Hypercomplex(f) => Self::Hypercomplex(HypercomplexKernels::new(julia, f)),
+        }
+    }
+
+    fn potential(&self) -> Option<EscapePotential> {
+        match self {
+            Self::Square(kernels) => kernels.potential,
+            Self::Cube(kernels) => kernels.potential,
+            Self::Hypercomplex(kernels) => kernels.potential,
+        }
+    }
+}
+
+impl JuliaField {
+    pub fn new(julia: &Julia) -> Self {
+        let algebra = Algebra::new(julia);
+        let normal = julia.slice.normal();
+        let distance = julia.slice.distance();
+        let radius_4d = bounding_radius(julia);
+        let slab = SliceSlab::of(&julia.slice, radius_4d);
+        let f32_resolution = if julia.bailout <= MAX_F32_BAILOUT {
+            // About a hundred roundings of a coordinate, once lifted to the slice.
+            100.0 * f64::from(f32::EPSILON) * radius_4d / normal.w.abs()
+        } else {
+            f64::INFINITY
+        };
+        // The finer the surface's detail, the more cautious the potential's bound.
+        let detail = ((f64::from(julia.iterations) - 6.0) / 10.0).clamp(0.0, 1.0);
+        let properties = FieldProperties {
+            center: normal.xyz() * distance,
+            radius: (radius_4d * radius_4d - distance * distance).max(0.0).sqrt(),
+            tolerance: julia.precision.recip(),
+            feature_scale: slab.map_or(1.0, |slab| slab.feature_scale),
+            f32_resolution,
+            has_discontinuities: matches!(julia.formula, Formula::Hypercomplex(f) if f.has_cuts()),
+            distance_per_bound: if algebra.potential().is_some() { 1.2 + detail } else { 1.8 },
+        };
+        Self { algebra, slab, properties }
+    }
+}
+
+/// The longest that h(0) can be. A power has `|f(h)| >= |h|^p`, which bounds each iterate by the next.
+fn bounding_radius(julia: &Julia) -> f64 {
+    let power = match julia.formula {
+        Formula::QuaternionSqr | Formula::Hypercomplex(Function::Sqr) => 2.0,
+        Formula::QuaternionCube | Formula::Hypercomplex(Function::Cube) => 3.0,
+        Formula::Hypercomplex(_) => return julia.bailout,
+    };
+    let earlier = |limit: f64, _| (limit + julia.c.norm()).powf(1.0 / power).min(julia.bailout);
+    (1..julia.iterations.min(24)).fold(julia.bailout, earlier)
+}
+
+impl DistanceField for JuliaField {
+    fn properties(&self) -> FieldProperties {
+        self.properties
+    }
+}
+
+impl<E: Scalar> FieldKernels<E> for JuliaField {
+    fn distance_bounds(&self, level: Level, side: SurfaceSide, probes: Probes<E>, out: &mut [E]) {
+        dispatch!(level, simd => match &self.algebra {
+            Algebra::Square(kernels) => quaternion_bounds(simd, kernels, side, probes, out),
+            Algebra::Cube(kernels) => quaternion_bounds(simd, kernels, side, probes, out),
+            Algebra::Hypercomplex(kernels) => hypercomplex_bounds(simd, kernels, side, probes, out),
+        });
+        if let Some(slab) = &self.slab {
+            slab.correct(probes, out);
+        }
+    }
+
+    fn normals(&self, level: Level, probes: Probes<E>, mut out: [&mut [E]; 3]) {
+        dispatch!(level, simd => normals(simd, &self.algebra, probes, &mut out));
+    }
+}
+
+/// Runs `$body` for each vector of points in `$probes`, with `$row` as its first row. Each use is
+/// a function of its own, compiled for the instructions of `$simd`.
+macro_rules! for_vectors {
+    ($simd:ident, $lanes:ty, $probes:ident, |$row:ident, $point:ident| $body:expr) => {
+        $simd.vectorize(
+            #[inline(always)]
+            || {
+                let mut $row = 0;
+                while $row < $probes.count {
+                    let $point = Xyz::<$lanes>::load_at($simd, $probes.position, $row);
+                    $body;
+                    $row += <$lanes>::LANES;
+                }
+            },
+        )
+    };
+}
+
+#[inline(never)]
+fn quaternion_bounds<S: Simd, E: Scalar, const CUBE: bool>(
+    simd: S,
+    kernels: &QuaternionKernels<CUBE>,
+    side: SurfaceSide,
+    probes: Probes<E>,
+    out: &mut [E],
+) {
+    // A copy cannot alias `out`, so its numbers are converted once and not for every vector.
+    let kernels = kernels.clone();
+    let potential = if side == SurfaceSide::Inside { None } else { kernels.potential };
+    match potential {
+        Some(potential) => for_vectors!(simd, Pair<E::Register<S>>, probes, |row, point| {
+            kernels.potential_bound(&potential, point).store(&mut out[row..]);
+        }),
+        None => for_vectors!(simd, Pair<E::Register<S>>, probes, |row, point| {
+            let hint = Real::load(simd, &probes.hint[row..]);
+            kernels.ball_bound(point, hint).store(&mut out[row..]);
+        }),
+    }
+}
+
+#[inline(never)]
+fn hypercomplex_bounds<S: Simd, E: Scalar>(
+    simd: S,
+    kernels: &HypercomplexKernels,
+    side: SurfaceSide,
+    probes: Probes<E>,
+    out: &mut [E],
+) {
+    let kernels = kernels.clone();
+    let potential = if side == SurfaceSide::Inside { None } else { kernels.potential };
+    for_vectors!(simd, E::Register<S>, probes, |row, point| {
+        // `Option::map` would take a closure, which is not compiled for these instructions.
+        let along = Xyz::load_at(simd, probes.direction.unwrap_or(probes.position), row);
+        let direction = probes.direction.is_some().then_some(along);
+        let bound = match (&potential, kernels.function) {
+            (None, _) => {
+                let hint = Real::load(simd, &probes.hint[row..]);
+                kernels.ball_bound(side, point, direction, hint)
+            }
+            (Some(p), Function::Cube) => kernels.potential_bound::<_, true>(p, point, direction),
+            (Some(p), _) => kernels.potential_bound::<_, false>(p, point, direction),
+        };
+        bound.store(&mut out[row..]);
+    });
+}
+
+#[inline(always)]
+fn normals<S: Simd, E: Scalar>(
+    simd: S,
+    algebra: &Algebra,
+    probes: Probes<E>,
+    out: &mut [&mut [E]; 3],
+) {
+    for_vectors!(simd, E::Register<S>, probes, |row, point| {
+        let gradient = match algebra {
+            Algebra::Square(kernels) => kernels.gradient(point),
+            Algebra::Cube(kernels) => kernels.gradient(point),
+            Algebra::Hypercomplex(kernels) => {
+                kernels.gradient(point, Real::load(simd, &probes.hint[row..]))
+            }
+        };
+        // Its squared length could overflow.
+        gradient.scaled(gradient.abs().largest().recip()).store_at(out, row);
+    });
+}

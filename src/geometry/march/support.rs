@@ -1,0 +1,78 @@
+//! The support function of a distance field, by branch and bound on an octree.
+
+use super::tracer::{SphereTracer, distance_bounds};
+use crate::fractal::distance_field::SurfaceSide;
+use crate::geometry::query::Spot;
+use crate::math::{Bounds, Vec3};
+use crate::simd::Level;
+
+/// The last cubes are 1/1024 of the first along each side.
+const MAX_DEPTH: usize = 10;
+/// Subdivision goes on while there are at most this many cubes, or fewer on a small budget.
+const MAX_CUBES: usize = 3000;
+/// Even the smallest budget allows this many cubes, and so three levels.
+const MIN_CUBES: usize = 64;
+/// A cube's hint, in its circumradii. It is over 1 since a bound may be cut short to its hint.
+const HINT_IN_RADII: f64 = 1.2;
+
+impl SphereTracer {
+    /// For each direction, an upper bound on its product with the solid's points. If a `likely`
+    /// one will do, it is closer and may leave out some dust.
+    pub fn support(
+        &self,
+        directions: &[Vec3],
+        likely: bool,
+        budget: usize,
+        level: Level,
+    ) -> Vec<f64> {
+        let side = if likely { SurfaceSide::Neither } else { SurfaceSide::Outside };
+        let mut centers = vec![self.properties.center];
+        let mut half_side = self.properties.radius;
+        // Attained by points that are known to be inside.
+        let mut lower_bounds = vec![f64::NEG_INFINITY; directions.len()];
+        for _ in 0..MAX_DEPTH {
+            if centers.len() > budget.clamp(MIN_CUBES, MAX_CUBES) {
+                break;
+            }
+            half_side /= 2.0;
+            let offsets = Bounds::cube(half_side).corners();
+            let circumradius = half_side * 3.0_f64.sqrt();
+            let size = HINT_IN_RADII * circumradius;
+            let split = |center: &Vec3| offsets.map(|offset| Spot { point: center + offset, size });
+            let octants: Vec<Spot> = centers.iter().flat_map(split).collect();
+            let distances = distance_bounds::<f64>(&*self.field, level, side, &octants);
+
+            for (octant, &distance) in octants.iter().zip(&distances) {
+                if distance <= 0.0 {
+                    for (lower, direction) in lower_bounds.iter_mut().zip(directions) {
+                        *lower = lower.max(direction.dot(&octant.point));
+                    }
+                }
+            }
+
+            // A cube is kept if it may touch the solid, and a corner of it passes a lower bound.
+            let threshold =
+                |(direction, lower): (&Vec3, &f64)| lower - half_side * direction.abs().sum();
+            let thresholds: Vec<f64> =
+                directions.iter().zip(&lower_bounds).map(threshold).collect();
+            let may_improve = |center: &Vec3| {
+                let mut tests = directions.iter().zip(&thresholds);
+                tests.any(|(direction, &threshold)| direction.dot(center) > threshold)
+            };
+            centers = octants
+                .iter()
+                .zip(distances)
+                .filter(|(_, distance)| *distance < circumradius)
+                .map(|(octant, _)| octant.point)
+                .filter(may_improve)
+                .collect();
+        }
+        let support = |(direction, lower): (&Vec3, f64)| {
+            let to_corner = half_side * direction.abs().sum();
+            let corners = centers.iter().map(|center| direction.dot(center) + to_corner);
+            let upper = corners.fold(lower, f64::max);
+            if likely && lower.is_finite() { lower.midpoint(upper) } else { upper }
+        };
+        directions.iter().zip(lower_bounds).map(support).collect()
+    }
+}

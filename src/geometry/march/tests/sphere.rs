@@ -1,0 +1,235 @@
+//! The marcher by itself, on a field whose hits and normals are known in closed form.
+
+use super::{PIXEL, bundle};
+use crate::fractal::distance_field::{
+    DistanceField, FieldKernels, FieldProperties, Probes, SurfaceSide,
+};
+use crate::geometry::march::{HitDetail, SphereTracer};
+use crate::geometry::packet::{Job, LANES, Lanes, Packet, each, get};
+use crate::geometry::query::{Ask, Query, RayKind, Spot};
+use crate::math::{Ray, Transform, Vec3};
+use crate::simd::{Level, Scalar};
+
+const CENTER: Vec3 = Vec3::new(0.2, -0.1, 0.3);
+const RADIUS: f64 = 0.8;
+
+/// A sphere in a loose bounding ball, whose bounds are this share of the true distance.
+struct SphereField {
+    tightness: f64,
+}
+
+impl DistanceField for SphereField {
+    fn properties(&self) -> FieldProperties {
+        FieldProperties {
+            center: Vec3::zeros(),
+            radius: 2.0,
+            tolerance: 0.05,
+            feature_scale: 1.0,
+            f32_resolution: 1e-5,
+            has_discontinuities: false,
+            distance_per_bound: self.tightness.recip(),
+        }
+    }
+}
+
+fn from_center<E: Scalar>(probes: Probes<E>, row: usize) -> Vec3 {
+    Vec3::from(probes.position.map(|column| column[row].wide())) - CENTER
+}
+
+impl<E: Scalar> FieldKernels<E> for SphereField {
+    fn distance_bounds(&self, _: Level, _: SurfaceSide, probes: Probes<E>, out: &mut [E]) {
+        for (row, bound) in out[..probes.count].iter_mut().enumerate() {
+            *bound = E::of((from_center(probes, row).norm() - RADIUS) * self.tightness);
+        }
+    }
+
+    fn normals(&self, _: Level, probes: Probes<E>, out: [&mut [E]; 3]) {
+        for (axis, column) in out.into_iter().enumerate() {
+            for (row, component) in column[..probes.count].iter_mut().enumerate() {
+                *component = E::of(from_center(probes, row)[axis]);
+            }
+        }
+    }
+}
+
+/// An exact field and a cautious one, at every SIMD level.
+fn tracers() -> impl Iterator<Item = (SphereTracer, Level)> {
+    Level::all().into_iter().flat_map(|level| {
+        [1.0, 0.3].map(|tightness| (SphereTracer::new(SphereField { tightness }), level))
+    })
+}
+
+/// The least positive root of the sphere's equation along a ray.
+fn analytic_hit(ray: &Ray) -> Option<f64> {
+    let offset = ray.origin - CENTER;
+    let closest = -offset.dot(&ray.direction);
+    let half_chord = (closest * closest - offset.norm_squared() + RADIUS * RADIUS).sqrt();
+    [closest - half_chord, closest + half_chord].into_iter().find(|&t| t > 0.0)
+}
+
+/// Packets along z, at these distances from the sphere's centre. There are enough of them for the
+/// batch to be compacted and refilled.
+fn packets_at(distances: std::ops::Range<f64>, z: f64) -> Vec<Packet> {
+    const COUNT: u32 = 60;
+    let packet = |index| {
+        let share = f64::from(index) / f64::from(COUNT);
+        let distance = distances.start + share * (distances.end - distances.start);
+        let (sin, cos) = f64::from(index).sin_cos();
+        let origin = CENTER + Vec3::new(distance * cos, distance * sin, z);
+        bundle(Ray { origin, direction: Vec3::z() }, PIXEL)
+    };
+    (0..COUNT).map(packet).collect()
+}
+
+/// Each packet after the search, with the lanes that hit.
+fn intersect(
+    tracer: &SphereTracer,
+    level: Level,
+    detail: HitDetail,
+    exact: bool,
+    packets: &[Packet],
+) -> Vec<(Packet, Lanes)> {
+    let mut packets = packets.to_vec();
+    let mut jobs: Vec<Job> =
+        (0..packets.len()).map(|packet| Job { packet, lanes: packets[packet].live }).collect();
+    let secondary = detail == HitDetail::Occlusion;
+    let query = Query { sight: RayKind::Geometry, spread: 0.0, exact, secondary };
+    tracer.intersect(level, &Transform::IDENTITY, query, detail, &mut packets, &mut jobs);
+    packets.into_iter().zip(jobs.iter().map(|job| job.lanes)).collect()
+}
+
+/// Checks that every ray hits where it should, with the sphere's outward normal.
+fn assert_analytic_hits(packets: &[Packet]) {
+    let cases = [
+        (HitDetail::NearSide, false, PIXEL / 10.0, 0.01),
+        (HitDetail::BothSides, false, PIXEL / 10.0, 0.01),
+        (HitDetail::BothSides, true, 1e-9, 1e-6),
+    ];
+    for (tracer, level) in tracers() {
+        for (detail, exact, t_tolerance, normal_tolerance) in cases {
+            for (packet, lanes) in intersect(&tracer, level, detail, exact, packets) {
+                assert_eq!(lanes, Lanes::MAX, "{detail:?} on {level}");
+                for lane in each(lanes) {
+                    let ray = packet.ray(lane);
+                    let t = analytic_hit(&ray).unwrap();
+                    let error = (packet.far[lane] - t).abs();
+                    assert!(error < t_tolerance, "{detail:?} on {level}: t is off by {error}");
+
+                    let normal = get(&packet.normal, lane).cast::<f64>();
+                    let error = (normal - (ray.at(t) - CENTER) / RADIUS).norm();
+                    assert!(error < normal_tolerance, "{detail:?} on {level}: {normal}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn rays_from_outside_hit_the_near_side() {
+    assert_analytic_hits(&packets_at(0.0..0.75, -5.0));
+}
+
+#[test]
+fn rays_from_within_the_bounding_ball_hit_the_near_side() {
+    assert_analytic_hits(&packets_at(0.0..0.75, -0.9));
+}
+
+#[test]
+fn rays_from_inside_hit_the_far_side() {
+    assert_analytic_hits(&packets_at(0.0..0.7, -0.2));
+}
+
+#[test]
+fn coarse_hits_are_within_their_error_bounds() {
+    for (z, facing) in [(-5.0, -1.0), (-0.2, 1.0)] {
+        let packets = packets_at(0.0..0.7, z);
+        for (tracer, level) in tracers() {
+            for (packet, lanes) in intersect(&tracer, level, HitDetail::Coarse, false, &packets) {
+                assert_eq!(lanes, Lanes::MAX, "on {level}");
+                for lane in each(lanes) {
+                    let error = (packet.far[lane] - analytic_hit(&packet.ray(lane)).unwrap()).abs();
+                    let bound = f64::from(packet.slack[lane]);
+                    assert!(error <= bound && bound < 3.0 * PIXEL, "{error}, {bound} on {level}");
+                    assert!(packet.normal[2][lane] * facing > 0.99, "on {level}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_silhouette_is_neither_fattened_nor_eroded() {
+    let packets = packets_at(RADIUS - 5.0 * PIXEL..RADIUS + 5.0 * PIXEL, -5.0);
+    for (tracer, level) in tracers() {
+        for detail in [HitDetail::Occlusion, HitDetail::NearSide] {
+            let mut hit_count = 0;
+            for (packet, lanes) in intersect(&tracer, level, detail, false, &packets) {
+                hit_count += lanes.count_ones();
+                for lane in 0..LANES {
+                    let clearance = (packet.ray(lane).origin - CENTER).xy().norm() - RADIUS;
+                    // Only a chord of a few pixels may be missed, and that is far shallower.
+                    if clearance.abs() > PIXEL / 100.0 {
+                        let hit = lanes >> lane & 1 == 1;
+                        assert_eq!(hit, clearance < 0.0, "{clearance} on {level}");
+                    }
+                }
+            }
+            assert!((200..760).contains(&hit_count), "the rays do not straddle the silhouette");
+        }
+    }
+}
+
+#[test]
+fn rays_that_pass_start_beyond_or_end_short_are_left_alone() {
+    let mut short = packets_at(0.0..0.75, -5.0);
+    for packet in &mut short {
+        packet.far.fill(5.0 - RADIUS - PIXEL);
+    }
+    let packets = [packets_at(0.85..3.0, -5.0), packets_at(0.0..0.75, 0.81), short].concat();
+    for (tracer, level) in tracers() {
+        for detail in [HitDetail::Occlusion, HitDetail::BothSides] {
+            let results = intersect(&tracer, level, detail, false, &packets);
+            for ((after, lanes), before) in results.iter().zip(&packets) {
+                assert_eq!((*lanes, after.far), (0, before.far), "{detail:?} on {level}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_beam_is_proved_clear_only_if_it_passes_the_sphere() {
+    let beam = |x: f64| {
+        [(0.0, 0.0), (0.1, 0.0), (0.1, 0.1), (0.0, 0.1)].map(|(dx, y)| Ray {
+            origin: CENTER + Vec3::new(x + dx, y, -5.0),
+            direction: Vec3::z(),
+        })
+    };
+    for (tracer, level) in tracers() {
+        assert!(tracer.misses_beam(&beam(1.3), level), "on {level}");
+        assert!(!tracer.misses_beam(&beam(RADIUS - 0.01), level), "on {level}");
+    }
+}
+
+#[test]
+fn points_get_their_side_and_clearance() {
+    let points = [-0.1, 0.25].map(|height| {
+        let point = CENTER + Vec3::x() * (RADIUS + height);
+        Spot { point, size: 1.0 }
+    });
+    for (tracer, level) in tracers() {
+        assert_eq!(tracer.signed_distances(Ask::Side, &points, level), [-1.0, 1.0]);
+        let clearances = tracer.signed_distances(Ask::Clearance, &points, level);
+        assert!((clearances[0] + 0.1).abs() < 1e-6 && (clearances[1] - 0.25).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn the_support_is_a_close_upper_bound() {
+    let tracer = SphereTracer::new(SphereField { tightness: 1.0 });
+    let directions = [Vec3::x(), -Vec3::y(), Vec3::new(0.6, 0.0, -0.8)];
+    let supports = tracer.support(&directions, false, usize::MAX, Level::best());
+    for (direction, support) in directions.iter().zip(supports) {
+        let excess = support - (direction.dot(&CENTER) + RADIUS);
+        assert!((0.0..0.02).contains(&excess), "{excess} along {direction}");
+    }
+}
