@@ -2,8 +2,9 @@
 
 use std::ops::{Add, Mul, Neg};
 
-use super::Real;
+use super::real::Real;
 
+/// A complex number in each lane.
 #[derive(Clone, Copy)]
 pub struct Complex<V> {
     pub re: V,

@@ -5,13 +5,17 @@
 
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
 
-use super::{Real, Scalar};
+use super::real::{Real, Scalar};
 
+/// The length of the longest series, that of the arc tangent in `f64`.
 const TERMS: usize = 20;
 
 /// `sign^k / (first + stride * k)!`
 const fn factorial_series(first: usize, stride: usize, sign: f64) -> [f64; TERMS] {
-    let (mut series, mut term, mut n, mut k) = ([0.0; TERMS], 1.0, 0, 0);
+    let mut series = [0.0; TERMS];
+    let mut term = 1.0;
+    let mut n = 0;
+    let mut k = 0;
     while k < TERMS {
         while n < first + stride * k {
             n += 1;
@@ -26,15 +30,19 @@ const fn factorial_series(first: usize, stride: usize, sign: f64) -> [f64; TERMS
 
 /// `1 / (2k + 1)`
 const ODD_RECIPROCALS: [f64; TERMS] = {
-    let (mut series, mut k) = ([0.0; TERMS], 0);
+    let mut series = [0.0; TERMS];
+    let mut k = 0;
     while k < TERMS {
         series[k] = 1.0 / (2 * k + 1) as f64;
         k += 1;
     }
     series
 };
+/// The Taylor series of `exp(x)`, in powers of x.
 const EXP: [f64; TERMS] = factorial_series(0, 1, 1.0);
+/// That of `sin(x) / x`, in powers of x².
 const SIN: [f64; TERMS] = factorial_series(1, 2, -1.0);
+/// That of `cos(x)`, in powers of x².
 const COS: [f64; TERMS] = factorial_series(0, 2, -1.0);
 
 #[inline(always)]
@@ -42,6 +50,7 @@ fn by_precision<V: Real, T>(single: T, double: T) -> T {
     if V::Scalar::FRACTION_BITS < 32 { single } else { double }
 }
 
+/// The sum of a series' first `terms`, by Horner's rule.
 #[inline(always)]
 fn polynomial<V: Real>(x: V, series: &[f64; TERMS], mut terms: usize) -> V {
     let mut sum = x.constant(series[terms - 1]);
@@ -52,8 +61,8 @@ fn polynomial<V: Real>(x: V, series: &[f64; TERMS], mut terms: usize) -> V {
     sum
 }
 
-/// `x - count * period`. The period's leading part has so few bits that its product is exact;
-/// `error` is what the true period has beyond the `f64`.
+/// `x - count * period`, by Cody and Waite's reduction. The period's leading part has so few bits
+/// that its product is exact; `error` is what the true period has beyond the `f64`.
 #[inline(always)]
 fn reduce<V: Real>(x: V, count: V, period: f64, error: f64) -> V {
     let grid = by_precision::<V, _>(2048.0, 4_294_967_296.0);
@@ -74,7 +83,8 @@ pub fn exp<V: Real>(x: V) -> V {
 /// For `x >= 0`. Zero gives the logarithm of a tiny number.
 #[inline(always)]
 pub fn ln<V: Real>(x: V) -> V {
-    let (mantissa, exponent) = (x * SQRT_2).split_exponent();
+    let scaled = x * SQRT_2;
+    let (mantissa, exponent) = scaled.split_exponent();
     let near_one = mantissa * (1.0 / SQRT_2);
     let ratio = (near_one - 1.0) / (near_one + 1.0);
     let series = polynomial(ratio * ratio, &ODD_RECIPROCALS, by_precision::<V, _>(4, 10));
@@ -100,8 +110,8 @@ pub fn sin_cos<V: Real>(x: V) -> (V, V) {
     let quarters = (x * FRAC_2_PI).round();
     let rest = reduce(x, quarters, FRAC_PI_2, 6.123_233_995_736_766e-17);
     let terms = by_precision::<V, _>(5, 9);
-    let (sin, cos) =
-        (rest * polynomial(rest * rest, &SIN, terms), polynomial(rest * rest, &COS, terms));
+    let sin = rest * polynomial(rest * rest, &SIN, terms);
+    let cos = polynomial(rest * rest, &COS, terms);
     // The quarter turns, as a number from -2 to 2, have a sine and cosine of -1, 0 or 1.
     let turn = (quarters * 0.25).round().mul_add(-4.0, quarters);
     let turn_cos = -turn.abs() + 1.0;
@@ -118,7 +128,8 @@ pub fn sinh_cosh<V: Real>(x: V) -> (V, V) {
 
 #[inline(always)]
 pub fn atan2<V: Real>(y: V, x: V) -> V {
-    let (small, large) = (y.abs().min(x.abs()), y.abs().max(x.abs()) + V::Scalar::TINY);
+    let small = y.abs().min(x.abs());
+    let large = y.abs().max(x.abs()) + V::Scalar::TINY;
     let past_eighth = small.gt(large * (SQRT_2 - 1.0));
     let tangent = (small - large.only(past_eighth)) / (large + small.only(past_eighth));
     let series = polynomial(-(tangent * tangent), &ODD_RECIPROCALS, by_precision::<V, _>(8, 20));

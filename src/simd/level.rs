@@ -36,6 +36,7 @@ macro_rules! dispatch {
 }
 pub(crate) use dispatch;
 
+/// One arm of `dispatch!`: `$work` as a function that is compiled for `$token`'s instructions.
 #[cfg(target_arch = "x86_64")]
 macro_rules! vectorized {
     ($token:expr, $simd:pat => $work:expr) => {{
@@ -51,6 +52,7 @@ macro_rules! vectorized {
 #[cfg(target_arch = "x86_64")]
 pub(crate) use vectorized;
 
+/// The name of a level that does not exist, or that this processor lacks.
 #[derive(Debug, thiserror::Error)]
 #[error("`{asked}` is not a SIMD level of this processor, which has: auto, {offered}")]
 pub struct UnknownLevel {
@@ -77,6 +79,7 @@ impl Level {
         levels
     }
 
+    /// The word for it on the command line.
     pub fn name(self) -> &'static str {
         match self.0 {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]

@@ -7,6 +7,7 @@ pub mod elementary;
 mod level;
 mod pair;
 mod real;
+mod scalar;
 mod space;
 mod vector;
 

@@ -2,13 +2,14 @@
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use super::real::Operand;
-use super::{Mask, Real};
+use super::real::{Mask, Operand, Real};
 
-/// The halves are independent, so the processor works on one while it waits for the other.
+/// Two vectors as one. The halves are independent, so the processor works on one while it waits
+/// for the other.
 #[derive(Clone, Copy)]
 pub struct Pair<V>(pub V, pub V);
 
+/// One truth value for each lane of a [`Pair`].
 #[derive(Clone, Copy)]
 pub struct PairMask<V: Real>(V::Mask, V::Mask);
 
@@ -157,7 +158,8 @@ impl<V: Real> Real for Pair<V> {
 
     #[inline(always)]
     fn split_exponent(self) -> (Self, Self) {
-        let (low, high) = (self.0.split_exponent(), self.1.split_exponent());
+        let low = self.0.split_exponent();
+        let high = self.1.split_exponent();
         (Self(low.0, high.0), Self(low.1, high.1))
     }
 }

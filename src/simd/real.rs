@@ -5,73 +5,28 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use fearless_simd::{Simd, SimdFloatElement};
 
-use super::vector::{F32x16, F64x16, Vector};
-
 /// `f32` or `f64`.
 pub trait Scalar: SimdFloatElement + Debug + Send + Sync + 'static {
+    /// The bits of the significand that are stored.
     const FRACTION_BITS: u32;
+    /// What the stored exponent has beyond the true one.
     const EXPONENT_BIAS: f64;
+    /// The distance from 1 to the next larger number.
     const EPSILON: f64;
     /// Adding this keeps a decaying product away from the slow subnormal numbers.
     const TINY: f64;
 
     /// As many lanes as one register holds.
     type Register<S: Simd>: Real<Simd = S, Scalar = Self>;
+    /// Sixteen lanes, in as many registers as that takes.
     type Sixteen<S: Simd>: Real<Simd = S, Scalar = Self>;
 
+    /// Rounds to this precision.
     fn of(value: f64) -> Self;
+    /// The same number in double precision.
     fn wide(self) -> f64;
-    fn sixteen<S: Simd>(lanes: F64x16<S>) -> Self::Sixteen<S>;
-}
-
-impl Scalar for f32 {
-    const FRACTION_BITS: u32 = 23;
-    const EXPONENT_BIAS: f64 = 127.0;
-    const EPSILON: f64 = f32::EPSILON as f64;
-    const TINY: f64 = 1e-18;
-
-    type Register<S: Simd> = Vector<S, S::f32s>;
-    type Sixteen<S: Simd> = F32x16<S>;
-
-    #[inline(always)]
-    fn of(value: f64) -> Self {
-        value as f32
-    }
-
-    #[inline(always)]
-    fn wide(self) -> f64 {
-        f64::from(self)
-    }
-
-    #[inline(always)]
-    fn sixteen<S: Simd>(lanes: F64x16<S>) -> F32x16<S> {
-        lanes.narrow()
-    }
-}
-
-impl Scalar for f64 {
-    const FRACTION_BITS: u32 = 52;
-    const EXPONENT_BIAS: f64 = 1023.0;
-    const EPSILON: f64 = f64::EPSILON;
-    const TINY: f64 = 1e-150;
-
-    type Register<S: Simd> = Vector<S, S::f64s>;
-    type Sixteen<S: Simd> = F64x16<S>;
-
-    #[inline(always)]
-    fn of(value: f64) -> Self {
-        value
-    }
-
-    #[inline(always)]
-    fn wide(self) -> f64 {
-        self
-    }
-
-    #[inline(always)]
-    fn sixteen<S: Simd>(lanes: F64x16<S>) -> F64x16<S> {
-        lanes
-    }
+    /// Rounds sixteen lanes to this precision.
+    fn sixteen<S: Simd>(lanes: <f64 as Scalar>::Sixteen<S>) -> Self::Sixteen<S>;
 }
 
 /// One truth value for each lane.
@@ -83,6 +38,7 @@ pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output
 
 /// A value for every lane: lanes themselves, or one `f64` for all of them.
 pub trait Operand<V> {
+    /// The value as lanes of the same kind as `like`.
     fn spread(self, like: V) -> V;
 }
 
@@ -118,8 +74,10 @@ pub trait Real:
     type Mask: Mask;
     const LANES: usize;
 
+    /// The proof that the processor has these lanes' instructions.
     fn simd(self) -> Self::Simd;
     fn splat(simd: Self::Simd, value: f64) -> Self;
+    /// The inverse of [`Mask::bits`].
     fn mask(simd: Self::Simd, bits: u64) -> Self::Mask;
     /// Reads the first `LANES` numbers.
     fn load(simd: Self::Simd, numbers: &[Self::Scalar]) -> Self;
@@ -132,13 +90,16 @@ pub trait Real:
     fn le(self, other: impl Operand<Self>) -> Self::Mask;
     fn min(self, other: impl Operand<Self>) -> Self;
     fn max(self, other: impl Operand<Self>) -> Self;
+    /// `self * factor + term`, fused where the processor can.
     fn mul_add(self, factor: impl Operand<Self>, term: impl Operand<Self>) -> Self;
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
     /// To the nearest whole number.
     fn round(self) -> Self;
     fn copysign(self, sign: Self) -> Self;
+    /// The least of the lanes.
     fn lowest(self) -> f64;
+    /// The greatest of the lanes.
     fn highest(self) -> f64;
 
     /// For a positive normal number: `(m, e)` with `self = m * 2^e` and `1 <= m < 2`.

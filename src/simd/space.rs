@@ -2,9 +2,12 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
-use super::real::Operand;
-use super::{F32x16, F64x16, Real, Simd};
+use fearless_simd::Simd;
 
+use super::real::{Operand, Real};
+use super::vector::{F32x16, F64x16};
+
+/// A three-component vector in each lane.
 #[derive(Clone, Copy)]
 pub struct Xyz<V> {
     pub x: V,
@@ -18,11 +21,13 @@ impl<V: Real> Xyz<V> {
         Self { x, y, z }
     }
 
+    /// `value` in all three components.
     #[inline(always)]
     pub fn uniform(value: V) -> Self {
         Self::new(value, value, value)
     }
 
+    /// The same vector in every lane.
     #[inline(always)]
     pub fn splat<T: Copy + Into<f64>>(simd: V::Simd, value: impl Into<[T; 3]>) -> Self {
         let [x, y, z] = value.into();
@@ -34,10 +39,10 @@ impl<V: Real> Xyz<V> {
         Self::new(V::load(simd, x), V::load(simd, y), V::load(simd, z))
     }
 
-    /// Reads from three columns, starting at row `at`.
+    /// Reads from three columns, starting at `row`.
     #[inline(always)]
-    pub fn load_at(simd: V::Simd, [x, y, z]: [&[V::Scalar]; 3], at: usize) -> Self {
-        Self::new(V::load(simd, &x[at..]), V::load(simd, &y[at..]), V::load(simd, &z[at..]))
+    pub fn load_at(simd: V::Simd, [x, y, z]: [&[V::Scalar]; 3], row: usize) -> Self {
+        Self::new(V::load(simd, &x[row..]), V::load(simd, &y[row..]), V::load(simd, &z[row..]))
     }
 
     #[inline(always)]
@@ -47,11 +52,12 @@ impl<V: Real> Xyz<V> {
         self.z.store(z);
     }
 
+    /// Writes to three columns, starting at `row`.
     #[inline(always)]
-    pub fn store_at(self, [x, y, z]: &mut [&mut [V::Scalar]; 3], at: usize) {
-        self.x.store(&mut x[at..]);
-        self.y.store(&mut y[at..]);
-        self.z.store(&mut z[at..]);
+    pub fn store_at(self, [x, y, z]: &mut [&mut [V::Scalar]; 3], row: usize) {
+        self.x.store(&mut x[row..]);
+        self.y.store(&mut y[row..]);
+        self.z.store(&mut z[row..]);
     }
 
     /// Adds `self` to `sums` in the lanes of `mask`.
@@ -118,6 +124,7 @@ impl<V: Real> Xyz<V> {
         self.plus(normal, self.dot(normal) * -2.0)
     }
 
+    /// `self` in the lanes of `mask`, and zero in the others.
     #[inline(always)]
     pub fn only(self, mask: V::Mask) -> Self {
         Self::new(self.x.only(mask), self.y.only(mask), self.z.only(mask))
@@ -128,6 +135,7 @@ impl<V: Real> Xyz<V> {
         Self::new(self.x.abs(), self.y.abs(), self.z.abs())
     }
 
+    /// The greatest component in each lane.
     #[inline(always)]
     pub fn largest(self) -> V {
         self.x.max(self.y).max(self.z)

@@ -6,19 +6,24 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, f64x8};
 
-use super::real::Operand;
-use super::{Mask, Pair, Real, Scalar};
+use super::pair::Pair;
+use super::real::{Mask, Operand, Real, Scalar};
 
+/// The lanes `V`, with the proof `S` that the processor has their instructions.
 #[derive(Clone, Copy)]
 pub struct Vector<S, V>(V, S);
 
+/// One truth value for each lane of a [`Vector`].
 #[derive(Clone, Copy)]
 pub struct VectorMask<S, M>(M, PhantomData<S>);
 
+/// One `f32` for each ray of a packet.
 pub type F32x16<S> = Vector<S, f32x16<S>>;
+/// One `f64` for each ray of a packet.
 pub type F64x16<S> = Pair<Vector<S, f64x8<S>>>;
 
 impl<S: Simd> F64x16<S> {
+    /// Rounds to single precision.
     #[inline(always)]
     pub fn narrow(self) -> F32x16<S> {
         Vector(self.0.0.narrow(self.1.0), self.0.1)
@@ -26,6 +31,7 @@ impl<S: Simd> F64x16<S> {
 }
 
 impl<S: Simd> F32x16<S> {
+    /// The same numbers in double precision.
     #[inline(always)]
     pub fn widen(self) -> F64x16<S> {
         let (low, high) = self.0.widen();

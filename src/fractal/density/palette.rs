@@ -13,6 +13,7 @@ const MAX_MAP_COLORS: usize = 1 << 16;
 /// How finely a scene's own colours are tabulated.
 const OWN_COLORS: usize = 4096;
 
+/// The published colour maps of Matplotlib, ColorBrewer and others.
 const GRADIENTS: [(&str, Gradient); 9] = [
     ("viridis", colorous::VIRIDIS),
     ("magma", colorous::MAGMA),
@@ -62,6 +63,7 @@ impl Palette {
         BLENDS.iter().map(|blend| blend.0).chain(GRADIENTS.iter().map(|gradient| gradient.0))
     }
 
+    /// A built-in palette, by its name in any case.
     pub fn named(name: &str) -> Option<Self> {
         let name = name.to_ascii_lowercase().replace("grey", "gray");
         if let Some((_, colors)) = BLENDS.iter().find(|blend| blend.0 == name) {
@@ -73,8 +75,9 @@ impl Palette {
 
     /// Reads a Fractint `.map` file: `R G B` on each line, and then anything.
     pub fn from_map(text: &str) -> Result<Self, MapError> {
+        // DOS ends a text file with Ctrl-Z.
         let text = text.split('\u{1a}').next().unwrap_or_default();
-        let fault = |part: &str, message: String| {
+        let error_at = |part: &str, message: String| {
             let start = part.as_ptr().addr() - text.as_ptr().addr();
             MapError { message, span: start..start + part.len() }
         };
@@ -89,19 +92,23 @@ impl Palette {
                 continue;
             }
             if colors.len() == MAX_MAP_COLORS {
-                return Err(fault(line, format!("a palette has at most {MAX_MAP_COLORS} colours")));
+                return Err(error_at(
+                    line,
+                    format!("a palette has at most {MAX_MAP_COLORS} colours"),
+                ));
             }
             let mut color = [0; 3];
             for (channel, name) in color.iter_mut().zip(["red", "green", "blue"]) {
-                let missing = || fault(line, format!("this colour has no {name} value"));
+                let missing = || error_at(line, format!("this colour has no {name} value"));
                 let word = words.next().ok_or_else(missing)?;
-                let wrong = |_| fault(word, format!("{name} must be a whole number from 0 to 255"));
+                let wrong =
+                    |_| error_at(word, format!("{name} must be a whole number from 0 to 255"));
                 *channel = word.parse().map_err(wrong)?;
             }
             colors.push(color);
         }
         if colors.is_empty() {
-            return Err(fault(&text[..0], "this palette has no colours".to_owned()));
+            return Err(error_at(&text[..0], "this palette has no colours".to_owned()));
         }
         Ok(Self::from_bytes(colors.into_iter()))
     }
@@ -122,11 +129,13 @@ impl Palette {
         self.display
     }
 
+    /// The colour at `tone`, interpolated between its two neighbours.
     pub fn color(&self, tone: f32) -> Rgbft {
         let last = self.colors.len() - 1;
         let place = tone.clamp(0.0, 1.0) * last as f32;
         let below = place as usize;
-        let (from, to) = (self.colors[below], self.colors[last.min(below + 1)]);
+        let from = self.colors[below];
+        let to = self.colors[last.min(below + 1)];
         std::array::from_fn(|i| from[i] + (place - below as f32) * (to[i] - from[i]))
     }
 }

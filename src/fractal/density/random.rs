@@ -4,9 +4,10 @@ use fearless_simd::prelude::*;
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
-use super::Chunk;
+use super::chunk::Chunk;
 
 /// Blackman and Vigna's xoshiro128+. Its lowest bits are weak, so callers use the highest.
+// RENAME: RandomLanes
 pub struct Random<S: Simd> {
     state: [S::u32s; 4],
 }
@@ -26,10 +27,12 @@ impl<S: Simd> Random<S> {
         }
     }
 
+    /// The next 32 bits of each lane.
     #[inline(always)]
     pub fn bits(&mut self) -> S::u32s {
         let [a, b, c, d] = self.state;
-        let (ca, db) = (c ^ a, d ^ b);
+        let ca = c ^ a;
+        let db = d ^ b;
         self.state = [a ^ db, b ^ ca, ca ^ (b << 9), (db << 11) | (db >> 21)];
         a + d
     }

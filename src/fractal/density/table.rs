@@ -4,15 +4,16 @@ use fearless_simd::prelude::*;
 
 /// A table of up to this many vectors is searched by permuting them, and a longer one lane by lane.
 const MAX_PERMUTED: usize = 4;
-/// The lanes of the widest vectors there are.
-const WIDEST: usize = 16;
+/// The `f32` lanes of the widest register there is.
+const REGISTER_LANES: usize = 16;
 
 /// Rows of `N` numbers, such as the detectors of a quantum fractal or the maps of an IFS.
 #[derive(Clone, Debug)]
 #[repr(C, align(64))]
+// RENAME: LaneTable
 pub struct Table<const N: usize> {
     /// The first rows again, column by column, each vector within one cache line.
-    columns: [[f32; MAX_PERMUTED * WIDEST]; N],
+    columns: [[f32; MAX_PERMUTED * REGISTER_LANES]; N],
     rows: Vec<[f32; N]>,
 }
 
@@ -34,7 +35,7 @@ impl<const N: usize> Table<N> {
         let lanes = S::f32s::LEN;
         let mut found = [S::f32s::splat(simd, 0.0); N];
         if self.len() > MAX_PERMUTED * lanes || !can_permute(simd) {
-            let mut gathered = [[0.0; WIDEST]; N];
+            let mut gathered = [[0.0; REGISTER_LANES]; N];
             for (lane, &index) in index.as_slice().iter().enumerate() {
                 for (column, &entry) in gathered.iter_mut().zip(&self.rows[index as usize]) {
                     column[lane] = entry;

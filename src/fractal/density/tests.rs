@@ -1,4 +1,7 @@
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::*;
+use crate::simd::Level;
 
 fn run(cancel: &AtomicBool) -> Run<'_> {
     Run { seed: 0, level: Level::best(), cancel }
@@ -40,8 +43,8 @@ fn shades_are_averaged_and_the_least_depth_is_kept() {
     });
     assert_eq!((&histogram.hits[..], histogram.color(0)), (&[0, 4000][..], None));
     assert_eq!(histogram.nearest, [f32::INFINITY, 5.0]);
-    for (mean, due) in histogram.color(1).unwrap().into_iter().zip([0.75, 0.25, 0.5]) {
-        assert!((mean - due).abs() < 1e-3);
+    for (mean, expected) in histogram.color(1).unwrap().into_iter().zip([0.75, 0.25, 0.5]) {
+        assert!((mean - expected).abs() < 1e-3);
     }
 }
 

@@ -1,6 +1,6 @@
 //! From hits to a tone between 0 and 1.
 
-/// Each curve is scaled so that an empty cell has tone 0 and the fullest has 1.
+/// A tone-mapping operator. Each is scaled so that an empty cell has tone 0 and the fullest has 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tone {
     Linear,
@@ -29,16 +29,17 @@ const BETWEEN_KNOTS: u32 = 14;
 /// A tone curve fitted to one histogram, as a table, since logarithms for every cell would cost
 /// as much as the sampling.
 #[derive(Clone, Debug)]
+// RENAME: ToneCurve
 pub struct Curve {
     knots: Vec<f32>,
-    most: f32,
+    max_hits: f32,
 }
 
 impl Curve {
     /// `hits` has a number for every cell; an expected number need not be whole.
     pub fn new(tone: Tone, hits: impl Iterator<Item = f32> + Clone) -> Self {
-        let most = hits.clone().fold(0.0, f32::max);
-        let count = locate(most).0 + 2;
+        let max_hits = hits.clone().fold(0.0, f32::max);
+        let count = locate(max_hits).0 + 2;
         let tabulate = |f: fn(f64) -> f64| (0..count).map(|knot| f(hits_at(knot)) as f32).collect();
         let knots = match tone {
             Tone::Linear => tabulate(|hits| hits),
@@ -46,8 +47,8 @@ impl Curve {
             Tone::LogLog => tabulate(|hits| ((hits + 1.0).log10() + 1.0).log10()),
             Tone::Equalize => ranks(hits, count),
         };
-        let mut curve = Self { knots, most };
-        let top = curve.tone(most);
+        let mut curve = Self { knots, max_hits };
+        let top = curve.tone(max_hits);
         if top > 0.0 {
             curve.knots.iter_mut().for_each(|knot| *knot /= top);
         }
@@ -56,7 +57,7 @@ impl Curve {
 
     #[inline]
     pub fn tone(&self, hits: f32) -> f32 {
-        let (knot, beyond) = locate(hits.clamp(0.0, self.most));
+        let (knot, beyond) = locate(hits.clamp(0.0, self.max_hits));
         self.knots[knot] + beyond * (self.knots[knot + 1] - self.knots[knot])
     }
 }
@@ -69,6 +70,7 @@ fn locate(hits: f32) -> (usize, f32) {
     ((place / span) as usize, (place % span) as f32 / span as f32)
 }
 
+/// The hits that a knot stands for.
 fn hits_at(knot: usize) -> f64 {
     f64::from(f32::from_bits(1_f32.to_bits() + ((knot as u32) << BETWEEN_KNOTS))) - 1.0
 }

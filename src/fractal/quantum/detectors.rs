@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::math::Vec3;
 
+/// Finding the opposite pairs takes quadratic time, and a Markov step a pass for each detector.
 const MAX_DETECTORS: usize = 4096;
 /// How long the sum of a set may be, for each detector in it: published tables are rounded.
 const IMBALANCE: f64 = 0.001;
@@ -15,6 +16,7 @@ const ROUNDING: f64 = 1e-9;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Detectors(Arc<[Vec3]>);
 
+/// Why some vectors are not a set of [`Detectors`].
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum DetectorsError {
     #[error("a quantum fractal needs at least two detectors, and this one has {0}")]
@@ -32,6 +34,7 @@ pub enum DetectorsError {
     Unbalanced { sum: Vec3 },
 }
 
+/// To four decimals, for a message.
 fn rounded(number: f64) -> f64 {
     // Adding zero turns -0 into 0.
     (number * 1e4).round() / 1e4 + 0.0
@@ -63,11 +66,11 @@ impl Detectors {
 
     /// One detector of each pair, if every detector has its opposite in the set.
     pub(super) fn axes(&self) -> Option<Vec<Vec3>> {
-        let mut left = self.0.to_vec();
+        let mut unpaired = self.0.to_vec();
         let mut axes = Vec::new();
-        while let Some(axis) = left.pop() {
-            let opposite = left.iter().position(|other| (axis + other).amax() < ROUNDING)?;
-            left.swap_remove(opposite);
+        while let Some(axis) = unpaired.pop() {
+            let opposite = unpaired.iter().position(|other| (axis + other).amax() < ROUNDING)?;
+            unpaired.swap_remove(opposite);
             axes.push(axis);
         }
         Some(axes)
@@ -76,6 +79,7 @@ impl Detectors {
 
 /// A polyhedron with a detector at each vertex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// RENAME: DetectorPolyhedron
 pub enum Solid {
     Tetrahedron,
     Octahedron,

@@ -1,13 +1,18 @@
 //! An estimate of the fractal dimension.
 
-use super::{Chart, Grid, Hemisphere, Process};
+use super::grid::{Chart, Grid, Hemisphere};
+use super::process::Process;
 use crate::fractal::density::Run;
 
+/// How the estimate is made, for reports. It repeats the numbers below.
 pub const DIMENSION_METHOD: &str = "information dimension: the slope of entropy against scale, \
     over 128x128 to 1024x1024 equal-area cells and 2^25 jumps";
 
+/// Thirty-two for each of the finest cells, on average.
 const JUMPS: u64 = 1 << 25;
+/// The spherical chart makes this 1024 by 1024 cells.
 const FINEST_RESOLUTION: u32 = 512;
+/// The slope is taken over this many octaves, which evens out its ripple.
 const HALVINGS: u32 = 3;
 
 impl Process {

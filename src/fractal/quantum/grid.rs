@@ -14,10 +14,11 @@ pub enum Chart {
     Stereographic,
     /// Longitude and latitude.
     Equirectangular,
-    /// The whole sphere in one square, with equal areas: see [`fold`].
+    /// The whole sphere in one square, with equal areas: see [`equal_area_sphere_to_square`].
     Spherical,
 }
 
+/// The part of the sphere that a chart shows. North is +z.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hemisphere {
     North,
@@ -48,7 +49,7 @@ impl Chart {
         }
     }
 
-    /// The rows of cells for each unit of resolution. The folded square needs two to be as fine as
+    /// The rows of cells for each unit of resolution. The octahedral square needs two to be as fine as
     /// the middle of an orthographic picture.
     fn rows_per_resolution(self) -> u32 {
         if self == Self::Spherical { 2 } else { 1 }
@@ -66,6 +67,7 @@ impl Chart {
 
 /// Square cells, numbered row by row from the top left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// RENAME: ChartGrid
 pub struct Grid {
     chart: Chart,
     hemisphere: Hemisphere,
@@ -124,8 +126,10 @@ impl Grid {
     pub fn nearest_on_sphere(self, row: usize, column: usize) -> usize {
         let left = if column < self.rows() { 0 } else { self.rows() };
         let radius = f64::from(self.rows) / 2.0;
-        let (x, y) = ((column - left) as f64 + 0.5 - radius, row as f64 + 0.5 - radius);
-        let (gap_x, gap_y) = ((x.abs() - 0.5).max(0.0), (y.abs() - 0.5).max(0.0));
+        let x = (column - left) as f64 + 0.5 - radius;
+        let y = row as f64 + 0.5 - radius;
+        let gap_x = (x.abs() - 0.5).max(0.0);
+        let gap_y = (y.abs() - 0.5).max(0.0);
         if !self.has_discs() || gap_x * gap_x + gap_y * gap_y < radius * radius {
             return row * self.columns() + column;
         }
@@ -155,11 +159,13 @@ impl Grid {
             }
             Chart::Equirectangular => {
                 let height = if self.hemisphere == Hemisphere::Both { v } else { (v + side) / 2.0 };
-                let ((sin, cos), (z, radius)) =
-                    ((u * PI).sin_cos(), (height * FRAC_PI_2).sin_cos());
+                let longitude = u * PI;
+                let latitude = height * FRAC_PI_2;
+                let (sin, cos) = longitude.sin_cos();
+                let (z, radius) = latitude.sin_cos();
                 Vec3::new(radius * cos, radius * sin, z)
             }
-            Chart::Spherical => unfold(u, v),
+            Chart::Spherical => equal_area_square_to_sphere(u, v),
         };
         (point, false)
     }
@@ -167,22 +173,25 @@ impl Grid {
 
 /// Where a point of the unit sphere lies in the `Spherical` square from -1 to 1.
 ///
-/// This is the equal-area octahedral map. The north pole is in the middle, the equator is the
-/// diamond |u| + |v| = 1, and the four corners meet at the south pole. Each side of the square
+/// This is Clarberg's equal-area octahedral map. The north pole is in the middle, the equator is
+/// the diamond |u| + |v| = 1, and the four corners meet at the south pole. Each side of the square
 /// joins itself, mirrored about its middle, so there is no seam; and no cell is a sliver.
+// RENAME: equal_area_sphere_to_square
 pub fn fold(point: Vec3) -> Vec2 {
-    let reach = (point.xy().norm_squared() / (1.0 + point.z.abs())).sqrt();
-    let v = reach * point.y.abs().atan2(point.x.abs()) / FRAC_PI_2;
-    let (u, v) = if point.z < 0.0 { (1.0 - v, 1.0 - (reach - v)) } else { (reach - v, v) };
+    let from_pole = (point.xy().norm_squared() / (1.0 + point.z.abs())).sqrt();
+    let v = from_pole * point.y.abs().atan2(point.x.abs()) / FRAC_PI_2;
+    let (u, v) = if point.z < 0.0 { (1.0 - v, 1.0 - (from_pole - v)) } else { (from_pole - v, v) };
     Vec2::new(u.copysign(point.x), v.copysign(point.y))
 }
 
-fn unfold(u: f64, v: f64) -> Vec3 {
+/// The inverse of [`equal_area_sphere_to_square`].
+fn equal_area_square_to_sphere(u: f64, v: f64) -> Vec3 {
     let north = 1.0 - u.abs() - v.abs();
-    let reach = 1.0 - north.abs();
-    let turn = if reach > 0.0 { (v.abs() - u.abs()) / reach + 1.0 } else { 0.0 };
-    let (sin, cos) = (turn * PI / 4.0).sin_cos();
-    let radius = reach * (2.0 - reach * reach).sqrt();
-    let z = (1.0 - reach * reach).copysign(north);
+    let from_pole = 1.0 - north.abs();
+    let turn = if from_pole > 0.0 { (v.abs() - u.abs()) / from_pole + 1.0 } else { 0.0 };
+    let angle = turn * PI / 4.0;
+    let (sin, cos) = angle.sin_cos();
+    let radius = from_pole * (2.0 - from_pole * from_pole).sqrt();
+    let z = (1.0 - from_pole * from_pole).copysign(north);
     Vec3::new((radius * cos).copysign(u), (radius * sin).copysign(v), z)
 }

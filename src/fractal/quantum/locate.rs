@@ -4,29 +4,29 @@ use std::f32::consts::{FRAC_1_PI, FRAC_2_PI};
 
 use fearless_simd::prelude::*;
 
-use super::walkers::{Points, WALKERS};
-use super::{Chart, Grid, Hemisphere};
+use super::grid::{Chart, Grid, Hemisphere};
+use super::walkers::{WALKERS, WalkerPoints};
 use crate::simd::{Level, Scalar, dispatch, elementary};
 
 /// Draws in a coordinate that rounding has put just beyond ±1, for less than a clamp would cost.
 const INWARDS: f32 = 1.0 - 4.0 * f32::EPSILON;
 
 /// A grid, and room for the work on one round of points.
-pub struct Locator {
+pub struct CellLocator {
     grid: Grid,
     level: Level,
-    /// Where each point lies in its panel, from -1 to 1 both ways, and its z.
-    projected: Points,
+    /// Where each point lies in its panel, from -1 to 1 along both axes, and its z.
+    projected: WalkerPoints,
     cells: [u32; WALKERS],
 }
 
-impl Locator {
+impl CellLocator {
     pub fn new(grid: Grid, level: Level) -> Self {
-        Self { grid, level, projected: Points::ZERO, cells: [0; WALKERS] }
+        Self { grid, level, projected: WalkerPoints::ZERO, cells: [0; WALKERS] }
     }
 
     /// The cells of the first `count` points, but for those in a hemisphere that is not shown.
-    pub fn cells(&mut self, points: &Points, count: usize) -> &[u32] {
+    pub fn cells(&mut self, points: &WalkerPoints, count: usize) -> &[u32] {
         let Self { grid, level, projected, cells } = self;
         let places = if grid.chart() == Chart::Orthographic {
             points
@@ -34,39 +34,42 @@ impl Locator {
             dispatch!(*level, simd => project(simd, *grid, points, count, projected));
             projected
         };
-        let found = dispatch!(*level, simd => number(simd, *grid, places, count, cells));
+        let found = dispatch!(*level, simd => cell_indices(simd, *grid, places, count, cells));
         &cells[..found]
     }
 }
 
+/// Writes the cells of the `places` that are shown, and returns how many those are.
 #[inline(always)]
-fn number<S: Simd>(
+fn cell_indices<S: Simd>(
     simd: S,
     grid: Grid,
-    places: &Points,
+    places: &WalkerPoints,
     count: usize,
     cells: &mut [u32; WALKERS],
 ) -> usize {
-    let (lanes, count) = (S::f32s::LEN, count.min(WALKERS));
-    let (rows, columns) = (grid.rows() as i32, grid.columns() as i32);
+    let lanes = S::f32s::LEN;
+    let count = count.min(WALKERS);
+    let rows = grid.rows() as i32;
+    let columns = grid.columns() as i32;
     let second_disc = if grid.has_two_discs() { rows } else { 0 };
     let width = columns - second_disc;
     let middle = rows / 2 * columns + width / 2;
-    let shown_side = side(grid);
+    let shown_side = shown_sign(grid);
     let mut found = 0;
     for vector in 0..count.div_ceil(lanes) {
-        let at = vector * lanes;
-        let [u, v, z] = places.load(simd, at);
+        let first = vector * lanes;
+        let [u, v, z] = places.load(simd, first);
         let cell =
             from_middle::<S>(v, -1.0, rows) * columns + from_middle::<S>(u, 1.0, width) + middle;
         if grid.hemisphere() == Hemisphere::Both {
             let cell = z.simd_lt(0.0).select(cell + second_disc, cell);
-            cell.cast_unsigned().store_slice(&mut cells[at..at + lanes]);
+            cell.cast_unsigned().store_slice(&mut cells[first..first + lanes]);
             found = count;
         } else {
             let shown = (z * shown_side).simd_gt(0.0);
             cell.compress(shown).cast_unsigned().store_slice(&mut cells[found..found + lanes]);
-            let counted = (1 << (count - at).min(lanes)) - 1;
+            let counted = (1 << (count - first).min(lanes)) - 1;
             found += (shown.to_bitmask() & counted).count_ones() as usize;
         }
     }
@@ -82,14 +85,21 @@ fn from_middle<S: Simd>(coordinate: S::f32s, direction: f32, count: i32) -> S::i
 }
 
 /// The sign of z in the hemisphere that is shown.
-fn side(grid: Grid) -> f32 {
+fn shown_sign(grid: Grid) -> f32 {
     if grid.hemisphere() == Hemisphere::South { -1.0 } else { 1.0 }
 }
 
+/// Writes where each point lies in its panel.
 #[inline(always)]
-fn project<S: Simd>(simd: S, grid: Grid, points: &Points, count: usize, places: &mut Points) {
-    for at in (0..count).step_by(S::f32s::LEN) {
-        let [x, y, z] = points.load(simd, at);
+fn project<S: Simd>(
+    simd: S,
+    grid: Grid,
+    points: &WalkerPoints,
+    count: usize,
+    places: &mut WalkerPoints,
+) {
+    for first in (0..count).step_by(S::f32s::LEN) {
+        let [x, y, z] = points.load(simd, first);
         let [u, v] = match grid.chart() {
             Chart::Orthographic => [x, y],
             Chart::Stereographic => {
@@ -99,28 +109,30 @@ fn project<S: Simd>(simd: S, grid: Grid, points: &Points, count: usize, places: 
             Chart::Equirectangular => {
                 let height = atan2(simd, z, x.mul_add(x, y * y).sqrt()) * FRAC_2_PI;
                 let whole = grid.hemisphere() == Hemisphere::Both;
-                let v = if whole { height } else { height * 2.0 - side(grid) };
+                let v = if whole { height } else { height * 2.0 - shown_sign(grid) };
                 [atan2(simd, y, x) * FRAC_1_PI, v]
             }
-            // As `fold` does it.
+            // As `equal_area_sphere_to_square` does it.
             Chart::Spherical => {
-                let reach = (x.mul_add(x, y * y) / (z.abs() + 1.0)).sqrt();
-                let v = reach * atan2(simd, y.abs(), x.abs()) * FRAC_2_PI;
-                let (u, south) = (reach - v, z.simd_lt(0.0));
+                let from_pole = (x.mul_add(x, y * y) / (z.abs() + 1.0)).sqrt();
+                let v = from_pole * atan2(simd, y.abs(), x.abs()) * FRAC_2_PI;
+                let u = from_pole - v;
+                let south = z.simd_lt(0.0);
                 [south.select(-v + 1.0, u).copysign(x), south.select(-u + 1.0, v).copysign(y)]
             }
         };
-        places.store::<S>(at, [u.max(-1.0).min(1.0), v.max(-1.0).min(1.0), z]);
+        places.store::<S>(first, [u.max(-1.0).min(1.0), v.max(-1.0).min(1.0), z]);
     }
 }
 
+/// [`elementary::atan2`] for the bare vectors of `fearless_simd`.
 #[inline(always)]
 fn atan2<S: Simd>(simd: S, y: S::f32s, mut x: S::f32s) -> S::f32s {
     use crate::simd::Real;
-    type Lanes<S> = <f32 as Scalar>::Register<S>;
+    type Register<S> = <f32 as Scalar>::Register<S>;
     let angle = elementary::atan2(
-        Lanes::<S>::load(simd, y.as_slice()),
-        Lanes::<S>::load(simd, x.as_slice()),
+        Register::<S>::load(simd, y.as_slice()),
+        Register::<S>::load(simd, x.as_slice()),
     );
     angle.store(x.as_mut_slice());
     x

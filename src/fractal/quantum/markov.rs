@@ -12,20 +12,23 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use nalgebra::Rotation3;
 use rayon::prelude::*;
 
-use super::{Chart, Grid, Hemisphere, Process, jump};
+use super::grid::{Chart, Grid, Hemisphere};
+use super::process::{Process, jump};
 use crate::fractal::density::Run;
 use crate::math::{Vec2, Vec3, Vec4};
 
+/// Each step is a pass over a grid for every detector, so this bounds the time.
 pub const MAX_MARKOV_STEPS: u32 = 10_000;
 
 /// The rows of the grids between the steps. The last is about as fine as the result, and each
 /// earlier one is coarser by `COARSENING`, since the jumps that follow shrink its errors.
 const ROWS: std::ops::RangeInclusive<f64> = 192.0..=2048.0;
+/// The rows of a grid, as a share of the next one's.
 const COARSENING: f64 = 0.7;
 /// Once a step moves less probability than this, more steps on the same grid are skipped.
-const SETTLED: f64 = 1e-9;
+const CONVERGED: f64 = 1e-9;
 /// The rows of cells in one thread's task.
-const BAND: usize = 16;
+const BAND_ROWS: usize = 16;
 /// How often an edge may be halved to follow its curved preimage.
 const MAX_HALVINGS: u32 = 24;
 
@@ -43,20 +46,22 @@ impl Process {
             let rows = (finest * COARSENING.powi(steps_left as i32 - 1)).max(*ROWS.start());
             Grid::new(Chart::Equirectangular, Hemisphere::Both, rows as u32)
         };
-        let mut source = Source::uniform(grid_before(steps.max(1)));
-        let (mut previous, mut settled) = (Vec::new(), false);
+        let mut source = CumulativeGrid::uniform(grid_before(steps.max(1)));
+        let mut previous = Vec::new();
+        let mut converged = false;
         for target in (1..steps).rev().map(grid_before) {
-            if run.is_cancelled() || (settled && target == source.grid) {
+            if run.is_cancelled() || (converged && target == source.grid) {
                 continue;
             }
-            let next = source.carry(&transitions, target, &Rotation3::identity(), run);
+            let next = source.push_forward(&transitions, target, &Rotation3::identity(), run);
             let moved = next.iter().zip(&previous).map(|(a, b): (_, &f64)| (a - b).abs());
-            settled = target == source.grid && !previous.is_empty() && moved.sum::<f64>() < SETTLED;
-            source = Source::new(target, &next);
+            converged =
+                target == source.grid && !previous.is_empty() && moved.sum::<f64>() < CONVERGED;
+            source = CumulativeGrid::new(target, &next);
             previous = next;
         }
-        let last = if steps == 0 { &[Transition::STAY][..] } else { &transitions };
-        source.carry(last, grid, &tilt, run)
+        let last = if steps == 0 { &[Transition::IDENTITY][..] } else { &transitions };
+        source.push_forward(last, grid, &tilt, run)
     }
 
     /// The rows of the last grid before `grid`. Few detectors make a spiky distribution, which
@@ -67,35 +72,35 @@ impl Process {
     }
 }
 
-/// One way to get from a step to the next.
+/// One of the maps that lead from a step to the next, with its probability.
 struct Transition {
     detector: Vec3,
     alpha: f64,
-    /// It is taken from `r` with a probability in proportion to `chance . (r, 1)`.
-    chance: Vec4,
+    /// It is taken from `r` with a probability in proportion to `weight . (r, 1)`.
+    weight: Vec4,
 }
 
 impl Transition {
-    const STAY: Self = Self {
+    const IDENTITY: Self = Self {
         detector: Vec3::new(0.0, 0.0, 1.0),
         alpha: 0.0,
-        chance: Vec4::new(0.0, 0.0, 0.0, 1.0),
+        weight: Vec4::new(0.0, 0.0, 0.0, 1.0),
     };
 
     fn firing(process: &Process, detector: Vec3) -> Self {
-        Self { detector, alpha: process.alpha, chance: (detector * process.bias()).push(1.0) }
+        Self { detector, alpha: process.alpha, weight: (detector * process.bias()).push(1.0) }
     }
 }
 
 /// A distribution on a whole equirectangular grid, ready to be integrated.
-struct Source {
+struct CumulativeGrid {
     grid: Grid,
     /// At the top of each cell and below the last row, the sum of `probability * (r, 1)` over the
     /// cells above.
     above: Vec<Vec4>,
 }
 
-impl Source {
+impl CumulativeGrid {
     fn uniform(grid: Grid) -> Self {
         let z = |row: usize| (PI * row as f64 / grid.rows() as f64).cos();
         let share = |cell| (z(cell / grid.columns()) - z(cell / grid.columns() + 1)) / 2.0;
@@ -105,7 +110,8 @@ impl Source {
 
     fn new(grid: Grid, probabilities: &[f64]) -> Self {
         let middle = |x: f64, y: f64| grid.point(Vec2::new(x, y)).0;
-        let (rows, columns) = (grid.rows() as f64, grid.columns());
+        let rows = grid.rows() as f64;
+        let columns = grid.columns();
         let equator: Vec<_> = (0..columns).map(|x| middle(x as f64 + 0.5, rows / 2.0)).collect();
         let mut above = Vec::with_capacity(probabilities.len() + columns);
         above.resize(columns, Vec4::zeros());
@@ -119,29 +125,29 @@ impl Source {
         Self { grid, above }
     }
 
-    /// The probabilities in `target` after one of `transitions`. `turn` takes the target's points
-    /// to the axes of this grid.
-    fn carry(
+    /// The probabilities in `target` after one of `transitions`. `rotation` takes the target's
+    /// points to the axes of this grid.
+    fn push_forward(
         &self,
         transitions: &[Transition],
         target: Grid,
-        turn: &Rotation3<f64>,
+        rotation: &Rotation3<f64>,
         run: Run,
     ) -> Vec<f64> {
         let whole: Vec4 = self.above[self.grid.cell_count()..].iter().sum();
-        let total: f64 = transitions.iter().map(|transition| transition.chance.dot(&whole)).sum();
+        let total: f64 = transitions.iter().map(|transition| transition.weight.dot(&whole)).sum();
         let mut cells = vec![0.0; target.cell_count()];
-        let bands = cells.par_chunks_mut(BAND * target.columns()).enumerate();
+        let bands = cells.par_chunks_mut(BAND_ROWS * target.columns()).enumerate();
         bands.for_each(|(band, cells)| {
             for (number, panel) in target.panels().into_iter().enumerate() {
-                let rows = band * BAND..band * BAND + cells.len() / target.columns();
+                let rows = band * BAND_ROWS..band * BAND_ROWS + cells.len() / target.columns();
                 let corners: Vec<Vec<_>> = (rows.start..=rows.end)
                     .map(|y| (0..=panel.columns()).map(move |x| Vec2::new(x as f64, y as f64)))
-                    .map(|row| row.map(|place| Corner::new(panel, turn, place)).collect())
+                    .map(|row| row.map(|place| CellCorner::new(panel, rotation, place)).collect())
                     .collect();
                 for transition in transitions.iter().take_while(|_| !run.is_cancelled()) {
-                    let all = transition.chance.dot(&whole);
-                    let preimages = Preimages { source: self, transition, panel, turn, all };
+                    let all = transition.weight.dot(&whole);
+                    let preimages = Preimages { source: self, transition, panel, rotation, all };
                     let rows = cells.chunks_mut(target.columns());
                     preimages.add(&corners, rows.map(|row| &mut row[number * panel.columns()..]));
                 }
@@ -159,24 +165,27 @@ impl Source {
         Vec2::new(PI + atan2(point.y, point.x), FRAC_PI_2 - latitude) * per_radian
     }
 
-    /// The integral over x, along a straight line, of the probability above it weighted by `chance`.
+    /// The integral over x, along a straight line, of the probability above it weighted by `weight`.
     #[inline]
-    fn integral(&self, from: Vec2, way: Vec2, chance: &Vec4) -> f64 {
-        let (columns, rows) = (self.grid.columns() as isize, self.grid.rows() as isize);
-        let (mut x, mut y) = (Steps::new(from.x, way.x), Steps::new(from.y, way.y));
-        let (mut done, mut sum) = (0.0, 0.0);
+    fn integral(&self, from: Vec2, delta: Vec2, weight: &Vec4) -> f64 {
+        let columns = self.grid.columns() as isize;
+        let rows = self.grid.rows() as isize;
+        let mut x = AxisTraversal::new(from.x, delta.x);
+        let mut y = AxisTraversal::new(from.y, delta.y);
+        let mut done = 0.0;
+        let mut sum = 0.0;
         loop {
             let leave = if x.leave < y.leave { x.leave } else { y.leave };
             let until = if leave < 1.0 { leave } else { 1.0 };
             let column =
                 x.cell + columns * (isize::from(x.cell < 0) - isize::from(x.cell >= columns));
             let row = y.cell.clamp(0, rows - 1);
-            let depth = from.y + way.y * (done + until) / 2.0 - row as f64;
+            let depth = from.y + delta.y * (done + until) / 2.0 - row as f64;
             let top = (row * columns + column) as usize;
             let above = self.above[top].lerp(&self.above[top + columns as usize], depth);
-            sum += (until - done) * chance.dot(&above);
+            sum += (until - done) * weight.dot(&above);
             if until == 1.0 {
-                return sum * way.x;
+                return sum * delta.x;
             }
             done = until;
             if x.leave < y.leave { x.advance() } else { y.advance() }
@@ -184,8 +193,9 @@ impl Source {
     }
 }
 
-/// The cells that a line passes through along one axis.
-struct Steps {
+/// The cells that a line passes through along one axis, as in the grid traversal of Amanatides
+/// and Woo.
+struct AxisTraversal {
     cell: isize,
     direction: isize,
     /// The fraction of the line at which it leaves `cell`, and that which a whole cell takes.
@@ -193,12 +203,13 @@ struct Steps {
     per_cell: f64,
 }
 
-impl Steps {
+impl AxisTraversal {
     #[inline]
-    fn new(from: f64, way: f64) -> Self {
-        let (cell, per_cell) = (from as isize, (way.abs() + f64::MIN_POSITIVE).recip());
+    fn new(from: f64, delta: f64) -> Self {
+        let cell = from as isize;
+        let per_cell = (delta.abs() + f64::MIN_POSITIVE).recip();
         let within = from - cell as f64;
-        let (direction, ahead) = if way < 0.0 { (-1, within) } else { (1, 1.0 - within) };
+        let (direction, ahead) = if delta < 0.0 { (-1, within) } else { (1, 1.0 - within) };
         Self { cell, direction, leave: ahead * per_cell, per_cell }
     }
 
@@ -211,38 +222,43 @@ impl Steps {
 
 /// A point on the outline of a target cell.
 #[derive(Clone, Copy)]
-struct Corner {
+struct CellCorner {
     place: Vec2,
     point: Vec3,
     beyond_rim: bool,
 }
 
-impl Corner {
-    fn new(panel: Grid, turn: &Rotation3<f64>, place: Vec2) -> Self {
+impl CellCorner {
+    fn new(panel: Grid, rotation: &Rotation3<f64>, place: Vec2) -> Self {
         let (point, beyond_rim) = panel.point(place);
-        Self { place, point: turn * point, beyond_rim }
+        Self { place, point: rotation * point, beyond_rim }
     }
 }
 
 /// A corner with the place in the source grid that it comes from.
-type Traced<'a> = (&'a Corner, Vec2);
+#[derive(Clone, Copy)]
+struct TracedCorner<'a> {
+    corner: &'a CellCorner,
+    origin: Vec2,
+}
 
 /// The cells of one panel, traced back through one transition.
 struct Preimages<'a> {
-    source: &'a Source,
+    source: &'a CumulativeGrid,
     transition: &'a Transition,
     panel: Grid,
-    turn: &'a Rotation3<f64>,
+    rotation: &'a Rotation3<f64>,
     /// The weighted probability of the whole sphere.
     all: f64,
 }
 
 impl Preimages<'_> {
     /// Adds each preimage's weighted probability to its cell; `corners` has one more row than `rows`.
-    fn add<'c>(&self, corners: &[Vec<Corner>], rows: impl Iterator<Item = &'c mut [f64]>) {
-        let trace = |row: &[Corner]| row.iter().map(|corner| self.origin(corner)).collect();
+    fn add<'c>(&self, corners: &[Vec<CellCorner>], rows: impl Iterator<Item = &'c mut [f64]>) {
+        let trace = |row: &[CellCorner]| row.iter().map(|corner| self.origin(corner)).collect();
         let origins: Vec<Vec<_>> = corners.iter().map(|row| trace(row)).collect();
-        let corner = |x: usize, y: usize| (&corners[y][x], origins[y][x]);
+        let corner =
+            |x: usize, y: usize| TracedCorner { corner: &corners[y][x], origin: origins[y][x] };
         let edge = |from, to| self.edge(from, to, MAX_HALVINGS);
         let columns = self.panel.columns();
         let mut tops: Vec<_> = (0..columns).map(|x| edge(corner(x, 0), corner(x + 1, 0))).collect();
@@ -266,35 +282,40 @@ impl Preimages<'_> {
 
     /// Whether any of the cell with this top left corner is within the rim.
     #[inline]
-    fn touches_sphere(&self, corner: &Corner) -> bool {
+    fn touches_sphere(&self, corner: &CellCorner) -> bool {
         let middle = Vec2::repeat(self.panel.rows() as f64 / 2.0);
         let nearest = middle.sup(&corner.place).inf(&corner.place.add_scalar(1.0));
         !corner.beyond_rim || (nearest - middle).norm_squared() < middle.x * middle.x
     }
 
+    /// The place in the source grid that the transition takes to `corner`.
     #[inline]
-    fn origin(&self, corner: &Corner) -> Vec2 {
+    fn origin(&self, corner: &CellCorner) -> Vec2 {
         self.source.place(jump(corner.point, self.transition.detector, -self.transition.alpha))
     }
 
     /// Along the preimage of an edge: the source's integral, and the columns gone east.
-    fn edge(&self, from: Traced, to: Traced, halvings: u32) -> Vec2 {
+    fn edge(&self, from: TracedCorner, to: TracedCorner, halvings: u32) -> Vec2 {
         let columns = self.source.grid.columns() as f64;
-        let mut way = to.1 - from.1;
-        if way.x.abs() > columns / 2.0 {
-            way.x -= columns.copysign(way.x);
+        let mut delta = to.origin - from.origin;
+        if delta.x.abs() > columns / 2.0 {
+            delta.x -= columns.copysign(delta.x);
         }
-        if halvings == 0 || self.is_straight(from.0, to.0, way) {
-            return Vec2::new(self.source.integral(from.1, way, &self.transition.chance), way.x);
+        if halvings == 0 || self.is_straight(from.corner, to.corner, delta) {
+            return Vec2::new(
+                self.source.integral(from.origin, delta, &self.transition.weight),
+                delta.x,
+            );
         }
-        let middle = Corner::new(self.panel, self.turn, (from.0.place + to.0.place) / 2.0);
-        let middle = (&middle, self.origin(&middle));
+        let middle =
+            CellCorner::new(self.panel, self.rotation, (from.corner.place + to.corner.place) / 2.0);
+        let middle = TracedCorner { corner: &middle, origin: self.origin(&middle) };
         self.edge(from, middle, halvings - 1) + self.edge(middle, to, halvings - 1)
     }
 
-    /// Whether the preimage of an edge is close enough to the straight `way` between its ends.
+    /// Whether the preimage of an edge is close enough to the straight `delta` between its ends.
     #[inline]
-    fn is_straight(&self, from: &Corner, to: &Corner, way: Vec2) -> bool {
+    fn is_straight(&self, from: &CellCorner, to: &CellCorner, delta: Vec2) -> bool {
         const LONGEST_IN_CELLS: f64 = 3.0;
         let Transition { detector, alpha, .. } = *self.transition;
         // Both ends may come from the far side while the middle, by the detector, comes from
@@ -302,7 +323,7 @@ impl Preimages<'_> {
         let from_detector = (1.0 - alpha).powi(2) + 2.0 * (1.0 - detector.dot(&from.point));
         let length = (to.point - from.point).norm_squared();
         let crosses_rim = from.beyond_rim != to.beyond_rim && length > 1e-9;
-        way.norm_squared() < LONGEST_IN_CELLS.powi(2)
+        delta.norm_squared() < LONGEST_IN_CELLS.powi(2)
             && length < 1e-3 * from_detector
             && !crosses_rim
     }
@@ -321,7 +342,8 @@ fn atan2(y: f64, x: f64) -> f64 {
         0.0212818188,
         -0.0038952757,
     ];
-    let (across, up) = (x.abs(), y.abs());
+    let across = x.abs();
+    let up = y.abs();
     // The tangent of the angle from the diagonal.
     let tangent = (up - across) / (up + across + f64::MIN_POSITIVE);
     let series = SERIES.iter().rev().fold(0.0, |sum, term| sum * (tangent * tangent) + term);

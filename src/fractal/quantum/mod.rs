@@ -1,11 +1,15 @@
 //! Quantum fractals: the jumps of a spin that several fuzzy detectors watch at once, in the
 //! event-enhanced quantum theory of Blanchard and Jadczyk.
+//!
+//! The distribution of a [`Process`] over a `grid` is found in two ways: `walk` samples it by the
+//! chaos game, and `markov` iterates the Markov operator itself.
 
 mod detectors;
 mod dimension;
 mod grid;
 mod locate;
 mod markov;
+mod process;
 #[cfg(test)]
 mod tests;
 mod walk;
@@ -15,42 +19,4 @@ pub use detectors::{Detectors, DetectorsError, Solid};
 pub use dimension::DIMENSION_METHOD;
 pub use grid::{Chart, Grid, Hemisphere, fold};
 pub use markov::MAX_MARKOV_STEPS;
-
-use crate::math::Vec3;
-
-/// The most jumps in one sample: about ten days' work for one core.
-pub const MAX_JUMPS: u64 = 1_000_000_000_000_000;
-
-/// A random walk on the unit sphere.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Process {
-    alpha: f64,
-    detectors: Detectors,
-}
-
-impl Process {
-    /// `None` unless `alpha`, the detectors' sharpness, lies strictly between 0 and 1.
-    pub fn new(detectors: Detectors, alpha: f64) -> Option<Self> {
-        (alpha > 0.0 && alpha < 1.0).then_some(Self { alpha, detectors })
-    }
-
-    pub fn detectors(&self) -> &[Vec3] {
-        self.detectors.directions()
-    }
-
-    pub fn alpha(&self) -> f64 {
-        self.alpha
-    }
-
-    /// Detector `n` fires at `r` with the probability `(1 + bias n.r) / N`.
-    fn bias(&self) -> f64 {
-        2.0 * self.alpha / (1.0 + self.alpha * self.alpha)
-    }
-}
-
-/// Where `point` lands when `detector` fires. The same with `-alpha` jumps back.
-#[inline]
-fn jump(point: Vec3, detector: Vec3, alpha: f64) -> Vec3 {
-    let pull = 2.0 * alpha * (1.0 + alpha * detector.dot(&point));
-    (point * (1.0 - alpha * alpha) + detector * pull).normalize()
-}
+pub use process::{MAX_JUMPS, Process};

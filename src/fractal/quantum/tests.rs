@@ -7,13 +7,13 @@ use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::fractal::density::Run;
-use crate::math::{Transform, Vec2};
+use crate::math::{Transform, Vec2, Vec3};
 use crate::simd::Level;
 
-static GO_ON: AtomicBool = AtomicBool::new(false);
+static NOT_CANCELLED: AtomicBool = AtomicBool::new(false);
 
 fn run(seed: u64) -> Run<'static> {
-    Run { seed, level: Level::best(), cancel: &GO_ON }
+    Run { seed, level: Level::best(), cancel: &NOT_CANCELLED }
 }
 
 fn named(solid: Solid, alpha: f64) -> Process {
@@ -23,7 +23,8 @@ fn named(solid: Solid, alpha: f64) -> Process {
 /// Tilted triangles: balanced, with no symmetry and no opposite pairs.
 fn triangles(count: u32, alpha: f64) -> Process {
     let corner = |i: u32| {
-        let (tilt, turn) = (f64::from(i / 3 + 1), f64::from(i) * TAU / 3.0);
+        let tilt = f64::from(i / 3 + 1);
+        let turn = f64::from(i) * TAU / 3.0;
         let rotation = Transform::rotation(Vec3::new(37.0, 11.0 * tilt, 73.0) * tilt);
         rotation.vector(Vec3::new(turn.cos(), turn.sin(), 0.0) * 3.0)
     };
@@ -32,21 +33,23 @@ fn triangles(count: u32, alpha: f64) -> Process {
 }
 
 /// One walker in `f64`, by the formulas as published.
-struct Plain<'a> {
+struct ReferenceWalker<'a> {
     process: &'a Process,
     random: StdRng,
     point: Vec3,
 }
 
-impl<'a> Plain<'a> {
+impl<'a> ReferenceWalker<'a> {
     fn new(process: &'a Process) -> Self {
         Self { process, random: StdRng::seed_from_u64(1), point: Vec3::new(0.6, 0.0, 0.8) }
     }
 
     /// Returns the probability of the jump that was made, and the factor by which it shrinks.
     fn jump(&mut self) -> (f64, f64) {
-        let (alpha, detectors) = (self.process.alpha, self.process.detectors());
-        let (square, mut draw) = (alpha * alpha, self.random.random::<f64>());
+        let alpha = self.process.alpha;
+        let detectors = self.process.detectors();
+        let square = alpha * alpha;
+        let mut draw = self.random.random::<f64>();
         for (i, n) in detectors.iter().enumerate() {
             let cosine = n.x * self.point.x + n.y * self.point.y + n.z * self.point.z;
             let length = 1.0 + square + 2.0 * alpha * cosine;
@@ -76,7 +79,9 @@ impl<'a> Plain<'a> {
 
 /// The cell of a point, from the definition of each chart.
 fn cell(grid: Grid, point: Vec3) -> Option<usize> {
-    let (rows, south, hemisphere) = (grid.rows(), point.z < 0.0, grid.hemisphere());
+    let rows = grid.rows();
+    let south = point.z < 0.0;
+    let hemisphere = grid.hemisphere();
     if hemisphere == if south { Hemisphere::North } else { Hemisphere::South } {
         return None;
     }
@@ -108,7 +113,8 @@ fn misfit(grid: Grid, probabilities: &[f64], points: &[Vec3]) -> f64 {
     let mut bins: Vec<_> = pairs.filter(|&(_, expected)| expected >= 10.0).collect();
     let rest = bins.iter().fold((total, total), |rest, bin| (rest.0 - bin.0, rest.1 - bin.1));
     bins.push(rest);
-    let chi_square: f64 = bins.iter().map(|(seen, due)| (seen - due).powi(2) / due.max(1.0)).sum();
+    let chi_square: f64 =
+        bins.iter().map(|(seen, expected)| (seen - expected).powi(2) / expected.max(1.0)).sum();
     let freedom = bins.len() as f64 - 1.0;
     (chi_square - freedom) / (2.0 * freedom).sqrt()
 }
@@ -138,7 +144,7 @@ fn every_level_passes_chi_square_against_the_plain_walk() {
         triangles(23, 0.8),
     ];
     for process in processes {
-        let points = Plain::new(&process).ends(10, 40_000);
+        let points = ReferenceWalker::new(&process).ends(10, 40_000);
         for level in Level::all() {
             let misfit = misfit(grid, &sampled(&process, grid, Run { level, ..run(0) }), &points);
             let count = process.detectors().len();
@@ -152,7 +158,7 @@ fn every_level_passes_chi_square_against_the_plain_walk() {
 #[test]
 fn markov_passes_chi_square_against_the_plain_walk_in_every_chart() {
     let process = triangles(2, 0.55);
-    let points = Plain::new(&process).ends(1, 100_000);
+    let points = ReferenceWalker::new(&process).ends(1, 100_000);
     for grid in every_grid(7) {
         let misfit = misfit(grid, &process.probabilities(1, grid, run(0)), &points);
         assert!(misfit < 4.0, "{grid:?}: {misfit} deviations");
@@ -161,10 +167,11 @@ fn markov_passes_chi_square_against_the_plain_walk_in_every_chart() {
 
 #[test]
 fn markov_counts_its_steps() {
-    let (process, grid) = (triangles(1, 0.4), Grid::new(Chart::Stereographic, Hemisphere::Both, 9));
+    let process = triangles(1, 0.4);
+    let grid = Grid::new(Chart::Stereographic, Hemisphere::Both, 9);
     let shares = process.probabilities(3, grid, run(0));
     assert!((shares.iter().sum::<f64>() - 1.0).abs() < 1e-6);
-    let after = |steps| misfit(grid, &shares, &Plain::new(&process).ends(steps, 100_000));
+    let after = |steps| misfit(grid, &shares, &ReferenceWalker::new(&process).ends(steps, 100_000));
     assert!(after(3) < 4.0 && after(2) > 20.0 && after(4) > 20.0);
 }
 
@@ -172,8 +179,8 @@ fn markov_counts_its_steps() {
 fn markov_tends_to_what_the_sampler_counts() {
     let process = named(Solid::Tetrahedron, 0.7);
     let grid = Grid::new(Chart::Orthographic, Hemisphere::North, 15);
-    let (exact, counted) =
-        (process.probabilities(6, grid, run(0)), sampled(&process, grid, run(0)));
+    let exact = process.probabilities(6, grid, run(0));
+    let counted = sampled(&process, grid, run(0));
     let apart: f64 = exact.iter().zip(&counted).map(|(a, b)| (a - b).abs()).sum();
     assert!(apart < 0.005, "{apart} of the probability is misplaced");
 }
@@ -190,7 +197,8 @@ fn no_jumps_leave_each_cell_its_share_of_the_sphere() {
 fn hits_are_the_points_in_every_chart() {
     const JUMPS: u64 = 20_011;
     for (process, level) in [named(Solid::Cube, 0.6), triangles(2, 0.6)].iter().zip(Level::all()) {
-        let (run, mut points) = (Run { level, ..run(3) }, Vec::new());
+        let run = Run { level, ..run(3) };
+        let mut points = Vec::new();
         process.points(JUMPS, run, &mut |batch| {
             points.extend_from_slice(batch);
             ControlFlow::Continue(())
@@ -278,10 +286,11 @@ fn the_globe_has_no_seam() {
 #[test]
 fn the_dimension_is_entropy_over_contraction() {
     let process = named(Solid::Tetrahedron, 0.6);
-    let mut plain = Plain::new(&process);
+    let mut plain = ReferenceWalker::new(&process);
     let jumps = (0..20_000).map(|_| plain.jump());
     let (entropy, contraction) =
         jumps.fold((0.0, 0.0), |sums, jump| (sums.0 - jump.0.ln(), sums.1 - jump.1.ln()));
-    let (ours, theory) = (process.dimension(run(0)), entropy / contraction);
+    let ours = process.dimension(run(0));
+    let theory = entropy / contraction;
     assert!((ours - theory).abs() < 0.05, "{ours} and not {theory}");
 }

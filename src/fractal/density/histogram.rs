@@ -5,19 +5,27 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// Fewer threads count if their tallies would take more memory than this together.
-const MAX_TALLY_BYTES: usize = 1 << 30;
+/// The most cells in one histogram. Each takes 8 bytes, and one more for each thread.
+pub const MAX_CELLS: usize = 1 << 28;
+/// Fewer threads count if their histograms would take more memory than this together.
+const MAX_LOCAL_BYTES: usize = 1 << 30;
 /// So many wrapped counters are collected before the total is locked.
 const CARRY_BATCH: usize = 1 << 12;
 
 // A shaded counter is one word: from the top, 7 bits of hits and three sums of 12-bit channels.
+
+/// The largest value of a 12-bit channel.
 const CHANNEL_MAX: f32 = 4095.0;
+/// A sum has room for as many channels as the 7 bits can count.
 const SUM_BITS: u32 = 19;
+/// The lowest bit of the count.
 const ONE_SHADED_HIT: u64 = 1 << (3 * SUM_BITS);
+/// The hits at which the count wraps round.
 const SHADED_WRAP: u64 = 1 << (u64::BITS - 3 * SUM_BITS);
 
 /// What a histogram records.
 #[derive(Clone, Copy, Debug)]
+// RENAME: HistogramLayout
 pub struct Layout<'a> {
     pub cells: usize,
     /// The colours that a hit can have, if each cell's mean colour is wanted.
@@ -32,9 +40,10 @@ impl Layout<'_> {
         Self { cells, shades: &[], depth: false }
     }
 
-    pub(super) fn affordable_tallies(self) -> usize {
+    /// How many threads may each have counters of their own.
+    pub(super) fn max_threads(self) -> usize {
         let per_cell = 1 + 8 * usize::from(!self.shades.is_empty()) + 4 * usize::from(self.depth);
-        (MAX_TALLY_BYTES / (per_cell * self.cells).max(1)).max(1)
+        (MAX_LOCAL_BYTES / (per_cell * self.cells).max(1)).max(1)
     }
 
     fn cells_if(self, wanted: bool) -> usize {
@@ -47,7 +56,7 @@ impl Layout<'_> {
     }
 }
 
-/// The sum of all threads' tallies.
+/// The sum of all threads' counters.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Histogram {
     pub hits: Vec<u64>,
@@ -69,7 +78,8 @@ impl Histogram {
 
     /// The mean colour of a cell's hits, if it has any and the layout has shades.
     pub fn color(&self, cell: usize) -> Option<[f32; 3]> {
-        let (hits, sums) = (self.hits[cell], self.channel_sums.get(cell)?);
+        let hits = self.hits[cell];
+        let sums = self.channel_sums.get(cell)?;
         (hits > 0).then(|| sums.map(|sum| sum as f32 / hits as f32 * self.channel_step))
     }
 
@@ -85,9 +95,11 @@ impl Histogram {
 ///
 /// A cell number beyond the layout is a miss and is dropped. That takes a branch, so a process
 /// that misses often and at random should `compress` its lanes first.
+// RENAME: LocalHistogram
 pub struct Tally<'a> {
     total: &'a Mutex<Histogram>,
     counters: Vec<u8>,
+    /// The cells whose counters have wrapped round, once for each time.
     carries: Vec<u32>,
     /// What a hit of each shade adds to a shaded counter.
     shades: Vec<u64>,
@@ -117,12 +129,13 @@ impl<'a> Tally<'a> {
     /// Counts a hit in each of `cells`, for a layout without shades.
     pub fn add(&mut self, cells: &[u32]) {
         debug_assert!(self.shades.is_empty());
-        let (counters, carries) = (self.counters.as_mut_slice(), &mut self.carries);
+        let counters = self.counters.as_mut_slice();
+        let carries = &mut self.carries;
         let mut count = |cell: u32| {
             if let Some(counter) = counters.get_mut(cell as usize) {
                 *counter = counter.wrapping_add(1);
                 if *counter == 0 {
-                    note(carries, cell);
+                    push_carry(carries, cell);
                 }
             }
         };
@@ -139,13 +152,14 @@ impl<'a> Tally<'a> {
 
     /// Counts a hit in each of `cells`, with the colour of that number among the layout's shades.
     pub fn add_shaded(&mut self, cells: &[u32], shades: &[u32]) {
-        let (counters, packed) = (self.shaded_counters.as_mut_slice(), self.shades.as_slice());
+        let counters = self.shaded_counters.as_mut_slice();
+        let packed = self.shades.as_slice();
         for (&cell, &shade) in cells.iter().zip(shades) {
             if let Some(counter) = counters.get_mut(cell as usize) {
                 let (sum, wrapped) = counter.overflowing_add(packed[shade as usize]);
                 *counter = sum;
                 if wrapped {
-                    note(&mut self.shaded_carries, (cell, std::mem::take(counter)));
+                    push_carry(&mut self.shaded_carries, (cell, std::mem::take(counter)));
                 }
             }
         }
@@ -175,6 +189,7 @@ impl<'a> Tally<'a> {
         total
     }
 
+    /// Adds all that is left to the total.
     pub(super) fn finish(mut self) {
         let mut total = self.carry();
         // Leaving empty stretches alone saves the page faults of a sparse picture.
@@ -194,8 +209,9 @@ impl<'a> Tally<'a> {
     }
 }
 
+/// Out of line, so that the counting loops stay small.
 #[cold]
 #[inline(never)]
-fn note<T>(carries: &mut Vec<T>, carry: T) {
+fn push_carry<T>(carries: &mut Vec<T>, carry: T) {
     carries.push(carry);
 }
