@@ -92,10 +92,8 @@ impl Palette {
                 continue;
             }
             if colors.len() == MAX_MAP_COLORS {
-                return Err(error_at(
-                    line,
-                    format!("a palette has at most {MAX_MAP_COLORS} colours"),
-                ));
+                let message = format!("a palette has at most {MAX_MAP_COLORS} colours");
+                return Err(error_at(line, message));
             }
             let mut color = [0; 3];
             for (channel, name) in color.iter_mut().zip(["red", "green", "blue"]) {

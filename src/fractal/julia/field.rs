@@ -75,7 +75,8 @@ impl JuliaField {
     }
 }
 
-/// The longest that h(0) can be. A power has `|f(h)| >= |h|^p`, which bounds each iterate by the next.
+/// The longest that h(0) can be. A power has `|f(h)| >= |h|^p`, which bounds each iterate by
+/// the next.
 fn bounding_radius(julia: &Julia) -> f64 {
     let power = match julia.formula {
         Formula::QuaternionSqr | Formula::Hypercomplex(Function::Sqr) => 2.0,

@@ -110,14 +110,12 @@ fn power<V: Real>(z: Complex<V>, cube: bool) -> LocalExpansion<V> {
     let length = z.norm_squared().sqrt();
     let radius = length.mul_add(0.5, 0.5);
     if cube {
-        let expansion =
-            LocalExpansion::new(square * z, square.scaled(radius.constant(3.0)), radius, 0.0);
-        LocalExpansion { curvature: length.mul_add(3.0, radius), ..expansion }
+        let derivative = square.scaled(radius.constant(3.0));
+        let linear = LocalExpansion::new(square * z, derivative, radius, 0.0);
+        LocalExpansion { curvature: length.mul_add(3.0, radius), ..linear }
     } else {
-        LocalExpansion {
-            curvature: radius.constant(1.0),
-            ..LocalExpansion::new(square, z + z, radius, 0.0)
-        }
+        let linear = LocalExpansion::new(square, z + z, radius, 0.0);
+        LocalExpansion { curvature: radius.constant(1.0), ..linear }
     }
 }
 
@@ -162,10 +160,8 @@ fn periodic<V: Real>(function: Function, z: Complex<V>) -> LocalExpansion<V> {
         }
     };
     // The change is f'(z) sin(d) + f(z) (cos(d) - 1), and |f(z)| is at most cosh(y).
-    LocalExpansion {
-        curvature: cosh * 0.55,
-        ..LocalExpansion::new(value, derivative, cosh.constant(1.0), 0.18)
-    }
+    let sine_term = LocalExpansion::new(value, derivative, cosh.constant(1.0), 0.18);
+    LocalExpansion { curvature: cosh * 0.55, ..sine_term }
 }
 
 /// With A half the sum of the distances to -1 and 1, `asin(z) = asin(x / A) + i acosh(A)`.

@@ -1,8 +1,8 @@
 //! Kernels for the hypercomplex formulas.
 //!
-//! A hypercomplex number is two complex ones, `a = (x - w) + (y + z)i` and `b = (x + w) + (y - z)i`,
-//! that every function acts on separately. They ride in the two halves of a [`Pair`], and meet
-//! only in the squared length, `(|a|² + |b|²) / 2`.
+//! A hypercomplex number is two complex ones that every function acts on separately:
+//! `a = (x - w) + (y + z)i` and `b = (x + w) + (y - z)i`. They are kept in the two halves of a
+//! [`Pair`], and meet only in the squared length, `(|a|² + |b|²) / 2`.
 
 use nalgebra::Matrix2x3;
 
@@ -73,6 +73,12 @@ fn sum<V: Real>(parts: Pair<V>) -> V {
     parts.0 + parts.1
 }
 
+/// Selects in both parts by one mask.
+#[inline(always)]
+fn select_both<V: Real>(mask: V::Mask, yes: Pair<V>, no: Pair<V>) -> Pair<V> {
+    Pair(V::select(mask, yes.0, no.0), V::select(mask, yes.1, no.1))
+}
+
 impl HypercomplexKernels {
     pub fn new(julia: &Julia, function: Function) -> Self {
         let parts = [IdempotentPart::new(julia, 1.0), IdempotentPart::new(julia, -1.0)];
@@ -102,10 +108,8 @@ impl HypercomplexKernels {
 
     #[inline(always)]
     fn speeds_squared<V: Real>(&self, like: V, direction: Option<Xyz<V>>) -> Pair<V> {
-        Pair(
-            self.parts[0].speed_squared(like, direction),
-            self.parts[1].speed_squared(like, direction),
-        )
+        let [a, b] = &self.parts;
+        Pair(a.speed_squared(like, direction), b.speed_squared(like, direction))
     }
 
     /// The distance bound from the escape potential. With a `direction`, it holds along that alone,
@@ -131,9 +135,8 @@ impl HypercomplexKernels {
             let grown = slopes.mul_add(growth.mul_add(norms, floor), V::Scalar::TINY);
             z = if CUBE { z.squared() * z } else { z.squared() } + c;
             let next = z.norm_squared();
-            norms = Pair(V::select(running, next.0, norms.0), V::select(running, next.1, norms.1));
-            slopes =
-                Pair(V::select(running, grown.0, slopes.0), V::select(running, grown.1, slopes.1));
+            norms = select_both(running, next, norms);
+            slopes = select_both(running, grown, slopes);
         }
         let norm = sum(norms) * 0.5;
         let half_slopes = (norms * slopes).sqrt() * 0.5;
@@ -198,9 +201,9 @@ impl HypercomplexKernels {
                 }
                 inside_share = inside_share.min(-joint);
             }
-            // More iterations are not worth a gain of under a quarter, or the last tenth of the hint.
-            let may_improve =
-                valid_shares.0.max(valid_shares.1).gt(outside_share * 1.25) & outside_share.lt(0.9);
+            // A gain of under a quarter, or the hint's last tenth, is not worth more iterations.
+            let best_possible = valid_shares.0.max(valid_shares.1);
+            let may_improve = best_possible.gt(outside_share * 1.25) & outside_share.lt(0.9);
             let followed = inside | may_improve;
             if remaining == 0 || !followed.any() {
                 break;
@@ -220,11 +223,8 @@ impl HypercomplexKernels {
             radii = radii.mul_add(slope, V::Scalar::TINY).min(V::Scalar::TINY.recip());
             z = expansion.value + c;
         }
-        V::select(
-            inside,
-            -(inside_share.max(0.0) * hint),
-            outside_share.mul_add(hint, V::Scalar::TINY),
-        )
+        let depth = inside_share.max(0.0) * hint;
+        V::select(inside, -depth, outside_share.mul_add(hint, V::Scalar::TINY))
     }
 
     /// The outward normal of the nearest face, for a point just outside: the gradient of the

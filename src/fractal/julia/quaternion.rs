@@ -1,6 +1,6 @@
 //! Kernels for the quaternion square and cube.
 //!
-//! A power multiplies a quaternion's vector part by a real number. So once the axes are turned to
+//! A power multiplies a quaternion's vector part by a real number. So once the axes are rotated to
 //! put c's vector part along i, the j and k parts only ever scale together, and an iterate is
 //! three numbers: `x`, `y`, and `rest`, the squared length of the other two.
 
@@ -14,7 +14,7 @@ use crate::simd::{Complex, Mask, Real, Scalar, Xyz};
 /// The distance bounds and the gradient of `h -> h² + c`, or with `CUBE` of `h -> h³ + c`.
 #[derive(Clone, Debug)]
 pub struct QuaternionKernels<const CUBE: bool> {
-    /// The turned i, j and k parts of h(0), as affine functions of a point.
+    /// The rotated i, j and k parts of h(0), as affine functions of a point.
     lift: [[f64; 4]; 3],
     c: nalgebra::Complex<f64>,
     /// The most that the lift stretches a step.
@@ -57,18 +57,14 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
             (Vec4::new(0.0, rotation[(i, 0)], rotation[(i, 1)], 0.0) + w * rotation[(i, 2)]).into()
         };
         let c = nalgebra::Complex::new(julia.c.x, (rotation * vector).x);
+        let power = if CUBE { 3 } else { 2 };
         Self {
             lift: std::array::from_fn(row),
             c,
             lipschitz: julia.slice.normal().w.abs().recip(),
             iterations: julia.iterations,
             bailout: julia.bailout,
-            potential: EscapePotential::new(
-                2 + i32::from(CUBE),
-                &[c],
-                julia.bailout,
-                julia.iterations,
-            ),
+            potential: EscapePotential::new(power, &[c], julia.bailout, julia.iterations),
         }
     }
 

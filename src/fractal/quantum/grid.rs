@@ -14,7 +14,7 @@ pub enum Chart {
     Stereographic,
     /// Longitude and latitude.
     Equirectangular,
-    /// The whole sphere in one square, with equal areas: see [`equal_area_sphere_to_square`].
+    /// The whole sphere in one square, with equal areas: see [`sphere_to_square`].
     Spherical,
 }
 
@@ -165,7 +165,7 @@ impl Grid {
                 let (z, radius) = latitude.sin_cos();
                 Vec3::new(radius * cos, radius * sin, z)
             }
-            Chart::Spherical => equal_area_square_to_sphere(u, v),
+            Chart::Spherical => square_to_sphere(u, v),
         };
         (point, false)
     }
@@ -176,7 +176,7 @@ impl Grid {
 /// This is Clarberg's equal-area octahedral map. The north pole is in the middle, the equator is
 /// the diamond |u| + |v| = 1, and the four corners meet at the south pole. Each side of the square
 /// joins itself, mirrored about its middle, so there is no seam; and no cell is a sliver.
-// RENAME: equal_area_sphere_to_square
+// RENAME: sphere_to_square
 pub fn fold(point: Vec3) -> Vec2 {
     let from_pole = (point.xy().norm_squared() / (1.0 + point.z.abs())).sqrt();
     let v = from_pole * point.y.abs().atan2(point.x.abs()) / FRAC_PI_2;
@@ -184,8 +184,8 @@ pub fn fold(point: Vec3) -> Vec2 {
     Vec2::new(u.copysign(point.x), v.copysign(point.y))
 }
 
-/// The inverse of [`equal_area_sphere_to_square`].
-fn equal_area_square_to_sphere(u: f64, v: f64) -> Vec3 {
+/// The inverse of [`sphere_to_square`].
+fn square_to_sphere(u: f64, v: f64) -> Vec3 {
     let north = 1.0 - u.abs() - v.abs();
     let from_pole = 1.0 - north.abs();
     let turn = if from_pole > 0.0 { (v.abs() - u.abs()) / from_pole + 1.0 } else { 0.0 };

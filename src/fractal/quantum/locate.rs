@@ -112,7 +112,7 @@ fn project<S: Simd>(
                 let v = if whole { height } else { height * 2.0 - shown_sign(grid) };
                 [atan2(simd, y, x) * FRAC_1_PI, v]
             }
-            // As `equal_area_sphere_to_square` does it.
+            // As `sphere_to_square` does it.
             Chart::Spherical => {
                 let from_pole = (x.mul_add(x, y * y) / (z.abs() + 1.0)).sqrt();
                 let v = from_pole * atan2(simd, y.abs(), x.abs()) * FRAC_2_PI;

@@ -165,7 +165,7 @@ impl CumulativeGrid {
         Vec2::new(PI + atan2(point.y, point.x), FRAC_PI_2 - latitude) * per_radian
     }
 
-    /// The integral over x, along a straight line, of the probability above it weighted by `weight`.
+    /// The integral over x, along a straight line, of the probability above it times `weight`.
     #[inline]
     fn integral(&self, from: Vec2, delta: Vec2, weight: &Vec4) -> f64 {
         let columns = self.grid.columns() as isize;
@@ -253,7 +253,8 @@ struct Preimages<'a> {
 }
 
 impl Preimages<'_> {
-    /// Adds each preimage's weighted probability to its cell; `corners` has one more row than `rows`.
+    /// Adds each preimage's weighted probability to its cell. `corners` has one more row than
+    /// `rows`.
     fn add<'c>(&self, corners: &[Vec<CellCorner>], rows: impl Iterator<Item = &'c mut [f64]>) {
         let trace = |row: &[CellCorner]| row.iter().map(|corner| self.origin(corner)).collect();
         let origins: Vec<Vec<_>> = corners.iter().map(|row| trace(row)).collect();
@@ -302,13 +303,11 @@ impl Preimages<'_> {
             delta.x -= columns.copysign(delta.x);
         }
         if halvings == 0 || self.is_straight(from.corner, to.corner, delta) {
-            return Vec2::new(
-                self.source.integral(from.origin, delta, &self.transition.weight),
-                delta.x,
-            );
+            let integral = self.source.integral(from.origin, delta, &self.transition.weight);
+            return Vec2::new(integral, delta.x);
         }
-        let middle =
-            CellCorner::new(self.panel, self.rotation, (from.corner.place + to.corner.place) / 2.0);
+        let halfway = (from.corner.place + to.corner.place) / 2.0;
+        let middle = CellCorner::new(self.panel, self.rotation, halfway);
         let middle = TracedCorner { corner: &middle, origin: self.origin(&middle) };
         self.edge(from, middle, halvings - 1) + self.edge(middle, to, halvings - 1)
     }
@@ -329,7 +328,8 @@ impl Preimages<'_> {
     }
 }
 
-/// Within 1e-7, and several times as fast as the library's. Its error only moves the edges of cells.
+/// Within 1e-7, and several times as fast as the library's. Its error only moves the edges of
+/// cells.
 #[inline]
 fn atan2(y: f64, x: f64) -> f64 {
     const SERIES: [f64; 8] = [

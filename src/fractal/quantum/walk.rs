@@ -33,15 +33,14 @@ impl Process {
     pub fn hits(&self, jumps: u64, grid: Grid, run: Run) -> Vec<u64> {
         let kernel = JumpKernel::new(self);
         let layout = Layout::counts(grid.cell_count());
-        let histogram =
-            density::sample(layout, kernel.chunk_plan(jumps), run, |chunk, histogram| {
-                let mut locator = CellLocator::new(grid, run.level);
-                kernel.walk(run.level, chunk, &mut |points, count| {
-                    histogram.add(locator.cells(points, count));
-                    ControlFlow::Continue(())
-                });
+        let total = density::sample(layout, kernel.chunk_plan(jumps), run, |chunk, histogram| {
+            let mut locator = CellLocator::new(grid, run.level);
+            kernel.walk(run.level, chunk, &mut |points, count| {
+                histogram.add(locator.cells(points, count));
+                ControlFlow::Continue(())
             });
-        histogram.hits
+        });
+        total.hits
     }
 
     /// Hands over the very points that `hits` counts, a few hundred at a time.

@@ -57,7 +57,7 @@ impl SphereWalkers {
     #[inline(always)]
     pub fn scattered<S: Simd>(random: &mut Random<S>) -> Self {
         let mut points = WalkerPoints::ZERO;
-        let [x, y, z] = &mut points.0;
+
         for first in (0..HALF).step_by(S::f32s::LEN) {
             let heights = random.unit() * 2.0 - 1.0;
             let turns = random.unit() * TAU;
@@ -65,8 +65,11 @@ impl SphereWalkers {
             for (i, (&height, turn)) in (first..).zip(draws) {
                 let radius = (1.0 - height * height).sqrt();
                 let (sin, cos) = turn.sin_cos();
-                (x[i], y[i], z[i]) = (radius * cos, radius * sin, height);
-                (x[i + HALF], y[i + HALF], z[i + HALF]) = (-x[i], -y[i], -z[i]);
+                let point = [radius * cos, radius * sin, height];
+                for (coordinates, value) in points.0.iter_mut().zip(point) {
+                    coordinates[i] = value;
+                    coordinates[i + HALF] = -value;
+                }
             }
         }
         Self { normalized: points.clone(), unnormalized: points, margins: [0.0; WALKERS] }
@@ -88,13 +91,12 @@ impl SphereWalkers {
     #[inline(always)]
     pub fn keep_from_zero(&mut self) {
         const MIN_SIZE: f32 = 1e-12;
-        for (normalized, unnormalized) in self.normalized.0.iter_mut().zip(&mut self.unnormalized.0)
-        {
-            for half in [&mut normalized[..HALF], &mut unnormalized[HALF..]] {
+        for (first, second) in self.normalized.0.iter_mut().zip(&mut self.unnormalized.0) {
+            for half in [&mut first[..HALF], &mut second[HALF..]] {
                 for coordinate in half {
                     let size = coordinate.abs();
-                    *coordinate =
-                        if size > MIN_SIZE { size } else { MIN_SIZE }.copysign(*coordinate);
+                    let size = if size > MIN_SIZE { size } else { MIN_SIZE };
+                    *coordinate = size.copysign(*coordinate);
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! The marcher: sphere tracing of any [`DistanceField`](crate::fractal::distance_field).
+//! The marcher: sphere tracing of any `DistanceField`.
 //!
 //! [`SphereTracer`] takes packets of rays through these steps:
 //!

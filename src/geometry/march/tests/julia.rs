@@ -63,9 +63,8 @@ fn every_formula_is_hit_on_its_surface_at_every_level() {
         {
             let world = world(&julia, level);
             let shadows = trace(&world, &packets, RayKind::Shadow, false);
-            for ((packet, thick), shadow) in
-                trace(&world, &packets, RayKind::Image, exact).iter().zip(&thick).zip(shadows)
-            {
+            let traced = trace(&world, &packets, RayKind::Image, exact);
+            for ((packet, thick), shadow) in traced.iter().zip(&thick).zip(shadows) {
                 let t = packet.far[lane];
                 let ray = packet.ray(lane);
                 let within = if exact { 1e-7 } else { PIXEL };
@@ -100,7 +99,7 @@ fn normals_are_perpendicular_to_the_surface() {
             let packets: Vec<Packet> = (0..12).map(aim).collect();
             for packet in trace(&world(&julia, level), &packets, RayKind::Image, true) {
                 assert_eq!(packet.hit, u16::MAX, "{julia:?} on {level}: an inner point is missed");
-                // Neighbouring hits span the tangent plane, on branch cuts and the bailout ball too.
+                // Neighbouring hits span the tangent plane, even on cuts and the bailout ball.
                 let right = packet.end(3) - packet.end(0);
                 let up = packet.end(12) - packet.end(0);
                 let expected = right.cross(&up).normalize();
