@@ -67,7 +67,7 @@ impl<'w> Traversal<'w, '_> {
 }
 
 impl Initiator for InitiatorNode<'_> {
-    fn crossing(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
+    fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
         let Some(primitive) = self.as_primitive() else {
             return self.trace(ray, span).map(|(hit, _)| hit);
         };

@@ -24,8 +24,7 @@ pub trait InitiatorVolume {
 // RENAME: SolidInitiator
 pub trait Initiator: InitiatorVolume {
     /// The nearest intersection strictly within `span`.
-    // RENAME: intersect
-    fn crossing(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection>;
+    fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection>;
 }
 
 /// A ray cone: a pixel is `width + spread * t` wide at `t` along a ray, in the tree's space.

@@ -252,7 +252,7 @@ impl FirstLeafSearch<'_> {
         let t_start = just_past(self.t_min, length);
         let local_start = (t_start - enter).max(-length);
         let span = local_start..INITIATOR_SEARCH_LENGTHS * length;
-        let Some(Intersection { t, normal }) = self.initiator.crossing(&local, span) else {
+        let Some(Intersection { t, normal }) = self.initiator.intersect(&local, span) else {
             return false;
         };
 

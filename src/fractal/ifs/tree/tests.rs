@@ -15,7 +15,7 @@ const EXACT: Footprint = Footprint { width: 0.0, spread: 0.0 };
 struct Cube;
 
 impl Initiator for Cube {
-    fn crossing(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
+    fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
         let faces =
             (0..3).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]).map(|(axis, side)| Intersection {
                 t: (side - ray.origin[axis]) / ray.direction[axis],
@@ -172,7 +172,7 @@ fn turned_and_squeezed_copies_are_met_as_if_expanded() {
             let ray = Ray { origin, direction: target - origin };
             let span = 0.0..f64::INFINITY;
             let each =
-                leaves.iter().filter_map(|it| Cube.crossing(&it.inverse_ray(&ray), span.clone()));
+                leaves.iter().filter_map(|it| Cube.intersect(&it.inverse_ray(&ray), span.clone()));
             let wanted = each.map(|hit| hit.t).fold(9.0, f64::min);
             let found = tree.crossing(&ray, span, EXACT, &Cube).map_or(9.0, |hit| hit.crossing.t);
             assert!((found - wanted).abs() < 1e-4, "{found} is not {wanted}");
