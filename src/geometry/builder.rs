@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::kernels::PacketShape;
-use super::march::Marched;
-use super::node::{CsgGroup, Geometry, IfsSolid, ObjectNode, ShapeNode};
+use super::march::SphereTracer;
+use super::node::{CsgGroup, Geometry, IfsSolid, JuliaSolid, ObjectNode, ShapeNode};
 use super::summary::{CsgOperation, NodeSummary};
 use super::{polytope, support};
 use crate::fractal::ifs::tree::Tree;
+use crate::fractal::julia::{Julia, JuliaField};
 use crate::math::{Bounds, Transform};
 use crate::scene::ifs::Ifs;
 use crate::scene::primitive::Enclosure;
@@ -31,11 +32,7 @@ impl Visitor for NodeBuilder {
     fn compute(&mut self, shape: &Arc<Shape>) -> Self::Output {
         Arc::new(match &**shape {
             Shape::Primitive(primitive) => primitive_node(primitive),
-            Shape::Julia(julia) => {
-                let solid = Box::new(Marched::new(julia));
-                let summary = NodeSummary::fractal(solid.bounds());
-                ShapeNode { geometry: Geometry::Julia(solid), summary }
-            }
+            Shape::Julia(julia) => julia_node(julia),
             Shape::Quantum(quantum) => sampled_node(shape, quantum.is_flat(), quantum.bounds()),
             Shape::Ifs(ifs) => self.ifs_node(shape, ifs),
             Shape::Union(parts) => self.group_node(CsgOperation::Union, parts),
@@ -128,6 +125,13 @@ fn primitive_node(primitive: &Arc<dyn Primitive>) -> ShapeNode {
     let kernel = PacketShape::of(&**primitive);
     let geometry = Geometry::Primitive { primitive: Arc::clone(primitive), kernel };
     ShapeNode { geometry, summary }
+}
+
+fn julia_node(julia: &Julia) -> ShapeNode {
+    let tracer = SphereTracer::new(JuliaField::new(julia));
+    let summary = NodeSummary::fractal(tracer.bounds());
+    let solid = JuliaSolid { julia: julia.clone(), tracer };
+    ShapeNode { geometry: Geometry::Julia(Box::new(solid)), summary }
 }
 
 fn sampled_node(shape: &Arc<Shape>, flat: bool, bounds: Bounds) -> ShapeNode {

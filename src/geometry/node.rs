@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use super::bvh::Bvh;
 use super::kernels::PacketShape;
-use super::march::Marched;
+use super::march::SphereTracer;
 use super::summary::{CsgOperation, NodeSummary};
 use crate::fractal::ifs::tree::Tree;
+use crate::fractal::julia::Julia;
 use crate::math::Transform;
 use crate::scene::{Interior, PlacedTexture, Primitive, Shape, Visibility};
 
@@ -68,7 +69,7 @@ pub enum Geometry {
         /// The same shape, if a whole packet can be intersected with it at once.
         kernel: Option<PacketShape>,
     },
-    Julia(Box<Marched>),
+    Julia(Box<JuliaSolid>),
     Ifs(Box<IfsSolid>),
     /// A fractal that has bounds but no surface: it is sampled, not traced.
     Sampled {
@@ -81,6 +82,13 @@ pub enum Geometry {
         object: Box<ObjectNode>,
         clips: CsgGroup,
     },
+}
+
+/// A Julia solid, which is intersected by sphere tracing.
+pub struct JuliaSolid {
+    /// The definition, for textures that read its orbits.
+    pub julia: Julia,
+    pub tracer: SphereTracer,
 }
 
 /// An `ifs` solid: an implicit tree of instances of one object.

@@ -70,7 +70,7 @@ impl Geometry {
             Self::Primitive { primitive, .. } => {
                 points.iter().map(|at| primitive.signed_distance(at.point, at.size)).collect()
             }
-            Self::Julia(solid) => solid.distances(query, points, level),
+            Self::Julia(solid) => solid.tracer.signed_distances(query, points, level),
             Self::Ifs(solid) => {
                 points.iter().map(|&at| solid.query_point(query, at, level)).collect()
             }

@@ -86,7 +86,7 @@ impl SupportSearch {
             }
             Geometry::Primitive { .. } => None,
             Geometry::Julia(solid) => {
-                Some(solid.reach(directions, self.estimate, budget, self.level))
+                Some(solid.tracer.support(directions, self.estimate, budget, self.level))
             }
             Geometry::Ifs(solid) => fractal_support(&solid.shape, directions, budget),
             Geometry::Sampled { shape, .. } => fractal_support(shape, directions, budget),

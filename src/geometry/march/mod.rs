@@ -12,7 +12,6 @@ mod batch;
 mod cone;
 mod context;
 mod locate;
-mod shim;
 mod step;
 mod stream;
 mod support;
@@ -21,5 +20,4 @@ mod tests;
 mod tracer;
 
 pub use context::HitDetail;
-pub use shim::{Effort, Marched};
 pub use tracer::SphereTracer;

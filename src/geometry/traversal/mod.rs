@@ -9,7 +9,7 @@ mod group;
 mod ifs;
 
 use super::cull::cull;
-use super::march::Effort;
+use super::march::HitDetail;
 use super::node::{Geometry, ObjectNode};
 use super::packet::{Job, Lanes, Packet, RaySubset, each};
 use super::query::{Query, RayKind};
@@ -84,8 +84,15 @@ impl<'w, 'b> Traversal<'w, 'b> {
             }
             Geometry::Julia(solid) => {
                 state.julia = Some((&solid.julia, to_world));
-                let effort = self.marching_effort(&state.texture.texture);
-                solid.stop(self.level, to_world, self.query, effort, self.packets, rays);
+                let detail = self.hit_detail(&state.texture.texture);
+                solid.tracer.intersect(
+                    self.level,
+                    to_world,
+                    self.query,
+                    detail,
+                    self.packets,
+                    rays,
+                );
             }
             Geometry::Ifs(solid) => return self.intersect_ifs(solid, &state, rays),
             Geometry::Sampled { .. } => return,
@@ -130,13 +137,13 @@ impl<'w, 'b> Traversal<'w, 'b> {
     }
 
     /// How much the marcher has to find out about hits on a solid that has `texture`.
-    fn marching_effort(&self, texture: &Texture) -> Effort {
+    fn hit_detail(&self, texture: &Texture) -> HitDetail {
         if texture.is_opaque() {
-            if self.ends_at_opaque { Effort::Whether } else { Effort::NearSide }
+            if self.ends_at_opaque { HitDetail::Occlusion } else { HitDetail::NearSide }
         } else if self.query.sight == RayKind::Shadow && texture.as_plain().is_some() {
-            Effort::Passing
+            HitDetail::Coarse
         } else {
-            Effort::BothSides
+            HitDetail::BothSides
         }
     }
 
