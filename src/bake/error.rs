@@ -40,7 +40,8 @@ pub enum Error {
     MarkovHasNoPoints,
     #[error(
         "copies of objects overlap so heavily that a ray would have to try more than \
-        {MAX_CROWDING} of them; look for a loop that declares an object from several copies of itself"
+        {MAX_CROWDING} of them; look for a loop that declares an object from several copies of \
+        itself"
     )]
     Crowded,
     #[error(transparent)]

@@ -278,7 +278,7 @@ fn first_sample_from(coordinate: f64) -> i64 {
 /// The sample whose top left corner is nearest to a coordinate in pixels.
 #[inline]
 fn nearest_sample_corner(coordinate: f64) -> i64 {
-    /// Counting from well outside the picture makes a cast round down, which is faster than `floor`.
+    /// Counting from well outside the picture lets a cast round down, faster than `floor` does.
     const BIAS: i64 = 1 << 20;
     (coordinate * SUBPIXELS as f64 + (BIAS as f64 + 0.5)) as i64 - BIAS
 }
