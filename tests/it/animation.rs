@@ -60,7 +60,7 @@ fn one_framing_serves_all_frames_however_they_are_chosen() {
     sandbox.ok(&format!("{film} -o split/##.png --shard 1/2"));
     assert_eq!(sandbox.list("split"), ["02.png", "04.png", "06.png"]);
     sandbox.ok(&format!("{film} -o split/##.png --only 1,3 --threads 3"));
-    // A stump is made again, and a whole file is left alone whatever it holds.
+    // A truncated file is made again, and a whole file is left alone whatever it holds.
     sandbox.write("split/05.png", &sandbox.read("all/05.png")[..200]);
     sandbox.write("split/06.png", sandbox.read("all/01.png"));
     let run = sandbox.ok(&format!("{film} -o split/##.png --skip-existing"));
@@ -130,7 +130,7 @@ fn ctrl_c_keeps_the_finished_frames_and_the_old_movie() {
             counters.lines().find_map(|line| line.strip_prefix("wchar: ")?.parse::<u64>().ok())
         };
         while written(child.id()) < Some(20_000) {
-            assert!(child.try_wait().unwrap().is_none());
+            assert!(child.try_wait().unwrap().is_none(), "qfs ended before it was interrupted");
             std::thread::sleep(std::time::Duration::from_millis(5));
         }
         Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id())).status().unwrap();

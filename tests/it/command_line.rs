@@ -75,7 +75,7 @@ fn a_full_disk_is_reported_for_every_format() {
 fn other_ways_to_ask_give_the_same_picture() {
     let sandbox = Sandbox::with(&format!("camera {{ location -4 * z }} {BALL}"));
     sandbox.ok("scene.qfs --size 40x30 --aa 1 -D Radius=3/2 -o plain.png");
-    sandbox.ok("+Iscene.qfs +W40 +H30 -A -D Declare=Radius=1.5 +Ohabit");
+    sandbox.ok("+Iscene.qfs +W40 +H30 -A -D Declare=Radius=1.5 +Oswitches");
     let mut piped = sandbox.command("- --size 40x30 --aa 1 -DRadius=1.5");
     assert_eq!(
         Run::of(piped.stdin(File::open(sandbox.path("scene.qfs")).unwrap())).status,
@@ -85,7 +85,7 @@ fn other_ways_to_ask_give_the_same_picture() {
     sandbox.ok("set.qfs --size 40x30 --aa 2 -o smooth.png");
     sandbox.ok("set.qfs");
     let plain = sandbox.picture("plain.png");
-    assert!(plain == sandbox.picture("habit.png") && plain == sandbox.picture("scene.png"));
+    assert!(plain == sandbox.picture("switches.png") && plain == sandbox.picture("scene.png"));
     assert_eq!(sandbox.picture("set.png").dimensions(), (40, 30));
     assert!(
         plain != sandbox.picture("set.png")
@@ -169,7 +169,9 @@ fn the_manual_names_every_option() {
     for command in ["", "check", "info", "join", "submit"] {
         let help = sandbox.ok(&format!("{command} --help")).out;
         let words = help.split(|sign: char| !sign.is_ascii_lowercase() && sign != '-');
-        for option in words.filter(|word| word.starts_with("--")) {
+        let options: Vec<_> = words.filter(|word| word.starts_with("--")).collect();
+        assert!(options.contains(&"--threads"), "qfs {command} lists no options");
+        for option in options {
             assert!(manual.contains(option), "{option} of qfs {command}");
         }
     }

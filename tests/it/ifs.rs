@@ -15,7 +15,9 @@ fn points(scene: &str) -> Vec<Vec<f64>> {
 
 #[track_caller]
 fn assert_same(found: &[Vec<f64>], wanted: &[Vec<f64>]) {
-    let (found, wanted) = (found.concat(), wanted.concat());
+    let found = found.concat();
+    let wanted = wanted.concat();
+    assert!(!wanted.is_empty());
     let near = found.iter().zip(&wanted).all(|(a, b)| (a - b).abs() < 1e-9);
     assert!(found.len() == wanted.len() && near, "{found:?} is not {wanted:?}");
 }
@@ -150,7 +152,8 @@ fn an_svg_file_is_refused_for_what_it_cannot_show() {
     assert_eq!(sandbox.list("."), ["scene.qfs"]);
 }
 
-/// The searches for their bounds and surfaces end only because they have budgets.
+/// The searches for their bounds and surfaces end within the time limit of every command only
+/// because they have budgets.
 #[test]
 fn figures_of_extreme_proportions_are_drawn() {
     let barely_contracting =

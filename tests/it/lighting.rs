@@ -3,12 +3,12 @@
 use crate::sandbox::Sandbox;
 
 /// A face-on view of the square from -1 to 1 on a black background.
-const STAGE: &str = "camera { orthographic location -5*z right 2*x up 2*y } background { rgb 0 }
+const PRELUDE: &str = "camera { orthographic location -5*z right 2*x up 2*y } background { rgb 0 }
     #default { pigment { rgb 1 } finish { ambient 0 diffuse 1 specular 0 } }";
 
 /// The red light along the middle row of a picture 21 pixels wide.
 fn row(scene: &str) -> Vec<f64> {
-    let sandbox = Sandbox::with(&format!("{STAGE} {scene}"));
+    let sandbox = Sandbox::with(&format!("{PRELUDE} {scene}"));
     sandbox.ok("scene.qfs --size 21x21 --aa 1 -o out.png");
     let picture = sandbox.picture("out.png");
     let light = |x| match f64::from(picture.get_pixel(x, 10)[0]) / 255.0 {
@@ -30,7 +30,7 @@ fn assert_row(scene: &str, expected: impl Fn(f64) -> f64) {
     }
 }
 
-const SUN: &str = "light_source { -100*z rgb 0.8 parallel point_at 0 }";
+const PARALLEL_LIGHT: &str = "light_source { -100*z rgb 0.8 parallel point_at 0 }";
 /// An unlit wall, whose brightness is 1/2 + x/4.
 const RAMP: &str = "pigment { gradient x color_map { [0 rgb 0] [1 rgb 1] } scale 4 translate -2*x }
     finish { emission 1 diffuse 0 }";
@@ -38,13 +38,15 @@ const RAMP: &str = "pigment { gradient x color_map { [0 rgb 0] [1 rgb 1] } scale
 #[test]
 fn a_sphere_follows_lamberts_law_and_has_phongs_highlight() {
     let cosine = |x: f64| (1.0 - x * x).sqrt();
-    assert_row(&format!("{SUN} sphere {{ 0, 1 }}"), |x| 0.8 * cosine(x));
+    assert_row(&format!("{PARALLEL_LIGHT} sphere {{ 0, 1 }}"), |x| 0.8 * cosine(x));
     assert_row(
-        &format!("{SUN} sphere {{ 0, 1 finish {{ diffuse 0 phong 1 phong_size 3 }} }}"),
+        &format!("{PARALLEL_LIGHT} sphere {{ 0, 1 finish {{ diffuse 0 phong 1 phong_size 3 }} }}"),
         |x| 0.8 * (1.0 - 2.0 * x * x).max(0.0).powi(3),
     );
     assert_row(
-        &format!("{SUN} sphere {{ 0, 1 finish {{ diffuse 0 specular 1 roughness 0.1 }} }}"),
+        &format!(
+            "{PARALLEL_LIGHT} sphere {{ 0, 1 finish {{ diffuse 0 specular 1 roughness 0.1 }} }}"
+        ),
         |x| 0.8 * cosine(x).powi(10),
     );
 }
@@ -60,10 +62,10 @@ fn a_light_fades_with_distance() {
 #[test]
 fn shadows_are_sharp_filtered_or_soft() {
     let wall = |items| format!("plane {{ -z, 0 }} box {{ <0.04, -9, -8>, <9, 9, -7.99> {items} }}");
-    assert_row(&format!("{SUN} {}", wall("")), |x| if x > 0.04 { 0.0 } else { 0.8 });
-    assert_row(&format!("{SUN} {}", wall("no_shadow")), |_| 0.8);
+    assert_row(&format!("{PARALLEL_LIGHT} {}", wall("")), |x| if x > 0.04 { 0.0 } else { 0.8 });
+    assert_row(&format!("{PARALLEL_LIGHT} {}", wall("no_shadow")), |_| 0.8);
     let glass = wall("pigment { rgbf <0.5, 1, 1, 1> }");
-    assert_row(&format!("{SUN} {glass}"), |x| if x > 0.04 { 0.2 } else { 0.8 });
+    assert_row(&format!("{PARALLEL_LIGHT} {glass}"), |x| if x > 0.04 { 0.2 } else { 0.8 });
     // The edge is half-way to a light 4 wide, so it hides the part of the light beyond 0.08 - x.
     let soft = format!("light_source {{ -16*z rgb 0.8 area_light 4*x, 4*y, 5, 5 }} {}", wall(""));
     assert_row(&soft, |x| 0.8 * (2.08 - x) / 4.0 * 16.0 / x.hypot(16.0));
@@ -72,8 +74,11 @@ fn shadows_are_sharp_filtered_or_soft() {
 #[test]
 fn a_mirror_shows_what_is_behind_the_camera() {
     let mirror = "plane { -z, 0 finish { diffuse 0 reflection 0.5 } }";
-    assert_row(&format!("{SUN} {mirror} plane {{ z, -6 {RAMP} }}"), |x| 0.25 + x / 8.0);
-    assert_row(&format!("{SUN} {mirror} plane {{ z, -6 {RAMP} no_reflection }}"), |_| 0.0);
+    assert_row(&format!("{PARALLEL_LIGHT} {mirror} plane {{ z, -6 {RAMP} }}"), |x| 0.25 + x / 8.0);
+    assert_row(
+        &format!("{PARALLEL_LIGHT} {mirror} plane {{ z, -6 {RAMP} no_reflection }}"),
+        |_| 0.0,
+    );
 }
 
 #[test]
@@ -82,25 +87,27 @@ fn glass_bends_rays_by_snells_law() {
         pigment { rgbt 1 } interior { ior 1.5 } }";
     let inside = (45.0_f64.to_radians().sin() / 1.5).asin();
     let shift = (45.0_f64.to_radians() - inside).sin() / inside.cos();
-    assert_row(&format!("{SUN} {slab} plane {{ -z, -9 {RAMP} }}"), |x| 0.5 + (x + shift) / 4.0);
+    assert_row(&format!("{PARALLEL_LIGHT} {slab} plane {{ -z, -9 {RAMP} }}"), |x| {
+        0.5 + (x + shift) / 4.0
+    });
 }
 
 #[test]
 fn fog_thickens_exponentially() {
-    let scene = format!("{SUN} fog {{ distance 4 rgb 0.9 }} plane {{ -z, 0 {RAMP} }}");
+    let scene = format!("{PARALLEL_LIGHT} fog {{ distance 4 rgb 0.9 }} plane {{ -z, 0 {RAMP} }}");
     assert_row(&scene, |x| 0.9 + (x / 4.0 - 0.4) * (-1.25_f64).exp());
 }
 
 #[test]
 fn a_lit_julia_solid_has_no_shadow_acne() {
     let ball = "julia_fractal { 0 max_iteration 12 precision 1000 }";
-    assert_row(&format!("{SUN} {ball}"), |x| 0.8 * (1.0 - (x / 1.0007).powi(2)).sqrt());
+    assert_row(&format!("{PARALLEL_LIGHT} {ball}"), |x| 0.8 * (1.0 - (x / 1.0007).powi(2)).sqrt());
 }
 
 #[test]
 fn an_edge_pixel_gets_the_share_that_is_covered() {
     let half = "box { <-9, -9, 0>, <0.2/1.2, 9, 1> finish { emission 1 diffuse 0 } }";
-    let sandbox = Sandbox::with(&format!("{STAGE} {SUN} {half}"));
+    let sandbox = Sandbox::with(&format!("{PRELUDE} {PARALLEL_LIGHT} {half}"));
     sandbox.ok("scene.qfs --size 4x4 --transparent -o out.png");
     let picture = sandbox.picture("out.png");
     assert_eq!(
@@ -115,6 +122,7 @@ fn pixels_depend_neither_on_threads_nor_on_the_region() {
     sandbox.ok("scene.qfs --size 100x80 --threads 1 -o one.png");
     sandbox.ok("scene.qfs --size 100x80 --threads 3 --region 31,17,50,55 -o part.png");
     let whole = sandbox.picture("one.png");
+    assert!(whole[(50, 40)] != whole[(0, 40)], "the solid does not show");
     assert!(
         image::imageops::crop_imm(&whole, 31, 17, 50, 55).to_image() == sandbox.picture("part.png")
     );
@@ -163,9 +171,14 @@ const FIGURE: &str = "ifs { <0.5, 0, 0, 0.5, 0, 0> <0.5, 0, 0, 0.5, 1, 0> absolu
 #[test]
 fn a_flat_figure_shows_through_glass_and_fades_in_fog() {
     let pane = "box { <-9, -9, -2>, <9, 9, -1> pigment { rgbt <0, 0, 0, 0.7> } }";
-    for (veil, share) in [("", 1.0), (pane, 0.49), ("fog { distance 5 rgb 0 }", (-1.0_f64).exp())] {
-        let light = row(&format!("{FIGURE} {veil}"));
-        assert!(light[3] == 0.0 && (light[16] - share).abs() < 0.012, "{veil}: {light:?}");
+    for (medium, transmittance) in
+        [("", 1.0), (pane, 0.49), ("fog { distance 5 rgb 0 }", (-1.0_f64).exp())]
+    {
+        let light = row(&format!("{FIGURE} {medium}"));
+        assert!(
+            light[3] == 0.0 && (light[16] - transmittance).abs() < 0.012,
+            "{medium}: {light:?}"
+        );
     }
 }
 
@@ -188,15 +201,16 @@ fn a_floor_under_a_flat_figure_is_not_framed_edge_on() {
 }
 
 #[test]
-fn an_empty_solid_gets_a_warning_and_an_endless_heap_a_refusal() {
+fn an_empty_solid_gets_a_warning_and_heavy_overlap_a_refusal() {
     let empty = Sandbox::with("julia_fractal <5, 5, 0, 0>").ok("scene.qfs --size 4x3");
     assert!(empty.err.contains("the Julia solid is empty"), "{}", empty.err);
-    let heap = "#declare O = sphere { 0, 1 }
+    let overlapping = "#declare O = sphere { 0, 1 }
         #for (I, 1, 60) #declare O = union { object { O } object { O translate x / 100 } } #end
         object { O }";
-    Sandbox::with(heap).fails("scene.qfs --size 4x3", 1, "overlap so heavily");
+    Sandbox::with(overlapping).fails("scene.qfs --size 4x3", 1, "overlap so heavily");
 }
 
+/// Without Russian roulette this would run into the time limit of every command.
 #[test]
 fn rays_that_double_at_every_level_come_to_an_end() {
     let sandbox = Sandbox::with(
@@ -210,6 +224,7 @@ fn rays_that_double_at_every_level_come_to_an_end() {
     assert_eq!(sandbox.picture("out.png").get_pixel(0, 0).0, [255; 4]);
 }
 
+/// Without a growing least step this would run into the time limit of every command.
 #[test]
 fn a_march_through_a_huge_ball_comes_to_an_end() {
     let sandbox = Sandbox::with(

@@ -25,6 +25,7 @@ impl Stl {
             [0, 3, 6].map(|at| Point::from_fn(|n, _| f32::from_le_bytes(numbers[at + n]).into()))
         };
         let triangles: Vec<_> = sandbox.read("solid.stl")[84..].chunks(50).map(triangle).collect();
+        assert!(!triangles.is_empty());
         let corners = triangles.iter().map(|corners| corners.map(|point| point.map(f64::to_bits)));
         let edges: HashSet<_> = corners.flat_map(|[a, b, c]| [(a, b), (b, c), (c, a)]).collect();
         assert_eq!(edges.len(), 3 * triangles.len());
@@ -33,9 +34,9 @@ impl Stl {
     }
 
     #[track_caller]
-    fn has_volume(&self, truth: f64, share: f64) -> &Self {
+    fn has_volume(&self, truth: f64, tolerance: f64) -> &Self {
         let volume: f64 = self.triangles.iter().map(|[a, b, c]| a.dot(&b.cross(c)) / 6.0).sum();
-        assert!((volume / truth - 1.0).abs() < share, "{volume} is not {truth}");
+        assert!((volume / truth - 1.0).abs() < tolerance, "{volume} is not {truth}");
         self
     }
 

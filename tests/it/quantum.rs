@@ -123,6 +123,7 @@ fn files_and_color_maps_are_palettes() {
     let (gray, map) = (picture("", ""), "color_map { [0 rgb 0] [1 rgb x] }");
     let declared = format!("#declare Reds = {map}");
     let forms = [("", "palette \"red.map\""), ("", map), (&declared, "palette Reds")];
+    assert!(middle_pixels().any(|at| gray[at][0] > 128), "the fractal does not show");
     for (before, palette) in forms {
         let red = picture(before, palette);
         for at in middle_pixels() {

@@ -1,11 +1,20 @@
 //! A scratch folder in which to run `qfs`.
 
-use std::fs;
-use std::path::PathBuf;
-use std::process::Command;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
+use std::{env, fs, thread};
 
+/// How long one command may run. The slowest takes seconds, so this catches a hang and nothing
+/// else, however busy the machine is.
+const TIME_LIMIT: Duration = Duration::from_secs(300);
+
+/// A temporary folder, which is the current folder of the commands that are run in it.
 pub struct Sandbox(tempfile::TempDir);
 
+/// The exit status, standard output and standard error of a finished command.
 #[derive(Debug)]
 pub struct Run {
     pub status: Option<i32>,
@@ -18,6 +27,16 @@ impl Sandbox {
     pub fn with(scene: &str) -> Self {
         let sandbox = Self(tempfile::tempdir().unwrap());
         sandbox.write("scene.qfs", scene);
+        sandbox
+    }
+
+    /// A folder that holds a copy of all that is in `folder`.
+    pub fn copy_of(folder: &Path) -> Self {
+        let sandbox = Self(tempfile::tempdir().unwrap());
+        for file in files_under(folder) {
+            let name = file.strip_prefix(folder).unwrap().to_str().unwrap();
+            sandbox.write(name, fs::read(&file).unwrap());
+        }
         sandbox
     }
 
@@ -49,12 +68,13 @@ impl Sandbox {
 
     /// `qfs` with the words of `line`, ready to run in this folder.
     pub fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_qfs"));
-        command.args(line.split_whitespace()).current_dir(self.0.path());
+        let mut command = Command::new(binary());
+        command.args(line.split_whitespace()).current_dir(self.0.path()).stdin(Stdio::null());
         command.env_remove("QFS_SIMD").env_remove("CLICOLOR_FORCE");
         command
     }
 
+    #[track_caller]
     pub fn run(&self, line: &str) -> Run {
         Run::of(&mut self.command(line))
     }
@@ -76,9 +96,73 @@ impl Sandbox {
 }
 
 impl Run {
+    /// Runs a command to its end. One that hangs is killed, and fails the test.
+    #[track_caller]
     pub fn of(command: &mut Command) -> Self {
-        let output = command.output().unwrap();
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Self { status: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
+        match Self::within(TIME_LIMIT, command) {
+            Some(run) => run,
+            None => panic!("{command:?} was still running after {TIME_LIMIT:?}"),
+        }
     }
+
+    /// Runs a command, or kills it and gives `None` if it has not ended within `limit`.
+    fn within(limit: Duration, command: &mut Command) -> Option<Self> {
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let out = read_in_background(child.stdout.take().unwrap());
+        let err = read_in_background(child.stderr.take().unwrap());
+        // The pipes close when the process ends.
+        let Ok(err) = err.recv_timeout(limit) else {
+            child.kill().unwrap();
+            child.wait().unwrap();
+            return None;
+        };
+        Some(Self { status: child.wait().unwrap().code(), out: out.recv().unwrap(), err })
+    }
+}
+
+/// Sends all the text of a pipe, once it has closed.
+fn read_in_background(mut pipe: impl Read + Send + 'static) -> Receiver<String> {
+    let (sender, receiver) = mpsc::channel();
+    thread::spawn(move || {
+        let mut bytes = Vec::new();
+        pipe.read_to_end(&mut bytes).unwrap();
+        // Nobody waits for the text of a process that was killed.
+        let _ = sender.send(String::from_utf8_lossy(&bytes).into_owned());
+    });
+    receiver
+}
+
+/// A path within the repository.
+pub fn repository_path(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// The files in a folder and in all folders below it, in order.
+pub fn files_under(folder: &Path) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            files.extend(files_under(&path));
+        } else {
+            files.push(path);
+        }
+    }
+    files.sort();
+    files
+}
+
+/// The binary under test. `QFS` names another in place of the one that Cargo has built.
+fn binary() -> PathBuf {
+    match env::var_os("QFS") {
+        Some(path) => fs::canonicalize(path).expect("QFS names no file"),
+        None => env!("CARGO_BIN_EXE_qfs").into(),
+    }
+}
+
+#[test]
+fn a_command_that_runs_too_long_is_killed() {
+    let sandbox = Sandbox::with("quantum_fractal { cube alpha 0.5 jumps 1e11 }");
+    let mut command = sandbox.command("scene.qfs --size 8x8 --threads 1");
+    assert!(Run::within(Duration::from_millis(200), &mut command).is_none());
 }

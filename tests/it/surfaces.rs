@@ -24,13 +24,13 @@ fn shows(scene: &str, expected: [u8; 8]) {
 }
 
 #[track_caller]
-fn wall_shows(dress: &str, expected: [u8; 8]) {
-    shows(&format!("plane {{ -z, -0.25 {dress} }}"), expected);
+fn wall_shows(modifiers: &str, expected: [u8; 8]) {
+    shows(&format!("plane {{ -z, -0.25 {modifiers} }}"), expected);
 }
 
 #[test]
 fn a_ramp_can_be_written_in_many_ways() {
-    for dress in [
+    for modifiers in [
         "pigment { gradient x }",
         "pigment { gradient 3*x color_map { Ramp } }",
         "pigment { gradient x colour_map { [0, 1 color rgb 0 color rgb 1] } }",
@@ -42,7 +42,7 @@ fn a_ramp_can_be_written_in_many_ways() {
         "texture { gradient x texture_map { [0 pigment { rgb 0 }] [1 pigment { rgb 1 }] } }",
         "pigment { rgb 1 } texture { pigment { gradient x color_map { [0 rgbt 0] [1 rgbt <0, 0, 0, 1>] } } }",
     ] {
-        wall_shows(dress, RAMP);
+        wall_shows(modifiers, RAMP);
     }
 }
 
@@ -148,7 +148,7 @@ fn what_cannot_be_drawn_is_an_error_only_where_it_is_used() {
 fn mistakes_are_named() {
     let sandbox = Sandbox::with("");
     sandbox.write("broken.png", b"\x89PNG\r\n\x1a\nnot a picture");
-    let ball = |dress: &str| format!("sphere {{ 0, 1 {dress} }}");
+    let ball = |modifiers: &str| format!("sphere {{ 0, 1 {modifiers} }}");
     for (scene, words) in [
         ("cylinder { x, x, 1 }".into(), "same point"),
         ("polygon { 5, 0, x, y }".into(), "announces 5"),
