@@ -2,12 +2,14 @@
 
 mod animation;
 mod command_line;
+mod difference;
 mod ifs;
 mod language;
 mod lighting;
 mod meshes;
 mod output_files;
 mod quantum;
+mod reference;
 mod sandbox;
 mod splitting;
 mod surfaces;
