@@ -8,6 +8,7 @@ mod language;
 mod lighting;
 mod meshes;
 mod output_files;
+mod promises;
 mod quantum;
 mod reference;
 mod sandbox;
