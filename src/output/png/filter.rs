@@ -1,6 +1,6 @@
 //! PNG's row filters, which turn each byte into its residual from a prediction.
 
-// The number that opens a row names its filter.
+/// The number that opens a row names its filter.
 const NO_FILTER: u8 = 0;
 const SUB_FILTER: u8 = 1;
 const PAETH_FILTER: u8 = 4;

@@ -1,7 +1,9 @@
 //! PNG files, written strip by strip as the threads that draw a picture compress them.
 
+mod deflate;
 mod filter;
 mod huffman;
+mod lz77;
 mod run_length;
 mod strip;
 #[cfg(test)]
@@ -10,7 +12,6 @@ mod tests;
 use std::io::{self, Write};
 
 pub use strip::Piece;
-use zlib_rs::adler32::adler32_combine;
 
 use super::Header;
 use crate::render::Format;
@@ -73,7 +74,7 @@ impl Stream {
     pub fn carry<'a>(&mut self, strip: &'a Piece) -> [&'a [u8]; 2] {
         let opening: &[u8] = if self.checksum.is_none() { &ZLIB_HEADER } else { &[] };
         let before = self.checksum.unwrap_or(EMPTY_CHECKSUM);
-        self.checksum = Some(adler32_combine(before, strip.checksum, strip.length as u64));
+        self.checksum = Some(joined_checksum(before, strip));
         [opening, &strip.deflated]
     }
 
@@ -82,4 +83,19 @@ impl Stream {
         let checksum = self.checksum.unwrap_or(EMPTY_CHECKSUM);
         [&LAST_BLOCK[..], &checksum.to_be_bytes()].concat()
     }
+}
+
+/// The Adler-32 sum of some bytes and then a strip's, from the sums of the two (RFC 1950).
+///
+/// The low half is one plus the sum of the bytes, and the high half adds up the low half after each
+/// byte. So every byte of the strip adds the earlier bytes' total to the high half once more.
+fn joined_checksum(before: u32, strip: &Piece) -> u32 {
+    const MODULUS: u64 = 65_521;
+    let halves = |checksum: u32| (u64::from(checksum & 0xffff), u64::from(checksum >> 16));
+    let (low_before, high_before) = halves(before);
+    let (low, high) = halves(strip.checksum);
+    let total_before = low_before + MODULUS - 1;
+    let low = (low + total_before) % MODULUS;
+    let high = (high + high_before + strip.length as u64 % MODULUS * total_before) % MODULUS;
+    (high << 16 | low) as u32
 }

@@ -1,25 +1,19 @@
-//! A deflate encoder (RFC 1951) for filtered rows, which are runs of zeros between small numbers.
+//! Run-length coding of filtered rows, which are runs of zeros between small numbers.
 //!
 //! It looks for no other repeats: in shaded pictures they save nothing and cost most of the time.
-//! `cargo bench --bench png` measures it beside `zlib-rs` and `fdeflate`.
 
+use super::deflate::{
+    BitWriter, FRAMING_BYTES, LONGEST_CODE, LONGEST_MATCH, SHORTEST_MATCH, SYMBOLS, length_symbol,
+};
 use super::huffman::{self, HuffmanCode};
 
-/// The symbol after the 256 literals. Those after it stand for the lengths of matches.
-const END_OF_BLOCK: usize = 256;
-/// The size of deflate's alphabet of literals and lengths.
-const SYMBOLS: usize = 286;
-/// Four codes this long, and seven bits left over, fit in one word.
-const LONGEST_CODE: u8 = 14;
-/// Deflate's limits on a match, in bytes.
-const SHORTEST_MATCH: usize = 3;
-const LONGEST_MATCH: usize = 258;
 /// Zeros are looked for in groups of this many bytes.
 const GROUP: usize = 16;
 /// A residual of this size or more is taken for an edge.
 const LEAST_SHARP_RESIDUAL: usize = 3;
-/// More than a block's header or its end can take.
-const FRAMING_BYTES: usize = 320;
+/// The first is the only distance in use, one byte back. The second makes the code complete.
+const DISTANCE_CODES: [HuffmanCode; 2] =
+    [HuffmanCode { bits: 0, length: 1 }, HuffmanCode { bits: 1, length: 1 }];
 
 /// A stretch of a row, in the form in which it is coded.
 enum RowSegment<'a> {
@@ -54,17 +48,6 @@ fn for_each_segment(row: &[u8], mut take: impl FnMut(RowSegment)) {
     take(RowSegment::Literals(tail));
 }
 
-/// The symbol for a match's length, and the value and number of the extra bits after it.
-fn length_symbol(length: usize) -> (usize, u64, u8) {
-    if length == LONGEST_MATCH {
-        return (SYMBOLS - 1, 0, 0);
-    }
-    let beyond = length - SHORTEST_MATCH;
-    let extra = (beyond | 4).ilog2() as usize - 2;
-    let symbol = END_OF_BLOCK + 1 + 4 * extra + (beyond >> extra);
-    (symbol, (beyond % (1 << extra)) as u64, extra as u8)
-}
-
 /// How often each symbol comes up in some typical rows.
 pub struct SymbolFrequencies([u32; SYMBOLS]);
 
@@ -78,7 +61,7 @@ impl SymbolFrequencies {
             RowSegment::Literals(bytes) => {
                 bytes.iter().for_each(|&byte| self.0[usize::from(byte)] += 1)
             }
-            RowSegment::Repeat(length) => self.0[length_symbol(length).0] += 1,
+            RowSegment::Repeat(length) => self.0[length_symbol(length).symbol] += 1,
         });
     }
 
@@ -109,7 +92,7 @@ impl RunLengthBlock {
             scratch: vec![0; 2 * row_length + FRAMING_BYTES],
             pending: (0, 0),
         };
-        block.write(write_header);
+        block.write(|bits, codes| bits.open_block(codes, &DISTANCE_CODES));
         block
     }
 
@@ -128,13 +111,7 @@ impl RunLengthBlock {
     }
 
     pub fn finish(mut self) -> Vec<u8> {
-        self.write(|bits, codes| {
-            bits.put_code(codes[END_OF_BLOCK]);
-            // An empty stored block is deflate's way to reach the end of a byte.
-            bits.put(0, 3);
-            bits.put(0, (8 - bits.count) % 8);
-            bits.put(0xffff_0000, 32);
-        });
+        self.write(|bits, codes| bits.close_block(codes));
         self.done
     }
 
@@ -168,53 +145,9 @@ fn write_segment(bits: &mut BitWriter, codes: &[HuffmanCode; SYMBOLS], segment: 
             }
         }
         RowSegment::Repeat(length) => {
-            let (symbol, extra, extra_count) = length_symbol(length);
-            let code = codes[symbol];
-            // The last bit, a zero, is the only distance code: one byte back.
-            bits.put(u64::from(code.bits) | extra << code.length, code.length + extra_count + 1);
+            let (value, count) = length_symbol(length).coded(codes);
+            // The last bit, a zero, is the code of the distance.
+            bits.put(value, count + 1);
         }
-    }
-}
-
-/// Section 3.2.7 of RFC 1951: the codes' lengths, themselves in a Huffman code.
-fn write_header(bits: &mut BitWriter, codes: &[HuffmanCode; SYMBOLS]) {
-    const ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
-    const DISTANCE_LENGTHS: [u8; 2] = [1, 1];
-    let lengths = || codes.iter().map(|code| code.length).chain(DISTANCE_LENGTHS).map(usize::from);
-    let mut counts = [0; ORDER.len()];
-    lengths().for_each(|length| counts[length] += 1);
-    let length_codes = huffman::codes(&counts, 7);
-
-    bits.put(0b100, 3); // Not the last block; it brings its own codes.
-    bits.put(SYMBOLS as u64 - 257, 5);
-    bits.put(DISTANCE_LENGTHS.len() as u64 - 1, 5);
-    bits.put(ORDER.len() as u64 - 4, 4);
-    ORDER.iter().for_each(|&symbol| bits.put(length_codes[symbol].length.into(), 3));
-    lengths().for_each(|length| bits.put_code(length_codes[length]));
-}
-
-/// Packs bits into bytes, the first in the lowest place.
-struct BitWriter<'a> {
-    bytes: &'a mut [u8],
-    filled: usize,
-    word: u64,
-    count: u8,
-}
-
-impl BitWriter<'_> {
-    /// Takes up to 56 bits. It stores a whole word each time, which needs no branch.
-    #[inline(always)]
-    fn put(&mut self, value: u64, count: u8) {
-        self.word |= value << self.count;
-        self.count += count;
-        self.bytes[self.filled..self.filled + 8].copy_from_slice(&self.word.to_le_bytes());
-        self.filled += usize::from(self.count / 8);
-        self.word >>= self.count & !7;
-        self.count &= 7;
-    }
-
-    #[inline(always)]
-    fn put_code(&mut self, code: HuffmanCode) {
-        self.put(code.bits.into(), code.length);
     }
 }

@@ -1,14 +1,14 @@
 //! Rows of a picture, compressed apart from the other rows.
 //!
-//! Shading is predicted well by a filter, and leaves residuals that `run_length` codes several
-//! times as fast as any crate does. Flat figures repeat a few sharp-edged patterns, which only
-//! LZ77 finds, best in unfiltered rows. Each strip takes the method that suits it.
+//! Shading is predicted well by a filter, and leaves residuals for run-length coding. Flat figures
+//! repeat a few sharp-edged patterns, which only LZ77 finds, best in unfiltered rows. Each strip
+//! takes the method that suits it. Both encoders are our own because, at an equal size, they are
+//! two to four times as fast as the crates: `cargo bench --bench png`.
 
 use std::borrow::Cow;
 
-use zlib_rs::{Deflate, DeflateFlush};
-
 use super::filter::Scanlines;
+use super::lz77;
 use super::run_length::{RunLengthBlock, SymbolFrequencies};
 use crate::render::{Film, Samples};
 use crate::simd::{Level, dispatch};
@@ -20,10 +20,6 @@ const SAMPLE_STRIDE: usize = 8;
 const MIN_SHARP_SHARE: f64 = 0.45;
 /// How many rows, from the middle of a strip, both methods are tried on.
 const TRIAL_ROWS: usize = 4;
-/// The fastest level of zlib-rs that makes Huffman codes for the data.
-const LZ77_LEVEL: i32 = 2;
-/// The base-2 logarithm of how far back a match may lie: the most that deflate allows.
-const WINDOW_BITS: u8 = 15;
 
 /// Whole deflate blocks that end on a byte, so that strips can be laid end to end.
 // RENAME: CompressedStrip
@@ -91,14 +87,7 @@ fn run_length(rows: Scanlines, frequencies: &SymbolFrequencies) -> Piece {
 
 fn lz77(rows: Scanlines) -> Piece {
     let unfiltered = rows.unfiltered();
-    // The bound allows for zlib's header and checksum, which are longer than the closing flush.
-    let mut deflated = vec![0; zlib_rs::compress_bound(unfiltered.len())];
-    let mut deflate = Deflate::new(LZ77_LEVEL, false, WINDOW_BITS);
-    let status = deflate.compress(&unfiltered, &mut deflated, DeflateFlush::SyncFlush);
-    let written = deflate.total_out() as usize;
-    assert!(status.is_ok() && written < deflated.len(), "the output has room for any input");
-    deflated.truncate(written);
-    deflated.shrink_to_fit();
+    let deflated = lz77::compress(&unfiltered, 1 + rows.row_length, rows.pixel_length);
     let checksum = simd_adler32::adler32(&unfiltered.as_slice());
     Piece { deflated, checksum, length: unfiltered.len() }
 }

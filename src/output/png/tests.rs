@@ -68,11 +68,54 @@ fn strips_of_both_methods_join_into_one_valid_file() {
 }
 
 #[test]
-fn figures_and_shading_each_get_the_method_that_suits_them() {
-    let length = |film: Film| Piece::new(&film).deflated.len();
-    let raw_length = 3 * STRIP.whole().pixel_count();
-    // Without LZ77, a Huffman code alone takes at least a bit for each byte that is not in a run.
-    assert!(length(figure()) < raw_length / 50);
+fn lz77_keeps_pixels_of_every_length() {
+    let mut random = StdRng::seed_from_u64(3);
+    for pixel_length in [3, 4, 6, 8] {
+        // The widest rows put the pixel above out of a match's range.
+        for width in [1, 2, 87, 300, 11_000] {
+            let colors: [[u8; 8]; 5] = random.random();
+            let mut bytes = Vec::new();
+            for _ in 0..4 {
+                bytes.push(0);
+                let mut color = 0;
+                for _ in 0..width {
+                    if random.random_ratio(1, 30) {
+                        color = random.random_range(0..colors.len());
+                    }
+                    bytes.extend(&colors[color][..pixel_length]);
+                }
+            }
+            let mut deflated = lz77::compress(&bytes, 1 + width * pixel_length, pixel_length);
+            deflated.extend(LAST_BLOCK);
+            let inflated = miniz_oxide::inflate::decompress_to_vec(&deflated).unwrap();
+            assert!(inflated == bytes, "{width} pixels of {pixel_length} bytes");
+        }
+    }
+}
+
+#[test]
+fn flat_figures_are_no_larger_than_zlib_makes_them() {
+    for name in ["dragon", "fern", "koch-snowflake-colored", "sierpinski-pascal"] {
+        let path = format!("{}/scenes/{name}.qfs", env!("CARGO_MANIFEST_DIR"));
+        let scene = crate::Scene::parse(&std::fs::read_to_string(path).unwrap()).unwrap();
+        let size = Size { width: 320, height: 240 };
+        let picture = scene.render(&crate::Options::new().size(size.width, size.height)).unwrap();
+        let samples = Samples::Bytes(picture.bytes().to_vec());
+        let ours = Piece::new(&Film { region: size.whole(), format: FORMAT, samples }).deflated;
+
+        let bytes = miniz_oxide::inflate::decompress_to_vec(&[&ours, &LAST_BLOCK[..]].concat());
+        let bytes = bytes.unwrap();
+        let mut theirs = vec![0; zlib_rs::compress_bound(bytes.len())];
+        // Level 2 of zlib-rs is the method of zlib's level 1.
+        let level = zlib_rs::DeflateConfig::new(2);
+        let theirs = zlib_rs::compress_slice(&mut theirs, &bytes, level).0;
+        assert!(ours.len() <= theirs.len(), "{name}: {} against {}", ours.len(), theirs.len());
+    }
+}
+
+#[test]
+fn shading_is_filtered() {
     // One random bit in each byte leaves residuals of under two bits.
-    assert!(length(shading()) < raw_length / 4);
+    let raw_length = 3 * STRIP.whole().pixel_count();
+    assert!(Piece::new(&shading()).deflated.len() < raw_length / 4);
 }
