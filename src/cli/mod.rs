@@ -47,7 +47,7 @@ enum Command {
     /// Join frames into a movie, or regions into a picture
     Join(join::JoinArgs),
     /// Render on a Slurm cluster
-    Submit(submit::Args),
+    Submit(submit::SubmitArgs),
     /// List the built-in scenes, or print one
     #[command(alias = "examples")]
     Example(example::ExampleArgs),

@@ -6,9 +6,9 @@ use std::path::Path;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args as _};
 
-use super::Args;
-use super::slurm::Job;
-use super::work::{Cut, Join, Work};
+use super::args::SubmitArgs;
+use super::slurm::BatchJob;
+use super::tasks::{JoinJob, Partition, TaskPlan};
 use crate::cli::args::RenderArgs;
 use crate::cli::values::PIXEL_LIMIT;
 use crate::job::Failure;
@@ -19,16 +19,17 @@ const SET_HERE: [&str; 5] = ["output", "region", "simd", "skip-existing", "threa
 /// The first is all that the job got on its node, also under `--exclusive`.
 const THREADS: &str = r#"--threads "${SLURM_CPUS_ON_NODE:-${SLURM_CPUS_PER_TASK:-1}}""#;
 
-pub struct Scripts {
-    pub array: Option<Job>,
-    pub join: Option<Job>,
+/// The job array that renders and the job that joins, each only if it has something to do.
+pub struct JobScripts {
+    pub array: Option<BatchJob>,
+    pub join: Option<BatchJob>,
 }
 
-impl Scripts {
+impl JobScripts {
     pub fn new(
-        args: &Args,
+        args: &SubmitArgs,
         given: &ArgMatches,
-        work: &Work,
+        work: &TaskPlan,
         pending: &[u32],
     ) -> Result<Self, Failure> {
         let lost = |what: &str, cause| Failure::System(format!("cannot find {what}: {cause}"));
@@ -39,7 +40,7 @@ impl Scripts {
         let job = |name: &str, log: &str, directive: String, body: String| {
             let cores = args.render.scene.threads.map(|count| format!("--cpus-per-task={count}"));
             let options = [format!("--output={logs}/{log}")].into_iter().chain(cores);
-            Job {
+            BatchJob {
                 options: options.chain(args.sbatch.iter().cloned()).collect(),
                 script: format!(
                     "#!/bin/sh\n#SBATCH --job-name={name}\n#SBATCH --nodes=1\n#SBATCH --ntasks=1\n\
@@ -60,24 +61,24 @@ impl Scripts {
     /// Both scripts, each with the command that would submit it in a comment.
     pub fn listing(&self) -> String {
         let after = self.array.as_ref().map(|_| "ARRAY_JOB_ID");
-        let jobs =
-            [(&self.array, None), (&self.join, after)].into_iter().filter_map(|(job, after)| {
-                let job = job.as_ref()?;
-                let words: Vec<_> =
-                    job.command_line(after).iter().map(|word| quote(word)).collect();
-                let comment =
-                    format!("\n# sbatch {}\n", words.join(" ").replace(char::is_control, "?"));
-                Some(job.script.replacen('\n', &comment, 1))
-            });
-        jobs.collect::<Vec<_>>().join("\n")
+        let array = self.array.iter().map(|job| annotated(job, None));
+        let join = self.join.iter().map(|job| annotated(job, after));
+        array.chain(join).collect::<Vec<_>>().join("\n")
     }
+}
+
+/// A job's script, with its sbatch command on the second line.
+fn annotated(job: &BatchJob, after: Option<&str>) -> String {
+    let words: Vec<_> = job.command_line(after).iter().map(|word| quote(word)).collect();
+    let command = words.join(" ").replace(char::is_control, "?");
+    job.script.replacen('\n', &format!("\n# sbatch {command}\n"), 1)
 }
 
 fn render_commands(
     qfs: &str,
-    args: &Args,
+    args: &SubmitArgs,
     given: &ArgMatches,
-    work: &Work,
+    work: &TaskPlan,
 ) -> Result<String, Failure> {
     let mut words = vec![qfs.to_owned(), path_word(&args.render.scene.path)?];
     for option in RenderArgs::augment_args(clap::Command::new("qfs")).get_arguments() {
@@ -97,10 +98,13 @@ fn render_commands(
     }
     words.extend([format!("--simd {}", work.level), THREADS.to_owned()]);
     // A task that Slurm restarts goes on where it was.
-    words.extend((!work.has_stale_pieces()).then(|| "--skip-existing".to_owned()));
-    let (command, count) = (words.join(" "), work.tasks.len());
-    let body = match &work.cut {
-        Cut::Shards(pattern) => {
+    if !work.has_stale_parts() {
+        words.push("--skip-existing".to_owned());
+    }
+    let command = words.join(" ");
+    let count = work.tasks.len();
+    let body = match &work.partition {
+        Partition::Shards(pattern) => {
             let crop =
                 args.render.region.map_or(String::new(), |Region { x, y, width, height }| {
                     format!(" --region {x},{y},{width},{height}")
@@ -110,7 +114,7 @@ fn render_commands(
                 path_word(pattern)?
             )
         }
-        Cut::Bands { region: Region { x, width, .. }, edges, folder } => format!(
+        Partition::Bands { region: Region { x, width, .. }, edges, folder } => format!(
             "# Each task draws the rows from one of these edges to the next.\n\
              set -- {}\nshift \"$task\"\n\
              exec {command} \\\n    --region \"{x},$1,{width},$(($2 - $1))\" -o {}/\"$task.png\"\n",
@@ -121,14 +125,19 @@ fn render_commands(
     Ok(format!("task=$SLURM_ARRAY_TASK_ID\n{body}"))
 }
 
-fn join_commands(qfs: &str, args: &Args, join: &Join, work: &Work) -> Result<String, Failure> {
+fn join_commands(
+    qfs: &str,
+    args: &SubmitArgs,
+    join: &JoinJob,
+    work: &TaskPlan,
+) -> Result<String, Failure> {
     let mut words =
         vec![format!("{qfs} join {} -o {}", path_word(&join.parts)?, path_word(&join.output)?)];
     words.extend(join.fps.map(|fps| format!("--fps {fps}")));
     words.extend(join.partial.then(|| "--partial".to_owned()));
     let pixels = args.render.scene.limit(PIXEL_LIMIT);
     words.extend(pixels.map(|pixels| format!("--limit {PIXEL_LIMIT}={pixels}")));
-    Ok(format!("{} {THREADS}\ntouch {}\n", words.join(" "), path_word(&work.receipt())?))
+    Ok(format!("{} {THREADS}\ntouch {}\n", words.join(" "), path_word(&work.join_marker())?))
 }
 
 /// `0-3,7` for 0, 1, 2, 3 and 7.
@@ -167,7 +176,7 @@ fn quoted(word: impl AsRef<OsStr>) -> Result<String, Failure> {
 
 /// One word for a POSIX shell, whatever it holds.
 fn quote(word: &str) -> String {
-    let is_plain = |sign: char| sign.is_ascii_alphanumeric() || "%+,-./:=_".contains(sign);
+    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "%+,-./:=_".contains(letter);
     match !word.is_empty() && word.chars().all(is_plain) {
         true => word.to_owned(),
         false => format!("'{}'", word.replace('\'', r"'\''")),

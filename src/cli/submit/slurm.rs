@@ -21,12 +21,13 @@ const FINAL_STATES: [&str; 10] = [
     "TIMEOUT",
 ];
 
-pub struct Job {
+/// A script, and the options with which it goes to sbatch.
+pub struct BatchJob {
     pub options: Vec<String>,
     pub script: String,
 }
 
-impl Job {
+impl BatchJob {
     /// The arguments of sbatch, for a job that starts once the job `after` has succeeded.
     pub fn command_line(&self, after: Option<&str>) -> Vec<String> {
         // The last of two equal options wins, and the array already waits for the user's.
@@ -39,6 +40,7 @@ impl Job {
     }
 }
 
+/// What sbatch calls a submitted job.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct JobId {
     pub number: String,
@@ -48,7 +50,7 @@ pub struct JobId {
 
 /// A job or a task, as the queue shows it.
 #[derive(Debug, PartialEq)]
-pub struct Entry {
+pub struct QueueEntry {
     pub job: String,
     pub task: Option<u32>,
     pub state: String,
@@ -56,13 +58,13 @@ pub struct Entry {
     pub reason: String,
 }
 
-impl Entry {
+impl QueueEntry {
     pub fn is_alive(&self) -> bool {
         !FINAL_STATES.contains(&self.state.as_str()) && self.reason != "DependencyNeverSatisfied"
     }
 }
 
-pub fn submit(job: &Job, after: Option<&JobId>) -> Result<JobId, Failure> {
+pub fn submit(job: &BatchJob, after: Option<&JobId>) -> Result<JobId, Failure> {
     let words = job.command_line(after.map(|after| after.number.as_str()));
     let answer = ask("sbatch", &words, &job.script)?;
     // A site's own filter may have its say first.
@@ -75,7 +77,7 @@ pub fn submit(job: &Job, after: Option<&JobId>) -> Result<JobId, Failure> {
 }
 
 /// Slurm forgets a job a few minutes after its end.
-pub fn queue(jobs: &[&JobId]) -> Result<Vec<Entry>, Failure> {
+pub fn queue(jobs: &[&JobId]) -> Result<Vec<QueueEntry>, Failure> {
     let mut words = ["--noheader", "--array", "--states=all", "--format=%F|%K|%T|%r"]
         .map(String::from)
         .to_vec();
@@ -89,7 +91,7 @@ pub fn queue(jobs: &[&JobId]) -> Result<Vec<Entry>, Failure> {
         let [job, task, state, reason] = line.trim().splitn(4, '|').collect::<Vec<_>>()[..] else {
             return None;
         };
-        Some(Entry {
+        Some(QueueEntry {
             job: job.into(),
             task: task.parse().ok(),
             state: state.into(),
@@ -112,7 +114,7 @@ pub fn cancel(jobs: &[&JobId]) {
 }
 
 /// The most tasks in an array, if the cluster tells.
-pub fn most_tasks() -> Option<u32> {
+pub fn max_array_tasks() -> Option<u32> {
     array_limit(&ask("scontrol", &["show".to_owned(), "config".to_owned()], "").ok()?)
 }
 
@@ -120,7 +122,7 @@ pub fn most_tasks() -> Option<u32> {
 fn array_limit(config: &str) -> Option<u32> {
     let setting = |name: &str| {
         let value = config.split_once(name)?.1.trim_start_matches([' ', '=']);
-        value.split(|sign: char| !sign.is_ascii_digit()).next()?.parse().ok()
+        value.split(|character: char| !character.is_ascii_digit()).next()?.parse().ok()
     };
     ["MaxArraySize", "max_array_tasks"].into_iter().filter_map(setting).min()
 }
@@ -139,10 +141,10 @@ fn ask(program: &str, words: &[String], input: &str) -> Result<String, Failure> 
         let mut command = Command::new(program);
         // A user's defaults for squeue could hide jobs, and those for sbatch would beat a script's.
         let is_default = |name: &str| name.starts_with("SQUEUE_") || name == "SBATCH_ARRAY_INX";
-        for (name, _) in
-            std::env::vars_os().filter(|(name, _)| name.to_str().is_some_and(is_default))
-        {
-            command.env_remove(name);
+        for (name, _) in std::env::vars_os() {
+            if name.to_str().is_some_and(is_default) {
+                command.env_remove(name);
+            }
         }
         command.args(words).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn()?;

@@ -2,61 +2,69 @@
 
 use std::time::{Duration, Instant};
 
-use super::ledger::Ledger;
-use super::slurm::Entry;
-use super::work::Work;
+use super::slurm::QueueEntry;
+use super::submission::Submission;
+use super::tasks::TaskPlan;
 use crate::cli::console::Console;
 use crate::cli::render::elapsed;
 use crate::cli::signals;
 use crate::job::{Failure, Observer, counted, proceed};
 
 /// Questions load the cluster's controller, so they grow rarer as the wait goes on.
-const PAUSES: (Duration, Duration) = (Duration::from_millis(500), Duration::from_secs(30));
+const SHORTEST_PAUSE: Duration = Duration::from_millis(500);
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// A controller that restarts is silent for a while.
-const PATIENCE: Duration = Duration::from_secs(300);
+const CONTROLLER_TIMEOUT: Duration = Duration::from_secs(300);
 /// A shared file system may show a node's last files this much later.
 const FILE_DELAY: Duration = Duration::from_secs(60);
+/// A report on failed tasks should fit on a screen or two.
 const FAULTS_SHOWN: usize = 5;
 const LOG_LINES_SHOWN: usize = 12;
 
-pub fn until_done(ledger: &Ledger, work: &Work, console: &Console) -> Result<(), Failure> {
+pub fn until_done(
+    submission: &Submission,
+    work: &TaskPlan,
+    console: &Console,
+) -> Result<(), Failure> {
     signals::stop_gently();
     let start = Instant::now();
-    let mut unfinished: Vec<_> = work.pieces().filter(|piece| !work.is_finished(piece)).collect();
-    let (total, mut shown) = (unfinished.len(), String::new());
+    let mut unfinished: Vec<_> = work.parts().filter(|part| !work.is_finished(part)).collect();
+    let total = unfinished.len();
+    let mut shown = String::new();
     console.begin("rendering", total as u64);
-    let (mut answered, mut alive) = (start, start);
+    let mut last_alive = start;
     let queue = loop {
-        let answer = ledger.queue();
+        let answer = submission.queue();
         let before = unfinished.len();
-        unfinished.retain(|piece| !work.is_finished(piece));
+        unfinished.retain(|part| !work.is_finished(part));
         console.advance((before - unfinished.len()) as u64);
         match answer {
-            Ok(queue) if queue.iter().any(Entry::is_alive) => {
-                (answered, alive) = (Instant::now(), Instant::now());
+            Ok(queue) if queue.iter().any(QueueEntry::is_alive) => {
+                last_alive = Instant::now();
                 let state = summary(&queue, total - unfinished.len(), total);
-                if state != std::mem::replace(&mut shown, state.clone()) {
+                if state != shown {
                     console.milestone(&state);
+                    shown = state;
                 }
             }
             Ok(queue) => {
                 let succeeded =
                     !queue.is_empty() && queue.iter().all(|entry| entry.state == "COMPLETED");
                 let arrived = unfinished.is_empty() && (work.join.is_none() || work.is_joined());
-                let is_late = unfinished.iter().all(|piece| !piece.path.exists());
-                if arrived || !succeeded || !is_late || alive.elapsed() > FILE_DELAY {
+                let is_late = unfinished.iter().all(|part| !part.path.exists());
+                if arrived || !succeeded || !is_late || last_alive.elapsed() > FILE_DELAY {
                     break queue;
                 }
             }
-            Err(failure) if answered.elapsed() > PATIENCE => return Err(failure),
+            Err(failure) if last_alive.elapsed() > CONTROLLER_TIMEOUT => return Err(failure),
             Err(_) => {}
         }
-        pause((start.elapsed() / 20).clamp(PAUSES.0, PAUSES.1)).map_err(|_| {
-            let kept = format!("the jobs go on\nstop them with: {}", ledger.cancel_command());
+        pause((start.elapsed() / 20).clamp(SHORTEST_PAUSE, LONGEST_PAUSE)).map_err(|_| {
+            let kept = format!("the jobs go on\nstop them with: {}", submission.cancel_command());
             Failure::Interrupted(Some(kept))
         })?;
     };
-    let faults = faults(ledger, work, &queue);
+    let faults = faults(submission, work, &queue);
     if !faults.is_empty() {
         let help = "the same command submits only what is missing";
         return Err(Failure::System(format!(
@@ -65,7 +73,8 @@ pub fn until_done(ledger: &Ledger, work: &Work, console: &Console) -> Result<(),
             faults.join("\n")
         )));
     }
-    let (name, folder) = (&work.name, work.folder.display());
+    let name = &work.name;
+    let folder = work.folder.display();
     console.status(&format!("wrote {name} in {}; {folder} can be deleted", elapsed(start)));
     Ok(())
 }
@@ -79,7 +88,7 @@ fn pause(time: Duration) -> Result<(), Failure> {
     Ok(())
 }
 
-fn summary(queue: &[Entry], finished: usize, total: usize) -> String {
+fn summary(queue: &[QueueEntry], finished: usize, total: usize) -> String {
     let tasks = || queue.iter().filter(|entry| entry.task.is_some() && entry.is_alive());
     let waiting = tasks().filter(|entry| entry.state == "PENDING").count();
     match (tasks().next(), tasks().count() - waiting) {
@@ -96,9 +105,9 @@ fn summary(queue: &[Entry], finished: usize, total: usize) -> String {
 }
 
 /// A paragraph on each job that has ended with its files unmade. `queue` may have forgotten it.
-pub fn faults(ledger: &Ledger, work: &Work, queue: &[Entry]) -> Vec<String> {
+pub fn faults(submission: &Submission, work: &TaskPlan, queue: &[QueueEntry]) -> Vec<String> {
     let mut failed: Vec<_> = work.pending().into_iter().map(Some).collect();
-    if failed.is_empty() && ledger.join.is_some() && !work.receipt().exists() {
+    if failed.is_empty() && submission.join.is_some() && !work.join_marker().exists() {
         failed.push(None);
     }
     let fault = |&task: &Option<u32>| {

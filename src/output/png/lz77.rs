@@ -24,7 +24,10 @@ const TOKEN_BYTES: usize = 6;
 enum Lz77Token {
     Literal(u8),
     /// A copy of `length` bytes, from `distance` bytes back.
-    Match { length: u16, distance: u16 },
+    Match {
+        length: u16,
+        distance: u16,
+    },
 }
 
 /// One deflate block for `bytes`, which are rows of pixels, each after its filter's number. A

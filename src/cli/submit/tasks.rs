@@ -13,110 +13,117 @@ use crate::output::PictureKind;
 use crate::scene::Region;
 use crate::simd::Level;
 
-pub struct Work {
+/// One output, as the tasks of a job array.
+pub struct TaskPlan {
     /// The output, for messages.
     pub name: String,
-    /// Holds the parts, the logs and the ledger.
+    /// Holds the parts, the logs and the last submission.
     pub folder: PathBuf,
     /// Equal for submissions that make the same output.
     pub key: String,
     pub level: Level,
-    pub cut: Cut,
+    pub partition: Partition,
     /// The files that each task makes.
-    pub tasks: Vec<Vec<Piece>>,
+    pub tasks: Vec<Vec<Part>>,
     /// `None` if the tasks' files are the output.
-    pub join: Option<Join>,
+    pub join: Option<JoinJob>,
     /// Whether a file from another scene counts as finished.
     keeps_foreign: bool,
 }
 
-pub enum Cut {
+/// How the output is divided among the tasks.
+pub enum Partition {
     /// Each task takes a shard of the frames, and writes them by this pattern.
     Shards(PathBuf),
     /// Each task takes the region's rows from one edge to the next, and writes them into the folder.
     Bands { region: Region, edges: Vec<u32>, folder: PathBuf },
 }
 
-pub struct Piece {
+/// One file that a task makes.
+pub struct Part {
     pub path: PathBuf,
-    stamp: PartMetadata,
+    metadata: PartMetadata,
 }
 
-pub struct Join {
+/// The arguments of the `qfs join` that makes the output from the parts.
+pub struct JoinJob {
     pub parts: PathBuf,
     pub output: PathBuf,
     pub fps: Option<f64>,
     pub partial: bool,
 }
 
-impl Work {
+impl TaskPlan {
     pub fn new(
         args: &RenderArgs,
         plan: &Plan,
-        reel: &FrameSequence,
+        frames: &FrameSequence,
         jobs: u32,
     ) -> Result<Self, Failure> {
-        let (look, needs_join) = splittable(plan, reel)?;
+        let (settings, needs_join) = splittable(plan, frames)?;
         let Plan { destination, region, numbers, path, .. } = plan;
-        let stamp = |number| SequenceRenderer::new(reel, look, *region).metadata(number);
-        let edges = match reel.is_animation() {
+        let metadata = |number| SequenceRenderer::new(frames, settings, *region).metadata(number);
+        let edges = match frames.is_animation() {
             true => Vec::new(),
-            false => {
-                band_edges(&SequenceRenderer::new(reel, look, *region).strips()?, *region, jobs)
-            }
+            false => band_edges(
+                &SequenceRenderer::new(frames, settings, *region).strips()?,
+                *region,
+                jobs,
+            ),
         };
-        let count = jobs.min(if reel.is_animation() { reel.frame_count() } else { region.height });
+        let count =
+            jobs.min(if frames.is_animation() { frames.frame_count() } else { region.height });
 
         // Parts of an earlier version of the scene stay apart, and are neither used nor lost.
-        let PartMetadata { scene, size, .. } = stamp(1);
-        let layout = if reel.is_animation() { numbers } else { &edges };
-        let identity = format!("{scene} {size:?} {:?} {layout:?}", stamp(1).region);
+        let PartMetadata { scene, size, .. } = metadata(1);
+        let layout = if frames.is_animation() { numbers } else { &edges };
+        let identity = format!("{scene} {size:?} {:?} {layout:?}", metadata(1).region);
         let identity = format!("{:016x}", digest(identity.as_bytes()));
         let folder = PathBuf::from(format!("{}.parts", path.to_string_lossy().replace('#', "N")));
-        let parts = folder.join(&identity);
+        let parts_folder = folder.join(&identity);
 
-        let mut tasks: Vec<Vec<Piece>> = (0..count).map(|_| Vec::new()).collect();
-        let cut = if reel.is_animation() {
-            let pattern = if needs_join { parts.join("####.png") } else { path.clone() };
-            let names = Destination::numbered(&pattern, Some(reel.frame_count()));
+        let mut tasks: Vec<Vec<Part>> = (0..count).map(|_| Vec::new()).collect();
+        let partition = if frames.is_animation() {
+            let pattern = if needs_join { parts_folder.join("####.png") } else { path.clone() };
+            let names = Destination::numbered(&pattern, Some(frames.frame_count()));
             for &number in numbers {
-                let piece = Piece { path: names.path(number), stamp: stamp(number) };
-                tasks[((number - 1) % count) as usize].push(piece);
+                let part = Part { path: names.path(number), metadata: metadata(number) };
+                tasks[((number - 1) % count) as usize].push(part);
             }
-            Cut::Shards(pattern)
+            Partition::Shards(pattern)
         } else {
-            for (task, pieces) in tasks.iter_mut().enumerate() {
+            for (task, parts) in tasks.iter_mut().enumerate() {
                 let band =
                     Region { y: edges[task], height: edges[task + 1] - edges[task], ..*region };
-                let stamp = stamp(1).with_region(band);
-                pieces.push(Piece { path: parts.join(format!("{task}.png")), stamp });
+                let metadata = metadata(1).with_region(band);
+                parts.push(Part { path: parts_folder.join(format!("{task}.png")), metadata });
             }
-            Cut::Bands { region: *region, edges, folder: parts.clone() }
+            Partition::Bands { region: *region, edges, folder: parts_folder.clone() }
         };
-        let join = needs_join.then(|| Join {
-            parts,
+        let join = needs_join.then(|| JoinJob {
+            parts: parts_folder,
             output: destination.path(1),
-            fps: reel.is_animation().then_some(reel.fps),
+            fps: frames.is_animation().then_some(frames.fps),
             partial: args.only.is_some() || args.region.is_some(),
         });
         Ok(Self {
             name: destination.describe(numbers),
             folder,
-            key: format!("{identity} {}", reel.fps),
-            level: reel.level(),
-            cut,
+            key: format!("{identity} {}", frames.fps),
+            level: frames.level(),
+            partition,
             tasks,
             join,
             keeps_foreign: args.skip_existing && !needs_join,
         })
     }
 
-    pub fn pieces(&self) -> impl Iterator<Item = &Piece> {
+    pub fn parts(&self) -> impl Iterator<Item = &Part> {
         self.tasks.iter().flatten()
     }
 
-    pub fn is_finished(&self, piece: &Piece) -> bool {
-        match Existing::at(&piece.path, Some(&piece.stamp)) {
+    pub fn is_finished(&self, part: &Part) -> bool {
+        match Existing::at(&part.path, Some(&part.metadata)) {
             Existing::Absent => false,
             Existing::Foreign => self.keeps_foreign,
             Existing::Finished => true,
@@ -124,37 +131,37 @@ impl Work {
     }
 
     /// Whether the tasks have files of another scene to replace, and so can skip none.
-    pub fn has_stale_pieces(&self) -> bool {
+    pub fn has_stale_parts(&self) -> bool {
         let is_foreign =
-            |piece: &Piece| Existing::at(&piece.path, Some(&piece.stamp)) == Existing::Foreign;
-        !self.keeps_foreign && self.pieces().any(is_foreign)
+            |part: &Part| Existing::at(&part.path, Some(&part.metadata)) == Existing::Foreign;
+        !self.keeps_foreign && self.parts().any(is_foreign)
     }
 
     /// The tasks that have files left to make.
     pub fn pending(&self) -> Vec<u32> {
-        let unfinished = |pieces: &[Piece]| !pieces.iter().all(|piece| self.is_finished(piece));
+        let unfinished = |parts: &[Part]| !parts.iter().all(|part| self.is_finished(part));
         (0..)
             .zip(&self.tasks)
-            .filter(|(_, pieces)| unfinished(pieces))
+            .filter(|(_, parts)| unfinished(parts))
             .map(|(task, _)| task)
             .collect()
     }
 
-    /// Whether --skip-existing finds the joined output there.
-    pub fn is_spared(&self, skip_existing: bool) -> bool {
-        let exists = |join: &Join| Existing::at(&join.output, None) == Existing::Finished;
-        skip_existing && self.join.as_ref().is_some_and(exists)
+    /// Whether the joined output is there, whichever scene it shows.
+    pub fn output_exists(&self) -> bool {
+        let exists = |join: &JoinJob| Existing::at(&join.output, None) == Existing::Finished;
+        self.join.as_ref().is_some_and(exists)
     }
 
     /// Whether the output is still the one that the last joining job wrote.
     pub fn is_joined(&self) -> bool {
         let changed = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();
         let output = self.join.as_ref().and_then(|join| changed(&join.output));
-        output.is_some() && output <= changed(&self.receipt())
+        output.is_some() && output <= changed(&self.join_marker())
     }
 
     /// The joining job's last act is to make this file.
-    pub fn receipt(&self) -> PathBuf {
+    pub fn join_marker(&self) -> PathBuf {
         self.folder.join("joined")
     }
 
@@ -163,12 +170,12 @@ impl Work {
         self.folder.join(task.map_or("join.log".to_owned(), |task| format!("task-{task}.log")))
     }
 
-    /// Makes the folder, without which Slurm fails a job and says nothing, and clears old traces.
+    /// Makes the folder, without which Slurm fails a job and says nothing, and deletes old logs.
     pub fn prepare(&self, pending: &[u32]) -> Result<(), Failure> {
         fs::create_dir_all(&self.folder)
             .map_err(|cause| Failure::from(cause).writing(&self.folder))?;
         let logs = pending.iter().map(|&task| self.log(Some(task)));
-        for old in logs.chain([self.log(None), self.receipt()]).filter(|path| path.exists()) {
+        for old in logs.chain([self.log(None), self.join_marker()]).filter(|path| path.exists()) {
             fs::remove_file(&old).map_err(|cause| Failure::from(cause).writing(&old))?;
         }
         Ok(())
@@ -187,12 +194,12 @@ fn band_edges(strips: &[Region], region: Region, jobs: u32) -> Vec<u32> {
     (0..count).map(|task| tops[task * tops.len() / count]).chain([bottom]).collect()
 }
 
-/// How the parts look, and whether they have to be joined.
-fn splittable(plan: &Plan, reel: &FrameSequence) -> Result<(RenderSettings, bool), Failure> {
+/// The settings for the parts, and whether they have to be joined.
+fn splittable(plan: &Plan, frames: &FrameSequence) -> Result<(RenderSettings, bool), Failure> {
     match plan.product {
-        Product::Pictures(_, look) if reel.is_animation() => Ok((look, false)),
-        Product::Movie(_, look) if reel.is_animation() => Ok((look, true)),
-        Product::Pictures(PictureKind::Png | PictureKind::Jpeg, look) => Ok((look, true)),
+        Product::Pictures(_, settings) if frames.is_animation() => Ok((settings, false)),
+        Product::Movie(_, settings) if frames.is_animation() => Ok((settings, true)),
+        Product::Pictures(PictureKind::Png | PictureKind::Jpeg, settings) => Ok((settings, true)),
         _ => Err(Failure::Usage(format!(
             "the work for {} cannot be split\n\
              submit makes a still as .png or .jpg, and an animation as a movie or numbered pictures",

@@ -5,25 +5,28 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::slurm::{self, Entry, JobId};
-use super::work::Work;
+use super::slurm::{self, JobId, QueueEntry};
+use super::tasks::TaskPlan;
 use crate::job::{Failure, OutputFile, counted};
 
+/// The file in the parts folder that holds it.
 const FILE_NAME: &str = "jobs.json";
 
+/// The jobs that one call of `qfs submit` started. The names of its fields are a stored format.
 #[derive(Serialize, Deserialize)]
-pub struct Ledger {
+pub struct Submission {
     version: u32,
     pub key: String,
-    /// How many tasks the work was cut into, and which of them were submitted.
+    /// How many tasks the work was cut into.
     cut_into: usize,
+    /// Those of them that were submitted.
     pub tasks: Vec<u32>,
     pub array: Option<JobId>,
     pub join: Option<JobId>,
 }
 
-impl Ledger {
-    pub fn new(work: &Work, tasks: Vec<u32>, array: Option<JobId>) -> Self {
+impl Submission {
+    pub fn new(work: &TaskPlan, tasks: Vec<u32>, array: Option<JobId>) -> Self {
         Self {
             version: 1,
             key: work.key.clone(),
@@ -46,12 +49,12 @@ impl Ledger {
     }
 
     pub fn write(&self, folder: &Path) -> Result<(), Failure> {
-        let sink = OutputFile::create(&folder.join(FILE_NAME))?;
-        sink.fill(|out| Ok(serde_json::to_writer(out, self).map_err(io::Error::from)?))
+        let file = OutputFile::create(&folder.join(FILE_NAME))?;
+        file.fill(|out| Ok(serde_json::to_writer(out, self).map_err(io::Error::from)?))
     }
 
     /// Whether its tasks are those of `work`.
-    pub fn matches(&self, work: &Work) -> bool {
+    pub fn matches(&self, work: &TaskPlan) -> bool {
         self.key == work.key && self.cut_into == work.tasks.len()
     }
 
@@ -59,7 +62,7 @@ impl Ledger {
         self.array.iter().chain(&self.join).collect()
     }
 
-    pub fn queue(&self) -> Result<Vec<Entry>, Failure> {
+    pub fn queue(&self) -> Result<Vec<QueueEntry>, Failure> {
         slurm::queue(&self.jobs())
     }
 
