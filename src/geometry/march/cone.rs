@@ -41,8 +41,8 @@ pub struct BoundingCone {
 
 impl BoundingCone {
     /// Holds all that the rays between `edges` have in the field's bounding ball. There is none
-    /// for a beam that widens more than half as fast as it advances.
-    pub fn around_beam(edges: &[Ray; 4], field: &FieldProperties) -> Option<Self> {
+    /// for a frustum that widens more than half as fast as it advances.
+    pub fn around_frustum(edges: &[Ray; 4], field: &FieldProperties) -> Option<Self> {
         let mean = |part: fn(&Ray) -> Vec3| edges.iter().map(part).sum::<Vec3>() / 4.0;
         let axis = Ray { origin: mean(|ray| ray.origin), direction: mean(|ray| ray.direction) };
         let radius_at =

@@ -63,8 +63,8 @@ impl SphereTracer {
     }
 
     /// Whether it is certain that no ray between `edges`, given in the field's space, hits.
-    pub fn misses_beam(&self, edges: &[Ray; 4], level: Level) -> bool {
-        BoundingCone::around_beam(edges, &self.properties).is_some_and(|cone| {
+    pub fn misses_frustum(&self, edges: &[Ray; 4], level: Level) -> bool {
+        BoundingCone::around_frustum(edges, &self.properties).is_some_and(|cone| {
             cone::free_lengths(&*self.field, &self.properties, level, &[cone])[0] >= cone.length
         })
     }

@@ -197,16 +197,16 @@ fn rays_that_pass_start_beyond_or_end_short_are_left_alone() {
 }
 
 #[test]
-fn a_beam_is_proved_clear_only_if_it_passes_the_sphere() {
-    let beam = |x: f64| {
+fn a_frustum_is_proved_clear_only_if_it_passes_the_sphere() {
+    let frustum = |x: f64| {
         [(0.0, 0.0), (0.1, 0.0), (0.1, 0.1), (0.0, 0.1)].map(|(dx, y)| Ray {
             origin: CENTER + Vec3::new(x + dx, y, -5.0),
             direction: Vec3::z(),
         })
     };
     for (tracer, level) in tracers() {
-        assert!(tracer.misses_beam(&beam(1.3), level), "on {level}");
-        assert!(!tracer.misses_beam(&beam(RADIUS - 0.01), level), "on {level}");
+        assert!(tracer.misses_frustum(&frustum(1.3), level), "on {level}");
+        assert!(!tracer.misses_frustum(&frustum(RADIUS - 0.01), level), "on {level}");
     }
 }
 
