@@ -31,7 +31,7 @@ pub struct SceneArgs {
     #[arg(short = 'D', long, value_name = "NAME=EXPR", value_parser = values::define)]
     #[arg(help_heading = "Scene")]
     pub define: Vec<(String, String)>,
-    /// RenderSettings for `#include` files in this folder too
+    /// Look for `#include` files in this folder too
     #[arg(short = 'L', long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     #[arg(help_heading = "Scene")]
     pub library: Vec<PathBuf>,

@@ -94,7 +94,7 @@ impl Files for TrackedFiles {
     }
 }
 
-/// Waits for changes to [`TrackedFiles`] files.
+/// Waits for changes to [`TrackedFiles`].
 pub struct Watcher {
     /// `None` if the system has no watches left; the timer still works.
     events: Option<notify::RecommendedWatcher>,
