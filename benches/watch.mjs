@@ -32,7 +32,7 @@ async function logPictures(page) {
 
 /** @param {Page} page */
 async function rest(page) {
-  await page.waitForSelector("#stage[data-state=sharp]");
+  await page.waitForSelector("#viewport[data-state=sharp]");
   await sleep(200);
 }
 

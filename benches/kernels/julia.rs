@@ -4,7 +4,7 @@ use qfs::Options;
 
 use crate::group::Group;
 
-const STAGE: &str =
+const SETUP: &str =
     "camera { location <0, 1.5, -3.3> look_at 0 } light_source { <4, 8, -8> rgb 1 }";
 
 pub fn formulas() {
@@ -18,7 +18,7 @@ pub fn formulas() {
         ("hypercomplex asin", "<2, 1, 1, 0.5> hypercomplex asin max_iteration 4 scale 0.3"),
     ];
     for (name, items) in solids {
-        group.measure(name, &format!("{STAGE} julia_fractal {{ {items} }}"), &one_ray_a_pixel());
+        group.measure(name, &format!("{SETUP} julia_fractal {{ {items} }}"), &one_ray_a_pixel());
     }
 }
 
@@ -27,9 +27,9 @@ pub fn shading() {
     let solid =
         |items: &str| format!("julia_fractal {{ <-0.2, 0.6, 0.2, 0.2> max_iteration 8 {items} }}");
     let scenes = [
-        ("floor", format!("{STAGE} plane {{ y, -1 }}")),
-        ("mirror", STAGE.to_owned() + &solid("finish { reflection 0.5 }")),
-        ("glass", STAGE.to_owned() + &solid("pigment { rgbf 0.9 } interior { ior 1.5 }")),
+        ("floor", format!("{SETUP} plane {{ y, -1 }}")),
+        ("mirror", SETUP.to_owned() + &solid("finish { reflection 0.5 }")),
+        ("glass", SETUP.to_owned() + &solid("pigment { rgbf 0.9 } interior { ior 1.5 }")),
         ("studio", solid("")),
     ];
     for (name, scene) in scenes {

@@ -171,20 +171,20 @@ fn sweep(bench: &Bench) {
 
 /// Time and peak memory with ten times the work.
 fn growth(bench: &Bench) {
-    let stage = "camera { location <0, 1.5, -3.3> look_at 0 } light_source { <4, 8, -8> rgb 1 }";
+    let setup = "camera { location <0, 1.5, -3.3> look_at 0 } light_source { <4, 8, -8> rgb 1 }";
     let solid = |iterations| {
         format!("julia_fractal {{ <-0.2, 0.6, 0.2, 0.2> max_iteration {iterations} }}")
     };
-    let alone = |iterations| bench.scene(&format!("{stage} {}", solid(iterations)));
+    let alone = |iterations| bench.scene(&format!("{setup} {}", solid(iterations)));
     let grid = |count: u32| {
         let place = "scale 1.2 / N translate <mod(I, N), 0, div(I, N)> * 3 / N - <1.5, 0, 1.5>";
         let side = f64::from(count).sqrt().ceil();
         bench.scene(&format!(
-            "{stage} #declare N = {side}; #for (I, 1, {count}) object {{ {} {place} }} #end",
+            "{setup} #declare N = {side}; #for (I, 1, {count}) object {{ {} {place} }} #end",
             solid(8)
         ))
     };
-    let moving = bench.scene(&format!("{stage} object {{ {} rotate 90 * clock * y }}", solid(8)));
+    let moving = bench.scene(&format!("{setup} object {{ {} rotate 90 * clock * y }}", solid(8)));
     let pairs = [
         ("pixels", [(alone(8), "--size 1920x1080"), (alone(8), "--size 6072x3415")]),
         ("iterations", [(alone(8), ""), (alone(80), "")]),

@@ -1,6 +1,6 @@
 // Five rings of twenty solids, no two alike.
 #version 3.7;
-#include "stage.inc"
+#include "setup.inc"
 plane { y, -0.22 pigment { rgb 0.75 } }
 #for (Ring, 1, 5)
   #for (Turn, 0, 19)

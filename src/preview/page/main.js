@@ -13,7 +13,7 @@ const MAX_PIXELS = 3840 * 2160;
 const MAX_SIDE = 8192;
 const MAX_MOVES = 64;
 
-const viewport = find("#stage", HTMLElement);
+const viewport = find("#viewport", HTMLElement);
 const picture = find("#picture", HTMLCanvasElement);
 const resetView = find("#reset-view", HTMLButtonElement);
 const scheduler = new RenderScheduler(paint, fail);

@@ -55,7 +55,7 @@ async function until(what, holds) {
 }
 
 const state = (page, name) =>
-  page.waitForSelector(`#stage[data-state=${name}]`, { timeout: 60_000 });
+  page.waitForSelector(`#viewport[data-state=${name}]`, { timeout: 60_000 });
 const text = (page) => page.textContent("#text");
 
 /** Does something, and waits until the scene text has changed and the picture is sharp. */
