@@ -22,8 +22,9 @@ impl Dialect {
     }
 }
 
-/// What stays the same over all evaluations of a [`Program`](super::Program).
+/// What stays the same over all evaluations of a [`Program`](super::eval::Program).
 #[derive(Clone, Debug, Default)]
+// RENAME: ProgramOptions
 pub struct Options {
     /// `-D NAME=EXPR`, as name and expression.
     pub defines: Vec<(String, String)>,
@@ -74,6 +75,7 @@ impl Limits {
 
 /// What may differ from one evaluation to the next.
 #[derive(Clone, Copy)]
+// RENAME: EvalOptions
 pub struct Run<'a> {
     /// Read as `image_width` and `image_height`, and by a `.qfs` camera without `right`.
     pub size: Size,
@@ -95,6 +97,16 @@ impl Run<'static> {
         let clock = Clock::still(0.0);
         Self { size, size_is_default: false, clock, level, cancel: &NEVER, debug: &|_| {} }
     }
+}
+
+/// What a scene's `render { }` asks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+// RENAME: SceneSettings
+pub struct Settings {
+    pub size: Option<Size>,
+    pub antialias: Option<u32>,
+    pub frames: Option<u32>,
+    pub fps: Option<f64>,
 }
 
 /// The values of `clock`, `frame_number` and their relatives.

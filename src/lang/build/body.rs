@@ -185,8 +185,8 @@ impl Arg {
     /// What a block's builder made, if it is a `T`.
     // RENAME: try_downcast
     pub fn try_made<T: Any>(&self) -> Option<&T> {
-        let Value::Made(made) = &self.value else { return None };
-        made.content.as_ref().ok()?.downcast_ref()
+        let Value::Block(block) = &self.value else { return None };
+        block.content.as_ref().ok()?.downcast_ref()
     }
 
     /// What a block's builder made, where the schema allows only a `T`.

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::textures::TextureState;
+use crate::lang::faults::over_limit;
 use crate::lang::options::{Dialect, Limits};
-use crate::lang::source::{Code, Diagnostic, Result, Span};
+use crate::lang::source::{Diagnostic, Result, Span};
 use crate::lang::syntax::Library;
 use crate::scene::{Gamma, Scene, Size, Texture};
 use crate::simd::Level;
@@ -89,10 +90,4 @@ impl Context<'_> {
         }
         Ok(())
     }
-}
-
-/// The error for passing one of the [`Limits`], which `--limit` knows as `name`.
-pub fn over_limit(name: &str, message: String, span: Span) -> Diagnostic {
-    Diagnostic::error(Code::Limit, span, message)
-        .with_help(format!("if that is meant, raise the limit with `--limit {name}=N`"))
 }

@@ -2,9 +2,10 @@
 
 use super::body::{Arg, Body, Entry};
 use super::builder::{Builder, built};
-use super::context::{Context, over_limit};
+use super::context::Context;
 use super::object;
 use crate::fractal::julia::{Formula, Function, Julia, Slice, SliceError};
+use crate::lang::faults::over_limit;
 use crate::lang::options::Dialect;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::Vec4;

@@ -1,318 +1,291 @@
-//! Checks the items and bare values of blocks.
+//! The checker as an input of the block reader.
 
-use std::ops::RangeBounds;
+use std::ptr;
 
-use super::expression::Found;
-use super::{Checker, Cursor, Place, faults};
-use crate::lang::schema::{self, Block, Item, Param, Support, Type, VOCABULARY, Word};
+use super::checker::{RunState, TooDeep, TypeChecker};
+use super::types::StaticValue;
+use crate::lang::block_reader::{self, ArgumentSlot, BlockInput, BlockProgress, EntryStart};
+use crate::lang::expr::{self, ExprInput, Form};
+use crate::lang::faults;
+use crate::lang::schema::{Block, Item, Param, Support, Type, VOCABULARY, Word};
 use crate::lang::source::Span;
-use crate::lang::syntax::{Atom, Bracket, Kind, Punct, Symbol};
+use crate::lang::syntax::{Delimiter, Name, NodeCursor, Punct, SyntaxKind, SyntaxNode};
 
-impl<'a> Checker<'a> {
-    /// Checks all of a run.
-    pub(super) fn items(&mut self, run: &mut Cursor<'a>, place: &mut Place) {
-        self.nested(|checker| {
-            while let Some(atom) = run.peek() {
-                run.is_loose |= place.block.is_none();
-                let left = run.rest.len();
-                checker.entry(atom, run, place);
-                if run.rest.len() == left {
-                    run.take();
+impl<'a> BlockInput<'a> for TypeChecker<'a> {
+    type Contents = ();
+    type Argument = StaticValue;
+
+    fn declared_names(&self) -> Vec<String> {
+        self.names.all(self.library)
+    }
+
+    fn classify(
+        &mut self,
+        node: &'a SyntaxNode,
+        progress: &BlockProgress,
+    ) -> Result<EntryStart, TooDeep> {
+        let start = match node.name() {
+            Some(name) => self.classify_word(name, progress),
+            None if node.starts_operand() => EntryStart::Value,
+            None => {
+                self.pass_over(node);
+                EntryStart::Other
+            }
+        };
+        // An object goes on from nothing, so where a block holds objects it ends the doubt.
+        let rest = progress.block.and_then(|block| block.rest.as_ref());
+        if matches!(start, EntryStart::Value)
+            && rest.is_some_and(|rest| rest.accepts(Type::OBJECT))
+            && self.start_types(node) == Type::OBJECT
+        {
+            self.run.is_uncertain = false;
+        }
+        Ok(start)
+    }
+
+    fn argument(&mut self) -> Result<(StaticValue, Type, Span), TooDeep> {
+        self.value(Form::Bare).map(|found| (found, found.types, found.span))
+    }
+
+    fn skip_argument(&mut self) {
+        self.muted(|checker| _ = checker.value(Form::Bare));
+    }
+
+    fn admit(
+        &mut self,
+        (): &mut (),
+        _slot: ArgumentSlot,
+        owner: &str,
+        param: &Param,
+        argument: StaticValue,
+    ) -> Result<(), TooDeep> {
+        self.conform(owner, param, argument);
+        Ok(())
+    }
+
+    fn begin_item(
+        &mut self,
+        (): &mut (),
+        progress: &mut BlockProgress,
+        item: &'static Item,
+    ) -> Result<bool, TooDeep> {
+        self.run.is_uncertain = false;
+        if item.support == Support::Unsupported {
+            *progress = BlockProgress::SKIPPED;
+        }
+        Ok(!progress.is_skipped)
+    }
+
+    fn item_braces(
+        &mut self,
+        (): &mut (),
+        block: &'static Block,
+        word: Span,
+    ) -> Result<(), TooDeep> {
+        self.braces(block, word)
+    }
+
+    /// Parentheses show how many arguments are meant, so a wrong count is reported as such.
+    fn item_parentheses(
+        &mut self,
+        (): &mut (),
+        _progress: &BlockProgress,
+        item: &Item,
+        word: Span,
+        parentheses: &'a SyntaxNode,
+    ) -> Result<(), TooDeep> {
+        let read = |checker: &mut Self, _| expr::expression(checker, Form::Bare);
+        let arguments = expr::arguments(self, parentheses, word.to(parentheses.span), read)?;
+        self.check_arguments(item.word, item.params, &arguments);
+        Ok(())
+    }
+
+    fn bracketed_entry(
+        &mut self,
+        (): &mut (),
+        block: &'static Block,
+        brackets: &'a SyntaxNode,
+    ) -> Result<(), TooDeep> {
+        self.body(block, brackets.span, brackets, BlockProgress::start(block));
+        Ok(())
+    }
+}
+
+impl<'a> TypeChecker<'a> {
+    /// Checks the rest of the current run, or as much of it as is not too deep.
+    pub fn entries(&mut self, progress: &mut BlockProgress) {
+        let checked = self.deeper(|checker| {
+            while let Some(node) = checker.run.cursor.peek() {
+                checker.run.is_uncertain |= progress.block.is_none();
+                if checker.run.is_uncertain {
+                    progress.filled = None;
+                }
+                checker.entry(node, progress)?;
+                // A node that starts nothing is passed over.
+                if checker.run.cursor.peek().is_some_and(|next| ptr::eq(next, node)) {
+                    checker.take();
                 }
             }
+            Ok(())
         });
+        self.run.is_uncertain |= checked.is_err();
     }
 
-    /// Checks atoms whose place is not known.
-    pub(super) fn unknown(&mut self, atoms: &'a [Atom]) {
-        self.items(&mut Cursor::loose(atoms), &mut { Place::UNKNOWN });
+    /// Checks what stands in brackets whose block is unknown or skipped, as `progress` says.
+    pub fn unplaced(&mut self, brackets: &'a SyntaxNode, mut progress: BlockProgress) {
+        let run = RunState::fragment(NodeCursor::new(brackets.children(), brackets.span));
+        self.in_run(run, |checker| checker.entries(&mut progress));
     }
 
-    fn skim(&mut self, atoms: &'a [Atom]) {
-        self.items(&mut Cursor::loose(atoms), &mut { Place::SKIPPED });
-    }
-
-    /// An atom that this does not take is passed over.
-    fn entry(&mut self, atom: &'a Atom, run: &mut Cursor<'a>, place: &mut Place) {
-        if run.is_loose {
-            place.filled = None;
+    fn entry(&mut self, node: &'a SyntaxNode, progress: &mut BlockProgress) -> Result<(), TooDeep> {
+        match &node.kind {
+            SyntaxKind::Directive(directive) => {
+                self.take();
+                self.directive(directive, node.span, progress)?;
+            }
+            SyntaxKind::Fault(fault) => {
+                self.take();
+                self.syntax_fault(fault);
+                progress.filled = None;
+            }
+            SyntaxKind::Brackets(..) if progress.is_skipped => {
+                self.unplaced(node, BlockProgress::SKIPPED)
+            }
+            _ if progress.is_skipped => {}
+            _ => block_reader::entry(self, &mut (), progress, node)?,
         }
-        match &atom.kind {
-            Kind::Directive(directive) => {
-                run.take();
-                self.directive(directive, atom.span, run, place);
+        Ok(())
+    }
+
+    /// Deals with a sign or brackets that start no value.
+    fn pass_over(&mut self, node: &'a SyntaxNode) {
+        match node.kind {
+            _ if !self.run.is_uncertain => {
+                self.flag(|it| faults::unexpected(it.library, node));
+                self.make_uncertain();
             }
-            Kind::Fault(fault) => {
-                run.take();
-                self.fault(fault, run);
-                place.filled = None;
-            }
-            Kind::Group(_, atoms) if place.is_skipped => self.skim(atoms),
-            _ if place.is_skipped => {}
-            Kind::Punct(Punct::Comma | Punct::Semicolon) => {}
-            Kind::Word(symbol) => self.word_entry(*symbol, atom, run, place),
-            Kind::Group(Bracket::Square, atoms)
-                if let Some(block) = place.block.and_then(|it| it.brackets) =>
-            {
-                self.body(block, atom.span, atoms, Place::of(block));
-            }
-            _ if atom.starts_operand() => self.bare_value(atom.span, run, place),
-            Kind::Punct(Punct::Dot) if run.is_loose => {
-                run.take();
-                run.take();
+            // A component of something hidden.
+            SyntaxKind::Punct(Punct::Dot) => {
+                self.take();
+                self.take();
             }
             // After `#if (A) merge { #else union { #end`, or a misspelt word.
-            Kind::Group(_, atoms) if run.is_loose => self.unknown(atoms),
-            _ if run.is_loose => {}
-            _ => {
-                self.report(|it| faults::unexpected(it.library, atom));
-                run.is_loose = true;
-            }
+            SyntaxKind::Brackets(..) => self.unplaced(node, BlockProgress::UNKNOWN),
+            _ => {}
         }
     }
 
-    fn word_entry(
-        &mut self,
-        symbol: Symbol,
-        atom: &'a Atom,
-        run: &mut Cursor<'a>,
-        place: &mut Place,
-    ) {
-        let (word, known) = (VOCABULARY.get(symbol), self.names.get(symbol));
-        let choice =
-            place.block.and_then(|block| block.leading_choice(place.filled.unwrap_or(0), atom));
-        if let Some((index, _)) = choice {
-            place.filled = place.filled.map(|_| index + 1);
-            return;
+    fn classify_word(&mut self, name: Name, progress: &BlockProgress) -> EntryStart {
+        let word = VOCABULARY.get(name.symbol);
+        let has_braces = self.run.cursor.second_is(Delimiter::Curly);
+        let is_alone = !has_braces && !self.run.cursor.second_is(Delimiter::Round);
+        // It may be the argument of a hidden item.
+        if self.run.is_uncertain && is_alone && word.is_some_and(|word| word.is_choice) {
+            return EntryStart::Other;
         }
-        let is_call = run.second_is(Bracket::Round);
-        if run.is_loose
-            && !is_call
-            && word.is_some_and(|word| word.is_choice)
-            && !run.second_is(Bracket::Curly)
-        {
-            return;
-        }
-        let item = word.and_then(|word| {
-            place.block.map_or_else(|| only_meaning(word), |block| word.item_of(block))
+        let item = word.and_then(|word| match progress.block {
+            Some(block) => word.item_of(block),
+            None => only_meaning(word),
         });
-        let lacks_value = place
-            .block
-            .zip(place.filled)
-            .is_none_or(|(block, filled)| block.wanted(filled).is_some());
-        match (item, known) {
-            (Some(item), None) => self.item(item, run, place),
-            (Some(item), Some(_)) if item.block.is_some() && run.second_is(Bracket::Curly) => {
-                self.item(item, run, place)
-            }
-            (Some(item), Some(known)) if known.types == Type::FLOAT && !lacks_value => {
-                self.item(item, run, place)
-            }
+        let may_lack_value =
+            progress.block.is_none() || progress.filled.is_none() || progress.missing().is_some();
+        match (item, self.name_types(name.symbol)) {
+            (Some(item), None) => EntryStart::Item(item),
+            (Some(item), Some(_)) if item.block.is_some() && has_braces => EntryStart::Item(item),
+            (Some(item), Some(Type::FLOAT)) if !may_lack_value => EntryStart::Item(item),
+            (Some(_), Some(Type::MACRO)) | (None, Some(_)) => EntryStart::Value,
             // Which of the two it is shows only when it runs.
-            (Some(_), Some(known)) if known.types != Type::MACRO => run.is_loose = true,
-            (_, Some(_)) => self.bare_value(atom.span, run, place),
-            (None, None) => {
-                let is_block = word.and_then(|word| word.block).is_some_and(|block| {
-                    place.block.is_some() || block.has_short_form || run.second_is(Bracket::Curly)
-                });
-                let is_builtin = word.is_some_and(|it| {
-                    it.builtin.is_some() && (place.block.is_some() || it.items.is_empty())
-                });
-                match place.block {
-                    _ if is_block || is_builtin => self.bare_value(atom.span, run, place),
-                    // The word means several things, so its braces cannot be judged.
-                    None if word.is_some() => {
-                        run.take();
-                        if let Some(atoms) = run.group(Bracket::Curly) {
-                            self.skim(atoms);
-                        }
-                    }
-                    None => self.bare_value(atom.span, run, place),
-                    Some(block) => self.unknown_item(block, symbol, run),
-                }
+            (Some(_), Some(_)) => {
+                self.make_uncertain();
+                EntryStart::Other
             }
+            (None, None) => self.classify_undeclared(name, progress.block, has_braces),
         }
     }
 
-    fn unknown_item(&mut self, block: &Block, symbol: Symbol, run: &mut Cursor<'a>) {
-        run.take();
-        let Some(span) = run.last else { return };
-        self.report(|it| {
-            faults::unknown_item(block, &it.library.word(symbol), span, &it.names.all(it.library))
-        });
-        if let Some(atoms) = run.group(Bracket::Curly) {
-            self.skim(atoms);
-        }
-        run.is_loose = true;
-    }
-
-    fn bare_value(&mut self, start: Span, run: &mut Cursor<'a>, place: &mut Place) {
-        // An object goes on from nothing, so where a block holds objects it ends the doubt.
-        let holds_objects =
-            place.block.and_then(|it| it.rest).is_some_and(|it| it.accepts(Type::OBJECT));
-        if holds_objects && run.peek().is_some_and(|atom| self.foresee(atom) == Type::OBJECT) {
-            run.is_loose = false;
-        }
-        let found = self.value(run);
-        let Some(mut block) = place.block else { return };
-        if run.is_loose || !found.is_single() {
-            place.filled = None;
-            return;
-        }
-        if place.filled.unwrap_or(0) == 0 && !place.has_item && block.can_copy(found.types) {
-            block = &schema::object::OBJECT;
-            place.block = Some(block);
-        }
-        let fitting = match place.filled {
-            Some(filled) => block.place(found.types, filled, place.has_item),
-            None => block
-                .leading
-                .iter()
-                .chain(&block.rest)
-                .enumerate()
-                .find(|(_, it)| it.accepts(found.types)),
+    /// Classifies a word that is neither a declared name nor known to be an item.
+    fn classify_undeclared(
+        &mut self,
+        name: Name,
+        outer: Option<&Block>,
+        has_braces: bool,
+    ) -> EntryStart {
+        let starts_value = match VOCABULARY.get(name.symbol) {
+            Some(word) if outer.is_some() => word.block.is_some() || word.builtin.is_some(),
+            Some(word) => {
+                word.block.is_some_and(|block| block.has_short_form || has_braces)
+                    || word.builtin.is_some() && word.items.is_empty()
+            }
+            None => outer.is_none(),
         };
-        match fitting {
-            Some((index, param)) if place.filled.is_some() => {
-                self.conform(block.word, param, &found, start);
-                place.filled = Some(block.leading.len().min(index + 1));
-            }
-            Some(_) => {}
-            None => self.report(|_| faults::stray_value(block, found.types, run.since(start))),
+        if starts_value {
+            return EntryStart::Value;
         }
+        self.take();
+        // Without its block the word means several things, so it cannot be judged.
+        if let Some(block) = outer {
+            self.flag(|it| {
+                faults::unknown_item(
+                    block,
+                    &it.library.word(name.symbol),
+                    name.span,
+                    &it.declared_names(),
+                )
+            });
+        }
+        if let Some(braces) = self.run.cursor.brackets(Delimiter::Curly) {
+            self.unplaced(braces, BlockProgress::SKIPPED);
+        }
+        self.make_uncertain();
+        EntryStart::Other
     }
 
-    /// Checks a block whose word has been taken.
-    pub(super) fn block(&mut self, block: &'static Block, span: Span, run: &mut Cursor<'a>) {
-        let (mut place, mut is_short) = (Place::of(block), false);
-        let takes_vector =
-            |place: &Place| block.place(Type::VECTOR, place.filled.unwrap_or(0), false).is_some();
-        while let Some(atom) = run.peek().filter(|_| block.has_short_form && takes_vector(&place))
-            && self.foresee(atom).meets(Type::NUMERIC)
-            && !(is_short && block.rest.is_none())
-            && !self.is_hidden(run)
-        {
-            self.bare_value(atom.span, run, &mut place);
-            run.eat(Punct::Comma);
-            is_short = true;
+    /// Checks a block whose word, at `word`, has been taken.
+    pub fn block(&mut self, block: &'static Block, word: Span) -> Result<(), TooDeep> {
+        let mut progress = BlockProgress::start(block);
+        let is_short = block_reader::short_form(self, &mut (), &mut progress)?;
+        match self.run.cursor.brackets(Delimiter::Curly) {
+            Some(braces) => self.body(block, word, braces, progress),
+            None if is_short => self.run.is_uncertain |= self.is_hidden(),
+            None => self.report_missing(|_| faults::needs_braces(block, word))?,
         }
-        match run.group(Bracket::Curly) {
-            Some(atoms) => self.body(block, span, atoms, place),
-            None if is_short => run.is_loose |= self.is_hidden(run),
-            None => self.no_braces(block, span, run),
-        }
+        Ok(())
     }
 
     /// Checks the braces after an item's word or `#default`.
-    pub(super) fn braces(&mut self, block: &'static Block, span: Span, run: &mut Cursor<'a>) {
-        match run.group(Bracket::Curly) {
-            Some(atoms) => self.body(block, span, atoms, Place::of(block)),
-            None => self.no_braces(block, span, run),
-        }
+    pub fn braces(&mut self, block: &'static Block, word: Span) -> Result<(), TooDeep> {
+        let Some(braces) = self.run.cursor.brackets(Delimiter::Curly) else {
+            return self.report_missing(|_| faults::needs_braces(block, word));
+        };
+        self.body(block, word, braces, BlockProgress::start(block));
+        Ok(())
     }
 
-    fn no_braces(&mut self, block: &Block, span: Span, run: &mut Cursor<'a>) {
-        if !self.is_hidden(run) {
-            self.report(|_| faults::needs_braces(block, span));
-        }
-        run.is_loose = true;
-    }
-
-    fn body(&mut self, block: &'static Block, span: Span, atoms: &'a [Atom], mut place: Place) {
+    fn body(
+        &mut self,
+        block: &Block,
+        word: Span,
+        brackets: &'a SyntaxNode,
+        mut progress: BlockProgress,
+    ) {
         if block.support != Support::Full {
-            return self.skim(atoms);
+            return self.unplaced(brackets, BlockProgress::SKIPPED);
         }
-        let mut run = Cursor::whole(atoms);
-        self.items(&mut run, &mut place);
-        if let (Some(block), Some(filled), false) = (place.block, place.filled, run.is_loose)
-            && let Some(param) = block.wanted(filled)
+        let run = RunState::whole(brackets.children(), brackets.span);
+        let ((), end) = self.in_run(run, |checker| checker.entries(&mut progress));
+        if !end.is_uncertain
+            && let Some((block, param)) = progress.block.zip(progress.missing())
         {
-            self.report(|_| faults::missing(block.word, param, span));
-        }
-    }
-
-    fn item(&mut self, item: &'static Item, run: &mut Cursor<'a>, place: &mut Place) {
-        run.take();
-        let Some(span) = run.last else { return };
-        (run.is_loose, place.has_item) = (false, true);
-        let has_braces = run.peek().is_some_and(|next| next.inside(Bracket::Curly).is_some());
-        match item.block {
-            _ if item.support == Support::Unsupported => *place = Place::SKIPPED,
-            Some(block) if has_braces || item.params.is_empty() => self.braces(block, span, run),
-            _ if item.parenthesized => match run.group(Bracket::Round) {
-                Some(atoms) => {
-                    self.arguments(item.word, item.params, atoms, run.since(span), false)
-                }
-                None if self.is_hidden(run) => run.is_loose = true,
-                None => self.report(|_| faults::needs_arguments(item.word, span)),
-            },
-            _ => self.parameters(item, span, run, place.block),
-        }
-    }
-
-    fn parameters(&mut self, item: &Item, span: Span, run: &mut Cursor<'a>, block: Option<&Block>) {
-        let repeats = item.params.last().filter(|last| last.is_repeated).into_iter().cycle();
-        for (index, param) in item.params.iter().chain(repeats).enumerate() {
-            let after_comma = index > 0 && run.eat(Punct::Comma);
-            let next = run.peek();
-            let word = next.and_then(Atom::word).and_then(|symbol| VOCABULARY.get(symbol));
-            if word.is_some_and(|word| param.choices.contains(&word.text)) {
-                run.take();
-                continue;
-            }
-            if run.is_loose || self.is_hidden(run) {
-                run.is_loose = true;
-                return;
-            }
-            let is_item =
-                word.zip(block).is_some_and(|(word, block)| word.item_of(block).is_some());
-            let types = next.map_or(Type::NONE, |atom| self.foresee(atom));
-            if param.is_optional || index >= item.params.len() {
-                if !param.accepts(types) || is_item && !(after_comma && types.meets(Type::NUMERIC))
-                {
-                    return;
-                }
-            } else if types == Type::NONE || is_item && !param.accepts(types) {
-                self.report(|it| {
-                    faults::no_argument(it.library, item, param, span, next, is_item, || {
-                        it.names.all(it.library)
-                    })
-                });
-                if !is_item && next.is_some_and(|atom| atom.word().is_some()) {
-                    self.quietly(|checker| _ = checker.value(run));
-                }
-                run.is_loose = true;
-                return;
-            }
-            let found = self.value(run);
-            self.conform(item.word, param, &found, span);
-        }
-    }
-
-    fn quietly(&mut self, check: impl FnOnce(&mut Self)) {
-        let was_muted = std::mem::replace(&mut self.is_muted, true);
-        check(self);
-        self.is_muted = was_muted;
-    }
-
-    /// Checks a value's type, size and range, as far as they are known.
-    pub(super) fn conform(&mut self, owner: &str, param: &Param, found: &Found, near: Span) {
-        let span = found.span.unwrap_or(near);
-        let number =
-            found.number.map(|number| if param.is_integer { number.trunc() } else { number });
-        if found.types != Type::ANY && !param.accepts(found.types) {
-            self.report(|_| faults::wrong_type(owner, param.expected(), found.types, span));
-        } else if let Some(count) = found.components.filter(|&count| count > param.components) {
-            self.report(|_| faults::too_many_components(owner, param, count, span));
-        } else if let Some(number) = number.filter(|number| !param.range.contains(number)) {
-            self.report(|_| faults::out_of_range(owner, param, number, span));
+            self.flag(|_| faults::missing(block.word, param, word));
         }
     }
 }
 
 /// The item that a word is wherever it stands.
 fn only_meaning(word: &Word) -> Option<&'static Item> {
-    let (_, first) =
-        *word.items.first().filter(|_| word.builtin.is_none() && word.block.is_none())?;
-    word.items.iter().all(|(_, item)| std::ptr::eq(*item, first)).then_some(first)
+    if word.builtin.is_some() || word.block.is_some() {
+        return None;
+    }
+    let (_, first) = *word.items.first()?;
+    word.items.iter().all(|(_, item)| ptr::eq(*item, first)).then_some(first)
 }

@@ -1,208 +1,262 @@
 //! Checks directives, and follows what they declare.
 
-use super::census::literal_include;
-use super::names::Known;
-use super::{Checker, Cursor, Place, faults};
+use std::{mem, ptr};
+
+use super::checker::{RunState, TooDeep, TypeChecker};
+use super::names::NameType;
+use super::types::INDEX;
+use crate::lang::block_reader::BlockProgress;
+use crate::lang::expr::{self, ExprInput, Form};
+use crate::lang::faults;
 use crate::lang::schema::{self, Param, Type, VOCABULARY, float, string};
 use crate::lang::source::{Diagnostic, Span};
-use crate::lang::syntax::{Atom, Bracket, Directive, Group, Loop, Macro, Name, Punct, Test};
+use crate::lang::syntax::{
+    Clause, Declaration, Directive, Guard, LoopDirective, Macro, Name, NodeCursor, Punct,
+    SyntaxNode,
+};
 
+/// What the parentheses of most directives hold; then those of `#range`, and of `#for` after its name.
 const CONDITION: &[Param] = &[float("condition")];
 const RANGE: &[Param] = &[float("low"), float("high")];
 const COUNTING: &[Param] = &[float("start"), float("end"), float("step").optional()];
 
-impl<'a> Checker<'a> {
+/// What holds where a directive stands, and so at the start of each of its bodies.
+#[derive(Clone, Copy)]
+struct SplicePoint {
+    is_uncertain: bool,
+    progress: BlockProgress,
+}
+
+impl<'a> TypeChecker<'a> {
     /// Checks a directive that has been taken, and what it takes from the run.
-    pub(super) fn directive(
+    pub fn directive(
         &mut self,
         directive: &'a Directive,
         span: Span,
-        run: &mut Cursor<'a>,
-        place: &mut Place,
-    ) {
+        progress: &mut BlockProgress,
+    ) -> Result<(), TooDeep> {
         match directive {
-            Directive::Declare { name, .. } => self.declaration(*name, run),
-            Directive::Undef(name) => self.names.set(name.symbol, Known::ANY),
+            Directive::Declare(declaration) => self.declaration(declaration)?,
+            Directive::Undef(name) => self.names.set(name.symbol, NameType::ANY),
             Directive::Macro(defined) => {
-                self.declare(defined.name, Known::of_macro(defined));
-                self.macros.extend((!self.is_muted && defined.fault.is_none()).then_some(defined));
-            }
-            Directive::If(branches) | Directive::Switch { clauses: branches, .. } => {
-                if let Directive::Switch { value, .. } = directive {
-                    self.header("#switch", CONDITION, value);
-                }
-                let start = (*run, *place);
-                for branch in branches {
-                    self.test(&branch.test);
-                    self.branch(&branch.body, start, run, place);
+                self.declare(defined.name, NameType::of_macro(defined));
+                if !self.is_muted && defined.split.is_none() {
+                    self.macros.push(defined);
                 }
             }
-            Directive::While(Loop { header, body }) => {
-                self.header("#while", CONDITION, header);
-                self.repeated(body, run, place);
+            Directive::If(clauses) => self.clauses(clauses, progress)?,
+            Directive::Switch { header, clauses } => {
+                self.numbers("#switch", CONDITION, header, header.span)?;
+                self.clauses(clauses, progress)?;
             }
-            Directive::For(Loop { header, body }) => {
-                match header
-                    .atoms
-                    .first()
-                    .and_then(|atom| Some(Name { symbol: atom.word()?, span: atom.span }))
-                {
-                    Some(counter) => {
-                        self.arguments("#for", COUNTING, &header.atoms[1..], header.span, true);
-                        self.declare(counter, Known::value(Type::FLOAT));
-                    }
-                    None => self.report(|it| {
-                        faults::expected(it.library, "a name", header.atoms.first(), header.span)
-                    }),
-                }
-                self.repeated(body, run, place);
+            Directive::While(LoopDirective { header, body, .. }) => {
+                self.numbers("#while", CONDITION, header, header.span)?;
+                self.loop_body(body, progress);
             }
-            Directive::Include => self.include(span, run, place),
+            Directive::For(LoopDirective { header, body, .. }) => {
+                self.for_header(header)?;
+                self.loop_body(body, progress);
+            }
+            Directive::Include(file) => self.include(file.as_ref(), progress)?,
             Directive::Version => {
-                self.operand_of("#version", &float("version"), span, run);
-                run.eat(Punct::Semicolon);
+                let version = self.value(Form::Bare)?;
+                self.conform("#version", &float("version"), version);
+                self.run.cursor.eat(Punct::Semicolon);
             }
-            Directive::Default => self.braces(&schema::textures::DEFAULT, span, run),
+            Directive::Default => self.braces(&schema::textures::DEFAULT, span)?,
             Directive::Debug | Directive::Warning | Directive::Error => {
-                self.operand_of(&self.library.text(span), &string("text"), span, run);
+                self.string_operand(&self.library.text(span))?;
             }
-            Directive::FileAccess => self.skip_line(span, run),
+            Directive::FileAccess => self.skip_line(),
             Directive::Break | Directive::Nothing => {}
         }
+        Ok(())
     }
 
     /// Reports a fault of the parser's. The rest of its line is likely to be misread.
-    pub(super) fn fault(&mut self, fault: &Diagnostic, run: &mut Cursor<'a>) {
-        self.report(|_| fault.clone());
-        self.skip_line(fault.span, run);
+    pub fn syntax_fault(&mut self, fault: &Diagnostic) {
+        self.flag(|_| fault.clone());
+        self.skip_line();
     }
 
-    fn skip_line(&mut self, span: Span, run: &mut Cursor<'a>) {
-        let file = self.library.sources().get(span.file);
-        let is_on_line = |atom: &&Atom, last: Span| {
-            let between = file.text().get(last.end as usize..atom.span.start as usize);
-            atom.directive().is_none() && between.is_some_and(|between| !between.contains('\n'))
-        };
-        while let Some(atom) = run.peek().filter(|atom| is_on_line(atom, run.last.unwrap_or(span)))
-        {
-            run.take();
-            if let Some(symbol) = atom.word().filter(|symbol| VOCABULARY.get(*symbol).is_none()) {
-                self.names.set(symbol, Known::ANY);
+    fn skip_line(&mut self) {
+        let file = self.library.sources().get(self.last().file);
+        while let Some(node) = self.run.cursor.peek() {
+            let between = file.text().get(self.last().end as usize..node.span.start as usize);
+            if node.directive().is_some() || between.is_none_or(|it| it.contains('\n')) {
+                break;
+            }
+            self.take();
+            if let Some(symbol) = node.word().filter(|symbol| VOCABULARY.get(*symbol).is_none()) {
+                self.names.set(symbol, NameType::ANY);
             }
         }
-        run.is_loose = run.peek().is_none_or(|next| next.directive().is_none());
+        self.run.is_uncertain =
+            self.run.cursor.peek().is_none_or(|next| next.directive().is_none());
     }
 
-    pub(super) fn macro_body(&mut self, defined: &'a Macro) {
+    pub fn macro_body(&mut self, defined: &'a Macro) {
         self.names.enter_macro();
-        defined.parameters.iter().for_each(|parameter| self.declare(*parameter, Known::ANY));
-        self.unknown(&defined.body);
+        defined.parameters.iter().for_each(|parameter| self.declare(*parameter, NameType::ANY));
+        self.run = RunState::fragment(NodeCursor::new(&defined.body, defined.name.span));
+        self.entries(&mut { BlockProgress::UNKNOWN });
     }
 
-    fn declare(&mut self, name: Name, known: Known<'a>) {
+    fn declare(&mut self, name: Name, known: NameType<'a>) {
         if let Some(word) = VOCABULARY.get(name.symbol).filter(|word| word.is_reserved()) {
-            self.report(|_| faults::reserved(word.text, name.span));
+            self.flag(|_| faults::reserved(word.text, name.span));
         }
         self.names.set(name.symbol, known);
     }
 
-    fn declaration(&mut self, name: Name, run: &mut Cursor<'a>) {
-        let is_element = run.peek().is_some_and(|next| next.inside(Bracket::Square).is_some());
-        if is_element {
-            let found = self.declared(name, run).types;
-            if !found.meets(Type::ARRAY) {
-                self.report(|_| faults::wrong_type("[...]", Type::ARRAY, found, name.span));
-                while run.group(Bracket::Square).is_some() {}
-            }
+    fn declaration(&mut self, declaration: &'a Declaration) -> Result<(), TooDeep> {
+        let Declaration { name, subscripts, equals, .. } = declaration;
+        if let Some(last) = subscripts.last() {
+            self.assigned_element(*name, subscripts)?;
+            self.run.cursor.last = last.span;
         }
-        let was_loose = std::mem::take(&mut run.is_loose);
-        let types = if run.eat(Punct::Equal) {
-            self.declared_value(run).types
-        } else {
-            self.expected("`=`", run)
+        let was_uncertain = mem::take(&mut self.run.is_uncertain);
+        let types = match equals {
+            Some(equals) => {
+                self.run.cursor.last = *equals;
+                self.declared_value()?.types
+            }
+            None => self.expected("`=`")?.types,
         };
-        if !is_element {
-            self.declare(name, Known::value(types));
+        if subscripts.is_empty() {
+            self.declare(*name, NameType::value(types));
         }
-        let is_closed = run.eat(Punct::Semicolon);
-        run.is_loose = was_loose | if is_closed { may_continue(run.rest) } else { run.is_loose };
-    }
-
-    fn operand_of(&mut self, owner: &str, param: &Param, span: Span, run: &mut Cursor<'a>) {
-        let found = if param.types == Type::STRING { self.operand(run) } else { self.value(run) };
-        self.conform(owner, param, &found, span);
-    }
-
-    fn header(&mut self, owner: &str, params: &[Param], header: &'a Group) {
-        self.arguments(owner, params, &header.atoms, header.span, true);
-    }
-
-    fn test(&mut self, test: &'a Test) {
-        match test {
-            Test::True(group) => self.header("#if", CONDITION, group),
-            Test::Case(group) => self.header("#case", CONDITION, group),
-            Test::Range(group) => self.header("#range", RANGE, group),
-            Test::Defined(group) | Test::Undefined(group) => self.tested(&group.atoms, group.span),
-            Test::Else => {}
+        if self.run.cursor.eat(Punct::Semicolon) {
+            self.run.is_uncertain = may_continue(self.run.cursor.peek());
         }
+        self.run.is_uncertain |= was_uncertain;
+        Ok(())
     }
 
-    /// A name that is asked about may come from the command line, or from a file that includes this one.
-    pub(super) fn tested(&mut self, atoms: &[Atom], span: Span) {
-        match atoms.first().and_then(Atom::word) {
-            Some(symbol) if self.names.get(symbol).is_none() => self.names.set(symbol, Known::ANY),
-            Some(_) => {}
-            None => self.report(|it| faults::expected(it.library, "a name", atoms.first(), span)),
-        }
-    }
-
-    /// Checks atoms that may be spliced in at `start`, and adds what they leave open to `run` and `place`.
-    fn branch(
+    fn assigned_element(
         &mut self,
-        atoms: &'a [Atom],
-        start: (Cursor, Place),
-        run: &mut Cursor<'a>,
-        place: &mut Place,
-    ) {
-        let (mut inner, mut inner_place) = (Cursor::loose(atoms), start.1);
-        inner.is_loose = start.0.is_loose || may_continue(atoms);
-        let mark = self.names.open_branch();
-        self.items(&mut inner, &mut inner_place);
-        self.names.close_branch(mark);
-        run.is_loose |= inner.is_loose || may_continue(run.rest);
-        place.filled = place.filled.filter(|_| inner_place.filled == start.1.filled);
-    }
-
-    fn repeated(&mut self, body: &'a [Atom], run: &mut Cursor<'a>, place: &mut Place) {
-        self.names.forget_those_set_in(body);
-        self.branch(body, (*run, *place), run, place);
-    }
-
-    fn include(&mut self, span: Span, run: &mut Cursor<'a>, place: &mut Place) {
-        if let Some(angle) = run.peek().filter(|next| next.punct() == Some(Punct::Less)) {
-            return self.fault(&faults::angled_include(angle.span), run);
-        }
-        let found = literal_include(self.library, run.rest);
-        self.operand_of("#include", &string("file"), span, run);
-        match found {
-            Some(Ok(atoms)) if self.included.contains(&atoms.as_ptr()) => {
-                self.names.forget_those_set_in(atoms)
+        name: Name,
+        subscripts: &'a [SyntaxNode],
+    ) -> Result<(), TooDeep> {
+        match self.name_types(name.symbol) {
+            Some(types) if !types.meets(Type::ARRAY) => {
+                self.flag(|_| faults::wrong_type("[...]", Type::ARRAY, types, name.span));
+                return Ok(());
             }
-            Some(Ok(atoms)) => {
-                self.included.push(atoms.as_ptr());
-                let was_muted = std::mem::replace(&mut self.is_muted, true);
-                self.branch(atoms, (*run, *place), run, place);
-                self.is_muted = was_muted;
+            Some(_) => {}
+            None => self.unknown_name(name),
+        }
+        subscripts.iter().try_for_each(|it| self.numbers("[...]", INDEX, it, name.span.to(it.span)))
+    }
+
+    fn string_operand(&mut self, owner: &str) -> Result<(), TooDeep> {
+        let parsed = expr::operand(self)?;
+        let found = self.check_expr(&parsed);
+        self.conform(owner, &string("text"), found);
+        Ok(())
+    }
+
+    fn for_header(&mut self, header: &'a SyntaxNode) -> Result<(), TooDeep> {
+        let first = header.children().first();
+        let Some(counter) = first.and_then(SyntaxNode::name) else {
+            self.flag(|it| faults::expected(it.library, "a name", first, header.span));
+            return Ok(());
+        };
+        let bounds = self.within(header, |checker| {
+            checker.take();
+            expr::argument_list(checker, header.span, expr::full_argument)
+        })?;
+        self.check_arguments("#for", COUNTING, &bounds);
+        self.declare(counter, NameType::value(Type::FLOAT));
+        Ok(())
+    }
+
+    fn clauses(
+        &mut self,
+        clauses: &'a [Clause],
+        progress: &mut BlockProgress,
+    ) -> Result<(), TooDeep> {
+        let start = self.splice_point(progress);
+        for clause in clauses {
+            match &clause.guard {
+                Guard::True(header) => self.numbers("#if", CONDITION, header, header.span)?,
+                Guard::Case(header) => self.numbers("#case", CONDITION, header, header.span)?,
+                Guard::Range(header) => self.numbers("#range", RANGE, header, header.span)?,
+                Guard::Defined(header) | Guard::Undefined(header) => {
+                    self.tested_name(header, header.span)
+                }
+                Guard::Else => {}
+            }
+            self.spliced(&clause.body, start, progress);
+        }
+        Ok(())
+    }
+
+    fn splice_point(&self, progress: &BlockProgress) -> SplicePoint {
+        SplicePoint { is_uncertain: self.run.is_uncertain, progress: *progress }
+    }
+
+    /// Checks nodes that may be spliced in at `start`, and adds what they leave open to the current
+    /// run and to `progress`.
+    fn spliced(
+        &mut self,
+        nodes: &'a [SyntaxNode],
+        start: SplicePoint,
+        progress: &mut BlockProgress,
+    ) {
+        let mut run = RunState::fragment(NodeCursor::new(nodes, self.last()));
+        run.is_uncertain = start.is_uncertain || may_continue(nodes.first());
+        let mut inner = start.progress;
+        let mark = self.names.open_branch();
+        let ((), end) = self.in_run(run, |checker| checker.entries(&mut inner));
+        self.names.close_branch(mark);
+        self.run.is_uncertain |= end.is_uncertain || may_continue(self.run.cursor.peek());
+        if inner.filled != start.progress.filled {
+            progress.filled = None;
+        }
+    }
+
+    fn loop_body(&mut self, body: &'a [SyntaxNode], progress: &mut BlockProgress) {
+        self.names.forget_those_set_in(body);
+        self.spliced(body, self.splice_point(progress), progress);
+    }
+
+    fn include(
+        &mut self,
+        file: Option<&(Box<str>, Span)>,
+        progress: &mut BlockProgress,
+    ) -> Result<(), TooDeep> {
+        match (file, self.run.cursor.peek()) {
+            (Some((name, span)), _) => self.included_file(name, *span, progress),
+            (None, Some(angle)) if angle.punct() == Some(Punct::Less) => {
+                self.syntax_fault(&faults::angled_include(angle.span));
+                return Ok(());
+            }
+            (None, _) => self.string_operand("#include")?,
+        }
+        self.make_uncertain();
+        progress.filled = None;
+        Ok(())
+    }
+
+    fn included_file(&mut self, name: &str, span: Span, progress: &mut BlockProgress) {
+        match self.library.include(name, span) {
+            Ok(tree) if self.included.iter().any(|known| ptr::eq(*known, tree)) => {
+                self.names.forget_those_set_in(&tree.nodes);
+            }
+            Ok(tree) => {
+                self.included.push(tree);
+                let start = self.splice_point(progress);
+                self.muted(|checker| checker.spliced(&tree.nodes, start, progress));
             }
             // A branch may well ask first whether the file exists.
-            Some(Err(fault)) if !self.names.is_conditional() => self.report(|_| fault),
-            _ => {}
+            Err(_) if self.names.is_conditional() => {}
+            Err(fault) => self.flag(|_| fault),
         }
-        (run.is_loose, place.filled) = (true, None);
     }
 }
 
-/// Whether atoms start with a sign that may go on from an expression before a directive.
-fn may_continue(atoms: &[Atom]) -> bool {
-    atoms.first().and_then(Atom::punct).is_some_and(|punct| punct != Punct::Less)
+/// Whether a node is a sign that may go on from an expression before a directive.
+fn may_continue(node: Option<&SyntaxNode>) -> bool {
+    node.and_then(SyntaxNode::punct).is_some_and(|punct| punct != Punct::Less)
 }

@@ -2,18 +2,19 @@
 
 use rustc_hash::FxHashMap;
 
-use super::census::Census;
+use super::index::DeclarationIndex;
 use crate::lang::schema::{Type, VOCABULARY};
-use crate::lang::syntax::{Atom, Kind, Library, Macro, Symbol};
+use crate::lang::syntax::{Library, Macro, Symbol, SyntaxNode};
 
+/// What a name may stand for.
 #[derive(Clone, Copy)]
-pub struct Known<'a> {
+pub struct NameType<'a> {
     pub types: Type,
     /// The macro, if the name can be no other.
     pub only_macro: Option<&'a Macro>,
 }
 
-impl<'a> Known<'a> {
+impl<'a> NameType<'a> {
     pub const ANY: Self = Self::value(Type::ANY);
 
     pub const fn value(types: Type) -> Self {
@@ -25,21 +26,22 @@ impl<'a> Known<'a> {
     }
 }
 
-pub struct Names<'a> {
-    pub census: Census<'a>,
+/// The types of the names, widened wherever control flow joins.
+pub struct TypeEnvironment<'a> {
+    pub index: DeclarationIndex<'a>,
     /// The names that may be declared by now.
-    known: FxHashMap<Symbol, Known<'a>>,
+    known: FxHashMap<Symbol, NameType<'a>>,
     /// What was overwritten inside the branches that are open.
-    earlier: Vec<(Symbol, Known<'a>)>,
+    earlier: Vec<(Symbol, NameType<'a>)>,
     open_branches: usize,
     /// A macro may use any name of any caller.
     pub is_in_macro: bool,
 }
 
-impl<'a> Names<'a> {
-    pub fn new(census: Census<'a>) -> Self {
+impl<'a> TypeEnvironment<'a> {
+    pub fn new(index: DeclarationIndex<'a>) -> Self {
         Self {
-            census,
+            index,
             known: FxHashMap::default(),
             earlier: Vec::new(),
             open_branches: 0,
@@ -51,27 +53,33 @@ impl<'a> Names<'a> {
         self.is_in_macro || self.open_branches > 0
     }
 
-    pub fn get(&self, symbol: Symbol) -> Option<Known<'a>> {
+    pub fn get(&self, symbol: Symbol) -> Option<NameType<'a>> {
         let word = VOCABULARY.get(symbol);
         if word.is_some_and(|word| word.is_reserved()) {
             return None;
         }
-        if self.census.volatile.contains(&symbol) || self.census.is_open && word.is_none() {
-            return Some(Known::ANY);
+        if self.index.volatile.contains(&symbol) || self.index.is_open && word.is_none() {
+            return Some(NameType::ANY);
         }
-        let callers = || self.census.declared.get(&symbol).filter(|_| self.is_in_macro);
-        self.known
-            .get(&symbol)
-            .copied()
-            .or_else(|| Some(callers()?.map_or(Known::ANY, Known::of_macro)))
+        match self.known.get(&symbol) {
+            Some(known) => Some(*known),
+            None if self.is_in_macro => {
+                Some(self.index.declared.get(&symbol)?.map_or(NameType::ANY, NameType::of_macro))
+            }
+            None => None,
+        }
     }
 
-    pub fn set(&mut self, symbol: Symbol, known: Known<'a>) {
-        let earlier = self.get(symbol).filter(|_| self.open_branches > 0);
-        self.earlier.extend(earlier.map(|earlier| (symbol, earlier)));
+    pub fn set(&mut self, symbol: Symbol, known: NameType<'a>) {
+        if self.open_branches > 0
+            && let Some(earlier) = self.get(symbol)
+        {
+            self.earlier.push((symbol, earlier));
+        }
         self.known.insert(symbol, known);
     }
 
+    /// Returns the mark for [`Self::close_branch`].
     pub fn open_branch(&mut self) -> usize {
         self.open_branches += 1;
         self.earlier.len()
@@ -81,7 +89,7 @@ impl<'a> Names<'a> {
     pub fn close_branch(&mut self, mark: usize) {
         for (symbol, earlier) in &self.earlier[mark..] {
             if let Some(known) = self.known.get_mut(symbol) {
-                *known = Known::value(known.types.or(earlier.types));
+                *known = NameType::value(known.types.or(earlier.types));
             }
         }
         self.open_branches -= 1;
@@ -91,16 +99,14 @@ impl<'a> Names<'a> {
     }
 
     /// Text that runs more than once may see what any part of it has set.
-    pub fn forget_those_set_in(&mut self, atoms: &[Atom]) {
-        for atom in atoms {
-            match &atom.kind {
-                Kind::Group(_, inner) => self.forget_those_set_in(inner),
-                Kind::Directive(directive) => {
-                    directive.sets().into_iter().for_each(|symbol| self.set(symbol, Known::ANY));
-                    directive.bodies().into_iter().for_each(|body| self.forget_those_set_in(body));
-                }
-                _ => {}
+    pub fn forget_those_set_in(&mut self, nodes: &[SyntaxNode]) {
+        for node in nodes {
+            self.forget_those_set_in(node.children());
+            let Some(directive) = node.directive() else { continue };
+            if let Some(symbol) = directive.assigned_name() {
+                self.set(symbol, NameType::ANY);
             }
+            directive.bodies().for_each(|body| self.forget_those_set_in(body));
         }
     }
 
@@ -111,6 +117,6 @@ impl<'a> Names<'a> {
 
     /// The names that a hint may offer.
     pub fn all(&self, library: &Library) -> Vec<String> {
-        library.words(self.census.declared.keys().map(|symbol| symbol.index()))
+        library.words(self.index.declared.keys().map(|symbol| symbol.index()))
     }
 }

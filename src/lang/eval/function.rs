@@ -1,309 +1,267 @@
-//! Declared functions. Their bodies are compiled where they stand, so names in them keep the values
-//! that they had there.
+//! Declared functions. A body is parsed where it stands, so names in it keep the values that they
+//! had there.
 
 use std::rc::Rc;
 
-use super::Result;
-use super::expression::{as_float, component};
-use super::machine::{MAX_DEPTH, Machine};
+use super::evaluator::Evaluator;
+use super::expression::as_float;
 use crate::lang::build::{built, transform};
-use crate::lang::check::faults;
+use crate::lang::expand::MAX_DEPTH;
+use crate::lang::expr::{self, Expr, ExprInput, ExprKind, FunctionCall};
+use crate::lang::faults;
 use crate::lang::schema::{self, Op, Type, VOCABULARY};
-use crate::lang::source::{Code, Diagnostic, Span};
-use crate::lang::syntax::{Atom, Bracket, Kind, Name, Punct, Symbol};
-use crate::lang::value::{Made, Value, operate};
+use crate::lang::source::{Code, Diagnostic, Result, Span};
+use crate::lang::syntax::{Delimiter, Name, Punct, Symbol, SyntaxKind, SyntaxNode};
+use crate::lang::value::{BlockValue, Value, operate};
 use crate::math::{Transform, Vec3};
 
-#[derive(Clone)]
-enum Function {
-    Float {
+/// The content of a value of the type `FUNCTION`.
+enum DeclaredFunction {
+    Scalar {
         parameters: usize,
-        body: Rc<Node>,
+        body: Expr,
+        /// How deep a call recurses, with the functions that it calls.
         depth: usize,
     },
     /// `function { transform { ... } }`, from a point to its image.
-    Transform(Rc<Transform>),
+    Transform(Transform),
 }
 
-enum Node {
-    Constant(f64),
-    /// A parameter, or the counter of a `sum` or `prod` after them.
-    Variable(usize),
-    Unary(fn(f64) -> f64, Box<Node>),
-    Fold(fn(f64, f64) -> f64, Vec<Node>),
-    /// Operators applied from left to right.
-    Chain(Box<Node>, Vec<(Punct, Node)>),
-    Select(Vec<Node>),
-    /// With the component of the result that is wanted.
-    Call(Function, Vec<Node>, Option<usize>),
-    /// The first and last value of the counter, and the term.
-    Series(Punct, Box<[Node; 3]>),
-}
+impl DeclaredFunction {
+    /// The function that a value is, if it is a supported one.
+    fn of(value: &Value) -> Option<&Self> {
+        let Value::Block(block) = value else { return None };
+        block.content.as_ref().ok()?.downcast_ref()
+    }
 
-impl Function {
+    /// The function that a call in a body has captured.
+    fn called_by(call: &FunctionCall) -> Option<&Self> {
+        if let ExprKind::Constant(value) = &call.function.kind { Self::of(value) } else { None }
+    }
+
     fn parameters(&self) -> usize {
-        if let Self::Float { parameters, .. } = self { *parameters } else { 3 }
+        if let Self::Scalar { parameters, .. } = self { *parameters } else { 3 }
     }
 
-    fn apply(&self, mut arguments: Vec<f64>, fuel: &mut u64) -> Value {
+    fn apply(&self, variables: Vec<f64>, fuel: &mut u64) -> Value {
         match self {
-            Self::Float { body, .. } => Value::Float(body.evaluate(&mut arguments, fuel)),
-            Self::Transform(map) => Value::vector(map.point(Vec3::from_vec(arguments)).as_slice()),
+            Self::Scalar { body, .. } => {
+                Value::Float(Activation { variables, fuel }.evaluate(body))
+            }
+            Self::Transform(map) => Value::vector(map.point(Vec3::from_vec(variables)).as_slice()),
         }
     }
 }
 
-impl Node {
-    /// Each call and each term of a series uses up `fuel`. With none left the result is void.
-    fn evaluate(&self, variables: &mut Vec<f64>, fuel: &mut u64) -> f64 {
-        let mut of = |node: &Self| node.evaluate(variables, fuel);
-        match self {
-            Self::Constant(number) => *number,
-            Self::Variable(index) => variables[*index],
-            Self::Unary(function, operand) => function(of(operand)),
-            Self::Fold(function, operands) => {
-                operands.iter().map(of).reduce(function).unwrap_or(0.0)
+/// One running call of a function.
+struct Activation<'f> {
+    /// The arguments, and then the counters of the series that are running.
+    variables: Vec<f64>,
+    /// Each call and each term of a series uses up one. With none left the result is void.
+    fuel: &'f mut u64,
+}
+
+impl Activation<'_> {
+    /// `expr` is part of a body that `function_operand` has accepted, so nothing in it can fail.
+    fn evaluate(&mut self, expr: &Expr) -> f64 {
+        match &expr.kind {
+            ExprKind::Constant(Value::Float(number)) => *number,
+            ExprKind::Parameter(index) => self.variables[*index],
+            ExprKind::Parenthesized(inner) => self.evaluate(inner),
+            ExprKind::Unary(operator, operand) => match (operator.punct, self.evaluate(operand)) {
+                (Punct::Minus, number) => -number,
+                (Punct::Not, number) => f64::from(number == 0.0),
+                (_, number) => number,
+            },
+            ExprKind::Binary(chain) => {
+                let first = self.evaluate(&chain.first);
+                chain.links.iter().fold(first, |left, link| {
+                    operate(link.operator.punct, left, self.evaluate(&link.operand))
+                })
             }
-            Self::Chain(first, rest) => rest
-                .iter()
-                .fold(of(first), |left, (operator, right)| operate(*operator, left, of(right))),
-            Self::Select(operands) => {
-                let sign = of(&operands[0]);
-                of(&operands[if sign < 0.0 {
-                    1
-                } else if sign == 0.0 {
-                    2
-                } else {
-                    operands.len() - 1
-                }])
+            ExprKind::Builtin(builtin, arguments) => self.builtin(builtin.op, &arguments.values),
+            ExprKind::Call(call) => self.call(call, Some(0)),
+            ExprKind::Component { operand, index, .. }
+                if let ExprKind::Call(call) = &operand.kind =>
+            {
+                self.call(call, *index)
             }
-            Self::Call(function, operands, which) => {
-                let arguments = operands.iter().map(of).collect();
-                *fuel = fuel.saturating_sub(1);
-                if *fuel == 0 { 0.0 } else { component(&function.apply(arguments, fuel), *which) }
-            }
-            Self::Series(operator, parts) => {
-                let (mut counter, last) = (of(&parts[0]), of(&parts[1]));
-                let mut total = f64::from(*operator == Punct::Star);
-                while counter <= last && *fuel > 0 {
-                    *fuel -= 1;
-                    variables.push(counter);
-                    total = operate(*operator, total, parts[2].evaluate(variables, fuel));
-                    variables.pop();
-                    counter += 1.0;
-                }
-                total
-            }
+            ExprKind::Series(operator, parts) => self.series(*operator, parts),
+            _ => f64::NAN,
         }
+    }
+
+    fn builtin(&mut self, op: Op, operands: &[Expr]) -> f64 {
+        let first = self.evaluate(&operands[0]);
+        match op {
+            Op::Unary(function) => function(first),
+            Op::Binary(function) | Op::Fold(function) => {
+                operands[1..].iter().fold(first, |left, right| function(left, self.evaluate(right)))
+            }
+            _ => self.evaluate(select(first, operands)),
+        }
+    }
+
+    /// One component of a call's result.
+    fn call(&mut self, call: &FunctionCall, component: Option<usize>) -> f64 {
+        let arguments = call.arguments.iter().map(|argument| self.evaluate(argument)).collect();
+        *self.fuel = self.fuel.saturating_sub(1);
+        match DeclaredFunction::called_by(call) {
+            Some(function) if *self.fuel > 0 => {
+                function.apply(arguments, self.fuel).select(component)
+            }
+            _ => 0.0,
+        }
+    }
+
+    fn series(&mut self, operator: Punct, [first, last, term]: &[Expr; 3]) -> f64 {
+        let mut counter = self.evaluate(first);
+        let last = self.evaluate(last);
+        let mut total = f64::from(operator == Punct::Star);
+        while counter <= last && *self.fuel > 0 {
+            *self.fuel -= 1;
+            self.variables.push(counter);
+            total = operate(operator, total, self.evaluate(term));
+            self.variables.pop();
+            counter += 1.0;
+        }
+        total
     }
 }
 
-/// A function's body while it is compiled.
-struct Scope {
-    variables: Vec<Symbol>,
-    /// The greatest depth of the machine, with that of the functions that are called there.
-    deepest: usize,
+/// The argument that `select` picks by the sign of its first.
+pub fn select<T>(sign: f64, arguments: &[T]) -> &T {
+    if sign < 0.0 {
+        &arguments[1]
+    } else if sign == 0.0 {
+        &arguments[2]
+    } else {
+        &arguments[arguments.len() - 1]
+    }
 }
 
-impl<'a> Machine<'a> {
-    /// Reads what follows the word `function`.
-    pub fn function(&mut self, span: Span) -> Result<Value> {
-        let library = self.cx.library;
-        let variables = match self.group(Bracket::Round)? {
-            Some(atoms) => atoms.iter().filter_map(Atom::word).collect(),
-            None => ["x", "y", "z"].map(|word| library.symbol(word)).to_vec(),
-        };
+/// How deep evaluating a part of a body recurses. Binary operators do not count, since only a few
+/// levels of precedence lie between two nodes that do.
+fn recursion_depth(expr: &Expr) -> usize {
+    let deepest = |parts: &[Expr]| parts.iter().map(recursion_depth).max().unwrap_or(0);
+    match &expr.kind {
+        ExprKind::Binary(chain) => {
+            let operands = chain.links.iter().map(|link| recursion_depth(&link.operand));
+            operands.fold(recursion_depth(&chain.first), usize::max)
+        }
+        ExprKind::Component { operand, .. } => recursion_depth(operand),
+        ExprKind::Parenthesized(inner) | ExprKind::Unary(_, inner) => 1 + recursion_depth(inner),
+        ExprKind::Builtin(_, arguments) => 1 + deepest(&arguments.values),
+        ExprKind::Series(_, parts) => 1 + deepest(&**parts),
+        ExprKind::Call(call) => match DeclaredFunction::called_by(call) {
+            Some(DeclaredFunction::Scalar { depth, .. }) => {
+                1 + deepest(&call.arguments).max(*depth)
+            }
+            _ => 1 + deepest(&call.arguments),
+        },
+        _ => 0,
+    }
+}
+
+impl Evaluator<'_> {
+    /// Reads what follows the word `function`, at `word`.
+    pub fn function(&mut self, word: Span) -> Result<Value> {
+        let parameters =
+            expr::function_parameters(self.cx.library, self.brackets(Delimiter::Round)?);
         // `function 200, 200 { ... }` is a picture.
-        if self.peek()?.is_some_and(|atom| matches!(atom.kind, Kind::Number(_))) {
+        if self.peek()?.is_some_and(|node| matches!(node.kind, SyntaxKind::Number(_))) {
             return Err(faults::unsupported(
                 "function",
                 "as a picture it has no replacement",
-                span,
+                word,
             ));
         }
-        let atoms = self.adjacent(Bracket::Curly).ok_or_else(|| self.expected("`{`"))?;
-        let content =
-            self.attempt(|machine| machine.within(atoms, |it| built(it.function_body(variables))))?;
-        Ok(Value::Made(Rc::new(Made { kind: Type::FUNCTION, notes: Vec::new(), content })))
+        let braces = self.expander.cursor.brackets(Delimiter::Curly);
+        let braces = braces.ok_or_else(|| self.expander.expected("`{`"))?;
+        let read = |evaluator: &mut Self| built(evaluator.function_body(&parameters));
+        let content = self.attempt(|evaluator| evaluator.within(braces, read))?;
+        Ok(Value::Block(Rc::new(BlockValue { kind: Type::FUNCTION, notes: Vec::new(), content })))
     }
 
-    fn function_body(&mut self, variables: Vec<Symbol>) -> Result<Function> {
-        if let Some(Atom { kind: Kind::Word(symbol), span }) = self.peek()? {
-            let word = self.cx.library.word(*symbol);
-            match word.as_str() {
-                "transform" => {
+    fn function_body(&mut self, parameters: &[Symbol]) -> Result<DeclaredFunction> {
+        if let Some(Name { symbol, span }) = self.peek()?.and_then(SyntaxNode::name) {
+            match VOCABULARY.get(symbol).map(|word| word.text) {
+                Some("transform") => {
                     self.take();
-                    let body = self.braces(&schema::transform::TRANSFORM, *span)?;
-                    return Ok(Function::Transform(Rc::new(transform::steps(
-                        &mut self.cx,
-                        &body,
-                    )?)));
+                    let body = self.braces(&schema::transform::TRANSFORM, span)?;
+                    return transform::steps(&mut self.cx, &body).map(DeclaredFunction::Transform);
                 }
-                "internal" | "pattern" | "pigment" | "spline" => {
+                Some(word @ ("internal" | "pattern" | "pigment" | "spline")) => {
                     let message = format!("a `function` made from `{word}` is not supported");
-                    return Err(Diagnostic::error(Code::Unsupported, *span, message));
+                    return Err(Diagnostic::error(Code::Unsupported, span, message));
                 }
                 _ => {}
             }
         }
-        let (parameters, start) = (variables.len(), self.depth());
-        let mut scope = Scope { variables, deepest: start };
-        let body = Rc::new(self.node(&mut scope, Punct::LOGIC)?);
-        if scope.deepest > MAX_DEPTH {
-            return Err(faults::too_deep(self.last, MAX_DEPTH));
+        let body = expr::function_body(self, parameters)?;
+        let depth = recursion_depth(&body) + 1;
+        if self.expander.depth() + depth > MAX_DEPTH {
+            return Err(faults::too_deep(self.last(), MAX_DEPTH));
         }
-        Ok(Function::Float { parameters, body, depth: scope.deepest - start + 1 })
+        Ok(DeclaredFunction::Scalar { parameters: parameters.len(), body, depth })
     }
 
-    fn node(&mut self, scope: &mut Scope, loosest: u8) -> Result<Node> {
-        let (first, mut rest) = (self.nested(|machine| machine.leaf(scope))?, Vec::new());
-        while let Some(operator) = self.peek()?.and_then(Atom::punct)
-            && let Some(precedence) = operator.precedence().filter(|&it| it >= loosest)
-        {
-            self.take();
-            rest.push((operator, self.node(scope, precedence + 1)?));
+    /// Refuses a call in a body that cannot be made, and a captured value that is not a number.
+    pub fn function_operand(&self, operand: &Expr) -> Result<()> {
+        match &operand.kind {
+            ExprKind::Constant(value) => as_float("function", value, operand.span).map(drop),
+            ExprKind::Builtin(builtin, list) => {
+                faults::arity(builtin.word, builtin.params, list.values.len(), list.span)
+                    .map_or(Ok(()), Err)
+            }
+            ExprKind::Call(call) if let ExprKind::Constant(value) = &call.function.kind => {
+                self.callee(call, value).map(drop)
+            }
+            _ => Ok(()),
         }
-        Ok(if rest.is_empty() { first } else { Node::Chain(Box::new(first), rest) })
     }
 
-    fn leaf(&mut self, scope: &mut Scope) -> Result<Node> {
-        scope.deepest = scope.deepest.max(self.depth());
-        match self.peek()?.map(|atom| (&atom.kind, atom.span)) {
-            Some((Kind::Group(Bracket::Round, atoms), _)) => {
-                self.take();
-                return self.within(atoms, |machine| machine.node(scope, Punct::LOGIC));
-            }
-            Some((Kind::Punct(sign @ (Punct::Plus | Punct::Minus | Punct::Not)), _)) => {
-                self.take();
-                let apply: fn(f64) -> f64 = match sign {
-                    Punct::Minus => |number| -number,
-                    Punct::Not => |number| f64::from(number == 0.0),
-                    _ => |number| number,
-                };
-                return Ok(Node::Unary(apply, Box::new(self.nested(|it| it.leaf(scope))?)));
-            }
-            Some((&Kind::Word(symbol), span)) => {
-                if let Some(node) = self.named_node(scope, Name { symbol, span })? {
-                    return Ok(node);
-                }
-            }
-            _ => {}
+    /// Refuses a declared function that qfs does not support.
+    pub fn check_supported(&self, name: Name, function: &Value) -> Result<()> {
+        let Value::Block(block) = function else { return Ok(()) };
+        let Err(fault) = &block.content else { return Ok(()) };
+        if !fault.labels.is_empty() {
+            return Err(fault.clone());
         }
-        let (value, span) = self.spanned(Self::operand)?;
-        as_float("function", &value, span).map(Node::Constant)
+        let message =
+            format!("`{}` cannot be called: {}", self.cx.library.word(name.symbol), fault.message);
+        Err(Diagnostic::error(fault.code, name.span, message)
+            .with_label(fault.span, "declared here"))
     }
 
-    /// `None` if the word starts a constant.
-    fn named_node(&mut self, scope: &mut Scope, name: Name) -> Result<Option<Node>> {
-        let (library, span) = (self.cx.library, name.span);
-        let word = library.word(name.symbol);
-        let position = |symbol| scope.variables.iter().rposition(|known| *known == symbol);
-        let twin = [("u", "x"), ("v", "y"), ("x", "u"), ("y", "v")]
-            .into_iter()
-            .find(|twin| twin.0 == word);
-        if let Some(index) = position(name.symbol).or_else(|| position(library.symbol(twin?.1))) {
-            self.take();
-            return Ok(Some(Node::Variable(index)));
-        }
-        let Some(atoms) = self.rest.get(1).and_then(|next| next.inside(Bracket::Round)) else {
-            return Ok(None);
-        };
-        let declared = self.names.value(name.symbol).cloned();
-        let builtin = VOCABULARY.get(name.symbol).and_then(|word| word.builtin);
-        let is_float =
-            builtin.is_some_and(|it| matches!(it.op, Op::Unary(_) | Op::Binary(_) | Op::Fold(_)));
-        if declared.is_none() && !is_float && !["select", "sum", "prod"].contains(&word.as_str()) {
-            return Ok(None);
-        }
-        self.take();
-        self.take();
-        if declared.is_none() && builtin.is_none() {
-            let operator = if word == "sum" { Punct::Plus } else { Punct::Star };
-            return self.within(atoms, |machine| machine.series(scope, operator)).map(Some);
-        }
-        let mut operands = self.within(atoms, |machine| {
-            let mut operands = Vec::new();
-            while machine.peek()?.is_some() {
-                operands.push(machine.node(scope, Punct::LOGIC)?);
-                machine.eat(Punct::Comma)?;
-            }
-            Ok(operands)
-        })?;
-        if let Some(builtin) = builtin {
-            faults::arity(&word, builtin.params, operands.len(), span).map_or(Ok(()), Err)?;
-            return Ok(Some(match builtin.op {
-                Op::Unary(function) => Node::Unary(function, Box::new(operands.remove(0))),
-                Op::Binary(function) | Op::Fold(function) => Node::Fold(function, operands),
-                _ => Node::Select(operands),
-            }));
-        }
-        let Some(Value::Made(made)) = &declared else {
-            return Err(faults::not_callable(&word, span));
-        };
-        let function = self.callable(name, made, operands.len())?;
-        if let Function::Float { depth, .. } = function {
-            scope.deepest = scope.deepest.max(self.depth() + depth);
-        }
-        let which = if self.eat(Punct::Dot)? { self.component_word()? } else { Some(0) };
-        Ok(Some(Node::Call(function, operands, which)))
-    }
-
-    /// Reads `counter, first, last, term`.
-    fn series(&mut self, scope: &mut Scope, operator: Punct) -> Result<Node> {
-        let counter = self.name()?.symbol;
-        let mut part = |scope: &mut Scope| {
-            self.expect(Punct::Comma, "`,`")?;
-            self.node(scope, Punct::LOGIC)
-        };
-        let (first, last) = (part(scope)?, part(scope)?);
-        scope.variables.push(counter);
-        let term = part(scope)?;
-        scope.variables.pop();
-        Ok(Node::Series(operator, Box::new([first, last, term])))
-    }
-
-    fn callable(&self, name: Name, made: &Made, arguments: usize) -> Result<Function> {
-        let word = || self.cx.library.word(name.symbol);
-        let content = made.content.as_ref().map_err(|fault| {
-            let message = format!("`{}` cannot be called: {}", word(), fault.message);
-            if fault.labels.is_empty() {
-                Diagnostic::error(fault.code, name.span, message)
-                    .with_label(fault.span, "declared here")
-            } else {
-                fault.clone()
-            }
-        })?;
-        let function: &Function =
-            content.downcast_ref().ok_or_else(|| faults::not_callable(&word(), name.span))?;
-        if function.parameters() != arguments {
+    /// The function that `value` is, if it fits the call.
+    fn callee<'v>(&self, call: &FunctionCall, value: &'v Value) -> Result<&'v DeclaredFunction> {
+        let Name { symbol, span } = call.name;
+        let word = || self.cx.library.word(symbol);
+        self.check_supported(call.name, value)?;
+        let function =
+            DeclaredFunction::of(value).ok_or_else(|| faults::not_callable(&word(), span))?;
+        if function.parameters() != call.arguments.len() {
             return Err(faults::argument_count(
                 &word(),
                 function.parameters(),
-                arguments,
-                name.span,
+                call.arguments.len(),
+                span,
             ));
         }
-        Ok(function.clone())
+        Ok(function)
     }
 
-    /// Calls a function from an expression, with the parentheses that were taken last.
-    pub fn call_function(&mut self, name: Name, made: &Made, atoms: &'a [Atom]) -> Result<Value> {
-        if made.content.is_err() {
-            self.callable(name, made, 0)?;
-        }
-        let arguments = self.within(atoms, |machine| {
-            let mut arguments = Vec::new();
-            while machine.peek()?.is_some() {
-                arguments.push(machine.condition("function")?);
-                machine.eat(Punct::Comma)?;
-            }
-            Ok(arguments)
-        })?;
-        let function = self.callable(name, made, arguments.len())?;
-        let full = self.cx.limits.steps.saturating_sub(self.steps).saturating_add(1);
+    /// Calls a function from an expression of the scene.
+    pub fn call_function(&mut self, call: &FunctionCall) -> Result<Value> {
+        let value = self.evaluate(&call.function)?;
+        let arguments = call.arguments.iter().map(|argument| self.comparable("function", argument));
+        let arguments = arguments.collect::<Result<_>>()?;
+        let function = self.callee(call, &value)?;
+        let full = self.cx.limits.steps.saturating_sub(self.expander.steps).saturating_add(1);
         let mut fuel = full;
-        let value = function.apply(arguments, &mut fuel);
-        self.charge(1 + (full - fuel), name.span)?;
-        Ok(value)
+        let result = function.apply(arguments, &mut fuel);
+        self.charge(1 + (full - fuel), call.name.span)?;
+        Ok(result)
     }
 }

@@ -1,25 +1,28 @@
 //! Runs a scene's text, and gives one [`Frame`](crate::scene::Frame) for each picture.
 //!
-//! `machine` turns the tree into a stream of atoms, running directives and macros on the way.
-//! `expression` and `reader` take values and blocks from that stream, `blocks` builds them, and
-//! `stage` collects what stands at the top.
+//! The `Evaluator` reads the stream of [`expand`](super::expand). It parses values with
+//! [`expr`](super::expr) (`input`) and computes them (`expression`), hands each block to its builder
+//! (`blocks`), and collects what stands at the top (`top_level`, `scene_builder`). In loops and
+//! macros, `cache` keeps the expressions that need to be parsed only once.
 
-pub(super) mod array;
-mod calls;
+mod array;
+mod blocks;
+mod builtins;
+mod cache;
+mod define;
 mod directives;
+mod evaluator;
 mod expression;
 mod function;
-mod machine;
-mod names;
+mod input;
+mod lookahead;
+mod number;
 mod program;
-mod quick;
-mod reader;
-mod stage;
+mod scene_builder;
 #[cfg(test)]
 mod tests;
 mod text;
+mod top_level;
 
-pub use super::options::{Clock, Dialect, Limits, Options, Run};
-pub use program::{Evaluation, Program, Settings};
-
-use super::source::Result;
+pub use super::options::{Clock, Dialect, Limits, Options, Run, Settings};
+pub use program::{Evaluation, Program};

@@ -1,21 +1,23 @@
 //! A scene from its text to its frames.
 
 use std::ops::ControlFlow;
-use std::path::Path;
 use std::sync::{Arc, mpsc};
 use std::thread;
 
-use super::machine::{Machine, STACK_SIZE};
-use super::names::{Meaning, Names};
-use super::stage::{Replay, Staged};
-use super::{Dialect, Limits, Options, Result, Run};
+use super::define::Define;
+use super::evaluator::Evaluator;
+use super::top_level::{FrameConsumer, TopLevel};
 use crate::lang::build::context::Context;
-use crate::lang::check::{self, Findings};
+use crate::lang::check::{self, CheckReport};
+use crate::lang::expand::{self, Meaning, Scopes};
+use crate::lang::options::{Dialect, Limits, Options, Run, Settings};
 use crate::lang::schema::VOCABULARY;
-use crate::lang::source::{Code, Diagnostic, SourceFile, Sources, Span};
-use crate::lang::syntax::{Atom, Directive, Library, Name, Punct};
-use crate::lang::value::Value;
-use crate::scene::{Frame, Size};
+use crate::lang::source::{Code, Diagnostic, Result, SourceFile, Sources};
+use crate::lang::syntax::Library;
+use crate::scene::Frame;
+
+/// Enough for [`expand::MAX_DEPTH`] in any build. Only what is touched takes memory.
+const STACK_SIZE: usize = 64 << 20;
 
 /// A result, with the warnings beside it.
 pub struct Outcome<T> {
@@ -24,71 +26,15 @@ pub struct Outcome<T> {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// What a scene's `render { }` asks for.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Settings {
-    pub size: Option<Size>,
-    pub antialias: Option<u32>,
-    pub frames: Option<u32>,
-    pub fps: Option<f64>,
-}
-
 /// A parsed and checked scene, which can be evaluated many times and from many threads.
 pub struct Program {
     main: Arc<SourceFile>,
     library: Library,
     defines: Vec<Define>,
     limits: Limits,
-    /// What the checker has found in a `.pov` file. POV-Ray accepts a fault that never runs, so
-    /// these are warnings unless the evaluation fails.
-    doubts: Findings,
-}
-
-/// `-D NAME=EXPR`, kept as a file of that text.
-pub struct Define {
-    file: Arc<SourceFile>,
-    name: Name,
-    /// The name in the `#declare` whose value it replaces.
-    pub replaces: Option<Span>,
-}
-
-impl Define {
-    fn new(library: &Library, main: &[Atom], name: &str, expression: &str) -> Result<Self> {
-        let file = library.sources().add(Path::new("-D"), &format!("{name}={expression}"));
-        let name = match library.tree(&file)? {
-            [name, equal, ..] if equal.punct() == Some(Punct::Equal) => {
-                name.word().map(|symbol| Name { symbol, span: name.span })
-            }
-            _ => None,
-        };
-        let is_free =
-            |name: &Name| !VOCABULARY.get(name.symbol).is_some_and(|word| word.is_reserved());
-        let name = name.filter(is_free).ok_or_else(|| {
-            Diagnostic::error(
-                Code::Syntax,
-                file.line_span(1),
-                "`-D` needs a name that can be declared, `=` and a value",
-            )
-        })?;
-        let replaces = main.iter().find_map(|atom| match atom.directive()? {
-            Directive::Declare { name: declared, .. } if declared.symbol == name.symbol => {
-                Some(declared.span)
-            }
-            _ => None,
-        });
-        Ok(Self { file, name, replaces })
-    }
-}
-
-impl Machine<'_> {
-    pub fn defined_value(&mut self, define: &Define) -> Result<Value> {
-        let atoms = self.cx.library.tree(&define.file)?;
-        self.last = define.name.span;
-        self.within(&atoms[2..], |machine| {
-            let value = machine.full_value()?;
-            machine.eat(Punct::Semicolon).map(|_| value)
-        })
-    }
+    /// What the checker has found in a `.pov` file, or in the body of a function. POV-Ray accepts a
+    /// fault that never runs, so these are warnings unless the evaluation fails.
+    doubts: CheckReport,
 }
 
 impl Program {
@@ -96,16 +42,17 @@ impl Program {
     pub fn load(sources: &Arc<Sources>, main: &Arc<SourceFile>, options: Options) -> Outcome<Self> {
         let words = VOCABULARY.words().iter().map(|word| word.text);
         let library = Library::new(sources, main, &options.library, words);
-        let checked = library.tree(main).and_then(|tree| {
+        let parse_and_check = || {
+            let tree = library.tree(main)?;
             // Of two that name the same, the later wins.
             let given = options.defines.iter().rev();
             let defines: Vec<_> = given
-                .map(|(name, value)| Define::new(&library, tree, name, value))
+                .map(|(name, value)| Define::new(&library, &tree.nodes, name, value))
                 .collect::<Result<_>>()?;
             let names: Vec<_> = defines.iter().map(|define| define.name).collect();
-            let findings = with_deep_stack(main, || check::check(&library, tree, &names), || ())?;
-            Ok((defines, findings))
-        });
+            Ok((defines, check::check(&library, tree, main.span(0..0), &names)))
+        };
+        let checked = with_deep_stack(main, parse_and_check, || ()).flatten();
         let (defines, mut doubts) = match checked {
             Ok(checked) => checked,
             Err(fault) => return Outcome { value: None, diagnostics: vec![fault] },
@@ -125,9 +72,9 @@ impl Program {
 
     /// The error that ended an evaluation, if one did, with the checker's doubts.
     fn settle_doubts(&self, fault: Option<Diagnostic>) -> Vec<Diagnostic> {
-        let Findings { certain, conditional } = &self.doubts;
+        let CheckReport { certain, conditional, in_functions } = &self.doubts;
         let is_same = |doubt: &Diagnostic, fault: &Diagnostic| {
-            let (a, b) = (doubt.span, fault.span);
+            let [a, b] = [doubt.span, fault.span];
             a.file == b.file && a.start < b.end && b.start < a.end
         };
         // If the checker has foreseen the error, it can be trusted with the others that would run.
@@ -137,7 +84,8 @@ impl Program {
         let certain = certain
             .iter()
             .map(|doubt| if is_foreseen { doubt.clone() } else { doubt.clone().into_warning() });
-        let all = certain.chain(conditional.iter().map(|doubt| doubt.clone().into_warning()));
+        let uncertain = conditional.iter().chain(in_functions);
+        let all = certain.chain(uncertain.map(|doubt| doubt.clone().into_warning()));
         let others: Vec<_> =
             all.filter(|doubt| fault.as_ref().is_none_or(|fault| !is_same(doubt, fault))).collect();
         in_order(fault.into_iter().chain(others))
@@ -156,32 +104,30 @@ impl Program {
     }
 
     fn evaluate_here<'a>(&'a self, run: Run<'a>) -> Outcome<Evaluation<'a>> {
-        let mut machine = self.machine(run);
-        let result = self.execute(&mut machine, None);
-        let settled = Run { size: machine.cx.size, size_is_default: false, debug: &|_| {}, ..run };
+        let mut evaluator = self.evaluator(run);
+        let result = self.execute(&mut evaluator, None);
+        let settled =
+            Run { size: evaluator.cx.size, size_is_default: false, debug: &|_| {}, ..run };
         let (value, fault) = match result {
-            Ok(Staged { was_resized_late: true, .. }) => return self.evaluate_here(settled),
-            Ok(Staged { stage, settings, frames, .. }) => {
-                let (reads_clock, common) = (machine.reads_clock, stage.into_frame(&machine.cx));
-                (
-                    Some(Evaluation {
-                        settings,
-                        reads_clock,
-                        frame_blocks: frames,
-                        common,
-                        program: self,
-                        run: settled,
-                    }),
-                    None,
-                )
+            Ok(TopLevel { was_resized_late: true, .. }) => return self.evaluate_here(settled),
+            Ok(TopLevel { common, settings, frames, .. }) => {
+                let evaluation = Evaluation {
+                    settings,
+                    reads_clock: evaluator.reads_clock,
+                    frame_blocks: frames,
+                    common: common.into_frame(&evaluator.cx),
+                    program: self,
+                    run: settled,
+                };
+                (Some(evaluation), None)
             }
             Err(fault) => (None, Some(fault)),
         };
-        machine.warnings.extend(self.settle_doubts(fault));
-        Outcome { value, diagnostics: machine.warnings.into_vec() }
+        evaluator.expander.warnings.extend(self.settle_doubts(fault));
+        Outcome { value, diagnostics: evaluator.expander.warnings.into_vec() }
     }
 
-    fn machine<'a>(&'a self, run: Run<'a>) -> Machine<'a> {
+    fn evaluator<'a>(&'a self, run: Run<'a>) -> Evaluator<'a> {
         let dialect = self.dialect();
         let first_texture = dialect.empty_scene().default_texture;
         let cx = Context {
@@ -200,18 +146,26 @@ impl Program {
             notes: Vec::new(),
             objects: 0,
         };
-        Machine::new(cx, run, &self.defines, self.main.span(0..0))
+        Evaluator::new(cx, run, &self.defines, self.main.span(0..0))
     }
 
-    fn execute<'a>(&'a self, machine: &mut Machine<'a>, replay: Option<Replay>) -> Result<Staged> {
-        let result = machine.within(self.library.tree(&self.main)?, |machine| {
+    fn execute<'a>(
+        &'a self,
+        evaluator: &mut Evaluator<'a>,
+        consumer: Option<FrameConsumer>,
+    ) -> Result<TopLevel> {
+        let nodes = &self.library.tree(&self.main)?.nodes;
+        let result = expand::enclosed(evaluator, Some(nodes), self.main.span(0..0), |evaluator| {
             for define in self.defines.iter().rev().filter(|define| define.replaces.is_none()) {
-                let value = machine.defined_value(define)?;
-                machine.names.set(Names::global(define.name.symbol), Meaning::Value(value));
+                let value = evaluator.defined_value(define)?;
+                evaluator
+                    .expander
+                    .scopes
+                    .set(Scopes::global(define.name.symbol), Meaning::Value(value));
             }
-            machine.scene(replay)
+            evaluator.top_level(consumer)
         });
-        result.map_err(|fault| machine.with_trail(fault))
+        result.map_err(|fault| evaluator.expander.with_backtrace(fault))
     }
 }
 
@@ -267,8 +221,9 @@ impl Evaluation<'_> {
                 is_wanted = sender.send(frame).is_ok();
                 is_wanted
             };
-            let replay = Replay { common: &self.common, each: &mut send };
-            let result = self.program.execute(&mut self.program.machine(self.run), Some(replay));
+            let consumer = FrameConsumer { common: &self.common, each: &mut send };
+            let result =
+                self.program.execute(&mut self.program.evaluator(self.run), Some(consumer));
             if is_wanted { result.map(drop) } else { Ok(()) }
         };
         let consume =

@@ -1,10 +1,9 @@
 //! The functions that take or give strings.
 
-use super::Result;
 use crate::lang::build::body::Arg;
-use crate::lang::build::context::over_limit;
+use crate::lang::faults::over_limit;
 use crate::lang::schema::MAX_COMPONENTS;
-use crate::lang::source::Span;
+use crate::lang::source::{Result, Span};
 use crate::lang::value::Value;
 
 /// `most` is the limit on a string's bytes.
@@ -25,7 +24,8 @@ pub fn call(word: &str, args: &[Arg], most: u64, span: Span) -> Result<Value> {
         "str" => formatted(args[0].float(), args[1].float(), args[2].float()),
         "vstr" => {
             let count = (args[0].float() as usize).clamp(2, MAX_COMPONENTS);
-            let (width, digits) = (args[3].float(), args[4].float());
+            let width = args[3].float();
+            let digits = args[4].float();
             let parts =
                 (0..count).map(|index| formatted(args[1].value.component(index), width, digits));
             parts.collect::<Vec<_>>().join(args[2].text())
@@ -35,7 +35,8 @@ pub fn call(word: &str, args: &[Arg], most: u64, span: Span) -> Result<Value> {
             args.iter().map(Arg::text).collect()
         }
         "substr" => {
-            let (start, length) = (args[1].float() as usize - 1, args[2].float() as usize);
+            let start = args[1].float() as usize - 1;
+            let length = args[2].float() as usize;
             let count = first.chars().count();
             if start.saturating_add(length) > count {
                 return Err(args[2]
@@ -55,7 +56,8 @@ pub fn call(word: &str, args: &[Arg], most: u64, span: Span) -> Result<Value> {
 
 /// As C's `printf`, with zeros as padding if `width` is negative.
 fn formatted(number: f64, width: f64, digits: f64) -> String {
-    let (size, digits) = (width.abs() as usize, if digits < 0.0 { 6 } else { digits as usize });
+    let size = width.abs() as usize;
+    let digits = if digits < 0.0 { 6 } else { digits as usize };
     if width < 0.0 { format!("{number:0size$.digits$}") } else { format!("{number:size$.digits$}") }
 }
 
@@ -66,7 +68,9 @@ fn difference(a: &str, b: &str) -> f64 {
     codes(a).zip(codes(b)).map(|(a, b)| a - b).find(|&apart| apart != 0.0).unwrap_or(0.0)
 }
 
+/// As C's `atof`.
 fn leading_number(text: &str) -> f64 {
+    /// More than any finite number needs; each prefix is tried.
     const MAX_LENGTH: usize = 400;
     let text = text.trim_start();
     let length =

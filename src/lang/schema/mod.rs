@@ -6,7 +6,6 @@
 //! values, and `lang::build` has a file of the same name that builds them.
 
 pub mod atmosphere;
-mod atoms;
 mod builtins;
 pub mod camera;
 pub mod finish;
@@ -26,7 +25,6 @@ pub mod transform;
 mod types;
 mod vocabulary;
 
-pub use atoms::foresee;
 pub use builtins::{BUILTINS, Builtin, COMPONENTS, Op};
 pub use rows::{
     Block, Item, MAX_COMPONENTS, Param, SWITCH, Support, UNREAD, block, choice, color, float,

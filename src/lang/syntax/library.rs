@@ -4,17 +4,20 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::parse::{ESCAPES, parse};
-use super::symbol::Symbols;
-use super::{Atom, Symbol};
+use super::ast::SyntaxTree;
+use super::literal::ESCAPES;
+use super::symbol::{Interner, Symbol};
+use super::tree_builder::parse;
 use crate::lang::source::{Code, Diagnostic, FileId, SourceFile, Sources, Span, povray};
 
 /// The most files that one scene may include.
 const MAX_FILES: usize = 4096;
 
+/// The one include that is built in.
 const COLORS: &str = "colors.inc";
 const COLORS_TEXT: &str = include_str!("colors.inc");
 
+/// The files of one scene, their syntax trees, and the symbols that those share.
 pub struct Library {
     sources: Arc<Sources>,
     main_name: String,
@@ -22,13 +25,14 @@ pub struct Library {
     folders: Vec<PathBuf>,
     installed: OnceLock<Vec<PathBuf>>,
     /// Slots that never move, so that trees can be borrowed while more are added.
-    trees: Box<[OnceLock<Box<[Atom]>>]>,
-    index: Mutex<Index>,
+    trees: Box<[OnceLock<SyntaxTree>]>,
+    index: Mutex<LibraryIndex>,
 }
 
+/// What a library has met so far.
 #[derive(Default)]
-struct Index {
-    symbols: Symbols,
+struct LibraryIndex {
+    symbols: Interner,
     slots: HashMap<FileId, usize>,
     includes: HashMap<(FileId, String), FileId>,
     colors: Option<FileId>,
@@ -42,7 +46,7 @@ impl Library {
         library: &[PathBuf],
         words: impl IntoIterator<Item = &'w str>,
     ) -> Self {
-        let index = Index { symbols: Symbols::new(words), ..Index::default() };
+        let index = LibraryIndex { symbols: Interner::new(words), ..LibraryIndex::default() };
         let near = [folder(main.path()).to_owned(), PathBuf::new()];
         Self {
             sources: Arc::clone(sources),
@@ -92,7 +96,8 @@ impl Library {
         self.sources.get(span.file).text()[span.range()].to_owned()
     }
 
-    pub fn tree(&self, file: &SourceFile) -> Result<&[Atom], Diagnostic> {
+    /// The tree of a file. Parsing the deepest one needs a deep stack.
+    pub fn tree(&self, file: &SourceFile) -> Result<&SyntaxTree, Diagnostic> {
         let mut index = self.index();
         let count = index.slots.len();
         let slot = *index.slots.entry(file.id()).or_insert(count);
@@ -104,7 +109,7 @@ impl Library {
     }
 
     /// The tree of the file that an `#include` at `span` names.
-    pub fn include(&self, name: &str, span: Span) -> Result<&[Atom], Diagnostic> {
+    pub fn include(&self, name: &str, span: Span) -> Result<&SyntaxTree, Diagnostic> {
         self.tree(&*self.included(name, span)?)
     }
 
@@ -167,7 +172,7 @@ impl Library {
         self.sources.find(&as_written(name), &folders)
     }
 
-    fn index(&self) -> MutexGuard<'_, Index> {
+    fn index(&self) -> MutexGuard<'_, LibraryIndex> {
         self.index.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

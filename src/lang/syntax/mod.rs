@@ -1,17 +1,33 @@
-//! From text to a tree of atoms with spans. Parsing never fails: a fault becomes an atom.
+//! From text to a syntax tree with spans. Parsing never fails: a fault becomes a node.
+//!
+//! `prescan` bounds the depth and cuts the text between statements, the pest grammar in `grammar/`
+//! parses each part, and `tree_builder` turns its pairs into the nodes of `ast`.
 
 mod ast;
+mod cursor;
+mod faults;
+mod grammar;
 mod library;
-mod nest;
-mod parse;
+mod literal;
+mod prescan;
+mod punct;
 mod symbol;
+#[cfg(test)]
+mod tests;
 #[cfg(any(feature = "lsp", feature = "studio"))]
 mod tokens;
+mod tree_builder;
 
-pub use ast::{Atom, Bracket, Branch, Directive, Group, Kind, Loop, Macro, Name, Punct, Test};
+pub use ast::{
+    Clause, Declaration, Delimiter, Directive, Guard, LoopDirective, Macro, Name, SyntaxKind,
+    SyntaxNode, SyntaxTree,
+};
+pub use cursor::NodeCursor;
+pub use grammar::DIRECTIVES;
 pub use library::Library;
-pub use nest::MAX_NESTING;
-pub use parse::DIRECTIVES;
+#[cfg(feature = "lsp")]
+pub use prescan::MAX_NESTING;
+pub use punct::{Precedence, Punct};
 pub use symbol::Symbol;
 #[cfg(any(feature = "lsp", feature = "studio"))]
 pub use tokens::{Token, TokenKind, tokens};

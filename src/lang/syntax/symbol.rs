@@ -13,15 +13,16 @@ impl Symbol {
     }
 }
 
+/// Gives each distinct word a symbol.
 #[derive(Default)]
-pub struct Symbols {
+pub struct Interner {
     numbers: FxHashMap<Box<str>, Symbol>,
     words: Vec<Box<str>>,
     /// How many of the words are the language's own.
     own: usize,
 }
 
-impl Symbols {
+impl Interner {
     pub fn new<'w>(own: impl IntoIterator<Item = &'w str>) -> Self {
         let mut symbols = Self::default();
         own.into_iter().for_each(|word| _ = symbols.intern(word));

@@ -5,8 +5,9 @@ use std::ops::Range;
 use pest::Parser;
 use pest::iterators::Pair;
 
-use super::parse::{Grammar, Rule};
+use super::grammar::{Grammar, OPENERS, Rule};
 
+/// A word, literal or sign, with its bytes in the text.
 #[derive(Clone, Debug)]
 pub struct Token<'a> {
     pub kind: TokenKind,
@@ -15,6 +16,7 @@ pub struct Token<'a> {
     pub range: Range<usize>,
 }
 
+/// What a token is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
     Word,
@@ -38,9 +40,7 @@ impl Token<'_> {
 
     /// Whether it is an opening bracket, or a directive that needs an `#end`.
     pub fn opens(&self) -> bool {
-        let directives = ["if", "ifdef", "ifndef", "switch", "while", "for", "macro"];
-        matches!(self.text, "{" | "(" | "[")
-            || directives.iter().any(|word| self.is_directive(word))
+        matches!(self.text, "{" | "(" | "[") || OPENERS.iter().any(|word| self.is_directive(word))
     }
 
     pub fn closes(&self) -> bool {
@@ -50,9 +50,10 @@ impl Token<'_> {
 
 /// Comments and spaces are the gaps between the tokens.
 pub fn tokens(text: &str) -> Vec<Token<'_>> {
-    let (mut tokens, mut offset) = (Vec::new(), 0);
+    let mut tokens = Vec::new();
+    let mut offset = 0;
     while let Some(batch) =
-        Grammar::parse(Rule::batch, &text[offset..]).ok().and_then(|mut all| all.next())
+        Grammar::parse(Rule::tokens, &text[offset..]).ok().and_then(|mut all| all.next())
         && !batch.as_str().is_empty()
     {
         let length = batch.as_str().len();
@@ -71,10 +72,8 @@ fn push<'a>(tokens: &mut Vec<Token<'a>>, pair: Pair<'a, Rule>, offset: usize) {
         Rule::word => TokenKind::Word,
         Rule::number => TokenKind::Number,
         Rule::string => TokenKind::Text,
-        Rule::punctuation | Rule::open | Rule::close => TokenKind::Sign,
-        Rule::declaration | Rule::macro_head | Rule::undef | Rule::directive => {
-            TokenKind::Directive
-        }
+        Rule::arithmetic | Rule::other_sign | Rule::bracket => TokenKind::Sign,
+        Rule::declaration_head | Rule::macro_head | Rule::directive_word => TokenKind::Directive,
         _ => TokenKind::Fault,
     };
     let whole = token(plain, &pair);
@@ -83,21 +82,13 @@ fn push<'a>(tokens: &mut Vec<Token<'a>>, pair: Pair<'a, Rule>, offset: usize) {
     }
     let rule = pair.as_rule();
     let parts: Vec<_> = pair.into_inner().collect();
-    let word = match rule {
-        Rule::macro_head => "macro",
-        Rule::undef => "undef",
-        _ => parts[0].as_str(),
-    };
+    let word = if rule == Rule::macro_head { "macro" } else { parts[0].as_str() };
     let length = whole.text.find(word).unwrap_or_default() + word.len();
-    tokens.push(Token {
-        text: word,
-        range: whole.range.start..whole.range.start + length,
-        ..whole
-    });
-    let words = parts.iter().filter(|part| part.as_rule() == Rule::word);
-    tokens.extend(words.enumerate().filter_map(|(index, word)| match rule {
-        Rule::directive => None,
-        Rule::undef => Some(token(TokenKind::Word, word)),
-        _ => Some(token(if index == 0 { TokenKind::Name } else { TokenKind::Parameter }, word)),
-    }));
+    let range = whole.range.start..whole.range.start + length;
+    tokens.push(Token { text: word, range, ..whole });
+    if rule != Rule::directive_word {
+        let names = parts.iter().filter(|part| part.as_rule() == Rule::word);
+        let kinds = std::iter::once(TokenKind::Name).chain(std::iter::repeat(TokenKind::Parameter));
+        tokens.extend(kinds.zip(names).map(|(kind, name)| token(kind, name)));
+    }
 }

@@ -1,5 +1,6 @@
 //! Scenes from their text to what they print, build or are refused for.
 
+mod expressions;
 mod fuzz;
 mod generator;
 mod limits;

@@ -6,44 +6,49 @@ use crate::lang::schema::{
     Block, COMPONENTS, Item, MAX_COMPONENTS, Param, Support, Type, VOCABULARY, scene,
 };
 use crate::lang::source::{Code, Diagnostic, Span, did_you_mean};
-use crate::lang::syntax::{Atom, DIRECTIVES, Kind, Library, Macro, Punct};
+use crate::lang::syntax::{DIRECTIVES, Library, Macro, Punct, SyntaxKind, SyntaxNode};
 
-/// An atom as a message names it.
-pub fn describe(library: &Library, atom: &Atom) -> String {
-    match &atom.kind {
-        Kind::Number(_) => Type::FLOAT.to_string(),
-        Kind::Text(_) => Type::STRING.to_string(),
-        Kind::Group(bracket, _) => format!("`{}`", bracket.pair()[0]),
-        _ => format!("`{}`", library.text(atom.span)),
+/// A node as a message names it.
+fn describe(library: &Library, node: &SyntaxNode) -> String {
+    match &node.kind {
+        SyntaxKind::Number(_) => Type::FLOAT.to_string(),
+        SyntaxKind::Text(_) => Type::STRING.to_string(),
+        SyntaxKind::Brackets(delimiter, _) => format!("`{}`", delimiter.characters()[0]),
+        _ => format!("`{}`", library.text(node.span)),
     }
 }
 
 /// `found` is what stands there instead, and `last` is what came before.
-pub fn expected(library: &Library, wanted: &str, found: Option<&Atom>, last: Span) -> Diagnostic {
+pub fn expected(
+    library: &Library,
+    wanted: &str,
+    found: Option<&SyntaxNode>,
+    last: Span,
+) -> Diagnostic {
     match found {
-        Some(Atom { kind: Kind::Fault(fault), .. }) => fault.clone(),
-        Some(atom) => {
-            let message = format!("expected {wanted}, found {}", describe(library, atom));
-            let help = match library.text(last.to(atom.span)).as_str() {
+        Some(SyntaxNode { kind: SyntaxKind::Fault(fault), .. }) => fault.clone(),
+        Some(node) => {
+            let message = format!("expected {wanted}, found {}", describe(library, node));
+            let help = match library.text(last.to(node.span)).as_str() {
                 "==" => Some("one `=` compares"),
                 "&&" => Some("one `&` means and"),
                 "||" => Some("one `|` means or"),
                 "**" => Some("write a power as `pow(A, B)`"),
                 _ => None,
             };
-            Diagnostic::error(Code::Syntax, atom.span, message).maybe_help(help.map(str::to_owned))
+            Diagnostic::error(Code::Syntax, node.span, message).maybe_help(help.map(str::to_owned))
         }
         None => Diagnostic::error(Code::Syntax, last, format!("expected {wanted} after this")),
     }
 }
 
-pub fn unexpected(library: &Library, atom: &Atom) -> Diagnostic {
-    if let Kind::Fault(fault) = &atom.kind {
+pub fn unexpected(library: &Library, node: &SyntaxNode) -> Diagnostic {
+    if let SyntaxKind::Fault(fault) = &node.kind {
         return fault.clone();
     }
-    let compares = atom.punct().is_some_and(|punct| punct.precedence().is_some());
-    let message = format!("{} does not belong here", describe(library, atom));
-    Diagnostic::error(Code::Syntax, atom.span, message)
+    let compares = node.punct().is_some_and(|punct| punct.precedence().is_some());
+    let message = format!("{} does not belong here", describe(library, node));
+    Diagnostic::error(Code::Syntax, node.span, message)
         .maybe_help(compares.then(|| "comparisons and logic need parentheses around them".into()))
 }
 
@@ -269,16 +274,16 @@ pub fn no_argument(
     item: &Item,
     param: &Param,
     span: Span,
-    found: Option<&Atom>,
+    found: Option<&SyntaxNode>,
     is_item: bool,
     declared: impl FnOnce() -> Vec<String>,
 ) -> Diagnostic {
-    match found.and_then(|atom| Some((library.word(atom.word()?), atom.span))) {
+    match found.and_then(|node| Some((library.word(node.word()?), node.span))) {
         Some((word, at)) if !is_item && !param.choices.is_empty() => {
             bad_choice(item.word, param, &word, at)
         }
         Some((word, at)) if !is_item => unknown_name(&word, at, &declared()),
-        _ if matches!(found.and_then(Atom::punct), Some(Punct::Equal | Punct::Colon)) => {
+        _ if matches!(found.and_then(SyntaxNode::punct), Some(Punct::Equal | Punct::Colon)) => {
             missing(item.word, param, span)
                 .with_help("the value follows the word, with no `=` or `:` between them")
         }
@@ -309,13 +314,13 @@ pub fn not_callable(word: &str, span: Span) -> Diagnostic {
 }
 
 /// `found` stands where the vector that opens at `open` should go on.
-pub fn open_vector(library: &Library, open: Span, found: Option<&Atom>) -> Diagnostic {
+pub fn open_vector(library: &Library, open: Span, found: Option<&SyntaxNode>) -> Diagnostic {
     let fault = Diagnostic::error(Code::Unclosed, open, "this `<` has no `>`");
     match found {
-        Some(Atom { kind: Kind::Fault(fault), .. }) => fault.clone(),
-        Some(atom) => fault.with_label(
-            atom.span,
-            format!("expected a number or `>`, found {}", describe(library, atom)),
+        Some(SyntaxNode { kind: SyntaxKind::Fault(fault), .. }) => fault.clone(),
+        Some(node) => fault.with_label(
+            node.span,
+            format!("expected a number or `>`, found {}", describe(library, node)),
         ),
         None => fault,
     }
@@ -352,4 +357,10 @@ pub fn angled_include(span: Span) -> Diagnostic {
 pub fn file_access(library: &Library, span: Span) -> Diagnostic {
     let help = "a scene can never write a file; to read data, declare an array in a file and `#include` it";
     unsupported(&library.text(span), help, span)
+}
+
+/// The error for passing one of the [`Limits`](super::options::Limits), which `--limit` knows as `name`.
+pub fn over_limit(name: &str, message: String, span: Span) -> Diagnostic {
+    Diagnostic::error(Code::Limit, span, message)
+        .with_help(format!("if that is meant, raise the limit with `--limit {name}=N`"))
 }

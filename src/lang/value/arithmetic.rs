@@ -1,89 +1,12 @@
-//! What an expression can give, and arithmetic on it.
+//! Operators on numbers, vectors and colours.
 
-use std::any::Any;
-use std::rc::Rc;
-
-use smallvec::SmallVec;
-
-use super::eval::array::Array;
-use crate::lang::schema::Type;
-use crate::lang::source::Diagnostic;
+use super::data::Value;
 use crate::lang::syntax::Punct;
 
 /// Numbers closer than this are equal, and one nearer to 0 is false, as in POV-Ray.
 pub const EPSILON: f64 = 1e-10;
 
-pub type Components = SmallVec<[f64; 5]>;
-
-#[derive(Clone)]
-pub enum Value {
-    Float(f64),
-    Vector(Components),
-    /// Red, green, blue, filter and transmit.
-    Color([f64; 5]),
-    Text(Rc<str>),
-    Array(Rc<Array>),
-    Made(Rc<Made>),
-    /// One of a parameter's choices.
-    Word(&'static str),
-}
-
-/// What a block has made.
-pub struct Made {
-    pub kind: Type,
-    /// Said only if the scene uses the value, since includes declare much that it never will.
-    pub notes: Vec<Diagnostic>,
-    /// The builder's result, or why qfs cannot draw it.
-    pub content: Result<Box<dyn Any>, Diagnostic>,
-}
-
 impl Value {
-    pub fn vector(components: &[f64]) -> Self {
-        Self::Vector(Components::from_slice(components))
-    }
-
-    pub fn kind(&self) -> Type {
-        match self {
-            Self::Float(_) => Type::FLOAT,
-            Self::Vector(_) => Type::VECTOR,
-            Self::Color(_) => Type::COLOR,
-            Self::Text(_) => Type::STRING,
-            Self::Array(_) => Type::ARRAY,
-            Self::Made(made) => made.kind,
-            Self::Word(_) => Type::NONE,
-        }
-    }
-
-    pub fn is_numeric(&self) -> bool {
-        matches!(self, Self::Float(_) | Self::Vector(_) | Self::Color(_))
-    }
-
-    /// Empty unless the value is numeric.
-    pub fn components(&self) -> &[f64] {
-        match self {
-            Self::Float(number) => std::slice::from_ref(number),
-            Self::Vector(components) => components,
-            Self::Color(channels) => channels,
-            _ => &[],
-        }
-    }
-
-    /// A number stands for all components, and a short vector is padded with zeros.
-    pub fn component(&self, index: usize) -> f64 {
-        match self {
-            Self::Float(number) => *number,
-            _ => self.components().get(index).copied().unwrap_or(0.0),
-        }
-    }
-
-    pub fn promoted<const N: usize>(&self) -> [f64; N] {
-        std::array::from_fn(|index| self.component(index))
-    }
-
-    pub fn is_finite(&self) -> bool {
-        self.components().iter().all(|number| number.is_finite())
-    }
-
     /// As `combine`, in place, if this value's shape stays as it is. Returns whether it did.
     #[inline]
     pub fn absorb(&mut self, operator: Punct, other: &Self) -> bool {
@@ -102,7 +25,8 @@ impl Value {
 
     /// Applies an operator to two numeric values, component by component.
     pub fn combine(&self, operator: Punct, other: &Self) -> Self {
-        let (left, right) = (self.components().len(), other.components().len());
+        let left = self.components().len();
+        let right = other.components().len();
         let at = |index: usize| match (self.component(index), other.component(index)) {
             // The padding of a short divisor is no reason for a colour's filter to become NaN.
             (0.0, _) if operator == Punct::Slash && right > 1 && index >= right => 0.0,
@@ -113,6 +37,15 @@ impl Value {
             (5, true) => Self::Color(std::array::from_fn(at)),
             (count, _) => Self::Vector((0..count).map(at).collect()),
         }
+    }
+
+    /// One component of a numeric value, or its brightness for `None`.
+    pub fn select(&self, component: Option<usize>) -> f64 {
+        let gray = || {
+            let [red, green, blue] = self.promoted();
+            0.297 * red + 0.589 * green + 0.114 * blue
+        };
+        component.map_or_else(gray, |index| self.component(index))
     }
 
     /// Applies a function to each component of a numeric value.
@@ -128,6 +61,7 @@ impl Value {
     }
 }
 
+#[inline]
 pub fn is_true(number: f64) -> bool {
     number.abs() > EPSILON
 }

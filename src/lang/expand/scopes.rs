@@ -2,24 +2,10 @@
 
 use smallvec::SmallVec;
 
-use crate::lang::source::Span;
 use crate::lang::syntax::{Macro, Symbol};
-use crate::lang::value::Value;
+use crate::lang::value::{Reference, ScopedName, Value};
 
-/// A name in one scope. Scope 0 is global; each running macro and include adds one.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Place {
-    pub symbol: Symbol,
-    scope: usize,
-}
-
-/// A name, or an element of it.
-#[derive(Clone)]
-pub struct Reference {
-    pub place: Place,
-    pub indices: Vec<(f64, Span)>,
-}
-
+/// What a name stands for.
 pub enum Meaning<'a> {
     Value(Value),
     Macro(&'a Macro),
@@ -27,20 +13,22 @@ pub enum Meaning<'a> {
     Alias(Reference),
 }
 
+/// The meaning of a name in one scope.
 struct Binding<'a> {
     scope: usize,
     meaning: Meaning<'a>,
 }
 
+/// The symbol table, with dynamic scope by shallow binding.
 #[derive(Default)]
-pub struct Names<'a> {
+pub struct Scopes<'a> {
     /// By symbol, each with its innermost scope last.
     bindings: Vec<Vec<Binding<'a>>>,
     /// The names bound in each scope but the global one.
     scopes: Vec<SmallVec<[Symbol; 6]>>,
 }
 
-impl<'a> Names<'a> {
+impl<'a> Scopes<'a> {
     pub fn depth(&self) -> usize {
         self.scopes.len()
     }
@@ -70,24 +58,22 @@ impl<'a> Names<'a> {
     pub fn value(&self, symbol: Symbol) -> Option<&Value> {
         match &self.innermost(symbol)?.meaning {
             Meaning::Value(value) => Some(value),
-            Meaning::Alias(Reference { place, indices }) => {
-                self.at(*place)?.lookup(indices).ok()?
-            }
+            Meaning::Alias(Reference { name, indices }) => self.at(*name)?.lookup(indices).ok()?,
             Meaning::Macro(_) => None,
         }
     }
 
-    pub fn at(&self, place: Place) -> Option<&Value> {
-        let bindings = self.bindings.get(place.symbol.index())?;
-        match &bindings.iter().rfind(|binding| binding.scope == place.scope)?.meaning {
+    pub fn at(&self, name: ScopedName) -> Option<&Value> {
+        let bindings = self.bindings.get(name.symbol.index())?;
+        match &bindings.iter().rfind(|binding| binding.scope == name.scope)?.meaning {
             Meaning::Value(value) => Some(value),
             _ => None,
         }
     }
 
-    pub fn at_mut(&mut self, place: Place) -> Option<&mut Value> {
-        let bindings = self.bindings.get_mut(place.symbol.index())?;
-        match &mut bindings.iter_mut().rfind(|binding| binding.scope == place.scope)?.meaning {
+    pub fn at_mut(&mut self, name: ScopedName) -> Option<&mut Value> {
+        let bindings = self.bindings.get_mut(name.symbol.index())?;
+        match &mut bindings.iter_mut().rfind(|binding| binding.scope == name.scope)?.meaning {
             Meaning::Value(value) => Some(value),
             _ => None,
         }
@@ -111,8 +97,8 @@ impl<'a> Names<'a> {
         match self.innermost(symbol) {
             Some(Binding { meaning: Meaning::Alias(reference), .. }) => reference.clone(),
             binding => {
-                let place = Place { symbol, scope: binding.map_or(0, |binding| binding.scope) };
-                Reference { place, indices: Vec::new() }
+                let name = ScopedName { symbol, scope: binding.map_or(0, |binding| binding.scope) };
+                Reference { name, indices: Vec::new() }
             }
         }
     }
@@ -121,21 +107,21 @@ impl<'a> Names<'a> {
     pub fn local(&self, symbol: Symbol) -> Reference {
         match self.innermost(symbol) {
             Some(binding) if binding.scope == self.depth() => self.visible(symbol),
-            _ => Reference { place: self.own(symbol), indices: Vec::new() },
+            _ => Reference { name: self.own(symbol), indices: Vec::new() },
         }
     }
 
     /// The name in the innermost scope.
-    pub fn own(&self, symbol: Symbol) -> Place {
-        Place { symbol, scope: self.depth() }
+    pub fn own(&self, symbol: Symbol) -> ScopedName {
+        ScopedName { symbol, scope: self.depth() }
     }
 
-    pub fn global(symbol: Symbol) -> Place {
-        Place { symbol, scope: 0 }
+    pub fn global(symbol: Symbol) -> ScopedName {
+        ScopedName { symbol, scope: 0 }
     }
 
-    pub fn set(&mut self, place: Place, meaning: Meaning<'a>) {
-        let Place { symbol, scope } = place;
+    pub fn set(&mut self, name: ScopedName, meaning: Meaning<'a>) {
+        let ScopedName { symbol, scope } = name;
         if self.bindings.len() <= symbol.index() {
             self.bindings.resize_with(symbol.index() + 1, Vec::new);
         }
@@ -151,6 +137,19 @@ impl<'a> Names<'a> {
                     self.scopes[local].push(symbol);
                 }
             }
+        }
+    }
+
+    /// As [`Self::set`] in the innermost scope, where a name nearly always is new.
+    #[inline]
+    pub fn bind_parameter(&mut self, symbol: Symbol, meaning: Meaning<'a>) {
+        let scope = self.depth();
+        match (self.bindings.get_mut(symbol.index()), self.scopes.last_mut()) {
+            (Some(bindings), Some(bound)) if bindings.last().is_none_or(|it| it.scope < scope) => {
+                bindings.push(Binding { scope, meaning });
+                bound.push(symbol);
+            }
+            _ => self.set(ScopedName { symbol, scope }, meaning),
         }
     }
 

@@ -3,83 +3,65 @@
 use nalgebra::{Rotation3, Unit};
 use smallvec::SmallVec;
 
-use super::Result;
-use super::machine::Machine;
-use super::names::Reference;
+use super::evaluator::Evaluator;
+use super::function::select;
 use super::text;
 use crate::lang::build::body::Arg;
 use crate::lang::build::object::Assembly;
-use crate::lang::check::faults;
+use crate::lang::expr::{ArgumentList, ExprKind};
+use crate::lang::faults;
 use crate::lang::schema::{Builtin, Op, Type};
-use crate::lang::source::{Code, Diagnostic, Span};
-use crate::lang::syntax::{Bracket, Punct};
-use crate::lang::value::{Value, is_true};
+use crate::lang::source::{Code, Diagnostic, Result, Span};
+use crate::lang::value::{Reference, Value, is_true};
 use crate::math::{Ray, Transform, Vec3};
 
 /// What POV-Ray gives as the extent of an infinite object.
 const FAR: f64 = 1e10;
 
-type Args = SmallVec<[Arg; 3]>;
+/// What slow functions cost, in turns of a small loop: a look at the disk, a look at an object, and
+/// work on strings.
+const FILE_STEPS: u64 = 1000;
+const QUERY_STEPS: u64 = 10;
+const BYTES_PER_STEP: u64 = 16;
 
-impl Machine<'_> {
-    /// Reads what follows a built-in's word.
-    pub fn builtin(&mut self, builtin: &'static Builtin, span: Span) -> Result<Value> {
-        let word = builtin.word;
+impl Evaluator<'_> {
+    /// The value of a constant or variable, or of a function for these arguments.
+    pub fn builtin(&mut self, builtin: &Builtin, arguments: &ArgumentList) -> Result<Value> {
+        let Builtin { word, params, .. } = *builtin;
         match builtin.op {
             Op::Constant([number]) => return Ok(Value::Float(*number)),
             Op::Constant(components) => return Ok(Value::vector(components)),
             Op::Variable => return Ok(self.variable(word)),
-            Op::Color | Op::Channels { .. } | Op::Channel(_) => return self.color(builtin),
-            Op::Array => return self.array(span),
-            Op::Function => return self.function(span),
-            Op::Unsupported => return Err(faults::unsupported(word, builtin.help, span)),
             _ => {}
         }
-        let atoms =
-            self.group(Bracket::Round)?.ok_or_else(|| faults::needs_arguments(word, span))?;
-        let span = span.to(self.last);
-        if let Op::Defined = builtin.op {
-            return Ok(Value::Float(self.within(atoms, Self::is_defined)?.into()));
+        let span = arguments.span;
+        let repeated = params.last().filter(|last| last.is_repeated);
+        let mut args = SmallVec::<[Arg; 3]>::new();
+        let mut output = None;
+        for (index, expr) in arguments.values.iter().enumerate() {
+            if let ExprKind::Output(target) = &expr.kind {
+                output = Some(&**target);
+            }
+            let arg = Arg { value: self.evaluate(expr)?, span: expr.span };
+            args.push(match params.get(index).or(repeated) {
+                Some(param) => self.conform(word, param, arg)?,
+                None => arg,
+            });
         }
-        let mut args = Args::new();
-        let output = self.within(atoms, |machine| machine.arguments(builtin, &mut args))?;
-        if let Some(fault) = faults::arity(word, builtin.params, args.len(), span) {
+        if let Some(fault) = faults::arity(word, params, args.len(), span) {
             return Err(fault);
         }
         let number = match builtin.op {
             Op::Unary(function) => function(args[0].float()),
             Op::Binary(function) => function(args[0].float(), args[1].float()),
             Op::Fold(function) => args.iter().map(Arg::float).reduce(function).unwrap_or_default(),
-            _ if builtin.params[0].types == Type::OBJECT => return self.probe(word, &args, output),
-            _ => return self.call(builtin, &args, span),
+            _ if params[0].types == Type::OBJECT => return self.query_object(word, &args, output),
+            _ => return self.call_builtin(builtin, &args, span),
         };
         if number.is_finite() || self.is_unchosen || !args.iter().all(|arg| arg.value.is_finite()) {
             return Ok(Value::Float(number));
         }
         self.outside_domain(word, &args, number, span).map(Value::Float)
-    }
-
-    /// Returns the name that `trace` is to set.
-    fn arguments(&mut self, builtin: &Builtin, args: &mut Args) -> Result<Option<Reference>> {
-        let (params, mut output) = (builtin.params, None);
-        // Without commas, `<` could be a comparison or the next vector.
-        let compares = params.iter().all(|param| param.types == Type::FLOAT);
-        while let Some(atom) = self.peek()? {
-            let param = params.get(args.len()).or(params.last().filter(|last| last.is_repeated));
-            if builtin.word == "trace" && args.len() == 3 {
-                output = Some(self.reference()?.ok_or_else(|| self.expected("a declared name"))?);
-                args.push(Arg { value: Value::Float(0.0), span: atom.span });
-            } else {
-                let (value, span) =
-                    self.spanned(if compares { Self::full_value } else { Self::value })?;
-                args.push(match param {
-                    Some(param) => self.conform(builtin.word, param, Arg { value, span })?,
-                    None => Arg { value, span },
-                });
-            }
-            self.eat(Punct::Comma)?;
-        }
-        Ok(output)
     }
 
     /// Where POV-Ray goes on with a warning, so does qfs.
@@ -117,39 +99,30 @@ impl Machine<'_> {
         Value::Float(number)
     }
 
-    fn call(&mut self, builtin: &Builtin, args: &[Arg], span: Span) -> Result<Value> {
+    fn call_builtin(&mut self, builtin: &Builtin, args: &[Arg], span: Span) -> Result<Value> {
         let first = &args[0];
         let number = match (builtin.word, &first.value) {
-            ("select", _) => {
-                let sign = first.float();
-                args[if sign < 0.0 {
-                    1
-                } else if sign == 0.0 {
-                    2
-                } else {
-                    args.len() - 1
-                }]
-                .float()
-            }
+            ("select", _) => select(first.float(), args).float(),
             ("seed", _) => {
                 self.streams.push(first.float() as i32 as u32);
                 (self.streams.len() - 1) as f64
             }
             ("rand", _) => {
-                let stream =
-                    self.streams.get_mut(first.float() as usize).filter(|_| first.float() >= 0.0);
+                let index = first.float();
+                let stream = if index >= 0.0 { self.streams.get_mut(index as usize) } else { None };
                 let state = stream.ok_or_else(|| {
                     first
                         .bad("`rand` needs a stream that `seed` has made")
                         .with_help("write `#declare Stream = seed(1);` and then `rand(Stream)`")
                 })?;
+                // POV-Ray's linear congruential generator.
                 *state = state.wrapping_mul(1_812_433_253).wrapping_add(12_345);
                 f64::from(*state) / f64::from(u32::MAX)
             }
             ("vlength", _) => first.vec3().norm(),
             ("vdot", _) => first.vec3().dot(&args[1].vec3()),
             ("vcross" | "vnormalize" | "vrotate" | "vaxis_rotate", _) => {
-                return Ok(Value::vector(self.geometry(builtin.word, args).as_slice()));
+                return Ok(Value::vector(self.vector_function(builtin.word, args).as_slice()));
             }
             ("dimensions", Value::Array(array)) => array.sizes.len() as f64,
             ("dimension_size", Value::Array(array)) => {
@@ -157,19 +130,19 @@ impl Machine<'_> {
                 which.and_then(|which| array.sizes.get(which)).map_or(0.0, |&size| size as f64)
             }
             ("file_exists", _) => {
-                self.charge(1000, span)?;
+                self.charge(FILE_STEPS, span)?;
                 self.cx.library.exists(first.text(), first.span).into()
             }
             (word, _) => {
                 let length: usize = args.iter().map(|arg| arg.text().len()).sum();
-                self.charge(1 + length as u64 / 16, span)?;
+                self.charge(1 + length as u64 / BYTES_PER_STEP, span)?;
                 return text::call(word, args, self.cx.limits.string, span);
             }
         };
         Ok(Value::Float(number))
     }
 
-    fn geometry(&mut self, word: &str, args: &[Arg]) -> Vec3 {
+    fn vector_function(&mut self, word: &str, args: &[Arg]) -> Vec3 {
         let mut direction = |arg: &Arg| {
             let unit = Unit::try_new(arg.vec3(), 0.0);
             if unit.is_none() && !self.is_unchosen {
@@ -190,18 +163,24 @@ impl Machine<'_> {
     }
 
     /// The functions that look at an object.
-    fn probe(&mut self, word: &str, args: &[Arg], output: Option<Reference>) -> Result<Value> {
+    fn query_object(
+        &mut self,
+        word: &str,
+        args: &[Arg],
+        output: Option<&Reference>,
+    ) -> Result<Value> {
         let span = args[0].span;
-        if let Value::Made(made) = &args[0].value
-            && let Err(fault) = &made.content
+        if let Value::Block(block) = &args[0].value
+            && let Err(fault) = &block.content
         {
             return Err(fault.clone().with_label(span, format!("`{word}` needs it here")));
         }
         if let Some(arg) = args.iter().find(|arg| !arg.value.is_finite()) {
             return Err(faults::not_finite(word, arg.span));
         }
-        self.charge(10, span)?;
-        let (assembly, cx) = (args[0].made::<Assembly>(), &self.cx);
+        self.charge(QUERY_STEPS, span)?;
+        let assembly = args[0].made::<Assembly>();
+        let cx = &self.cx;
         let vector = match word {
             "inside" => {
                 return Ok(Value::Float(assembly.world(cx).contains(&[args[1].vec3()])[0].into()));
@@ -214,7 +193,7 @@ impl Machine<'_> {
                 let contact = assembly.world(cx).cast(&[ray], FAR)[0];
                 if let Some(target) = output {
                     let normal = contact.map_or(Vec3::zeros(), |contact| contact.normal);
-                    self.assign(&target, Value::vector(normal.as_slice()), span)?;
+                    self.assign(target, Value::vector(normal.as_slice()), span)?;
                 }
                 contact.map_or(Vec3::zeros(), |contact| ray.at(contact.t))
             }

@@ -1,0 +1,70 @@
+//! A fast path for expressions on plain numbers, which is most of what loops do.
+//!
+//! It changes nothing, and gives up on anything else, faults included. The general evaluator then
+//! takes the same tree.
+
+use super::lookahead::ParsedExpr;
+use crate::lang::expand::{Expander, Scopes};
+use crate::lang::expr::{Expr, ExprKind};
+use crate::lang::schema::{Op, Type};
+use crate::lang::syntax::Punct;
+use crate::lang::value::{Value, operate};
+
+impl ParsedExpr<'_> {
+    /// The value, if the fast path can give it. That tests the type of each name as it goes, so of
+    /// the parse's assumptions only one is left: that no macro follows.
+    #[inline]
+    pub fn plain_number(&self, expander: &Expander) -> Option<f64> {
+        let number = plain_number(&self.expr, &expander.scopes)?;
+        self.end.peek().is_none_or(|next| expander.is_plain(next)).then_some(number)
+    }
+}
+
+/// The finite number that an expression comes to.
+#[inline(always)]
+pub fn plain_number(expr: &Expr, scopes: &Scopes) -> Option<f64> {
+    match &expr.kind {
+        _ if expr.types != Type::FLOAT => None,
+        ExprKind::Constant(Value::Float(number)) => finite(*number),
+        ExprKind::Name(symbol) => as_number(scopes.value(*symbol)?),
+        _ => compound(expr, scopes),
+    }
+}
+
+fn compound(expr: &Expr, scopes: &Scopes) -> Option<f64> {
+    match &expr.kind {
+        ExprKind::Binary(chain) => {
+            let mut left = plain_number(&chain.first, scopes)?;
+            for link in &chain.links {
+                let right = plain_number(&link.operand, scopes)?;
+                left = finite(operate(link.operator.punct, left, right))?;
+            }
+            Some(left)
+        }
+        ExprKind::Parenthesized(inner) => plain_number(inner, scopes),
+        ExprKind::Unary(operator, operand) if operator.punct == Punct::Minus => {
+            Some(-plain_number(operand, scopes)?)
+        }
+        ExprKind::Builtin(builtin, arguments) => {
+            finite(match (builtin.op, &arguments.values[..]) {
+                (Op::Constant(&[number]), []) => number,
+                (Op::Unary(function), [only]) => function(plain_number(only, scopes)?),
+                (Op::Binary(function) | Op::Fold(function), [first, second]) => {
+                    function(plain_number(first, scopes)?, plain_number(second, scopes)?)
+                }
+                _ => return None,
+            })
+        }
+        _ => None,
+    }
+}
+
+#[inline]
+fn as_number(value: &Value) -> Option<f64> {
+    if let Value::Float(number) = value { finite(*number) } else { None }
+}
+
+#[inline]
+fn finite(number: f64) -> Option<f64> {
+    number.is_finite().then_some(number)
+}

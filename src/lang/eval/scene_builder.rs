@@ -1,0 +1,117 @@
+//! Collects what stands at the top of a scene, or in a `frame`.
+
+use std::sync::Arc;
+
+use crate::geometry::World;
+use crate::lang::build::body::{BARE, Body, Entry};
+use crate::lang::build::context::Context;
+use crate::lang::build::object::Assembly;
+use crate::lang::build::{atmosphere, camera, textures};
+use crate::lang::options::Dialect;
+use crate::lang::source::{Code, Diagnostic, Result, Span};
+use crate::math::Vec3;
+use crate::scene::{Background, Camera, Frame, Gamma, Lighting, PlacedTexture, Scene};
+
+/// A scene and its camera, as far as the text has described them.
+pub struct SceneBuilder {
+    pub camera: Option<Camera>,
+    pub scene: Scene,
+    /// Where the scene's objects that are not `hollow` stand in its list.
+    filled: Vec<usize>,
+    /// Where the last `fog` stands.
+    fog: Option<Span>,
+}
+
+impl SceneBuilder {
+    pub fn new(camera: Option<Camera>, scene: Scene) -> Self {
+        Self { camera, scene, filled: Vec::new(), fog: None }
+    }
+
+    /// POV-Ray keeps fog out of objects that are not `hollow`, so a camera in one sees none.
+    pub fn keep_fog_out(&mut self, cx: &Context) -> Option<Diagnostic> {
+        if cx.dialect != Dialect::Povray {
+            return None;
+        }
+        let span = self.fog?;
+        let eye = self.camera.as_ref().map_or(Vec3::zeros(), |camera| camera.location);
+        let filled: Vec<_> = self.filled.iter().map(|&at| self.scene.objects[at].clone()).collect();
+        World::new(&filled, &cx.first_texture, 1e-3, cx.level).contains(&[eye])[0].then(|| {
+            self.scene.fogs.clear();
+            let message = "no fog shows, since the camera is inside an object that is not `hollow`";
+            Diagnostic::warning(Code::Suspicious, span, message).with_help(
+                "add `hollow` to that object; all that lies behind a `plane` is inside it",
+            )
+        })
+    }
+
+    pub fn into_frame(mut self, cx: &Context) -> Frame {
+        self.scene.gamma = cx.gamma();
+        let fallback = (cx.dialect == Dialect::Povray).then(camera::povray_default);
+        Frame { camera: self.camera.or(fallback), scene: self.scene }
+    }
+
+    /// Adds an object, a light or a setting.
+    pub fn add(&mut self, cx: &mut Context, entry: &Entry) -> Result<()> {
+        match entry.word {
+            BARE => self.add_assembly(cx, entry[0].made()),
+            "camera" => self.camera = Some(camera::build(cx, entry.block())?.camera),
+            "background" => self.scene.background = Background::Plain(entry.block()[0].color()),
+            "default" => textures::set_default(cx, entry.block())?,
+            "global_settings" => self.set_globals(cx, entry.block()),
+            word => {
+                if word == "fog" {
+                    self.fog = Some(entry.block().span);
+                }
+                atmosphere::add(cx, &mut self.scene, entry)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_assembly(&mut self, cx: &Context, assembly: &Assembly) {
+        if let Some(mut object) = assembly.object.clone() {
+            if object.texture.is_none() && !Arc::ptr_eq(&cx.default_texture, &cx.first_texture) {
+                let texture = Arc::clone(&cx.default_texture);
+                let placement = object.transform.inverse();
+                object.texture = Some(Arc::new(PlacedTexture { texture, placement }));
+            }
+            self.filled.extend((!assembly.is_hollow).then_some(self.scene.objects.len()));
+            self.scene.objects.push(object);
+        }
+        match &mut self.scene.lighting {
+            _ if assembly.lights.is_empty() => {}
+            Lighting::Lights(lights) => lights.extend_from_slice(&assembly.lights),
+            studio => *studio = Lighting::Lights(assembly.lights.clone()),
+        }
+    }
+
+    fn set_globals(&mut self, cx: &mut Context, body: &Body) {
+        let scene = &mut self.scene;
+        for entry in &body.entries {
+            match entry.word {
+                "assumed_gamma" => {
+                    cx.assumed_gamma = Some(match entry[0].components() {
+                        [1.0] => Gamma::Linear,
+                        [power] => Gamma::Power(*power as f32),
+                        _ => Gamma::Display,
+                    });
+                }
+                "ambient_light" => scene.ambient_light = entry[0].rgb(),
+                "max_trace_level" => {
+                    scene.max_trace_level = entry[0].float().clamp(1.0, 256.0) as u32
+                }
+                "adc_bailout" => scene.adc_bailout = entry[0].float().clamp(0.0, 1.0) as f32,
+                "radiosity" => {
+                    scene.sky_light =
+                        Some(entry.block().arg("brightness").map_or(1.0, |it| it.rgb().x));
+                    let message = "`radiosity` is drawn as light from the sky, with soft occlusion";
+                    cx.note(
+                        Diagnostic::warning(Code::Approximated, entry.block().span, message)
+                            .with_help("light does not bounce from one object to another"),
+                    );
+                }
+                _ => cx.textures.set(entry),
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Reads the top level of a scene: its objects, `render` settings and `frame` blocks.
+
+use super::blocks::BlockContents;
+use super::evaluator::Evaluator;
+use super::scene_builder::SceneBuilder;
+use crate::lang::block_reader::{self, BlockProgress};
+use crate::lang::build::body::{Body, Entry};
+use crate::lang::expr::ExprInput;
+use crate::lang::faults;
+use crate::lang::options::Settings;
+use crate::lang::schema::Block;
+use crate::lang::schema::scene::{FRAME, SCENE};
+use crate::lang::source::{Code, Diagnostic, Result, Span};
+use crate::lang::syntax::Delimiter;
+use crate::scene::{Frame, Size};
+
+/// The most `frame` blocks in one scene. Each has the other limits to itself, so this one ends a loop of them.
+const MAX_FRAMES: u32 = 1_000_000;
+
+/// What one run of a scene has found.
+pub struct TopLevel {
+    /// All that stands outside the `frame` blocks.
+    pub common: SceneBuilder,
+    pub settings: Settings,
+    pub frames: u32,
+    /// Whether `render { size }` came after something that depends on the size.
+    pub was_resized_late: bool,
+}
+
+/// Where the frames go. What stands outside them may come after them, so it has to be known from
+/// an earlier run.
+pub struct FrameConsumer<'r> {
+    pub common: &'r Frame,
+    /// Returns whether more frames are wanted.
+    pub each: &'r mut dyn FnMut(Frame) -> bool,
+}
+
+impl Evaluator<'_> {
+    /// Reads the top level of the scene.
+    pub fn top_level(&mut self, mut consumer: Option<FrameConsumer>) -> Result<TopLevel> {
+        let common = SceneBuilder::new(None, self.cx.dialect.empty_scene());
+        let mut top =
+            TopLevel { common, settings: Settings::default(), frames: 0, was_resized_late: false };
+        self.each_entry(&SCENE, &mut |evaluator, entry| match entry.word {
+            "render" => {
+                evaluator.render_settings(&mut top, entry.block());
+                Ok(())
+            }
+            "frame" if top.frames == MAX_FRAMES => {
+                let message = format!("the scene has more than {MAX_FRAMES} frames");
+                Err(Diagnostic::error(Code::Limit, entry.span, message))
+            }
+            "frame" => {
+                top.frames += 1;
+                evaluator.frame(entry.span, consumer.as_mut())
+            }
+            _ => evaluator.add_to_scene(&mut top.common, entry),
+        })?;
+        if let Some(warning) = top.common.keep_fog_out(&self.cx) {
+            self.warn(warning);
+        }
+        Ok(top)
+    }
+
+    /// Reads the rest of the brackets, and hands over each entry before it reads the next.
+    fn each_entry(
+        &mut self,
+        block: &'static Block,
+        each: &mut dyn FnMut(&mut Self, &Entry) -> Result<()>,
+    ) -> Result<()> {
+        let mut contents = BlockContents::new(self.last());
+        let mut progress = BlockProgress::start(block);
+        while let Some(node) = self.peek()? {
+            block_reader::entry(self, &mut contents, &mut progress, node)?;
+            if let Some(entry) = contents.body.entries.pop() {
+                each(self, &entry)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_to_scene(&mut self, scene: &mut SceneBuilder, entry: &Entry) -> Result<()> {
+        // A builder may not meet what is unsupported, and may add notes of its own.
+        self.report_notes(0, entry.span)?;
+        scene.add(&mut self.cx, entry)?;
+        self.report_notes(0, entry.span)
+    }
+
+    /// Reads what follows the word `frame`, at `word`.
+    fn frame(&mut self, word: Span, consumer: Option<&mut FrameConsumer>) -> Result<()> {
+        let braces =
+            self.brackets(Delimiter::Curly)?.ok_or_else(|| faults::needs_braces(&FRAME, word))?;
+        let mut builder = match &consumer {
+            Some(FrameConsumer { common, .. }) => {
+                SceneBuilder::new(common.camera.clone(), common.scene.clone())
+            }
+            None => SceneBuilder::new(None, self.cx.dialect.empty_scene()),
+        };
+        let steps = self.expander.steps;
+        let objects = self.cx.objects;
+        let gamma = self.cx.assumed_gamma;
+        self.within(braces, |evaluator| {
+            evaluator.each_entry(&FRAME, &mut |evaluator, entry| {
+                evaluator.add_to_scene(&mut builder, entry)
+            })
+        })?;
+        if let Some(own) = self.cx.assumed_gamma.filter(|own| Some(*own) != gamma) {
+            builder.scene.gamma = own;
+        }
+        // Each frame has the limits to itself.
+        self.expander.steps = steps;
+        self.cx.objects = objects;
+        self.cx.assumed_gamma = gamma;
+        let frame = Frame { camera: builder.camera, scene: builder.scene };
+        if consumer.is_some_and(|consumer| !(consumer.each)(frame)) {
+            return Err(Diagnostic::error(Code::Cancelled, word, "no more frames are wanted"));
+        }
+        Ok(())
+    }
+
+    fn render_settings(&mut self, top: &mut TopLevel, body: &Body) {
+        let settings = &mut top.settings;
+        for entry in &body.entries {
+            let number = entry[0].float();
+            match entry.word {
+                "size" => {
+                    settings.size =
+                        Some(Size { width: number as u32, height: entry[1].float() as u32 })
+                }
+                "antialias" => settings.antialias = Some(number as u32),
+                "frames" => settings.frames = Some(number as u32),
+                _ => settings.fps = Some(number),
+            }
+        }
+        if let Some(size) =
+            settings.size.filter(|size| self.run.size_is_default && *size != self.cx.size)
+        {
+            top.was_resized_late |= self.cx.size_was_read;
+            self.cx.size = size;
+        }
+    }
+}

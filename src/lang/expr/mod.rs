@@ -1,0 +1,23 @@
+//! Typed expressions, and the one parser that makes them from a run of nodes.
+//!
+//! The grammar cannot do this, because where an expression ends depends on the schema and on the
+//! types of names (`Ball -1` is two values, `Radius -1` one), and because a macro can splice in
+//! half of one. The parser therefore reads from an [`ExprInput`], of which there are three:
+//!
+//! - The checker knows a set of types for each name, and gets whole trees to check.
+//! - The evaluator expands macros and directives as the parser reaches them. They can change or
+//!   end the names that came before, so it evaluates each node as soon as that is parsed. Only the
+//!   body of a `function` is kept as a tree.
+//! - The evaluator's lookahead parses an expression once for all turns of a loop, if nothing can
+//!   be spliced into it.
+
+mod input;
+mod parser;
+mod tree;
+
+pub use input::{ExprInput, Form, SpecialForm, VectorParts};
+pub use parser::{
+    applied, argument_list, arguments, expression, full_argument, function_body, function_call,
+    function_parameters, operand, vector_parts,
+};
+pub use tree::{ArgumentList, Expr, ExprKind, FunctionCall, Link, Operator};

@@ -1,0 +1,526 @@
+//! The expression parser, by precedence climbing.
+
+use std::rc::Rc;
+
+use super::input::{ExprInput, Form, SpecialForm, VectorParts};
+use super::tree::{ArgumentList, Expr, ExprKind, FunctionCall, Link, Operator};
+use crate::lang::faults;
+use crate::lang::schema::{Builtin, COMPONENTS, MAX_COMPONENTS, Op, Type, VOCABULARY};
+use crate::lang::source::Span;
+use crate::lang::syntax::{
+    Delimiter, Library, Name, Precedence, Punct, Symbol, SyntaxKind, SyntaxNode,
+};
+use crate::lang::value::Value;
+
+/// The result of reading from an input.
+type ParseResult<'a, I, T = Expr> = Result<T, <I as ExprInput<'a>>::Error>;
+
+/// Where an expression stands.
+#[derive(Clone, Copy)]
+enum Setting<'v> {
+    Scene,
+    /// In the body of a `function`, with its parameters and then the counters of any series.
+    Function(&'v [Symbol]),
+}
+
+/// Parses the longest expression of a form that comes next.
+pub fn expression<'a, I: ExprInput<'a>>(input: &mut I, form: Form) -> ParseResult<'a, I> {
+    if let Some(expr) = input.shortcut(form)? {
+        return Ok(expr);
+    }
+    let start = input.cursor().peek().map(|node| node.span);
+    let loosest = if form == Form::Full { Precedence::Logic } else { Precedence::Sum };
+    let mut expr = binary(input, Setting::Scene, loosest)?;
+    if form != Form::Arithmetic && expr.types.meets(Type::COLOR.or(Type::VECTOR)) {
+        expr = channels(input, expr)?;
+    }
+    if form == Form::Full && input.eat(Punct::Question)? {
+        expr = conditional(input, expr)?;
+    }
+    // A macro's result is best blamed on its call.
+    expr.span = start.map_or(expr.span, |start| start.to(expr.span));
+    Ok(expr)
+}
+
+/// Parses what follows a `?`.
+fn conditional<'a, I: ExprInput<'a>>(input: &mut I, condition: Expr) -> ParseResult<'a, I> {
+    let side = |input: &mut I| expression(input, Form::Full);
+    let first = input.branch(&condition, true, side)?;
+    let second = match input.expect(Punct::Colon, "`:`")? {
+        true => input.branch(&condition, false, side)?,
+        false => Expr::opaque(Type::ANY, input.last()),
+    };
+    let types = first.types.or(second.types);
+    let span = condition.span.to(second.span);
+    input.reduce(Expr {
+        kind: ExprKind::Conditional(Box::new([condition, first, second])),
+        types,
+        span,
+    })
+}
+
+/// Parses operands joined by operators that bind at least as tightly as `loosest`.
+fn binary<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    setting: Setting,
+    loosest: Precedence,
+) -> ParseResult<'a, I> {
+    let mut left = match setting {
+        Setting::Scene => operand(input)?,
+        Setting::Function(variables) => input.nested(|it| function_operand(it, variables))?,
+    };
+    // Strings only compare; but the checker reads `"a" + "b"` too, to say what is wrong with it.
+    let takes_strings = loosest < Precedence::Sum || I::IS_GRADUAL;
+    // Looking for an operator runs directives, so it is done only where one can follow.
+    while left.types.meets(Type::NUMERIC) || takes_strings && left.types.meets(Type::STRING) {
+        let Some(punct) = input.peek_more()?.and_then(SyntaxNode::punct) else { break };
+        let Some(precedence) = punct.precedence().filter(|&it| it >= loosest) else { break };
+        // A sign after a string starts the next value, as in `vstr(3, V, " " -1, 0)`.
+        if I::IS_GRADUAL && left.types == Type::STRING && punct == Punct::Minus {
+            break;
+        }
+        input.cursor_mut().advance_operator();
+        let operator = Operator { punct, span: input.last() };
+        let link = Link { operator, operand: binary(input, setting, precedence.tighter())? };
+        left = match setting {
+            Setting::Scene => input.reduce_binary(left, link)?,
+            Setting::Function(_) => left.chained(link),
+        };
+    }
+    Ok(left)
+}
+
+/// Parses a literal, name, call, vector, block or parentheses, with its signs and components.
+pub fn operand<'a, I: ExprInput<'a>>(input: &mut I) -> ParseResult<'a, I> {
+    let Some(node) = input.peek()?.filter(|node| starts_value(node)) else {
+        return input.expected("a value");
+    };
+    input.take();
+    let span = node.span;
+    let primary = match (&node.kind, node.punct()) {
+        (SyntaxKind::Number(number), _) => return Ok(Expr::constant(Value::Float(*number), span)),
+        (SyntaxKind::Text(text), _) => {
+            let kind = ExprKind::Text(Rc::from(&**text));
+            return input.reduce(Expr { kind, types: Type::STRING, span });
+        }
+        (SyntaxKind::NumberVector(vector), _) => {
+            number_vector(input, &vector.components, span.to(vector.close))?
+        }
+        (_, Some(Punct::Less)) => input.nested(|input| input.vector(span))?,
+        (_, Some(punct)) => {
+            let operand = input.nested(operand)?;
+            return input.reduce(unary(Operator { punct, span }, operand));
+        }
+        _ => match node.name() {
+            Some(name) => word(input, name)?,
+            None if let Some(known) = input.shortcut_within(node) => known,
+            None => parenthesized(input, node, |input| expression(input, Form::Full))?,
+        },
+    };
+    if primary.types.meets(Type::NUMERIC) && input.eat(Punct::Dot)? {
+        return components(input, primary);
+    }
+    Ok(primary)
+}
+
+fn starts_value(node: &SyntaxNode) -> bool {
+    node.word().is_some() || node.starts_operand()
+}
+
+fn number_vector<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    numbers: &[f64],
+    span: Span,
+) -> ParseResult<'a, I> {
+    if numbers.len() > MAX_COMPONENTS {
+        input.report(|_| faults::vector_length(span))?;
+        return Ok(Expr::opaque(Type::ANY, span));
+    }
+    Ok(Expr::constant(Value::vector(numbers), span))
+}
+
+fn unary(operator: Operator, operand: Expr) -> Expr {
+    let types = operator.result_types(operand.types, Type::FLOAT).unwrap_or(Type::ANY);
+    let span = operator.span.to(operand.span);
+    Expr { kind: ExprKind::Unary(operator, Box::new(operand)), types, span }
+}
+
+/// Whether all that stands in the current brackets has been read, with nothing hidden.
+fn is_complete<'a, I: ExprInput<'a>>(input: &I) -> bool {
+    !I::IS_GRADUAL || input.cursor().peek().is_none() && !input.is_uncertain()
+}
+
+fn parenthesized<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    parentheses: &'a SyntaxNode,
+    read: impl FnOnce(&mut I) -> ParseResult<'a, I>,
+) -> ParseResult<'a, I> {
+    let span = parentheses.span;
+    input.within(parentheses, |input| {
+        let inner = read(input)?;
+        Ok(match inner.kind {
+            _ if !is_complete(input) => Expr::unknown(vec![inner], span),
+            ExprKind::Constant(_) => Expr { span, ..inner },
+            _ => Expr { types: inner.types, kind: ExprKind::Parenthesized(Box::new(inner)), span },
+        })
+    })
+}
+
+/// Parses the word after a dot that has been taken, and any more such words.
+fn components<'a, I: ExprInput<'a>>(input: &mut I, operand: Expr) -> ParseResult<'a, I> {
+    let selected = component(input, operand)?;
+    let selected = input.reduce(selected)?;
+    if input.eat(Punct::Dot)? { input.nested(|it| components(it, selected)) } else { Ok(selected) }
+}
+
+fn component<'a, I: ExprInput<'a>>(input: &mut I, operand: Expr) -> ParseResult<'a, I> {
+    let mut index = None;
+    match input.cursor_mut().name() {
+        Some(Name { symbol, span }) => {
+            let text = spelling(symbol);
+            match COMPONENTS.iter().find(|(known, _)| *known == text) {
+                Some((_, found)) => index = *found,
+                None => input
+                    .report(|it| faults::unknown_component(&it.library().word(symbol), span))?,
+            }
+        }
+        None => _ = input.expected("a component")?,
+    }
+    let word = input.last();
+    let span = operand.span.to(word);
+    let kind = ExprKind::Component { operand: Box::new(operand), index, word };
+    Ok(Expr { kind, types: Type::FLOAT, span })
+}
+
+/// The text of one of the language's words; empty for any other.
+fn spelling(symbol: Symbol) -> &'static str {
+    VOCABULARY.get(symbol).map_or("", |word| word.text)
+}
+
+/// Parses what follows a `<`, as far as that can belong to a vector. An input that expands macros
+/// gets at most one component too many, since a loop could give any number.
+pub fn vector_parts<'a, I: ExprInput<'a>>(input: &mut I) -> ParseResult<'a, I, VectorParts> {
+    let mut parts = VectorParts { components: Vec::with_capacity(4), commas: 0, is_closed: false };
+    while let Some(node) = input.peek()? {
+        if input.cursor_mut().eat(Punct::Greater) {
+            parts.is_closed = true;
+            break;
+        }
+        // A name is taken even if it has no number, so that it gets the blame.
+        let is_name = node.word().is_some_and(|symbol| {
+            VOCABULARY.get(symbol).is_none() || !I::IS_GRADUAL && input.name_types(symbol).is_some()
+        });
+        let is_component = is_name || input.start_types(node).meets(Type::NUMERIC.or(Type::STRING));
+        if !is_component || !I::IS_GRADUAL && parts.components.len() > MAX_COMPONENTS {
+            break;
+        }
+        parts.components.push(expression(input, Form::Arithmetic)?);
+        parts.commas += usize::from(input.eat(Punct::Comma)?);
+    }
+    Ok(parts)
+}
+
+/// Parses what a word, which has been taken, starts.
+#[inline]
+fn word<'a, I: ExprInput<'a>>(input: &mut I, name: Name) -> ParseResult<'a, I> {
+    let block = || VOCABULARY.get(name.symbol)?.block;
+    // No value is followed by braces, so even a declared word opens its block there.
+    let opens_block = input.cursor().is_at(Delimiter::Curly) && block().is_some();
+    if !opens_block && let Some(value) = input.name(name) {
+        return if value.types.is_within(Type::NUMERIC) {
+            Ok(value)
+        } else {
+            applied(input, name, value)
+        };
+    }
+    let meaning = VOCABULARY.get(name.symbol);
+    input.nested(|input| match (meaning.and_then(|word| word.builtin), block()) {
+        (Some(known), _) => builtin(input, name, known),
+        (None, Some(block)) => input.special_form(name, SpecialForm::Block(block)),
+        (None, None) => input.undeclared(name),
+    })
+}
+
+/// Parses the subscripts and arguments that follow a declared name, whose value is `value`.
+pub fn applied<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    name: Name,
+    mut value: Expr,
+) -> ParseResult<'a, I> {
+    if value.types.meets(Type::ARRAY) && input.cursor().is_at(Delimiter::Square) {
+        let mut subscripts = Vec::new();
+        while let Some(brackets) = input.cursor_mut().brackets(Delimiter::Square) {
+            subscripts.push(arguments(input, brackets, brackets.span, full_argument)?);
+        }
+        let kind = ExprKind::Element { array: Box::new(value), subscripts };
+        let span = input.cursor().since(name.span);
+        value = input.reduce(Expr { kind, types: Type::ANY, span })?;
+    }
+    if value.types.meets(Type::MACRO.or(Type::FUNCTION).or(Type::SPLINE))
+        && let Some(parentheses) = input.cursor_mut().brackets(Delimiter::Round)
+    {
+        return input.call(name, value, parentheses);
+    }
+    if value.types == Type::MACRO {
+        input.report(|it| faults::needs_arguments(&it.library().word(name.symbol), name.span))?;
+        value.types = Type::ANY;
+    }
+    Ok(value)
+}
+
+/// Parses an argument that may have comparisons and logic.
+pub fn full_argument<'a, I: ExprInput<'a>>(input: &mut I, _index: usize) -> ParseResult<'a, I> {
+    expression(input, Form::Full)
+}
+
+/// Parses the call of a declared function, whose parentheses have been taken.
+pub fn function_call<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    name: Name,
+    function: Expr,
+    parentheses: &'a SyntaxNode,
+) -> ParseResult<'a, I> {
+    let span = name.span.to(parentheses.span);
+    let arguments = arguments(input, parentheses, span, full_argument)?.values;
+    let kind = ExprKind::Call(Box::new(FunctionCall { name, function, arguments }));
+    input.reduce(Expr { kind, types: Type::NUMERIC, span })
+}
+
+/// Parses the values in the brackets that were taken last.
+pub fn arguments<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    brackets: &'a SyntaxNode,
+    span: Span,
+    read: impl FnMut(&mut I, usize) -> ParseResult<'a, I>,
+) -> ParseResult<'a, I, ArgumentList> {
+    input.within(brackets, |input| argument_list(input, span, read))
+}
+
+/// Parses values up to the end of the current brackets, each by `read`, which gets its index. The
+/// commas are optional.
+pub fn argument_list<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    span: Span,
+    mut read: impl FnMut(&mut I, usize) -> ParseResult<'a, I>,
+) -> ParseResult<'a, I, ArgumentList> {
+    let mut values = Vec::new();
+    // A leading comma is left to the evaluator, since it is right after the counter of a `#for`.
+    if I::IS_GRADUAL {
+        input.eat(Punct::Comma)?;
+    }
+    while let Some(node) = input.peek()?
+        && (!I::IS_GRADUAL || starts_value(node))
+    {
+        let value = read(input, values.len())?;
+        if input.is_uncertain() {
+            let span = value.span;
+            values.push(Expr::unknown(vec![value], span));
+            break;
+        }
+        values.push(value);
+        input.eat(Punct::Comma)?;
+    }
+    Ok(ArgumentList { values, is_complete: is_complete(input), span })
+}
+
+/// Parses what follows a built-in's word.
+fn builtin<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    name: Name,
+    builtin: &'static Builtin,
+) -> ParseResult<'a, I> {
+    let arguments = match builtin.op {
+        Op::Constant(_) | Op::Variable => {
+            ArgumentList { values: Vec::new(), is_complete: true, span: name.span }
+        }
+        Op::Color | Op::Channels { .. } | Op::Channel(_) => {
+            return color(input, builtin, name.span);
+        }
+        Op::Array => return input.special_form(name, SpecialForm::Array),
+        Op::Function => return input.special_form(name, SpecialForm::Function),
+        Op::Unsupported => return input.special_form(name, SpecialForm::Unsupported(builtin)),
+        _ => {
+            let Some(parentheses) = input.brackets(Delimiter::Round)? else {
+                input.report_missing(|_| faults::needs_arguments(builtin.word, name.span))?;
+                return Ok(Expr::opaque(builtin.gives, name.span));
+            };
+            if let Op::Defined = builtin.op {
+                return input.special_form(name, SpecialForm::Defined(parentheses));
+            }
+            // Without commas, `<` could be a comparison or the next vector.
+            let takes_numbers = builtin.params.iter().all(|param| param.types == Type::FLOAT);
+            let form = if takes_numbers { Form::Full } else { Form::Bare };
+            arguments(input, parentheses, name.span.to(parentheses.span), |input, index| {
+                let is_output = index == 3 && builtin.word == "trace";
+                let output = if is_output { input.output_argument()? } else { None };
+                output.map_or_else(|| expression(input, form), Ok)
+            })?
+        }
+    };
+    let span = arguments.span;
+    input.reduce(Expr { kind: ExprKind::Builtin(builtin, arguments), types: builtin.gives, span })
+}
+
+/// Parses what follows `color`, `rgb`, `red` or one of their relatives.
+fn color<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    builtin: &'static Builtin,
+    word: Span,
+) -> ParseResult<'a, I> {
+    let operand = Box::new(expression(input, Form::Arithmetic)?);
+    let span = word.to(operand.span);
+    let kind = match builtin.op {
+        Op::Channel(_) => ExprKind::Channel { color: None, channel: builtin, amount: operand },
+        _ => ExprKind::Color(builtin, operand),
+    };
+    let color = input.reduce(Expr { kind, types: Type::COLOR, span })?;
+    channels(input, color)
+}
+
+/// Parses any `red`, `filter` and so on that follow a colour.
+fn channels<'a, I: ExprInput<'a>>(input: &mut I, color: Expr) -> ParseResult<'a, I> {
+    let next = input.peek_more()?.and_then(SyntaxNode::word);
+    let builtin = next.and_then(|symbol| VOCABULARY.get(symbol)?.builtin);
+    let Some(channel) = builtin.filter(|it| matches!(it.op, Op::Channel(_))) else {
+        return Ok(color);
+    };
+    if !input.takes_channel(&color)? {
+        return Ok(color);
+    }
+    input.take();
+    let amount = Box::new(expression(input, Form::Arithmetic)?);
+    let span = color.span.to(amount.span);
+    let kind = ExprKind::Channel { color: Some(Box::new(color)), channel, amount };
+    let color = input.reduce(Expr { kind, types: Type::COLOR, span })?;
+    input.nested(|input| channels(input, color))
+}
+
+/// The parameters of a `function`: the words in its parentheses, or else `x`, `y` and `z`.
+pub fn function_parameters(library: &Library, parentheses: Option<&SyntaxNode>) -> Vec<Symbol> {
+    match parentheses {
+        Some(parentheses) => parentheses.children().iter().filter_map(SyntaxNode::word).collect(),
+        None => ["x", "y", "z"].map(|word| library.symbol(word)).to_vec(),
+    }
+}
+
+/// Parses the body of a `function`. All its values are numbers, and those that do not depend on
+/// `variables` are read as in the scene, so they keep the values that they have here.
+pub fn function_body<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    variables: &[Symbol],
+) -> ParseResult<'a, I> {
+    binary(input, Setting::Function(variables), Precedence::Logic)
+}
+
+fn function_operand<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    variables: &[Symbol],
+) -> ParseResult<'a, I> {
+    if let Some(node) = input.peek()? {
+        if node.opens(Delimiter::Round) {
+            input.take();
+            return parenthesized(input, node, |input| function_body(input, variables));
+        }
+        if let Some(punct @ (Punct::Plus | Punct::Minus | Punct::Not)) = node.punct() {
+            input.take();
+            let operand = input.nested(|input| function_operand(input, variables))?;
+            return Ok(unary(Operator { punct, span: node.span }, operand));
+        }
+        if let Some(index) = node.word().and_then(|symbol| variable_index(variables, symbol)) {
+            input.take();
+            return Ok(Expr {
+                kind: ExprKind::Parameter(index),
+                types: Type::FLOAT,
+                span: node.span,
+            });
+        }
+        if let Some(name) = node.name()
+            && let Some(call) = call_in_function(input, variables, name)?
+        {
+            return Ok(call);
+        }
+    }
+    let captured = operand(input)?;
+    input.check_function_operand(&captured)?;
+    Ok(captured)
+}
+
+/// As in POV-Ray, `u` and `x` are one variable, and so are `v` and `y`.
+fn variable_index(variables: &[Symbol], symbol: Symbol) -> Option<usize> {
+    variables.iter().rposition(|known| *known == symbol).or_else(|| {
+        let synonym = match spelling(symbol) {
+            "u" => "x",
+            "v" => "y",
+            "x" => "u",
+            "y" => "v",
+            _ => return None,
+        };
+        variables.iter().rposition(|known| spelling(*known) == synonym)
+    })
+}
+
+/// Parses the call that `name` starts, if its arguments may depend on `variables`.
+fn call_in_function<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    variables: &[Symbol],
+    name: Name,
+) -> ParseResult<'a, I, Option<Expr>> {
+    let declared = input.name(name);
+    let is_declared = declared.is_some();
+    let builtin = VOCABULARY.get(name.symbol).and_then(|word| word.builtin);
+    let text = spelling(name.symbol);
+    let is_callable = match (&declared, builtin) {
+        (Some(value), _) => !value.types.meets(Type::MACRO),
+        (_, Some(builtin)) => {
+            matches!(builtin.op, Op::Unary(_) | Op::Binary(_) | Op::Fold(_)) || text == "select"
+        }
+        (None, None) => matches!(text, "sum" | "prod"),
+    };
+    let mut after = *input.cursor();
+    after.advance();
+    let (true, Some(parentheses)) = (is_callable, after.brackets(Delimiter::Round)) else {
+        return Ok(None);
+    };
+    *input.cursor_mut() = after;
+    let span = name.span.to(parentheses.span);
+    let read = |input: &mut I, _| function_body(input, variables);
+    let kind = match (declared, builtin) {
+        (Some(function), _) => {
+            let arguments = arguments(input, parentheses, span, read)?.values;
+            ExprKind::Call(Box::new(FunctionCall { name, function, arguments }))
+        }
+        (_, Some(builtin)) => {
+            ExprKind::Builtin(builtin, arguments(input, parentheses, name.span, read)?)
+        }
+        (None, None) => {
+            let operator = if text == "sum" { Punct::Plus } else { Punct::Star };
+            input.within(parentheses, |input| series(input, variables, operator))?
+        }
+    };
+    let call = Expr { kind, types: Type::FLOAT, span };
+    input.check_function_operand(&call)?;
+    // A function made from a transform gives a vector.
+    if is_declared && input.eat(Punct::Dot)? {
+        return component(input, call).map(Some);
+    }
+    Ok(Some(call))
+}
+
+/// Parses `counter, first, last, term`.
+fn series<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    variables: &[Symbol],
+    operator: Punct,
+) -> ParseResult<'a, I, ExprKind> {
+    let Some(counter) = input.cursor_mut().name() else {
+        return Ok(input.expected("a name")?.kind);
+    };
+    let mut part = |variables: &[Symbol]| {
+        input.expect(Punct::Comma, "`,`")?;
+        function_body(input, variables)
+    };
+    let first = part(variables)?;
+    let last = part(variables)?;
+    let term = part(&[variables, &[counter.symbol]].concat())?;
+    Ok(ExprKind::Series(operator, Box::new([first, last, term])))
+}

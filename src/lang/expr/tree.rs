@@ -1,0 +1,146 @@
+//! The expression tree, and the rules that give each node its type.
+
+use std::rc::Rc;
+
+use smallvec::{SmallVec, smallvec};
+
+use crate::lang::schema::{Builtin, Type};
+use crate::lang::source::Span;
+use crate::lang::syntax::{Name, Punct, Symbol};
+use crate::lang::value::{Reference, Value};
+
+/// A parsed expression.
+pub struct Expr {
+    pub kind: ExprKind,
+    /// The types that its value may have. It is `Type::ANY` after a fault, so that the fault has
+    /// no consequences.
+    pub types: Type,
+    pub span: Span,
+}
+
+/// What an expression is, with its operands.
+pub enum ExprKind {
+    /// A literal, or a part that has been evaluated already.
+    Constant(Value),
+    /// A string literal.
+    Text(Rc<str>),
+    /// A declared name.
+    Name(Symbol),
+    /// `<A, B, C>`.
+    Vector(Vec<Expr>),
+    /// `(A)`.
+    Parenthesized(Box<Expr>),
+    /// `-A`, `+A` or `!A`.
+    Unary(Operator, Box<Expr>),
+    /// `A + B - C`.
+    Binary(Box<OperatorChain>),
+    /// `A ? B : C`.
+    Conditional(Box<[Expr; 3]>),
+    /// `A.x`. The index is `None` for `.gray`.
+    Component { operand: Box<Expr>, index: Option<usize>, word: Span },
+    /// `A[I][J]`.
+    Element { array: Box<Expr>, subscripts: Vec<ArgumentList> },
+    /// `pi`, `clock` or `sin(A)`.
+    Builtin(&'static Builtin, ArgumentList),
+    /// A call of a declared function.
+    Call(Box<FunctionCall>),
+    /// `color A`, `rgb A` and their relatives.
+    Color(&'static Builtin, Box<Expr>),
+    /// `A filter B`; or `filter B`, which starts from black.
+    Channel { color: Option<Box<Expr>>, channel: &'static Builtin, amount: Box<Expr> },
+    /// The name that `trace` is to set.
+    Output(Box<Reference>),
+    /// In a `function`: a parameter, or the counter of a series after them, by its position.
+    Parameter(usize),
+    /// In a `function`: `sum` or `prod`, as its operator, with the first and last value of the
+    /// counter and the term.
+    Series(Punct, Box<[Expr; 3]>),
+    /// What only running the scene can show, with those of its parts that can be checked.
+    Unknown(Vec<Expr>),
+}
+
+/// A sign with its place.
+#[derive(Clone, Copy)]
+pub struct Operator {
+    pub punct: Punct,
+    pub span: Span,
+}
+
+/// Binary operators that apply from left to right. As a list, a sum of any length is one level deep.
+pub struct OperatorChain {
+    pub first: Expr,
+    pub links: SmallVec<[Link; 1]>,
+}
+
+/// An operator of a [`OperatorChain`], with its right operand.
+pub struct Link {
+    pub operator: Operator,
+    pub operand: Expr,
+}
+
+/// The values in parentheses or square brackets.
+pub struct ArgumentList {
+    pub values: Vec<Expr>,
+    /// Whether no macro or directive can add to them.
+    pub is_complete: bool,
+    /// What a wrong number of them is blamed on.
+    pub span: Span,
+}
+
+/// `F(A, B)`.
+pub struct FunctionCall {
+    pub name: Name,
+    pub function: Expr,
+    pub arguments: Vec<Expr>,
+}
+
+impl Expr {
+    #[inline]
+    pub fn constant(value: Value, span: Span) -> Self {
+        Self { types: value.kind(), kind: ExprKind::Constant(value), span }
+    }
+
+    /// A value of which only the types are known.
+    pub fn opaque(types: Type, span: Span) -> Self {
+        Self { kind: ExprKind::Unknown(Vec::new()), types, span }
+    }
+
+    /// Something hidden that goes on from `parts`.
+    pub fn unknown(parts: Vec<Self>, span: Span) -> Self {
+        Self { kind: ExprKind::Unknown(parts), types: Type::ANY, span }
+    }
+
+    /// This expression with one more operator applied to its value.
+    pub fn chained(self, link: Link) -> Self {
+        let types = link.operator.result_types(self.types, link.operand.types).unwrap_or(Type::ANY);
+        let span = self.span.to(link.operand.span);
+        let chain = match self.kind {
+            ExprKind::Binary(mut chain) => {
+                chain.links.push(link);
+                chain
+            }
+            _ => Box::new(OperatorChain { first: self, links: smallvec![link] }),
+        };
+        Self { kind: ExprKind::Binary(chain), types, span }
+    }
+}
+
+impl Operator {
+    /// The types that this operator may give; `None` if it cannot take such operands. A unary
+    /// operator acts as if it had a number on its right.
+    pub fn result_types(self, left: Type, right: Type) -> Option<Type> {
+        let is_either = |types| left == types || right == types;
+        if self.punct.is_comparison() && left.meets(Type::STRING) && right.meets(Type::STRING) {
+            return Some(if is_either(Type::STRING) { Type::FLOAT } else { Type::NUMERIC });
+        }
+        if !left.meets(Type::NUMERIC) || !right.meets(Type::NUMERIC) {
+            return None;
+        }
+        Some(match (left, right) {
+            (Type::FLOAT, Type::FLOAT) => Type::FLOAT,
+            _ if is_either(Type::COLOR) => Type::COLOR,
+            (Type::FLOAT | Type::VECTOR, Type::FLOAT | Type::VECTOR) => Type::VECTOR,
+            _ => Type::NUMERIC,
+        })
+    }
+}

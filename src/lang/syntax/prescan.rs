@@ -1,0 +1,219 @@
+//! A cheap pass over the bytes of a file, before the grammar sees it.
+//!
+//! pest cannot bound its recursion, and keeps two records for each pair until a parse ends. So this
+//! pass refuses a file that nests too deep or is too long, and finds the places between top-level
+//! statements where the text can be cut. Its count of open brackets and directives is never below
+//! the grammar's: it closes one only where the grammar is sure to.
+
+use std::ops::Range;
+
+use super::faults;
+use super::grammar::OPENERS;
+use crate::lang::source::{Code, Diagnostic, Result, SourceFile, Span};
+
+/// How deep brackets and directives may nest in one file.
+pub const MAX_NESTING: usize = 256;
+
+/// The most words, numbers and signs in one file, which keeps its tree within a gigabyte or so.
+const MAX_TOKENS: usize = 20_000_000;
+
+/// Statements are gathered up to this many bytes, which makes the cost of starting pest negligible
+/// and keeps its records in the processor's cache.
+const CHUNK_LENGTH: usize = 4096;
+
+/// Stands for a directive on the stack of open brackets.
+const DIRECTIVE: u8 = b'#';
+
+/// Cuts a file into runs of whole statements. An error leaves nothing in the file worth reading.
+pub fn chunks(file: &SourceFile) -> Result<Vec<Range<usize>>> {
+    let mut scanner = Prescanner { file, at: 0, open: Vec::new(), long_string: None };
+    let mut chunks = Vec::new();
+    let mut chunk_start = 0;
+    let mut count = 0;
+    let mut previous = b' ';
+    while let Some(first) = scanner.skip_space()? {
+        count += 1;
+        if count > MAX_TOKENS {
+            let message = format!("the file has more than {MAX_TOKENS} words and signs");
+            return Err(Diagnostic::error(Code::Limit, file.span(scanner.at..scanner.at), message));
+        }
+        let ends_statement = scanner.token(first, previous)?;
+        previous = first;
+        if ends_statement && scanner.open.is_empty() && scanner.at - chunk_start >= CHUNK_LENGTH {
+            chunks.push(chunk_start..scanner.at);
+            chunk_start = scanner.at;
+        }
+    }
+    chunks.push(chunk_start..file.text().len());
+    Ok(chunks)
+}
+
+/// How far the pass has come.
+struct Prescanner<'a> {
+    file: &'a SourceFile,
+    at: usize,
+    /// The opening character of each open bracket, or [`DIRECTIVE`].
+    open: Vec<u8>,
+    /// The first string that runs over a line end, which is where a quote is likely to be missing.
+    long_string: Option<Span>,
+}
+
+impl<'a> Prescanner<'a> {
+    fn rest(&self) -> &'a [u8] {
+        &self.file.text().as_bytes()[self.at..]
+    }
+
+    fn skip_while(&mut self, belongs: impl Fn(u8) -> bool) {
+        self.at += self.rest().iter().take_while(|&&byte| belongs(byte)).count();
+    }
+
+    /// Passes space and comments, and gives the first byte of the next token.
+    fn skip_space(&mut self) -> Result<Option<u8>> {
+        loop {
+            match self.rest() {
+                [b' ' | b'\t'..=b'\x0c', ..] => self.at += 1,
+                [b'/', b'/', ..] => self.skip_while(|byte| byte != b'\n'),
+                [b'/', b'*', ..] => self.block_comment()?,
+                rest => return Ok(rest.first().copied()),
+            }
+        }
+    }
+
+    /// Passes the token that starts with `first`, after one that started with `previous`. Returns
+    /// whether a statement may end with it.
+    fn token(&mut self, first: u8, previous: u8) -> Result<bool> {
+        let start = self.at;
+        match first {
+            b'a'..=b'z' | b'A'..=b'Z' | b'_' => self.skip_word(),
+            b'0'..=b'9' => self.number(),
+            b'"' => self.string()?,
+            b'#' => return self.directive(previous),
+            b'{' | b'(' | b'[' => {
+                self.at += 1;
+                self.push(first, start)?;
+            }
+            b'}' | b')' | b']' => {
+                self.at += 1;
+                self.close_bracket(first);
+            }
+            0x80.. => self.foreign_character(),
+            _ => self.at += 1,
+        }
+        Ok(matches!(first, b'}' | b';'))
+    }
+
+    fn skip_word(&mut self) {
+        self.skip_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    }
+
+    /// An exponent counts as a word, which changes no depth.
+    fn number(&mut self) {
+        self.skip_while(|byte| byte.is_ascii_digit());
+        if self.rest().starts_with(b".") {
+            self.at += 1;
+            self.skip_while(|byte| byte.is_ascii_digit());
+        }
+    }
+
+    fn block_comment(&mut self) -> Result<()> {
+        let opening = self.file.span(self.at..self.at + 2);
+        let mut depth = 0_usize;
+        loop {
+            match self.rest() {
+                [] => return Err(faults::open_comment(opening)),
+                [b'/', b'*', ..] => {
+                    self.at += 2;
+                    depth += 1;
+                }
+                [b'*', b'/', ..] => {
+                    self.at += 2;
+                    depth -= 1;
+                    if depth == 0 {
+                        return Ok(());
+                    }
+                }
+                _ => self.at += 1,
+            }
+        }
+    }
+
+    fn string(&mut self) -> Result<()> {
+        let start = self.at;
+        self.at += 1;
+        loop {
+            match self.rest() {
+                [] => {
+                    let span = self.long_string.unwrap_or(self.file.span(start..self.at));
+                    return Err(faults::open_string(span));
+                }
+                [b'"', ..] => break,
+                [b'\\', _, ..] => self.at += 2,
+                _ => self.at += 1,
+            }
+        }
+        self.at += 1;
+        if self.long_string.is_none() && self.file.text()[start..self.at].contains('\n') {
+            self.long_string = Some(self.file.span(start..self.at));
+        }
+        Ok(())
+    }
+
+    /// Passes a character outside ASCII, and all of the grammar's `curly_string` if it starts one.
+    fn foreign_character(&mut self) {
+        let is_curly = |character| ('\u{2018}'..='\u{201F}').contains(&character);
+        let mut characters = self.file.text()[self.at..].char_indices();
+        let Some((_, first)) = characters.next() else { return };
+        let mut length = first.len_utf8();
+        if is_curly(first)
+            && let Some((at, last)) =
+                characters.find(|&(_, it)| is_curly(it) || it == '"' || it == '\n')
+            && last != '\n'
+        {
+            length = at + last.len_utf8();
+        }
+        self.at += length;
+    }
+
+    /// Passes a `#` and its word. Returns whether that is an `#end`.
+    fn directive(&mut self, previous: u8) -> Result<bool> {
+        let start = self.at;
+        self.at += 1;
+        self.skip_space()?;
+        let word_start = self.at;
+        self.skip_word();
+        let word = &self.file.text()[word_start..self.at];
+        let is_end =
+            word.strip_prefix("end").is_some_and(|it| it.is_empty() || OPENERS.contains(&it));
+        if is_end || matches!(word, "else" | "elseif" | "case" | "range") {
+            while self.open.pop_if(|open| *open != DIRECTIVE).is_some() {}
+        }
+        if is_end {
+            self.open.pop();
+            // The grammar's `shared_braces`.
+            if previous == b'{' {
+                self.push(b'{', start)?;
+            }
+        } else if OPENERS.contains(&word) {
+            self.push(DIRECTIVE, start)?;
+        }
+        Ok(is_end)
+    }
+
+    fn push(&mut self, opener: u8, start: usize) -> Result<()> {
+        if self.open.len() == MAX_NESTING {
+            let message = format!("brackets and directives nest more than {MAX_NESTING} deep");
+            return Err(Diagnostic::error(Code::Limit, self.file.span(start..self.at), message));
+        }
+        self.open.push(opener);
+        Ok(())
+    }
+
+    /// A `}` cuts other brackets short; a `)` or `]` closes only its own.
+    fn close_bracket(&mut self, closer: u8) {
+        if closer == b'}' {
+            while self.open.pop_if(|open| matches!(open, b'(' | b'[')).is_some() {}
+        }
+        self.open
+            .pop_if(|open| matches!((*open, closer), (b'{', b'}') | (b'(', b')') | (b'[', b']')));
+    }
+}

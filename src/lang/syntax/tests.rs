@@ -1,0 +1,148 @@
+//! The shape of the tree, for sound and for broken text.
+
+use std::path::Path;
+
+use pest::Parser;
+
+use super::ast::{Directive, SyntaxKind, SyntaxNode, SyntaxTree};
+use super::grammar::{Grammar, OPENERS, Rule};
+use super::prescan::{self, MAX_NESTING};
+use super::symbol::Interner;
+use super::tree_builder::parse;
+use crate::lang::source::{Code, Memory, SourceFile, Sources};
+
+fn with_file<T>(text: &str, read: impl FnOnce(&SourceFile) -> T) -> T {
+    read(&Sources::new(Memory::default()).add(Path::new("scene.qfs"), text))
+}
+
+fn tree(text: &str) -> SyntaxTree {
+    with_file(text, |file| parse(file, &mut Interner::new(["sphere"])))
+}
+
+/// The tree as an S-expression.
+fn shape(text: &str) -> String {
+    run(text, &tree(text).nodes)
+}
+
+fn run(text: &str, nodes: &[SyntaxNode]) -> String {
+    nodes.iter().map(|it| node(text, it)).collect::<Vec<_>>().join(" ")
+}
+
+fn node(text: &str, node: &SyntaxNode) -> String {
+    let own = &text[node.span.range()];
+    let children = run(text, node.children());
+    match &node.kind {
+        SyntaxKind::Block { .. } => format!("(block {own} {children})"),
+        SyntaxKind::Call { .. } => format!("(call {own} {children})"),
+        SyntaxKind::Vector(_) => format!("(vector {children})"),
+        SyntaxKind::NumberVector(vector) => format!("(numbers {:?})", vector.components),
+        SyntaxKind::Brackets(delimiter, _) => {
+            let [open, close] = delimiter.characters();
+            format!("{open}{children}{close}")
+        }
+        SyntaxKind::OpenBrace => "open".into(),
+        SyntaxKind::CloseBrace => "close".into(),
+        SyntaxKind::Directive(directive) => {
+            let headers = directive.headers().map(|it| format!(" {}", self::node(text, it)));
+            let bodies = directive.bodies().map(|it| format!(" | {}", run(text, it)));
+            format!("({own}{})", headers.chain(bodies).collect::<String>())
+        }
+        SyntaxKind::Fault(fault) => format!("!{}", fault.code.name()),
+        _ => own.into(),
+    }
+}
+
+#[test]
+fn blocks_calls_vectors_and_directives_are_nodes() {
+    let rows = [
+        ("sphere { <1, -2.5>, R }", "(block sphere {(numbers [1.0, -2.5]) , R})"),
+        ("<sin(A) 2 * B>", "(vector (call sin (A)) 2 * B >)"),
+        ("(A < B & C > D)", "(A < B & C > D)"),
+        ("<1, 2>= 3", "< 1 , 2 >= 3"),
+        ("#local A[1] = 2;", "(#local A [1]) 2 ;"),
+        ("#if (A) 1 #elseif (B) 2 #else 3 #end", "(#if (A) (B) | 1 | 2 | 3)"),
+        ("#switch (A) #case (1) B #range (2, 3) C #end", "(#switch (A) (1) (2 , 3) | B | C)"),
+        ("#for (I, 1, 2) # while (A) B #end #end", "(#for (I , 1 , 2) | (# while (A) | B))"),
+        ("#macro M(A) A /* a /* b */ */ #end", "(#macro M(A) | A)"),
+        ("#sphere { 0 }", "(#) (block sphere {0})"),
+        ("A { #if (B) C { #else D { #end E } F }", "(block A {(#if (B) | C | D) {E} F})"),
+    ];
+    for (text, expected) in rows {
+        assert_eq!(shape(text), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_fault_stays_in_the_part_that_has_it() {
+    let rows = [
+        ("A { 1 ) } B", "(block A {1 !syntax}) B"),
+        ("A { (1 } B", "(block A {(!unclosed 1)}) B"),
+        ("#if (A) B { 1 #end C", "(#if (A) | !split-construct) C"),
+        ("#while (A) #else #end B", "(#while (A) | !syntax) B"),
+        ("#if (A) ([1) #end B", "(#if (A) | ([1 !unclosed])) B"),
+        ("#if A #end B", "!syntax B"),
+        ("#if (A) #endif B", "(#if (A) | ) !syntax B"),
+        ("A B { C { }", "A !unclosed (block B {(block C {})})"),
+    ];
+    for (text, expected) in rows {
+        assert_eq!(shape(text), expected, "{text}");
+    }
+}
+
+#[test]
+fn braces_that_do_not_nest_in_a_macro_are_kept_as_tokens() {
+    let text = "#macro M() A { #if (B) C { #end D { } } #if (B) } #end #end";
+    let expected = "(#macro M() | A open (#if (B) | C open) (block D {}) close (#if (B) | close))";
+    assert_eq!(shape(text), expected);
+    let tree = tree(text);
+    assert!(matches!(tree.nodes[0].directive(), Some(Directive::Macro(it)) if it.split.is_some()));
+    assert_eq!(tree.nesting_fault, None);
+}
+
+#[test]
+fn a_long_file_is_cut_only_between_statements() {
+    let statement = "#if (A) B { \"}\" /* } */ } #else C { } #end #declare D = <1, 2>;\n";
+    let text = statement.repeat(500);
+    assert!(with_file(&text, prescan::chunks).unwrap().len() > 5);
+    assert_eq!(shape(&text), vec![shape(statement); 500].join(" "));
+}
+
+#[test]
+fn nothing_that_the_grammar_nests_escapes_the_prescan() {
+    let parts =
+        ["{", "(]", "[)", "#if (A) ", "# /**/ while ", "{ \u{201C}a\"", "#if (A) #else { #end "];
+    for part in parts {
+        let fault = with_file(&part.repeat(MAX_NESTING + 1), prescan::chunks).unwrap_err();
+        assert_eq!(fault.code, Code::Limit, "{part}");
+    }
+    for opener in OPENERS {
+        assert!(Grammar::parse(Rule::end, &format!("#end{opener}")).is_ok(), "{opener}");
+    }
+}
+
+#[test]
+fn every_text_matches_the_grammar() {
+    let parts = [
+        "{",
+        "}",
+        "(",
+        ")",
+        "]",
+        "<",
+        ">",
+        "A",
+        "#if (1)",
+        "#else",
+        "#case",
+        "#macro M()",
+        "#end",
+        "#",
+        "é",
+    ];
+    for number in 0..parts.len().pow(4) {
+        let pick = |place| parts[number / parts.len().pow(place) % parts.len()];
+        let text = [0, 1, 2, 3].map(pick).join(" ");
+        let fault = tree(&text).nesting_fault;
+        assert!(fault.is_none_or(|fault| !fault.message.contains("cannot be read")), "{text}");
+    }
+}
