@@ -7,9 +7,9 @@ use crate::job::{
     ClockChoice, DEFAULT_SIZE, Failure, FrameSequence, LoadedScene, MAX_ANTIALIAS, OutputFile,
     Pass, RenderSettings, SequenceRenderer, Timing, check_size,
 };
-use crate::lang::eval::{self, Run};
-use crate::output::{FileFormat, FileKind, Header, SizeLimit};
-use crate::render::{Film, Format};
+use crate::lang::eval::{self, EvalOptions};
+use crate::output::{FileFormat, FileKind, PictureHeader, SizeLimit};
+use crate::render::{Film, PixelFormat};
 use crate::scene::Size;
 use crate::simd::Level;
 
@@ -54,7 +54,7 @@ impl Scene {
 
     /// Reads a `.qfs` or `.pov` file, or the first entry of a Fractint `.ifs` file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        LoadedScene::open(path.as_ref(), None, eval::Options::default())
+        LoadedScene::open(path.as_ref(), None, eval::ProgramOptions::default())
             .map(Self)
             .map_err(Error::new)
     }
@@ -69,8 +69,10 @@ impl Scene {
         if size.whole().pixel_count() == 0 {
             return Err(Failure::Usage("a picture has at least one pixel each way".to_owned()));
         }
-        let run =
-            Run { size_is_default: options.size.is_none(), ..Run::still(size, Level::best()) };
+        let run = EvalOptions {
+            size_is_default: options.size.is_none(),
+            ..EvalOptions::still(size, Level::best())
+        };
         let timing = Timing { clock: options.clock.map(ClockChoice::At), ..Timing::default() };
         let number = options.frame.unwrap_or(1);
         let sequence = FrameSequence::open(&self.0, run, timing, &|other| other == number)?;
@@ -84,7 +86,7 @@ impl Scene {
 
         let settings = RenderSettings {
             pass: Pass::Color,
-            format: Format::Color8 { alpha: options.transparent },
+            format: PixelFormat::Color8 { alpha: options.transparent },
             antialias: options.antialias,
             seed: options.seed,
         };
@@ -166,9 +168,9 @@ impl Picture {
         let Some(&FileFormat { kind: FileKind::Picture(kind), alpha, .. }) = file_format else {
             return Err(Error(format!("{} is neither a .png nor a .jpg", path.display())));
         };
-        let format = Format::Color8 { alpha: alpha && self.film.format.has_alpha() };
+        let format = PixelFormat::Color8 { alpha: alpha && self.film.format.has_alpha() };
         let size = Size { width: self.width(), height: self.height() };
-        let header = Header { size, format, notes: Vec::new() };
+        let header = PictureHeader { size, format, notes: Vec::new() };
         let whole = std::iter::once(self.film.clone().converted(format));
         let file = OutputFile::create(path).map_err(Error::new)?;
         file.fill(|out| kind.write(out, &header, whole, Ok)).map_err(Error::new)

@@ -2,14 +2,13 @@
 
 use std::sync::atomic::AtomicBool;
 
-use crate::fractal::density::Run;
+use crate::fractal::density::SamplingContext;
 use crate::scene::{Background, Gamma, View};
 use crate::simd::Level;
 
 /// What sampling depends on, besides the fractal.
 #[derive(Clone, Copy)]
-// RENAME: BakeContext
-pub struct Context<'a> {
+pub struct BakeContext<'a> {
     pub view: &'a View,
     pub gamma: Gamma,
     pub background: Background,
@@ -29,10 +28,10 @@ pub struct BakeSettings {
     level: Level,
 }
 
-impl<'a> Context<'a> {
+impl<'a> BakeContext<'a> {
     /// The part of this that a histogram's sampler needs.
-    pub(super) fn run(&self) -> Run<'a> {
-        Run { seed: self.seed, level: self.level, cancel: self.cancel }
+    pub(super) fn run(&self) -> SamplingContext<'a> {
+        SamplingContext { seed: self.seed, level: self.level, cancel: self.cancel }
     }
 
     pub(super) fn is_cancelled(&self) -> bool {
@@ -46,8 +45,8 @@ impl<'a> Context<'a> {
 }
 
 impl BakeSettings {
-    pub fn context<'a>(&'a self, cancel: &'a AtomicBool) -> Context<'a> {
+    pub fn context<'a>(&'a self, cancel: &'a AtomicBool) -> BakeContext<'a> {
         let Self { ref view, gamma, background, seed, level } = *self;
-        Context { view, gamma, background, seed, level, cancel }
+        BakeContext { view, gamma, background, seed, level, cancel }
     }
 }

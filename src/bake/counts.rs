@@ -5,13 +5,12 @@
 pub struct Counts {
     pub rows: usize,
     pub columns: usize,
-    pub values: Values,
+    pub values: CellValues,
 }
 
 /// The numbers in a grid's cells: sampled, or computed exactly.
 #[derive(Debug)]
-// RENAME: CellValues
-pub enum Values {
+pub enum CellValues {
     Hits(Vec<u64>),
     Probabilities(Vec<f64>),
 }

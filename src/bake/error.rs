@@ -12,8 +12,7 @@ pub const MAX_REPEATED_OBJECTS: usize = 500_000;
 
 /// Why a scene's sampled fractals cannot be baked or exported.
 #[derive(Debug, PartialEq, thiserror::Error)]
-// RENAME: BakeError
-pub enum Error {
+pub enum BakeError {
     #[error("this output needs one `quantum_fractal` or `ifs`, and the scene has none")]
     NoFractal,
     #[error("this output needs one `quantum_fractal` or `ifs`, and the scene has {0}")]

@@ -2,10 +2,10 @@
 
 use std::ops::ControlFlow;
 
-use super::context::Context;
-use super::counts::{Counts, Values};
-use super::error::{Error, MAX_POINTS};
-use super::instances::{Fractal, FractalFilter, for_each_instance};
+use super::context::BakeContext;
+use super::counts::{CellValues, Counts};
+use super::error::{BakeError, MAX_POINTS};
+use super::instances::{FractalFilter, SampledFractal, for_each_instance};
 use super::state::InstanceState;
 use super::{ifs, quantum};
 use crate::math::Vec3;
@@ -17,53 +17,50 @@ const ROUNDING_ERROR: f64 = 1e-14;
 /// One instance of a fractal in a scene.
 #[derive(Clone, Debug)]
 pub struct FractalInstance<'a> {
-    pub fractal: Fractal<'a>,
-    // RENAME: state
-    pub placed: InstanceState,
+    pub fractal: SampledFractal<'a>,
+    pub state: InstanceState,
 }
 
 /// Every instance of an `ifs` or a quantum fractal, in the order of the scene.
-// RENAME: all_instances
-pub fn copies(objects: &[Object]) -> Result<Vec<FractalInstance<'_>>, Error> {
+pub fn all_instances(objects: &[Object]) -> Result<Vec<FractalInstance<'_>>, BakeError> {
     let mut instances = Vec::new();
     for_each_instance(objects, FractalFilter::Exportable, &mut |fractal, state| {
-        instances.push(FractalInstance { fractal, placed: state.clone() });
+        instances.push(FractalInstance { fractal, state: state.clone() });
     })?;
     Ok(instances)
 }
 
 /// The scene's one `ifs` or quantum fractal.
-// RENAME: sole_instance
-pub fn only(objects: &[Object]) -> Result<FractalInstance<'_>, Error> {
-    let mut instances = copies(objects)?;
+pub fn sole_instance(objects: &[Object]) -> Result<FractalInstance<'_>, BakeError> {
+    let mut instances = all_instances(objects)?;
     match instances.len() {
-        0 => Err(Error::NoFractal),
+        0 => Err(BakeError::NoFractal),
         1 => Ok(instances.remove(0)),
-        count => Err(Error::SeveralFractals(count)),
+        count => Err(BakeError::SeveralFractals(count)),
     }
 }
 
 impl FractalInstance<'_> {
     /// A quantum fractal's histogram, or the hits of an `ifs` in each pixel of the picture.
-    pub fn counts(&self, context: Context) -> Result<Counts, Error> {
+    pub fn counts(&self, context: BakeContext) -> Result<Counts, BakeError> {
         match self.fractal {
-            Fractal::Quantum(quantum) => Ok(quantum::counts(quantum, &self.placed, context)),
-            Fractal::Ifs(ifs) => Ok(Counts {
+            SampledFractal::Quantum(quantum) => Ok(quantum::counts(quantum, &self.state, context)),
+            SampledFractal::Ifs(ifs) => Ok(Counts {
                 rows: context.view.size.height as usize,
                 columns: context.view.size.width as usize,
-                values: Values::Hits(ifs::counts(ifs, &self.placed, context)?),
+                values: CellValues::Hits(ifs::counts(ifs, &self.state, context)?),
             }),
         }
     }
 
     /// How many coordinates the points need: 2 if all of them lie in the world's plane z = 0.
     pub fn axes(&self) -> usize {
-        let to_world = &self.placed.to_world;
+        let to_world = &self.state.to_world;
         let basis = [to_world.vector(Vec3::x()), to_world.vector(Vec3::y()), to_world.offset()];
         let tolerance = ROUNDING_ERROR * to_world.linear().amax();
         let keeps_plane = basis.iter().all(|vector| vector.z.abs() <= tolerance);
         match self.fractal {
-            Fractal::Ifs(ifs) if ifs.is_flat() && keeps_plane => 2,
+            SampledFractal::Ifs(ifs) if ifs.is_flat() && keeps_plane => 2,
             _ => 3,
         }
     }
@@ -71,12 +68,16 @@ impl FractalInstance<'_> {
     /// Hands the fractal's points, in the world, to `sink`. An error comes before any of them.
     pub fn points(
         &self,
-        context: Context,
+        context: BakeContext,
         sink: &mut dyn FnMut(&[Vec3]) -> ControlFlow<()>,
-    ) -> Result<(), Error> {
+    ) -> Result<(), BakeError> {
         match self.fractal {
-            Fractal::Quantum(quantum) => quantum::points(quantum, &self.placed, context, sink),
-            Fractal::Ifs(ifs) => Ok(ifs::points(ifs, &self.placed, context, MAX_POINTS, sink)?),
+            SampledFractal::Quantum(quantum) => {
+                quantum::points(quantum, &self.state, context, sink)
+            }
+            SampledFractal::Ifs(ifs) => {
+                Ok(ifs::points(ifs, &self.state, context, MAX_POINTS, sink)?)
+            }
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::context::{BakeSettings, Context};
-use super::error::Error;
+use super::context::{BakeContext, BakeSettings};
+use super::error::BakeError;
 use super::ifs::{self, Overlay};
-use super::instances::{Fractal, FractalFilter, for_each_instance, replace_instances};
+use super::instances::{FractalFilter, SampledFractal, for_each_instance, replace_instances};
 use super::quantum::{BakeRequests, HistogramCache};
 use super::state::InstanceState;
 use crate::scene::ifs::Ifs;
@@ -19,8 +19,7 @@ pub struct Baked {
 
 /// Results kept from one frame for the next. What a frame does not use is dropped.
 #[derive(Default)]
-// RENAME: BakeCache
-pub struct Cache {
+pub struct BakeCache {
     histograms: HistogramCache,
     /// In the order of the last frame's instances.
     figures: Vec<BakedFigure>,
@@ -38,11 +37,15 @@ struct BakedFigure {
 }
 
 /// Replaces each sampled fractal among `objects` by an object that rays can meet.
-pub fn bake(objects: &[Object], context: Context, cache: &mut Cache) -> Result<Baked, Error> {
+pub fn bake(
+    objects: &[Object],
+    context: BakeContext,
+    cache: &mut BakeCache,
+) -> Result<Baked, BakeError> {
     // All instances of a quantum fractal share one texture, which has to suit the largest.
     let mut requests = BakeRequests::default();
     for_each_instance(objects, FractalFilter::Untraceable, &mut |fractal, state| {
-        if let Fractal::Quantum(quantum) = fractal {
+        if let SampledFractal::Quantum(quantum) = fractal {
             requests.add(quantum, state, context.view);
         }
     })?;
@@ -55,20 +58,21 @@ pub fn bake(objects: &[Object], context: Context, cache: &mut Cache) -> Result<B
     }
     let mut cached = cached.into_iter();
     let mut figures = Vec::new();
-    let mut replace = |shape: &Arc<Shape>, fractal: Fractal, state: &InstanceState| match fractal {
-        Fractal::Quantum(quantum) => Ok(Some(textures.object(quantum, state))),
-        Fractal::Ifs(ifs) => {
-            // A stale figure is freed before its successor is drawn.
-            let reusable = cached.next().filter(|figure| figure.is_of(shape, state));
-            let figure = match reusable {
-                Some(figure) => figure,
-                None => BakedFigure::new(shape, ifs, state, context)?,
-            };
-            let proxy = figure.proxy.clone();
-            figures.push(figure);
-            Ok(Some(proxy))
-        }
-    };
+    let mut replace =
+        |shape: &Arc<Shape>, fractal: SampledFractal, state: &InstanceState| match fractal {
+            SampledFractal::Quantum(quantum) => Ok(Some(textures.object(quantum, state))),
+            SampledFractal::Ifs(ifs) => {
+                // A stale figure is freed before its successor is drawn.
+                let reusable = cached.next().filter(|figure| figure.is_of(shape, state));
+                let figure = match reusable {
+                    Some(figure) => figure,
+                    None => BakedFigure::new(shape, ifs, state, context)?,
+                };
+                let proxy = figure.proxy.clone();
+                figures.push(figure);
+                Ok(Some(proxy))
+            }
+        };
     let objects = replace_instances(objects, FractalFilter::Untraceable, &mut replace)?;
 
     let overlays = figures.iter().filter_map(|figure| figure.overlay.clone()).collect();
@@ -84,8 +88,8 @@ impl BakedFigure {
         shape: &Arc<Shape>,
         ifs: &Ifs,
         state: &InstanceState,
-        context: Context,
-    ) -> Result<Self, Error> {
+        context: BakeContext,
+    ) -> Result<Self, BakeError> {
         let proxy = ifs::proxy(ifs, state, context);
         let overlay = if state.visibility.image && ifs::can_overlay(state, context) {
             ifs::draw_overlay(ifs, state, context)?.map(Arc::new)

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::error::{Error, MAX_REPEATED_OBJECTS};
+use super::error::{BakeError, MAX_REPEATED_OBJECTS};
 use super::state::InstanceState;
 use crate::scene::ifs::Ifs;
 use crate::scene::quantum::Quantum;
@@ -21,8 +21,7 @@ const CLIP_VISIBILITY: Visibility =
 
 /// A shape that is made of points, which can be counted or exported.
 #[derive(Clone, Copy, Debug)]
-// RENAME: SampledFractal
-pub enum Fractal<'a> {
+pub enum SampledFractal<'a> {
     Quantum(&'a Quantum),
     Ifs(&'a Ifs),
 }
@@ -37,8 +36,8 @@ pub enum FractalFilter {
 }
 
 /// Is given each instance, and may give an object in the fractal's own space to take its place.
-type InstanceCallback<'f, 'a> =
-    dyn FnMut(&'a Arc<Shape>, Fractal<'a>, &InstanceState) -> Result<Option<Object>, Error> + 'f;
+type InstanceCallback<'f, 'a> = dyn FnMut(&'a Arc<Shape>, SampledFractal<'a>, &InstanceState) -> Result<Option<Object>, BakeError>
+    + 'f;
 
 /// `objects`, with what `replace` gives in place of each instance. It is called in the order of
 /// the text.
@@ -46,7 +45,7 @@ pub fn replace_instances<'a>(
     objects: &'a [Object],
     filter: FractalFilter,
     replace: &mut InstanceCallback<'_, 'a>,
-) -> Result<Vec<Object>, Error> {
+) -> Result<Vec<Object>, BakeError> {
     let mut expander = InstanceExpander {
         search: FractalSearch { filter, memo: Memo::default() },
         replace,
@@ -60,8 +59,8 @@ pub fn replace_instances<'a>(
 pub fn for_each_instance<'a>(
     objects: &'a [Object],
     filter: FractalFilter,
-    visit: &mut dyn FnMut(Fractal<'a>, &InstanceState),
-) -> Result<(), Error> {
+    visit: &mut dyn FnMut(SampledFractal<'a>, &InstanceState),
+) -> Result<(), BakeError> {
     replace_instances(objects, filter, &mut |_, fractal, state| {
         visit(fractal, state);
         Ok(None)
@@ -71,11 +70,11 @@ pub fn for_each_instance<'a>(
 
 impl FractalFilter {
     /// The shape as a fractal, if it is one of those sought.
-    fn select(self, shape: &Shape) -> Option<Fractal<'_>> {
+    fn select(self, shape: &Shape) -> Option<SampledFractal<'_>> {
         match shape {
-            Shape::Quantum(quantum) => Some(Fractal::Quantum(quantum)),
+            Shape::Quantum(quantum) => Some(SampledFractal::Quantum(quantum)),
             Shape::Ifs(ifs) if self == Self::Exportable || ifs.solid().is_none() => {
-                Some(Fractal::Ifs(ifs))
+                Some(SampledFractal::Ifs(ifs))
             }
             _ => None,
         }
@@ -131,11 +130,11 @@ impl<'a> InstanceExpander<'_, '_, 'a> {
         &mut self,
         objects: &'a [Object],
         outer: &InstanceState,
-    ) -> Result<Vec<Object>, Error> {
+    ) -> Result<Vec<Object>, BakeError> {
         objects.iter().map(|object| self.object(object, outer)).collect()
     }
 
-    fn object(&mut self, object: &'a Object, outer: &InstanceState) -> Result<Object, Error> {
+    fn object(&mut self, object: &'a Object, outer: &InstanceState) -> Result<Object, BakeError> {
         let mut rebuilt = object.clone();
         if self.search.in_shape(&object.shape)
             && let Some(shape) = self.shape(&object.shape, &outer.enter(object))?
@@ -155,7 +154,7 @@ impl<'a> InstanceExpander<'_, '_, 'a> {
         &mut self,
         shape: &'a Arc<Shape>,
         state: &InstanceState,
-    ) -> Result<Option<Shape>, Error> {
+    ) -> Result<Option<Shape>, BakeError> {
         if let Some(fractal) = self.search.filter.select(shape) {
             let replacement = (self.replace)(shape, fractal, state)?;
             return Ok(replacement.map(|object| Shape::Union(vec![object])));
@@ -165,7 +164,7 @@ impl<'a> InstanceExpander<'_, '_, 'a> {
         if is_repeated {
             self.repeated_objects += parts.len();
             if self.repeated_objects > MAX_REPEATED_OBJECTS {
-                return Err(Error::TooManyCopies);
+                return Err(BakeError::TooManyCopies);
             }
         }
         let in_csg = state.in_csg || !matches!(**shape, Shape::Union(_));

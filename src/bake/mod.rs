@@ -22,10 +22,10 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-pub use context::Context;
-pub use counts::Values;
-pub use error::{Error, MAX_CROWDING};
-pub use export::{copies, only};
-pub use frame::{Cache, bake};
-pub use instances::Fractal;
+pub use context::BakeContext;
+pub use counts::CellValues;
+pub use error::{BakeError, MAX_CROWDING};
+pub use export::{all_instances, sole_instance};
+pub use frame::{BakeCache, bake};
+pub use instances::SampledFractal;
 pub use state::InstanceState;

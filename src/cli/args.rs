@@ -11,7 +11,7 @@ use crate::job::{
     ClockChoice, DEFAULT_SIZE, Failure, FrameList, FrameSequence, LoadedScene, MAX_ANTIALIAS,
     Observer, STACK_SIZE, Selection, Shard, Timing,
 };
-use crate::lang::eval::{self, Clock, Limits, Run};
+use crate::lang::eval::{self, Clock, EvalOptions, Limits};
 use crate::scene::{Region, Size};
 use crate::simd::Level;
 
@@ -80,12 +80,12 @@ impl SceneArgs {
         self.limit.iter().rfind(|(given, _)| given == name).map(|&(_, value)| value)
     }
 
-    pub fn eval_options(&self) -> eval::Options {
+    pub fn eval_options(&self) -> eval::ProgramOptions {
         let mut limits = Limits::default();
         for (name, value) in limits.named() {
             *value = self.limit(name).unwrap_or(*value);
         }
-        eval::Options { defines: self.define.clone(), library: self.library.clone(), limits }
+        eval::ProgramOptions { defines: self.define.clone(), library: self.library.clone(), limits }
     }
 
     /// What the options ask of the clock.
@@ -123,7 +123,7 @@ impl SceneArgs {
         selection: &Selection,
         console: &'a Console,
     ) -> Result<FrameSequence<'a>, Failure> {
-        let run = Run {
+        let run = EvalOptions {
             size: self.size.unwrap_or(DEFAULT_SIZE),
             size_is_default: self.size.is_none(),
             clock: Clock::still(0.0),

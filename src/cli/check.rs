@@ -3,7 +3,7 @@
 use super::args::SceneArgs;
 use super::console::Console;
 use crate::job::{Failure, Report, Selection, counted, split_hint};
-use crate::lang::source::{Code, Record};
+use crate::lang::source::{Code, DiagnosticRecord};
 
 /// The options of `qfs check`.
 #[derive(clap::Args)]
@@ -37,7 +37,7 @@ pub fn run(args: &CheckArgs, console: &Console) -> Result<(), Failure> {
         // The file as a whole is at fault, and a reader of the array still has to hear of it.
         Err(Failure::Input(text)) if args.json => {
             let (message, help) = split_hint(&text);
-            console.print_json(&[Record {
+            console.print_json(&[DiagnosticRecord {
                 severity: "error",
                 code: Code::File.name(),
                 message: message.to_owned(),

@@ -7,8 +7,8 @@ use serde::Serialize;
 
 use super::args::SceneArgs;
 use super::console::Console;
-use crate::bake::{self, Context, Fractal};
-use crate::fractal::julia::{Formula, Function, Julia};
+use crate::bake::{self, BakeContext, SampledFractal};
+use crate::fractal::julia::{ComplexFunction, Formula, Julia};
 use crate::job::{Failure, FrameSequence, FrameView, Selection, counted};
 use crate::math::Bounds;
 use crate::scene::{Camera, Lighting, Object, Shape};
@@ -87,8 +87,8 @@ struct ObjectInfo {
 #[serde(untagged)]
 enum FractalFacts {
     Julia(JuliaFacts),
-    Quantum(bake::quantum::Facts),
-    Ifs(bake::ifs::Facts),
+    Quantum(bake::quantum::QuantumInfo),
+    Ifs(bake::ifs::IfsInfo),
 }
 
 /// The parameters of a Julia solid.
@@ -125,7 +125,7 @@ impl SceneInfo {
     fn new(args: &SceneArgs, sequence: &FrameSequence, frame: &FrameView) -> Result<Self, Failure> {
         let objects = &frame.scene().objects;
         let extents: Vec<_> =
-            objects.iter().map(|object| geometry::extent(object, sequence.level())).collect();
+            objects.iter().map(|object| geometry::tight_bounds(object, sequence.level())).collect();
         let finite = extents.iter().filter(|bounds| bounds.is_finite());
         let all_bounds = finite.fold(Bounds::EMPTY, |all, bounds| all.union(bounds));
 
@@ -181,15 +181,15 @@ impl ObjectInfo {
     fn new(
         object: &Object,
         bounds: &Bounds,
-        context: Context,
+        context: BakeContext,
         fractals_left: &mut usize,
     ) -> Result<Self, Failure> {
-        let copies = bake::copies(std::slice::from_ref(object))?;
+        let copies = bake::all_instances(std::slice::from_ref(object))?;
         let described = copies.iter().take(*fractals_left).map(|copy| match copy.fractal {
-            Fractal::Quantum(quantum) => {
-                FractalFacts::Quantum(bake::quantum::Facts::new(quantum, &copy.placed, context))
-            }
-            Fractal::Ifs(ifs) => FractalFacts::Ifs(bake::ifs::Facts::new(ifs)),
+            SampledFractal::Quantum(quantum) => FractalFacts::Quantum(
+                bake::quantum::QuantumInfo::new(quantum, &copy.state, context),
+            ),
+            SampledFractal::Ifs(ifs) => FractalFacts::Ifs(bake::ifs::IfsInfo::new(ifs)),
         });
         let mut fractals: Vec<_> = described.collect();
         *fractals_left -= fractals.len();
@@ -212,8 +212,8 @@ impl ObjectInfo {
 impl JuliaFacts {
     fn new(julia: &Julia) -> Self {
         let (algebra, function) = match julia.formula {
-            Formula::QuaternionSqr => ("quaternion", Function::Sqr),
-            Formula::QuaternionCube => ("quaternion", Function::Cube),
+            Formula::QuaternionSqr => ("quaternion", ComplexFunction::Sqr),
+            Formula::QuaternionCube => ("quaternion", ComplexFunction::Cube),
             Formula::Hypercomplex(function) => ("hypercomplex", function),
         };
         Self {

@@ -1,6 +1,6 @@
 //! The options of a mesh.
 
-use crate::mesh::GRIDS;
+use crate::mesh::GRID_RESOLUTIONS;
 
 /// Fine enough to print, and done in seconds.
 const DEFAULT_GRID: u32 = 256;
@@ -27,6 +27,8 @@ impl MeshArgs {
 }
 
 fn grid(text: &str) -> Result<u32, String> {
-    let cells = text.parse().ok().filter(|cells| GRIDS.contains(cells));
-    cells.ok_or_else(|| format!("a grid has from {} to {} cells", GRIDS.start(), GRIDS.end()))
+    let cells = text.parse().ok().filter(|cells| GRID_RESOLUTIONS.contains(cells));
+    cells.ok_or_else(|| {
+        format!("a grid has from {} to {} cells", GRID_RESOLUTIONS.start(), GRID_RESOLUTIONS.end())
+    })
 }

@@ -10,7 +10,7 @@ use crate::job::{
     file_format,
 };
 use crate::output::{BitDepth, FileFormat, FileKind, MeshKind, MovieKind, PictureKind, SizeLimit};
-use crate::render::Format;
+use crate::render::PixelFormat;
 use crate::scene::{Region, Size};
 
 /// What a run writes.
@@ -28,8 +28,7 @@ pub enum Product {
 }
 
 /// The files that a run writes, and which part of which frames goes into them.
-// RENAME: OutputPlan
-pub struct Plan {
+pub struct OutputPlan {
     pub product: Product,
     /// As it was given, with any `####` in it.
     pub path: PathBuf,
@@ -43,7 +42,7 @@ fn usage<T>(message: impl Into<String>) -> Result<T, Failure> {
     Err(Failure::Usage(message.into()))
 }
 
-impl Plan {
+impl OutputPlan {
     pub fn new(args: &RenderArgs, sequence: &FrameSequence) -> Result<Self, Failure> {
         let path = args.output.clone().unwrap_or_else(|| default_name(args, sequence));
         let product = Product::of(args, &path)?;
@@ -153,14 +152,14 @@ fn unheeded_option(args: &RenderArgs, format: &FileFormat) -> Option<(&'static s
 fn render_settings(args: &RenderArgs, file: &FileFormat) -> RenderSettings {
     let alpha = args.transparent;
     let (pass, float_format) = match args.pass {
-        PassName::Depth => (Pass::Depth, Format::Depth),
-        PassName::Normal => (Pass::Normal, Format::Normal),
-        PassName::Color | PassName::Counts => (Pass::Color, Format::Light { alpha }),
+        PassName::Depth => (Pass::Depth, PixelFormat::Depth),
+        PassName::Normal => (Pass::Normal, PixelFormat::Normal),
+        PassName::Color | PassName::Counts => (Pass::Color, PixelFormat::Linear { alpha }),
     };
     let format = match (file.depth, args.bits) {
         (Some(BitDepth::Float), _) => float_format,
-        (_, Some(16)) => Format::Color16 { alpha },
-        _ => Format::Color8 { alpha },
+        (_, Some(16)) => PixelFormat::Color16 { alpha },
+        _ => PixelFormat::Color8 { alpha },
     };
     RenderSettings { pass, format, antialias: args.aa, seed: args.scene.seed }
 }

@@ -6,17 +6,18 @@ use std::time::Instant;
 
 use super::args::RenderArgs;
 use super::console::Console;
-use super::plan::{Plan, Product};
+use super::plan::{OutputPlan, Product};
 use super::signals;
-use crate::bake::Context;
+use crate::bake::BakeContext;
 use crate::job::{
     self, Existing, Failure, FrameSequence, MeshExporter, Observer, SequenceRenderer, counted,
 };
 use crate::output::MeshKind;
-use crate::scene::Scene;
+use crate::scene::SceneDescription;
 
 /// Writes one frame's export to a path, and gives a few words on what the file holds.
-type WriteExport<'a> = dyn FnMut(&Path, &Scene, Context) -> Result<String, Failure> + 'a;
+type WriteExport<'a> =
+    dyn FnMut(&Path, &SceneDescription, BakeContext) -> Result<String, Failure> + 'a;
 
 pub fn run(args: &RenderArgs, console: &Console) -> Result<(), Failure> {
     let start = Instant::now();
@@ -28,7 +29,7 @@ pub fn run(args: &RenderArgs, console: &Console) -> Result<(), Failure> {
     signals::stop_gently();
     let sequence = args.scene.evaluate(&loaded, &args.selection(), console)?;
     console.report(&sequence.warning_report());
-    let mut plan = Plan::new(args, &sequence)?;
+    let mut plan = OutputPlan::new(args, &sequence)?;
     plan.advise(args, &sequence, console);
 
     let chosen = plan.numbers.len();
@@ -54,7 +55,7 @@ pub fn run(args: &RenderArgs, console: &Console) -> Result<(), Failure> {
 }
 
 /// Why a plan has no frame left, when `chosen` were selected.
-fn why_idle(plan: &Plan, chosen: usize) -> String {
+fn why_idle(plan: &OutputPlan, chosen: usize) -> String {
     if chosen == 0 {
         "no frame is in this shard".to_owned()
     } else if plan.destination.is_numbered() {
@@ -76,7 +77,7 @@ pub fn elapsed(start: Instant) -> String {
 }
 
 /// Takes the frames whose files exist out of the plan.
-fn skip_finished(plan: &mut Plan, sequence: &FrameSequence, console: &Console) {
+fn skip_finished(plan: &mut OutputPlan, sequence: &FrameSequence, console: &Console) {
     let renderer = match plan.product {
         Product::Pictures(_, settings) => {
             Some(SequenceRenderer::new(sequence, settings, plan.region))
@@ -106,11 +107,11 @@ fn skip_finished(plan: &mut Plan, sequence: &FrameSequence, console: &Console) {
 /// leave the plan.
 fn produce(
     args: &RenderArgs,
-    plan: &mut Plan,
+    plan: &mut OutputPlan,
     sequence: &FrameSequence,
     console: &Console,
 ) -> Result<String, Failure> {
-    let Plan { destination, region, numbers, .. } = &*plan;
+    let OutputPlan { destination, region, numbers, .. } = &*plan;
     match plan.product {
         Product::Pictures(kind, settings) => {
             let renderer = SequenceRenderer::new(sequence, settings, *region);
@@ -135,7 +136,7 @@ fn produce(
 }
 
 /// "640x480 of 1280x960, 12 frames".
-fn describe_pixels(plan: &Plan, sequence: &FrameSequence) -> String {
+fn describe_pixels(plan: &OutputPlan, sequence: &FrameSequence) -> String {
     let mut detail = format!("{}x{}", plan.region.width, plan.region.height);
     if plan.region != sequence.size.whole() {
         detail += &format!(" of {}x{}", sequence.size.width, sequence.size.height);
@@ -149,7 +150,7 @@ fn describe_pixels(plan: &Plan, sequence: &FrameSequence) -> String {
 /// Calls `write` for each of the plan's frames in turn.
 fn export(
     args: &RenderArgs,
-    plan: &Plan,
+    plan: &OutputPlan,
     sequence: &FrameSequence,
     console: &Console,
     write: &mut WriteExport,
@@ -171,7 +172,7 @@ fn export(
 fn export_meshes(
     args: &RenderArgs,
     kind: MeshKind,
-    plan: &mut Plan,
+    plan: &mut OutputPlan,
     sequence: &FrameSequence,
     console: &Console,
 ) -> Result<String, Failure> {

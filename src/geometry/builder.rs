@@ -7,7 +7,7 @@ use super::march::SphereTracer;
 use super::node::{CsgGroup, Geometry, IfsSolid, JuliaSolid, ObjectNode, ShapeNode};
 use super::summary::{CsgOperation, NodeSummary};
 use super::{polytope, support};
-use crate::fractal::ifs::tree::Tree;
+use crate::fractal::ifs::tree::InstanceTree;
 use crate::fractal::julia::{Julia, JuliaField};
 use crate::math::{Bounds, Transform};
 use crate::scene::ifs::Ifs;
@@ -87,7 +87,7 @@ impl NodeBuilder {
         };
         let initiator = self.object_node(initiator);
         let bounds = support::tight_bounds(&initiator, self.level);
-        let Some(tree) = Tree::new(ifs.system.maps(), ifs.steps, bounds, self.level) else {
+        let Some(tree) = InstanceTree::new(ifs.system.maps(), ifs.steps, bounds, self.level) else {
             return sampled_node(shape, false, Bounds::EMPTY);
         };
         let opaque = initiator.summary.opaque && !ifs.has_part_colors();

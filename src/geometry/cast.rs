@@ -1,9 +1,9 @@
 //! Ray casts for callers that have plain rays and no packets: meshing, and the scene language.
 
-use super::packet::{LANES, Packet, get};
-use super::query::{Query, RayKind};
+use super::packet::{LANES, Packet, get_lane};
+use super::query::{RayKind, RayQuery};
 use super::surface::{PLACEHOLDER_TEXTURE, Surface};
-use super::world::{World, extent};
+use super::world::{World, tight_bounds};
 use crate::math::{Ray, Vec3, Vec4};
 use crate::scene::{Color, Gamma, Object};
 use crate::simd::Level;
@@ -19,8 +19,7 @@ const PROBE_STANDOFF: f64 = 0.01;
 
 /// Where a ray first passes through a surface, in either direction.
 #[derive(Clone, Copy, Debug)]
-// RENAME: SurfaceHit
-pub struct Contact {
+pub struct SurfaceHit {
     pub t: f64,
     /// Of unit length, pointing out of the solid.
     pub normal: Vec3,
@@ -30,15 +29,16 @@ pub struct Contact {
 
 impl World {
     /// Each ray's first hit with `0 < t < t_max`.
-    pub fn cast(&self, rays: &[Ray], t_max: f64) -> Vec<Option<Contact>> {
+    pub fn cast(&self, rays: &[Ray], t_max: f64) -> Vec<Option<SurfaceHit>> {
         let width = self.pixel_width();
         let mut packets = vec![Packet::default(); rays.len().div_ceil(LANES)];
         for (index, ray) in rays.iter().enumerate() {
             let length = ray.direction.norm();
             let unit_ray = Ray { direction: ray.direction / length, ..*ray };
-            packets[index / LANES].aim(index % LANES, &unit_ray, t_max * length, width);
+            packets[index / LANES].set_ray(index % LANES, &unit_ray, t_max * length, width);
         }
-        let query = Query { sight: RayKind::Geometry, spread: 0.0, exact: true, secondary: false };
+        let query =
+            RayQuery { kind: RayKind::Geometry, spread: 0.0, exact: true, secondary: false };
         let mut surfaces = Vec::new();
         self.trace(&mut packets, query, &mut surfaces);
 
@@ -50,9 +50,9 @@ impl World {
                 return None;
             }
             let surface = &surfaces[packet.surface[lane] as usize];
-            let normal = get(&packet.normal, lane).cast::<f64>();
-            let color = colors.at(surface, packet.end(lane), normal);
-            Some(Contact { t: packet.far[lane] / ray.direction.norm(), normal, color })
+            let normal = get_lane(&packet.normal, lane).cast::<f64>();
+            let color = colors.at(surface, packet.end_point(lane), normal);
+            Some(SurfaceHit { t: packet.far[lane] / ray.direction.norm(), normal, color })
         };
         rays.iter().enumerate().map(hit_of).collect()
     }
@@ -68,7 +68,7 @@ struct UnlitColors<'w> {
 
 impl<'w> UnlitColors<'w> {
     fn at(&mut self, surface: &Surface<'w>, point: Vec3, normal: Vec3) -> Color {
-        if let Some(color) = surface.tint(Gamma::Linear) {
+        if let Some(color) = surface.part_color(Gamma::Linear) {
             return color;
         }
         surface.orbit(point, &mut self.orbit);
@@ -81,7 +81,7 @@ impl<'w> UnlitColors<'w> {
             orbit: &self.orbit,
         };
         self.layers.clear();
-        texture::coats(surface.texture, &context, &mut self.layers);
+        texture::sample_layers(surface.texture, &context, &mut self.layers);
         composite(&self.layers)
     }
 }
@@ -91,8 +91,8 @@ fn composite(layers: &[LayerSample]) -> Color {
     let mut color = Color::BLACK;
     let mut weight = 1.0;
     for (index, layer) in layers.iter().enumerate() {
-        weight = layer.starts_stack.unwrap_or(weight);
-        let is_lowest = layers.get(index + 1).is_none_or(|next| next.starts_stack.is_some());
+        weight = layer.stack_weight.unwrap_or(weight);
+        let is_lowest = layers.get(index + 1).is_none_or(|next| next.stack_weight.is_some());
         let transparency = if is_lowest { 0.0 } else { layer.color.filter + layer.color.transmit };
         color.rgb += layer.color.rgb * weight * (1.0 - transparency);
         weight *= transparency;
@@ -101,9 +101,8 @@ fn composite(layers: &[LayerSample]) -> Color {
 }
 
 /// Whether any of a grid of rays through an object's box hits it. An unbounded one counts as hit.
-// RENAME: has_visible_surface
-pub fn shows(object: &Object, level: Level) -> bool {
-    let bounds = extent(object, level);
+pub fn has_visible_surface(object: &Object, level: Level) -> bool {
+    let bounds = tight_bounds(object, level);
     if !bounds.is_finite() {
         return !bounds.is_empty();
     }

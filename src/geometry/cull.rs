@@ -1,6 +1,6 @@
 //! Conservative tests of rays against a box: a packet at a time, or a whole batch at once.
 
-use super::packet::{Job, Lanes, Packet, RaySubset};
+use super::packet::{LaneMask, Packet, PacketLanes, RaySubset};
 use crate::math::{Bounds, Vec3};
 use crate::simd::{F64x16, Level, Mask, Real, Simd, Xyz, dispatch};
 
@@ -18,13 +18,15 @@ const INTERVAL_TOLERANCE: f64 = 1e-9;
 const MIN_PACKETS_FOR_INTERVALS: usize = 12;
 
 /// The active ones among `rays` that may meet a box in world space.
-pub fn cull(level: Level, bounds: &Bounds, packets: &[Packet], rays: &[Job]) -> RaySubset {
+pub fn cull(level: Level, bounds: &Bounds, packets: &[Packet], rays: &[PacketLanes]) -> RaySubset {
     if bounds.is_empty() {
         return RaySubset::new();
     }
     if !bounds.is_finite() {
-        let active =
-            |entry: &Job| Job { lanes: entry.lanes & packets[entry.packet].live, ..*entry };
+        let active = |entry: &PacketLanes| PacketLanes {
+            lanes: entry.lanes & packets[entry.packet].active,
+            ..*entry
+        };
         return rays.iter().map(active).filter(|entry| entry.lanes != 0).collect();
     }
     let center = bounds.center();
@@ -33,9 +35,9 @@ pub fn cull(level: Level, bounds: &Bounds, packets: &[Packet], rays: &[Job]) -> 
     let mut kept = RaySubset::with_capacity(rays.len());
     dispatch!(level, simd => for entry in rays {
         let packet = &packets[entry.packet];
-        let lanes = entry.lanes & packet.live & meets_box(simd, center, half_size, packet);
+        let lanes = entry.lanes & packet.active & meets_box(simd, center, half_size, packet);
         if lanes != 0 {
-            kept.push(Job { lanes, ..*entry });
+            kept.push(PacketLanes { lanes, ..*entry });
         }
     });
     kept
@@ -43,7 +45,7 @@ pub fn cull(level: Level, bounds: &Bounds, packets: &[Packet], rays: &[Job]) -> 
 
 /// By the separating axis test, which unlike the slab test needs no division.
 #[inline(always)]
-fn meets_box<S: Simd>(simd: S, center: Vec3, half: Vec3, packet: &Packet) -> Lanes {
+fn meets_box<S: Simd>(simd: S, center: Vec3, half: Vec3, packet: &Packet) -> LaneMask {
     let to_center = Xyz::<F64x16<S>>::splat(simd, center) - Xyz::load(simd, &packet.origin);
     let d = Xyz::<F64x16<S>>::load(simd, &packet.direction);
     let abs = d.abs();
@@ -62,7 +64,7 @@ fn meets_box<S: Simd>(simd: S, center: Vec3, half: Vec3, packet: &Packet) -> Lan
     let near = F64x16::load(simd, &packet.near);
     let far = F64x16::load(simd, &packet.far);
     let in_range = (t_center + half_depth).ge(near) & (t_center - half_depth).le(far);
-    (line_meets & in_range).bits() as Lanes
+    (line_meets & in_range).bits() as LaneMask
 }
 
 /// Boxes around the origins and the directions of many rays. By interval arithmetic, they rule out
@@ -75,7 +77,7 @@ pub struct RayIntervals {
 
 impl RayIntervals {
     /// `None` if the rays are too few to repay it.
-    pub fn around(level: Level, packets: &[Packet], rays: &[Job]) -> Option<Self> {
+    pub fn around(level: Level, packets: &[Packet], rays: &[PacketLanes]) -> Option<Self> {
         if rays.len() < MIN_PACKETS_FOR_INTERVALS {
             return None;
         }
@@ -83,7 +85,7 @@ impl RayIntervals {
     }
 
     #[inline(always)]
-    fn measure<S: Simd>(simd: S, packets: &[Packet], rays: &[Job]) -> Self {
+    fn measure<S: Simd>(simd: S, packets: &[Packet], rays: &[PacketLanes]) -> Self {
         let mut origins = Bounds::EMPTY;
         let mut directions = Bounds::EMPTY;
         for axis in 0..3 {
@@ -136,7 +138,7 @@ impl<S: Simd> LaneRanges<S> {
     }
 
     #[inline(always)]
-    fn include(&mut self, lanes: Lanes, values: F64x16<S>) {
+    fn include(&mut self, lanes: LaneMask, values: F64x16<S>) {
         let mask = F64x16::mask(values.simd(), lanes.into());
         self.min = F64x16::select(mask, self.min.min(values), self.min);
         self.max = F64x16::select(mask, self.max.max(values), self.max);

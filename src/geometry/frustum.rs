@@ -13,14 +13,13 @@ const MAX_PARTS: usize = 16;
 const PADDED_HALF: f64 = 0.5001;
 
 /// The rays between four others, which go round it in order.
-// RENAME: Frustum
-pub struct Beam {
+pub struct Frustum {
     edges: [Ray; 4],
     /// The normal of the side that follows each edge, pointing outwards.
     side_normals: [Vec3; 4],
 }
 
-impl Beam {
+impl Frustum {
     /// The directions have to vary linearly across it, and so are not of unit length.
     pub fn new(edges: [Ray; 4]) -> Self {
         let side_normals = std::array::from_fn(|side| {

@@ -2,7 +2,7 @@
 //!
 //! This is an optimisation only: any other primitive is intersected one ray at a time.
 
-use super::packet::{Job, Lanes, Packet};
+use super::packet::{LaneMask, Packet, PacketLanes};
 use super::shapes::{Cuboid, Plane, Sphere};
 use super::to_local::ToLocal;
 use crate::math::{Bounds, Transform};
@@ -36,7 +36,7 @@ impl PacketShape {
         to_world: &Transform,
         spread: f64,
         packets: &mut [Packet],
-        rays: &mut [Job],
+        rays: &mut [PacketLanes],
     ) {
         // A plane moves to world space more cheaply than the rays move to its own.
         if let Self::Plane(plane) = self {
@@ -75,12 +75,12 @@ fn intersect_plane<S: Simd>(
     equation: &[f64; 4],
     spread: f64,
     packet: &mut Packet,
-    lanes: Lanes,
-) -> Lanes {
+    lanes: LaneMask,
+) -> LaneMask {
     let height = Xyz::<F64x16<S>>::load(simd, &packet.origin).affine(equation);
     let height_rate = Xyz::<F64x16<S>>::load(simd, &packet.direction).linear(equation);
     // Shadow rays mostly lead away from the floor, and are spared the division.
-    let approaching = (height * height_rate).lt(0.0).bits() as Lanes;
+    let approaching = (height * height_rate).lt(0.0).bits() as LaneMask;
     if lanes & approaching == 0 {
         return 0;
     }

@@ -47,9 +47,9 @@ mod world;
 #[cfg(test)]
 mod tests;
 
-pub use cast::{Contact, shows};
-pub use frustum::Beam;
-pub use packet::{Column, Columns, LANES, Lanes, Packet, each, get, set};
-pub use query::{Query, RayKind, Spot};
+pub use cast::{SurfaceHit, has_visible_surface};
+pub use frustum::Frustum;
+pub use packet::{Column, Columns, LANES, LaneMask, Packet, each_lane, get_lane, set_lane};
+pub use query::{QueryPoint, RayKind, RayQuery};
 pub use surface::Surface;
-pub use world::{World, extent};
+pub use world::{World, tight_bounds};

@@ -9,7 +9,7 @@ use super::bvh::Bvh;
 use super::kernels::PacketShape;
 use super::march::SphereTracer;
 use super::summary::{CsgOperation, NodeSummary};
-use crate::fractal::ifs::tree::Tree;
+use crate::fractal::ifs::tree::InstanceTree;
 use crate::fractal::julia::Julia;
 use crate::math::Transform;
 use crate::scene::{Interior, PlacedTexture, Primitive, Shape, Visibility};
@@ -93,7 +93,7 @@ pub struct JuliaSolid {
 
 /// An `ifs` solid: an implicit tree of instances of one object.
 pub struct IfsSolid {
-    pub tree: Tree,
+    pub tree: InstanceTree,
     /// The object at the tree's leaves.
     pub initiator: ObjectNode,
     /// Always a `Shape::Ifs`.

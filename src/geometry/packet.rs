@@ -15,8 +15,7 @@ const ERROR_IN_PIXELS: f64 = 1e-4;
 const RELATIVE_ERROR: f64 = 1e-14;
 
 /// One bit for each lane.
-// RENAME: LaneMask
-pub type Lanes = u16;
+pub type LaneMask = u16;
 
 /// One value for each lane.
 pub type Column<T> = [T; LANES];
@@ -41,38 +40,35 @@ pub struct Packet {
     /// At a hit: of unit length, pointing out of the solid.
     pub normal: Columns<f32>,
     /// At a hit: the surface lies within this distance of `far`.
-    // RENAME: error_bound
-    pub slack: Column<f32>,
+    pub error_bound: Column<f32>,
     /// At a hit: an index into the list of surfaces that the traversal fills.
     pub surface: Column<u32>,
     /// The lanes that hold a ray which is still to be traced.
-    // RENAME: active
-    pub live: Lanes,
+    pub active: LaneMask,
     /// The lanes whose ray has hit a surface.
-    pub hit: Lanes,
+    pub hit: LaneMask,
 }
 
 /// Some lanes of one packet.
 #[derive(Clone, Copy, Debug)]
-// RENAME: PacketLanes
-pub(super) struct Job {
+pub(super) struct PacketLanes {
     /// An index into the batch of packets.
     pub packet: usize,
-    pub lanes: Lanes,
+    pub lanes: LaneMask,
 }
 
 /// A subset of a batch's rays. Deep in a BVH few packets are left, and it needs no allocation.
-pub(super) type RaySubset = SmallVec<[Job; 8]>;
+pub(super) type RaySubset = SmallVec<[PacketLanes; 8]>;
 
 /// All the active rays of a batch.
 pub(super) fn active_rays(packets: &[Packet]) -> RaySubset {
-    let all = packets.iter().enumerate().map(|(packet, rays)| Job { packet, lanes: rays.live });
+    let all =
+        packets.iter().enumerate().map(|(packet, rays)| PacketLanes { packet, lanes: rays.active });
     all.filter(|entry| entry.lanes != 0).collect()
 }
 
 /// The numbers of the lanes whose bits are set.
-// RENAME: each_lane
-pub fn each(mut lanes: Lanes) -> impl Iterator<Item = usize> {
+pub fn each_lane(mut lanes: LaneMask) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         // The remainder tells the compiler that indexing a column needs no bounds check.
         let lane = (lanes != 0).then(|| lanes.trailing_zeros() as usize % LANES);
@@ -82,36 +78,35 @@ pub fn each(mut lanes: Lanes) -> impl Iterator<Item = usize> {
 }
 
 /// One lane's vector.
-// RENAME: get_lane
-pub fn get<T: nalgebra::Scalar + Copy>(columns: &Columns<T>, lane: usize) -> nalgebra::Vector3<T> {
+pub fn get_lane<T: nalgebra::Scalar + Copy>(
+    columns: &Columns<T>,
+    lane: usize,
+) -> nalgebra::Vector3<T> {
     nalgebra::Vector3::new(columns[0][lane], columns[1][lane], columns[2][lane])
 }
 
 /// Replaces one lane's vector.
-// RENAME: set_lane
-pub fn set<T: Copy>(columns: &mut Columns<T>, lane: usize, value: impl Into<[T; 3]>) {
+pub fn set_lane<T: Copy>(columns: &mut Columns<T>, lane: usize, value: impl Into<[T; 3]>) {
     [columns[0][lane], columns[1][lane], columns[2][lane]] = value.into();
 }
 
 impl Packet {
     pub fn ray(&self, lane: usize) -> Ray {
-        Ray { origin: get(&self.origin, lane), direction: get(&self.direction, lane) }
+        Ray { origin: get_lane(&self.origin, lane), direction: get_lane(&self.direction, lane) }
     }
 
     /// Makes a lane active, with a ray whose direction has unit length.
-    // RENAME: set_ray
-    pub fn aim(&mut self, lane: usize, ray: &Ray, far: f64, width: f64) {
-        set(&mut self.origin, lane, ray.origin);
-        set(&mut self.direction, lane, ray.direction);
+    pub fn set_ray(&mut self, lane: usize, ray: &Ray, far: f64, width: f64) {
+        set_lane(&mut self.origin, lane, ray.origin);
+        set_lane(&mut self.direction, lane, ray.direction);
         self.near[lane] = 0.0;
         self.far[lane] = far;
         self.width[lane] = width as f32;
-        self.live |= 1 << lane;
+        self.active |= 1 << lane;
     }
 
     /// Where a lane's ray ends: at its hit, if it has one.
-    // RENAME: end_point
-    pub fn end(&self, lane: usize) -> Vec3 {
+    pub fn end_point(&self, lane: usize) -> Vec3 {
         self.ray(lane).at(self.far[lane])
     }
 
@@ -121,9 +116,9 @@ impl Packet {
     }
 
     /// Groups the hits in `lanes` by their surfaces.
-    pub fn by_surface(&self, mut lanes: Lanes) -> impl Iterator<Item = (usize, Lanes)> {
+    pub fn by_surface(&self, mut lanes: LaneMask) -> impl Iterator<Item = (usize, LaneMask)> {
         std::iter::from_fn(move || {
-            let surface = self.surface[each(lanes).next()?];
+            let surface = self.surface[each_lane(lanes).next()?];
             let alike = self.lanes_on(surface, lanes);
             lanes &= !alike;
             Some((surface as usize, alike))
@@ -132,31 +127,36 @@ impl Packet {
 
     /// Those of `lanes` whose hit is on `surface`.
     #[inline]
-    fn lanes_on(&self, surface: u32, lanes: Lanes) -> Lanes {
+    fn lanes_on(&self, surface: u32, lanes: LaneMask) -> LaneMask {
         // Most packets have one surface in all lanes, which one vector operation shows.
         let differences = self.surface.iter().fold(0, |all, other| all | (other ^ surface));
         if differences == 0 {
             return lanes;
         }
-        each(lanes).fold(0, |all, lane| all | Lanes::from(self.surface[lane] == surface) << lane)
+        each_lane(lanes)
+            .fold(0, |all, lane| all | LaneMask::from(self.surface[lane] == surface) << lane)
     }
 
     /// Stops one ray where it hits an analytic surface.
     pub(super) fn record_hit(&mut self, lane: usize, t: f64, normal: Vec3, spread: f64) {
-        let facing_ray = -get(&self.direction, lane);
-        set(&mut self.normal, lane, normal.try_normalize(0.0).unwrap_or(facing_ray).cast::<f32>());
+        let facing_ray = -get_lane(&self.direction, lane);
+        set_lane(
+            &mut self.normal,
+            lane,
+            normal.try_normalize(0.0).unwrap_or(facing_ray).cast::<f32>(),
+        );
         self.far[lane] = t;
 
         let width = self.width_at(lane, t, spread);
-        let magnitude = get(&self.origin, lane).amax() + t;
-        self.slack[lane] = (width * ERROR_IN_PIXELS + magnitude * RELATIVE_ERROR) as f32;
+        let magnitude = get_lane(&self.origin, lane).amax() + t;
+        self.error_bound[lane] = (width * ERROR_IN_PIXELS + magnitude * RELATIVE_ERROR) as f32;
     }
 
     /// Stops the rays in `lanes` where they hit an analytic surface.
     #[inline(always)]
     pub(super) fn record_hits<S: Simd>(
         &mut self,
-        lanes: Lanes,
+        lanes: LaneMask,
         t: F64x16<S>,
         unit_normal: Xyz<F32x16<S>>,
         spread: f64,
@@ -171,14 +171,14 @@ impl Packet {
         let width = t.mul_add(spread, F32x16::load(simd, &self.width));
         let magnitude = origin.abs().largest().narrow() + t;
         let error_bound = width.mul_add(ERROR_IN_PIXELS, magnitude * RELATIVE_ERROR);
-        error_bound.store_where(mask, &mut self.slack);
+        error_bound.store_where(mask, &mut self.error_bound);
     }
 
     /// The lanes in which `t` is strictly between `near` and `far`.
     #[inline(always)]
-    pub(super) fn in_range<S: Simd>(&self, t: F64x16<S>) -> Lanes {
+    pub(super) fn in_range<S: Simd>(&self, t: F64x16<S>) -> LaneMask {
         let near = F64x16::load(t.simd(), &self.near);
         let far = F64x16::load(t.simd(), &self.far);
-        (t.gt(near) & t.lt(far)).bits() as Lanes
+        (t.gt(near) & t.lt(far)).bits() as LaneMask
     }
 }

@@ -5,7 +5,7 @@
 
 use super::bvh::{Bvh, BvhContent};
 use super::node::{CsgGroup, Geometry, IfsSolid, ObjectNode};
-use super::query::{Ask, Spot, side};
+use super::query::{PointQuery, QueryPoint, distance_sign};
 use super::summary::CsgOperation;
 use crate::fractal::ifs::tree::InitiatorVolume;
 use crate::math::{Bounds, Vec3};
@@ -21,29 +21,33 @@ const INITIATOR_PIXEL_WIDTH: f64 = 1e-3;
 
 impl ObjectNode {
     /// The answer for each of `points`, which are in the parent's space.
-    pub fn query_points(&self, query: Ask, points: &[Spot], level: Level) -> Vec<f64> {
+    pub fn query_points(&self, query: PointQuery, points: &[QueryPoint], level: Level) -> Vec<f64> {
         // Only a union can leave out some of its parts.
-        let query = if query == Ask::Shade && !self.is_union() { Ask::Clearance } else { query };
+        let query = if query == PointQuery::OccluderDistance && !self.is_union() {
+            PointQuery::Distance
+        } else {
+            query
+        };
         let mut distances = if self.transform.is_identity() {
             self.shape.geometry.query_points(query, points, level)
         } else {
-            let to_local = |at: &Spot| Spot {
+            let to_local = |at: &QueryPoint| QueryPoint {
                 point: self.transform.inverse_point(at.point),
                 size: at.size / self.scale,
             };
-            let local_points: Vec<Spot> = points.iter().map(to_local).collect();
+            let local_points: Vec<QueryPoint> = points.iter().map(to_local).collect();
             self.shape.geometry.query_points(query, &local_points, level)
         };
-        let scale = if query == Ask::Side { 1.0 } else { self.scale };
-        let factor = side(self.inverse) * scale;
+        let scale = if query == PointQuery::Inside { 1.0 } else { self.scale };
+        let factor = distance_sign(self.inverse) * scale;
         for distance in &mut distances {
             *distance *= factor;
         }
         distances
     }
 
-    fn contains(&self, point: Spot, level: Level) -> bool {
-        self.query_points(Ask::Side, &[point], level)[0] < 0.0
+    fn contains(&self, point: QueryPoint, level: Level) -> bool {
+        self.query_points(PointQuery::Inside, &[point], level)[0] < 0.0
     }
 
     fn is_union(&self) -> bool {
@@ -62,10 +66,10 @@ impl ObjectNode {
 
 impl Geometry {
     /// The answer for each of `points`, which are in the shape's own space.
-    fn query_points(&self, query: Ask, points: &[Spot], level: Level) -> Vec<f64> {
+    fn query_points(&self, query: PointQuery, points: &[QueryPoint], level: Level) -> Vec<f64> {
         match self {
-            Self::Primitive { primitive, .. } if query == Ask::Side => {
-                points.iter().map(|at| side(primitive.contains(at.point))).collect()
+            Self::Primitive { primitive, .. } if query == PointQuery::Inside => {
+                points.iter().map(|at| distance_sign(primitive.contains(at.point))).collect()
             }
             Self::Primitive { primitive, .. } => {
                 points.iter().map(|at| primitive.signed_distance(at.point, at.size)).collect()
@@ -86,11 +90,20 @@ impl Geometry {
 }
 
 impl IfsSolid {
-    fn query_point(&self, query: Ask, Spot { point, size }: Spot, level: Level) -> f64 {
+    fn query_point(
+        &self,
+        query: PointQuery,
+        QueryPoint { point, size }: QueryPoint,
+        level: Level,
+    ) -> f64 {
         let initiator = InitiatorNode { node: &self.initiator, level };
         match query {
-            Ask::Side => side(self.tree.contains(point, IFS_FILLED_BELOW * size, &initiator)),
-            Ask::Clearance | Ask::Shade => self.tree.clearance(point, size, &initiator),
+            PointQuery::Inside => {
+                distance_sign(self.tree.contains(point, IFS_FILLED_BELOW * size, &initiator))
+            }
+            PointQuery::Distance | PointQuery::OccluderDistance => {
+                self.tree.clearance(point, size, &initiator)
+            }
         }
     }
 }
@@ -120,14 +133,14 @@ impl InitiatorVolume for InitiatorNode<'_> {
     fn contains(&self, point: Vec3) -> bool {
         match self.as_primitive() {
             Some(primitive) => primitive.contains(self.node.transform.inverse_point(point)),
-            None => self.node.contains(Spot { point, size: self.pixel_width() }, self.level),
+            None => self.node.contains(QueryPoint { point, size: self.pixel_width() }, self.level),
         }
     }
 
     fn clearance(&self, point: Vec3, max_distance: f64) -> f64 {
         let Some(primitive) = self.as_primitive() else {
-            let points = [Spot { point, size: max_distance }];
-            return self.node.query_points(Ask::Clearance, &points, self.level)[0];
+            let points = [QueryPoint { point, size: max_distance }];
+            return self.node.query_points(PointQuery::Distance, &points, self.level)[0];
         };
         let ObjectNode { transform, scale, .. } = self.node;
         primitive.signed_distance(transform.inverse_point(point), max_distance / scale) * scale
@@ -138,8 +151,8 @@ impl CsgGroup {
     /// The answer for each of `points`, as if the part `except` were missing.
     pub fn query_points(
         &self,
-        query: Ask,
-        points: &[Spot],
+        query: PointQuery,
+        points: &[QueryPoint],
         except: Option<&ObjectNode>,
         level: Level,
     ) -> Vec<f64> {
@@ -148,8 +161,8 @@ impl CsgGroup {
 
     /// The distances to a union's occluders, with the parts that contain `eye` turned inside out:
     /// seen from within, a solid is a room.
-    pub fn occluder_distances(&self, eye: Vec3, points: &[Spot], level: Level) -> Vec<f64> {
-        let search = NearestPartSearch::new(self, Ask::Shade, points, level);
+    pub fn occluder_distances(&self, eye: Vec3, points: &[QueryPoint], level: Level) -> Vec<f64> {
+        let search = NearestPartSearch::new(self, PointQuery::OccluderDistance, points, level);
         NearestPartSearch { eye: Some(eye), ..search }.run()
     }
 }
@@ -157,8 +170,8 @@ impl CsgGroup {
 /// A branch-and-bound search for each point's least signed distance to the parts of a group.
 struct NearestPartSearch<'a> {
     group: &'a CsgGroup,
-    query: Ask,
-    points: &'a [Spot],
+    query: PointQuery,
+    points: &'a [QueryPoint],
     /// A part to leave out.
     except: Option<&'a ObjectNode>,
     /// The closed parts that contain this point count as inverse.
@@ -172,9 +185,10 @@ struct NearestPartSearch<'a> {
 }
 
 impl<'a> NearestPartSearch<'a> {
-    fn new(group: &'a CsgGroup, query: Ask, points: &'a [Spot], level: Level) -> Self {
+    fn new(group: &'a CsgGroup, query: PointQuery, points: &'a [QueryPoint], level: Level) -> Self {
         let inverse = group.operation == CsgOperation::Intersection;
-        let upper_bound = |at: &Spot| if query == Ask::Side { f64::MIN_POSITIVE } else { at.size };
+        let upper_bound =
+            |at: &QueryPoint| if query == PointQuery::Inside { f64::MIN_POSITIVE } else { at.size };
         let least = points.iter().map(upper_bound).collect();
         Self { group, query, points, except: None, eye: None, inverse, level, least }
     }
@@ -187,7 +201,7 @@ impl<'a> NearestPartSearch<'a> {
         if let Some(bvh) = &self.group.bvh {
             self.descend(bvh, 0, &all);
         }
-        self.least.into_iter().map(|least| least * side(self.inverse)).collect()
+        self.least.into_iter().map(|least| least * distance_sign(self.inverse)).collect()
     }
 
     /// Those of the points at `indices` whose answer something in `bounds` could change.
@@ -196,8 +210,10 @@ impl<'a> NearestPartSearch<'a> {
             let least = self.least[index];
             let point = self.points[index].point;
             match self.query {
-                Ask::Side => least > 0.0 && bounds.contains(point),
-                Ask::Clearance | Ask::Shade => bounds.is_within(least.max(0.0), point),
+                PointQuery::Inside => least > 0.0 && bounds.contains(point),
+                PointQuery::Distance | PointQuery::OccluderDistance => {
+                    bounds.is_within(least.max(0.0), point)
+                }
             }
         };
         indices.iter().copied().filter(may_change).collect()
@@ -205,11 +221,13 @@ impl<'a> NearestPartSearch<'a> {
 
     fn visit_part(&mut self, part: &ObjectNode, indices: &[usize]) {
         let is_excepted = self.except.is_some_and(|except| std::ptr::eq(except, part));
-        if is_excepted || (self.query == Ask::Shade && part.lets_light_by()) {
+        if is_excepted || (self.query == PointQuery::OccluderDistance && part.lets_light_by()) {
             return;
         }
         let contains_eye = part.summary.closed
-            && self.eye.is_some_and(|point| part.contains(Spot { point, size: 0.0 }, self.level));
+            && self
+                .eye
+                .is_some_and(|point| part.contains(QueryPoint { point, size: 0.0 }, self.level));
         let inverse = self.inverse != contains_eye;
         let is_bounded = part.summary.inside_beyond_bounds == Some(inverse);
         let bounds = if is_bounded { &part.summary.bounds } else { &Bounds::EVERYTHING };
@@ -217,10 +235,10 @@ impl<'a> NearestPartSearch<'a> {
         if indices.is_empty() {
             return;
         }
-        let points: Vec<Spot> = indices.iter().map(|&index| self.points[index]).collect();
+        let points: Vec<QueryPoint> = indices.iter().map(|&index| self.points[index]).collect();
         let distances = part.query_points(self.query, &points, self.level);
         for (index, distance) in indices.into_iter().zip(distances) {
-            self.least[index] = self.least[index].min(distance * side(inverse));
+            self.least[index] = self.least[index].min(distance * distance_sign(inverse));
         }
     }
 

@@ -16,10 +16,8 @@ pub enum RayKind {
 
 /// What all the rays of one traversal have in common.
 #[derive(Clone, Copy, Debug)]
-// RENAME: RayQuery
-pub struct Query {
-    // RENAME: kind
-    pub sight: RayKind,
+pub struct RayQuery {
+    pub kind: RayKind,
     /// How much wider a pixel gets along each unit of a ray: the angle of its ray cone.
     pub spread: f64,
     /// Whether hits are wanted to full precision, and not only to a fraction of a pixel.
@@ -28,10 +26,10 @@ pub struct Query {
     pub secondary: bool,
 }
 
-impl Query {
+impl RayQuery {
     /// Whether these rays can hit an object with the given flags.
     pub(super) fn sees(self, visibility: Visibility) -> bool {
-        match self.sight {
+        match self.kind {
             RayKind::Image => visibility.image && (visibility.direct || self.secondary),
             RayKind::Reflection => visibility.reflection,
             RayKind::Shadow => visibility.shadow,
@@ -44,31 +42,25 @@ impl Query {
 ///
 /// Every answer is a signed distance, negative inside, so that one search serves for all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: PointQuery
-pub enum Ask {
+pub enum PointQuery {
     /// The inside test: the sign is exact, and the magnitude means nothing.
-    // RENAME: Inside
-    Side,
+    Inside,
     /// A distance that is smooth and about right, for ambient occlusion.
-    // RENAME: Distance
-    Clearance,
+    Distance,
     /// A distance that ignores objects which let light by. Operands of CSG still count, since
     /// they shape the whole.
-    // RENAME: OccluderDistance
-    Shade,
+    OccluderDistance,
 }
 
 /// A point that a `PointQuery` is about.
 #[derive(Clone, Copy, Debug)]
-// RENAME: QueryPoint
-pub struct Spot {
+pub struct QueryPoint {
     pub point: Vec3,
     /// For the inside test, the width of a pixel. For a distance, the greatest one of interest.
     pub size: f64,
 }
 
 /// The sign of a distance: -1 inside, and 1 outside.
-// RENAME: distance_sign
-pub fn side(inside: bool) -> f64 {
+pub fn distance_sign(inside: bool) -> f64 {
     if inside { -1.0 } else { 1.0 }
 }

@@ -130,7 +130,7 @@ fn fractal_support(shape: &Shape, directions: &[Vec3], budget: usize) -> Option<
     let is_oblique = |direction: &Vec3| direction.abs().sum() > direction.amax();
     match shape {
         Shape::Ifs(ifs) if budget >= IFS_COST && directions.iter().any(is_oblique) => {
-            ifs.reach(directions)
+            ifs.support(directions)
         }
         // It lies on the unit sphere.
         Shape::Quantum(quantum) if !quantum.is_flat() => {

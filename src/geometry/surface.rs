@@ -37,13 +37,12 @@ pub struct Surface<'w> {
 
 impl Surface<'_> {
     /// The colour of its part of an `ifs`, which overrides the texture's pigment.
-    // RENAME: part_color
-    pub fn tint(&self, gamma: Gamma) -> Option<Color> {
+    pub fn part_color(&self, gamma: Gamma) -> Option<Color> {
         self.part.and_then(|(ifs, address)| ifs.color(address, gamma))
     }
 
     pub fn is_opaque(&self) -> bool {
-        match self.tint(Gamma::Display) {
+        match self.part_color(Gamma::Display) {
             Some(color) => color.is_opaque(),
             None => self.texture.is_opaque(),
         }

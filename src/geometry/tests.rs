@@ -80,7 +80,7 @@ fn assert_is_traced(object: &Object, rng: &mut StdRng, level: Level) {
             before.filter(|point| is_inside(object, *point) != side).count() == 0,
             "{ray:?} passes a surface"
         );
-        if let Some(Contact { t, normal, .. }) = hit {
+        if let Some(SurfaceHit { t, normal, .. }) = hit {
             assert_ne!(is_inside(object, ray.at(t + 1e-6)), side, "{ray:?} stops at no surface");
             assert_eq!(normal.dot(&ray.direction) > 0.0, side, "{ray:?}");
         }
@@ -167,7 +167,7 @@ fn a_frustum_is_culled_only_if_its_rays_hit_nothing() {
         let x = rng.random_range(-2.0..2.0);
         let y = rng.random_range(-0.5..2.0);
         let edges = [line(x, y), line(x + 0.2, y), line(x + 0.2, y + 0.2), line(x, y + 0.2)];
-        if world.is_clear(&Beam::new(edges)) {
+        if world.is_missed_by(&Frustum::new(edges)) {
             let within =
                 (0..25).map(|i| line(x + 0.05 * f64::from(i % 5), y + 0.05 * f64::from(i / 5)));
             assert!(world.cast(&within.collect::<Vec<_>>(), 1e9).iter().all(Option::is_none));

@@ -2,10 +2,10 @@
 
 use super::builder::NodeBuilder;
 use super::flatness;
-use super::frustum::Beam;
+use super::frustum::Frustum;
 use super::node::{Geometry, ObjectNode};
 use super::packet::{Packet, active_rays};
-use super::query::{Ask, Query, Spot};
+use super::query::{PointQuery, QueryPoint, RayQuery};
 use super::support::{self, Unbounded};
 use super::surface::{InheritedState, PLACEHOLDER_TEXTURE, Surface, unplaced};
 use super::traversal::Traversal;
@@ -68,27 +68,23 @@ impl World {
     }
 
     /// Whether it is certain that no ray of `frustum` hits anything.
-    // RENAME: is_missed_by
-    pub fn is_clear(&self, frustum: &Beam) -> bool {
+    pub fn is_missed_by(&self, frustum: &Frustum) -> bool {
         frustum.misses(&self.root, MAX_PROOF_DEPTH, self.level)
     }
 
     /// An estimate of the finite objects' support function: for each direction, its greatest dot
     /// product with any of their points.
-    // RENAME: support
-    pub fn reach(&self, directions: &[Vec3]) -> Vec<f64> {
+    pub fn support(&self, directions: &[Vec3]) -> Vec<f64> {
         support::support(&self.root, directions, Unbounded::Ignore, self.level)
     }
 
     /// The normal that the objects share, if they are all flat.
-    // RENAME: common_normal
-    pub fn facing(&self) -> Option<Vec3> {
+    pub fn common_normal(&self) -> Option<Vec3> {
         flatness::common_normal(&self.root, MAX_PROOF_DEPTH)
     }
 
     /// How many shapes a ray through the objects has to try, on average.
-    // RENAME: tests_per_ray
-    pub fn crowding(&self) -> f64 {
+    pub fn tests_per_ray(&self) -> f64 {
         self.root.summary.tests_per_ray
     }
 
@@ -101,7 +97,7 @@ impl World {
     pub fn trace<'w>(
         &'w self,
         packets: &mut [Packet],
-        query: Query,
+        query: RayQuery,
         surfaces: &mut Vec<Surface<'w>>,
     ) {
         let mut rays = active_rays(packets);
@@ -112,25 +108,24 @@ impl World {
 
     /// About how far each point is from the nearest surface that casts a shadow, up to its `size`.
     /// The distance is positive on the side that `eye` is on.
-    // RENAME: occluder_distances
-    pub fn clearances(&self, eye: Vec3, points: &[Spot]) -> Vec<f64> {
+    pub fn occluder_distances(&self, eye: Vec3, points: &[QueryPoint]) -> Vec<f64> {
         match &self.root.shape.geometry {
             Geometry::Group(objects) => objects.occluder_distances(eye, points, self.level),
-            _ => self.root.query_points(Ask::Clearance, points, self.level),
+            _ => self.root.query_points(PointQuery::Distance, points, self.level),
         }
     }
 
     /// Whether each point is inside any object.
     pub fn contains(&self, points: &[Vec3]) -> Vec<bool> {
         let size = self.pixel_width;
-        let points: Vec<Spot> = points.iter().map(|&point| Spot { point, size }).collect();
-        let signs = self.root.query_points(Ask::Side, &points, self.level);
+        let points: Vec<QueryPoint> =
+            points.iter().map(|&point| QueryPoint { point, size }).collect();
+        let signs = self.root.query_points(PointQuery::Inside, &points, self.level);
         signs.into_iter().map(|sign| sign < 0.0).collect()
     }
 }
 
 /// A box around an object in its parent's space, close to the smallest one.
-// RENAME: tight_bounds
-pub fn extent(object: &Object, level: Level) -> Bounds {
+pub fn tight_bounds(object: &Object, level: Level) -> Bounds {
     World::untextured(std::slice::from_ref(object), level).bounds()
 }

@@ -10,25 +10,29 @@ use super::failure::{Failure, proceed};
 use super::observer::Observer;
 use super::output_file::OutputFile;
 use super::wording::counted;
-use crate::bake::{self, Context, Fractal, Values};
+use crate::bake::{self, BakeContext, CellValues, SampledFractal};
 use crate::output::{csv, npy, svg};
 use crate::scene::visit::find_leaf;
-use crate::scene::{Object, Scene, Shape};
+use crate::scene::{Object, SceneDescription, Shape};
 
 /// Writes the histogram of the scene's one sampled fractal as a NumPy array.
-pub fn write_counts(path: &Path, scene: &Scene, context: Context) -> Result<String, Failure> {
+pub fn write_counts(
+    path: &Path,
+    scene: &SceneDescription,
+    context: BakeContext,
+) -> Result<String, Failure> {
     let file = OutputFile::create(path)?;
-    let counts = bake::only(&scene.objects)?.counts(context)?;
+    let counts = bake::sole_instance(&scene.objects)?.counts(context)?;
     proceed(context.cancel)?;
     let shape = [counts.rows, counts.columns];
     file.fill(|out| match &counts.values {
-        Values::Hits(hits) => Ok(write_array(out, shape, hits)?),
-        Values::Probabilities(shares) => Ok(write_array(out, shape, shares)?),
+        CellValues::Hits(hits) => Ok(write_array(out, shape, hits)?),
+        CellValues::Probabilities(shares) => Ok(write_array(out, shape, shares)?),
     })?;
     Ok(format!("{} of {}", counted(counts.rows, "row"), counted(counts.columns, "cell")))
 }
 
-fn write_array<T: npy::Element>(
+fn write_array<T: npy::NpyElement>(
     out: &mut dyn Write,
     shape: [usize; 2],
     values: &[T],
@@ -38,11 +42,15 @@ fn write_array<T: npy::Element>(
 }
 
 /// Writes the points of the scene's one sampled fractal as CSV.
-pub fn write_points(path: &Path, scene: &Scene, context: Context) -> Result<String, Failure> {
+pub fn write_points(
+    path: &Path,
+    scene: &SceneDescription,
+    context: BakeContext,
+) -> Result<String, Failure> {
     let file = OutputFile::create(path)?;
-    let fractal = bake::only(&scene.objects)?;
+    let fractal = bake::sole_instance(&scene.objects)?;
     file.fill(|out| {
-        let mut table = csv::Table::new(out, fractal.axes())?;
+        let mut table = csv::PointWriter::new(out, fractal.axes())?;
         let mut written = Ok(());
         fractal.points(context, &mut |points| {
             written = proceed(context.cancel).and_then(|()| Ok(table.add(points)?));
@@ -57,22 +65,22 @@ pub fn write_points(path: &Path, scene: &Scene, context: Context) -> Result<Stri
 /// Writes the scene's `ifs` figures as SVG.
 pub fn write_svg(
     path: &Path,
-    scene: &Scene,
-    context: Context,
+    scene: &SceneDescription,
+    context: BakeContext,
     title: &str,
     transparent: bool,
     observer: &dyn Observer,
 ) -> Result<String, Failure> {
     let file = OutputFile::create(path)?;
-    let copies = bake::copies(&scene.objects)?;
+    let copies = bake::all_instances(&scene.objects)?;
     let figures = copies.iter().filter_map(|copy| match copy.fractal {
-        Fractal::Ifs(ifs) => Some((ifs, &copy.placed)),
-        Fractal::Quantum(_) => None,
+        SampledFractal::Ifs(ifs) => Some((ifs, &copy.state)),
+        SampledFractal::Quantum(_) => None,
     });
     let figures: Vec<_> = figures.collect();
     file.fill(|mut out| match svg::write(&mut out, &figures, context, title, transparent) {
         Ok(()) => proceed(context.cancel),
-        Err(svg::Error::Io(cause)) => Err(Failure::Write(cause)),
+        Err(svg::SvgError::Io(cause)) => Err(Failure::Write(cause)),
         Err(other) => Err(Failure::Input(other.to_string())),
     })?;
     if has_other_shapes(&scene.objects) {

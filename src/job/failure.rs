@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::bake;
-use crate::lang::source::{Code, Diagnostic, Record, Sources};
+use crate::lang::source::{Code, Diagnostic, DiagnosticRecord, SourceMap};
 
 /// Why a job ended early. A message's second line, if it has one, is a hint.
 #[derive(Debug)]
@@ -74,8 +74,8 @@ impl From<io::Error> for Failure {
     }
 }
 
-impl From<bake::Error> for Failure {
-    fn from(error: bake::Error) -> Self {
+impl From<bake::BakeError> for Failure {
+    fn from(error: bake::BakeError) -> Self {
         Self::Input(error.to_string())
     }
 }
@@ -92,7 +92,7 @@ impl From<Report> for Failure {
 /// Diagnostics, with the files that they point into.
 #[derive(Clone)]
 pub struct Report {
-    pub sources: Arc<Sources>,
+    pub sources: Arc<SourceMap>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -103,7 +103,7 @@ impl Report {
     }
 
     /// As `--json` gives them.
-    pub fn records(&self) -> Vec<Record> {
+    pub fn records(&self) -> Vec<DiagnosticRecord> {
         self.diagnostics.iter().map(|diagnostic| diagnostic.record(&self.sources)).collect()
     }
 }

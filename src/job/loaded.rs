@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::failure::{Failure, Report};
-use crate::lang::eval::{Options, Program};
-use crate::lang::source::{Diagnostic, Disk, ReadError, SourceFile, Sources, fractint};
+use crate::lang::eval::{Program, ProgramOptions};
+use crate::lang::source::{Diagnostic, Disk, ReadError, SourceFile, SourceMap, fractint};
 
 /// Endless input is cut off here, which is past the size that `Sources` accepts.
 const MAX_PIPED: u64 = 257 << 20;
@@ -15,7 +15,7 @@ const MAX_NAMED_ENTRIES: usize = 40;
 
 /// A scene that has been parsed and type-checked, with the files that it has read.
 pub struct LoadedScene {
-    pub sources: Arc<Sources>,
+    pub sources: Arc<SourceMap>,
     pub main: Arc<SourceFile>,
     pub program: Program,
     /// The checker's.
@@ -27,23 +27,27 @@ pub struct LoadedScene {
 
 impl LoadedScene {
     /// `path` is a scene, a Fractint `.ifs` file with `entry`, or `-` for standard input.
-    pub fn open(path: &Path, entry: Option<&str>, options: Options) -> Result<Self, Failure> {
-        Self::open_in(Arc::new(Sources::new(Disk)), path, entry, options)
+    pub fn open(
+        path: &Path,
+        entry: Option<&str>,
+        options: ProgramOptions,
+    ) -> Result<Self, Failure> {
+        Self::open_in(Arc::new(SourceMap::new(Disk)), path, entry, options)
     }
 
     /// A `.qfs` scene that is in no file. The files that it names are sought in the current folder.
     pub fn parse(text: &str) -> Result<Self, Failure> {
-        let sources = Arc::new(Sources::new(Disk));
+        let sources = Arc::new(SourceMap::new(Disk));
         let main = sources.add(Path::new("<text>"), text);
-        Self::load(sources, main, Options::default())
+        Self::load(sources, main, ProgramOptions::default())
     }
 
     /// The caller's `sources` tell which files were read, even after a failure.
     pub fn open_in(
-        sources: Arc<Sources>,
+        sources: Arc<SourceMap>,
         path: &Path,
         entry: Option<&str>,
-        options: Options,
+        options: ProgramOptions,
     ) -> Result<Self, Failure> {
         if entry.is_some() && !fractint::is_ifs(path) {
             let problem = "--entry picks an entry of a .ifs file";
@@ -65,9 +69,9 @@ impl LoadedScene {
     }
 
     fn load(
-        sources: Arc<Sources>,
+        sources: Arc<SourceMap>,
         main: Arc<SourceFile>,
-        options: Options,
+        options: ProgramOptions,
     ) -> Result<Self, Failure> {
         let defines = options.defines.clone();
         let loaded = Program::load(&sources, &main, options);
@@ -127,7 +131,7 @@ fn entry_note(chosen: &str, others: &[String]) -> String {
     format!("using the entry {chosen}; --entry picks another: {named}{more}")
 }
 
-fn read_piped(sources: &Sources) -> Result<Arc<SourceFile>, ReadError> {
+fn read_piped(sources: &SourceMap) -> Result<Arc<SourceFile>, ReadError> {
     let mut bytes = Vec::new();
     std::io::stdin().lock().take(MAX_PIPED).read_to_end(&mut bytes)?;
     sources.add_bytes(Path::new("<stdin>"), &bytes)

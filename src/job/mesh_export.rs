@@ -8,10 +8,10 @@ use super::failure::{Failure, proceed};
 use super::observer::Observer;
 use super::output_file::OutputFile;
 use super::wording::counted;
-use crate::bake::Context;
-use crate::mesh::{Change, Error, Mesh, Solids};
+use crate::bake::BakeContext;
+use crate::mesh::{Mesh, MeshError, MeshWarning, Solids};
 use crate::output::MeshKind;
-use crate::scene::Scene;
+use crate::scene::SceneDescription;
 
 /// The units of work in one mesh's progress bar.
 const PROGRESS_UNITS: u64 = 1000;
@@ -27,7 +27,7 @@ pub struct MeshExporter<'a> {
     /// All of the scene's frames, chosen or not.
     frame_count: usize,
     /// The changes to the solids that have been warned of, so that each is told once.
-    reported: BTreeSet<Change>,
+    reported: BTreeSet<MeshWarning>,
     /// The files that are not written, because their frames hold no solid.
     skipped: BTreeSet<PathBuf>,
 }
@@ -56,14 +56,14 @@ impl<'a> MeshExporter<'a> {
     pub fn write(
         &mut self,
         path: &Path,
-        scene: &Scene,
-        context: Context,
+        scene: &SceneDescription,
+        context: BakeContext,
     ) -> Result<String, Failure> {
         let file = OutputFile::create(path)?;
         let mesh = self.triangulate(scene, context);
         proceed(context.cancel)?;
         // A solid may appear and vanish in an animation. It is an error only if it never shows.
-        if let Err(Error::NoSolid | Error::Missed { .. }) = mesh
+        if let Err(MeshError::NoSolid | MeshError::Missed { .. }) = mesh
             && self.skipped.len() + 1 < self.frame_count
         {
             self.skipped.insert(path.to_owned());
@@ -85,9 +85,13 @@ impl<'a> MeshExporter<'a> {
         self.skipped
     }
 
-    fn triangulate(&mut self, scene: &Scene, context: Context) -> Result<Mesh, Error> {
+    fn triangulate(
+        &mut self,
+        scene: &SceneDescription,
+        context: BakeContext,
+    ) -> Result<Mesh, MeshError> {
         let solids = Solids::of(&scene.objects, context.level);
-        for &change in &solids.changes {
+        for &change in &solids.warnings {
             if self.reported.insert(change) {
                 self.observer.warn(&change.to_string());
             }
@@ -102,7 +106,7 @@ impl<'a> MeshExporter<'a> {
         Mesh::new(&solids, scene, self.cells, context.level, context.cancel, &progress)
     }
 
-    fn failure(&self, path: &Path, error: &Error) -> Failure {
+    fn failure(&self, path: &Path, error: &MeshError) -> Failure {
         let file =
             if self.has_several_frames { format!("{}: ", path.display()) } else { String::new() };
         let hint = error.help().map(|help| format!("\n{help}")).unwrap_or_default();

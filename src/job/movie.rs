@@ -16,7 +16,7 @@ use super::wording::counted;
 use crate::output::movie::{
     Apng, ColorHistogram, Dither, Gif, MovieEncoder, MovieHeader, Video, yuv420,
 };
-use crate::output::png::Piece;
+use crate::output::png::CompressedStrip;
 use crate::output::{AtomicFile, MovieKind};
 use crate::render::Film;
 use crate::scene::Size;
@@ -133,7 +133,7 @@ impl MovieWriter<'_> {
             }
             MovieKind::Apng => {
                 let apng = Apng::new(file.file(), self.header, self.numbers.len() as u32)?;
-                self.add_frames(apng, &Piece::new, source, BTreeMap::new())
+                self.add_frames(apng, &CompressedStrip::new, source, BTreeMap::new())
             }
             MovieKind::Mp4 | MovieKind::Webm => {
                 let video = Video::new(&file.working_path(), self.kind, self.header)?;

@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::failure::{Failure, proceed};
 use super::observer::Observer;
-use crate::output::{DepthScale, Header, depth_picture, gather, normal_picture};
+use crate::output::{DepthScale, PictureHeader, depth_picture, gather, normal_picture};
 use crate::render::{Film, Renderer};
 use crate::scene::Region;
 
@@ -21,7 +21,7 @@ pub enum PassMapping {
 
 /// A frame whose fractals are sampled and whose BVH is built, so that any thread can draw it.
 pub struct PreparedFrame<'a> {
-    pub header: Header,
+    pub header: PictureHeader,
     /// The bands that cover the frame's region, from the top down.
     pub strips: Vec<Region>,
     pub(super) renderer: Renderer<'a>,

@@ -10,10 +10,10 @@ use super::selection::evenly_spaced;
 use super::sequence::{FrameSequence, FrameView};
 use super::settings::{DEFAULT_ANTIALIAS, Pass, RenderSettings};
 use crate::bake;
-use crate::output::{DepthScale, Header};
+use crate::output::{DepthScale, PictureHeader};
 use crate::render::defaults::Framing;
-use crate::render::{self, Format, Renderer};
-use crate::scene::{Region, Scene, Size, View};
+use crate::render::{self, PixelFormat, Renderer};
+use crate::scene::{Region, SceneDescription, Size, View};
 
 /// The scale of a depth picture comes from at most so many frames.
 const PROBED_FRAMES: u32 = 8;
@@ -25,11 +25,11 @@ pub struct SequenceRenderer<'a> {
     pub sequence: &'a FrameSequence<'a>,
     pub region: Region,
     pub settings: RenderSettings,
-    options: render::Options,
+    options: render::RenderOptions,
     /// `None` until [`calibrate`](Self::calibrate) has found it.
     mapping: Option<PassMapping>,
     /// Lets a fractal that does not change from frame to frame be sampled once.
-    cache: bake::Cache,
+    cache: bake::BakeCache,
 }
 
 impl<'a> SequenceRenderer<'a> {
@@ -37,8 +37,8 @@ impl<'a> SequenceRenderer<'a> {
     pub fn new(sequence: &'a FrameSequence<'a>, settings: RenderSettings, region: Region) -> Self {
         let format = match settings.pass {
             Pass::Color => settings.format,
-            Pass::Depth => Format::Depth,
-            Pass::Normal => Format::Normal,
+            Pass::Depth => PixelFormat::Depth,
+            Pass::Normal => PixelFormat::Normal,
         };
         let asked = settings.antialias.or(sequence.scene_settings.antialias);
         let antialias = match settings.pass {
@@ -46,9 +46,20 @@ impl<'a> SequenceRenderer<'a> {
             // The mean of two depths or normals is that of no surface.
             Pass::Depth | Pass::Normal => 1,
         };
-        let options =
-            render::Options { format, antialias, seed: settings.seed, level: sequence.level() };
-        Self { sequence, region, settings, options, mapping: None, cache: bake::Cache::default() }
+        let options = render::RenderOptions {
+            format,
+            antialias,
+            seed: settings.seed,
+            level: sequence.level(),
+        };
+        Self {
+            sequence,
+            region,
+            settings,
+            options,
+            mapping: None,
+            cache: bake::BakeCache::default(),
+        }
     }
 
     /// The size of the files: that of the region.
@@ -61,7 +72,7 @@ impl<'a> SequenceRenderer<'a> {
         // They do not depend on the objects, which may take long to set up.
         let size = self.sequence.size;
         let view = View { camera: Framing::default().camera(size), size };
-        let renderer = self.frame_renderer(1, &Scene::studio(), &view)?;
+        let renderer = self.frame_renderer(1, &SceneDescription::studio(), &view)?;
         Ok(renderer.strips(self.region))
     }
 
@@ -84,7 +95,7 @@ impl<'a> SequenceRenderer<'a> {
     /// Stands for the scene and the settings. Files store it, so the recipe must not change.
     fn fingerprint(&self) -> u64 {
         let RenderSettings { pass, format, seed, .. } = self.settings;
-        let has_sixteen_bits = matches!(format, Format::Color16 { .. });
+        let has_sixteen_bits = matches!(format, PixelFormat::Color16 { .. });
         let choices = [pass as u8, has_sixteen_bits.into(), format.has_alpha().into()];
         let settings = format!("{choices:?} {} {seed}", self.options.antialias);
         self.sequence.fingerprint.rotate_left(1) ^ digest(settings.as_bytes())
@@ -113,7 +124,7 @@ impl<'a> SequenceRenderer<'a> {
         let renderer = self.frame_renderer(frame.number, frame.scene(), &frame.view)?;
         let notes = self.metadata(frame.number).text_chunks();
         Ok(PreparedFrame {
-            header: Header { size: self.output_size(), format: self.settings.format, notes },
+            header: PictureHeader { size: self.output_size(), format: self.settings.format, notes },
             strips: renderer.strips(self.region),
             renderer,
             mapping,
@@ -124,7 +135,7 @@ impl<'a> SequenceRenderer<'a> {
     fn frame_renderer(
         &mut self,
         number: u32,
-        scene: &Scene,
+        scene: &SceneDescription,
         view: &View,
     ) -> Result<Renderer<'a>, Failure> {
         let cancel = self.sequence.cancel();

@@ -13,10 +13,10 @@ use super::timeline::{DEFAULT_FPS, Timeline, Timing};
 use super::wording::counted;
 use crate::bake;
 use crate::geometry;
-use crate::lang::eval::{Clock, Evaluation, Run, Settings};
+use crate::lang::eval::{Clock, EvalOptions, Evaluation, SceneSettings};
 use crate::lang::source::{Code, Diagnostic, Diagnostics};
 use crate::render::defaults::Framing;
-use crate::scene::{Camera, Frame, Scene, Shape, Size, View};
+use crate::scene::{Camera, Frame, SceneDescription, Shape, Size, View};
 use crate::simd::Level;
 
 /// Automatic framing measures this many frames for each thread at a time: enough to even out their
@@ -36,7 +36,7 @@ pub struct FrameView {
 
 impl FrameView {
     /// What there is to see.
-    pub fn scene(&self) -> &Scene {
+    pub fn scene(&self) -> &SceneDescription {
         &self.frame.scene
     }
 }
@@ -49,7 +49,7 @@ pub struct FrameSequence<'a> {
     pub size: Size,
     pub fps: f64,
     /// What the scene's `render { }` asks for.
-    pub scene_settings: Settings,
+    pub scene_settings: SceneSettings,
     /// Whether the first frame read `clock` or a relative.
     pub reads_clock: bool,
     /// The checker's and the evaluator's.
@@ -58,7 +58,7 @@ pub struct FrameSequence<'a> {
     pub fingerprint: u64,
     kind: SequenceKind<'a>,
     /// Prints no `#debug`, since `open` has printed each once.
-    run: Run<'a>,
+    run: EvalOptions<'a>,
     /// Whether a frame that `open` has run lacks a camera.
     needs_framing: bool,
     automatic_camera: OnceLock<Camera>,
@@ -78,13 +78,13 @@ impl<'a> FrameSequence<'a> {
     /// `timing` replaces `run.clock`.
     pub fn open(
         loaded: &'a LoadedScene,
-        run: Run<'a>,
+        run: EvalOptions<'a>,
         timing: Timing,
         wanted: &dyn Fn(u32) -> bool,
     ) -> Result<Self, Failure> {
         let mut diagnostics = Diagnostics::default();
         diagnostics.extend(loaded.warnings.iter().cloned());
-        let mut evaluate = |run: Run<'a>| {
+        let mut evaluate = |run: EvalOptions<'a>| {
             let outcome = loaded.program.evaluate(run);
             let found = outcome.diagnostics.into_iter();
             diagnostics.extend(found.map(|diagnostic| in_frame(diagnostic, run.clock)));
@@ -94,18 +94,18 @@ impl<'a> FrameSequence<'a> {
             })
         };
 
-        let silent = Run { debug: &|_| {}, ..run };
+        let silent = EvalOptions { debug: &|_| {}, ..run };
         let mut timeline =
             timing.timeline(None).or_else(|| timing.timeline(declared_frames(loaded, silent)));
         let mut first_clock = timeline.map_or(timing.still_clock(), |timeline| timeline.clock(1));
-        let mut first = evaluate(Run { clock: first_clock, ..run })?;
+        let mut first = evaluate(EvalOptions { clock: first_clock, ..run })?;
         // The trial may have missed a `render { frames N }`, such as one in an included file.
         if timeline.is_none()
             && let Some(late) = timing.timeline(first.settings.frames)
         {
             timeline = Some(late);
             first_clock = late.clock(1);
-            first = evaluate(Run { clock: first_clock, ..silent })?;
+            first = evaluate(EvalOptions { clock: first_clock, ..silent })?;
         }
 
         let scene_settings = first.settings;
@@ -118,7 +118,7 @@ impl<'a> FrameSequence<'a> {
             (None, _) => SequenceKind::Blocks(Box::new(first)),
             (Some(timeline), 0) => {
                 for number in (2..=timeline.frames).filter(|&number| wanted(number)) {
-                    let later = evaluate(Run { clock: timeline.clock(number), ..run })?;
+                    let later = evaluate(EvalOptions { clock: timeline.clock(number), ..run })?;
                     if later.frame_blocks > 0 {
                         return Err(blocks_and_timeline(later.frame_blocks, timing));
                     }
@@ -177,7 +177,7 @@ impl<'a> FrameSequence<'a> {
         let [object] = &frame.scene.objects[..] else { return false };
         frame.camera.is_none()
             && matches!(*object.shape, Shape::Julia(_))
-            && !geometry::shows(object, self.level())
+            && !geometry::has_visible_surface(object, self.level())
     }
 
     pub fn level(&self) -> Level {
@@ -194,8 +194,8 @@ impl<'a> FrameSequence<'a> {
     }
 
     /// What the sampled fractals of `frame` depend on.
-    pub fn bake_context<'b>(&'b self, frame: &'b FrameView, seed: u64) -> bake::Context<'b> {
-        bake::Context {
+    pub fn bake_context<'b>(&'b self, frame: &'b FrameView, seed: u64) -> bake::BakeContext<'b> {
+        bake::BakeContext {
             view: &frame.view,
             gamma: frame.scene().gamma,
             background: frame.scene().background,
@@ -270,7 +270,7 @@ impl<'a> FrameSequence<'a> {
     }
 
     fn evaluate_at(&self, clock: Clock) -> Result<Frame, Failure> {
-        let outcome = self.loaded.program.evaluate(Run { clock, ..self.run });
+        let outcome = self.loaded.program.evaluate(EvalOptions { clock, ..self.run });
         let Some(evaluation) = outcome.value else {
             let errors = outcome.diagnostics.into_iter().filter(Diagnostic::is_error);
             let errors = errors.map(|error| in_frame(error, clock)).collect();
@@ -340,13 +340,13 @@ pub fn framing_of(frame: &Frame, level: Level) -> Framing {
 
 /// The main file's `render { frames N }`. Such a scene need not work as a still, where
 /// `frame_number` is 0, so it is asked as the first frame of a trial animation.
-fn declared_frames(loaded: &LoadedScene, run: Run) -> Option<u32> {
+fn declared_frames(loaded: &LoadedScene, run: EvalOptions) -> Option<u32> {
     let text = loaded.main.text();
     if !(text.contains("render") && text.contains("frames")) {
         return None;
     }
     let clock = Timeline::TRIAL.clock(1);
-    loaded.program.evaluate(Run { clock, ..run }).value?.settings.frames
+    loaded.program.evaluate(EvalOptions { clock, ..run }).value?.settings.frames
 }
 
 /// Adds the frame's number and time to a diagnostic of any frame but the first.
@@ -389,8 +389,8 @@ mod tests {
             for text in ANIMATIONS {
                 let loaded = LoadedScene::parse(text).unwrap();
                 let cancel = AtomicBool::new(false);
-                let still = Run::still(Size { width: 8, height: 8 }, Level::best());
-                let run = Run { cancel: &cancel, ..still };
+                let still = EvalOptions::still(Size { width: 8, height: 8 }, Level::best());
+                let run = EvalOptions { cancel: &cancel, ..still };
                 test(&FrameSequence::open(&loaded, run, Timing::default(), &|_| true).unwrap());
             }
             sender.send(())

@@ -1,6 +1,6 @@
 //! What a front end chooses for a render, and the defaults that all front ends share.
 
-use crate::render::Format;
+use crate::render::PixelFormat;
 use crate::scene::Size;
 
 /// A picture's size if neither the caller nor the scene gives one.
@@ -23,7 +23,7 @@ pub enum Pass {
 pub struct RenderSettings {
     pub pass: Pass,
     /// What the file holds. A depth or normal pass in a colour format becomes a picture.
-    pub format: Format,
+    pub format: PixelFormat,
     /// `None` leaves it to the scene.
     pub antialias: Option<u32>,
     pub seed: u64,

@@ -34,7 +34,7 @@ impl BlockProgress {
 
     /// The required leading parameter that is known to lack its value.
     pub fn missing(&self) -> Option<&'static Param> {
-        self.block?.wanted(self.filled?)
+        self.block?.next_required(self.filled?)
     }
 }
 
@@ -187,7 +187,7 @@ pub fn short_form<'a, I: BlockInput<'a>>(
     while let Some(node) = if has_any { input.peek_more()? } else { input.peek()? } {
         // If the count is lost, the first vector has still filled its parameter.
         let filled = progress.filled.unwrap_or(usize::from(has_any));
-        let param = block.place(Type::VECTOR, filled, false);
+        let param = block.param_for(Type::VECTOR, filled, false);
         if !param.is_some_and(|(_, param)| param.accepts(input.start_types(node)))
             || input.is_hidden()
         {
@@ -207,7 +207,7 @@ fn bare_value<'a, I: BlockInput<'a>>(
 ) -> Result<(), I::Error> {
     let (argument, types, span) = input.argument()?;
     let Some(mut block) = progress.block else { return Ok(()) };
-    if input.is_uncertain() || !(types.is_within(Type::NUMERIC) || types.is_one()) {
+    if input.is_uncertain() || !(types.is_subset_of(Type::NUMERIC) || types.is_single()) {
         progress.filled = None;
         return Ok(());
     }
@@ -220,7 +220,7 @@ fn bare_value<'a, I: BlockInput<'a>>(
         let may_fit = block.leading.iter().chain(&block.rest).any(|param| param.accepts(types));
         return if may_fit { Ok(()) } else { input.report(stray) };
     };
-    let Some((index, param)) = block.place(types, filled, progress.has_item) else {
+    let Some((index, param)) = block.param_for(types, filled, progress.has_item) else {
         return input.report(stray);
     };
     let slot = if index < block.leading.len() {
@@ -289,7 +289,8 @@ fn item_arguments<'a, I: BlockInput<'a>>(
             next_word.zip(progress.block).is_some_and(|(it, block)| it.item_of(block).is_some());
         let types = next.map_or(Type::NONE, |node| input.start_types(node));
         if param.is_optional || index >= item.params.len() {
-            if !param.accepts(types) || is_item && !(after_comma && types.meets(Type::NUMERIC)) {
+            if !param.accepts(types) || is_item && !(after_comma && types.intersects(Type::NUMERIC))
+            {
                 break;
             }
         } else if types == Type::NONE || is_item && !param.accepts(types) {

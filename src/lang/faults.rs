@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::lang::schema::{
-    Block, COMPONENTS, Item, MAX_COMPONENTS, Param, Support, Type, VOCABULARY, scene,
+    Block, COMPONENTS, Item, MAX_COMPONENTS, Param, SupportLevel, Type, VOCABULARY, scene,
 };
 use crate::lang::source::{Code, Diagnostic, Span, did_you_mean};
 use crate::lang::syntax::{DIRECTIVES, Library, Macro, Punct, SyntaxKind, SyntaxNode};
@@ -171,9 +171,9 @@ fn place(block: &Block) -> String {
 /// A word that is neither an item of `block` nor a declared name.
 pub fn unknown_item(block: &Block, word: &str, span: Span, declared: &[String]) -> Diagnostic {
     let items =
-        block.all_items().filter(|item| item.support == Support::Full).map(|item| item.word);
+        block.all_items().filter(|item| item.support == SupportLevel::Full).map(|item| item.word);
     let values = VOCABULARY.words().iter().filter_map(|known| known.block);
-    let values = values.filter(|value| block.place(value.gives, 0, false).is_some());
+    let values = values.filter(|value| block.param_for(value.gives, 0, false).is_some());
     let near = did_you_mean(word, items.chain(values.map(|value| value.word)));
     let known =
         VOCABULARY.find(word).filter(|known| !known.items.is_empty() || known.block.is_some());
@@ -198,7 +198,7 @@ pub fn unknown_item(block: &Block, word: &str, span: Span, declared: &[String]) 
     };
     let fractal = format!("{word}_fractal");
     let fractal = (VOCABULARY.find(&fractal).is_some()
-        && block.place(Type::OBJECT, 0, false).is_some())
+        && block.param_for(Type::OBJECT, 0, false).is_some())
     .then(|| format!("did you mean `{fractal}`?"));
     let directive = DIRECTIVES.contains(&word).then(|| format!("did you mean `#{word}`?"));
     Diagnostic::error(Code::UnknownItem, span, message)
@@ -207,7 +207,7 @@ pub fn unknown_item(block: &Block, word: &str, span: Span, declared: &[String]) 
 
 /// A bare value that `block` has no place for.
 pub fn stray_value(block: &Block, found: Type, span: Span) -> Diagnostic {
-    let is_late = block.place(found, 0, false).is_some_and(|(_, param)| param.is_optional);
+    let is_late = block.param_for(found, 0, false).is_some_and(|(_, param)| param.is_optional);
     let wrapper = VOCABULARY.blocks().iter().find(|wrapper| wrapper.gives == found);
     let wrapper = wrapper.filter(|wrapper| block.all_items().any(|item| item.word == wrapper.word));
     let help = match wrapper {

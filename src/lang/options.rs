@@ -24,8 +24,7 @@ impl Dialect {
 
 /// What stays the same over all evaluations of a [`Program`](super::eval::Program).
 #[derive(Clone, Debug, Default)]
-// RENAME: ProgramOptions
-pub struct Options {
+pub struct ProgramOptions {
     /// `-D NAME=EXPR`, as name and expression.
     pub defines: Vec<(String, String)>,
     /// `-L DIR`.
@@ -75,8 +74,7 @@ impl Limits {
 
 /// What may differ from one evaluation to the next.
 #[derive(Clone, Copy)]
-// RENAME: EvalOptions
-pub struct Run<'a> {
+pub struct EvalOptions<'a> {
     /// Read as `image_width` and `image_height`, and by a `.qfs` camera without `right`.
     pub size: Size,
     /// Whether a scene's `render { size }` replaces `size`.
@@ -90,7 +88,7 @@ pub struct Run<'a> {
     pub debug: &'a (dyn Fn(&str) + Sync),
 }
 
-impl Run<'static> {
+impl EvalOptions<'static> {
     /// A still that cannot be cancelled and prints nothing.
     pub fn still(size: Size, level: Level) -> Self {
         static NEVER: AtomicBool = AtomicBool::new(false);
@@ -101,8 +99,7 @@ impl Run<'static> {
 
 /// What a scene's `render { }` asks for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-// RENAME: SceneSettings
-pub struct Settings {
+pub struct SceneSettings {
     pub size: Option<Size>,
     pub antialias: Option<u32>,
     pub frames: Option<u32>,

@@ -6,7 +6,7 @@ use super::documents::DocumentView;
 use super::paired_tokens::PairedTokens;
 use super::protocol::{ColorInformation, ColorPresentation, LspColor, Range};
 use crate::lang::eval::Dialect;
-use crate::lang::schema::{Op, VOCABULARY};
+use crate::lang::schema::{BuiltinOp, VOCABULARY};
 use crate::lang::syntax::{Token, TokenKind, tokens};
 use crate::scene::{Gamma, srgb_encode};
 
@@ -32,7 +32,7 @@ impl ColorLiteral {
     /// The literal that the tokens start with, if there is one.
     fn read(tokens: &[Token]) -> Option<Self> {
         let builtin = VOCABULARY.find(tokens.first()?.text)?.builtin?;
-        let Op::Channels { channels: order, is_srgb } = builtin.op else { return None };
+        let BuiltinOp::Channels { channels: order, is_srgb } = builtin.op else { return None };
         let (numbers, length) = match tokens.get(1)?.text {
             "<" => {
                 let close =

@@ -9,7 +9,9 @@ use super::documents::DocumentView;
 use super::paired_tokens::PairedTokens;
 use super::protocol::{CompletionItem, CompletionItemKind as Kind, MarkupContent};
 use crate::fractal::density::Palette;
-use crate::lang::schema::{BUILTINS, Block, COMPONENTS, Op, Param, Support, Type, VOCABULARY};
+use crate::lang::schema::{
+    BUILTINS, Block, BuiltinOp, COMPONENTS, Param, SupportLevel, Type, VOCABULARY,
+};
 use crate::lang::syntax::{Token, TokenKind, tokens};
 
 /// Everything that may stand at `offset`, the most likely first. The editor does the filtering.
@@ -100,7 +102,9 @@ impl CompletionList {
             }
         }
         self.add_definitions(document, offset);
-        for builtin in BUILTINS.iter().filter(|builtin| !matches!(builtin.op, Op::Unsupported)) {
+        for builtin in
+            BUILTINS.iter().filter(|builtin| !matches!(builtin.op, BuiltinOp::Unsupported))
+        {
             let kind = if builtin.params.is_empty() { Kind::CONSTANT } else { Kind::FUNCTION };
             self.add(builtin.word, kind, Some(describe::builtin(builtin)));
         }
@@ -108,7 +112,7 @@ impl CompletionList {
 
     /// Adds a block's items, and the bare values that it takes.
     fn add_contents(&mut self, block: &Block) {
-        for item in block.all_items().filter(|item| item.support == Support::Full) {
+        for item in block.all_items().filter(|item| item.support == SupportLevel::Full) {
             self.add(item.word, Kind::PROPERTY, Some(describe::item(item)));
         }
         block.leading.iter().chain(&block.rest).for_each(|param| self.add_values(param));
@@ -124,7 +128,7 @@ impl CompletionList {
         for block in VOCABULARY.blocks() {
             let value_block = VOCABULARY.find(block.word).and_then(|word| word.block);
             let is_value = value_block.is_some_and(|value_block| value_block.is(block));
-            if is_value && block.support == Support::Full && block.gives.meets(types) {
+            if is_value && block.support == SupportLevel::Full && block.gives.intersects(types) {
                 self.add(block.word, Kind::CLASS, Some(describe::block(block)));
             }
         }

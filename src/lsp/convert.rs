@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use super::protocol;
-use crate::lang::source::{Position, SourceFile};
+use crate::lang::source::{LineColumn, SourceFile};
 
 /// All but the separator and the unreserved characters of RFC 3986.
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
 pub fn position(file: &SourceFile, offset: usize) -> protocol::Position {
-    let Position { line, column } = file.position(offset as u32);
+    let LineColumn { line, column } = file.position(offset as u32);
     let line_start = file.line_span(line).range().start;
     let before = &file.text().as_bytes()[line_start..offset];
     // The characters that take two units are those that take four bytes, of which the first is

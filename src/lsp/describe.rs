@@ -1,7 +1,7 @@
 //! What hover and completion say of a word.
 
 use super::definitions::{Definition, DefinitionKind};
-use crate::lang::schema::{Block, Builtin, Item, Op, Param, Support, Type, VOCABULARY};
+use crate::lang::schema::{Block, Builtin, BuiltinOp, Item, Param, SupportLevel, Type, VOCABULARY};
 use crate::lang::syntax::{Token, TokenKind, tokens};
 
 /// How many lines of a declaration, and of the comment above it, fit in an editor's popup.
@@ -97,8 +97,11 @@ pub fn builtin(builtin: &Builtin) -> Description {
         [] => builtin.word.to_owned(),
         params => format!("{}({})", builtin.word, signature(params)),
     };
-    let status =
-        if matches!(builtin.op, Op::Unsupported) { Support::Unsupported } else { Support::Full };
+    let status = if matches!(builtin.op, BuiltinOp::Unsupported) {
+        SupportLevel::Unsupported
+    } else {
+        SupportLevel::Full
+    };
     let notes = [
         support_note(status),
         builtin.help.to_owned(),
@@ -152,7 +155,7 @@ fn evident_type(declaration: &[Token]) -> Option<Type> {
     } else {
         // A number or vector may be promoted by what follows it.
         let builtin = word?.builtin.map(|builtin| builtin.gives);
-        let certain = builtin.filter(|gives| !gives.meets(Type::FLOAT.or(Type::VECTOR)));
+        let certain = builtin.filter(|gives| !gives.intersects(Type::FLOAT.or(Type::VECTOR)));
         word?.block.map(|block| block.gives).or(certain)
     }
 }
@@ -184,11 +187,11 @@ fn type_note(kind: Type) -> String {
     if kind == Type::NONE { String::new() } else { format!("Type: {kind}") }
 }
 
-fn support_note(support: Support) -> String {
+fn support_note(support: SupportLevel) -> String {
     match support {
-        Support::Full => "",
-        Support::Ignored => "**qfs leaves this out of the picture, with a warning.**",
-        Support::Unsupported => "**qfs cannot draw this.**",
+        SupportLevel::Full => "",
+        SupportLevel::Ignored => "**qfs leaves this out of the picture, with a warning.**",
+        SupportLevel::Unsupported => "**qfs cannot draw this.**",
     }
     .to_owned()
 }

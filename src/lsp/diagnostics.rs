@@ -13,7 +13,7 @@ use super::protocol::{
     DiagnosticRelatedInformation, DiagnosticSeverity, Location, LspDiagnostic, Uri,
 };
 use crate::job::DEFAULT_SIZE;
-use crate::lang::eval::{Clock, Options, Program, Run};
+use crate::lang::eval::{Clock, EvalOptions, Program, ProgramOptions};
 use crate::lang::source::{Code, Diagnostic, Span};
 use crate::simd::Level;
 
@@ -79,7 +79,8 @@ impl DocumentReport {
 
 /// What `qfs check` would say, but for what does not suit a file that is being written.
 fn diagnose(document: &DocumentView, cancel: &AtomicBool) -> Vec<Diagnostic> {
-    let options = Options { library: document.documents.library.clone(), ..Options::default() };
+    let options =
+        ProgramOptions { library: document.documents.library.clone(), ..ProgramOptions::default() };
     let loaded = Program::load(&document.sources, &document.file, options);
     let mut found = loaded.diagnostics;
     if let Some(program) = &loaded.value {
@@ -100,14 +101,14 @@ fn diagnose(document: &DocumentView, cancel: &AtomicBool) -> Vec<Diagnostic> {
 
 /// The diagnostics of running a scene as a still, or else as the first frame of its animation.
 fn evaluate(program: &Program, cancel: &AtomicBool) -> Vec<Diagnostic> {
-    let run = Run { cancel, ..Run::still(DEFAULT_SIZE, Level::best()) };
+    let run = EvalOptions { cancel, ..EvalOptions::still(DEFAULT_SIZE, Level::best()) };
     let still = program.evaluate(run);
     if still.value.is_some() {
         return still.diagnostics;
     }
     // A scene with `render { frames }` need not work where `frame_number` is 0.
     let clock = Clock::animated(1, 2, [0.0, 1.0], false);
-    let first_frame = program.evaluate(Run { clock, ..run });
+    let first_frame = program.evaluate(EvalOptions { clock, ..run });
     match first_frame.value {
         Some(scene) if scene.settings.frames.is_some() => first_frame.diagnostics,
         _ => still.diagnostics,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::convert;
 use super::protocol::{Location, Uri};
-use crate::lang::source::{Disk, Files, ReadError, SourceFile, Sources, Span};
+use crate::lang::source::{Disk, FileSystem, ReadError, SourceFile, SourceMap, Span};
 
 /// A text that the editor has open, which may differ from its file.
 pub struct Document {
@@ -29,7 +29,7 @@ pub struct DocumentStore {
 /// One file, with the means to read those that it names.
 pub struct DocumentView {
     pub file: Arc<SourceFile>,
-    pub sources: Arc<Sources>,
+    pub sources: Arc<SourceMap>,
     pub documents: DocumentStore,
 }
 
@@ -77,7 +77,7 @@ impl DocumentStore {
 
     /// Reads a file, open or not, as it is at this moment.
     pub fn view(&self, path: &Path) -> Result<DocumentView, ReadError> {
-        let sources = Arc::new(Sources::new(self.clone()));
+        let sources = Arc::new(SourceMap::new(self.clone()));
         Ok(DocumentView { file: sources.open(path)?, sources, documents: self.clone() })
     }
 }
@@ -92,7 +92,7 @@ impl DocumentView {
     }
 }
 
-impl Files for DocumentStore {
+impl FileSystem for DocumentStore {
     fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {
         match self.get(path) {
             Some(document) => Ok(document.text.bytes().take(limit as usize).collect()),

@@ -5,8 +5,7 @@ pub const MAX_VERTICES: usize = 50_000_000;
 
 /// Why no mesh was made.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-// RENAME: MeshError
-pub enum Error {
+pub enum MeshError {
     #[error("the scene has no finite solid to make a mesh of")]
     NoSolid,
     #[error("no point of a grid of {cells} cells lies inside a solid")]
@@ -21,7 +20,7 @@ pub enum Error {
     Cancelled,
 }
 
-impl Error {
+impl MeshError {
     /// What the user can do about it.
     pub fn help(&self) -> Option<&'static str> {
         Some(match self {

@@ -3,13 +3,13 @@
 use std::sync::atomic::AtomicBool;
 
 use super::data::Mesh;
-use super::error::{Error, MAX_VERTICES};
+use super::error::{MAX_VERTICES, MeshError};
 use super::grid::SamplingGrid;
 use super::marching_cubes::MarchingCubes;
 use super::solids::Solids;
 use super::steps::StepChooser;
 use crate::geometry::World;
-use crate::scene::Scene;
+use crate::scene::SceneDescription;
 use crate::simd::Level;
 
 /// The pixel's width, in cells, for an `ifs` that divides until it is finer than a pixel. Finer
@@ -21,12 +21,12 @@ impl Mesh {
     /// pool. `progress` is told the fraction that is done.
     pub fn new(
         solids: &Solids,
-        scene: &Scene,
+        scene: &SceneDescription,
         cells: u32,
         level: Level,
         cancel: &AtomicBool,
         progress: &dyn Fn(f64),
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, MeshError> {
         let mut grid = SamplingGrid::new(solids.bounds, cells)?;
         let mut objects = solids.objects.clone();
         let mut chooser = StepChooser::default();
@@ -52,7 +52,7 @@ impl Mesh {
         };
         let mesh = mesher.run(progress)?;
         if mesh.triangles.is_empty() {
-            return Err(Error::Missed { cells });
+            return Err(MeshError::Missed { cells });
         }
         Ok(mesh)
     }

@@ -3,12 +3,11 @@
 use std::ops::RangeInclusive;
 
 use super::data::Vec3f;
-use super::error::Error;
+use super::error::MeshError;
 use crate::math::{Bounds, Vec3};
 
 /// How many cells the longest side may have.
-// RENAME: GRID_RESOLUTIONS
-pub const GRIDS: RangeInclusive<u32> = 2..=4096;
+pub const GRID_RESOLUTIONS: RangeInclusive<u32> = 2..=4096;
 
 /// Nodes stand this far, in cells, from the centres of the cells that fill the bounds, so that
 /// none lies on a plane of symmetry or where two parts touch.
@@ -36,18 +35,18 @@ pub struct SamplingGrid {
 
 impl SamplingGrid {
     /// A grid with `cells` along the longest side of `bounds`.
-    pub fn new(bounds: Bounds, cells: u32) -> Result<Self, Error> {
+    pub fn new(bounds: Bounds, cells: u32) -> Result<Self, MeshError> {
         if !bounds.is_finite() {
-            return Err(Error::NoSolid);
+            return Err(MeshError::NoSolid);
         }
         let size = bounds.size();
         if !SOLID_SIZES.contains(&size.max()) {
-            return Err(Error::OutOfRange);
+            return Err(MeshError::OutOfRange);
         }
         let cell_size = size.max() / f64::from(cells);
         let farthest = bounds.min.amax().max(bounds.max.amax());
         if cell_size < MIN_ULPS_PER_CELL * f64::from(f32::EPSILON) * farthest {
-            return Err(Error::TooFine { cells });
+            return Err(MeshError::TooFine { cells });
         }
 
         let center = bounds.center();

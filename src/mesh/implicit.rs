@@ -1,6 +1,6 @@
 //! All that the mesher needs to know of a solid.
 
-use crate::geometry::{Contact, World};
+use crate::geometry::{SurfaceHit, World};
 use crate::math::{Ray, Vec3};
 
 /// A solid that is defined by an inside test.
@@ -10,7 +10,7 @@ pub trait ImplicitSolid: Sync {
 
     /// Each ray's first hit before `t_max`. Hits give normals and colours and save inside tests,
     /// but a wrong or missing one does no other harm.
-    fn cast(&self, rays: &[Ray], t_max: f64) -> Vec<Option<Contact>>;
+    fn cast(&self, rays: &[Ray], t_max: f64) -> Vec<Option<SurfaceHit>>;
 }
 
 impl ImplicitSolid for World {
@@ -18,7 +18,7 @@ impl ImplicitSolid for World {
         self.contains(points)
     }
 
-    fn cast(&self, rays: &[Ray], t_max: f64) -> Vec<Option<Contact>> {
+    fn cast(&self, rays: &[Ray], t_max: f64) -> Vec<Option<SurfaceHit>> {
         self.cast(rays, t_max)
     }
 }

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::contour::{CellContour, SegmentEnds, SplitVertices};
 use super::data::{Mesh, Vertex};
-use super::error::Error;
+use super::error::MeshError;
 use super::grid::SamplingGrid;
 use super::implicit::ImplicitSolid;
 use super::layer::{CellLayer, CrossedEdgeSet, NodeLayer};
@@ -55,7 +55,7 @@ struct PartialLayer {
 
 impl MarchingCubes<'_> {
     /// Makes the mesh. `progress` is told the fraction that is done.
-    pub fn run(&self, progress: &dyn Fn(f64)) -> Result<Mesh, Error> {
+    pub fn run(&self, progress: &dyn Fn(f64)) -> Result<Mesh, MeshError> {
         let nodes_per_layer = self.grid.node_count(0) * self.grid.node_count(1);
         let slab_thickness = LAYERS_PER_SLAB.min(NODES_PER_SLAB / nodes_per_layer);
         // The last layer of cells looks one plane ahead, to an empty one beyond the grid.
@@ -84,7 +84,7 @@ impl MarchingCubes<'_> {
         slab: Range<usize>,
         layers: &mut Vec<NodeLayer>,
         mesh: &mut Mesh,
-    ) -> Result<(), Error> {
+    ) -> Result<(), MeshError> {
         let first_new = layers.len();
         let planes = self.in_parallel(slab.len(), &|index| {
             OccupancyPlane::sample(self.solid, self.grid, slab.start + index, self.trust_rays)
@@ -118,7 +118,7 @@ impl MarchingCubes<'_> {
         layers: &[NodeLayer],
         splits_below: SplitVertices,
         mesh: &mut Mesh,
-    ) -> Result<SplitVertices, Error> {
+    ) -> Result<SplitVertices, MeshError> {
         let count = layers.len() - 2;
         let partials = self.in_parallel(count, &|index| {
             let layer = CellLayer {
@@ -187,8 +187,8 @@ impl MarchingCubes<'_> {
         }
     }
 
-    fn check_vertex_count(&self, count: usize) -> Result<(), Error> {
-        if count > self.max_vertices { Err(Error::TooLarge) } else { Ok(()) }
+    fn check_vertex_count(&self, count: usize) -> Result<(), MeshError> {
+        if count > self.max_vertices { Err(MeshError::TooLarge) } else { Ok(()) }
     }
 
     /// Does `count` tasks of uneven cost, and gives their results in order.
@@ -196,9 +196,9 @@ impl MarchingCubes<'_> {
         &self,
         count: usize,
         task: &(dyn Fn(usize) -> T + Sync),
-    ) -> Result<Vec<T>, Error> {
+    ) -> Result<Vec<T>, MeshError> {
         let unless_cancelled = |index| {
-            if self.cancel.load(Relaxed) { Err(Error::Cancelled) } else { Ok(task(index)) }
+            if self.cancel.load(Relaxed) { Err(MeshError::Cancelled) } else { Ok(task(index)) }
         };
         let results: Vec<_> =
             (0..count).into_par_iter().with_max_len(1).map(unless_cancelled).collect();

@@ -37,7 +37,7 @@ mod volume;
 pub use data::Mesh;
 #[cfg(test)]
 pub use data::Vertex;
-pub use error::Error;
-pub use grid::GRIDS;
-pub use solids::{Change, Solids};
+pub use error::MeshError;
+pub use grid::GRID_RESOLUTIONS;
+pub use solids::{MeshWarning, Solids};
 pub use volume::volume;

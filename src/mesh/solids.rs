@@ -21,14 +21,12 @@ pub struct Solids {
     /// Whether some `ifs` has no `steps`.
     pub(super) has_stepless_ifs: bool,
     /// How they differ from the scene's objects.
-    // RENAME: warnings
-    pub changes: BTreeSet<Change>,
+    pub warnings: BTreeSet<MeshWarning>,
 }
 
 /// A difference between a scene and its mesh, of which the user is warned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-// RENAME: MeshWarning
-pub enum Change {
+pub enum MeshWarning {
     /// An object with this keyword has no inside.
     NoInside(&'static str),
     /// An object with this keyword has no end.
@@ -37,7 +35,7 @@ pub enum Change {
     Capped(&'static str),
 }
 
-impl fmt::Display for Change {
+impl fmt::Display for MeshWarning {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::NoInside("ifs") => {
@@ -69,7 +67,7 @@ impl Solids {
             objects,
             has_creases: closer.has_creases,
             has_stepless_ifs: closer.has_stepless_ifs,
-            changes: closer.warnings,
+            warnings: closer.warnings,
         }
     }
 }
@@ -77,7 +75,7 @@ impl Solids {
 /// The visitor that drops the infinite operands of unions. It visits no other kind of shape.
 struct FiniteFilter {
     level: Level,
-    warnings: BTreeSet<Change>,
+    warnings: BTreeSet<MeshWarning>,
     memo: Memo<Arc<Shape>>,
 }
 
@@ -90,15 +88,15 @@ impl FiniteFilter {
     fn object(&mut self, object: &Object) -> Option<Object> {
         let is_clipped = !object.clipped_by.is_empty();
         let warning = match &*object.shape {
-            _ if object.inverse && !is_clipped => Change::Infinite("inverse"),
+            _ if object.inverse && !is_clipped => MeshWarning::Infinite("inverse"),
             Shape::Union(_) | Shape::Merge(_) if !is_clipped => {
                 return Some(Object { shape: self.visit(&object.shape), ..object.clone() });
             }
             Shape::Primitive(primitive) if primitive.enclosure() == Enclosure::HalfSpace => {
-                Change::NoInside(primitive.keyword())
+                MeshWarning::NoInside(primitive.keyword())
             }
             _ if is_finite(object, self.level) => return Some(object.clone()),
-            shape => Change::Infinite(keyword(shape)),
+            shape => MeshWarning::Infinite(keyword(shape)),
         };
         self.warnings.insert(warning);
         None
@@ -121,7 +119,7 @@ impl Visitor for FiniteFilter {
 /// that has no inside.
 #[derive(Default)]
 struct SurfaceCloser {
-    warnings: BTreeSet<Change>,
+    warnings: BTreeSet<MeshWarning>,
     has_creases: bool,
     has_stepless_ifs: bool,
     memo: Memo<Option<Arc<Shape>>>,
@@ -139,7 +137,7 @@ impl SurfaceCloser {
         if object.clipped_by.is_empty() {
             return Some(unclipped);
         }
-        self.warnings.insert(Change::Capped("clipped_by"));
+        self.warnings.insert(MeshWarning::Capped("clipped_by"));
         self.has_creases = true;
 
         let mut operands = self.intersection_operands(&object.clipped_by)?;
@@ -172,7 +170,7 @@ impl SurfaceCloser {
 
     /// Notes that a shape is left out.
     fn no_inside(&mut self, shape: &Shape) -> Option<Arc<Shape>> {
-        self.warnings.insert(Change::NoInside(keyword(shape)));
+        self.warnings.insert(MeshWarning::NoInside(keyword(shape)));
         None
     }
 }
@@ -205,7 +203,7 @@ impl Visitor for SurfaceCloser {
             Shape::Primitive(primitive) => match primitive.enclosure() {
                 Enclosure::NoInside => return self.no_inside(shape),
                 Enclosure::Uncapped => {
-                    self.warnings.insert(Change::Capped("open"));
+                    self.warnings.insert(MeshWarning::Capped("open"));
                     Shape::Primitive(primitive.to_closed()?)
                 }
                 Enclosure::HalfSpace => Shape::Primitive(primitive.to_closed()?),

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::scene::ifs::{Ifs, Method};
+use crate::scene::ifs::{Ifs, IfsMethod};
 use crate::scene::visit::{Memo, Visitor};
 use crate::scene::{Object, Shape};
 
@@ -68,7 +68,7 @@ impl Visitor for StepChooser {
 
 /// `None` if no one depth suits all the maps and the initiator.
 fn with_steps(ifs: &Ifs, cell_size: f64) -> Option<Ifs> {
-    let Method::Solid { extent, .. } = &ifs.method else { return None };
+    let IfsMethod::Solid { extent, .. } = &ifs.method else { return None };
     let size = ifs.bounds().size().max();
     // Copies of an initiator far smaller than the figure would not even touch.
     if extent.size().max() < size / MAX_SIZE_RATIO {
@@ -77,7 +77,7 @@ fn with_steps(ifs: &Ifs, cell_size: f64) -> Option<Ifs> {
     let mut least_stretch = f64::MAX;
     let mut most_stretch = 0.0_f64;
     for map in ifs.system.maps() {
-        let stretches = map.stretches();
+        let stretches = map.singular_values();
         least_stretch = least_stretch.min(stretches.min());
         most_stretch = most_stretch.max(stretches.max());
     }

@@ -6,15 +6,15 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::data::Mesh;
-use super::error::{Error, MAX_VERTICES};
+use super::error::{MAX_VERTICES, MeshError};
 use super::grid::SamplingGrid;
 use super::implicit::ImplicitSolid;
 use super::marching_cubes::MarchingCubes;
 use super::solids::Solids;
 use super::{cell, volume};
-use crate::geometry::{Contact, World};
+use crate::geometry::{SurfaceHit, World};
 use crate::math::{Bounds, Ray, Transform, Vec3};
-use crate::scene::{Color, Gamma, Rgb, Scene};
+use crate::scene::{Color, Gamma, Rgb, SceneDescription};
 use crate::simd::Level;
 
 /// The points where a signed distance bound is negative. Rays find it by sphere tracing.
@@ -25,7 +25,7 @@ impl<F: Fn(Vec3) -> f64 + Sync> ImplicitSolid for SignedDistance<F> {
         points.iter().map(|&point| self.0(point) < 0.0).collect()
     }
 
-    fn cast(&self, rays: &[Ray], t_max: f64) -> Vec<Option<Contact>> {
+    fn cast(&self, rays: &[Ray], t_max: f64) -> Vec<Option<SurfaceHit>> {
         let cast = |ray: &Ray| {
             let mut t = 0.0;
             while self.0(ray.at(t)) > 1e-9 {
@@ -36,7 +36,7 @@ impl<F: Fn(Vec3) -> f64 + Sync> ImplicitSolid for SignedDistance<F> {
             }
             let slope = |axis| self.0(ray.at(t) + Vec3::ith(axis, 1e-7)) - self.0(ray.at(t));
             let normal = Vec3::from_fn(|axis, _| slope(axis)).normalize();
-            Some(Contact { t, normal, color: Color::opaque(Rgb::new(1.0, 0.5, 0.0)) })
+            Some(SurfaceHit { t, normal, color: Color::opaque(Rgb::new(1.0, 0.5, 0.0)) })
         };
         rays.iter().map(cast).collect()
     }
@@ -57,11 +57,11 @@ impl ImplicitSolid for RandomSolid {
         points.iter().map(|&point| random(point, 0) < self.density).collect()
     }
 
-    fn cast(&self, rays: &[Ray], t_max: f64) -> Vec<Option<Contact>> {
+    fn cast(&self, rays: &[Ray], t_max: f64) -> Vec<Option<SurfaceHit>> {
         let cast = |ray: &Ray| {
             let random = |stream| random(ray.at(1.0), stream);
             let normal = Vec3::from_fn(|axis, _| random(axis) - 0.5).normalize();
-            (random(3) < 0.9).then(|| Contact {
+            (random(3) < 0.9).then(|| SurfaceHit {
                 t: t_max * random(4).powi(4),
                 normal,
                 color: Color::BLACK,
@@ -76,7 +76,7 @@ fn try_mesh(
     bounds: Bounds,
     cells: u32,
     max_vertices: usize,
-) -> Result<Mesh, Error> {
+) -> Result<Mesh, MeshError> {
     let grid = &SamplingGrid::new(bounds, cells)?;
     MarchingCubes {
         solid,
@@ -238,15 +238,15 @@ fn vertices_stay_apart_where_32_bit_numbers_are_coarse() {
     let bounds = Bounds { min: Vec3::repeat(1e4), max: Vec3::repeat(1e4 + 1.0) };
     let noise = RandomSolid { density: 0.5 };
     try_mesh(&noise, bounds, 12, MAX_VERTICES).unwrap().assert_manifold();
-    assert_eq!(try_mesh(&noise, bounds, 100, MAX_VERTICES), Err(Error::TooFine { cells: 100 }));
+    assert_eq!(try_mesh(&noise, bounds, 100, MAX_VERTICES), Err(MeshError::TooFine { cells: 100 }));
 }
 
 #[test]
 fn limits_are_errors() {
     let noise = RandomSolid { density: 0.5 };
-    assert_eq!(try_mesh(&noise, Bounds::cube(1.0), 10, 100), Err(Error::TooLarge));
-    assert_eq!(try_mesh(&noise, Bounds::cube(1e40), 10, 100), Err(Error::OutOfRange));
-    assert_eq!(try_mesh(&noise, Bounds::EMPTY, 10, 100), Err(Error::NoSolid));
+    assert_eq!(try_mesh(&noise, Bounds::cube(1.0), 10, 100), Err(MeshError::TooLarge));
+    assert_eq!(try_mesh(&noise, Bounds::cube(1e40), 10, 100), Err(MeshError::OutOfRange));
+    assert_eq!(try_mesh(&noise, Bounds::EMPTY, 10, 100), Err(MeshError::NoSolid));
 }
 
 #[test]
@@ -262,16 +262,16 @@ fn slabs_join_up_and_threads_change_nothing() {
 
 #[test]
 fn rays_skip_next_to_nothing_of_a_rough_julia_solid() {
-    use crate::fractal::julia::{Formula, Function, Julia, Slice};
+    use crate::fractal::julia::{ComplexFunction, Formula, Julia, Slice};
     use crate::scene::{Object, Shape};
 
-    for formula in [Formula::QuaternionSqr, Formula::Hypercomplex(Function::Sqr)] {
+    for formula in [Formula::QuaternionSqr, Formula::Hypercomplex(ComplexFunction::Sqr)] {
         let c = [-0.083, 0.0, -0.83, -0.025].into();
         let slice = Slice::default();
         let julia = Julia { c, formula, iterations: 14, precision: 1.0, slice, bailout: 4.0 };
         let solids = Solids::of(&[Object::new(Shape::Julia(julia))], Level::best());
         let grid = &SamplingGrid::new(solids.bounds, 48).unwrap();
-        let texture = &Scene::studio().default_texture;
+        let texture = &SceneDescription::studio().default_texture;
         let solid = &World::new(&solids.objects, texture, grid.cell_size, Level::best());
         let vertices = |trust_rays| {
             let mesher = MarchingCubes {

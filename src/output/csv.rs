@@ -14,15 +14,14 @@ const CHUNKS_PER_THREAD: usize = 8;
 const NUMBER_BYTES: usize = 21;
 
 /// A CSV file of points that is being written.
-// RENAME: PointWriter
-pub struct Table<'a> {
+pub struct PointWriter<'a> {
     out: &'a mut dyn Write,
     axes: usize,
     waiting: Vec<Vec3>,
     count: usize,
 }
 
-impl<'a> Table<'a> {
+impl<'a> PointWriter<'a> {
     /// Only the first `axes` coordinates are written.
     pub fn new(out: &'a mut dyn Write, axes: usize) -> io::Result<Self> {
         writeln!(out, "{}", ["x", "y", "z"][..axes].join(","))?;

@@ -19,7 +19,7 @@ pub mod svg;
 
 pub use atomic_file::AtomicFile;
 pub use format::{BitDepth, FileFormat, FileKind, MeshKind, MovieKind, PictureKind, SizeLimit};
-pub use header::Header;
+pub use header::PictureHeader;
 pub use ordered::for_each_in_order;
 pub use picture::gather;
 pub use shading::{DepthScale, depth_picture, normal_picture};

@@ -3,26 +3,25 @@
 use std::io::{self, Write};
 
 /// A number that an array can hold.
-// RENAME: NpyElement
-pub trait Element: bytemuck::Pod {
+pub trait NpyElement: bytemuck::Pod {
     /// NumPy's name for it, without the byte order.
     const NAME: &str;
 }
 
-impl Element for f32 {
+impl NpyElement for f32 {
     const NAME: &str = "f4";
 }
 
-impl Element for f64 {
+impl NpyElement for f64 {
     const NAME: &str = "f8";
 }
 
-impl Element for u64 {
+impl NpyElement for u64 {
     const NAME: &str = "u8";
 }
 
 /// `shape` has two or more axes, the slowest first.
-pub fn write_header<T: Element>(out: &mut dyn Write, shape: &[usize]) -> io::Result<()> {
+pub fn write_header<T: NpyElement>(out: &mut dyn Write, shape: &[usize]) -> io::Result<()> {
     const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
     const ALIGNMENT: usize = 64;
     let order = if cfg!(target_endian = "little") { '<' } else { '>' };
@@ -36,6 +35,6 @@ pub fn write_header<T: Element>(out: &mut dyn Write, shape: &[usize]) -> io::Res
     writeln!(out, "{text:width$}")
 }
 
-pub fn write_values<T: Element>(out: &mut dyn Write, values: &[T]) -> io::Result<()> {
+pub fn write_values<T: NpyElement>(out: &mut dyn Write, values: &[T]) -> io::Result<()> {
     out.write_all(bytemuck::cast_slice(values))
 }

@@ -5,10 +5,10 @@ use std::io::{self, Cursor, Write};
 use image::codecs::jpeg::JpegEncoder;
 
 use super::format::PictureKind;
-use super::header::Header;
+use super::header::PictureHeader;
 use super::ordered::for_each_in_order;
 use super::{npy, png};
-use crate::render::{Film, Format, Samples};
+use crate::render::{Film, PixelData, PixelFormat};
 use crate::scene::Region;
 
 /// High enough that fine detail shows no ringing.
@@ -23,7 +23,7 @@ impl PictureKind {
     pub fn write<T, E: From<io::Error> + Send>(
         self,
         out: &mut (dyn Write + Send),
-        header: &Header,
+        header: &PictureHeader,
         strips: impl Iterator<Item = T> + Send,
         draw: impl Fn(T) -> Result<Film, E> + Sync,
     ) -> Result<(), E> {
@@ -32,11 +32,11 @@ impl PictureKind {
                 png::write_header(out, header)?;
                 // A full disk shows now, and not after a long first strip.
                 out.flush()?;
-                let mut stream = png::Stream::new();
+                let mut stream = png::ZlibStream::new();
                 for_each_in_order(
                     strips,
-                    |strip| draw(strip).map(|film| png::Piece::new(&film)),
-                    |piece| Ok(png::write_chunk(out, b"IDAT", &stream.carry(&piece))?),
+                    |strip| draw(strip).map(|film| png::CompressedStrip::new(&film)),
+                    |piece| Ok(png::write_chunk(out, b"IDAT", &stream.append(&piece))?),
                 )?;
                 png::write_chunk(out, b"IDAT", &[&stream.close()])?;
                 out.write_all(&png::ENDING)?;
@@ -58,7 +58,7 @@ impl PictureKind {
 
 /// Draws `strips` on all threads of the current pool, and lays them one below the other.
 pub fn gather<T, E: Send>(
-    header: &Header,
+    header: &PictureHeader,
     strips: impl Iterator<Item = T> + Send,
     draw: impl Fn(T) -> Result<Film, E> + Sync,
 ) -> Result<Film, E> {
@@ -68,9 +68,9 @@ pub fn gather<T, E: Send>(
         let place = filled..filled + strip.region.pixel_count() * strip.format.channels();
         filled = place.end;
         match (&mut whole.samples, &strip.samples) {
-            (Samples::Bytes(all), Samples::Bytes(part)) => all[place].copy_from_slice(part),
-            (Samples::Words(all), Samples::Words(part)) => all[place].copy_from_slice(part),
-            (Samples::Floats(all), Samples::Floats(part)) => all[place].copy_from_slice(part),
+            (PixelData::Bytes(all), PixelData::Bytes(part)) => all[place].copy_from_slice(part),
+            (PixelData::Words(all), PixelData::Words(part)) => all[place].copy_from_slice(part),
+            (PixelData::Floats(all), PixelData::Floats(part)) => all[place].copy_from_slice(part),
             _ => unreachable!("strips have the picture's format"),
         }
         Ok(())
@@ -91,7 +91,8 @@ fn write_jpeg(out: &mut dyn Write, film: &Film) -> io::Result<()> {
 fn write_exr(out: &mut dyn Write, film: &Film) -> io::Result<()> {
     use exr::prelude::*;
 
-    let names: &[&str] = if film.format == Format::Depth { &["Z"] } else { &["R", "G", "B", "A"] };
+    let names: &[&str] =
+        if film.format == PixelFormat::Depth { &["Z"] } else { &["R", "G", "B", "A"] };
     let count = film.format.channels();
     let channels = names[..count].iter().enumerate().map(|(channel, &name)| {
         let values = film.floats().iter().skip(channel).step_by(count).copied().collect();
@@ -136,21 +137,22 @@ mod tests {
             let size = Size { width, height: rng.random_range(1..40) };
             let alpha = case & 1 == 0;
             let deep = case & 2 == 0;
-            let format = if deep { Format::Color16 { alpha } } else { Format::Color8 { alpha } };
+            let format =
+                if deep { PixelFormat::Color16 { alpha } } else { PixelFormat::Color8 { alpha } };
             let row = width as usize * format.channels() * (1 + usize::from(deep));
             let bytes = varied_bytes(row * size.height as usize, &mut rng);
             let strips = bytes.chunks(row * rng.random_range(1..20));
             let draw = |strip: &[u8]| {
                 let words = strip.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair));
                 let samples = if deep {
-                    Samples::Words(words.collect())
+                    PixelData::Words(words.collect())
                 } else {
-                    Samples::Bytes(strip.into())
+                    PixelData::Bytes(strip.into())
                 };
                 let region = Region { height: (strip.len() / row) as u32, ..size.whole() };
                 Ok::<_, io::Error>(Film { region, format, samples })
             };
-            let header = Header { size, format, notes: Vec::new() };
+            let header = PictureHeader { size, format, notes: Vec::new() };
             let mut file = Vec::new();
             PictureKind::Png.write(&mut file, &header, strips, draw).unwrap();
 

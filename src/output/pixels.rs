@@ -1,12 +1,12 @@
 //! A film's pixels as the encoders take them.
 
-use crate::render::{Film, Format, Samples};
+use crate::render::{Film, PixelData, PixelFormat};
 
 impl Film {
     /// The samples of a `Color8` film.
     pub fn bytes(&self) -> &[u8] {
         match &self.samples {
-            Samples::Bytes(bytes) => bytes,
+            PixelData::Bytes(bytes) => bytes,
             _ => unreachable!("a {:?} film holds no bytes", self.format),
         }
     }
@@ -14,7 +14,7 @@ impl Film {
     /// The samples of a `Light`, `Depth` or `Normal` film.
     pub fn floats(&self) -> &[f32] {
         match &self.samples {
-            Samples::Floats(floats) => floats,
+            PixelData::Floats(floats) => floats,
             _ => unreachable!("a {:?} film holds no floats", self.format),
         }
     }
@@ -22,21 +22,23 @@ impl Film {
     /// A `Color8` or `Color16` film in `format`, which is its own or `Color8`. Where alpha is lost,
     /// the picture is laid over black.
     #[must_use]
-    pub fn converted(self, format: Format) -> Self {
+    pub fn converted(self, format: PixelFormat) -> Self {
         if format == self.format {
             return self;
         }
         let mut bytes = match self.samples {
-            Samples::Bytes(bytes) => bytes,
-            Samples::Words(words) => words.into_iter().map(to_eight_bits).collect(),
-            Samples::Floats(_) => unreachable!("a {:?} film holds no display colours", self.format),
+            PixelData::Bytes(bytes) => bytes,
+            PixelData::Words(words) => words.into_iter().map(to_eight_bits).collect(),
+            PixelData::Floats(_) => {
+                unreachable!("a {:?} film holds no display colours", self.format)
+            }
         };
         if self.format.has_alpha() && !format.has_alpha() {
             bytes = bytes.as_chunks().0.iter().copied().flat_map(over_black).collect();
         } else if format.has_alpha() && !self.format.has_alpha() {
             bytes = bytes.as_chunks().0.iter().flat_map(|&[r, g, b]| [r, g, b, u8::MAX]).collect();
         }
-        Self { region: self.region, format, samples: Samples::Bytes(bytes) }
+        Self { region: self.region, format, samples: PixelData::Bytes(bytes) }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The depth and normal passes as pictures.
 
-use crate::render::{Film, Format, Samples};
+use crate::render::{Film, PixelData, PixelFormat};
 
 /// The grey of the farthest hits, which sets them off from the black of a miss.
 const FAR_GREY: f32 = 0.15;
@@ -36,26 +36,26 @@ impl DepthScale {
 }
 
 /// `format` has 8 or 16 bits a channel.
-pub fn depth_picture(depths: &Film, scale: DepthScale, format: Format) -> Film {
+pub fn depth_picture(depths: &Film, scale: DepthScale, format: PixelFormat) -> Film {
     let greys = depths.floats().iter().map(|&at| at.is_finite().then(|| [scale.grey(at); 3]));
     picture(depths, greys, format)
 }
 
 /// Components from -1 to 1 run from black to full red, green and blue.
-pub fn normal_picture(normals: &Film, format: Format) -> Film {
+pub fn normal_picture(normals: &Film, format: PixelFormat) -> Film {
     let color = |normal: &[f32; 3]| (*normal != [0.0; 3]).then(|| normal.map(|n| 0.5 + n / 2.0));
     picture(normals, normals.floats().as_chunks().0.iter().map(color), format)
 }
 
 /// A miss is black, and clear if the format has alpha.
-fn picture(of: &Film, hits: impl Iterator<Item = Option<[f32; 3]>>, format: Format) -> Film {
+fn picture(of: &Film, hits: impl Iterator<Item = Option<[f32; 3]>>, format: PixelFormat) -> Film {
     let pixels = hits.map(|hit| hit.map_or([0.0; 4], |[red, green, blue]| [red, green, blue, 1.0]));
     let values = pixels.flat_map(|pixel| pixel.into_iter().take(format.channels()));
     let samples = match format {
-        Format::Color16 { .. } => {
-            Samples::Words(values.map(|v| (v * 65535.0 + 0.5) as u16).collect())
+        PixelFormat::Color16 { .. } => {
+            PixelData::Words(values.map(|v| (v * 65535.0 + 0.5) as u16).collect())
         }
-        _ => Samples::Bytes(values.map(|value| (value * 255.0 + 0.5) as u8).collect()),
+        _ => PixelData::Bytes(values.map(|value| (value * 255.0 + 0.5) as u8).collect()),
     };
     Film { region: of.region, format, samples }
 }

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use rustc_hash::FxHashMap;
 
 use crate::bake::ifs::{self, FigureError, Mark};
-use crate::bake::{Context, InstanceState};
+use crate::bake::{BakeContext, InstanceState};
 use crate::math::Vec2;
 use crate::scene::ifs::Ifs;
 use crate::scene::{Color, Gamma, Size, srgb_encode};
@@ -20,8 +20,7 @@ const MAX_COORDINATE: f64 = 1e6;
 
 /// Why figures were not written as SVG.
 #[derive(Debug, thiserror::Error)]
-// RENAME: SvgError
-pub enum Error {
+pub enum SvgError {
     #[error("an SVG file holds flat `ifs` figures, and this scene has none; write a .png instead")]
     NoFigure,
     #[error(
@@ -44,18 +43,18 @@ pub enum Error {
 pub fn write(
     out: &mut dyn Write,
     figures: &[(&Ifs, &InstanceState)],
-    context: Context,
+    context: BakeContext,
     title: &str,
     transparent: bool,
-) -> Result<(), Error> {
+) -> Result<(), SvgError> {
     if figures.is_empty() {
-        return Err(Error::NoFigure);
+        return Err(SvgError::NoFigure);
     }
     if !figures.iter().all(|(ifs, _)| ifs.is_flat() && ifs.solid().is_none()) {
-        return Err(Error::NotFlat);
+        return Err(SvgError::NotFlat);
     }
     if figures.iter().any(|(_, state)| state.in_csg) {
-        return Err(Error::InCsg);
+        return Err(SvgError::InCsg);
     }
     let Size { width, height } = context.view.size;
     let size = format!(r#"width="{width}" height="{height}""#);
@@ -79,8 +78,8 @@ fn write_figure(
     out: &mut dyn Write,
     ifs: &Ifs,
     state: &InstanceState,
-    context: Context,
-) -> Result<(), Error> {
+    context: BakeContext,
+) -> Result<(), SvgError> {
     let mut fills = PathGroups::default();
     let mut strokes = PathGroups::default();
     let mut stroke_width = 1.0;
@@ -109,7 +108,7 @@ fn write_figure(
 /// The visible figures in the order of the painter's algorithm.
 fn farthest_first<'a>(
     figures: &[(&'a Ifs, &'a InstanceState)],
-    context: Context,
+    context: BakeContext,
 ) -> Vec<(&'a Ifs, &'a InstanceState)> {
     let depth = |(ifs, state): &(&Ifs, &InstanceState)| {
         state.to_world.point(ifs.bounds().center()).dot(&context.view.camera.direction)
@@ -120,7 +119,7 @@ fn farthest_first<'a>(
     seen
 }
 
-fn write_background(out: &mut dyn Write, size: &str, context: Context) -> io::Result<()> {
+fn write_background(out: &mut dyn Write, size: &str, context: BakeContext) -> io::Result<()> {
     let [top, bottom] = [0.0, 1.0].map(|down| {
         let color = Color::opaque(context.background.color(down, context.gamma));
         SvgColor::new(color, context.gamma).hex()

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 
 use crate::job::Timing;
-use crate::lang::eval::{self, Run};
+use crate::lang::eval::{self, EvalOptions};
 use crate::scene::Size;
 use crate::simd::Level;
 
@@ -13,7 +13,7 @@ pub struct PreviewConfig {
     pub scene: PathBuf,
     /// The entry of a `.ifs` file.
     pub entry: Option<String>,
-    pub options: eval::Options,
+    pub options: eval::ProgramOptions,
     pub size: Option<Size>,
     pub antialias: Option<u32>,
     pub timing: Timing,
@@ -27,8 +27,8 @@ pub struct PreviewConfig {
 
 impl PreviewConfig {
     /// A run that prints nothing, for a page with this viewport.
-    pub(super) fn silent_run<'a>(&self, viewport: Size, cancel: &'a AtomicBool) -> Run<'a> {
-        let still = Run::still(self.size.unwrap_or(viewport), self.level);
-        Run { size_is_default: self.size.is_none(), cancel, ..still }
+    pub(super) fn silent_run<'a>(&self, viewport: Size, cancel: &'a AtomicBool) -> EvalOptions<'a> {
+        let still = EvalOptions::still(self.size.unwrap_or(viewport), self.level);
+        EvalOptions { size_is_default: self.size.is_none(), cancel, ..still }
     }
 }

@@ -1,16 +1,16 @@
 //! A scene made cheap enough for a draft: the quick, small picture that is shown during a drag.
 
 use crate::scene::visit::replace_leaves;
-use crate::scene::{Scene, Shape, Size, ifs, quantum};
+use crate::scene::{SceneDescription, Shape, Size, ifs, quantum};
 
 /// The most samples that a draft gets for each of its pixels.
 const DRAFT_SAMPLES: u64 = 100;
 
 /// A sampled fractal with a count of its own takes as long in a small picture as in a large one.
 /// This gives it no more samples and cells than a draft of `size` can show.
-pub fn draft_scene(scene: &Scene, size: Size) -> Scene {
+pub fn draft_scene(scene: &SceneDescription, size: Size) -> SceneDescription {
     let objects = replace_leaves(&scene.objects, |leaf| draft_shape(leaf, size));
-    Scene { objects, ..scene.clone() }
+    SceneDescription { objects, ..scene.clone() }
 }
 
 /// `None` if the shape can stay as it is.
@@ -19,16 +19,18 @@ fn draft_shape(shape: &Shape, size: Size) -> Option<Shape> {
     match shape {
         Shape::Quantum(fractal) => {
             let method = match fractal.method {
-                quantum::Method::Jumps(Some(jumps)) if jumps > most => quantum::Method::Jumps(None),
+                quantum::QuantumMethod::Jumps(Some(jumps)) if jumps > most => {
+                    quantum::QuantumMethod::Jumps(None)
+                }
                 other => other,
             };
             let resolution = fractal.resolution.filter(|&cells| cells <= size.height);
             Some(Shape::Quantum(quantum::Quantum { method, resolution, ..fractal.clone() }))
         }
         Shape::Ifs(figure) => match figure.method {
-            ifs::Method::Random { samples: Some(samples), range } if samples > most => {
+            ifs::IfsMethod::Random { samples: Some(samples), range } if samples > most => {
                 let mut figure = figure.clone();
-                figure.method = ifs::Method::Random { samples: None, range };
+                figure.method = ifs::IfsMethod::Random { samples: None, range };
                 Some(Shape::Ifs(figure))
             }
             _ => None,

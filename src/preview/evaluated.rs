@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::config::PreviewConfig;
 use crate::job::{ClockChoice, Failure, FrameSequence, LoadedScene, Report, Timing, framing_of};
-use crate::lang::eval::{Run, Settings};
+use crate::lang::eval::{EvalOptions, SceneSettings};
 use crate::render::defaults::Framing;
 use crate::scene::{Frame, Size};
 
@@ -27,7 +27,7 @@ type FrameCache = BTreeMap<u32, Arc<Frame>>;
 /// A scene that has run without error, and that gives any of its frames on request.
 pub struct EvaluatedScene {
     /// What the scene's `render { }` asks for.
-    pub settings: Settings,
+    pub settings: SceneSettings,
     /// 1 for a still.
     pub frame_count: u32,
     pub fps: f64,
@@ -46,7 +46,7 @@ impl EvaluatedScene {
     pub fn new(
         config: &Arc<PreviewConfig>,
         loaded: LoadedScene,
-        run: Run,
+        run: EvalOptions,
     ) -> Result<Self, Failure> {
         let (sequence, timing) = open(&loaded, run, config.timing)?;
         let frame_count = sequence.frame_count();
@@ -104,7 +104,7 @@ impl EvaluatedScene {
 /// As for a render, except that a scene which could move gets a timeline unasked.
 fn open<'a>(
     loaded: &'a LoadedScene,
-    run: Run<'a>,
+    run: EvalOptions<'a>,
     timing: Timing,
 ) -> Result<(FrameSequence<'a>, Timing), Failure> {
     let opened = FrameSequence::open(loaded, run, timing, &|_| false);
@@ -118,7 +118,7 @@ fn open<'a>(
         return Ok((opened?, timing));
     }
     let timing = Timing { frames: Some(DEFAULT_FRAMES), ..timing };
-    let silent = Run { debug: &|_| {}, ..run };
+    let silent = EvalOptions { debug: &|_| {}, ..run };
     Ok((FrameSequence::open(loaded, silent, timing, &|_| false)?, timing))
 }
 

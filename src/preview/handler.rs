@@ -16,10 +16,10 @@ use super::{julia, text};
 use crate::bake;
 use crate::job::{DEFAULT_ANTIALIAS, Failure, proceed};
 use crate::math::{Vec2, Vec3};
-use crate::output::{Header, PictureKind};
+use crate::output::{PictureHeader, PictureKind};
 use crate::render::defaults::Framing;
-use crate::render::{self, Format, Renderer};
-use crate::scene::{Camera, Frame, Region, Scene, Size, View};
+use crate::render::{self, PixelFormat, Renderer};
+use crate::scene::{Camera, Frame, Region, SceneDescription, Size, View};
 
 /// The box that a saved picture fills if nothing gives it a size.
 const FULL_SIZE: Size = Size { width: 2560, height: 2560 };
@@ -30,8 +30,8 @@ const PICKING_SIZE: Size = Size { width: 255, height: 255 };
 /// Samples are kept apart by purpose, so that a draft does not push out those that took long.
 #[derive(Default)]
 pub struct BakeCaches {
-    drafts: bake::Cache,
-    finished: bake::Cache,
+    drafts: bake::BakeCache,
+    finished: bake::BakeCache,
 }
 
 /// Works on the caller's rayon pool. Once `cancel` is set, the reply comes soon and is of no use.
@@ -117,7 +117,7 @@ impl<'a> RequestHandler<'a> {
     }
 
     /// Where the request's moves lead, from its own pose or else from the scene's `camera`.
-    fn pose(&mut self, scene: &Scene, camera: &Camera, framing: &Framing) -> Pose {
+    fn pose(&mut self, scene: &SceneDescription, camera: &Camera, framing: &Framing) -> Pose {
         let request = self.request;
         let mut pose = match &request.pose {
             Some(pose) => pose.clone().with_aspect(aspect_of(camera)),
@@ -133,7 +133,7 @@ impl<'a> RequestHandler<'a> {
     fn apply_sliders(
         &self,
         declared: &[SliderDeclaration],
-        scene: &mut Scene,
+        scene: &mut SceneDescription,
         framing: &mut Framing,
     ) -> (Vec<Slider>, String) {
         let values = &self.request.values;
@@ -180,31 +180,41 @@ impl<'a> RequestHandler<'a> {
         }
     }
 
-    fn options(&self, format: Format, antialias: u32) -> render::Options {
-        render::Options { format, antialias, seed: self.config.seed, level: self.config.level }
+    fn options(&self, format: PixelFormat, antialias: u32) -> render::RenderOptions {
+        render::RenderOptions {
+            format,
+            antialias,
+            seed: self.config.seed,
+            level: self.config.level,
+        }
     }
 
     /// A renderer of `scene` with no more samples than a draft needs.
     fn draft_renderer(
         &mut self,
-        scene: &Scene,
+        scene: &SceneDescription,
         view: &View,
-        options: render::Options,
-    ) -> Result<Renderer<'a>, bake::Error> {
+        options: render::RenderOptions,
+    ) -> Result<Renderer<'a>, bake::BakeError> {
         let scene = draft_scene(scene, view.size);
         Renderer::new(&scene, view, options, &mut self.caches.drafts, self.cancel)
     }
 
     /// Gives a PNG file.
-    fn draw(&mut self, scene: &Scene, view: View, antialias: u32) -> Result<Vec<u8>, Failure> {
-        let format = Format::Color8 { alpha: false };
+    fn draw(
+        &mut self,
+        scene: &SceneDescription,
+        view: View,
+        antialias: u32,
+    ) -> Result<Vec<u8>, Failure> {
+        let format = PixelFormat::Color8 { alpha: false };
         let options = self.options(format, antialias);
         let cancel = self.cancel;
         let renderer = match self.request.quality {
             Quality::Draft(_) => self.draft_renderer(scene, &view, options)?,
             _ => Renderer::new(scene, &view, options, &mut self.caches.finished, cancel)?,
         };
-        let header = Header { size: view.size, format, notes: Vec::new() };
+        let header = PictureHeader { size: view.size, format, notes: Vec::new() };
         let mut png = Vec::new();
         let strips = renderer.strips(view.size.whole()).into_iter();
         PictureKind::Png.write(&mut png, &header, strips, |strip| {
@@ -214,11 +224,11 @@ impl<'a> RequestHandler<'a> {
     }
 
     /// The point that `camera` sees at a place in its picture.
-    fn pick(&mut self, scene: &Scene, camera: Camera, [x, y]: [f64; 2]) -> Option<Vec3> {
+    fn pick(&mut self, scene: &SceneDescription, camera: Camera, [x, y]: [f64; 2]) -> Option<Vec3> {
         // The middle pixel of a camera that is aimed there has exactly the ray that is wanted.
         let direction = camera.direction + camera.right * (x - 0.5) + camera.up * (0.5 - y);
         let view = View { camera: Camera { direction, ..camera }, size: PICKING_SIZE };
-        let options = self.options(Format::Depth, 1);
+        let options = self.options(PixelFormat::Depth, 1);
         let renderer = self.draft_renderer(scene, &view, options).ok()?;
         let middle =
             Region { x: PICKING_SIZE.width / 2, y: PICKING_SIZE.height / 2, width: 1, height: 1 };

@@ -2,7 +2,7 @@
 
 use super::protocol::{Slider, SliderValues};
 use super::text;
-use crate::fractal::julia::{Formula, Function, Julia, Slice};
+use crate::fractal::julia::{ComplexFunction, Formula, Julia, Slice};
 use crate::math::Vec4;
 use crate::scene::visit::{find_leaf, replace_leaves};
 use crate::scene::{Object, Shape};
@@ -60,7 +60,9 @@ pub fn text(julia: &Julia) -> String {
     let formula = match julia.formula {
         Formula::QuaternionSqr => None,
         Formula::QuaternionCube => Some("cube".to_owned()),
-        Formula::Hypercomplex(Function::Pwr(a, b)) => Some(format!("hypercomplex pwr({a}, {b})")),
+        Formula::Hypercomplex(ComplexFunction::Pwr(a, b)) => {
+            Some(format!("hypercomplex pwr({a}, {b})"))
+        }
         Formula::Hypercomplex(function) => {
             Some(format!("hypercomplex {function:?}").to_lowercase())
         }

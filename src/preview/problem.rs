@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::job::{Failure, Report, split_hint};
-use crate::lang::source::{Diagnostic, Sources};
+use crate::lang::source::{Diagnostic, SourceMap};
 
 /// How many bytes of a long line are shown on each side of the span's start.
 const MARGIN: usize = 120;
@@ -42,7 +42,7 @@ impl Problem {
         report.diagnostics.iter().map(|diagnostic| Self::new(diagnostic, &report.sources)).collect()
     }
 
-    fn new(diagnostic: &Diagnostic, sources: &Sources) -> Self {
+    fn new(diagnostic: &Diagnostic, sources: &SourceMap) -> Self {
         let record = diagnostic.record(sources);
         let file = sources.get(diagnostic.span.file);
         let text = file.text();

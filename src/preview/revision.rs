@@ -10,7 +10,7 @@ use super::problem::Problem;
 use super::sliders::{self, SliderDeclaration};
 use super::watcher::TrackedFiles;
 use crate::job::{Failure, LoadedScene, Report};
-use crate::lang::source::Sources;
+use crate::lang::source::SourceMap;
 use crate::scene::Size;
 
 /// Enough for a few tabs, each with the scene as written and with its sliders moved.
@@ -110,7 +110,7 @@ impl Revision {
         EvaluatedScene::new(&self.config, loaded, run)
     }
 
-    fn sources(&self) -> Arc<Sources> {
-        Arc::new(Sources::new(self.files.clone()))
+    fn sources(&self) -> Arc<SourceMap> {
+        Arc::new(SourceMap::new(self.files.clone()))
     }
 }

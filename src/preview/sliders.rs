@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::protocol::{Slider, SliderValues};
 use super::text;
-use crate::lang::eval::{Options, Program, Run};
-use crate::lang::source::{Code, Diagnostic, SourceFile, Sources, Span};
+use crate::lang::eval::{EvalOptions, Program, ProgramOptions};
+use crate::lang::source::{Code, Diagnostic, SourceFile, SourceMap, Span};
 use crate::lang::syntax::{Token, TokenKind, tokens};
 
 /// Starts what the probe prints, to tell that from the scene's own `#debug`.
@@ -70,10 +70,10 @@ impl SliderDeclaration {
 
 /// The sliders of `main` with their values, and a warning for each that cannot work.
 pub fn find(
-    sources: &Arc<Sources>,
+    sources: &Arc<SourceMap>,
     main: &SourceFile,
-    options: &Options,
-    run: Run,
+    options: &ProgramOptions,
+    run: EvalOptions,
 ) -> (Vec<SliderDeclaration>, Vec<Diagnostic>) {
     let (mut found, mut warnings) = scan(main);
     if !found.is_empty() {
@@ -187,10 +187,10 @@ fn components(expression: &[Token]) -> usize {
 /// prints each where it is declared. Gives a warning if one cannot be printed.
 fn probe(
     found: &mut [SliderDeclaration],
-    sources: &Arc<Sources>,
+    sources: &Arc<SourceMap>,
     main: &SourceFile,
-    options: &Options,
-    run: Run,
+    options: &ProgramOptions,
+    run: EvalOptions,
 ) -> Option<Diagnostic> {
     let (text, insertions) = instrument(main.text(), found);
     let copy = sources.add(main.path(), &text);
@@ -202,7 +202,7 @@ fn probe(
     };
     let loaded = Program::load(sources, &copy, options.clone());
     let evaluated =
-        loaded.value.as_ref().map(|program| program.evaluate(Run { debug: &debug, ..run }));
+        loaded.value.as_ref().map(|program| program.evaluate(EvalOptions { debug: &debug, ..run }));
     let diagnostics = evaluated.map_or(loaded.diagnostics, |outcome| outcome.diagnostics);
 
     for line in printed.into_inner().unwrap_or_else(PoisonError::into_inner) {

@@ -15,7 +15,7 @@ use std::time::{Duration, SystemTime};
 
 use notify::{RecursiveMode, Watcher as _};
 
-use crate::lang::source::{Disk, Files};
+use crate::lang::source::{Disk, FileSystem};
 
 /// How often to look when no event comes: soon enough to feel live, and cheap on a network.
 const POLL_INTERVAL: Duration = Duration::from_millis(400);
@@ -78,7 +78,7 @@ impl TrackedFiles {
     }
 }
 
-impl Files for TrackedFiles {
+impl FileSystem for TrackedFiles {
     fn read(&self, path: &Path, most: u64) -> io::Result<Vec<u8>> {
         self.note(path);
         Disk.read(path, most)

@@ -4,7 +4,7 @@ use super::medium::{Medium, MediumTable};
 use super::queue::PathState;
 use super::roulette::RussianRoulette;
 use super::scene::RenderScene;
-use crate::geometry::{Lanes, Packet, Surface};
+use crate::geometry::{LaneMask, Packet, Surface};
 use crate::scene::Interior;
 
 /// What lives as long as the paths from one batch of camera samples.
@@ -41,7 +41,7 @@ impl<'w> BatchState<'w> {
         &mut self,
         packet: &Packet,
         path: &PathState,
-        from_inside: Lanes,
+        from_inside: LaneMask,
         lane: usize,
     ) -> MediumTransition<'w> {
         let surface = &self.surfaces[packet.surface[lane] as usize];

@@ -1,16 +1,16 @@
 //! Samples of the picture, and the camera's rays through them.
 
 use super::lanes::Vec3x16;
-use crate::geometry::{Column, LANES, Lanes, Packet};
+use crate::geometry::{Column, LANES, LaneMask, Packet};
 use crate::scene::{Camera, Projection, Region, View};
 use crate::simd::{F32x16, F64x16, Level, Real, Simd, Xyz, dispatch};
 
 /// A packet of pixel centres covers a square block this many pixels wide, row by row.
 pub const BLOCK_SIDE: usize = 4;
 /// The lanes of a block's first row.
-const BLOCK_ROW: Lanes = 0x000f;
+const BLOCK_ROW: LaneMask = 0x000f;
 /// The lanes of a block's first column.
-const BLOCK_COLUMN: Lanes = 0x1111;
+const BLOCK_COLUMN: LaneMask = 0x1111;
 /// The lens's radius for an `aperture` of 1. POV-Ray's lens is about half as wide as its aperture.
 const LENS_RADIUS: f64 = 0.28;
 
@@ -20,7 +20,7 @@ pub struct CameraSamples {
     pub x: Column<f32>,
     pub y: Column<f32>,
     /// Those that are in use.
-    pub lanes: Lanes,
+    pub lanes: LaneMask,
 }
 
 /// A point of the unit disc for each ray of a packet.
@@ -55,7 +55,7 @@ pub fn pixel_centers(area: Region, samples: &mut Vec<CameraSamples>) {
     samples.clear();
     for top in (0..area.height).step_by(BLOCK_SIDE) {
         let rows_outside = BLOCK_SIDE.saturating_sub((area.height - top) as usize);
-        let rows = Lanes::MAX >> (BLOCK_SIDE * rows_outside);
+        let rows = LaneMask::MAX >> (BLOCK_SIDE * rows_outside);
         for left in (0..area.width).step_by(BLOCK_SIDE) {
             let columns_outside = BLOCK_SIDE.saturating_sub((area.width - left) as usize);
             let columns = BLOCK_COLUMN * (BLOCK_ROW >> columns_outside);
@@ -138,6 +138,6 @@ fn generate_packet<S: Simd>(
     direction.scaled(inverse_length).store(&mut packet.direction);
     F64x16::splat(simd, 0.0).store(&mut packet.near);
     F64x16::splat(simd, f64::INFINITY).store(&mut packet.far);
-    packet.live = samples.lanes;
+    packet.active = samples.lanes;
     packet.hit = 0;
 }

@@ -5,9 +5,9 @@ use super::defaults::studio::StudioEnvironment;
 use super::lanes::{Rgbx16, Vec3x16};
 use super::queue::{PathState, RayQueue};
 use super::radiance::Radiance;
-use crate::geometry::{LANES, Packet, RayKind, each, get, set};
+use crate::geometry::{LANES, Packet, RayKind, each_lane, get_lane, set_lane};
 use crate::math::{Ray, Transform, Vec3};
-use crate::scene::{Background, Fog, Gamma, Rgb, Scene, Sky, View};
+use crate::scene::{Background, Fog, Gamma, Rgb, SceneDescription, Sky, View};
 use crate::simd::{F32x16, Level, Real, Simd, Xyz, dispatch};
 use crate::texture::{self, TextureContext};
 
@@ -41,8 +41,8 @@ pub struct FogSegment {
 }
 
 impl Environment {
-    pub fn new(scene: &Scene, view: &View, transparent: bool) -> Self {
-        let Scene { background, gamma, .. } = *scene;
+    pub fn new(scene: &SceneDescription, view: &View, transparent: bool) -> Self {
+        let SceneDescription { background, gamma, .. } = *scene;
         let is_studio = background == Background::Studio;
         let rows = if is_studio { view.size.height } else { 1 };
         let row_color = |row| dithered_background(background, gamma, row, rows);
@@ -121,7 +121,7 @@ impl Environment {
             if self.has_fog() {
                 self.shade_fog(packet, path, radiance);
             }
-            if packet.live & !packet.hit != 0 {
+            if packet.active & !packet.hit != 0 {
                 self.shade_escaped(simd, kind, samples, packet, path, radiance);
             }
         });
@@ -129,12 +129,12 @@ impl Environment {
 
     #[inline(never)]
     fn shade_fog(&self, packet: &Packet, path: &mut PathState, radiance: &mut Radiance) {
-        for lane in each(packet.live) {
+        for lane in each_lane(packet.active) {
             if path.medium[lane].is_exterior() {
                 let fog = self.fog_along(&packet.ray(lane), packet.far[lane]);
-                let throughput = get(&path.throughput, lane);
-                set(&mut radiance.color, lane, fog.radiance.component_mul(&throughput));
-                set(&mut path.throughput, lane, fog.transmittance.component_mul(&throughput));
+                let throughput = get_lane(&path.throughput, lane);
+                set_lane(&mut radiance.color, lane, fog.radiance.component_mul(&throughput));
+                set_lane(&mut path.throughput, lane, fog.transmittance.component_mul(&throughput));
             }
         }
     }
@@ -150,7 +150,7 @@ impl Environment {
         path: &PathState,
         radiance: &mut Radiance,
     ) {
-        let escaped = packet.live & !packet.hit;
+        let escaped = packet.active & !packet.hit;
         let mask = F32x16::mask(simd, escaped.into());
         let throughput = Rgbx16::load(simd, &path.throughput);
         if kind == RayKind::Image && self.transparent {
@@ -164,10 +164,10 @@ impl Environment {
             None => Rgbx16::splat(simd, self.background_rows[0]),
             // The backdrop is fixed to the picture, also where it shows through glass.
             Some(_) if kind == RayKind::Image => {
-                for lane in each(escaped) {
+                for lane in each_lane(escaped) {
                     let (sample_packet, sample_lane) = path.camera_sample(lane);
                     let y = samples[sample_packet].y[sample_lane];
-                    set(&mut columns, lane, self.background_at(y));
+                    set_lane(&mut columns, lane, self.background_at(y));
                 }
                 Xyz::load(simd, &columns)
             }
@@ -175,9 +175,10 @@ impl Environment {
         };
         if !self.sky.pigments.is_empty() {
             color.store(&mut columns);
-            for lane in each(escaped) {
-                let sky = self.sky_over(get(&columns, lane), get(&packet.direction, lane));
-                set(&mut columns, lane, sky);
+            for lane in each_lane(escaped) {
+                let sky =
+                    self.sky_over(get_lane(&columns, lane), get_lane(&packet.direction, lane));
+                set_lane(&mut columns, lane, sky);
             }
             color = Xyz::load(simd, &columns);
         }

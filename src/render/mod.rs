@@ -34,5 +34,5 @@ mod scratch;
 mod secondary;
 mod tile;
 
-pub use film::{Film, Format, Samples};
-pub use renderer::{Options, Renderer};
+pub use film::{Film, PixelData, PixelFormat};
+pub use renderer::{RenderOptions, Renderer};

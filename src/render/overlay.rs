@@ -2,7 +2,7 @@
 
 use super::film::{FilmTile, Rgba};
 use super::scene::RenderScene;
-use crate::bake::ifs::{Dab, Overlay};
+use crate::bake::ifs::{Fragment, Overlay};
 use crate::math::Vec2;
 use crate::scene::Region;
 
@@ -17,7 +17,7 @@ pub struct OverlayCompositor<'a> {
     scene: &'a RenderScene,
     overlays: &'a [&'a Overlay],
     /// Those of the current pixel, the farthest first.
-    fragments: Vec<Dab>,
+    fragments: Vec<Fragment>,
 }
 
 impl<'a> OverlayCompositor<'a> {
@@ -63,7 +63,7 @@ impl<'a> OverlayCompositor<'a> {
         self.fragments.clear();
         for overlay in self.overlays {
             if overlay.region().contains(x, y) {
-                self.fragments.extend(overlay.dab(x, y));
+                self.fragments.extend(overlay.fragment(x, y));
             }
         }
         let environment = &self.scene.environment;

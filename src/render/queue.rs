@@ -2,7 +2,7 @@
 
 use super::medium::Medium;
 use super::scratch::ScratchVec;
-use crate::geometry::{Column, Columns, LANES, Lanes, Packet, each, get, set};
+use crate::geometry::{Column, Columns, LANES, LaneMask, Packet, each_lane, get_lane, set_lane};
 
 /// The most packets that are traced and shaded together.
 pub const MAX_WAVEFRONT_PACKETS: usize = 256;
@@ -69,10 +69,10 @@ impl RayQueue {
     }
 
     /// Makes `lanes` of the last entry live. If they are few they join an earlier packet.
-    pub fn commit(&mut self, lanes: Lanes) {
+    pub fn commit(&mut self, lanes: LaneMask) {
         let last = self.packets.len() - 1;
         let packet = &mut self.packets[last];
-        packet.live = lanes;
+        packet.active = lanes;
         packet.hit = 0;
         packet.near = [0.0; LANES];
         packet.far = [f64::INFINITY; LANES];
@@ -80,12 +80,12 @@ impl RayQueue {
             return;
         }
         if let Some(partial) = self.partial {
-            let free_lanes = !self.packets[partial].live;
-            for (from, to) in each(lanes).zip(each(free_lanes)) {
+            let free_lanes = !self.packets[partial].active;
+            for (from, to) in each_lane(lanes).zip(each_lane(free_lanes)) {
                 self.move_ray((last, from), (partial, to));
             }
         }
-        if self.packets[last].live == 0 {
+        if self.packets[last].active == 0 {
             self.packets.resize(last);
             self.paths.resize(last);
         } else {
@@ -98,16 +98,16 @@ impl RayQueue {
         let (earlier, later) = self.packets.split_at_mut(from_packet);
         let source = &mut later[0];
         let target = &mut earlier[to_packet];
-        set(&mut target.origin, to, get(&source.origin, from));
-        set(&mut target.direction, to, get(&source.direction, from));
+        set_lane(&mut target.origin, to, get_lane(&source.origin, from));
+        set_lane(&mut target.direction, to, get_lane(&source.direction, from));
         target.width[to] = source.width[from];
-        source.live &= !(1 << from);
-        target.live |= 1 << to;
+        source.active &= !(1 << from);
+        target.active |= 1 << to;
 
         let (earlier, later) = self.paths.split_at_mut(from_packet);
         let source = &later[0];
         let target = &mut earlier[to_packet];
-        set(&mut target.throughput, to, get(&source.throughput, from));
+        set_lane(&mut target.throughput, to, get_lane(&source.throughput, from));
         target.sample[to] = source.sample[from];
         target.depth[to] = source.depth[from];
         target.medium[to] = source.medium[from];

@@ -10,20 +10,19 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::film::{Film, FilmEncoder, FilmTile, Format};
+use super::film::{Film, FilmEncoder, FilmTile, PixelFormat};
 use super::integrator::{DepthIntegrator, Integrator, NormalIntegrator, WhittedIntegrator};
 use super::overlay::OverlayCompositor;
 use super::scene::RenderScene;
 use super::tile::{PixelSampler, TileBuffers, TileRenderer};
 use crate::bake::{self, ifs::Overlay};
-use crate::scene::{Region, Scene, View};
+use crate::scene::{Region, SceneDescription, View};
 use crate::simd::Level;
 
 /// What decides a picture's pixels, besides the scene and the view.
 #[derive(Clone, Copy, Debug)]
-// RENAME: RenderOptions
-pub struct Options {
-    pub format: Format,
+pub struct RenderOptions {
+    pub format: PixelFormat,
     /// 1 sends one ray through each pixel's centre; N refines edges to N x N rays.
     pub antialias: u32,
     pub seed: u64,
@@ -45,7 +44,7 @@ thread_local! {
 pub struct Renderer<'a> {
     scene: RenderScene,
     overlays: Vec<Arc<Overlay>>,
-    format: Format,
+    format: PixelFormat,
     sampler: PixelSampler,
     encoder: FilmEncoder,
     cancel: &'a AtomicBool,
@@ -55,19 +54,19 @@ impl<'a> Renderer<'a> {
     /// Bakes the scene's sampled fractals and builds its BVH. Once `cancel` is set, all work stops
     /// early and its results are unfinished.
     pub fn new(
-        scene: &Scene,
+        scene: &SceneDescription,
         view: &View,
-        options: Options,
-        cache: &mut bake::Cache,
+        options: RenderOptions,
+        cache: &mut bake::BakeCache,
         cancel: &'a AtomicBool,
-    ) -> Result<Self, bake::Error> {
-        let Options { format, antialias, seed, level } = options;
-        let Scene { gamma, background, .. } = *scene;
-        let context = bake::Context { view, gamma, background, seed, level, cancel };
+    ) -> Result<Self, bake::BakeError> {
+        let RenderOptions { format, antialias, seed, level } = options;
+        let SceneDescription { gamma, background, .. } = *scene;
+        let context = bake::BakeContext { view, gamma, background, seed, level, cancel };
         let baked = bake::bake(&scene.objects, context, cache)?;
         let scene = RenderScene::new(scene, &baked.objects, view, level, format.has_alpha());
-        if scene.world.crowding() > bake::MAX_CROWDING {
-            return Err(bake::Error::Crowded);
+        if scene.world.tests_per_ray() > bake::MAX_CROWDING {
+            return Err(bake::BakeError::Crowded);
         }
         Ok(Self {
             scene,
@@ -82,7 +81,7 @@ impl<'a> Renderer<'a> {
     /// Cuts `region` from top to bottom into the strips that cost least to draw one by one.
     pub fn strips(&self, region: Region) -> Vec<Region> {
         let side = self.tile_side();
-        let strip = |row| Region { y: row * side, height: side, ..region }.within(region);
+        let strip = |row| Region { y: row * side, height: side, ..region }.intersection(region);
         self.tiles_along(region.y, region.height).map(strip).collect()
     }
 
@@ -99,14 +98,15 @@ impl<'a> Renderer<'a> {
     }
 
     fn draw_tile(&self, tile: Region, buffers: &mut ThreadBuffers) -> Film {
-        let touches_tile = |overlay: &&Overlay| overlay.region().within(tile).pixel_count() > 0;
+        let touches_tile =
+            |overlay: &&Overlay| overlay.region().intersection(tile).pixel_count() > 0;
         let overlays: Vec<_> = self.overlays.iter().map(Arc::as_ref).filter(touches_tile).collect();
         let integrator: &mut dyn Integrator = match self.format {
-            Format::Depth => &mut DepthIntegrator { overlays: &overlays },
-            Format::Normal => &mut NormalIntegrator { overlays: &overlays },
-            Format::Color8 { .. } | Format::Color16 { .. } | Format::Light { .. } => {
-                &mut buffers.whitted
-            }
+            PixelFormat::Depth => &mut DepthIntegrator { overlays: &overlays },
+            PixelFormat::Normal => &mut NormalIntegrator { overlays: &overlays },
+            PixelFormat::Color8 { .. }
+            | PixelFormat::Color16 { .. }
+            | PixelFormat::Linear { .. } => &mut buffers.whitted,
         };
         let tile_renderer = TileRenderer {
             scene: &self.scene,
@@ -129,7 +129,7 @@ impl<'a> Renderer<'a> {
         for row in self.tiles_along(region.y, region.height) {
             for column in self.tiles_along(region.x, region.width) {
                 let tile = Region { x: column * side, y: row * side, width: side, height: side };
-                tiles.push(tile.within(picture));
+                tiles.push(tile.intersection(picture));
             }
         }
         tiles

@@ -3,8 +3,8 @@
 use super::defaults::studio;
 use super::environment::Environment;
 use super::light::{LightSource, SkyLight};
-use crate::geometry::{Query, RayKind, World};
-use crate::scene::{Gamma, Lighting, Object, Rgb, Scene, View};
+use crate::geometry::{RayKind, RayQuery, World};
+use crate::scene::{Gamma, Lighting, Object, Rgb, SceneDescription, View};
 use crate::simd::Level;
 
 /// With radiosity, this share of the lights' colour is taken to come back from all sides.
@@ -33,7 +33,7 @@ pub struct RenderScene {
 impl RenderScene {
     /// `objects` are the scene's own after baking. With `transparent` the background is left clear.
     pub fn new(
-        scene: &Scene,
+        scene: &SceneDescription,
         objects: &[Object],
         view: &View,
         level: Level,
@@ -57,18 +57,18 @@ impl RenderScene {
     }
 
     /// How to trace rays that start at the camera.
-    pub fn camera_query(&self) -> Query {
-        Query { secondary: false, ..self.secondary_query(RayKind::Image) }
+    pub fn camera_query(&self) -> RayQuery {
+        RayQuery { secondary: false, ..self.secondary_query(RayKind::Image) }
     }
 
     /// How to trace rays that start on surfaces.
-    pub fn secondary_query(&self, kind: RayKind) -> Query {
-        Query { sight: kind, spread: self.pixel_spread, exact: false, secondary: true }
+    pub fn secondary_query(&self, kind: RayKind) -> RayQuery {
+        RayQuery { kind: kind, spread: self.pixel_spread, exact: false, secondary: true }
     }
 }
 
 fn prepare_lights(
-    scene: &Scene,
+    scene: &SceneDescription,
     view: &View,
     environment: &Environment,
 ) -> (Vec<LightSource>, Option<SkyLight>) {

@@ -4,7 +4,7 @@ use super::batch::BatchState;
 use super::lanes::{Rgbx16, Vec3fx16};
 use super::material::{SpecularScattering, interior_transmittance};
 use super::queue::{DEPTH_PER_BOUNCE, PathState, RayQueue};
-use crate::geometry::{Columns, LANES, Lanes, Packet, RayKind, each, get, set};
+use crate::geometry::{Columns, LANES, LaneMask, Packet, RayKind, each_lane, get_lane, set_lane};
 use crate::math::Vec3;
 use crate::scene::Rgb;
 use crate::simd::{Mask, Real, Simd, Xyz};
@@ -63,7 +63,7 @@ impl SecondaryRays {
         let simd = scattering.width.simd();
         let throughput = scattering.transmittance * Rgbx16::load(simd, &path.throughput);
         let bright = throughput.abs().largest().gt(f64::from(batch.scene.adc_bailout));
-        let lanes = packet.hit & bright.bits() as Lanes;
+        let lanes = packet.hit & bright.bits() as LaneMask;
         if lanes == 0 {
             return;
         }
@@ -101,7 +101,7 @@ impl SecondaryRays {
         let throughput = scattering.reflectance * Rgbx16::load(simd, &path.throughput);
         let bright = throughput.abs().largest().gt(f64::from(batch.scene.adc_bailout));
         let throughput = batch.roulette.apply(throughput.only(bright));
-        let mut lanes = packet.hit & throughput.abs().largest().gt(0.0).bits() as Lanes;
+        let mut lanes = packet.hit & throughput.abs().largest().gt(0.0).bits() as LaneMask;
         if lanes == 0 {
             return;
         }
@@ -110,7 +110,7 @@ impl SecondaryRays {
         for lane in 0..LANES {
             paths.depth[lane] = path.depth[lane] + DEPTH_PER_BOUNCE;
             let too_deep = paths.depth[lane] / DEPTH_PER_BOUNCE >= batch.scene.max_trace_level;
-            lanes &= !(Lanes::from(too_deep) << lane);
+            lanes &= !(LaneMask::from(too_deep) << lane);
         }
 
         // Bumps may send a ray into the surface, which then mirrors it once more.
@@ -136,7 +136,7 @@ struct Refraction {
     transmittance: Columns<f32>,
     /// Overwritten where a ray is totally reflected.
     reflectance: Columns<f32>,
-    from_inside: Lanes,
+    from_inside: LaneMask,
 }
 
 impl Refraction {
@@ -147,33 +147,33 @@ impl Refraction {
         &mut self,
         batch: &mut BatchState,
         packet: &Packet,
-        lanes: Lanes,
+        lanes: LaneMask,
         rays: &mut Packet,
         paths: &mut PathState,
-    ) -> Lanes {
+    ) -> LaneMask {
         let mut refracted = 0;
-        for lane in each(lanes) {
+        for lane in each_lane(lanes) {
             let transition = batch.transition(packet, paths, self.from_inside, lane);
             let attenuation = match transition.exited {
                 Some(interior) => interior_transmittance(interior, packet.far[lane]),
                 None => Rgb::repeat(1.0),
             };
-            let view = get(&packet.direction, lane);
-            let normal = get(&self.normal, lane).cast::<f64>();
+            let view = get_lane(&packet.direction, lane);
+            let normal = get_lane(&self.normal, lane).cast::<f64>();
             let Some(bent) = refract(view, normal, transition.ior_ratio) else {
-                set(&mut self.reflectance, lane, attenuation);
+                set_lane(&mut self.reflectance, lane, attenuation);
                 continue;
             };
 
             let is_straight = transition.ior_ratio == 1.0;
-            set(&mut rays.direction, lane, if is_straight { view } else { bent.normalize() });
-            let throughput =
-                get(&self.transmittance, lane).component_mul(&get(&paths.throughput, lane));
-            set(&mut paths.throughput, lane, throughput.component_mul(&attenuation));
+            set_lane(&mut rays.direction, lane, if is_straight { view } else { bent.normalize() });
+            let throughput = get_lane(&self.transmittance, lane)
+                .component_mul(&get_lane(&paths.throughput, lane));
+            set_lane(&mut paths.throughput, lane, throughput.component_mul(&attenuation));
             paths.depth[lane] += if is_straight { 1 } else { DEPTH_PER_BOUNCE };
             paths.medium[lane] = transition.beyond;
             let goes_on = paths.depth[lane] / DEPTH_PER_BOUNCE < batch.scene.max_trace_level;
-            refracted |= Lanes::from(goes_on) << lane;
+            refracted |= LaneMask::from(goes_on) << lane;
         }
         refracted
     }

@@ -5,13 +5,13 @@ use std::f32::consts::TAU;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::camera::{self, CameraSamples, LensSamples};
-use super::film::{Film, FilmEncoder, FilmTile, Format, Rgba};
+use super::film::{Film, FilmEncoder, FilmTile, PixelFormat, Rgba};
 use super::integrator::{CameraBatch, Integrator, SampleValues};
 use super::lanes::GOLDEN_STEP;
 use super::overlay::OverlayCompositor;
 use super::queue::MAX_WAVEFRONT_PACKETS;
 use super::scene::RenderScene;
-use crate::geometry::{Beam, LANES, each, get};
+use crate::geometry::{Frustum, LANES, each_lane, get_lane};
 use crate::math::Vec2;
 use crate::scene::{Camera, Region};
 
@@ -38,8 +38,8 @@ pub enum PixelSampler {
 }
 
 impl PixelSampler {
-    pub fn new(format: Format, camera: &Camera, antialias: u32) -> Self {
-        if matches!(format, Format::Depth | Format::Normal) {
+    pub fn new(format: PixelFormat, camera: &Camera, antialias: u32) -> Self {
+        if matches!(format, PixelFormat::Depth | PixelFormat::Normal) {
             return Self::Pass;
         }
         match camera.blur {
@@ -112,7 +112,7 @@ impl TileRenderer<'_> {
         let y = tile.y.saturating_sub(apron);
         let width = tile.x + tile.width + apron - x;
         let height = tile.y + tile.height + apron - y;
-        Region { x, y, width, height }.within(self.scene.view.size.whole())
+        Region { x, y, width, height }.intersection(self.scene.view.size.whole())
     }
 
     fn is_cancelled(&self) -> bool {
@@ -124,7 +124,7 @@ impl TileRenderer<'_> {
         let Region { x, y, width, height } = self.tile;
         let corners = [[x, y], [x + width, y], [x + width, y + height], [x, y + height]];
         let edges = corners.map(|[x, y]| self.scene.view.line(Vec2::new(x.into(), y.into())));
-        self.scene.environment.is_plain() && self.scene.world.is_clear(&Beam::new(edges))
+        self.scene.environment.is_plain() && self.scene.world.is_missed_by(&Frustum::new(edges))
     }
 
     fn fill_background(&mut self) {
@@ -222,9 +222,9 @@ impl TileRenderer<'_> {
         let TileBuffers { samples, values, film } = &mut *self.buffers;
         for (packet, (samples, radiance)) in samples.iter().zip(values.radiance.iter()).enumerate()
         {
-            for lane in each(samples.lanes) {
+            for lane in each_lane(samples.lanes) {
                 let [x, y] = samples.pixel(lane);
-                let mut color = get(&radiance.color, lane).push(radiance.transparency[lane]);
+                let mut color = get_lane(&radiance.color, lane).push(radiance.transparency[lane]);
                 if !self.overlays.is_empty() {
                     color =
                         self.overlays.composite_sample(color, x, y, values.depths[packet][lane]);

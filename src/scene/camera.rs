@@ -66,8 +66,7 @@ impl Region {
 
     /// The part that lies in `other` too, which may have no pixels.
     #[must_use]
-    // RENAME: intersection
-    pub fn within(self, other: Self) -> Self {
+    pub fn intersection(self, other: Self) -> Self {
         let x = self.x.max(other.x);
         let y = self.y.max(other.y);
         let right = (self.x + self.width).min(other.x + other.width);

@@ -21,8 +21,7 @@ pub struct Light {
     pub parallel: bool,
     /// Casts no shadows and makes no highlights.
     pub shadowless: bool,
-    // RENAME: spotlight
-    pub beam: Option<Beam>,
+    pub spotlight: Option<Spotlight>,
     pub area: Option<AreaLight>,
     pub fade: Option<Fade>,
 }
@@ -35,7 +34,7 @@ impl Light {
             point_at: Vec3::z(),
             parallel: false,
             shadowless: false,
-            beam: None,
+            spotlight: None,
             area: None,
             fade: None,
         }
@@ -44,8 +43,7 @@ impl Light {
 
 /// A spotlight or a cylindrical light, with its numbers as the scene gives them.
 #[derive(Clone, Copy, Debug, PartialEq)]
-// RENAME: Spotlight
-pub struct Beam {
+pub struct Spotlight {
     /// `radius` and `falloff` are distances from the axis for a cylinder, and degrees otherwise.
     pub cylinder: bool,
     pub radius: f64,

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 pub use camera::{Camera, FocalBlur, Projection, Region, Size, View};
 pub use color::{Color, Gamma, Rgb, srgb_decode, srgb_encode};
-pub use light::{AreaLight, Beam, Fade, Light, Lighting};
+pub use light::{AreaLight, Fade, Light, Lighting, Spotlight};
 pub use object::{Interior, Object, PlacedTexture, Shape, Visibility};
 pub use primitive::Primitive;
 pub use texture::{Finish, Pigment, Texture};
@@ -26,13 +26,12 @@ use crate::math::Vec3;
 pub struct Frame {
     /// `None` asks for automatic framing, which has to see every frame of an animation.
     pub camera: Option<Camera>,
-    pub scene: Scene,
+    pub scene: SceneDescription,
 }
 
 /// Everything but the point of view.
 #[derive(Clone, Debug)]
-// RENAME: SceneDescription
-pub struct Scene {
+pub struct SceneDescription {
     pub objects: Vec<Object>,
     /// For objects with no texture of their own.
     pub default_texture: Arc<Texture>,
@@ -102,7 +101,7 @@ pub struct GroundFog {
     pub altitude: f64,
 }
 
-impl Scene {
+impl SceneDescription {
     /// An empty scene with the defaults of a `.qfs` file.
     pub fn studio() -> Self {
         Self {

@@ -8,7 +8,7 @@ use crate::math::{Bounds, Vec3};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quantum {
     pub process: Process,
-    pub method: Method,
+    pub method: QuantumMethod,
     /// The number of cells from the bottom of the picture to its top; `None` matches the image.
     pub resolution: Option<u32>,
     pub chart: Chart,
@@ -19,8 +19,7 @@ pub struct Quantum {
 
 /// How the distribution on the sphere is found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: QuantumMethod
-pub enum Method {
+pub enum QuantumMethod {
     /// So many jumps are made and counted; `None` asks for enough to give a clean picture.
     Jumps(Option<u64>),
     /// The exact distribution after so many jumps from a uniform start.

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::wave::{floor, fraction};
 use crate::math::{Vec2, Vec3};
-use crate::scene::texture::Blocks;
+use crate::scene::texture::BlockPattern;
 
 /// Floors and walls often lie exactly between two blocks; this gives them to the one above.
 pub const BOUNDARY_BIAS: f64 = 1e-6;
@@ -14,22 +14,24 @@ const MORTAR_BIAS: f64 = 1e-10;
 const SQRT_3: f64 = 1.732_050_807_568_877_2;
 
 /// The number of the block that holds `point`, in POV-Ray's order.
-pub fn number(blocks: &Blocks, point: Vec3) -> u8 {
+pub fn number(blocks: &BlockPattern, point: Vec3) -> u8 {
     let parity = |coordinate: f64| floor(coordinate) as i64 as u8 & 1;
     match blocks {
-        Blocks::Brick { size, mortar } => u8::from(!in_mortar(point, size, *mortar)),
-        Blocks::Checker => point.iter().fold(0, |sum, x| sum ^ parity(x + BOUNDARY_BIAS)),
-        Blocks::Cubic => {
+        BlockPattern::Brick { size, mortar } => u8::from(!in_mortar(point, size, *mortar)),
+        BlockPattern::Checker => point.iter().fold(0, |sum, x| sum ^ parity(x + BOUNDARY_BIAS)),
+        BlockPattern::Cubic => {
             let axis = point.iamax();
             axis as u8 + if point[axis] < 0.0 { 3 } else { 0 }
         }
-        Blocks::Hexagon => {
+        BlockPattern::Hexagon => {
             let cell = HexagonCell::around(point.xz());
             cell.row.wrapping_sub(cell.column).rem_euclid(3) as u8
         }
-        Blocks::Object(object) => u8::from(object.value(point) > 0.0),
-        Blocks::Square => [[0, 1], [3, 2]][parity(point.x) as usize][parity(point.z) as usize],
-        Blocks::Triangular => {
+        BlockPattern::Object(object) => u8::from(object.value(point) > 0.0),
+        BlockPattern::Square => {
+            [[0, 1], [3, 2]][parity(point.x) as usize][parity(point.z) as usize]
+        }
+        BlockPattern::Triangular => {
             let offset = HexagonCell::around(point.xz()).offset;
             let turns = fraction(offset.y.atan2(offset.x) / TAU);
             (turns * 6.0).min(5.0) as u8

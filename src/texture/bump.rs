@@ -4,7 +4,9 @@ use super::context::TextureContext;
 use super::wave::cubic;
 use super::{formulas, image, noise, pattern, ripples, warp};
 use crate::math::{Vec2, Vec3};
-use crate::scene::texture::{ImageMap, Kind, Map, Normal, Pattern, Relief, SlopePoint};
+use crate::scene::texture::{
+    BlendMap, BumpSource, ImageMap, Normal, Pattern, PatternKind, SlopePoint,
+};
 
 /// The corners of a regular tetrahedron: the fewest samples that give a pattern's gradient.
 const TETRAHEDRON: [Vec3; 4] = [
@@ -27,18 +29,18 @@ pub fn shading_normal(bumps: &Normal, point: Vec3, context: &TextureContext) -> 
     let to_world = |normal| transforms().fold(normal, |normal, step| step.normal(normal));
     let local =
         transforms().rev().fold(context.normal, |normal, step| step.linear().tr_mul(&normal));
-    let local = if bumps.scales { local.normalize() } else { local };
+    let local = if bumps.scales_depth { local.normalize() } else { local };
 
-    let perturbed = match &bumps.relief {
-        Relief::Flat => context.normal,
-        Relief::Pattern(pattern, slope_map) => {
+    let perturbed = match &bumps.source {
+        BumpSource::Flat => context.normal,
+        BumpSource::Pattern(pattern, slope_map) => {
             let point = pattern::apply_turbulence(pattern, point);
             let perturbation = direct_perturbation(pattern, point).unwrap_or_else(|| {
                 gradient_perturbation(pattern, slope_map.as_ref(), bumps.accuracy, point, context)
             });
             to_world(local + perturbation * bumps.amount)
         }
-        Relief::Mapped(pattern, map) => {
+        BumpSource::Mapped(pattern, map) => {
             let point = pattern::apply_turbulence(pattern, point);
             let placement = &bumps.space.transforms_then(context.placement);
             let context = TextureContext { placement, ..*context };
@@ -48,7 +50,7 @@ pub fn shading_normal(bumps: &Normal, point: Vec3, context: &TextureContext) -> 
             });
             sum
         }
-        Relief::Image(map) => to_world(perturb_by_image(map, bumps.amount, point, local)),
+        BumpSource::Image(map) => to_world(perturb_by_image(map, bumps.amount, point, local)),
     };
     let length = perturbed.norm();
     if length.is_normal() { perturbed / length } else { context.normal }
@@ -57,12 +59,18 @@ pub fn shading_normal(bumps: &Normal, point: Vec3, context: &TextureContext) -> 
 /// The patterns that were made for normals give a vector, not a height. `None` for the others.
 fn direct_perturbation(pattern: &Pattern, point: Vec3) -> Option<Vec3> {
     Some(match pattern.kind {
-        Kind::Bumps => noise::vector(point),
-        Kind::Dents => noise::vector(point) * noise::scalar(point, pattern.generator).powi(3),
-        Kind::Quilted { controls } => formulas::quilt(point, controls),
-        Kind::Ripples { sources } => ripples::ripples(point, &pattern.wave, sources).perturbation,
-        Kind::Waves { sources } => ripples::waves(point, &pattern.wave, sources).perturbation,
-        Kind::Wrinkles => noise::vector_wrinkles(point),
+        PatternKind::Bumps => noise::vector(point),
+        PatternKind::Dents => {
+            noise::vector(point) * noise::scalar(point, pattern.generator).powi(3)
+        }
+        PatternKind::Quilted { controls } => formulas::quilt(point, controls),
+        PatternKind::Ripples { sources } => {
+            ripples::ripples(point, &pattern.wave, sources).perturbation
+        }
+        PatternKind::Waves { sources } => {
+            ripples::waves(point, &pattern.wave, sources).perturbation
+        }
+        PatternKind::Wrinkles => noise::vector_wrinkles(point),
         _ => return None,
     })
 }
@@ -70,7 +78,7 @@ fn direct_perturbation(pattern: &Pattern, point: Vec3) -> Option<Vec3> {
 /// Points downhill on the pattern as a height field, by finite differences over `step`.
 fn gradient_perturbation(
     pattern: &Pattern,
-    slope_map: Option<&Map<SlopePoint>>,
+    slope_map: Option<&BlendMap<SlopePoint>>,
     step: f64,
     point: Vec3,
     context: &TextureContext,
@@ -85,7 +93,7 @@ fn gradient_perturbation(
 }
 
 /// Hermite's cubic through the heights and slopes of a `slope_map`.
-fn slope_map_height(slope_map: &Map<SlopePoint>, value: f64) -> f64 {
+fn slope_map_height(slope_map: &BlendMap<SlopePoint>, value: f64) -> f64 {
     match slope_map.around(value) {
         (only, None) => only.height,
         (from, Some((to, t))) => {

@@ -7,7 +7,7 @@ use fearless_simd::{f32x16, i32x16, u32x16};
 use super::noise::{self, AXIS_MULTIPLIERS};
 use super::wave::floor;
 use crate::math::Vec3;
-use crate::scene::texture::{Crackle, Generator};
+use crate::scene::texture::{Crackle, NoiseGenerator};
 use crate::simd::{Level, dispatch};
 
 /// The search covers a block of cubes this wide around the point, a layer to a vector.
@@ -22,7 +22,7 @@ const ROWS: [u32; 16] = [0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3];
 const JITTER_BITS: u32 = 10;
 
 /// The `crackle` pattern.
-pub fn value(crackle: &Crackle, point: Vec3, generator: Generator) -> f64 {
+pub fn value(crackle: &Crackle, point: Vec3, generator: NoiseGenerator) -> f64 {
     let corner = point.map(|coordinate| floor(coordinate - 1.5));
     let keys = dispatch!(Level::best(), simd => {
         three_least(seed_keys(simd, crackle.metric as f32, corner, point - corner))

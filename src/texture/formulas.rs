@@ -8,7 +8,7 @@ use super::context::TextureContext;
 use super::noise;
 use super::wave::{fraction, sine};
 use crate::math::{Vec2, Vec3, Vec4};
-use crate::scene::texture::{EscapeTime, Slope, Trap, Turbulence};
+use crate::scene::texture::{EscapeTime, OrbitTrap, Slope, Turbulence};
 
 /// An orbit of zⁿ + c that gets farther than 2 from the origin goes to infinity.
 const ESCAPE_RADIUS_SQUARED: f64 = 4.0;
@@ -38,14 +38,14 @@ pub fn quilt(point: Vec3, [first, second]: [f64; 2]) -> Vec3 {
 }
 
 /// How near `orbit` comes to `trap`. Off a Julia solid there is no orbit, and `point` counts alone.
-pub fn trap_distance(trap: &Trap, point: Vec3, orbit: &[Vec4]) -> f64 {
+pub fn trap_distance(trap: &OrbitTrap, point: Vec3, orbit: &[Vec4]) -> f64 {
     let alone = [point.push(0.0)];
     let iterates = if orbit.is_empty() { &alone } else { orbit }.iter();
     match trap {
-        Trap::Point(center) => {
+        OrbitTrap::Point(center) => {
             iterates.map(|z| (z - center).norm_squared()).fold(f64::MAX, f64::min).sqrt()
         }
-        Trap::Plane { normal, distance } => {
+        OrbitTrap::Plane { normal, distance } => {
             iterates.map(|z| (z.dot(normal) - distance).abs()).fold(f64::MAX, f64::min)
         }
     }

@@ -3,7 +3,7 @@
 use super::warp::uv_coordinates;
 use super::wave::{floor, fraction};
 use crate::math::{Vec2, Vec3};
-use crate::scene::texture::{ImageMap, Interpolation, Unrolling, Wrapping};
+use crate::scene::texture::{ImageMap, ImageProjection, Interpolation, UvMapping};
 use crate::scene::{Color, Rgb};
 
 /// Red, green and blue, each times alpha, and alpha.
@@ -39,11 +39,11 @@ pub fn value(map: &ImageMap, use_alpha: bool, point: Vec3) -> f64 {
 /// Where `point` falls on the picture, in pixels from its top left corner. `None` outside a picture
 /// that is not repeated.
 pub fn locate(map: &ImageMap, point: Vec3) -> Option<Vec2> {
-    let mapping = match map.wrapping {
-        Wrapping::Plane => Unrolling::Plane { distance: 0.0 },
-        Wrapping::Sphere => Unrolling::Sphere,
-        Wrapping::Cylinder => Unrolling::Cylinder,
-        Wrapping::Torus => Unrolling::Torus { major: 1.0 },
+    let mapping = match map.projection {
+        ImageProjection::Plane => UvMapping::Plane { distance: 0.0 },
+        ImageProjection::Sphere => UvMapping::Sphere,
+        ImageProjection::Cylinder => UvMapping::Cylinder,
+        ImageProjection::Torus => UvMapping::Torus { major: 1.0 },
     };
     let (uv, _) = uv_coordinates(mapping, point);
     if map.once && !uv.iter().all(|coordinate| (0.0..=1.0).contains(coordinate)) {
@@ -102,7 +102,7 @@ fn texel(map: &ImageMap, x: f64, y: f64) -> Texel {
     let image = &map.image;
     let column = texel_index(x, image.width, map.once);
     // A globe's poles do not meet.
-    let row = texel_index(y, image.height, map.once || map.wrapping == Wrapping::Sphere);
+    let row = texel_index(y, image.height, map.once || map.projection == ImageProjection::Sphere);
     let [red, green, blue, alpha] = image.pixels[row * image.width + column];
     let [red, green, blue] = [red, green, blue].map(|level| map.levels[usize::from(level)]);
     Texel::new(red, green, blue, 1.0) * (f32::from(alpha) / f32::from(u16::MAX))

@@ -3,7 +3,7 @@
 use super::context::TextureContext;
 use super::{bump, pattern};
 use crate::math::Vec3;
-use crate::scene::texture::{Entry, Layer};
+use crate::scene::texture::{MapEntry, TextureLayer};
 use crate::scene::{Color, Finish, Texture};
 
 /// One layer of a texture at one point.
@@ -14,14 +14,12 @@ pub struct LayerSample<'t> {
     pub normal: Vec3,
     pub finish: &'t Finish,
     /// `Some` on the top layer of a stack: its share, where a map blends several textures.
-    // RENAME: stack_weight
-    pub starts_stack: Option<f32>,
+    pub stack_weight: Option<f32>,
 }
 
 /// Appends the stacks of layers that show at a point, each from its top layer down to its first
 /// opaque one.
-// RENAME: sample_layers
-pub fn coats<'t>(
+pub fn sample_layers<'t>(
     texture: &'t Texture,
     context: &TextureContext,
     samples: &mut Vec<LayerSample<'t>>,
@@ -69,7 +67,7 @@ fn push_stacks<'t>(
 
 #[inline]
 fn sample_layer<'t>(
-    layer: &'t Layer,
+    layer: &'t TextureLayer,
     point: Vec3,
     context: &TextureContext,
     stack_weight: Option<f32>,
@@ -88,6 +86,6 @@ fn sample_layer<'t>(
         color: pattern::color_at(&layer.pigment, point, context),
         normal: context.normal,
         finish: &layer.finish,
-        starts_stack: stack_weight,
+        stack_weight: stack_weight,
     }
 }

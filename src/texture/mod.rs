@@ -22,5 +22,5 @@ mod warp;
 mod wave;
 
 pub use context::TextureContext;
-pub use layers::{LayerSample, coats, needs_orbit};
+pub use layers::{LayerSample, needs_orbit, sample_layers};
 pub use pattern::pigment_color;

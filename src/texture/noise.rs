@@ -9,7 +9,7 @@ use fearless_simd::{f32x8, f32x16, f64x8, i32x16, u32x16, u64x8};
 
 use super::wave::floor;
 use crate::math::Vec3;
-use crate::scene::texture::{Generator, Turbulence};
+use crate::scene::texture::{NoiseGenerator, Turbulence};
 use crate::simd::{Level, dispatch};
 
 /// How many octaves one pass computes.
@@ -39,7 +39,7 @@ const GRANITE_AMPLITUDES: PerOctave<f32> = [1.0, 0.5, 0.25, 0.125, 0.0625, 0.031
 const OCTAVE_INDICES: PerOctave<f32> = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 
 /// One octave, from 0 to 1.
-pub fn scalar(point: Vec3, generator: Generator) -> f64 {
+pub fn scalar(point: Vec3, generator: NoiseGenerator) -> f64 {
     dispatch!(Level::best(), simd => {
         let [raw] = octaves(simd, point, &FREQUENCIES);
         f64::from(to_unit_range(raw, generator)[0])
@@ -59,7 +59,7 @@ fn vector_at(level: Level, point: Vec3) -> Vec3 {
 }
 
 /// The `granite` pattern: a 1/f sum of the octaves' magnitudes.
-pub fn granite(point: Vec3, generator: Generator) -> f64 {
+pub fn granite(point: Vec3, generator: NoiseGenerator) -> f64 {
     dispatch!(Level::best(), simd => {
         let [raw] = octaves(simd, point * 4.0, &FREQUENCIES);
         let magnitudes = (with_full_contrast(raw, generator) - 0.5).abs().min(0.5);
@@ -68,7 +68,7 @@ pub fn granite(point: Vec3, generator: Generator) -> f64 {
 }
 
 /// The `wrinkles` pattern: a 1/f sum of octaves.
-pub fn wrinkles(point: Vec3, generator: Generator) -> f64 {
+pub fn wrinkles(point: Vec3, generator: NoiseGenerator) -> f64 {
     dispatch!(Level::best(), simd => {
         let [raw] = octaves(simd, point, &FREQUENCIES);
         weighted_sum(with_full_contrast(raw, generator).max(0.0).min(1.0), &AMPLITUDES) / 2.0
@@ -88,7 +88,7 @@ pub fn vector_wrinkles(point: Vec3) -> Vec3 {
 }
 
 /// Around 1 with the default octaves; `turbulence.amount` is not applied.
-pub fn scalar_turbulence(point: Vec3, turbulence: &Turbulence, generator: Generator) -> f64 {
+pub fn scalar_turbulence(point: Vec3, turbulence: &Turbulence, generator: NoiseGenerator) -> f64 {
     let [sum] = dispatch!(Level::best(), simd => {
         fractal_sum(simd, point, turbulence, #[inline(always)] |raw| {
             with_full_contrast(raw, generator)
@@ -208,19 +208,19 @@ impl<S: Simd> LatticePlane<S> {
 
 /// Raw noise, brought into the range from 0 to 1 with the mean and contrast of POV-Ray's generator.
 #[inline(always)]
-fn to_unit_range<S: Simd>(raw: f32x8<S>, generator: Generator) -> f32x8<S> {
+fn to_unit_range<S: Simd>(raw: f32x8<S>, generator: NoiseGenerator) -> f32x8<S> {
     let (mean, gain) = match generator {
-        Generator::Clipped => (0.487, 1.0),
-        Generator::RangeCorrected => (0.508, 0.49),
-        Generator::Perlin => (0.49, 0.56),
+        NoiseGenerator::Clipped => (0.487, 1.0),
+        NoiseGenerator::RangeCorrected => (0.508, 0.49),
+        NoiseGenerator::Perlin => (0.49, 0.56),
     };
     (raw * gain + mean).max(0.0).min(1.0)
 }
 
 /// Like `to_unit_range`, but with the first generator's contrast whichever is chosen.
 #[inline(always)]
-fn with_full_contrast<S: Simd>(raw: f32x8<S>, generator: Generator) -> f32x8<S> {
-    let gain = if generator == Generator::Clipped { 1.0 } else { 2.0 };
+fn with_full_contrast<S: Simd>(raw: f32x8<S>, generator: NoiseGenerator) -> f32x8<S> {
+    let gain = if generator == NoiseGenerator::Clipped { 1.0 } else { 2.0 };
     (to_unit_range(raw, generator) - 0.5) * gain + 0.5
 }
 
@@ -292,7 +292,7 @@ mod tests {
     fn turbulence_is_the_sum_of_its_octaves() {
         let point = Vec3::new(0.4, -2.2, 9.1);
         for octaves in 1..=Turbulence::MAX_OCTAVES {
-            let turbulence = Turbulence { octaves, lambda: 1.7, omega: 0.8, ..Turbulence::CALM };
+            let turbulence = Turbulence { octaves, lambda: 1.7, omega: 0.8, ..Turbulence::NONE };
             let octave = |k| vector(point * 1.7f64.powi(k)) * 0.8f64.powi(k);
             let sum: Vec3 = (0..octaves as i32).map(octave).sum();
             assert!((vector_turbulence(point, &turbulence) - sum).norm() < 1e-4);

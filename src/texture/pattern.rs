@@ -6,7 +6,7 @@ use super::context::TextureContext;
 use super::wave::{self, fraction, sine, triangle};
 use super::{blocks, crackle, formulas, image, noise, ripples, warp};
 use crate::math::Vec3;
-use crate::scene::texture::{Kind, Map, Pattern, Patterned};
+use crate::scene::texture::{BlendMap, Pattern, PatternKind, Patterned};
 use crate::scene::{Color, Pigment};
 
 /// The colour of `pigment` at the context's point.
@@ -26,7 +26,7 @@ pub fn color_at(pigment: &Pigment, point: Vec3, context: &TextureContext) -> Col
 fn varying_color_at(pigment: &Pigment, point: Vec3, context: &TextureContext) -> Color {
     match pigment {
         Pigment::Plain(color) => *color,
-        Pigment::Painted(baked) => {
+        Pigment::Baked(baked) => {
             let local_width = context.width * context.placement.inverse_linear().amax();
             baked.color(point, local_width)
         }
@@ -50,12 +50,12 @@ fn varying_color_at(pigment: &Pigment, point: Vec3, context: &TextureContext) ->
 #[inline(always)]
 pub fn blend<'m, T>(
     pattern: &Pattern,
-    map: &'m Map<T>,
+    map: &'m BlendMap<T>,
     point: Vec3,
     context: &TextureContext,
     mut visit: impl FnMut(&'m T, f64),
 ) {
-    if matches!(pattern.kind, Kind::Average) {
+    if matches!(pattern.kind, PatternKind::Average) {
         let total: f64 = map.entries().iter().map(|(weight, _)| weight).sum();
         for (weight, entry) in map.entries() {
             visit(entry, weight / total);
@@ -81,7 +81,7 @@ pub fn pattern_point<T>(patterned: &Patterned<T>, point: Vec3) -> Vec3 {
 /// instead.
 #[inline]
 pub fn apply_turbulence(pattern: &Pattern, point: Vec3) -> Vec3 {
-    if has_turbulence(pattern) && !matches!(pattern.kind, Kind::Marble | Kind::Wood) {
+    if has_turbulence(pattern) && !matches!(pattern.kind, PatternKind::Marble | PatternKind::Wood) {
         warp::displace(&pattern.turbulence, point)
     } else {
         point
@@ -106,46 +106,48 @@ pub fn value(pattern: &Pattern, point: Vec3, context: &TextureContext) -> f64 {
     };
     let falloff = |distance: f64| (1.0 - distance).max(0.0);
     let raw = match &pattern.kind {
-        Kind::Average => 0.0,
-        Kind::Blocks(blocks) => return f64::from(blocks::number(blocks, point)),
-        Kind::Agate { turbulence: amount } => {
+        PatternKind::Average => 0.0,
+        PatternKind::Blocks(blocks) => return f64::from(blocks::number(blocks, point)),
+        PatternKind::Agate { turbulence: amount } => {
             let band = 0.5 + 0.5 * sine(1.3 * turbulence(*amount) + 1.1 * point.z);
             f64::from((band as f32).clamp(0.0, 1.0).powf(0.77))
         }
-        Kind::Aoi => context.normal.dot(&context.view).clamp(-1.0, 1.0).acos() / PI,
-        Kind::Boxed => falloff(point.amax()),
-        Kind::Bozo | Kind::Bumps | Kind::Spotted => noise::scalar(point, generator),
-        Kind::Cells => noise::of_cell(point.add_scalar(blocks::BOUNDARY_BIAS)).x,
-        Kind::Crackle(crackle) => crackle::value(crackle, point, generator),
-        Kind::Cylindrical => falloff(point.xz().norm()),
-        Kind::Dents => noise::scalar(point, generator).powi(3),
-        Kind::EscapeTime(fractal) => formulas::escape_time(fractal, point.xy()),
-        Kind::Gradient(direction) => formulas::gradient(direction, point),
-        Kind::Granite => noise::granite(point, generator),
-        Kind::Image { map, alpha } => image::value(map, *alpha, point),
-        Kind::Leopard => (point.map(|x| sine(x / TAU)).sum() / 3.0).powi(2),
-        Kind::Marble => point.x + turbulence(pattern.turbulence.amount.x),
-        Kind::Onion => fraction(point.norm()),
-        Kind::OrbitTrap { trap, reach: radius } => {
+        PatternKind::Aoi => context.normal.dot(&context.view).clamp(-1.0, 1.0).acos() / PI,
+        PatternKind::Boxed => falloff(point.amax()),
+        PatternKind::Bozo | PatternKind::Bumps | PatternKind::Spotted => {
+            noise::scalar(point, generator)
+        }
+        PatternKind::Cells => noise::of_cell(point.add_scalar(blocks::BOUNDARY_BIAS)).x,
+        PatternKind::Crackle(crackle) => crackle::value(crackle, point, generator),
+        PatternKind::Cylindrical => falloff(point.xz().norm()),
+        PatternKind::Dents => noise::scalar(point, generator).powi(3),
+        PatternKind::EscapeTime(fractal) => formulas::escape_time(fractal, point.xy()),
+        PatternKind::Gradient(direction) => formulas::gradient(direction, point),
+        PatternKind::Granite => noise::granite(point, generator),
+        PatternKind::Image { map, alpha } => image::value(map, *alpha, point),
+        PatternKind::Leopard => (point.map(|x| sine(x / TAU)).sum() / 3.0).powi(2),
+        PatternKind::Marble => point.x + turbulence(pattern.turbulence.amount.x),
+        PatternKind::Onion => fraction(point.norm()),
+        PatternKind::OrbitTrap { trap, radius } => {
             (formulas::trap_distance(trap, point, context.orbit) / radius).min(1.0)
         }
-        Kind::Pigment(pigment) => image::luma(color_at(pigment, point, context).rgb),
-        Kind::Planar => falloff(point.y.abs()),
-        Kind::Quilted { controls } => formulas::quilt(point, *controls).abs().sum() / 3.0,
-        Kind::Radial => 0.75 + point.x.atan2(point.z) / TAU,
-        Kind::Ripples { sources } => {
+        PatternKind::Pigment(pigment) => image::luma(color_at(pigment, point, context).rgb),
+        PatternKind::Planar => falloff(point.y.abs()),
+        PatternKind::Quilted { controls } => formulas::quilt(point, *controls).abs().sum() / 3.0,
+        PatternKind::Radial => 0.75 + point.x.atan2(point.z) / TAU,
+        PatternKind::Ripples { sources } => {
             0.5 + 0.5 * ripples::ripples(point, &pattern.wave, *sources).height
         }
-        Kind::Slope(slope) => formulas::slope(slope, point, context),
-        Kind::Spherical => falloff(point.norm()),
-        Kind::Spiral1 { arms } => spiral(*arms),
-        Kind::Spiral2 { arms } => triangle(point.xy().norm()) + triangle(spiral(*arms)),
-        Kind::Waves { sources } => {
+        PatternKind::Slope(slope) => formulas::slope(slope, point, context),
+        PatternKind::Spherical => falloff(point.norm()),
+        PatternKind::Spiral1 { arms } => spiral(*arms),
+        PatternKind::Spiral2 { arms } => triangle(point.xy().norm()) + triangle(spiral(*arms)),
+        PatternKind::Waves { sources } => {
             0.5 + 0.2 * ripples::waves(point, &pattern.wave, *sources).height
         }
-        Kind::Wood if has_turbulence(pattern) => formulas::wood(&pattern.turbulence, point),
-        Kind::Wood => point.xy().norm(),
-        Kind::Wrinkles => noise::wrinkles(point, generator),
+        PatternKind::Wood if has_turbulence(pattern) => formulas::wood(&pattern.turbulence, point),
+        PatternKind::Wood => point.xy().norm(),
+        PatternKind::Wrinkles => noise::wrinkles(point, generator),
     };
     wave::apply(&pattern.wave, raw)
 }

@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use super::noise;
 use super::wave::fraction;
 use crate::math::Vec3;
-use crate::scene::texture::{Kind, Wave};
+use crate::scene::texture::{PatternKind, Wave};
 use crate::simd::{Level, dispatch};
 
 /// The sources in one vector.
@@ -33,8 +33,9 @@ struct WaveSources {
 }
 
 /// As many sources as a pattern can have. It uses the first few.
-static SOURCES: LazyLock<Vec<WaveSources>> =
-    LazyLock::new(|| (0..Kind::MAX_WAVE_SOURCES).step_by(LANES).map(WaveSources::new).collect());
+static SOURCES: LazyLock<Vec<WaveSources>> = LazyLock::new(|| {
+    (0..PatternKind::MAX_WAVE_SOURCES).step_by(LANES).map(WaveSources::new).collect()
+});
 
 impl WaveSources {
     fn new(first: usize) -> Self {

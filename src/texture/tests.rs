@@ -7,8 +7,8 @@ use rand::{RngExt, SeedableRng};
 use super::*;
 use crate::math::{Transform, Vec3, Vec4};
 use crate::scene::texture::{
-    Blocks, Crackle, Entry, Kind, Layer, Map, Normal, Pattern, Patterned, Relief, Space, Trap,
-    Turbulence, Warp,
+    BlendMap, BlockPattern, BumpSource, Crackle, MapEntry, Normal, OrbitTrap, Pattern, PatternKind,
+    Patterned, TextureLayer, TextureSpace, Turbulence, Warp,
 };
 use crate::scene::{Color, Finish, Pigment, Rgb, Texture};
 
@@ -17,7 +17,7 @@ fn context(point: Vec3) -> TextureContext<'static> {
     TextureContext { point, normal: Vec3::z(), view: -Vec3::z(), width: 0.0, placement, orbit: &[] }
 }
 
-fn value(kind: Kind, point: Vec3) -> f64 {
+fn value(kind: PatternKind, point: Vec3) -> f64 {
     pattern::value(&Pattern::new(kind), point, &context(point))
 }
 
@@ -30,9 +30,13 @@ fn grey(level: f32) -> Pigment {
     Pigment::Plain(Color::opaque(Rgb::repeat(level)))
 }
 
-fn along_x<T: Entry>(entries: Vec<(f64, T)>) -> Arc<Patterned<T>> {
-    let pattern = Pattern::new(Kind::Gradient(Vec3::x()));
-    Arc::new(Patterned { pattern, space: Space::default(), map: Map::new(entries).unwrap() })
+fn along_x<T: MapEntry>(entries: Vec<(f64, T)>) -> Arc<Patterned<T>> {
+    let pattern = Pattern::new(PatternKind::Gradient(Vec3::x()));
+    Arc::new(Patterned {
+        pattern,
+        space: TextureSpace::default(),
+        map: BlendMap::new(entries).unwrap(),
+    })
 }
 
 #[test]
@@ -47,15 +51,15 @@ fn the_fast_sine_and_floor_match_the_library() {
 fn simple_patterns_follow_their_formulas() {
     let point = Vec3::new(0.3, -0.4, 0.0);
     let cases = [
-        (Kind::Gradient(Vec3::y()), 0.6),
-        (Kind::Boxed, 0.6),
-        (Kind::Cylindrical, 0.7),
-        (Kind::Spherical, 0.5),
-        (Kind::Planar, 0.6),
-        (Kind::Onion, 0.5),
-        (Kind::Marble, 0.6),
-        (Kind::Wood, 1.0),
-        (Kind::Leopard, ((0.3f64.sin() - 0.4f64.sin()) / 3.0).powi(2)),
+        (PatternKind::Gradient(Vec3::y()), 0.6),
+        (PatternKind::Boxed, 0.6),
+        (PatternKind::Cylindrical, 0.7),
+        (PatternKind::Spherical, 0.5),
+        (PatternKind::Planar, 0.6),
+        (PatternKind::Onion, 0.5),
+        (PatternKind::Marble, 0.6),
+        (PatternKind::Wood, 1.0),
+        (PatternKind::Leopard, ((0.3f64.sin() - 0.4f64.sin()) / 3.0).powi(2)),
     ];
     for (kind, expected) in cases {
         assert!((value(kind.clone(), point) - expected).abs() < 1e-6, "{kind:?}");
@@ -65,11 +69,11 @@ fn simple_patterns_follow_their_formulas() {
 #[test]
 fn block_patterns_share_space_equally() {
     let kinds = [
-        (Blocks::Checker, 2),
-        (Blocks::Hexagon, 3),
-        (Blocks::Square, 4),
-        (Blocks::Cubic, 6),
-        (Blocks::Triangular, 6),
+        (BlockPattern::Checker, 2),
+        (BlockPattern::Hexagon, 3),
+        (BlockPattern::Square, 4),
+        (BlockPattern::Cubic, 6),
+        (BlockPattern::Triangular, 6),
     ];
     for (kind, count) in kinds {
         let mut hits = vec![0.0; count];
@@ -82,7 +86,8 @@ fn block_patterns_share_space_equally() {
 #[test]
 fn crackle_distances_change_no_faster_than_the_point() {
     for form in [Vec3::x(), Vec3::y() / 2.0] {
-        let crackle = |point| value(Kind::Crackle(Crackle { form, ..Crackle::STANDARD }), point);
+        let crackle =
+            |point| value(PatternKind::Crackle(Crackle { form, ..Crackle::STANDARD }), point);
         for point in points(40) {
             let path = (0..100).map(|step| crackle(point + Vec3::repeat(0.01 * f64::from(step))));
             let path: Vec<_> = path.collect();
@@ -98,14 +103,16 @@ fn an_orbit_trap_measures_the_nearest_iterate() {
     let trapped = |trap, radius| {
         let context = TextureContext { orbit: &orbit, ..context(Vec3::zeros()) };
         pattern::value(
-            &Pattern::new(Kind::OrbitTrap { trap, reach: radius }),
+            &Pattern::new(PatternKind::OrbitTrap { trap, radius: radius }),
             context.point,
             &context,
         )
     };
-    assert!((trapped(Trap::Point(Vec4::zeros()), 2.0) - 0.25).abs() < 1e-12);
-    assert!((trapped(Trap::Plane { normal: Vec4::w(), distance: 0.9 }, 1.0) - 0.1).abs() < 1e-12);
-    assert_eq!(trapped(Trap::Point(Vec4::repeat(9.0)), 1.0), 1.0);
+    assert!((trapped(OrbitTrap::Point(Vec4::zeros()), 2.0) - 0.25).abs() < 1e-12);
+    assert!(
+        (trapped(OrbitTrap::Plane { normal: Vec4::w(), distance: 0.9 }, 1.0) - 0.1).abs() < 1e-12
+    );
+    assert_eq!(trapped(OrbitTrap::Point(Vec4::repeat(9.0)), 1.0), 1.0);
 }
 
 #[test]
@@ -118,20 +125,21 @@ fn a_map_blends_between_keys_and_holds_beyond_them() {
 
 #[test]
 fn layers_stop_at_the_first_opaque_one_and_stacks_share_the_light() {
-    let layer = |pigment| Layer { pigment, normal: None, finish: Finish::POVRAY };
+    let layer = |pigment| TextureLayer { pigment, normal: None, finish: Finish::POVRAY };
     let tinted = Pigment::Plain(Color { transmit: 0.5, ..Color::BLACK });
     let stack = Texture::Layers(vec![layer(grey(0.1)), layer(grey(0.2)), layer(tinted)]);
     let plain = Texture::single(grey(0.9), Finish::POVRAY);
     let texture = Texture::Patterned(along_x(vec![(0.0, stack), (1.0, plain)]));
     let mut found = Vec::new();
-    coats(&texture, &context(Vec3::x() * 0.25), &mut found);
-    let found: Vec<_> = found.iter().map(|layer| (layer.color.rgb.x, layer.starts_stack)).collect();
+    sample_layers(&texture, &context(Vec3::x() * 0.25), &mut found);
+    let found: Vec<_> = found.iter().map(|layer| (layer.color.rgb.x, layer.stack_weight)).collect();
     assert_eq!(found, [(0.0, Some(0.75)), (0.2, None), (0.9, Some(0.25))]);
 }
 
 #[test]
 fn bumps_lean_downhill_and_turn_with_their_pattern() {
-    let mut bumps = Normal::new(Relief::Pattern(Pattern::new(Kind::Gradient(Vec3::x())), None));
+    let mut bumps =
+        Normal::new(BumpSource::Pattern(Pattern::new(PatternKind::Gradient(Vec3::x())), None));
     let point = Vec3::repeat(0.5);
     let plain = bump::shading_normal(&bumps, point, &context(point));
     assert!(plain.x < -0.01 && plain.y.abs() < 1e-9);
@@ -144,7 +152,7 @@ fn bumps_lean_downhill_and_turn_with_their_pattern() {
 
 #[test]
 fn a_flipped_repeat_has_no_seams() {
-    let mut space = Space::default();
+    let mut space = TextureSpace::default();
     let flip = Vec3::new(-1.0, 1.0, 1.0);
     space.push(Warp::Repeat { axis: 0, width: 2.0, offset: Vec3::zeros(), flip });
     for (x, expected) in [(0.5, 0.5), (2.5, 1.5), (4.5, 0.5), (-0.5, 0.5)] {
@@ -155,20 +163,23 @@ fn a_flipped_repeat_has_no_seams() {
 #[test]
 fn no_pattern_panics_on_points_that_are_huge_or_not_numbers() {
     let kinds = [
-        Kind::Granite,
-        Kind::Cells,
-        Kind::Wood,
-        Kind::Crackle(Crackle { solid: true, ..Crackle::STANDARD }),
-        Kind::Blocks(Blocks::Hexagon),
-        Kind::Blocks(Blocks::Checker),
-        Kind::Blocks(Blocks::Square),
+        PatternKind::Granite,
+        PatternKind::Cells,
+        PatternKind::Wood,
+        PatternKind::Crackle(Crackle { solid: true, ..Crackle::STANDARD }),
+        PatternKind::Blocks(BlockPattern::Hexagon),
+        PatternKind::Blocks(BlockPattern::Checker),
+        PatternKind::Blocks(BlockPattern::Square),
     ];
     for kind in kinds {
-        let turbulence = Turbulence { amount: Vec3::repeat(1.0), ..Turbulence::CALM };
+        let turbulence = Turbulence { amount: Vec3::repeat(1.0), ..Turbulence::NONE };
         let pattern = Pattern { turbulence, ..Pattern::new(kind) };
-        let map = Map::new(vec![(0.0, grey(1.0)), (1.0, grey(1.0))]).unwrap();
-        let pigment =
-            Pigment::Patterned(Arc::new(Patterned { pattern, space: Space::default(), map }));
+        let map = BlendMap::new(vec![(0.0, grey(1.0)), (1.0, grey(1.0))]).unwrap();
+        let pigment = Pigment::Patterned(Arc::new(Patterned {
+            pattern,
+            space: TextureSpace::default(),
+            map,
+        }));
         for x in [f64::NAN, f64::INFINITY, -1e300, 1e18] {
             assert!((pigment_color(&pigment, &context(Vec3::repeat(x))).rgb.x - 1.0).abs() < 1e-6);
         }

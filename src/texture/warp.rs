@@ -5,11 +5,11 @@ use std::f64::consts::{PI, TAU};
 use super::noise;
 use super::wave::{floor, fraction};
 use crate::math::{Vec2, Vec3};
-use crate::scene::texture::{BlackHole, Space, Turbulence, Unrolling, Warp};
+use crate::scene::texture::{BlackHole, TextureSpace, Turbulence, UvMapping, Warp};
 
 /// Takes `point` through all warps of `space`. Most are transforms, which are spared a call.
 #[inline(always)]
-pub fn apply(space: &Space, mut point: Vec3) -> Vec3 {
+pub fn apply(space: &TextureSpace, mut point: Vec3) -> Vec3 {
     for warp in space.warps().iter().rev() {
         point = match warp {
             Warp::Transform(transform) => transform.inverse_point(point),
@@ -26,11 +26,11 @@ fn apply_one(warp: &Warp, point: Vec3) -> Vec3 {
         Warp::Turbulence(turbulence) => displace(turbulence, point),
         Warp::Repeat { axis, width, offset, flip } => repeat(point, *axis, *width, offset, flip),
         Warp::BlackHole(hole) => black_hole(hole, point),
-        Warp::Unroll { shape, orientation, exponent } => {
+        Warp::Mapping { shape, orientation, exponent } => {
             let (uv, distance) = uv_coordinates(*shape, point);
             let [u, v] = (uv * distance.abs().powf(*exponent)).into();
             // A cylinder's second coordinate is a length already.
-            let v = if *shape == Unrolling::Cylinder { uv.y } else { v };
+            let v = if *shape == UvMapping::Cylinder { uv.y } else { v };
             Vec3::new(distance, v, -u) * orientation.x
                 + Vec3::new(u, -distance, v) * orientation.y
                 + Vec3::new(u, v, distance) * orientation.z
@@ -72,18 +72,18 @@ fn black_hole(hole: &BlackHole, point: Vec3) -> Vec3 {
 }
 
 /// Where `point` lies on a shape, with angles from 0 to 1, and how far it is from its middle.
-pub fn uv_coordinates(mapping: Unrolling, point: Vec3) -> (Vec2, f64) {
+pub fn uv_coordinates(mapping: UvMapping, point: Vec3) -> (Vec2, f64) {
     let turns = |x: f64, y: f64| fraction(y.atan2(x) / TAU);
     let longitude = || turns(point.x, point.z);
     let radius = || point.xz().norm();
     match mapping {
-        Unrolling::Plane { distance } => (point.xy(), distance),
-        Unrolling::Cylinder => (Vec2::new(longitude(), point.y), radius()),
-        Unrolling::Sphere => {
+        UvMapping::Plane { distance } => (point.xy(), distance),
+        UvMapping::Cylinder => (Vec2::new(longitude(), point.y), radius()),
+        UvMapping::Sphere => {
             let latitude = 0.5 + point.y.atan2(radius()) / PI;
             (Vec2::new(longitude(), latitude), point.norm())
         }
-        Unrolling::Torus { major } => {
+        UvMapping::Torus { major } => {
             let section = Vec2::new(radius() - major, point.y);
             (Vec2::new(longitude(), turns(-section.x, -section.y)), section.norm())
         }

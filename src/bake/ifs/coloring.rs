@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::bake::context::Context;
+use crate::bake::context::BakeContext;
 use crate::bake::ramp::ColorRamp;
 use crate::bake::state::InstanceState;
 use crate::fractal::density::Tone;
@@ -54,7 +54,7 @@ pub struct UnlitTexture {
 }
 
 impl FigureColoring {
-    pub fn new(ifs: &Ifs, state: &InstanceState, context: Context) -> Self {
+    pub fn new(ifs: &Ifs, state: &InstanceState, context: BakeContext) -> Self {
         let texture = state.texture.as_ref().map(|own| UnlitTexture {
             texture: own.texture.clone(),
             placement: own.placement.then(&state.to_world),
@@ -71,7 +71,7 @@ impl FigureColoring {
             }
             _ => ColorSource::Uniform,
         };
-        let palette = ifs.style.shading.as_ref().map(|coloring| &coloring.palette);
+        let palette = ifs.style.coloring.as_ref().map(|coloring| &coloring.palette);
         let ramp = palette.map(|palette| ColorRamp::new(palette, context.gamma));
         Self { base, source, has_pigment: state.texture.is_some(), ramp }
     }
@@ -113,13 +113,13 @@ impl UnlitTexture {
             orbit: &[],
         };
         let mut layers = Vec::new();
-        texture::coats(&self.texture, &context, &mut layers);
+        texture::sample_layers(&self.texture, &context, &mut layers);
 
         let mut premultiplied = StraightRgba::zeros();
         let mut transmittance = 1.0;
         for layer in layers {
             let color = with_opacity(layer.color);
-            transmittance = layer.starts_stack.unwrap_or(transmittance);
+            transmittance = layer.stack_weight.unwrap_or(transmittance);
             premultiplied += color.xyz().push(1.0) * color.w * transmittance;
             transmittance *= 1.0 - color.w;
         }
@@ -133,7 +133,7 @@ fn with_opacity(color: Color) -> StraightRgba {
     color.rgb.push((1.0 - color.filter - color.transmit).clamp(0.0, 1.0))
 }
 
-fn default_color(context: Context) -> StraightRgba {
+fn default_color(context: BakeContext) -> StraightRgba {
     let is_on_light = match context.background {
         Background::Studio => false,
         Background::Plain(color) => {

@@ -7,14 +7,14 @@ use super::point_cloud;
 use super::projection::FigureProjection;
 use super::raster::rasterize;
 use super::tessellator::Tessellator;
-use crate::bake::context::Context;
+use crate::bake::context::BakeContext;
 use crate::bake::error::FigureError;
 use crate::bake::state::InstanceState;
 use crate::fractal::density::MAX_CELLS;
 use crate::scene::ifs::Ifs;
 
 /// An overlay can be neither part of CSG nor out of focus. For those, the camera sees the proxy.
-pub fn can_overlay(state: &InstanceState, context: Context) -> bool {
+pub fn can_overlay(state: &InstanceState, context: BakeContext) -> bool {
     !state.in_csg && context.view.camera.blur.is_none()
 }
 
@@ -22,7 +22,7 @@ pub fn can_overlay(state: &InstanceState, context: Context) -> bool {
 pub fn draw_overlay(
     ifs: &Ifs,
     state: &InstanceState,
-    context: Context,
+    context: BakeContext,
 ) -> Result<Option<Overlay>, FigureError> {
     let Some(projection) = FigureProjection::new(ifs, context.view, &state.to_world) else {
         return Ok(None);
@@ -40,7 +40,7 @@ fn draw_coverage(
     ifs: &Ifs,
     projection: &FigureProjection,
     coloring: &FigureColoring,
-    context: Context,
+    context: BakeContext,
 ) -> Result<CoverageBuffer, FigureError> {
     if !point_cloud::is_dense(ifs) {
         let exact = rasterize(&Tessellator::new(ifs, projection, context.seed), coloring, context);

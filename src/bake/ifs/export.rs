@@ -5,14 +5,14 @@ use std::ops::ControlFlow;
 use super::point_cloud;
 use super::projection::FigureProjection;
 use super::rect::ScreenRect;
-use crate::bake::context::Context;
+use crate::bake::context::BakeContext;
 use crate::bake::error::FigureError;
 use crate::bake::state::InstanceState;
 use crate::fractal::density::MAX_CELLS;
 use crate::fractal::ifs::{Affine, FigurePart, MAX_DEPTH, VisitAction};
 use crate::geometry::shapes::Polygon;
 use crate::math::Vec3;
-use crate::scene::ifs::{Ifs, Method, Seed};
+use crate::scene::ifs::{DrawnInitiator, Ifs, IfsMethod};
 use crate::scene::{Shape, Size};
 
 /// Points are handed on in batches of about this many, so that memory does not grow with them.
@@ -28,7 +28,7 @@ const MAX_COUNTED_POINTS: u64 = 1 << 28;
 pub fn points(
     ifs: &Ifs,
     state: &InstanceState,
-    context: Context,
+    context: BakeContext,
     limit: u64,
     sink: &mut dyn FnMut(&[Vec3]) -> ControlFlow<()>,
 ) -> Result<(), FigureError> {
@@ -43,7 +43,7 @@ pub fn points(
         wants_more
     };
 
-    if let Method::Random { samples, range } = ifs.method {
+    if let IfsMethod::Random { samples, range } = ifs.method {
         let count = samples.unwrap_or(size.whole().pixel_count() as u64);
         if count > limit {
             return Err(FigureError::TooManyPoints(limit));
@@ -64,14 +64,14 @@ pub fn points(
     let mut batch = Vec::new();
     let is_complete = for_each_leaf(ifs, size, |part| {
         // Each leaf of a curve gives its start, and the curve's own end comes after all of them.
-        if let Method::Relative { chain, .. } = &ifs.method {
+        if let IfsMethod::Relative { chain, .. } = &ifs.method {
             let start = if part.reversed { chain.end } else { chain.start };
             batch.push(part.map.point(start));
         }
         batch.extend(own_points.iter().map(|&point| part.map.point(point)));
         batch.len() < BATCH_POINTS || flush(&mut batch)
     });
-    if let Method::Relative { outline, .. } = &ifs.method {
+    if let IfsMethod::Relative { outline, .. } = &ifs.method {
         batch.extend(outline.sides().last().map(|(_, end)| end));
     }
     if is_complete && !batch.is_empty() {
@@ -81,7 +81,11 @@ pub fn points(
 }
 
 /// How many of the figure's points fall in each pixel of the picture, by rows from the top.
-pub fn counts(ifs: &Ifs, state: &InstanceState, context: Context) -> Result<Vec<u64>, FigureError> {
+pub fn counts(
+    ifs: &Ifs,
+    state: &InstanceState,
+    context: BakeContext,
+) -> Result<Vec<u64>, FigureError> {
     let whole = context.view.size.whole();
     if whole.pixel_count() > MAX_CELLS {
         return Err(FigureError::TooManyPixels(whole.pixel_count()));
@@ -114,11 +118,11 @@ pub fn counts(ifs: &Ifs, state: &InstanceState, context: Context) -> Result<Vec<
 /// The points that stand for each copy under the absolute algorithm.
 fn initiator_points(ifs: &Ifs) -> Vec<Vec3> {
     match &ifs.method {
-        Method::Relative { .. } | Method::Random { .. } => Vec::new(),
+        IfsMethod::Relative { .. } | IfsMethod::Random { .. } => Vec::new(),
         _ if ifs.steps.is_none() => vec![ifs.bounds().center()],
-        Method::Absolute(Seed::Outline(polyline)) => polyline.points.clone(),
-        Method::Absolute(Seed::Disc { center, .. }) => vec![*center],
-        Method::Solid { initiator, extent } => match &*initiator.shape {
+        IfsMethod::Absolute(DrawnInitiator::Polyline(polyline)) => polyline.points.clone(),
+        IfsMethod::Absolute(DrawnInitiator::Disc { center, .. }) => vec![*center],
+        IfsMethod::Solid { initiator, extent } => match &*initiator.shape {
             Shape::Primitive(shape) if let Some(polygon) = shape.downcast_ref::<Polygon>() => {
                 polygon.corners().map(|corner| initiator.transform.point(corner)).collect()
             }

@@ -4,15 +4,14 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::scene::ifs::{Ifs, Method};
+use crate::scene::ifs::{Ifs, IfsMethod};
 
 /// The text lists the probabilities of up to this many maps, which fit on a line.
 const MAX_LISTED_MAPS: usize = 12;
 
 /// The description of one figure. The fields' names are those of the JSON.
 #[derive(Clone, Debug, Serialize)]
-// RENAME: IfsInfo
-pub struct Facts {
+pub struct IfsInfo {
     algorithm: &'static str,
     flat: bool,
     maps: usize,
@@ -24,11 +23,11 @@ pub struct Facts {
     similarity_dimension: Option<f64>,
 }
 
-impl Facts {
+impl IfsInfo {
     pub fn new(ifs: &Ifs) -> Self {
         let system = &ifs.system;
         let (probabilities, samples) = match ifs.method {
-            Method::Random { samples, .. } => (Some(system.probabilities().to_vec()), samples),
+            IfsMethod::Random { samples, .. } => (Some(system.probabilities().to_vec()), samples),
             _ => (None, None),
         };
         Self {
@@ -43,7 +42,7 @@ impl Facts {
     }
 }
 
-impl fmt::Display for Facts {
+impl fmt::Display for IfsInfo {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(f, "algorithm: {}", self.algorithm)?;
         write!(f, "maps: {} in {}", self.maps, if self.flat { "2-D" } else { "3-D" })?;

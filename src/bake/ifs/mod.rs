@@ -31,8 +31,8 @@ mod vector;
 
 pub(super) use draw::{can_overlay, draw_overlay};
 pub(super) use export::{counts, points};
-pub use info::Facts;
-pub use overlay::{Dab, Overlay};
+pub use info::IfsInfo;
+pub use overlay::{Fragment, Overlay};
 pub(super) use proxy::proxy;
 pub use vector::{Mark, marks};
 

@@ -4,7 +4,7 @@ use super::coloring::{ColorSource, FigureColoring, StraightRgba};
 use super::coverage::CoverageBuffer;
 use super::projection::FigureProjection;
 use super::rect::ScreenRect;
-use crate::fractal::density::Curve;
+use crate::fractal::density::ToneCurve;
 use crate::math::Vec2;
 use crate::scene::{Region, Rgb};
 
@@ -42,15 +42,14 @@ pub struct Overlay {
     /// An unbounded cloud has no edge, and would lose its form by that.
     takes_root: bool,
     /// For colours by density.
-    tone_curve: Option<Curve>,
+    tone_curve: Option<ToneCurve>,
     /// The least and greatest z that are seen of a figure in space.
     depth_range: (f32, f32),
 }
 
 /// An overlay's part of one pixel.
 #[derive(Clone, Copy, Debug)]
-// RENAME: Fragment
-pub struct Dab {
+pub struct Fragment {
     /// In the scene's working colours, premultiplied by `coverage`.
     pub color: Rgb,
     pub coverage: f32,
@@ -65,7 +64,9 @@ impl Overlay {
         coloring: FigureColoring,
     ) -> Self {
         let tone_curve = match coloring.source {
-            ColorSource::Density(tone) => Some(Curve::new(tone, buffer.weights.iter().copied())),
+            ColorSource::Density(tone) => {
+                Some(ToneCurve::new(tone, buffer.weights.iter().copied()))
+            }
             _ => None,
         };
         let opaque_quantile = if tone_curve.is_some() {
@@ -92,16 +93,15 @@ impl Overlay {
 
     /// The fragment at a pixel of `region`, in the whole picture's coordinates.
     #[inline]
-    // RENAME: fragment
-    pub fn dab(&self, x: u32, y: u32) -> Option<Dab> {
+    pub fn fragment(&self, x: u32, y: u32) -> Option<Fragment> {
         let weight = self.buffer.weights[self.buffer.index(x, y)];
         if weight > 0.0 { Some(self.shade(x, y, weight)) } else { None }
     }
 
     /// The fragment at any position, in `region` or not.
-    pub(super) fn fragment_at(&self, position: Vec2) -> Option<Dab> {
+    pub(super) fn fragment_at(&self, position: Vec2) -> Option<Fragment> {
         let Region { x, y, .. } = ScreenRect::at(position).pixels_of(self.region())?;
-        self.dab(x, y)
+        self.fragment(x, y)
     }
 
     /// The colour that a mark of a flat figure has at a position in the picture.
@@ -127,7 +127,7 @@ impl Overlay {
     }
 
     /// The fragment of a pixel that has some weight.
-    fn shade(&self, x: u32, y: u32, weight: f32) -> Dab {
+    fn shade(&self, x: u32, y: u32, weight: f32) -> Fragment {
         let index = self.buffer.index(x, y);
         let center = Vec2::new(f64::from(x) + 0.5, f64::from(y) + 0.5);
         let (z, brightness) = match self.buffer.depths.get(index) {
@@ -138,7 +138,7 @@ impl Overlay {
         let color = self.color(index, center, depth);
         let share = (weight / self.opaque_weight).min(1.0);
         let coverage = color.w * if self.takes_root { share.sqrt() } else { share };
-        Dab { color: color.xyz() * brightness * coverage, coverage, depth }
+        Fragment { color: color.xyz() * brightness * coverage, coverage, depth }
     }
 
     /// Points and lines have no normal to light, so their form shows by depth cueing, and that of

@@ -6,12 +6,12 @@ use super::projection::FigureProjection;
 use super::rect::ScreenRect;
 use super::strata::{self, Stratum};
 use super::tessellator::MAX_DOTS;
-use crate::bake::context::Context;
-use crate::fractal::density::{self, Histogram, Layout, Run, Work};
+use crate::bake::context::BakeContext;
+use crate::fractal::density::{self, ChunkPlan, Histogram, HistogramLayout, SamplingContext};
 use crate::fractal::ifs::{Affine, ChaosGame, PixelGrid, PointRequest};
 use crate::math::{Mat3, Vec2};
 use crate::scene::Region;
-use crate::scene::ifs::{Ifs, Method};
+use crate::scene::ifs::{Ifs, IfsMethod};
 
 /// With `samples` left out, there are this many for each pixel that the figure spreads over, which
 /// leaves a tenth of noise in a pixel's hits.
@@ -25,7 +25,7 @@ const MAX_OVERSAMPLING_POWER: i32 = 40;
 /// Whether a figure has too many random samples to draw each as a dot.
 pub fn is_dense(ifs: &Ifs) -> bool {
     match ifs.method {
-        Method::Random { samples, .. } => samples.is_none_or(|samples| samples > MAX_DOTS),
+        IfsMethod::Random { samples, .. } => samples.is_none_or(|samples| samples > MAX_DOTS),
         _ => false,
     }
 }
@@ -35,7 +35,7 @@ pub fn density(
     ifs: &Ifs,
     projection: &FigureProjection,
     coloring: &FigureColoring,
-    context: Context,
+    context: BakeContext,
 ) -> CoverageBuffer {
     let sampler = CloudSampler::new(ifs, projection, context);
     let is_adaptive = sampler.given_samples.is_none();
@@ -57,11 +57,11 @@ pub fn density(
 }
 
 /// The hits in each pixel of the whole picture. No stratum is oversampled, so they are true counts.
-pub fn counts(ifs: &Ifs, projection: &FigureProjection, context: Context) -> Vec<u64> {
+pub fn counts(ifs: &Ifs, projection: &FigureProjection, context: BakeContext) -> Vec<u64> {
     let sampler = CloudSampler::new(ifs, projection, context);
     let strata = strata::in_view(ifs, projection, false, context.seed);
     let whole = projection.view.size.whole();
-    let layout = Layout::counts(whole.pixel_count());
+    let layout = HistogramLayout::counts(whole.pixel_count());
     sampler.count(&strata, sampler.total_samples(&strata), whole, layout, 0).hits
 }
 
@@ -72,14 +72,14 @@ struct CloudSampler<'a> {
     game: ChaosGame,
     /// The scene's `samples`.
     given_samples: Option<u64>,
-    run: Run<'a>,
+    run: SamplingContext<'a>,
 }
 
 impl<'a> CloudSampler<'a> {
-    fn new(ifs: &'a Ifs, projection: &'a FigureProjection, context: Context<'a>) -> Self {
+    fn new(ifs: &'a Ifs, projection: &'a FigureProjection, context: BakeContext<'a>) -> Self {
         let bounds = ifs.root_bounds();
         let (given_samples, range) = match ifs.method {
-            Method::Random { samples, range } => (samples, range),
+            IfsMethod::Random { samples, range } => (samples, range),
             _ => (None, bounds),
         };
         let game = ChaosGame::new(&ifs.system, &bounds, &range);
@@ -136,7 +136,8 @@ impl<'a> CloudSampler<'a> {
         let opacity = colors.iter().map(|color| color.w).sum::<f32>() / colors.len() as f32;
 
         let has_depth = !self.projection.is_flat;
-        let layout = Layout { cells: region.pixel_count(), shades: &shades, depth: has_depth };
+        let layout =
+            HistogramLayout { cells: region.pixel_count(), shades: &shades, depth: has_depth };
         let oversampling = OVERSAMPLING_BASE.powi(power);
         let histogram = self.count(strata, samples * oversampling, region, layout, power as u64);
 
@@ -169,7 +170,7 @@ impl<'a> CloudSampler<'a> {
         strata: &[Stratum],
         samples: f64,
         region: Region,
-        layout: Layout,
+        layout: HistogramLayout,
         stream: u64,
     ) -> Histogram {
         // The points are numbered through all strata, and a chunk takes a run of those numbers.
@@ -179,7 +180,7 @@ impl<'a> CloudSampler<'a> {
             mass += stratum.mass;
             starts.push((mass * samples).round() as u64);
         }
-        let work = Work::new(starts[strata.len()]);
+        let work = ChunkPlan::new(starts[strata.len()]);
         let grid = PixelGrid {
             columns: region.width,
             rows: region.height,
@@ -189,7 +190,7 @@ impl<'a> CloudSampler<'a> {
         };
         let camera_to_grid = self.camera_to_grid(region);
         // In the top byte, a stream's number cannot cancel against a small seed.
-        let run = Run { seed: self.run.seed ^ stream.rotate_right(8), ..self.run };
+        let run = SamplingContext { seed: self.run.seed ^ stream.rotate_right(8), ..self.run };
 
         density::sample(layout, work, run, |chunk, tally| {
             let chunk_start = chunk.index * work.per_chunk;

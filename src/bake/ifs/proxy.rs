@@ -7,11 +7,11 @@ use super::coloring::FigureColoring;
 use super::draw::can_overlay;
 use super::projection::FigureProjection;
 use super::proxy_texture::FigureTexture;
-use crate::bake::context::Context;
+use crate::bake::context::BakeContext;
 use crate::bake::state::InstanceState;
 use crate::geometry::shapes::{Cone, Cuboid, Sphere};
 use crate::math::{Bounds, Transform, Vec3};
-use crate::scene::ifs::{Ifs, Method, Outline, Seed};
+use crate::scene::ifs::{DrawnInitiator, Ifs, IfsMethod, Polyline};
 use crate::scene::{Color, Finish, Object, Pigment, PlacedTexture, Shape, Texture, Visibility};
 
 /// The fewest pixels along a proxy's length. A figure that is out of view may still cast a shadow.
@@ -30,7 +30,7 @@ const MAX_SPHERES: u64 = 20_000;
 ///
 /// That of a flat figure is a rectangle with the figure as its texture. That of a figure in space
 /// has cylinders for its lines and spheres for its dots.
-pub fn proxy(ifs: &Ifs, state: &InstanceState, context: Context) -> Object {
+pub fn proxy(ifs: &Ifs, state: &InstanceState, context: BakeContext) -> Object {
     let projection = FigureProjection::new(ifs, context.view, &state.to_world);
     let on_screen = projection.map_or(0.0, |projection| projection.first_root_length(ifs));
     // Unlike `clamp`, this gives a number for NaN too.
@@ -42,7 +42,7 @@ pub fn proxy(ifs: &Ifs, state: &InstanceState, context: Context) -> Object {
     let (shape, texture) = if ifs.is_flat() {
         let figure = FigureTexture::new(ifs, state, context, length / pixels, MARGIN * length);
         let rectangle = Cuboid(figure.bounds()).into();
-        let pigment = Pigment::Painted(Arc::new(figure));
+        let pigment = Pigment::Baked(Arc::new(figure));
         (rectangle, in_own_space(Texture::single(pigment, Finish::UNLIT)))
     } else {
         let radius = ifs.style.width.unwrap_or(DEFAULT_WIDTH) / 2.0 * length / pixels;
@@ -63,9 +63,11 @@ fn in_own_space(texture: Texture) -> PlacedTexture {
 /// A figure in space as a solid, whose lines and dots have this radius.
 fn thickened(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
     match &ifs.method {
-        Method::Absolute(Seed::Outline(polyline)) => thickened_copies(ifs, polyline, radius),
-        Method::Relative { chain, outline } => {
-            let base = Outline::segment(chain.start, chain.end);
+        IfsMethod::Absolute(DrawnInitiator::Polyline(polyline)) => {
+            thickened_copies(ifs, polyline, radius)
+        }
+        IfsMethod::Relative { chain, outline } => {
+            let base = Polyline::segment(chain.start, chain.end);
             let curve = Object::new(thickened_copies(ifs, &base, radius));
             let sides = outline.sides().map(|(from, to)| chain.onto(from, to));
             let transforms = sides.filter_map(|side| Transform::new(side.linear, side.offset));
@@ -73,7 +75,7 @@ fn thickened(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
                 transforms.map(|transform| Object { transform, ..curve.clone() }).collect(),
             )
         }
-        &Method::Random { samples, range } => {
+        &IfsMethod::Random { samples, range } => {
             let has_few_samples = samples.is_some_and(|count| count <= MAX_SPHERES);
             if has_few_samples || ifs.part_bounds().is_empty() {
                 let count = samples.unwrap_or(MAX_SPHERES).min(MAX_SPHERES);
@@ -84,14 +86,14 @@ fn thickened(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
                 with_initiator(ifs, vec![Object::new(Cuboid(extent).into())], extent)
             }
         }
-        Method::Absolute(Seed::Disc { .. }) | Method::Solid { .. } => {
+        IfsMethod::Absolute(DrawnInitiator::Disc { .. }) | IfsMethod::Solid { .. } => {
             Shape::Ifs(Box::new(ifs.clone()))
         }
     }
 }
 
 /// The absolute algorithm on a polyline of cylinders and spheres, whose copies have this radius.
-fn thickened_copies(ifs: &Ifs, polyline: &Outline, leaf_radius: f64) -> Shape {
+fn thickened_copies(ifs: &Ifs, polyline: &Polyline, leaf_radius: f64) -> Shape {
     // The maps shrink the initiator's thickness along with its length.
     let leaf_scale = ifs.system.mean_ratio().powf(ifs.steps.unwrap_or(0).into());
     let max_radius = ifs.bounds().size().max() / 2.0;
@@ -106,7 +108,7 @@ fn thickened_copies(ifs: &Ifs, polyline: &Outline, leaf_radius: f64) -> Shape {
 /// The figure's maps applied to the union of `parts`, whose box is `extent`. It is empty if that
 /// has no finite bounds.
 fn with_initiator(ifs: &Ifs, parts: Vec<Object>, extent: Bounds) -> Shape {
-    let method = Method::Solid { initiator: Object::new(Shape::Union(parts)), extent };
+    let method = IfsMethod::Solid { initiator: Object::new(Shape::Union(parts)), extent };
     match Ifs::new(ifs.system.clone(), ifs.steps, method, ifs.style.clone()) {
         Some(solid) => Shape::Ifs(Box::new(solid)),
         None => Shape::Union(Vec::new()),

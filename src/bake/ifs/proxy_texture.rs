@@ -6,11 +6,11 @@ use std::sync::atomic::AtomicBool;
 
 use super::draw::draw_overlay;
 use super::overlay::Overlay;
-use crate::bake::context::{BakeSettings, Context};
+use crate::bake::context::{BakeContext, BakeSettings};
 use crate::bake::state::InstanceState;
 use crate::math::{Bounds, Vec2, Vec3};
 use crate::scene::ifs::Ifs;
-use crate::scene::texture::Painting;
+use crate::scene::texture::BakedPigment;
 use crate::scene::{Camera, Color, Projection, Rgb, Size, View};
 
 /// A flat figure seen face-on. Most proxies meet no ray, so it is drawn when one first asks.
@@ -28,7 +28,7 @@ impl FigureTexture {
     pub fn new(
         ifs: &Ifs,
         state: &InstanceState,
-        context: Context,
+        context: BakeContext,
         texel: f64,
         margin: f64,
     ) -> Self {
@@ -49,7 +49,7 @@ impl FigureTexture {
             ifs: ifs.clone(),
             state: state.untransformed(),
             bounds,
-            settings: Context { view: &view, ..context }.settings(),
+            settings: BakeContext { view: &view, ..context }.settings(),
             overlay: OnceLock::new(),
         }
     }
@@ -92,7 +92,7 @@ impl FigureTexture {
     }
 }
 
-impl Painting for FigureTexture {
+impl BakedPigment for FigureTexture {
     fn color(&self, point: Vec3, _width: f64) -> Color {
         let (premultiplied, coverage) = match self.overlay.get_or_init(|| self.draw()) {
             Some(overlay) => self.interpolate(overlay, point),

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::coloring::{ColorSource, FigureColoring, StraightRgba};
 use super::coverage::CoverageBuffer;
 use super::tessellator::{MarkSink, Tessellator};
-use crate::bake::context::Context;
+use crate::bake::context::BakeContext;
 use crate::fractal::ifs::Address;
 use crate::math::{Vec2, Vec3};
 use crate::scene::Region;
@@ -35,7 +35,7 @@ const SPARE_PARTS: usize = 1 << 22;
 pub fn rasterize(
     tessellator: &Tessellator,
     coloring: &FigureColoring,
-    context: Context,
+    context: BakeContext,
 ) -> Option<CoverageBuffer> {
     let whole = tessellator.projection.region;
     let dot_masks = DotMasks::new(tessellator.width);

@@ -8,7 +8,7 @@ use super::projection::FigureProjection;
 use super::rect::ScreenRect;
 use crate::fractal::ifs::{Address, Affine, FigurePart, MAX_DEPTH, OrbitPoint, VisitAction};
 use crate::math::{Vec2, Vec3};
-use crate::scene::ifs::{Ifs, Method, Seed};
+use crate::scene::ifs::{DrawnInitiator, Ifs, IfsMethod};
 
 /// Up to this many samples are drawn one by one as round dots, and more as a density.
 pub const MAX_DOTS: u64 = 400_000;
@@ -69,7 +69,7 @@ pub struct Tessellator<'a> {
 impl<'a> Tessellator<'a> {
     pub fn new(ifs: &'a Ifs, projection: &'a FigureProjection, seed: u64) -> Self {
         let dots = match ifs.method {
-            Method::Random { samples, range } => {
+            IfsMethod::Random { samples, range } => {
                 let count = samples.unwrap_or(MAX_DOTS);
                 let batches = ifs.system.samples(count, ifs.steps, range, seed);
                 project_dots(ifs, projection, batches.flatten())
@@ -109,10 +109,10 @@ impl<'a> Tessellator<'a> {
     pub fn draw(&self, window: ScreenRect, sink: &mut impl MarkSink) -> bool {
         let window = window.grown(self.width / 2.0 + 1.0);
         match &self.ifs.method {
-            Method::Absolute(initiator) if self.dots.is_empty() => {
+            IfsMethod::Absolute(initiator) if self.dots.is_empty() => {
                 self.draw_copies(initiator, window, sink)
             }
-            Method::Relative { chain, outline } if self.dots.is_empty() => {
+            IfsMethod::Relative { chain, outline } if self.dots.is_empty() => {
                 let is_filled = outline.closed && self.fills_shapes();
                 self.draw_curve([chain.start, chain.end], is_filled, window, sink)
             }
@@ -162,8 +162,14 @@ impl<'a> Tessellator<'a> {
     }
 
     /// The absolute algorithm: a copy of the initiator for each leaf.
-    fn draw_copies(&self, initiator: &Seed, window: ScreenRect, sink: &mut impl MarkSink) -> bool {
-        let is_point = matches!(initiator, Seed::Outline(polyline) if polyline.points.len() == 1);
+    fn draw_copies(
+        &self,
+        initiator: &DrawnInitiator,
+        window: ScreenRect,
+        sink: &mut impl MarkSink,
+    ) -> bool {
+        let is_point =
+            matches!(initiator, DrawnInitiator::Polyline(polyline) if polyline.points.len() == 1);
         let mut corners = Vec::new();
         self.for_each_leaf(window, sink, |sink, part, rect| {
             let Some(rect) = rect else { return };
@@ -288,7 +294,7 @@ impl<'a> Tessellator<'a> {
     }
 
     /// About how many pixels the box around a flat initiator covers, under a map to camera space.
-    fn projected_area(&self, initiator: &Seed, map: &Affine) -> f64 {
+    fn projected_area(&self, initiator: &DrawnInitiator, map: &Affine) -> f64 {
         let bounds = initiator.bounds();
         let w = self.projection.w(map.point(bounds.center()));
         let [a, b] = [0, 1].map(|axis| map.linear.column(axis).xy() * bounds.size()[axis] / w);
@@ -309,13 +315,18 @@ fn project_dots(
 }
 
 /// Adds the corners of an initiator's image, which is `length` pixels long. True if they close.
-fn push_corners(initiator: &Seed, map: &Affine, length: f64, corners: &mut Vec<Vec3>) -> bool {
+fn push_corners(
+    initiator: &DrawnInitiator,
+    map: &Affine,
+    length: f64,
+    corners: &mut Vec<Vec3>,
+) -> bool {
     match initiator {
-        Seed::Outline(polyline) => {
+        DrawnInitiator::Polyline(polyline) => {
             corners.extend(polyline.points.iter().map(|&point| map.point(point)));
             polyline.closed
         }
-        Seed::Disc { center, radius } => {
+        DrawnInitiator::Disc { center, radius } => {
             // With n sides, a circle of diameter d is missed by d (π / 2n)².
             let sides = TAU / 4.0 * (length / FLATNESS).sqrt();
             let sides = sides.clamp(MIN_CIRCLE_SIDES, MAX_CIRCLE_SIDES) as u32;
@@ -333,7 +344,7 @@ fn push_corners(initiator: &Seed, map: &Affine, length: f64, corners: &mut Vec<V
 fn default_width(ifs: &Ifs, projection: &FigureProjection, dots: usize) -> f64 {
     let size = projection.view.size;
     let shorter_side = f64::from(size.height.min(size.width));
-    let (wanted, limit) = if let Method::Random { .. } = ifs.method {
+    let (wanted, limit) = if let IfsMethod::Random { .. } = ifs.method {
         let spacing = (projection.region.pixel_count() as f64 / dots as f64).sqrt();
         (DOT_WIDTH_SHARE * spacing, shorter_side / MIN_DOTS_ACROSS)
     } else {

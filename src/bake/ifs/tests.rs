@@ -6,11 +6,13 @@ use super::projection::FigureProjection;
 use super::raster::rasterize;
 use super::tessellator::Tessellator;
 use super::*;
-use crate::bake::{Context, InstanceState};
+use crate::bake::{BakeContext, InstanceState};
 use crate::fractal::ifs::{Affine, ChainGap};
 use crate::geometry::shapes::Sphere;
 use crate::math::{Vec2, Vec3};
-use crate::scene::ifs::{Algorithm, Fault, Ifs, Initiator, Outline, Plan, Seed};
+use crate::scene::ifs::{
+    Algorithm, DrawnInitiator, Ifs, IfsSpec, IfsSpecError, InitiatorSpec, Polyline,
+};
 use crate::scene::{Background, Camera, Gamma, Projection, Size, View};
 use crate::simd::Level;
 
@@ -37,20 +39,21 @@ const FERN: [[f64; 7]; 4] = [
     [-0.15, 0.28, 0.26, 0.24, 0.0, 0.44, 0.07],
 ];
 
-fn spec<const N: usize>(rows: &[[f64; N]], algorithm: Algorithm, steps: Option<u32>) -> Plan {
+fn spec<const N: usize>(rows: &[[f64; N]], algorithm: Algorithm, steps: Option<u32>) -> IfsSpec {
     let map = |row: &[f64; N]| (Affine::planar(*row.first_chunk().unwrap()), row.get(6).copied());
-    Plan {
+    IfsSpec {
         maps: rows.iter().map(map).collect(),
         algorithm: Some(algorithm),
         steps,
-        ..Plan::default()
+        ..IfsSpec::default()
     }
 }
 
-fn on_triangle(spec: Plan) -> Ifs {
+fn on_triangle(spec: IfsSpec) -> Ifs {
     let corners = vec![Vec3::zeros(), Vec3::new(0.5, 3.0 * S, 0.0), Vec3::x()];
-    let initiator = Some(Initiator::Seed(Seed::Outline(Outline::new(corners, true))));
-    Plan { initiator, ..spec }.build(Sphere::shape).unwrap()
+    let initiator =
+        Some(InitiatorSpec::Drawn(DrawnInitiator::Polyline(Polyline::new(corners, true))));
+    IfsSpec { initiator, ..spec }.build(Sphere::shape).unwrap()
 }
 
 /// A square picture of `pixels` a side, of a square that is `width` wide.
@@ -66,11 +69,11 @@ fn view(center: [f64; 2], width: f64, pixels: u32) -> View {
     View { camera, size: Size { width: pixels, height: pixels } }
 }
 
-fn context(view: &View) -> Context<'_> {
+fn context(view: &View) -> BakeContext<'_> {
     static NEVER: AtomicBool = AtomicBool::new(false);
     let gamma = Gamma::Linear;
     let background = Background::Studio;
-    Context { view, gamma, background, seed: 0, level: Level::best(), cancel: &NEVER }
+    BakeContext { view, gamma, background, seed: 0, level: Level::best(), cancel: &NEVER }
 }
 
 fn all_points(ifs: &Ifs) -> Result<Vec<Vec3>, FigureError> {
@@ -175,7 +178,7 @@ fn a_line_is_as_wide_as_it_is_asked_to_be() {
 
 #[test]
 fn the_fern_has_its_mean_at_every_level_and_on_any_number_of_threads() {
-    let fern = Plan { samples: Some(5_000_000), ..spec(&FERN, Algorithm::Random, None) };
+    let fern = IfsSpec { samples: Some(5_000_000), ..spec(&FERN, Algorithm::Random, None) };
     let fern = fern.build(Sphere::shape).unwrap();
     let parts = fern.system.maps().iter().zip(fern.system.probabilities());
     let average = Affine {
@@ -187,7 +190,8 @@ fn the_fern_has_its_mean_at_every_level_and_on_any_number_of_threads() {
         let on_threads = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| {
-                counts(&fern, &InstanceState::ROOT, Context { level, ..context(&view) }).unwrap()
+                counts(&fern, &InstanceState::ROOT, BakeContext { level, ..context(&view) })
+                    .unwrap()
             })
         };
         let hits = on_threads(1);
@@ -203,7 +207,7 @@ fn the_fern_has_its_mean_at_every_level_and_on_any_number_of_threads() {
 #[test]
 fn samples_start_evenly_in_their_range() {
     // After one step, a sample is the image of the unit square's mean under the mean map.
-    let spec = Plan { samples: Some(40_000), ..spec(&SIERPINSKI, Algorithm::Random, Some(1)) };
+    let spec = IfsSpec { samples: Some(40_000), ..spec(&SIERPINSKI, Algorithm::Random, Some(1)) };
     let mean =
         all_points(&spec.build(Sphere::shape).unwrap()).unwrap().iter().sum::<Vec3>() / 40_000.0;
     assert_near((mean - Vec3::new(0.5, 0.25 + S / 2.0, 0.0)).norm(), 0.0, 0.005);
@@ -228,7 +232,8 @@ fn a_zoom_of_a_billion_shows_the_same_corner() {
 
 #[test]
 fn dimensions_are_those_of_the_textbooks() {
-    let dimension = |spec: Plan| spec.build(Sphere::shape).unwrap().system.similarity_dimension();
+    let dimension =
+        |spec: IfsSpec| spec.build(Sphere::shape).unwrap().system.similarity_dimension();
     let of = |rows: &[[f64; 6]]| dimension(spec(rows, Algorithm::Random, None)).unwrap();
     assert_near(of(&KOCH), 4_f64.log(3.0), 1e-9);
     assert_near(of(&SIERPINSKI), 3_f64.log2(), 1e-9);
@@ -251,8 +256,8 @@ fn maps_may_grow_if_they_contract_on_average() {
         |p: f64| [[0.5, 0.0, 0.0, 0.5, 1.0, 0.0, 1.0 - p], [1.0, -1.0, 1.0, 1.0, 0.0, 0.0, p]];
     let error = |p, algorithm| spec(&rows(p), algorithm, None).build(Sphere::shape).err();
     assert_eq!(error(0.3, Algorithm::Random), None);
-    assert_eq!(error(0.3, Algorithm::Absolute), Some(Fault::NeedsRandom));
-    assert_eq!(error(0.8, Algorithm::Random), Some(Fault::RunsOff));
+    assert_eq!(error(0.3, Algorithm::Absolute), Some(IfsSpecError::NeedsRandom));
+    assert_eq!(error(0.8, Algorithm::Random), Some(IfsSpecError::Diverges));
 }
 
 #[test]
@@ -260,7 +265,10 @@ fn a_gap_in_a_chain_is_named() {
     let mut rows = KOCH;
     (rows[2][1], rows[2][2]) = (-S, S);
     let error = spec(&rows, Algorithm::Relative, Some(3)).build(Sphere::shape).unwrap_err();
-    assert!(matches!(error, Fault::NoChain(ChainGap::Between { after: 2, .. })), "{error:?}");
+    assert!(
+        matches!(error, IfsSpecError::NoChain(ChainGap::Between { after: 2, .. })),
+        "{error:?}"
+    );
 }
 
 #[test]

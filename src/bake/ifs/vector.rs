@@ -5,13 +5,13 @@ use super::draw::draw_overlay;
 use super::overlay::Overlay;
 use super::projection::FigureProjection;
 use super::tessellator::{MarkSink, Tessellator};
-use crate::bake::context::Context;
+use crate::bake::context::BakeContext;
 use crate::bake::error::FigureError;
 use crate::bake::state::InstanceState;
 use crate::fractal::ifs::Address;
 use crate::math::{Vec2, Vec3};
 use crate::scene::Color;
-use crate::scene::ifs::{Ifs, Method};
+use crate::scene::ifs::{Ifs, IfsMethod};
 
 /// The most parts or samples that are visited for one figure: a file of hundreds of megabytes.
 const MAX_PARTS: u64 = 20_000_000;
@@ -39,11 +39,12 @@ pub enum Mark<'a> {
 pub fn marks(
     ifs: &Ifs,
     state: &InstanceState,
-    context: Context,
+    context: BakeContext,
     sink: &mut dyn FnMut(Mark, Color),
 ) -> Result<(), FigureError> {
     let too_many = FigureError::TooManyPoints(MAX_PARTS);
-    if matches!(ifs.method, Method::Random { samples: Some(samples), .. } if samples > MAX_PARTS) {
+    if matches!(ifs.method, IfsMethod::Random { samples: Some(samples), .. } if samples > MAX_PARTS)
+    {
         return Err(too_many);
     }
     let Some(projection) = FigureProjection::new(ifs, context.view, &state.to_world) else {

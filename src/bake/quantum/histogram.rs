@@ -2,12 +2,12 @@
 
 use std::f64::consts::PI;
 
-use crate::bake::context::Context;
-use crate::bake::counts::Values;
+use crate::bake::context::BakeContext;
+use crate::bake::counts::CellValues;
 use crate::bake::state::InstanceState;
-use crate::fractal::quantum::{Chart, Grid, Hemisphere, Process};
+use crate::fractal::quantum::{Chart, ChartGrid, Hemisphere, Process};
 use crate::scene::View;
-use crate::scene::quantum::{Method, Quantum};
+use crate::scene::quantum::{Quantum, QuantumMethod};
 use crate::simd::Level;
 
 /// With this many hits in the average cell, noise moves its `loglog` tone by under a grey level.
@@ -26,7 +26,7 @@ const ZOOM_TOLERANCE: f64 = 0.1;
 /// All that a histogram depends on, which makes it the key in a cache.
 #[derive(Clone, Debug, PartialEq)]
 pub struct HistogramSpec {
-    pub grid: Grid,
+    pub grid: ChartGrid,
     /// With `markov`, the number of jumps whose hits are expected for toning.
     pub jumps: u64,
     /// The steps of the Markov operator, if the distribution is computed and not sampled.
@@ -37,44 +37,46 @@ pub struct HistogramSpec {
 }
 
 impl HistogramSpec {
-    pub fn for_texture(quantum: &Quantum, resolution: u32, context: Context) -> Self {
-        Self::new(quantum, Grid::new(quantum.chart, quantum.hemisphere, resolution), context)
+    pub fn for_texture(quantum: &Quantum, resolution: u32, context: BakeContext) -> Self {
+        Self::new(quantum, ChartGrid::new(quantum.chart, quantum.hemisphere, resolution), context)
     }
 
     /// The cells of a globe have no rows that a reader could use, so it is counted as seen along z.
-    pub fn for_counts(quantum: &Quantum, state: &InstanceState, context: Context) -> Self {
+    pub fn for_counts(quantum: &Quantum, state: &InstanceState, context: BakeContext) -> Self {
         let chart = if quantum.is_flat() { quantum.chart } else { Chart::Orthographic };
         let resolution = resolution(quantum, state, context.view);
-        Self::new(quantum, Grid::new(chart, quantum.hemisphere, resolution), context)
+        Self::new(quantum, ChartGrid::new(chart, quantum.hemisphere, resolution), context)
     }
 
-    fn new(quantum: &Quantum, grid: Grid, context: Context) -> Self {
+    fn new(quantum: &Quantum, grid: ChartGrid, context: BakeContext) -> Self {
         // About half of all jumps miss a grid of one hemisphere.
         let jumps_per_hit = if grid.hemisphere() == Hemisphere::Both { 1 } else { 2 };
         let hits = HITS_PER_CELL * grid.cell_count() as u64;
         let default_jumps = (hits * jumps_per_hit).max(MIN_JUMPS);
         let (jumps, markov) = match quantum.method {
-            Method::Jumps(jumps) => (jumps.unwrap_or(default_jumps), None),
-            Method::Markov(steps) => (default_jumps, Some(steps)),
+            QuantumMethod::Jumps(jumps) => (jumps.unwrap_or(default_jumps), None),
+            QuantumMethod::Markov(steps) => (default_jumps, Some(steps)),
         };
-        let Context { seed, level, .. } = context;
+        let BakeContext { seed, level, .. } = context;
         Self { grid, jumps, markov, seed, level, process: quantum.process.clone() }
     }
 
     /// Samples or computes the histogram.
-    pub fn values(&self, context: Context) -> Values {
+    pub fn values(&self, context: BakeContext) -> CellValues {
         let run = context.run();
         match self.markov {
-            Some(steps) => Values::Probabilities(self.process.probabilities(steps, self.grid, run)),
-            None => Values::Hits(self.process.hits(self.jumps, self.grid, run)),
+            Some(steps) => {
+                CellValues::Probabilities(self.process.probabilities(steps, self.grid, run))
+            }
+            None => CellValues::Hits(self.process.hits(self.jumps, self.grid, run)),
         }
     }
 
     /// The same as the hits in each cell, counted or expected.
-    pub fn hits(&self, context: Context) -> Vec<f32> {
+    pub fn hits(&self, context: BakeContext) -> Vec<f32> {
         match self.values(context) {
-            Values::Hits(hits) => hits.iter().map(|&hits| hits as f32).collect(),
-            Values::Probabilities(shares) => {
+            CellValues::Hits(hits) => hits.iter().map(|&hits| hits as f32).collect(),
+            CellValues::Probabilities(shares) => {
                 shares.iter().map(|share| (share * self.jumps as f64) as f32).collect()
             }
         }

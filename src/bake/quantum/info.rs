@@ -5,16 +5,15 @@ use std::fmt;
 use serde::Serialize;
 
 use super::histogram::HistogramSpec;
-use crate::bake::context::Context;
-use crate::bake::counts::Values;
+use crate::bake::context::BakeContext;
+use crate::bake::counts::CellValues;
 use crate::bake::state::InstanceState;
 use crate::fractal::quantum::{Chart, DIMENSION_METHOD, Hemisphere};
 use crate::scene::quantum::Quantum;
 
 /// The description of one instance. The fields' names are those of the JSON.
 #[derive(Clone, Debug, Serialize)]
-// RENAME: QuantumInfo
-pub struct Facts {
+pub struct QuantumInfo {
     detectors: Vec<[f64; 3]>,
     alpha: f64,
     #[serde(flatten)]
@@ -55,13 +54,13 @@ enum CellContent {
     Probability(f64),
 }
 
-impl Facts {
+impl QuantumInfo {
     /// Samples the fractal, which takes as long as for a picture.
-    pub fn new(quantum: &Quantum, state: &InstanceState, context: Context) -> Self {
+    pub fn new(quantum: &Quantum, state: &InstanceState, context: BakeContext) -> Self {
         let spec = HistogramSpec::for_counts(quantum, state, context);
         let (cell, content) = match spec.values(context) {
-            Values::Hits(hits) => fullest(&hits, CellContent::Hits),
-            Values::Probabilities(shares) => fullest(&shares, CellContent::Probability),
+            CellValues::Hits(hits) => fullest(&hits, CellContent::Hits),
+            CellValues::Probabilities(shares) => fullest(&shares, CellContent::Probability),
         };
         let process = &quantum.process;
         let grid = spec.grid;
@@ -99,7 +98,7 @@ fn name<T: PartialEq>(named: &[(&'static str, T)], wanted: T) -> &'static str {
     named.iter().find(|(_, choice)| *choice == wanted).map_or("", |(name, _)| name)
 }
 
-impl fmt::Display for Facts {
+impl fmt::Display for QuantumInfo {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Self { projection, hemisphere, rows, columns, .. } = self;
         writeln!(f, "detectors: {}", self.detectors.len())?;

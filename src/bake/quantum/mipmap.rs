@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
-use crate::fractal::density::{Curve, Tone};
-use crate::fractal::quantum::{Chart, Grid, fold};
+use crate::fractal::density::{Tone, ToneCurve};
+use crate::fractal::quantum::{Chart, ChartGrid, sphere_to_square};
 use crate::math::{Vec2, Vec3};
 
 /// A filter that is wider than this many cells reads a coarser level, which bounds its cost.
@@ -34,8 +34,8 @@ struct ToneLevel {
 }
 
 impl ToneMipmap {
-    pub fn new(grid: Grid, hits: &[f32], tone: Tone) -> Self {
-        let curve = Curve::new(tone, hits.iter().copied());
+    pub fn new(grid: ChartGrid, hits: &[f32], tone: Tone) -> Self {
+        let curve = ToneCurve::new(tone, hits.iter().copied());
         let is_folded = grid.chart() == Chart::Spherical;
         // The empty cells around a disc would darken and fray its rim.
         let finest = ToneLevel::from_fn(grid.rows(), grid.columns(), is_folded, |x, y| {
@@ -53,7 +53,7 @@ impl ToneMipmap {
             let on_sphere = point.try_normalize(0.0).unwrap_or(Vec3::z());
             let size = width / (4.0 * PI).sqrt();
             // At least a cell, since the borders of a globe's cells would mean nothing to a viewer.
-            (fold(on_sphere), size.max(1.0 / finest.rows as f64))
+            (sphere_to_square(on_sphere), size.max(1.0 / finest.rows as f64))
         } else {
             let x = point.x * finest.rows as f64 / finest.columns as f64;
             (Vec2::new(x, point.y), width / 2.0)

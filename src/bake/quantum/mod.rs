@@ -11,5 +11,5 @@ mod requests;
 mod texture;
 
 pub(super) use export::{counts, points};
-pub use info::Facts;
+pub use info::QuantumInfo;
 pub(super) use requests::{BakeRequests, HistogramCache};

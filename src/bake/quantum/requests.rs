@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use super::histogram::{HistogramSpec, resolution};
 use super::mipmap::ToneMipmap;
 use super::texture::{BakedTextures, DensityTexture};
-use crate::bake::context::Context;
-use crate::bake::error::Error;
+use crate::bake::context::BakeContext;
+use crate::bake::error::BakeError;
 use crate::bake::ramp::ColorRamp;
 use crate::bake::state::InstanceState;
 use crate::fractal::density::{MAX_CELLS, Tone};
@@ -47,13 +47,13 @@ impl<'a> BakeRequests<'a> {
     /// Samples what `cache` lacks, and leaves in it just what this frame uses.
     pub fn bake(
         self,
-        context: Context,
+        context: BakeContext,
         cache: &mut HistogramCache,
-    ) -> Result<BakedTextures, Error> {
+    ) -> Result<BakedTextures, BakeError> {
         let groups = self.grouped_by_histogram(context);
         let cells = groups.iter().map(|(spec, _)| spec.grid.cell_count()).sum();
         if cells > MAX_CELLS {
-            return Err(Error::TooManyCells(cells));
+            return Err(BakeError::TooManyCells(cells));
         }
 
         cache.entries.retain(|entry| groups.iter().any(|(spec, _)| *spec == entry.spec));
@@ -69,7 +69,7 @@ impl<'a> BakeRequests<'a> {
     }
 
     /// Fractals that differ only in tone or palette share a histogram.
-    fn grouped_by_histogram(self, context: Context) -> Vec<(HistogramSpec, Vec<&'a Quantum>)> {
+    fn grouped_by_histogram(self, context: BakeContext) -> Vec<(HistogramSpec, Vec<&'a Quantum>)> {
         let mut groups: Vec<(HistogramSpec, Vec<&Quantum>)> = Vec::new();
         for (quantum, resolution) in self.by_address.into_values() {
             let spec = HistogramSpec::for_texture(quantum, resolution, context);
@@ -87,7 +87,7 @@ impl HistogramCache {
     fn get_or_sample(
         &mut self,
         spec: HistogramSpec,
-        context: Context,
+        context: BakeContext,
     ) -> Option<&mut CachedHistogram> {
         if let Some(index) = self.entries.iter().position(|entry| entry.spec == spec) {
             return Some(&mut self.entries[index]);

@@ -12,7 +12,7 @@ use crate::fractal::quantum::{Chart, Hemisphere};
 use crate::geometry::shapes::{Disc, Polygon, Sphere};
 use crate::math::{Transform, Vec3};
 use crate::scene::quantum::Quantum;
-use crate::scene::texture::{Layer, Painting};
+use crate::scene::texture::{BakedPigment, TextureLayer};
 use crate::scene::{Color, Finish, Object, Pigment, PlacedTexture, Shape, Texture};
 
 /// The highlight shows the globe's roundness, and is too small to hide the pattern.
@@ -75,13 +75,13 @@ impl DensityTexture {
         };
         // The bumps move with the texture's placement, and the pigment has to stay on the fractal.
         let width_scale = placement.inverse_linear().amax().recip();
-        let pigment = Pigment::Painted(Arc::new(Self { placement, width_scale, ..self.clone() }));
-        let texture = Arc::new(Texture::Layers(vec![Layer { pigment, normal, finish }]));
+        let pigment = Pigment::Baked(Arc::new(Self { placement, width_scale, ..self.clone() }));
+        let texture = Arc::new(Texture::Layers(vec![TextureLayer { pigment, normal, finish }]));
         PlacedTexture { texture, placement }
     }
 }
 
-impl Painting for DensityTexture {
+impl BakedPigment for DensityTexture {
     fn color(&self, point: Vec3, width: f64) -> Color {
         let tone = self.mipmap.lookup(self.placement.point(point), width * self.width_scale);
         self.ramp.color(tone)

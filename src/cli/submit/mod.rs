@@ -15,7 +15,7 @@ use submission::Submission;
 use tasks::TaskPlan;
 
 use super::console::Console;
-use super::plan::{Plan, Product};
+use super::plan::{OutputPlan, Product};
 use crate::job::{Failure, Observer, counted};
 use crate::output::MovieKind;
 use crate::output::movie::Video;
@@ -27,7 +27,7 @@ pub fn run(args: &SubmitArgs, given: &ArgMatches, console: &Console) -> Result<(
     let scene = render.scene.load(console)?;
     let frames = render.scene.evaluate(&scene, &render.selection(), console)?;
     console.report(&frames.warning_report());
-    let plan = Plan::new(render, &frames)?;
+    let plan = OutputPlan::new(render, &frames)?;
     plan.advise(render, &frames, console);
 
     let array_limit = if args.dry_run { None } else { slurm::max_array_tasks() };

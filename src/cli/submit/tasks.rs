@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::cli::args::RenderArgs;
-use crate::cli::plan::{Plan, Product};
+use crate::cli::plan::{OutputPlan, Product};
 use crate::job::{
     Destination, Existing, Failure, FrameSequence, PartMetadata, RenderSettings, SequenceRenderer,
     digest,
@@ -56,12 +56,12 @@ pub struct JoinJob {
 impl TaskPlan {
     pub fn new(
         args: &RenderArgs,
-        plan: &Plan,
+        plan: &OutputPlan,
         frames: &FrameSequence,
         jobs: u32,
     ) -> Result<Self, Failure> {
         let (settings, needs_join) = splittable(plan, frames)?;
-        let Plan { destination, region, numbers, path, .. } = plan;
+        let OutputPlan { destination, region, numbers, path, .. } = plan;
         let metadata = |number| SequenceRenderer::new(frames, settings, *region).metadata(number);
         let edges = match frames.is_animation() {
             true => Vec::new(),
@@ -195,7 +195,10 @@ fn band_edges(strips: &[Region], region: Region, jobs: u32) -> Vec<u32> {
 }
 
 /// The settings for the parts, and whether they have to be joined.
-fn splittable(plan: &Plan, frames: &FrameSequence) -> Result<(RenderSettings, bool), Failure> {
+fn splittable(
+    plan: &OutputPlan,
+    frames: &FrameSequence,
+) -> Result<(RenderSettings, bool), Failure> {
     match plan.product {
         Product::Pictures(_, settings) if frames.is_animation() => Ok((settings, false)),
         Product::Movie(_, settings) if frames.is_animation() => Ok((settings, true)),

@@ -2,8 +2,7 @@
 
 /// How many points to make, and how many of them from each fresh set of walkers.
 #[derive(Clone, Copy, Debug)]
-// RENAME: ChunkPlan
-pub struct Work {
+pub struct ChunkPlan {
     pub points: u64,
     pub per_chunk: u64,
 }
@@ -16,7 +15,7 @@ pub struct Chunk {
     pub(super) seed: u64,
 }
 
-impl Work {
+impl ChunkPlan {
     /// Chunks of a few milliseconds: short enough to share out and to cancel, and long enough to
     /// pay for their walkers' burn-in.
     pub fn new(points: u64) -> Self {

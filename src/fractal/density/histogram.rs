@@ -25,8 +25,7 @@ const SHADED_WRAP: u64 = 1 << (u64::BITS - 3 * SUM_BITS);
 
 /// What a histogram records.
 #[derive(Clone, Copy, Debug)]
-// RENAME: HistogramLayout
-pub struct Layout<'a> {
+pub struct HistogramLayout<'a> {
     pub cells: usize,
     /// The colours that a hit can have, if each cell's mean colour is wanted.
     pub shades: &'a [[f32; 3]],
@@ -34,7 +33,7 @@ pub struct Layout<'a> {
     pub depth: bool,
 }
 
-impl Layout<'_> {
+impl HistogramLayout<'_> {
     /// Hits alone.
     pub fn counts(cells: usize) -> Self {
         Self { cells, shades: &[], depth: false }
@@ -67,7 +66,7 @@ pub struct Histogram {
 }
 
 impl Histogram {
-    pub(super) fn empty(layout: Layout) -> Self {
+    pub(super) fn empty(layout: HistogramLayout) -> Self {
         Self {
             hits: vec![0; layout.cells],
             nearest: vec![f32::INFINITY; layout.cells_if(layout.depth)],
@@ -95,8 +94,7 @@ impl Histogram {
 ///
 /// A cell number beyond the layout is a miss and is dropped. That takes a branch, so a process
 /// that misses often and at random should `compress` its lanes first.
-// RENAME: LocalHistogram
-pub struct Tally<'a> {
+pub struct LocalHistogram<'a> {
     total: &'a Mutex<Histogram>,
     counters: Vec<u8>,
     /// The cells whose counters have wrapped round, once for each time.
@@ -108,8 +106,8 @@ pub struct Tally<'a> {
     nearest: Vec<f32>,
 }
 
-impl<'a> Tally<'a> {
-    pub(super) fn new(layout: Layout, total: &'a Mutex<Histogram>) -> Self {
+impl<'a> LocalHistogram<'a> {
+    pub(super) fn new(layout: HistogramLayout, total: &'a Mutex<Histogram>) -> Self {
         let step = layout.channel_step();
         let pack = |shade: &[f32; 3]| {
             let [red, green, blue] = shade.map(|channel| (channel / step).round() as u64);

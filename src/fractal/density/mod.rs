@@ -13,10 +13,10 @@ mod table;
 mod tests;
 mod tone;
 
-pub use chunk::{Chunk, Work};
-pub use histogram::{Histogram, Layout, MAX_CELLS, Tally};
+pub use chunk::{Chunk, ChunkPlan};
+pub use histogram::{Histogram, HistogramLayout, LocalHistogram, MAX_CELLS};
 pub use palette::Palette;
-pub use random::Random;
-pub use sample::{Run, sample};
-pub use table::Table;
-pub use tone::{Curve, Tone};
+pub use random::RandomLanes;
+pub use sample::{SamplingContext, sample};
+pub use table::LaneTable;
+pub use tone::{Tone, ToneCurve};

@@ -7,12 +7,11 @@ use rand::{Rng, SeedableRng};
 use super::chunk::Chunk;
 
 /// Blackman and Vigna's xoshiro128+. Its lowest bits are weak, so callers use the highest.
-// RENAME: RandomLanes
-pub struct Random<S: Simd> {
+pub struct RandomLanes<S: Simd> {
     state: [S::u32s; 4],
 }
 
-impl<S: Simd> Random<S> {
+impl<S: Simd> RandomLanes<S> {
     #[inline(always)]
     pub fn new(simd: S, chunk: Chunk) -> Self {
         let words = seed_words(chunk);

@@ -3,21 +3,20 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use super::chunk::{Chunk, Work};
-use super::histogram::{Histogram, Layout, Tally};
+use super::chunk::{Chunk, ChunkPlan};
+use super::histogram::{Histogram, HistogramLayout, LocalHistogram};
 use crate::simd::Level;
 
 /// How to run a process.
 #[derive(Clone, Copy)]
-// RENAME: SamplingContext
-pub struct Run<'a> {
+pub struct SamplingContext<'a> {
     pub seed: u64,
     pub level: Level,
     /// Once this is set, work stops early and its result is incomplete.
     pub cancel: &'a AtomicBool,
 }
 
-impl Run<'_> {
+impl SamplingContext<'_> {
     pub fn is_cancelled(&self) -> bool {
         self.cancel.load(Ordering::Relaxed)
     }
@@ -25,10 +24,10 @@ impl Run<'_> {
 
 /// Calls `walk` for every chunk, on the threads of the current pool, and adds up what it counts.
 pub fn sample(
-    layout: Layout,
-    plan: Work,
-    run: Run,
-    walk: impl Fn(Chunk, &mut Tally) + Sync,
+    layout: HistogramLayout,
+    plan: ChunkPlan,
+    run: SamplingContext,
+    walk: impl Fn(Chunk, &mut LocalHistogram) + Sync,
 ) -> Histogram {
     let total = Mutex::new(Histogram::empty(layout));
     let next = AtomicU64::new(0);
@@ -39,7 +38,7 @@ pub fn sample(
             if index >= plan.chunk_count() {
                 break;
             }
-            let local = local.get_or_insert_with(|| Tally::new(layout, &total));
+            let local = local.get_or_insert_with(|| LocalHistogram::new(layout, &total));
             walk(plan.chunk(index, run.seed), local);
         }
         if let Some(local) = local {

@@ -10,14 +10,13 @@ const REGISTER_LANES: usize = 16;
 /// Rows of `N` numbers, such as the detectors of a quantum fractal or the maps of an IFS.
 #[derive(Clone, Debug)]
 #[repr(C, align(64))]
-// RENAME: LaneTable
-pub struct Table<const N: usize> {
+pub struct LaneTable<const N: usize> {
     /// The first rows again, column by column, each vector within one cache line.
     columns: [[f32; MAX_PERMUTED * REGISTER_LANES]; N],
     rows: Vec<[f32; N]>,
 }
 
-impl<const N: usize> Table<N> {
+impl<const N: usize> LaneTable<N> {
     pub fn new(rows: impl IntoIterator<Item = [f32; N]>) -> Self {
         let rows: Vec<_> = rows.into_iter().collect();
         let entry = |row: usize, column: usize| rows.get(row).map_or(0.0, |row| row[column]);

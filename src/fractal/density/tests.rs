@@ -3,14 +3,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::*;
 use crate::simd::Level;
 
-fn run(cancel: &AtomicBool) -> Run<'_> {
-    Run { seed: 0, level: Level::best(), cancel }
+fn run(cancel: &AtomicBool) -> SamplingContext<'_> {
+    SamplingContext { seed: 0, level: Level::best(), cancel }
 }
 
 #[test]
 fn narrow_counters_carry_into_the_total() {
-    let work = Work { points: 1_300_003, per_chunk: 100_000 };
-    let histogram = sample(Layout::counts(3), work, run(&false.into()), |chunk, tally| {
+    let work = ChunkPlan { points: 1_300_003, per_chunk: 100_000 };
+    let histogram = sample(HistogramLayout::counts(3), work, run(&false.into()), |chunk, tally| {
         tally.add(&vec![2; chunk.points]);
         tally.add(&[0, 3, u32::MAX]);
     });
@@ -19,24 +19,26 @@ fn narrow_counters_carry_into_the_total() {
 
 #[test]
 fn a_hundred_billion_points_are_shared_out_exactly() {
-    let chunks = Work::new(100_000_000_007).chunks(0);
+    let chunks = ChunkPlan::new(100_000_000_007).chunks(0);
     assert_eq!(chunks.map(|chunk| chunk.points as u64).sum::<u64>(), 100_000_000_007);
 }
 
 #[test]
 fn cancelled_work_stops() {
     let cancel = AtomicBool::new(false);
-    let histogram = sample(Layout::counts(1), Work::new(u64::MAX), run(&cancel), |_, tally| {
-        tally.add(&[0]);
-        cancel.store(true, Ordering::Relaxed);
-    });
+    let histogram =
+        sample(HistogramLayout::counts(1), ChunkPlan::new(u64::MAX), run(&cancel), |_, tally| {
+            tally.add(&[0]);
+            cancel.store(true, Ordering::Relaxed);
+        });
     assert!(histogram.hits[0] <= rayon::current_num_threads() as u64);
 }
 
 #[test]
 fn shades_are_averaged_and_the_least_depth_is_kept() {
-    let layout = Layout { cells: 2, shades: &[[1.0, 0.0, 0.5], [0.0, 1.0, 0.5]], depth: true };
-    let work = Work { points: 1000, per_chunk: 1 };
+    let layout =
+        HistogramLayout { cells: 2, shades: &[[1.0, 0.0, 0.5], [0.0, 1.0, 0.5]], depth: true };
+    let work = ChunkPlan { points: 1000, per_chunk: 1 };
     let histogram = sample(layout, work, run(&false.into()), |chunk, tally| {
         tally.add_shaded(&[1; 4], &[0, 0, 0, 1]);
         tally.add_depths(&[1], &[5.0 + chunk.index as f32]);
@@ -58,19 +60,19 @@ fn tones_follow_their_formulas() {
         (Tone::LogLog, |hits| ((hits + 1.0).log10() + 1.0).log10()),
     ];
     for (tone, formula) in formulas {
-        let curve = Curve::new(tone, hits.into_iter());
+        let curve = ToneCurve::new(tone, hits.into_iter());
         for hits in hits {
             assert!((curve.tone(hits) - formula(hits) / formula(3e10)).abs() < 1e-5, "{tone:?}");
         }
     }
-    let curve = Curve::new(Tone::Equalize, hits.into_iter());
+    let curve = ToneCurve::new(Tone::Equalize, hits.into_iter());
     assert_eq!(hits.map(|hits| (curve.tone(hits) * 7.0).round() as u32), [0, 1, 2, 4, 4, 5, 6, 7]);
 }
 
 #[test]
 fn an_empty_histogram_has_no_tone() {
     for (_, tone) in Tone::NAMED {
-        assert_eq!(Curve::new(tone, [0.0; 4].into_iter()).tone(0.0), 0.0);
+        assert_eq!(ToneCurve::new(tone, [0.0; 4].into_iter()).tone(0.0), 0.0);
     }
 }
 

@@ -29,13 +29,12 @@ const BETWEEN_KNOTS: u32 = 14;
 /// A tone curve fitted to one histogram, as a table, since logarithms for every cell would cost
 /// as much as the sampling.
 #[derive(Clone, Debug)]
-// RENAME: ToneCurve
-pub struct Curve {
+pub struct ToneCurve {
     knots: Vec<f32>,
     max_hits: f32,
 }
 
-impl Curve {
+impl ToneCurve {
     /// `hits` has a number for every cell; an expected number need not be whole.
     pub fn new(tone: Tone, hits: impl Iterator<Item = f32> + Clone) -> Self {
         let max_hits = hits.clone().fold(0.0, f32::max);

@@ -66,8 +66,7 @@ impl Affine {
     }
 
     /// The half-axes of the unit ball's image, the longest first.
-    // RENAME: singular_values
-    pub fn stretches(&self) -> Vec3 {
+    pub fn singular_values(&self) -> Vec3 {
         self.linear.svd(false, false).singular_values
     }
 

@@ -8,8 +8,8 @@ use fearless_simd::prelude::*;
 use super::affine::Affine;
 use super::alias::alias_table;
 use super::hull::nonzero_length;
-use super::system::{Space, System};
-use crate::fractal::density::{Chunk, Random, Table, Tally};
+use super::system::{MapDomain, System};
+use crate::fractal::density::{Chunk, LaneTable, LocalHistogram, RandomLanes};
 use crate::math::{Bounds, Mat3, Vec3};
 use crate::simd::{Level, dispatch};
 
@@ -21,7 +21,7 @@ const PRECISION: f64 = 1e7;
 /// A system, prepared for random walks in vector lanes.
 pub struct ChaosGame {
     /// The alias table of the maps' probabilities.
-    choices: Table<2>,
+    choices: LaneTable<2>,
     maps: MapTable,
     /// From the walkers' coordinates to the figure's.
     to_figure: Affine,
@@ -33,8 +33,8 @@ pub struct ChaosGame {
 
 /// Each map's matrix by rows, with the translation at the end of each row.
 enum MapTable {
-    Plane(Box<Table<6>>),
-    Volume(Box<Table<12>>),
+    Plane(Box<LaneTable<6>>),
+    Volume(Box<LaneTable<12>>),
 }
 
 /// The pixels in which the images of points are counted.
@@ -71,12 +71,16 @@ impl ChaosGame {
         let conjugate = |map: &Affine| Affine { offset: to_walkers(map.point(center)), ..*map };
         let maps = system.maps().iter().map(conjugate);
         let maps = match system.domain() {
-            Space::Plane => MapTable::Plane(Box::new(Table::new(maps.map(|map| rows(&map, 2))))),
-            Space::Volume => MapTable::Volume(Box::new(Table::new(maps.map(|map| rows(&map, 3))))),
+            MapDomain::Plane => {
+                MapTable::Plane(Box::new(LaneTable::new(maps.map(|map| rows(&map, 2)))))
+            }
+            MapDomain::Volume => {
+                MapTable::Volume(Box::new(LaneTable::new(maps.map(|map| rows(&map, 3)))))
+            }
         };
         let range = Bounds { min: to_walkers(range.min), max: to_walkers(range.max) };
         Self {
-            choices: Table::new(alias_table(system.probabilities())),
+            choices: LaneTable::new(alias_table(system.probabilities())),
             maps,
             to_figure: Affine { linear: Mat3::identity() * scale, offset: center },
             range,
@@ -91,7 +95,7 @@ impl ChaosGame {
         chunk: Chunk,
         requests: &[PointRequest],
         grid: PixelGrid,
-        tally: &mut Tally,
+        tally: &mut LocalHistogram,
     ) {
         match &self.maps {
             MapTable::Plane(maps) => dispatch!(level, simd => {
@@ -115,21 +119,21 @@ impl ChaosGame {
 struct WalkerBatch<'a, S: Simd, const D: usize, const C: usize> {
     simd: S,
     game: &'a ChaosGame,
-    maps: &'a Table<C>,
-    random: Random<S>,
+    maps: &'a LaneTable<C>,
+    random: RandomLanes<S>,
     /// By axis, and then by walker.
     positions: [[f32; WALKERS]; D],
 }
 
 impl<'a, S: Simd, const D: usize, const C: usize> WalkerBatch<'a, S, D, C> {
     #[inline(always)]
-    fn new(simd: S, game: &'a ChaosGame, maps: &'a Table<C>, chunk: Chunk) -> Self {
-        let random = Random::new(simd, chunk);
+    fn new(simd: S, game: &'a ChaosGame, maps: &'a LaneTable<C>, chunk: Chunk) -> Self {
+        let random = RandomLanes::new(simd, chunk);
         Self { simd, game, maps, random, positions: [[0.0; WALKERS]; D] }
     }
 
     #[inline(always)]
-    fn run(mut self, requests: &[PointRequest], grid: PixelGrid, tally: &mut Tally) {
+    fn run(mut self, requests: &[PointRequest], grid: PixelGrid, tally: &mut LocalHistogram) {
         let burn_in = self.game.burn_in;
         let mut on_attractor = false;
         let mut cells = [0; WALKERS];
@@ -236,9 +240,9 @@ impl<'a, S: Simd, const D: usize, const C: usize> WalkerBatch<'a, S, D, C> {
 #[inline(always)]
 fn apply_random_maps<S: Simd, const D: usize, const C: usize>(
     simd: S,
-    choices: &Table<2>,
-    maps: &Table<C>,
-    random: &mut Random<S>,
+    choices: &LaneTable<2>,
+    maps: &LaneTable<C>,
+    random: &mut RandomLanes<S>,
     positions: &mut [[f32; WALKERS]; D],
 ) {
     let lanes = S::f32s::LEN;

@@ -122,7 +122,7 @@ impl FigureHull {
 
         let shifts_and_stretches: Vec<(f64, f64)> = maps
             .iter()
-            .map(|map| ((map.point(center) - center).norm(), map.stretches().x))
+            .map(|map| ((map.point(center) - center).norm(), map.singular_values().x))
             .collect();
         let next_radius = |&radius: &f64| {
             let images =
@@ -301,7 +301,7 @@ impl InvariantBall {
 
 impl MapProduct {
     fn new(map: Affine, center: Vec3) -> Self {
-        let stretch = map.stretches().x;
+        let stretch = map.singular_values().x;
         let shift = (map.point(center) - center).norm();
         let contracts = stretch < MAX_CONTRACTION_RATIO;
         let radius = if contracts { shift / (1.0 - stretch) } else { f64::INFINITY };

@@ -27,4 +27,4 @@ pub use chaos_game::{ChaosGame, PixelGrid, PointRequest};
 pub use hull::FigureHull;
 pub use orbit::OrbitPoint;
 pub use parts::{FigurePart, MAX_DEPTH, VisitAction};
-pub use system::{Space, System, SystemError};
+pub use system::{MapDomain, System, SystemError};

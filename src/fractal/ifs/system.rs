@@ -32,8 +32,7 @@ const BISECTIONS: u32 = 64;
 
 /// The space on which a system's maps act.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: MapDomain
-pub enum Space {
+pub enum MapDomain {
     /// The plane z = 0.
     Plane,
     Volume,
@@ -44,7 +43,7 @@ pub enum Space {
 pub struct System {
     maps: Vec<Affine>,
     probabilities: Vec<f64>,
-    domain: Space,
+    domain: MapDomain,
 }
 
 /// Why some maps and weights make no system.
@@ -57,13 +56,13 @@ pub enum SystemError {
 
 impl System {
     /// Takes finite maps, each with a finite weight of 0 or more, or none.
-    pub fn new(weighted: &[(Affine, Option<f64>)], domain: Space) -> Result<Self, SystemError> {
+    pub fn new(weighted: &[(Affine, Option<f64>)], domain: MapDomain) -> Result<Self, SystemError> {
         if weighted.is_empty() {
             return Err(SystemError::NoMaps);
         }
         let maps: Vec<Affine> = match domain {
-            Space::Plane => weighted.iter().map(|(map, _)| map.flattened()).collect(),
-            Space::Volume => weighted.iter().map(|(map, _)| *map).collect(),
+            MapDomain::Plane => weighted.iter().map(|(map, _)| map.flattened()).collect(),
+            MapDomain::Volume => weighted.iter().map(|(map, _)| *map).collect(),
         };
         let given: Vec<Option<f64>> = weighted.iter().map(|(_, weight)| *weight).collect();
         let weights = completed_weights(&maps, &given);
@@ -80,7 +79,7 @@ impl System {
         &self.probabilities
     }
 
-    pub fn domain(&self) -> Space {
+    pub fn domain(&self) -> MapDomain {
         self.domain
     }
 
@@ -107,7 +106,7 @@ impl System {
 
     /// The mean, over the maps, of the most that each stretches.
     pub fn mean_ratio(&self) -> f64 {
-        let sum: f64 = self.maps.iter().map(|map| map.stretches().x).sum();
+        let sum: f64 = self.maps.iter().map(|map| map.singular_values().x).sum();
         sum / self.maps.len() as f64
     }
 
@@ -163,9 +162,9 @@ impl System {
 
     /// Each map's ratio, if all are similarities.
     fn similarity_ratios(&self) -> Option<Vec<f64>> {
-        let last_axis = if self.domain == Space::Plane { 1 } else { 2 };
+        let last_axis = if self.domain == MapDomain::Plane { 1 } else { 2 };
         let ratio = |map: &Affine| {
-            let singular_values = map.stretches();
+            let singular_values = map.singular_values();
             let largest = singular_values[0];
             let smallest = singular_values[last_axis];
             let is_similarity = largest - smallest <= SIMILARITY_TOLERANCE * largest;
@@ -224,7 +223,7 @@ fn completed_weights(maps: &[Affine], given: &[Option<f64>]) -> Vec<f64> {
 /// In space too it is area that counts, since that is what a picture shows.
 fn shares_by_area(maps: &[&Affine]) -> Vec<f64> {
     let area = |map: &&Affine| {
-        let singular_values = map.stretches();
+        let singular_values = map.singular_values();
         singular_values.x * singular_values.y
     };
     let areas = maps.iter().map(area).collect();

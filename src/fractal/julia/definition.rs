@@ -22,13 +22,12 @@ pub struct Julia {
 pub enum Formula {
     QuaternionSqr,
     QuaternionCube,
-    Hypercomplex(Function),
+    Hypercomplex(ComplexFunction),
 }
 
 /// A complex function, on its principal branch.
 #[derive(Clone, Copy, Debug, PartialEq)]
-// RENAME: ComplexFunction
-pub enum Function {
+pub enum ComplexFunction {
     Sqr,
     Cube,
     Exp,

@@ -1,6 +1,6 @@
 //! A Julia solid as a [`DistanceField`]: its extent, and the choice of kernel for each batch.
 
-use super::definition::{Formula, Function, Julia};
+use super::definition::{ComplexFunction, Formula, Julia};
 use super::hypercomplex::HypercomplexKernels;
 use super::potential::EscapePotential;
 use super::quaternion::QuaternionKernels;
@@ -79,8 +79,8 @@ impl JuliaField {
 /// the next.
 fn bounding_radius(julia: &Julia) -> f64 {
     let power = match julia.formula {
-        Formula::QuaternionSqr | Formula::Hypercomplex(Function::Sqr) => 2.0,
-        Formula::QuaternionCube | Formula::Hypercomplex(Function::Cube) => 3.0,
+        Formula::QuaternionSqr | Formula::Hypercomplex(ComplexFunction::Sqr) => 2.0,
+        Formula::QuaternionCube | Formula::Hypercomplex(ComplexFunction::Cube) => 3.0,
         Formula::Hypercomplex(_) => return julia.bailout,
     };
     let earlier = |limit: f64, _| (limit + julia.c.norm()).powf(1.0 / power).min(julia.bailout);
@@ -169,7 +169,9 @@ fn hypercomplex_bounds<S: Simd, E: Scalar>(
                 let hint = Real::load(simd, &probes.hint[row..]);
                 kernels.ball_bound(side, point, direction, hint)
             }
-            (Some(p), Function::Cube) => kernels.potential_bound::<_, true>(p, point, direction),
+            (Some(p), ComplexFunction::Cube) => {
+                kernels.potential_bound::<_, true>(p, point, direction)
+            }
             (Some(p), _) => kernels.potential_bound::<_, false>(p, point, direction),
         };
         bound.store(&mut out[row..]);

@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::definition::Function;
+use super::definition::ComplexFunction;
 use crate::simd::elementary::{atan2, exp, ln, sin_cos, sinh_cosh};
 use crate::simd::{Complex, Real, Scalar, Simd};
 
@@ -24,10 +24,10 @@ pub struct LocalExpansion<V> {
     pub cut: V,
 }
 
-impl Function {
+impl ComplexFunction {
     /// Whether the function has a branch cut.
     pub(super) fn has_cuts(self) -> bool {
-        use Function::{Acos, Acosh, Asin, Asinh, Atan, Atanh, Ln, Pwr};
+        use ComplexFunction::{Acos, Acosh, Asin, Asinh, Atan, Atanh, Ln, Pwr};
         matches!(self, Ln | Pwr(..) | Asin | Acos | Atan | Asinh | Acosh | Atanh)
     }
 
@@ -121,12 +121,12 @@ fn power<V: Real>(z: Complex<V>, cube: bool) -> LocalExpansion<V> {
 
 /// The logarithm, or a power by way of it.
 #[inline(always)]
-fn logarithmic<V: Real>(function: Function, z: Complex<V>) -> LocalExpansion<V> {
+fn logarithmic<V: Real>(function: ComplexFunction, z: Complex<V>) -> LocalExpansion<V> {
     let norm = z.norm_squared();
     let log = Complex::new(ln(norm) * 0.5, atan2(z.im, z.re));
     let expansion =
         LocalExpansion::new(log, z.recip(), norm.sqrt() * 0.5, 0.4).with_cut_where(z.re.lt(0.0), z);
-    let Function::Pwr(re, im) = function else { return expansion };
+    let ComplexFunction::Pwr(re, im) = function else { return expansion };
     let power = Complex::new(norm.constant(re), norm.constant(im));
     let value = complex_exp(power * log);
     // The derivative is a multiple of z^(p - 1), which changes faster for a larger p.
@@ -143,14 +143,14 @@ fn logarithmic<V: Real>(function: Function, z: Complex<V>) -> LocalExpansion<V> 
 
 /// The sine, cosine or tangent.
 #[inline(always)]
-fn periodic<V: Real>(function: Function, z: Complex<V>) -> LocalExpansion<V> {
+fn periodic<V: Real>(function: ComplexFunction, z: Complex<V>) -> LocalExpansion<V> {
     let (sin, cos) = sin_cos(z.re);
     let (sinh, cosh) = sinh_cosh(z.im);
     let sine = Complex::new(sin * cosh, cos * sinh);
     let cosine = Complex::new(cos * cosh, -(sin * sinh));
     let (value, derivative) = match function {
-        Function::Sin | Function::Sinh => (sine, cosine),
-        Function::Cos | Function::Cosh => (cosine, -sine),
+        ComplexFunction::Sin | ComplexFunction::Sinh => (sine, cosine),
+        ComplexFunction::Cos | ComplexFunction::Cosh => (cosine, -sine),
         _ => {
             let secant = cosine.recip();
             let tangent = sine * secant;
@@ -166,7 +166,7 @@ fn periodic<V: Real>(function: Function, z: Complex<V>) -> LocalExpansion<V> {
 
 /// With A half the sum of the distances to -1 and 1, `asin(z) = asin(x / A) + i acosh(A)`.
 #[inline(always)]
-fn inverse_sine<V: Real>(function: Function, z: Complex<V>) -> LocalExpansion<V> {
+fn inverse_sine<V: Real>(function: ComplexFunction, z: Complex<V>) -> LocalExpansion<V> {
     let x = z.re.abs();
     let y_squared = z.im * z.im;
     let far_x = x + 1.0;
@@ -182,8 +182,8 @@ fn inverse_sine<V: Real>(function: Function, z: Complex<V>) -> LocalExpansion<V>
     let slope = Complex::new(across, -(z.re / a * sinh.copysign(z.im))).recip();
     let acos = Complex::new(-asin.re + FRAC_PI_2, -asin.im);
     let (value, derivative, beside_cut) = match function {
-        Function::Acos => (acos, -slope, x.gt(1.0)),
-        Function::Acosh => {
+        ComplexFunction::Acos => (acos, -slope, x.gt(1.0)),
+        ComplexFunction::Acosh => {
             let side = x.constant(1.0).copysign(z.im);
             (acos.times_i().scaled(side), -slope.times_i().scaled(side), z.re.lt(1.0))
         }

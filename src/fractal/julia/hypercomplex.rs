@@ -6,7 +6,7 @@
 
 use nalgebra::Matrix2x3;
 
-use super::definition::{Function, Julia};
+use super::definition::{ComplexFunction, Julia};
 use super::potential::EscapePotential;
 use crate::fractal::distance_field::SurfaceSide;
 use crate::math::{Vec3, Vec4};
@@ -15,7 +15,7 @@ use crate::simd::{Complex, Mask, Pair, Real, Scalar, Xyz};
 /// The distance bounds and the gradient of `h -> f(h) + c`, for a complex function `f`.
 #[derive(Clone, Debug)]
 pub struct HypercomplexKernels {
-    pub function: Function,
+    pub function: ComplexFunction,
     parts: [IdempotentPart; 2],
     iterations: u32,
     bailout: f64,
@@ -80,12 +80,16 @@ fn select_both<V: Real>(mask: V::Mask, yes: Pair<V>, no: Pair<V>) -> Pair<V> {
 }
 
 impl HypercomplexKernels {
-    pub fn new(julia: &Julia, function: Function) -> Self {
+    pub fn new(julia: &Julia, function: ComplexFunction) -> Self {
         let parts = [IdempotentPart::new(julia, 1.0), IdempotentPart::new(julia, -1.0)];
         let constants = [parts[0].c, parts[1].c];
         let potential = match function {
-            Function::Sqr => EscapePotential::new(2, &constants, julia.bailout, julia.iterations),
-            Function::Cube => EscapePotential::new(3, &constants, julia.bailout, julia.iterations),
+            ComplexFunction::Sqr => {
+                EscapePotential::new(2, &constants, julia.bailout, julia.iterations)
+            }
+            ComplexFunction::Cube => {
+                EscapePotential::new(3, &constants, julia.bailout, julia.iterations)
+            }
             _ => None,
         };
         Self { function, parts, iterations: julia.iterations, bailout: julia.bailout, potential }

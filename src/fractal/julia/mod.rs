@@ -16,5 +16,5 @@ mod slab;
 #[cfg(test)]
 pub mod tests;
 
-pub use definition::{Formula, Function, Julia, Slice, SliceError};
+pub use definition::{ComplexFunction, Formula, Julia, Slice, SliceError};
 pub use field::JuliaField;

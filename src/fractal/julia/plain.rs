@@ -2,7 +2,7 @@
 
 use nalgebra::Complex;
 
-use super::definition::{Formula, Function, Julia};
+use super::definition::{ComplexFunction, Formula, Julia};
 use crate::math::{Vec3, Vec4};
 
 impl Julia {
@@ -41,7 +41,7 @@ impl Formula {
     }
 }
 
-impl Function {
+impl ComplexFunction {
     pub(super) fn apply(self, z: Complex<f64>) -> Complex<f64> {
         match self {
             Self::Sqr => z * z,

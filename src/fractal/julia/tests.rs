@@ -10,8 +10,8 @@ use crate::fractal::distance_field::{
 use crate::math::{Vec3, Vec4};
 use crate::simd::{Level, Scalar};
 
-const FUNCTIONS: [Function; 18] = {
-    use Function::*;
+const FUNCTIONS: [ComplexFunction; 18] = {
+    use ComplexFunction::*;
     [
         Sqr,
         Cube,
@@ -43,7 +43,7 @@ pub fn solids(rng: &mut StdRng) -> Vec<Julia> {
     let quaternions = [Formula::QuaternionSqr, Formula::QuaternionCube];
     let formulas = quaternions.into_iter().chain(FUNCTIONS.map(Formula::Hypercomplex));
     let solid = |formula| loop {
-        use Function::{Cube, Pwr, Sqr};
+        use ComplexFunction::{Cube, Pwr, Sqr};
         let is_power =
             !matches!(formula, Formula::Hypercomplex(f) if !matches!(f, Sqr | Cube | Pwr(..)));
         let (length, iterations, size) = if is_power { (0.9, 8, 1.0) } else { (3.5, 4, 3.0) };
@@ -135,7 +135,7 @@ fn products_follow_the_multiplication_tables() {
             Julia { c: Vec4::zeros(), formula, iterations: 2, precision: 1.0, slice, bailout: 9.0 };
         julia.orbit(h.xyz()).last().unwrap()
     };
-    let hypercomplex = Formula::Hypercomplex(Function::Sqr);
+    let hypercomplex = Formula::Hypercomplex(ComplexFunction::Sqr);
     assert_eq!(square(Formula::QuaternionSqr, Vec4::w()), -Vec4::x());
     assert_eq!(square(hypercomplex, Vec4::w()), Vec4::x());
     // (i + j)² is -2 where ij = -ji, and -2 + 2k where they commute.

@@ -79,8 +79,7 @@ impl Detectors {
 
 /// A polyhedron with a detector at each vertex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: DetectorPolyhedron
-pub enum Solid {
+pub enum DetectorPolyhedron {
     Tetrahedron,
     Octahedron,
     Cube,
@@ -90,7 +89,7 @@ pub enum Solid {
     Icosidodecahedron,
 }
 
-impl Solid {
+impl DetectorPolyhedron {
     pub const NAMED: [(&str, Self); 7] = [
         ("tetrahedron", Self::Tetrahedron),
         ("octahedron", Self::Octahedron),

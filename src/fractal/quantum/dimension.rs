@@ -1,8 +1,8 @@
 //! An estimate of the fractal dimension.
 
-use super::grid::{Chart, Grid, Hemisphere};
+use super::grid::{Chart, ChartGrid, Hemisphere};
 use super::process::Process;
-use crate::fractal::density::Run;
+use crate::fractal::density::SamplingContext;
 
 /// How the estimate is made, for reports. It repeats the numbers below.
 pub const DIMENSION_METHOD: &str = "information dimension: the slope of entropy against scale, \
@@ -19,8 +19,8 @@ impl Process {
     /// How many bits the distribution's entropy gains when cells are halved. Unlike a count of
     /// occupied boxes, which tends to 2 wherever the jumps' images overlap, this weighs each cell
     /// by its probability.
-    pub fn dimension(&self, run: Run) -> f64 {
-        let grid = Grid::new(Chart::Spherical, Hemisphere::Both, FINEST_RESOLUTION);
+    pub fn dimension(&self, run: SamplingContext) -> f64 {
+        let grid = ChartGrid::new(Chart::Spherical, Hemisphere::Both, FINEST_RESOLUTION);
         let fine = self.hits(JUMPS, grid, run);
         let side = grid.rows() >> HALVINGS;
         let mut coarse = vec![0; side * side];

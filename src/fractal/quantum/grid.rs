@@ -67,14 +67,13 @@ impl Chart {
 
 /// Square cells, numbered row by row from the top left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: ChartGrid
-pub struct Grid {
+pub struct ChartGrid {
     chart: Chart,
     hemisphere: Hemisphere,
     rows: u32,
 }
 
-impl Grid {
+impl ChartGrid {
     /// `resolution` is held between 1 and the chart's `max_resolution`.
     pub fn new(chart: Chart, hemisphere: Hemisphere, resolution: u32) -> Self {
         let hemisphere = if chart == Chart::Spherical { Hemisphere::Both } else { hemisphere };
@@ -176,8 +175,7 @@ impl Grid {
 /// This is Clarberg's equal-area octahedral map. The north pole is in the middle, the equator is
 /// the diamond |u| + |v| = 1, and the four corners meet at the south pole. Each side of the square
 /// joins itself, mirrored about its middle, so there is no seam; and no cell is a sliver.
-// RENAME: sphere_to_square
-pub fn fold(point: Vec3) -> Vec2 {
+pub fn sphere_to_square(point: Vec3) -> Vec2 {
     let from_pole = (point.xy().norm_squared() / (1.0 + point.z.abs())).sqrt();
     let v = from_pole * point.y.abs().atan2(point.x.abs()) / FRAC_PI_2;
     let (u, v) = if point.z < 0.0 { (1.0 - v, 1.0 - (from_pole - v)) } else { (from_pole - v, v) };

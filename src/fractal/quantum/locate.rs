@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_1_PI, FRAC_2_PI};
 
 use fearless_simd::prelude::*;
 
-use super::grid::{Chart, Grid, Hemisphere};
+use super::grid::{Chart, ChartGrid, Hemisphere};
 use super::walkers::{WALKERS, WalkerPoints};
 use crate::simd::{Level, Scalar, dispatch, elementary};
 
@@ -13,7 +13,7 @@ const INWARDS: f32 = 1.0 - 4.0 * f32::EPSILON;
 
 /// A grid, and room for the work on one round of points.
 pub struct CellLocator {
-    grid: Grid,
+    grid: ChartGrid,
     level: Level,
     /// Where each point lies in its panel, from -1 to 1 along both axes, and its z.
     projected: WalkerPoints,
@@ -21,7 +21,7 @@ pub struct CellLocator {
 }
 
 impl CellLocator {
-    pub fn new(grid: Grid, level: Level) -> Self {
+    pub fn new(grid: ChartGrid, level: Level) -> Self {
         Self { grid, level, projected: WalkerPoints::ZERO, cells: [0; WALKERS] }
     }
 
@@ -43,7 +43,7 @@ impl CellLocator {
 #[inline(always)]
 fn cell_indices<S: Simd>(
     simd: S,
-    grid: Grid,
+    grid: ChartGrid,
     places: &WalkerPoints,
     count: usize,
     cells: &mut [u32; WALKERS],
@@ -85,7 +85,7 @@ fn from_middle<S: Simd>(coordinate: S::f32s, direction: f32, count: i32) -> S::i
 }
 
 /// The sign of z in the hemisphere that is shown.
-fn shown_sign(grid: Grid) -> f32 {
+fn shown_sign(grid: ChartGrid) -> f32 {
     if grid.hemisphere() == Hemisphere::South { -1.0 } else { 1.0 }
 }
 
@@ -93,7 +93,7 @@ fn shown_sign(grid: Grid) -> f32 {
 #[inline(always)]
 fn project<S: Simd>(
     simd: S,
-    grid: Grid,
+    grid: ChartGrid,
     points: &WalkerPoints,
     count: usize,
     places: &mut WalkerPoints,

@@ -12,9 +12,9 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use nalgebra::Rotation3;
 use rayon::prelude::*;
 
-use super::grid::{Chart, Grid, Hemisphere};
+use super::grid::{Chart, ChartGrid, Hemisphere};
 use super::process::{Process, jump};
-use crate::fractal::density::Run;
+use crate::fractal::density::SamplingContext;
 use crate::math::{Vec2, Vec3, Vec4};
 
 /// Each step is a pass over a grid for every detector, so this bounds the time.
@@ -34,7 +34,7 @@ const MAX_HALVINGS: u32 = 24;
 
 impl Process {
     /// The probability of each cell of `grid` after `steps` jumps from a uniform start.
-    pub fn probabilities(&self, steps: u32, grid: Grid, run: Run) -> Vec<f64> {
+    pub fn probabilities(&self, steps: u32, grid: ChartGrid, run: SamplingContext) -> Vec<f64> {
         // Outlines are least accurate at the poles of the grids between the steps, so those are
         // turned away from the axes, where detectors tend to be.
         let tilt = Rotation3::from_euler_angles(0.37, 0.61, 0.0);
@@ -44,7 +44,7 @@ impl Process {
         let finest = self.finest_rows(grid).clamp(2.0 * ROWS.start(), *ROWS.end());
         let grid_before = |steps_left: u32| {
             let rows = (finest * COARSENING.powi(steps_left as i32 - 1)).max(*ROWS.start());
-            Grid::new(Chart::Equirectangular, Hemisphere::Both, rows as u32)
+            ChartGrid::new(Chart::Equirectangular, Hemisphere::Both, rows as u32)
         };
         let mut source = CumulativeGrid::uniform(grid_before(steps.max(1)));
         let mut previous = Vec::new();
@@ -66,7 +66,7 @@ impl Process {
 
     /// The rows of the last grid before `grid`. Few detectors make a spiky distribution, which
     /// needs finer cells, and their steps cost less.
-    fn finest_rows(&self, grid: Grid) -> f64 {
+    fn finest_rows(&self, grid: ChartGrid) -> f64 {
         let across = if grid.chart() == Chart::Spherical { grid.rows() / 2 } else { grid.rows() };
         across as f64 * (20.0 / self.detectors().len() as f64).sqrt().clamp(1.0, 2.0)
     }
@@ -94,21 +94,21 @@ impl Transition {
 
 /// A distribution on a whole equirectangular grid, ready to be integrated.
 struct CumulativeGrid {
-    grid: Grid,
+    grid: ChartGrid,
     /// At the top of each cell and below the last row, the sum of `probability * (r, 1)` over the
     /// cells above.
     above: Vec<Vec4>,
 }
 
 impl CumulativeGrid {
-    fn uniform(grid: Grid) -> Self {
+    fn uniform(grid: ChartGrid) -> Self {
         let z = |row: usize| (PI * row as f64 / grid.rows() as f64).cos();
         let share = |cell| (z(cell / grid.columns()) - z(cell / grid.columns() + 1)) / 2.0;
         let cells = (0..grid.cell_count()).map(|cell| share(cell) / grid.columns() as f64);
         Self::new(grid, &cells.collect::<Vec<_>>())
     }
 
-    fn new(grid: Grid, probabilities: &[f64]) -> Self {
+    fn new(grid: ChartGrid, probabilities: &[f64]) -> Self {
         let middle = |x: f64, y: f64| grid.point(Vec2::new(x, y)).0;
         let rows = grid.rows() as f64;
         let columns = grid.columns();
@@ -130,9 +130,9 @@ impl CumulativeGrid {
     fn push_forward(
         &self,
         transitions: &[Transition],
-        target: Grid,
+        target: ChartGrid,
         rotation: &Rotation3<f64>,
-        run: Run,
+        run: SamplingContext,
     ) -> Vec<f64> {
         let whole: Vec4 = self.above[self.grid.cell_count()..].iter().sum();
         let total: f64 = transitions.iter().map(|transition| transition.weight.dot(&whole)).sum();
@@ -229,7 +229,7 @@ struct CellCorner {
 }
 
 impl CellCorner {
-    fn new(panel: Grid, rotation: &Rotation3<f64>, place: Vec2) -> Self {
+    fn new(panel: ChartGrid, rotation: &Rotation3<f64>, place: Vec2) -> Self {
         let (point, beyond_rim) = panel.point(place);
         Self { place, point: rotation * point, beyond_rim }
     }
@@ -246,7 +246,7 @@ struct TracedCorner<'a> {
 struct Preimages<'a> {
     source: &'a CumulativeGrid,
     transition: &'a Transition,
-    panel: Grid,
+    panel: ChartGrid,
     rotation: &'a Rotation3<f64>,
     /// The weighted probability of the whole sphere.
     all: f64,

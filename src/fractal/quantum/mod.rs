@@ -15,8 +15,8 @@ mod tests;
 mod walk;
 mod walkers;
 
-pub use detectors::{Detectors, DetectorsError, Solid};
+pub use detectors::{DetectorPolyhedron, Detectors, DetectorsError};
 pub use dimension::DIMENSION_METHOD;
-pub use grid::{Chart, Grid, Hemisphere, fold};
+pub use grid::{Chart, ChartGrid, Hemisphere, sphere_to_square};
 pub use markov::MAX_MARKOV_STEPS;
 pub use process::{MAX_JUMPS, Process};

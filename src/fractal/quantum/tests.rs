@@ -6,17 +6,17 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::fractal::density::Run;
+use crate::fractal::density::SamplingContext;
 use crate::math::{Transform, Vec2, Vec3};
 use crate::simd::Level;
 
 static NOT_CANCELLED: AtomicBool = AtomicBool::new(false);
 
-fn run(seed: u64) -> Run<'static> {
-    Run { seed, level: Level::best(), cancel: &NOT_CANCELLED }
+fn run(seed: u64) -> SamplingContext<'static> {
+    SamplingContext { seed, level: Level::best(), cancel: &NOT_CANCELLED }
 }
 
-fn named(solid: Solid, alpha: f64) -> Process {
+fn named(solid: DetectorPolyhedron, alpha: f64) -> Process {
     Process::new(solid.detectors(), alpha).unwrap()
 }
 
@@ -78,7 +78,7 @@ impl<'a> ReferenceWalker<'a> {
 }
 
 /// The cell of a point, from the definition of each chart.
-fn cell(grid: Grid, point: Vec3) -> Option<usize> {
+fn cell(grid: ChartGrid, point: Vec3) -> Option<usize> {
     let rows = grid.rows();
     let south = point.z < 0.0;
     let hemisphere = grid.hemisphere();
@@ -93,7 +93,7 @@ fn cell(grid: Grid, point: Vec3) -> Option<usize> {
     let place = match (grid.chart(), hemisphere) {
         (Chart::Orthographic, _) => beside(point.xy()),
         (Chart::Stereographic, _) => beside(point.xy() / (1.0 + point.z.abs())),
-        (Chart::Spherical, _) => fold(point),
+        (Chart::Spherical, _) => sphere_to_square(point),
         (Chart::Equirectangular, Hemisphere::Both) => {
             Vec2::new(point.y.atan2(point.x) / PI, latitude)
         }
@@ -105,7 +105,7 @@ fn cell(grid: Grid, point: Vec3) -> Option<usize> {
 
 /// By how many standard deviations Pearson's chi-square of `points` exceeds its mean, if the cells
 /// have these probabilities. Those that expect few points are pooled with all that is not shown.
-fn misfit(grid: Grid, probabilities: &[f64], points: &[Vec3]) -> f64 {
+fn misfit(grid: ChartGrid, probabilities: &[f64], points: &[Vec3]) -> f64 {
     let mut seen = vec![0.0; grid.cell_count()];
     points.iter().filter_map(|&point| cell(grid, point)).for_each(|cell| seen[cell] += 1.0);
     let total = points.len() as f64;
@@ -120,33 +120,37 @@ fn misfit(grid: Grid, probabilities: &[f64], points: &[Vec3]) -> f64 {
 }
 
 /// From so many more jumps than the plain walkers make that its own noise does not count.
-fn sampled(process: &Process, grid: Grid, run: Run) -> Vec<f64> {
+fn sampled(process: &Process, grid: ChartGrid, run: SamplingContext) -> Vec<f64> {
     const JUMPS: u64 = 3_000_000;
     process.hits(JUMPS, grid, run).iter().map(|&hits| hits as f64 / JUMPS as f64).collect()
 }
 
-fn every_grid(resolution: u32) -> impl Iterator<Item = Grid> {
+fn every_grid(resolution: u32) -> impl Iterator<Item = ChartGrid> {
     Chart::NAMED.into_iter().flat_map(move |(_, chart)| {
         let sides =
             Hemisphere::NAMED.into_iter().skip(if chart == Chart::Spherical { 2 } else { 0 });
-        sides.map(move |(_, hemisphere)| Grid::new(chart, hemisphere, resolution))
+        sides.map(move |(_, hemisphere)| ChartGrid::new(chart, hemisphere, resolution))
     })
 }
 
 #[test]
 fn every_level_passes_chi_square_against_the_plain_walk() {
-    let grid = Grid::new(Chart::Orthographic, Hemisphere::Both, 11);
+    let grid = ChartGrid::new(Chart::Orthographic, Hemisphere::Both, 11);
     // In opposite pairs or not, and in one register, in several, or in none.
     let processes = [
-        named(Solid::Dodecahedron, 0.65),
-        named(Solid::Tetrahedron, 0.5),
+        named(DetectorPolyhedron::Dodecahedron, 0.65),
+        named(DetectorPolyhedron::Tetrahedron, 0.5),
         triangles(7, 0.7),
         triangles(23, 0.8),
     ];
     for process in processes {
         let points = ReferenceWalker::new(&process).ends(10, 40_000);
         for level in Level::all() {
-            let misfit = misfit(grid, &sampled(&process, grid, Run { level, ..run(0) }), &points);
+            let misfit = misfit(
+                grid,
+                &sampled(&process, grid, SamplingContext { level, ..run(0) }),
+                &points,
+            );
             let count = process.detectors().len();
             assert!(misfit < 4.0, "{count} detectors with {level}: {misfit} deviations");
         }
@@ -168,7 +172,7 @@ fn markov_passes_chi_square_against_the_plain_walk_in_every_chart() {
 #[test]
 fn markov_counts_its_steps() {
     let process = triangles(1, 0.4);
-    let grid = Grid::new(Chart::Stereographic, Hemisphere::Both, 9);
+    let grid = ChartGrid::new(Chart::Stereographic, Hemisphere::Both, 9);
     let shares = process.probabilities(3, grid, run(0));
     assert!((shares.iter().sum::<f64>() - 1.0).abs() < 1e-6);
     let after = |steps| misfit(grid, &shares, &ReferenceWalker::new(&process).ends(steps, 100_000));
@@ -177,8 +181,8 @@ fn markov_counts_its_steps() {
 
 #[test]
 fn markov_tends_to_what_the_sampler_counts() {
-    let process = named(Solid::Tetrahedron, 0.7);
-    let grid = Grid::new(Chart::Orthographic, Hemisphere::North, 15);
+    let process = named(DetectorPolyhedron::Tetrahedron, 0.7);
+    let grid = ChartGrid::new(Chart::Orthographic, Hemisphere::North, 15);
     let exact = process.probabilities(6, grid, run(0));
     let counted = sampled(&process, grid, run(0));
     let apart: f64 = exact.iter().zip(&counted).map(|(a, b)| (a - b).abs()).sum();
@@ -187,8 +191,8 @@ fn markov_tends_to_what_the_sampler_counts() {
 
 #[test]
 fn no_jumps_leave_each_cell_its_share_of_the_sphere() {
-    let grid = Grid::new(Chart::Spherical, Hemisphere::Both, 6);
-    for share in named(Solid::Cube, 0.5).probabilities(0, grid, run(0)) {
+    let grid = ChartGrid::new(Chart::Spherical, Hemisphere::Both, 6);
+    for share in named(DetectorPolyhedron::Cube, 0.5).probabilities(0, grid, run(0)) {
         assert!((share * grid.cell_count() as f64 - 1.0).abs() < 1e-3, "{share}");
     }
 }
@@ -196,8 +200,10 @@ fn no_jumps_leave_each_cell_its_share_of_the_sphere() {
 #[test]
 fn hits_are_the_points_in_every_chart() {
     const JUMPS: u64 = 20_011;
-    for (process, level) in [named(Solid::Cube, 0.6), triangles(2, 0.6)].iter().zip(Level::all()) {
-        let run = Run { level, ..run(3) };
+    for (process, level) in
+        [named(DetectorPolyhedron::Cube, 0.6), triangles(2, 0.6)].iter().zip(Level::all())
+    {
+        let run = SamplingContext { level, ..run(3) };
         let mut points = Vec::new();
         process.points(JUMPS, run, &mut |batch| {
             points.extend_from_slice(batch);
@@ -218,10 +224,10 @@ fn hits_are_the_points_in_every_chart() {
 
 #[test]
 fn the_seed_changes_the_counts_and_the_threads_do_not() {
-    let grid = Grid::new(Chart::Orthographic, Hemisphere::Both, 16);
+    let grid = ChartGrid::new(Chart::Orthographic, Hemisphere::Both, 16);
     let hits = |threads, seed| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| named(Solid::Cube, 0.7).hits(4_500_000, grid, run(seed)))
+        pool.install(|| named(DetectorPolyhedron::Cube, 0.7).hits(4_500_000, grid, run(seed)))
     };
     let alone = hits(1, 0);
     assert_eq!(alone.iter().sum::<u64>(), 4_500_000);
@@ -232,7 +238,7 @@ fn the_seed_changes_the_counts_and_the_threads_do_not() {
 #[test]
 fn walkers_stay_on_the_sphere_at_any_alpha() {
     for alpha in [0.05, 0.999_999, 1.0 - f64::EPSILON] {
-        for process in [named(Solid::Octahedron, alpha), triangles(1, alpha)] {
+        for process in [named(DetectorPolyhedron::Octahedron, alpha), triangles(1, alpha)] {
             process.points(50_000, run(0), &mut |batch| {
                 assert!(batch.iter().all(|point| (point.norm() - 1.0).abs() < 1e-6), "{alpha}");
                 ControlFlow::Continue(())
@@ -243,7 +249,9 @@ fn walkers_stay_on_the_sphere_at_any_alpha() {
 
 #[test]
 fn named_sets_stand_upright() {
-    for ((name, solid), count) in Solid::NAMED.into_iter().zip([4, 6, 8, 12, 20, 12, 30]) {
+    for ((name, solid), count) in
+        DetectorPolyhedron::NAMED.into_iter().zip([4, 6, 8, 12, 20, 12, 30])
+    {
         let detectors = solid.detectors();
         let all = detectors.directions();
         assert_eq!(all.len(), count, "{name}");
@@ -268,7 +276,7 @@ fn faulty_sets_are_refused() {
 
 #[test]
 fn the_globe_has_no_seam() {
-    let grid = Grid::new(Chart::Spherical, Hemisphere::Both, 4);
+    let grid = ChartGrid::new(Chart::Spherical, Hemisphere::Both, 4);
     let point = |x, y| grid.point(Vec2::new(x, y)).0;
     for along in (0..=16).map(|step| f64::from(step) / 2.0) {
         for side in [0.0, 8.0] {
@@ -276,7 +284,7 @@ fn the_globe_has_no_seam() {
             assert!((point(along, side) - point(8.0 - along, side)).norm() < 1e-12);
         }
         let inner = Vec2::new(0.3 + 0.9 * along, 1.1);
-        let back = fold(point(inner.x, inner.y));
+        let back = sphere_to_square(point(inner.x, inner.y));
         assert!((Vec2::new(1.0 + back.x, 1.0 - back.y) * 4.0 - inner).norm() < 1e-9);
     }
 }
@@ -285,7 +293,7 @@ fn the_globe_has_no_seam() {
 /// logarithm of its shrinking.
 #[test]
 fn the_dimension_is_entropy_over_contraction() {
-    let process = named(Solid::Tetrahedron, 0.6);
+    let process = named(DetectorPolyhedron::Tetrahedron, 0.6);
     let mut plain = ReferenceWalker::new(&process);
     let jumps = (0..20_000).map(|_| plain.jump());
     let (entropy, contraction) =

@@ -4,11 +4,13 @@ use std::ops::ControlFlow;
 
 use fearless_simd::prelude::*;
 
-use super::grid::Grid;
+use super::grid::ChartGrid;
 use super::locate::CellLocator;
 use super::process::Process;
 use super::walkers::{HALF, SphereWalkers, WALKERS, WalkerPoints};
-use crate::fractal::density::{self, Chunk, Layout, Random, Run, Table, Work};
+use crate::fractal::density::{
+    self, Chunk, ChunkPlan, HistogramLayout, LaneTable, RandomLanes, SamplingContext,
+};
 use crate::math::Vec3;
 use crate::simd::{Level, dispatch};
 
@@ -19,8 +21,7 @@ const PICK_BITS: u32 = 5;
 
 impl Process {
     /// Whether walkers get all the jumps that they need to forget their start.
-    // RENAME: completes_burn_in
-    pub fn settles(&self) -> bool {
+    pub fn completes_burn_in(&self) -> bool {
         self.burn_in_jumps() <= MAX_BURN_IN_JUMPS
     }
 
@@ -30,9 +31,9 @@ impl Process {
     }
 
     /// Makes `jumps` jumps and counts those that land in each cell of `grid`.
-    pub fn hits(&self, jumps: u64, grid: Grid, run: Run) -> Vec<u64> {
+    pub fn hits(&self, jumps: u64, grid: ChartGrid, run: SamplingContext) -> Vec<u64> {
         let kernel = JumpKernel::new(self);
-        let layout = Layout::counts(grid.cell_count());
+        let layout = HistogramLayout::counts(grid.cell_count());
         let total = density::sample(layout, kernel.chunk_plan(jumps), run, |chunk, histogram| {
             let mut locator = CellLocator::new(grid, run.level);
             kernel.walk(run.level, chunk, &mut |points, count| {
@@ -44,7 +45,12 @@ impl Process {
     }
 
     /// Hands over the very points that `hits` counts, a few hundred at a time.
-    pub fn points(&self, jumps: u64, run: Run, sink: &mut dyn FnMut(&[Vec3]) -> ControlFlow<()>) {
+    pub fn points(
+        &self,
+        jumps: u64,
+        run: SamplingContext,
+        sink: &mut dyn FnMut(&[Vec3]) -> ControlFlow<()>,
+    ) {
         let kernel = JumpKernel::new(self);
         let mut batch = Vec::new();
         let mut flow = ControlFlow::Continue(());
@@ -72,7 +78,7 @@ type WalkerSink<'a> = dyn FnMut(&WalkerPoints, usize) -> ControlFlow<()> + 'a;
 /// candidate axis. In any other set it accepts or rejects the candidate, which is rejection
 /// sampling; as the set is balanced, the acceptance rate is the same everywhere, and over one half.
 struct JumpKernel {
-    candidates: Table<3>,
+    candidates: LaneTable<3>,
     paired: bool,
     /// The coin is won where `n.r` exceeds `draw * coin[0] + coin[1]`, with a signed 32-bit draw.
     coin: [f32; 2],
@@ -94,7 +100,7 @@ impl JumpKernel {
         let pull = 2.0 * alpha / (1.0 - alpha * alpha);
         let burn_in = process.burn_in_jumps().min(MAX_BURN_IN_JUMPS);
         Self {
-            candidates: Table::new(candidates.iter().map(|n| n.cast::<f32>().into())),
+            candidates: LaneTable::new(candidates.iter().map(|n| n.cast::<f32>().into())),
             paired,
             coin: coin.map(|number| (number as f32).clamp(-1e20, 1e20)),
             pull: [pull as f32, (pull * alpha) as f32],
@@ -103,10 +109,10 @@ impl JumpKernel {
     }
 
     /// Chunks grow with the burn-in, so that it stays a small part of theirs.
-    fn chunk_plan(&self, jumps: u64) -> Work {
-        let usual = Work::new(jumps);
+    fn chunk_plan(&self, jumps: u64) -> ChunkPlan {
+        let usual = ChunkPlan::new(jumps);
         let worthwhile = 32 * self.burn_in_rounds * WALKERS as u64;
-        Work { per_chunk: worthwhile.clamp(usual.per_chunk, 1 << 27), ..usual }
+        ChunkPlan { per_chunk: worthwhile.clamp(usual.per_chunk, 1 << 27), ..usual }
     }
 
     /// Burns in a fresh set of walkers, and hands the points of `chunk` to `sink`.
@@ -116,7 +122,7 @@ impl JumpKernel {
 
     #[inline(always)]
     fn walk_in_lanes<S: Simd>(&self, simd: S, chunk: Chunk, sink: &mut WalkerSink) {
-        let mut random = Random::new(simd, chunk);
+        let mut random = RandomLanes::new(simd, chunk);
         let mut walkers = SphereWalkers::scattered(&mut random);
         let mut landed = WalkerPoints::ZERO;
         let mut remaining = chunk.points;
@@ -143,7 +149,12 @@ impl JumpKernel {
 
     /// A round for a set of opposite pairs.
     #[inline(always)]
-    fn jump_paired<S: Simd>(&self, simd: S, walkers: &mut SphereWalkers, random: &mut Random<S>) {
+    fn jump_paired<S: Simd>(
+        &self,
+        simd: S,
+        walkers: &mut SphereWalkers,
+        random: &mut RandomLanes<S>,
+    ) {
         for vector in 0..WALKERS / S::f32s::LEN {
             let first = vector * S::f32s::LEN;
             walkers.normalize(simd, first ^ HALF);
@@ -161,7 +172,7 @@ impl JumpKernel {
         &self,
         simd: S,
         walkers: &mut SphereWalkers,
-        random: &mut Random<S>,
+        random: &mut RandomLanes<S>,
         landed: &mut WalkerPoints,
     ) -> usize {
         let lanes = S::f32s::LEN;
@@ -190,7 +201,7 @@ impl JumpKernel {
         &self,
         simd: S,
         [x, y, z]: [S::f32s; 3],
-        random: &mut Random<S>,
+        random: &mut RandomLanes<S>,
     ) -> ([S::f32s; 3], S::f32s, S::f32s) {
         let count = self.candidates.len() as u32;
         let (index, draw) = if count <= 1 << PICK_BITS {

@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use fearless_simd::prelude::*;
 
-use crate::fractal::density::Random;
+use crate::fractal::density::RandomLanes;
 
 /// Far more than a vector holds, so that the processor always has independent work.
 pub const WALKERS: usize = 256;
@@ -55,7 +55,7 @@ impl SphereWalkers {
     /// Spread evenly over the sphere, in opposite pairs. Two detectors trap each walker at one of
     /// them for good, so there the start does matter.
     #[inline(always)]
-    pub fn scattered<S: Simd>(random: &mut Random<S>) -> Self {
+    pub fn scattered<S: Simd>(random: &mut RandomLanes<S>) -> Self {
         let mut points = WalkerPoints::ZERO;
 
         for first in (0..HALF).step_by(S::f32s::LEN) {

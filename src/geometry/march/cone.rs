@@ -4,7 +4,7 @@ use super::batch::{CAPACITY, MarchBatch, STOPPED, ScalarColumn, StepState};
 use super::context::MarchContext;
 use super::step::HINT_MARGIN;
 use crate::fractal::distance_field::{DistanceField, FieldKernels, FieldProperties};
-use crate::geometry::packet::{Columns, Job, LANES, Lanes, Packet, get};
+use crate::geometry::packet::{Columns, LANES, LaneMask, Packet, PacketLanes, get_lane};
 use crate::math::{Ray, Vec3};
 use crate::simd::{F32x16, F64x16, Level, Mask, Real, Scalar, Simd, Xyz, dispatch};
 
@@ -24,7 +24,7 @@ const MIDDLE_LANE: usize = 5;
 pub struct PacketSpan {
     /// An index into the search's jobs.
     pub job: usize,
-    pub lanes: Lanes,
+    pub lanes: LaneMask,
     pub start: f64,
     pub end: f64,
     /// The least of the rays' minimum steps, which decides their precision.
@@ -73,7 +73,7 @@ pub fn clip_packets(
     field: &dyn DistanceField,
     context: &MarchContext,
     packets: &[Packet],
-    jobs: &[Job],
+    jobs: &[PacketLanes],
 ) -> Vec<PacketSpan> {
     let mut spans = Vec::with_capacity(jobs.len());
     let mut cones = Vec::with_capacity(jobs.len());
@@ -115,7 +115,7 @@ fn enclose<S: Simd>(
     context: &MarchContext,
     packet: &Packet,
     job: usize,
-    lanes: Lanes,
+    lanes: LaneMask,
     spans: &mut Vec<PacketSpan>,
     cones: &mut Vec<(usize, BoundingCone)>,
 ) {
@@ -145,7 +145,7 @@ fn enclose<S: Simd>(
         let points = rays.origin.plus(rays.direction, F64x16::splat(simd, t));
         let mut columns = Columns::<f64>::default();
         points.store(&mut columns);
-        cone.ends[index] = get(&columns, axis);
+        cone.ends[index] = get_lane(&columns, axis);
         let from_axis = (points - Xyz::splat(simd, cone.ends[index])).narrow();
         cone.radii[index] = from_axis.length().only(mask).highest();
     }

@@ -1,8 +1,8 @@
 //! What all rays of one search share, and their move into the field's space.
 
 use crate::fractal::distance_field::FieldProperties;
-use crate::geometry::packet::{Lanes, Packet};
-use crate::geometry::query::Query;
+use crate::geometry::packet::{LaneMask, Packet};
+use crate::geometry::query::RayQuery;
 use crate::geometry::to_local::ToLocal;
 use crate::simd::{F32x16, F64x16, Level, Mask, Real, Simd, Xyz};
 
@@ -35,7 +35,7 @@ pub struct MarchContext<'a> {
     pub properties: &'a FieldProperties,
     pub level: Level,
     pub to_local: ToLocal,
-    pub query: Query,
+    pub query: RayQuery,
     pub detail: HitDetail,
     /// The most that a minimum step may grow to.
     pub min_step_limit: f64,
@@ -59,7 +59,7 @@ pub struct LocalRays<S: Simd> {
     /// The minimum step at `origin`, before it is limited.
     pub min_step: F64x16<S>,
     /// The lanes in which `start < end`.
-    pub lanes: Lanes,
+    pub lanes: LaneMask,
 }
 
 impl MarchContext<'_> {
@@ -115,7 +115,7 @@ impl MarchContext<'_> {
             end,
             escapes: exit.lt(far),
             min_step: pixel * self.min_step_in_pixels(),
-            lanes: start.lt(end).bits() as Lanes,
+            lanes: start.lt(end).bits() as LaneMask,
         }
     }
 }

@@ -6,7 +6,7 @@ use super::context::{HitDetail, MarchContext};
 use super::locate::{HitColumns, HitLocator};
 use super::step::RayBatch;
 use crate::fractal::distance_field::{FieldKernels, SurfaceSide};
-use crate::geometry::packet::{Column, Job, LANES, Lanes, Packet, set};
+use crate::geometry::packet::{Column, LANES, LaneMask, Packet, PacketLanes, set_lane};
 use crate::simd::{F64x16, Mask, Pair, Real, Scalar, Simd, dispatch};
 
 /// Rounds of steps for each packet, far more than they usually take. A huge field or a tiny
@@ -39,11 +39,11 @@ pub struct RayStream<'a, E: Scalar> {
     side: SurfaceSide,
     spans: &'a [PacketSpan],
     packets: &'a mut [Packet],
-    jobs: &'a mut [Job],
+    jobs: &'a mut [PacketLanes],
     /// One for each span that has been loaded.
     scales: Vec<PacketScale>,
     /// For each span, the lanes that turned out to start on the other side.
-    wrong_side: Vec<Lanes>,
+    wrong_side: Vec<LaneMask>,
     active: RayBatch<E>,
     /// The rays that have crossed the surface, and wait for `locator`.
     crossed: RayBatch<E>,
@@ -58,7 +58,7 @@ impl<'a, E: Scalar> RayStream<'a, E> {
         side: SurfaceSide,
         spans: &'a [PacketSpan],
         packets: &'a mut [Packet],
-        jobs: &'a mut [Job],
+        jobs: &'a mut [PacketLanes],
     ) -> Vec<PacketSpan> {
         let mut stream = Self {
             kernels,
@@ -168,12 +168,16 @@ impl<'a, E: Scalar> RayStream<'a, E> {
             (&mut batch.state.safe_distance, zero),
             (&mut batch.state.min_step, min_step),
         ];
-        let lanes = span.lanes & start.lt(end).bits() as Lanes;
+        let lanes = span.lanes & start.lt(end).bits() as LaneMask;
         let mask = <E::Sixteen<S>>::mask(simd, lanes.into());
         for (column, values) in columns {
             let values = E::sixteen(values);
             let free = &mut column[batch.count..];
-            if lanes == Lanes::MAX { values.store(free) } else { values.store_packed(mask, free) }
+            if lanes == LaneMask::MAX {
+                values.store(free)
+            } else {
+                values.store_packed(mask, free)
+            }
         }
         batch.count += lanes.count_ones() as usize;
     }
@@ -202,8 +206,12 @@ impl<'a, E: Scalar> RayStream<'a, E> {
             let packet = &mut self.packets[job.packet];
             let PacketScale { t_at_start, t_per_length } = &self.scales[span];
             packet.far[lane] = t_at_start[lane] + hits.t[row].wide() * t_per_length[lane];
-            packet.slack[lane] = (hits.error_bound[row].wide() * t_per_length[lane]) as f32;
-            set(&mut packet.normal, lane, hits.normal.slices().map(|axis| axis[row].wide() as f32));
+            packet.error_bound[lane] = (hits.error_bound[row].wide() * t_per_length[lane]) as f32;
+            set_lane(
+                &mut packet.normal,
+                lane,
+                hits.normal.slices().map(|axis| axis[row].wide() as f32),
+            );
         }
         crossed.count = 0;
     }

@@ -2,7 +2,7 @@
 
 use super::tracer::{SphereTracer, distance_bounds};
 use crate::fractal::distance_field::SurfaceSide;
-use crate::geometry::query::Spot;
+use crate::geometry::query::QueryPoint;
 use crate::math::{Bounds, Vec3};
 use crate::simd::Level;
 
@@ -38,8 +38,9 @@ impl SphereTracer {
             let offsets = Bounds::cube(half_side).corners();
             let circumradius = half_side * 3.0_f64.sqrt();
             let size = HINT_IN_RADII * circumradius;
-            let split = |center: &Vec3| offsets.map(|offset| Spot { point: center + offset, size });
-            let octants: Vec<Spot> = centers.iter().flat_map(split).collect();
+            let split =
+                |center: &Vec3| offsets.map(|offset| QueryPoint { point: center + offset, size });
+            let octants: Vec<QueryPoint> = centers.iter().flat_map(split).collect();
             let distances = distance_bounds::<f64>(&*self.field, level, side, &octants);
 
             for (octant, &distance) in octants.iter().zip(&distances) {

@@ -6,8 +6,8 @@ use super::stream::RayStream;
 use crate::fractal::distance_field::{
     DistanceField, FieldKernels, FieldProperties, MAX_LANES, Probes, SurfaceSide,
 };
-use crate::geometry::packet::{Job, Packet};
-use crate::geometry::query::{Ask, Query, Spot, side};
+use crate::geometry::packet::{Packet, PacketLanes};
+use crate::geometry::query::{PointQuery, QueryPoint, RayQuery, distance_sign};
 use crate::geometry::to_local::ToLocal;
 use crate::math::{Bounds, Ray, Transform};
 use crate::simd::{Level, Scalar};
@@ -38,10 +38,10 @@ impl SphereTracer {
         &self,
         level: Level,
         to_world: &Transform,
-        query: Query,
+        query: RayQuery,
         detail: HitDetail,
         packets: &mut [Packet],
-        jobs: &mut [Job],
+        jobs: &mut [PacketLanes],
     ) {
         let context = MarchContext {
             properties: &self.properties,
@@ -70,17 +70,22 @@ impl SphereTracer {
     }
 
     /// Answers a query about points in the field's space. The answers are negative inside.
-    pub fn signed_distances(&self, ask: Ask, points: &[Spot], level: Level) -> Vec<f64> {
+    pub fn signed_distances(
+        &self,
+        ask: PointQuery,
+        points: &[QueryPoint],
+        level: Level,
+    ) -> Vec<f64> {
         let FieldProperties { f32_resolution, distance_per_bound, .. } = self.properties;
-        let is_coarse = |point: &Spot| CLEARANCE_DETAIL * point.size >= f32_resolution;
-        let mut distances = if ask == Ask::Clearance && points.iter().all(is_coarse) {
+        let is_coarse = |point: &QueryPoint| CLEARANCE_DETAIL * point.size >= f32_resolution;
+        let mut distances = if ask == PointQuery::Distance && points.iter().all(is_coarse) {
             distance_bounds::<f32>(&*self.field, level, SurfaceSide::Neither, points)
         } else {
             distance_bounds::<f64>(&*self.field, level, SurfaceSide::Neither, points)
         };
         for distance in &mut distances {
             *distance = match ask {
-                Ask::Side => side(*distance <= 0.0),
+                PointQuery::Inside => distance_sign(*distance <= 0.0),
                 _ => *distance * distance_per_bound,
             };
         }
@@ -95,7 +100,7 @@ fn march<E: Scalar>(
     context: &MarchContext,
     spans: &[PacketSpan],
     packets: &mut [Packet],
-    jobs: &mut [Job],
+    jobs: &mut [PacketLanes],
 ) {
     if spans.is_empty() {
         return;
@@ -111,7 +116,7 @@ pub(super) fn distance_bounds<E: Scalar>(
     kernels: &dyn FieldKernels<E>,
     level: Level,
     side: SurfaceSide,
-    points: &[Spot],
+    points: &[QueryPoint],
 ) -> Vec<f64> {
     const ROWS: usize = 8 * MAX_LANES;
     let mut all = Vec::with_capacity(points.len());

@@ -5,8 +5,10 @@
 
 use super::Traversal;
 use crate::geometry::node::{CsgGroup, Geometry, ObjectNode};
-use crate::geometry::packet::{Job, LANES, Lanes, Packet, active_rays, each, get, set};
-use crate::geometry::query::{Ask, Query, RayKind, Spot};
+use crate::geometry::packet::{
+    LANES, LaneMask, Packet, PacketLanes, active_rays, each_lane, get_lane, set_lane,
+};
+use crate::geometry::query::{PointQuery, QueryPoint, RayKind, RayQuery};
 use crate::geometry::summary::CsgOperation;
 use crate::geometry::surface::{InheritedState, Surface};
 use crate::math::Transform;
@@ -34,7 +36,7 @@ impl<'w> Traversal<'w, '_> {
         &mut self,
         group: &'w CsgGroup,
         state: &InheritedState<'w, '_>,
-        rays: &[Job],
+        rays: &[PacketLanes],
     ) {
         // A face that cuts a Julia solid shows that solid's orbits.
         let cut_solid = group.listed.iter().find_map(|part| match &part.shape.geometry {
@@ -56,7 +58,7 @@ impl<'w> Traversal<'w, '_> {
         object: &'w ObjectNode,
         clips: &'w CsgGroup,
         state: &InheritedState<'w, '_>,
-        rays: &[Job],
+        rays: &[PacketLanes],
     ) {
         self.intersect_filtered(object, &HitFilter { group: clips, except: None }, state, rays);
     }
@@ -67,12 +69,12 @@ impl<'w> Traversal<'w, '_> {
         part: &'w ObjectNode,
         filter: &HitFilter<'w>,
         state: &InheritedState<'w, '_>,
-        rays: &[Job],
+        rays: &[PacketLanes],
     ) {
-        let copy = |entry: &Job| Packet {
-            live: entry.lanes,
+        let copy = |entry: &PacketLanes| Packet {
+            active: entry.lanes,
             hit: 0,
-            slack: [0.0; LANES],
+            error_bound: [0.0; LANES],
             ..self.packets[entry.packet]
         };
         let mut trials: Vec<Packet> = rays.iter().map(copy).collect();
@@ -88,19 +90,24 @@ impl<'w> Traversal<'w, '_> {
             }
             let surfaces = self.nearest_hits(part, state, self.query, &mut trials);
             for trial in &mut trials {
-                trial.live = std::mem::take(&mut trial.hit);
+                trial.active = std::mem::take(&mut trial.hit);
             }
 
             let hits = self.points_on(&trials, state.to_world, |trial, lane| trial.far[lane]);
             if hits.is_empty() {
                 return;
             }
-            let signs = filter.group.query_points(Ask::Side, &hits, filter.except, self.level);
+            let signs =
+                filter.group.query_points(PointQuery::Inside, &hits, filter.except, self.level);
             let mut is_kept = signs.into_iter().map(|sign| (sign < 0.0) == filter.keeps_inside());
             for (trial, entry) in trials.iter_mut().zip(rays) {
                 let kept = keep_or_resume(trial, &mut self.packets[entry.packet], &mut is_kept);
                 for (surface, lanes) in trial.by_surface(kept) {
-                    self.record_surface(surfaces[surface], false, &[Job { lanes, ..*entry }]);
+                    self.record_surface(
+                        surfaces[surface],
+                        false,
+                        &[PacketLanes { lanes, ..*entry }],
+                    );
                 }
             }
         }
@@ -114,26 +121,26 @@ impl<'w> Traversal<'w, '_> {
         trials: &mut [Packet],
     ) {
         let starts = self.points_on(trials, state.to_world, |trial, lane| {
-            trial.near[lane] + f64::from(trial.slack[lane])
+            trial.near[lane] + f64::from(trial.error_bound[lane])
         });
-        let mut signs = solid.query_points(Ask::Side, &starts, self.level).into_iter();
+        let mut signs = solid.query_points(PointQuery::Inside, &starts, self.level).into_iter();
         let mut starting_outside = trials.to_vec();
         for outside in &mut starting_outside {
-            for lane in each(outside.live) {
+            for lane in each_lane(outside.active) {
                 let is_inside = signs.next().is_some_and(|sign| sign < 0.0);
-                outside.live &= !(Lanes::from(is_inside) << lane);
+                outside.active &= !(LaneMask::from(is_inside) << lane);
             }
         }
 
         // A part shapes the intersection even if it is hidden from these rays.
-        let query = Query { sight: RayKind::Geometry, ..self.query };
+        let query = RayQuery { kind: RayKind::Geometry, ..self.query };
         self.nearest_hits(solid, state, query, &mut starting_outside);
         for (trial, outside) in trials.iter_mut().zip(&starting_outside) {
-            let never_inside = outside.live & !outside.hit;
-            trial.live &= !never_inside;
-            for lane in each(outside.hit) {
+            let never_inside = outside.active & !outside.hit;
+            trial.active &= !never_inside;
+            for lane in each_lane(outside.hit) {
                 trial.near[lane] = outside.far[lane];
-                trial.slack[lane] = outside.slack[lane];
+                trial.error_bound[lane] = outside.error_bound[lane];
             }
         }
     }
@@ -144,7 +151,7 @@ impl<'w> Traversal<'w, '_> {
         &self,
         node: &'w ObjectNode,
         state: &InheritedState<'w, '_>,
-        query: Query,
+        query: RayQuery,
         packets: &mut [Packet],
     ) -> Vec<Surface<'w>> {
         let rays = active_rays(packets);
@@ -161,13 +168,13 @@ impl<'w> Traversal<'w, '_> {
         packets: &[Packet],
         to_world: &Transform,
         t_of: impl Fn(&Packet, usize) -> f64,
-    ) -> Vec<Spot> {
+    ) -> Vec<QueryPoint> {
         let to_local_length = to_world.inverse().mean_scale();
         let mut points = Vec::new();
         for packet in packets {
-            points.extend(each(packet.live).map(|lane| {
+            points.extend(each_lane(packet.active).map(|lane| {
                 let t = t_of(packet, lane);
-                Spot {
+                QueryPoint {
                     point: to_world.inverse_point(packet.ray(lane).at(t)),
                     size: packet.width_at(lane, t, self.query.spread) * to_local_length,
                 }
@@ -185,19 +192,19 @@ fn keep_or_resume(
     trial: &mut Packet,
     packet: &mut Packet,
     is_kept: &mut impl Iterator<Item = bool>,
-) -> Lanes {
+) -> LaneMask {
     let mut kept = 0;
-    for lane in each(trial.live) {
+    for lane in each_lane(trial.active) {
         if is_kept.next() == Some(true) {
             kept |= 1 << lane;
             packet.far[lane] = trial.far[lane];
-            packet.slack[lane] = trial.slack[lane];
-            set(&mut packet.normal, lane, get(&trial.normal, lane));
+            packet.error_bound[lane] = trial.error_bound[lane];
+            set_lane(&mut packet.normal, lane, get_lane(&trial.normal, lane));
         } else {
-            trial.near[lane] = trial.far[lane] + f64::from(trial.slack[lane]);
+            trial.near[lane] = trial.far[lane] + f64::from(trial.error_bound[lane]);
             trial.far[lane] = packet.far[lane];
         }
     }
-    trial.live &= !kept;
+    trial.active &= !kept;
     kept
 }

@@ -4,12 +4,13 @@ use super::Traversal;
 use crate::geometry::bvh::{Bvh, BvhContent};
 use crate::geometry::cull::RayIntervals;
 use crate::geometry::node::{CsgGroup, ObjectNode};
-use crate::geometry::packet::Job;
+use crate::geometry::packet::PacketLanes;
 use crate::geometry::surface::InheritedState;
 use crate::math::{Bounds, Transform};
 
 /// What to do with a part, and the rays that meet its bounds.
-type PartCallback<'w, 'b, 'c> = &'c mut dyn FnMut(&mut Traversal<'w, 'b>, &'w ObjectNode, &[Job]);
+type PartCallback<'w, 'b, 'c> =
+    &'c mut dyn FnMut(&mut Traversal<'w, 'b>, &'w ObjectNode, &[PacketLanes]);
 
 /// What stays the same while rays descend one BVH.
 struct BvhDescent<'w, 't> {
@@ -33,7 +34,7 @@ impl<'w, 'b> Traversal<'w, 'b> {
         &mut self,
         group: &'w CsgGroup,
         state: &InheritedState<'w, '_>,
-        rays: &[Job],
+        rays: &[PacketLanes],
     ) {
         self.for_each_part(group, state.to_world, rays, &mut |traversal, part, rays| {
             traversal.enter(part, state, &mut rays.into());
@@ -45,7 +46,7 @@ impl<'w, 'b> Traversal<'w, 'b> {
         &mut self,
         group: &'w CsgGroup,
         to_world: &Transform,
-        rays: &[Job],
+        rays: &[PacketLanes],
         callback: PartCallback<'w, 'b, '_>,
     ) {
         for part in &group.listed {
@@ -61,7 +62,7 @@ impl<'w, 'b> Traversal<'w, 'b> {
         &mut self,
         part: &'w ObjectNode,
         to_world: &Transform,
-        rays: &[Job],
+        rays: &[PacketLanes],
         callback: PartCallback<'w, 'b, '_>,
     ) {
         let rays = self.cull(&part.summary.bounds, to_world, rays);
@@ -75,7 +76,7 @@ impl<'w, 'b> Traversal<'w, 'b> {
         &mut self,
         descent: &BvhDescent<'w, '_>,
         node: usize,
-        rays: &[Job],
+        rays: &[PacketLanes],
         callback: PartCallback<'w, 'b, '_>,
     ) {
         let Some(first) = rays.first() else { return };

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::Traversal;
-use crate::fractal::ifs::tree::{Footprint, Hit, Initiator};
+use crate::fractal::ifs::tree::{Footprint, SolidInitiator, TreeHit};
 use crate::geometry::node::IfsSolid;
-use crate::geometry::packet::{Job, Packet, each, get};
+use crate::geometry::packet::{Packet, PacketLanes, each_lane, get_lane};
 use crate::geometry::point_query::InitiatorNode;
-use crate::geometry::query::{Query, RayKind};
+use crate::geometry::query::{RayKind, RayQuery};
 use crate::geometry::surface::{InheritedState, PLACEHOLDER_TEXTURE, Surface};
 use crate::math::{Intersection, Ray, Transform, Vec3};
 use crate::scene::Shape;
@@ -27,9 +27,9 @@ impl<'w> Traversal<'w, '_> {
         &mut self,
         solid: &'w IfsSolid,
         state: &InheritedState<'w, '_>,
-        rays: &[Job],
+        rays: &[PacketLanes],
     ) {
-        let Query { spread, exact, secondary, .. } = self.query;
+        let RayQuery { spread, exact, secondary, .. } = self.query;
         let footprint_scale = state.to_world.inverse().mean_scale()
             * if exact { EXACT_FOOTPRINT } else { 1.0 }
             * if secondary { SECONDARY_FOOTPRINT } else { 1.0 };
@@ -39,34 +39,34 @@ impl<'w> Traversal<'w, '_> {
 
         for entry in rays {
             let mut common_lanes = 0;
-            for lane in each(entry.lanes) {
+            for lane in each_lane(entry.lanes) {
                 let packet = &mut self.packets[entry.packet];
                 let ray = state.to_world.inverse_ray(&packet.ray(lane));
                 let span = packet.near[lane]..packet.far[lane];
                 let width = f64::from(packet.width[lane]) * footprint_scale;
                 let footprint = Footprint { width, spread: footprint_spread };
-                let Some(hit) = solid.tree.crossing(&ray, span, footprint, &initiator) else {
+                let Some(hit) = solid.tree.intersect(&ray, span, footprint, &initiator) else {
                     continue;
                 };
-                let normal = state.to_world.normal(hit.crossing.normal);
-                packet.record_hit(lane, hit.crossing.t, normal, spread);
-                match surface_of_copy(solid, &initiator, &hit, packet.end(lane), state) {
+                let normal = state.to_world.normal(hit.intersection.normal);
+                packet.record_hit(lane, hit.intersection.t, normal, spread);
+                match surface_of_copy(solid, &initiator, &hit, packet.end_point(lane), state) {
                     Some(surface) => {
-                        let this_ray = Job { lanes: 1 << lane, ..*entry };
+                        let this_ray = PacketLanes { lanes: 1 << lane, ..*entry };
                         self.record_surface(surface, state.inverse, &[this_ray]);
                     }
                     None => common_lanes |= 1 << lane,
                 }
             }
             if common_lanes != 0 {
-                let common_rays = Job { lanes: common_lanes, ..*entry };
+                let common_rays = PacketLanes { lanes: common_lanes, ..*entry };
                 self.record_surface(common_surface, state.inverse, &[common_rays]);
             }
         }
     }
 }
 
-impl Initiator for InitiatorNode<'_> {
+impl SolidInitiator for InitiatorNode<'_> {
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
         let Some(primitive) = self.as_primitive() else {
             return self.trace(ray, span).map(|(hit, _)| hit);
@@ -83,19 +83,21 @@ impl<'w> InitiatorNode<'w> {
         let length = ray.direction.norm();
         let unit_ray = Ray { direction: ray.direction / length, ..*ray };
         let mut packet = Packet::default();
-        packet.aim(0, &unit_ray, span.end * length, self.pixel_width());
+        packet.set_ray(0, &unit_ray, span.end * length, self.pixel_width());
         packet.near[0] = span.start * length;
 
-        let query = Query { sight: RayKind::Geometry, spread: 0.0, exact: false, secondary: false };
+        let query =
+            RayQuery { kind: RayKind::Geometry, spread: 0.0, exact: false, secondary: false };
         let state = InheritedState::root(&PLACEHOLDER_TEXTURE);
         let packets = std::slice::from_mut(&mut packet);
         let mut surfaces = Vec::new();
         let mut traversal = Traversal::new(packets, &mut surfaces, query, self.level);
-        traversal.intersect(self.node, &state, &[Job { packet: 0, lanes: 1 }]);
+        traversal.intersect(self.node, &state, &[PacketLanes { packet: 0, lanes: 1 }]);
         if packet.hit == 0 {
             return None;
         }
-        let hit = Intersection { t: packet.far[0] / length, normal: get(&packet.normal, 0).cast() };
+        let hit =
+            Intersection { t: packet.far[0] / length, normal: get_lane(&packet.normal, 0).cast() };
         Some((hit, surfaces[packet.surface[0] as usize]))
     }
 
@@ -129,7 +131,7 @@ impl<'w> InitiatorNode<'w> {
 fn surface_of_copy<'w>(
     solid: &'w IfsSolid,
     initiator: &InitiatorNode<'w>,
-    hit: &Hit,
+    hit: &TreeHit,
     point: Vec3,
     state: &InheritedState<'w, '_>,
 ) -> Option<Surface<'w>> {

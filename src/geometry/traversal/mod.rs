@@ -11,8 +11,8 @@ mod ifs;
 use super::cull::cull;
 use super::march::HitDetail;
 use super::node::{Geometry, ObjectNode};
-use super::packet::{Job, Lanes, Packet, RaySubset, each};
-use super::query::{Query, RayKind};
+use super::packet::{LaneMask, Packet, PacketLanes, RaySubset, each_lane};
+use super::query::{RayKind, RayQuery};
 use super::summary::CsgOperation;
 use super::surface::{InheritedState, Surface};
 use crate::math::{Bounds, Transform};
@@ -26,7 +26,7 @@ pub struct Traversal<'w, 'b> {
     packets: &'b mut [Packet],
     /// What the packets' `surface` columns index.
     surfaces: &'b mut Vec<Surface<'w>>,
-    query: Query,
+    query: RayQuery,
     level: Level,
     /// Whether an opaque hit ends a ray at once, as in an any-hit query.
     ends_at_opaque: bool,
@@ -37,15 +37,20 @@ impl<'w, 'b> Traversal<'w, 'b> {
     pub fn new(
         packets: &'b mut [Packet],
         surfaces: &'b mut Vec<Surface<'w>>,
-        query: Query,
+        query: RayQuery,
         level: Level,
     ) -> Self {
-        let ends_at_opaque = query.sight == RayKind::Shadow;
+        let ends_at_opaque = query.kind == RayKind::Shadow;
         Self { packets, surfaces, query, level, ends_at_opaque }
     }
 
     /// Stops the rays at their nearest hits on `node`.
-    fn intersect(&mut self, node: &'w ObjectNode, parent: &InheritedState<'w, '_>, rays: &[Job]) {
+    fn intersect(
+        &mut self,
+        node: &'w ObjectNode,
+        parent: &InheritedState<'w, '_>,
+        rays: &[PacketLanes],
+    ) {
         let mut rays = self.cull(&node.summary.bounds, parent.to_world, rays);
         if !rays.is_empty() {
             self.enter(node, parent, &mut rays);
@@ -110,7 +115,7 @@ impl<'w, 'b> Traversal<'w, 'b> {
     }
 
     /// The active ones among `rays` that may meet a box.
-    fn cull(&self, bounds: &Bounds, to_world: &Transform, rays: &[Job]) -> RaySubset {
+    fn cull(&self, bounds: &Bounds, to_world: &Transform, rays: &[PacketLanes]) -> RaySubset {
         cull(self.level, &bounds.transformed(to_world), self.packets, rays)
     }
 
@@ -119,11 +124,11 @@ impl<'w, 'b> Traversal<'w, 'b> {
         &mut self,
         primitive: &dyn Primitive,
         to_world: &Transform,
-        rays: &mut [Job],
+        rays: &mut [PacketLanes],
     ) {
         for entry in rays {
             let packet = &mut self.packets[entry.packet];
-            for lane in each(entry.lanes) {
+            for lane in each_lane(entry.lanes) {
                 let ray = to_world.inverse_ray(&packet.ray(lane));
                 match primitive.intersect(&ray, packet.near[lane]..packet.far[lane]) {
                     Some(hit) => {
@@ -140,7 +145,7 @@ impl<'w, 'b> Traversal<'w, 'b> {
     fn hit_detail(&self, texture: &Texture) -> HitDetail {
         if texture.is_opaque() {
             if self.ends_at_opaque { HitDetail::Occlusion } else { HitDetail::NearSide }
-        } else if self.query.sight == RayKind::Shadow && texture.as_plain().is_some() {
+        } else if self.query.kind == RayKind::Shadow && texture.as_plain().is_some() {
             HitDetail::Coarse
         } else {
             HitDetail::BothSides
@@ -148,10 +153,10 @@ impl<'w, 'b> Traversal<'w, 'b> {
     }
 
     /// Notes that `rays` were stopped by `surface`, and turns their normals if it is `inverse`.
-    fn record_surface(&mut self, surface: Surface<'w>, inverse: bool, rays: &[Job]) {
+    fn record_surface(&mut self, surface: Surface<'w>, inverse: bool, rays: &[PacketLanes]) {
         if self.ends_at_opaque && surface.is_opaque() {
             for entry in rays {
-                self.packets[entry.packet].live &= !entry.lanes;
+                self.packets[entry.packet].active &= !entry.lanes;
             }
             return;
         }
@@ -162,14 +167,14 @@ impl<'w, 'b> Traversal<'w, 'b> {
         for entry in rays {
             let packet = &mut self.packets[entry.packet];
             packet.hit |= entry.lanes;
-            if entry.lanes == Lanes::MAX {
+            if entry.lanes == LaneMask::MAX {
                 packet.surface.fill(index);
             } else {
-                each(entry.lanes).for_each(|lane| packet.surface[lane] = index);
+                each_lane(entry.lanes).for_each(|lane| packet.surface[lane] = index);
             }
             if inverse {
                 for column in &mut packet.normal {
-                    each(entry.lanes).for_each(|lane| column[lane] = -column[lane]);
+                    each_lane(entry.lanes).for_each(|lane| column[lane] = -column[lane]);
                 }
             }
         }

@@ -9,7 +9,7 @@ use image::{ImageDecoder, ImageFormat, ImageReader};
 
 use crate::job::failure::Failure;
 use crate::job::metadata::PartMetadata;
-use crate::render::{Film, Format, Samples};
+use crate::render::{Film, PixelData, PixelFormat};
 use crate::scene::{Region, Size};
 
 /// A PNG file that is being decoded row by row.
@@ -22,7 +22,7 @@ pub struct PartFile {
     /// Its place in the whole picture.
     pub region: Region,
     /// `Color8` or `Color16`.
-    pub format: Format,
+    pub format: PixelFormat,
 }
 
 impl PartFile {
@@ -39,7 +39,8 @@ impl PartFile {
         let (width, height) = decoder.dimensions();
         let alpha = color.has_alpha();
         let is_16_bit = color.bytes_per_pixel() > color.channel_count();
-        let format = if is_16_bit { Format::Color16 { alpha } } else { Format::Color8 { alpha } };
+        let format =
+            if is_16_bit { PixelFormat::Color16 { alpha } } else { PixelFormat::Color8 { alpha } };
         let region = Size { width, height }.whole();
         let mut part = Self { path: path.to_owned(), metadata: None, region, format };
         if is_png {
@@ -78,8 +79,8 @@ impl PartFile {
             if alpha { image.into_rgba8().into_raw() } else { image.into_rgb8().into_raw() };
         Ok(Film {
             region: self.region,
-            format: Format::Color8 { alpha },
-            samples: Samples::Bytes(bytes),
+            format: PixelFormat::Color8 { alpha },
+            samples: PixelData::Bytes(bytes),
         })
     }
 }

@@ -3,7 +3,7 @@
 use super::cover::bottom;
 use super::part::{PartFile, PngReader};
 use crate::job::failure::Failure;
-use crate::render::{Film, Format, Samples};
+use crate::render::{Film, PixelData, PixelFormat};
 use crate::scene::Region;
 
 /// A strip has about this many pixels: enough to compress well, and little to hold.
@@ -15,7 +15,7 @@ const MIN_STRIP_ROWS: u32 = 16;
 pub struct StripReader<'a> {
     /// A file is open only while its rows are being read.
     parts: Vec<(&'a PartFile, Option<PngReader>)>,
-    format: Format,
+    format: PixelFormat,
     /// What is yet to be read.
     rest: Region,
 }
@@ -28,7 +28,7 @@ impl<'a> StripReader<'a> {
     }
 
     fn read(&mut self, strip: Region) -> Result<Film, Failure> {
-        let is_16_bit = matches!(self.format, Format::Color16 { .. });
+        let is_16_bit = matches!(self.format, PixelFormat::Color16 { .. });
         let pixel_bytes = self.format.channels() * (1 + usize::from(is_16_bit));
         let mut bytes = vec![0; strip.pixel_count() * pixel_bytes];
         for (part, reader) in &mut self.parts {
@@ -53,9 +53,9 @@ impl<'a> StripReader<'a> {
         }
         let samples = if is_16_bit {
             let pairs = bytes.as_chunks().0.iter().copied();
-            Samples::Words(pairs.map(u16::from_be_bytes).collect())
+            PixelData::Words(pairs.map(u16::from_be_bytes).collect())
         } else {
-            Samples::Bytes(bytes)
+            PixelData::Bytes(bytes)
         };
         Ok(Film { region: strip, format: self.format, samples })
     }
@@ -66,7 +66,7 @@ impl<'a> StripReader<'a> {
 fn next_row<'a>(
     part: &PartFile,
     reader: &'a mut PngReader,
-    format: Format,
+    format: PixelFormat,
     length: usize,
 ) -> Result<&'a [u8], Failure> {
     let is_as_written = part.format == format && !reader.info().interlaced;

@@ -15,8 +15,8 @@ use crate::job::pipeline::task;
 use crate::job::timeline::DEFAULT_FPS;
 use crate::job::wording::counted;
 use crate::output::movie::MovieHeader;
-use crate::output::{FileFormat, FileKind, Header, MovieKind, PictureKind, gather};
-use crate::render::{Film, Format};
+use crate::output::{FileFormat, FileKind, MovieKind, PictureHeader, PictureKind, gather};
+use crate::render::{Film, PixelFormat};
 use crate::scene::Size;
 
 impl PartSet {
@@ -35,11 +35,13 @@ impl PartSet {
         let file_format = FileKind::Picture(kind).format();
         let alpha = self.keeps_alpha(file_format, path, observer);
         let format = match parts[0].format {
-            Format::Color16 { .. } if file_format.has_sixteen_bits() => Format::Color16 { alpha },
-            _ => Format::Color8 { alpha },
+            PixelFormat::Color16 { .. } if file_format.has_sixteen_bits() => {
+                PixelFormat::Color16 { alpha }
+            }
+            _ => PixelFormat::Color8 { alpha },
         };
         let notes = metadata.clone().with_region(self.region).text_chunks();
-        let header = Header { size: self.size(), format, notes };
+        let header = PictureHeader { size: self.size(), format, notes };
         let frames = JoinedFrames { parts: self, format, cancel, observer };
         observer.begin("joining", self.region.pixel_count() as u64);
         let strips = StripReader::new(parts, self.region);
@@ -63,7 +65,7 @@ impl PartSet {
         let indices: Vec<u32> = (0..self.frames.len() as u32).collect();
         observer.begin("joining", (indices.len() * self.region.pixel_count()) as u64);
         let writer = MovieWriter { path, kind, header, numbers: &indices, observer };
-        let format = Format::Color8 { alpha };
+        let format = PixelFormat::Color8 { alpha };
         writer.write(&mut JoinedFrames { parts: self, format, cancel, observer })
     }
 
@@ -98,7 +100,7 @@ impl PartSet {
 #[derive(Clone, Copy)]
 struct JoinedFrames<'a> {
     parts: &'a PartSet,
-    format: Format,
+    format: PixelFormat,
     cancel: &'a AtomicBool,
     observer: &'a dyn Observer,
 }
@@ -109,7 +111,7 @@ impl JoinedFrames<'_> {
             [whole] => self.convert(whole.load()?),
             regions => {
                 let size = self.parts.size();
-                let header = Header { size, format: self.format, notes: Vec::new() };
+                let header = PictureHeader { size, format: self.format, notes: Vec::new() };
                 let strips = StripReader::new(regions, self.parts.region);
                 gather(&header, strips, |strip| self.convert(strip?))
             }

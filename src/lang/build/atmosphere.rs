@@ -1,17 +1,17 @@
 //! Builds the sky and fog.
 
-use super::body::{BARE, Body, Entry};
-use super::builder::{Builder, built};
-use super::context::Context;
+use super::body::{BARE, Body, BodyEntry};
+use super::builder::{BuildFn, built};
+use super::context::BuildContext;
 use super::textures::pigment;
 use super::transform;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::Vec3;
 use crate::scene::texture::Warp;
-use crate::scene::{Color, Fog, GroundFog, Scene, Sky};
+use crate::scene::{Color, Fog, GroundFog, SceneDescription, Sky};
 
 /// This topic's builders.
-pub const BUILDERS: &[(&str, Builder)] =
+pub const BUILDERS: &[(&str, BuildFn)] =
     &[("fog", |cx, body| built(fog(cx, body))), ("sky_sphere", |cx, body| built(sky(cx, body)))];
 
 /// The `fog_type` of a fog that thins with height.
@@ -35,7 +35,7 @@ impl Default for FogValue {
 }
 
 /// Adds a `fog` or a `sky_sphere` to a scene.
-pub fn add(cx: &mut Context, scene: &mut Scene, entry: &Entry) -> Result<()> {
+pub fn add(cx: &mut BuildContext, scene: &mut SceneDescription, entry: &BodyEntry) -> Result<()> {
     let body = entry.block();
     if entry.word == "sky_sphere" {
         scene.sky = sky(cx, body)?;
@@ -55,7 +55,7 @@ pub fn add(cx: &mut Context, scene: &mut Scene, entry: &Entry) -> Result<()> {
     Ok(())
 }
 
-fn fog(cx: &mut Context, body: &Body) -> Result<FogValue> {
+fn fog(cx: &mut BuildContext, body: &Body) -> Result<FogValue> {
     let mut fog: FogValue = body.base().cloned().unwrap_or_default();
     for entry in &body.entries {
         match entry.word {
@@ -66,7 +66,8 @@ fn fog(cx: &mut Context, body: &Body) -> Result<FogValue> {
             "fog_alt" => fog.ground.altitude = entry[0].float(),
             "up" => {
                 let up = entry[0].vec3().try_normalize(0.0);
-                fog.ground.up = up.ok_or_else(|| entry[0].bad("the fog's `up` has length 0"))?;
+                fog.ground.up =
+                    up.ok_or_else(|| entry[0].bad_value("the fog's `up` has length 0"))?;
             }
             _ => {
                 if let Some(step) = transform::from_entry(cx, entry)? {
@@ -78,7 +79,7 @@ fn fog(cx: &mut Context, body: &Body) -> Result<FogValue> {
     Ok(fog)
 }
 
-fn sky(cx: &mut Context, body: &Body) -> Result<Sky> {
+fn sky(cx: &mut BuildContext, body: &Body) -> Result<Sky> {
     let mut sky: Sky = body.base().cloned().unwrap_or_default();
     for entry in body.entries.iter().filter(|entry| entry.word == "pigment") {
         sky.pigments.push(pigment::build(cx, entry.block())?);

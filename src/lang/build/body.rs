@@ -29,12 +29,11 @@ pub struct Body {
     /// By parameter; `None` for an optional one that is left out.
     pub leading: SmallVec<[Option<Arg>; 2]>,
     /// In the order of the text, overridden ones included.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<BodyEntry>,
 }
 
 /// An item or a bare value. `entry[i]` is its i-th argument.
-// RENAME: BodyEntry
-pub struct Entry {
+pub struct BodyEntry {
     /// The item's word, or [`BARE`] or [`BRACKETS`].
     pub word: &'static str,
     pub span: Span,
@@ -59,16 +58,16 @@ impl Body {
 
     /// The declared value that a block, or an entry of a map, starts from, if it is a `T`.
     pub fn base<T: Any>(&self) -> Option<&T> {
-        self.leading.iter().flatten().find_map(Arg::try_made)
+        self.leading.iter().flatten().find_map(Arg::try_downcast)
     }
 
     /// The entry of this word that overrides all others.
-    pub fn last(&self, word: &str) -> Option<&Entry> {
+    pub fn last(&self, word: &str) -> Option<&BodyEntry> {
         self.entries.iter().rfind(|entry| entry.word == word)
     }
 
     /// The entry that overrides all others of these words.
-    pub fn last_of(&self, words: &[&str]) -> Option<&Entry> {
+    pub fn last_of(&self, words: &[&str]) -> Option<&BodyEntry> {
         self.entries.iter().rfind(|entry| words.contains(&entry.word))
     }
 
@@ -106,7 +105,7 @@ impl Index<usize> for Body {
     }
 }
 
-impl Entry {
+impl BodyEntry {
     /// The body of an item that has only the form with braces.
     pub fn block(&self) -> &Body {
         self.body.as_deref().expect("the schema requires braces here")
@@ -118,7 +117,7 @@ impl Entry {
     }
 }
 
-impl Index<usize> for Entry {
+impl Index<usize> for BodyEntry {
     type Output = Arg;
 
     fn index(&self, index: usize) -> &Arg {
@@ -129,7 +128,7 @@ impl Index<usize> for Entry {
 impl Arg {
     /// Whether the value has one of these types.
     pub fn is(&self, types: Type) -> bool {
-        self.value.kind().meets(types)
+        self.value.kind().intersects(types)
     }
 
     pub fn float(&self) -> f64 {
@@ -160,7 +159,7 @@ impl Arg {
 
     /// A vector, scaled to length 1.
     pub fn direction(&self) -> Result<Vec3> {
-        self.vec3().try_normalize(0.0).ok_or_else(|| self.bad("this direction has length 0"))
+        self.vec3().try_normalize(0.0).ok_or_else(|| self.bad_value("this direction has length 0"))
     }
 
     pub fn rgb(&self) -> Rgb {
@@ -183,21 +182,18 @@ impl Arg {
     }
 
     /// What a block's builder made, if it is a `T`.
-    // RENAME: try_downcast
-    pub fn try_made<T: Any>(&self) -> Option<&T> {
+    pub fn try_downcast<T: Any>(&self) -> Option<&T> {
         let Value::Block(block) = &self.value else { return None };
         block.content.as_ref().ok()?.downcast_ref()
     }
 
     /// What a block's builder made, where the schema allows only a `T`.
-    // RENAME: downcast
-    pub fn made<T: Any>(&self) -> &T {
-        self.try_made().expect("all builders of one type make the same thing")
+    pub fn downcast<T: Any>(&self) -> &T {
+        self.try_downcast().expect("all builders of one type make the same thing")
     }
 
     /// The error for a value that the schema allows and the builder cannot use.
-    // RENAME: bad_value
-    pub fn bad(&self, message: impl Into<String>) -> Diagnostic {
+    pub fn bad_value(&self, message: impl Into<String>) -> Diagnostic {
         Diagnostic::error(Code::BadValue, self.span, message)
     }
 }

@@ -1,8 +1,8 @@
 //! Builds cameras, by POV-Ray's rules.
 
-use super::body::{Arg, Body, Entry};
-use super::builder::{Builder, built};
-use super::context::Context;
+use super::body::{Arg, Body, BodyEntry};
+use super::builder::{BuildFn, built};
+use super::context::BuildContext;
 use super::transform;
 use crate::lang::options::Dialect;
 use crate::lang::source::{Code, Diagnostic, Result};
@@ -10,7 +10,7 @@ use crate::math::{Mat3, Vec3};
 use crate::scene::{Camera, FocalBlur, Projection};
 
 /// This topic's builders.
-pub const BUILDERS: &[(&str, Builder)] = &[("camera", |cx, body| built(build(cx, body)))];
+pub const BUILDERS: &[(&str, BuildFn)] = &[("camera", |cx, body| built(build(cx, body)))];
 
 /// The length of POV-Ray's default `right`, which is not quite 4/3.
 const POVRAY_ASPECT: f64 = 1.33;
@@ -42,7 +42,7 @@ enum ItemOrder {
 }
 
 impl ItemOrder {
-    fn of(entry: &Entry) -> Self {
+    fn of(entry: &BodyEntry) -> Self {
         match entry.word {
             "angle" => Self::Angle,
             "look_at" => Self::LookAt,
@@ -66,7 +66,7 @@ pub fn povray_default() -> Camera {
     }
 }
 
-pub fn build(cx: &mut Context, body: &Body) -> Result<CameraValue> {
+pub fn build(cx: &mut BuildContext, body: &Body) -> Result<CameraValue> {
     let mut value = match body.base::<CameraValue>() {
         Some(base) => base.clone(),
         None => CameraValue::initial(cx, body),
@@ -94,12 +94,12 @@ pub fn build(cx: &mut Context, body: &Body) -> Result<CameraValue> {
 }
 
 /// The entries by [`ItemOrder`]. Every setting and transform acts; of any other word, the last.
-fn sorted_entries(body: &Body) -> Vec<&Entry> {
-    let acts = |entry: &&Entry| {
+fn sorted_entries(body: &Body) -> Vec<&BodyEntry> {
+    let acts = |entry: &&BodyEntry| {
         matches!(ItemOrder::of(entry), ItemOrder::Setting | ItemOrder::Transform)
             || body.last(entry.word).is_some_and(|last| std::ptr::eq(last, *entry))
     };
-    let mut entries: Vec<&Entry> = body.entries.iter().filter(acts).collect();
+    let mut entries: Vec<&BodyEntry> = body.entries.iter().filter(acts).collect();
     entries.sort_by_key(|entry| ItemOrder::of(entry));
     entries
 }
@@ -111,7 +111,7 @@ fn has_coplanar_axes(camera: &Camera) -> bool {
 }
 
 fn focal_blur(
-    cx: &Context,
+    cx: &BuildContext,
     body: &Body,
     camera: &Camera,
     focal_distance: Option<f64>,
@@ -131,17 +131,17 @@ fn focal_blur(
 }
 
 /// The vector of `direction`, `right` or `up`.
-fn axis(entry: &Entry) -> Result<Vec3> {
+fn axis(entry: &BodyEntry) -> Result<Vec3> {
     let axis = entry[0].vec3();
     if axis.norm() > 0.0 {
         return Ok(axis);
     }
-    Err(entry[0].bad(format!("the camera's `{}` has length 0", entry.word)))
+    Err(entry[0].bad_value(format!("the camera's `{}` has length 0", entry.word)))
 }
 
 impl CameraValue {
     /// What a block without a base starts from. In a `.qfs` scene, `right` follows the picture.
-    fn initial(cx: &mut Context, body: &Body) -> Self {
+    fn initial(cx: &mut BuildContext, body: &Body) -> Self {
         let mut camera = povray_default();
         if cx.dialect == Dialect::Qfs && !body.has("right") {
             let height = body.arg("up").map_or(1.0, |up| up.vec3().norm());
@@ -150,7 +150,7 @@ impl CameraValue {
         Self { camera, sky: Vec3::y(), look_at: Vec3::z() }
     }
 
-    fn apply(&mut self, cx: &mut Context, entry: &Entry) -> Result<()> {
+    fn apply(&mut self, cx: &mut BuildContext, entry: &BodyEntry) -> Result<()> {
         let camera = &mut self.camera;
         match entry.word {
             "perspective" => camera.projection = Projection::Perspective,
@@ -174,10 +174,10 @@ impl CameraValue {
     }
 
     /// Sets the horizontal field of view, by the length of `direction`.
-    fn set_angle(&mut self, cx: &mut Context, angle: &Arg) -> Result<()> {
+    fn set_angle(&mut self, cx: &mut BuildContext, angle: &Arg) -> Result<()> {
         match angle.float() {
-            180.0.. => Err(angle.bad("the camera's `angle` has to be below 180 degrees")),
-            0.0 => cx.tolerate(angle.bad("the camera's `angle` has to be above 0")),
+            180.0.. => Err(angle.bad_value("the camera's `angle` has to be below 180 degrees")),
+            0.0 => cx.tolerate(angle.bad_value("the camera's `angle` has to be above 0")),
             degrees => {
                 let half_angle = (degrees / 2.0).to_radians();
                 let focal_length = self.camera.right.norm() / half_angle.tan() / 2.0;
@@ -189,11 +189,11 @@ impl CameraValue {
 
     /// Turns the axes towards `target`, with `up` as near to `sky` as it can be. Their lengths and
     /// their handedness stay.
-    fn aim(&mut self, cx: &mut Context, target: &Arg) -> Result<()> {
+    fn aim(&mut self, cx: &mut BuildContext, target: &Arg) -> Result<()> {
         let Camera { location, direction, right, up, .. } = &mut self.camera;
         self.look_at = target.vec3();
         let Some(forward) = (self.look_at - *location).try_normalize(0.0) else {
-            let error = target.bad("the camera looks at its own location");
+            let error = target.bad_value("the camera looks at its own location");
             return Err(error.with_help("give it a `location` somewhere else"));
         };
         let handedness = if up.cross(direction).dot(right) > 0.0 { 1.0 } else { -1.0 };
@@ -202,7 +202,7 @@ impl CameraValue {
                 let message =
                     "the camera looks along its `sky` vector, so `right` is kept as it is";
                 let help = "say which way is up in the picture, as with `sky z`";
-                cx.note(target.bad(message).with_help(help));
+                cx.defer_warning(target.bad_value(message).with_help(help));
                 let projected = *right - forward * forward.dot(right);
                 // Looking along `right` too, any other direction has to do.
                 let kept = projected.try_normalize(MIN_CROSS_LENGTH);

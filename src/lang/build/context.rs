@@ -7,12 +7,11 @@ use crate::lang::faults::over_limit;
 use crate::lang::options::{Dialect, Limits};
 use crate::lang::source::{Diagnostic, Result, Span};
 use crate::lang::syntax::Library;
-use crate::scene::{Gamma, Scene, Size, Texture};
+use crate::scene::{Gamma, SceneDescription, Size, Texture};
 use crate::simd::Level;
 
 /// The state that builders share through one evaluation of a scene.
-// RENAME: BuildContext
-pub struct Context<'a> {
+pub struct BuildContext<'a> {
     pub dialect: Dialect,
     /// Finds and reads the files that a scene names.
     pub library: &'a Library,
@@ -26,8 +25,7 @@ pub struct Context<'a> {
     /// What `#default` last set.
     pub default_texture: Arc<Texture>,
     /// What `default_texture` is until then.
-    // RENAME: initial_texture
-    pub first_texture: Arc<Texture>,
+    pub initial_texture: Arc<Texture>,
     pub textures: TextureState,
     /// What `global_settings` last set.
     pub assumed_gamma: Option<Gamma>,
@@ -45,18 +43,17 @@ pub struct Context<'a> {
 
 impl Dialect {
     /// The scene before any statement has run.
-    pub fn empty_scene(self) -> Scene {
+    pub fn empty_scene(self) -> SceneDescription {
         match self {
-            Self::Qfs => Scene::studio(),
-            Self::Povray => Scene::povray(),
+            Self::Qfs => SceneDescription::studio(),
+            Self::Povray => SceneDescription::povray(),
         }
     }
 }
 
-impl Context<'_> {
+impl BuildContext<'_> {
     /// Keeps a warning with the value that is being built, to be shown if the scene uses it.
-    // RENAME: defer_warning
-    pub fn note(&mut self, warning: Diagnostic) {
+    pub fn defer_warning(&mut self, warning: Diagnostic) {
         self.notes.push(warning.into_warning());
     }
 
@@ -65,7 +62,7 @@ impl Context<'_> {
         if self.dialect == Dialect::Qfs {
             return Err(fault);
         }
-        self.note(fault);
+        self.defer_warning(fault);
         Ok(())
     }
 

@@ -7,9 +7,9 @@
 use std::cmp::Reverse;
 
 use super::body::{Arg, Body};
-use super::builder::{Builder, built};
-use super::context::Context;
-use super::object_value::Assembly;
+use super::builder::{BuildFn, built};
+use super::context::BuildContext;
+use super::object_value::ObjectValue;
 use super::transform;
 use crate::lang::source::{Result, Span};
 use crate::scene::{Object, Shape, Visibility};
@@ -20,7 +20,7 @@ const CHAIN_DEPTH: u32 = 24;
 const GROUP_SIZE: usize = 8;
 
 /// This topic's builders.
-pub const BUILDERS: &[(&str, Builder)] = &[
+pub const BUILDERS: &[(&str, BuildFn)] = &[
     ("union", |cx, body| built(build(cx, body, CsgKeyword::Union))),
     ("merge", |cx, body| built(build(cx, body, CsgKeyword::Merge))),
     ("intersection", |cx, body| built(build(cx, body, CsgKeyword::Intersection))),
@@ -64,10 +64,10 @@ struct CsgPart {
     depth: u32,
 }
 
-fn build(cx: &mut Context, body: &Body, operation: CsgKeyword) -> Result<Assembly> {
-    let operands = || body.bare().map(Arg::made::<Assembly>);
+fn build(cx: &mut BuildContext, body: &Body, operation: CsgKeyword) -> Result<ObjectValue> {
+    let operands = || body.bare().map(Arg::downcast::<ObjectValue>);
     let is_chain = operands().filter(|operand| operand.depth >= CHAIN_DEPTH).count() == 1;
-    let mut whole = Assembly::default();
+    let mut whole = ObjectValue::default();
     let mut parts = Vec::new();
     let mut was_flattened = false;
     for operand in operands() {

@@ -1,10 +1,10 @@
 //! Builds `julia_fractal`.
 
-use super::body::{Arg, Body, Entry};
-use super::builder::{Builder, built};
-use super::context::Context;
+use super::body::{Arg, Body, BodyEntry};
+use super::builder::{BuildFn, built};
+use super::context::BuildContext;
 use super::object;
-use crate::fractal::julia::{Formula, Function, Julia, Slice, SliceError};
+use crate::fractal::julia::{ComplexFunction, Formula, Julia, Slice, SliceError};
 use crate::lang::faults::over_limit;
 use crate::lang::options::Dialect;
 use crate::lang::source::{Code, Diagnostic, Result};
@@ -12,9 +12,9 @@ use crate::math::Vec4;
 use crate::scene::Shape;
 
 /// This topic's builders.
-pub const BUILDERS: &[(&str, Builder)] = &[("julia_fractal", |cx, body| {
+pub const BUILDERS: &[(&str, BuildFn)] = &[("julia_fractal", |cx, body| {
     let shape = Shape::Julia(julia(cx, body)?);
-    built(object::finish(cx, shape, body))
+    built(object::with_modifiers(cx, shape, body))
 })];
 
 /// POV-Ray's default `max_iteration`.
@@ -24,7 +24,7 @@ const DEFAULT_PRECISION: f64 = 20.0;
 /// The default escape radius, which is POV-Ray's for hypercomplex solids.
 const DEFAULT_BAILOUT: f64 = 4.0;
 
-fn julia(cx: &mut Context, body: &Body) -> Result<Julia> {
+fn julia(cx: &mut BuildContext, body: &Body) -> Result<Julia> {
     let c = body[0].vec4();
     let formula = formula(cx, body)?;
     let iterations = match body.arg("max_iteration") {
@@ -50,26 +50,26 @@ fn default_bailout(dialect: Dialect, formula: Formula, c: Vec4) -> f64 {
     }
 }
 
-fn iterations(cx: &mut Context, arg: &Arg) -> Result<u32> {
+fn iterations(cx: &mut BuildContext, arg: &Arg) -> Result<u32> {
     let limit = cx.limits.iterations;
     if arg.float() > limit as f64 {
         let message = format!("`max_iteration` is above {limit}");
         return Err(over_limit("iterations", message, arg.span));
     }
     if arg.float() < 1.0 {
-        cx.note(arg.bad("`max_iteration` is below 1, so 1 is used instead"));
+        cx.defer_warning(arg.bad_value("`max_iteration` is below 1, so 1 is used instead"));
     }
     Ok(arg.float().max(1.0) as u32)
 }
 
-fn slice(entry: &Entry) -> Result<Slice> {
+fn slice(entry: &BodyEntry) -> Result<Slice> {
     let normal = &entry[0];
     Slice::new(normal.vec4(), entry[1].float()).map_err(|error| match error {
         SliceError::ZeroNormal => normal
-            .bad("the normal of `slice` is zero")
+            .bad_value("the normal of `slice` is zero")
             .with_help("give it a fourth component that is not 0, as in `slice <0, 0, 0, 1>, 0`"),
         SliceError::ZeroFourthComponent => {
-            normal.bad("the fourth component of the slice's normal may not be 0").with_help(
+            normal.bad_value("the fourth component of the slice's normal may not be 0").with_help(
                 "x, y and z have to fix the fourth coordinate; a small value such as 0.01 gives \
                  a steep slice",
             )
@@ -77,12 +77,12 @@ fn slice(entry: &Entry) -> Result<Slice> {
     })
 }
 
-fn formula(cx: &mut Context, body: &Body) -> Result<Formula> {
+fn formula(cx: &mut BuildContext, body: &Body) -> Result<Formula> {
     let algebra = body.last_of(&["quaternion", "hypercomplex"]);
     let is_hypercomplex = algebra.is_some_and(|entry| entry.word == "hypercomplex");
     let named = body.entries.iter().rev().find_map(|entry| Some((entry, function(entry)?)));
     match (named, is_hypercomplex) {
-        (None, true) => Ok(Formula::Hypercomplex(Function::Sqr)),
+        (None, true) => Ok(Formula::Hypercomplex(ComplexFunction::Sqr)),
         (Some((entry, function)), true) => {
             if cx.dialect == Dialect::Povray
                 && let Some(defect) = povray_defect(function)
@@ -91,12 +91,12 @@ fn formula(cx: &mut Context, body: &Body) -> Result<Formula> {
                 let message = format!(
                     "POV-Ray draws hypercomplex `{word}` {defect}; qfs draws the true solid"
                 );
-                cx.note(Diagnostic::warning(Code::Differs, entry.span, message));
+                cx.defer_warning(Diagnostic::warning(Code::Differs, entry.span, message));
             }
             Ok(Formula::Hypercomplex(function))
         }
-        (None | Some((_, Function::Sqr)), false) => Ok(Formula::QuaternionSqr),
-        (Some((_, Function::Cube)), false) => Ok(Formula::QuaternionCube),
+        (None | Some((_, ComplexFunction::Sqr)), false) => Ok(Formula::QuaternionSqr),
+        (Some((_, ComplexFunction::Cube)), false) => Ok(Formula::QuaternionCube),
         (Some((entry, _)), false) => {
             let word = entry.word;
             let message =
@@ -111,36 +111,36 @@ fn formula(cx: &mut Context, body: &Body) -> Result<Formula> {
 }
 
 /// How POV-Ray misdraws a hypercomplex function, if it does.
-fn povray_defect(function: Function) -> Option<&'static str> {
+fn povray_defect(function: ComplexFunction) -> Option<&'static str> {
     match function {
-        Function::Sqr | Function::Reciprocal => None,
-        Function::Cube => Some("as `sqr`"),
-        Function::Acos | Function::Acosh => Some("off its principal branch"),
+        ComplexFunction::Sqr | ComplexFunction::Reciprocal => None,
+        ComplexFunction::Cube => Some("as `sqr`"),
+        ComplexFunction::Acos | ComplexFunction::Acosh => Some("off its principal branch"),
         _ => Some("with a misplaced surface and wrong normals"),
     }
 }
 
 /// The function that an entry names, if it names one.
-fn function(entry: &Entry) -> Option<Function> {
+fn function(entry: &BodyEntry) -> Option<ComplexFunction> {
     Some(match entry.word {
-        "sqr" => Function::Sqr,
-        "cube" => Function::Cube,
-        "exp" => Function::Exp,
-        "reciprocal" => Function::Reciprocal,
-        "ln" => Function::Ln,
-        "pwr" => Function::Pwr(entry[0].float(), entry[1].float()),
-        "sin" => Function::Sin,
-        "cos" => Function::Cos,
-        "tan" => Function::Tan,
-        "sinh" => Function::Sinh,
-        "cosh" => Function::Cosh,
-        "tanh" => Function::Tanh,
-        "asin" => Function::Asin,
-        "acos" => Function::Acos,
-        "atan" => Function::Atan,
-        "asinh" => Function::Asinh,
-        "acosh" => Function::Acosh,
-        "atanh" => Function::Atanh,
+        "sqr" => ComplexFunction::Sqr,
+        "cube" => ComplexFunction::Cube,
+        "exp" => ComplexFunction::Exp,
+        "reciprocal" => ComplexFunction::Reciprocal,
+        "ln" => ComplexFunction::Ln,
+        "pwr" => ComplexFunction::Pwr(entry[0].float(), entry[1].float()),
+        "sin" => ComplexFunction::Sin,
+        "cos" => ComplexFunction::Cos,
+        "tan" => ComplexFunction::Tan,
+        "sinh" => ComplexFunction::Sinh,
+        "cosh" => ComplexFunction::Cosh,
+        "tanh" => ComplexFunction::Tanh,
+        "asin" => ComplexFunction::Asin,
+        "acos" => ComplexFunction::Acos,
+        "atan" => ComplexFunction::Atan,
+        "asinh" => ComplexFunction::Asinh,
+        "acosh" => ComplexFunction::Acosh,
+        "atanh" => ComplexFunction::Atanh,
         _ => return None,
     })
 }

@@ -1,24 +1,25 @@
 //! Builds light sources.
 
-use super::body::{Body, Entry};
-use super::builder::{Builder, built};
-use super::context::Context;
-use super::object_value::{Assembly, transform_light};
+use super::body::{Body, BodyEntry};
+use super::builder::{BuildFn, built};
+use super::context::BuildContext;
+use super::object_value::{ObjectValue, transform_light};
 use super::{object, transform};
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::Transform;
-use crate::scene::{AreaLight, Beam, Fade, Light};
+use crate::scene::{AreaLight, Fade, Light, Spotlight};
 
 /// This topic's builders.
-pub const BUILDERS: &[(&str, Builder)] = &[("light_source", |cx, body| built(build(cx, body)))];
+pub const BUILDERS: &[(&str, BuildFn)] = &[("light_source", |cx, body| built(build(cx, body)))];
 
 /// POV-Ray's `spotlight`, whose `radius` and `falloff` are in degrees.
-const DEFAULT_SPOTLIGHT: Beam =
-    Beam { cylinder: false, radius: 30.0, falloff: 45.0, tightness: 0.0 };
+const DEFAULT_SPOTLIGHT: Spotlight =
+    Spotlight { cylinder: false, radius: 30.0, falloff: 45.0, tightness: 0.0 };
 /// POV-Ray's `cylinder` light, whose `radius` and `falloff` are lengths.
-const DEFAULT_CYLINDER: Beam = Beam { cylinder: true, radius: 0.75, falloff: 1.0, tightness: 0.0 };
+const DEFAULT_CYLINDER: Spotlight =
+    Spotlight { cylinder: true, radius: 0.75, falloff: 1.0, tightness: 0.0 };
 
-fn build(cx: &mut Context, body: &Body) -> Result<Assembly> {
+fn build(cx: &mut BuildContext, body: &Body) -> Result<ObjectValue> {
     let mut light = Light {
         shadowless: body.has("shadowless"),
         parallel: body.has("parallel"),
@@ -26,7 +27,7 @@ fn build(cx: &mut Context, body: &Body) -> Result<Assembly> {
         ..Light::point(body[0].vec3(), body[1].rgb())
     };
     // It holds the `looks_like` object, which only later transforms move.
-    let mut value = Assembly::default();
+    let mut value = ObjectValue::default();
     for entry in &body.entries {
         if let Some(step) = transform::from_entry(cx, entry)? {
             transform_light(&mut light, &step, entry.span)?;
@@ -34,8 +35,8 @@ fn build(cx: &mut Context, body: &Body) -> Result<Assembly> {
         }
         match entry.word {
             "point_at" => light.point_at = entry[0].vec3(),
-            "spotlight" => light.beam = Some(beam(body, DEFAULT_SPOTLIGHT)),
-            "cylinder" => light.beam = Some(beam(body, DEFAULT_CYLINDER)),
+            "spotlight" => light.spotlight = Some(beam(body, DEFAULT_SPOTLIGHT)),
+            "cylinder" => light.spotlight = Some(beam(body, DEFAULT_CYLINDER)),
             "area_light" => light.area = Some(area_light(body, entry)),
             "looks_like" => {
                 value = object::copy(cx, entry.block())?;
@@ -59,8 +60,8 @@ fn fade(body: &Body) -> Option<Fade> {
     (distance > 0.0 && power > 0.0).then_some(Fade { distance, power })
 }
 
-fn beam(body: &Body, default: Beam) -> Beam {
-    Beam {
+fn beam(body: &Body, default: Spotlight) -> Spotlight {
+    Spotlight {
         cylinder: default.cylinder,
         radius: body.float_or("radius", default.radius),
         falloff: body.float_or("falloff", default.falloff),
@@ -68,7 +69,7 @@ fn beam(body: &Body, default: Beam) -> Beam {
     }
 }
 
-fn area_light(body: &Body, entry: &Entry) -> AreaLight {
+fn area_light(body: &Body, entry: &BodyEntry) -> AreaLight {
     AreaLight {
         axes: [entry[0].vec3(), entry[1].vec3()],
         counts: [entry[2].float() as u32, entry[3].float() as u32],
@@ -78,8 +79,8 @@ fn area_light(body: &Body, entry: &Entry) -> AreaLight {
 }
 
 /// Refuses a light that has no direction and needs one, and warns of items that have no effect.
-fn validate(cx: &mut Context, light: &Light, body: &Body) -> Result<()> {
-    let is_aimed = light.beam.is_some() || light.parallel;
+fn validate(cx: &mut BuildContext, light: &Light, body: &Body) -> Result<()> {
+    let is_aimed = light.spotlight.is_some() || light.parallel;
     if is_aimed && light.point_at == light.position {
         let message = "this light points at its own position";
         return Err(Diagnostic::error(Code::BadValue, body.span, message)
@@ -87,7 +88,7 @@ fn validate(cx: &mut Context, light: &Light, body: &Body) -> Result<()> {
     }
     for entry in &body.entries {
         let needs = match entry.word {
-            "radius" | "falloff" | "tightness" if light.beam.is_none() => {
+            "radius" | "falloff" | "tightness" if light.spotlight.is_none() => {
                 "`spotlight` or `cylinder`"
             }
             "point_at" if !is_aimed => "`spotlight`, `cylinder` or `parallel`",
@@ -95,7 +96,7 @@ fn validate(cx: &mut Context, light: &Light, body: &Body) -> Result<()> {
             _ => continue,
         };
         let message = format!("`{}` has no effect without {needs}", entry.word);
-        cx.note(Diagnostic::warning(Code::Suspicious, entry.span, message));
+        cx.defer_warning(Diagnostic::warning(Code::Suspicious, entry.span, message));
     }
     Ok(())
 }

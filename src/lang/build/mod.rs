@@ -22,5 +22,5 @@ mod shapes;
 pub mod textures;
 pub mod transform;
 
-pub use builder::{Builder, Built, built};
+pub use builder::{BuildFn, BuiltValue, built};
 pub use registry::build;

@@ -1,9 +1,9 @@
 //! Copies objects, and applies the items that all objects share.
 
-use super::body::{Arg, Body, Entry};
-use super::builder::{Builder, built};
-use super::context::Context;
-pub use super::object_value::Assembly;
+use super::body::{Arg, Body, BodyEntry};
+use super::builder::{BuildFn, built};
+use super::context::BuildContext;
+pub use super::object_value::ObjectValue;
 use super::textures::material;
 use super::transform;
 use crate::lang::source::{Code, Diagnostic, Result};
@@ -13,25 +13,24 @@ use crate::scene::{Object, Shape};
 const MAX_OBJECT_DEPTH: u32 = 256;
 
 /// The builder of `object`, and of any block whose first value makes it a copy.
-pub const COPY: Builder = |cx, body| built(copy(cx, body));
+pub const COPY: BuildFn = |cx, body| built(copy(cx, body));
 
 /// This topic's builders.
-pub const BUILDERS: &[(&str, Builder)] = &[("object", COPY)];
+pub const BUILDERS: &[(&str, BuildFn)] = &[("object", COPY)];
 
 /// A shape with all that its block says about objects in general.
-// RENAME: with_modifiers
-pub fn finish(cx: &mut Context, shape: Shape, body: &Body) -> Result<Assembly> {
-    Assembly::from_shape(shape).modified(cx, body)
+pub fn with_modifiers(cx: &mut BuildContext, shape: Shape, body: &Body) -> Result<ObjectValue> {
+    ObjectValue::from_shape(shape).modified(cx, body)
 }
 
 /// A block whose leading value is an object.
-pub fn copy(cx: &mut Context, body: &Body) -> Result<Assembly> {
-    body[0].made::<Assembly>().clone().modified(cx, body)
+pub fn copy(cx: &mut BuildContext, body: &Body) -> Result<ObjectValue> {
+    body[0].downcast::<ObjectValue>().clone().modified(cx, body)
 }
 
-impl Assembly {
+impl ObjectValue {
     /// Applies the entries of `MODIFIERS`, `TRANSFORMS` and `MATERIALS`, and skips the others.
-    pub(super) fn modified(mut self, cx: &mut Context, body: &Body) -> Result<Self> {
+    pub(super) fn modified(mut self, cx: &mut BuildContext, body: &Body) -> Result<Self> {
         self.clear_caches();
         for entry in &body.entries {
             match transform::from_entry(cx, entry)? {
@@ -50,7 +49,7 @@ impl Assembly {
         Ok(self)
     }
 
-    fn apply(&mut self, cx: &mut Context, entry: &Entry, body: &Body) -> Result<()> {
+    fn apply(&mut self, cx: &mut BuildContext, entry: &BodyEntry, body: &Body) -> Result<()> {
         let Some(object) = &mut self.object else { return Ok(()) };
         match entry.word {
             "inverse" => object.inverse ^= true,
@@ -76,8 +75,8 @@ impl Assembly {
 }
 
 /// The objects of a `clipped_by` block, which may also name the `bounded_by` of its `parent`.
-fn clips<'b>(clipped_by: &'b Body, parent: &'b Body) -> impl Iterator<Item = &'b Assembly> {
+fn clips<'b>(clipped_by: &'b Body, parent: &'b Body) -> impl Iterator<Item = &'b ObjectValue> {
     let bounded_by = if clipped_by.has("bounded_by") { parent.last("bounded_by") } else { None };
     let bounds = bounded_by.into_iter().flat_map(|entry| entry.block().bare());
-    clipped_by.bare().chain(bounds).map(Arg::made)
+    clipped_by.bare().chain(bounds).map(Arg::downcast)
 }

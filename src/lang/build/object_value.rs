@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::context::Context;
+use super::context::BuildContext;
 use super::transform;
 use crate::geometry::{self, World};
 use crate::lang::options::Dialect;
@@ -17,8 +17,7 @@ const QUERY_DETAIL: f64 = 1e-4;
 
 /// What every block of `Type::OBJECT` makes. A union may hold lights, and a light may hold a shape.
 #[derive(Clone, Default)]
-// RENAME: ObjectValue
-pub struct Assembly {
+pub struct ObjectValue {
     pub object: Option<Object>,
     /// In the space of whatever holds this value.
     pub lights: Vec<Light>,
@@ -38,23 +37,23 @@ pub struct Assembly {
     extent: OnceCell<Rc<Bounds>>,
 }
 
-impl Assembly {
+impl ObjectValue {
     pub fn from_shape(shape: Shape) -> Self {
         let has_julia = matches!(shape, Shape::Julia(_));
         Self { object: Some(Object::new(shape)), has_julia, ..Self::default() }
     }
 
     /// The box that `min_extent` and `max_extent` report.
-    pub fn extent(&self, cx: &Context) -> Bounds {
+    pub fn extent(&self, cx: &BuildContext) -> Bounds {
         let extent = self.extent.get_or_init(|| match &self.object {
-            Some(object) => Rc::new(geometry::extent(object, cx.level)),
+            Some(object) => Rc::new(geometry::tight_bounds(object, cx.level)),
             None => Rc::new(Bounds::EMPTY),
         });
         **extent
     }
 
     /// The object prepared for `trace`, `inside` and the `object` pattern.
-    pub fn world(&self, cx: &Context) -> &Arc<World> {
+    pub fn world(&self, cx: &BuildContext) -> &Arc<World> {
         self.world.get_or_init(|| {
             let bounds = self.extent(cx);
             let diagonal = if bounds.is_finite() { bounds.size().norm() } else { 1.0 };
@@ -70,7 +69,12 @@ impl Assembly {
     }
 
     /// Moves the object and the lights by a transform that stands at `span`.
-    pub(super) fn transform(&mut self, cx: &mut Context, by: &Transform, span: Span) -> Result<()> {
+    pub(super) fn transform(
+        &mut self,
+        cx: &mut BuildContext,
+        by: &Transform,
+        span: Span,
+    ) -> Result<()> {
         if let Some(object) = &mut self.object {
             object.transform = transform::compose(&object.transform, by, span)?;
         }
@@ -82,7 +86,7 @@ impl Assembly {
         {
             let message = "POV-Ray draws this transformed `difference` as the intersection with \
                            its Julia solid; qfs subtracts it";
-            cx.note(Diagnostic::warning(Code::Differs, difference, message));
+            cx.defer_warning(Diagnostic::warning(Code::Differs, difference, message));
         }
         Ok(())
     }

@@ -1,13 +1,13 @@
 //! Reads the items that colour a sampled fractal.
 
 use super::body::{Arg, Body};
-use super::context::Context;
+use super::context::BuildContext;
 use super::textures::maps;
 use crate::fractal::density::{Palette, Tone};
 use crate::lang::schema::Type;
 use crate::lang::source::{Code, Diagnostic, Result, did_you_mean};
 use crate::scene::Pigment;
-use crate::scene::texture::Map;
+use crate::scene::texture::BlendMap;
 
 /// The block's `tone`, if it has one.
 pub fn tone(body: &Body) -> Option<Tone> {
@@ -15,19 +15,19 @@ pub fn tone(body: &Body) -> Option<Tone> {
 }
 
 /// The block's `palette` or `color_map`, if it has one.
-pub fn palette(cx: &mut Context, body: &Body) -> Result<Option<Palette>> {
+pub fn palette(cx: &mut BuildContext, body: &Body) -> Result<Option<Palette>> {
     let Some(entry) = body.last_of(&["palette", "color_map", "colour_map"]) else {
         return Ok(None);
     };
     Ok(Some(match &entry.body {
         Some(map) => from_color_map(&maps::color_map(map)?),
         None if entry[0].is(Type::STRING) => from_name(cx, &entry[0])?,
-        None => from_color_map(entry[0].made()),
+        None => from_color_map(entry[0].downcast()),
     }))
 }
 
 /// A built-in palette, or one from a Fractint `.map` file.
-fn from_name(cx: &Context, arg: &Arg) -> Result<Palette> {
+fn from_name(cx: &BuildContext, arg: &Arg) -> Result<Palette> {
     let name = arg.text();
     if let Some(palette) = Palette::named(name) {
         return Ok(palette);
@@ -38,7 +38,9 @@ fn from_name(cx: &Context, arg: &Arg) -> Result<Palette> {
             let names = Palette::names().collect::<Vec<_>>().join(", ");
             format!("give the whole name of a `.map` file, or one of: {names}")
         });
-        return Err(arg.bad(format!("there is no palette called \"{name}\"")).with_help(help));
+        return Err(arg
+            .bad_value(format!("there is no palette called \"{name}\""))
+            .with_help(help));
     }
     let file = cx.library.open(name, arg.span)?;
     Palette::from_map(file.text()).map_err(|error| {
@@ -48,7 +50,7 @@ fn from_name(cx: &Context, arg: &Arg) -> Result<Palette> {
     })
 }
 
-fn from_color_map(map: &Map<Pigment>) -> Palette {
+fn from_color_map(map: &BlendMap<Pigment>) -> Palette {
     let channels = |entry: &Pigment| match entry {
         Pigment::Plain(color) => {
             [color.rgb.x, color.rgb.y, color.rgb.z, color.filter, color.transmit]

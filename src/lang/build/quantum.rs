@@ -1,25 +1,26 @@
 //! Builds `quantum_fractal`.
 
 use super::body::{Arg, Body};
-use super::builder::{Builder, built};
-use super::context::Context;
+use super::builder::{BuildFn, built};
+use super::context::BuildContext;
 use super::object;
 use super::palette::{palette, tone};
 use crate::fractal::quantum::{
-    Chart, Detectors, DetectorsError, Hemisphere, MAX_JUMPS, MAX_MARKOV_STEPS, Process, Solid,
+    Chart, DetectorPolyhedron, Detectors, DetectorsError, Hemisphere, MAX_JUMPS, MAX_MARKOV_STEPS,
+    Process,
 };
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::scene::Shape;
-use crate::scene::quantum::{Method, Quantum};
+use crate::scene::quantum::{Quantum, QuantumMethod};
 
 /// This topic's builders.
-pub const BUILDERS: &[(&str, Builder)] = &[("quantum_fractal", |cx, body| {
+pub const BUILDERS: &[(&str, BuildFn)] = &[("quantum_fractal", |cx, body| {
     let quantum = quantum(cx, body)?;
     warn_of_unused_items(cx, body, &quantum);
-    built(object::finish(cx, Shape::Quantum(quantum), body))
+    built(object::with_modifiers(cx, Shape::Quantum(quantum), body))
 })];
 
-fn quantum(cx: &mut Context, body: &Body) -> Result<Quantum> {
+fn quantum(cx: &mut BuildContext, body: &Body) -> Result<Quantum> {
     let chart = body.choice("projection", &Chart::NAMED).unwrap_or(Chart::Orthographic);
     let hemisphere = body.choice("hemisphere", &Hemisphere::NAMED).unwrap_or(match chart {
         Chart::Equirectangular => Hemisphere::Both,
@@ -44,7 +45,7 @@ fn quantum(cx: &mut Context, body: &Body) -> Result<Quantum> {
     })
 }
 
-fn process(cx: &mut Context, body: &Body) -> Result<Process> {
+fn process(cx: &mut BuildContext, body: &Body) -> Result<Process> {
     let detectors = detectors(body)?;
     let alpha = body.arg("alpha").ok_or_else(|| {
         Diagnostic::error(Code::Missing, body.span, "this `quantum_fractal` has no `alpha`")
@@ -52,12 +53,17 @@ fn process(cx: &mut Context, body: &Body) -> Result<Process> {
     })?;
     let process = Process::new(detectors, alpha.float()).ok_or_else(|| {
         alpha
-            .bad(format!("`alpha` must lie strictly between 0 and 1, and it is {}", alpha.float()))
+            .bad_value(format!(
+                "`alpha` must lie strictly between 0 and 1, and it is {}",
+                alpha.float()
+            ))
             .with_help("at 0 the detectors do nothing, and at 1 the spin jumps right onto them")
     })?;
-    if !process.settles() && !body.has("markov") {
+    if !process.completes_burn_in() && !body.has("markov") {
         let help = "its jumps are so short that the walkers may not have forgotten their start";
-        cx.note(alpha.bad("`alpha` is too small for an exact sample").with_help(help));
+        cx.defer_warning(
+            alpha.bad_value("`alpha` is too small for an exact sample").with_help(help),
+        );
     }
     Ok(process)
 }
@@ -66,7 +72,7 @@ fn process(cx: &mut Context, body: &Body) -> Result<Process> {
 fn detectors(body: &Body) -> Result<Detectors> {
     let given: Vec<&Arg> = body.bare().collect();
     let named = body.entries.iter().rev().find_map(|entry| {
-        let &(_, solid) = Solid::NAMED.iter().find(|(name, _)| *name == entry.word)?;
+        let &(_, solid) = DetectorPolyhedron::NAMED.iter().find(|(name, _)| *name == entry.word)?;
         Some((entry, solid))
     });
     if let Some(number) = given.iter().find(|arg| arg.components().len() == 1) {
@@ -99,19 +105,23 @@ fn custom_detectors(body: &Body, given: &[&Arg]) -> Result<Detectors> {
                  balances any set",
             ),
             DetectorsError::Zero { index } | DetectorsError::NotFinite { index } => {
-                given[index].bad(error.to_string())
+                given[index].bad_value(error.to_string())
             }
         }
     })
 }
 
-fn method(body: &Body) -> Result<Method> {
+fn method(body: &Body) -> Result<QuantumMethod> {
     match (body.last("jumps"), body.last("markov")) {
-        (None, None) => Ok(Method::Jumps(None)),
-        (Some(jumps), None) => Ok(Method::Jumps(Some(at_most(&jumps[0], "jumps", MAX_JUMPS)?))),
-        (None, Some(markov)) => {
-            Ok(Method::Markov(at_most(&markov[0], "markov", MAX_MARKOV_STEPS.into())? as u32))
+        (None, None) => Ok(QuantumMethod::Jumps(None)),
+        (Some(jumps), None) => {
+            Ok(QuantumMethod::Jumps(Some(at_most(&jumps[0], "jumps", MAX_JUMPS)?)))
         }
+        (None, Some(markov)) => Ok(QuantumMethod::Markov(at_most(
+            &markov[0],
+            "markov",
+            MAX_MARKOV_STEPS.into(),
+        )? as u32)),
         (Some(jumps), Some(markov)) => {
             let message = "`markov` and `jumps` cannot be used together";
             Err(Diagnostic::error(Code::Conflict, markov.span, message)
@@ -131,7 +141,7 @@ fn at_most(arg: &Arg, word: &str, limit: u64) -> Result<u64> {
 }
 
 /// Warns of the items that will not show in the picture.
-fn warn_of_unused_items(cx: &mut Context, body: &Body, quantum: &Quantum) {
+fn warn_of_unused_items(cx: &mut BuildContext, body: &Body, quantum: &Quantum) {
     for entry in &body.entries {
         let reason = match (entry.word, quantum.is_flat()) {
             ("pigment", _) => "a quantum fractal takes its colours from `palette` or `color_map`",
@@ -144,6 +154,8 @@ fn warn_of_unused_items(cx: &mut Context, body: &Body, quantum: &Quantum) {
             _ => continue,
         };
         let message = format!("`{}` does not change this picture", entry.word);
-        cx.note(Diagnostic::warning(Code::Suspicious, entry.span, message).with_help(reason));
+        cx.defer_warning(
+            Diagnostic::warning(Code::Suspicious, entry.span, message).with_help(reason),
+        );
     }
 }

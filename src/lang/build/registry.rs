@@ -3,8 +3,8 @@
 use std::sync::LazyLock;
 
 use super::body::Body;
-use super::builder::{Builder, Built, built};
-use super::context::Context;
+use super::builder::{BuildFn, BuiltValue, built};
+use super::context::BuildContext;
 use super::{
     atmosphere, camera, csg, ifs, julia, light, object, quantum, shapes, textures, transform,
 };
@@ -13,7 +13,7 @@ use crate::lang::source::Result;
 use crate::lang::syntax::Symbol;
 
 /// Each topic's builders, with the words of their blocks.
-const TOPICS: &[&[(&str, Builder)]] = &[
+const TOPICS: &[&[(&str, BuildFn)]] = &[
     atmosphere::BUILDERS,
     camera::BUILDERS,
     csg::BUILDERS,
@@ -28,17 +28,17 @@ const TOPICS: &[&[(&str, Builder)]] = &[
 ];
 
 /// The builders by [`Symbol`], so that building a block compares no strings.
-static BUILDERS: LazyLock<Vec<Option<Builder>>> =
+static BUILDERS: LazyLock<Vec<Option<BuildFn>>> =
     LazyLock::new(|| VOCABULARY.words().iter().map(find_builder).collect());
 
-fn find_builder(word: &Word) -> Option<Builder> {
+fn find_builder(word: &Word) -> Option<BuildFn> {
     let block = word.block?;
     let mut rows = TOPICS.iter().copied().flatten();
     rows.find(|(text, _)| *text == block.word).map(|&(_, builder)| builder)
 }
 
 /// Builds a supported block that is a value.
-pub fn build(word: Symbol, cx: &mut Context, body: &Body) -> Result<Built> {
+pub fn build(word: Symbol, cx: &mut BuildContext, body: &Body) -> Result<BuiltValue> {
     if let Some(builder) = BUILDERS[word.index()] {
         return builder(cx, body);
     }
@@ -52,12 +52,12 @@ pub fn build(word: Symbol, cx: &mut Context, body: &Body) -> Result<Built> {
 #[cfg(test)]
 mod tests {
     use super::{BUILDERS, VOCABULARY};
-    use crate::lang::schema::Support;
+    use crate::lang::schema::SupportLevel;
 
     #[test]
     fn each_block_has_its_builder() {
         for (word, builder) in VOCABULARY.words().iter().zip(&*BUILDERS) {
-            let is_drawn = word.block.is_some_and(|block| block.support == Support::Full);
+            let is_drawn = word.block.is_some_and(|block| block.support == SupportLevel::Full);
             let has_constructor = word.block.is_some_and(|block| block.constructor.is_some());
             assert_eq!(builder.is_some() != has_constructor, is_drawn, "{}", word.text);
         }

@@ -1,23 +1,23 @@
 //! Builds transforms.
 
-use super::body::{Arg, BARE, Body, Entry};
-use super::builder::{Builder, built};
-use super::context::Context;
+use super::body::{Arg, BARE, Body, BodyEntry};
+use super::builder::{BuildFn, built};
+use super::context::BuildContext;
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::math::{Mat3, Transform, Vec3};
 
 /// This topic's builders.
-pub const BUILDERS: &[(&str, Builder)] = &[("transform", |cx, body| built(steps(cx, body)))];
+pub const BUILDERS: &[(&str, BuildFn)] = &[("transform", |cx, body| built(build(cx, body)))];
 
 /// The bound on a transform's numbers, under which squared lengths and determinants stay finite.
 const MAX_COEFFICIENT: f64 = 1e100;
 
 /// Builds the body of `transform { }`.
-// RENAME: build
-pub fn steps(cx: &mut Context, body: &Body) -> Result<Transform> {
+pub fn build(cx: &mut BuildContext, body: &Body) -> Result<Transform> {
     let mut whole = Transform::IDENTITY;
     for entry in &body.entries {
-        let step = if entry.word == BARE { Some(*entry[0].made()) } else { from_entry(cx, entry)? };
+        let step =
+            if entry.word == BARE { Some(*entry[0].downcast()) } else { from_entry(cx, entry)? };
         if let Some(step) = step {
             whole = compose(&whole, &step, entry.span)?;
         }
@@ -26,7 +26,7 @@ pub fn steps(cx: &mut Context, body: &Body) -> Result<Transform> {
 }
 
 /// The transform of an entry, if it is one of `TRANSFORMS`.
-pub fn from_entry(cx: &mut Context, entry: &Entry) -> Result<Option<Transform>> {
+pub fn from_entry(cx: &mut BuildContext, entry: &BodyEntry) -> Result<Option<Transform>> {
     let invertible = match entry.word {
         "translate" => Some(Transform::translation(entry[0].vec3())),
         "rotate" => Some(Transform::rotation(entry[0].vec3())),
@@ -36,25 +36,25 @@ pub fn from_entry(cx: &mut Context, entry: &Entry) -> Result<Option<Transform>> 
             Transform::new(linear, offset)
         }
         "transform" => match &entry.body {
-            Some(body) => Some(steps(cx, body)?),
-            None => Some(*entry[0].made()),
+            Some(body) => Some(build(cx, body)?),
+            None => Some(*entry[0].downcast()),
         },
         _ => return Ok(None),
     };
     if invertible.is_none() {
         let message = format!("this `{}` flattens space, so it cannot be undone", entry.word);
-        return Err(entry[0].bad(message));
+        return Err(entry[0].bad_value(message));
     }
     Ok(invertible)
 }
 
 /// The factors of `scale`, with 1 in place of 0, as in POV-Ray.
-fn scale_factors(cx: &mut Context, arg: &Arg) -> Vec3 {
+fn scale_factors(cx: &mut BuildContext, arg: &Arg) -> Vec3 {
     let factors = arg.vec3();
     if factors.iter().any(|&factor| factor == 0.0) {
         let message = "a scale of 0 would flatten everything, so 1 is used instead";
         let help = "to scale along one axis, write 1 for the others: `scale <2, 1, 1>`";
-        cx.note(arg.bad(message).with_help(help));
+        cx.defer_warning(arg.bad_value(message).with_help(help));
     }
     factors.map(|factor| if factor == 0.0 { 1.0 } else { factor })
 }
@@ -63,7 +63,7 @@ fn scale_factors(cx: &mut Context, arg: &Arg) -> Vec3 {
 pub fn matrix(arg: &Arg) -> Result<(Mat3, Vec3)> {
     let numbers = arg.components();
     if numbers.len() != 12 {
-        return Err(arg.bad(format!("`matrix` needs 12 numbers, but has {}", numbers.len())));
+        return Err(arg.bad_value(format!("`matrix` needs 12 numbers, but has {}", numbers.len())));
     }
     let (linear, offset) = numbers.split_at(9);
     Ok((Mat3::from_column_slice(linear), Vec3::from_column_slice(offset)))

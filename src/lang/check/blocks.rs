@@ -7,7 +7,7 @@ use super::types::StaticValue;
 use crate::lang::block_reader::{self, ArgumentSlot, BlockInput, BlockProgress, EntryStart};
 use crate::lang::expr::{self, ExprInput, Form};
 use crate::lang::faults;
-use crate::lang::schema::{Block, Item, Param, Support, Type, VOCABULARY, Word};
+use crate::lang::schema::{Block, Item, Param, SupportLevel, Type, VOCABULARY, Word};
 use crate::lang::source::Span;
 use crate::lang::syntax::{Delimiter, Name, NodeCursor, Punct, SyntaxKind, SyntaxNode};
 
@@ -70,7 +70,7 @@ impl<'a> BlockInput<'a> for TypeChecker<'a> {
         item: &'static Item,
     ) -> Result<bool, TooDeep> {
         self.run.is_uncertain = false;
-        if item.support == Support::Unsupported {
+        if item.support == SupportLevel::Unsupported {
             *progress = BlockProgress::SKIPPED;
         }
         Ok(!progress.is_skipped)
@@ -268,7 +268,7 @@ impl<'a> TypeChecker<'a> {
         brackets: &'a SyntaxNode,
         mut progress: BlockProgress,
     ) {
-        if block.support != Support::Full {
+        if block.support != SupportLevel::Full {
             return self.unplaced(brackets, BlockProgress::SKIPPED);
         }
         let run = RunState::whole(brackets.children(), brackets.span);

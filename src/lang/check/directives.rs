@@ -139,7 +139,7 @@ impl<'a> TypeChecker<'a> {
         subscripts: &'a [SyntaxNode],
     ) -> Result<(), TooDeep> {
         match self.name_types(name.symbol) {
-            Some(types) if !types.meets(Type::ARRAY) => {
+            Some(types) if !types.intersects(Type::ARRAY) => {
                 self.flag(|_| faults::wrong_type("[...]", Type::ARRAY, types, name.span));
                 return Ok(());
             }

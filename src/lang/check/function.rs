@@ -70,12 +70,14 @@ impl<'a> TypeChecker<'a> {
     /// Checks that a call is that of a function, and that any other operand is a number.
     pub fn function_operand(&mut self, operand: &Expr) {
         match &operand.kind {
-            ExprKind::Call(call) if !call.function.types.meets(Type::FUNCTION.or(Type::SPLINE)) => {
+            ExprKind::Call(call)
+                if !call.function.types.intersects(Type::FUNCTION.or(Type::SPLINE)) =>
+            {
                 self.flag(|it| {
                     faults::not_callable(&it.library.word(call.name.symbol), call.name.span)
                 });
             }
-            _ if !operand.types.meets(Type::FLOAT) => {
+            _ if !operand.types.intersects(Type::FLOAT) => {
                 self.flag(|_| {
                     faults::wrong_type("function", Type::FLOAT, operand.types, operand.span)
                 });

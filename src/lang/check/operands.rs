@@ -8,7 +8,7 @@ use super::types::StaticValue;
 use crate::lang::block_reader::BlockProgress;
 use crate::lang::expr::{self, Expr, ExprInput, ExprKind, Form, SpecialForm, VectorParts};
 use crate::lang::faults;
-use crate::lang::schema::{MAX_COMPONENTS, Op, Param, Type, VOCABULARY, float};
+use crate::lang::schema::{BuiltinOp, MAX_COMPONENTS, Param, Type, VOCABULARY, float};
 use crate::lang::source::{Code, Diagnostic, Span};
 use crate::lang::syntax::{
     Delimiter, Library, Name, NodeCursor, Punct, Symbol, SyntaxKind, SyntaxNode,
@@ -70,7 +70,7 @@ impl<'a> ExprInput<'a> for TypeChecker<'a> {
             None => !self.run.is_whole,
             Some(SyntaxKind::Directive(_) | SyntaxKind::Fault(_)) => true,
             Some(SyntaxKind::Call { word, .. }) => {
-                self.name_types(*word).is_some_and(|types| types.meets(Type::MACRO))
+                self.name_types(*word).is_some_and(|types| types.intersects(Type::MACRO))
             }
             Some(_) => false,
         }
@@ -87,7 +87,7 @@ impl<'a> ExprInput<'a> for TypeChecker<'a> {
     fn reduce(&mut self, mut expr: Expr) -> Result<Expr, TooDeep> {
         // A macro may be called in a `function`, where `x`, `y` and `z` are numbers.
         if let ExprKind::Builtin(builtin, _) = expr.kind
-            && matches!(builtin.op, Op::Constant([_, _, ..]))
+            && matches!(builtin.op, BuiltinOp::Constant([_, _, ..]))
             && self.names.is_in_macro
         {
             expr.types = Type::NUMERIC;
@@ -166,7 +166,7 @@ impl<'a> ExprInput<'a> for TypeChecker<'a> {
         parentheses: &'a SyntaxNode,
     ) -> Result<Expr, TooDeep> {
         let span = name.span.to(parentheses.span);
-        let may_be_macro = callee.types.meets(Type::MACRO);
+        let may_be_macro = callee.types.intersects(Type::MACRO);
         match callee.kind {
             // The arguments may use the function's parameters, if this is no macro.
             _ if self.is_in_function => {}

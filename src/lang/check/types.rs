@@ -78,7 +78,7 @@ impl TypeChecker<'_> {
             ExprKind::Call(call) => self.check_all(&call.arguments),
             ExprKind::Color(builtin, operand) => {
                 let StaticValue { types, span, components, .. } = self.check_expr(operand);
-                if !types.meets(Type::NUMERIC) || components > Some(5) {
+                if !types.intersects(Type::NUMERIC) || components > Some(5) {
                     self.flag(|_| faults::not_a_color(builtin.word, types, span));
                 }
             }
@@ -117,7 +117,7 @@ impl TypeChecker<'_> {
             let components = left.components.max(right.components);
             return StaticValue { components, ..StaticValue::of(types, span) };
         }
-        let wrong = if left.types.meets(Type::NUMERIC) { right } else { left };
+        let wrong = if left.types.intersects(Type::NUMERIC) { right } else { left };
         self.flag(|it| {
             faults::wrong_operand(&it.library.text(operator.span), wrong.types, wrong.span)
         });

@@ -8,11 +8,11 @@ use smallvec::{SmallVec, smallvec};
 
 use super::evaluator::Evaluator;
 use crate::lang::block_reader::{self, ArgumentSlot, BlockInput, BlockProgress, EntryStart};
-use crate::lang::build::body::{Arg, BARE, BRACKETS, Body, Entry};
+use crate::lang::build::body::{Arg, BARE, BRACKETS, Body, BodyEntry};
 use crate::lang::build::{self, textures};
 use crate::lang::expr::{ExprInput, Form};
 use crate::lang::faults;
-use crate::lang::schema::{self, Block, Item, Param, Support, Type, VOCABULARY};
+use crate::lang::schema::{self, Block, Item, Param, SupportLevel, Type, VOCABULARY};
 use crate::lang::source::{Diagnostic, Result, Span};
 use crate::lang::syntax::{Delimiter, Name, SyntaxKind, SyntaxNode};
 use crate::lang::value::{BlockValue, Value};
@@ -46,9 +46,12 @@ impl BlockContents {
                 leading.push(Some(arg));
             }
             (ArgumentSlot::Item, Some(item)) => item.args.push(arg),
-            _ => {
-                entries.push(Entry { word: BARE, span: arg.span, args: smallvec![arg], body: None })
-            }
+            _ => entries.push(BodyEntry {
+                word: BARE,
+                span: arg.span,
+                args: smallvec![arg],
+                body: None,
+            }),
         }
     }
 }
@@ -117,7 +120,7 @@ impl<'a> BlockInput<'a> for Evaluator<'a> {
         item: &'static Item,
     ) -> Result<bool> {
         let word = self.last();
-        if let (Support::Unsupported, Some(block)) = (item.support, progress.block) {
+        if let (SupportLevel::Unsupported, Some(block)) = (item.support, progress.block) {
             self.cx.notes.push(faults::unsupported_item(block, item, word));
             self.skip_rest()?;
             return Ok(false);
@@ -130,7 +133,7 @@ impl<'a> BlockInput<'a> for Evaluator<'a> {
         } else if item.group.is_some() {
             contents.groups.push((item, word));
         }
-        contents.body.entries.push(Entry {
+        contents.body.entries.push(BodyEntry {
             word: item.word,
             span: word,
             args: SmallVec::new(),
@@ -140,9 +143,9 @@ impl<'a> BlockInput<'a> for Evaluator<'a> {
     }
 
     fn end_item(&mut self, contents: &mut BlockContents, item: &Item, word: Span) {
-        if item.support == Support::Ignored {
+        if item.support == SupportLevel::Ignored {
             contents.body.entries.pop();
-            self.cx.note(faults::ignored(item, word));
+            self.cx.defer_warning(faults::ignored(item, word));
         } else if let Some(entry) = contents.body.entries.last_mut() {
             entry.span = self.cursor().since(word);
         }
@@ -171,7 +174,7 @@ impl<'a> BlockInput<'a> for Evaluator<'a> {
     ) -> Result<()> {
         let span = brackets.span;
         let body = Some(Box::new(self.body(block, span, brackets)?));
-        contents.body.entries.push(Entry { word: BRACKETS, span, args: SmallVec::new(), body });
+        contents.body.entries.push(BodyEntry { word: BRACKETS, span, args: SmallVec::new(), body });
         Ok(())
     }
 }
@@ -224,7 +227,7 @@ impl<'a> Evaluator<'a> {
         &mut self,
         kind: Type,
         mark: usize,
-        build: impl FnOnce(&mut Self) -> Result<build::Built>,
+        build: impl FnOnce(&mut Self) -> Result<build::BuiltValue>,
     ) -> Result<Value> {
         let fault = self.cx.notes[mark..].iter().find(|note| note.is_error()).cloned();
         let content = match fault {
@@ -288,11 +291,11 @@ impl<'a> Evaluator<'a> {
     ) -> Result<()> {
         let word = contents.body.span;
         let mark = self.cx.notes.len();
-        if block.support == Support::Unsupported {
+        if block.support == SupportLevel::Unsupported {
             self.cx.notes.push(faults::unsupported(block.word, block.help, word));
         }
         self.within(brackets, |evaluator| {
-            if block.support != Support::Full {
+            if block.support != SupportLevel::Full {
                 return evaluator.skip_rest();
             }
             while let Some(node) = evaluator.peek()? {
@@ -327,7 +330,7 @@ impl<'a> Evaluator<'a> {
         let block = progress.block?;
         let item = VOCABULARY.get(symbol)?.item_of(block)?;
         let Some(value) = self.expander.scopes.value(symbol) else { return Some(item) };
-        let fits = block.place(value.kind(), progress.filled?, progress.has_item).is_some();
+        let fits = block.param_for(value.kind(), progress.filled?, progress.has_item).is_some();
         let needs_braces = item.block.is_some() && item.params.is_empty();
         let is_name = fits
             && !self.cursor().second_is(Delimiter::Curly)

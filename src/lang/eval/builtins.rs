@@ -7,10 +7,10 @@ use super::evaluator::Evaluator;
 use super::function::select;
 use super::text;
 use crate::lang::build::body::Arg;
-use crate::lang::build::object::Assembly;
+use crate::lang::build::object::ObjectValue;
 use crate::lang::expr::{ArgumentList, ExprKind};
 use crate::lang::faults;
-use crate::lang::schema::{Builtin, Op, Type};
+use crate::lang::schema::{Builtin, BuiltinOp, Type};
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::lang::value::{Reference, Value, is_true};
 use crate::math::{Ray, Transform, Vec3};
@@ -29,9 +29,9 @@ impl Evaluator<'_> {
     pub fn builtin(&mut self, builtin: &Builtin, arguments: &ArgumentList) -> Result<Value> {
         let Builtin { word, params, .. } = *builtin;
         match builtin.op {
-            Op::Constant([number]) => return Ok(Value::Float(*number)),
-            Op::Constant(components) => return Ok(Value::vector(components)),
-            Op::Variable => return Ok(self.variable(word)),
+            BuiltinOp::Constant([number]) => return Ok(Value::Float(*number)),
+            BuiltinOp::Constant(components) => return Ok(Value::vector(components)),
+            BuiltinOp::Variable => return Ok(self.variable(word)),
             _ => {}
         }
         let span = arguments.span;
@@ -52,9 +52,11 @@ impl Evaluator<'_> {
             return Err(fault);
         }
         let number = match builtin.op {
-            Op::Unary(function) => function(args[0].float()),
-            Op::Binary(function) => function(args[0].float(), args[1].float()),
-            Op::Fold(function) => args.iter().map(Arg::float).reduce(function).unwrap_or_default(),
+            BuiltinOp::Unary(function) => function(args[0].float()),
+            BuiltinOp::Binary(function) => function(args[0].float(), args[1].float()),
+            BuiltinOp::Fold(function) => {
+                args.iter().map(Arg::float).reduce(function).unwrap_or_default()
+            }
             _ if params[0].types == Type::OBJECT => return self.query_object(word, &args, output),
             _ => return self.call_builtin(builtin, &args, span),
         };
@@ -112,7 +114,7 @@ impl Evaluator<'_> {
                 let stream = if index >= 0.0 { self.streams.get_mut(index as usize) } else { None };
                 let state = stream.ok_or_else(|| {
                     first
-                        .bad("`rand` needs a stream that `seed` has made")
+                        .bad_value("`rand` needs a stream that `seed` has made")
                         .with_help("write `#declare Stream = seed(1);` and then `rand(Stream)`")
                 })?;
                 // POV-Ray's linear congruential generator.
@@ -179,7 +181,7 @@ impl Evaluator<'_> {
             return Err(faults::not_finite(word, arg.span));
         }
         self.charge(QUERY_STEPS, span)?;
-        let assembly = args[0].made::<Assembly>();
+        let assembly = args[0].downcast::<ObjectValue>();
         let cx = &self.cx;
         let vector = match word {
             "inside" => {
@@ -187,7 +189,7 @@ impl Evaluator<'_> {
             }
             "trace" => {
                 if !is_true(args[2].vec3().norm()) {
-                    return Err(args[2].bad("the direction of `trace` has length 0"));
+                    return Err(args[2].bad_value("the direction of `trace` has length 0"));
                 }
                 let ray = Ray { origin: args[1].vec3(), direction: args[2].vec3().normalize() };
                 let contact = assembly.world(cx).cast(&[ray], FAR)[0];

@@ -5,16 +5,16 @@ use std::rc::Rc;
 
 use super::cache::ExprCache;
 use super::define::Define;
-use crate::lang::build::context::Context;
+use crate::lang::build::context::BuildContext;
 use crate::lang::expand::Expander;
-use crate::lang::options::Run;
+use crate::lang::options::EvalOptions;
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 
 /// A tree-walking interpreter over the expander's stream.
 pub struct Evaluator<'a> {
     pub expander: Expander<'a>,
-    pub cx: Context<'a>,
-    pub run: Run<'a>,
+    pub cx: BuildContext<'a>,
+    pub run: EvalOptions<'a>,
     pub defines: &'a [Define],
     pub cache: ExprCache<'a>,
     /// Inside the side of a `?` that is not chosen, where arithmetic cannot fail.
@@ -28,7 +28,12 @@ pub struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     /// `start` is the start of the main file.
-    pub fn new(cx: Context<'a>, run: Run<'a>, defines: &'a [Define], start: Span) -> Self {
+    pub fn new(
+        cx: BuildContext<'a>,
+        run: EvalOptions<'a>,
+        defines: &'a [Define],
+        start: Span,
+    ) -> Self {
         Self {
             expander: Expander::new(cx.library, start, cx.limits.steps, run.cancel),
             cx,

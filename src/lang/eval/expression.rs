@@ -6,7 +6,7 @@ use super::evaluator::Evaluator;
 use super::number::plain_number;
 use crate::lang::expr::{self, Expr, ExprKind, Form, Link, Operator};
 use crate::lang::faults;
-use crate::lang::schema::{Builtin, Op, Type};
+use crate::lang::schema::{Builtin, BuiltinOp, Type};
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::lang::syntax::Punct;
 use crate::lang::value::{Components, Value, is_true, operate};
@@ -91,7 +91,7 @@ impl Evaluator<'_> {
                     Some(color) => self.evaluate(color)?.promoted(),
                     None => [0.0; 5],
                 };
-                if let Op::Channel(index) = channel.op {
+                if let BuiltinOp::Channel(index) = channel.op {
                     channels[index] = self.float(channel.word, amount)?;
                 }
                 Ok(Value::Color(channels))
@@ -193,7 +193,9 @@ impl Evaluator<'_> {
             return Err(faults::not_a_color(builtin.word, value.kind(), operand.span));
         }
         let mut color: [f64; 5] = value.promoted();
-        let Op::Channels { channels, is_srgb } = builtin.op else { return Ok(Value::Color(color)) };
+        let BuiltinOp::Channels { channels, is_srgb } = builtin.op else {
+            return Ok(Value::Color(color));
+        };
         // Components beyond the word's own keep their places, as in POV-Ray.
         if count == 1 {
             color[3..].fill(0.0);

@@ -9,7 +9,7 @@ use crate::lang::build::{built, transform};
 use crate::lang::expand::MAX_DEPTH;
 use crate::lang::expr::{self, Expr, ExprInput, ExprKind, FunctionCall};
 use crate::lang::faults;
-use crate::lang::schema::{self, Op, Type, VOCABULARY};
+use crate::lang::schema::{self, BuiltinOp, Type, VOCABULARY};
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::lang::syntax::{Delimiter, Name, Punct, Symbol, SyntaxKind, SyntaxNode};
 use crate::lang::value::{BlockValue, Value, operate};
@@ -91,11 +91,11 @@ impl Activation<'_> {
         }
     }
 
-    fn builtin(&mut self, op: Op, operands: &[Expr]) -> f64 {
+    fn builtin(&mut self, op: BuiltinOp, operands: &[Expr]) -> f64 {
         let first = self.evaluate(&operands[0]);
         match op {
-            Op::Unary(function) => function(first),
-            Op::Binary(function) | Op::Fold(function) => {
+            BuiltinOp::Unary(function) => function(first),
+            BuiltinOp::Binary(function) | BuiltinOp::Fold(function) => {
                 operands[1..].iter().fold(first, |left, right| function(left, self.evaluate(right)))
             }
             _ => self.evaluate(select(first, operands)),
@@ -189,7 +189,7 @@ impl Evaluator<'_> {
                 Some("transform") => {
                     self.take();
                     let body = self.braces(&schema::transform::TRANSFORM, span)?;
-                    return transform::steps(&mut self.cx, &body).map(DeclaredFunction::Transform);
+                    return transform::build(&mut self.cx, &body).map(DeclaredFunction::Transform);
                 }
                 Some(word @ ("internal" | "pattern" | "pigment" | "spline")) => {
                     let message = format!("a `function` made from `{word}` is not supported");

@@ -152,12 +152,12 @@ impl<'a> ExprInput<'a> for Lookahead<'_, 'a> {
             && let ExprKind::Name(symbol) = array.kind
         {
             expr.types = Signature::of(&self.expander.scopes, symbol).element_types;
-            if expr.types == Type::NONE || expr.types.meets(Type::ARRAY) {
+            if expr.types == Type::NONE || expr.types.intersects(Type::ARRAY) {
                 return Err(NeedsStream);
             }
         }
         // Whether an operator may follow must not depend on the value.
-        let is_decided = expr.types.is_within(Type::NUMERIC) || expr.types.is_one();
+        let is_decided = expr.types.is_subset_of(Type::NUMERIC) || expr.types.is_single();
         if is_decided { Ok(expr) } else { Err(NeedsStream) }
     }
 

@@ -24,5 +24,5 @@ mod tests;
 mod text;
 mod top_level;
 
-pub use super::options::{Clock, Dialect, Limits, Options, Run, Settings};
+pub use super::options::{Clock, Dialect, EvalOptions, Limits, ProgramOptions, SceneSettings};
 pub use program::{Evaluation, Program};

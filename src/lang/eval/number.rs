@@ -6,7 +6,7 @@
 use super::lookahead::ParsedExpr;
 use crate::lang::expand::{Expander, Scopes};
 use crate::lang::expr::{Expr, ExprKind};
-use crate::lang::schema::{Op, Type};
+use crate::lang::schema::{BuiltinOp, Type};
 use crate::lang::syntax::Punct;
 use crate::lang::value::{Value, operate};
 
@@ -47,9 +47,9 @@ fn compound(expr: &Expr, scopes: &Scopes) -> Option<f64> {
         }
         ExprKind::Builtin(builtin, arguments) => {
             finite(match (builtin.op, &arguments.values[..]) {
-                (Op::Constant(&[number]), []) => number,
-                (Op::Unary(function), [only]) => function(plain_number(only, scopes)?),
-                (Op::Binary(function) | Op::Fold(function), [first, second]) => {
+                (BuiltinOp::Constant(&[number]), []) => number,
+                (BuiltinOp::Unary(function), [only]) => function(plain_number(only, scopes)?),
+                (BuiltinOp::Binary(function) | BuiltinOp::Fold(function), [first, second]) => {
                     function(plain_number(first, scopes)?, plain_number(second, scopes)?)
                 }
                 _ => return None,

@@ -7,12 +7,12 @@ use std::thread;
 use super::define::Define;
 use super::evaluator::Evaluator;
 use super::top_level::{FrameConsumer, TopLevel};
-use crate::lang::build::context::Context;
+use crate::lang::build::context::BuildContext;
 use crate::lang::check::{self, CheckReport};
 use crate::lang::expand::{self, Meaning, Scopes};
-use crate::lang::options::{Dialect, Limits, Options, Run, Settings};
+use crate::lang::options::{Dialect, EvalOptions, Limits, ProgramOptions, SceneSettings};
 use crate::lang::schema::VOCABULARY;
-use crate::lang::source::{Code, Diagnostic, Result, SourceFile, Sources};
+use crate::lang::source::{Code, Diagnostic, Result, SourceFile, SourceMap};
 use crate::lang::syntax::Library;
 use crate::scene::Frame;
 
@@ -39,7 +39,11 @@ pub struct Program {
 
 impl Program {
     /// Parses and type-checks `main`, a file of `sources`, whose extension picks the dialect.
-    pub fn load(sources: &Arc<Sources>, main: &Arc<SourceFile>, options: Options) -> Outcome<Self> {
+    pub fn load(
+        sources: &Arc<SourceMap>,
+        main: &Arc<SourceFile>,
+        options: ProgramOptions,
+    ) -> Outcome<Self> {
         let words = VOCABULARY.words().iter().map(|word| word.text);
         let library = Library::new(sources, main, &options.library, words);
         let parse_and_check = || {
@@ -97,17 +101,17 @@ impl Program {
 
     /// Runs the whole scene once, `frame` blocks included, so that every fault is found and every
     /// `#debug` printed here. The checker's warnings are not repeated.
-    pub fn evaluate<'a>(&'a self, run: Run<'a>) -> Outcome<Evaluation<'a>> {
+    pub fn evaluate<'a>(&'a self, run: EvalOptions<'a>) -> Outcome<Evaluation<'a>> {
         let work = || self.evaluate_here(run);
         with_deep_stack(&self.main, work, || ())
             .unwrap_or_else(|fault| Outcome { value: None, diagnostics: vec![fault] })
     }
 
-    fn evaluate_here<'a>(&'a self, run: Run<'a>) -> Outcome<Evaluation<'a>> {
+    fn evaluate_here<'a>(&'a self, run: EvalOptions<'a>) -> Outcome<Evaluation<'a>> {
         let mut evaluator = self.evaluator(run);
         let result = self.execute(&mut evaluator, None);
         let settled =
-            Run { size: evaluator.cx.size, size_is_default: false, debug: &|_| {}, ..run };
+            EvalOptions { size: evaluator.cx.size, size_is_default: false, debug: &|_| {}, ..run };
         let (value, fault) = match result {
             Ok(TopLevel { was_resized_late: true, .. }) => return self.evaluate_here(settled),
             Ok(TopLevel { common, settings, frames, .. }) => {
@@ -127,10 +131,10 @@ impl Program {
         Outcome { value, diagnostics: evaluator.expander.warnings.into_vec() }
     }
 
-    fn evaluator<'a>(&'a self, run: Run<'a>) -> Evaluator<'a> {
+    fn evaluator<'a>(&'a self, run: EvalOptions<'a>) -> Evaluator<'a> {
         let dialect = self.dialect();
         let first_texture = dialect.empty_scene().default_texture;
-        let cx = Context {
+        let cx = BuildContext {
             dialect,
             library: &self.library,
             limits: self.limits,
@@ -138,7 +142,7 @@ impl Program {
             version: 3.7,
             has_version: false,
             default_texture: Arc::clone(&first_texture),
-            first_texture,
+            initial_texture: first_texture,
             textures: Default::default(),
             assumed_gamma: None,
             size: run.size,
@@ -194,7 +198,7 @@ fn in_order(diagnostics: impl Iterator<Item = Diagnostic>) -> Vec<Diagnostic> {
 
 /// A scene that ran without error, at one value of the clock.
 pub struct Evaluation<'a> {
-    pub settings: Settings,
+    pub settings: SceneSettings,
     /// Whether the scene read `clock`, `frame_number` or a relative.
     pub reads_clock: bool,
     /// How many `frame` blocks ran.
@@ -202,7 +206,7 @@ pub struct Evaluation<'a> {
     /// What stands outside the `frame` blocks: with none of those, the whole picture.
     pub common: Frame,
     program: &'a Program,
-    run: Run<'a>,
+    run: EvalOptions<'a>,
 }
 
 impl Evaluation<'_> {

@@ -3,19 +3,19 @@
 use std::sync::Arc;
 
 use crate::geometry::World;
-use crate::lang::build::body::{BARE, Body, Entry};
-use crate::lang::build::context::Context;
-use crate::lang::build::object::Assembly;
+use crate::lang::build::body::{BARE, Body, BodyEntry};
+use crate::lang::build::context::BuildContext;
+use crate::lang::build::object::ObjectValue;
 use crate::lang::build::{atmosphere, camera, textures};
 use crate::lang::options::Dialect;
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::math::Vec3;
-use crate::scene::{Background, Camera, Frame, Gamma, Lighting, PlacedTexture, Scene};
+use crate::scene::{Background, Camera, Frame, Gamma, Lighting, PlacedTexture, SceneDescription};
 
 /// A scene and its camera, as far as the text has described them.
 pub struct SceneBuilder {
     pub camera: Option<Camera>,
-    pub scene: Scene,
+    pub scene: SceneDescription,
     /// Where the scene's objects that are not `hollow` stand in its list.
     filled: Vec<usize>,
     /// Where the last `fog` stands.
@@ -23,19 +23,19 @@ pub struct SceneBuilder {
 }
 
 impl SceneBuilder {
-    pub fn new(camera: Option<Camera>, scene: Scene) -> Self {
+    pub fn new(camera: Option<Camera>, scene: SceneDescription) -> Self {
         Self { camera, scene, filled: Vec::new(), fog: None }
     }
 
     /// POV-Ray keeps fog out of objects that are not `hollow`, so a camera in one sees none.
-    pub fn keep_fog_out(&mut self, cx: &Context) -> Option<Diagnostic> {
+    pub fn keep_fog_out(&mut self, cx: &BuildContext) -> Option<Diagnostic> {
         if cx.dialect != Dialect::Povray {
             return None;
         }
         let span = self.fog?;
         let eye = self.camera.as_ref().map_or(Vec3::zeros(), |camera| camera.location);
         let filled: Vec<_> = self.filled.iter().map(|&at| self.scene.objects[at].clone()).collect();
-        World::new(&filled, &cx.first_texture, 1e-3, cx.level).contains(&[eye])[0].then(|| {
+        World::new(&filled, &cx.initial_texture, 1e-3, cx.level).contains(&[eye])[0].then(|| {
             self.scene.fogs.clear();
             let message = "no fog shows, since the camera is inside an object that is not `hollow`";
             Diagnostic::warning(Code::Suspicious, span, message).with_help(
@@ -44,16 +44,16 @@ impl SceneBuilder {
         })
     }
 
-    pub fn into_frame(mut self, cx: &Context) -> Frame {
+    pub fn into_frame(mut self, cx: &BuildContext) -> Frame {
         self.scene.gamma = cx.gamma();
         let fallback = (cx.dialect == Dialect::Povray).then(camera::povray_default);
         Frame { camera: self.camera.or(fallback), scene: self.scene }
     }
 
     /// Adds an object, a light or a setting.
-    pub fn add(&mut self, cx: &mut Context, entry: &Entry) -> Result<()> {
+    pub fn add(&mut self, cx: &mut BuildContext, entry: &BodyEntry) -> Result<()> {
         match entry.word {
-            BARE => self.add_assembly(cx, entry[0].made()),
+            BARE => self.add_assembly(cx, entry[0].downcast()),
             "camera" => self.camera = Some(camera::build(cx, entry.block())?.camera),
             "background" => self.scene.background = Background::Plain(entry.block()[0].color()),
             "default" => textures::set_default(cx, entry.block())?,
@@ -68,9 +68,9 @@ impl SceneBuilder {
         Ok(())
     }
 
-    fn add_assembly(&mut self, cx: &Context, assembly: &Assembly) {
+    fn add_assembly(&mut self, cx: &BuildContext, assembly: &ObjectValue) {
         if let Some(mut object) = assembly.object.clone() {
-            if object.texture.is_none() && !Arc::ptr_eq(&cx.default_texture, &cx.first_texture) {
+            if object.texture.is_none() && !Arc::ptr_eq(&cx.default_texture, &cx.initial_texture) {
                 let texture = Arc::clone(&cx.default_texture);
                 let placement = object.transform.inverse();
                 object.texture = Some(Arc::new(PlacedTexture { texture, placement }));
@@ -85,7 +85,7 @@ impl SceneBuilder {
         }
     }
 
-    fn set_globals(&mut self, cx: &mut Context, body: &Body) {
+    fn set_globals(&mut self, cx: &mut BuildContext, body: &Body) {
         let scene = &mut self.scene;
         for entry in &body.entries {
             match entry.word {
@@ -105,7 +105,7 @@ impl SceneBuilder {
                     scene.sky_light =
                         Some(entry.block().arg("brightness").map_or(1.0, |it| it.rgb().x));
                     let message = "`radiosity` is drawn as light from the sky, with soft occlusion";
-                    cx.note(
+                    cx.defer_warning(
                         Diagnostic::warning(Code::Approximated, entry.block().span, message)
                             .with_help("light does not bounce from one object to another"),
                     );

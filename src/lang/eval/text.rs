@@ -39,15 +39,16 @@ pub fn call(word: &str, args: &[Arg], most: u64, span: Span) -> Result<Value> {
             let length = args[2].float() as usize;
             let count = first.chars().count();
             if start.saturating_add(length) > count {
-                return Err(args[2]
-                    .bad(format!("this reaches past the end of a string of {count} characters")));
+                return Err(args[2].bad_value(format!(
+                    "this reaches past the end of a string of {count} characters"
+                )));
             }
             first.chars().skip(start).take(length).collect()
         }
         "strupr" => first.to_ascii_uppercase(),
         "strlwr" => first.to_ascii_lowercase(),
         _ => char::from_u32(args[0].float() as u32)
-            .ok_or_else(|| args[0].bad("no character has this code"))?
+            .ok_or_else(|| args[0].bad_value("no character has this code"))?
             .into(),
     };
     fits(text.len())?;

@@ -4,10 +4,10 @@ use super::blocks::BlockContents;
 use super::evaluator::Evaluator;
 use super::scene_builder::SceneBuilder;
 use crate::lang::block_reader::{self, BlockProgress};
-use crate::lang::build::body::{Body, Entry};
+use crate::lang::build::body::{Body, BodyEntry};
 use crate::lang::expr::ExprInput;
 use crate::lang::faults;
-use crate::lang::options::Settings;
+use crate::lang::options::SceneSettings;
 use crate::lang::schema::Block;
 use crate::lang::schema::scene::{FRAME, SCENE};
 use crate::lang::source::{Code, Diagnostic, Result, Span};
@@ -21,7 +21,7 @@ const MAX_FRAMES: u32 = 1_000_000;
 pub struct TopLevel {
     /// All that stands outside the `frame` blocks.
     pub common: SceneBuilder,
-    pub settings: Settings,
+    pub settings: SceneSettings,
     pub frames: u32,
     /// Whether `render { size }` came after something that depends on the size.
     pub was_resized_late: bool,
@@ -39,8 +39,12 @@ impl Evaluator<'_> {
     /// Reads the top level of the scene.
     pub fn top_level(&mut self, mut consumer: Option<FrameConsumer>) -> Result<TopLevel> {
         let common = SceneBuilder::new(None, self.cx.dialect.empty_scene());
-        let mut top =
-            TopLevel { common, settings: Settings::default(), frames: 0, was_resized_late: false };
+        let mut top = TopLevel {
+            common,
+            settings: SceneSettings::default(),
+            frames: 0,
+            was_resized_late: false,
+        };
         self.each_entry(&SCENE, &mut |evaluator, entry| match entry.word {
             "render" => {
                 evaluator.render_settings(&mut top, entry.block());
@@ -66,7 +70,7 @@ impl Evaluator<'_> {
     fn each_entry(
         &mut self,
         block: &'static Block,
-        each: &mut dyn FnMut(&mut Self, &Entry) -> Result<()>,
+        each: &mut dyn FnMut(&mut Self, &BodyEntry) -> Result<()>,
     ) -> Result<()> {
         let mut contents = BlockContents::new(self.last());
         let mut progress = BlockProgress::start(block);
@@ -79,7 +83,7 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    fn add_to_scene(&mut self, scene: &mut SceneBuilder, entry: &Entry) -> Result<()> {
+    fn add_to_scene(&mut self, scene: &mut SceneBuilder, entry: &BodyEntry) -> Result<()> {
         // A builder may not meet what is unsupported, and may add notes of its own.
         self.report_notes(0, entry.span)?;
         scene.add(&mut self.cx, entry)?;

@@ -213,7 +213,7 @@ pub trait ExprInput<'a>: Sized {
     fn start_types(&self, node: &SyntaxNode) -> Type {
         match node.word() {
             Some(symbol) => match self.name_types(symbol) {
-                Some(types) if types.meets(Type::MACRO) => Type::ANY,
+                Some(types) if types.intersects(Type::MACRO) => Type::ANY,
                 Some(types) => types.when_applied(),
                 None => VOCABULARY.get(symbol).map_or(Type::NONE, Word::start_type),
             },

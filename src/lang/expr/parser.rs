@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::input::{ExprInput, Form, SpecialForm, VectorParts};
 use super::tree::{ArgumentList, Expr, ExprKind, FunctionCall, Link, Operator};
 use crate::lang::faults;
-use crate::lang::schema::{Builtin, COMPONENTS, MAX_COMPONENTS, Op, Type, VOCABULARY};
+use crate::lang::schema::{Builtin, BuiltinOp, COMPONENTS, MAX_COMPONENTS, Type, VOCABULARY};
 use crate::lang::source::Span;
 use crate::lang::syntax::{
     Delimiter, Library, Name, Precedence, Punct, Symbol, SyntaxKind, SyntaxNode,
@@ -31,7 +31,7 @@ pub fn expression<'a, I: ExprInput<'a>>(input: &mut I, form: Form) -> ParseResul
     let start = input.cursor().peek().map(|node| node.span);
     let loosest = if form == Form::Full { Precedence::Logic } else { Precedence::Sum };
     let mut expr = binary(input, Setting::Scene, loosest)?;
-    if form != Form::Arithmetic && expr.types.meets(Type::COLOR.or(Type::VECTOR)) {
+    if form != Form::Arithmetic && expr.types.intersects(Type::COLOR.or(Type::VECTOR)) {
         expr = channels(input, expr)?;
     }
     if form == Form::Full && input.eat(Punct::Question)? {
@@ -72,7 +72,9 @@ fn binary<'a, I: ExprInput<'a>>(
     // Strings only compare; but the checker reads `"a" + "b"` too, to say what is wrong with it.
     let takes_strings = loosest < Precedence::Sum || I::IS_GRADUAL;
     // Looking for an operator runs directives, so it is done only where one can follow.
-    while left.types.meets(Type::NUMERIC) || takes_strings && left.types.meets(Type::STRING) {
+    while left.types.intersects(Type::NUMERIC)
+        || takes_strings && left.types.intersects(Type::STRING)
+    {
         let Some(punct) = input.peek_more()?.and_then(SyntaxNode::punct) else { break };
         let Some(precedence) = punct.precedence().filter(|&it| it >= loosest) else { break };
         // A sign after a string starts the next value, as in `vstr(3, V, " " -1, 0)`.
@@ -117,7 +119,7 @@ pub fn operand<'a, I: ExprInput<'a>>(input: &mut I) -> ParseResult<'a, I> {
             None => parenthesized(input, node, |input| expression(input, Form::Full))?,
         },
     };
-    if primary.types.meets(Type::NUMERIC) && input.eat(Punct::Dot)? {
+    if primary.types.intersects(Type::NUMERIC) && input.eat(Punct::Dot)? {
         return components(input, primary);
     }
     Ok(primary)
@@ -210,7 +212,8 @@ pub fn vector_parts<'a, I: ExprInput<'a>>(input: &mut I) -> ParseResult<'a, I, V
         let is_name = node.word().is_some_and(|symbol| {
             VOCABULARY.get(symbol).is_none() || !I::IS_GRADUAL && input.name_types(symbol).is_some()
         });
-        let is_component = is_name || input.start_types(node).meets(Type::NUMERIC.or(Type::STRING));
+        let is_component =
+            is_name || input.start_types(node).intersects(Type::NUMERIC.or(Type::STRING));
         if !is_component || !I::IS_GRADUAL && parts.components.len() > MAX_COMPONENTS {
             break;
         }
@@ -227,7 +230,7 @@ fn word<'a, I: ExprInput<'a>>(input: &mut I, name: Name) -> ParseResult<'a, I> {
     // No value is followed by braces, so even a declared word opens its block there.
     let opens_block = input.cursor().is_at(Delimiter::Curly) && block().is_some();
     if !opens_block && let Some(value) = input.name(name) {
-        return if value.types.is_within(Type::NUMERIC) {
+        return if value.types.is_subset_of(Type::NUMERIC) {
             Ok(value)
         } else {
             applied(input, name, value)
@@ -247,7 +250,7 @@ pub fn applied<'a, I: ExprInput<'a>>(
     name: Name,
     mut value: Expr,
 ) -> ParseResult<'a, I> {
-    if value.types.meets(Type::ARRAY) && input.cursor().is_at(Delimiter::Square) {
+    if value.types.intersects(Type::ARRAY) && input.cursor().is_at(Delimiter::Square) {
         let mut subscripts = Vec::new();
         while let Some(brackets) = input.cursor_mut().brackets(Delimiter::Square) {
             subscripts.push(arguments(input, brackets, brackets.span, full_argument)?);
@@ -256,7 +259,7 @@ pub fn applied<'a, I: ExprInput<'a>>(
         let span = input.cursor().since(name.span);
         value = input.reduce(Expr { kind, types: Type::ANY, span })?;
     }
-    if value.types.meets(Type::MACRO.or(Type::FUNCTION).or(Type::SPLINE))
+    if value.types.intersects(Type::MACRO.or(Type::FUNCTION).or(Type::SPLINE))
         && let Some(parentheses) = input.cursor_mut().brackets(Delimiter::Round)
     {
         return input.call(name, value, parentheses);
@@ -330,21 +333,23 @@ fn builtin<'a, I: ExprInput<'a>>(
     builtin: &'static Builtin,
 ) -> ParseResult<'a, I> {
     let arguments = match builtin.op {
-        Op::Constant(_) | Op::Variable => {
+        BuiltinOp::Constant(_) | BuiltinOp::Variable => {
             ArgumentList { values: Vec::new(), is_complete: true, span: name.span }
         }
-        Op::Color | Op::Channels { .. } | Op::Channel(_) => {
+        BuiltinOp::Color | BuiltinOp::Channels { .. } | BuiltinOp::Channel(_) => {
             return color(input, builtin, name.span);
         }
-        Op::Array => return input.special_form(name, SpecialForm::Array),
-        Op::Function => return input.special_form(name, SpecialForm::Function),
-        Op::Unsupported => return input.special_form(name, SpecialForm::Unsupported(builtin)),
+        BuiltinOp::Array => return input.special_form(name, SpecialForm::Array),
+        BuiltinOp::Function => return input.special_form(name, SpecialForm::Function),
+        BuiltinOp::Unsupported => {
+            return input.special_form(name, SpecialForm::Unsupported(builtin));
+        }
         _ => {
             let Some(parentheses) = input.brackets(Delimiter::Round)? else {
                 input.report_missing(|_| faults::needs_arguments(builtin.word, name.span))?;
                 return Ok(Expr::opaque(builtin.gives, name.span));
             };
-            if let Op::Defined = builtin.op {
+            if let BuiltinOp::Defined = builtin.op {
                 return input.special_form(name, SpecialForm::Defined(parentheses));
             }
             // Without commas, `<` could be a comparison or the next vector.
@@ -370,7 +375,9 @@ fn color<'a, I: ExprInput<'a>>(
     let operand = Box::new(expression(input, Form::Arithmetic)?);
     let span = word.to(operand.span);
     let kind = match builtin.op {
-        Op::Channel(_) => ExprKind::Channel { color: None, channel: builtin, amount: operand },
+        BuiltinOp::Channel(_) => {
+            ExprKind::Channel { color: None, channel: builtin, amount: operand }
+        }
         _ => ExprKind::Color(builtin, operand),
     };
     let color = input.reduce(Expr { kind, types: Type::COLOR, span })?;
@@ -381,7 +388,7 @@ fn color<'a, I: ExprInput<'a>>(
 fn channels<'a, I: ExprInput<'a>>(input: &mut I, color: Expr) -> ParseResult<'a, I> {
     let next = input.peek_more()?.and_then(SyntaxNode::word);
     let builtin = next.and_then(|symbol| VOCABULARY.get(symbol)?.builtin);
-    let Some(channel) = builtin.filter(|it| matches!(it.op, Op::Channel(_))) else {
+    let Some(channel) = builtin.filter(|it| matches!(it.op, BuiltinOp::Channel(_))) else {
         return Ok(color);
     };
     if !input.takes_channel(&color)? {
@@ -470,9 +477,10 @@ fn call_in_function<'a, I: ExprInput<'a>>(
     let builtin = VOCABULARY.get(name.symbol).and_then(|word| word.builtin);
     let text = spelling(name.symbol);
     let is_callable = match (&declared, builtin) {
-        (Some(value), _) => !value.types.meets(Type::MACRO),
+        (Some(value), _) => !value.types.intersects(Type::MACRO),
         (_, Some(builtin)) => {
-            matches!(builtin.op, Op::Unary(_) | Op::Binary(_) | Op::Fold(_)) || text == "select"
+            matches!(builtin.op, BuiltinOp::Unary(_) | BuiltinOp::Binary(_) | BuiltinOp::Fold(_))
+                || text == "select"
         }
         (None, None) => matches!(text, "sum" | "prod"),
     };

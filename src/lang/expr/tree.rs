@@ -130,10 +130,13 @@ impl Operator {
     /// operator acts as if it had a number on its right.
     pub fn result_types(self, left: Type, right: Type) -> Option<Type> {
         let is_either = |types| left == types || right == types;
-        if self.punct.is_comparison() && left.meets(Type::STRING) && right.meets(Type::STRING) {
+        if self.punct.is_comparison()
+            && left.intersects(Type::STRING)
+            && right.intersects(Type::STRING)
+        {
             return Some(if is_either(Type::STRING) { Type::FLOAT } else { Type::NUMERIC });
         }
-        if !left.meets(Type::NUMERIC) || !right.meets(Type::NUMERIC) {
+        if !left.intersects(Type::NUMERIC) || !right.intersects(Type::NUMERIC) {
             return None;
         }
         Some(match (left, right) {

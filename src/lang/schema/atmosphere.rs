@@ -3,7 +3,7 @@
 use super::textures::PIGMENT;
 use super::transform::TRANSFORMS;
 use super::{
-    Block, Item, Type, UNREAD, block, color, float, integer, item, unsupported, value, vector,
+    Block, Item, SKIPPED, Type, block, color, float, integer, item, unsupported, value, vector,
 };
 
 /// This topic's blocks that are values.
@@ -13,8 +13,8 @@ pub static BLOCKS: &[&Block] = &[&FOG, &SKY, &unsupported("rainbow", Type::RAINB
 pub static STATEMENTS: &[Item] = &[
     item("fog", "Haze that grows with distance.").block(&FOG).repeatable(),
     item("sky_sphere", "Pigments at an infinite distance.").block(&SKY),
-    item("rainbow", "").block(&UNREAD).ignored(),
-    item("media", "").block(&UNREAD).ignored(),
+    item("rainbow", "").block(&SKIPPED).ignored(),
+    item("media", "").block(&SKIPPED).ignored(),
 ];
 
 /// `fog { ... }`.

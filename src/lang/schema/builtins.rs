@@ -11,13 +11,12 @@ pub struct Builtin {
     pub help: &'static str,
     pub params: &'static [Param],
     pub gives: Type,
-    pub op: Op,
+    pub op: BuiltinOp,
 }
 
 /// How a built-in is evaluated.
 #[derive(Clone, Copy)]
-// RENAME: BuiltinOp
-pub enum Op {
+pub enum BuiltinOp {
     /// The components of a number or vector.
     Constant(&'static [f64]),
     /// A value that the evaluator knows, such as `clock`.
@@ -66,38 +65,38 @@ pub const COMPONENTS: &[(&str, Option<usize>)] = &[
 /// A word or a line of help.
 type StaticStr = &'static str;
 
-const fn word(word: StaticStr, gives: Type, op: Op, help: StaticStr) -> Builtin {
+const fn word(word: StaticStr, gives: Type, op: BuiltinOp, help: StaticStr) -> Builtin {
     Builtin { word, help, params: &[], gives, op }
 }
 
 const fn constant(name: StaticStr, parts: &'static [f64], help: StaticStr) -> Builtin {
     let gives = if parts.len() == 1 { Type::FLOAT } else { Type::VECTOR };
-    word(name, gives, Op::Constant(parts), help)
+    word(name, gives, BuiltinOp::Constant(parts), help)
 }
 
 const fn variable(name: StaticStr, help: StaticStr) -> Builtin {
-    word(name, Type::FLOAT, Op::Variable, help)
+    word(name, Type::FLOAT, BuiltinOp::Variable, help)
 }
 
 const fn call(word: StaticStr, params: &'static [Param], gives: Type, help: StaticStr) -> Builtin {
-    Builtin { word, help, params, gives, op: Op::Call }
+    Builtin { word, help, params, gives, op: BuiltinOp::Call }
 }
 
 const fn unary(name: StaticStr, op: fn(f64) -> f64, help: StaticStr) -> Builtin {
-    Builtin { op: Op::Unary(op), ..call(name, const { &[A] }, Type::FLOAT, help) }
+    Builtin { op: BuiltinOp::Unary(op), ..call(name, const { &[A] }, Type::FLOAT, help) }
 }
 
 const fn binary(name: StaticStr, op: fn(f64, f64) -> f64, help: StaticStr) -> Builtin {
-    Builtin { op: Op::Binary(op), ..call(name, const { &[A, B] }, Type::FLOAT, help) }
+    Builtin { op: BuiltinOp::Binary(op), ..call(name, const { &[A, B] }, Type::FLOAT, help) }
 }
 
 const fn fold(name: StaticStr, op: fn(f64, f64) -> f64, help: StaticStr) -> Builtin {
-    Builtin { op: Op::Fold(op), ..call(name, const { &[A.repeated()] }, Type::FLOAT, help) }
+    Builtin { op: BuiltinOp::Fold(op), ..call(name, const { &[A.repeated()] }, Type::FLOAT, help) }
 }
 
 const fn channels(name: StaticStr, channels: &'static [usize], help: StaticStr) -> Builtin {
     let is_srgb = name.as_bytes()[0] == b's';
-    word(name, Type::COLOR, Op::Channels { channels, is_srgb }, help)
+    word(name, Type::COLOR, BuiltinOp::Channels { channels, is_srgb }, help)
 }
 
 /// The parameters that several functions share, named as their help names them.
@@ -139,7 +138,7 @@ pub static BUILTINS: &[Builtin] = &[
     variable("image_width", "The picture's width in pixels."),
     variable("image_height", "The picture's height in pixels."),
     variable("version", "What `#version` last set."),
-    word("input_file_name", Type::STRING, Op::Variable, "The name of the scene's file."),
+    word("input_file_name", Type::STRING, BuiltinOp::Variable, "The name of the scene's file."),
 
     unary("abs", f64::abs, "A without its sign."),
     unary("ceil", f64::ceil, "A rounded up."),
@@ -212,12 +211,12 @@ pub static BUILTINS: &[Builtin] = &[
     call("dimensions", &[ARRAY], Type::FLOAT, "How many indices an array takes."),
     call("dimension_size", &[ARRAY, integer("which")], Type::FLOAT,
         "An array's size along a dimension, counted from 1."),
-    word("defined", Type::FLOAT, Op::Defined, "`defined(Name)` is 1 if the name has a value."),
-    word("array", Type::ARRAY, Op::Array, "`array[2][3]`, with or without `{ {...}, {...} }`."),
-    word("function", Type::FUNCTION, Op::Function, "`function(A, B) { A * B }`; x, y, z by default."),
+    word("defined", Type::FLOAT, BuiltinOp::Defined, "`defined(Name)` is 1 if the name has a value."),
+    word("array", Type::ARRAY, BuiltinOp::Array, "`array[2][3]`, with or without `{ {...}, {...} }`."),
+    word("function", Type::FUNCTION, BuiltinOp::Function, "`function(A, B) { A * B }`; x, y, z by default."),
 
-    word("color", Type::COLOR, Op::Color, "Starts a colour."),
-    word("colour", Type::COLOR, Op::Color, "The same as `color`."),
+    word("color", Type::COLOR, BuiltinOp::Color, "Starts a colour."),
+    word("colour", Type::COLOR, BuiltinOp::Color, "The same as `color`."),
     channels("rgb", &[0, 1, 2], "A colour from red, green and blue."),
     channels("rgbf", &[0, 1, 2, 3], "`rgb` with filter."),
     channels("rgbt", &[0, 1, 2, 4], "`rgb` with transmit."),
@@ -226,13 +225,13 @@ pub static BUILTINS: &[Builtin] = &[
     channels("srgbf", &[0, 1, 2, 3], "`srgb` with filter."),
     channels("srgbt", &[0, 1, 2, 4], "`srgb` with transmit."),
     channels("srgbft", &[0, 1, 2, 3, 4], "`srgb` with filter and transmit."),
-    word("red", Type::COLOR, Op::Channel(0), "Sets a colour's red."),
-    word("green", Type::COLOR, Op::Channel(1), "Sets a colour's green."),
-    word("blue", Type::COLOR, Op::Channel(2), "Sets a colour's blue."),
-    word("filter", Type::COLOR, Op::Channel(3), "Sets the share of light that passes, tinted."),
-    word("transmit", Type::COLOR, Op::Channel(4), "Sets the share of light that passes unchanged."),
+    word("red", Type::COLOR, BuiltinOp::Channel(0), "Sets a colour's red."),
+    word("green", Type::COLOR, BuiltinOp::Channel(1), "Sets a colour's green."),
+    word("blue", Type::COLOR, BuiltinOp::Channel(2), "Sets a colour's blue."),
+    word("filter", Type::COLOR, BuiltinOp::Channel(3), "Sets the share of light that passes, tinted."),
+    word("transmit", Type::COLOR, BuiltinOp::Channel(4), "Sets the share of light that passes unchanged."),
 
-    word("vturbulence", Type::VECTOR, Op::Unsupported, ""),
-    word("now", Type::FLOAT, Op::Unsupported, "the same scene always gives the same picture"),
-    word("datetime", Type::STRING, Op::Unsupported, "the same scene always gives the same picture"),
+    word("vturbulence", Type::VECTOR, BuiltinOp::Unsupported, ""),
+    word("now", Type::FLOAT, BuiltinOp::Unsupported, "the same scene always gives the same picture"),
+    word("datetime", Type::STRING, BuiltinOp::Unsupported, "the same scene always gives the same picture"),
 ];

@@ -1,7 +1,7 @@
 //! Cameras.
 
 use super::transform::TRANSFORMS;
-use super::{Block, Item, Type, UNREAD, block, float, integer, item, value, vector};
+use super::{Block, Item, SKIPPED, Type, block, float, integer, item, value, vector};
 
 /// This topic's blocks that are values.
 pub static BLOCKS: &[&Block] = &[&CAMERA];
@@ -42,8 +42,8 @@ static ITEMS: &[Item] = &[
         .default("32"),
     item("confidence", "A hint for sampling, which qfs does not need.").takes(&[float("level")]),
     item("variance", "A hint for sampling, which qfs does not need.").takes(&[float("level")]),
-    item("bokeh", "").block(&UNREAD).ignored(),
-    item("normal", "").block(&UNREAD).ignored(),
+    item("bokeh", "").block(&SKIPPED).ignored(),
+    item("normal", "").block(&SKIPPED).ignored(),
     unsupported_projection("fisheye"),
     unsupported_projection("ultra_wide_angle"),
     unsupported_projection("omnimax"),

@@ -1,6 +1,6 @@
 //! How surfaces and the insides of solids answer light.
 
-use super::{Block, Item, Param, SWITCH, Type, UNREAD, block, choice, color, float, item, value};
+use super::{Block, Item, Param, SKIPPED, SWITCH, Type, block, choice, color, float, item, value};
 
 /// The strength of one term of the shading.
 const AMOUNT: Param = float("amount");
@@ -36,8 +36,8 @@ static FINISH_ITEMS: &[Item] = &[
     item("caustics", "").takes(&[AMOUNT]).ignored(),
     item("crand", "").takes(&[AMOUNT]).ignored(),
     item("reflection_exponent", "").takes(&[AMOUNT]).ignored(),
-    item("irid", "").block(&UNREAD).ignored(),
-    item("subsurface", "").block(&UNREAD).ignored(),
+    item("irid", "").block(&SKIPPED).ignored(),
+    item("subsurface", "").block(&SKIPPED).ignored(),
 ];
 
 /// An amount, or the word `albedo` before one.

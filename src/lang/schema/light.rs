@@ -4,7 +4,7 @@ use super::object::MODIFIERS;
 use super::textures::MATERIALS;
 use super::transform::TRANSFORMS;
 use super::{
-    Block, Item, Param, SWITCH, Type, UNREAD, block, color, float, integer, item, value, vector,
+    Block, Item, Param, SKIPPED, SWITCH, Type, block, color, float, integer, item, value, vector,
 };
 
 /// This topic's blocks that are values.
@@ -55,6 +55,6 @@ static ITEMS: &[Item] = &[
     item("media_interaction", "Has no effect without media.").takes(&[SWITCH]),
     item("media_attenuation", "Has no effect without media.").takes(&[SWITCH]),
     item("area_illumination", "").takes(&[SWITCH]).ignored(),
-    item("photons", "").block(&UNREAD).ignored(),
+    item("photons", "").block(&SKIPPED).ignored(),
     item("projected_through", "").unsupported(),
 ];

@@ -25,9 +25,9 @@ pub mod transform;
 mod types;
 mod vocabulary;
 
-pub use builtins::{BUILTINS, Builtin, COMPONENTS, Op};
+pub use builtins::{BUILTINS, Builtin, BuiltinOp, COMPONENTS};
 pub use rows::{
-    Block, Item, MAX_COMPONENTS, Param, SWITCH, Support, UNREAD, block, choice, color, float,
+    Block, Item, MAX_COMPONENTS, Param, SKIPPED, SWITCH, SupportLevel, block, choice, color, float,
     integer, item, string, unsupported, value, vector,
 };
 pub use types::Type;

@@ -2,7 +2,7 @@
 
 use super::textures::MATERIALS;
 use super::transform::TRANSFORMS;
-use super::{Block, Item, Param, SWITCH, Type, UNREAD, block, item, unsupported, value};
+use super::{Block, Item, Param, SKIPPED, SWITCH, Type, block, item, unsupported, value};
 
 /// This topic's blocks that are values.
 pub static BLOCKS: &[&Block] = &[
@@ -32,8 +32,8 @@ pub static MODIFIERS: &[Item] = &[
     item("sturm", "A hint for accuracy, which qfs does not need.").takes(&[SWITCH]),
     item("no_radiosity", "").takes(&[SWITCH]).ignored(),
     item("double_illuminate", "").takes(&[SWITCH]).ignored(),
-    item("photons", "").block(&UNREAD).ignored(),
-    item("radiosity", "").block(&UNREAD).ignored(),
+    item("photons", "").block(&SKIPPED).ignored(),
+    item("radiosity", "").block(&SKIPPED).ignored(),
 ];
 
 /// `clipped_by { ... }`.

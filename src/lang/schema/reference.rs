@@ -7,7 +7,7 @@ use super::scene::SCENE;
 use super::textures::MATERIALS;
 use super::transform::TRANSFORMS;
 use super::vocabulary::value_blocks;
-use super::{BUILTINS, Block, Item, Op, Param, Support, VOCABULARY};
+use super::{BUILTINS, Block, BuiltinOp, Item, Param, SupportLevel, VOCABULARY};
 use crate::lang::source::Code;
 
 /// The head of the page.
@@ -58,12 +58,15 @@ impl ReferencePage {
         let mut written = Vec::new();
         for block in std::iter::once(&SCENE).chain(value_blocks()).chain(all) {
             let key = (block.word, block.help);
-            if block.support == Support::Full && !is_map_entry(block) && !written.contains(&key) {
+            if block.support == SupportLevel::Full
+                && !is_map_entry(block)
+                && !written.contains(&key)
+            {
                 written.push(key);
                 self.block(block)?;
             }
         }
-        let unsupported = value_blocks().filter(|block| block.support != Support::Full);
+        let unsupported = value_blocks().filter(|block| block.support != SupportLevel::Full);
         writeln!(
             self.text,
             "\n### Blocks that are not supported\n\n\
@@ -116,15 +119,15 @@ impl ReferencePage {
 
     fn table(&mut self, items: &[Item]) -> fmt::Result {
         let with = |level| items.iter().filter(move |item| item.support == level);
-        if with(Support::Full).count() > 0 {
+        if with(SupportLevel::Full).count() > 0 {
             writeln!(self.text, "\n| Item | Takes | Default | Meaning |\n|---|---|---|---|")?;
         }
-        for item in with(Support::Full) {
+        for item in with(SupportLevel::Full) {
             writeln!(self.text, "{}", table_row(item))?;
         }
         for (level, heading) in [
-            (Support::Ignored, "Left out, with a warning"),
-            (Support::Unsupported, "Not supported"),
+            (SupportLevel::Ignored, "Left out, with a warning"),
+            (SupportLevel::Unsupported, "Not supported"),
         ] {
             let words = word_list(with(level).map(|item| item.word));
             if !words.is_empty() {
@@ -138,7 +141,7 @@ impl ReferencePage {
         self.text += "\n## Built-ins\n\n| Word | Gives | Meaning |\n|---|---|---|\n";
         let mut unsupported = Vec::new();
         for builtin in BUILTINS {
-            if matches!(builtin.op, Op::Unsupported) {
+            if matches!(builtin.op, BuiltinOp::Unsupported) {
                 unsupported.push(builtin.word);
                 continue;
             }

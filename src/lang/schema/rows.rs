@@ -25,7 +25,7 @@ pub struct Block {
     pub has_short_form: bool,
     /// Makes the shape of a block that needs no builder of its own.
     pub constructor: Option<ShapeConstructor>,
-    pub support: Support,
+    pub support: SupportLevel,
 }
 
 /// A word in a block, with what follows it.
@@ -42,13 +42,12 @@ pub struct Item {
     pub default: &'static str,
     /// An item overrides, with a warning, an earlier one of its group; `None` if they add up.
     pub group: Option<&'static str>,
-    pub support: Support,
+    pub support: SupportLevel,
 }
 
 /// How much of a feature of POV-Ray qfs has.
 #[derive(Clone, Copy, PartialEq, Eq)]
-// RENAME: SupportLevel
-pub enum Support {
+pub enum SupportLevel {
     /// It is drawn.
     Full,
     /// It only changes the look. Builders never see it, and a scene that uses it gets a warning.
@@ -77,8 +76,7 @@ pub struct Param {
 }
 
 /// The body of an ignored item, which is skipped.
-// RENAME: SKIPPED
-pub static UNREAD: Block = Block { support: Support::Ignored, ..block("", "") };
+pub static SKIPPED: Block = Block { support: SupportLevel::Ignored, ..block("", "") };
 
 /// The value after an item such as `hollow`, which is on without one.
 pub const SWITCH: Param = float("on").optional();
@@ -95,13 +93,13 @@ pub const fn block(word: &'static str, help: &'static str) -> Block {
         items: &[],
         has_short_form: false,
         constructor: None,
-        support: Support::Full,
+        support: SupportLevel::Full,
     }
 }
 
 /// A block of POV-Ray's that can be declared but not used. `help` may say what to use instead.
 pub const fn unsupported(word: &'static str, gives: Type, help: &'static str) -> Block {
-    Block { gives, support: Support::Unsupported, ..block(word, help) }
+    Block { gives, support: SupportLevel::Unsupported, ..block(word, help) }
 }
 
 impl Block {
@@ -153,8 +151,12 @@ impl Block {
 
     /// The parameter that takes a bare value of type `found` when `filled` leading ones are past,
     /// and its index; that of `rest` is the number of leading ones.
-    // RENAME: param_for
-    pub fn place(&self, found: Type, filled: usize, after_item: bool) -> Option<(usize, &Param)> {
+    pub fn param_for(
+        &self,
+        found: Type,
+        filled: usize,
+        after_item: bool,
+    ) -> Option<(usize, &Param)> {
         for (index, param) in self.leading.iter().enumerate().skip(filled) {
             if !param.is_optional || (!after_item && param.accepts(found)) {
                 return Some((index, param));
@@ -165,8 +167,7 @@ impl Block {
     }
 
     /// The first required leading parameter after the `filled` ones.
-    // RENAME: next_required
-    pub fn wanted(&self, filled: usize) -> Option<&Param> {
+    pub fn next_required(&self, filled: usize) -> Option<&Param> {
         self.leading.iter().skip(filled).find(|param| !param.is_optional)
     }
 }
@@ -181,7 +182,7 @@ pub const fn item(word: &'static str, help: &'static str) -> Item {
         block: None,
         default: "",
         group: Some(word),
-        support: Support::Full,
+        support: SupportLevel::Full,
     }
 }
 
@@ -212,13 +213,13 @@ impl Item {
 
     /// Its parameters are still read. Give a body that need not be as `.block(&SKIPPED)`.
     pub const fn ignored(self) -> Self {
-        Self { support: Support::Ignored, group: None, ..self }
+        Self { support: SupportLevel::Ignored, group: None, ..self }
     }
 
     /// The rest of the block is skipped, so its parameters need not be listed. `help`, if it is
     /// not empty, becomes the error's hint.
     pub const fn unsupported(self) -> Self {
-        Self { support: Support::Unsupported, ..self }
+        Self { support: SupportLevel::Unsupported, ..self }
     }
 }
 
@@ -291,8 +292,8 @@ impl Param {
 
     /// Whether a value of one of the types `found` can stand here, with promotion.
     pub fn accepts(&self, found: Type) -> bool {
-        let promotes = self.types.meets(Type::VECTOR.or(Type::COLOR));
-        found.meets(if promotes { self.types.or(Type::NUMERIC) } else { self.types })
+        let promotes = self.types.intersects(Type::VECTOR.or(Type::COLOR));
+        found.intersects(if promotes { self.types.or(Type::NUMERIC) } else { self.types })
     }
 
     /// What it takes, in words.

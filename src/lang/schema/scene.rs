@@ -4,7 +4,7 @@ use super::atmosphere::STATEMENTS as ATMOSPHERE;
 use super::camera::CAMERA;
 use super::textures::DEFAULT;
 use super::{
-    Block, Item, Param, SWITCH, Type, UNREAD, block, choice, color, float, integer, item, value,
+    Block, Item, Param, SKIPPED, SWITCH, Type, block, choice, color, float, integer, item, value,
 };
 
 /// The objects and lights of a scene or a frame.
@@ -88,8 +88,8 @@ static GLOBALS: Block = block("global_settings", "Settings for the whole scene."
     item("irid_wavelength", "").takes(&[color("color")]).ignored(),
     item("hf_gray_16", "").takes(&[SWITCH]).ignored(),
     item("mm_per_unit", "").takes(&[float("length")]).ignored(),
-    item("photons", "").block(&UNREAD).ignored(),
-    item("subsurface", "").block(&UNREAD).ignored(),
+    item("photons", "").block(&SKIPPED).ignored(),
+    item("subsurface", "").block(&SKIPPED).ignored(),
 ]]);
 
 /// A setting of POV-Ray's radiosity that sky light has no use for.

@@ -5,7 +5,7 @@
 use super::object::MODIFIERS;
 use super::textures::{MATERIALS, TEXTURE};
 use super::transform::TRANSFORMS;
-use super::{Block, Item, Param, Type, UNREAD, block, float, integer, item, unsupported, vector};
+use super::{Block, Item, Param, SKIPPED, Type, block, float, integer, item, unsupported, vector};
 use crate::geometry::shapes::{
     Cone, Cuboid, Disc, Plane, Polygon, Prism, Quadric, Sphere, Torus, Triangle,
 };
@@ -179,8 +179,8 @@ static MESH2: Block =
             )
             .block(&list("normal_indices")),
             item("texture_list", "The textures of single faces.").block(&TEXTURE_LIST),
-            item("uv_vectors", "Has no effect without `uv_mapping`.").block(&UNREAD),
-            item("uv_indices", "Has no effect without `uv_mapping`.").block(&UNREAD),
+            item("uv_vectors", "Has no effect without `uv_mapping`.").block(&SKIPPED),
+            item("uv_indices", "Has no effect without `uv_mapping`.").block(&SKIPPED),
             INSIDE_VECTOR,
         ],
         MODIFIERS,

@@ -63,28 +63,25 @@ impl Type {
     }
 
     /// Whether the two sets share a type.
-    // RENAME: intersects
-    pub const fn meets(self, other: Self) -> bool {
+    pub const fn intersects(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 
     /// Whether the set has exactly one type.
-    // RENAME: is_single
-    pub const fn is_one(self) -> bool {
+    pub const fn is_single(self) -> bool {
         self.0.is_power_of_two()
     }
 
-    // RENAME: is_subset_of
-    pub const fn is_within(self, other: Self) -> bool {
+    pub const fn is_subset_of(self, other: Self) -> bool {
         self.0 & !other.0 == 0
     }
 
     /// The types that an expression may have if it starts with a name of this type.
     #[must_use]
     pub const fn when_applied(self) -> Self {
-        if self.meets(Self::ARRAY) {
+        if self.intersects(Self::ARRAY) {
             Self::ANY
-        } else if self.meets(Self::NUMERIC.or(Self::FUNCTION).or(Self::SPLINE)) {
+        } else if self.intersects(Self::NUMERIC.or(Self::FUNCTION).or(Self::SPLINE)) {
             self.or(Self::NUMERIC)
         } else {
             self
@@ -97,7 +94,7 @@ impl fmt::Display for Type {
         if *self == Self::ANY {
             return out.write_str("a value");
         }
-        let members = Self::NAMES.iter().filter(|(member, _)| self.meets(*member));
+        let members = Self::NAMES.iter().filter(|(member, _)| self.intersects(*member));
         let names: Vec<&str> = members.map(|(_, name)| *name).collect();
         out.write_str(&names.join(" or "))
     }

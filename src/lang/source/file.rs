@@ -34,8 +34,7 @@ impl Span {
 
 /// A place as a person counts it: from 1, and in characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: LineColumn
-pub struct Position {
+pub struct LineColumn {
     pub line: usize,
     pub column: usize,
 }
@@ -79,11 +78,11 @@ impl SourceFile {
     }
 
     /// The line and column of a byte offset.
-    pub fn position(&self, offset: u32) -> Position {
+    pub fn position(&self, offset: u32) -> LineColumn {
         let offset = self.text.floor_char_boundary(offset as usize);
         let line = self.line_starts().partition_point(|&start| start <= offset);
         let before = &self.text[self.line_starts()[line - 1]..offset];
-        Position { line, column: before.chars().count() + 1 }
+        LineColumn { line, column: before.chars().count() + 1 }
     }
 
     fn line_starts(&self) -> &[usize] {

@@ -4,8 +4,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 /// Read-only access to files.
-// RENAME: FileSystem
-pub trait Files: Send + Sync {
+pub trait FileSystem: Send + Sync {
     /// The first `limit` bytes of a file.
     fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>>;
     /// Whether `path` is an ordinary file. Reading a pipe or device might never end.
@@ -17,7 +16,7 @@ pub trait Files: Send + Sync {
 /// The machine's own files.
 pub struct Disk;
 
-impl Files for Disk {
+impl FileSystem for Disk {
     fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {
         let file = std::fs::File::open(path)?;
         let mut bytes = Vec::with_capacity(file.metadata()?.len().min(limit) as usize);
@@ -39,11 +38,10 @@ impl Files for Disk {
 /// Files held in memory.
 #[cfg(test)]
 #[derive(Default)]
-// RENAME: MemoryFiles
-pub struct Memory(std::collections::HashMap<std::path::PathBuf, Vec<u8>>);
+pub struct MemoryFiles(std::collections::HashMap<std::path::PathBuf, Vec<u8>>);
 
 #[cfg(test)]
-impl Memory {
+impl MemoryFiles {
     #[must_use]
     pub fn with(mut self, path: impl AsRef<Path>, bytes: impl Into<Vec<u8>>) -> Self {
         self.0.insert(path.as_ref().to_owned(), bytes.into());
@@ -52,7 +50,7 @@ impl Memory {
 }
 
 #[cfg(test)]
-impl Files for Memory {
+impl FileSystem for MemoryFiles {
     fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {
         let bytes = self.0.get(path).ok_or(io::ErrorKind::NotFound)?;
         let length = limit.min(bytes.len() as u64) as usize;

@@ -15,10 +15,10 @@ mod spelling;
 
 pub use code::Code;
 pub use diagnostic::{Diagnostic, Diagnostics, Result};
-pub use file::{FileId, Position, SourceFile, Span};
+pub use file::{FileId, LineColumn, SourceFile, Span};
 #[cfg(test)]
-pub use file_system::Memory;
-pub use file_system::{Disk, Files};
-pub use report::Record;
-pub use sources::{ReadError, Sources};
+pub use file_system::MemoryFiles;
+pub use file_system::{Disk, FileSystem};
+pub use report::DiagnosticRecord;
+pub use sources::{ReadError, SourceMap};
 pub use spelling::did_you_mean;

@@ -3,7 +3,7 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use super::sources::Sources;
+use super::sources::SourceMap;
 
 /// The standard includes, without `.inc`.
 const STANDARD: &[&str] = &[
@@ -52,7 +52,7 @@ const UNIX_ROOTS: [&str; 4] =
     ["/usr/local/share", "/usr/share", "/opt/homebrew/share", "/opt/local/share"];
 
 /// `POVINC`, which POV-Ray reads too, and then the usual places, the newest version first.
-pub fn include_folders(sources: &Sources) -> Vec<PathBuf> {
+pub fn include_folders(sources: &SourceMap) -> Vec<PathBuf> {
     let variable = env::var_os("POVINC").unwrap_or_default();
     let mut folders: Vec<PathBuf> =
         env::split_paths(&variable).filter(|path| !path.as_os_str().is_empty()).collect();

@@ -9,16 +9,15 @@ use miette::{
 
 use super::code::Code;
 use super::diagnostic::{Diagnostic, Severity};
-use super::file::{Position, Span};
-use super::sources::Sources;
+use super::file::{LineColumn, Span};
+use super::sources::SourceMap;
 
 /// How many bytes of a long line are shown on each side of a span's start.
 const MARGIN: usize = 100;
 
 /// A diagnostic as `qfs check --json` prints it.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
-// RENAME: DiagnosticRecord
-pub struct Record {
+pub struct DiagnosticRecord {
     pub severity: &'static str,
     pub code: &'static str,
     pub message: String,
@@ -40,18 +39,18 @@ impl Severity {
 
 impl Diagnostic {
     /// The form for programs.
-    pub fn record(&self, sources: &Sources) -> Record {
+    pub fn record(&self, sources: &SourceMap) -> DiagnosticRecord {
         let locate = |span: Span| {
             let file = sources.get(span.file);
             (file.path().display().to_string(), file.position(span.start))
         };
         let labels = self.labels.iter().map(|label| {
-            let (file, Position { line, column }) = locate(label.span);
+            let (file, LineColumn { line, column }) = locate(label.span);
             format!("{file}:{line}:{column}: {}", label.text)
         });
         let help: Vec<String> = self.help.iter().cloned().chain(labels).collect();
-        let (file, Position { line, column }) = locate(self.span);
-        Record {
+        let (file, LineColumn { line, column }) = locate(self.span);
+        DiagnosticRecord {
             severity: self.severity.name(),
             code: self.code.name(),
             message: self.message.clone(),
@@ -63,9 +62,9 @@ impl Diagnostic {
     }
 
     /// The message with its source lines, ending in a line end.
-    pub fn render(&self, sources: &Sources, color: bool) -> String {
+    pub fn render(&self, sources: &SourceMap, color: bool) -> String {
         if self.code == Code::Differs {
-            let Record { file, line, column, message, .. } = self.record(sources);
+            let DiagnosticRecord { file, line, column, message, .. } = self.record(sources);
             return format!("note[{}]: {file}:{line}:{column}: {message}\n", self.code.name());
         }
         let theme =
@@ -110,13 +109,13 @@ fn printable(text: &str) -> String {
 #[derive(Debug)]
 struct Excerpt {
     name: String,
-    position: Position,
+    position: LineColumn,
     text: String,
     label: LabeledSpan,
 }
 
 impl Excerpt {
-    fn new(sources: &Sources, span: Span, label: Option<String>) -> Self {
+    fn new(sources: &SourceMap, span: Span, label: Option<String>) -> Self {
         let file = sources.get(span.file);
         let text = file.text();
         let position = file.position(span.start);
@@ -159,7 +158,7 @@ impl SourceCode for Excerpt {
         _: usize,
         _: usize,
     ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
-        let Position { line, column } = self.position;
+        let LineColumn { line, column } = self.position;
         let bytes = self.text.as_bytes();
         let whole = (0, bytes.len()).into();
         let name = self.name.clone();

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::decode::{decode, normalize};
 use super::file::{FileId, SourceFile};
-use super::file_system::Files;
+use super::file_system::FileSystem;
 
 /// The most bytes in one file. Spans hold offsets in 32 bits, and decoding may triple the size.
 pub const MAX_FILE_SIZE: u64 = 256 << 20;
@@ -25,9 +25,8 @@ pub enum ReadError {
 
 /// Reads each text file once, and remembers it for diagnostics. To see a file's changes, make a
 /// new `SourceMap`.
-// RENAME: SourceMap
-pub struct Sources {
-    files: Box<dyn Files>,
+pub struct SourceMap {
+    files: Box<dyn FileSystem>,
     table: Mutex<FileTable>,
 }
 
@@ -41,8 +40,8 @@ struct FileTable {
     missing: BTreeSet<PathBuf>,
 }
 
-impl Sources {
-    pub fn new(files: impl Files + 'static) -> Self {
+impl SourceMap {
+    pub fn new(files: impl FileSystem + 'static) -> Self {
         Self { files: Box::new(files), table: Mutex::default() }
     }
 

@@ -8,7 +8,7 @@ use super::ast::SyntaxTree;
 use super::literal::ESCAPES;
 use super::symbol::{Interner, Symbol};
 use super::tree_builder::parse;
-use crate::lang::source::{Code, Diagnostic, FileId, SourceFile, Sources, Span, povray};
+use crate::lang::source::{Code, Diagnostic, FileId, SourceFile, SourceMap, Span, povray};
 
 /// The most files that one scene may include.
 const MAX_FILES: usize = 4096;
@@ -19,7 +19,7 @@ const COLORS_TEXT: &str = include_str!("colors.inc");
 
 /// The files of one scene, their syntax trees, and the symbols that those share.
 pub struct Library {
-    sources: Arc<Sources>,
+    sources: Arc<SourceMap>,
     main_name: String,
     /// Where files are sought after the folder of the file that names them.
     folders: Vec<PathBuf>,
@@ -41,7 +41,7 @@ struct LibraryIndex {
 impl Library {
     /// `words` become the first symbols, in order.
     pub fn new<'w>(
-        sources: &Arc<Sources>,
+        sources: &Arc<SourceMap>,
         main: &SourceFile,
         library: &[PathBuf],
         words: impl IntoIterator<Item = &'w str>,
@@ -63,7 +63,7 @@ impl Library {
         COLORS_TEXT.contains(&format!("#declare {name} ="))
     }
 
-    pub fn sources(&self) -> &Arc<Sources> {
+    pub fn sources(&self) -> &Arc<SourceMap> {
         &self.sources
     }
 

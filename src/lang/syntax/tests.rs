@@ -9,10 +9,10 @@ use super::grammar::{Grammar, OPENERS, Rule};
 use super::prescan::{self, MAX_NESTING};
 use super::symbol::Interner;
 use super::tree_builder::parse;
-use crate::lang::source::{Code, Memory, SourceFile, Sources};
+use crate::lang::source::{Code, MemoryFiles, SourceFile, SourceMap};
 
 fn with_file<T>(text: &str, read: impl FnOnce(&SourceFile) -> T) -> T {
-    read(&Sources::new(Memory::default()).add(Path::new("scene.qfs"), text))
+    read(&SourceMap::new(MemoryFiles::default()).add(Path::new("scene.qfs"), text))
 }
 
 fn tree(text: &str) -> SyntaxTree {

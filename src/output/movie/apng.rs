@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 
 use super::encoder::{MovieEncoder, MovieHeader};
-use crate::output::Header;
-use crate::output::png::{self, Piece};
-use crate::render::Format;
+use crate::output::PictureHeader;
+use crate::output::png::{self, CompressedStrip};
+use crate::render::PixelFormat;
 
 /// An APNG file that is being written.
 pub struct Apng<'a> {
@@ -26,7 +26,10 @@ impl<'a> Apng<'a> {
         let MovieHeader { size, alpha, .. } = header;
         let mut opening = Vec::new();
         let notes = vec![("Software", "qfs".to_owned())];
-        png::write_header(&mut opening, &Header { size, format: Format::Color8 { alpha }, notes })?;
+        png::write_header(
+            &mut opening,
+            &PictureHeader { size, format: PixelFormat::Color8 { alpha }, notes },
+        )?;
         let count_offset = opening.len() as u64;
         write_count(&mut opening, expected_frames)?;
         file.write_all(&opening)?;
@@ -52,13 +55,13 @@ impl<'a> Apng<'a> {
 }
 
 impl MovieEncoder for Apng<'_> {
-    type Frame = Piece;
+    type Frame = CompressedStrip;
 
-    fn add(&mut self, strip: Piece) -> io::Result<()> {
+    fn add(&mut self, strip: CompressedStrip) -> io::Result<()> {
         let number = self.next_number();
         png::write_chunk(&mut self.out, b"fcTL", &[&number, &self.control])?;
-        let mut stream = png::Stream::new();
-        let [opening, pixels] = stream.carry(&strip);
+        let mut stream = png::ZlibStream::new();
+        let [opening, pixels] = stream.append(&strip);
         let closing = stream.close();
         self.frames += 1;
         if self.frames == 1 {

@@ -154,7 +154,7 @@ fn blend(missing: [f32; 3], step: [f32; 3]) -> (f32, f32) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::render::{Format, Samples};
+    use crate::render::{PixelData, PixelFormat};
     use crate::scene::Size;
 
     const SIDE: usize = 256;
@@ -162,7 +162,11 @@ mod tests {
     fn film(color: impl Fn(u8, u8) -> [u8; 3]) -> Film {
         let bytes = (0..SIDE * SIDE).flat_map(|at| color(at as u8, (at / SIDE) as u8)).collect();
         let region = Size { width: SIDE as u32, height: SIDE as u32 }.whole();
-        Film { region, format: Format::Color8 { alpha: false }, samples: Samples::Bytes(bytes) }
+        Film {
+            region,
+            format: PixelFormat::Color8 { alpha: false },
+            samples: PixelData::Bytes(bytes),
+        }
     }
 
     fn dither_for(film: &Film) -> Dither {

@@ -83,7 +83,7 @@ fn weigh(weights: [i32; 3], color: [i32; 3]) -> i32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::render::{Format, Samples};
+    use crate::render::{PixelData, PixelFormat};
     use crate::scene::Size;
 
     #[test]
@@ -96,8 +96,8 @@ mod tests {
             let [y, u, v] =
                 [16.0 + 219.0 * y, 128.0 + 224.0 * u, 128.0 + 224.0 * v].map(|n| n.round() as u8);
             let region = Size { width: 5, height: 3 }.whole();
-            let samples = Samples::Bytes(color.repeat(15));
-            let film = Film { region, format: Format::Color8 { alpha: true }, samples };
+            let samples = PixelData::Bytes(color.repeat(15));
+            let film = Film { region, format: PixelFormat::Color8 { alpha: true }, samples };
             for (even, full) in [(false, 15), (true, 24)] {
                 let planes = [vec![y; full], vec![u; 6], vec![v; 6], vec![color[3]; full]];
                 assert_eq!(yuv420(&film, even), planes.concat());

@@ -11,10 +11,10 @@ mod tests;
 
 use std::io::{self, Write};
 
-pub use strip::Piece;
+pub use strip::CompressedStrip;
 
-use super::Header;
-use crate::render::Format;
+use super::PictureHeader;
+use crate::render::PixelFormat;
 
 /// The bytes with which every PNG file opens.
 pub const SIGNATURE: [u8; 8] = *b"\x89PNG\r\n\x1a\n";
@@ -31,8 +31,8 @@ const RGB: u8 = 2;
 const RGBA: u8 = 6;
 
 /// Writes all that comes before the pixels.
-pub fn write_header(out: &mut dyn Write, header: &Header) -> io::Result<()> {
-    let bits = if matches!(header.format, Format::Color16 { .. }) { 16 } else { 8 };
+pub fn write_header(out: &mut dyn Write, header: &PictureHeader) -> io::Result<()> {
+    let bits = if matches!(header.format, PixelFormat::Color16 { .. }) { 16 } else { 8 };
     let color_type = if header.format.has_alpha() { RGBA } else { RGB };
     let [width, height] = [header.size.width, header.size.height].map(u32::to_be_bytes);
     out.write_all(&SIGNATURE)?;
@@ -58,20 +58,18 @@ pub fn write_chunk(out: &mut dyn Write, kind: &[u8; 4], parts: &[&[u8]]) -> io::
 }
 
 /// The zlib stream of one picture's pixels.
-// RENAME: ZlibStream
-pub struct Stream {
+pub struct ZlibStream {
     /// The Adler-32 sum of the strips so far; `None` before the first.
     checksum: Option<u32>,
 }
 
-impl Stream {
+impl ZlibStream {
     pub fn new() -> Self {
         Self { checksum: None }
     }
 
     /// The bytes that add the next strip.
-    // RENAME: append
-    pub fn carry<'a>(&mut self, strip: &'a Piece) -> [&'a [u8]; 2] {
+    pub fn append<'a>(&mut self, strip: &'a CompressedStrip) -> [&'a [u8]; 2] {
         let opening: &[u8] = if self.checksum.is_none() { &ZLIB_HEADER } else { &[] };
         let before = self.checksum.unwrap_or(EMPTY_CHECKSUM);
         self.checksum = Some(joined_checksum(before, strip));
@@ -89,7 +87,7 @@ impl Stream {
 ///
 /// The low half is one plus the sum of the bytes, and the high half adds up the low half after each
 /// byte. So every byte of the strip adds the earlier bytes' total to the high half once more.
-fn joined_checksum(before: u32, strip: &Piece) -> u32 {
+fn joined_checksum(before: u32, strip: &CompressedStrip) -> u32 {
     const MODULUS: u64 = 65_521;
     let halves = |checksum: u32| (u64::from(checksum & 0xffff), u64::from(checksum >> 16));
     let (low_before, high_before) = halves(before);

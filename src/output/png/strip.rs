@@ -10,7 +10,7 @@ use std::borrow::Cow;
 use super::filter::Scanlines;
 use super::lz77;
 use super::run_length::{RunLengthBlock, SymbolFrequencies};
-use crate::render::{Film, Samples};
+use crate::render::{Film, PixelData};
 use crate::simd::{Level, dispatch};
 
 /// One row in this many is read beforehand, to choose the Huffman code.
@@ -22,8 +22,7 @@ const MIN_SHARP_SHARE: f64 = 0.45;
 const TRIAL_ROWS: usize = 4;
 
 /// Whole deflate blocks that end on a byte, so that strips can be laid end to end.
-// RENAME: CompressedStrip
-pub struct Piece {
+pub struct CompressedStrip {
     pub(super) deflated: Vec<u8>,
     /// The Adler-32 sum of the bytes that were compressed.
     pub(super) checksum: u32,
@@ -31,13 +30,13 @@ pub struct Piece {
     pub(super) length: usize,
 }
 
-impl Piece {
+impl CompressedStrip {
     /// `film` has 8 or 16 bits a channel.
     pub fn new(film: &Film) -> Self {
         let bytes = match &film.samples {
-            Samples::Bytes(bytes) => Cow::Borrowed(bytes.as_slice()),
-            Samples::Words(words) => words.iter().flat_map(|word| word.to_be_bytes()).collect(),
-            Samples::Floats(_) => unreachable!("a PNG holds no floats"),
+            PixelData::Bytes(bytes) => Cow::Borrowed(bytes.as_slice()),
+            PixelData::Words(words) => words.iter().flat_map(|word| word.to_be_bytes()).collect(),
+            PixelData::Floats(_) => unreachable!("a PNG holds no floats"),
         };
         let pixel_length = bytes.len() / film.region.pixel_count();
         let row_length = pixel_length * film.region.width as usize;
@@ -72,7 +71,7 @@ fn lz77_wins_trial(rows: Scanlines, frequencies: &SymbolFrequencies) -> bool {
     lz77(band).deflated.len() < run_length(band, frequencies).deflated.len()
 }
 
-fn run_length(rows: Scanlines, frequencies: &SymbolFrequencies) -> Piece {
+fn run_length(rows: Scanlines, frequencies: &SymbolFrequencies) -> CompressedStrip {
     let mut filtered = vec![0; 1 + rows.row_length];
     let mut block = RunLengthBlock::new(frequencies, filtered.len());
     let mut adler = simd_adler32::Adler32::new();
@@ -82,12 +81,12 @@ fn run_length(rows: Scanlines, frequencies: &SymbolFrequencies) -> Piece {
         block.add(&filtered);
     });
     let length = rows.count() * filtered.len();
-    Piece { deflated: block.finish(), checksum: adler.finish(), length }
+    CompressedStrip { deflated: block.finish(), checksum: adler.finish(), length }
 }
 
-fn lz77(rows: Scanlines) -> Piece {
+fn lz77(rows: Scanlines) -> CompressedStrip {
     let unfiltered = rows.unfiltered();
     let deflated = lz77::compress(&unfiltered, 1 + rows.row_length, rows.pixel_length);
     let checksum = simd_adler32::adler32(&unfiltered.as_slice());
-    Piece { deflated, checksum, length: unfiltered.len() }
+    CompressedStrip { deflated, checksum, length: unfiltered.len() }
 }

@@ -5,16 +5,16 @@ use rand::{RngExt, SeedableRng};
 
 use super::filter::paeth;
 use super::*;
-use crate::render::{Film, Samples};
+use crate::render::{Film, PixelData};
 use crate::scene::Size;
 
 const STRIP: Size = Size { width: 500, height: 64 };
-const FORMAT: Format = Format::Color8 { alpha: false };
+const FORMAT: PixelFormat = PixelFormat::Color8 { alpha: false };
 
 fn strip(mut color: impl FnMut(u32, u32) -> [u8; 3]) -> Film {
     let pixels = 0..STRIP.width * STRIP.height;
     let bytes = pixels.flat_map(|at| color(at % STRIP.width, at / STRIP.width)).collect();
-    Film { region: STRIP.whole(), format: FORMAT, samples: Samples::Bytes(bytes) }
+    Film { region: STRIP.whole(), format: FORMAT, samples: PixelData::Bytes(bytes) }
 }
 
 /// Pascal's triangle modulo 2, in amber on blue.
@@ -49,10 +49,10 @@ fn strips_of_both_methods_join_into_one_valid_file() {
     let strips = [figure(), shading(), misleading, figure()];
     let size = Size { height: STRIP.height * strips.len() as u32, ..STRIP };
     let mut file = Vec::new();
-    write_header(&mut file, &Header { size, format: FORMAT, notes: Vec::new() }).unwrap();
-    let mut stream = Stream::new();
+    write_header(&mut file, &PictureHeader { size, format: FORMAT, notes: Vec::new() }).unwrap();
+    let mut stream = ZlibStream::new();
     for strip in &strips {
-        write_chunk(&mut file, b"IDAT", &stream.carry(&Piece::new(strip))).unwrap();
+        write_chunk(&mut file, b"IDAT", &stream.append(&CompressedStrip::new(strip))).unwrap();
     }
     write_chunk(&mut file, b"IDAT", &[&stream.close()]).unwrap();
     file.extend(ENDING);
@@ -100,8 +100,9 @@ fn flat_figures_are_no_larger_than_zlib_makes_them() {
         let scene = crate::Scene::parse(&std::fs::read_to_string(path).unwrap()).unwrap();
         let size = Size { width: 320, height: 240 };
         let picture = scene.render(&crate::Options::new().size(size.width, size.height)).unwrap();
-        let samples = Samples::Bytes(picture.bytes().to_vec());
-        let ours = Piece::new(&Film { region: size.whole(), format: FORMAT, samples }).deflated;
+        let samples = PixelData::Bytes(picture.bytes().to_vec());
+        let ours =
+            CompressedStrip::new(&Film { region: size.whole(), format: FORMAT, samples }).deflated;
 
         let bytes = miniz_oxide::inflate::decompress_to_vec(&[&ours, &LAST_BLOCK[..]].concat());
         let bytes = bytes.unwrap();
@@ -117,5 +118,5 @@ fn flat_figures_are_no_larger_than_zlib_makes_them() {
 fn shading_is_filtered() {
     // One random bit in each byte leaves residuals of under two bits.
     let raw_length = 3 * STRIP.whole().pixel_count();
-    assert!(Piece::new(&shading()).deflated.len() < raw_length / 4);
+    assert!(CompressedStrip::new(&shading()).deflated.len() < raw_length / 4);
 }

@@ -6,7 +6,7 @@
 
 use crate::geometry::World;
 use crate::math::{Bounds, Mat3, Vec3};
-use crate::scene::{Camera, Projection, Scene, Size};
+use crate::scene::{Camera, Projection, SceneDescription, Size};
 use crate::simd::Level;
 
 /// From the camera to the objects: from the front, a little to the right and above.
@@ -56,7 +56,7 @@ struct FlatSubject {
 
 impl Framing {
     /// Widens the framing to take in the finite objects of `scene`.
-    pub fn include(&mut self, scene: &Scene, level: Level) {
+    pub fn include(&mut self, scene: &SceneDescription, level: Level) {
         let world = World::untextured(&scene.objects, level);
         if let Some(subject) = FramedSubject::of(&world) {
             *self = std::mem::take(self).merged(Self { subject: Some(subject) });
@@ -104,7 +104,7 @@ impl FramedSubject {
                 directions.push(axes * (side - Vec3::z() * slope));
             }
         }
-        let all_supports = world.reach(&directions);
+        let all_supports = world.support(&directions);
         let (of_box, of_frustums) = all_supports.split_at(6);
         let bounds = box_from_supports(of_box);
         if !bounds.is_finite() {
@@ -134,9 +134,9 @@ impl FramedSubject {
 impl FlatSubject {
     /// `None` unless all objects are flat and parallel.
     fn of(world: &World) -> Option<Self> {
-        let normal = world.facing()?;
+        let normal = world.common_normal()?;
         let axes = camera_axes(normal * normal.dot(&FLAT_FORWARD_PREFERENCE).signum());
-        let bounds = box_from_supports(&world.reach(&box_normals(&axes)));
+        let bounds = box_from_supports(&world.support(&box_normals(&axes)));
         Some(Self { axes, bounds })
     }
 }

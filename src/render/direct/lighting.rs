@@ -1,7 +1,7 @@
 //! Sums the light of all sources at a wavefront's hits.
 
 use super::{occlusion, shadow};
-use crate::geometry::{Lanes, Packet};
+use crate::geometry::{LaneMask, Packet};
 use crate::render::lanes::{Rgbx16, Vec3x16};
 use crate::render::light::LightSource;
 use crate::render::material::{LayerBrdf, ShadingQueue};
@@ -96,7 +96,7 @@ impl DirectLighting<'_> {
             contribution.store(&mut points.contribution);
 
             let matters = contribution.abs().largest().gt(MIN_CONTRIBUTION);
-            shadow_rays.live = points.lanes & matters.bits() as Lanes;
+            shadow_rays.active = points.lanes & matters.bits() as LaneMask;
             sample.aim(shadow_rays);
         }
     }
@@ -106,7 +106,7 @@ impl DirectLighting<'_> {
     fn add_unoccluded<S: Simd>(&self, simd: S, radiance: &mut [Radiance]) {
         let ShadingQueue { points, shadow_rays, .. } = &*self.shading;
         for (points, shadow_rays) in points.iter().zip(shadow_rays.iter()) {
-            let unoccluded = F32x16::mask(simd, shadow_rays.live.into());
+            let unoccluded = F32x16::mask(simd, shadow_rays.active.into());
             let contribution = Rgbx16::load(simd, &points.contribution);
             contribution.add_to(unoccluded, &mut radiance[points.packet].color);
         }

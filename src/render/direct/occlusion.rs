@@ -3,7 +3,7 @@
 //! Above an open surface, the nearest surface is the hit's own. Where another is nearer, it hides
 //! some of the sky. No rays are cast, so there is no noise.
 
-use crate::geometry::{Packet, Spot, each, get};
+use crate::geometry::{Packet, QueryPoint, each_lane, get_lane};
 use crate::math::Vec3;
 use crate::render::material::ShadingQueue;
 use crate::render::scene::RenderScene;
@@ -30,13 +30,13 @@ pub fn estimate(scene: &RenderScene, wavefront: &[Packet], shading: &mut Shading
         probes.clear();
         probes.extend(lines.iter().map(|line| {
             let height = relative_height * line.picture_size;
-            Spot { point: line.origin + line.normal * height, size: height }
+            QueryPoint { point: line.origin + line.normal * height, size: height }
         }));
-        let distances = scene.world.clearances(scene.view.camera.location, &probes);
+        let distances = scene.world.occluder_distances(scene.view.camera.location, &probes);
         let mut ratios =
             distances.iter().zip(&probes).map(|(distance, probe)| (distance / probe.size) as f32);
         for points in shading.points.iter_mut() {
-            for (lane, ratio) in each(points.lanes).zip(&mut ratios) {
+            for (lane, ratio) in each_lane(points.lanes).zip(&mut ratios) {
                 let occlusion = 1.0 - ratio.clamp(0.0, 1.0);
                 points.sky_visibility[lane] *= 1.0 - weight * occlusion;
             }
@@ -53,9 +53,9 @@ fn probe_lines(
     let pixels = f64::from(size.width.min(size.height));
     let mut lines = Vec::new();
     for (points, shadow_rays) in shading.points.iter().zip(shading.shadow_rays.iter()) {
-        lines.extend(each(points.lanes).map(|lane| ProbeLine {
-            origin: get(&shadow_rays.origin, lane),
-            normal: get(&wavefront[points.packet].normal, lane).cast(),
+        lines.extend(each_lane(points.lanes).map(|lane| ProbeLine {
+            origin: get_lane(&shadow_rays.origin, lane),
+            normal: get_lane(&wavefront[points.packet].normal, lane).cast(),
             picture_size: f64::from(shadow_rays.width[lane]) * pixels,
         }));
     }

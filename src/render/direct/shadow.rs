@@ -1,7 +1,7 @@
 //! Hard and soft shadows: how much of a source's light gets to each hit.
 
 use super::transmittance;
-use crate::geometry::{Columns, LANES, Lanes, Packet, get, set};
+use crate::geometry::{Columns, LANES, LaneMask, Packet, get_lane, set_lane};
 use crate::render::lanes::{Rgbx16, Vec3x16};
 use crate::render::light::{LightSource, area_light_offset};
 use crate::render::material::ShadingQueue;
@@ -42,8 +42,8 @@ pub fn trace(scene: &RenderScene, source: &LightSource, shading: &mut ShadingQue
 
 /// Multiplies a lane's light by `transmittance`, and says whether enough is left to go on.
 fn attenuate(light: &mut Columns<f32>, lane: usize, transmittance: Rgb) -> bool {
-    let remaining = get(light, lane).component_mul(&transmittance);
-    set(light, lane, remaining);
+    let remaining = get_lane(light, lane).component_mul(&transmittance);
+    set_lane(light, lane, remaining);
     remaining.amax() > MIN_TRANSMITTED
 }
 
@@ -53,9 +53,9 @@ struct AreaVisibility {
     /// The mean transmittance of each hit's shadow rays.
     mean: Columns<f32>,
     /// The hits that some light gets to.
-    lit: Lanes,
+    lit: LaneMask,
     /// The hits from which some light is kept.
-    shadowed: Lanes,
+    shadowed: LaneMask,
 }
 
 impl AreaVisibility {
@@ -104,14 +104,14 @@ impl AreaLightSampler<'_> {
                 let to_center = Vec3x16::load(simd, &central.direction);
                 let offset = area_light_offset(area, position, to_center);
                 source.sample(Vec3x16::load(simd, &central.origin), offset).aim(rays);
-                rays.live = central.live;
+                rays.active = central.active;
             });
 
             transmitted.fill([[weight; LANES]; 3]);
             transmittance::trace(scene, &mut rays, |packet, lane, transmittance| {
                 // Filtered light is neither all nor nothing, so the packet needs every sample.
-                visibilities[packet].lit = Lanes::MAX;
-                visibilities[packet].shadowed = Lanes::MAX;
+                visibilities[packet].lit = LaneMask::MAX;
+                visibilities[packet].shadowed = LaneMask::MAX;
                 // One of many samples is faint from the start, which is no reason to end it.
                 attenuate(&mut transmitted[packet], lane, transmittance)
                     || transmittance.amax() > MIN_TRANSMITTED
@@ -119,11 +119,11 @@ impl AreaLightSampler<'_> {
 
             let by_packet = visibilities.iter_mut().enumerate();
             dispatch!(scene.level, simd => for (packet, visibility) in by_packet {
-                let unoccluded = rays[packet].live;
+                let unoccluded = rays[packet].active;
                 let light = Rgbx16::load(simd, &transmitted[packet]);
                 light.add_to(F32x16::mask(simd, unoccluded.into()), &mut visibility.mean);
                 visibility.lit |= unoccluded;
-                visibility.shadowed |= central_rays[packet].live & !unoccluded;
+                visibility.shadowed |= central_rays[packet].active & !unoccluded;
             });
         }
         visibilities

@@ -1,6 +1,8 @@
 //! Traces shadow rays through whatever lets light pass.
 
-use crate::geometry::{LANES, Lanes, Packet, Query, RayKind, Surface, each, get, set};
+use crate::geometry::{
+    LANES, LaneMask, Packet, RayKind, RayQuery, Surface, each_lane, get_lane, set_lane,
+};
 use crate::render::material::{TextureSampler, interior_transmittance};
 use crate::render::scene::RenderScene;
 use crate::scene::Rgb;
@@ -36,12 +38,12 @@ impl ShadowRayQueue {
             self.packets.push(Packet::default());
         }
         let target = &mut self.packets[index];
-        set(&mut target.origin, to, get(&source.origin, from));
-        set(&mut target.direction, to, get(&source.direction, from));
+        set_lane(&mut target.origin, to, get_lane(&source.origin, from));
+        set_lane(&mut target.direction, to, get_lane(&source.direction, from));
         target.near[to] = near;
         target.far[to] = record.light_distance;
         target.width[to] = source.width[from];
-        target.live = Lanes::MAX >> (LANES - 1 - to);
+        target.active = LaneMask::MAX >> (LANES - 1 - to);
         target.hit = 0;
         self.records.push(record);
     }
@@ -60,7 +62,7 @@ pub fn trace(
     rays: &mut [Packet],
     mut on_surface: impl FnMut(usize, usize, Rgb) -> bool,
 ) {
-    let query = Query { spread: 0.0, ..scene.secondary_query(RayKind::Shadow) };
+    let query = RayQuery { spread: 0.0, ..scene.secondary_query(RayKind::Shadow) };
     let mut surfaces = Vec::new();
     if scene.world.is_opaque() {
         scene.world.trace(rays, query, &mut surfaces);
@@ -70,7 +72,7 @@ pub fn trace(
     // A ray is made live again when it arrives.
     let mut current = ShadowRayQueue::default();
     for (index, packet) in rays.iter_mut().enumerate() {
-        for lane in each(std::mem::take(&mut packet.live)) {
+        for lane in each_lane(std::mem::take(&mut packet.active)) {
             let record = ShadowRayRecord { packet: index, lane, light_distance: packet.far[lane] };
             current.push(packet, lane, 0.0, record);
         }
@@ -88,16 +90,16 @@ pub fn trace(
 
         next.clear();
         for (packet, records) in packets.iter().zip(current.records.chunks(LANES)) {
-            for lane in each(packet.live & !packet.hit) {
+            for lane in each_lane(packet.active & !packet.hit) {
                 let record = records[lane];
-                rays[record.packet].live |= 1 << record.lane;
+                rays[record.packet].active |= 1 << record.lane;
             }
-            for lane in each(packet.live & packet.hit) {
+            for lane in each_lane(packet.active & packet.hit) {
                 let record = records[lane];
                 let surface = &surfaces[packet.surface[lane] as usize];
                 let transmittance = hit_transmittance(scene, surface, packet, lane, &mut textures);
                 if on_surface(record.packet, record.lane, transmittance) {
-                    let past_surface = packet.far[lane] + f64::from(packet.slack[lane]);
+                    let past_surface = packet.far[lane] + f64::from(packet.error_bound[lane]);
                     next.push(packet, lane, past_surface, record);
                 }
             }
@@ -116,14 +118,15 @@ fn hit_transmittance<'w>(
     textures: &mut TextureSampler<'w>,
 ) -> Rgb {
     let plain_color = surface.texture.as_plain().map(|(color, _)| color);
-    let transmittance = match surface.tint(scene.gamma).or(plain_color) {
+    let transmittance = match surface.part_color(scene.gamma).or(plain_color) {
         Some(color) => color.transmittance(),
         None => layered_transmittance(textures.sample(surface, packet, lane, 0.0)),
     };
     if let Some(interior) = surface.interior
         && interior.fade.is_some()
         && surface.closed
-        && get(&packet.normal, lane).cast::<f64>().dot(&get(&packet.direction, lane)) > 0.0
+        && get_lane(&packet.normal, lane).cast::<f64>().dot(&get_lane(&packet.direction, lane))
+            > 0.0
     {
         let distance_inside = packet.far[lane] - packet.near[lane];
         return transmittance.component_mul(&interior_transmittance(interior, distance_inside));
@@ -134,8 +137,8 @@ fn hit_transmittance<'w>(
 /// The weighted sum, over the stacks, of the product of their layers' transmittances.
 fn layered_transmittance(layers: &[LayerSample]) -> Rgb {
     let stack_transmittance = |stack: &[LayerSample]| {
-        let weight = Rgb::repeat(stack[0].starts_stack.unwrap_or(1.0));
+        let weight = Rgb::repeat(stack[0].stack_weight.unwrap_or(1.0));
         stack.iter().fold(weight, |light, layer| light.component_mul(&layer.color.transmittance()))
     };
-    layers.chunk_by(|_, next| next.starts_stack.is_none()).map(stack_transmittance).sum()
+    layers.chunk_by(|_, next| next.stack_weight.is_none()).map(stack_transmittance).sum()
 }

@@ -1,6 +1,6 @@
 //! Converts a tile's floating-point pixels to a film's format.
 
-use super::pixels::{Film, Format, Samples};
+use super::pixels::{Film, PixelData, PixelFormat};
 use super::tile::{FilmTile, Rgba};
 use crate::geometry::LANES;
 use crate::scene::{Gamma, Region, srgb_encode};
@@ -15,7 +15,7 @@ const MIN_ALPHA: f32 = 1e-5;
 
 /// Takes pixels from the scene's working colours to one format.
 pub struct FilmEncoder {
-    format: Format,
+    format: PixelFormat,
     gamma: Gamma,
     level: Level,
     /// The sRGB byte for each step of a value's square root.
@@ -23,7 +23,7 @@ pub struct FilmEncoder {
 }
 
 impl FilmEncoder {
-    pub fn new(format: Format, gamma: Gamma, level: Level) -> Self {
+    pub fn new(format: PixelFormat, gamma: Gamma, level: Level) -> Self {
         let mut srgb_table = Box::new([0; TABLE_LEN]);
         for byte in 1..=u8::MAX {
             let least_value = gamma.working_value((f32::from(byte) - 0.5) / 255.0);
@@ -38,7 +38,7 @@ impl FilmEncoder {
     #[inline]
     pub fn clamp_sample(&self, color: Rgba) -> Rgba {
         match self.format {
-            Format::Light { .. } => color,
+            PixelFormat::Linear { .. } => color,
             _ => color.map(|value| value.clamp(0.0, 1.0)),
         }
     }
@@ -46,18 +46,22 @@ impl FilmEncoder {
     /// The pixels of `film` that lie in `region`.
     pub fn encode(&self, film: &FilmTile, region: Region) -> Film {
         let samples = match self.format {
-            Format::Color8 { alpha: false } => Samples::Bytes(self.opaque_bytes(film, region)),
-            Format::Color8 { alpha: true } => Samples::Bytes(self.convert(film, region, |pixel| {
-                self.straight_srgb(pixel).map(|value| (value * 255.0).round() as u8)
-            })),
-            Format::Color16 { .. } => Samples::Words(self.convert(film, region, |pixel| {
+            PixelFormat::Color8 { alpha: false } => {
+                PixelData::Bytes(self.opaque_bytes(film, region))
+            }
+            PixelFormat::Color8 { alpha: true } => {
+                PixelData::Bytes(self.convert(film, region, |pixel| {
+                    self.straight_srgb(pixel).map(|value| (value * 255.0).round() as u8)
+                }))
+            }
+            PixelFormat::Color16 { .. } => PixelData::Words(self.convert(film, region, |pixel| {
                 self.straight_srgb(pixel).map(|value| (value * 65535.0).round() as u16)
             })),
-            Format::Light { .. } => Samples::Floats(
+            PixelFormat::Linear { .. } => PixelData::Floats(
                 self.convert(film, region, |pixel| self.premultiplied_linear(pixel)),
             ),
-            Format::Depth | Format::Normal => {
-                Samples::Floats(self.convert(film, region, Rgba::into))
+            PixelFormat::Depth | PixelFormat::Normal => {
+                PixelData::Floats(self.convert(film, region, Rgba::into))
             }
         };
         Film { region, format: self.format, samples }

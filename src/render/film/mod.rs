@@ -5,5 +5,5 @@ mod pixels;
 mod tile;
 
 pub use encoder::FilmEncoder;
-pub use pixels::{Film, Format, Samples};
+pub use pixels::{Film, PixelData, PixelFormat};
 pub use tile::{FilmTile, Rgba};

@@ -4,26 +4,24 @@ use crate::scene::Region;
 
 /// What a film holds for each pixel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: PixelFormat
-pub enum Format {
+pub enum PixelFormat {
     /// sRGB in `PixelData::Bytes`. With `alpha` the background is clear, and colours are not
     /// multiplied by the fourth channel.
     Color8 { alpha: bool },
     /// The same in `PixelData::Words`.
     Color16 { alpha: bool },
     /// Unclipped linear light in `PixelData::Floats`, multiplied by `alpha` where there is one.
-    // RENAME: Linear
-    Light { alpha: bool },
+    Linear { alpha: bool },
     /// One float: the distance along the pixel's central ray, infinite for a miss.
     Depth,
     /// Three floats: the outward unit normal in world space, zero for a miss.
     Normal,
 }
 
-impl Format {
+impl PixelFormat {
     pub fn has_alpha(self) -> bool {
         match self {
-            Self::Color8 { alpha } | Self::Color16 { alpha } | Self::Light { alpha } => alpha,
+            Self::Color8 { alpha } | Self::Color16 { alpha } | Self::Linear { alpha } => alpha,
             Self::Depth | Self::Normal => false,
         }
     }
@@ -38,8 +36,7 @@ impl Format {
 
 /// Rows from the top down, with the channels of each pixel side by side.
 #[derive(Clone, Debug, PartialEq)]
-// RENAME: PixelData
-pub enum Samples {
+pub enum PixelData {
     Bytes(Vec<u8>),
     Words(Vec<u16>),
     Floats(Vec<f32>),
@@ -49,19 +46,19 @@ pub enum Samples {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Film {
     pub region: Region,
-    pub format: Format,
-    pub samples: Samples,
+    pub format: PixelFormat,
+    pub samples: PixelData,
 }
 
 impl Film {
     /// A film of zeros.
-    pub fn blank(region: Region, format: Format) -> Self {
+    pub fn blank(region: Region, format: PixelFormat) -> Self {
         let count = region.pixel_count() * format.channels();
         let samples = match format {
-            Format::Color8 { .. } => Samples::Bytes(vec![0; count]),
-            Format::Color16 { .. } => Samples::Words(vec![0; count]),
-            Format::Light { .. } | Format::Depth | Format::Normal => {
-                Samples::Floats(vec![0.0; count])
+            PixelFormat::Color8 { .. } => PixelData::Bytes(vec![0; count]),
+            PixelFormat::Color16 { .. } => PixelData::Words(vec![0; count]),
+            PixelFormat::Linear { .. } | PixelFormat::Depth | PixelFormat::Normal => {
+                PixelData::Floats(vec![0.0; count])
             }
         };
         Self { region, format, samples }
@@ -71,13 +68,13 @@ impl Film {
     pub(in crate::render) fn paste(&mut self, part: &Self) {
         let channels = self.format.channels();
         match (&mut self.samples, &part.samples) {
-            (Samples::Bytes(target), Samples::Bytes(source)) => {
+            (PixelData::Bytes(target), PixelData::Bytes(source)) => {
                 copy_overlap(target, self.region, source, part.region, channels);
             }
-            (Samples::Words(target), Samples::Words(source)) => {
+            (PixelData::Words(target), PixelData::Words(source)) => {
                 copy_overlap(target, self.region, source, part.region, channels);
             }
-            (Samples::Floats(target), Samples::Floats(source)) => {
+            (PixelData::Floats(target), PixelData::Floats(source)) => {
                 copy_overlap(target, self.region, source, part.region, channels);
             }
             _ => unreachable!("a renderer draws one format"),
@@ -93,7 +90,7 @@ fn copy_overlap<T: Copy>(
     source_region: Region,
     channels: usize,
 ) {
-    let overlap = target_region.within(source_region);
+    let overlap = target_region.intersection(source_region);
     let row_in = |region: Region, y: u32| {
         let first =
             (y - region.y) as usize * region.width as usize + (overlap.x - region.x) as usize;

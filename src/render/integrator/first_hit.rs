@@ -2,7 +2,7 @@
 
 use super::interface::{CameraBatch, SampleValues};
 use crate::bake::ifs::Overlay;
-use crate::geometry::{Packet, Query, each, get, set};
+use crate::geometry::{Packet, RayQuery, each_lane, get_lane, set_lane};
 use crate::math::Vec3;
 use crate::render::camera;
 use crate::render::scene::RenderScene;
@@ -28,29 +28,29 @@ pub fn evaluate(
 ) {
     let mut packets = vec![Packet::default(); batch.samples.len()];
     camera::generate_rays(&scene.view, scene.level, batch.samples, batch.lens, &mut packets);
-    let query = Query { exact: true, ..scene.camera_query() };
+    let query = RayQuery { exact: true, ..scene.camera_query() };
     scene.world.trace(&mut packets, query, &mut Vec::new());
 
     values.radiance.resize(packets.len());
     let outputs = batch.samples.iter().zip(values.radiance.iter_mut());
     for (packet, (samples, value)) in packets.iter().zip(outputs) {
-        for lane in each(samples.lanes) {
+        for lane in each_lane(samples.lanes) {
             let hit = first_hit(packet, lane, overlays, samples.pixel(lane));
-            set(&mut value.color, lane, channels(hit));
+            set_lane(&mut value.color, lane, channels(hit));
         }
     }
 }
 
 fn first_hit(packet: &Packet, lane: usize, overlays: &[&Overlay], [x, y]: [u32; 2]) -> FirstHit {
-    let direction = get(&packet.direction, lane);
+    let direction = get_lane(&packet.direction, lane);
     let is_hit = packet.hit >> lane & 1 == 1;
     let mut nearest = FirstHit {
         depth: packet.far[lane] * direction.norm(),
-        normal: if is_hit { get(&packet.normal, lane).cast() } else { Vec3::zeros() },
+        normal: if is_hit { get_lane(&packet.normal, lane).cast() } else { Vec3::zeros() },
     };
     for overlay in overlays {
         if overlay.region().contains(x, y)
-            && let Some(fragment) = overlay.dab(x, y)
+            && let Some(fragment) = overlay.fragment(x, y)
             && fragment.coverage >= MIN_COVERAGE
             && fragment.depth < nearest.depth
         {

@@ -9,7 +9,7 @@
 use std::sync::atomic::Ordering;
 
 use super::interface::{CameraBatch, Integrator, SampleValues};
-use crate::geometry::{Query, each};
+use crate::geometry::{RayQuery, each_lane};
 use crate::render::batch::BatchState;
 use crate::render::camera::{self, CameraSamples};
 use crate::render::direct::DirectLighting;
@@ -88,10 +88,15 @@ impl WhittedIntegrator {
 
     /// Sets `radiance` to what the wavefront finds with no further bounce, and queues the rays that
     /// it spawns.
-    fn trace_and_shade(&mut self, state: &mut BatchState, samples: &[CameraSamples], query: Query) {
+    fn trace_and_shade(
+        &mut self,
+        state: &mut BatchState,
+        samples: &[CameraSamples],
+        query: RayQuery,
+    ) {
         let Self { wavefront, radiance, shading, secondary } = self;
         let scene = state.scene;
-        let kind = query.sight;
+        let kind = query.kind;
 
         state.surfaces.clear();
         scene.world.trace(&mut wavefront.packets, query, &mut state.surfaces);
@@ -118,7 +123,7 @@ impl WhittedIntegrator {
     fn add_to_samples(&self, sums: &mut [Radiance]) {
         let rays = self.wavefront.packets.iter().zip(self.wavefront.paths.iter());
         for ((packet, path), radiance) in rays.zip(self.radiance.iter()) {
-            for lane in each(packet.live) {
+            for lane in each_lane(packet.active) {
                 let (sample_packet, sample_lane) = path.camera_sample(lane);
                 let sum = &mut sums[sample_packet];
                 for (sum, channel) in sum.color.iter_mut().zip(&radiance.color) {

@@ -4,7 +4,7 @@ use crate::geometry::Packet;
 use crate::math::Vec3;
 use crate::render::defaults::studio::StudioLight;
 use crate::render::lanes::{Rgbx16, Vec3x16, outlined_pow, smoothstep};
-use crate::scene::{AreaLight, Beam, Light};
+use crate::scene::{AreaLight, Light, Spotlight};
 use crate::simd::{F32x16, F64x16, Real, Simd, Xyz};
 
 /// A light of the scene or of the studio, made ready for sampling.
@@ -71,7 +71,8 @@ impl LightSource {
         }
 
         let to_light = Vec3x16::splat(simd, self.light.position) + offset - points;
-        let is_parallel = self.light.parallel || self.light.beam.is_some_and(|spot| spot.cylinder);
+        let is_parallel =
+            self.light.parallel || self.light.spotlight.is_some_and(|spot| spot.cylinder);
         if !is_parallel {
             let distance = to_light.dot(to_light).narrow().sqrt();
             return LightSample { direction: to_light.scaled(distance.recip().widen()), distance };
@@ -96,7 +97,7 @@ impl LightSource {
     ) -> Rgbx16<S> {
         let simd = points.x.simd();
         let mut attenuation = F32x16::splat(simd, 1.0);
-        if let Some(spotlight) = &self.light.beam {
+        if let Some(spotlight) = &self.light.spotlight {
             let from_light = (points - Xyz::splat(simd, self.light.position)).narrow();
             attenuation = spotlight_falloff(spotlight, from_light, Xyz::splat(simd, self.axis));
         }
@@ -111,8 +112,8 @@ impl LightSource {
 
 /// The share of a spotlight's or cylindrical light's colour that goes to `from_light`.
 #[inline(always)]
-fn spotlight_falloff<V: Real>(spotlight: &Beam, from_light: Xyz<V>, axis: Xyz<V>) -> V {
-    let Beam { cylinder, radius, falloff, tightness } = *spotlight;
+fn spotlight_falloff<V: Real>(spotlight: &Spotlight, from_light: Xyz<V>, axis: Xyz<V>) -> V {
+    let Spotlight { cylinder, radius, falloff, tightness } = *spotlight;
     let along_axis = from_light.dot(axis);
     // `alignment` is 1 on the axis. The light starts where it is `outer`, and is full from `inner`.
     let (alignment, outer, inner) = if cylinder {

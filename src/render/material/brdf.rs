@@ -1,7 +1,7 @@
 //! Diffuse and glossy reflection, by POV-Ray's formulas.
 
 use super::reflectance::metallic_tint;
-use crate::geometry::{Columns, Lanes};
+use crate::geometry::{Columns, LaneMask};
 use crate::render::lanes::{Rgbx16, Vec3fx16, outlined_pow};
 use crate::scene::Finish;
 use crate::simd::elementary::pow;
@@ -22,7 +22,7 @@ pub struct LayerBrdf {
     pub pigment: Columns<f32>,
     /// The path's throughput, times what the layers above let through.
     pub throughput: Columns<f32>,
-    pub lanes: Lanes,
+    pub lanes: LaneMask,
     /// An index into `ShadingQueue::finishes`.
     pub finish: usize,
 }

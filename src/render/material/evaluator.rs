@@ -3,7 +3,7 @@
 use super::layers::{LayerCollector, PacketLayer};
 use super::reflectance::specular_reflectance;
 use super::shading_queue::ShadingQueue;
-use crate::geometry::{Column, LANES, Lanes, Packet, each};
+use crate::geometry::{Column, LANES, LaneMask, Packet, each_lane};
 use crate::render::batch::BatchState;
 use crate::render::lanes::{Rgbx16, Vec3fx16, Vec3x16};
 use crate::render::queue::PathState;
@@ -21,7 +21,7 @@ pub struct SpecularScattering<S: Simd> {
     /// How wide a pixel is at `point`.
     pub width: F32x16<S>,
     /// The rays that hit a surface's back.
-    pub from_inside: Lanes,
+    pub from_inside: LaneMask,
     /// The top layer's shading normal: with bumps, on the ray's side.
     pub normal: Vec3fx16<S>,
     pub reflectance: Rgbx16<S>,
@@ -41,14 +41,14 @@ impl<S: Simd> SpecularScattering<S> {
         normal.store(&mut packet.normal);
 
         let t = F64x16::load(simd, &packet.far).only(F64x16::mask(simd, packet.hit.into()));
-        let error_bound = F32x16::load(simd, &packet.slack);
+        let error_bound = F32x16::load(simd, &packet.error_bound);
         let black = Xyz::uniform(F32x16::splat(simd, 0.0));
         Self {
             point: Vec3x16::load(simd, &packet.origin).plus(direction, t),
             offset: (normal - view).scaled(error_bound * 0.5).widen(),
             view,
             width: t.narrow().mul_add(pixel_spread, F32x16::load(simd, &packet.width)),
-            from_inside: from_inside.bits() as Lanes,
+            from_inside: from_inside.bits() as LaneMask,
             normal,
             reflectance: black,
             transmittance: black,
@@ -134,11 +134,11 @@ fn relative_iors(
     batch: &mut BatchState,
     packet: &Packet,
     path: &PathState,
-    from_inside: Lanes,
+    from_inside: LaneMask,
     layer: &PacketLayer,
 ) -> Column<f32> {
     let mut iors = [1.0; LANES];
-    for lane in each(layer.lanes) {
+    for lane in each_lane(layer.lanes) {
         iors[lane] = batch.transition(packet, path, from_inside, lane).ior_ratio.recip() as f32;
     }
     iors

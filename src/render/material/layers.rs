@@ -1,7 +1,7 @@
 //! Sorts the layers of texture at a packet's hits into columns, so that they are shaded in lanes.
 
 use super::texture_sampler::TextureSampler;
-use crate::geometry::{Column, Columns, LANES, Lanes, Packet, Surface, each, set};
+use crate::geometry::{Column, Columns, LANES, LaneMask, Packet, Surface, each_lane, set_lane};
 use crate::render::scene::RenderScene;
 use crate::scene::{Color, Finish};
 
@@ -21,14 +21,14 @@ pub struct PacketLayer<'w> {
     pub stack_weight: Column<f32>,
     /// How many layers come before it on each of its lanes.
     rank: usize,
-    pub lanes: Lanes,
+    pub lanes: LaneMask,
     pub finish: &'w Finish,
 }
 
 impl<'w> PacketLayer<'w> {
     /// A stack of one layer, with one colour and no bumps.
     #[inline(always)]
-    fn plain(lanes: Lanes, color: Color, finish: &'w Finish, normal: &Columns<f32>) -> Self {
+    fn plain(lanes: LaneMask, color: Color, finish: &'w Finish, normal: &Columns<f32>) -> Self {
         Self {
             normal: *normal,
             pigment: [[color.rgb.x; LANES], [color.rgb.y; LANES], [color.rgb.z; LANES]],
@@ -50,7 +50,7 @@ impl<'w> PacketLayer<'w> {
     #[inline(always)]
     fn add_lane(&mut self, lane: usize, color: Color, stack_weight: f32) {
         self.lanes |= 1 << lane;
-        set(&mut self.pigment, lane, color.rgb);
+        set_lane(&mut self.pigment, lane, color.rgb);
         self.filter[lane] = color.filter;
         self.transmit[lane] = color.transmit;
         self.stack_weight[lane] = stack_weight;
@@ -78,7 +78,7 @@ impl<'w> LayerCollector<'w> {
         for (index, lanes) in packet.by_surface(packet.hit) {
             let surface = &surfaces[index];
             if let Some((color, finish)) = surface.texture.as_plain() {
-                let color = surface.tint(scene.gamma).unwrap_or(color);
+                let color = surface.part_color(scene.gamma).unwrap_or(color);
                 self.add_plain(lanes, color, finish, packet);
             } else {
                 self.add_patterned(scene, surface, lanes, packet);
@@ -89,10 +89,10 @@ impl<'w> LayerCollector<'w> {
 
     /// Surfaces of one finish share a layer, however many colours they have.
     #[inline(always)]
-    fn add_plain(&mut self, lanes: Lanes, color: Color, finish: &'w Finish, packet: &Packet) {
+    fn add_plain(&mut self, lanes: LaneMask, color: Color, finish: &'w Finish, packet: &Packet) {
         match self.layers.last_mut() {
             Some(last) if last.accepts(0, finish) => {
-                for lane in each(lanes) {
+                for lane in each_lane(lanes) {
                     last.add_lane(lane, color, 1.0);
                 }
             }
@@ -106,13 +106,13 @@ impl<'w> LayerCollector<'w> {
         &mut self,
         scene: &RenderScene,
         surface: &Surface<'w>,
-        lanes: Lanes,
+        lanes: LaneMask,
         packet: &Packet,
     ) {
         let Self { layers, textures } = self;
         let first = layers.len();
-        let tint = surface.tint(scene.gamma);
-        for lane in each(lanes) {
+        let tint = surface.part_color(scene.gamma);
+        for lane in each_lane(lanes) {
             let samples = textures.sample(surface, packet, lane, scene.pixel_spread);
             for (rank, sample) in samples.iter().enumerate() {
                 let accepts = |layer: &PacketLayer| layer.accepts(rank, sample.finish);
@@ -124,8 +124,8 @@ impl<'w> LayerCollector<'w> {
                 }
                 let layer = &mut layers[index];
                 let color = tint.unwrap_or(sample.color);
-                layer.add_lane(lane, color, sample.starts_stack.unwrap_or(NOT_ON_TOP));
-                set(&mut layer.normal, lane, sample.normal.cast::<f32>());
+                layer.add_lane(lane, color, sample.stack_weight.unwrap_or(NOT_ON_TOP));
+                set_lane(&mut layer.normal, lane, sample.normal.cast::<f32>());
             }
         }
         layers[first..].sort_by_key(|layer| layer.rank);

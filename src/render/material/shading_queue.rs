@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::brdf::LayerBrdf;
-use crate::geometry::{Column, Columns, LANES, Lanes, Packet};
+use crate::geometry::{Column, Columns, LANES, LaneMask, Packet};
 use crate::render::lanes::Vec3x16;
 use crate::render::scratch::ScratchVec;
 use crate::scene::{Finish, Rgb};
@@ -20,7 +20,7 @@ pub struct ShadingPoints {
     /// Which of the wavefront's packets this is.
     pub packet: usize,
     /// The hits on which light from outside shows.
-    pub lanes: Lanes,
+    pub lanes: LaneMask,
     /// Its part of `ShadingQueue::layers`.
     pub layers: Range<usize>,
 }
@@ -70,7 +70,7 @@ impl ShadingQueue {
 
     /// Adds a layer to `lanes` of the last points. The caller has to fill its columns.
     #[inline(always)]
-    pub(super) fn push_layer(&mut self, lanes: Lanes, finish: &Finish) -> &mut LayerBrdf {
+    pub(super) fn push_layer(&mut self, lanes: LaneMask, finish: &Finish) -> &mut LayerBrdf {
         let address = std::ptr::from_ref(finish).addr();
         if address != self.last_finish_address {
             self.last_finish_address = address;

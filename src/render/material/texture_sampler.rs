@@ -1,6 +1,6 @@
 //! Evaluates a surface's texture at one hit.
 
-use crate::geometry::{Packet, Surface, get};
+use crate::geometry::{Packet, Surface, get_lane};
 use crate::math::Vec4;
 use crate::texture::{self, LayerSample, TextureContext};
 
@@ -20,9 +20,9 @@ impl<'w> TextureSampler<'w> {
         lane: usize,
         pixel_spread: f64,
     ) -> &[LayerSample<'w>] {
-        let point = packet.end(lane);
-        let view = get(&packet.direction, lane);
-        let normal = get(&packet.normal, lane).cast::<f64>();
+        let point = packet.end_point(lane);
+        let view = get_lane(&packet.direction, lane);
+        let normal = get_lane(&packet.normal, lane).cast::<f64>();
         surface.orbit(point, &mut self.orbit);
         let context = TextureContext {
             point,
@@ -33,7 +33,7 @@ impl<'w> TextureSampler<'w> {
             orbit: &self.orbit,
         };
         self.layers.clear();
-        texture::coats(surface.texture, &context, &mut self.layers);
+        texture::sample_layers(surface.texture, &context, &mut self.layers);
         &self.layers
     }
 }

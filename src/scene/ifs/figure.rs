@@ -3,9 +3,9 @@
 use std::sync::OnceLock;
 
 use super::method::IfsMethodOf;
-use super::style::{ColorBy, Shading, Style};
+use super::style::{ColorBy, PaletteColoring, Style};
 use crate::fractal::density::Palette;
-use crate::fractal::ifs::{Address, Affine, FigureHull, FigurePart, Space, System};
+use crate::fractal::ifs::{Address, Affine, FigureHull, FigurePart, MapDomain, System};
 use crate::math::{Bounds, Vec3};
 use crate::scene::color::{Color, Gamma};
 
@@ -65,7 +65,7 @@ impl<S> IfsOf<S> {
 
     /// Whether the figure lies in the plane z = 0 of its own space.
     pub fn is_flat(&self) -> bool {
-        self.system.domain() == Space::Plane
+        self.system.domain() == MapDomain::Plane
     }
 
     /// The initiator, if the figure is a solid that rays meet as a tree of instances.
@@ -104,7 +104,7 @@ impl<S> IfsOf<S> {
         read_palette: impl FnOnce(&Palette, f32) -> Color,
     ) -> Option<Color> {
         let map_color = self.style.map_colors.get(address.map).copied().flatten();
-        let Some(Shading { by, palette }) = &self.style.shading else { return map_color };
+        let Some(PaletteColoring { by, palette }) = &self.style.coloring else { return map_color };
         match by {
             ColorBy::Density(_) => None,
             ColorBy::Map if map_color.is_some() => map_color,
@@ -152,8 +152,7 @@ impl<S> IfsOf<S> {
 
     /// The support function, rounded up: for each direction, a little more than its greatest
     /// product with the figure's points. `None` if the figure has no bound.
-    // RENAME: support
-    pub fn reach(&self, directions: &[Vec3]) -> Option<Vec<f64>> {
+    pub fn support(&self, directions: &[Vec3]) -> Option<Vec<f64>> {
         let hull = self.rough_hull()?;
         let roots = self.roots(&Affine::IDENTITY);
         let is_solid = self.solid().is_some();

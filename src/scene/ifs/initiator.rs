@@ -9,10 +9,8 @@ const DISC_SIDES: u32 = 128;
 
 /// What the absolute algorithm starts from, if that is not a solid.
 #[derive(Clone, Debug, PartialEq)]
-// RENAME: DrawnInitiator
-pub enum Seed {
-    // RENAME: Polyline
-    Outline(Outline),
+pub enum DrawnInitiator {
+    Polyline(Polyline),
     /// In the plane z = 0.
     Disc {
         center: Vec3,
@@ -22,16 +20,15 @@ pub enum Seed {
 
 /// One or more points joined by lines. A closed polyline does not repeat its first point.
 #[derive(Clone, Debug, PartialEq)]
-// RENAME: Polyline
-pub struct Outline {
+pub struct Polyline {
     pub points: Vec<Vec3>,
     pub closed: bool,
 }
 
-impl Seed {
+impl DrawnInitiator {
     pub fn bounds(&self) -> Bounds {
         match self {
-            Self::Outline(polyline) => polyline.bounds(),
+            Self::Polyline(polyline) => polyline.bounds(),
             Self::Disc { center, radius } => {
                 let corner = Vec3::new(*radius, *radius, 0.0);
                 Bounds { min: center - corner, max: center + corner }
@@ -42,7 +39,7 @@ impl Seed {
     /// The corners of a polygon that holds the initiator.
     pub fn corners(&self) -> Vec<Vec3> {
         match self {
-            Self::Outline(polyline) => polyline.points.clone(),
+            Self::Polyline(polyline) => polyline.points.clone(),
             Self::Disc { center, radius } => {
                 let step = TAU / f64::from(DISC_SIDES);
                 let corner = |number: u32| {
@@ -56,7 +53,7 @@ impl Seed {
     }
 }
 
-impl Outline {
+impl Polyline {
     /// Takes at least one point. Points that end where they began are closed in any case.
     pub fn new(mut points: Vec<Vec3>, closed: bool) -> Self {
         let returns = points.len() > 2 && points.first() == points.last();

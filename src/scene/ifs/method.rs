@@ -1,6 +1,6 @@
 //! The three algorithms that make a figure of a system, and the bounds of what each makes.
 
-use super::initiator::{Outline, Seed};
+use super::initiator::{DrawnInitiator, Polyline};
 use crate::fractal::ifs::{Chain, FigureHull, System};
 use crate::math::Bounds;
 
@@ -13,9 +13,9 @@ pub enum IfsMethodOf<S> {
     /// The absolute algorithm on an object, whose box is `extent`.
     Solid { initiator: S, extent: Bounds },
     /// The absolute algorithm on lines or a flat shape.
-    Absolute(Seed),
+    Absolute(DrawnInitiator),
     /// The relative algorithm, which puts a curve on each side of `outline`.
-    Relative { chain: Chain, outline: Outline },
+    Relative { chain: Chain, outline: Polyline },
     /// With steps, the samples start in `range`. `None` takes enough for a clean picture.
     Random { samples: Option<u64>, range: Bounds },
 }

@@ -10,10 +10,10 @@ mod spec;
 mod style;
 
 pub use figure::IfsOf;
-pub use initiator::{Outline, Seed};
+pub use initiator::{DrawnInitiator, Polyline};
 pub use method::IfsMethodOf;
-pub use spec::{Algorithm, Fault, Initiator, MAX_FULL_COPIES, Plan, PlannedMap};
-pub use style::{ColorBy, Shading, Style};
+pub use spec::{Algorithm, IfsSpec, IfsSpecError, InitiatorSpec, MAX_FULL_COPIES, WeightedMap};
+pub use style::{ColorBy, PaletteColoring, Style};
 
 use super::object::Object;
 
@@ -21,5 +21,4 @@ use super::object::Object;
 pub type Ifs = IfsOf<Object>;
 
 /// The algorithm of an [`Ifs`], with what it starts from.
-// RENAME: IfsMethod
-pub type Method = IfsMethodOf<Object>;
+pub type IfsMethod = IfsMethodOf<Object>;

@@ -1,10 +1,10 @@
 //! From what an `ifs` block says to a figure: the defaults, and what can be wrong as a whole.
 
 use super::figure::IfsOf;
-use super::initiator::{Outline, Seed};
+use super::initiator::{DrawnInitiator, Polyline};
 use super::method::IfsMethodOf;
 use super::style::Style;
-use crate::fractal::ifs::{Affine, Chain, ChainGap, FigureHull, Space, System, SystemError};
+use crate::fractal::ifs::{Affine, Chain, ChainGap, FigureHull, MapDomain, System, SystemError};
 use crate::math::{Bounds, Vec3};
 use crate::scene::object::{Object, Shape};
 use crate::scene::primitive::FlatFigure;
@@ -16,21 +16,19 @@ const ROUNDING_ERROR: f64 = 1e-9;
 
 /// The items of an `ifs` block that decide its geometry, before defaults are filled in.
 #[derive(Clone, Debug, Default)]
-// RENAME: IfsSpec
-pub struct Plan {
-    pub maps: Vec<PlannedMap>,
+pub struct IfsSpec {
+    pub maps: Vec<WeightedMap>,
     /// Whether the maps were given as rows of 12 or 13 numbers.
     pub has_spatial_rows: bool,
     pub algorithm: Option<Algorithm>,
     pub steps: Option<u32>,
     pub samples: Option<u64>,
     pub range: Option<Bounds>,
-    pub initiator: Option<Initiator>,
+    pub initiator: Option<InitiatorSpec>,
 }
 
 /// A map, and its probability if it has one.
-// RENAME: WeightedMap
-pub type PlannedMap = (Affine, Option<f64>);
+pub type WeightedMap = (Affine, Option<f64>);
 
 /// The algorithm that a block names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,58 +44,54 @@ pub enum Algorithm {
 /// The initiator that a block gives.
 #[derive(Clone, Debug)]
 #[expect(clippy::large_enum_variant, reason = "there is one, while a block is built")]
-// RENAME: InitiatorSpec
-pub enum Initiator {
-    // RENAME: Drawn
-    Seed(Seed),
+pub enum InitiatorSpec {
+    Drawn(DrawnInitiator),
     /// An object, and a finite box around it.
     Object(Object, Bounds),
 }
 
 /// Why a block whose items are each in order makes no figure.
 #[derive(Clone, Debug, PartialEq)]
-// RENAME: IfsSpecError
-pub enum Fault {
+pub enum IfsSpecError {
     System(SystemError),
     NoChain(ChainGap),
     /// A curve's initiator is not two or more points.
     NoSides,
     /// The figure has no finite bounds.
-    // RENAME: Diverges
-    RunsOff,
+    Diverges,
     /// The maps contract only on average, and the algorithm is not `random`.
     NeedsRandom,
     /// A solid's maps do not contract, and it has more than `MAX_FULL_COPIES`.
     TooManyCopies,
 }
 
-impl Initiator {
+impl InitiatorSpec {
     /// A plain flat shape in the plane z = 0 is drawn just as its points would be.
     pub fn from_object(object: Object, extent: Bounds) -> Self {
         match flat_initiator(&object) {
-            Some(flat) if is_in_plane(&extent) => Self::Seed(flat),
+            Some(flat) if is_in_plane(&extent) => Self::Drawn(flat),
             _ => Self::Object(object, extent),
         }
     }
 
     fn bounds(&self) -> Bounds {
         match self {
-            Self::Seed(drawn) => drawn.bounds(),
+            Self::Drawn(drawn) => drawn.bounds(),
             Self::Object(_, extent) => *extent,
         }
     }
 }
 
-impl Plan {
+impl IfsSpec {
     /// The figure, in the default style. `sphere` makes the default initiator in space, from its
     /// centre and radius.
-    pub fn build(self, sphere: fn(Vec3, f64) -> Shape) -> Result<IfsOf<Object>, Fault> {
-        let system = System::new(&self.maps, self.domain()).map_err(Fault::System)?;
+    pub fn build(self, sphere: fn(Vec3, f64) -> Shape) -> Result<IfsOf<Object>, IfsSpecError> {
+        let system = System::new(&self.maps, self.domain()).map_err(IfsSpecError::System)?;
         let algorithm = self.algorithm.unwrap_or_else(|| self.default_algorithm(&system));
         let unbounded = if algorithm != Algorithm::Random && system.contracts_on_average() {
-            Fault::NeedsRandom
+            IfsSpecError::NeedsRandom
         } else {
-            Fault::RunsOff
+            IfsSpecError::Diverges
         };
         let method = match (algorithm, self.initiator) {
             (Algorithm::Random, _) => {
@@ -105,11 +99,13 @@ impl Plan {
                 IfsMethodOf::Random { samples: self.samples, range }
             }
             (Algorithm::Relative, initiator) => curve(&system, initiator)?,
-            (Algorithm::Absolute, Some(Initiator::Seed(drawn))) => IfsMethodOf::Absolute(drawn),
-            (Algorithm::Absolute, Some(Initiator::Object(initiator, extent))) => {
+            (Algorithm::Absolute, Some(InitiatorSpec::Drawn(drawn))) => {
+                IfsMethodOf::Absolute(drawn)
+            }
+            (Algorithm::Absolute, Some(InitiatorSpec::Object(initiator, extent))) => {
                 let copies = (self.maps.len() as u64).saturating_pow(self.steps.unwrap_or(0));
                 if copies > MAX_FULL_COPIES && !has_attractor(&system) {
-                    return Err(Fault::TooManyCopies);
+                    return Err(IfsSpecError::TooManyCopies);
                 }
                 IfsMethodOf::Solid { initiator, extent }
             }
@@ -121,11 +117,11 @@ impl Plan {
     }
 
     /// The plane, unless the rows, a map or the initiator leave it.
-    fn domain(&self) -> Space {
+    fn domain(&self) -> MapDomain {
         let is_flat = !self.has_spatial_rows
             && self.maps.iter().all(|(map, _)| map.keeps_plane())
             && self.initiator.as_ref().is_none_or(|initiator| is_in_plane(&initiator.bounds()));
-        if is_flat { Space::Plane } else { Space::Volume }
+        if is_flat { MapDomain::Plane } else { MapDomain::Volume }
     }
 
     /// An item that the usual algorithm would not read chooses the other one.
@@ -134,7 +130,7 @@ impl Plan {
         match (self.initiator.is_some(), asks_for_samples) {
             (true, false) => Algorithm::Absolute,
             (false, true) => Algorithm::Random,
-            _ if system.domain() == Space::Plane => Algorithm::Random,
+            _ if system.domain() == MapDomain::Plane => Algorithm::Random,
             // Maps that contract only on average make no solid.
             (false, false) if !has_attractor(system) => Algorithm::Random,
             _ => Algorithm::Absolute,
@@ -148,9 +144,9 @@ fn has_attractor(system: &System) -> bool {
 }
 
 /// Where random samples start: in the unit square or cube, unless a range is given.
-fn sample_range(given: Option<Bounds>, domain: Space) -> Bounds {
+fn sample_range(given: Option<Bounds>, domain: MapDomain) -> Bounds {
     let mut range = given.unwrap_or(Bounds { min: Vec3::zeros(), max: Vec3::repeat(1.0) });
-    if domain == Space::Plane {
+    if domain == MapDomain::Plane {
         range.min.z = 0.0;
         range.max.z = 0.0;
     }
@@ -158,12 +154,19 @@ fn sample_range(given: Option<Bounds>, domain: Space) -> Bounds {
 }
 
 /// The relative algorithm, on the chain's own base unless sides are given.
-fn curve(system: &System, initiator: Option<Initiator>) -> Result<IfsMethodOf<Object>, Fault> {
-    let chain = Chain::new(system.maps()).map_err(Fault::NoChain)?;
+fn curve(
+    system: &System,
+    initiator: Option<InitiatorSpec>,
+) -> Result<IfsMethodOf<Object>, IfsSpecError> {
+    let chain = Chain::new(system.maps()).map_err(IfsSpecError::NoChain)?;
     let outline = match initiator {
-        None => Outline::segment(chain.start, chain.end),
-        Some(Initiator::Seed(Seed::Outline(polyline))) if polyline.points.len() > 1 => polyline,
-        Some(_) => return Err(Fault::NoSides),
+        None => Polyline::segment(chain.start, chain.end),
+        Some(InitiatorSpec::Drawn(DrawnInitiator::Polyline(polyline)))
+            if polyline.points.len() > 1 =>
+        {
+            polyline
+        }
+        Some(_) => return Err(IfsSpecError::NoSides),
     };
     Ok(IfsMethodOf::Relative { chain, outline })
 }
@@ -180,8 +183,8 @@ fn around_attractor(
     // An attractor that is one point has no size to go by.
     let radius = if half_diagonal > 0.0 { half_diagonal } else { 1.0 };
     Some(match system.domain() {
-        Space::Plane => IfsMethodOf::Absolute(Seed::Disc { center, radius }),
-        Space::Volume => IfsMethodOf::Solid {
+        MapDomain::Plane => IfsMethodOf::Absolute(DrawnInitiator::Disc { center, radius }),
+        MapDomain::Volume => IfsMethodOf::Solid {
             initiator: Object::new(sphere(center, radius)),
             extent: Bounds::around([center]).grown(radius),
         },
@@ -193,7 +196,7 @@ fn is_in_plane(bounds: &Bounds) -> bool {
 }
 
 /// An unclipped polygon or round disc, projected into the plane z = 0.
-fn flat_initiator(object: &Object) -> Option<Seed> {
+fn flat_initiator(object: &Object) -> Option<DrawnInitiator> {
     let Shape::Primitive(primitive) = &*object.shape else { return None };
     if !object.clipped_by.is_empty() {
         return None;
@@ -202,12 +205,13 @@ fn flat_initiator(object: &Object) -> Option<Seed> {
     match primitive.flat_figure()? {
         FlatFigure::Polygon(corners) => {
             let points = corners.into_iter().map(in_plane).collect();
-            Some(Seed::Outline(Outline::new(points, true)))
+            Some(DrawnInitiator::Polyline(Polyline::new(points, true)))
         }
         FlatFigure::Disc { center, radius } => {
-            let half_axes = Affine::from(&object.transform).flattened().stretches();
+            let half_axes = Affine::from(&object.transform).flattened().singular_values();
             let is_round = half_axes.x - half_axes.y <= ROUNDING_ERROR * half_axes.x;
-            let disc = Seed::Disc { center: in_plane(center), radius: radius * half_axes.x };
+            let disc =
+                DrawnInitiator::Disc { center: in_plane(center), radius: radius * half_axes.x };
             is_round.then_some(disc)
         }
     }

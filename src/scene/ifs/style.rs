@@ -6,8 +6,7 @@ use crate::scene::color::{Color, Gamma, Rgb};
 /// How a figure looks, apart from its object's texture.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Style {
-    // RENAME: coloring
-    pub shading: Option<Shading>,
+    pub coloring: Option<PaletteColoring>,
     /// One entry for each map, or none at all.
     pub map_colors: Vec<Option<Color>>,
     /// Of lines and dots, in pixels. `None` picks one that suits the figure.
@@ -18,8 +17,7 @@ pub struct Style {
 
 /// Colours from a palette, in place of the pigment.
 #[derive(Clone, Debug, PartialEq)]
-// RENAME: PaletteColoring
-pub struct Shading {
+pub struct PaletteColoring {
     pub by: ColorBy,
     pub palette: Palette,
 }
@@ -38,7 +36,7 @@ pub enum ColorBy {
 impl Style {
     /// What chooses the colours, if they come from a palette.
     pub fn color_by(&self) -> Option<ColorBy> {
-        self.shading.as_ref().map(|coloring| coloring.by)
+        self.coloring.as_ref().map(|coloring| coloring.by)
     }
 }
 

@@ -4,8 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 /// A decoded picture file.
-// RENAME: TextureImage
-pub struct Image {
+pub struct TextureImage {
     pub width: usize,
     pub height: usize,
     /// Red, green, blue and straight alpha as the file has them, by rows from the top.
@@ -13,7 +12,7 @@ pub struct Image {
     pub has_alpha: bool,
 }
 
-impl fmt::Debug for Image {
+impl fmt::Debug for TextureImage {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "Image({} x {})", self.width, self.height)
     }
@@ -22,11 +21,10 @@ impl fmt::Debug for Image {
 /// A picture, and how it is laid onto space and sampled.
 #[derive(Clone)]
 pub struct ImageMap {
-    pub image: Arc<Image>,
+    pub image: Arc<TextureImage>,
     /// The scene's value for each of a channel's 65536 levels.
     pub levels: Arc<[f32]>,
-    // RENAME: projection
-    pub wrapping: Wrapping,
+    pub projection: ImageProjection,
     pub interpolation: Interpolation,
     /// Clear outside the unit square, instead of repeating.
     pub once: bool,
@@ -38,7 +36,7 @@ pub struct ImageMap {
 
 impl fmt::Debug for ImageMap {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{:?} on a {:?}", self.image, self.wrapping)
+        write!(f, "{:?} on a {:?}", self.image, self.projection)
     }
 }
 
@@ -51,8 +49,7 @@ impl ImageMap {
 
 /// The shape that a picture is wrapped around: POV-Ray's `map_type`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: ImageProjection
-pub enum Wrapping {
+pub enum ImageProjection {
     Plane,
     Sphere,
     Cylinder,

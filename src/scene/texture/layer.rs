@@ -5,21 +5,20 @@ use std::sync::Arc;
 use super::finish::Finish;
 use super::normal::Normal;
 use super::pattern::{Patterned, Pigment};
-use super::summary::{Entry, TextureSummary};
+use super::summary::{MapEntry, TextureSummary};
 use crate::scene::Color;
 
 /// A stack of layers, or a pattern that blends other textures.
 #[derive(Clone, Debug)]
 pub enum Texture {
     /// The lowest layer first.
-    Layers(Vec<Layer>),
+    Layers(Vec<TextureLayer>),
     Patterned(Arc<Patterned<Texture>>),
 }
 
 /// One layer of a texture. Those below it show where its pigment lets light through.
 #[derive(Clone, Debug)]
-// RENAME: TextureLayer
-pub struct Layer {
+pub struct TextureLayer {
     pub pigment: Pigment,
     pub normal: Option<Arc<Normal>>,
     pub finish: Finish,
@@ -33,14 +32,14 @@ impl Texture {
 
     /// One layer without bumps.
     pub fn single(pigment: Pigment, finish: Finish) -> Self {
-        Self::Layers(vec![Layer { pigment, normal: None, finish }])
+        Self::Layers(vec![TextureLayer { pigment, normal: None, finish }])
     }
 
     /// The colour and finish, if they are the same everywhere and the normal is left alone.
     pub fn as_plain(&self) -> Option<(Color, &Finish)> {
         let Self::Layers(layers) = self else { return None };
         match layers.as_slice() {
-            [Layer { pigment: Pigment::Plain(color), normal: None, finish }] => {
+            [TextureLayer { pigment: Pigment::Plain(color), normal: None, finish }] => {
                 Some((*color, finish))
             }
             _ => None,
@@ -53,7 +52,7 @@ impl Texture {
     }
 }
 
-impl Entry for Texture {
+impl MapEntry for Texture {
     fn summary(&self) -> TextureSummary {
         match self {
             Self::Patterned(patterned) => patterned.summary(),

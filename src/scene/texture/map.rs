@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use super::summary::{Entry, TextureSummary};
+use super::summary::{MapEntry, TextureSummary};
 
 /// One or more entries, each with a key: its place along the pattern's values, its number in a
 /// block pattern, or its weight in an average.
 #[derive(Clone, Debug)]
-// RENAME: BlendMap
-pub struct Map<T> {
+pub struct BlendMap<T> {
     entries: Arc<[(f64, T)]>,
     /// Of all entries together.
     summary: TextureSummary,
@@ -16,7 +15,7 @@ pub struct Map<T> {
     blend_cost: u32,
 }
 
-impl<T: Entry> Map<T> {
+impl<T: MapEntry> BlendMap<T> {
     /// `None` if there are no entries.
     pub fn new(entries: Vec<(f64, T)>) -> Option<Self> {
         let parts: Vec<_> = entries.iter().map(|(_, entry)| entry.summary()).collect();
@@ -26,7 +25,7 @@ impl<T: Entry> Map<T> {
     }
 }
 
-impl<T> Map<T> {
+impl<T> BlendMap<T> {
     pub fn entries(&self) -> &[(f64, T)] {
         &self.entries
     }

@@ -11,11 +11,14 @@ mod summary;
 mod warp;
 
 pub use finish::{Finish, Reflection};
-pub use image::{Image, ImageMap, Interpolation, Wrapping};
-pub use layer::{Layer, Texture};
-pub use map::Map;
-pub use normal::{Normal, Relief, SlopePoint};
-pub use parameters::{Blocks, Crackle, EscapeTime, Field, Generator, Slope, Trap, Wave, WaveShape};
-pub use pattern::{Kind, Painting, Pattern, Patterned, Pigment};
-pub use summary::Entry;
-pub use warp::{BlackHole, Space, Turbulence, Unrolling, Warp};
+pub use image::{ImageMap, ImageProjection, Interpolation, TextureImage};
+pub use layer::{Texture, TextureLayer};
+pub use map::BlendMap;
+pub use normal::{BumpSource, Normal, SlopePoint};
+pub use parameters::{
+    BlockPattern, Crackle, EscapeTime, NoiseGenerator, OrbitTrap, ScalarField, Slope, Wave,
+    WaveShape,
+};
+pub use pattern::{BakedPigment, Pattern, PatternKind, Patterned, Pigment};
+pub use summary::MapEntry;
+pub use warp::{BlackHole, TextureSpace, Turbulence, UvMapping, Warp};

@@ -3,35 +3,32 @@
 use std::sync::Arc;
 
 use super::image::ImageMap;
-use super::map::Map;
+use super::map::BlendMap;
 use super::pattern::Pattern;
-use super::summary::{Entry, TextureSummary};
-use super::warp::Space;
+use super::summary::{MapEntry, TextureSummary};
+use super::warp::TextureSpace;
 
 /// POV-Ray's `normal`: bump mapping.
 #[derive(Clone, Debug)]
 pub struct Normal {
-    // RENAME: source
-    pub relief: Relief,
-    pub space: Space,
+    pub source: BumpSource,
+    pub space: TextureSpace,
     /// How deep the bumps are.
     pub amount: f64,
     /// How far apart a pattern is sampled to find its slope.
     pub accuracy: f64,
     /// Bumps grow deeper as they are scaled up, and so keep their slope.
-    // RENAME: scales_depth
-    pub scales: bool,
+    pub scales_depth: bool,
 }
 
 /// Where the shape of bumps comes from.
 #[derive(Clone, Debug)]
-// RENAME: BumpSource
-pub enum Relief {
+pub enum BumpSource {
     Flat,
     /// The pattern is a height, reshaped by a `slope_map`.
-    Pattern(Pattern, Option<Map<SlopePoint>>),
+    Pattern(Pattern, Option<BlendMap<SlopePoint>>),
     /// The pattern chooses among other normals.
-    Mapped(Pattern, Map<Normal>),
+    Mapped(Pattern, BlendMap<Normal>),
     /// The picture's brightness is a height.
     Image(Arc<ImageMap>),
 }
@@ -45,23 +42,29 @@ pub struct SlopePoint {
 
 impl Normal {
     /// With POV-Ray's defaults.
-    pub fn new(relief: Relief) -> Self {
-        Self { relief, space: Space::default(), amount: 0.5, accuracy: 0.02, scales: true }
+    pub fn new(relief: BumpSource) -> Self {
+        Self {
+            source: relief,
+            space: TextureSpace::default(),
+            amount: 0.5,
+            accuracy: 0.02,
+            scales_depth: true,
+        }
     }
 }
 
-impl Entry for Normal {
+impl MapEntry for Normal {
     fn summary(&self) -> TextureSummary {
-        let summary = match &self.relief {
-            Relief::Pattern(pattern, _) => pattern.summary(),
-            Relief::Mapped(pattern, map) => pattern.summary_over(map),
-            Relief::Flat | Relief::Image(_) => TextureSummary::ONE_LOOKUP,
+        let summary = match &self.source {
+            BumpSource::Pattern(pattern, _) => pattern.summary(),
+            BumpSource::Mapped(pattern, map) => pattern.summary_over(map),
+            BumpSource::Flat | BumpSource::Image(_) => TextureSummary::ONE_LOOKUP,
         };
         TextureSummary { has_bumps: true, ..summary.within(&self.space) }
     }
 }
 
-impl Entry for SlopePoint {
+impl MapEntry for SlopePoint {
     fn summary(&self) -> TextureSummary {
         TextureSummary::CONSTANT
     }

@@ -7,8 +7,7 @@ use crate::math::{Vec2, Vec3, Vec4};
 
 /// Patterns whose values are the whole numbers 0, 1, ...
 #[derive(Clone, Debug)]
-// RENAME: BlockPattern
-pub enum Blocks {
+pub enum BlockPattern {
     Brick {
         size: Vec3,
         mortar: f64,
@@ -17,12 +16,12 @@ pub enum Blocks {
     Cubic,
     Hexagon,
     /// 1 inside an object, and 0 outside.
-    Object(Arc<dyn Field>),
+    Object(Arc<dyn ScalarField>),
     Square,
     Triangular,
 }
 
-impl Blocks {
+impl BlockPattern {
     /// How many values it has.
     pub fn count(&self) -> usize {
         match self {
@@ -35,8 +34,7 @@ impl Blocks {
 }
 
 /// A pattern that the scene computes itself.
-// RENAME: ScalarField
-pub trait Field: Debug + Send + Sync {
+pub trait ScalarField: Debug + Send + Sync {
     fn value(&self, point: Vec3) -> f64;
 }
 
@@ -74,8 +72,7 @@ pub struct EscapeTime {
 
 /// The set from which an orbit's distance is measured.
 #[derive(Clone, Copy, Debug, PartialEq)]
-// RENAME: OrbitTrap
-pub enum Trap {
+pub enum OrbitTrap {
     Point(Vec4),
     /// With a normal of unit length.
     Plane {
@@ -119,8 +116,7 @@ pub enum WaveShape {
 
 /// POV-Ray's `noise_generator`. All use one noise here, and differ in its range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: NoiseGenerator
-pub enum Generator {
+pub enum NoiseGenerator {
     Clipped,
     RangeCorrected,
     Perlin,

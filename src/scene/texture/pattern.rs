@@ -6,30 +6,31 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::image::ImageMap;
-use super::map::Map;
-use super::parameters::{Blocks, Crackle, EscapeTime, Generator, Slope, Trap, Wave, WaveShape};
-use super::summary::{Entry, TextureSummary};
-use super::warp::{Space, Turbulence};
+use super::map::BlendMap;
+use super::parameters::{
+    BlockPattern, Crackle, EscapeTime, NoiseGenerator, OrbitTrap, Slope, Wave, WaveShape,
+};
+use super::summary::{MapEntry, TextureSummary};
+use super::warp::{TextureSpace, Turbulence};
 use crate::math::Vec3;
 use crate::scene::Color;
 
 /// A function from points to the keys of a blend map.
 #[derive(Clone, Debug)]
 pub struct Pattern {
-    pub kind: Kind,
+    pub kind: PatternKind,
     pub wave: Wave,
     /// The bare `turbulence` keyword, which unlike a warp ignores the order of transforms.
     pub turbulence: Turbulence,
-    pub generator: Generator,
+    pub generator: NoiseGenerator,
 }
 
 /// A pattern's formula. Those without a comment are POV-Ray's of the same name.
 #[derive(Clone, Debug)]
-// RENAME: PatternKind
-pub enum Kind {
+pub enum PatternKind {
     /// Not a function of place: all entries of the map, weighted by their keys.
     Average,
-    Blocks(Blocks),
+    Blocks(BlockPattern),
     Agate {
         turbulence: f64,
     },
@@ -57,9 +58,8 @@ pub enum Kind {
     Onion,
     /// The orbit's nearest approach to `trap`, as a share of `radius` and at most 1.
     OrbitTrap {
-        trap: Trap,
-        // RENAME: radius
-        reach: f64,
+        trap: OrbitTrap,
+        radius: f64,
     },
     /// A pigment's brightness.
     Pigment(Pigment),
@@ -88,34 +88,35 @@ pub enum Kind {
     Wrinkles,
 }
 
-impl Kind {
+impl PatternKind {
     /// Bounds the cost of `ripples` and `waves`, and the table of their sources.
     pub const MAX_WAVE_SOURCES: usize = 1000;
 }
 
 impl Pattern {
     /// With POV-Ray's defaults for `kind`.
-    pub fn new(kind: Kind) -> Self {
+    pub fn new(kind: PatternKind) -> Self {
         let shape = match kind {
-            Kind::Marble | Kind::Wood | Kind::Spiral1 { .. } | Kind::Spiral2 { .. } => {
-                WaveShape::Triangle
-            }
+            PatternKind::Marble
+            | PatternKind::Wood
+            | PatternKind::Spiral1 { .. }
+            | PatternKind::Spiral2 { .. } => WaveShape::Triangle,
             _ => WaveShape::Ramp,
         };
         Self {
             kind,
             wave: Wave { shape, frequency: 1.0, phase: 0.0 },
-            turbulence: Turbulence::CALM,
-            generator: Generator::RangeCorrected,
+            turbulence: Turbulence::NONE,
+            generator: NoiseGenerator::RangeCorrected,
         }
     }
 
     pub(super) fn summary(&self) -> TextureSummary {
         match &self.kind {
-            Kind::OrbitTrap { .. } => {
+            PatternKind::OrbitTrap { .. } => {
                 TextureSummary { needs_orbit: true, ..TextureSummary::ONE_LOOKUP }
             }
-            Kind::Pigment(pigment) => {
+            PatternKind::Pigment(pigment) => {
                 let inner = pigment.summary();
                 TextureSummary { opaque: true, cost: inner.cost.saturating_add(1), ..inner }
             }
@@ -124,9 +125,9 @@ impl Pattern {
     }
 
     /// The summary of this pattern choosing among the entries of `map`.
-    pub(super) fn summary_over<T>(&self, map: &Map<T>) -> TextureSummary {
+    pub(super) fn summary_over<T>(&self, map: &BlendMap<T>) -> TextureSummary {
         let entries = match self.kind {
-            Kind::Average => map.summary_of_all(),
+            PatternKind::Average => map.summary_of_all(),
             _ => map.summary_of_blend(),
         };
         [self.summary(), entries].into_iter().sum()
@@ -137,11 +138,11 @@ impl Pattern {
 #[derive(Clone, Debug)]
 pub struct Patterned<T> {
     pub pattern: Pattern,
-    pub space: Space,
-    pub map: Map<T>,
+    pub space: TextureSpace,
+    pub map: BlendMap<T>,
 }
 
-impl<T> Entry for Patterned<T> {
+impl<T> MapEntry for Patterned<T> {
     fn summary(&self) -> TextureSummary {
         self.pattern.summary_over(&self.map).within(&self.space)
     }
@@ -151,29 +152,27 @@ impl<T> Entry for Patterned<T> {
 #[derive(Clone, Debug)]
 pub enum Pigment {
     Plain(Color),
-    // RENAME: Baked
-    Painted(Arc<dyn Painting>),
+    Baked(Arc<dyn BakedPigment>),
     Patterned(Arc<Patterned<Pigment>>),
-    Image(Arc<ImageMap>, Space),
+    Image(Arc<ImageMap>, TextureSpace),
 }
 
 /// A picture that qfs has made itself, such as a sampled fractal.
-// RENAME: BakedPigment
-pub trait Painting: Debug + Send + Sync {
+pub trait BakedPigment: Debug + Send + Sync {
     /// The colour at `point`, averaged over about `width`; both are in the texture's space.
     fn color(&self, point: Vec3, width: f64) -> Color;
     /// Whether it is certain that no light gets through anywhere.
     fn is_opaque(&self) -> bool;
 }
 
-impl Entry for Pigment {
+impl MapEntry for Pigment {
     fn summary(&self) -> TextureSummary {
         let lookup = TextureSummary::ONE_LOOKUP;
         match self {
             Self::Plain(color) => {
                 TextureSummary { opaque: color.is_opaque(), ..TextureSummary::CONSTANT }
             }
-            Self::Painted(baked) => TextureSummary { opaque: baked.is_opaque(), ..lookup },
+            Self::Baked(baked) => TextureSummary { opaque: baked.is_opaque(), ..lookup },
             Self::Patterned(patterned) => patterned.summary(),
             Self::Image(map, space) => {
                 TextureSummary { opaque: map.is_opaque(), ..lookup.within(space) }

@@ -2,7 +2,7 @@
 
 use std::iter::Sum;
 
-use super::warp::Space;
+use super::warp::TextureSpace;
 
 /// Facts about a part of a texture. Blend maps keep theirs, since declared parts are shared and a
 /// walk through them could take exponential time.
@@ -24,7 +24,7 @@ impl TextureSummary {
     pub const ONE_LOOKUP: Self = Self { cost: 1, ..Self::CONSTANT };
 
     /// With the cost of taking a point into `space`.
-    pub fn within(self, space: &Space) -> Self {
+    pub fn within(self, space: &TextureSpace) -> Self {
         Self { cost: self.cost.saturating_add(space.warps().len() as u32), ..self }
     }
 }
@@ -41,7 +41,6 @@ impl Sum for TextureSummary {
 }
 
 /// Something that a blend map can hold.
-// RENAME: MapEntry
-pub trait Entry {
+pub trait MapEntry {
     fn summary(&self) -> TextureSummary;
 }

@@ -4,8 +4,7 @@ use crate::math::{Transform, Vec3};
 
 /// The transforms and warps given to a pattern.
 #[derive(Clone, Debug, Default)]
-// RENAME: TextureSpace
-pub struct Space {
+pub struct TextureSpace {
     /// In the scene's order; a point goes through them from the last to the first.
     warps: Vec<Warp>,
 }
@@ -26,9 +25,8 @@ pub enum Warp {
     BlackHole(BlackHole),
     /// Wraps the x-y plane of a pattern around a shape. `orientation` picks another plane, and
     /// the distance from the middle, to the power `exponent`, scales the angles.
-    // RENAME: Mapping
-    Unroll {
-        shape: Unrolling,
+    Mapping {
+        shape: UvMapping,
         orientation: Vec3,
         exponent: f64,
     },
@@ -36,8 +34,7 @@ pub enum Warp {
 
 /// A shape whose surface coordinates u and v address a flat pattern.
 #[derive(Clone, Copy, Debug, PartialEq)]
-// RENAME: UvMapping
-pub enum Unrolling {
+pub enum UvMapping {
     Plane { distance: f64 },
     Cylinder,
     Sphere,
@@ -57,8 +54,7 @@ impl Turbulence {
     /// As in POV-Ray.
     pub const MAX_OCTAVES: usize = 10;
     /// No displacement, with POV-Ray's defaults for the rest.
-    // RENAME: NONE
-    pub const CALM: Self =
+    pub const NONE: Self =
         Self { amount: Vec3::new(0.0, 0.0, 0.0), octaves: 6, lambda: 2.0, omega: 0.5 };
 }
 
@@ -76,7 +72,7 @@ pub struct BlackHole {
     pub scatter: Vec3,
 }
 
-impl Space {
+impl TextureSpace {
     /// In the scene's order.
     pub fn warps(&self) -> &[Warp] {
         &self.warps

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::convex::{DopSlab, Polytope, ThickSegment};
 use super::dop::{BATCH, ChildDops, NodeDop};
 use super::facets::facet_normals;
-use super::node::{MapInstance, NodeClass, Tree};
+use super::node::{InstanceTree, MapInstance, NodeClass};
 use crate::fractal::ifs::affine::Affine;
 use crate::fractal::ifs::hull::FigureHull;
 use crate::math::{Bounds, Transform, Vec3};
@@ -37,7 +37,7 @@ struct ClassBuilder<'a> {
     has_tight_dops: bool,
 }
 
-impl Tree {
+impl InstanceTree {
     /// With no `steps` the solid is the attractor, and the initiator is never asked. `None` if
     /// the solid is empty or has no bound.
     pub fn new(
@@ -158,6 +158,6 @@ fn sort_by_rank(maps: &[Affine]) -> (Vec<MapInstance>, Vec<usize>) {
 }
 
 fn is_similarity(map: &Affine) -> bool {
-    let singular_values = map.stretches();
+    let singular_values = map.singular_values();
     singular_values.z > (1.0 - SIMILARITY_TOLERANCE) * singular_values.x
 }

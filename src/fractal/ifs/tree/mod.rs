@@ -16,5 +16,5 @@ mod ray;
 #[cfg(test)]
 mod tests;
 
-pub use node::Tree;
-pub use query::{Footprint, Hit, Initiator, InitiatorVolume};
+pub use node::InstanceTree;
+pub use query::{Footprint, InitiatorVolume, SolidInitiator, TreeHit};

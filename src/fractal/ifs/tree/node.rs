@@ -9,8 +9,7 @@ use crate::simd::Level;
 
 /// The copies of an initiator under all sequences of some maps.
 #[derive(Debug)]
-// RENAME: InstanceTree
-pub struct Tree {
+pub struct InstanceTree {
     /// All the maps, invertible or not.
     pub(super) map_count: usize,
     pub(super) instances: Vec<MapInstance>,
@@ -61,7 +60,7 @@ pub struct ImplicitNode<'a> {
     linear: Option<Mat3>,
 }
 
-impl Tree {
+impl InstanceTree {
     pub fn bounds(&self) -> Bounds {
         self.class_at(0).hull.bounds
     }

@@ -5,7 +5,7 @@ use fearless_simd::{f64x4, prelude::*};
 
 use super::convex::OVERLAP;
 use super::dop::BATCH;
-use super::node::{ImplicitNode, Tree, from_lanes, to_lanes};
+use super::node::{ImplicitNode, InstanceTree, from_lanes, to_lanes};
 use super::query::{InitiatorVolume, MAX_DEPTH, MIN_SEGMENT_RADIUS, VISITS_PER_COARSENING};
 use crate::math::Vec3;
 use crate::simd::dispatch;
@@ -18,7 +18,7 @@ const RIM: f64 = 0.04;
 
 /// A search for the leaf nearest to a point.
 struct NearestLeafSearch<'a> {
-    tree: &'a Tree,
+    tree: &'a InstanceTree,
     initiator: &'a dyn InitiatorVolume,
     /// Nodes no longer than this count as filled.
     detail: f64,
@@ -29,7 +29,7 @@ struct NearestLeafSearch<'a> {
     inside_only: bool,
 }
 
-impl Tree {
+impl InstanceTree {
     /// Whether a point is inside, once nodes no longer than `detail` count as filled.
     pub fn contains(&self, point: Vec3, detail: f64, initiator: &dyn InitiatorVolume) -> bool {
         let search = NearestLeafSearch {

@@ -21,8 +21,7 @@ pub trait InitiatorVolume {
 }
 
 /// The same solid, as rays ask about it.
-// RENAME: SolidInitiator
-pub trait Initiator: InitiatorVolume {
+pub trait SolidInitiator: InitiatorVolume {
     /// The nearest intersection strictly within `span`.
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection>;
 }
@@ -36,10 +35,8 @@ pub struct Footprint {
 
 /// Where a ray meets a tree, and in which part.
 #[derive(Clone, Copy, Debug)]
-// RENAME: TreeHit
-pub struct Hit {
-    // RENAME: intersection
-    pub crossing: Intersection,
+pub struct TreeHit {
+    pub intersection: Intersection,
     pub address: Address,
     /// Where the initiator was hit, as a ray in its space that starts there. `None` where a proxy
     /// was hit.

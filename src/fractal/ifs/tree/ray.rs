@@ -7,9 +7,9 @@ use fearless_simd::{f64x4, prelude::*};
 
 use super::convex::{Chord, OVERLAP, Polytope};
 use super::dop::BATCH;
-use super::node::{ImplicitNode, Tree, from_lanes, to_lanes};
+use super::node::{ImplicitNode, InstanceTree, from_lanes, to_lanes};
 use super::query::{
-    Footprint, Hit, Initiator, MAX_DEPTH, MIN_SEGMENT_RADIUS, VISITS_PER_COARSENING,
+    Footprint, MAX_DEPTH, MIN_SEGMENT_RADIUS, SolidInitiator, TreeHit, VISITS_PER_COARSENING,
 };
 use crate::fractal::ifs::address::Address;
 use crate::math::{Intersection, Ray};
@@ -42,29 +42,28 @@ struct NodeRay<S: Simd> {
 
 /// A search for the first leaf along a ray, or for one that holds the ray's start.
 struct FirstLeafSearch<'a> {
-    tree: &'a Tree,
-    initiator: &'a dyn Initiator,
+    tree: &'a InstanceTree,
+    initiator: &'a dyn SolidInitiator,
     footprint: Footprint,
     t_min: f64,
     /// Shrinks to the best hit so far.
     t_max: f64,
     visits: u32,
-    hit: Option<Hit>,
+    hit: Option<TreeHit>,
     /// Set if `hit` is where the ray exits a leaf that holds its start: a `t` just past that.
     past_exit: Option<f64>,
 }
 
-impl Tree {
+impl InstanceTree {
     /// The nearest intersection strictly within `span` with the surface of the union of all copies.
     /// The ray may start inside.
-    // RENAME: intersect
-    pub fn crossing(
+    pub fn intersect(
         &self,
         ray: &Ray,
         span: Range<f64>,
         mut footprint: Footprint,
-        initiator: &dyn Initiator,
-    ) -> Option<Hit> {
+        initiator: &dyn SolidInitiator,
+    ) -> Option<TreeHit> {
         let root = self.root();
         let (enter, exit) = root.class.hull.interval(ray);
         footprint.width = footprint.width.max(MIN_WIDTH * root.size());
@@ -103,7 +102,7 @@ impl Tree {
                 past_exit = Some(farther);
             }
         }
-        hit.filter(|hit| hit.crossing.t < span.end)
+        hit.filter(|hit| hit.intersection.t < span.end)
     }
 }
 
@@ -194,7 +193,7 @@ impl FirstLeafSearch<'_> {
                 if self.visit(simd, &tree.child(node, instance), &child_ray, t_child)
                     && let Some(hit) = &mut self.hit
                 {
-                    hit.crossing.normal = instance.transform.normal(hit.crossing.normal);
+                    hit.intersection.normal = instance.transform.normal(hit.intersection.normal);
                     hit_map = Some(instance.map);
                 }
             }
@@ -205,7 +204,7 @@ impl FirstLeafSearch<'_> {
         hit.address = hit.address.under(map, tree.map_count);
         if node.size() < SMOOTHED_PIXELS * pixel && hit.on_initiator.is_none() {
             let pixels = node.size() / pixel;
-            smooth_normal(&mut hit.crossing, &class.hull, &ray.scalar(), self.t_min, pixels);
+            smooth_normal(&mut hit.intersection, &class.hull, &ray.scalar(), self.t_min, pixels);
         }
         true
     }
@@ -283,7 +282,8 @@ impl FirstLeafSearch<'_> {
         let is_better = self.past_exit.is_none() && intersection.t < self.t_max;
         if is_better {
             self.t_max = intersection.t;
-            self.hit = Some(Hit { crossing: intersection, address: Address::WHOLE, on_initiator });
+            self.hit =
+                Some(TreeHit { intersection: intersection, address: Address::WHOLE, on_initiator });
         }
         is_better
     }
@@ -296,7 +296,8 @@ impl FirstLeafSearch<'_> {
         on_initiator: Option<Ray>,
         length: f64,
     ) -> bool {
-        self.hit = Some(Hit { crossing: intersection, address: Address::WHOLE, on_initiator });
+        self.hit =
+            Some(TreeHit { intersection: intersection, address: Address::WHOLE, on_initiator });
         self.past_exit = Some(just_past(intersection.t, length));
         true
     }

@@ -14,7 +14,7 @@ const EXACT: Footprint = Footprint { width: 0.0, spread: 0.0 };
 /// The cube from -1 to 1.
 struct Cube;
 
-impl Initiator for Cube {
+impl SolidInitiator for Cube {
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
         let faces =
             (0..3).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]).map(|(axis, side)| Intersection {
@@ -39,14 +39,14 @@ impl InitiatorVolume for Cube {
 }
 
 /// The Menger sponge in that cube.
-fn sponge(steps: Option<u32>, level: Level) -> Tree {
+fn sponge(steps: Option<u32>, level: Level) -> InstanceTree {
     let cells =
         (0..27).map(|n| Vec3::new(f64::from(n % 3), f64::from(n / 3 % 3), f64::from(n / 9)));
     let maps: Vec<Affine> = (cells.map(|cell| cell.add_scalar(-1.0)))
         .filter(|cell| cell.abs().sum() > 1.0)
         .map(|cell| Affine { linear: Mat3::identity() / 3.0, offset: cell * 2.0 / 3.0 })
         .collect();
-    Tree::new(&maps, steps, Bounds::cube(1.0), level).unwrap()
+    InstanceTree::new(&maps, steps, Bounds::cube(1.0), level).unwrap()
 }
 
 /// No two of a point's coordinates have the digit 1 in the same place, in base 3.
@@ -72,15 +72,15 @@ fn intersections_are_exactly_where_a_ray_enters_and_leaves_the_sponge() {
             let mut from = 0.0;
             let mut inside = in_sponge(origin, 3);
             loop {
-                let hit = tree.crossing(&ray, from..f64::INFINITY, EXACT, &Cube);
-                let to = hit.map_or(from + 5.0, |hit| hit.crossing.t);
+                let hit = tree.intersect(&ray, from..f64::INFINITY, EXACT, &Cube);
+                let to = hit.map_or(from + 5.0, |hit| hit.intersection.t);
                 if to - from > 1e-3 {
                     for share in [0.05, 0.3, 0.5, 0.7, 0.95] {
                         assert_eq!(in_sponge(ray.at(from + (to - from) * share), 3), inside);
                     }
                 }
                 let Some(hit) = hit else { break };
-                assert_eq!(hit.crossing.normal.dot(&ray.direction) > 0.0, inside);
+                assert_eq!(hit.intersection.normal.dot(&ray.direction) > 0.0, inside);
                 from = to;
                 inside = !inside;
             }
@@ -99,12 +99,12 @@ fn the_attractor_is_entered_and_left_in_turn() {
         let ray = Ray { origin, direction: random_point(&mut random, 1.0) - origin };
         let mut from = 0.0;
         let mut inside = false;
-        while let Some(hit) = tree.crossing(&ray, from..f64::INFINITY, footprint, &Cube) {
-            if hit.crossing.t - from > 1e-4 {
+        while let Some(hit) = tree.intersect(&ray, from..f64::INFINITY, footprint, &Cube) {
+            if hit.intersection.t - from > 1e-4 {
                 // Cells of 2 / 3^5 are the first that are finer than the footprint.
-                assert_eq!(in_sponge(ray.at(f64::midpoint(from, hit.crossing.t)), 5), inside);
+                assert_eq!(in_sponge(ray.at(f64::midpoint(from, hit.intersection.t)), 5), inside);
             }
-            from = hit.crossing.t;
+            from = hit.intersection.t;
             inside = !inside;
         }
         assert!(!inside);
@@ -139,11 +139,11 @@ fn a_flat_stem_is_about_a_pixel_thick() {
         Affine::spatial([0.3, -0.3, 0.0, 0.3, 0.3, 0.0, 0.0, 0.0, 0.4, 0.0, 1.0, 0.0]),
         Affine::spatial([0.8, 0.0, 0.0, 0.0, 0.8, 0.1, 0.0, -0.1, 0.8, 0.0, 1.0, 0.0]),
     ];
-    let tree = Tree::new(&maps, None, Bounds::EMPTY, Level::best()).unwrap();
+    let tree = InstanceTree::new(&maps, None, Bounds::EMPTY, Level::best()).unwrap();
     let map_at = |x| {
         let ray = Ray { origin: Vec3::new(x, 0.4, -5.0), direction: Vec3::z() };
         let footprint = Footprint { width: 0.05, spread: 0.0 };
-        tree.crossing(&ray, 0.0..f64::INFINITY, footprint, &Cube).map(|hit| hit.address.map)
+        tree.intersect(&ray, 0.0..f64::INFINITY, footprint, &Cube).map(|hit| hit.address.map)
     };
     assert_eq!((map_at(-0.015), map_at(-0.05)), (Some(0), None));
 }
@@ -162,7 +162,7 @@ fn turned_and_squeezed_copies_are_met_as_if_expanded() {
         };
         let copies: Vec<Transform> = (0..count).map(|_| copy()).collect();
         let maps: Vec<Affine> = copies.iter().map(Affine::from).collect();
-        let tree = Tree::new(&maps, Some(2), Bounds::cube(1.0), Level::best()).unwrap();
+        let tree = InstanceTree::new(&maps, Some(2), Bounds::cube(1.0), Level::best()).unwrap();
         let leaves = copies.iter().flat_map(|inner| copies.iter().map(|outer| inner.then(outer)));
         let leaves: Vec<Transform> = leaves.collect();
         for _ in 0..40 {
@@ -174,7 +174,8 @@ fn turned_and_squeezed_copies_are_met_as_if_expanded() {
             let each =
                 leaves.iter().filter_map(|it| Cube.intersect(&it.inverse_ray(&ray), span.clone()));
             let wanted = each.map(|hit| hit.t).fold(9.0, f64::min);
-            let found = tree.crossing(&ray, span, EXACT, &Cube).map_or(9.0, |hit| hit.crossing.t);
+            let found =
+                tree.intersect(&ray, span, EXACT, &Cube).map_or(9.0, |hit| hit.intersection.t);
             assert!((found - wanted).abs() < 1e-4, "{found} is not {wanted}");
             let inside = leaves.iter().any(|leaf| Cube.contains(leaf.inverse_point(target)));
             assert_eq!(tree.contains(target, 0.0, &Cube), inside);

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use super::{PIXEL, bundle};
 use crate::fractal::julia::tests::{solids, unit_vector};
 use crate::fractal::julia::{Formula, Julia, Slice};
-use crate::geometry::{LANES, Packet, Query, RayKind, World, extent, get};
+use crate::geometry::{LANES, Packet, RayKind, RayQuery, World, get_lane, tight_bounds};
 use crate::math::{Ray, Vec3, Vec4};
 use crate::scene::{Object, Shape};
 use crate::simd::Level;
@@ -23,7 +23,7 @@ fn quaternion_square(iterations: u32) -> Julia {
 
 fn trace(world: &World, packets: &[Packet], sight: RayKind, exact: bool) -> Vec<Packet> {
     let mut packets = packets.to_vec();
-    let query = Query { sight, spread: 0.0, exact, secondary: sight == RayKind::Shadow };
+    let query = RayQuery { kind: sight, spread: 0.0, exact, secondary: sight == RayKind::Shadow };
     world.trace(&mut packets, query, &mut Vec::new());
     packets
 }
@@ -70,7 +70,7 @@ fn every_formula_is_hit_on_its_surface_at_every_level() {
                 let within = if exact { 1e-7 } else { PIXEL };
                 assert!(t <= thick + within, "{julia:?} on {level}: {t} is past {thick}");
                 assert!(
-                    thick.is_infinite() || shadow.live >> lane & 1 == 0,
+                    thick.is_infinite() || shadow.active >> lane & 1 == 0,
                     "{julia:?} casts no shadow"
                 );
                 let near = (-40..=40).map(|step| ray.at(t + within * f64::from(step) / 40.0));
@@ -100,10 +100,10 @@ fn normals_are_perpendicular_to_the_surface() {
             for packet in trace(&world(&julia, level), &packets, RayKind::Image, true) {
                 assert_eq!(packet.hit, u16::MAX, "{julia:?} on {level}: an inner point is missed");
                 // Neighbouring hits span the tangent plane, even on cuts and the bailout ball.
-                let right = packet.end(3) - packet.end(0);
-                let up = packet.end(12) - packet.end(0);
+                let right = packet.end_point(3) - packet.end_point(0);
+                let up = packet.end_point(12) - packet.end_point(0);
                 let expected = right.cross(&up).normalize();
-                let normal = get(&packet.normal, 0).cast::<f64>();
+                let normal = get_lane(&packet.normal, 0).cast::<f64>();
                 assert!(normal.dot(&direction) < 0.0, "{julia:?}: the normal points inwards");
                 assert!(normal.dot(&expected).abs() > 0.999, "{julia:?} on {level}: {normal}");
             }
@@ -153,7 +153,7 @@ fn a_close_up_at_a_zoom_of_a_billion_is_exact_to_a_pixel() {
 fn the_bounds_of_a_solid_hold_it_closely() {
     // With c = 0 the last iterate is h^128, so the solid is a ball.
     let ball = Julia { c: Vec4::zeros(), ..quaternion_square(8) };
-    let bounds = extent(&Object::new(Shape::Julia(ball)), Level::best());
+    let bounds = tight_bounds(&Object::new(Shape::Julia(ball)), Level::best());
     let radius = 4.0_f64.powf(1.0 / 128.0);
     for extent in bounds.max.iter().chain(&-bounds.min) {
         assert!((radius - 1e-9..radius + 0.01).contains(extent), "{bounds:?}");
@@ -172,7 +172,7 @@ fn the_thin_solid_of_a_steep_slice_has_no_holes() {
             let packets =
                 trace(&world(&julia, level), &[bundle(ray, PIXEL)], RayKind::Image, false);
             assert_eq!(packets[0].hit, u16::MAX, "{lean} on {level}");
-            for hit in (0..LANES).map(|lane| packets[0].end(lane)) {
+            for hit in (0..LANES).map(|lane| packets[0].end_point(lane)) {
                 let z =
                     -(radius * radius - hit.xy().norm_squared()).sqrt() / lean.recip().hypot(1.0);
                 assert!((hit.z / z - 1.0).abs() < 0.02, "{lean} on {level}: {hit}, not {z}");

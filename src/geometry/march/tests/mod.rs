@@ -17,7 +17,7 @@ fn bundle(axis: Ray, pixel: f64) -> Packet {
     for lane in 0..LANES {
         let offset = right * (lane % 4) as f64 + up * (lane / 4) as f64;
         let ray = Ray { origin: axis.origin + offset * pixel, ..axis };
-        packet.aim(lane, &ray, f64::INFINITY, pixel);
+        packet.set_ray(lane, &ray, f64::INFINITY, pixel);
     }
     packet
 }

@@ -5,8 +5,8 @@ use crate::fractal::distance_field::{
     DistanceField, FieldKernels, FieldProperties, Probes, SurfaceSide,
 };
 use crate::geometry::march::{HitDetail, SphereTracer};
-use crate::geometry::packet::{Job, LANES, Lanes, Packet, each, get};
-use crate::geometry::query::{Ask, Query, RayKind, Spot};
+use crate::geometry::packet::{LANES, LaneMask, Packet, PacketLanes, each_lane, get_lane};
+use crate::geometry::query::{PointQuery, QueryPoint, RayKind, RayQuery};
 use crate::math::{Ray, Transform, Vec3};
 use crate::simd::{Level, Scalar};
 
@@ -88,12 +88,13 @@ fn intersect(
     detail: HitDetail,
     exact: bool,
     packets: &[Packet],
-) -> Vec<(Packet, Lanes)> {
+) -> Vec<(Packet, LaneMask)> {
     let mut packets = packets.to_vec();
-    let mut jobs: Vec<Job> =
-        (0..packets.len()).map(|packet| Job { packet, lanes: packets[packet].live }).collect();
+    let mut jobs: Vec<PacketLanes> = (0..packets.len())
+        .map(|packet| PacketLanes { packet, lanes: packets[packet].active })
+        .collect();
     let secondary = detail == HitDetail::Occlusion;
-    let query = Query { sight: RayKind::Geometry, spread: 0.0, exact, secondary };
+    let query = RayQuery { kind: RayKind::Geometry, spread: 0.0, exact, secondary };
     tracer.intersect(level, &Transform::IDENTITY, query, detail, &mut packets, &mut jobs);
     packets.into_iter().zip(jobs.iter().map(|job| job.lanes)).collect()
 }
@@ -108,14 +109,14 @@ fn assert_analytic_hits(packets: &[Packet]) {
     for (tracer, level) in tracers() {
         for (detail, exact, t_tolerance, normal_tolerance) in cases {
             for (packet, lanes) in intersect(&tracer, level, detail, exact, packets) {
-                assert_eq!(lanes, Lanes::MAX, "{detail:?} on {level}");
-                for lane in each(lanes) {
+                assert_eq!(lanes, LaneMask::MAX, "{detail:?} on {level}");
+                for lane in each_lane(lanes) {
                     let ray = packet.ray(lane);
                     let t = analytic_hit(&ray).unwrap();
                     let error = (packet.far[lane] - t).abs();
                     assert!(error < t_tolerance, "{detail:?} on {level}: t is off by {error}");
 
-                    let normal = get(&packet.normal, lane).cast::<f64>();
+                    let normal = get_lane(&packet.normal, lane).cast::<f64>();
                     let error = (normal - (ray.at(t) - CENTER) / RADIUS).norm();
                     assert!(error < normal_tolerance, "{detail:?} on {level}: {normal}");
                 }
@@ -145,10 +146,10 @@ fn coarse_hits_are_within_their_error_bounds() {
         let packets = packets_at(0.0..0.7, z);
         for (tracer, level) in tracers() {
             for (packet, lanes) in intersect(&tracer, level, HitDetail::Coarse, false, &packets) {
-                assert_eq!(lanes, Lanes::MAX, "on {level}");
-                for lane in each(lanes) {
+                assert_eq!(lanes, LaneMask::MAX, "on {level}");
+                for lane in each_lane(lanes) {
                     let error = (packet.far[lane] - analytic_hit(&packet.ray(lane)).unwrap()).abs();
-                    let bound = f64::from(packet.slack[lane]);
+                    let bound = f64::from(packet.error_bound[lane]);
                     assert!(error <= bound && bound < 3.0 * PIXEL, "{error}, {bound} on {level}");
                     assert!(packet.normal[2][lane] * facing > 0.99, "on {level}");
                 }
@@ -214,11 +215,11 @@ fn a_frustum_is_proved_clear_only_if_it_passes_the_sphere() {
 fn points_get_their_side_and_clearance() {
     let points = [-0.1, 0.25].map(|height| {
         let point = CENTER + Vec3::x() * (RADIUS + height);
-        Spot { point, size: 1.0 }
+        QueryPoint { point, size: 1.0 }
     });
     for (tracer, level) in tracers() {
-        assert_eq!(tracer.signed_distances(Ask::Side, &points, level), [-1.0, 1.0]);
-        let clearances = tracer.signed_distances(Ask::Clearance, &points, level);
+        assert_eq!(tracer.signed_distances(PointQuery::Inside, &points, level), [-1.0, 1.0]);
+        let clearances = tracer.signed_distances(PointQuery::Distance, &points, level);
         assert!((clearances[0] + 0.1).abs() < 1e-6 && (clearances[1] - 0.25).abs() < 1e-6);
     }
 }

@@ -5,46 +5,46 @@ use crate::fractal::ifs::{ChainGap, SystemError};
 use crate::lang::build::body::Body;
 use crate::lang::source::{Code, Diagnostic};
 use crate::math::Vec3;
-use crate::scene::ifs::{Fault, MAX_FULL_COPIES};
+use crate::scene::ifs::{IfsSpecError, MAX_FULL_COPIES};
 
 /// Says why the plan of `body` has failed, at the item or the maps that are to blame.
-pub fn diagnose(fault: &Fault, body: &Body, maps: &MapList) -> Diagnostic {
+pub fn diagnose(fault: &IfsSpecError, body: &Body, maps: &MapList) -> Diagnostic {
     let span_of = |word| body.last(word).map_or(body.span, |entry| entry.span);
     let bad = |span, message: &str| Diagnostic::error(Code::BadValue, span, message);
     match fault {
-        Fault::System(SystemError::NoMaps) => {
+        IfsSpecError::System(SystemError::NoMaps) => {
             Diagnostic::error(Code::Missing, body.span, "this `ifs` has no maps").with_help(
                 "give it rows such as <0.5, 0, 0, 0.5, 0, 0>, `map { }` blocks or a `file`",
             )
         }
-        Fault::System(SystemError::NeverChosen) => {
+        IfsSpecError::System(SystemError::NeverChosen) => {
             bad(maps.span, "the probabilities of these maps are all zero")
                 .with_help("leave them out, and they follow each map's area")
         }
-        Fault::RunsOff => bad(maps.span, "this system runs off to infinity")
+        IfsSpecError::Diverges => bad(maps.span, "this system runs off to infinity")
             .with_help("its maps have to shrink distances, at least on average"),
-        Fault::NeedsRandom => {
+        IfsSpecError::NeedsRandom => {
             bad(maps.span, "some of these maps do not contract, so their figure has no bound")
                 .with_help("they do contract on average, which is enough for `random`")
         }
-        Fault::TooManyCopies => {
+        IfsSpecError::TooManyCopies => {
             let message = format!(
                 "these maps do not contract, so they may make at most {MAX_FULL_COPIES} copies"
             );
             Diagnostic::error(Code::Limit, span_of("steps"), message)
                 .with_help("give fewer `steps`")
         }
-        Fault::NoSides => {
+        IfsSpecError::NoSides => {
             bad(span_of("initiator"), "`relative` needs an initiator of two or more points")
                 .with_help("each side between them takes the curve; for an object, use `absolute`")
         }
-        Fault::NoChain(ChainGap::NoBase) => {
+        IfsSpecError::NoChain(ChainGap::NoBase) => {
             let message = "these maps form no chain: the first and last settle on no base segment";
             let help = "a curve needs two or more maps that contract; `absolute` and `random` \
                         need no chain";
             bad(span_of("relative"), message).with_help(help)
         }
-        &Fault::NoChain(ChainGap::Between { after, from, to, share }) => {
+        &IfsSpecError::NoChain(ChainGap::Between { after, from, to, share }) => {
             // Messages count the maps from 1.
             let first = after + 1;
             let next = after + 2;

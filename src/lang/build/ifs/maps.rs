@@ -1,14 +1,14 @@
 //! Reads the maps of an `ifs` from its rows, `map` blocks and files.
 
-use crate::fractal::ifs::{Affine, Space};
-use crate::lang::build::body::{Arg, BARE, Body, Entry};
-use crate::lang::build::context::Context;
+use crate::fractal::ifs::{Affine, MapDomain};
+use crate::lang::build::body::{Arg, BARE, Body, BodyEntry};
+use crate::lang::build::context::BuildContext;
 use crate::lang::build::transform;
 use crate::lang::schema::Type;
 use crate::lang::source::{Code, Diagnostic, Result, Span, fractint};
 use crate::math::Mat3;
 use crate::scene::Color;
-use crate::scene::ifs::PlannedMap;
+use crate::scene::ifs::WeightedMap;
 
 /// Far more than any drawn system has, and few enough that its bounds are found quickly.
 const MAX_MAPS: usize = 1 << 16;
@@ -17,20 +17,20 @@ const MAX_COEFFICIENT: f64 = 1e50;
 
 /// The maps of one `ifs`, in the order of the text.
 pub struct MapList {
-    pub maps: Vec<PlannedMap>,
+    pub maps: Vec<WeightedMap>,
     /// Each map's own colour.
     pub colors: Vec<Option<Color>>,
     /// Where each map is written.
     pub spans: Vec<Span>,
     /// What the first row says of the space, and where.
-    pub first_row: Option<(Space, Span)>,
+    pub first_row: Option<(MapDomain, Span)>,
     /// Where a fault of all maps together belongs: the block, or the file's entry that holds them
     /// all.
     pub span: Span,
 }
 
 impl MapList {
-    pub fn read(cx: &mut Context, body: &Body) -> Result<Self> {
+    pub fn read(cx: &mut BuildContext, body: &Body) -> Result<Self> {
         let mut list = Self {
             maps: Vec::new(),
             colors: Vec::new(),
@@ -60,7 +60,7 @@ impl MapList {
         Ok(list)
     }
 
-    fn push(&mut self, map: PlannedMap, color: Option<Color>, span: Span) -> Result<()> {
+    fn push(&mut self, map: WeightedMap, color: Option<Color>, span: Span) -> Result<()> {
         if self.maps.len() == MAX_MAPS {
             let message = format!("an `ifs` has at most {MAX_MAPS} maps");
             return Err(Diagnostic::error(Code::Limit, span, message));
@@ -77,11 +77,11 @@ impl MapList {
     }
 
     /// The map and probability of a row, which has to be of the same space as the first.
-    fn row(&mut self, numbers: &[f64], span: Span) -> Result<PlannedMap> {
+    fn row(&mut self, numbers: &[f64], span: Span) -> Result<WeightedMap> {
         let bad = |message: String| Diagnostic::error(Code::BadValue, span, message);
         let (space, map, rest) = match (numbers.split_first_chunk(), numbers.split_first_chunk()) {
-            (Some((row, rest @ ([] | [_]))), _) => (Space::Plane, Affine::planar(*row), rest),
-            (_, Some((row, rest @ ([] | [_])))) => (Space::Volume, Affine::spatial(*row), rest),
+            (Some((row, rest @ ([] | [_]))), _) => (MapDomain::Plane, Affine::planar(*row), rest),
+            (_, Some((row, rest @ ([] | [_])))) => (MapDomain::Volume, Affine::spatial(*row), rest),
             _ => {
                 let count = numbers.len();
                 let message = format!("a row has 6, 7, 12 or 13 numbers, but this one has {count}");
@@ -93,7 +93,8 @@ impl MapList {
         };
         let (first, first_span) = *self.first_row.get_or_insert((space, span));
         if space != first {
-            let [own, other] = if space == Space::Plane { ["2-D", "3-D"] } else { ["3-D", "2-D"] };
+            let [own, other] =
+                if space == MapDomain::Plane { ["2-D", "3-D"] } else { ["3-D", "2-D"] };
             let message = format!("this row is {own}, but an earlier one is {other}");
             return Err(Diagnostic::error(Code::Conflict, span, message)
                 .with_label(first_span, format!("this row is {other}"))
@@ -107,7 +108,7 @@ impl MapList {
         }
     }
 
-    fn read_block(&mut self, cx: &mut Context, entry: &Entry) -> Result<()> {
+    fn read_block(&mut self, cx: &mut BuildContext, entry: &BodyEntry) -> Result<()> {
         let mut map = Affine::IDENTITY;
         let mut probability = None;
         let mut color = None;
@@ -117,7 +118,11 @@ impl MapList {
                 BARE if item[0].is(Type::COLOR) => {
                     if color.replace(item[0].color()).is_some() {
                         let message = "this colour overrides an earlier one";
-                        cx.note(Diagnostic::warning(Code::Repeated, item[0].span, message));
+                        cx.defer_warning(Diagnostic::warning(
+                            Code::Repeated,
+                            item[0].span,
+                            message,
+                        ));
                     }
                 }
                 BARE => {
@@ -132,7 +137,7 @@ impl MapList {
     }
 
     /// Reads an entry of a Fractint file, and returns its span in that file.
-    fn read_file(&mut self, cx: &mut Context, item: &Entry) -> Result<Span> {
+    fn read_file(&mut self, cx: &mut BuildContext, item: &BodyEntry) -> Result<Span> {
         let path = &item[0];
         let name = item.args.get(1);
         let file = cx.library.open(path.text(), path.span)?;
@@ -144,7 +149,9 @@ impl MapList {
         if name.is_none() && !others.is_empty() {
             let message = format!("no entry is named, so the first is drawn: `{}`", entry.name);
             let help = format!("the file also has {}", fractint::name_list(&others));
-            cx.note(Diagnostic::warning(Code::Suspicious, path.span, message).with_help(help));
+            cx.defer_warning(
+                Diagnostic::warning(Code::Suspicious, path.span, message).with_help(help),
+            );
         }
         for mut row in entry.rows()? {
             let has_probability = matches!(row.numbers.len(), 7 | 13);
@@ -153,7 +160,7 @@ impl MapList {
                 && *weight < 0.0
             {
                 let message = format!("this row's probability is {weight}, so 0 is used instead");
-                cx.note(Diagnostic::warning(Code::BadData, row.span, message));
+                cx.defer_warning(Diagnostic::warning(Code::BadData, row.span, message));
                 *weight = 0.0;
             }
             let map = self.row(&row.numbers, row.span)?;
@@ -164,7 +171,7 @@ impl MapList {
 }
 
 /// One transform of a map, which unlike an object's may flatten space.
-fn step(cx: &mut Context, item: &Entry) -> Result<Affine> {
+fn step(cx: &mut BuildContext, item: &BodyEntry) -> Result<Affine> {
     Ok(match item.word {
         "scale" => Affine { linear: Mat3::from_diagonal(&item[0].vec3()), ..Affine::IDENTITY },
         "matrix" => {

@@ -9,29 +9,29 @@ use std::sync::Arc;
 
 use self::maps::MapList;
 use super::body::{Arg, Body};
-use super::builder::{Builder, built};
-use super::context::Context;
-use super::object_value::Assembly;
-use crate::fractal::ifs::Space;
+use super::builder::{BuildFn, built};
+use super::context::BuildContext;
+use super::object_value::ObjectValue;
+use crate::fractal::ifs::MapDomain;
 use crate::geometry::shapes::Sphere;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::Bounds;
 use crate::scene::Shape;
-use crate::scene::ifs::{Algorithm, ColorBy, Ifs, Method, Plan, Seed};
+use crate::scene::ifs::{Algorithm, ColorBy, DrawnInitiator, Ifs, IfsMethod, IfsSpec};
 
 /// Finding a figure's bounds and drawing it cost about as much as this many plain objects.
 const COST_IN_OBJECTS: usize = 100;
 
 /// This topic's builders.
-pub const BUILDERS: &[(&str, Builder)] = &[("ifs", |cx, body| built(build(cx, body)))];
+pub const BUILDERS: &[(&str, BuildFn)] = &[("ifs", |cx, body| built(build(cx, body)))];
 
-fn build(cx: &mut Context, body: &Body) -> Result<Assembly> {
+fn build(cx: &mut BuildContext, body: &Body) -> Result<ObjectValue> {
     let mut maps = MapList::read(cx, body)?;
     cx.count_objects(COST_IN_OBJECTS + maps.maps.len(), body.span)?;
     let start = body.last("initiator").map(|entry| initiator::build(cx, entry)).transpose()?;
-    let plan = Plan {
+    let plan = IfsSpec {
         maps: std::mem::take(&mut maps.maps),
-        has_spatial_rows: matches!(maps.first_row, Some((Space::Volume, _))),
+        has_spatial_rows: matches!(maps.first_row, Some((MapDomain::Volume, _))),
         algorithm: algorithm(body),
         steps: body.arg("steps").map(|arg| arg.float() as u32),
         samples: body.arg("samples").map(|arg| arg.float() as u64),
@@ -43,7 +43,7 @@ fn build(cx: &mut Context, body: &Body) -> Result<Assembly> {
     ifs.style = style::build(cx, body, &ifs, maps.colors)?;
     warn_of_unused_items(cx, body, &ifs);
 
-    let mut value = Assembly::from_shape(Shape::Ifs(Box::new(ifs)));
+    let mut value = ObjectValue::from_shape(Shape::Ifs(Box::new(ifs)));
     value.depth = start.as_ref().map_or(0, |start| start.depth + 1);
     let mut value = value.modified(cx, body)?;
     // As in a union, a part's own texture wins over that of the whole.
@@ -65,14 +65,13 @@ fn algorithm(body: &Body) -> Option<Algorithm> {
 }
 
 /// Warns of the items that make no difference to this figure.
-fn warn_of_unused_items(cx: &mut Context, body: &Body, ifs: &Ifs) {
-    let is_random = matches!(ifs.method, Method::Random { .. });
-    let by = ifs.style.shading.as_ref().map(|shading| shading.by);
+fn warn_of_unused_items(cx: &mut BuildContext, body: &Body, ifs: &Ifs) {
+    let is_random = matches!(ifs.method, IfsMethod::Random { .. });
+    let by = ifs.style.coloring.as_ref().map(|shading| shading.by);
     let is_filled = match &ifs.method {
-        Method::Relative { outline, .. } | Method::Absolute(Seed::Outline(outline)) => {
-            outline.closed
-        }
-        method => matches!(method, Method::Absolute(_)),
+        IfsMethod::Relative { outline, .. }
+        | IfsMethod::Absolute(DrawnInitiator::Polyline(outline)) => outline.closed,
+        method => matches!(method, IfsMethod::Absolute(_)),
     };
     let reasons = [
         ("samples", is_random, "only `random` reads it"),
@@ -85,13 +84,13 @@ fn warn_of_unused_items(cx: &mut Context, body: &Body, ifs: &Ifs) {
     for (word, is_read, reason) in reasons {
         if !is_read && let Some(entry) = body.last(word) {
             let message = format!("`{word}` has no effect here: {reason}");
-            cx.note(Diagnostic::warning(Code::Suspicious, entry.span, message));
+            cx.defer_warning(Diagnostic::warning(Code::Suspicious, entry.span, message));
         }
     }
     if !ifs.style.map_colors.is_empty() && by.is_some_and(|by| by != ColorBy::Map) {
         let span = body.last("color_by").map_or(body.span, |entry| entry.span);
         let message = "the palette hides the maps' own colours";
         let help = "use `color_by map` to show them";
-        cx.note(Diagnostic::warning(Code::Suspicious, span, message).with_help(help));
+        cx.defer_warning(Diagnostic::warning(Code::Suspicious, span, message).with_help(help));
     }
 }

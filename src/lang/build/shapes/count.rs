@@ -9,5 +9,5 @@ pub fn check_count(count: &Arg, found: usize, what: &str) -> Result<()> {
     if announced == found as f64 {
         return Ok(());
     }
-    Err(count.bad(format!("this announces {announced} {what}, but {found} follow")))
+    Err(count.bad_value(format!("this announces {announced} {what}, but {found} follow")))
 }

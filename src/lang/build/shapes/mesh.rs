@@ -6,15 +6,15 @@ use std::sync::Arc;
 use super::count::check_count;
 use crate::geometry::shapes::{Triangle, TriangleMesh};
 use crate::lang::build::body::{Arg, Body};
-use crate::lang::build::context::Context;
-use crate::lang::build::{Built, built, object, textures};
+use crate::lang::build::context::BuildContext;
+use crate::lang::build::{BuiltValue, built, object, textures};
 use crate::lang::schema::Type;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::{Transform, Vec3};
 use crate::scene::{Object, PlacedTexture, Shape, Texture};
 
 /// Builds a `mesh`, which lists its faces.
-pub fn listed(cx: &mut Context, body: &Body) -> Result<Built> {
+pub fn listed(cx: &mut BuildContext, body: &Body) -> Result<BuiltValue> {
     let mut mesh = MeshBuilder::default();
     for entry in &body.entries {
         let triangle = match entry.word {
@@ -36,7 +36,7 @@ pub fn listed(cx: &mut Context, body: &Body) -> Result<Built> {
 }
 
 /// Builds a `mesh2`, whose faces are indices into lists of corners, normals and textures.
-pub fn indexed(cx: &mut Context, body: &Body) -> Result<Built> {
+pub fn indexed(cx: &mut BuildContext, body: &Body) -> Result<BuiltValue> {
     let vertices = vector_list(body, "vertex_vectors")?;
     let normals = vector_list(body, "normal_vectors")?;
     let faces = list(body, "face_indices")?;
@@ -63,7 +63,7 @@ pub fn indexed(cx: &mut Context, body: &Body) -> Result<Built> {
     }
     if blends_textures {
         let message = "textures are not blended across a face; each face gets its first one";
-        cx.note(Diagnostic::warning(Code::Approximated, body.span, message));
+        cx.defer_warning(Diagnostic::warning(Code::Approximated, body.span, message));
     }
     mesh.finish(cx, body)
 }
@@ -101,7 +101,7 @@ impl MeshBuilder {
         self.submeshes[index].faces.push(face);
     }
 
-    fn finish(mut self, cx: &mut Context, body: &Body) -> Result<Built> {
+    fn finish(mut self, cx: &mut BuildContext, body: &Body) -> Result<BuiltValue> {
         let inside_vector = self.inside_vector(cx, body);
         cx.count_objects(self.submeshes.len(), body.span)?;
         let shape = match self.submeshes.as_mut_slice() {
@@ -116,15 +116,15 @@ impl MeshBuilder {
                 Shape::Union(parts.collect())
             }
         };
-        built(object::finish(cx, shape, body))
+        built(object::with_modifiers(cx, shape, body))
     }
 
     /// The direction of the inside test. Several submeshes get none, since none of them is closed.
-    fn inside_vector(&self, cx: &mut Context, body: &Body) -> Option<Vec3> {
+    fn inside_vector(&self, cx: &mut BuildContext, body: &Body) -> Option<Vec3> {
         let direction = body.arg("inside_vector")?;
         if self.submeshes.len() > 1 {
             let message = "a mesh with several textures has no inside in qfs";
-            cx.note(Diagnostic::warning(Code::Approximated, direction.span, message));
+            cx.defer_warning(Diagnostic::warning(Code::Approximated, direction.span, message));
             return None;
         }
         direction.vec3().try_normalize(0.0)
@@ -162,7 +162,7 @@ fn vector_list(body: &Body, word: &str) -> Result<Vec<Vec3>> {
     Ok(list(body, word)?.iter().map(|entry| entry.vector.vec3()).collect())
 }
 
-fn texture_list(cx: &mut Context, body: &Body) -> Result<Vec<Arc<Texture>>> {
+fn texture_list(cx: &mut BuildContext, body: &Body) -> Result<Vec<Arc<Texture>>> {
     let Some(list) = body.last("texture_list").map(|entry| entry.block()) else {
         return Ok(Vec::new());
     };

@@ -9,7 +9,7 @@ mod primitive;
 
 pub use primitive::construct;
 
-use crate::lang::build::Builder;
+use crate::lang::build::BuildFn;
 
 /// The builders of the shapes that have no constructor.
-pub const BUILDERS: &[(&str, Builder)] = &[("mesh", mesh::listed), ("mesh2", mesh::indexed)];
+pub const BUILDERS: &[(&str, BuildFn)] = &[("mesh", mesh::listed), ("mesh2", mesh::indexed)];

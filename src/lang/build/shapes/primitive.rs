@@ -3,8 +3,8 @@
 use super::count::check_count;
 use crate::geometry::shapes::{Recovery, ShapeArguments, ShapeConstructor, ShapeError};
 use crate::lang::build::body::{Arg, Body};
-use crate::lang::build::context::Context;
-use crate::lang::build::object::{self, Assembly};
+use crate::lang::build::context::BuildContext;
+use crate::lang::build::object::{self, ObjectValue};
 use crate::lang::schema::Block;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::{Vec2, Vec3};
@@ -12,11 +12,11 @@ use crate::scene::Shape;
 
 /// The object that `constructor` makes of a `body` that fits `block`.
 pub fn construct(
-    cx: &mut Context,
+    cx: &mut BuildContext,
     block: &Block,
     constructor: ShapeConstructor,
     body: &Body,
-) -> Result<Assembly> {
+) -> Result<ObjectValue> {
     let arguments = NamedArguments { block, body };
     if block.rest.is_some()
         && let Some(count) = arguments.get("count")
@@ -31,7 +31,7 @@ pub fn construct(
                 Recovery::Refuse => return Err(diagnostic),
                 Recovery::Omit => {
                     cx.tolerate(diagnostic)?;
-                    return Ok(Assembly::default());
+                    return Ok(ObjectValue::default());
                 }
                 Recovery::Keep(primitive) => {
                     cx.tolerate(diagnostic)?;
@@ -40,7 +40,7 @@ pub fn construct(
             }
         }
     };
-    object::finish(cx, Shape::Primitive(primitive), body)
+    object::with_modifiers(cx, Shape::Primitive(primitive), body)
 }
 
 /// A block's values, with the row of the schema that names them.

@@ -2,19 +2,22 @@
 
 use std::sync::LazyLock;
 
-use crate::lang::build::context::Context;
-use crate::scene::texture::{Blocks, Kind, Layer, Map};
+use crate::lang::build::context::BuildContext;
+use crate::scene::texture::{BlendMap, BlockPattern, PatternKind, TextureLayer};
 use crate::scene::{Color, Finish, Pigment, Rgb, Texture};
 
 /// The top layer of the `#default` texture, or of the dialect's if that one has no layers.
-pub fn layer(cx: &Context) -> Layer {
+pub fn layer(cx: &BuildContext) -> TextureLayer {
     let top = |texture: &Texture| match texture {
         Texture::Layers(layers) => layers.last().cloned(),
         Texture::Patterned(_) => None,
     };
-    let black =
-        Layer { pigment: Pigment::Plain(Color::BLACK), normal: None, finish: Finish::POVRAY };
-    top(&cx.default_texture).or_else(|| top(&cx.first_texture)).unwrap_or(black)
+    let black = TextureLayer {
+        pigment: Pigment::Plain(Color::BLACK),
+        normal: None,
+        finish: Finish::POVRAY,
+    };
+    top(&cx.default_texture).or_else(|| top(&cx.initial_texture)).unwrap_or(black)
 }
 
 /// The corners of the colour cube, of which most of POV-Ray's defaults are made.
@@ -32,10 +35,10 @@ fn plain(rgb: [f32; 3]) -> Pigment {
 }
 
 /// The colour of a block that the scene gives none.
-pub fn block_color(blocks: &Blocks, number: usize) -> Pigment {
+pub fn block_color(blocks: &BlockPattern, number: usize) -> Pigment {
     plain(match blocks {
-        Blocks::Brick { .. } => [[0.5; 3], [0.6, 0.15, 0.15]][number],
-        Blocks::Cubic | Blocks::Square | Blocks::Triangular => {
+        BlockPattern::Brick { .. } => [[0.5; 3], [0.6, 0.15, 0.15]][number],
+        BlockPattern::Cubic | BlockPattern::Square | BlockPattern::Triangular => {
             [RED, GREEN, BLUE, YELLOW, CYAN, MAGENTA][number]
         }
         _ => [BLUE, GREEN, RED][number],
@@ -45,14 +48,14 @@ pub fn block_color(blocks: &Blocks, number: usize) -> Pigment {
 /// The colours of the patterns that the scene gives no map. All but the orbit trap's are those that
 /// POV-Ray shows.
 struct DefaultColorMaps {
-    gray: Map<Pigment>,
-    bozo: Map<Pigment>,
-    wood: Map<Pigment>,
-    marble: Map<Pigment>,
-    radial: Map<Pigment>,
-    mandel: Map<Pigment>,
-    agate: Map<Pigment>,
-    orbit_trap: Map<Pigment>,
+    gray: BlendMap<Pigment>,
+    bozo: BlendMap<Pigment>,
+    wood: BlendMap<Pigment>,
+    marble: BlendMap<Pigment>,
+    radial: BlendMap<Pigment>,
+    mandel: BlendMap<Pigment>,
+    agate: BlendMap<Pigment>,
+    orbit_trap: BlendMap<Pigment>,
 }
 
 /// Made once, so that [`is_color_map`] can know them by their addresses.
@@ -81,29 +84,29 @@ static COLOR_MAPS: LazyLock<DefaultColorMaps> = LazyLock::new(|| DefaultColorMap
     ]),
 });
 
-fn map_of(stops: &[(f64, [f32; 3])]) -> Map<Pigment> {
+fn map_of(stops: &[(f64, [f32; 3])]) -> BlendMap<Pigment> {
     let entries = stops.iter().map(|&(key, rgb)| (key, plain(rgb)));
-    Map::new(entries.collect()).expect("each default map has entries")
+    BlendMap::new(entries.collect()).expect("each default map has entries")
 }
 
 /// The colours of a pattern that the scene gives no map.
-pub fn color_map(kind: &Kind) -> Map<Pigment> {
+pub fn color_map(kind: &PatternKind) -> BlendMap<Pigment> {
     let maps = &*COLOR_MAPS;
     let map = match kind {
-        Kind::Bozo => &maps.bozo,
-        Kind::Wood => &maps.wood,
-        Kind::Marble => &maps.marble,
-        Kind::Radial => &maps.radial,
-        Kind::EscapeTime(fractal) if fractal.c.is_none() => &maps.mandel,
-        Kind::Agate { .. } => &maps.agate,
-        Kind::OrbitTrap { .. } => &maps.orbit_trap,
+        PatternKind::Bozo => &maps.bozo,
+        PatternKind::Wood => &maps.wood,
+        PatternKind::Marble => &maps.marble,
+        PatternKind::Radial => &maps.radial,
+        PatternKind::EscapeTime(fractal) if fractal.c.is_none() => &maps.mandel,
+        PatternKind::Agate { .. } => &maps.agate,
+        PatternKind::OrbitTrap { .. } => &maps.orbit_trap,
         _ => &maps.gray,
     };
     map.clone()
 }
 
 /// Whether a map came from [`color_map`], and not from the scene.
-pub fn is_color_map(map: &Map<Pigment>) -> bool {
+pub fn is_color_map(map: &BlendMap<Pigment>) -> bool {
     let DefaultColorMaps { gray, bozo, wood, marble, radial, mandel, agate, orbit_trap } =
         &*COLOR_MAPS;
     let all = [gray, bozo, wood, marble, radial, mandel, agate, orbit_trap];

@@ -1,19 +1,19 @@
 //! Builds finishes.
 
 use super::defaults;
-use crate::lang::build::body::{Arg, Body, Entry};
-use crate::lang::build::context::Context;
+use crate::lang::build::body::{Arg, Body, BodyEntry};
+use crate::lang::build::context::BuildContext;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::scene::texture::Reflection;
 use crate::scene::{Finish, Rgb};
 
 /// Builds a `finish` that starts from its base, or else from the default.
-pub fn build(cx: &mut Context, body: &Body) -> Result<Finish> {
+pub fn build(cx: &mut BuildContext, body: &Body) -> Result<Finish> {
     build_from(cx, defaults::layer(cx).finish, body)
 }
 
 /// Builds a `finish` that starts from its base, or else from `start`.
-pub fn build_from(cx: &mut Context, start: Finish, body: &Body) -> Result<Finish> {
+pub fn build_from(cx: &mut BuildContext, start: Finish, body: &Body) -> Result<Finish> {
     let mut finish = body.base().cloned().unwrap_or(start);
     for entry in &body.entries {
         let number = || entry[0].float32();
@@ -26,8 +26,9 @@ pub fn build_from(cx: &mut Context, start: Finish, body: &Body) -> Result<Finish
             "phong_size" => finish.phong_size = number(),
             "specular" => finish.specular = amount(cx, entry)?,
             "roughness" if number() == 0.0 => {
-                let fault = entry[0].bad("`roughness 0` spreads the highlight over everything");
-                cx.note(fault.with_help("a sharp highlight has `roughness 0.001`"));
+                let fault =
+                    entry[0].bad_value("`roughness 0` spreads the highlight over everything");
+                cx.defer_warning(fault.with_help("a sharp highlight has `roughness 0.001`"));
                 finish.roughness = f32::MAX;
             }
             "roughness" => finish.roughness = number(),
@@ -37,7 +38,7 @@ pub fn build_from(cx: &mut Context, start: Finish, body: &Body) -> Result<Finish
             "ior" => finish.ior = Some(number()),
             "refraction" if number() != 1.0 => {
                 let message = "`refraction` is left out: `ior` alone makes light bend";
-                cx.note(Diagnostic::warning(Code::Approximated, entry.span, message));
+                cx.defer_warning(Diagnostic::warning(Code::Approximated, entry.span, message));
             }
             _ => {}
         }
@@ -63,7 +64,7 @@ fn normalize_albedos(finish: &mut Finish, body: &Body) {
 }
 
 /// The number after an optional `albedo`.
-fn amount(cx: &mut Context, entry: &Entry) -> Result<f32> {
+fn amount(cx: &mut BuildContext, entry: &BodyEntry) -> Result<f32> {
     let numbers = if entry[0].text() == "albedo" { &entry.args[1..] } else { &entry.args[..] };
     match numbers {
         [] => Err(Diagnostic::error(Code::Missing, entry.span, "`albedo` needs a number after it")),
@@ -71,21 +72,23 @@ fn amount(cx: &mut Context, entry: &Entry) -> Result<f32> {
         [amount, backside] if entry.word == "diffuse" => {
             if backside.float() != 0.0 {
                 let message = "light from behind a surface is not supported, and is left out";
-                cx.note(Diagnostic::warning(Code::Approximated, backside.span, message));
+                cx.defer_warning(Diagnostic::warning(Code::Approximated, backside.span, message));
             }
             Ok(amount.float32())
         }
-        [.., extra] => Err(extra.bad(format!("this number is one too many for `{}`", entry.word))),
+        [.., extra] => {
+            Err(extra.bad_value(format!("this number is one too many for `{}`", entry.word)))
+        }
     }
 }
 
 /// `metallic` alone means all of it.
-fn metallic(entry: &Entry) -> f32 {
+fn metallic(entry: &BodyEntry) -> f32 {
     entry.args.first().map_or(1.0, Arg::float32)
 }
 
 /// Reads `reflection`, with or without braces. `None` if nothing is reflected.
-fn reflection(old: Option<Reflection>, entry: &Entry) -> Option<Reflection> {
+fn reflection(old: Option<Reflection>, entry: &BodyEntry) -> Option<Reflection> {
     let (min, max) = match &entry.body {
         Some(body) => (body[0].rgb(), body.get(1).map(Arg::rgb)),
         None => (entry[0].rgb(), None),

@@ -10,7 +10,7 @@ use image::{ImageFormat, ImageReader};
 use crate::lang::build::body::Body;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::lang::syntax::Library;
-use crate::scene::texture::Image;
+use crate::scene::texture::TextureImage;
 use crate::scene::{Gamma, srgb_encode};
 
 /// The most pixels in one image, which then takes 1 GiB.
@@ -25,7 +25,7 @@ const DEFAULT_FORMAT: (&str, &[&str]) = ("png", &["png"]);
 /// A decoded file.
 #[derive(Clone)]
 pub struct ImageFile {
-    pub image: Arc<Image>,
+    pub image: Arc<TextureImage>,
     /// The gamma that the file declares.
     pub gamma: Option<Gamma>,
 }
@@ -80,7 +80,7 @@ impl ImageCache {
 }
 
 /// The bytes tell the format, except that TGA has no signature. Fails with the reason.
-fn decode(bytes: &[u8], is_tga: bool) -> std::result::Result<Image, String> {
+fn decode(bytes: &[u8], is_tga: bool) -> std::result::Result<TextureImage, String> {
     let format = match image::guess_format(bytes) {
         Ok(format) if format.reading_enabled() => format,
         _ if is_tga => ImageFormat::Tga,
@@ -96,7 +96,7 @@ fn decode(bytes: &[u8], is_tga: bool) -> std::result::Result<Image, String> {
     let has_alpha = pixels.iter().any(|[.., alpha]| *alpha != u16::MAX);
     let width = decoded.width() as usize;
     let height = decoded.height() as usize;
-    Ok(Image { width, height, pixels, has_alpha })
+    Ok(TextureImage { width, height, pixels, has_alpha })
 }
 
 /// The gamma of a PNG file's `sRGB` or `gAMA` chunk.

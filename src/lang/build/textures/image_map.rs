@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use crate::lang::build::body::Body;
-use crate::lang::build::context::Context;
+use crate::lang::build::context::BuildContext;
 use crate::lang::schema::Type;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::scene::Gamma;
-use crate::scene::texture::{Image, ImageMap, Interpolation, Wrapping};
+use crate::scene::texture::{ImageMap, ImageProjection, Interpolation, TextureImage};
 
 /// For `image_map`, whose values are converted to the scene's gamma.
-pub fn colors(cx: &mut Context, body: &Body) -> Result<Arc<ImageMap>> {
+pub fn colors(cx: &mut BuildContext, body: &Body) -> Result<Arc<ImageMap>> {
     let file = cx.textures.images.load(cx.library, body)?;
     // Before version 3.7, POV-Ray converts only an image that declares its gamma, and only for a
     // scene that declares its own.
@@ -23,16 +23,16 @@ pub fn colors(cx: &mut Context, body: &Body) -> Result<Arc<ImageMap>> {
 }
 
 /// For an image whose values are taken as they are, unless the block gives a `gamma`.
-pub fn heights(cx: &mut Context, body: &Body) -> Result<Arc<ImageMap>> {
+pub fn heights(cx: &mut BuildContext, body: &Body) -> Result<Arc<ImageMap>> {
     let file = cx.textures.images.load(cx.library, body)?;
     build(cx, body, file.image, None)
 }
 
 /// Without a `gamma` in the block or a `default_gamma`, the image's values are not converted.
 fn build(
-    cx: &mut Context,
+    cx: &mut BuildContext,
     body: &Body,
-    image: Arc<Image>,
+    image: Arc<TextureImage>,
     default_gamma: Option<Gamma>,
 ) -> Result<Arc<ImageMap>> {
     let wrapping = wrapping(body)?;
@@ -41,7 +41,7 @@ fn build(
         && entry.is_on()
     {
         let message = "`premultiplied` is left out: alpha is read as straight";
-        cx.note(Diagnostic::warning(Code::Approximated, entry.span, message));
+        cx.defer_warning(Diagnostic::warning(Code::Approximated, entry.span, message));
     }
     let given_gamma = body.arg("gamma").map(|gamma| match gamma.components() {
         [power] => Gamma::Power(*power as f32),
@@ -54,7 +54,7 @@ fn build(
     Ok(Arc::new(ImageMap {
         image,
         levels: cx.textures.images.level_table(from, to),
-        wrapping,
+        projection: wrapping,
         interpolation: interpolation(body),
         once: body.has("once"),
         filter: transparency(body, "filter")?,
@@ -62,14 +62,17 @@ fn build(
     }))
 }
 
-fn wrapping(body: &Body) -> Result<Wrapping> {
-    let Some(map_type) = body.arg("map_type") else { return Ok(Wrapping::Plane) };
+fn wrapping(body: &Body) -> Result<ImageProjection> {
+    let Some(map_type) = body.arg("map_type") else { return Ok(ImageProjection::Plane) };
     match map_type.float() {
-        0.0 => Ok(Wrapping::Plane),
-        1.0 => Ok(Wrapping::Sphere),
-        2.0 => Ok(Wrapping::Cylinder),
-        5.0 => Ok(Wrapping::Torus),
-        _ => Err(map_type.bad("`map_type` is 0 (plane), 1 (sphere), 2 (cylinder) or 5 (torus)")),
+        0.0 => Ok(ImageProjection::Plane),
+        1.0 => Ok(ImageProjection::Sphere),
+        2.0 => Ok(ImageProjection::Cylinder),
+        5.0 => Ok(ImageProjection::Torus),
+        _ => {
+            Err(map_type
+                .bad_value("`map_type` is 0 (plane), 1 (sphere), 2 (cylinder) or 5 (torus)"))
+        }
     }
 }
 

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::{defaults, finish, normal, pigment};
-use crate::lang::build::body::{Arg, Entry};
-use crate::lang::build::context::Context;
+use crate::lang::build::body::{Arg, BodyEntry};
+use crate::lang::build::context::BuildContext;
 use crate::lang::schema::Type;
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::math::Transform;
-use crate::scene::texture::{Layer, Normal, Warp};
+use crate::scene::texture::{Normal, TextureLayer, Warp};
 use crate::scene::{Finish, Pigment, Texture};
 
 /// The most layers in one texture. A loop that layers a texture on itself doubles them each turn.
@@ -16,7 +16,7 @@ const MAX_LAYERS: usize = 256;
 
 /// The layers that a block starts from. A patterned texture has none, and the default takes its
 /// place.
-pub fn from_texture(cx: &Context, texture: &Texture) -> Vec<Layer> {
+pub fn from_texture(cx: &BuildContext, texture: &Texture) -> Vec<TextureLayer> {
     match texture {
         Texture::Layers(layers) => layers.clone(),
         Texture::Patterned(_) => vec![defaults::layer(cx)],
@@ -26,10 +26,10 @@ pub fn from_texture(cx: &Context, texture: &Texture) -> Vec<Layer> {
 /// Applies a pigment, normal or finish, as a block or a declared value, to the top layer of a
 /// texture that has been transformed by `moved`.
 pub fn change_top(
-    cx: &mut Context,
-    layers: &mut [Layer],
+    cx: &mut BuildContext,
+    layers: &mut [TextureLayer],
     moved: &Transform,
-    entry: &Entry,
+    entry: &BodyEntry,
 ) -> Result<()> {
     let Some(top) = layers.last_mut() else { return Ok(()) };
     match entry.word {
@@ -39,15 +39,15 @@ pub fn change_top(
             top.normal = Some(Arc::new(normal));
         }
         "finish" => top.finish = finish::build_from(cx, top.finish.clone(), entry.block())?,
-        _ if entry[0].is(Type::PIGMENT) => top.pigment = entry[0].made::<Pigment>().clone(),
-        _ if entry[0].is(Type::FINISH) => top.finish = entry[0].made::<Finish>().clone(),
-        _ => top.normal = Some(Arc::new(entry[0].made::<Normal>().clone())),
+        _ if entry[0].is(Type::PIGMENT) => top.pigment = entry[0].downcast::<Pigment>().clone(),
+        _ if entry[0].is(Type::FINISH) => top.finish = entry[0].downcast::<Finish>().clone(),
+        _ => top.normal = Some(Arc::new(entry[0].downcast::<Normal>().clone())),
     }
     Ok(())
 }
 
 /// Warps the pigment and the normal of each layer.
-pub fn add_warp(layers: &mut [Layer], warp: &Warp) {
+pub fn add_warp(layers: &mut [TextureLayer], warp: &Warp) {
     for layer in layers {
         pigment::add_warp(&mut layer.pigment, warp);
         if let Some(normal) = &mut layer.normal {
@@ -57,13 +57,13 @@ pub fn add_warp(layers: &mut [Layer], warp: &Warp) {
 }
 
 /// Stacks two textures that follow each other in a declaration.
-pub fn layered(cx: &mut Context, below: &Arg, above: &Arg) -> Result<Arc<Texture>> {
-    stack(cx, below.made::<Arc<Texture>>(), Arc::clone(above.made()), above.span)
+pub fn layered(cx: &mut BuildContext, below: &Arg, above: &Arg) -> Result<Arc<Texture>> {
+    stack(cx, below.downcast::<Arc<Texture>>(), Arc::clone(above.downcast()), above.span)
 }
 
 /// Puts `above`, which stands at `span`, on top of `below`.
 pub fn stack(
-    cx: &Context,
+    cx: &BuildContext,
     below: &Texture,
     above: Arc<Texture>,
     span: Span,

@@ -1,18 +1,18 @@
 //! Builds maps of colours, pigments, normals, slopes and textures.
 
 use crate::lang::build::body::{Arg, BRACKETS, Body};
-use crate::lang::build::context::Context;
+use crate::lang::build::context::BuildContext;
 use crate::lang::schema::Type;
 use crate::lang::source::{Code, Diagnostic, Result};
-use crate::scene::texture::{Blocks, Entry, Kind, Map, Pattern};
+use crate::scene::texture::{BlendMap, BlockPattern, MapEntry, Pattern, PatternKind};
 use crate::scene::{Color, Pigment};
 
 /// A map whose entries are a key and then what `build_entry` builds.
-pub fn build<T: Entry + Clone + 'static>(
-    cx: &mut Context,
+pub fn build<T: MapEntry + Clone + 'static>(
+    cx: &mut BuildContext,
     body: &Body,
-    build_entry: fn(&mut Context, &Body) -> Result<T>,
-) -> Result<Map<T>> {
+    build_entry: fn(&mut BuildContext, &Body) -> Result<T>,
+) -> Result<BlendMap<T>> {
     let mut entries = Vec::new();
     for row in rows(body) {
         let key = row.get(0).map_or(1.0, Arg::float);
@@ -22,7 +22,7 @@ pub fn build<T: Entry + Clone + 'static>(
 }
 
 /// Builds a `color_map`.
-pub fn color_map(body: &Body) -> Result<Map<Pigment>> {
+pub fn color_map(body: &Body) -> Result<BlendMap<Pigment>> {
     let mut entries = Vec::new();
     for row in rows(body) {
         let mut add = |key: f64, color: Color| entries.push((key, Pigment::Plain(color)));
@@ -48,8 +48,11 @@ fn rows(body: &Body) -> impl Iterator<Item = &Body> {
 }
 
 /// A map's block holds either a declared map or entries.
-fn base_or_new<T: Entry + Clone + 'static>(body: &Body, entries: Vec<(f64, T)>) -> Result<Map<T>> {
-    match (body.base::<Map<T>>(), Map::new(entries)) {
+fn base_or_new<T: MapEntry + Clone + 'static>(
+    body: &Body,
+    entries: Vec<(f64, T)>,
+) -> Result<BlendMap<T>> {
+    match (body.base::<BlendMap<T>>(), BlendMap::new(entries)) {
         (Some(declared), None) => Ok(declared.clone()),
         (None, Some(map)) => Ok(map),
         (None, None) => {
@@ -65,20 +68,20 @@ fn base_or_new<T: Entry + Clone + 'static>(body: &Body, entries: Vec<(f64, T)>) 
 }
 
 /// The map of a block pattern, keyed by number. `default` gives the blocks that the scene leaves out.
-pub fn from_blocks<T: Entry>(
-    blocks: &Blocks,
+pub fn from_blocks<T: MapEntry>(
+    blocks: &BlockPattern,
     mut given: Vec<T>,
     default: impl Fn(usize) -> T,
-) -> Map<T> {
+) -> BlendMap<T> {
     given.extend((given.len()..blocks.count()).map(default));
     let entries = (0..).map(f64::from).zip(given);
-    Map::new(entries.collect()).expect("each pattern has blocks")
+    BlendMap::new(entries.collect()).expect("each pattern has blocks")
 }
 
 /// Checks the keys of the map of the block `parent`. Only the entries of an `average` may leave
 /// out their keys, which are then weights of 1.
-pub fn check_keys<T>(pattern: &Pattern, map: &Map<T>, parent: &Body) -> Result<()> {
-    if matches!(pattern.kind, Kind::Average) {
+pub fn check_keys<T>(pattern: &Pattern, map: &BlendMap<T>, parent: &Body) -> Result<()> {
+    if matches!(pattern.kind, PatternKind::Average) {
         let total: f64 = map.entries().iter().map(|(weight, _)| weight).sum();
         if total == 0.0 {
             let message = "the weights of this `average` sum to 0";

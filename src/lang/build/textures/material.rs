@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{interior, layers, texture};
-use crate::lang::build::body::{Body, Entry};
-use crate::lang::build::context::Context;
+use crate::lang::build::body::{Body, BodyEntry};
+use crate::lang::build::context::BuildContext;
 use crate::lang::build::transform;
 use crate::lang::source::Result;
 use crate::math::Transform;
@@ -19,7 +19,7 @@ pub struct MaterialValue {
 }
 
 impl MaterialValue {
-    fn add_layers(&mut self, cx: &mut Context, body: &Body) -> Result<()> {
+    fn add_layers(&mut self, cx: &mut BuildContext, body: &Body) -> Result<()> {
         self.texture = Some(texture::build_above(cx, self.texture.as_deref(), body)?);
         Ok(())
     }
@@ -35,7 +35,7 @@ impl MaterialValue {
 }
 
 /// Builds a `material` that starts from its base, or else from `start`.
-pub fn build(cx: &mut Context, start: MaterialValue, body: &Body) -> Result<MaterialValue> {
+pub fn build(cx: &mut BuildContext, start: MaterialValue, body: &Body) -> Result<MaterialValue> {
     let mut material = body.base().cloned().unwrap_or(start);
     for entry in &body.entries {
         match entry.word {
@@ -57,7 +57,7 @@ pub fn build(cx: &mut Context, start: MaterialValue, body: &Body) -> Result<Mate
 }
 
 /// Applies an entry to an object if it is one of `MATERIALS`.
-pub fn apply(cx: &mut Context, object: &mut Object, entry: &Entry) -> Result<()> {
+pub fn apply(cx: &mut BuildContext, object: &mut Object, entry: &BodyEntry) -> Result<()> {
     if entry.word == "interior" {
         object.interior = Some(interior::build_from(object.interior.as_ref(), entry.block()));
         return Ok(());

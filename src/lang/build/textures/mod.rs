@@ -28,10 +28,10 @@ pub use state::TextureState;
 pub use texture::{build as texture, set_default};
 
 use self::material::MaterialValue;
-use super::builder::{Builder, built};
+use super::builder::{BuildFn, built};
 
 /// This topic's builders.
-pub const BUILDERS: &[(&str, Builder)] = &[
+pub const BUILDERS: &[(&str, BuildFn)] = &[
     ("material", |cx, body| built(material::build(cx, MaterialValue::default(), body))),
     ("texture", |cx, body| built(texture::build(cx, body))),
     ("pigment", |cx, body| built(pigment::build(cx, body))),

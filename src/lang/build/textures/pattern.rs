@@ -3,27 +3,28 @@
 use super::pattern_kind::{self, BuildPigmentFn};
 use super::state::noise_generator;
 use super::warp;
-use crate::lang::build::body::{Arg, Body, Entry};
-use crate::lang::build::context::Context;
+use crate::lang::build::body::{Arg, Body, BodyEntry};
+use crate::lang::build::context::BuildContext;
 use crate::lang::schema::pattern_modifiers::{PATTERN_MODIFIERS, TURBULENCE};
 use crate::lang::schema::{VOCABULARY, Word};
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::Vec3;
 use crate::scene::texture::{
-    Blocks, Generator, Kind, Pattern, Patterned, Space, Turbulence, Warp, WaveShape,
+    BlockPattern, NoiseGenerator, Pattern, PatternKind, Patterned, TextureSpace, Turbulence, Warp,
+    WaveShape,
 };
 
 /// A pattern and its space, while their block is read.
 pub struct PatternBuilder {
     pub pattern: Option<Pattern>,
-    pub space: Space,
+    pub space: TextureSpace,
     /// Without a pattern, there is still an image for `turbulence` to displace.
     pub is_image: bool,
 }
 
 impl PatternBuilder {
     /// Starts without a pattern.
-    pub fn new(space: Space) -> Self {
+    pub fn new(space: TextureSpace) -> Self {
         Self { pattern: None, space, is_image: false }
     }
 
@@ -35,7 +36,7 @@ impl PatternBuilder {
     /// Applies the block's pattern, modifiers, warps and transforms, and skips the rest.
     pub fn read(
         &mut self,
-        cx: &mut Context,
+        cx: &mut BuildContext,
         body: &Body,
         build_pigment: BuildPigmentFn,
     ) -> Result<()> {
@@ -44,7 +45,7 @@ impl PatternBuilder {
         {
             self.set_kind(cx, kind);
         }
-        let mut image_turbulence = Turbulence::CALM;
+        let mut image_turbulence = Turbulence::NONE;
         for entry in &body.entries {
             if let Some(warp) = warp::from_entry(cx, entry)? {
                 self.space.push(warp);
@@ -53,7 +54,7 @@ impl PatternBuilder {
             } else {
                 let is_used = self.is_image && warp::set_turbulence(&mut image_turbulence, entry);
                 if !is_used && is_modifier(entry) {
-                    cx.note(needs_pattern(entry));
+                    cx.defer_warning(needs_pattern(entry));
                 }
             }
         }
@@ -64,7 +65,7 @@ impl PatternBuilder {
     }
 
     /// A pattern that replaces another keeps its modifiers, unless it has a waveform of its own.
-    fn set_kind(&mut self, cx: &Context, kind: Kind) {
+    fn set_kind(&mut self, cx: &BuildContext, kind: PatternKind) {
         let new = Pattern::new(kind);
         self.pattern = Some(match self.pattern.take() {
             Some(mut old) => {
@@ -79,35 +80,36 @@ impl PatternBuilder {
 }
 
 /// That of `global_settings`, or else that of the scene's version of POV-Ray.
-fn default_generator(cx: &Context) -> Generator {
-    let by_version = if cx.version < 3.5 { Generator::Clipped } else { Generator::RangeCorrected };
+fn default_generator(cx: &BuildContext) -> NoiseGenerator {
+    let by_version =
+        if cx.version < 3.5 { NoiseGenerator::Clipped } else { NoiseGenerator::RangeCorrected };
     cx.textures.generator.unwrap_or(by_version)
 }
 
 /// The entry that names the block's pattern or image.
-pub fn find_entry(body: &Body) -> Option<&Entry> {
+pub fn find_entry(body: &Body) -> Option<&BodyEntry> {
     body.entries.iter().rfind(|entry| VOCABULARY.find(entry.word).is_some_and(Word::is_pattern))
 }
 
 /// The blocks that a block pattern's entry lists. In the braces of `object`, they follow the object.
-pub fn block_args(entry: &Entry) -> impl Iterator<Item = &Arg> {
+pub fn block_args(entry: &BodyEntry) -> impl Iterator<Item = &Arg> {
     let in_braces = entry.body.iter().flat_map(|body| body.leading.iter().skip(1).flatten());
     entry.args.iter().chain(in_braces)
 }
 
 /// The error for a modifier or a map in a block that has no pattern.
-pub fn needs_pattern(entry: &Entry) -> Diagnostic {
+pub fn needs_pattern(entry: &BodyEntry) -> Diagnostic {
     let span = entry.body.as_ref().map_or(entry.span, |body| body.span);
     let message = format!("`{}` has no effect without a pattern", entry.word);
     Diagnostic::error(Code::Conflict, span, message)
 }
 
-fn is_modifier(entry: &Entry) -> bool {
+fn is_modifier(entry: &BodyEntry) -> bool {
     PATTERN_MODIFIERS.iter().chain(TURBULENCE).any(|item| item.word == entry.word)
 }
 
 /// Applies an entry to a pattern if it is one of `PATTERN_MODIFIERS` or `TURBULENCE`.
-fn apply_modifier(cx: &mut Context, pattern: &mut Pattern, entry: &Entry) -> Result<()> {
+fn apply_modifier(cx: &mut BuildContext, pattern: &mut Pattern, entry: &BodyEntry) -> Result<()> {
     let number = || entry[0].float();
     match (entry.word, &mut pattern.kind) {
         ("frequency", _) => pattern.wave.frequency = number(),
@@ -123,26 +125,26 @@ fn apply_modifier(cx: &mut Context, pattern: &mut Pattern, entry: &Entry) -> Res
         ("noise_generator", _) => {
             pattern.generator = noise_generator(&entry[0]).unwrap_or(pattern.generator)
         }
-        ("reach", Kind::OrbitTrap { reach, .. }) => *reach = number(),
-        ("agate_turb", Kind::Agate { turbulence }) => *turbulence = number(),
-        ("brick_size", Kind::Blocks(Blocks::Brick { size, .. })) => {
+        ("reach", PatternKind::OrbitTrap { radius: reach, .. }) => *reach = number(),
+        ("agate_turb", PatternKind::Agate { turbulence }) => *turbulence = number(),
+        ("brick_size", PatternKind::Blocks(BlockPattern::Brick { size, .. })) => {
             *size = entry[0].vec3();
             if size.min() <= 0.0 {
-                return Err(entry[0].bad("each side of a brick has to be above 0"));
+                return Err(entry[0].bad_value("each side of a brick has to be above 0"));
             }
         }
-        ("mortar", Kind::Blocks(Blocks::Brick { mortar, .. })) => *mortar = number(),
-        ("control0", Kind::Quilted { controls }) => controls[0] = number(),
-        ("control1", Kind::Quilted { controls }) => controls[1] = number(),
-        ("form", Kind::Crackle(crackle)) => crackle.form = entry[0].vec3(),
-        ("metric", Kind::Crackle(crackle)) => crackle.metric = number(),
-        ("offset", Kind::Crackle(crackle)) => crackle.offset = number(),
-        ("solid", Kind::Crackle(crackle)) => crackle.solid = true,
-        ("exponent", Kind::EscapeTime(fractal)) => fractal.exponent = number() as u32,
-        ("exterior", Kind::EscapeTime(fractal)) => {
+        ("mortar", PatternKind::Blocks(BlockPattern::Brick { mortar, .. })) => *mortar = number(),
+        ("control0", PatternKind::Quilted { controls }) => controls[0] = number(),
+        ("control1", PatternKind::Quilted { controls }) => controls[1] = number(),
+        ("form", PatternKind::Crackle(crackle)) => crackle.form = entry[0].vec3(),
+        ("metric", PatternKind::Crackle(crackle)) => crackle.metric = number(),
+        ("offset", PatternKind::Crackle(crackle)) => crackle.offset = number(),
+        ("solid", PatternKind::Crackle(crackle)) => crackle.solid = true,
+        ("exponent", PatternKind::EscapeTime(fractal)) => fractal.exponent = number() as u32,
+        ("exterior", PatternKind::EscapeTime(fractal)) => {
             fractal.exterior = (number() as u8, entry[1].float())
         }
-        ("interior", Kind::EscapeTime(fractal)) => {
+        ("interior", PatternKind::EscapeTime(fractal)) => {
             fractal.interior = (number() as u8, entry[1].float())
         }
         _ if warp::set_turbulence(&mut pattern.turbulence, entry) => {}

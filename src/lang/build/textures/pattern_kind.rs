@@ -5,13 +5,15 @@ use std::sync::Arc;
 
 use super::image_map;
 use crate::geometry::World;
-use crate::lang::build::body::{Arg, Body, Entry};
-use crate::lang::build::context::Context;
-use crate::lang::build::object_value::Assembly;
+use crate::lang::build::body::{Arg, Body, BodyEntry};
+use crate::lang::build::context::BuildContext;
+use crate::lang::build::object_value::ObjectValue;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::{Vec2, Vec3, Vec4};
 use crate::scene::Pigment;
-use crate::scene::texture::{Blocks, Crackle, EscapeTime, Field, Kind, Slope, Trap};
+use crate::scene::texture::{
+    BlockPattern, Crackle, EscapeTime, OrbitTrap, PatternKind, ScalarField, Slope,
+};
 
 /// POV-Ray's default `number_of_waves`.
 const DEFAULT_WAVE_SOURCES: usize = 10;
@@ -20,69 +22,71 @@ const DEFAULT_SLOPE_RANGE: [f64; 2] = [0.0, 1.0];
 
 /// Builds the pigment of a `pigment_pattern`. Pigments and patterns hold each other, so the
 /// caller passes it in.
-pub type BuildPigmentFn = fn(&mut Context, &Body) -> Result<Pigment>;
+pub type BuildPigmentFn = fn(&mut BuildContext, &Body) -> Result<Pigment>;
 
 /// The pattern that an entry names; `None` for an `image_map` or a `bump_map`.
 pub fn read(
-    cx: &mut Context,
-    entry: &Entry,
+    cx: &mut BuildContext,
+    entry: &BodyEntry,
     build_pigment: BuildPigmentFn,
-) -> Result<Option<Kind>> {
+) -> Result<Option<PatternKind>> {
     let sources = cx.textures.wave_sources.unwrap_or(DEFAULT_WAVE_SOURCES);
     Ok(Some(match entry.word {
-        "agate" => Kind::Agate { turbulence: 1.0 },
-        "aoi" => Kind::Aoi,
-        "average" => Kind::Average,
-        "boxed" => Kind::Boxed,
-        "bozo" => Kind::Bozo,
-        "brick" => Kind::Blocks(Blocks::Brick { size: Vec3::new(8.0, 3.0, 4.5), mortar: 0.5 }),
-        "bumps" => Kind::Bumps,
-        "cells" => Kind::Cells,
-        "checker" | "tiles" => Kind::Blocks(Blocks::Checker),
-        "crackle" => Kind::Crackle(Crackle::STANDARD),
-        "cubic" => Kind::Blocks(Blocks::Cubic),
-        "cylindrical" => Kind::Cylindrical,
-        "dents" => Kind::Dents,
-        "gradient" => Kind::Gradient(entry[0].direction()?),
-        "granite" => Kind::Granite,
-        "hexagon" => Kind::Blocks(Blocks::Hexagon),
-        "image_pattern" => Kind::Image {
+        "agate" => PatternKind::Agate { turbulence: 1.0 },
+        "aoi" => PatternKind::Aoi,
+        "average" => PatternKind::Average,
+        "boxed" => PatternKind::Boxed,
+        "bozo" => PatternKind::Bozo,
+        "brick" => {
+            PatternKind::Blocks(BlockPattern::Brick { size: Vec3::new(8.0, 3.0, 4.5), mortar: 0.5 })
+        }
+        "bumps" => PatternKind::Bumps,
+        "cells" => PatternKind::Cells,
+        "checker" | "tiles" => PatternKind::Blocks(BlockPattern::Checker),
+        "crackle" => PatternKind::Crackle(Crackle::STANDARD),
+        "cubic" => PatternKind::Blocks(BlockPattern::Cubic),
+        "cylindrical" => PatternKind::Cylindrical,
+        "dents" => PatternKind::Dents,
+        "gradient" => PatternKind::Gradient(entry[0].direction()?),
+        "granite" => PatternKind::Granite,
+        "hexagon" => PatternKind::Blocks(BlockPattern::Hexagon),
+        "image_pattern" => PatternKind::Image {
             map: image_map::heights(cx, entry.block())?,
             alpha: entry.block().has("use_alpha"),
         },
         "julia" => escape_time(Some(entry[0].vec2()), &entry[1]),
-        "leopard" => Kind::Leopard,
+        "leopard" => PatternKind::Leopard,
         "mandel" => escape_time(None, &entry[0]),
-        "marble" => Kind::Marble,
+        "marble" => PatternKind::Marble,
         "object" => {
-            let world = entry.block()[0].made::<Assembly>().world(cx);
-            Kind::Blocks(Blocks::Object(Arc::new(InsideField(Arc::clone(world)))))
+            let world = entry.block()[0].downcast::<ObjectValue>().world(cx);
+            PatternKind::Blocks(BlockPattern::Object(Arc::new(InsideField(Arc::clone(world)))))
         }
-        "onion" => Kind::Onion,
-        "orbit_trap" => Kind::OrbitTrap { trap: trap(entry)?, reach: 1.0 },
-        "pigment_pattern" => Kind::Pigment(build_pigment(cx, entry.block())?),
-        "planar" => Kind::Planar,
-        "quilted" => Kind::Quilted { controls: [1.0; 2] },
-        "radial" => Kind::Radial,
-        "ripples" => Kind::Ripples { sources },
-        "slope" => Kind::Slope(slope(entry)?),
-        "spherical" => Kind::Spherical,
-        "spiral1" => Kind::Spiral1 { arms: entry[0].float() },
-        "spiral2" => Kind::Spiral2 { arms: entry[0].float() },
-        "spotted" => Kind::Spotted,
-        "square" => Kind::Blocks(Blocks::Square),
-        "triangular" => Kind::Blocks(Blocks::Triangular),
-        "waves" => Kind::Waves { sources },
-        "wood" => Kind::Wood,
-        "wrinkles" => Kind::Wrinkles,
+        "onion" => PatternKind::Onion,
+        "orbit_trap" => PatternKind::OrbitTrap { trap: trap(entry)?, radius: 1.0 },
+        "pigment_pattern" => PatternKind::Pigment(build_pigment(cx, entry.block())?),
+        "planar" => PatternKind::Planar,
+        "quilted" => PatternKind::Quilted { controls: [1.0; 2] },
+        "radial" => PatternKind::Radial,
+        "ripples" => PatternKind::Ripples { sources },
+        "slope" => PatternKind::Slope(slope(entry)?),
+        "spherical" => PatternKind::Spherical,
+        "spiral1" => PatternKind::Spiral1 { arms: entry[0].float() },
+        "spiral2" => PatternKind::Spiral2 { arms: entry[0].float() },
+        "spotted" => PatternKind::Spotted,
+        "square" => PatternKind::Blocks(BlockPattern::Square),
+        "triangular" => PatternKind::Blocks(BlockPattern::Triangular),
+        "waves" => PatternKind::Waves { sources },
+        "wood" => PatternKind::Wood,
+        "wrinkles" => PatternKind::Wrinkles,
         _ => return Ok(None),
     }))
 }
 
 /// The Julia set of `c`, or else the Mandelbrot set.
-fn escape_time(c: Option<Vec2>, iterations: &Arg) -> Kind {
+fn escape_time(c: Option<Vec2>, iterations: &Arg) -> PatternKind {
     let iterations = iterations.float() as u32;
-    Kind::EscapeTime(EscapeTime {
+    PatternKind::EscapeTime(EscapeTime {
         c,
         iterations,
         exponent: 2,
@@ -91,20 +95,20 @@ fn escape_time(c: Option<Vec2>, iterations: &Arg) -> Kind {
     })
 }
 
-fn trap(entry: &Entry) -> Result<Trap> {
+fn trap(entry: &BodyEntry) -> Result<OrbitTrap> {
     Ok(match entry.args.as_slice() {
-        [] => Trap::Point(Vec4::zeros()),
-        [point] => Trap::Point(point.vec4()),
+        [] => OrbitTrap::Point(Vec4::zeros()),
+        [point] => OrbitTrap::Point(point.vec4()),
         [normal, distance, ..] => {
             let unit = normal.vec4().try_normalize(0.0);
-            let normal = unit.ok_or_else(|| normal.bad("this normal has length 0"))?;
-            Trap::Plane { normal, distance: distance.float() }
+            let normal = unit.ok_or_else(|| normal.bad_value("this normal has length 0"))?;
+            OrbitTrap::Plane { normal, distance: distance.float() }
         }
     })
 }
 
 /// Reads `slope`, with or without braces.
-fn slope(entry: &Entry) -> Result<Slope> {
+fn slope(entry: &BodyEntry) -> Result<Slope> {
     let body = entry.body.as_deref();
     let item = |word| body.and_then(|body| body.last(word));
     let vector_and_range = |args: Vec<&Arg>| match args[..] {
@@ -139,7 +143,7 @@ impl fmt::Debug for InsideField {
     }
 }
 
-impl Field for InsideField {
+impl ScalarField for InsideField {
     fn value(&self, point: Vec3) -> f64 {
         f64::from(self.0.contains(&[point])[0])
     }

@@ -5,24 +5,24 @@ use std::sync::Arc;
 use super::pattern::{self, PatternBuilder};
 use super::{cost, defaults, image_map, maps};
 use crate::lang::build::body::{Arg, Body};
-use crate::lang::build::context::Context;
+use crate::lang::build::context::BuildContext;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::Transform;
-use crate::scene::texture::{Kind, Map, Pattern, Patterned, Space, Warp};
+use crate::scene::texture::{BlendMap, Pattern, PatternKind, Patterned, TextureSpace, Warp};
 use crate::scene::{Color, Pigment};
 
 /// The items that give a pigment its map.
 const MAP_WORDS: &[&str] = &["color_map", "colour_map", "pigment_map"];
 
 /// Builds a `pigment` that starts from its base, or else from the default.
-pub fn build(cx: &mut Context, body: &Body) -> Result<Pigment> {
+pub fn build(cx: &mut BuildContext, body: &Body) -> Result<Pigment> {
     build_from(cx, &defaults::layer(cx).pigment, &Transform::IDENTITY, body)
 }
 
 /// Builds a `pigment` that starts from its base, or else from `start`. That has been transformed
 /// by `moved`, which a plain colour does not record.
 pub fn build_from(
-    cx: &mut Context,
+    cx: &mut BuildContext,
     start: &Pigment,
     moved: &Transform,
     body: &Body,
@@ -35,7 +35,7 @@ pub fn build_from(
     let mut builder = match start {
         Pigment::Patterned(old) => PatternBuilder::from_patterned(old),
         Pigment::Image(_, space) => PatternBuilder::new(space.clone()),
-        _ => PatternBuilder::new(Space::default()),
+        _ => PatternBuilder::new(TextureSpace::default()),
     };
     if base.is_none() && matches!(start, Pigment::Plain(_)) && !moved.is_identity() {
         builder.space.push(Warp::Transform(*moved));
@@ -49,7 +49,7 @@ pub fn build_from(
     if let Some(entry) = pattern::find_entry(body)
         && entry.word == "image_map"
     {
-        pigment = Pigment::Image(image_map::colors(cx, entry.block())?, Space::default());
+        pigment = Pigment::Image(image_map::colors(cx, entry.block())?, TextureSpace::default());
         builder.pattern = None;
     }
     builder.is_image = matches!(pigment, Pigment::Image(..));
@@ -73,7 +73,7 @@ pub fn build_from(
 }
 
 /// The block's last bare colour, which should be its only colour or pattern.
-fn plain_color(cx: &mut Context, body: &Body) -> Result<Option<Color>> {
+fn plain_color(cx: &mut BuildContext, body: &Body) -> Result<Option<Color>> {
     let Some(color) = body.bare().last() else { return Ok(None) };
     let pattern = pattern::find_entry(body).map(|entry| entry.span);
     let other_color = body.bare().map(|arg| arg.span).find(|&span| span != color.span);
@@ -90,11 +90,11 @@ fn plain_color(cx: &mut Context, body: &Body) -> Result<Option<Color>> {
 /// The first that there is of: the block's own map, the blocks of its block pattern, the map of
 /// `start`, and the pattern's default.
 fn choose_map(
-    cx: &mut Context,
+    cx: &mut BuildContext,
     start: &Pigment,
     pattern: &Pattern,
     body: &Body,
-) -> Result<Map<Pigment>> {
+) -> Result<BlendMap<Pigment>> {
     match body.last_of(MAP_WORDS) {
         Some(entry) if entry.word == "pigment_map" => return maps::build(cx, entry.block(), build),
         Some(entry) => return maps::color_map(entry.block()),
@@ -102,10 +102,10 @@ fn choose_map(
     }
     let pattern_entry = pattern::find_entry(body);
     if let Some(entry) = pattern_entry
-        && let Kind::Blocks(blocks) = &pattern.kind
+        && let PatternKind::Blocks(blocks) = &pattern.kind
     {
         let block =
-            |arg: &Arg| arg.try_made().cloned().unwrap_or_else(|| Pigment::Plain(arg.color()));
+            |arg: &Arg| arg.try_downcast().cloned().unwrap_or_else(|| Pigment::Plain(arg.color()));
         let given = pattern::block_args(entry).map(block).collect();
         let default = |number| defaults::block_color(blocks, number);
         return Ok(maps::from_blocks(blocks, given, default));
@@ -116,7 +116,7 @@ fn choose_map(
     {
         return Ok(old.map.clone());
     }
-    if matches!(pattern.kind, Kind::Average) {
+    if matches!(pattern.kind, PatternKind::Average) {
         let message = "`average` needs a `pigment_map`";
         return Err(Diagnostic::error(Code::Missing, body.span, message));
     }
@@ -127,7 +127,7 @@ pub fn add_warp(pigment: &mut Pigment, warp: &Warp) {
     match pigment {
         Pigment::Patterned(patterned) => Arc::make_mut(patterned).space.push(warp.clone()),
         Pigment::Image(_, space) => space.push(warp.clone()),
-        Pigment::Plain(_) | Pigment::Painted(_) => {}
+        Pigment::Plain(_) | Pigment::Baked(_) => {}
     }
 }
 
@@ -141,7 +141,7 @@ pub fn filter_to_transmit(pigment: &mut Pigment) {
     };
     if let Pigment::Patterned(patterned) = pigment {
         let entries = patterned.map.entries().iter().map(|(key, entry)| (*key, converted(entry)));
-        if let Some(map) = Map::new(entries.collect()) {
+        if let Some(map) = BlendMap::new(entries.collect()) {
             Arc::make_mut(patterned).map = map;
         }
     } else {

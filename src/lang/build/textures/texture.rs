@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use super::pattern::{self, PatternBuilder};
 use super::{cost, layers, maps, pigment, warp};
-use crate::lang::build::body::{Arg, BARE, Body, Entry};
-use crate::lang::build::context::Context;
+use crate::lang::build::body::{Arg, BARE, Body, BodyEntry};
+use crate::lang::build::context::BuildContext;
 use crate::lang::build::transform;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::Transform;
 use crate::scene::Texture;
-use crate::scene::texture::{Kind, Map, Patterned, Space, Warp};
+use crate::scene::texture::{BlendMap, PatternKind, Patterned, TextureSpace, Warp};
 
 /// Builds a `texture` that starts from its base, or else from the default.
-pub fn build(cx: &mut Context, body: &Body) -> Result<Arc<Texture>> {
+pub fn build(cx: &mut BuildContext, body: &Body) -> Result<Arc<Texture>> {
     let base = body.base::<Arc<Texture>>();
     let start = Arc::clone(base.unwrap_or(&cx.default_texture));
     if body.entries.is_empty() {
@@ -29,7 +29,11 @@ pub fn build(cx: &mut Context, body: &Body) -> Result<Arc<Texture>> {
 }
 
 /// Builds a `texture` on top of those before it, if there are any.
-pub fn build_above(cx: &mut Context, below: Option<&Texture>, body: &Body) -> Result<Arc<Texture>> {
+pub fn build_above(
+    cx: &mut BuildContext,
+    below: Option<&Texture>,
+    body: &Body,
+) -> Result<Arc<Texture>> {
     let above = build(cx, body)?;
     match below {
         Some(below) => layers::stack(cx, below, above, body.span),
@@ -38,12 +42,12 @@ pub fn build_above(cx: &mut Context, below: Option<&Texture>, body: &Body) -> Re
 }
 
 /// Builds a `texture_map`.
-pub fn build_map(cx: &mut Context, body: &Body) -> Result<Map<Texture>> {
+pub fn build_map(cx: &mut BuildContext, body: &Body) -> Result<BlendMap<Texture>> {
     maps::build(cx, body, |cx, row| build(cx, row).map(Arc::unwrap_or_clone))
 }
 
 /// Runs `#default`.
-pub fn set_default(cx: &mut Context, body: &Body) -> Result<()> {
+pub fn set_default(cx: &mut BuildContext, body: &Body) -> Result<()> {
     for entry in &body.entries {
         cx.default_texture = if entry.word == "texture" {
             build(cx, entry.block())?
@@ -64,11 +68,11 @@ pub fn add_warp(texture: &mut Texture, warp: &Warp) {
 }
 
 /// Whether an entry is a pigment, a normal or a finish.
-fn is_layer_part(entry: &Entry) -> bool {
+fn is_layer_part(entry: &BodyEntry) -> bool {
     matches!(entry.word, "pigment" | "normal" | "finish" | BARE)
 }
 
-fn build_layered(cx: &mut Context, start: &Texture, body: &Body) -> Result<Texture> {
+fn build_layered(cx: &mut BuildContext, start: &Texture, body: &Body) -> Result<Texture> {
     let mut layers = layers::from_texture(cx, start);
     let mut moved = Transform::IDENTITY;
     for entry in &body.entries {
@@ -81,7 +85,7 @@ fn build_layered(cx: &mut Context, start: &Texture, body: &Body) -> Result<Textu
             layers::add_warp(&mut layers, &warp);
         } else if entry.word == "no_bump_scale" {
             for normal in layers.iter_mut().filter_map(|layer| layer.normal.as_mut()) {
-                Arc::make_mut(normal).scales = false;
+                Arc::make_mut(normal).scales_depth = false;
             }
         } else {
             let help = "put it in the `pigment` or `normal`";
@@ -91,7 +95,7 @@ fn build_layered(cx: &mut Context, start: &Texture, body: &Body) -> Result<Textu
     Ok(Texture::Layers(layers))
 }
 
-fn build_patterned(cx: &mut Context, start: &Texture, body: &Body) -> Result<Texture> {
+fn build_patterned(cx: &mut BuildContext, start: &Texture, body: &Body) -> Result<Texture> {
     if let Some(part) = body.entries.iter().find(|entry| is_layer_part(entry)) {
         let message = "a patterned texture has no pigment, normal or finish of its own";
         let help = "put the pattern in the `pigment`, or this in each of its textures";
@@ -99,14 +103,14 @@ fn build_patterned(cx: &mut Context, start: &Texture, body: &Body) -> Result<Tex
     }
     let (mut builder, mut map) = match start {
         Texture::Patterned(old) => (PatternBuilder::from_patterned(old), Some(old.map.clone())),
-        Texture::Layers(_) => (PatternBuilder::new(Space::default()), None),
+        Texture::Layers(_) => (PatternBuilder::new(TextureSpace::default()), None),
     };
     builder.read(cx, body, pigment::build)?;
     let pattern = builder.pattern.expect("the block or its base has a pattern");
     if let Some(entry) = pattern::find_entry(body)
-        && let Kind::Blocks(blocks) = &pattern.kind
+        && let PatternKind::Blocks(blocks) = &pattern.kind
     {
-        let declared = |arg: &Arg| Texture::clone(arg.made::<Arc<Texture>>());
+        let declared = |arg: &Arg| Texture::clone(arg.downcast::<Arc<Texture>>());
         let given = match entry.word {
             "tiles" => tiles(cx, entry.block())?,
             _ => pattern::block_args(entry).map(declared).collect(),
@@ -126,7 +130,7 @@ fn build_patterned(cx: &mut Context, start: &Texture, body: &Body) -> Result<Tex
 }
 
 /// The two textures of `tiles`, in the order of `checker`'s blocks.
-fn tiles(cx: &mut Context, body: &Body) -> Result<Vec<Texture>> {
+fn tiles(cx: &mut BuildContext, body: &Body) -> Result<Vec<Texture>> {
     let mut tiles = Vec::new();
     for layers in body.entries.split(|entry| entry.word == "tile2") {
         let mut tile: Option<Arc<Texture>> = None;

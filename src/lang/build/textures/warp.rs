@@ -1,14 +1,14 @@
 //! Builds warps.
 
-use crate::lang::build::body::{Arg, Body, Entry};
-use crate::lang::build::context::Context;
+use crate::lang::build::body::{Arg, Body, BodyEntry};
+use crate::lang::build::context::BuildContext;
 use crate::lang::build::transform;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::Vec3;
-use crate::scene::texture::{BlackHole, Turbulence, Unrolling, Warp};
+use crate::scene::texture::{BlackHole, Turbulence, UvMapping, Warp};
 
 /// The warp of an entry, if it is a `warp` or a transform.
-pub fn from_entry(cx: &mut Context, entry: &Entry) -> Result<Option<Warp>> {
+pub fn from_entry(cx: &mut BuildContext, entry: &BodyEntry) -> Result<Option<Warp>> {
     if entry.word == "warp" {
         return build(cx, entry.block()).map(Some);
     }
@@ -16,7 +16,7 @@ pub fn from_entry(cx: &mut Context, entry: &Entry) -> Result<Option<Warp>> {
 }
 
 /// Applies an entry if it is one of `TURBULENCE`, and returns whether it is.
-pub fn set_turbulence(turbulence: &mut Turbulence, entry: &Entry) -> bool {
+pub fn set_turbulence(turbulence: &mut Turbulence, entry: &BodyEntry) -> bool {
     match entry.word {
         "turbulence" => turbulence.amount = entry[0].vec3(),
         "octaves" => {
@@ -41,37 +41,37 @@ const KINDS: &[(&str, &[&str])] = &[
     ("turbulence", &["octaves", "lambda", "omega"]),
 ];
 
-fn build(cx: &mut Context, body: &Body) -> Result<Warp> {
+fn build(cx: &mut BuildContext, body: &Body) -> Result<Warp> {
     let Some((entry, items)) =
         KINDS.iter().find_map(|(word, items)| Some((body.last(word)?, items)))
     else {
         let message = "`warp` needs a kind, such as `turbulence`, `repeat` or `black_hole`";
         return Err(Diagnostic::error(Code::Missing, body.span, message));
     };
-    let is_stray = |other: &&Entry| other.word != entry.word && !items.contains(&other.word);
+    let is_stray = |other: &&BodyEntry| other.word != entry.word && !items.contains(&other.word);
     if let Some(stray) = body.entries.iter().find(is_stray) {
         let message = format!("`{}` does not belong in a `{}` warp", stray.word, entry.word);
         cx.tolerate(Diagnostic::error(Code::Conflict, stray.span, message))?;
     }
     let unroll = |shape, orientation: Option<&Arg>| {
         let orientation = orientation.map_or(Ok(Vec3::z()), Arg::direction)?;
-        Ok(Warp::Unroll { shape, orientation, exponent: body.float_or("dist_exp", 0.0) })
+        Ok(Warp::Mapping { shape, orientation, exponent: body.float_or("dist_exp", 0.0) })
     };
     match entry.word {
         "black_hole" => Ok(black_hole(body, entry)),
         "repeat" => repeat(body, entry),
-        "cylindrical" => unroll(Unrolling::Cylinder, body.arg("orientation")),
-        "spherical" => unroll(Unrolling::Sphere, body.arg("orientation")),
+        "cylindrical" => unroll(UvMapping::Cylinder, body.arg("orientation")),
+        "spherical" => unroll(UvMapping::Sphere, body.arg("orientation")),
         "toroidal" => {
             let major = body.float_or("major_radius", 1.0);
-            unroll(Unrolling::Torus { major }, body.arg("orientation"))
+            unroll(UvMapping::Torus { major }, body.arg("orientation"))
         }
         "planar" => {
             let distance = entry.args.get(1).map_or(0.0, Arg::float);
-            unroll(Unrolling::Plane { distance }, entry.args.first())
+            unroll(UvMapping::Plane { distance }, entry.args.first())
         }
         _ => {
-            let mut turbulence = Turbulence::CALM;
+            let mut turbulence = Turbulence::NONE;
             for entry in &body.entries {
                 set_turbulence(&mut turbulence, entry);
             }
@@ -80,7 +80,7 @@ fn build(cx: &mut Context, body: &Body) -> Result<Warp> {
     }
 }
 
-fn black_hole(body: &Body, entry: &Entry) -> Warp {
+fn black_hole(body: &Body, entry: &BodyEntry) -> Warp {
     Warp::BlackHole(BlackHole {
         center: entry[0].vec3(),
         radius: entry[1].float(),
@@ -92,10 +92,10 @@ fn black_hole(body: &Body, entry: &Entry) -> Warp {
     })
 }
 
-fn repeat(body: &Body, entry: &Entry) -> Result<Warp> {
+fn repeat(body: &Body, entry: &BodyEntry) -> Result<Warp> {
     let size = entry[0].vec3();
     if size.iter().filter(|&&width| width != 0.0).count() != 1 {
-        let error = entry[0].bad("a `repeat` warp goes along exactly one axis");
+        let error = entry[0].bad_value("a `repeat` warp goes along exactly one axis");
         return Err(error.with_help("use one warp for each axis"));
     }
     let axis = size.iamax();

@@ -8,7 +8,7 @@ use crate::lang::eval::lookahead::ParsedExpr;
 use crate::lang::expand::{Expander, Meaning, Scopes};
 use crate::lang::expr::{Expr, ExprKind, Form};
 use crate::lang::schema::{Type, VOCABULARY};
-use crate::lang::source::{Code, Memory, Sources};
+use crate::lang::source::{Code, MemoryFiles, SourceMap};
 use crate::lang::syntax::{Library, NodeCursor};
 use crate::lang::value::Value;
 
@@ -16,7 +16,7 @@ use crate::lang::value::Value;
 /// vector and `S` a string.
 fn parsed(text: &str, form: Form) -> Option<(String, Type)> {
     let text = format!("{text};");
-    let sources = Arc::new(Sources::new(Memory::default()));
+    let sources = Arc::new(SourceMap::new(MemoryFiles::default()));
     let file = sources.add(Path::new("scene.qfs"), &text);
     let library = Library::new(&sources, &file, &[], VOCABULARY.words().iter().map(|it| it.text));
     let start = file.span(0..0);

@@ -15,9 +15,9 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
 use super::generator::Generator;
-use super::{Limits, Options, Run, Trial};
+use super::{EvalOptions, Limits, ProgramOptions, Trial};
 use crate::render::defaults::Framing;
-use crate::render::{self, Format, Renderer};
+use crate::render::{self, PixelFormat, Renderer};
 use crate::scene::{Size, View};
 use crate::simd::Level;
 
@@ -67,8 +67,11 @@ fn attempt(name: &str, [scene, ifs, map]: &[Vec<u8>; 3]) -> bool {
         Limits { steps: 20_000, objects: 500, elements: 10_000, string: 10_000, iterations: 100 };
     let (files, level) =
         ([(name, &scene[..]), ("data.ifs", ifs), ("data.map", map)], Level::best());
-    let trial =
-        Trial::with(&files, Options { limits, ..Options::default() }, Run::still(SIZE, level));
+    let trial = Trial::with(
+        &files,
+        ProgramOptions { limits, ..ProgramOptions::default() },
+        EvalOptions::still(SIZE, level),
+    );
     let Some(frame) = trial.frames.last() else { return false };
     let (cancel, (done, wait)) = (&AtomicBool::new(false), mpsc::channel::<()>());
     std::thread::scope(move |scope| {
@@ -82,8 +85,8 @@ fn attempt(name: &str, [scene, ifs, map]: &[Vec<u8>; 3]) -> bool {
             framing.include(&frame.scene, level);
             framing.camera(SIZE)
         });
-        let options = render::Options {
-            format: Format::Color8 { alpha: false },
+        let options = render::RenderOptions {
+            format: PixelFormat::Color8 { alpha: false },
             antialias: 2,
             seed: 0,
             level,

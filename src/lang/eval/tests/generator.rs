@@ -7,7 +7,7 @@ use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 
 use crate::lang::schema::{
-    BUILTINS, Block, Item, Op, Param, Support, Type, VOCABULARY, scene::SCENE,
+    BUILTINS, Block, BuiltinOp, Item, Param, SupportLevel, Type, VOCABULARY, scene::SCENE,
 };
 
 const NUMBERS: &[&str] =
@@ -98,7 +98,7 @@ impl Generator {
 
     fn call(&mut self, gives: Type, depth: u32) -> String {
         let is_fit = |it: &&crate::lang::schema::Builtin| {
-            it.gives == gives && !it.params.is_empty() && !matches!(it.op, Op::Unsupported)
+            it.gives == gives && !it.params.is_empty() && !matches!(it.op, BuiltinOp::Unsupported)
         };
         let builtin =
             *BUILTINS.iter().filter(is_fit).collect::<Vec<_>>().choose(&mut self.0).unwrap();
@@ -117,8 +117,9 @@ impl Generator {
 
     fn of_type(&mut self, types: Type, depth: u32) -> String {
         let blocks = VOCABULARY.words().iter().filter_map(|word| word.block);
-        let blocks: Vec<_> =
-            blocks.filter(|it| it.gives.meets(types) && it.support == Support::Full).collect();
+        let blocks: Vec<_> = blocks
+            .filter(|it| it.gives.intersects(types) && it.support == SupportLevel::Full)
+            .collect();
         // The fractals are few among the shapes, and matter most.
         match blocks.choose_weighted(&mut self.0, |block| if block.has_short_form { 6 } else { 1 })
         {
@@ -136,21 +137,24 @@ impl Generator {
             types if !param.choices.is_empty() && (types == Type::NONE || self.chance(0.7)) => {
                 self.pick(param.choices)
             }
-            types if types.meets(Type::COLOR) => format!("rgbft {}", {
+            types if types.intersects(Type::COLOR) => format!("rgbft {}", {
                 let count = self.0.random_range(3..6);
                 self.vector(count, depth)
             }),
-            types if types.meets(Type::VECTOR) && depth > 0 && self.chance(0.05) => {
+            types if types.intersects(Type::VECTOR) && depth > 0 && self.chance(0.05) => {
                 self.call(Type::VECTOR, depth - 1)
             }
-            types if types.meets(Type::VECTOR) && (types == Type::VECTOR || self.chance(0.7)) => {
+            types
+                if types.intersects(Type::VECTOR)
+                    && (types == Type::VECTOR || self.chance(0.7)) =>
+            {
                 self.vector(param.components, depth)
             }
-            types if types.meets(Type::STRING) && depth > 0 && self.chance(0.1) => {
+            types if types.intersects(Type::STRING) && depth > 0 && self.chance(0.1) => {
                 self.call(Type::STRING, depth - 1)
             }
-            types if types.meets(Type::STRING) => self.pick(STRINGS),
-            types if types.meets(Type::FLOAT) => {
+            types if types.intersects(Type::STRING) => self.pick(STRINGS),
+            types if types.intersects(Type::FLOAT) => {
                 let fits = |text: &&str| {
                     text.parse::<f64>().is_ok_and(|it| {
                         param.range.contains(&it) && (it >= 1.0 || !param.is_integer)
@@ -202,7 +206,7 @@ impl Generator {
         for list in block.items.iter().take(1).chain(block.items) {
             for _ in 0..self.0.random_range(0..2) {
                 if let Some(item) =
-                    list.choose(&mut self.0).filter(|item| item.support == Support::Full)
+                    list.choose(&mut self.0).filter(|item| item.support == SupportLevel::Full)
                 {
                     let text = self.item(item, depth);
                     parts.push(self.wrapped(text));

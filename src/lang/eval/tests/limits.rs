@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicBool;
 
-use super::{Limits, Options, Run, Trial, still};
+use super::{EvalOptions, Limits, ProgramOptions, Trial, still};
 use crate::lang::source::Code;
 
 const SMALL: Limits =
@@ -73,8 +73,9 @@ fn no_kind_of_nesting_overflows_the_stack() {
 
 #[test]
 fn a_cancelled_loop_ends_and_is_blamed() {
-    let run = Run { cancel: &AtomicBool::new(true), ..still() };
-    let trial = Trial::with(&[("scene.qfs", b"  #while (true) #end")], Options::default(), run);
+    let run = EvalOptions { cancel: &AtomicBool::new(true), ..still() };
+    let trial =
+        Trial::with(&[("scene.qfs", b"  #while (true) #end")], ProgramOptions::default(), run);
     assert_eq!(
         trial.error().map(|error| (error.code, error.span.start)),
         Some((Code::Cancelled, 2))

@@ -11,8 +11,8 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use super::{Limits, Options, Program, Run};
-use crate::lang::source::{Diagnostic, Memory, Sources};
+use super::{EvalOptions, Limits, Program, ProgramOptions};
+use crate::lang::source::{Diagnostic, MemoryFiles, SourceMap};
 use crate::scene::{Frame, Size};
 use crate::simd::Level;
 
@@ -27,17 +27,17 @@ struct Trial {
 
 impl Trial {
     /// The first of `files` is the scene.
-    fn with(files: &[(&str, &[u8])], options: Options, run: Run) -> Self {
+    fn with(files: &[(&str, &[u8])], options: ProgramOptions, run: EvalOptions) -> Self {
         let memory =
-            files.iter().fold(Memory::default(), |all, (name, bytes)| all.with(name, *bytes));
-        let sources = Arc::new(Sources::new(memory));
+            files.iter().fold(MemoryFiles::default(), |all, (name, bytes)| all.with(name, *bytes));
+        let sources = Arc::new(SourceMap::new(memory));
         let Ok(main) = sources.open(Path::new(files[0].0)) else { return Self::default() };
         let loaded = Program::load(&sources, &main, options);
         let mut trial = Self { diagnostics: loaded.diagnostics, ..Self::default() };
         if let Some(program) = loaded.value {
             let printed = Mutex::new(String::new());
             let debug = |text: &str| *printed.lock().unwrap() += text;
-            let outcome = program.evaluate(Run { debug: &debug, ..run });
+            let outcome = program.evaluate(EvalOptions { debug: &debug, ..run });
             trial.diagnostics.extend(outcome.diagnostics);
             assert_eq!(outcome.value.is_none(), trial.error().is_some());
             if let Some(evaluation) = outcome.value {
@@ -60,13 +60,13 @@ impl Trial {
     }
 
     fn of(name: &str, text: &str) -> Self {
-        Self::with(&[(name, text.as_bytes())], Options::default(), still())
+        Self::with(&[(name, text.as_bytes())], ProgramOptions::default(), still())
     }
 
     fn limited(text: &str, limits: Limits) -> Self {
         Self::with(
             &[("scene.qfs", text.as_bytes())],
-            Options { limits, ..Options::default() },
+            ProgramOptions { limits, ..ProgramOptions::default() },
             still(),
         )
     }
@@ -82,8 +82,8 @@ impl Trial {
     }
 }
 
-fn still() -> Run<'static> {
-    Run::still(SIZE, Level::best())
+fn still() -> EvalOptions<'static> {
+    EvalOptions::still(SIZE, Level::best())
 }
 
 #[track_caller]

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Options, Run, Trial, frame, still};
-use crate::fractal::julia::{Formula, Function, Julia};
+use super::{EvalOptions, ProgramOptions, Trial, frame, still};
+use crate::fractal::julia::{ComplexFunction, Formula, Julia};
 use crate::geometry;
 use crate::lang::eval::Clock;
 use crate::math::{Vec3, Vec4};
@@ -55,7 +55,7 @@ fn items_come_from_macros_and_names_may_be_new_words() {
         julia_fractal <0, 1> { pwr(2, 0.5) hypercomplex Cut(0.25) bailout bailout precision 0.1 }";
     let built = frame("a.qfs", scene);
     let found = julia(&built);
-    assert_eq!(found.formula, Formula::Hypercomplex(Function::Pwr(2.0, 0.5)));
+    assert_eq!(found.formula, Formula::Hypercomplex(ComplexFunction::Pwr(2.0, 0.5)));
     assert_eq!((found.slice.normal(), found.slice.distance()), (Vec4::w(), 0.25));
     assert_eq!((found.bailout, found.precision), (3.0, 1.0));
 }
@@ -98,8 +98,8 @@ fn a_size_in_the_scene_reaches_an_earlier_camera_unless_the_caller_set_one() {
     for (size_is_default, aspect) in [(true, 3.0), (false, 2.0)] {
         let trial = Trial::with(
             &[("a.qfs", scene)],
-            Options::default(),
-            Run { size_is_default, ..still() },
+            ProgramOptions::default(),
+            EvalOptions { size_is_default, ..still() },
         );
         assert_eq!(trial.frames[0].camera.as_ref().unwrap().right.x, aspect);
     }
@@ -128,7 +128,9 @@ fn lights_move_with_what_holds_them() {
     let built = frame("a.qfs", scene);
     assert_near(lights(&built)[0].position, [2.0, 1.0, 0.0]);
     assert_near(lights(&built)[0].point_at, [0.0, 1.0, 0.0]);
-    assert!((geometry::extent(&built.scene.objects[0], Level::best()).max.x - 2.2).abs() < 1e-3);
+    assert!(
+        (geometry::tight_bounds(&built.scene.objects[0], Level::best()).max.x - 2.2).abs() < 1e-3
+    );
     assert_eq!(frame("a.qfs", "").scene.lighting, Lighting::Studio);
     assert!(lights(&frame("a.pov", "")).is_empty());
 }
@@ -163,8 +165,11 @@ fn a_cyclic_clock_stops_one_step_short() {
     let scene: &[u8] =
         b"#debug vstr(5, <clock, clock_delta, frame_number, final_frame, clock_on>, \" \", 0, 1)";
     for (cyclic, expected) in [(false, "3.0 0.5 5.0 5.0 1.0"), (true, "2.6 0.4 5.0 5.0 1.0")] {
-        let run = Run { clock: Clock::animated(5, 5, [1.0, 3.0], cyclic), ..still() };
-        assert_eq!(Trial::with(&[("a.qfs", scene)], Options::default(), run).printed, expected);
+        let run = EvalOptions { clock: Clock::animated(5, 5, [1.0, 3.0], cyclic), ..still() };
+        assert_eq!(
+            Trial::with(&[("a.qfs", scene)], ProgramOptions::default(), run).printed,
+            expected
+        );
     }
 }
 

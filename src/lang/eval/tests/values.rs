@@ -3,7 +3,7 @@
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
-use super::{Options, Trial, still};
+use super::{ProgramOptions, Trial, still};
 
 /// Each row is a scene, `=>`, and what it prints. `tests/outside/language.sh` holds POV-Ray to the same rows.
 const ROWS: &str = include_str!("../../../../tests/language/values.txt");
@@ -87,7 +87,7 @@ fn an_include_has_its_own_locals_and_is_found_in_any_spelling() {
         ("parts/thing.inc", b"\xef\xbb\xbf#local A = 2;\r\n#include \"next.inc\"\x1a"),
         ("parts/next.inc", b"#declare B = A + 1;"),
     ];
-    assert_eq!(Trial::with(&files, Options::default(), still()).sound().printed, "13");
+    assert_eq!(Trial::with(&files, ProgramOptions::default(), still()).sound().printed, "13");
 }
 
 #[test]
@@ -95,14 +95,15 @@ fn a_define_replaces_the_first_declaration_or_adds_one() {
     let scene = b"#declare A = 1; #declare B = A; #declare A = A + 1; #debug str(A + 10 * B + 100 * C, 0, 0)";
     let defines = [("A", "9"), ("C", "sqrt(9)"), ("A", "4/2")]
         .map(|(name, value)| (name.into(), value.into()));
-    let options = Options { defines: defines.into(), ..Options::default() };
+    let options = ProgramOptions { defines: defines.into(), ..ProgramOptions::default() };
     let trial = Trial::with(&[("scene.qfs", scene)], options, still());
     assert_eq!((trial.printed.as_str(), trial.diagnostics.len()), ("323", 0));
 }
 
 #[test]
 fn a_misspelt_define_is_pointed_out() {
-    let options = Options { defines: vec![("Dept".into(), "2".into())], ..Options::default() };
+    let options =
+        ProgramOptions { defines: vec![("Dept".into(), "2".into())], ..ProgramOptions::default() };
     let trial = Trial::with(&[("scene.qfs", b"#declare Depth = 1;")], options, still()).sound();
     assert_eq!(trial.diagnostics[0].help.as_deref(), Some("did you mean `Depth`?"));
 }

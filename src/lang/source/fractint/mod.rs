@@ -15,7 +15,7 @@ use std::sync::Arc;
 use self::entry::IfsEntry;
 use self::lex::IfsHeader;
 use super::file::SourceFile;
-use super::sources::Sources;
+use super::sources::SourceMap;
 use super::spelling::did_you_mean;
 
 /// A list of entries in a message has at most this many names.
@@ -43,7 +43,7 @@ pub fn is_ifs(path: &Path) -> bool {
 
 /// The scene for the entry called `name`, or else the first, of one of the files of `sources`.
 pub fn scene(
-    sources: &Sources,
+    sources: &SourceMap,
     file: &SourceFile,
     name: Option<&str>,
 ) -> Result<EntryScene, NoEntry> {

@@ -1,11 +1,11 @@
 //! Reading `.ifs` files as people write them.
 
 use super::*;
-use crate::lang::source::Memory;
+use crate::lang::source::MemoryFiles;
 
 /// An entry's rows, or the line and message of its fault.
 fn read(text: &str, name: Option<&str>) -> Result<Vec<Vec<f64>>, (usize, String)> {
-    let file = Sources::new(Memory::default()).add(Path::new("maps.ifs"), text);
+    let file = SourceMap::new(MemoryFiles::default()).add(Path::new("maps.ifs"), text);
     let (entry, _) = find_entry(&file, name).map_err(|fault| (0, fault.to_string()))?;
     match entry.rows() {
         Ok(rows) => Ok(rows.into_iter().map(|row| row.numbers).collect()),
