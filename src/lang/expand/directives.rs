@@ -23,6 +23,9 @@ const TOKENS_PER_STEP: u64 = 32;
 /// Printing is slow, so a `#debug` costs this many steps, and one for each byte.
 const DEBUG_STEPS: u64 = 50;
 
+/// What the parameters of a macro are to stand for.
+type MacroArguments<'a> = SmallVec<[Meaning<'a>; 4]>;
+
 /// The next node, or `None` at the end of the brackets.
 #[inline]
 pub fn peek<'a>(host: &mut impl Interpreter<'a>) -> Result<Option<&'a SyntaxNode>> {
@@ -377,14 +380,17 @@ fn call_macro<'a>(host: &mut impl Interpreter<'a>, called: &'a Macro, word: Span
         return Err(faults::needs_arguments(&library.text(word), word));
     };
     let span = word.to(parentheses.span);
-    let mut arguments = SmallVec::<[Meaning; 4]>::new();
-    within(host, parentheses, |host| {
-        while peek(host)?.is_some() {
-            arguments.push(host.macro_argument()?);
-            skip_comma(host)?;
-        }
-        Ok(())
-    })?;
+    let mut arguments = MacroArguments::new();
+    if !plain_arguments(&host.expander().scopes, parentheses, &mut arguments) {
+        arguments.clear();
+        within(host, parentheses, |host| {
+            while peek(host)?.is_some() {
+                arguments.push(host.macro_argument()?);
+                skip_comma(host)?;
+            }
+            Ok(())
+        })?;
+    }
     if arguments.len() != called.parameters.len() {
         return Err(faults::macro_arity(library, called, arguments.len(), span));
     }
@@ -396,4 +402,27 @@ fn call_macro<'a>(host: &mut impl Interpreter<'a>, called: &'a Macro, word: Span
         expander.scopes.bind_parameter(parameter.symbol, argument);
     }
     expander.charge(called.length as u64 / TOKENS_PER_STEP, span)
+}
+
+/// Gathers arguments that need no evaluation, as most do: declared names and plain numbers, between
+/// commas. Returns whether those were all.
+#[inline]
+fn plain_arguments(
+    scopes: &Scopes,
+    parentheses: &SyntaxNode,
+    arguments: &mut MacroArguments,
+) -> bool {
+    for pair in parentheses.children().chunks(2) {
+        if pair.get(1).is_some_and(|next| !matches!(next.kind, SyntaxKind::Punct(Punct::Comma))) {
+            return false;
+        }
+        arguments.push(match pair[0].kind {
+            SyntaxKind::Number(number) => Meaning::Value(Value::Float(number)),
+            SyntaxKind::Word(symbol) if scopes.value(symbol).is_some() => {
+                Meaning::Alias(scopes.visible(symbol))
+            }
+            _ => return false,
+        });
+    }
+    true
 }
