@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::kernels::PacketShape;
 use super::march::SphereTracer;
-use super::node::{CsgGroup, Geometry, IfsSolid, JuliaSolid, ObjectNode, ShapeNode};
+use super::node::{CsgGroup, Geometry, IfsSolid, MarchedSolid, ObjectNode, ShapeNode};
 use super::summary::{CsgOperation, NodeSummary};
 use super::{polytope, support};
+use crate::fractal::distance_field::DistanceField;
 use crate::fractal::ifs::tree::InstanceTree;
 use crate::fractal::julia::{Julia, JuliaField};
 use crate::math::{Bounds, Transform};
@@ -32,7 +33,7 @@ impl Visitor for NodeBuilder {
     fn compute(&mut self, shape: &Arc<Shape>) -> Self::Output {
         Arc::new(match &**shape {
             Shape::Primitive(primitive) => primitive_node(primitive),
-            Shape::Julia(julia) => julia_node(julia),
+            Shape::Julia(julia) => marched_node(JuliaField::new(julia), Some(julia)),
             Shape::Quantum(quantum) => sampled_node(shape, quantum.is_flat(), quantum.bounds()),
             Shape::Ifs(ifs) => self.ifs_node(shape, ifs),
             Shape::Union(parts) => self.group_node(CsgOperation::Union, parts),
@@ -127,11 +128,11 @@ fn primitive_node(primitive: &Arc<dyn Primitive>) -> ShapeNode {
     ShapeNode { geometry, summary }
 }
 
-fn julia_node(julia: &Julia) -> ShapeNode {
-    let tracer = SphereTracer::new(JuliaField::new(julia));
+fn marched_node(field: impl DistanceField + 'static, julia: Option<&Julia>) -> ShapeNode {
+    let tracer = SphereTracer::new(field);
     let summary = NodeSummary::fractal(tracer.bounds());
-    let solid = JuliaSolid { julia: julia.clone(), tracer };
-    ShapeNode { geometry: Geometry::Julia(Box::new(solid)), summary }
+    let solid = MarchedSolid { julia: julia.cloned(), tracer };
+    ShapeNode { geometry: Geometry::Marched(Box::new(solid)), summary }
 }
 
 fn sampled_node(shape: &Arc<Shape>, flat: bool, bounds: Bounds) -> ShapeNode {

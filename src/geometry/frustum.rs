@@ -40,7 +40,7 @@ impl Frustum {
         let edges = self.edges.map(|ray| node.transform.inverse_ray(&ray));
         match &node.shape.geometry {
             Geometry::Sampled { .. } => true,
-            Geometry::Julia(solid) => solid.tracer.misses_frustum(&edges, level),
+            Geometry::Marched(solid) => solid.tracer.misses_frustum(&edges, level),
             Geometry::Primitive { kernel: Some(PacketShape::Plane(plane)), .. } => {
                 all_recede_from(plane, &edges)
             }

@@ -69,7 +69,7 @@ pub enum Geometry {
         /// The same shape, if a whole packet can be intersected with it at once.
         kernel: Option<PacketShape>,
     },
-    Julia(Box<JuliaSolid>),
+    Marched(Box<MarchedSolid>),
     Ifs(Box<IfsSolid>),
     /// A fractal that has bounds but no surface: it is sampled, not traced.
     Sampled {
@@ -84,10 +84,10 @@ pub enum Geometry {
     },
 }
 
-/// A Julia solid, which is intersected by sphere tracing.
-pub struct JuliaSolid {
-    /// The definition, for textures that read its orbits.
-    pub julia: Julia,
+/// A solid with a distance field, which is intersected by sphere tracing.
+pub struct MarchedSolid {
+    /// The definition of a Julia solid, for textures that read its orbits.
+    pub julia: Option<Julia>,
     pub tracer: SphereTracer,
 }
 

@@ -74,7 +74,7 @@ impl Geometry {
             Self::Primitive { primitive, .. } => {
                 points.iter().map(|at| primitive.signed_distance(at.point, at.size)).collect()
             }
-            Self::Julia(solid) => solid.tracer.signed_distances(query, points, level),
+            Self::Marched(solid) => solid.tracer.signed_distances(query, points, level),
             Self::Ifs(solid) => {
                 points.iter().map(|&at| solid.query_point(query, at, level)).collect()
             }
@@ -102,7 +102,7 @@ impl IfsSolid {
                 distance_sign(self.tree.contains(point, IFS_FILLED_BELOW * size, &initiator))
             }
             PointQuery::Distance | PointQuery::OccluderDistance => {
-                self.tree.clearance(point, size, &initiator)
+                self.tree.signed_distance(point, size, &initiator)
             }
         }
     }
@@ -137,7 +137,7 @@ impl InitiatorVolume for InitiatorNode<'_> {
         }
     }
 
-    fn clearance(&self, point: Vec3, max_distance: f64) -> f64 {
+    fn signed_distance(&self, point: Vec3, max_distance: f64) -> f64 {
         let Some(primitive) = self.as_primitive() else {
             let points = [QueryPoint { point, size: max_distance }];
             return self.node.query_points(PointQuery::Distance, &points, self.level)[0];

@@ -85,7 +85,7 @@ impl SupportSearch {
                 Some(directions.iter().map(|it| sphere_support(sphere, it)).collect())
             }
             Geometry::Primitive { .. } => None,
-            Geometry::Julia(solid) => {
+            Geometry::Marched(solid) => {
                 Some(solid.tracer.support(directions, self.estimate, budget, self.level))
             }
             Geometry::Ifs(solid) => fractal_support(&solid.shape, directions, budget),

@@ -11,6 +11,8 @@ pub const MAX_CELLS: usize = 1 << 28;
 const MAX_LOCAL_BYTES: usize = 1 << 30;
 /// So many wrapped counters are collected before the total is locked.
 const CARRY_BATCH: usize = 1 << 12;
+/// Counters are added to the total in runs of this many, which fill a page of it.
+const MERGE_CELLS: usize = 512;
 
 // A shaded counter is one word: from the top, 7 bits of hits and three sums of 12-bit channels.
 
@@ -191,7 +193,9 @@ impl<'a> LocalHistogram<'a> {
     pub(super) fn finish(mut self) {
         let mut total = self.carry();
         // Leaving empty stretches alone saves the page faults of a sparse picture.
-        for (hits, counters) in total.hits.chunks_mut(512).zip(self.counters.chunks(512)) {
+        for (hits, counters) in
+            total.hits.chunks_mut(MERGE_CELLS).zip(self.counters.chunks(MERGE_CELLS))
+        {
             if counters.iter().fold(0, |any, counter| any | counter) != 0 {
                 hits.iter_mut().zip(counters).for_each(|(hits, &more)| *hits += u64::from(more));
             }

@@ -26,20 +26,20 @@ impl SamplingContext<'_> {
 pub fn sample(
     layout: HistogramLayout,
     plan: ChunkPlan,
-    run: SamplingContext,
+    context: SamplingContext,
     walk: impl Fn(Chunk, &mut LocalHistogram) + Sync,
 ) -> Histogram {
     let total = Mutex::new(Histogram::empty(layout));
     let next = AtomicU64::new(0);
     let worker = || {
         let mut local = None;
-        while !run.is_cancelled() {
+        while !context.is_cancelled() {
             let index = next.fetch_add(1, Ordering::Relaxed);
             if index >= plan.chunk_count() {
                 break;
             }
             let local = local.get_or_insert_with(|| LocalHistogram::new(layout, &total));
-            walk(plan.chunk(index, run.seed), local);
+            walk(plan.chunk(index, context.seed), local);
         }
         if let Some(local) = local {
             local.finish();

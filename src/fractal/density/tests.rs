@@ -1,19 +1,22 @@
+//! Histograms, tone curves and palettes against their formulas and published values.
+
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::*;
 use crate::simd::Level;
 
-fn run(cancel: &AtomicBool) -> SamplingContext<'_> {
+fn context(cancel: &AtomicBool) -> SamplingContext<'_> {
     SamplingContext { seed: 0, level: Level::best(), cancel }
 }
 
 #[test]
 fn narrow_counters_carry_into_the_total() {
-    let work = ChunkPlan { points: 1_300_003, per_chunk: 100_000 };
-    let histogram = sample(HistogramLayout::counts(3), work, run(&false.into()), |chunk, tally| {
-        tally.add(&vec![2; chunk.points]);
-        tally.add(&[0, 3, u32::MAX]);
-    });
+    let plan = ChunkPlan { points: 1_300_003, per_chunk: 100_000 };
+    let histogram =
+        sample(HistogramLayout::counts(3), plan, context(&false.into()), |chunk, local| {
+            local.add(&vec![2; chunk.points]);
+            local.add(&[0, 3, u32::MAX]);
+        });
     assert_eq!(histogram.hits, [14, 0, 1_300_003]);
 }
 
@@ -26,11 +29,15 @@ fn a_hundred_billion_points_are_shared_out_exactly() {
 #[test]
 fn cancelled_work_stops() {
     let cancel = AtomicBool::new(false);
-    let histogram =
-        sample(HistogramLayout::counts(1), ChunkPlan::new(u64::MAX), run(&cancel), |_, tally| {
-            tally.add(&[0]);
+    let histogram = sample(
+        HistogramLayout::counts(1),
+        ChunkPlan::new(u64::MAX),
+        context(&cancel),
+        |_, local| {
+            local.add(&[0]);
             cancel.store(true, Ordering::Relaxed);
-        });
+        },
+    );
     assert!(histogram.hits[0] <= rayon::current_num_threads() as u64);
 }
 
@@ -38,10 +45,10 @@ fn cancelled_work_stops() {
 fn shades_are_averaged_and_the_least_depth_is_kept() {
     let layout =
         HistogramLayout { cells: 2, shades: &[[1.0, 0.0, 0.5], [0.0, 1.0, 0.5]], depth: true };
-    let work = ChunkPlan { points: 1000, per_chunk: 1 };
-    let histogram = sample(layout, work, run(&false.into()), |chunk, tally| {
-        tally.add_shaded(&[1; 4], &[0, 0, 0, 1]);
-        tally.add_depths(&[1], &[5.0 + chunk.index as f32]);
+    let plan = ChunkPlan { points: 1000, per_chunk: 1 };
+    let histogram = sample(layout, plan, context(&false.into()), |chunk, local| {
+        local.add_shaded(&[1; 4], &[0, 0, 0, 1]);
+        local.add_depths(&[1], &[5.0 + chunk.index as f32]);
     });
     assert_eq!((&histogram.hits[..], histogram.color(0)), (&[0, 4000][..], None));
     assert_eq!(histogram.nearest, [f32::INFINITY, 5.0]);

@@ -95,14 +95,16 @@ impl ChaosGame {
         chunk: Chunk,
         requests: &[PointRequest],
         grid: PixelGrid,
-        tally: &mut LocalHistogram,
+        histogram: &mut LocalHistogram,
     ) {
         match &self.maps {
             MapTable::Plane(maps) => dispatch!(level, simd => {
-                WalkerBatch::<_, 2, 6>::new(simd, self, maps, chunk).run(requests, grid, tally);
+                let walkers = WalkerBatch::<_, 2, 6>::new(simd, self, maps, chunk);
+                walkers.run(requests, grid, histogram);
             }),
             MapTable::Volume(maps) => dispatch!(level, simd => {
-                WalkerBatch::<_, 3, 12>::new(simd, self, maps, chunk).run(requests, grid, tally);
+                let walkers = WalkerBatch::<_, 3, 12>::new(simd, self, maps, chunk);
+                walkers.run(requests, grid, histogram);
             }),
         }
     }
@@ -133,7 +135,7 @@ impl<'a, S: Simd, const D: usize, const C: usize> WalkerBatch<'a, S, D, C> {
     }
 
     #[inline(always)]
-    fn run(mut self, requests: &[PointRequest], grid: PixelGrid, tally: &mut LocalHistogram) {
+    fn run(mut self, requests: &[PointRequest], grid: PixelGrid, histogram: &mut LocalHistogram) {
         let burn_in = self.game.burn_in;
         let mut on_attractor = false;
         let mut cells = [0; WALKERS];
@@ -158,12 +160,12 @@ impl<'a, S: Simd, const D: usize, const C: usize> WalkerBatch<'a, S, D, C> {
                 self.project(&projection, grid, &mut cells, &mut depths);
                 let cells = &cells[..WALKERS.min(request.points - first)];
                 if request.shade.is_some() {
-                    tally.add_shaded(cells, &shades);
+                    histogram.add_shaded(cells, &shades);
                 } else {
-                    tally.add(cells);
+                    histogram.add(cells);
                 }
                 if grid.wants_depth {
-                    tally.add_depths(cells, &depths);
+                    histogram.add_depths(cells, &depths);
                 }
             }
         }

@@ -19,9 +19,9 @@ impl Process {
     /// How many bits the distribution's entropy gains when cells are halved. Unlike a count of
     /// occupied boxes, which tends to 2 wherever the jumps' images overlap, this weighs each cell
     /// by its probability.
-    pub fn dimension(&self, run: SamplingContext) -> f64 {
+    pub fn dimension(&self, context: SamplingContext) -> f64 {
         let grid = ChartGrid::new(Chart::Spherical, Hemisphere::Both, FINEST_RESOLUTION);
-        let fine = self.hits(JUMPS, grid, run);
+        let fine = self.hits(JUMPS, grid, context);
         let side = grid.rows() >> HALVINGS;
         let mut coarse = vec![0; side * side];
         for (row, hits) in fine.chunks(grid.columns()).enumerate() {

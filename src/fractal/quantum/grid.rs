@@ -49,8 +49,8 @@ impl Chart {
         }
     }
 
-    /// The rows of cells for each unit of resolution. The octahedral square needs two to be as fine as
-    /// the middle of an orthographic picture.
+    /// The rows of cells for each unit of resolution. The octahedral square needs two to be as fine
+    /// as the middle of an orthographic picture.
     fn rows_per_resolution(self) -> u32 {
         if self == Self::Spherical { 2 } else { 1 }
     }

@@ -34,7 +34,7 @@ const MAX_HALVINGS: u32 = 24;
 
 impl Process {
     /// The probability of each cell of `grid` after `steps` jumps from a uniform start.
-    pub fn probabilities(&self, steps: u32, grid: ChartGrid, run: SamplingContext) -> Vec<f64> {
+    pub fn probabilities(&self, steps: u32, grid: ChartGrid, context: SamplingContext) -> Vec<f64> {
         // Outlines are least accurate at the poles of the grids between the steps, so those are
         // turned away from the axes, where detectors tend to be.
         let tilt = Rotation3::from_euler_angles(0.37, 0.61, 0.0);
@@ -50,10 +50,10 @@ impl Process {
         let mut previous = Vec::new();
         let mut converged = false;
         for target in (1..steps).rev().map(grid_before) {
-            if run.is_cancelled() || (converged && target == source.grid) {
+            if context.is_cancelled() || (converged && target == source.grid) {
                 continue;
             }
-            let next = source.push_forward(&transitions, target, &Rotation3::identity(), run);
+            let next = source.push_forward(&transitions, target, &Rotation3::identity(), context);
             let moved = next.iter().zip(&previous).map(|(a, b): (_, &f64)| (a - b).abs());
             converged =
                 target == source.grid && !previous.is_empty() && moved.sum::<f64>() < CONVERGED;
@@ -61,7 +61,7 @@ impl Process {
             previous = next;
         }
         let last = if steps == 0 { &[Transition::IDENTITY][..] } else { &transitions };
-        source.push_forward(last, grid, &tilt, run)
+        source.push_forward(last, grid, &tilt, context)
     }
 
     /// The rows of the last grid before `grid`. Few detectors make a spiky distribution, which
@@ -132,7 +132,7 @@ impl CumulativeGrid {
         transitions: &[Transition],
         target: ChartGrid,
         rotation: &Rotation3<f64>,
-        run: SamplingContext,
+        context: SamplingContext,
     ) -> Vec<f64> {
         let whole: Vec4 = self.above[self.grid.cell_count()..].iter().sum();
         let total: f64 = transitions.iter().map(|transition| transition.weight.dot(&whole)).sum();
@@ -145,7 +145,7 @@ impl CumulativeGrid {
                     .map(|y| (0..=panel.columns()).map(move |x| Vec2::new(x as f64, y as f64)))
                     .map(|row| row.map(|place| CellCorner::new(panel, rotation, place)).collect())
                     .collect();
-                for transition in transitions.iter().take_while(|_| !run.is_cancelled()) {
+                for transition in transitions.iter().take_while(|_| !context.is_cancelled()) {
                     let all = transition.weight.dot(&whole);
                     let preimages = Preimages { source: self, transition, panel, rotation, all };
                     let rows = cells.chunks_mut(target.columns());

@@ -1,3 +1,5 @@
+//! The chaos game and the Markov operator against one plain walker, and against each other.
+
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
@@ -12,12 +14,12 @@ use crate::simd::Level;
 
 static NOT_CANCELLED: AtomicBool = AtomicBool::new(false);
 
-fn run(seed: u64) -> SamplingContext<'static> {
+fn context(seed: u64) -> SamplingContext<'static> {
     SamplingContext { seed, level: Level::best(), cancel: &NOT_CANCELLED }
 }
 
-fn named(solid: DetectorPolyhedron, alpha: f64) -> Process {
-    Process::new(solid.detectors(), alpha).unwrap()
+fn named(polyhedron: DetectorPolyhedron, alpha: f64) -> Process {
+    Process::new(polyhedron.detectors(), alpha).unwrap()
 }
 
 /// Tilted triangles: balanced, with no symmetry and no opposite pairs.
@@ -67,8 +69,8 @@ impl<'a> ReferenceWalker<'a> {
     /// Points that are independent of each other: each is `steps` jumps from its own uniform start.
     fn ends(&mut self, steps: u32, count: usize) -> Vec<Vec3> {
         let end = |_| {
-            let (z, turn): (f64, f64) =
-                (self.random.random_range(-1.0..1.0), self.random.random_range(0.0..TAU));
+            let z: f64 = self.random.random_range(-1.0..1.0);
+            let turn: f64 = self.random.random_range(0.0..TAU);
             self.point = (Vec2::new(turn.cos(), turn.sin()) * (1.0 - z * z).sqrt()).push(z);
             (0..steps).for_each(|_| _ = self.jump());
             self.point
@@ -120,9 +122,9 @@ fn misfit(grid: ChartGrid, probabilities: &[f64], points: &[Vec3]) -> f64 {
 }
 
 /// From so many more jumps than the plain walkers make that its own noise does not count.
-fn sampled(process: &Process, grid: ChartGrid, run: SamplingContext) -> Vec<f64> {
+fn sampled(process: &Process, grid: ChartGrid, context: SamplingContext) -> Vec<f64> {
     const JUMPS: u64 = 3_000_000;
-    process.hits(JUMPS, grid, run).iter().map(|&hits| hits as f64 / JUMPS as f64).collect()
+    process.hits(JUMPS, grid, context).iter().map(|&hits| hits as f64 / JUMPS as f64).collect()
 }
 
 fn every_grid(resolution: u32) -> impl Iterator<Item = ChartGrid> {
@@ -148,14 +150,17 @@ fn every_level_passes_chi_square_against_the_plain_walk() {
         for level in Level::all() {
             let misfit = misfit(
                 grid,
-                &sampled(&process, grid, SamplingContext { level, ..run(0) }),
+                &sampled(&process, grid, SamplingContext { level, ..context(0) }),
                 &points,
             );
             let count = process.detectors().len();
             assert!(misfit < 4.0, "{count} detectors with {level}: {misfit} deviations");
         }
         let other = Process { alpha: process.alpha + 0.05, ..process.clone() };
-        assert!(misfit(grid, &sampled(&other, grid, run(0)), &points) > 8.0, "the test is blind");
+        assert!(
+            misfit(grid, &sampled(&other, grid, context(0)), &points) > 8.0,
+            "the test is blind"
+        );
     }
 }
 
@@ -164,7 +169,7 @@ fn markov_passes_chi_square_against_the_plain_walk_in_every_chart() {
     let process = triangles(2, 0.55);
     let points = ReferenceWalker::new(&process).ends(1, 100_000);
     for grid in every_grid(7) {
-        let misfit = misfit(grid, &process.probabilities(1, grid, run(0)), &points);
+        let misfit = misfit(grid, &process.probabilities(1, grid, context(0)), &points);
         assert!(misfit < 4.0, "{grid:?}: {misfit} deviations");
     }
 }
@@ -173,18 +178,18 @@ fn markov_passes_chi_square_against_the_plain_walk_in_every_chart() {
 fn markov_counts_its_steps() {
     let process = triangles(1, 0.4);
     let grid = ChartGrid::new(Chart::Stereographic, Hemisphere::Both, 9);
-    let shares = process.probabilities(3, grid, run(0));
+    let shares = process.probabilities(3, grid, context(0));
     assert!((shares.iter().sum::<f64>() - 1.0).abs() < 1e-6);
     let after = |steps| misfit(grid, &shares, &ReferenceWalker::new(&process).ends(steps, 100_000));
     assert!(after(3) < 4.0 && after(2) > 20.0 && after(4) > 20.0);
 }
 
 #[test]
-fn markov_tends_to_what_the_sampler_counts() {
+fn markov_tends_to_what_the_chaos_game_counts() {
     let process = named(DetectorPolyhedron::Tetrahedron, 0.7);
     let grid = ChartGrid::new(Chart::Orthographic, Hemisphere::North, 15);
-    let exact = process.probabilities(6, grid, run(0));
-    let counted = sampled(&process, grid, run(0));
+    let exact = process.probabilities(6, grid, context(0));
+    let counted = sampled(&process, grid, context(0));
     let apart: f64 = exact.iter().zip(&counted).map(|(a, b)| (a - b).abs()).sum();
     assert!(apart < 0.005, "{apart} of the probability is misplaced");
 }
@@ -192,7 +197,7 @@ fn markov_tends_to_what_the_sampler_counts() {
 #[test]
 fn no_jumps_leave_each_cell_its_share_of_the_sphere() {
     let grid = ChartGrid::new(Chart::Spherical, Hemisphere::Both, 6);
-    for share in named(DetectorPolyhedron::Cube, 0.5).probabilities(0, grid, run(0)) {
+    for share in named(DetectorPolyhedron::Cube, 0.5).probabilities(0, grid, context(0)) {
         assert!((share * grid.cell_count() as f64 - 1.0).abs() < 1e-3, "{share}");
     }
 }
@@ -200,12 +205,13 @@ fn no_jumps_leave_each_cell_its_share_of_the_sphere() {
 #[test]
 fn hits_are_the_points_in_every_chart() {
     const JUMPS: u64 = 20_011;
-    for (process, level) in
-        [named(DetectorPolyhedron::Cube, 0.6), triangles(2, 0.6)].iter().zip(Level::all())
+    for (process, level) in [named(DetectorPolyhedron::Cube, 0.6), triangles(2, 0.6)]
+        .iter()
+        .zip(Level::all().into_iter().cycle())
     {
-        let run = SamplingContext { level, ..run(3) };
+        let context = SamplingContext { level, ..context(3) };
         let mut points = Vec::new();
-        process.points(JUMPS, run, &mut |batch| {
+        process.points(JUMPS, context, &mut |batch| {
             points.extend_from_slice(batch);
             ControlFlow::Continue(())
         });
@@ -213,7 +219,7 @@ fn hits_are_the_points_in_every_chart() {
         assert!(points.iter().all(|point| (point.norm() - 1.0).abs() < 1e-6));
         for grid in every_grid(9) {
             let mut left: Vec<_> =
-                process.hits(JUMPS, grid, run).iter().map(|&hits| hits as i64).collect();
+                process.hits(JUMPS, grid, context).iter().map(|&hits| hits as i64).collect();
             points.iter().filter_map(|&point| cell(grid, point)).for_each(|cell| left[cell] -= 1);
             assert_eq!(left.iter().sum::<i64>(), 0, "{grid:?}");
             // A point on an edge may be rounded either way.
@@ -227,7 +233,7 @@ fn the_seed_changes_the_counts_and_the_threads_do_not() {
     let grid = ChartGrid::new(Chart::Orthographic, Hemisphere::Both, 16);
     let hits = |threads, seed| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| named(DetectorPolyhedron::Cube, 0.7).hits(4_500_000, grid, run(seed)))
+        pool.install(|| named(DetectorPolyhedron::Cube, 0.7).hits(4_500_000, grid, context(seed)))
     };
     let alone = hits(1, 0);
     assert_eq!(alone.iter().sum::<u64>(), 4_500_000);
@@ -239,7 +245,7 @@ fn the_seed_changes_the_counts_and_the_threads_do_not() {
 fn walkers_stay_on_the_sphere_at_any_alpha() {
     for alpha in [0.05, 0.999_999, 1.0 - f64::EPSILON] {
         for process in [named(DetectorPolyhedron::Octahedron, alpha), triangles(1, alpha)] {
-            process.points(50_000, run(0), &mut |batch| {
+            process.points(50_000, context(0), &mut |batch| {
                 assert!(batch.iter().all(|point| (point.norm() - 1.0).abs() < 1e-6), "{alpha}");
                 ControlFlow::Continue(())
             });
@@ -249,10 +255,10 @@ fn walkers_stay_on_the_sphere_at_any_alpha() {
 
 #[test]
 fn named_sets_stand_upright() {
-    for ((name, solid), count) in
+    for ((name, polyhedron), count) in
         DetectorPolyhedron::NAMED.into_iter().zip([4, 6, 8, 12, 20, 12, 30])
     {
-        let detectors = solid.detectors();
+        let detectors = polyhedron.detectors();
         let all = detectors.directions();
         assert_eq!(all.len(), count, "{name}");
         assert!(all.iter().sum::<Vec3>().norm() < 1e-12 && (all[0] - Vec3::z()).norm() < 1e-12);
@@ -275,7 +281,7 @@ fn faulty_sets_are_refused() {
 }
 
 #[test]
-fn the_globe_has_no_seam() {
+fn the_spherical_chart_has_no_seam() {
     let grid = ChartGrid::new(Chart::Spherical, Hemisphere::Both, 4);
     let point = |x, y| grid.point(Vec2::new(x, y)).0;
     for along in (0..=16).map(|step| f64::from(step) / 2.0) {
@@ -298,7 +304,7 @@ fn the_dimension_is_entropy_over_contraction() {
     let jumps = (0..20_000).map(|_| plain.jump());
     let (entropy, contraction) =
         jumps.fold((0.0, 0.0), |sums, jump| (sums.0 - jump.0.ln(), sums.1 - jump.1.ln()));
-    let ours = process.dimension(run(0));
+    let ours = process.dimension(context(0));
     let theory = entropy / contraction;
     assert!((ours - theory).abs() < 0.05, "{ours} and not {theory}");
 }

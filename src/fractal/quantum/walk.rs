@@ -31,16 +31,17 @@ impl Process {
     }
 
     /// Makes `jumps` jumps and counts those that land in each cell of `grid`.
-    pub fn hits(&self, jumps: u64, grid: ChartGrid, run: SamplingContext) -> Vec<u64> {
+    pub fn hits(&self, jumps: u64, grid: ChartGrid, context: SamplingContext) -> Vec<u64> {
         let kernel = JumpKernel::new(self);
         let layout = HistogramLayout::counts(grid.cell_count());
-        let total = density::sample(layout, kernel.chunk_plan(jumps), run, |chunk, histogram| {
-            let mut locator = CellLocator::new(grid, run.level);
-            kernel.walk(run.level, chunk, &mut |points, count| {
-                histogram.add(locator.cells(points, count));
-                ControlFlow::Continue(())
+        let total =
+            density::sample(layout, kernel.chunk_plan(jumps), context, |chunk, histogram| {
+                let mut locator = CellLocator::new(grid, context.level);
+                kernel.walk(context.level, chunk, &mut |points, count| {
+                    histogram.add(locator.cells(points, count));
+                    ControlFlow::Continue(())
+                });
             });
-        });
         total.hits
     }
 
@@ -48,17 +49,17 @@ impl Process {
     pub fn points(
         &self,
         jumps: u64,
-        run: SamplingContext,
+        context: SamplingContext,
         sink: &mut dyn FnMut(&[Vec3]) -> ControlFlow<()>,
     ) {
         let kernel = JumpKernel::new(self);
         let mut batch = Vec::new();
         let mut flow = ControlFlow::Continue(());
-        for chunk in kernel.chunk_plan(jumps).chunks(run.seed) {
-            kernel.walk(run.level, chunk, &mut |WalkerPoints([x, y, z]), count| {
+        for chunk in kernel.chunk_plan(jumps).chunks(context.seed) {
+            kernel.walk(context.level, chunk, &mut |WalkerPoints([x, y, z]), count| {
                 batch.clear();
                 batch.extend((0..count).map(|i| Vec3::new(x[i].into(), y[i].into(), z[i].into())));
-                flow = if run.is_cancelled() { ControlFlow::Break(()) } else { sink(&batch) };
+                flow = if context.is_cancelled() { ControlFlow::Break(()) } else { sink(&batch) };
                 flow
             });
             if flow.is_break() {

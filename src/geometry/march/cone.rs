@@ -22,8 +22,8 @@ const MIDDLE_LANE: usize = 5;
 /// Rays of one packet, and the local distances between which they may meet the surface.
 #[derive(Clone, Copy, Debug)]
 pub struct PacketSpan {
-    /// An index into the search's jobs.
-    pub job: usize,
+    /// An index into the subset of rays that is searched.
+    pub entry: usize,
     pub lanes: LaneMask,
     pub start: f64,
     pub end: f64,
@@ -73,12 +73,12 @@ pub fn clip_packets(
     field: &dyn DistanceField,
     context: &MarchContext,
     packets: &[Packet],
-    jobs: &[PacketLanes],
+    subset: &[PacketLanes],
 ) -> Vec<PacketSpan> {
-    let mut spans = Vec::with_capacity(jobs.len());
-    let mut cones = Vec::with_capacity(jobs.len());
-    dispatch!(context.level, simd => for (index, job) in jobs.iter().enumerate() {
-        enclose(simd, context, &packets[job.packet], index, job.lanes, &mut spans, &mut cones);
+    let mut spans = Vec::with_capacity(subset.len());
+    let mut cones = Vec::with_capacity(subset.len());
+    dispatch!(context.level, simd => for (index, entry) in subset.iter().enumerate() {
+        enclose(simd, context, &packets[entry.packet], index, entry.lanes, &mut spans, &mut cones);
     });
     let march =
         |cones: &[BoundingCone]| free_lengths(field, context.properties, context.level, cones);
@@ -114,7 +114,7 @@ fn enclose<S: Simd>(
     simd: S,
     context: &MarchContext,
     packet: &Packet,
-    job: usize,
+    entry: usize,
     lanes: LaneMask,
     spans: &mut Vec<PacketSpan>,
     cones: &mut Vec<(usize, BoundingCone)>,
@@ -131,7 +131,7 @@ fn enclose<S: Simd>(
     let start = F32x16::select(mask, rays.start.narrow(), infinity).lowest() * (1.0 - rounding);
     let end = F32x16::select(mask, rays.end.narrow(), -infinity).highest() * (1.0 + rounding);
     let min_step = F32x16::select(mask, rays.min_step.narrow(), infinity).lowest();
-    spans.push(PacketSpan { job, lanes, start, end, min_step });
+    spans.push(PacketSpan { entry, lanes, start, end, min_step });
     if lanes.count_ones() < MIN_RAYS {
         return;
     }

@@ -39,7 +39,7 @@ pub struct RayStream<'a, E: Scalar> {
     side: SurfaceSide,
     spans: &'a [PacketSpan],
     packets: &'a mut [Packet],
-    jobs: &'a mut [PacketLanes],
+    subset: &'a mut [PacketLanes],
     /// One for each span that has been loaded.
     scales: Vec<PacketScale>,
     /// For each span, the lanes that turned out to start on the other side.
@@ -58,7 +58,7 @@ impl<'a, E: Scalar> RayStream<'a, E> {
         side: SurfaceSide,
         spans: &'a [PacketSpan],
         packets: &'a mut [Packet],
-        jobs: &'a mut [PacketLanes],
+        subset: &'a mut [PacketLanes],
     ) -> Vec<PacketSpan> {
         let mut stream = Self {
             kernels,
@@ -66,7 +66,7 @@ impl<'a, E: Scalar> RayStream<'a, E> {
             side,
             spans,
             packets,
-            jobs,
+            subset,
             scales: Vec::with_capacity(spans.len()),
             wrong_side: vec![0; spans.len()],
             active: RayBatch::default(),
@@ -121,7 +121,7 @@ impl<'a, E: Scalar> RayStream<'a, E> {
         let context = &self.context;
         let index = self.scales.len();
         let span = &self.spans[index];
-        let rays = context.localize(simd, &self.packets[self.jobs[span.job].packet]);
+        let rays = context.localize(simd, &self.packets[self.subset[span.entry].packet]);
         let start = rays.start.max(span.start);
         let end = rays.end.min(span.end);
         let length = end - start;
@@ -197,13 +197,13 @@ impl<'a, E: Scalar> RayStream<'a, E> {
                 self.wrong_side[span] |= 1 << lane;
                 continue;
             }
-            let job = &mut self.jobs[self.spans[span].job];
-            job.lanes |= 1 << lane;
+            let entry = &mut self.subset[self.spans[span].entry];
+            entry.lanes |= 1 << lane;
             if self.context.detail == HitDetail::Occlusion {
                 continue;
             }
             let hits = HitColumns::of(crossed);
-            let packet = &mut self.packets[job.packet];
+            let packet = &mut self.packets[entry.packet];
             let PacketScale { t_at_start, t_per_length } = &self.scales[span];
             packet.far[lane] = t_at_start[lane] + hits.t[row].wide() * t_per_length[lane];
             packet.error_bound[lane] = (hits.error_bound[row].wide() * t_per_length[lane]) as f32;

@@ -16,16 +16,16 @@ const MIN_CUBES: usize = 64;
 const HINT_IN_RADII: f64 = 1.2;
 
 impl SphereTracer {
-    /// For each direction, an upper bound on its product with the solid's points. If a `likely`
-    /// one will do, it is closer and may leave out some dust.
+    /// For each direction, an upper bound on its product with the solid's points. An `estimate`
+    /// is closer, and may leave out some dust.
     pub fn support(
         &self,
         directions: &[Vec3],
-        likely: bool,
+        estimate: bool,
         budget: usize,
         level: Level,
     ) -> Vec<f64> {
-        let side = if likely { SurfaceSide::Neither } else { SurfaceSide::Outside };
+        let side = if estimate { SurfaceSide::Neither } else { SurfaceSide::Outside };
         let mut centers = vec![self.properties.center];
         let mut half_side = self.properties.radius;
         // Attained by points that are known to be inside.
@@ -72,7 +72,7 @@ impl SphereTracer {
             let to_corner = half_side * direction.abs().sum();
             let corners = centers.iter().map(|center| direction.dot(center) + to_corner);
             let upper = corners.fold(lower, f64::max);
-            if likely && lower.is_finite() { lower.midpoint(upper) } else { upper }
+            if estimate && lower.is_finite() { lower.midpoint(upper) } else { upper }
         };
         directions.iter().zip(lower_bounds).map(support).collect()
     }

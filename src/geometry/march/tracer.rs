@@ -12,8 +12,8 @@ use crate::geometry::to_local::ToLocal;
 use crate::math::{Bounds, Ray, Transform};
 use crate::simd::{Level, Scalar};
 
-/// A clearance is measured in single precision if that can resolve this share of its radius.
-const CLEARANCE_DETAIL: f64 = 0.01;
+/// A distance is measured in single precision if that resolves this share of its point's `size`.
+const DISTANCE_DETAIL: f64 = 0.01;
 
 /// A solid whose surface is found by sphere tracing its distance field.
 pub struct SphereTracer {
@@ -32,7 +32,7 @@ impl SphereTracer {
         if radius == 0.0 { Bounds::EMPTY } else { Bounds::around([center]).grown(radius) }
     }
 
-    /// Stops the rays that cross the surface, and leaves only their lanes in `jobs`. With
+    /// Stops the rays that cross the surface, and leaves only their lanes in `subset`. With
     /// [`HitDetail::Occlusion`], the packets are left alone.
     pub fn intersect(
         &self,
@@ -41,7 +41,7 @@ impl SphereTracer {
         query: RayQuery,
         detail: HitDetail,
         packets: &mut [Packet],
-        jobs: &mut [PacketLanes],
+        subset: &mut [PacketLanes],
     ) {
         let context = MarchContext {
             properties: &self.properties,
@@ -51,15 +51,15 @@ impl SphereTracer {
             detail,
             min_step_limit: self.properties.tolerance,
         };
-        let spans = cone::clip_packets(&*self.field, &context, packets, jobs);
-        for job in jobs.iter_mut() {
-            job.lanes = 0;
+        let spans = cone::clip_packets(&*self.field, &context, packets, subset);
+        for entry in subset.iter_mut() {
+            entry.lanes = 0;
         }
         let f32_limit = if query.exact { f64::INFINITY } else { self.properties.f32_resolution };
         let (coarse, fine): (Vec<_>, Vec<_>) =
             spans.into_iter().partition(|span| span.min_step >= f32_limit);
-        march::<f32>(&*self.field, &context, &coarse, packets, jobs);
-        march::<f64>(&*self.field, &context, &fine, packets, jobs);
+        march::<f32>(&*self.field, &context, &coarse, packets, subset);
+        march::<f64>(&*self.field, &context, &fine, packets, subset);
     }
 
     /// Whether it is certain that no ray between `edges`, given in the field's space, hits.
@@ -72,19 +72,19 @@ impl SphereTracer {
     /// Answers a query about points in the field's space. The answers are negative inside.
     pub fn signed_distances(
         &self,
-        ask: PointQuery,
+        query: PointQuery,
         points: &[QueryPoint],
         level: Level,
     ) -> Vec<f64> {
         let FieldProperties { f32_resolution, distance_per_bound, .. } = self.properties;
-        let is_coarse = |point: &QueryPoint| CLEARANCE_DETAIL * point.size >= f32_resolution;
-        let mut distances = if ask == PointQuery::Distance && points.iter().all(is_coarse) {
+        let is_coarse = |point: &QueryPoint| DISTANCE_DETAIL * point.size >= f32_resolution;
+        let mut distances = if query == PointQuery::Distance && points.iter().all(is_coarse) {
             distance_bounds::<f32>(&*self.field, level, SurfaceSide::Neither, points)
         } else {
             distance_bounds::<f64>(&*self.field, level, SurfaceSide::Neither, points)
         };
         for distance in &mut distances {
-            *distance = match ask {
+            *distance = match query {
                 PointQuery::Inside => distance_sign(*distance <= 0.0),
                 _ => *distance * distance_per_bound,
             };
@@ -93,21 +93,21 @@ impl SphereTracer {
     }
 }
 
-/// Adds the lanes that cross the surface to `jobs`. Every ray is first taken to start outside,
+/// Adds the lanes that cross the surface to `subset`. Every ray is first taken to start outside,
 /// and the few that do not are marched again.
 fn march<E: Scalar>(
     kernels: &dyn FieldKernels<E>,
     context: &MarchContext,
     spans: &[PacketSpan],
     packets: &mut [Packet],
-    jobs: &mut [PacketLanes],
+    subset: &mut [PacketLanes],
 ) {
     if spans.is_empty() {
         return;
     }
-    let inside = RayStream::run(kernels, context, SurfaceSide::Outside, spans, packets, jobs);
+    let inside = RayStream::run(kernels, context, SurfaceSide::Outside, spans, packets, subset);
     if !inside.is_empty() {
-        RayStream::run(kernels, context, SurfaceSide::Inside, &inside, packets, jobs);
+        RayStream::run(kernels, context, SurfaceSide::Inside, &inside, packets, subset);
     }
 }
 
@@ -122,11 +122,11 @@ pub(super) fn distance_bounds<E: Scalar>(
     let mut all = Vec::with_capacity(points.len());
     let [mut x, mut y, mut z, mut hint, mut bounds] = [[E::of(1.0); ROWS]; 5];
     for batch in points.chunks(ROWS) {
-        for (row, probe) in batch.iter().enumerate() {
-            x[row] = E::of(probe.point.x);
-            y[row] = E::of(probe.point.y);
-            z[row] = E::of(probe.point.z);
-            hint[row] = E::of(probe.size.max(E::EPSILON));
+        for (row, at) in batch.iter().enumerate() {
+            x[row] = E::of(at.point.x);
+            y[row] = E::of(at.point.y);
+            z[row] = E::of(at.point.z);
+            hint[row] = E::of(at.size.max(E::EPSILON));
         }
         let count = batch.len();
         let probes = Probes { count, position: [&x, &y, &z], direction: None, hint: &hint };

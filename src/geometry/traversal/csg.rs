@@ -40,7 +40,9 @@ impl<'w> Traversal<'w, '_> {
     ) {
         // A face that cuts a Julia solid shows that solid's orbits.
         let cut_solid = group.listed.iter().find_map(|part| match &part.shape.geometry {
-            Geometry::Julia(solid) => Some((&solid.julia, part.transform.then(state.to_world))),
+            Geometry::Marched(solid) => {
+                Some((solid.julia.as_ref()?, part.transform.then(state.to_world)))
+            }
             _ => None,
         });
         let mut state = *state;

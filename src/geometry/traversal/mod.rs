@@ -87,8 +87,8 @@ impl<'w, 'b> Traversal<'w, 'b> {
             Geometry::Primitive { primitive, kernel: None } => {
                 self.intersect_one_by_one(&**primitive, to_world, rays);
             }
-            Geometry::Julia(solid) => {
-                state.julia = Some((&solid.julia, to_world));
+            Geometry::Marched(solid) => {
+                state.julia = solid.julia.as_ref().map(|julia| (julia, to_world));
                 let detail = self.hit_detail(&state.texture.texture);
                 solid.tracer.intersect(
                     self.level,

@@ -47,7 +47,8 @@ pub struct ChildDops {
 #[repr(align(64))]
 struct ChildPlanes([[f32; LANES]; 2]);
 
-/// A ray projected onto the directions. It meets a plane at `plane * inverse_speed - scaled_origin`.
+/// A ray projected onto the directions. It meets a plane at
+/// `plane * inverse_speed - scaled_origin`.
 pub struct ProjectedRay<S: Simd> {
     inverse_speed: f32x8<S>,
     scaled_origin: f32x8<S>,

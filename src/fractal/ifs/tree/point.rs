@@ -10,7 +10,7 @@ use super::query::{InitiatorVolume, MAX_DEPTH, MIN_SEGMENT_RADIUS, VISITS_PER_CO
 use crate::math::Vec3;
 use crate::simd::dispatch;
 
-/// Soft occlusion sees no detail finer than this share of its radius.
+/// Ambient occlusion sees no detail finer than this share of its radius.
 const OCCLUDING_DETAIL: f64 = 0.4;
 /// Nothing is sought in this outermost share of the radius. The ball around a probe touches the
 /// surface that it stands on, and would otherwise lead down to a leaf every time.
@@ -44,7 +44,12 @@ impl InstanceTree {
     }
 
     /// About how far a point is from the solid: continuous, 0 or less inside, and at most `radius`.
-    pub fn clearance(&self, point: Vec3, radius: f64, initiator: &dyn InitiatorVolume) -> f64 {
+    pub fn signed_distance(
+        &self,
+        point: Vec3,
+        radius: f64,
+        initiator: &dyn InitiatorVolume,
+    ) -> f64 {
         let search_radius = (1.0 - RIM) * radius;
         let search = NearestLeafSearch {
             tree: self,
@@ -157,7 +162,7 @@ impl NearestLeafSearch<'_> {
         let center = node.class.hull.bounds.center();
         let point = center + (point - center) * (1.0 - OVERLAP);
         if !self.inside_only {
-            let distance = self.initiator.clearance(point, self.nearest / node.scale);
+            let distance = self.initiator.signed_distance(point, self.nearest / node.scale);
             self.record(lower_bound.max(node.scale * distance));
         } else if self.initiator.contains(point) {
             self.record(0.0);

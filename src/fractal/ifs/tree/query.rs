@@ -16,8 +16,9 @@ pub const MIN_SEGMENT_RADIUS: f64 = 0.4;
 /// The solid at the tree's leaves, in its own space, as point queries ask about it.
 pub trait InitiatorVolume {
     fn contains(&self, point: Vec3) -> bool;
-    /// About how far away the solid is: 0 or less inside. Any value over `radius` may be `radius`.
-    fn clearance(&self, point: Vec3, radius: f64) -> f64;
+    /// About how far away the solid is: 0 or less inside. Any value over `max_distance` may be
+    /// given as `max_distance`.
+    fn signed_distance(&self, point: Vec3, max_distance: f64) -> f64;
 }
 
 /// The same solid, as rays ask about it.

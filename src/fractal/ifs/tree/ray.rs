@@ -282,8 +282,7 @@ impl FirstLeafSearch<'_> {
         let is_better = self.past_exit.is_none() && intersection.t < self.t_max;
         if is_better {
             self.t_max = intersection.t;
-            self.hit =
-                Some(TreeHit { intersection: intersection, address: Address::WHOLE, on_initiator });
+            self.hit = Some(TreeHit { intersection, address: Address::WHOLE, on_initiator });
         }
         is_better
     }
@@ -296,8 +295,7 @@ impl FirstLeafSearch<'_> {
         on_initiator: Option<Ray>,
         length: f64,
     ) -> bool {
-        self.hit =
-            Some(TreeHit { intersection: intersection, address: Address::WHOLE, on_initiator });
+        self.hit = Some(TreeHit { intersection, address: Address::WHOLE, on_initiator });
         self.past_exit = Some(just_past(intersection.t, length));
         true
     }

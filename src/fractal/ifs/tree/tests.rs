@@ -1,3 +1,5 @@
+//! Trees against the digits of the Menger sponge, and against their copies one by one.
+
 use std::ops::Range;
 
 use rand::rngs::StdRng;
@@ -33,7 +35,7 @@ impl InitiatorVolume for Cube {
         point.amax() <= 1.0
     }
 
-    fn clearance(&self, point: Vec3, _radius: f64) -> f64 {
+    fn signed_distance(&self, point: Vec3, _max_distance: f64) -> f64 {
         Bounds::cube(1.0).distance(point)
     }
 }
@@ -123,13 +125,14 @@ fn points_are_inside_by_their_digits_and_on_shared_faces() {
 }
 
 #[test]
-fn clearance_is_the_distance_to_the_nearest_wall() {
+fn the_distance_is_that_to_the_nearest_wall() {
     let tree = sponge(Some(1), Level::best());
     assert!(
-        (tree.clearance(Vec3::new(0.1, 0.0, 0.7), 1.0, &Cube) - (1.0 / 3.0 - 0.1)).abs() < 1e-4
+        (tree.signed_distance(Vec3::new(0.1, 0.0, 0.7), 1.0, &Cube) - (1.0 / 3.0 - 0.1)).abs()
+            < 1e-4
     );
-    assert!((tree.clearance(Vec3::new(0.7, 0.7, 1.25), 1.0, &Cube) - 0.25).abs() < 1e-4);
-    assert_eq!(tree.clearance(Vec3::repeat(9.0), 1.0, &Cube), 1.0);
+    assert!((tree.signed_distance(Vec3::new(0.7, 0.7, 1.25), 1.0, &Cube) - 0.25).abs() < 1e-4);
+    assert_eq!(tree.signed_distance(Vec3::repeat(9.0), 1.0, &Cube), 1.0);
 }
 
 #[test]

@@ -21,9 +21,9 @@ fn quaternion_square(iterations: u32) -> Julia {
     Julia { c, formula: Formula::QuaternionSqr, iterations, precision: 20.0, slice, bailout: 4.0 }
 }
 
-fn trace(world: &World, packets: &[Packet], sight: RayKind, exact: bool) -> Vec<Packet> {
+fn trace(world: &World, packets: &[Packet], kind: RayKind, exact: bool) -> Vec<Packet> {
     let mut packets = packets.to_vec();
-    let query = RayQuery { kind: sight, spread: 0.0, exact, secondary: sight == RayKind::Shadow };
+    let query = RayQuery { kind, spread: 0.0, exact, secondary: kind == RayKind::Shadow };
     world.trace(&mut packets, query, &mut Vec::new());
     packets
 }

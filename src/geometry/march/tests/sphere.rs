@@ -90,13 +90,13 @@ fn intersect(
     packets: &[Packet],
 ) -> Vec<(Packet, LaneMask)> {
     let mut packets = packets.to_vec();
-    let mut jobs: Vec<PacketLanes> = (0..packets.len())
+    let mut subset: Vec<PacketLanes> = (0..packets.len())
         .map(|packet| PacketLanes { packet, lanes: packets[packet].active })
         .collect();
     let secondary = detail == HitDetail::Occlusion;
     let query = RayQuery { kind: RayKind::Geometry, spread: 0.0, exact, secondary };
-    tracer.intersect(level, &Transform::IDENTITY, query, detail, &mut packets, &mut jobs);
-    packets.into_iter().zip(jobs.iter().map(|job| job.lanes)).collect()
+    tracer.intersect(level, &Transform::IDENTITY, query, detail, &mut packets, &mut subset);
+    packets.into_iter().zip(subset.iter().map(|entry| entry.lanes)).collect()
 }
 
 /// Checks that every ray hits where it should, with the sphere's outward normal.
@@ -167,11 +167,11 @@ fn the_silhouette_is_neither_fattened_nor_eroded() {
             for (packet, lanes) in intersect(&tracer, level, detail, false, &packets) {
                 hit_count += lanes.count_ones();
                 for lane in 0..LANES {
-                    let clearance = (packet.ray(lane).origin - CENTER).xy().norm() - RADIUS;
+                    let distance = (packet.ray(lane).origin - CENTER).xy().norm() - RADIUS;
                     // Only a chord of a few pixels may be missed, and that is far shallower.
-                    if clearance.abs() > PIXEL / 100.0 {
+                    if distance.abs() > PIXEL / 100.0 {
                         let hit = lanes >> lane & 1 == 1;
-                        assert_eq!(hit, clearance < 0.0, "{clearance} on {level}");
+                        assert_eq!(hit, distance < 0.0, "{distance} on {level}");
                     }
                 }
             }
@@ -198,7 +198,7 @@ fn rays_that_pass_start_beyond_or_end_short_are_left_alone() {
 }
 
 #[test]
-fn a_frustum_is_proved_clear_only_if_it_passes_the_sphere() {
+fn a_frustum_is_culled_only_if_it_passes_the_sphere() {
     let frustum = |x: f64| {
         [(0.0, 0.0), (0.1, 0.0), (0.1, 0.1), (0.0, 0.1)].map(|(dx, y)| Ray {
             origin: CENTER + Vec3::new(x + dx, y, -5.0),
@@ -212,15 +212,15 @@ fn a_frustum_is_proved_clear_only_if_it_passes_the_sphere() {
 }
 
 #[test]
-fn points_get_their_side_and_clearance() {
+fn points_get_their_side_and_distance() {
     let points = [-0.1, 0.25].map(|height| {
         let point = CENTER + Vec3::x() * (RADIUS + height);
         QueryPoint { point, size: 1.0 }
     });
     for (tracer, level) in tracers() {
         assert_eq!(tracer.signed_distances(PointQuery::Inside, &points, level), [-1.0, 1.0]);
-        let clearances = tracer.signed_distances(PointQuery::Distance, &points, level);
-        assert!((clearances[0] + 0.1).abs() < 1e-6 && (clearances[1] - 0.25).abs() < 1e-6);
+        let distances = tracer.signed_distances(PointQuery::Distance, &points, level);
+        assert!((distances[0] + 0.1).abs() < 1e-6 && (distances[1] - 0.25).abs() < 1e-6);
     }
 }
 
