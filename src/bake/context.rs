@@ -30,12 +30,12 @@ pub struct BakeSettings {
 
 impl<'a> BakeContext<'a> {
     /// The part of this that a histogram's sampler needs.
-    pub(super) fn run(&self) -> SamplingContext<'a> {
+    pub(super) fn sampling(&self) -> SamplingContext<'a> {
         SamplingContext { seed: self.seed, level: self.level, cancel: self.cancel }
     }
 
     pub(super) fn is_cancelled(&self) -> bool {
-        self.run().is_cancelled()
+        self.sampling().is_cancelled()
     }
 
     pub(super) fn settings(&self) -> BakeSettings {

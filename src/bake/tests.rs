@@ -11,8 +11,8 @@ use crate::math::{Transform, Vec2, Vec3};
 use crate::scene::quantum::{Quantum, QuantumMethod};
 use crate::scene::texture::BakedPigment;
 use crate::scene::{
-    Background, Camera, Gamma, Object, Pigment, PlacedTexture, Projection, Shape, Size, Texture,
-    View, Visibility,
+    Background, Camera, Gamma, Object, Pigment, PlacedTexture, Projection, SceneDescription, Shape,
+    Size, Texture, View, Visibility,
 };
 use crate::simd::Level;
 
@@ -66,8 +66,8 @@ fn baked_pigment(
     let baked = bake(&[object(quantum)], context, cache).unwrap();
     let texture = &parts(&baked.objects[0])[0].texture.as_ref().unwrap().texture;
     let Texture::Layers(layers) = &**texture else { panic!() };
-    let Pigment::Baked(painting) = &layers[0].pigment else { panic!() };
-    painting.clone()
+    let Pigment::Baked(pigment) = &layers[0].pigment else { panic!() };
+    pigment.clone()
 }
 
 fn hits(quantum: &Quantum, context: BakeContext) -> Vec<u64> {
@@ -193,7 +193,7 @@ fn instances_inherit_from_the_groups_around_them() {
         transform: Transform::scaling(Vec3::repeat(2.0)).unwrap(),
         ..object(fractal(Chart::Spherical, 10, None))
     };
-    let texture = crate::scene::SceneDescription::studio().default_texture;
+    let texture = SceneDescription::studio().default_texture;
     let group = [Object {
         transform: Transform::translation(Vec3::y()),
         texture: Some(Arc::new(PlacedTexture { texture, placement: Transform::IDENTITY })),

@@ -77,9 +77,9 @@ fn with_steps(ifs: &Ifs, cell_size: f64) -> Option<Ifs> {
     let mut least_stretch = f64::MAX;
     let mut most_stretch = 0.0_f64;
     for map in ifs.system.maps() {
-        let stretches = map.singular_values();
-        least_stretch = least_stretch.min(stretches.min());
-        most_stretch = most_stretch.max(stretches.max());
+        let singular_values = map.singular_values();
+        least_stretch = least_stretch.min(singular_values.min());
+        most_stretch = most_stretch.max(singular_values.max());
     }
     let steps = (MIN_COPY_CELLS * cell_size / size).log(least_stretch).floor().max(0.0);
     let size_ratio = (most_stretch / least_stretch).powf(steps.max(1.0));

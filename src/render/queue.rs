@@ -68,7 +68,7 @@ impl RayQueue {
         (self.packets.grow(), self.paths.grow())
     }
 
-    /// Makes `lanes` of the last entry live. If they are few they join an earlier packet.
+    /// Makes `lanes` of the last entry active. If they are few they join an earlier packet.
     pub fn commit(&mut self, lanes: LaneMask) {
         let last = self.packets.len() - 1;
         let packet = &mut self.packets[last];

@@ -15,7 +15,8 @@ use super::integrator::{DepthIntegrator, Integrator, NormalIntegrator, WhittedIn
 use super::overlay::OverlayCompositor;
 use super::scene::RenderScene;
 use super::tile::{PixelSampler, TileBuffers, TileRenderer};
-use crate::bake::{self, ifs::Overlay};
+use crate::bake::ifs::Overlay;
+use crate::bake::{BakeCache, BakeContext, BakeError, MAX_TESTS_PER_RAY, bake};
 use crate::scene::{Region, SceneDescription, View};
 use crate::simd::Level;
 
@@ -57,16 +58,16 @@ impl<'a> Renderer<'a> {
         scene: &SceneDescription,
         view: &View,
         options: RenderOptions,
-        cache: &mut bake::BakeCache,
+        cache: &mut BakeCache,
         cancel: &'a AtomicBool,
-    ) -> Result<Self, bake::BakeError> {
+    ) -> Result<Self, BakeError> {
         let RenderOptions { format, antialias, seed, level } = options;
         let SceneDescription { gamma, background, .. } = *scene;
-        let context = bake::BakeContext { view, gamma, background, seed, level, cancel };
-        let baked = bake::bake(&scene.objects, context, cache)?;
+        let context = BakeContext { view, gamma, background, seed, level, cancel };
+        let baked = bake(&scene.objects, context, cache)?;
         let scene = RenderScene::new(scene, &baked.objects, view, level, format.has_alpha());
-        if scene.world.tests_per_ray() > bake::MAX_CROWDING {
-            return Err(bake::BakeError::Crowded);
+        if scene.world.tests_per_ray() > MAX_TESTS_PER_RAY {
+            return Err(BakeError::Crowded);
         }
         Ok(Self {
             scene,

@@ -63,7 +63,7 @@ impl RenderScene {
 
     /// How to trace rays that start on surfaces.
     pub fn secondary_query(&self, kind: RayKind) -> RayQuery {
-        RayQuery { kind: kind, spread: self.pixel_spread, exact: false, secondary: true }
+        RayQuery { kind, spread: self.pixel_spread, exact: false, secondary: true }
     }
 }
 

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use super::color::Rgb;
 use super::ifs::IfsOf;
+use super::light::Fade;
+use super::primitive::Primitive;
 use super::quantum::Quantum;
-use super::{Fade, Primitive, Rgb, Texture};
+use super::texture::Texture;
 use crate::fractal::julia::Julia;
 use crate::math::Transform;
 

@@ -86,6 +86,6 @@ fn sample_layer<'t>(
         color: pattern::color_at(&layer.pigment, point, context),
         normal: context.normal,
         finish: &layer.finish,
-        stack_weight: stack_weight,
+        stack_weight,
     }
 }

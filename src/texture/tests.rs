@@ -103,7 +103,7 @@ fn an_orbit_trap_measures_the_nearest_iterate() {
     let trapped = |trap, radius| {
         let context = TextureContext { orbit: &orbit, ..context(Vec3::zeros()) };
         pattern::value(
-            &Pattern::new(PatternKind::OrbitTrap { trap, radius: radius }),
+            &Pattern::new(PatternKind::OrbitTrap { trap, radius }),
             context.point,
             &context,
         )

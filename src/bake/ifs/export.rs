@@ -71,8 +71,8 @@ pub fn points(
         batch.extend(own_points.iter().map(|&point| part.map.point(point)));
         batch.len() < BATCH_POINTS || flush(&mut batch)
     });
-    if let IfsMethod::Relative { outline, .. } = &ifs.method {
-        batch.extend(outline.sides().last().map(|(_, end)| end));
+    if let IfsMethod::Relative { initiator, .. } = &ifs.method {
+        batch.extend(initiator.sides().last().map(|(_, end)| end));
     }
     if is_complete && !batch.is_empty() {
         flush(&mut batch);

@@ -72,7 +72,7 @@ struct CloudSampler<'a> {
     game: ChaosGame,
     /// The scene's `samples`.
     given_samples: Option<u64>,
-    run: SamplingContext<'a>,
+    sampling: SamplingContext<'a>,
 }
 
 impl<'a> CloudSampler<'a> {
@@ -83,7 +83,7 @@ impl<'a> CloudSampler<'a> {
             _ => (None, bounds),
         };
         let game = ChaosGame::new(&ifs.system, &bounds, &range);
-        Self { ifs, projection, game, given_samples, run: context.run() }
+        Self { ifs, projection, game, given_samples, sampling: context.sampling() }
     }
 
     /// The samples of the whole figure, in view or not.
@@ -180,7 +180,7 @@ impl<'a> CloudSampler<'a> {
             mass += stratum.mass;
             starts.push((mass * samples).round() as u64);
         }
-        let work = ChunkPlan::new(starts[strata.len()]);
+        let plan = ChunkPlan::new(starts[strata.len()]);
         let grid = PixelGrid {
             columns: region.width,
             rows: region.height,
@@ -190,10 +190,11 @@ impl<'a> CloudSampler<'a> {
         };
         let camera_to_grid = self.camera_to_grid(region);
         // In the top byte, a stream's number cannot cancel against a small seed.
-        let run = SamplingContext { seed: self.run.seed ^ stream.rotate_right(8), ..self.run };
+        let sampling =
+            SamplingContext { seed: self.sampling.seed ^ stream.rotate_right(8), ..self.sampling };
 
-        density::sample(layout, work, run, |chunk, tally| {
-            let chunk_start = chunk.index * work.per_chunk;
+        density::sample(layout, plan, sampling, |chunk, histogram| {
+            let chunk_start = chunk.index * plan.per_chunk;
             let chunk_end = chunk_start + chunk.points as u64;
             let request = |number: usize| {
                 let part = &strata[number].part;
@@ -209,7 +210,7 @@ impl<'a> CloudSampler<'a> {
             let first = starts.partition_point(|&start| start <= chunk_start) - 1;
             let numbers = (first..strata.len()).take_while(|&number| starts[number] < chunk_end);
             let requests: Vec<PointRequest> = numbers.map(request).collect();
-            self.game.play(run.level, chunk, &requests, grid, tally);
+            self.game.play(sampling.level, chunk, &requests, grid, histogram);
         })
     }
 

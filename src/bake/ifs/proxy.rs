@@ -66,10 +66,10 @@ fn thickened(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
         IfsMethod::Absolute(DrawnInitiator::Polyline(polyline)) => {
             thickened_copies(ifs, polyline, radius)
         }
-        IfsMethod::Relative { chain, outline } => {
+        IfsMethod::Relative { chain, initiator } => {
             let base = Polyline::segment(chain.start, chain.end);
             let curve = Object::new(thickened_copies(ifs, &base, radius));
-            let sides = outline.sides().map(|(from, to)| chain.onto(from, to));
+            let sides = initiator.sides().map(|(from, to)| chain.onto(from, to));
             let transforms = sides.filter_map(|side| Transform::new(side.linear, side.offset));
             Shape::Union(
                 transforms.map(|transform| Object { transform, ..curve.clone() }).collect(),

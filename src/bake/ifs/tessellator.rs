@@ -112,8 +112,8 @@ impl<'a> Tessellator<'a> {
             IfsMethod::Absolute(initiator) if self.dots.is_empty() => {
                 self.draw_copies(initiator, window, sink)
             }
-            IfsMethod::Relative { chain, outline } if self.dots.is_empty() => {
-                let is_filled = outline.closed && self.fills_shapes();
+            IfsMethod::Relative { chain, initiator } if self.dots.is_empty() => {
+                let is_filled = initiator.closed && self.fills_shapes();
                 self.draw_curve([chain.start, chain.end], is_filled, window, sink)
             }
             _ => self.draw_dots(window, sink),

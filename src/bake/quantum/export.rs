@@ -33,7 +33,7 @@ pub fn points(
         return Err(BakeError::TooManyJumps(jumps));
     }
     let mut in_world = Vec::new();
-    quantum.process.points(jumps, context.run(), &mut |points| {
+    quantum.process.points(jumps, context.sampling(), &mut |points| {
         in_world.clear();
         in_world.extend(points.iter().map(|&point| state.to_world.point(point)));
         sink(&in_world)

@@ -63,12 +63,12 @@ impl HistogramSpec {
 
     /// Samples or computes the histogram.
     pub fn values(&self, context: BakeContext) -> CellValues {
-        let run = context.run();
+        let sampling = context.sampling();
         match self.markov {
             Some(steps) => {
-                CellValues::Probabilities(self.process.probabilities(steps, self.grid, run))
+                CellValues::Probabilities(self.process.probabilities(steps, self.grid, sampling))
             }
-            None => CellValues::Hits(self.process.hits(self.jumps, self.grid, run)),
+            None => CellValues::Hits(self.process.hits(self.jumps, self.grid, sampling)),
         }
     }
 

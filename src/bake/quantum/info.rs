@@ -77,7 +77,7 @@ impl QuantumInfo {
                 column: cell % grid.columns(),
                 content,
             },
-            dimension: (process.dimension(context.run()) * 1e3).round() / 1e3,
+            dimension: (process.dimension(context.sampling()) * 1e3).round() / 1e3,
             dimension_method: DIMENSION_METHOD,
         }
     }

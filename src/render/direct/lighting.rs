@@ -101,7 +101,7 @@ impl DirectLighting<'_> {
         }
     }
 
-    /// Adds the contributions whose shadow rays are still live.
+    /// Adds the contributions whose shadow rays are still active.
     #[inline(always)]
     fn add_unoccluded<S: Simd>(&self, simd: S, radiance: &mut [Radiance]) {
         let ShadingQueue { points, shadow_rays, .. } = &*self.shading;

@@ -19,10 +19,11 @@ const PROBES_PER_SIDE: u32 = 3;
 const MIN_PENUMBRA_SAMPLES: u32 = 89;
 /// Bounds the time that a light with a huge grid takes.
 const MAX_PENUMBRA_SAMPLES: u32 = 1024;
+/// The step of a Fibonacci lattice along its second axis.
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 
 /// Traces the shadow rays of `shading`, which are aimed at `source`. Each hit's contribution is
-/// attenuated by what is in the way, or else its ray stops being live.
+/// attenuated by what is in the way, or else its ray becomes inactive.
 pub fn trace(scene: &RenderScene, source: &LightSource, shading: &mut ShadingQueue) {
     let ShadingQueue { points, shadow_rays, .. } = shading;
     let Some(area) = &source.light.area else {

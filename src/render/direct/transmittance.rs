@@ -53,7 +53,7 @@ impl ShadowRayQueue {
     }
 }
 
-/// Takes live rays to their far ends; those that do not get there stop being live.
+/// Takes active rays to their far ends; those that do not get there become inactive.
 ///
 /// At each surface that lets light through, `on_surface` gets the ray's packet and lane and the
 /// surface's transmittance, and says whether to go on.
@@ -69,7 +69,7 @@ pub fn trace(
         return;
     }
 
-    // A ray is made live again when it arrives.
+    // A ray is made active again when it arrives.
     let mut current = ShadowRayQueue::default();
     for (index, packet) in rays.iter_mut().enumerate() {
         for lane in each_lane(std::mem::take(&mut packet.active)) {

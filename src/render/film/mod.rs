@@ -1,4 +1,6 @@
 //! Pixels: a tile's as amounts of light while it is drawn, and finished ones in an output's format.
+//!
+//! `encoder` turns the first, in `tile`, into the second, in `pixels`.
 
 mod encoder;
 mod pixels;

@@ -111,7 +111,7 @@ impl<'w> LayerCollector<'w> {
     ) {
         let Self { layers, textures } = self;
         let first = layers.len();
-        let tint = surface.part_color(scene.gamma);
+        let part_color = surface.part_color(scene.gamma);
         for lane in each_lane(lanes) {
             let samples = textures.sample(surface, packet, lane, scene.pixel_spread);
             for (rank, sample) in samples.iter().enumerate() {
@@ -123,7 +123,7 @@ impl<'w> LayerCollector<'w> {
                     layers.push(PacketLayer { rank, ..empty });
                 }
                 let layer = &mut layers[index];
-                let color = tint.unwrap_or(sample.color);
+                let color = part_color.unwrap_or(sample.color);
                 layer.add_lane(lane, color, sample.stack_weight.unwrap_or(NOT_ON_TOP));
                 set_lane(&mut layer.normal, lane, sample.normal.cast::<f32>());
             }

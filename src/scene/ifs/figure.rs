@@ -118,14 +118,14 @@ impl<S> IfsOf<S> {
 
     /// The figure before it is subdivided, moved by `map`: one part, or one for each side.
     pub fn roots(&self, map: &Affine) -> Vec<FigurePart> {
-        let IfsMethodOf::Relative { chain, outline } = &self.method else {
+        let IfsMethodOf::Relative { chain, initiator } = &self.method else {
             return vec![FigurePart::whole(*map)];
         };
-        let count = outline.sides().count();
+        let count = initiator.sides().count();
         let root = |(number, (from, to))| {
             FigurePart::side(map.after(&chain.onto(from, to)), number, count)
         };
-        outline.sides().enumerate().map(root).collect()
+        initiator.sides().enumerate().map(root).collect()
     }
 
     /// For each map of a curve, whether its image runs backwards. Otherwise empty.

@@ -14,8 +14,8 @@ pub enum IfsMethodOf<S> {
     Solid { initiator: S, extent: Bounds },
     /// The absolute algorithm on lines or a flat shape.
     Absolute(DrawnInitiator),
-    /// The relative algorithm, which puts a curve on each side of `outline`.
-    Relative { chain: Chain, outline: Polyline },
+    /// The relative algorithm, which puts a curve on each side of `initiator`.
+    Relative { chain: Chain, initiator: Polyline },
     /// With steps, the samples start in `range`. `None` takes enough for a clean picture.
     Random { samples: Option<u64>, range: Bounds },
 }
@@ -39,10 +39,10 @@ impl<S> IfsMethodOf<S> {
     /// The box to frame the figure by. `None` if it runs off to infinity.
     pub(super) fn bounds(&self, system: &System, steps: Option<u32>) -> Option<Bounds> {
         match (self.hull(system, steps), self) {
-            (Some(hull), Self::Relative { chain, outline }) => {
+            (Some(hull), Self::Relative { chain, initiator }) => {
                 let side_bounds =
                     |(from, to)| hull.bounds_under(&chain.onto(from, to), hull.whole());
-                outline.sides().map(side_bounds).reduce(|a, b| a.union(&b))
+                initiator.sides().map(side_bounds).reduce(|a, b| a.union(&b))
             }
             (Some(hull), _) => Some(hull.bounds(hull.whole())),
             (None, Self::Random { .. }) if system.contracts_on_average() => {

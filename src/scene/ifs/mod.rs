@@ -1,5 +1,7 @@
 //! An iterated function system and how it is shown.
 //!
+//! `spec` builds a `figure` from a system, a `method` with its `initiator`, and a `style`.
+//!
 //! An object may be an `ifs`, whose initiator may be an object in turn. The figure never looks
 //! into that initiator, so it takes its type as a parameter, and the recursion is closed here.
 

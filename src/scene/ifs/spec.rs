@@ -159,7 +159,7 @@ fn curve(
     initiator: Option<InitiatorSpec>,
 ) -> Result<IfsMethodOf<Object>, IfsSpecError> {
     let chain = Chain::new(system.maps()).map_err(IfsSpecError::NoChain)?;
-    let outline = match initiator {
+    let initiator = match initiator {
         None => Polyline::segment(chain.start, chain.end),
         Some(InitiatorSpec::Drawn(DrawnInitiator::Polyline(polyline)))
             if polyline.points.len() > 1 =>
@@ -168,7 +168,7 @@ fn curve(
         }
         Some(_) => return Err(IfsSpecError::NoSides),
     };
-    Ok(IfsMethodOf::Relative { chain, outline })
+    Ok(IfsMethodOf::Relative { chain, initiator })
 }
 
 /// The absolute algorithm on a disc or ball that holds the attractor.

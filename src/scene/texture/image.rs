@@ -14,7 +14,7 @@ pub struct TextureImage {
 
 impl fmt::Debug for TextureImage {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "Image({} x {})", self.width, self.height)
+        write!(f, "TextureImage({} x {})", self.width, self.height)
     }
 }
 

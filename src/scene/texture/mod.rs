@@ -1,4 +1,7 @@
 //! What a surface looks like. This is the data; `crate::texture` evaluates it.
+//!
+//! Each `layer` of a texture has a pigment, a `normal` and a `finish`. A `pattern` chooses among
+//! the entries of a blend `map`, in a space that `warp` moves and bends.
 
 mod finish;
 mod image;

@@ -42,9 +42,9 @@ pub struct SlopePoint {
 
 impl Normal {
     /// With POV-Ray's defaults.
-    pub fn new(relief: BumpSource) -> Self {
+    pub fn new(source: BumpSource) -> Self {
         Self {
-            source: relief,
+            source,
             space: TextureSpace::default(),
             amount: 0.5,
             accuracy: 0.02,

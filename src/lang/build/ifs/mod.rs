@@ -69,8 +69,8 @@ fn warn_of_unused_items(cx: &mut BuildContext, body: &Body, ifs: &Ifs) {
     let is_random = matches!(ifs.method, IfsMethod::Random { .. });
     let by = ifs.style.coloring.as_ref().map(|shading| shading.by);
     let is_filled = match &ifs.method {
-        IfsMethod::Relative { outline, .. }
-        | IfsMethod::Absolute(DrawnInitiator::Polyline(outline)) => outline.closed,
+        IfsMethod::Relative { initiator, .. }
+        | IfsMethod::Absolute(DrawnInitiator::Polyline(initiator)) => initiator.closed,
         method => matches!(method, IfsMethod::Absolute(_)),
     };
     let reasons = [
