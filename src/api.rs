@@ -7,7 +7,7 @@ use crate::job::{
     ClockChoice, DEFAULT_SIZE, Failure, FrameSequence, LoadedScene, MAX_ANTIALIAS, OutputFile,
     Pass, RenderSettings, SequenceRenderer, Timing, check_size,
 };
-use crate::lang::eval::{self, EvalOptions};
+use crate::lang::eval::{EvalOptions, ProgramOptions};
 use crate::output::{FileFormat, FileKind, PictureHeader, SizeLimit};
 use crate::render::{Film, PixelFormat};
 use crate::scene::Size;
@@ -54,7 +54,7 @@ impl Scene {
 
     /// Reads a `.qfs` or `.pov` file, or the first entry of a Fractint `.ifs` file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        LoadedScene::open(path.as_ref(), None, eval::ProgramOptions::default())
+        LoadedScene::open(path.as_ref(), None, ProgramOptions::default())
             .map(Self)
             .map_err(Error::new)
     }
@@ -69,13 +69,14 @@ impl Scene {
         if size.whole().pixel_count() == 0 {
             return Err(Failure::Usage("a picture has at least one pixel each way".to_owned()));
         }
-        let run = EvalOptions {
+        let eval_options = EvalOptions {
             size_is_default: options.size.is_none(),
             ..EvalOptions::still(size, Level::best())
         };
         let timing = Timing { clock: options.clock.map(ClockChoice::At), ..Timing::default() };
         let number = options.frame.unwrap_or(1);
-        let sequence = FrameSequence::open(&self.0, run, timing, &|other| other == number)?;
+        let sequence =
+            FrameSequence::open(&self.0, eval_options, timing, &|other| other == number)?;
         let region = sequence.size.whole();
         check_size(region, SizeLimit::IN_MEMORY, None)?;
         let Some(frame) = sequence.view(number)? else {

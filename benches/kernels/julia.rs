@@ -1,4 +1,4 @@
-//! The marcher on each kind of formula, and the shading around it.
+//! Sphere tracing on each kind of formula, and the shading around it.
 
 use qfs::Options;
 

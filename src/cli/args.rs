@@ -11,7 +11,7 @@ use crate::job::{
     ClockChoice, DEFAULT_SIZE, Failure, FrameList, FrameSequence, LoadedScene, MAX_ANTIALIAS,
     Observer, STACK_SIZE, Selection, Shard, Timing,
 };
-use crate::lang::eval::{self, Clock, EvalOptions, Limits};
+use crate::lang::eval::{Clock, EvalOptions, Limits, ProgramOptions};
 use crate::scene::{Region, Size};
 use crate::simd::Level;
 
@@ -80,12 +80,13 @@ impl SceneArgs {
         self.limit.iter().rfind(|(given, _)| given == name).map(|&(_, value)| value)
     }
 
-    pub fn eval_options(&self) -> eval::ProgramOptions {
+    /// What `-D`, `-L` and `--limit` ask for.
+    pub fn program_options(&self) -> ProgramOptions {
         let mut limits = Limits::default();
         for (name, value) in limits.named() {
             *value = self.limit(name).unwrap_or(*value);
         }
-        eval::ProgramOptions { defines: self.define.clone(), library: self.library.clone(), limits }
+        ProgramOptions { defines: self.define.clone(), library: self.library.clone(), limits }
     }
 
     /// What the options ask of the clock.
@@ -111,7 +112,7 @@ impl SceneArgs {
         start_threads(self.threads)?;
         self.check_library(console);
         refuse_lookalikes(&self.path)?;
-        let loaded = LoadedScene::open(&self.path, self.entry.as_deref(), self.eval_options())?;
+        let loaded = LoadedScene::open(&self.path, self.entry.as_deref(), self.program_options())?;
         loaded.note.iter().for_each(|note| console.status(note));
         Ok(loaded)
     }
@@ -123,7 +124,7 @@ impl SceneArgs {
         selection: &Selection,
         console: &'a Console,
     ) -> Result<FrameSequence<'a>, Failure> {
-        let run = EvalOptions {
+        let options = EvalOptions {
             size: self.size.unwrap_or(DEFAULT_SIZE),
             size_is_default: self.size.is_none(),
             clock: Clock::still(0.0),
@@ -131,7 +132,7 @@ impl SceneArgs {
             cancel: signals::cancel_flag(),
             debug: console.debug(),
         };
-        FrameSequence::open(loaded, run, self.timing()?, &|number| selection.contains(number))
+        FrameSequence::open(loaded, options, self.timing()?, &|number| selection.contains(number))
     }
 }
 

@@ -7,6 +7,8 @@ use serde::Serialize;
 
 use super::args::SceneArgs;
 use super::console::Console;
+use crate::bake::ifs::IfsInfo;
+use crate::bake::quantum::QuantumInfo;
 use crate::bake::{self, BakeContext, SampledFractal};
 use crate::fractal::julia::{ComplexFunction, Formula, Julia};
 use crate::job::{Failure, FrameSequence, FrameView, Selection, counted};
@@ -75,25 +77,26 @@ struct ObjectInfo {
     /// `None` if it is infinite or empty.
     bounds: Option<BoundsInfo>,
     volume: Option<f64>,
+    /// `None` unless the object is itself a fractal.
     #[serde(flatten)]
-    facts: Option<FractalFacts>,
+    fractal: Option<FractalInfo>,
     /// The sampled fractals inside a compound object.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    fractals: Vec<FractalFacts>,
+    fractals: Vec<FractalInfo>,
 }
 
 /// What there is to say of a fractal of any family.
 #[derive(Serialize)]
 #[serde(untagged)]
-enum FractalFacts {
-    Julia(JuliaFacts),
-    Quantum(bake::quantum::QuantumInfo),
-    Ifs(bake::ifs::IfsInfo),
+enum FractalInfo {
+    Julia(JuliaInfo),
+    Quantum(QuantumInfo),
+    Ifs(IfsInfo),
 }
 
 /// The parameters of a Julia solid.
 #[derive(Serialize)]
-struct JuliaFacts {
+struct JuliaInfo {
     c: [f64; 4],
     algebra: &'static str,
     function: String,
@@ -184,17 +187,18 @@ impl ObjectInfo {
         context: BakeContext,
         fractals_left: &mut usize,
     ) -> Result<Self, Failure> {
-        let copies = bake::all_instances(std::slice::from_ref(object))?;
-        let described = copies.iter().take(*fractals_left).map(|copy| match copy.fractal {
-            SampledFractal::Quantum(quantum) => FractalFacts::Quantum(
-                bake::quantum::QuantumInfo::new(quantum, &copy.state, context),
-            ),
-            SampledFractal::Ifs(ifs) => FractalFacts::Ifs(bake::ifs::IfsInfo::new(ifs)),
-        });
+        let instances = bake::all_instances(std::slice::from_ref(object))?;
+        let described =
+            instances.iter().take(*fractals_left).map(|instance| match instance.fractal {
+                SampledFractal::Quantum(quantum) => {
+                    FractalInfo::Quantum(QuantumInfo::new(quantum, &instance.state, context))
+                }
+                SampledFractal::Ifs(ifs) => FractalInfo::Ifs(IfsInfo::new(ifs)),
+            });
         let mut fractals: Vec<_> = described.collect();
         *fractals_left -= fractals.len();
-        let facts = match &*object.shape {
-            Shape::Julia(julia) => Some(FractalFacts::Julia(JuliaFacts::new(julia))),
+        let fractal = match &*object.shape {
+            Shape::Julia(julia) => Some(FractalInfo::Julia(JuliaInfo::new(julia))),
             Shape::Quantum(_) | Shape::Ifs(_) if !fractals.is_empty() => Some(fractals.remove(0)),
             _ => None,
         };
@@ -203,13 +207,13 @@ impl ObjectInfo {
             kind: kind(&object.shape),
             bounds: BoundsInfo::of(bounds),
             volume,
-            facts,
+            fractal,
             fractals,
         })
     }
 }
 
-impl JuliaFacts {
+impl JuliaInfo {
     fn new(julia: &Julia) -> Self {
         let (algebra, function) = match julia.formula {
             Formula::QuaternionSqr => ("quaternion", ComplexFunction::Sqr),
@@ -295,11 +299,11 @@ impl Display for ObjectInfo {
         if let Some(volume) = self.volume {
             writeln!(f, "  volume: {}", number(volume))?;
         }
-        if let Some(facts) = &self.facts {
-            writeln!(f, "  {}", facts.to_string().replace('\n', "\n  "))?;
+        if let Some(fractal) = &self.fractal {
+            writeln!(f, "  {}", fractal.to_string().replace('\n', "\n  "))?;
         }
-        for facts in &self.fractals {
-            writeln!(f, "  holds a fractal:\n    {}", facts.to_string().replace('\n', "\n    "))?;
+        for fractal in &self.fractals {
+            writeln!(f, "  holds a fractal:\n    {}", fractal.to_string().replace('\n', "\n    "))?;
         }
         Ok(())
     }
@@ -311,17 +315,17 @@ impl Display for BoundsInfo {
     }
 }
 
-impl Display for FractalFacts {
+impl Display for FractalInfo {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Quantum(facts) => facts.fmt(f),
-            Self::Ifs(facts) => facts.fmt(f),
-            Self::Julia(facts) => facts.fmt(f),
+            Self::Quantum(info) => info.fmt(f),
+            Self::Ifs(info) => info.fmt(f),
+            Self::Julia(info) => info.fmt(f),
         }
     }
 }
 
-impl Display for JuliaFacts {
+impl Display for JuliaInfo {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(f, "c: {}", vector(&self.c))?;
         writeln!(f, "formula: {} {}", self.algebra, self.function)?;

@@ -1,4 +1,9 @@
 //! The `qfs` command.
+//!
+//! [`main`] parses the command line, with POV-Ray's switches translated by `povray_args`, and calls
+//! `run` in the file of the subcommand, or in `render` if there is none. `args` has the options
+//! that they share, and loads and evaluates the scene; `values` parses single values, and `plan`
+//! checks a render's options against its output. All messages go through `console`.
 
 mod args;
 mod check;

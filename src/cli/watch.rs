@@ -41,7 +41,7 @@ pub fn run(args: &WatchArgs, console: &Console) -> Result<(), Failure> {
         ));
     }
     // An error in the scene is for the page to show, but a wrong name is not.
-    let loaded = LoadedScene::open(&scene.path, scene.entry.as_deref(), scene.eval_options());
+    let loaded = LoadedScene::open(&scene.path, scene.entry.as_deref(), scene.program_options());
     match loaded {
         Ok(loaded) => loaded.note.iter().for_each(|note| console.status(note)),
         Err(failure @ (Failure::Usage(_) | Failure::System(_))) => return Err(failure),
@@ -53,7 +53,7 @@ pub fn run(args: &WatchArgs, console: &Console) -> Result<(), Failure> {
     let config = PreviewConfig {
         scene: scene.path.clone(),
         entry: scene.entry.clone(),
-        options: scene.eval_options(),
+        options: scene.program_options(),
         size: scene.size,
         antialias: args.aa,
         timing: scene.timing()?,

@@ -11,7 +11,9 @@ use super::observer::Observer;
 use super::output_file::OutputFile;
 use super::wording::counted;
 use crate::bake::{self, BakeContext, CellValues, SampledFractal};
-use crate::output::{csv, npy, svg};
+use crate::output::csv::PointWriter;
+use crate::output::npy::{self, NpyElement};
+use crate::output::svg::{self, SvgError};
 use crate::scene::visit::find_leaf;
 use crate::scene::{Object, SceneDescription, Shape};
 
@@ -32,7 +34,7 @@ pub fn write_counts(
     Ok(format!("{} of {}", counted(counts.rows, "row"), counted(counts.columns, "cell")))
 }
 
-fn write_array<T: npy::NpyElement>(
+fn write_array<T: NpyElement>(
     out: &mut dyn Write,
     shape: [usize; 2],
     values: &[T],
@@ -50,15 +52,15 @@ pub fn write_points(
     let file = OutputFile::create(path)?;
     let fractal = bake::sole_instance(&scene.objects)?;
     file.fill(|out| {
-        let mut table = csv::PointWriter::new(out, fractal.axes())?;
+        let mut writer = PointWriter::new(out, fractal.axes())?;
         let mut written = Ok(());
         fractal.points(context, &mut |points| {
-            written = proceed(context.cancel).and_then(|()| Ok(table.add(points)?));
+            written = proceed(context.cancel).and_then(|()| Ok(writer.add(points)?));
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         written?;
         proceed(context.cancel)?;
-        Ok(counted(table.finish()?, "point"))
+        Ok(counted(writer.finish()?, "point"))
     })
 }
 
@@ -72,15 +74,15 @@ pub fn write_svg(
     observer: &dyn Observer,
 ) -> Result<String, Failure> {
     let file = OutputFile::create(path)?;
-    let copies = bake::all_instances(&scene.objects)?;
-    let figures = copies.iter().filter_map(|copy| match copy.fractal {
-        SampledFractal::Ifs(ifs) => Some((ifs, &copy.state)),
+    let instances = bake::all_instances(&scene.objects)?;
+    let figures = instances.iter().filter_map(|instance| match instance.fractal {
+        SampledFractal::Ifs(ifs) => Some((ifs, &instance.state)),
         SampledFractal::Quantum(_) => None,
     });
     let figures: Vec<_> = figures.collect();
     file.fill(|mut out| match svg::write(&mut out, &figures, context, title, transparent) {
         Ok(()) => proceed(context.cancel),
-        Err(svg::SvgError::Io(cause)) => Err(Failure::Write(cause)),
+        Err(SvgError::Io(cause)) => Err(Failure::Write(cause)),
         Err(other) => Err(Failure::Input(other.to_string())),
     })?;
     if has_other_shapes(&scene.objects) {

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::bake;
+use crate::bake::BakeError;
 use crate::lang::source::{Code, Diagnostic, DiagnosticRecord, SourceMap};
 
 /// Why a job ended early. A message's second line, if it has one, is a hint.
@@ -74,8 +74,8 @@ impl From<io::Error> for Failure {
     }
 }
 
-impl From<bake::BakeError> for Failure {
-    fn from(error: bake::BakeError) -> Self {
+impl From<BakeError> for Failure {
+    fn from(error: BakeError) -> Self {
         Self::Input(error.to_string())
     }
 }

@@ -8,7 +8,7 @@ use super::failure::{Failure, Report};
 use crate::lang::eval::{Program, ProgramOptions};
 use crate::lang::source::{Diagnostic, Disk, ReadError, SourceFile, SourceMap, fractint};
 
-/// Endless input is cut off here, which is past the size that `Sources` accepts.
+/// Endless input is cut off here, which is past the size that `SourceMap` accepts.
 const MAX_PIPED: u64 = 257 << 20;
 /// A note names at most so many of a Fractint file's other entries, of which there may be hundreds.
 const MAX_NAMED_ENTRIES: usize = 40;

@@ -26,7 +26,7 @@ pub struct MeshExporter<'a> {
     has_several_frames: bool,
     /// All of the scene's frames, chosen or not.
     frame_count: usize,
-    /// The changes to the solids that have been warned of, so that each is told once.
+    /// The warnings that have been given, so that none is repeated for each frame.
     reported: BTreeSet<MeshWarning>,
     /// The files that are not written, because their frames hold no solid.
     skipped: BTreeSet<PathBuf>,
@@ -91,9 +91,9 @@ impl<'a> MeshExporter<'a> {
         context: BakeContext,
     ) -> Result<Mesh, MeshError> {
         let solids = Solids::of(&scene.objects, context.level);
-        for &change in &solids.warnings {
-            if self.reported.insert(change) {
-                self.observer.warn(&change.to_string());
+        for &warning in &solids.warnings {
+            if self.reported.insert(warning) {
+                self.observer.warn(&warning.to_string());
             }
         }
         let bar = if self.has_several_frames { &() } else { self.observer };

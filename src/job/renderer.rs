@@ -9,10 +9,10 @@ use super::prepared::{PassMapping, PreparedFrame};
 use super::selection::evenly_spaced;
 use super::sequence::{FrameSequence, FrameView};
 use super::settings::{DEFAULT_ANTIALIAS, Pass, RenderSettings};
-use crate::bake;
+use crate::bake::BakeCache;
 use crate::output::{DepthScale, PictureHeader};
 use crate::render::defaults::Framing;
-use crate::render::{self, PixelFormat, Renderer};
+use crate::render::{PixelFormat, RenderOptions, Renderer};
 use crate::scene::{Region, SceneDescription, Size, View};
 
 /// The scale of a depth picture comes from at most so many frames.
@@ -25,11 +25,11 @@ pub struct SequenceRenderer<'a> {
     pub sequence: &'a FrameSequence<'a>,
     pub region: Region,
     pub settings: RenderSettings,
-    options: render::RenderOptions,
+    options: RenderOptions,
     /// `None` until [`calibrate`](Self::calibrate) has found it.
     mapping: Option<PassMapping>,
     /// Lets a fractal that does not change from frame to frame be sampled once.
-    cache: bake::BakeCache,
+    cache: BakeCache,
 }
 
 impl<'a> SequenceRenderer<'a> {
@@ -46,20 +46,9 @@ impl<'a> SequenceRenderer<'a> {
             // The mean of two depths or normals is that of no surface.
             Pass::Depth | Pass::Normal => 1,
         };
-        let options = render::RenderOptions {
-            format,
-            antialias,
-            seed: settings.seed,
-            level: sequence.level(),
-        };
-        Self {
-            sequence,
-            region,
-            settings,
-            options,
-            mapping: None,
-            cache: bake::BakeCache::default(),
-        }
+        let options =
+            RenderOptions { format, antialias, seed: settings.seed, level: sequence.level() };
+        Self { sequence, region, settings, options, mapping: None, cache: BakeCache::default() }
     }
 
     /// The size of the files: that of the region.

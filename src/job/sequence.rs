@@ -11,7 +11,7 @@ use super::loaded::{LoadedScene, digest};
 use super::replay::replay;
 use super::timeline::{DEFAULT_FPS, Timeline, Timing};
 use super::wording::counted;
-use crate::bake;
+use crate::bake::BakeContext;
 use crate::geometry;
 use crate::lang::eval::{Clock, EvalOptions, Evaluation, SceneSettings};
 use crate::lang::source::{Code, Diagnostic, Diagnostics};
@@ -58,7 +58,7 @@ pub struct FrameSequence<'a> {
     pub fingerprint: u64,
     kind: SequenceKind<'a>,
     /// Prints no `#debug`, since `open` has printed each once.
-    run: EvalOptions<'a>,
+    options: EvalOptions<'a>,
     /// Whether a frame that `open` has run lacks a camera.
     needs_framing: bool,
     automatic_camera: OnceLock<Camera>,
@@ -75,30 +75,30 @@ enum SequenceKind<'a> {
 
 impl<'a> FrameSequence<'a> {
     /// Runs the first frame and all `wanted` ones, so that no error turns up during a long render.
-    /// `timing` replaces `run.clock`.
+    /// `timing` replaces `options.clock`.
     pub fn open(
         loaded: &'a LoadedScene,
-        run: EvalOptions<'a>,
+        options: EvalOptions<'a>,
         timing: Timing,
         wanted: &dyn Fn(u32) -> bool,
     ) -> Result<Self, Failure> {
         let mut diagnostics = Diagnostics::default();
         diagnostics.extend(loaded.warnings.iter().cloned());
-        let mut evaluate = |run: EvalOptions<'a>| {
-            let outcome = loaded.program.evaluate(run);
+        let mut evaluate = |options: EvalOptions<'a>| {
+            let outcome = loaded.program.evaluate(options);
             let found = outcome.diagnostics.into_iter();
-            diagnostics.extend(found.map(|diagnostic| in_frame(diagnostic, run.clock)));
+            diagnostics.extend(found.map(|diagnostic| in_frame(diagnostic, options.clock)));
             outcome.value.ok_or_else(|| {
                 let all = std::mem::take(&mut diagnostics).into_vec();
                 Failure::from(loaded.report(all))
             })
         };
 
-        let silent = EvalOptions { debug: &|_| {}, ..run };
+        let silent = EvalOptions { debug: &|_| {}, ..options };
         let mut timeline =
             timing.timeline(None).or_else(|| timing.timeline(declared_frames(loaded, silent)));
         let mut first_clock = timeline.map_or(timing.still_clock(), |timeline| timeline.clock(1));
-        let mut first = evaluate(EvalOptions { clock: first_clock, ..run })?;
+        let mut first = evaluate(EvalOptions { clock: first_clock, ..options })?;
         // The trial may have missed a `render { frames N }`, such as one in an included file.
         if timeline.is_none()
             && let Some(late) = timing.timeline(first.settings.frames)
@@ -118,7 +118,7 @@ impl<'a> FrameSequence<'a> {
             (None, _) => SequenceKind::Blocks(Box::new(first)),
             (Some(timeline), 0) => {
                 for number in (2..=timeline.frames).filter(|&number| wanted(number)) {
-                    let later = evaluate(EvalOptions { clock: timeline.clock(number), ..run })?;
+                    let later = evaluate(EvalOptions { clock: timeline.clock(number), ..options })?;
                     if later.frame_blocks > 0 {
                         return Err(blocks_and_timeline(later.frame_blocks, timing));
                     }
@@ -131,8 +131,8 @@ impl<'a> FrameSequence<'a> {
         kind.check_options(timing)?;
 
         let size = match scene_settings.size {
-            Some(size) if run.size_is_default => size,
-            _ => run.size,
+            Some(size) if options.size_is_default => size,
+            _ => options.size,
         };
         Ok(Self {
             loaded,
@@ -143,7 +143,7 @@ impl<'a> FrameSequence<'a> {
             warnings: diagnostics.into_vec(),
             fingerprint,
             kind,
-            run: silent,
+            options: silent,
             needs_framing,
             automatic_camera: OnceLock::new(),
         })
@@ -181,11 +181,11 @@ impl<'a> FrameSequence<'a> {
     }
 
     pub fn level(&self) -> Level {
-        self.run.level
+        self.options.level
     }
 
     pub fn cancel(&self) -> &'a AtomicBool {
-        self.run.cancel
+        self.options.cancel
     }
 
     /// The warnings, with the files that they point into.
@@ -194,8 +194,8 @@ impl<'a> FrameSequence<'a> {
     }
 
     /// What the sampled fractals of `frame` depend on.
-    pub fn bake_context<'b>(&'b self, frame: &'b FrameView, seed: u64) -> bake::BakeContext<'b> {
-        bake::BakeContext {
+    pub fn bake_context<'b>(&'b self, frame: &'b FrameView, seed: u64) -> BakeContext<'b> {
+        BakeContext {
             view: &frame.view,
             gamma: frame.scene().gamma,
             background: frame.scene().background,
@@ -270,7 +270,7 @@ impl<'a> FrameSequence<'a> {
     }
 
     fn evaluate_at(&self, clock: Clock) -> Result<Frame, Failure> {
-        let outcome = self.loaded.program.evaluate(EvalOptions { clock, ..self.run });
+        let outcome = self.loaded.program.evaluate(EvalOptions { clock, ..self.options });
         let Some(evaluation) = outcome.value else {
             let errors = outcome.diagnostics.into_iter().filter(Diagnostic::is_error);
             let errors = errors.map(|error| in_frame(error, clock)).collect();
@@ -340,13 +340,13 @@ pub fn framing_of(frame: &Frame, level: Level) -> Framing {
 
 /// The main file's `render { frames N }`. Such a scene need not work as a still, where
 /// `frame_number` is 0, so it is asked as the first frame of a trial animation.
-fn declared_frames(loaded: &LoadedScene, run: EvalOptions) -> Option<u32> {
+fn declared_frames(loaded: &LoadedScene, options: EvalOptions) -> Option<u32> {
     let text = loaded.main.text();
     if !(text.contains("render") && text.contains("frames")) {
         return None;
     }
     let clock = Timeline::TRIAL.clock(1);
-    loaded.program.evaluate(EvalOptions { clock, ..run }).value?.settings.frames
+    loaded.program.evaluate(EvalOptions { clock, ..options }).value?.settings.frames
 }
 
 /// Adds the frame's number and time to a diagnostic of any frame but the first.
@@ -390,8 +390,8 @@ mod tests {
                 let loaded = LoadedScene::parse(text).unwrap();
                 let cancel = AtomicBool::new(false);
                 let still = EvalOptions::still(Size { width: 8, height: 8 }, Level::best());
-                let run = EvalOptions { cancel: &cancel, ..still };
-                test(&FrameSequence::open(&loaded, run, Timing::default(), &|_| true).unwrap());
+                let options = EvalOptions { cancel: &cancel, ..still };
+                test(&FrameSequence::open(&loaded, options, Timing::default(), &|_| true).unwrap());
             }
             sender.send(())
         });

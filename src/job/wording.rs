@@ -1,4 +1,4 @@
-//! Small helpers for the text of messages.
+//! Plurals and hints in the text of messages.
 
 /// "1 frame", "2 frames".
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {

@@ -36,7 +36,7 @@ impl PictureKind {
                 for_each_in_order(
                     strips,
                     |strip| draw(strip).map(|film| png::CompressedStrip::new(&film)),
-                    |piece| Ok(png::write_chunk(out, b"IDAT", &stream.append(&piece))?),
+                    |compressed| Ok(png::write_chunk(out, b"IDAT", &stream.append(&compressed))?),
                 )?;
                 png::write_chunk(out, b"IDAT", &[&stream.close()])?;
                 out.write_all(&png::ENDING)?;

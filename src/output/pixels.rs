@@ -11,7 +11,7 @@ impl Film {
         }
     }
 
-    /// The samples of a `Light`, `Depth` or `Normal` film.
+    /// The samples of a `Linear`, `Depth` or `Normal` film.
     pub fn floats(&self) -> &[f32] {
         match &self.samples {
             PixelData::Floats(floats) => floats,

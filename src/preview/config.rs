@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 
 use crate::job::Timing;
-use crate::lang::eval::{self, EvalOptions};
+use crate::lang::eval::{EvalOptions, ProgramOptions};
 use crate::scene::Size;
 use crate::simd::Level;
 
@@ -13,7 +13,7 @@ pub struct PreviewConfig {
     pub scene: PathBuf,
     /// The entry of a `.ifs` file.
     pub entry: Option<String>,
-    pub options: eval::ProgramOptions,
+    pub options: ProgramOptions,
     pub size: Option<Size>,
     pub antialias: Option<u32>,
     pub timing: Timing,
@@ -26,8 +26,12 @@ pub struct PreviewConfig {
 }
 
 impl PreviewConfig {
-    /// A run that prints nothing, for a page with this viewport.
-    pub(super) fn silent_run<'a>(&self, viewport: Size, cancel: &'a AtomicBool) -> EvalOptions<'a> {
+    /// The options of an evaluation that prints nothing, for a page with this viewport.
+    pub(super) fn silent_options<'a>(
+        &self,
+        viewport: Size,
+        cancel: &'a AtomicBool,
+    ) -> EvalOptions<'a> {
         let still = EvalOptions::still(self.size.unwrap_or(viewport), self.level);
         EvalOptions { size_is_default: self.size.is_none(), cancel, ..still }
     }

@@ -1,7 +1,9 @@
 //! A scene made cheap enough for a draft: the quick, small picture that is shown during a drag.
 
+use crate::scene::ifs::IfsMethod;
+use crate::scene::quantum::{Quantum, QuantumMethod};
 use crate::scene::visit::replace_leaves;
-use crate::scene::{SceneDescription, Shape, Size, ifs, quantum};
+use crate::scene::{SceneDescription, Shape, Size};
 
 /// The most samples that a draft gets for each of its pixels.
 const DRAFT_SAMPLES: u64 = 100;
@@ -19,18 +21,16 @@ fn draft_shape(shape: &Shape, size: Size) -> Option<Shape> {
     match shape {
         Shape::Quantum(fractal) => {
             let method = match fractal.method {
-                quantum::QuantumMethod::Jumps(Some(jumps)) if jumps > most => {
-                    quantum::QuantumMethod::Jumps(None)
-                }
+                QuantumMethod::Jumps(Some(jumps)) if jumps > most => QuantumMethod::Jumps(None),
                 other => other,
             };
             let resolution = fractal.resolution.filter(|&cells| cells <= size.height);
-            Some(Shape::Quantum(quantum::Quantum { method, resolution, ..fractal.clone() }))
+            Some(Shape::Quantum(Quantum { method, resolution, ..fractal.clone() }))
         }
         Shape::Ifs(figure) => match figure.method {
-            ifs::IfsMethod::Random { samples: Some(samples), range } if samples > most => {
+            IfsMethod::Random { samples: Some(samples), range } if samples > most => {
                 let mut figure = figure.clone();
-                figure.method = ifs::IfsMethod::Random { samples: None, range };
+                figure.method = IfsMethod::Random { samples: None, range };
                 Some(Shape::Ifs(figure))
             }
             _ => None,

@@ -36,7 +36,7 @@ pub struct EvaluatedScene {
     config: Arc<PreviewConfig>,
     loaded: LoadedScene,
     /// The size with which it was run, and with which its other frames have to be.
-    run_size: Size,
+    eval_size: Size,
     timing: Timing,
     cache: Mutex<FrameCache>,
 }
@@ -46,9 +46,9 @@ impl EvaluatedScene {
     pub fn new(
         config: &Arc<PreviewConfig>,
         loaded: LoadedScene,
-        run: EvalOptions,
+        eval_options: EvalOptions,
     ) -> Result<Self, Failure> {
-        let (sequence, timing) = open(&loaded, run, config.timing)?;
+        let (sequence, timing) = open(&loaded, eval_options, config.timing)?;
         let frame_count = sequence.frame_count();
         let stride = frame_count.div_ceil(FRAMING_SAMPLES);
         let is_framed = |number: u32| (number - 1).is_multiple_of(stride) || number == frame_count;
@@ -70,7 +70,7 @@ impl EvaluatedScene {
             warnings,
             config: Arc::clone(config),
             loaded,
-            run_size: run.size,
+            eval_size: eval_options.size,
             timing,
             cache: Mutex::new(cache),
         })
@@ -87,8 +87,8 @@ impl EvaluatedScene {
         if let Some(frame) = self.cache().get(&number) {
             return Ok(Frame::clone(frame));
         }
-        let run = self.config.silent_run(self.run_size, cancel);
-        let sequence = FrameSequence::open(&self.loaded, run, self.timing, &|_| false)?;
+        let eval_options = self.config.silent_options(self.eval_size, cancel);
+        let sequence = FrameSequence::open(&self.loaded, eval_options, self.timing, &|_| false)?;
         let window = window_size(&sequence);
         let found = collect_frames(&sequence, |other| other / window == number / window)?;
         let frame = found.get(&number).map(|frame| Frame::clone(frame));
@@ -104,10 +104,10 @@ impl EvaluatedScene {
 /// As for a render, except that a scene which could move gets a timeline unasked.
 fn open<'a>(
     loaded: &'a LoadedScene,
-    run: EvalOptions<'a>,
+    eval_options: EvalOptions<'a>,
     timing: Timing,
 ) -> Result<(FrameSequence<'a>, Timing), Failure> {
-    let opened = FrameSequence::open(loaded, run, timing, &|_| false);
+    let opened = FrameSequence::open(loaded, eval_options, timing, &|_| false);
     let is_decided = timing.frames.is_some() || matches!(timing.clock, Some(ClockChoice::At(_)));
     let lacks_frames = match &opened {
         Ok(sequence) => sequence.reads_clock && !sequence.is_animation(),
@@ -118,7 +118,7 @@ fn open<'a>(
         return Ok((opened?, timing));
     }
     let timing = Timing { frames: Some(DEFAULT_FRAMES), ..timing };
-    let silent = EvalOptions { debug: &|_| {}, ..run };
+    let silent = EvalOptions { debug: &|_| {}, ..eval_options };
     Ok((FrameSequence::open(loaded, silent, timing, &|_| false)?, timing))
 }
 

@@ -13,12 +13,12 @@ use super::protocol::{PictureReply, PictureRequest, Quality, ShownPicture, Slide
 use super::revision::{EvaluationKey, Revision};
 use super::sliders::SliderDeclaration;
 use super::{julia, text};
-use crate::bake;
+use crate::bake::{BakeCache, BakeError};
 use crate::job::{DEFAULT_ANTIALIAS, Failure, proceed};
 use crate::math::{Vec2, Vec3};
 use crate::output::{PictureHeader, PictureKind};
 use crate::render::defaults::Framing;
-use crate::render::{self, PixelFormat, Renderer};
+use crate::render::{PixelFormat, RenderOptions, Renderer};
 use crate::scene::{Camera, Frame, Region, SceneDescription, Size, View};
 
 /// The box that a saved picture fills if nothing gives it a size.
@@ -30,8 +30,8 @@ const PICKING_SIZE: Size = Size { width: 255, height: 255 };
 /// Samples are kept apart by purpose, so that a draft does not push out those that took long.
 #[derive(Default)]
 pub struct BakeCaches {
-    drafts: bake::BakeCache,
-    finished: bake::BakeCache,
+    drafts: BakeCache,
+    finished: BakeCache,
 }
 
 /// Works on the caller's rayon pool. Once `cancel` is set, the reply comes soon and is of no use.
@@ -180,13 +180,8 @@ impl<'a> RequestHandler<'a> {
         }
     }
 
-    fn options(&self, format: PixelFormat, antialias: u32) -> render::RenderOptions {
-        render::RenderOptions {
-            format,
-            antialias,
-            seed: self.config.seed,
-            level: self.config.level,
-        }
+    fn options(&self, format: PixelFormat, antialias: u32) -> RenderOptions {
+        RenderOptions { format, antialias, seed: self.config.seed, level: self.config.level }
     }
 
     /// A renderer of `scene` with no more samples than a draft needs.
@@ -194,8 +189,8 @@ impl<'a> RequestHandler<'a> {
         &mut self,
         scene: &SceneDescription,
         view: &View,
-        options: render::RenderOptions,
-    ) -> Result<Renderer<'a>, bake::BakeError> {
+        options: RenderOptions,
+    ) -> Result<Renderer<'a>, BakeError> {
         let scene = draft_scene(scene, view.size);
         Renderer::new(&scene, view, options, &mut self.caches.drafts, self.cancel)
     }

@@ -60,8 +60,9 @@ impl Revision {
             && let sources = self.sources()
             && let Ok(main) = sources.open(&self.config.scene)
         {
-            let run = self.config.silent_run(viewport, cancel);
-            let (found, diagnostics) = sliders::find(&sources, &main, &self.config.options, run);
+            let eval_options = self.config.silent_options(viewport, cancel);
+            let (found, diagnostics) =
+                sliders::find(&sources, &main, &self.config.options, eval_options);
             if !cancel.load(Ordering::Relaxed) {
                 let warnings = Problem::from_report(&Report { sources, diagnostics });
                 // Another request may have been quicker, and has then found the same.
@@ -100,14 +101,14 @@ impl Revision {
         let mut options = self.config.options.clone();
         options.defines.retain(|(name, _)| key.defines.iter().all(|(moved, _)| moved != name));
         options.defines.extend(key.defines.iter().cloned());
-        let mut run = self.config.silent_run(key.viewport, cancel);
+        let mut eval_options = self.config.silent_options(key.viewport, cancel);
         // `#debug` prints once for each save, and not for each step of a slider.
         if !self.has_printed.swap(true, Ordering::Relaxed) {
-            run.debug = &*self.config.debug;
+            eval_options.debug = &*self.config.debug;
         }
         let PreviewConfig { scene, entry, .. } = &*self.config;
         let loaded = LoadedScene::open_in(self.sources(), scene, entry.as_deref(), options)?;
-        EvaluatedScene::new(&self.config, loaded, run)
+        EvaluatedScene::new(&self.config, loaded, eval_options)
     }
 
     fn sources(&self) -> Arc<SourceMap> {

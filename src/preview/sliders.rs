@@ -73,11 +73,11 @@ pub fn find(
     sources: &Arc<SourceMap>,
     main: &SourceFile,
     options: &ProgramOptions,
-    run: EvalOptions,
+    eval_options: EvalOptions,
 ) -> (Vec<SliderDeclaration>, Vec<Diagnostic>) {
     let (mut found, mut warnings) = scan(main);
     if !found.is_empty() {
-        warnings.extend(probe(&mut found, sources, main, options, run));
+        warnings.extend(probe(&mut found, sources, main, options, eval_options));
         found.retain(|declared| !declared.sliders.is_empty());
     }
     (found, warnings)
@@ -190,7 +190,7 @@ fn probe(
     sources: &Arc<SourceMap>,
     main: &SourceFile,
     options: &ProgramOptions,
-    run: EvalOptions,
+    eval_options: EvalOptions,
 ) -> Option<Diagnostic> {
     let (text, insertions) = instrument(main.text(), found);
     let copy = sources.add(main.path(), &text);
@@ -201,8 +201,10 @@ fn probe(
         printed.extend(text.strip_prefix(MARK).map(str::to_owned));
     };
     let loaded = Program::load(sources, &copy, options.clone());
-    let evaluated =
-        loaded.value.as_ref().map(|program| program.evaluate(EvalOptions { debug: &debug, ..run }));
+    let evaluated = loaded
+        .value
+        .as_ref()
+        .map(|program| program.evaluate(EvalOptions { debug: &debug, ..eval_options }));
     let diagnostics = evaluated.map_or(loaded.diagnostics, |outcome| outcome.diagnostics);
 
     for line in printed.into_inner().unwrap_or_else(PoisonError::into_inner) {

@@ -11,9 +11,10 @@ const GROWING: &str = "sphere { 0, 0.2 + clock }";
 
 fn decoded(sandbox: &Sandbox, name: &str) -> Vec<Frame> {
     let bytes = Cursor::new(sandbox.read(name));
-    let frames = match name.ends_with("gif") {
-        true => GifDecoder::new(bytes).unwrap().into_frames(),
-        false => PngDecoder::new(bytes).unwrap().apng().unwrap().into_frames(),
+    let frames = if name.ends_with("gif") {
+        GifDecoder::new(bytes).unwrap().into_frames()
+    } else {
+        PngDecoder::new(bytes).unwrap().apng().unwrap().into_frames()
     };
     frames.collect_frames().unwrap()
 }

@@ -1,27 +1,23 @@
 //! Scenes that carry their expected diagnostics, and the examples in the manual.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::sandbox::{Run, Sandbox};
-
-fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-}
+use crate::sandbox::{Run, Sandbox, repository_path};
 
 fn files(folder: &str, extensions: &[&str]) -> Vec<PathBuf> {
-    let paths = fs::read_dir(root().join(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let paths = fs::read_dir(repository_path(folder)).unwrap().map(|entry| entry.unwrap().path());
     paths
         .filter(|path| extensions.iter().any(|it| path.extension().is_some_and(|own| own == *it)))
         .collect()
 }
 
 /// The line, `SEVERITY CODE`, and the words.
-type Said = (u64, String, String);
+type Diagnostic = (u64, String, String);
 
-fn expected(text: &str) -> Vec<Said> {
+fn expected(text: &str) -> Vec<Diagnostic> {
     let comments = (1..)
         .zip(text.lines())
         .flat_map(|(number, line)| line.split("//~ ").skip(1).map(move |it| (number, it)));
@@ -32,7 +28,7 @@ fn expected(text: &str) -> Vec<Said> {
     comments.map(parse).collect()
 }
 
-fn said(run: &Run) -> Vec<Said> {
+fn reported(run: &Run) -> Vec<Diagnostic> {
     let records: Vec<Value> = serde_json::from_str(&run.out).unwrap();
     let parse = |record: &Value| {
         let both = |a: &str, b: &str| {
@@ -45,19 +41,24 @@ fn said(run: &Run) -> Vec<Said> {
 
 #[test]
 fn scenes_get_the_diagnostics_on_their_lines() {
-    let (sandbox, mut problems) = (Sandbox::with(""), Vec::new());
-    for path in files("tests/diagnostics", &["qfs", "pov"]) {
+    let sandbox = Sandbox::with("");
+    let mut problems = Vec::new();
+    let scenes = files("tests/diagnostics", &["qfs", "pov"]);
+    assert!(!scenes.is_empty());
+    for path in scenes {
         let run = Run::of(sandbox.command("check --json").arg(&path));
-        let (expected, said) = (expected(&fs::read_to_string(&path).unwrap()), said(&run));
-        let fits = |wanted: &Said, found: &Said| {
+        let expected = expected(&fs::read_to_string(&path).unwrap());
+        let reported = reported(&run);
+        let fits = |wanted: &Diagnostic, found: &Diagnostic| {
             wanted.0 == found.0 && wanted.1 == found.1 && found.2.contains(&wanted.2)
         };
         let missing =
-            expected.iter().filter(|wanted| !said.iter().any(|found| fits(wanted, found)));
-        let extra = said.iter().filter(|found| !expected.iter().any(|wanted| fits(wanted, found)));
+            expected.iter().filter(|wanted| !reported.iter().any(|found| fits(wanted, found)));
+        let extra =
+            reported.iter().filter(|found| !expected.iter().any(|wanted| fits(wanted, found)));
         problems.extend(missing.map(|it| format!("{}: missing {it:?}", path.display())));
         problems.extend(extra.map(|it| format!("{}: unexpected {it:?}", path.display())));
-        let is_wrong = said.iter().any(|(_, kind, _)| kind.starts_with("error"));
+        let is_wrong = reported.iter().any(|(_, kind, _)| kind.starts_with("error"));
         assert_eq!(run.status, Some(is_wrong.into()), "{}", path.display());
     }
     assert!(problems.is_empty(), "{}", problems.join("\n"));
@@ -65,16 +66,17 @@ fn scenes_get_the_diagnostics_on_their_lines() {
 
 #[test]
 fn every_example_in_the_manual_runs_without_a_diagnostic() {
-    let (mut count, mut problems) = (0, Vec::new());
+    let mut count = 0;
+    let mut problems = Vec::new();
     for page in [files("docs", &["md"]), files("", &["md"])].concat() {
         for part in fs::read_to_string(&page).unwrap().split("```qfs").skip(1) {
             let example = part.split("```").next().unwrap();
             let run = Run::of(
                 Sandbox::with(example)
                     .command("check scene.qfs --json -L")
-                    .arg(root().join("scenes")),
+                    .arg(repository_path("scenes")),
             );
-            if run.status != Some(0) || !said(&run).is_empty() {
+            if run.status != Some(0) || !reported(&run).is_empty() {
                 problems.push(format!("{}:{example}{}{}", page.display(), run.out, run.err));
             }
             count += 1;

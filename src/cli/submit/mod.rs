@@ -1,4 +1,7 @@
 //! `qfs submit`: a Slurm job array that renders the parts, and a job that then joins them.
+//!
+//! `tasks` cuts the render up, `scripts` writes the jobs and `slurm` submits them. `submission`
+//! records them for a later call, and `wait` follows them to their end.
 
 mod args;
 mod scripts;
@@ -24,15 +27,15 @@ use crate::output::movie::Video;
 pub fn run(args: &SubmitArgs, given: &ArgMatches, console: &Console) -> Result<(), Failure> {
     args.validate()?;
     let render = &args.render;
-    let scene = render.scene.load(console)?;
-    let frames = render.scene.evaluate(&scene, &render.selection(), console)?;
-    console.report(&frames.warning_report());
-    let plan = OutputPlan::new(render, &frames)?;
-    plan.advise(render, &frames, console);
+    let loaded = render.scene.load(console)?;
+    let sequence = render.scene.evaluate(&loaded, &render.selection(), console)?;
+    console.report(&sequence.warning_report());
+    let plan = OutputPlan::new(render, &sequence)?;
+    plan.advise(render, &sequence, console);
 
     let array_limit = if args.dry_run { None } else { slurm::max_array_tasks() };
     let jobs = args.jobs.min(array_limit.unwrap_or(u32::MAX)).max(1);
-    let work = TaskPlan::new(render, &plan, &frames, jobs)?;
+    let work = TaskPlan::new(render, &plan, &sequence, jobs)?;
     if jobs < args.jobs && work.tasks.len() == jobs as usize {
         console.warn(&format!("this cluster allows {} in an array", counted(jobs, "task")));
     }

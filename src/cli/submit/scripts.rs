@@ -90,9 +90,10 @@ fn render_commands(
             continue;
         }
         for value in given.get_raw(id).into_iter().flatten() {
-            words.push(match option.get_action().takes_values() {
-                true => format!("--{name}={}", quoted(value)?),
-                false => format!("--{name}"),
+            words.push(if option.get_action().takes_values() {
+                format!("--{name}={}", quoted(value)?)
+            } else {
+                format!("--{name}")
             });
         }
     }
@@ -177,8 +178,9 @@ fn quoted(word: impl AsRef<OsStr>) -> Result<String, Failure> {
 /// One word for a POSIX shell, whatever it holds.
 fn quote(word: &str) -> String {
     let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "%+,-./:=_".contains(letter);
-    match !word.is_empty() && word.chars().all(is_plain) {
-        true => word.to_owned(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
+    if !word.is_empty() && word.chars().all(is_plain) {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
     }
 }

@@ -57,35 +57,33 @@ impl TaskPlan {
     pub fn new(
         args: &RenderArgs,
         plan: &OutputPlan,
-        frames: &FrameSequence,
+        sequence: &FrameSequence,
         jobs: u32,
     ) -> Result<Self, Failure> {
-        let (settings, needs_join) = splittable(plan, frames)?;
+        let (settings, needs_join) = splittable(plan, sequence)?;
         let OutputPlan { destination, region, numbers, path, .. } = plan;
-        let metadata = |number| SequenceRenderer::new(frames, settings, *region).metadata(number);
-        let edges = match frames.is_animation() {
-            true => Vec::new(),
-            false => band_edges(
-                &SequenceRenderer::new(frames, settings, *region).strips()?,
-                *region,
-                jobs,
-            ),
+        let mut renderer = SequenceRenderer::new(sequence, settings, *region);
+        let edges = if sequence.is_animation() {
+            Vec::new()
+        } else {
+            band_edges(&renderer.strips()?, *region, jobs)
         };
+        let metadata = |number| renderer.metadata(number);
         let count =
-            jobs.min(if frames.is_animation() { frames.frame_count() } else { region.height });
+            jobs.min(if sequence.is_animation() { sequence.frame_count() } else { region.height });
 
         // Parts of an earlier version of the scene stay apart, and are neither used nor lost.
         let PartMetadata { scene, size, .. } = metadata(1);
-        let layout = if frames.is_animation() { numbers } else { &edges };
+        let layout = if sequence.is_animation() { numbers } else { &edges };
         let identity = format!("{scene} {size:?} {:?} {layout:?}", metadata(1).region);
         let identity = format!("{:016x}", digest(identity.as_bytes()));
         let folder = PathBuf::from(format!("{}.parts", path.to_string_lossy().replace('#', "N")));
         let parts_folder = folder.join(&identity);
 
         let mut tasks: Vec<Vec<Part>> = (0..count).map(|_| Vec::new()).collect();
-        let partition = if frames.is_animation() {
+        let partition = if sequence.is_animation() {
             let pattern = if needs_join { parts_folder.join("####.png") } else { path.clone() };
-            let names = Destination::numbered(&pattern, Some(frames.frame_count()));
+            let names = Destination::numbered(&pattern, Some(sequence.frame_count()));
             for &number in numbers {
                 let part = Part { path: names.path(number), metadata: metadata(number) };
                 tasks[((number - 1) % count) as usize].push(part);
@@ -103,14 +101,14 @@ impl TaskPlan {
         let join = needs_join.then(|| JoinJob {
             parts: parts_folder,
             output: destination.path(1),
-            fps: frames.is_animation().then_some(frames.fps),
+            fps: sequence.is_animation().then_some(sequence.fps),
             partial: args.only.is_some() || args.region.is_some(),
         });
         Ok(Self {
             name: destination.describe(numbers),
             folder,
-            key: format!("{identity} {}", frames.fps),
-            level: frames.level(),
+            key: format!("{identity} {}", sequence.fps),
+            level: sequence.level(),
             partition,
             tasks,
             join,
@@ -186,9 +184,10 @@ impl TaskPlan {
 /// between `strips` if there are enough of those.
 fn band_edges(strips: &[Region], region: Region, jobs: u32) -> Vec<u32> {
     let bottom = region.y + region.height;
-    let tops: Vec<u32> = match strips.len() >= jobs as usize {
-        true => strips.iter().map(|strip| strip.y).collect(),
-        false => (region.y..bottom).collect(),
+    let tops: Vec<u32> = if strips.len() >= jobs as usize {
+        strips.iter().map(|strip| strip.y).collect()
+    } else {
+        (region.y..bottom).collect()
     };
     let count = tops.len().min(jobs as usize);
     (0..count).map(|task| tops[task * tops.len() / count]).chain([bottom]).collect()
@@ -197,11 +196,11 @@ fn band_edges(strips: &[Region], region: Region, jobs: u32) -> Vec<u32> {
 /// The settings for the parts, and whether they have to be joined.
 fn splittable(
     plan: &OutputPlan,
-    frames: &FrameSequence,
+    sequence: &FrameSequence,
 ) -> Result<(RenderSettings, bool), Failure> {
     match plan.product {
-        Product::Pictures(_, settings) if frames.is_animation() => Ok((settings, false)),
-        Product::Movie(_, settings) if frames.is_animation() => Ok((settings, true)),
+        Product::Pictures(_, settings) if sequence.is_animation() => Ok((settings, false)),
+        Product::Movie(_, settings) if sequence.is_animation() => Ok((settings, true)),
         Product::Pictures(PictureKind::Png | PictureKind::Jpeg, settings) => Ok((settings, true)),
         _ => Err(Failure::Usage(format!(
             "the work for {} cannot be split\n\

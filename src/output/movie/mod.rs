@@ -1,4 +1,7 @@
 //! Files that hold an animation. Any thread encodes a frame, and one thread adds them in order.
+//!
+//! `apng`, `gif` and `video` each implement [`MovieEncoder`]. A GIF's frames come from `dither`,
+//! with the colours that `palette` chooses, and a video's from `yuv`.
 
 mod apng;
 mod dither;

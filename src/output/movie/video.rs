@@ -82,7 +82,7 @@ impl Video {
     /// Ends the input, and waits. Some versions report a failed write and still end with status 0.
     fn close(&mut self) -> io::Result<()> {
         let status = self.ffmpeg.wait()?;
-        let log = self.stderr_reader.take().and_then(|stderr_reader| stderr_reader.join().ok());
+        let log = self.stderr_reader.take().and_then(|reader| reader.join().ok());
         let log = String::from_utf8_lossy(&log.unwrap_or_default()).into_owned();
         if status.success() && !log.contains("Error") {
             return Ok(());

@@ -1,4 +1,7 @@
 //! PNG files, written strip by strip as the threads that draw a picture compress them.
+//!
+//! This file has the chunks and the zlib stream. `strip` picks one of two encoders for each strip:
+//! `run_length` after a `filter`, or `lz77`. Both write the format of `deflate` in `huffman` codes.
 
 mod deflate;
 mod filter;

@@ -74,18 +74,18 @@ fn lz77_keeps_pixels_of_every_length() {
         // The widest rows put the pixel above out of a match's range.
         for width in [1, 2, 87, 300, 11_000] {
             let colors: [[u8; 8]; 5] = random.random();
-            let mut bytes = Vec::new();
-            for _ in 0..4 {
-                bytes.push(0);
+            let row_length = 1 + width * pixel_length;
+            let mut bytes = vec![0; 4 * row_length];
+            for row in bytes.chunks_exact_mut(row_length) {
                 let mut color = 0;
-                for _ in 0..width {
+                for pixel in row[1..].chunks_exact_mut(pixel_length) {
                     if random.random_ratio(1, 30) {
                         color = random.random_range(0..colors.len());
                     }
-                    bytes.extend(&colors[color][..pixel_length]);
+                    pixel.copy_from_slice(&colors[color][..pixel_length]);
                 }
             }
-            let mut deflated = lz77::compress(&bytes, 1 + width * pixel_length, pixel_length);
+            let mut deflated = lz77::compress(&bytes, row_length, pixel_length);
             deflated.extend(LAST_BLOCK);
             let inflated = miniz_oxide::inflate::decompress_to_vec(&deflated).unwrap();
             assert!(inflated == bytes, "{width} pixels of {pixel_length} bytes");

@@ -18,7 +18,7 @@ export function find(selector, kind, within = document) {
  * @param {string} selector
  * @returns {HTMLElement}
  */
-export function stamp(selector) {
+export function instantiate(selector) {
   const copy = document.importNode(find(selector, HTMLTemplateElement).content, true);
   return find("*", HTMLElement, copy);
 }

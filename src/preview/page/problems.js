@@ -1,7 +1,7 @@
 // Errors over the picture, and warnings in the panel.
 
 /** @import { Problem } from "./protocol.js" */
-import { find, stamp, write } from "./dom.js";
+import { find, instantiate, write } from "./dom.js";
 
 let shown = "[]";
 
@@ -23,7 +23,7 @@ export function showProblems(problems) {
  * @returns {HTMLElement}
  */
 function card({ message, help, place }) {
-  const element = stamp("#problem");
+  const element = instantiate("#problem");
   find(".message", HTMLElement, element).append(...prose(message));
   if (help) find(".help", HTMLElement, element).append(...prose(help));
   else find(".help", HTMLElement, element).remove();

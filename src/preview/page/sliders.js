@@ -1,7 +1,7 @@
 // A row for each value, and the values that the viewer has moved.
 
 /** @import { Slider } from "./protocol.js" */
-import { find, stamp } from "./dom.js";
+import { find, instantiate } from "./dom.js";
 
 export class Sliders {
   /** @type {Map<string, number>} */
@@ -51,7 +51,7 @@ export class Sliders {
    * @returns {HTMLElement}
    */
   #row(name) {
-    const row = stamp("#slider");
+    const row = instantiate("#slider");
     const { label, number, range } = parts(row);
     label.textContent = range.ariaLabel = name;
     label.ariaLabel = `Reset ${name}`;
