@@ -1,4 +1,4 @@
-//! The scene language: from text to a [`Scene`](crate::scene::Scene).
+//! The scene language: from text to a [`SceneDescription`](crate::scene::SceneDescription).
 //!
 //! Each module imports only those that come before it in this list.
 //!

@@ -1,4 +1,4 @@
-//! A file's paired: its declarations, macros and blocks.
+//! A file's outline: its declarations, macros and blocks.
 
 use std::ops::Range;
 

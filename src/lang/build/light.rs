@@ -35,8 +35,8 @@ fn build(cx: &mut BuildContext, body: &Body) -> Result<ObjectValue> {
         }
         match entry.word {
             "point_at" => light.point_at = entry[0].vec3(),
-            "spotlight" => light.spotlight = Some(beam(body, DEFAULT_SPOTLIGHT)),
-            "cylinder" => light.spotlight = Some(beam(body, DEFAULT_CYLINDER)),
+            "spotlight" => light.spotlight = Some(spotlight(body, DEFAULT_SPOTLIGHT)),
+            "cylinder" => light.spotlight = Some(spotlight(body, DEFAULT_CYLINDER)),
             "area_light" => light.area = Some(area_light(body, entry)),
             "looks_like" => {
                 value = object::copy(cx, entry.block())?;
@@ -60,7 +60,7 @@ fn fade(body: &Body) -> Option<Fade> {
     (distance > 0.0 && power > 0.0).then_some(Fade { distance, power })
 }
 
-fn beam(body: &Body, default: Spotlight) -> Spotlight {
+fn spotlight(body: &Body, default: Spotlight) -> Spotlight {
     Spotlight {
         cylinder: default.cylinder,
         radius: body.float_or("radius", default.radius),

@@ -9,7 +9,7 @@ use crate::lang::schema::scene::SCENE;
 use crate::lang::source::{Code, Diagnostic, Diagnostics, Span, did_you_mean};
 use crate::lang::syntax::{Library, Macro, Name, NodeCursor, SyntaxNode, SyntaxTree};
 
-/// Below this depth the checker gives up, and leaves the text to the evaluator.
+/// Beyond this depth the checker gives up, and leaves the text to the evaluator.
 const MAX_DEPTH: usize = 2000;
 
 /// What the checker has found.

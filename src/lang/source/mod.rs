@@ -10,7 +10,7 @@ mod file_system;
 pub mod fractint;
 pub mod povray;
 mod report;
-mod sources;
+mod source_map;
 mod spelling;
 
 pub use code::Code;
@@ -20,5 +20,5 @@ pub use file::{FileId, LineColumn, SourceFile, Span};
 pub use file_system::MemoryFiles;
 pub use file_system::{Disk, FileSystem};
 pub use report::DiagnosticRecord;
-pub use sources::{ReadError, SourceMap};
+pub use source_map::{ReadError, SourceMap};
 pub use spelling::did_you_mean;

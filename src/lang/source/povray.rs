@@ -3,7 +3,7 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use super::sources::SourceMap;
+use super::source_map::SourceMap;
 
 /// The standard includes, without `.inc`.
 const STANDARD: &[&str] = &[

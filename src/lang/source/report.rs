@@ -10,7 +10,7 @@ use miette::{
 use super::code::Code;
 use super::diagnostic::{Diagnostic, Severity};
 use super::file::{LineColumn, Span};
-use super::sources::SourceMap;
+use super::source_map::SourceMap;
 
 /// How many bytes of a long line are shown on each side of a span's start.
 const MARGIN: usize = 100;

@@ -7,11 +7,11 @@ use crate::lang::source::{Code, Diagnostic};
 use crate::math::Vec3;
 use crate::scene::ifs::{IfsSpecError, MAX_FULL_COPIES};
 
-/// Says why the plan of `body` has failed, at the item or the maps that are to blame.
-pub fn diagnose(fault: &IfsSpecError, body: &Body, maps: &MapList) -> Diagnostic {
+/// Says why the specification in `body` has failed, at the item or the maps that are to blame.
+pub fn diagnose(error: &IfsSpecError, body: &Body, maps: &MapList) -> Diagnostic {
     let span_of = |word| body.last(word).map_or(body.span, |entry| entry.span);
     let bad = |span, message: &str| Diagnostic::error(Code::BadValue, span, message);
-    match fault {
+    match error {
         IfsSpecError::System(SystemError::NoMaps) => {
             Diagnostic::error(Code::Missing, body.span, "this `ifs` has no maps").with_help(
                 "give it rows such as <0.5, 0, 0, 0.5, 0, 0>, `map { }` blocks or a `file`",

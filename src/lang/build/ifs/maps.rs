@@ -22,7 +22,7 @@ pub struct MapList {
     pub colors: Vec<Option<Color>>,
     /// Where each map is written.
     pub spans: Vec<Span>,
-    /// What the first row says of the space, and where.
+    /// What the first row says of the domain, and where.
     pub first_row: Option<(MapDomain, Span)>,
     /// Where a fault of all maps together belongs: the block, or the file's entry that holds them
     /// all.
@@ -76,10 +76,10 @@ impl MapList {
         Ok(())
     }
 
-    /// The map and probability of a row, which has to be of the same space as the first.
+    /// The map and probability of a row, which has to be of the same domain as the first.
     fn row(&mut self, numbers: &[f64], span: Span) -> Result<WeightedMap> {
         let bad = |message: String| Diagnostic::error(Code::BadValue, span, message);
-        let (space, map, rest) = match (numbers.split_first_chunk(), numbers.split_first_chunk()) {
+        let (domain, map, rest) = match (numbers.split_first_chunk(), numbers.split_first_chunk()) {
             (Some((row, rest @ ([] | [_]))), _) => (MapDomain::Plane, Affine::planar(*row), rest),
             (_, Some((row, rest @ ([] | [_])))) => (MapDomain::Volume, Affine::spatial(*row), rest),
             _ => {
@@ -91,10 +91,10 @@ impl MapList {
                 ));
             }
         };
-        let (first, first_span) = *self.first_row.get_or_insert((space, span));
-        if space != first {
+        let (first, first_span) = *self.first_row.get_or_insert((domain, span));
+        if domain != first {
             let [own, other] =
-                if space == MapDomain::Plane { ["2-D", "3-D"] } else { ["3-D", "2-D"] };
+                if domain == MapDomain::Plane { ["2-D", "3-D"] } else { ["3-D", "2-D"] };
             let message = format!("this row is {own}, but an earlier one is {other}");
             return Err(Diagnostic::error(Code::Conflict, span, message)
                 .with_label(first_span, format!("this row is {other}"))

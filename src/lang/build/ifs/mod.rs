@@ -1,4 +1,4 @@
-//! Builds `ifs`: reads the block into a plan, which `scene::ifs` turns into a figure.
+//! Builds `ifs`: reads the block into an `IfsSpec`, which `scene::ifs` turns into a figure.
 
 mod errors;
 mod initiator;
@@ -29,7 +29,7 @@ fn build(cx: &mut BuildContext, body: &Body) -> Result<ObjectValue> {
     let mut maps = MapList::read(cx, body)?;
     cx.count_objects(COST_IN_OBJECTS + maps.maps.len(), body.span)?;
     let start = body.last("initiator").map(|entry| initiator::build(cx, entry)).transpose()?;
-    let plan = IfsSpec {
+    let spec = IfsSpec {
         maps: std::mem::take(&mut maps.maps),
         has_spatial_rows: matches!(maps.first_row, Some((MapDomain::Volume, _))),
         algorithm: algorithm(body),
@@ -39,7 +39,7 @@ fn build(cx: &mut BuildContext, body: &Body) -> Result<ObjectValue> {
         initiator: start.as_ref().map(|start| start.initiator.clone()),
     };
     let mut ifs =
-        plan.build(Sphere::shape).map_err(|fault| errors::diagnose(&fault, body, &maps))?;
+        spec.build(Sphere::shape).map_err(|error| errors::diagnose(&error, body, &maps))?;
     ifs.style = style::build(cx, body, &ifs, maps.colors)?;
     warn_of_unused_items(cx, body, &ifs);
 
@@ -67,7 +67,7 @@ fn algorithm(body: &Body) -> Option<Algorithm> {
 /// Warns of the items that make no difference to this figure.
 fn warn_of_unused_items(cx: &mut BuildContext, body: &Body, ifs: &Ifs) {
     let is_random = matches!(ifs.method, IfsMethod::Random { .. });
-    let by = ifs.style.coloring.as_ref().map(|shading| shading.by);
+    let by = ifs.style.coloring.as_ref().map(|coloring| coloring.by);
     let is_filled = match &ifs.method {
         IfsMethod::Relative { initiator, .. }
         | IfsMethod::Absolute(DrawnInitiator::Polyline(initiator)) => initiator.closed,

@@ -16,7 +16,7 @@ pub fn build(
     map_colors: Vec<Option<Color>>,
 ) -> Result<Style> {
     Ok(Style {
-        coloring: shading(cx, body, ifs.solid().is_some())?,
+        coloring: coloring(cx, body, ifs.solid().is_some())?,
         map_colors: if map_colors.iter().any(Option::is_some) { map_colors } else { Vec::new() },
         width: body.arg("width").map(Arg::float),
         outline: body.has("outline"),
@@ -24,7 +24,7 @@ pub fn build(
 }
 
 /// `None` if nothing in the block asks for a palette.
-fn shading(cx: &mut BuildContext, body: &Body, is_solid: bool) -> Result<Option<PaletteColoring>> {
+fn coloring(cx: &mut BuildContext, body: &Body, is_solid: bool) -> Result<Option<PaletteColoring>> {
     let tone = palette::tone(body);
     let palette = palette::palette(cx, body)?;
     let by = match body.arg("color_by").map(|arg| (arg.text(), arg)) {

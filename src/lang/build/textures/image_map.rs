@@ -35,7 +35,7 @@ fn build(
     image: Arc<TextureImage>,
     default_gamma: Option<Gamma>,
 ) -> Result<Arc<ImageMap>> {
-    let wrapping = wrapping(body)?;
+    let projection = projection(body)?;
     if image.has_alpha
         && let Some(entry) = body.last("premultiplied")
         && entry.is_on()
@@ -54,7 +54,7 @@ fn build(
     Ok(Arc::new(ImageMap {
         image,
         levels: cx.textures.images.level_table(from, to),
-        projection: wrapping,
+        projection,
         interpolation: interpolation(body),
         once: body.has("once"),
         filter: transparency(body, "filter")?,
@@ -62,7 +62,7 @@ fn build(
     }))
 }
 
-fn wrapping(body: &Body) -> Result<ImageProjection> {
+fn projection(body: &Body) -> Result<ImageProjection> {
     let Some(map_type) = body.arg("map_type") else { return Ok(ImageProjection::Plane) };
     match map_type.float() {
         0.0 => Ok(ImageProjection::Plane),

@@ -13,17 +13,17 @@ use crate::scene::texture::{
 
 /// What a normal's bumps may be made from, besides a pattern, while its block is read.
 #[derive(Default)]
-struct ReliefParts {
+struct BumpParts {
     image: Option<Arc<ImageMap>>,
     slopes: Option<BlendMap<SlopePoint>>,
     normals: Option<BlendMap<Normal>>,
 }
 
-impl ReliefParts {
-    /// Takes a finished relief apart.
-    fn split(relief: BumpSource) -> (Option<Pattern>, Self) {
+impl BumpParts {
+    /// Takes a finished bump source apart.
+    fn split(source: BumpSource) -> (Option<Pattern>, Self) {
         let none = Self::default();
-        match relief {
+        match source {
             BumpSource::Pattern(pattern, slopes) => (Some(pattern), Self { slopes, ..none }),
             BumpSource::Mapped(pattern, map) => {
                 (Some(pattern), Self { normals: Some(map), ..none })
@@ -72,7 +72,7 @@ pub fn build(cx: &mut BuildContext, body: &Body) -> Result<Normal> {
 /// Builds a `normal` that starts from its base, or else from `start`.
 pub fn build_from(cx: &mut BuildContext, start: Option<&Normal>, body: &Body) -> Result<Normal> {
     let mut normal = body.base().or(start).cloned().unwrap_or_else(flat);
-    let (pattern, mut parts) = ReliefParts::split(normal.source);
+    let (pattern, mut parts) = BumpParts::split(normal.source);
     let mut builder = PatternBuilder { pattern, ..PatternBuilder::new(normal.space) };
     let pattern_entry = pattern::find_entry(body);
     if let Some(entry) = pattern_entry

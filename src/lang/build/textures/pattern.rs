@@ -125,7 +125,7 @@ fn apply_modifier(cx: &mut BuildContext, pattern: &mut Pattern, entry: &BodyEntr
         ("noise_generator", _) => {
             pattern.generator = noise_generator(&entry[0]).unwrap_or(pattern.generator)
         }
-        ("reach", PatternKind::OrbitTrap { radius: reach, .. }) => *reach = number(),
+        ("reach", PatternKind::OrbitTrap { radius, .. }) => *radius = number(),
         ("agate_turb", PatternKind::Agate { turbulence }) => *turbulence = number(),
         ("brick_size", PatternKind::Blocks(BlockPattern::Brick { size, .. })) => {
             *size = entry[0].vec3();

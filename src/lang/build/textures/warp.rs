@@ -53,22 +53,22 @@ fn build(cx: &mut BuildContext, body: &Body) -> Result<Warp> {
         let message = format!("`{}` does not belong in a `{}` warp", stray.word, entry.word);
         cx.tolerate(Diagnostic::error(Code::Conflict, stray.span, message))?;
     }
-    let unroll = |shape, orientation: Option<&Arg>| {
+    let mapping = |shape, orientation: Option<&Arg>| {
         let orientation = orientation.map_or(Ok(Vec3::z()), Arg::direction)?;
         Ok(Warp::Mapping { shape, orientation, exponent: body.float_or("dist_exp", 0.0) })
     };
     match entry.word {
         "black_hole" => Ok(black_hole(body, entry)),
         "repeat" => repeat(body, entry),
-        "cylindrical" => unroll(UvMapping::Cylinder, body.arg("orientation")),
-        "spherical" => unroll(UvMapping::Sphere, body.arg("orientation")),
+        "cylindrical" => mapping(UvMapping::Cylinder, body.arg("orientation")),
+        "spherical" => mapping(UvMapping::Sphere, body.arg("orientation")),
         "toroidal" => {
             let major = body.float_or("major_radius", 1.0);
-            unroll(UvMapping::Torus { major }, body.arg("orientation"))
+            mapping(UvMapping::Torus { major }, body.arg("orientation"))
         }
         "planar" => {
             let distance = entry.args.get(1).map_or(0.0, Arg::float);
-            unroll(UvMapping::Plane { distance }, entry.args.first())
+            mapping(UvMapping::Plane { distance }, entry.args.first())
         }
         _ => {
             let mut turbulence = Turbulence::NONE;

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use self::entry::IfsEntry;
 use self::lex::IfsHeader;
 use super::file::SourceFile;
-use super::sources::SourceMap;
+use super::source_map::SourceMap;
 use super::spelling::did_you_mean;
 
 /// A list of entries in a message has at most this many names.
