@@ -181,25 +181,25 @@ impl Evaluator<'_> {
             return Err(faults::not_finite(word, arg.span));
         }
         self.charge(QUERY_STEPS, span)?;
-        let assembly = args[0].downcast::<ObjectValue>();
+        let object = args[0].downcast::<ObjectValue>();
         let cx = &self.cx;
         let vector = match word {
             "inside" => {
-                return Ok(Value::Float(assembly.world(cx).contains(&[args[1].vec3()])[0].into()));
+                return Ok(Value::Float(object.world(cx).contains(&[args[1].vec3()])[0].into()));
             }
             "trace" => {
                 if !is_true(args[2].vec3().norm()) {
                     return Err(args[2].bad_value("the direction of `trace` has length 0"));
                 }
                 let ray = Ray { origin: args[1].vec3(), direction: args[2].vec3().normalize() };
-                let contact = assembly.world(cx).cast(&[ray], FAR)[0];
+                let hit = object.world(cx).cast(&[ray], FAR)[0];
                 if let Some(target) = output {
-                    let normal = contact.map_or(Vec3::zeros(), |contact| contact.normal);
+                    let normal = hit.map_or(Vec3::zeros(), |hit| hit.normal);
                     self.assign(target, Value::vector(normal.as_slice()), span)?;
                 }
-                contact.map_or(Vec3::zeros(), |contact| ray.at(contact.t))
+                hit.map_or(Vec3::zeros(), |hit| ray.at(hit.t))
             }
-            _ => match assembly.extent(cx) {
+            _ => match object.extent(cx) {
                 bounds if bounds.is_empty() => Vec3::zeros(),
                 bounds => if word == "min_extent" { bounds.min } else { bounds.max }
                     .map(|it| it.clamp(-FAR, FAR)),

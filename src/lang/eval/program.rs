@@ -133,7 +133,7 @@ impl Program {
 
     fn evaluator<'a>(&'a self, run: EvalOptions<'a>) -> Evaluator<'a> {
         let dialect = self.dialect();
-        let first_texture = dialect.empty_scene().default_texture;
+        let initial_texture = dialect.empty_scene().default_texture;
         let cx = BuildContext {
             dialect,
             library: &self.library,
@@ -141,8 +141,8 @@ impl Program {
             level: run.level,
             version: 3.7,
             has_version: false,
-            default_texture: Arc::clone(&first_texture),
-            initial_texture: first_texture,
+            default_texture: Arc::clone(&initial_texture),
+            initial_texture,
             textures: Default::default(),
             assumed_gamma: None,
             size: run.size,

@@ -53,7 +53,7 @@ impl SceneBuilder {
     /// Adds an object, a light or a setting.
     pub fn add(&mut self, cx: &mut BuildContext, entry: &BodyEntry) -> Result<()> {
         match entry.word {
-            BARE => self.add_assembly(cx, entry[0].downcast()),
+            BARE => self.add_object(cx, entry[0].downcast()),
             "camera" => self.camera = Some(camera::build(cx, entry.block())?.camera),
             "background" => self.scene.background = Background::Plain(entry.block()[0].color()),
             "default" => textures::set_default(cx, entry.block())?,
@@ -68,20 +68,20 @@ impl SceneBuilder {
         Ok(())
     }
 
-    fn add_assembly(&mut self, cx: &BuildContext, assembly: &ObjectValue) {
-        if let Some(mut object) = assembly.object.clone() {
+    fn add_object(&mut self, cx: &BuildContext, value: &ObjectValue) {
+        if let Some(mut object) = value.object.clone() {
             if object.texture.is_none() && !Arc::ptr_eq(&cx.default_texture, &cx.initial_texture) {
                 let texture = Arc::clone(&cx.default_texture);
                 let placement = object.transform.inverse();
                 object.texture = Some(Arc::new(PlacedTexture { texture, placement }));
             }
-            self.filled.extend((!assembly.is_hollow).then_some(self.scene.objects.len()));
+            self.filled.extend((!value.is_hollow).then_some(self.scene.objects.len()));
             self.scene.objects.push(object);
         }
         match &mut self.scene.lighting {
-            _ if assembly.lights.is_empty() => {}
-            Lighting::Lights(lights) => lights.extend_from_slice(&assembly.lights),
-            studio => *studio = Lighting::Lights(assembly.lights.clone()),
+            _ if value.lights.is_empty() => {}
+            Lighting::Lights(lights) => lights.extend_from_slice(&value.lights),
+            studio => *studio = Lighting::Lights(value.lights.clone()),
         }
     }
 

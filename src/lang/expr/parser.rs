@@ -169,10 +169,22 @@ fn parenthesized<'a, I: ExprInput<'a>>(
 }
 
 /// Parses the word after a dot that has been taken, and any more such words.
-fn components<'a, I: ExprInput<'a>>(input: &mut I, operand: Expr) -> ParseResult<'a, I> {
-    let selected = component(input, operand)?;
-    let selected = input.reduce(selected)?;
-    if input.eat(Punct::Dot)? { input.nested(|it| components(it, selected)) } else { Ok(selected) }
+fn components<'a, I: ExprInput<'a>>(input: &mut I, mut operand: Expr) -> ParseResult<'a, I> {
+    loop {
+        let selected = component(input, operand)?;
+        operand = input.reduce(selected)?;
+        if !input.eat(Punct::Dot)? {
+            return Ok(operand);
+        }
+        if is_tree(&operand) {
+            return input.nested(|input| components(input, operand));
+        }
+    }
+}
+
+/// Whether an operand has stayed unevaluated, so that each suffix adds to its depth.
+fn is_tree(operand: &Expr) -> bool {
+    !matches!(operand.kind, ExprKind::Constant(_))
 }
 
 fn component<'a, I: ExprInput<'a>>(input: &mut I, operand: Expr) -> ParseResult<'a, I> {
@@ -385,21 +397,25 @@ fn color<'a, I: ExprInput<'a>>(
 }
 
 /// Parses any `red`, `filter` and so on that follow a colour.
-fn channels<'a, I: ExprInput<'a>>(input: &mut I, color: Expr) -> ParseResult<'a, I> {
-    let next = input.peek_more()?.and_then(SyntaxNode::word);
-    let builtin = next.and_then(|symbol| VOCABULARY.get(symbol)?.builtin);
-    let Some(channel) = builtin.filter(|it| matches!(it.op, BuiltinOp::Channel(_))) else {
-        return Ok(color);
-    };
-    if !input.takes_channel(&color)? {
-        return Ok(color);
+fn channels<'a, I: ExprInput<'a>>(input: &mut I, mut color: Expr) -> ParseResult<'a, I> {
+    loop {
+        let next = input.peek_more()?.and_then(SyntaxNode::word);
+        let builtin = next.and_then(|symbol| VOCABULARY.get(symbol)?.builtin);
+        let Some(channel) = builtin.filter(|it| matches!(it.op, BuiltinOp::Channel(_))) else {
+            return Ok(color);
+        };
+        if !input.takes_channel(&color)? {
+            return Ok(color);
+        }
+        input.take();
+        let amount = Box::new(expression(input, Form::Arithmetic)?);
+        let span = color.span.to(amount.span);
+        let kind = ExprKind::Channel { color: Some(Box::new(color)), channel, amount };
+        color = input.reduce(Expr { kind, types: Type::COLOR, span })?;
+        if is_tree(&color) {
+            return input.nested(|input| channels(input, color));
+        }
     }
-    input.take();
-    let amount = Box::new(expression(input, Form::Arithmetic)?);
-    let span = color.span.to(amount.span);
-    let kind = ExprKind::Channel { color: Some(Box::new(color)), channel, amount };
-    let color = input.reduce(Expr { kind, types: Type::COLOR, span })?;
-    input.nested(|input| channels(input, color))
 }
 
 /// The parameters of a `function`: the words in its parentheses, or else `x`, `y` and `z`.

@@ -72,7 +72,7 @@ pub struct OperatorChain {
     pub links: SmallVec<[Link; 1]>,
 }
 
-/// An operator of a [`OperatorChain`], with its right operand.
+/// An operator of an [`OperatorChain`], with its right operand.
 pub struct Link {
     pub operator: Operator,
     pub operand: Expr,

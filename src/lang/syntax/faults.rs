@@ -1,7 +1,7 @@
 //! The wording of the faults that the grammar has productions for.
 
 use super::ast::Delimiter;
-use super::grammar::{DIRECTIVES, keyword};
+use super::grammar::{DIRECTIVES, is_foreign_end, keyword};
 use crate::lang::source::{Code, Diagnostic, Span, did_you_mean};
 
 /// The hint for a bracket that a directive splits from its partner.
@@ -83,11 +83,6 @@ pub fn no_macro_head(span: Span) -> Diagnostic {
 pub fn no_name(word: &str, span: Span) -> Diagnostic {
     Diagnostic::error(Code::Syntax, span, format!("`#{word}` needs a name"))
         .with_help("a name starts with a letter, as in `#declare Depth = 8;`")
-}
-
-/// Whether `word` is `endif` or the like.
-fn is_foreign_end(word: &str) -> bool {
-    word.strip_prefix("end").is_some_and(|opener| DIRECTIVES.contains(&opener))
 }
 
 pub fn unknown_directive(word: &str, span: Span) -> Diagnostic {

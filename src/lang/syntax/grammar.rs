@@ -13,8 +13,13 @@ pub const DIRECTIVES: &[&str] = &[
     "warning", "error",
 ];
 
-/// The directives that need an `#end`: the grammar's `opener`.
+/// The directives that need an `#end`.
 pub const OPENERS: &[&str] = &["if", "ifdef", "ifndef", "switch", "while", "for", "macro"];
+
+/// Whether `word` is `endif` or the like, which is a fault but still closes its directive.
+pub fn is_foreign_end(word: &str) -> bool {
+    word.strip_prefix("end").is_some_and(|name| DIRECTIVES.contains(&name))
+}
 
 /// The word of a directive, given its text from the `#` to the end of that word.
 pub fn keyword(directive: &str) -> &str {

@@ -7,6 +7,7 @@ mod ast;
 mod cursor;
 mod faults;
 mod grammar;
+mod hoisting;
 mod library;
 mod literal;
 mod prescan;

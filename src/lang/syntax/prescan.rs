@@ -3,12 +3,14 @@
 //! pest cannot bound its recursion, and keeps two records for each pair until a parse ends. So this
 //! pass refuses a file that nests too deep or is too long, and finds the places between top-level
 //! statements where the text can be cut. Its count of open brackets and directives is never below
-//! the grammar's: it closes one only where the grammar is sure to.
+//! the grammar's: it closes one only where the grammar is sure to. On the way it finds the braces
+//! for `hoisting`.
 
 use std::ops::Range;
 
 use super::faults;
-use super::grammar::OPENERS;
+use super::grammar::{OPENERS, is_foreign_end};
+use super::hoisting::HoistedText;
 use crate::lang::source::{Code, Diagnostic, Result, SourceFile, Span};
 
 /// How deep brackets and directives may nest in one file.
@@ -21,39 +23,80 @@ const MAX_TOKENS: usize = 20_000_000;
 /// and keeps its records in the processor's cache.
 const CHUNK_LENGTH: usize = 4096;
 
-/// Stands for a directive on the stack of open brackets.
-const DIRECTIVE: u8 = b'#';
+/// A file that is ready for the grammar.
+pub struct PrescannedFile<'a> {
+    pub text: HoistedText<'a>,
+    /// Runs of whole statements.
+    pub chunks: Vec<Range<usize>>,
+}
 
-/// Cuts a file into runs of whole statements. An error leaves nothing in the file worth reading.
-pub fn chunks(file: &SourceFile) -> Result<Vec<Range<usize>>> {
-    let mut scanner = Prescanner { file, at: 0, open: Vec::new(), long_string: None };
+/// An error leaves nothing in the file worth reading.
+pub fn prescan(file: &SourceFile) -> Result<PrescannedFile<'_>> {
+    let mut scanner = Prescanner {
+        file,
+        text: HoistedText::new(file.text()),
+        at: 0,
+        open: Vec::new(),
+        last_brace: None,
+        long_string: None,
+    };
     let mut chunks = Vec::new();
     let mut chunk_start = 0;
     let mut count = 0;
-    let mut previous = b' ';
     while let Some(first) = scanner.skip_space()? {
         count += 1;
         if count > MAX_TOKENS {
             let message = format!("the file has more than {MAX_TOKENS} words and signs");
             return Err(Diagnostic::error(Code::Limit, file.span(scanner.at..scanner.at), message));
         }
-        let ends_statement = scanner.token(first, previous)?;
-        previous = first;
+        let ends_statement = scanner.token(first)?;
         if ends_statement && scanner.open.is_empty() && scanner.at - chunk_start >= CHUNK_LENGTH {
             chunks.push(chunk_start..scanner.at);
             chunk_start = scanner.at;
         }
     }
     chunks.push(chunk_start..file.text().len());
-    Ok(chunks)
+    Ok(PrescannedFile { text: scanner.text, chunks })
+}
+
+/// A bracket or directive that has not been closed yet.
+enum OpenConstruct {
+    /// With its opening character.
+    Bracket(u8),
+    Conditional(BranchEnds),
+    /// A `#switch`, loop or macro.
+    Directive,
+}
+
+/// How the branches of a conditional have ended so far.
+#[derive(Default)]
+struct BranchEnds {
+    count: usize,
+    /// The offset of the `{` of each that has ended with one.
+    braces: Vec<usize>,
+    has_else: bool,
+}
+
+impl BranchEnds {
+    fn push(&mut self, brace: Option<usize>) {
+        self.count += 1;
+        self.braces.extend(brace);
+    }
+
+    /// Whether a `{` is left open whatever the conditions are.
+    fn always_open_brace(&self) -> bool {
+        self.has_else && self.braces.len() == self.count
+    }
 }
 
 /// How far the pass has come.
 struct Prescanner<'a> {
     file: &'a SourceFile,
+    text: HoistedText<'a>,
     at: usize,
-    /// The opening character of each open bracket, or [`DIRECTIVE`].
-    open: Vec<u8>,
+    open: Vec<OpenConstruct>,
+    /// The offset of the last token, if that is a `{`.
+    last_brace: Option<usize>,
     /// The first string that runs over a line end, which is where a quote is likely to be missing.
     long_string: Option<Span>,
 }
@@ -79,18 +122,19 @@ impl<'a> Prescanner<'a> {
         }
     }
 
-    /// Passes the token that starts with `first`, after one that started with `previous`. Returns
-    /// whether a statement may end with it.
-    fn token(&mut self, first: u8, previous: u8) -> Result<bool> {
+    /// Passes the token that starts with `first`. Returns whether a statement may end with it.
+    fn token(&mut self, first: u8) -> Result<bool> {
         let start = self.at;
+        let brace_before = self.last_brace.take();
         match first {
             b'a'..=b'z' | b'A'..=b'Z' | b'_' => self.skip_word(),
             b'0'..=b'9' => self.number(),
             b'"' => self.string()?,
-            b'#' => return self.directive(previous),
+            b'#' => return self.directive(brace_before),
             b'{' | b'(' | b'[' => {
                 self.at += 1;
-                self.push(first, start)?;
+                self.push(OpenConstruct::Bracket(first), start)?;
+                self.last_brace = (first == b'{').then_some(start);
             }
             b'}' | b')' | b']' => {
                 self.at += 1;
@@ -174,46 +218,70 @@ impl<'a> Prescanner<'a> {
         self.at += length;
     }
 
-    /// Passes a `#` and its word. Returns whether that is an `#end`.
-    fn directive(&mut self, previous: u8) -> Result<bool> {
+    /// Passes a `#` and its word, which may follow a `{`. Returns whether that is an `#end`.
+    fn directive(&mut self, brace_before: Option<usize>) -> Result<bool> {
         let start = self.at;
         self.at += 1;
         self.skip_space()?;
         let word_start = self.at;
         self.skip_word();
         let word = &self.file.text()[word_start..self.at];
-        let is_end =
-            word.strip_prefix("end").is_some_and(|it| it.is_empty() || OPENERS.contains(&it));
+        let is_end = word == "end" || is_foreign_end(word);
         if is_end || matches!(word, "else" | "elseif" | "case" | "range") {
-            while self.open.pop_if(|open| *open != DIRECTIVE).is_some() {}
+            self.end_section(word, is_end, brace_before);
         }
         if is_end {
-            self.open.pop();
-            // The grammar's `shared_braces`.
-            if previous == b'{' {
-                self.push(b'{', start)?;
+            if let Some(OpenConstruct::Conditional(ends)) = self.open.pop()
+                && ends.always_open_brace()
+            {
+                self.last_brace = Some(self.text.hoist(&ends.braces, start..self.at, word));
+                self.open.push(OpenConstruct::Bracket(b'{'));
             }
+        } else if matches!(word, "if" | "ifdef" | "ifndef") {
+            self.push(OpenConstruct::Conditional(BranchEnds::default()), start)?;
         } else if OPENERS.contains(&word) {
-            self.push(DIRECTIVE, start)?;
+            self.push(OpenConstruct::Directive, start)?;
         }
         Ok(is_end)
     }
 
-    fn push(&mut self, opener: u8, start: usize) -> Result<()> {
+    /// Closes the brackets that `#word` cuts short, and notes how a branch has ended.
+    fn end_section(&mut self, word: &str, is_end: bool, brace_before: Option<usize>) {
+        let outside_brackets = |open: &OpenConstruct| !matches!(open, OpenConstruct::Bracket(_));
+        let depth = self.open.iter().rposition(outside_brackets).map_or(0, |index| index + 1);
+        let has_one_bracket = self.open.len() == depth + 1;
+        self.open.truncate(depth);
+        if let Some(OpenConstruct::Conditional(ends)) = self.open.last_mut()
+            && (is_end || !ends.has_else && matches!(word, "else" | "elseif"))
+        {
+            ends.push(if has_one_bracket { brace_before } else { None });
+            ends.has_else |= word == "else";
+        }
+    }
+
+    fn push(&mut self, construct: OpenConstruct, start: usize) -> Result<()> {
         if self.open.len() == MAX_NESTING {
             let message = format!("brackets and directives nest more than {MAX_NESTING} deep");
             return Err(Diagnostic::error(Code::Limit, self.file.span(start..self.at), message));
         }
-        self.open.push(opener);
+        self.open.push(construct);
         Ok(())
     }
 
     /// A `}` cuts other brackets short; a `)` or `]` closes only its own.
     fn close_bracket(&mut self, closer: u8) {
         if closer == b'}' {
-            while self.open.pop_if(|open| matches!(open, b'(' | b'[')).is_some() {}
+            while self
+                .open
+                .pop_if(|open| matches!(open, OpenConstruct::Bracket(b'(' | b'[')))
+                .is_some()
+            {}
         }
-        self.open
-            .pop_if(|open| matches!((*open, closer), (b'{', b'}') | (b'(', b')') | (b'[', b']')));
+        let opener = match closer {
+            b'}' => b'{',
+            b')' => b'(',
+            _ => b'[',
+        };
+        self.open.pop_if(|open| matches!(open, OpenConstruct::Bracket(own) if *own == opener));
     }
 }

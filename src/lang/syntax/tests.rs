@@ -5,8 +5,8 @@ use std::path::Path;
 use pest::Parser;
 
 use super::ast::{Directive, SyntaxKind, SyntaxNode, SyntaxTree};
-use super::grammar::{Grammar, OPENERS, Rule};
-use super::prescan::{self, MAX_NESTING};
+use super::grammar::{DIRECTIVES, Grammar, Rule};
+use super::prescan::{MAX_NESTING, prescan};
 use super::symbol::Interner;
 use super::tree_builder::parse;
 use crate::lang::source::{Code, MemoryFiles, SourceFile, SourceMap};
@@ -17,6 +17,10 @@ fn with_file<T>(text: &str, read: impl FnOnce(&SourceFile) -> T) -> T {
 
 fn tree(text: &str) -> SyntaxTree {
     with_file(text, |file| parse(file, &mut Interner::new(["sphere"])))
+}
+
+fn chunk_count(text: &str) -> Result<usize, Code> {
+    with_file(text, |file| prescan(file).map(|it| it.chunks.len()).map_err(|fault| fault.code))
 }
 
 /// The tree as an S-expression.
@@ -103,21 +107,45 @@ fn braces_that_do_not_nest_in_a_macro_are_kept_as_tokens() {
 fn a_long_file_is_cut_only_between_statements() {
     let statement = "#if (A) B { \"}\" /* } */ } #else C { } #end #declare D = <1, 2>;\n";
     let text = statement.repeat(500);
-    assert!(with_file(&text, prescan::chunks).unwrap().len() > 5);
+    assert!(chunk_count(&text).unwrap() > 5);
     assert_eq!(shape(&text), vec![shape(statement); 500].join(" "));
 }
 
 #[test]
 fn nothing_that_the_grammar_nests_escapes_the_prescan() {
     let parts =
-        ["{", "(]", "[)", "#if (A) ", "# /**/ while ", "{ \u{201C}a\"", "#if (A) #else { #end "];
+        ["{", "(]", "[)", "#if (A) ", "# /**/ while ", "{ \u{201C}a\"", "#if (A) { #else { #end "];
     for part in parts {
-        let fault = with_file(&part.repeat(MAX_NESTING + 1), prescan::chunks).unwrap_err();
-        assert_eq!(fault.code, Code::Limit, "{part}");
+        assert_eq!(chunk_count(&part.repeat(MAX_NESTING + 1)), Err(Code::Limit), "{part}");
     }
-    for opener in OPENERS {
-        assert!(Grammar::parse(Rule::end, &format!("#end{opener}")).is_ok(), "{opener}");
+    for name in DIRECTIVES {
+        assert!(Grammar::parse(Rule::end, &format!("#end{name}")).is_ok(), "{name}");
     }
+}
+
+#[test]
+fn a_brace_that_ends_every_branch_follows_the_conditional() {
+    let rows = [
+        ("#if (A) B{#else /{/* é */# end C}", "(#if (A) | B | /) {C}"),
+        (
+            "#if (A) B { #else #if (C) D { #else E { #end #end F }",
+            "(#if (A) | B | (#if (C) | D | E)) {F}",
+        ),
+        (
+            "#if (A) #if (B) C { #else D { #end #else E { #end F }",
+            "(#if (A) | (#if (B) | C | D) | E) {F}",
+        ),
+    ];
+    for (text, expected) in rows {
+        assert_eq!(shape(text), expected, "{text}");
+        let braces = tree(text).nodes[1].span.range();
+        assert_eq!(Some(braces), text.find('{').map(|start| start..text.len()), "{text}");
+    }
+}
+
+#[test]
+fn a_brace_that_a_directive_cuts_short_adds_no_depth() {
+    assert!(chunk_count(&"#macro M() A { #end ".repeat(MAX_NESTING + 1)).is_ok());
 }
 
 #[test]

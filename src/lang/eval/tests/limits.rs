@@ -72,6 +72,14 @@ fn no_kind_of_nesting_overflows_the_stack() {
 }
 
 #[test]
+fn a_row_of_suffixes_is_not_nesting() {
+    for suffix in [" red 1", ".x"] {
+        let scene = format!("#declare C = rgb 1; #declare A = C{};", suffix.repeat(20_000));
+        Trial::of("scene.qfs", &scene).sound();
+    }
+}
+
+#[test]
 fn a_cancelled_loop_ends_and_is_blamed() {
     let run = EvalOptions { cancel: &AtomicBool::new(true), ..still() };
     let trial =

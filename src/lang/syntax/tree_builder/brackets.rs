@@ -45,17 +45,6 @@ impl TreeBuilder<'_> {
         self.push(SyntaxKind::Brackets(delimiter, children), span);
     }
 
-    /// Dissolves the braces at `start`, whose `{` an `#else` already holds as a token or a fault.
-    pub fn drop_opening_brace(&mut self, start: usize) {
-        let opening = self.nodes.remove(start);
-        if let SyntaxKind::Brackets(_, children) = opening.kind {
-            self.nodes.extend(children);
-            if self.text(opening.span).ends_with('}') {
-                self.stray_closer(last_character(opening.span));
-            }
-        }
-    }
-
     fn note_braces(&mut self, open: Span, close: Span) {
         let before = &self.file.text()[..close.range().start];
         if before.trim_end_matches([' ', '\t']).ends_with('\n') {
@@ -86,20 +75,6 @@ impl TreeBuilder<'_> {
             faults::unclosed_bracket(delimiter, open).with_label(closer, "it is still open here");
         self.note_nesting_fault(&fault);
         fault
-    }
-
-    /// Adds a `{` with nothing between it and the end of its section.
-    pub fn open_brace(&mut self, span: Span) {
-        self.cut_by_directive(Delimiter::Curly, span, self.nodes.len());
-        // The word before it goes, so that the fault is met first.
-        if let [.., word, SyntaxNode { kind: SyntaxKind::Fault(_), .. }] = &self.nodes[..]
-            && matches!(word.kind, SyntaxKind::Word(_))
-            && self.text(word.span.to(span))[word.span.range().len()..]
-                .trim_start()
-                .starts_with('{')
-        {
-            self.nodes.remove(self.nodes.len() - 2);
-        }
     }
 
     /// Ends brackets that an `#end`, `#else` or the like follows. Their nodes start at `start`.

@@ -5,8 +5,7 @@ use std::mem;
 use super::state::{Ancestor, RulePair, TreeBuilder, first_character};
 use crate::lang::source::{Result, Span};
 use crate::lang::syntax::ast::{
-    Clause, Declaration, Delimiter, Directive, Guard, LoopDirective, Macro, Name, SyntaxKind,
-    SyntaxNode,
+    Clause, Declaration, Directive, Guard, LoopDirective, Macro, Name, SyntaxKind, SyntaxNode,
 };
 use crate::lang::syntax::grammar::{Rule, keyword};
 use crate::lang::syntax::{faults, literal};
@@ -54,7 +53,7 @@ impl TreeBuilder<'_> {
             (Rule::simple_directive, [word]) => {
                 self.push_directive(simple_directive(word.as_str(), span), span);
             }
-            (Rule::conditional, _) => self.conditional(&parts),
+            (Rule::conditional, [branches @ .., end]) => self.conditional(branches, end),
             (Rule::switch, [head, clauses @ .., end]) => self.switch(head, clauses, end),
             (Rule::while_loop | Rule::for_loop, [word, rest @ .., end]) => {
                 self.loop_directive(word, rest, end);
@@ -142,10 +141,10 @@ impl TreeBuilder<'_> {
         Section { rule, word, header, body: self.body(ancestor, body) }
     }
 
-    /// Builds the section that a branch or clause is, without its last `dropped` parts.
-    fn clause(&mut self, ancestor: Ancestor, pair: &RulePair, dropped: usize) -> Section {
+    /// Builds the section that a branch or clause is.
+    fn clause(&mut self, ancestor: Ancestor, pair: &RulePair) -> Section {
         let parts: Vec<RulePair> = pair.clone().into_inner().collect();
-        self.section(ancestor, &parts[0], &parts[1..parts.len() - dropped])
+        self.section(ancestor, &parts[0], &parts[1..])
     }
 
     /// Adds a directive that starts with `opening`, at `span`, and that `end` closes.
@@ -154,55 +153,25 @@ impl TreeBuilder<'_> {
         match keyword(end.as_str()) {
             "end" => {}
             "" => self.note_unclosed_at_end(faults::unclosed(opening, "#end", span)),
-            foreign => self.push_fault(faults::unknown_directive(foreign, self.span(end))),
+            foreign => {
+                let span = self.hoisted.in_file(self.span(end));
+                self.push_fault(faults::unknown_directive(foreign, span));
+            }
         }
     }
 
-    fn conditional(&mut self, parts: &[RulePair]) {
-        let (branches, end, shared) = match parts {
-            [branches @ .., brace, end, braces] if braces.as_rule() == Rule::shared_braces => {
-                (branches, end, Some((brace, braces)))
-            }
-            [branches @ .., end] => (branches, end, None),
-            [] => return,
-        };
-        // If each branch ends with a `{`, they all stand for one, which follows the `#end`.
-        let ends_with_brace = |branch: &RulePair| {
-            branch
-                .clone()
-                .into_inner()
-                .next_back()
-                .is_some_and(|it| it.as_rule() == Rule::open_brace)
-        };
-        let all_but_else = &branches[..branches.len() - 1];
-        let is_shared = shared.is_some() && all_but_else.iter().all(ends_with_brace);
-        let mut sections = Vec::new();
-        for (index, branch) in branches.iter().enumerate() {
-            let drops_brace = is_shared && index < all_but_else.len();
-            sections.push(self.clause(Ancestor::Branch, branch, usize::from(drops_brace)));
-        }
-        if let (Some((brace, _)), Some(last), false) = (shared, sections.last_mut(), is_shared) {
-            let brace = self.body(Ancestor::Body, std::slice::from_ref(brace));
-            last.body = mem::take(&mut last.body).into_iter().chain(brace).collect();
-        }
+    fn conditional(&mut self, branches: &[RulePair], end: &RulePair) {
+        let sections: Vec<_> =
+            branches.iter().map(|branch| self.clause(Ancestor::Branch, branch)).collect();
         let span = sections[0].word;
         let clauses = sections.into_iter().map(Section::into_clause).collect::<Result<_>>();
         self.close(clauses.map(Directive::If), self.text(span), span, end);
-        let Some((brace, braces)) = shared else { return };
-        let first_brace = branches[0].clone().into_inner().next_back();
-        let brace = if is_shared { first_brace.as_ref().unwrap_or(brace) } else { brace };
-        let covered = Span { end: self.span(braces).end, ..self.span(brace) };
-        let start = self.nodes.len();
-        self.brackets(Delimiter::Curly, braces.clone(), covered);
-        if !is_shared {
-            self.drop_opening_brace(start);
-        }
     }
 
     fn switch(&mut self, head: &RulePair, clauses: &[RulePair], end: &RulePair) {
-        let Section { word, header, body, .. } = self.clause(Ancestor::Clause, head, 0);
+        let Section { word, header, body, .. } = self.clause(Ancestor::Clause, head);
         let sections: Vec<_> =
-            clauses.iter().map(|clause| self.clause(Ancestor::Clause, clause, 0)).collect();
+            clauses.iter().map(|clause| self.clause(Ancestor::Clause, clause)).collect();
         let directive = header.and_then(|header| {
             if let Some(node) = body.first() {
                 return Err(faults::no_clause(node.span));

@@ -9,7 +9,7 @@ use pest::Parser;
 
 use super::ast::{SyntaxNode, SyntaxTree};
 use super::grammar::{Grammar, Rule};
-use super::prescan;
+use super::prescan::{PrescannedFile, prescan};
 use super::symbol::Interner;
 use crate::lang::source::{Code, Diagnostic, Result, SourceFile};
 use state::TreeBuilder;
@@ -23,11 +23,12 @@ pub fn parse(file: &SourceFile, symbols: &mut Interner) -> SyntaxTree {
 }
 
 fn try_parse(file: &SourceFile, symbols: &mut Interner) -> Result<SyntaxTree> {
-    let mut builder = TreeBuilder::new(file, symbols);
-    for chunk in prescan::chunks(file)? {
+    let PrescannedFile { text, chunks } = prescan(file)?;
+    let mut builder = TreeBuilder::new(file, &text, symbols);
+    for chunk in chunks {
         builder.offset = chunk.start;
         let start = file.span(chunk.start..chunk.start);
-        let pairs = Grammar::parse(Rule::scene, &file.text()[chunk])
+        let pairs = Grammar::parse(Rule::scene, &text.as_str()[chunk])
             .map_err(|_| Diagnostic::error(Code::Syntax, start, "this text cannot be read"))?;
         for pair in pairs {
             builder.node(pair);

@@ -27,10 +27,11 @@ impl TreeBuilder<'_> {
             Rule::block | Rule::call => return self.block_or_call(pair),
             Rule::number_vector => return self.number_vector(span),
             Rule::vector => return self.vector(pair, span),
-            Rule::braces => return self.brackets(Delimiter::Curly, pair, span),
+            Rule::braces => {
+                return self.brackets(Delimiter::Curly, pair, self.hoisted.in_file(span));
+            }
             Rule::parentheses => return self.brackets(Delimiter::Round, pair, span),
             Rule::square_brackets => return self.brackets(Delimiter::Square, pair, span),
-            Rule::open_brace => return self.open_brace(span),
             Rule::stray_closer => return self.stray_closer(span),
             Rule::stray_section => SyntaxKind::Fault(faults::stray_section(text, span)),
             Rule::curly_string => SyntaxKind::Fault(faults::curly_string(span)),
@@ -74,8 +75,19 @@ impl TreeBuilder<'_> {
                 let vector = NumberVector::new(components, last_character(span));
                 self.push(SyntaxKind::NumberVector(Box::new(vector)), first_character(span));
             }
-            None => self.push_fault(faults::number_too_large(span)),
+            None => self.push_fault(faults::number_too_large(self.too_large_component(span))),
         }
+    }
+
+    /// The first number in the vector at `span` that has no finite value.
+    fn too_large_component(&self, span: Span) -> Span {
+        let text = self.text(span);
+        let parts = text.split(['<', ',', '>']);
+        let mut numbers = parts.map(|part| part.trim().trim_start_matches('-'));
+        let found = numbers.find(|digits| !digits.is_empty() && literal::number(digits).is_none());
+        let Some(digits) = found else { return span };
+        let start = span.range().start + (digits.as_ptr().addr() - text.as_ptr().addr());
+        self.file.span(start..start + digits.len())
     }
 
     fn vector(&mut self, pair: RulePair, span: Span) {

@@ -5,6 +5,7 @@ use pest::iterators::Pair;
 use crate::lang::source::{Diagnostic, SourceFile, Span};
 use crate::lang::syntax::ast::{Delimiter, Name, SyntaxKind, SyntaxNode, SyntaxTree};
 use crate::lang::syntax::grammar::Rule;
+use crate::lang::syntax::hoisting::HoistedText;
 use crate::lang::syntax::symbol::Interner;
 
 /// One match of a rule of the grammar.
@@ -13,6 +14,7 @@ pub type RulePair<'t> = Pair<'t, Rule>;
 /// Builds the syntax tree of one file.
 pub struct TreeBuilder<'a> {
     pub file: &'a SourceFile,
+    pub hoisted: &'a HoistedText<'a>,
     pub symbols: &'a mut Interner,
     /// Where in the file the text that pest was given starts.
     pub offset: usize,
@@ -58,9 +60,14 @@ pub struct MacroSplits {
 }
 
 impl<'a> TreeBuilder<'a> {
-    pub fn new(file: &'a SourceFile, symbols: &'a mut Interner) -> Self {
+    pub fn new(
+        file: &'a SourceFile,
+        hoisted: &'a HoistedText<'a>,
+        symbols: &'a mut Interner,
+    ) -> Self {
         Self {
             file,
+            hoisted,
             symbols,
             offset: 0,
             nodes: Vec::new(),
