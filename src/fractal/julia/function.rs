@@ -6,6 +6,22 @@ use super::definition::ComplexFunction;
 use crate::simd::elementary::{atan2, exp, ln, sin_cos, sinh_cosh};
 use crate::simd::{Complex, Real, Scalar, Simd};
 
+// Each growth is by how much `|f(z + d) - f(z)|` can exceed `|f'(z) d|` at the full radius, as a
+// share. The radius is 1, or half the distance to the nearest pole or branch point.
+
+/// `(e - 1) - 1`.
+const EXP_GROWTH: f64 = 0.72;
+/// `sinh(1) - 1`.
+const SINE_GROWTH: f64 = 0.18;
+/// `cosh(1) - 1`, which bounds `|cos(d) - 1| / r²`.
+const COSINE_CURVATURE: f64 = 0.55;
+/// `2 ln(2) - 1`, for a derivative that grows no faster than the inverse of the distance.
+const LOG_GROWTH: f64 = 0.4;
+/// For a derivative that grows no faster than the inverse square of the distance.
+const POLE_GROWTH: f64 = 1.0;
+/// About `2 t / (1 - t) - 1` with `t = tan(1/2)`, from the tangent's addition formula.
+const TANGENT_GROWTH: f64 = 1.4;
+
 /// A function's first-order Taylor expansion at a point `z`, with a bound on the remainder. For
 /// `|d| = r <= radius`, short of the cut,
 ///
@@ -64,11 +80,16 @@ impl ComplexFunction {
             Self::Sqr | Self::Cube => power(z, self == Self::Cube),
             Self::Exp => {
                 let value = complex_exp(z);
-                LocalExpansion::new(value, value, z.re.constant(1.0), 0.72)
+                LocalExpansion::new(value, value, z.re.constant(1.0), EXP_GROWTH)
             }
             Self::Reciprocal => {
                 let value = z.recip();
-                LocalExpansion::new(value, -value.squared(), z.norm_squared().sqrt() * 0.5, 1.0)
+                LocalExpansion::new(
+                    value,
+                    -value.squared(),
+                    z.norm_squared().sqrt() * 0.5,
+                    POLE_GROWTH,
+                )
             }
             Self::Ln | Self::Pwr(..) => logarithmic(self, z),
             Self::Sin | Self::Sinh | Self::Cos | Self::Cosh | Self::Tan | Self::Tanh => {
@@ -81,7 +102,7 @@ impl ComplexFunction {
 }
 
 impl<V: Real> LocalExpansion<V> {
-    /// The derivative's length grows by at most the share `growth` within `radius`.
+    /// Within `radius`, the change exceeds the linear term's by at most the share `growth`.
     #[inline(always)]
     fn new(value: Complex<V>, derivative: Complex<V>, radius: V, growth: f64) -> Self {
         let relative_curvature = radius.constant(growth) / (radius + V::Scalar::TINY);
@@ -124,8 +145,8 @@ fn power<V: Real>(z: Complex<V>, cube: bool) -> LocalExpansion<V> {
 fn logarithmic<V: Real>(function: ComplexFunction, z: Complex<V>) -> LocalExpansion<V> {
     let norm = z.norm_squared();
     let log = Complex::new(ln(norm) * 0.5, atan2(z.im, z.re));
-    let expansion =
-        LocalExpansion::new(log, z.recip(), norm.sqrt() * 0.5, 0.4).with_cut_where(z.re.lt(0.0), z);
+    let expansion = LocalExpansion::new(log, z.recip(), norm.sqrt() * 0.5, LOG_GROWTH)
+        .with_cut_where(z.re.lt(0.0), z);
     let ComplexFunction::Pwr(re, im) = function else { return expansion };
     let power = Complex::new(norm.constant(re), norm.constant(im));
     let value = complex_exp(power * log);
@@ -156,12 +177,12 @@ fn periodic<V: Real>(function: ComplexFunction, z: Complex<V>) -> LocalExpansion
             let tangent = sine * secant;
             // tan(z + d) has its pole where tan(d) = 1 / tan(z).
             let radius = tangent.norm_squared().max(1.0).sqrt().recip() * 0.5;
-            return LocalExpansion::new(tangent, secant.squared(), radius, 1.4);
+            return LocalExpansion::new(tangent, secant.squared(), radius, TANGENT_GROWTH);
         }
     };
     // The change is f'(z) sin(d) + f(z) (cos(d) - 1), and |f(z)| is at most cosh(y).
-    let sine_term = LocalExpansion::new(value, derivative, cosh.constant(1.0), 0.18);
-    LocalExpansion { curvature: cosh * 0.55, ..sine_term }
+    let sine_term = LocalExpansion::new(value, derivative, cosh.constant(1.0), SINE_GROWTH);
+    LocalExpansion { curvature: cosh * COSINE_CURVATURE, ..sine_term }
 }
 
 /// With A half the sum of the distances to -1 and 1, `asin(z) = asin(x / A) + i acosh(A)`.
@@ -189,7 +210,7 @@ fn inverse_sine<V: Real>(function: ComplexFunction, z: Complex<V>) -> LocalExpan
         }
         _ => (asin, slope, x.gt(1.0)),
     };
-    LocalExpansion::new(value, derivative, near * 0.5, 0.4).with_cut_where(beside_cut, z)
+    LocalExpansion::new(value, derivative, near * 0.5, LOG_GROWTH).with_cut_where(beside_cut, z)
 }
 
 /// `atanh(z) = ln((1 + z) / (1 - z)) / 2`
@@ -201,6 +222,6 @@ fn inverse_tanh<V: Real>(z: Complex<V>) -> LocalExpansion<V> {
     let right = minus.norm_squared();
     let angle = atan2(z.im + z.im, plus.re.mul_add(minus.re, -(z.im * z.im)));
     let value = Complex::new(ln(left / right) * 0.25, angle * 0.5);
-    LocalExpansion::new(value, (plus * minus).recip(), left.min(right).sqrt() * 0.5, 1.0)
+    LocalExpansion::new(value, (plus * minus).recip(), left.min(right).sqrt() * 0.5, POLE_GROWTH)
         .with_cut_where(z.re.abs().gt(1.0), z)
 }
