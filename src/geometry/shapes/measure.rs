@@ -5,6 +5,7 @@ use nalgebra::SVector;
 use crate::math::{Bounds, Vec3};
 
 /// The distance from `point` to the line segment between `ends`.
+#[inline]
 pub fn segment_distance<const N: usize>(point: SVector<f64, N>, ends: [SVector<f64, N>; 2]) -> f64 {
     let edge = ends[1] - ends[0];
     let offset = point - ends[0];

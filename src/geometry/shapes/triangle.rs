@@ -105,7 +105,8 @@ impl Primitive for Triangle {
         if is_over_face {
             (point - a).dot(&normal).abs() / normal.norm()
         } else {
-            edges.map(|edge| segment_distance(point, edge)).into_iter().fold(f64::MAX, f64::min)
+            let distances = edges.iter().map(|&edge| segment_distance(point, edge));
+            distances.fold(f64::MAX, f64::min)
         }
     }
 

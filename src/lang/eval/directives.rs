@@ -107,8 +107,9 @@ impl<'a> Evaluator<'a> {
         let parsed = self.cache.get(self.expander.cursor.peek()?, Form::Bare)?;
         let number = parsed.plain_number(&self.expander)?;
         *self.expander.scopes.number_mut(name.symbol, *is_local)? = number;
-        self.expander.cursor = parsed.end;
-        self.expander.cursor.eat(Punct::Semicolon);
+        let mut cursor = parsed.end;
+        cursor.eat(Punct::Semicolon);
+        self.expander.cursor = cursor;
         Some(())
     }
 

@@ -5,7 +5,7 @@
 
 use super::lookahead::ParsedExpr;
 use crate::lang::expand::{Expander, Scopes};
-use crate::lang::expr::{Expr, ExprKind};
+use crate::lang::expr::{Expr, ExprKind, OperatorChain};
 use crate::lang::schema::{BuiltinOp, Type};
 use crate::lang::syntax::Punct;
 use crate::lang::value::{Value, operate};
@@ -13,7 +13,7 @@ use crate::lang::value::{Value, operate};
 impl ParsedExpr<'_> {
     /// The value, if the fast path can give it. That tests the type of each name as it goes, so of
     /// the parse's assumptions only one is left: that no macro follows.
-    #[inline]
+    #[inline(always)]
     pub fn plain_number(&self, expander: &Expander) -> Option<f64> {
         let number = plain_number(&self.expr, &expander.scopes)?;
         self.end.peek().is_none_or(|next| expander.is_plain(next)).then_some(number)
@@ -26,21 +26,24 @@ pub fn plain_number(expr: &Expr, scopes: &Scopes) -> Option<f64> {
     match &expr.kind {
         _ if expr.types != Type::FLOAT => None,
         ExprKind::Constant(Value::Float(number)) => finite(*number),
-        ExprKind::Name(symbol) => as_number(scopes.value(*symbol)?),
+        ExprKind::Name(symbol) => finite(scopes.number(*symbol)?),
+        ExprKind::Binary(chain) => binary(chain, scopes),
         _ => compound(expr, scopes),
     }
 }
 
+/// The commonest inner node, which is spared the dispatch and the large frame of `compound`.
+fn binary(chain: &OperatorChain, scopes: &Scopes) -> Option<f64> {
+    let mut left = plain_number(&chain.first, scopes)?;
+    for link in &chain.links {
+        let right = plain_number(&link.operand, scopes)?;
+        left = finite(operate(link.operator.punct, left, right))?;
+    }
+    Some(left)
+}
+
 fn compound(expr: &Expr, scopes: &Scopes) -> Option<f64> {
     match &expr.kind {
-        ExprKind::Binary(chain) => {
-            let mut left = plain_number(&chain.first, scopes)?;
-            for link in &chain.links {
-                let right = plain_number(&link.operand, scopes)?;
-                left = finite(operate(link.operator.punct, left, right))?;
-            }
-            Some(left)
-        }
         ExprKind::Parenthesized(inner) => plain_number(inner, scopes),
         ExprKind::Unary(operator, operand) if operator.punct == Punct::Minus => {
             Some(-plain_number(operand, scopes)?)
@@ -57,11 +60,6 @@ fn compound(expr: &Expr, scopes: &Scopes) -> Option<f64> {
         }
         _ => None,
     }
-}
-
-#[inline]
-fn as_number(value: &Value) -> Option<f64> {
-    if let Value::Float(number) = value { finite(*number) } else { None }
 }
 
 #[inline]

@@ -63,6 +63,20 @@ impl<'a> Scopes<'a> {
         }
     }
 
+    /// The value of a name that stands for a number.
+    #[inline(always)]
+    pub fn number(&self, symbol: Symbol) -> Option<f64> {
+        match self.innermost(symbol)?.meaning {
+            Meaning::Value(Value::Float(number)) => Some(number),
+            _ => self.aliased_number(symbol),
+        }
+    }
+
+    #[inline(never)]
+    fn aliased_number(&self, symbol: Symbol) -> Option<f64> {
+        if let Value::Float(number) = self.value(symbol)? { Some(*number) } else { None }
+    }
+
     pub fn at(&self, name: ScopedName) -> Option<&Value> {
         let bindings = self.bindings.get(name.symbol.index())?;
         match &bindings.iter().rfind(|binding| binding.scope == name.scope)?.meaning {

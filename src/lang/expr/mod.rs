@@ -20,4 +20,4 @@ pub use parser::{
     applied, argument_list, arguments, expression, full_argument, function_body, function_call,
     function_parameters, operand, vector_parts,
 };
-pub use tree::{ArgumentList, Expr, ExprKind, FunctionCall, Link, Operator};
+pub use tree::{ArgumentList, Expr, ExprKind, FunctionCall, Link, Operator, OperatorChain};
