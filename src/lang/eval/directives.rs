@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::define::Define;
 use super::evaluator::Evaluator;
 use super::expression::as_float;
+use super::number::plain_number;
 use crate::lang::build::textures;
 use crate::lang::expand::{self, Expander, Interpreter, Meaning, check_free};
 use crate::lang::expr::{self, ExprInput, Form};
@@ -96,7 +97,7 @@ impl<'a> Interpreter<'a> for Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    /// Does a declaration that only changes a number by plain arithmetic.
+    /// Does a declaration that only changes a number by plain arithmetic, and ends with a `;`.
     #[inline]
     fn update_number(&mut self, declaration: &Declaration) -> Option<()> {
         let Declaration { name, is_local, subscripts, equals } = declaration;
@@ -105,11 +106,10 @@ impl<'a> Evaluator<'a> {
         }
         // A declaration that `-D` replaces stands in no loop or macro, so it is never in the cache.
         let parsed = self.cache.get(self.expander.cursor.peek()?, Form::Bare)?;
-        let number = parsed.plain_number(&self.expander)?;
+        let after = parsed.after_semicolon.as_ref()?;
+        let number = plain_number(&parsed.expr, &self.expander.scopes)?;
         *self.expander.scopes.number_mut(name.symbol, *is_local)? = number;
-        let mut cursor = parsed.end;
-        cursor.eat(Punct::Semicolon);
-        self.expander.cursor = cursor;
+        self.expander.cursor = *after;
         Some(())
     }
 

@@ -9,7 +9,7 @@ use crate::lang::expand::{Expander, Scopes};
 use crate::lang::expr::{self, Expr, ExprInput, ExprKind, Form, SpecialForm};
 use crate::lang::schema::{MAX_COMPONENTS, Type, VOCABULARY};
 use crate::lang::source::{Diagnostic, Span};
-use crate::lang::syntax::{Library, Name, NodeCursor, Symbol, SyntaxKind, SyntaxNode};
+use crate::lang::syntax::{Library, Name, NodeCursor, Punct, Symbol, SyntaxKind, SyntaxNode};
 use crate::lang::value::Value;
 
 /// Deeper expressions are left to the stream, whose own limit then applies.
@@ -20,6 +20,8 @@ pub struct ParsedExpr<'a> {
     pub expr: Expr,
     /// Where the stream goes on after it.
     pub end: NodeCursor<'a>,
+    /// Where it goes on after the `;` that follows, if one does.
+    pub after_semicolon: Option<NodeCursor<'a>>,
     assumptions: Vec<(Symbol, Signature)>,
 }
 
@@ -35,7 +37,9 @@ impl<'a> ParsedExpr<'a> {
             assumptions: Vec::new(),
         };
         let expr = expr::expression(&mut input, form).ok()?;
-        Some(Self { expr, end: input.cursor, assumptions: input.assumptions })
+        let end = input.cursor;
+        let after_semicolon = input.cursor.eat(Punct::Semicolon).then_some(input.cursor);
+        Some(Self { expr, end, after_semicolon, assumptions: input.assumptions })
     }
 
     /// Whether the text would be parsed in the same way under these names.

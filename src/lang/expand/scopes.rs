@@ -39,9 +39,15 @@ impl<'a> Scopes<'a> {
 
     pub fn close_scope(&mut self) {
         let scope = self.depth();
-        for symbol in self.scopes.pop().unwrap_or_default() {
-            self.bindings[symbol.index()].pop_if(|binding| binding.scope == scope);
+        let Some(bound) = self.scopes.last() else { return };
+        // Truncation drops in place, which is faster than moving a new entry out.
+        for symbol in bound {
+            let bindings = &mut self.bindings[symbol.index()];
+            if bindings.last().is_some_and(|binding| binding.scope == scope) {
+                bindings.truncate(bindings.len() - 1);
+            }
         }
+        self.scopes.truncate(scope - 1);
     }
 
     #[inline]
