@@ -18,6 +18,7 @@ mod bake;
 mod cli;
 mod fractal;
 mod geometry;
+mod interrupt;
 mod job;
 mod lang;
 #[cfg(feature = "lsp")]
