@@ -2,6 +2,7 @@
 
 use std::fmt::Debug;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use fearless_simd::{Simd, SimdFloatElement};
 
@@ -145,9 +146,14 @@ pub trait Real:
         Self::select(mask, self, self.constant(0.0))
     }
 
-    /// Overwrites the numbers in the lanes of `mask` alone.
+    /// Overwrites the numbers in the lanes of `mask` alone. Use it wherever a `select` of what was
+    /// loaded goes back to the same place.
     #[inline(always)]
     fn store_where(self, mask: Self::Mask, numbers: &mut [Self::Scalar]) {
-        Self::select(mask, self, Self::load(self.simd(), numbers)).store(numbers);
+        let blended = Self::select(mask, self, Self::load(self.simd(), numbers));
+        // This emits no instruction. It keeps LLVM from making a masked store of the three, which
+        // with AVX2 takes AMD's processors several times as long.
+        compiler_fence(Ordering::SeqCst);
+        blended.store(numbers);
     }
 }

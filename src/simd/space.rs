@@ -52,6 +52,14 @@ impl<V: Real> Xyz<V> {
         self.z.store(z);
     }
 
+    /// Overwrites the vectors in the lanes of `mask` alone.
+    #[inline(always)]
+    pub fn store_where<const N: usize>(self, mask: V::Mask, [x, y, z]: &mut [[V::Scalar; N]; 3]) {
+        self.x.store_where(mask, x);
+        self.y.store_where(mask, y);
+        self.z.store_where(mask, z);
+    }
+
     /// Writes to three columns, starting at `row`.
     #[inline(always)]
     pub fn store_at(self, [x, y, z]: &mut [&mut [V::Scalar]; 3], row: usize) {
@@ -63,8 +71,7 @@ impl<V: Real> Xyz<V> {
     /// Adds `self` to `sums` in the lanes of `mask`.
     #[inline(always)]
     pub fn add_to<const N: usize>(self, mask: V::Mask, sums: &mut [[V::Scalar; N]; 3]) {
-        let before = Self::load(self.x.simd(), sums);
-        Self::select(mask, before + self, before).store(sums);
+        (Self::load(self.x.simd(), sums) + self).store_where(mask, sums);
     }
 
     #[inline(always)]
