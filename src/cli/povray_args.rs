@@ -9,7 +9,7 @@ use crate::job::Failure;
 const DEFAULT_SIZE: [u64; 2] = [800, 600];
 
 /// The switches, with the longer of two alike first, and their names in an INI file.
-const SWITCHES: [(&str, &str); 25] = [
+const SWITCHES: [(&str, &str); 26] = [
     ("KFF", "Final_Frame"),
     ("KFI", "Initial_Frame"),
     ("KF", "Final_Clock"),
@@ -24,6 +24,8 @@ const SWITCHES: [(&str, &str); 25] = [
     ("UA", "Output_Alpha"),
     ("AM", "Sampling_Method"),
     ("A", "Antialias"),
+    // It has no letters of its own: its short form is the number after `+A`.
+    ("A#", "Antialias_Threshold"),
     ("R", "Antialias_Depth"),
     ("J", "Jitter"),
     ("I", "Input_File_Name"),
@@ -122,6 +124,8 @@ fn unknown(word: &str, help: &str) -> Failure {
 struct Switch<'a> {
     /// Its entry in the first column of [`SWITCHES`].
     letters: &'static str,
+    /// Whether it is written as in an INI file.
+    is_long: bool,
     is_on: bool,
     value: &'a str,
 }
@@ -132,7 +136,7 @@ impl<'a> Switch<'a> {
         let (name, value) = word.split_once('=')?;
         let &(letters, _) = SWITCHES.iter().find(|(_, long)| long.eq_ignore_ascii_case(name))?;
         let is_off = ["off", "false", "no", "0"].contains(&value.to_lowercase().as_str());
-        Some(Self { letters, is_on: !is_off, value })
+        Some(Self { letters, is_long: true, is_on: !is_off, value })
     }
 
     /// Reads the short form. It is `None` if it only sends POV-Ray's messages elsewhere.
@@ -146,7 +150,7 @@ impl<'a> Switch<'a> {
         match SWITCHES.iter().find(|(letters, _)| has_letters(letters)) {
             Some(&(letters, _)) => {
                 let value = &word[1 + letters.len()..];
-                Ok(Some(Self { letters, is_on: word.starts_with('+'), value }))
+                Ok(Some(Self { letters, is_long: false, is_on: word.starts_with('+'), value }))
             }
             None if word.starts_with("-G") => Ok(None),
             None if ["SC", "SR", "EC", "ER"].into_iter().any(has_letters) => {
@@ -183,8 +187,7 @@ impl<'a> Switches<'a> {
         };
 
         add("--size", self.size()?.as_deref());
-        let depth = self.value("R").unwrap_or("3");
-        add("--aa", self.last("A").map(|switch| if switch.is_on { depth } else { "1" }));
+        add("--aa", self.antialias()?);
         add("--threads", self.value("WT"));
         for library in self.0.iter().filter(|switch| switch.letters == "L") {
             add("-L", Some(library.value));
@@ -213,6 +216,36 @@ impl<'a> Switches<'a> {
             }
         }
         Ok(options)
+    }
+
+    /// The value of `--aa`. A threshold turns nothing on by itself.
+    fn antialias(&self) -> Result<Option<&'a str>, Failure> {
+        let threshold = self.threshold()?;
+        let depth = self.value("R").unwrap_or("3");
+        let is_shallow = ["1", "2", "3"].contains(&depth);
+        Ok(self.last("A").map(|switch| match threshold {
+            _ if !switch.is_on || depth == "1" => "1",
+            // POV-Ray then supersamples every pixel, as `--aa` does from 4 up.
+            Some(0.0) if is_shallow => "4",
+            _ => depth,
+        }))
+    }
+
+    /// The last threshold of anti-aliasing, from `+A0.3`, `-A0.3` or `Antialias_Threshold=0.3`.
+    fn threshold(&self) -> Result<Option<f64>, Failure> {
+        let mut threshold = None;
+        for switch in &self.0 {
+            match (switch.letters, switch.value.parse()) {
+                ("A", Ok(number)) if !switch.is_long => threshold = Some(number),
+                ("A#", Ok(number)) => threshold = Some(number),
+                ("A#", Err(_)) => {
+                    let message = "Antialias_Threshold needs a number\nor write --aa 3";
+                    return Err(Failure::Usage(message.to_owned()));
+                }
+                _ => {}
+            }
+        }
+        Ok(threshold)
     }
 
     /// The value of `--size`.
@@ -306,6 +339,12 @@ mod tests {
                 "a.pov --frames 9 --clock 0..2 --only 3- -o b.png --cyclic",
             ),
             ("a.pov Width=8 Height=6 -D Declare=N=2 -D M=3", "a.pov -D M=3 -D N=2 --size 8x6"),
+            ("a.pov +A0.0", "a.pov --aa 4"),
+            ("a.pov +A0 +R6", "a.pov --aa 6"),
+            ("a.pov Antialias_Threshold=0 Antialias=on", "a.pov --aa 4"),
+            ("a.pov +A0.0 Antialias_Threshold=0.1", "a.pov --aa 3"),
+            ("a.pov Antialias=0 +A", "a.pov --aa 3"),
+            ("a.pov -A Antialias_Threshold=0.1", "a.pov --aa 1"),
             ("-Ia.pov -W8 -H6 -o b.png", "-o b.png a.pov --size 8x6"),
         ] {
             assert_eq!(read(povray).unwrap(), ours);

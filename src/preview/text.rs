@@ -50,7 +50,7 @@ pub fn camera(pose: &Pose, blur: Option<FocalBlur>) -> String {
         items.push(format!("sky {}", rounded(pose.sky().as_slice(), 6)));
     }
     items.push(format!("look_at {}", point(pose.pivot())));
-    if let Some(FocalBlur { aperture, distance, samples }) = camera.blur {
+    if let Some(FocalBlur { aperture, distance, samples, .. }) = camera.blur {
         let sharp = point(camera.location + camera.direction.normalize() * distance);
         let aperture = length(aperture);
         items.push(format!("aperture {aperture} focal_point {sharp} blur_samples {samples}"));

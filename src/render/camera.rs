@@ -19,6 +19,8 @@ const LENS_RADIUS: f64 = 0.28;
 pub struct CameraSamples {
     pub x: Column<f32>,
     pub y: Column<f32>,
+    /// From 0 to 1: which part of an area light's points a sample takes, if its pixel has others.
+    pub light_phase: Column<f32>,
     /// Those that are in use.
     pub lanes: LaneMask,
 }
@@ -31,18 +33,6 @@ pub struct LensSamples {
 }
 
 impl CameraSamples {
-    /// As many of `positions` as fit.
-    #[inline]
-    pub fn take_from(positions: &mut impl Iterator<Item = [f32; 2]>) -> Self {
-        let mut samples = Self::default();
-        for (lane, [x, y]) in (0..LANES).zip(positions) {
-            samples.x[lane] = x;
-            samples.y[lane] = y;
-            samples.lanes |= 1 << lane;
-        }
-        samples
-    }
-
     /// The pixel that a lane's sample lies in.
     #[inline]
     pub fn pixel(&self, lane: usize) -> [u32; 2] {
@@ -64,6 +54,7 @@ pub fn pixel_centers(area: Region, samples: &mut Vec<CameraSamples>) {
             samples.push(CameraSamples {
                 x: std::array::from_fn(|lane| x + (lane % BLOCK_SIDE) as f32),
                 y: std::array::from_fn(|lane| y + (lane / BLOCK_SIDE) as f32),
+                light_phase: [0.0; LANES],
                 lanes: rows & columns,
             });
         }

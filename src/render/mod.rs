@@ -3,7 +3,7 @@
 //! From the outside in:
 //!
 //! - `renderer` cuts a region into tiles and hands them to threads.
-//! - `tile` decides where a tile is sampled, asks an integrator for the samples' values, and
+//! - `tile` has a `sampler` place a tile's samples, asks an integrator for their values, and
 //!   averages them. `camera` turns samples into rays, `overlay` composites flat figures, and
 //!   `film` converts the result to the output's format.
 //! - `integrator` computes a value for each camera ray: light, depth or a normal.
@@ -29,6 +29,7 @@ mod queue;
 mod radiance;
 mod renderer;
 mod roulette;
+mod sampler;
 mod scene;
 mod scratch;
 mod secondary;

@@ -10,3 +10,12 @@ pub struct Radiance {
     /// The share of a transparent background that shows.
     pub transparency: Column<f32>,
 }
+
+impl Radiance {
+    /// Red, green, blue and transparency.
+    #[inline(always)]
+    pub fn channels(&self) -> [&Column<f32>; 4] {
+        let [red, green, blue] = &self.color;
+        [red, green, blue, &self.transparency]
+    }
+}

@@ -13,8 +13,9 @@ use rayon::prelude::*;
 use super::film::{Film, FilmEncoder, FilmTile, PixelFormat};
 use super::integrator::{DepthIntegrator, Integrator, NormalIntegrator, WhittedIntegrator};
 use super::overlay::OverlayCompositor;
+use super::sampler::PixelSampler;
 use super::scene::RenderScene;
-use super::tile::{PixelSampler, TileBuffers, TileRenderer};
+use super::tile::{TileBuffers, TileRenderer};
 use crate::bake::ifs::Overlay;
 use crate::bake::{BakeCache, BakeContext, BakeError, MAX_TESTS_PER_RAY, bake};
 use crate::scene::{Region, SceneDescription, View};
@@ -47,6 +48,8 @@ pub struct Renderer<'a> {
     overlays: Vec<Arc<Overlay>>,
     format: PixelFormat,
     sampler: PixelSampler,
+    /// The width and height of a whole tile.
+    tile_side: u32,
     encoder: FilmEncoder,
     cancel: &'a AtomicBool,
 }
@@ -74,6 +77,8 @@ impl<'a> Renderer<'a> {
             overlays: baked.overlays,
             format,
             sampler: PixelSampler::new(format, &view.camera, antialias),
+            // It leaves room for an apron whatever the camera, so that all frames have the same strips.
+            tile_side: FilmTile::SIDE as u32 - 2 * u32::from(antialias > 1),
             encoder: FilmEncoder::new(format, gamma, level),
             cancel,
         })
@@ -81,7 +86,7 @@ impl<'a> Renderer<'a> {
 
     /// Cuts `region` from top to bottom into the strips that cost least to draw one by one.
     pub fn strips(&self, region: Region) -> Vec<Region> {
-        let side = self.tile_side();
+        let side = self.tile_side;
         let strip = |row| Region { y: row * side, height: side, ..region }.intersection(region);
         self.tiles_along(region.y, region.height).map(strip).collect()
     }
@@ -112,7 +117,7 @@ impl<'a> Renderer<'a> {
         let tile_renderer = TileRenderer {
             scene: &self.scene,
             tile,
-            sampler: self.sampler,
+            sampler: &self.sampler,
             integrator,
             overlays: OverlayCompositor::new(&self.scene, &overlays),
             encoder: &self.encoder,
@@ -124,7 +129,7 @@ impl<'a> Renderer<'a> {
 
     /// The tiles that `region` touches, row by row.
     fn tiles(&self, region: Region) -> Vec<Region> {
-        let side = self.tile_side();
+        let side = self.tile_side;
         let picture = self.scene.view.size.whole();
         let mut tiles = Vec::new();
         for row in self.tiles_along(region.y, region.height) {
@@ -138,12 +143,7 @@ impl<'a> Renderer<'a> {
 
     /// The numbers of the tiles that cover `count` pixels from `first`, along either axis.
     fn tiles_along(&self, first: u32, count: u32) -> Range<u32> {
-        let side = self.tile_side();
+        let side = self.tile_side;
         first / side..(first + count).div_ceil(side)
-    }
-
-    /// A tile and its apron together fill a `FilmTile`.
-    fn tile_side(&self) -> u32 {
-        FilmTile::SIDE as u32 - 2 * self.sampler.apron()
     }
 }

@@ -1,61 +1,19 @@
 //! Renders one tile: places its camera samples, has an integrator evaluate them, and averages them
 //! into pixels.
 
-use std::f32::consts::TAU;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::camera::{self, CameraSamples, LensSamples};
-use super::film::{Film, FilmEncoder, FilmTile, PixelFormat, Rgba};
+use super::film::{Film, FilmEncoder, FilmTile, PixelSet, Rgba, differing_lanes};
 use super::integrator::{CameraBatch, Integrator, SampleValues};
-use super::lanes::GOLDEN_STEP;
 use super::overlay::OverlayCompositor;
 use super::queue::MAX_WAVEFRONT_PACKETS;
+use super::sampler::{LensSampler, PixelSampler, StoppingRule, Subsample, SubsampleGrid};
 use super::scene::RenderScene;
-use crate::geometry::{Frustum, LANES, each_lane, get_lane};
+use crate::geometry::{Frustum, LANES, LaneMask, each_lane, get_lane};
 use crate::math::Vec2;
-use crate::scene::{Camera, Region};
-
-/// Focal blur with fewer samples than this is visibly grainy, whatever the scene asks for.
-const MIN_BLUR_SAMPLES: u32 = 48;
-/// The steps of the R2 low-discrepancy sequence: the plastic number to the powers -1 and -2.
-const R2_STEPS: [f32; 2] = [0.754_877_7, 0.569_840_3];
-/// Jitter covers this share of a pixel, so that rounding leaves a sample in its own pixel.
-const JITTER_EXTENT: f32 = 0.99;
-/// The lens pattern repeats after this many pixels, which keeps its arithmetic precise in `f32`.
-const LENS_PATTERN_PERIOD: f32 = 256.0;
-
-/// Where the samples of a pixel are placed.
-#[derive(Clone, Copy)]
-pub enum PixelSampler {
-    /// One at the centre, whose value is no colour and is stored as it is.
-    Pass,
-    /// One at the centre.
-    Center,
-    /// One at the centre, and then a grid of `side` by `side` where the picture has an edge.
-    Adaptive { side: u32 },
-    /// `count` of them, spread over the pixel and the lens.
-    FocalBlur { count: u32 },
-}
-
-impl PixelSampler {
-    pub fn new(format: PixelFormat, camera: &Camera, antialias: u32) -> Self {
-        if matches!(format, PixelFormat::Depth | PixelFormat::Normal) {
-            return Self::Pass;
-        }
-        match camera.blur {
-            Some(blur) if blur.aperture != 0.0 => {
-                Self::FocalBlur { count: blur.samples.max(MIN_BLUR_SAMPLES) }
-            }
-            _ if antialias > 1 => Self::Adaptive { side: antialias },
-            _ => Self::Center,
-        }
-    }
-
-    /// How many pixels around a tile are sampled with it, to find the edges at its rim.
-    pub fn apron(self) -> u32 {
-        u32::from(matches!(self, Self::Adaptive { .. }))
-    }
-}
+use crate::scene::Region;
+use crate::simd::dispatch;
 
 /// The memory of a `TileRenderer`, which the next tile can use again.
 #[derive(Default)]
@@ -65,13 +23,14 @@ pub struct TileBuffers {
     /// What the integrator has made of `samples`.
     values: SampleValues,
     film: FilmTile,
+    lens_sampler: LensSampler,
 }
 
 /// Renders one tile with any integrator.
 pub struct TileRenderer<'a> {
     pub scene: &'a RenderScene,
     pub tile: Region,
-    pub sampler: PixelSampler,
+    pub sampler: &'a PixelSampler,
     pub integrator: &'a mut dyn Integrator,
     pub overlays: OverlayCompositor<'a>,
     pub encoder: &'a FilmEncoder,
@@ -83,7 +42,7 @@ impl TileRenderer<'_> {
     pub fn render(mut self) -> Film {
         match self.sampler {
             PixelSampler::Pass => self.sample_centers(),
-            PixelSampler::FocalBlur { count } => self.sample_lens(count),
+            PixelSampler::FocalBlur(rule) => self.sample_lens(rule),
             _ if self.is_all_background() => {
                 self.fill_background();
                 self.overlays
@@ -93,12 +52,17 @@ impl TileRenderer<'_> {
                 self.sample_centers();
                 self.composite_over_centers();
             }
-            PixelSampler::Adaptive { side } => {
+            PixelSampler::Edges(grid) => {
                 self.sample_centers();
                 // Overlays come with smooth edges of their own, so edges are found without them.
-                let edges = self.buffers.film.edge_pixels(self.tile, self.scene.level);
+                let edges = self.buffers.film.edges(self.scene.level);
                 self.composite_over_centers();
-                self.supersample(&edges, side);
+                self.supersample(&edges, grid);
+            }
+            PixelSampler::Thorough(grid) => {
+                let mut edges = self.sample_all(&grid.first);
+                edges.merge(&self.buffers.film.edges(self.scene.level));
+                self.supersample(&edges, grid);
             }
         }
         self.encoder.encode(&self.buffers.film, self.tile)
@@ -169,57 +133,94 @@ impl TileRenderer<'_> {
         });
     }
 
-    /// Replaces each of `pixels` by the mean of a grid of `side` by `side` samples.
-    fn supersample(&mut self, pixels: &[[u32; 2]], side: u32) {
-        let count = side * side;
-        let weight = (count as f32).recip();
-
-        // An odd grid includes the pixel's centre, whose value is known already.
-        let offset = |step: u32| (step as f32 + 0.5) / side as f32;
-        let grid = (0..count).map(|index| [offset(index % side), offset(index / side)]);
-        let offsets: Vec<[f32; 2]> = grid.filter(|&offset| offset != [0.5; 2]).collect();
-        let center_weight = if side % 2 == 1 { weight } else { 0.0 };
-        for &[x, y] in pixels {
-            let center = self.encoder.clamp_sample(self.buffers.film.get(x, y));
-            self.buffers.film.set(x, y, center * center_weight);
-        }
-
-        let mut positions = (pixels.iter())
-            .flat_map(|&[x, y]| offsets.iter().map(move |[u, v]| [x as f32 + u, y as f32 + v]))
-            .peekable();
-        while positions.peek().is_some() && !self.is_cancelled() {
-            let samples = &mut self.buffers.samples;
-            samples.clear();
-            while samples.len() < MAX_WAVEFRONT_PACKETS && positions.peek().is_some() {
-                samples.push(CameraSamples::take_from(&mut positions));
-            }
-            self.integrate(&[], count);
-            self.accumulate(weight);
-        }
-    }
-
-    /// Sets each pixel to the mean of `count` samples through different points of the lens.
-    fn sample_lens(&mut self, count: u32) {
+    /// Sets each pixel to the mean of its `subsamples`. Returns the pixels in which those differ,
+    /// and their neighbours, where the same thin part may have slipped between them.
+    fn sample_all(&mut self, subsamples: &[Subsample]) -> PixelSet {
         let area = self.sampled_area();
+        let count = subsamples.len() as u32;
         self.buffers.film.clear(area);
-        let mut lens = Vec::new();
-        for index in 0..count {
+        let mut first_values = Vec::new();
+        let mut differing: Vec<LaneMask> = Vec::new();
+        for &Subsample { offset: [u, v], light_phase } in subsamples {
             if self.is_cancelled() {
                 break;
             }
             camera::pixel_centers(area, &mut self.buffers.samples);
-            lens.resize(self.buffers.samples.len(), LensSamples::default());
-            for (samples, lens) in self.buffers.samples.iter_mut().zip(&mut lens) {
-                place_blur_samples(index, count, samples, lens);
+            for samples in &mut self.buffers.samples {
+                samples.x = samples.x.map(|x| x + (u - 0.5));
+                samples.y = samples.y.map(|y| y + (v - 0.5));
+                samples.light_phase = [light_phase; LANES];
             }
-            self.integrate(&lens, count);
+            self.integrate(&[], count);
             self.accumulate((count as f32).recip());
+
+            let values = &self.buffers.values.radiance;
+            if first_values.is_empty() {
+                first_values.extend_from_slice(values);
+                differing.resize(values.len(), 0);
+            }
+            let blocks = differing.iter_mut().zip(first_values.iter().zip(values.iter()));
+            dispatch!(self.scene.level, simd => for (lanes, (first, value)) in blocks {
+                *lanes |= differing_lanes(simd, first, value);
+            });
         }
+
+        let mut pixels = PixelSet::new(area);
+        for (samples, lanes) in self.buffers.samples.iter().zip(differing) {
+            for [x, y] in each_lane(lanes & samples.lanes).map(|lane| samples.pixel(lane)) {
+                pixels.insert_around(x, y);
+            }
+        }
+        pixels
+    }
+
+    /// Turns each of `pixels` from the mean of the first samples of `grid` into that of all.
+    fn supersample(&mut self, pixels: &PixelSet, grid: &SubsampleGrid) {
+        let pixels = pixels.within(self.tile);
+        let weight = (grid.count() as f32).recip();
+        let first_weight = grid.first.len() as f32 * weight;
+        for &[x, y] in &pixels {
+            let first_mean = self.encoder.clamp_sample(self.buffers.film.get(x, y));
+            self.buffers.film.set(x, y, first_mean * first_weight);
+        }
+
+        for pixels in pixels.chunks(MAX_WAVEFRONT_PACKETS * LANES / grid.rest.len()) {
+            if self.is_cancelled() {
+                break;
+            }
+            place_subsamples(pixels, &grid.rest, &mut self.buffers.samples);
+            self.integrate(&[], grid.count());
+            self.accumulate(weight);
+        }
+    }
+
+    /// Sets each pixel to the mean of as many samples of the lens as `rule` asks for. Flat figures
+    /// are traced in such a picture, so it has no overlays.
+    fn sample_lens(&mut self, rule: &StoppingRule) {
+        let area = self.sampled_area();
+        let level = self.scene.level;
+        let range = self.encoder.sample_range();
+        let mut lens = Vec::new();
+        self.buffers.lens_sampler.start(area);
+        loop {
+            let blocks = self.buffers.lens_sampler.unfinished_blocks(rule);
+            if blocks.is_empty() || self.is_cancelled() {
+                break;
+            }
+            for blocks in blocks.chunks(MAX_WAVEFRONT_PACKETS / 2) {
+                let TileBuffers { lens_sampler, samples, .. } = &mut *self.buffers;
+                lens_sampler.place_pairs(level, blocks, samples, &mut lens);
+                self.integrate(&lens, rule.max_samples());
+                let TileBuffers { lens_sampler, values, .. } = &mut *self.buffers;
+                lens_sampler.add_pairs(level, blocks, &values.radiance, range);
+            }
+        }
+        self.buffers.lens_sampler.finish(area, &mut self.buffers.film);
     }
 
     /// Adds each sample of the current batch, times `weight`, to its pixel.
     fn accumulate(&mut self, weight: f32) {
-        let TileBuffers { samples, values, film } = &mut *self.buffers;
+        let TileBuffers { samples, values, film, .. } = &mut *self.buffers;
         for (packet, (samples, radiance)) in samples.iter().zip(values.radiance.iter()).enumerate()
         {
             for lane in each_lane(samples.lanes) {
@@ -235,24 +236,25 @@ impl TileRenderer<'_> {
     }
 }
 
-/// Turns pixel centres into sample `index` of `count` for focal blur.
-///
-/// All pixels take the same low-discrepancy patterns: R2 within the pixel, and a golden-angle
-/// spiral on the lens. The spiral is shifted by an amount that differs between neighbouring pixels,
-/// which turns the error into the finest grain.
-fn place_blur_samples(index: u32, count: u32, samples: &mut CameraSamples, lens: &mut LensSamples) {
-    let index = index as f32;
-    let jitter = R2_STEPS.map(|step| ((index * step + 0.5).fract() - 0.5) * JITTER_EXTENT);
-    for lane in 0..LANES {
-        let x = samples.x[lane] % LENS_PATTERN_PERIOD;
-        let y = samples.y[lane] % LENS_PATTERN_PERIOD;
-        let shift = (x * R2_STEPS[0] + y * R2_STEPS[1]).fract();
-        let radius = ((index + shift) / count as f32).sqrt();
-        let angle = (index * GOLDEN_STEP + shift).fract() * TAU;
-        let (sin, cos) = angle.sin_cos();
-        lens.u[lane] = radius * cos;
-        lens.v[lane] = radius * sin;
-        samples.x[lane] += jitter[0];
-        samples.y[lane] += jitter[1];
+/// Replaces `samples` by the `subsamples` of each of `pixels`, in full packets.
+fn place_subsamples(
+    pixels: &[[u32; 2]],
+    subsamples: &[Subsample],
+    samples: &mut Vec<CameraSamples>,
+) {
+    let count = pixels.len() * subsamples.len();
+    samples.clear();
+    samples.resize(count.div_ceil(LANES), CameraSamples::default());
+    let mut index = 0;
+    for &[x, y] in pixels {
+        for &Subsample { offset: [u, v], light_phase } in subsamples {
+            let packet = &mut samples[index / LANES];
+            let lane = index % LANES;
+            packet.x[lane] = x as f32 + u;
+            packet.y[lane] = y as f32 + v;
+            packet.light_phase[lane] = light_phase;
+            packet.lanes |= 1 << lane;
+            index += 1;
+        }
     }
 }

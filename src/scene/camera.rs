@@ -30,7 +30,13 @@ pub struct FocalBlur {
     pub aperture: f64,
     /// From `location` to the sharp plane, along `direction`.
     pub distance: f64,
+    /// The fewest samples that a pixel takes.
+    pub min_samples: u32,
+    /// The most samples that a pixel takes.
     pub samples: u32,
+    /// A pixel is finished once it is this probable that its variance is below `variance`.
+    pub confidence: f64,
+    pub variance: f64,
 }
 
 /// A picture's width and height in pixels.

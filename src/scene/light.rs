@@ -56,6 +56,8 @@ pub struct Spotlight {
 pub struct AreaLight {
     pub axes: [Vec3; 2],
     pub counts: [u32; 2],
+    /// At least `2^adaptive + 1` points along each side are tested before any is skipped.
+    pub adaptive: u32,
     pub circular: bool,
     /// Turns to face each point that it lights.
     pub orient: bool,

@@ -19,7 +19,11 @@ const MIN_AXES_VOLUME: f64 = 1e-12;
 /// A shorter cross product means parallel vectors, and its direction is rounding noise.
 const MIN_CROSS_LENGTH: f64 = 1e-10;
 /// The default `blur_samples` of a `.qfs` scene, so that `aperture` alone blurs. POV-Ray's is 0.
-const QFS_BLUR_SAMPLES: u32 = 32;
+const QFS_BLUR_SAMPLES: u32 = 48;
+/// POV-Ray's default `confidence`.
+const DEFAULT_CONFIDENCE: f64 = 0.9;
+/// POV-Ray's default `variance`.
+const DEFAULT_VARIANCE: f64 = 1e-4;
 
 /// The value of a `camera` block: the camera, and what a block that starts from it has to know.
 #[derive(Clone)]
@@ -111,7 +115,7 @@ fn has_coplanar_axes(camera: &Camera) -> bool {
 }
 
 fn focal_blur(
-    cx: &BuildContext,
+    cx: &mut BuildContext,
     body: &Body,
     camera: &Camera,
     focal_distance: Option<f64>,
@@ -120,14 +124,46 @@ fn focal_blur(
         aperture: 0.0,
         distance: camera.direction.norm(),
         samples: if cx.dialect == Dialect::Qfs { QFS_BLUR_SAMPLES } else { 0 },
+        min_samples: 0,
+        confidence: DEFAULT_CONFIDENCE,
+        variance: DEFAULT_VARIANCE,
     });
-    let max_samples = body.last("blur_samples").and_then(|entry| entry.args.last());
+    let [min_samples, samples] = match body.last("blur_samples").map(|entry| &entry.args[..]) {
+        Some([most]) => [0, most.float() as u32],
+        Some([least, most]) => [least.float() as u32, most.float() as u32],
+        _ => [base.min_samples, base.samples],
+    };
+    let is_probability = |level: &f64| 0.0 < *level && *level < 1.0;
+    let confidence = setting(cx, body, "confidence", is_probability, "above 0 and below 1");
+    let variance =
+        setting(cx, body, "variance", |level| (0.0..=1.0).contains(level), "from 0 to 1");
     let blur = FocalBlur {
         aperture: body.arg("aperture").map_or(base.aperture, |size| size.float().abs()),
         distance: focal_distance.filter(|&distance| distance > 0.0).unwrap_or(base.distance),
-        samples: max_samples.map_or(base.samples, |count| count.float() as u32),
+        min_samples,
+        samples,
+        confidence: confidence.unwrap_or(base.confidence),
+        variance: variance.unwrap_or(base.variance),
     };
     (blur.aperture > 0.0 && blur.samples > 0).then_some(blur)
+}
+
+/// The number after `word`. One that is out of its `range` gets a warning and is left out, as in
+/// POV-Ray.
+fn setting(
+    cx: &mut BuildContext,
+    body: &Body,
+    word: &str,
+    is_in_range: fn(&f64) -> bool,
+    range: &str,
+) -> Option<f64> {
+    let entry = body.last(word)?;
+    let level = Some(entry[0].float()).filter(is_in_range);
+    if level.is_none() {
+        let message = format!("`{word}` has no effect unless it is {range}");
+        cx.defer_warning(Diagnostic::warning(Code::Suspicious, entry.span, message));
+    }
+    level
 }
 
 /// The vector of `direction`, `right` or `up`.

@@ -73,6 +73,7 @@ fn area_light(body: &Body, entry: &BodyEntry) -> AreaLight {
     AreaLight {
         axes: [entry[0].vec3(), entry[1].vec3()],
         counts: [entry[2].float() as u32, entry[3].float() as u32],
+        adaptive: body.float_or("adaptive", f64::INFINITY) as u32,
         circular: body.has("circular"),
         orient: body.has("orient"),
     }

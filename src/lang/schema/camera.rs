@@ -34,14 +34,14 @@ static ITEMS: &[Item] = &[
         .default("1.33 * x"),
     item("aperture", "The size of the lens, for focal blur.").takes(&[float("size")]).default("0"),
     item("focal_point", "A point that is sharp.").takes(&[vector("point", 3)]).default("z"),
-    item("blur_samples", "Rays for each pixel. A .pov file has no blur without it.")
+    item("blur_samples", "The most rays for a pixel, or the fewest and the most. A .pov file has no blur without it.")
         .takes(&[
             integer("count").at_least(0.0).at_most(1e6),
             integer("most").at_least(0.0).at_most(1e6).optional(),
         ])
-        .default("32"),
-    item("confidence", "A hint for sampling, which qfs does not need.").takes(&[float("level")]),
-    item("variance", "A hint for sampling, which qfs does not need.").takes(&[float("level")]),
+        .default("48"),
+    item("confidence", "How sure it has to be that a pixel is within `variance`.").takes(&[float("level")]).default("0.9"),
+    item("variance", "The noise at which a blurred pixel takes no more rays.").takes(&[float("level")]).default("1/10000"),
     item("bokeh", "").block(&SKIPPED).ignored(),
     item("normal", "").block(&SKIPPED).ignored(),
     unsupported_projection("fisheye"),

@@ -47,8 +47,9 @@ static ITEMS: &[Item] = &[
     ]),
     item("circular", "Makes an area light a disc."),
     item("orient", "Turns an area light to face what it lights."),
-    item("adaptive", "A hint for sampling, which qfs does not need.").takes(&[float("level")]),
-    item("jitter", "A hint for sampling, which qfs does not need."),
+    item("adaptive", "Looks for a penumbra at 2^level + 1 points a side, and not at every one.")
+        .takes(&[float("level")]),
+    item("jitter", "Has no effect: soft shadows have no bands to hide."),
     item("fade_distance", "Where the light has its given strength.").takes(&[float("distance")]),
     item("fade_power", "How fast it fades; 2 is physical.").takes(&[float("power")]).default("0"),
     item("looks_like", "Shows an object, which casts no shadow, at the light.").block(&LOOKS_LIKE),

@@ -1,5 +1,7 @@
 //! Sums the light of all sources at a wavefront's hits.
 
+use super::area_rays::{AreaRayBuffers, AreaRayTracer};
+use super::penumbra::{self, HitSources};
 use super::{occlusion, shadow};
 use crate::geometry::{LaneMask, Packet};
 use crate::render::lanes::{Rgbx16, Vec3x16};
@@ -26,6 +28,8 @@ pub struct DirectLighting<'a> {
     /// The rays that made the hits, with normals that face them.
     pub wavefront: &'a [Packet],
     pub shading: &'a mut ShadingQueue,
+    pub sources: HitSources<'a>,
+    pub area_rays: &'a mut AreaRayBuffers,
 }
 
 impl DirectLighting<'_> {
@@ -43,9 +47,21 @@ impl DirectLighting<'_> {
         for source in &scene.lights {
             dispatch!(scene.level, simd => self.sample_light(simd, source, roulette));
             if !source.light.shadowless {
-                shadow::trace(scene, source, self.shading);
+                self.trace_shadows(source);
             }
             dispatch!(scene.level, simd => self.add_unoccluded(simd, radiance));
+        }
+    }
+
+    /// Takes from each hit's contribution what does not get there from `source`.
+    fn trace_shadows(&mut self, source: &LightSource) {
+        let scene = self.scene;
+        match &source.area {
+            None => shadow::trace(scene, self.shading),
+            Some(area) => {
+                let tracer = AreaRayTracer { scene, source, area, buffers: self.area_rays };
+                penumbra::trace(tracer, self.sources, self.shading);
+            }
         }
     }
 

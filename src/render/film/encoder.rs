@@ -33,14 +33,21 @@ impl FilmEncoder {
         Self { format, gamma, level, srgb_table }
     }
 
-    /// A sample as it counts towards a mean. One far brighter than the file can hold would make a
-    /// jagged edge.
+    /// The range to which a sample is clamped before it counts towards a mean. One far brighter
+    /// than the file can hold would make a jagged edge.
+    #[inline]
+    pub fn sample_range(&self) -> [f32; 2] {
+        match self.format {
+            PixelFormat::Linear { .. } => [f32::NEG_INFINITY, f32::INFINITY],
+            _ => [0.0, 1.0],
+        }
+    }
+
+    /// A sample within the `sample_range`.
     #[inline]
     pub fn clamp_sample(&self, color: Rgba) -> Rgba {
-        match self.format {
-            PixelFormat::Linear { .. } => color,
-            _ => color.map(|value| value.clamp(0.0, 1.0)),
-        }
+        let [low, high] = self.sample_range();
+        color.map(|value| value.max(low).min(high))
     }
 
     /// The pixels of `film` that lie in `region`.
@@ -87,8 +94,12 @@ impl FilmEncoder {
     }
 
     /// The amounts of light, not multiplied by alpha, and alpha.
+    ///
+    /// A highlight or a reflection on clear glass adds light and hides nothing. Straight alpha
+    /// cannot say that, so the pixel becomes just opaque enough to carry its light.
     fn straight_linear(&self, pixel: Rgba) -> ([f32; 3], f32) {
-        let alpha = (1.0 - pixel.w).clamp(0.0, 1.0);
+        let brightest = pixel.x.max(pixel.y).max(pixel.z);
+        let alpha = opacity(pixel).max(brightest.min(1.0));
         if alpha < MIN_ALPHA {
             return ([0.0; 3], 0.0);
         }
@@ -96,9 +107,10 @@ impl FilmEncoder {
         (light, alpha)
     }
 
+    /// Here light may exceed alpha, which stays the share of the background that is hidden.
     fn premultiplied_linear(&self, pixel: Rgba) -> [f32; 4] {
         let ([red, green, blue], alpha) = self.straight_linear(pixel);
-        [red * alpha, green * alpha, blue * alpha, alpha]
+        [red * alpha, green * alpha, blue * alpha, opacity(pixel)]
     }
 
     fn straight_srgb(&self, pixel: Rgba) -> [f32; 4] {
@@ -131,4 +143,10 @@ impl FilmEncoder {
         });
         bytes
     }
+}
+
+/// The share of the background that a pixel hides.
+fn opacity(pixel: Rgba) -> f32 {
+    let opacity = (1.0 - pixel.w).min(1.0);
+    if opacity < MIN_ALPHA { 0.0 } else { opacity }
 }

@@ -2,10 +2,12 @@
 //!
 //! `encoder` turns the first, in `tile`, into the second, in `pixels`.
 
+mod block_grid;
 mod encoder;
 mod pixels;
 mod tile;
 
+pub use block_grid::BlockGrid;
 pub use encoder::FilmEncoder;
 pub use pixels::{Film, PixelData, PixelFormat};
-pub use tile::{FilmTile, Rgba};
+pub use tile::{FilmTile, PixelSet, Rgba, differing_lanes};

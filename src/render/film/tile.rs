@@ -1,6 +1,6 @@
 //! A tile's pixels in floating point, and the search for edges among them.
 
-use crate::geometry::LANES;
+use crate::geometry::{LANES, LaneMask};
 use crate::render::camera::BLOCK_SIDE;
 use crate::render::radiance::Radiance;
 use crate::scene::Region;
@@ -88,9 +88,7 @@ impl FilmTile {
         for (row, blocks) in blocks.chunks(blocks_per_row).enumerate() {
             for (column, block) in blocks.iter().enumerate() {
                 let corner = (row * SIDE + column) * BLOCK_SIDE;
-                let [red, green, blue] = &block.color;
-                let channels = [red, green, blue, &block.transparency];
-                for (plane, channel) in self.planes.iter_mut().zip(channels) {
+                for (plane, channel) in self.planes.iter_mut().zip(block.channels()) {
                     let lines = &mut plane[corner..][..(BLOCK_SIDE - 1) * SIDE + BLOCK_SIDE];
                     for (line, values) in channel.chunks_exact(BLOCK_SIDE).enumerate() {
                         lines[line * SIDE..][..BLOCK_SIDE].copy_from_slice(values);
@@ -100,29 +98,13 @@ impl FilmTile {
         }
     }
 
-    /// The pixels of `tile` that lie on an edge. They are listed column by column within bands of
-    /// a few rows, so that neighbours in the list make coherent packets.
-    pub fn edge_pixels(&self, tile: Region, level: Level) -> Vec<[u32; 2]> {
-        let mut row_masks = [0; SIDE];
+    /// The pixels that lie on an edge.
+    pub fn edges(&self, level: Level) -> PixelSet {
+        let mut edges = PixelSet::new(self.area);
         dispatch!(level, simd => for plane in self.planes.iter() {
-            self.mark_edges(simd, plane, &mut row_masks);
+            self.mark_edges(simd, plane, &mut edges.row_masks);
         });
-        let mut pixels = Vec::new();
-        for (band, row_masks) in row_masks.chunks(BLOCK_SIDE).enumerate() {
-            let mut columns = row_masks.iter().fold(0, |all, mask| all | mask);
-            while columns != 0 {
-                let column = columns.trailing_zeros();
-                columns &= columns - 1;
-                for (row, mask) in row_masks.iter().enumerate() {
-                    let x = self.area.x + column;
-                    let y = self.area.y + (band * BLOCK_SIDE + row) as u32;
-                    if mask >> column & 1 == 1 && tile.contains(x, y) {
-                        pixels.push([x, y]);
-                    }
-                }
-            }
-        }
-        pixels
+        edges
     }
 
     /// Sets a bit in each row's mask for each pixel that is on an edge in `plane`.
@@ -155,5 +137,68 @@ impl FilmTile {
                 *mask |= second_difference.gt(EDGE_THRESHOLD).bits() << x;
             }
         }
+    }
+}
+
+/// The lanes in which two samples differ as much as those on the two sides of an edge.
+#[inline(always)]
+pub fn differing_lanes<S: Simd>(simd: S, first: &Radiance, second: &Radiance) -> LaneMask {
+    let mut lanes = 0;
+    for (first, second) in first.channels().into_iter().zip(second.channels()) {
+        let first = F32x16::load(simd, first).clamp(0.0, 1.0).sqrt();
+        let second = F32x16::load(simd, second).clamp(0.0, 1.0).sqrt();
+        lanes |= (first - second).abs().gt(EDGE_THRESHOLD).bits() as LaneMask;
+    }
+    lanes
+}
+
+/// Some of the pixels of a `FilmTile`.
+pub struct PixelSet {
+    area: Region,
+    /// A bit for each pixel.
+    row_masks: [u64; SIDE],
+}
+
+impl PixelSet {
+    /// None of the pixels of `area`.
+    pub fn new(area: Region) -> Self {
+        Self { area, row_masks: [0; SIDE] }
+    }
+
+    /// Adds a pixel and the eight around it.
+    pub fn insert_around(&mut self, x: u32, y: u32) {
+        let bit = 1 << (x - self.area.x);
+        let row = (y - self.area.y) as usize;
+        for mask in &mut self.row_masks[row.saturating_sub(1)..SIDE.min(row + 2)] {
+            *mask |= bit << 1 | bit | bit >> 1;
+        }
+    }
+
+    /// Adds the pixels of another set over the same area.
+    pub fn merge(&mut self, other: &Self) {
+        for (mask, other) in self.row_masks.iter_mut().zip(other.row_masks) {
+            *mask |= other;
+        }
+    }
+
+    /// Those that lie in `tile`. They are listed column by column within bands of a few rows, so
+    /// that neighbours in the list make coherent packets.
+    pub fn within(&self, tile: Region) -> Vec<[u32; 2]> {
+        let mut pixels = Vec::new();
+        for (band, row_masks) in self.row_masks.chunks(BLOCK_SIDE).enumerate() {
+            let mut columns = row_masks.iter().fold(0, |all, mask| all | mask);
+            while columns != 0 {
+                let column = columns.trailing_zeros();
+                columns &= columns - 1;
+                for (row, mask) in row_masks.iter().enumerate() {
+                    let x = self.area.x + column;
+                    let y = self.area.y + (band * BLOCK_SIDE + row) as u32;
+                    if mask >> column & 1 == 1 && tile.contains(x, y) {
+                        pixels.push([x, y]);
+                    }
+                }
+            }
+        }
+        pixels
     }
 }

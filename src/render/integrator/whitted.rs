@@ -11,8 +11,8 @@ use std::sync::atomic::Ordering;
 use super::interface::{CameraBatch, Integrator, SampleValues};
 use crate::geometry::{RayQuery, each_lane};
 use crate::render::batch::BatchState;
-use crate::render::camera::{self, CameraSamples};
-use crate::render::direct::DirectLighting;
+use crate::render::camera;
+use crate::render::direct::{AreaRayBuffers, DirectLighting, HitSources};
 use crate::render::material::{MaterialEvaluator, ShadingQueue};
 use crate::render::queue::{PathState, RayQueue};
 use crate::render::radiance::Radiance;
@@ -44,6 +44,7 @@ pub struct WhittedIntegrator {
     /// The hits of `wavefront`, which wait for direct light.
     shading: ShadingQueue,
     secondary: SecondaryRays,
+    area_rays: AreaRayBuffers,
 }
 
 impl Integrator for WhittedIntegrator {
@@ -52,7 +53,7 @@ impl Integrator for WhittedIntegrator {
 
         // The first wavefront is in the samples' own order, so its radiance starts their sums.
         self.generate_camera_rays(scene, batch);
-        self.trace_and_shade(&mut state, batch.samples, scene.camera_query());
+        self.trace_and_shade(&mut state, batch, scene.camera_query());
         std::mem::swap(&mut values.radiance, &mut self.radiance);
         values.depths.clear();
         if batch.wants_depths {
@@ -69,7 +70,7 @@ impl Integrator for WhittedIntegrator {
             }
             // After a cancellation the queues are still drained, for the next batch.
             if !batch.cancel.load(Ordering::Relaxed) {
-                self.trace_and_shade(&mut state, batch.samples, scene.secondary_query(kind));
+                self.trace_and_shade(&mut state, batch, scene.secondary_query(kind));
                 self.add_to_samples(&mut values.radiance);
             }
         }
@@ -88,13 +89,9 @@ impl WhittedIntegrator {
 
     /// Sets `radiance` to what the wavefront finds with no further bounce, and queues the rays that
     /// it spawns.
-    fn trace_and_shade(
-        &mut self,
-        state: &mut BatchState,
-        samples: &[CameraSamples],
-        query: RayQuery,
-    ) {
-        let Self { wavefront, radiance, shading, secondary } = self;
+    fn trace_and_shade(&mut self, state: &mut BatchState, batch: &CameraBatch, query: RayQuery) {
+        let Self { wavefront, radiance, shading, secondary, area_rays } = self;
+        let CameraBatch { samples, samples_per_pixel, .. } = *batch;
         let scene = state.scene;
         let kind = query.kind;
 
@@ -115,7 +112,9 @@ impl WhittedIntegrator {
             }
         });
 
-        let lighting = DirectLighting { scene, wavefront: &wavefront.packets, shading };
+        let sources = HitSources { paths: &wavefront.paths, samples, samples_per_pixel };
+        let wavefront = &wavefront.packets;
+        let lighting = DirectLighting { scene, wavefront, shading, sources, area_rays };
         lighting.add_to(radiance, &mut state.roulette);
     }
 

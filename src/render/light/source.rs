@@ -1,15 +1,17 @@
 //! Point, spot, parallel and area lights.
 
+use super::area::AreaSamples;
 use crate::geometry::Packet;
 use crate::math::Vec3;
 use crate::render::defaults::studio::StudioLight;
 use crate::render::lanes::{Rgbx16, Vec3x16, outlined_pow, smoothstep};
-use crate::scene::{AreaLight, Light, Spotlight};
+use crate::scene::{Light, Spotlight};
 use crate::simd::{F32x16, F64x16, Real, Simd, Xyz};
 
 /// A light of the scene or of the studio, made ready for sampling.
 pub struct LightSource {
     pub light: Light,
+    pub area: Option<AreaSamples>,
     /// The direction in which a spotlight's or parallel light travels, of unit length.
     axis: Vec3,
     /// Whether it is infinitely far away.
@@ -42,6 +44,7 @@ impl LightSource {
     pub fn new(light: &Light) -> Self {
         Self {
             light: light.clone(),
+            area: light.area.as_ref().map(AreaSamples::new),
             axis: (light.point_at - light.position).try_normalize(0.0).unwrap_or(Vec3::z()),
             distant: false,
             highlights: !light.shadowless,
@@ -53,6 +56,7 @@ impl LightSource {
         let point_light = Light::point(Vec3::zeros(), studio.color);
         Self {
             light: Light { parallel: true, shadowless: !studio.casts_shadows, ..point_light },
+            area: None,
             axis: -studio.direction,
             distant: true,
             highlights: true,
@@ -125,32 +129,4 @@ fn spotlight_falloff<V: Real>(spotlight: &Spotlight, from_light: Xyz<V>, axis: X
     };
     let edge = smoothstep(alignment, outer, inner);
     (outlined_pow(alignment.max(0.0), tightness) * edge).only(along_axis.gt(0.0))
-}
-
-/// From an area light's centre to its point at `u`, `v`, which run from -1/2 to 1/2. The hits see
-/// that centre along `to_light`.
-#[inline(always)]
-pub fn area_light_offset<S: Simd>(
-    area: &AreaLight,
-    [u, v]: [f64; 2],
-    to_light: Vec3x16<S>,
-) -> Vec3x16<S> {
-    let [u_axis, v_axis] = area.axes;
-    if !area.orient {
-        return Xyz::splat::<f64>(to_light.x.simd(), u_axis * u + v_axis * v);
-    }
-    let (tangent, bitangent) = orthonormal_basis(to_light);
-    tangent.scaled(u * u_axis.norm()) + bitangent.scaled(v * v_axis.norm())
-}
-
-/// Two unit vectors across a third (Duff and others, "Building an Orthonormal Basis, Revisited",
-/// 2017).
-#[inline(always)]
-fn orthonormal_basis<V: Real>(Xyz { x, y, z }: Xyz<V>) -> (Xyz<V>, Xyz<V>) {
-    let sign = z.constant(1.0).copysign(z);
-    let a = -(sign + z).recip();
-    let b = x * y * a;
-    let tangent = Xyz::new((sign * x * x).mul_add(a, 1.0), sign * b, -(sign * x));
-    let bitangent = Xyz::new(b, (y * y).mul_add(a, sign), -y);
-    (tangent, bitangent)
 }

@@ -1,0 +1,307 @@
+//! Soft shadows: how much of an area light each hit sees, by adaptive sampling.
+//!
+//! 1. Each hit sends a few probes. The hits of a packet aim at different points, so together they
+//!    cover the light (Keller and Heidrich, "Interleaved Sampling", 2001).
+//! 2. A packet whose probes disagree is in a penumbra, and is refined with a lattice of points
+//!    whose size follows the penumbra's amplitude. So are its neighbours in the picture, and theirs
+//!    in turn while any shadow is found: a flood fill, which reaches the faint rim that probes miss.
+//! 3. Where the penumbra is wide, only the corners of a packet are refined.
+//!
+//! The samples of one pixel divide the probes and the lattice between them, so anti-aliasing and
+//! focal blur do not multiply the shadow rays.
+
+use std::array::from_fn;
+
+use super::area_rays::{AreaRayTracer, Visibility};
+use super::interpolation;
+use crate::geometry::{Column, Columns, LANES, LaneMask, Packet, each_lane};
+use crate::render::camera::{BLOCK_SIDE, CameraSamples};
+use crate::render::lanes::GOLDEN_STEP;
+use crate::render::light::{CLUSTER_SIZE, LightPoint};
+use crate::render::material::ShadingQueue;
+use crate::render::queue::PathState;
+
+/// A penumbra of less amplitude changes no pixel by more than one level of 255.
+const MIN_AMPLITUDE: f32 = 2.0 / 255.0;
+/// At most this many samples of a pixel share a lattice. Focal blur seldom stops in a penumbra with
+/// fewer.
+const MAX_SHARING_SAMPLES: u32 = 16;
+/// Before a block is interpolated, all its hits are compared at this many points of the light.
+const CHECK_POINTS: usize = 4;
+/// The mean amplitude over those points by which a hit may differ from all corners.
+const MAX_CHECK_EXCESS: f32 = 0.04;
+/// Bayer's matrix, which gives the neighbours in a block phases that are far apart.
+const BAYER: Column<u8> = [0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5];
+/// The side of a `ContrastMap`, which is more than the blocks along a tile.
+const MAP_SIDE: usize = 32;
+
+/// Where in the picture the hits of a wavefront come from.
+#[derive(Clone, Copy)]
+pub struct HitSources<'a> {
+    /// One for each packet of the wavefront.
+    pub paths: &'a [PathState],
+    pub samples: &'a [CameraSamples],
+    /// How many samples each of these will be averaged among.
+    pub samples_per_pixel: u32,
+}
+
+/// A packet of hits that the light may reach.
+struct Receiver<'a> {
+    /// Its index in the `ShadingQueue`.
+    index: usize,
+    /// Aimed at the light's centre.
+    rays: &'a Packet,
+    path: &'a PathState,
+    /// The column and row of its block in the picture.
+    block: [usize; 2],
+    /// The most that the light adds to any of its hits.
+    brightness: f32,
+    /// The range of the transmittances that have been found in it or next to it.
+    contrast: f32,
+    is_refined: bool,
+    /// The best estimate so far.
+    visibility: Columns<f32>,
+}
+
+impl Receiver<'_> {
+    /// How much `contrast` in its shadow rays shows, in square roots of light.
+    fn amplitude(&self, contrast: f32) -> f32 {
+        contrast * self.brightness.sqrt()
+    }
+}
+
+/// The greatest contrast in or next to each block of a tile. Its coordinates wrap around.
+struct ContrastMap([[f32; MAP_SIDE]; MAP_SIDE]);
+
+impl ContrastMap {
+    fn get(&self, [x, y]: [usize; 2]) -> f32 {
+        self.0[y % MAP_SIDE][x % MAP_SIDE]
+    }
+
+    fn raise_around(&mut self, [x, y]: [usize; 2], contrast: f32) {
+        let around = |middle: usize| [MAP_SIDE - 1, 0, 1].map(|step| (middle + step) % MAP_SIDE);
+        for row in around(y) {
+            for column in around(x) {
+                self.0[row][column] = self.0[row][column].max(contrast);
+            }
+        }
+    }
+}
+
+/// Multiplies the contribution of each hit of `shading` by the share of the light that it sees.
+pub fn trace(tracer: AreaRayTracer, sources: HitSources, shading: &mut ShadingQueue) {
+    let ShadingQueue { points, shadow_rays, .. } = shading;
+    let mut receivers = Vec::with_capacity(points.len());
+    for (index, (points, rays)) in points.iter().zip(shadow_rays.iter()).enumerate() {
+        let Some(first_lane) = each_lane(rays.active).next() else { continue };
+        let path = &sources.paths[points.packet];
+        let pixel = sources.samples[path.camera_sample(first_lane).0].pixel(0);
+        let magnitudes = points.contribution.map(|channel| channel.map(f32::abs));
+        receivers.push(Receiver {
+            index,
+            rays,
+            path,
+            block: pixel.map(|coordinate| coordinate as usize / BLOCK_SIDE),
+            brightness: magnitudes
+                .iter()
+                .map(|channel| highest(channel, rays.active))
+                .fold(0.0, f32::max),
+            contrast: 0.0,
+            is_refined: false,
+            visibility: Columns::default(),
+        });
+    }
+
+    let contrasts = ContrastMap([[0.0; MAP_SIDE]; MAP_SIDE]);
+    let mut sampler = PenumbraSampler { tracer, sources, receivers, contrasts };
+    sampler.probe();
+    while sampler.refine() {}
+
+    for receiver in sampler.receivers {
+        let contributions = points[receiver.index].contribution.as_flattened_mut();
+        for (contribution, share) in
+            contributions.iter_mut().zip(receiver.visibility.as_flattened())
+        {
+            *contribution *= share;
+        }
+    }
+}
+
+/// Samples one area light for one wavefront. Its methods take lists of indices into `receivers`.
+struct PenumbraSampler<'a, 'r> {
+    tracer: AreaRayTracer<'a>,
+    sources: HitSources<'r>,
+    receivers: Vec<Receiver<'r>>,
+    contrasts: ContrastMap,
+}
+
+impl<'r> PenumbraSampler<'_, 'r> {
+    /// One sample's share of the `count` shadow rays of its pixel.
+    fn share_of(&self, count: usize) -> usize {
+        count.div_ceil(self.sources.samples_per_pixel.min(MAX_SHARING_SAMPLES) as usize)
+    }
+
+    fn rays(&self, chosen: &[usize]) -> Vec<&'r Packet> {
+        chosen.iter().map(|&index| self.receivers[index].rays).collect()
+    }
+
+    fn probe(&mut self) {
+        let area = self.tracer.area;
+        let passes = self.share_of(area.probes);
+        let phases = BAYER.map(|rank| (f32::from(rank) + 0.5) / LANES as f32);
+        let points: Vec<Column<LightPoint>> = (0..passes)
+            .map(|pass| phases.map(|phase| stratified(area.largest_lattice(), pass, passes, phase)))
+            .collect();
+        let all: Vec<usize> = (0..self.receivers.len()).collect();
+        let found =
+            self.tracer.visibility(&self.rays(&all), passes, |_, pass, lane| points[pass][lane]);
+        self.record(&all, &found);
+    }
+
+    /// Refines the receivers that are known to be in or next to a penumbra. False if there are none.
+    fn refine(&mut self) -> bool {
+        let area = self.tracer.area;
+        let mut by_lattice = vec![Vec::new(); area.lattices.len()];
+        for (index, receiver) in self.receivers.iter_mut().enumerate() {
+            receiver.contrast = self.contrasts.get(receiver.block);
+            let amplitude = receiver.amplitude(receiver.contrast);
+            if !receiver.is_refined && amplitude > MIN_AMPLITUDE {
+                receiver.is_refined = true;
+                by_lattice[area.lattice_for(amplitude)].push(index);
+            }
+        }
+        for (lattice, chosen) in area.lattices.iter().zip(&by_lattice) {
+            if self.sources.samples_per_pixel > 1 {
+                self.refine_shared(chosen, lattice);
+            } else if !chosen.is_empty() {
+                let rest = self.refine_corners(chosen, lattice);
+                self.refine_whole(&rest, lattice);
+            }
+        }
+        by_lattice.iter().any(|chosen| !chosen.is_empty())
+    }
+
+    /// Samples all of `lattice` from every hit.
+    fn refine_whole(&mut self, chosen: &[usize], lattice: &[LightPoint]) {
+        let found =
+            self.tracer.visibility(&self.rays(chosen), lattice.len(), |_, pass, _| lattice[pass]);
+        self.record(chosen, &found);
+    }
+
+    /// Samples from every hit the part of `lattice` that falls to its camera sample.
+    fn refine_shared(&mut self, chosen: &[usize], lattice: &[LightPoint]) {
+        let phases_of = |&index: &usize| {
+            let Receiver { path, rays, .. } = self.receivers[index];
+            let mut phases = [0.0; LANES];
+            for lane in each_lane(rays.active) {
+                let (packet, sample_lane) = path.camera_sample(lane);
+                phases[lane] = self.sources.samples[packet].light_phase[sample_lane];
+            }
+            phases
+        };
+        let phases: Vec<Column<f32>> = chosen.iter().map(phases_of).collect();
+        let passes = self.share_of(lattice.len());
+        let found = self.tracer.visibility(&self.rays(chosen), passes, |index, pass, lane| {
+            stratified(lattice, pass, passes, phases[index][lane])
+        });
+        self.record(chosen, &found);
+    }
+
+    /// Samples all of `lattice` from the corners of each block, and interpolates. Returns the
+    /// receivers for which that will not do.
+    fn refine_corners(&mut self, chosen: &[usize], lattice: &[LightPoint]) -> Vec<usize> {
+        let (patches, mut rest): (Vec<usize>, Vec<usize>) =
+            chosen.iter().partition(|&&index| interpolation::is_patch(self.receivers[index].rays));
+        let smooth = self.without_fine_shadows(patches, lattice, &mut rest);
+
+        let corners: Vec<Packet> =
+            self.rays(&smooth).into_iter().map(interpolation::corner_packet).collect();
+        let corners: Vec<&Packet> = corners.iter().collect();
+        let found =
+            self.tracer.visibility(&corners, lattice.len() / CLUSTER_SIZE, |_, pass, lane| {
+                lattice[pass * CLUSTER_SIZE + lane % CLUSTER_SIZE]
+            });
+        for (index, found) in smooth.into_iter().zip(&found) {
+            let receiver = &mut self.receivers[index];
+            match interpolation::interpolate(found, receiver.contrast, receiver.brightness) {
+                Some(visibility) => {
+                    receiver.visibility = visibility;
+                    self.contrasts.raise_around(receiver.block, contrast(found, LaneMask::MAX));
+                }
+                None => rest.push(index),
+            }
+        }
+        rest.sort_unstable();
+        rest
+    }
+
+    /// Those of `patches` in which no shadow is found between the corners. The others join `rest`.
+    fn without_fine_shadows(
+        &mut self,
+        patches: Vec<usize>,
+        lattice: &[LightPoint],
+        rest: &mut Vec<usize>,
+    ) -> Vec<usize> {
+        let rays = self.rays(&patches);
+        let mut excesses = vec![[0.0; LANES]; patches.len()];
+        for check in 0..CHECK_POINTS {
+            let point = stratified(lattice, check, CHECK_POINTS, 0.5);
+            let found = self.tracer.visibility(&rays, 1, |_, _, _| point);
+            for (sums, found) in excesses.iter_mut().zip(&found) {
+                let excess = interpolation::excess_over_corners(&found.mean);
+                *sums = from_fn(|lane| sums[lane] + excess[lane] / CHECK_POINTS as f32);
+            }
+        }
+        let mut smooth = Vec::new();
+        for (index, excess) in patches.into_iter().zip(&excesses) {
+            let amplitude = self.receivers[index].amplitude(highest(excess, LaneMask::MAX));
+            if amplitude <= MAX_CHECK_EXCESS { smooth.push(index) } else { rest.push(index) }
+        }
+        smooth
+    }
+
+    /// Takes what has been `found` for each of `chosen` as its visibility.
+    fn record(&mut self, chosen: &[usize], found: &[Visibility]) {
+        for (&index, found) in chosen.iter().zip(found) {
+            let receiver = &mut self.receivers[index];
+            receiver.visibility = found.mean;
+            let contrast = contrast(found, receiver.rays.active);
+            if contrast > 0.0 {
+                self.contrasts.raise_around(receiver.block, contrast);
+            }
+        }
+    }
+}
+
+/// A point from one of `strata` equal runs of `lattice`. Phases that are spread evenly from 0 to 1
+/// share out the run's points between them.
+#[inline]
+fn stratified(lattice: &[LightPoint], stratum: usize, strata: usize, phase: f32) -> LightPoint {
+    let turned = phase + stratum as f32 * GOLDEN_STEP;
+    let within = turned - turned as u32 as f32;
+    let place = (stratum as f32 + within) * (lattice.len() as f32 / strata as f32);
+    lattice[(place as usize).min(lattice.len() - 1)]
+}
+
+/// The range of all transmittances in `lanes`, in the channel where it is widest.
+fn contrast(found: &Visibility, lanes: LaneMask) -> f32 {
+    let range = |(low, high): (&Column<f32>, _)| {
+        highest(high, lanes) + highest(&low.map(|value| -value), lanes)
+    };
+    found.low.iter().zip(&found.high).map(range).fold(0.0, f32::max)
+}
+
+/// The greatest of the values in `lanes`.
+#[inline]
+fn highest(values: &Column<f32>, lanes: LaneMask) -> f32 {
+    let mut values: Column<f32> =
+        from_fn(|lane| if lanes >> lane & 1 == 1 { values[lane] } else { f32::MIN });
+    // By halves, which the compiler turns into vector instructions.
+    for half in [8, 4, 2, 1] {
+        for lane in 0..half {
+            values[lane] =
+                if values[lane + half] > values[lane] { values[lane + half] } else { values[lane] };
+        }
+    }
+    values[0]
+}
