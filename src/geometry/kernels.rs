@@ -1,34 +1,78 @@
-//! Packets against planes, spheres and boxes, which are common enough to deserve vector code.
+//! Packets against the plain shapes that have a [`Kernel`].
 //!
-//! This is an optimisation only: any other primitive is intersected one ray at a time.
+//! This is an optimisation only: any other primitive is intersected one ray at a time. A packet is
+//! taken one register of lanes at a time, so a kernel spills nothing, and empty lanes cost little.
 
-use super::packet::{LaneMask, Packet, PacketLanes};
-use super::shapes::{Cuboid, Plane, Sphere};
-use super::to_local::ToLocal;
-use crate::math::{Bounds, Transform};
+use std::sync::Arc;
+
+use super::packet::{Column, Columns, LANES, LaneMask, Packet, PacketLanes};
+use super::shapes::kernel::{Kernel, RayLanes, transform_normals};
+use super::shapes::{Cone, Cuboid, Disc, Plane, Polygon, Prism, Quadric, Sphere, Torus};
+use crate::math::Transform;
 use crate::scene::Primitive;
-use crate::simd::{F32x16, F64x16, Level, Mask, Real, Simd, Xyz, dispatch};
+use crate::simd::{F32x16, F64x16, Level, Mask, Real, Scalar, Simd, Xyz, dispatch};
 
-/// Added to a direction before the slab test divides by it, so that a ray which lies in a face's
-/// plane makes no NaN. It is too small to change any component but a zero.
-const NONZERO: f64 = 1e-200;
+/// As many lanes of a packet as one register holds.
+pub type Register<S> = <f64 as Scalar>::Register<S>;
 
-/// A primitive that a whole packet can be intersected with at once.
-#[derive(Clone, Copy, Debug)]
-pub enum PacketShape {
+/// Defines [`PacketShape`] from the list of shapes, each with the type that holds it.
+macro_rules! packet_shapes {
+    ($($shape:ident($held:ty)),* $(,)?) => {
+        /// A primitive that has a [`Kernel`].
+        #[derive(Clone, Debug)]
+        pub enum PacketShape {
+            $($shape($held)),*
+        }
+
+        impl PacketShape {
+            pub fn of(primitive: &dyn Primitive) -> Option<Self> {
+                $(if let Some(shape) = primitive.downcast_ref::<$shape>() {
+                    return Some(Self::$shape(shape.clone().into()));
+                })*
+                None
+            }
+        }
+
+        impl Kernel for PacketShape {
+            #[inline(always)]
+            fn hit<V: Real>(
+                &self,
+                origin: Xyz<V>,
+                direction: Xyz<V>,
+                near: V,
+                far: V,
+            ) -> (V, Xyz<V>) {
+                let ray = RayLanes { origin, direction, near, far };
+                match self {
+                    $(Self::$shape(shape) => outlined_hit::<$shape, V>(shape, &ray)),*
+                }
+            }
+        }
+    };
+}
+
+packet_shapes! {
     Plane(Plane),
     Sphere(Sphere),
     Cuboid(Cuboid),
+    Cone(Cone),
+    Torus(Torus),
+    Disc(Disc),
+    Quadric(Quadric),
+    Polygon(Arc<Polygon>),
+    Prism(Arc<Prism>),
+}
+
+/// A kernel as a function of its own, which is compiled once however many callers it has.
+#[inline(always)]
+fn outlined_hit<K: Kernel, V: Real>(shape: &K, ray: &RayLanes<V>) -> (V, Xyz<V>) {
+    ray.near.simd().vectorize(
+        #[inline(always)]
+        || shape.hit(ray.origin, ray.direction, ray.near, ray.far),
+    )
 }
 
 impl PacketShape {
-    pub fn of(primitive: &dyn Primitive) -> Option<Self> {
-        let plane = || primitive.downcast_ref().copied().map(Self::Plane);
-        let sphere = || primitive.downcast_ref().copied().map(Self::Sphere);
-        let cuboid = || primitive.downcast_ref().copied().map(Self::Cuboid);
-        plane().or_else(sphere).or_else(cuboid)
-    }
-
     /// Stops the rays that hit it, and leaves only their lanes in `rays`.
     pub fn intersect(
         &self,
@@ -47,24 +91,90 @@ impl PacketShape {
                 entry.lanes = intersect_plane(simd, &equation, spread, packet, entry.lanes);
             });
         }
-        let to_local = ToLocal::new(to_world);
+        let mut hits = PacketHits::default();
         dispatch!(level, simd => for entry in rays {
             let packet = &mut packets[entry.packet];
-            let (origin, direction) = to_local.rays(simd, packet);
-            let near = F64x16::load(simd, &packet.near);
-            let (t, normal) = match self {
-                Self::Sphere(sphere) => sphere_hit(sphere, origin, direction, near),
-                Self::Cuboid(Cuboid(bounds)) => box_hit(bounds, origin, direction, near),
-                Self::Plane(_) => return,
-            };
-            entry.lanes &= packet.in_range(t);
-            if entry.lanes != 0 {
-                let normal = to_local.world_normal(normal.narrow());
-                // Scaling first keeps the squared length within single precision's range.
-                let normal = normal.scaled(normal.abs().largest().recip()).normalized();
-                packet.record_hits(entry.lanes, t, normal, spread);
+            hits.lanes = 0;
+            for start in register_starts(simd, entry.lanes) {
+                let ray = load_rays(simd, packet, entry.lanes, start).in_space_of(to_world);
+                let (t, normal) = self.hit(ray.origin, ray.direction, ray.near, ray.far);
+                let is_hit = Real::lt(t, ray.far);
+                if is_hit.any() {
+                    hits.store(start, is_hit, t, transform_normals(to_world, normal));
+                }
+            }
+            entry.lanes = hits.lanes;
+            if hits.lanes != 0 {
+                hits.record(simd, packet, spread);
             }
         });
+    }
+}
+
+/// The first lane of each register that holds any of `lanes`.
+#[inline(always)]
+pub fn register_starts<S: Simd>(_: S, mut lanes: LaneMask) -> impl Iterator<Item = usize> {
+    let width = Register::<S>::LANES;
+    std::iter::from_fn(move || {
+        let start =
+            (lanes != 0).then(|| lanes.trailing_zeros() as usize % LANES / width * width)?;
+        lanes &= !(LaneMask::MAX >> (LANES - width) << start);
+        Some(start)
+    })
+}
+
+/// Those of a packet's `lanes` that are in the register which begins at `start`.
+#[inline(always)]
+pub fn load_rays<S: Simd>(
+    simd: S,
+    packet: &Packet,
+    lanes: LaneMask,
+    start: usize,
+) -> RayLanes<Register<S>> {
+    let [x, y, z] = &packet.origin;
+    let origin = Xyz::load_at(simd, [x, y, z], start);
+    let [x, y, z] = &packet.direction;
+    let direction = Xyz::load_at(simd, [x, y, z], start);
+    let near = Register::<S>::load(simd, &packet.near[start..]);
+    let far = Register::<S>::load(simd, &packet.far[start..]);
+    let is_used = Register::<S>::mask(simd, (lanes >> start).into());
+    let far = Real::select(is_used, far, far.constant(f64::NEG_INFINITY));
+    RayLanes { origin, direction, near, far }
+}
+
+/// The hits of one packet, gathered a register at a time.
+#[derive(Clone, Default)]
+#[repr(C, align(64))]
+pub struct PacketHits {
+    pub t: Column<f64>,
+    /// In world space, of any length.
+    normal: Columns<f64>,
+    pub lanes: LaneMask,
+}
+
+impl PacketHits {
+    /// Adds the lanes of `mask` in the register that begins at `start`.
+    #[inline(always)]
+    pub fn store<V: Real<Scalar = f64>>(&mut self, start: usize, mask: V::Mask, t: V, n: Xyz<V>) {
+        let [x, y, z] = &mut self.normal;
+        t.store_where(mask, &mut self.t[start..]);
+        n.x.store_where(mask, &mut x[start..]);
+        n.y.store_where(mask, &mut y[start..]);
+        n.z.store_where(mask, &mut z[start..]);
+        self.lanes |= (mask.bits() as LaneMask) << start;
+    }
+
+    /// Stops the rays of `packet` at these hits. Where the surface has no normal, as at the centre
+    /// of a quadric cone, it faces the ray.
+    #[inline(always)]
+    pub fn record<S: Simd>(&self, simd: S, packet: &mut Packet, spread: f64) {
+        let normal = Xyz::<F64x16<S>>::load(simd, &self.normal).narrow();
+        // Scaling first keeps the squared length within single precision's range.
+        let largest = normal.abs().largest();
+        let unit_normal = normal.scaled(largest.recip()).normalized();
+        let facing_ray = -Xyz::<F64x16<S>>::load(simd, &packet.direction).narrow();
+        let normal = Xyz::select(largest.gt(f64::from(f32::MIN_POSITIVE)), unit_normal, facing_ray);
+        packet.record_hits(self.lanes, F64x16::load(simd, &self.t), normal, spread);
     }
 }
 
@@ -89,48 +199,4 @@ fn intersect_plane<S: Simd>(
     let [a, b, c, _] = *equation;
     packet.record_hits(lanes, t, Xyz::<F32x16<S>>::splat(simd, [a, b, c]), spread);
     lanes
-}
-
-/// The first `t` past `near` on a sphere, or NaN if the line misses it, and the normal there.
-///
-/// It is measured from the closest approach, which keeps its precision for distant origins.
-#[inline(always)]
-fn sphere_hit<V: Real>(sphere: &Sphere, origin: Xyz<V>, direction: Xyz<V>, near: V) -> (V, Xyz<V>) {
-    let origin = origin - Xyz::splat(near.simd(), sphere.center);
-    let inverse_length_squared = direction.dot(direction).recip();
-    let t_closest = -origin.dot(direction) * inverse_length_squared;
-    let closest = origin.plus(direction, t_closest);
-    let half_chord_squared = -closest.dot(closest) + sphere.radius * sphere.radius;
-    let half_span = (half_chord_squared * inverse_length_squared).sqrt();
-    let past_closest = V::select((t_closest - half_span).gt(near), -half_span, half_span);
-    (t_closest + past_closest, closest.plus(direction, past_closest))
-}
-
-/// The same for a box, by the slab method.
-#[inline(always)]
-fn box_hit<V: Real>(bounds: &Bounds, origin: Xyz<V>, direction: Xyz<V>, near: V) -> (V, Xyz<V>) {
-    let simd = near.simd();
-    let direction = direction + Xyz::uniform(near.constant(NONZERO));
-    let inverse = Xyz::new(direction.x.recip(), direction.y.recip(), direction.z.recip());
-    let a = (Xyz::splat(simd, bounds.min) - origin) * inverse;
-    let b = (Xyz::splat(simd, bounds.max) - origin) * inverse;
-    let entries = Xyz::new(a.x.min(b.x), a.y.min(b.y), a.z.min(b.z));
-    let exits = Xyz::new(a.x.max(b.x), a.y.max(b.y), a.z.max(b.z));
-    let entry = entries.largest();
-    let exit = exits.x.min(exits.y).min(exits.z);
-    let enters = entry.gt(near);
-    let t = V::select(enters, entry, exit);
-
-    // The face that is hit belongs to the first slab whose `t` is the one that was chosen.
-    let mismatch = (Xyz::select(enters, entries, exits) - Xyz::uniform(t)).abs();
-    let on_x = mismatch.x.le(0.0);
-    let on_y = mismatch.y.le(0.0);
-    let outward = Xyz::select(enters, -direction, direction);
-    let one = near.constant(1.0);
-    let normal = Xyz::new(
-        one.copysign(outward.x).only(on_x),
-        one.copysign(outward.y).only(on_y & !on_x),
-        one.copysign(outward.z).only(!(on_x | on_y)),
-    );
-    (V::select(entry.le(exit), t, near.constant(f64::NAN)), normal)
 }

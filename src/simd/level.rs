@@ -52,6 +52,22 @@ macro_rules! vectorized {
 #[cfg(target_arch = "x86_64")]
 pub(crate) use vectorized;
 
+/// Runs `$work` with the instructions that need no check, for scalar callers of a kernel.
+macro_rules! at_baseline {
+    ($simd:pat => $work:expr) => {{
+        let level = fearless_simd::Level::baseline();
+        #[cfg(target_arch = "x86_64")]
+        let result = {
+            let $simd = level.as_sse2().expect("SSE2 is part of x86-64");
+            $work
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let result = fearless_simd::dispatch!(level, $simd => $work);
+        result
+    }};
+}
+pub(crate) use at_baseline;
+
 /// The name of a level that does not exist, or that this processor lacks.
 #[derive(Debug, thiserror::Error)]
 #[error("`{asked}` is not a SIMD level of this processor, which has: auto, {offered}")]

@@ -8,16 +8,18 @@ mod level;
 mod pair;
 mod real;
 mod scalar;
+mod single;
 mod space;
 mod vector;
 
 pub use complex::Complex;
 pub use fearless_simd::Simd;
 pub use level::Level;
-pub(crate) use level::dispatch;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use level::vectorized;
+pub(crate) use level::{at_baseline, dispatch};
 pub use pair::Pair;
 pub use real::{Mask, Real, Scalar};
+pub use single::Single;
 pub use space::Xyz;
 pub use vector::{F32x16, F64x16};

@@ -5,11 +5,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeError, ShapeResult};
+use super::kernel::{Chord, Interval, Kernel, NONZERO, RayLanes, SolidKernel};
 use super::measure::{circle_bounds, segment_distance};
-use super::nearest::NearestIntersection;
 use super::roots;
 use crate::math::{Bounds, Intersection, Ray, Vec2, Vec3};
 use crate::scene::primitive::{Enclosure, Primitive};
+use crate::simd::{Mask, Real, Xyz};
 
 /// A truncated cone. A cylinder is one with equal radii.
 #[derive(Clone, Copy, Debug)]
@@ -92,40 +93,7 @@ impl Primitive for Cone {
     }
 
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
-        // `s` is measured from the closest approach, and each rate is for a unit of it.
-        let (t_closest, closest) = roots::closest_approach(ray, self.center);
-        let (height, radial) = self.split(closest);
-        let (height_rate, radial_rate) = self.split(ray.direction);
-        let radius = self.radius_at(height);
-        let radius_rate = self.slope * height_rate;
-
-        let mut nearest = NearestIntersection::within(span);
-        let on_side = roots::quadratic(
-            radial_rate.norm_squared() - radius_rate * radius_rate,
-            radial.dot(&radial_rate) - radius * radius_rate,
-            radial.norm_squared() - radius * radius,
-        );
-        for s in on_side.into_iter().flatten() {
-            nearest.offer(t_closest + s, || {
-                let is_between_ends = (height + height_rate * s).abs() <= self.half_length();
-                if !is_between_ends {
-                    return None;
-                }
-                let outward = (radial + radial_rate * s).try_normalize(0.0).unwrap_or_default();
-                Some(outward - self.axis * self.slope)
-            });
-        }
-        if !self.open {
-            for end in self.end_heights() {
-                let s = (end - height) / height_rate;
-                nearest.offer(t_closest + s, || {
-                    let offset = radial + radial_rate * s;
-                    let is_on_cap = offset.norm_squared() <= self.radius_at(end).powi(2);
-                    is_on_cap.then_some(self.axis * end.signum())
-                });
-            }
-        }
-        nearest.found
+        self.hit_at_baseline(ray, span)
     }
 
     fn contains(&self, point: Vec3) -> bool {
@@ -160,5 +128,81 @@ impl Primitive for Cone {
         let [a, b] = self.radii;
         let volume = PI / 3.0 * self.length * (a * a + a * b + b * b);
         (a * b >= 0.0).then_some(volume)
+    }
+}
+
+impl Kernel for Cone {
+    #[inline(always)]
+    fn hit<V: Real>(&self, origin: Xyz<V>, direction: Xyz<V>, near: V, far: V) -> (V, Xyz<V>) {
+        let ray = RayLanes { origin, direction, near, far };
+        if !self.open {
+            return self.first_boundary(&ray);
+        }
+        let Some((side, slab)) = self.side_and_slab(&ray) else { return ray.miss() };
+        let mut t = far;
+        for root in [side.exit, side.entry] {
+            t = V::select(root.gt(near) & root.ge(slab.entry) & root.le(slab.exit), root, t);
+        }
+        (t, self.normal(&ray, t))
+    }
+}
+
+impl SolidKernel for Cone {
+    #[inline(always)]
+    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<Chord<V>> {
+        let (side, slab) = self.side_and_slab(ray)?;
+        let hull = side.intersection(slab);
+        Chord::convex(hull, hull.is_occupied())
+    }
+
+    #[inline(always)]
+    fn normal<V: Real>(&self, ray: &RayLanes<V>, t: V) -> Xyz<V> {
+        let axis = ray.splat(self.axis);
+        let offset = (ray.origin - ray.splat(self.center)).plus(ray.direction, t);
+        let height = offset.dot(axis);
+        let radial = offset.plus(axis, -height);
+        let from_axis = radial.length() + NONZERO;
+        let on_side = radial.scaled(from_axis.recip()) - axis.scaled(self.slope);
+        if self.open {
+            return on_side;
+        }
+        let to_side = (from_axis - height.mul_add(self.slope, self.mid_radius)).abs();
+        let to_cap = (height.abs() - self.half_length()).abs();
+        Xyz::select(to_cap.lt(to_side), axis.scaled(t.constant(1.0).copysign(height)), on_side)
+    }
+}
+
+impl Cone {
+    /// Where lines are within the endless cone, and where they are between the planes of its ends.
+    /// `None` if all miss the first.
+    #[inline(always)]
+    fn side_and_slab<V: Real>(&self, ray: &RayLanes<V>) -> Option<(Interval<V>, Interval<V>)> {
+        // Each quantity is taken at the closest approach, and has a rate for a unit of `t`.
+        let (t_closest, closest) = ray.closest_approach(self.center);
+        let axis = ray.splat(self.axis);
+        let height = closest.dot(axis);
+        let height_rate = ray.direction.dot(axis);
+        let radial = closest.plus(axis, -height);
+        let radial_rate = ray.direction.plus(axis, -height_rate);
+        let radius = height.mul_add(self.slope, self.mid_radius);
+        let radius_rate = height_rate * self.slope;
+
+        let a = radial_rate.dot(radial_rate) - radius_rate * radius_rate + NONZERO;
+        let half_b = radial.dot(radial_rate) - radius * radius_rate;
+        let c = radial.dot(radial) - radius * radius;
+        let is_steep = a.lt(0.0);
+        if !(is_steep | (half_b * half_b).ge(a * c)).any() {
+            return None;
+        }
+        let (roots, has_roots) = roots::quadratic(a, half_b, c);
+
+        // A steep line passes through both nappes. The one with a positive radius counts.
+        let line = Interval::everything(a);
+        let widening = Interval { entry: roots.exit, ..line };
+        let narrowing = Interval { exit: roots.entry, ..line };
+        let nappe = Interval::select(radius_rate.gt(0.0), widening, narrowing);
+        let side = Interval::select(is_steep, nappe, roots.only(has_roots));
+        let slab = Interval::slab(height, height_rate, -self.half_length(), self.half_length());
+        Some((side.shifted(t_closest), slab.shifted(t_closest)))
     }
 }

@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeResult};
-use super::nearest::NearestIntersection;
+use super::kernel::{Chord, Interval, Kernel, RayLanes, SolidKernel};
 use crate::math::{Bounds, Intersection, Ray, Vec3};
 use crate::scene::primitive::{FlatFigure, Primitive};
+use crate::simd::{Real, Xyz};
 
 /// A solid box whose edges run along the axes.
 #[derive(Clone, Copy, Debug)]
@@ -17,14 +18,18 @@ impl Cuboid {
         let corners = [arguments.vec3("corner_1"), arguments.vec3("corner_2")];
         Ok(Arc::new(Self(Bounds::around(corners))))
     }
-}
 
-/// Where a ray passes through a face of the box.
-#[derive(Clone, Copy)]
-struct FaceHit {
-    t: f64,
-    /// The axis that the face lies across.
-    axis: usize,
+    /// Where lines are between each pair of opposite faces.
+    #[inline(always)]
+    pub fn slabs<V: Real>(&self, ray: &RayLanes<V>) -> [Interval<V>; 3] {
+        let low: [f64; 3] = self.0.min.into();
+        let high: [f64; 3] = self.0.max.into();
+        [
+            Interval::slab(ray.origin.x, ray.direction.x, low[0], high[0]),
+            Interval::slab(ray.origin.y, ray.direction.y, low[1], high[1]),
+            Interval::slab(ray.origin.z, ray.direction.z, low[2], high[2]),
+        ]
+    }
 }
 
 impl Primitive for Cuboid {
@@ -36,37 +41,8 @@ impl Primitive for Cuboid {
         self.0
     }
 
-    /// By the slab method.
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
-        let Bounds { min, max } = &self.0;
-        let mut entry = FaceHit { t: f64::NEG_INFINITY, axis: 0 };
-        let mut exit = FaceHit { t: f64::INFINITY, axis: 0 };
-        for axis in 0..3 {
-            let origin = ray.origin[axis];
-            let direction = ray.direction[axis];
-            if direction == 0.0 {
-                if origin < min[axis] || origin > max[axis] {
-                    return None;
-                }
-                continue;
-            }
-            let a = (min[axis] - origin) / direction;
-            let b = (max[axis] - origin) / direction;
-            if a.min(b) > entry.t {
-                entry = FaceHit { t: a.min(b), axis };
-            }
-            if a.max(b) < exit.t {
-                exit = FaceHit { t: a.max(b), axis };
-            }
-        }
-        if entry.t > exit.t {
-            return None;
-        }
-        let mut nearest = NearestIntersection::within(span);
-        for (FaceHit { t, axis }, sign) in [(entry, -1.0), (exit, 1.0)] {
-            nearest.offer(t, || Some(Vec3::ith(axis, sign * ray.direction[axis].signum())));
-        }
-        nearest.found
+        self.hit_at_baseline(ray, span)
     }
 
     fn contains(&self, point: Vec3) -> bool {
@@ -88,5 +64,40 @@ impl Primitive for Cuboid {
         }
         let [low_left, low_right, high_left, high_right, ..] = self.0.corners();
         Some(FlatFigure::Polygon(vec![low_left, low_right, high_right, high_left]))
+    }
+}
+
+impl Kernel for Cuboid {
+    #[inline(always)]
+    fn hit<V: Real>(&self, origin: Xyz<V>, direction: Xyz<V>, near: V, far: V) -> (V, Xyz<V>) {
+        self.first_boundary(&RayLanes { origin, direction, near, far })
+    }
+}
+
+impl SolidKernel for Cuboid {
+    /// By the slab method.
+    #[inline(always)]
+    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<Chord<V>> {
+        let [x, y, z] = self.slabs(ray);
+        let hull = x.intersection(y).intersection(z);
+        Chord::convex(hull, hull.is_occupied())
+    }
+
+    #[inline(always)]
+    fn normal<V: Real>(&self, ray: &RayLanes<V>, t: V) -> Xyz<V> {
+        let [x, y, z] = self.slabs(ray);
+        let hull = x.intersection(y).intersection(z);
+        let enters = (t - hull.entry).le(hull.exit - t);
+
+        // The face belongs to the first slab that ends where the chord does.
+        let on_x = (enters & x.entry.ge(hull.entry)) | (!enters & x.exit.le(hull.exit));
+        let on_y = (enters & y.entry.ge(hull.entry)) | (!enters & y.exit.le(hull.exit));
+        let outward = Xyz::select(enters, -ray.direction, ray.direction);
+        let one = t.constant(1.0);
+        Xyz::new(
+            one.copysign(outward.x).only(on_x),
+            one.copysign(outward.y).only(on_y & !on_x),
+            one.copysign(outward.z).only(!(on_x | on_y)),
+        )
     }
 }

@@ -4,10 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{Recovery, ShapeArguments, ShapeError, ShapeResult};
+use super::kernel::Kernel;
 use super::measure::{circle_bounds, product_distance};
 use super::plane::Plane;
 use crate::math::{Bounds, Intersection, Ray, Vec3};
 use crate::scene::primitive::{Enclosure, FlatFigure, Primitive};
+use crate::simd::{Real, Xyz};
 
 /// A flat ring. As in POV-Ray, all that lies behind its plane counts as inside.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +37,7 @@ impl Disc {
         Ok(disc)
     }
 
+    #[inline(always)]
     fn plane(&self) -> Plane {
         Plane::through(self.center, self.normal)
     }
@@ -56,8 +59,7 @@ impl Primitive for Disc {
     }
 
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
-        let hit = self.plane().intersect(ray, span)?;
-        (self.radial_distance(ray.at(hit.t)) <= 0.0).then_some(hit)
+        self.hit_at_baseline(ray, span)
     }
 
     fn contains(&self, point: Vec3) -> bool {
@@ -80,5 +82,17 @@ impl Primitive for Disc {
         let faces_z = self.normal.xy().amax() == 0.0;
         let figure = FlatFigure::Disc { center: self.center, radius: self.radius };
         (self.hole == 0.0 && faces_z).then_some(figure)
+    }
+}
+
+impl Kernel for Disc {
+    #[inline(always)]
+    fn hit<V: Real>(&self, origin: Xyz<V>, direction: Xyz<V>, near: V, far: V) -> (V, Xyz<V>) {
+        let (t, normal) = self.plane().hit(origin, direction, near, far);
+        let offset = (origin - Xyz::splat(t.simd(), self.center)).plus(direction, t);
+        let from_center_squared = offset.dot(offset);
+        let is_on_ring = from_center_squared.le(self.radius * self.radius)
+            & from_center_squared.ge(self.hole * self.hole);
+        (V::select(is_on_ring, t, far), normal)
     }
 }

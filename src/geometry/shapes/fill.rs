@@ -2,6 +2,7 @@
 
 use super::measure::segment_distance;
 use crate::math::Vec2;
+use crate::simd::Real;
 
 /// Points of a list that are nearer to each other than this close a loop.
 pub const CLOSING_DISTANCE: f64 = 1e-10;
@@ -21,6 +22,19 @@ impl EvenOddFill {
             straddles && ((b - a).perp(&(point - a)) > 0.0) == rises
         };
         self.edges.iter().filter(is_crossed).count() % 2 == 1
+    }
+
+    /// The same test for lanes of points.
+    #[inline(always)]
+    pub fn contains_lanes<V: Real>(&self, x: V, y: V) -> V::Mask {
+        let mut parity = x.constant(1.0);
+        for [a, b] in &self.edges {
+            let [low, high] = if a.y < b.y { [a, b] } else { [b, a] };
+            let straddles = y.ge(low.y) & y.lt(high.y);
+            let is_to_left = ((x - low.x) * (high.y - low.y)).lt((y - low.y) * (high.x - low.x));
+            parity = V::select(straddles & is_to_left, -parity, parity);
+        }
+        parity.lt(0.0)
     }
 
     /// The distance to the nearest edge, negative inside.

@@ -8,6 +8,9 @@
 //! 3. `lang/schema/shapes.rs`, for the row that gives its word, its parameters and its constructor.
 //!
 //! CSG, textures, shadows, meshing, `qfs info` and the editor then work on it.
+//!
+//! To be traced in lanes, it implements `Kernel` and gets a line in the list of `kernels.rs`. To be
+//! combined by intervals, it implements `SolidKernel` and gets one in `csg/solid.rs`.
 
 mod cone;
 mod cuboid;
@@ -24,6 +27,7 @@ mod triangle;
 // What the shapes share.
 mod arguments;
 mod fill;
+pub mod kernel;
 mod measure;
 mod nearest;
 mod roots;

@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeResult};
-use super::nearest::NearestIntersection;
+use super::kernel::{Chord, Interval, Kernel, RayLanes, SolidKernel};
 use crate::math::{Bounds, Intersection, Ray, Transform, Vec3};
 use crate::scene::Primitive;
+use crate::simd::{Real, Xyz};
 
 /// The half-space `normal . p <= distance`.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +43,17 @@ impl Plane {
     pub fn height(&self, point: Vec3) -> f64 {
         self.normal.dot(&point) - self.distance
     }
+
+    /// Where lines cross the plane, and those that pass to its back there. A parallel line counts
+    /// as leaving, at infinity if it is behind the plane and at minus infinity if it is in front.
+    #[inline(always)]
+    fn crossing<V: Real>(&self, ray: &RayLanes<V>) -> (V, V::Mask) {
+        let normal = ray.splat(self.normal);
+        let depth = -ray.origin.dot(normal) + self.distance;
+        // Adding zero turns a negative zero into a positive one.
+        let rate = ray.direction.dot(normal) + 0.0;
+        (depth / rate, rate.lt(0.0))
+    }
 }
 
 impl Primitive for Plane {
@@ -61,10 +73,7 @@ impl Primitive for Plane {
     }
 
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
-        let t = -self.height(ray.origin) / self.normal.dot(&ray.direction);
-        let mut nearest = NearestIntersection::within(span);
-        nearest.offer(t, || Some(self.normal));
-        nearest.found
+        self.hit_at_baseline(ray, span)
     }
 
     fn contains(&self, point: Vec3) -> bool {
@@ -73,5 +82,30 @@ impl Primitive for Plane {
 
     fn signed_distance(&self, point: Vec3, _max_distance: f64) -> f64 {
         self.height(point)
+    }
+}
+
+impl Kernel for Plane {
+    #[inline(always)]
+    fn hit<V: Real>(&self, origin: Xyz<V>, direction: Xyz<V>, near: V, far: V) -> (V, Xyz<V>) {
+        let ray = RayLanes { origin, direction, near, far };
+        let (t, _) = self.crossing(&ray);
+        (V::select(t.gt(near), t, far), ray.splat(self.normal))
+    }
+}
+
+impl SolidKernel for Plane {
+    #[inline(always)]
+    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<Chord<V>> {
+        let (t, enters) = self.crossing(ray);
+        let line = Interval::everything(t);
+        let entry = V::select(enters, t, line.entry);
+        let exit = V::select(enters, line.exit, t);
+        Some(Chord { hull: Interval { entry, exit }, gap: None })
+    }
+
+    #[inline(always)]
+    fn normal<V: Real>(&self, ray: &RayLanes<V>, _t: V) -> Xyz<V> {
+        ray.splat(self.normal)
     }
 }

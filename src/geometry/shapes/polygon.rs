@@ -5,16 +5,18 @@ use std::sync::Arc;
 
 use super::arguments::{Recovery, ShapeArguments, ShapeError, ShapeResult};
 use super::fill::{CLOSING_DISTANCE, EvenOddFill};
+use super::kernel::Kernel;
 use super::measure::product_distance;
 use super::plane::Plane;
 use crate::math::{Bounds, Intersection, Ray, Vec2, Vec3};
 use crate::scene::primitive::{Enclosure, FlatFigure, Primitive};
+use crate::simd::{Mask, Real, Xyz};
 
 /// A corner may lie off the plane by this fraction of the polygon's size.
 const COPLANAR_TOLERANCE: f64 = 1e-6;
 
 /// Closed loops in one plane, filled by the even-odd rule.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Polygon {
     loops: Vec<Vec<Vec3>>,
     plane: Plane,
@@ -75,8 +77,7 @@ impl Primitive for Polygon {
     }
 
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
-        let hit = self.plane.intersect(ray, span)?;
-        self.fill.contains(project(&self.axes, ray.at(hit.t))).then_some(hit)
+        self.hit_at_baseline(ray, span)
     }
 
     fn contains(&self, _point: Vec3) -> bool {
@@ -131,4 +132,18 @@ fn split_into_loops(mut points: &[Vec3]) -> Vec<Vec<Vec3>> {
         points = points.get(length + 1..).unwrap_or_default();
     }
     loops
+}
+
+impl Kernel for Polygon {
+    #[inline(always)]
+    fn hit<V: Real>(&self, origin: Xyz<V>, direction: Xyz<V>, near: V, far: V) -> (V, Xyz<V>) {
+        let (t, normal) = self.plane.hit(origin, direction, near, far);
+        if !t.lt(far).any() {
+            return (t, normal);
+        }
+        let point = origin.plus(direction, t);
+        let x = point.dot(Xyz::splat(t.simd(), self.axes[0]));
+        let y = point.dot(Xyz::splat(t.simd(), self.axes[1]));
+        (V::select(self.fill.contains_lanes(x, y), t, far), normal)
+    }
 }

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeError, ShapeResult};
 use super::fill::EvenOddFill;
+use super::kernel::{Kernel, RayLanes};
 use super::measure::product_distance;
-use super::nearest::NearestIntersection;
 use super::spline::{self, SplineEdge};
 use crate::math::{Bounds, Intersection, Ray, Vec2, Vec3};
 use crate::scene::primitive::{Enclosure, Primitive};
+use crate::simd::{Mask, Real, Xyz};
 
 /// Walls overlap by this fraction of their width, so that no ray slips between two.
 const OVERLAP: f64 = 1e-12;
@@ -69,30 +70,10 @@ impl Prism {
     fn is_between_caps(&self, height: f64) -> bool {
         (self.heights[0]..=self.heights[1]).contains(&height)
     }
-
-    /// The outward normal at a `point` in the plane of `edge`'s wall, if it is on the wall.
-    fn wall_normal(&self, edge: &SplineEdge, point: Vec3) -> Option<Vec3> {
-        let [start, end] = edge.ends;
-        let along = end - start;
-        let projected = self.project(point);
-        let fraction = (projected - start).dot(&along) / along.norm_squared();
-        if !self.is_between_caps(point.y) || !(-OVERLAP..=1.0 + OVERLAP).contains(&fraction) {
-            return None;
-        }
-        // Loops may cross, so a wall can face out along one stretch and in along the next. The
-        // probe keeps clear of the corners, where the next wall would decide.
-        let corner_margin = PROBE_OFFSET.sqrt();
-        let on_edge = start + along * fraction.clamp(corner_margin, 1.0 - corner_margin);
-        let faces_in = self.fill.contains(on_edge + right_of(along) * PROBE_OFFSET);
-
-        let tangent = edge.tangents.map_or(along, |[a, b]| a.lerp(&b, fraction));
-        let outward = right_of(tangent) * if faces_in { -1.0 } else { 1.0 };
-        let vertical = if self.conic { -outward.dot(&projected) } else { 0.0 };
-        Some(Vec3::new(outward.x, vertical, outward.y) * self.scale_at(point.y).signum())
-    }
 }
 
 /// `direction`, turned clockwise by a right angle.
+#[inline(always)]
 fn right_of(direction: Vec2) -> Vec2 {
     Vec2::new(direction.y, -direction.x)
 }
@@ -112,25 +93,7 @@ impl Primitive for Prism {
     }
 
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
-        let mut nearest = NearestIntersection::within(span);
-        if !self.open {
-            for (height, sign) in self.heights.into_iter().zip([-1.0, 1.0]) {
-                let t = (height - ray.origin.y) / ray.direction.y;
-                nearest.offer(t, || {
-                    let is_on_cap = self.fill.contains(self.project(ray.at(t)));
-                    is_on_cap.then_some(Vec3::y() * sign)
-                });
-            }
-        }
-        let scale_rate = if self.conic { ray.direction.y } else { 0.0 };
-        for edge in &self.edges {
-            let [start, end] = edge.ends;
-            let across = right_of(end - start);
-            let to_wall = across.dot(&(start * self.scale_at(ray.origin.y) - ray.origin.xz()));
-            let t = to_wall / across.dot(&(ray.direction.xz() - start * scale_rate));
-            nearest.offer(t, || self.wall_normal(edge, ray.at(t)));
-        }
-        nearest.found
+        self.hit_at_baseline(ray, span)
     }
 
     fn contains(&self, point: Vec3) -> bool {
@@ -157,4 +120,97 @@ impl Primitive for Prism {
     fn to_closed(&self) -> Option<Arc<dyn Primitive>> {
         Some(Arc::new(Self { open: false, ..self.clone() }))
     }
+}
+
+impl Kernel for Prism {
+    #[inline(always)]
+    fn hit<V: Real>(&self, origin: Xyz<V>, direction: Xyz<V>, near: V, far: V) -> (V, Xyz<V>) {
+        let mut ray = RayLanes { origin, direction, near, far };
+        let (mut t, mut normal) = self.wall_hit(&ray);
+        if self.open {
+            return (t, normal);
+        }
+        for (height, sign) in [(self.heights[0], -1.0), (self.heights[1], 1.0)] {
+            ray.far = t;
+            let t_cap = (-origin.y + height) / direction.y;
+            let is_nearer = ray.in_range(t_cap);
+            if is_nearer.any() {
+                let point = ray.at(t_cap).scaled(self.scale_at(height).recip());
+                let is_on_cap = is_nearer & self.fill.contains_lanes(point.x, point.z);
+                t = V::select(is_on_cap, t_cap, t);
+                normal = Xyz::select(is_on_cap, ray.splat(Vec3::new(0.0, sign, 0.0)), normal);
+            }
+        }
+        (t, normal)
+    }
+}
+
+impl Prism {
+    /// The first `t` on a wall, or `far`, and the outward normal there.
+    #[inline(always)]
+    fn wall_hit<V: Real>(&self, ray: &RayLanes<V>) -> (V, Xyz<V>) {
+        let RayLanes { origin, direction, near, .. } = *ray;
+        let zero = near.constant(0.0);
+        let scale = if self.conic { origin.y } else { near.constant(1.0) };
+        let scale_rate = if self.conic { direction.y } else { zero };
+
+        // Vectors in the figure's plane have no y.
+        let mut nearest = ray.far;
+        let mut probe = Xyz::uniform(zero);
+        let mut rightward = probe;
+        for edge in &self.edges {
+            let [start, end] = edge.ends;
+            let along = end - start;
+
+            // The ray as seen from the wall's first corner, which moves if the sweep is conic.
+            let x = scale.mul_add(-start.x, origin.x);
+            let z = scale.mul_add(-start.y, origin.z);
+            let x_rate = scale_rate.mul_add(-start.x, direction.x);
+            let z_rate = scale_rate.mul_add(-start.y, direction.z);
+            let t = z.mul_add(along.x, x * -along.y) / x_rate.mul_add(along.y, z_rate * -along.x);
+            let height = direction.y.mul_add(t, origin.y);
+            let is_between_caps = height.ge(self.heights[0]) & height.le(self.heights[1]);
+            let is_nearer = t.gt(near) & t.lt(nearest) & is_between_caps;
+            if !is_nearer.any() {
+                continue;
+            }
+            let progress = x_rate.mul_add(t, x).mul_add(along.x, z_rate.mul_add(t, z) * along.y);
+            let fraction = progress / (scale_rate.mul_add(t, scale) * along.norm_squared());
+            let is_on_wall = is_nearer & fraction.ge(-OVERLAP) & fraction.le(1.0 + OVERLAP);
+            if !is_on_wall.any() {
+                continue;
+            }
+
+            // The probe keeps clear of the corners, where the next wall would decide.
+            let corner_margin = PROBE_OFFSET.sqrt();
+            let beside = start + right_of(along) * PROBE_OFFSET;
+            let clamped = fraction.clamp(corner_margin, 1.0 - corner_margin);
+            let [first, last] = edge.tangents.unwrap_or([along; 2]);
+            let interpolated = along_line(right_of(first), right_of(last - first), fraction);
+            nearest = V::select(is_on_wall, t, nearest);
+            probe = Xyz::select(is_on_wall, along_line(beside, along, clamped), probe);
+            rightward = Xyz::select(is_on_wall, interpolated, rightward);
+        }
+        if !nearest.lt(ray.far).any() {
+            return (nearest, rightward);
+        }
+
+        // Loops may cross, so a wall can face out along one stretch and in along the next.
+        let faces_in = self.fill.contains_lanes(probe.x, probe.z);
+        let outward = Xyz::select(faces_in, -rightward, rightward);
+        if !self.conic {
+            return (nearest, outward);
+        }
+        let point = ray.at(nearest);
+        let normal = Xyz { y: -outward.dot(point) / point.y, ..outward };
+        (nearest, Xyz::select(point.y.lt(0.0), -normal, normal))
+    }
+}
+
+/// `start + step * fraction`, with the figure's plane as the x-z plane.
+#[inline(always)]
+fn along_line<V: Real>(start: Vec2, step: Vec2, fraction: V) -> Xyz<V> {
+    let x = fraction.mul_add(step.x, start.x);
+    let z = fraction.mul_add(step.y, start.y);
+    Xyz::new(x, fraction.constant(0.0), z)
 }

@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeResult};
-use super::nearest::NearestIntersection;
+use super::kernel::{Chord, Interval, Kernel, RayLanes, SolidKernel};
 use super::roots;
 use crate::math::{Bounds, Intersection, Mat3, Ray, Transform, Vec3};
 use crate::scene::Primitive;
+use crate::simd::{Real, Xyz};
 
 /// The points where `p . square p + linear . p + constant` is not positive.
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +49,13 @@ impl Quadric {
     fn gradient(&self, point: Vec3) -> Vec3 {
         self.square * point * 2.0 + self.linear
     }
+
+    #[inline(always)]
+    fn times_square<V: Real>(&self, v: Xyz<V>) -> Xyz<V> {
+        let simd = v.x.simd();
+        let [a, b, c]: [[f64; 3]; 3] = *self.square.as_ref();
+        Xyz::new(v.dot(Xyz::splat(simd, a)), v.dot(Xyz::splat(simd, b)), v.dot(Xyz::splat(simd, c)))
+    }
 }
 
 impl Primitive for Quadric {
@@ -70,17 +78,7 @@ impl Primitive for Quadric {
     }
 
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
-        let (t_closest, closest) = roots::closest_approach(ray, Vec3::zeros());
-        let roots = roots::quadratic(
-            ray.direction.dot(&(self.square * ray.direction)),
-            ray.direction.dot(&self.gradient(closest)) / 2.0,
-            self.value(closest),
-        )?;
-        let mut nearest = NearestIntersection::within(span);
-        for s in roots {
-            nearest.offer(t_closest + s, || Some(self.gradient(closest + ray.direction * s)));
-        }
-        nearest.found
+        self.hit_at_baseline(ray, span)
     }
 
     fn contains(&self, point: Vec3) -> bool {
@@ -91,5 +89,37 @@ impl Primitive for Quadric {
     fn signed_distance(&self, point: Vec3, max_distance: f64) -> f64 {
         let slope = self.gradient(point).norm().max(f64::MIN_POSITIVE);
         (self.value(point) / slope).min(max_distance)
+    }
+}
+
+impl Kernel for Quadric {
+    #[inline(always)]
+    fn hit<V: Real>(&self, origin: Xyz<V>, direction: Xyz<V>, near: V, far: V) -> (V, Xyz<V>) {
+        self.first_boundary(&RayLanes { origin, direction, near, far })
+    }
+}
+
+impl SolidKernel for Quadric {
+    #[inline(always)]
+    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<Chord<V>> {
+        let (t_closest, closest) = ray.closest_approach(Vec3::zeros());
+        let linear = ray.splat(self.linear);
+        let image = self.times_square(closest);
+        // Adding zero turns a negative zero into a positive one.
+        let a = ray.direction.dot(self.times_square(ray.direction)) + 0.0;
+        let half_b = ray.direction.dot(image + linear.scaled(0.5));
+        let c = closest.dot(image + linear) + self.constant;
+        let (roots, has_roots) = roots::quadratic(a, half_b, c);
+
+        let roots = roots.shifted(t_closest);
+        let is_inside_between = has_roots & a.ge(0.0);
+        let hull = Interval::select(is_inside_between, roots, Interval::everything(a));
+        let gap = roots.only(has_roots & !is_inside_between);
+        Some(Chord { hull: hull.only(has_roots | c.lt(0.0)), gap: Some(gap) })
+    }
+
+    #[inline(always)]
+    fn normal<V: Real>(&self, ray: &RayLanes<V>, t: V) -> Xyz<V> {
+        self.times_square(ray.at(t)).scaled(2.0) + ray.splat(self.linear)
     }
 }

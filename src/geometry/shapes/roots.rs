@@ -1,100 +1,88 @@
-//! Real roots of polynomials, found without cancellation.
+//! Real roots of polynomials, in lanes, found without cancellation.
 
-use std::ops::Range;
+use super::kernel::Interval;
+use crate::simd::{Mask, Real};
 
-use smallvec::SmallVec;
+/// Newton's method needs about seven; the rest allow for its slow approach to a double root.
+const MAX_STEPS: usize = 48;
+/// A residual below this fraction of the sum of its terms' magnitudes is only their rounding.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// A residual below this ends the approach to a root at zero, whose terms vanish with it.
+const NEGLIGIBLE_RESIDUAL: f64 = 1e-36;
+/// A root of the resolvent cubic below this may have too few correct digits to divide by.
+const MIN_DIVISOR: f64 = 1e-16;
 
-use crate::math::{Ray, Vec3};
+/// The roots of `a t² + 2 half_b t + c`, and the lanes that have two. Elsewhere the result is the
+/// vertex. Where `a` is 0, one root is infinite.
+#[inline(always)]
+pub fn quadratic<V: Real>(a: V, half_b: V, c: V) -> (Interval<V>, V::Mask) {
+    let discriminant = half_b.mul_add(half_b, -(a * c));
+    let has_roots = discriminant.gt(0.0);
+    let q = -(half_b + discriminant.max(0.0).sqrt().copysign(half_b));
+    let first = q / a;
+    (Interval::between(first, V::select(has_roots, c / q, first)), has_roots)
+}
 
-/// Newton's method needs about five; the rest allow for bisection beside a double root.
-const MAX_STEPS: usize = 64;
-/// A root is found to this fraction of the interval searched.
-const TOLERANCE: f64 = 1e-13;
-
-/// The real roots of a polynomial, in rising order.
-pub type Roots = SmallVec<[f64; 4]>;
-
-/// Where along `ray` it passes closest to `center`, and that point as seen from `center`.
+/// The roots of `t⁴ + p t² + q t + r` in two pairs, each empty where it is not real. Coefficients
+/// should be of the order of 1. Only the lanes of `mask` are solved.
 ///
-/// A polynomial set up from there keeps its precision however far away the ray starts.
-pub fn closest_approach(ray: &Ray, center: Vec3) -> (f64, Vec3) {
-    let origin = ray.origin - center;
-    let t = -origin.dot(&ray.direction) / ray.direction.norm_squared();
-    (t, origin + ray.direction * t)
+/// By Descartes's factorisation into `(t² + u t + v)(t² - u t + w)`, where `u²` is the greatest
+/// root of the resolvent cubic. That root is found by iteration, to a residual of mere rounding,
+/// so the factors are exact for a quartic that differs by no more. Cardano's formula would lose
+/// and invent roots near a tangent.
+#[inline(always)]
+pub fn depressed_quartic<V: Real>([p, q, r]: [V; 3], mask: V::Mask) -> [Interval<V>; 2] {
+    let resolvent = [p * 2.0, p.mul_add(p, r * -4.0), -(q * q)];
+    let u_squared = greatest_cubic_root(resolvent, mask).max(0.0);
+    let u = u_squared.sqrt();
+    let sum = p + u_squared;
+    let from_product = sum.mul_add(sum, r * -4.0).max(0.0).sqrt().copysign(q);
+    let difference = V::select(u_squared.gt(MIN_DIVISOR), q / u, from_product);
+    [
+        monic_quadratic(u * 0.5, (sum - difference) * 0.5, mask),
+        monic_quadratic(u * -0.5, (sum + difference) * 0.5, mask),
+    ]
 }
 
-/// The roots of `a t² + 2 half_b t + c`, in no order. Where `a` is 0, one is not finite.
-pub fn quadratic(a: f64, half_b: f64, c: f64) -> Option<[f64; 2]> {
-    let discriminant = half_b * half_b - a * c;
-    if discriminant > 0.0 {
-        let q = -(half_b + discriminant.sqrt().copysign(half_b));
-        Some([q / a, c / q])
-    } else {
-        None
-    }
+/// Between the roots of `t² + 2 half_b t + c`, in those lanes of `mask` that have two.
+#[inline(always)]
+fn monic_quadratic<V: Real>(half_b: V, c: V, mask: V::Mask) -> Interval<V> {
+    let discriminant = half_b.mul_add(half_b, -c);
+    let half_width = discriminant.sqrt();
+    let roots = Interval { entry: -half_b - half_width, exit: half_width - half_b };
+    roots.only(mask & discriminant.gt(0.0))
 }
 
-/// Where `t⁴ + p t² + q t + r` changes sign within `span`.
+/// The greatest real root of `z³ + b z² + c z + d`, in the lanes of `mask`.
 ///
-/// The roots of each derivative cut the span into pieces on which the polynomial above it is
-/// monotonic. Unlike Ferrari's formula, this neither loses nor invents roots near a tangent.
-pub fn depressed_quartic([p, q, r]: [f64; 3], span: Range<f64>) -> Roots {
-    let value = |t: f64| ((t * t + p) * t + q) * t + r;
-    let derivative = |t: f64| (4.0 * t * t + 2.0 * p) * t + q;
-    let second_derivative = |t: f64| 12.0 * t * t + 2.0 * p;
-    let inflection = (-p / 6.0).sqrt();
-    let inflections = [-inflection, inflection].into_iter().filter(|t| span.contains(t)).collect();
-    let extrema = piecewise_monotonic(&inflections, &span, derivative, second_derivative);
-    piecewise_monotonic(&extrema, &span, value, derivative)
-}
+/// Newton's method starts beyond all roots, on the side of the inflection where that one lies, and
+/// so approaches it monotonically, as in Kahan's "To Solve a Real Cubic Equation" (1986).
+#[inline(always)]
+fn greatest_cubic_root<V: Real>([b, c, d]: [V; 3], mask: V::Mask) -> V {
+    let inflection = b * (-1.0 / 3.0);
+    let slope = b.mul_add(inflection, c);
+    let value = (inflection + b).mul_add(inflection, c).mul_add(inflection, d);
+    let has_three_roots = (slope * slope * slope * 4.0 + value * value * 27.0).lt(0.0);
+    let side = V::select(value.le(0.0) | has_three_roots, b.constant(1.0), b.constant(-1.0));
 
-/// The roots within `span` of a function that is monotonic between `cuts`.
-fn piecewise_monotonic(
-    cuts: &Roots,
-    span: &Range<f64>,
-    value: impl Fn(f64) -> f64,
-    derivative: impl Fn(f64) -> f64,
-) -> Roots {
-    let tolerance = TOLERANCE * (span.end - span.start);
-    let mut roots = Roots::new();
-    let mut start = span.start;
-    let mut starts_negative = value(start) < 0.0;
-    for &end in cuts.iter().chain([&span.end]) {
-        let ends_negative = value(end) < 0.0;
-        if ends_negative != starts_negative {
-            let bracket = start..end;
-            roots.push(newton_bisection(bracket, starts_negative, tolerance, &value, &derivative));
-        }
-        start = end;
-        starts_negative = ends_negative;
-    }
-    roots
-}
+    // No root is farther out than `spread` plus the cube root of `value`, which is no more than the
+    // greater of its square root and its fourth root. Ours lies beyond the turning point.
+    let spread = (-slope).max(0.0).sqrt();
+    let square_root = value.abs().sqrt();
+    let mut z = side.mul_add(spread + square_root.max(square_root.sqrt()), inflection);
+    let turning_point = side.mul_add(spread * (1.0_f64 / 3.0).sqrt(), inflection);
 
-/// The one root in `bracket`, by Newton's method, with a bisection for each step that leaves it.
-fn newton_bisection(
-    mut bracket: Range<f64>,
-    starts_negative: bool,
-    tolerance: f64,
-    value: impl Fn(f64) -> f64,
-    derivative: impl Fn(f64) -> f64,
-) -> f64 {
-    let mut t = bracket.start.midpoint(bracket.end);
+    let mut unsolved = mask;
     for _ in 0..MAX_STEPS {
-        let residual = value(t);
-        if (residual < 0.0) == starts_negative {
-            bracket.start = t;
-        } else {
-            bracket.end = t;
-        }
-        let newton = t - residual / derivative(t);
-        let stays_within = (bracket.start..=bracket.end).contains(&newton);
-        let next = if stays_within { newton } else { bracket.start.midpoint(bracket.end) };
-        let step = t - next;
-        t = next;
-        if step.abs() <= tolerance {
+        let residual = (z + b).mul_add(z, c).mul_add(z, d);
+        let magnitude = (z.abs() + b.abs()).mul_add(z.abs(), c.abs()).mul_add(z.abs(), d.abs());
+        unsolved = unsolved & residual.abs().gt(magnitude.mul_add(ROUNDING, NEGLIGIBLE_RESIDUAL));
+        let next = z - residual / z.mul_add(3.0, b * 2.0).mul_add(z, c);
+        unsolved = unsolved & ((next - turning_point) * side).ge(0.0);
+        if !unsolved.any() {
             break;
         }
+        z = V::select(unsolved, next, z);
     }
-    t
+    z
 }

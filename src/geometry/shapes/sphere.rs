@@ -5,10 +5,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeResult};
-use super::nearest::NearestIntersection;
-use super::roots;
+use super::kernel::{Chord, Interval, Kernel, RayLanes, SolidKernel};
 use crate::math::{Bounds, Intersection, Ray, Vec3};
 use crate::scene::{Primitive, Shape};
+use crate::simd::{Mask, Real, Xyz};
 
 /// The points within `radius` of `center`.
 #[derive(Clone, Copy, Debug)]
@@ -40,17 +40,7 @@ impl Primitive for Sphere {
     }
 
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
-        let (t_closest, closest) = roots::closest_approach(ray, self.center);
-        let half_chord_squared = self.radius.powi(2) - closest.norm_squared();
-        if half_chord_squared <= 0.0 {
-            return None;
-        }
-        let half_chord = (half_chord_squared / ray.direction.norm_squared()).sqrt();
-        let mut nearest = NearestIntersection::within(span);
-        for s in [-half_chord, half_chord] {
-            nearest.offer(t_closest + s, || Some(closest + ray.direction * s));
-        }
-        nearest.found
+        self.hit_at_baseline(ray, span)
     }
 
     fn contains(&self, point: Vec3) -> bool {
@@ -63,5 +53,32 @@ impl Primitive for Sphere {
 
     fn volume(&self) -> Option<f64> {
         Some(4.0 / 3.0 * PI * self.radius.abs().powi(3))
+    }
+}
+
+impl Kernel for Sphere {
+    #[inline(always)]
+    fn hit<V: Real>(&self, origin: Xyz<V>, direction: Xyz<V>, near: V, far: V) -> (V, Xyz<V>) {
+        self.first_boundary(&RayLanes { origin, direction, near, far })
+    }
+}
+
+impl SolidKernel for Sphere {
+    #[inline(always)]
+    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<Chord<V>> {
+        let (t_closest, closest) = ray.closest_approach(self.center);
+        let half_chord_squared = -closest.dot(closest) + self.radius * self.radius;
+        let is_met = half_chord_squared.gt(0.0);
+        if !is_met.any() {
+            return None;
+        }
+        let half_span = (half_chord_squared * ray.direction.dot(ray.direction).recip()).sqrt();
+        let hull = Interval { entry: t_closest - half_span, exit: t_closest + half_span };
+        Chord::convex(hull, is_met)
+    }
+
+    #[inline(always)]
+    fn normal<V: Real>(&self, ray: &RayLanes<V>, t: V) -> Xyz<V> {
+        (ray.origin - ray.splat(self.center)).plus(ray.direction, t)
     }
 }
