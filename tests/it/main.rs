@@ -4,6 +4,7 @@ mod animation;
 mod command_line;
 mod difference;
 mod ifs;
+mod ifs_scale;
 mod language;
 mod lighting;
 mod meshes;

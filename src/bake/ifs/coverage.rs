@@ -4,6 +4,9 @@ use super::coloring::{FigureColoring, StraightRgba};
 use super::projection::FigureProjection;
 use crate::scene::Region;
 
+/// The rows of pixels that one thread draws at a time.
+const BAND_ROWS: u32 = 32;
+
 /// A figure's weight, colour and depth in each pixel of a region, by rows.
 pub struct CoverageBuffer {
     pub region: Region,
@@ -36,6 +39,18 @@ impl CoverageBuffer {
         Self { counts_hits: true, ..Self::new(projection.region, projection, coloring) }
     }
 
+    /// An empty buffer for `region` that records what this one does.
+    pub fn empty_like(&self, region: Region) -> Self {
+        let pixels_unless = |is_empty: bool| if is_empty { 0 } else { region.pixel_count() };
+        Self {
+            region,
+            weights: vec![0.0; region.pixel_count()],
+            counts_hits: self.counts_hits,
+            colors: vec![StraightRgba::zeros(); pixels_unless(self.colors.is_empty())],
+            depths: vec![f32::INFINITY; pixels_unless(self.depths.is_empty())],
+        }
+    }
+
     /// The number of a pixel of `region`, given in the whole picture's coordinates.
     #[inline]
     pub fn index(&self, x: u32, y: u32) -> usize {
@@ -61,11 +76,21 @@ impl CoverageBuffer {
         }
     }
 
-    /// Appends the rows of a buffer that lies just below.
-    pub fn extend(&mut self, below: &Self) {
-        self.region.height += below.region.height;
-        self.weights.extend_from_slice(&below.weights);
-        self.colors.extend_from_slice(&below.colors);
-        self.depths.extend_from_slice(&below.depths);
+    /// The buffers of `bands`, from the top down, as one. `None` if there are none.
+    pub fn stacked(bands: Vec<Self>) -> Option<Self> {
+        bands.into_iter().reduce(|mut above, below| {
+            above.region.height += below.region.height;
+            above.weights.extend(below.weights);
+            above.colors.extend(below.colors);
+            above.depths.extend(below.depths);
+            above
+        })
     }
+}
+
+/// Cuts a region into bands of rows, to be drawn in parallel.
+pub fn bands(whole: Region) -> Vec<Region> {
+    let band =
+        |top: u32| Region { y: whole.y + top, height: BAND_ROWS.min(whole.height - top), ..whole };
+    (0..whole.height).step_by(BAND_ROWS as usize).map(band).collect()
 }

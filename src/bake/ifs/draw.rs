@@ -43,7 +43,7 @@ fn draw_coverage(
     context: BakeContext,
 ) -> Result<CoverageBuffer, FigureError> {
     if !point_cloud::is_dense(ifs) {
-        let exact = rasterize(&Tessellator::new(ifs, projection, context.seed), coloring, context);
+        let exact = rasterize(&Tessellator::new(ifs, projection, context), coloring, context);
         if let Some(buffer) = exact {
             return Ok(buffer);
         }
@@ -51,7 +51,7 @@ fn draw_coverage(
             return Err(FigureError::HeavyOverlap);
         }
         // An attractor is the same set under every algorithm, so a cheaper one may draw it.
-        if let Some(stipples) = Tessellator::stippled(ifs, projection)
+        if let Some(stipples) = Tessellator::stippled(ifs, projection, context)
             && let Some(buffer) = rasterize(&stipples, coloring, context)
         {
             return Ok(buffer);

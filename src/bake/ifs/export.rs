@@ -9,7 +9,7 @@ use crate::bake::context::BakeContext;
 use crate::bake::error::FigureError;
 use crate::bake::state::InstanceState;
 use crate::fractal::density::MAX_CELLS;
-use crate::fractal::ifs::{Affine, FigurePart, MAX_DEPTH, VisitAction};
+use crate::fractal::ifs::{Affine, FigurePart, MAX_DEPTH, SURE_EXCESS, VisitAction};
 use crate::geometry::shapes::Polygon;
 use crate::math::Vec3;
 use crate::scene::ifs::{DrawnInitiator, Ifs, IfsMethod};
@@ -48,7 +48,7 @@ pub fn points(
         if count > limit {
             return Err(FigureError::TooManyPoints(limit));
         }
-        for samples in ifs.system.samples(count, ifs.steps, range, context.seed) {
+        for samples in ifs.system.samples(count, ifs.steps, range, context.seed, context.cancel) {
             if !flush(&mut samples.iter().map(|sample| sample.point).collect()) {
                 break;
             }
@@ -58,8 +58,12 @@ pub fn points(
 
     let own_points = initiator_points(ifs);
     let max_leaves = limit / own_points.len().max(1) as u64;
-    if !has_at_most_leaves(ifs, size, max_leaves) {
-        return Err(FigureError::TooManyPoints(limit));
+    if !has_at_most_leaves(ifs, context, max_leaves) {
+        return if context.is_cancelled() {
+            Ok(())
+        } else {
+            Err(FigureError::TooManyPoints(limit))
+        };
     }
     let mut batch = Vec::new();
     let is_complete = for_each_leaf(ifs, size, |part| {
@@ -131,28 +135,47 @@ fn initiator_points(ifs: &Ifs) -> Vec<Vec3> {
     }
 }
 
-fn has_at_most_leaves(ifs: &Ifs, size: Size, limit: u64) -> bool {
+/// False also if it is cancelled.
+fn has_at_most_leaves(ifs: &Ifs, context: BakeContext, limit: u64) -> bool {
     let Some(steps) = ifs.steps else {
+        let size = context.view.size;
+        let is_leaf = leaf_test(ifs, size);
+        let mut estimate = 0.0;
+        FigurePart::sample_descent(
+            ifs.roots(&Affine::IDENTITY),
+            ifs.system.maps(),
+            |part, weight| {
+                let is_leaf = is_leaf(part);
+                estimate += if is_leaf { weight } else { 0.0 };
+                !is_leaf
+            },
+        );
         let mut count = 0;
-        return for_each_leaf(ifs, size, |_| {
-            count += 1;
-            count <= limit
-        });
+        return estimate <= SURE_EXCESS * limit as f64
+            && for_each_leaf(ifs, size, |_| {
+                count += 1;
+                count <= limit && !context.is_cancelled()
+            });
     };
     let leaves_per_root = (ifs.system.maps().len() as u64).saturating_pow(steps);
     let roots = ifs.roots(&Affine::IDENTITY).len() as u64;
     leaves_per_root.saturating_mul(roots) <= limit
 }
 
-/// Visits the leaves in order, for as long as `visit` gives true. Without steps they are finer than
-/// a pixel, if the figure fills a picture of this size. False if it stopped early.
-fn for_each_leaf(ifs: &Ifs, size: Size, mut visit: impl FnMut(&FigurePart) -> bool) -> bool {
+/// Tells whether a part is a leaf. Without steps those are finer than a pixel, if the figure fills
+/// a picture of this size.
+fn leaf_test(ifs: &Ifs, size: Size) -> impl Fn(&FigurePart) -> bool {
     let pixel = ifs.bounds().size().max() / f64::from(size.width.max(size.height));
     let root_bounds = ifs.root_bounds();
-    let is_leaf = |part: &FigurePart| match ifs.steps {
+    move |part| match ifs.steps {
         Some(steps) => part.depth == steps,
         None => part.depth == MAX_DEPTH || part.map.bounds(&root_bounds).size().max() <= pixel,
-    };
+    }
+}
+
+/// Visits the leaves in order, for as long as `visit` gives true. False if it stopped early.
+fn for_each_leaf(ifs: &Ifs, size: Size, mut visit: impl FnMut(&FigurePart) -> bool) -> bool {
+    let is_leaf = leaf_test(ifs, size);
     ifs.roots(&Affine::IDENTITY).into_iter().all(|root| {
         root.descend(ifs.system.maps(), ifs.reversals(), |part| {
             if !is_leaf(part) {

@@ -5,17 +5,21 @@
 //!
 //! `draw` fills a `coverage` buffer by one of two routes, and makes an `overlay` of it:
 //!
-//! - `tessellator` turns the parts into dots, lines and polygons, which `raster` scan-converts.
-//!   For a vector file they go to `vector` instead.
-//! - `point_cloud` plays the chaos game, stratified over the parts that `strata` finds in view.
+//! - `tessellator` turns `leaves` or `dots` into dots, lines and polygons, which `raster`
+//!   scan-converts. For a vector file they go to `vector` instead.
+//! - `point_cloud` plays the chaos game, stratified over the parts that `strata` finds in view,
+//!   and `splat` widens its points.
 //!
 //! Only the camera sees an overlay. All other rays meet the figure's `proxy`.
 
+mod clip;
 mod coloring;
 mod coverage;
+mod dots;
 mod draw;
 mod export;
 mod info;
+mod leaves;
 mod overlay;
 mod point_cloud;
 mod projection;
@@ -23,11 +27,14 @@ mod proxy;
 mod proxy_texture;
 mod raster;
 mod rect;
+mod splat;
 mod strata;
+mod subpixels;
 mod tessellator;
 #[cfg(test)]
 mod tests;
 mod vector;
+mod width;
 
 pub(super) use draw::{can_overlay, draw_overlay};
 pub(super) use export::{counts, points};

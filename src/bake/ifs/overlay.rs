@@ -4,6 +4,7 @@ use super::coloring::{ColorSource, FigureColoring, StraightRgba};
 use super::coverage::CoverageBuffer;
 use super::projection::FigureProjection;
 use super::rect::ScreenRect;
+use super::width::hairline;
 use crate::fractal::density::ToneCurve;
 use crate::math::Vec2;
 use crate::scene::{Region, Rgb};
@@ -19,8 +20,8 @@ const QUANTILE_PIXELS: usize = 1 << 16;
 
 /// The farthest part of a figure in space keeps this share of its brightness.
 const FAR_BRIGHTNESS: f32 = 0.3;
-/// A cloud is darkened where points this many pixels away lie nearer.
-const OCCLUSION_RADIUS: i32 = 2;
+/// A cloud is darkened where points this many hairlines away lie nearer.
+const OCCLUSION_RADIUS: f64 = 2.0;
 /// Where those are sought, in units of that radius to the right and down. More lie above and to
 /// the left, as if the light came from there.
 const OCCLUSION_OFFSETS: [(i32, i32); 6] = [(-1, 0), (1, 0), (0, -1), (0, 1), (-1, -1), (0, -2)];
@@ -160,9 +161,10 @@ impl Overlay {
         let view = &self.projection.view;
         let z_unit = view.camera.direction.norm();
         let pixel_width = view.pixel_width(f64::from(z) * z_unit) / z_unit;
-        let radius = pixel_width as f32 * OCCLUSION_RADIUS as f32;
+        let pixels = (OCCLUSION_RADIUS * hairline(view.size)) as i32;
+        let radius = pixel_width as f32 * pixels as f32;
         let shifted = |from: u32, offset: i32, first: u32, count: u32| {
-            from.saturating_add_signed(offset * OCCLUSION_RADIUS).clamp(first, first + count - 1)
+            from.saturating_add_signed(offset * pixels).clamp(first, first + count - 1)
         };
         let occlusions = OCCLUSION_OFFSETS.map(|(right, down)| {
             let x = shifted(x, right, region.x, region.width);

@@ -2,25 +2,31 @@
 
 use super::coloring::{FigureColoring, StraightRgba};
 use super::coverage::CoverageBuffer;
+use super::dots::MAX_DOTS;
 use super::projection::FigureProjection;
 use super::rect::ScreenRect;
+use super::splat::splat_discs;
 use super::strata::{self, Stratum};
-use super::tessellator::MAX_DOTS;
+use super::width::hairline;
 use crate::bake::context::BakeContext;
 use crate::fractal::density::{self, ChunkPlan, Histogram, HistogramLayout, SamplingContext};
 use crate::fractal::ifs::{Affine, ChaosGame, PixelGrid, PointRequest};
-use crate::math::{Mat3, Vec2};
+use crate::math::Mat3;
 use crate::scene::Region;
 use crate::scene::ifs::{Ifs, IfsMethod};
 
 /// With `samples` left out, there are this many for each pixel that the figure spreads over, which
-/// leaves a tenth of noise in a pixel's hits.
+/// leaves a tenth of noise in a pixel's hits. Points that grow with the picture are fewer.
 const SAMPLES_PER_PIXEL: f64 = 100.0;
 /// A thin stratum is oversampled by a power of this, and each hit counts for as much less. Every
 /// power needs a histogram of its own, so they are far apart.
 const OVERSAMPLING_BASE: f64 = 4.0;
 /// The highest such power, at which a hit's weight is still well within single precision.
 const MAX_OVERSAMPLING_POWER: i32 = 40;
+/// Points are single pixels until a hairline is this wide, since a narrower disc only blurs them.
+const MIN_SPLAT_WIDTH: f64 = 1.5;
+/// A chunk whose points take more steps than this each has fewer points, so as to be as brief.
+const MAX_STEPS_PER_POINT: u32 = 32;
 
 /// Whether a figure has too many random samples to draw each as a dot.
 pub fn is_dense(ifs: &Ifs) -> bool {
@@ -37,29 +43,26 @@ pub fn density(
     coloring: &FigureColoring,
     context: BakeContext,
 ) -> CoverageBuffer {
-    let sampler = CloudSampler::new(ifs, projection, context);
+    let hairline = Some(hairline(projection.view.size)).filter(|&width| width >= MIN_SPLAT_WIDTH);
+    let default_width = hairline.filter(|_| ifs.style.width.is_none()).unwrap_or(1.0);
+    let mut sampler = CloudSampler::new(ifs, projection, context);
+    sampler.samples_per_pixel /= default_width * default_width;
     let is_adaptive = sampler.given_samples.is_none();
-    let strata = strata::in_view(ifs, projection, is_adaptive, context.seed);
+    let strata = strata::in_view(ifs, projection, is_adaptive, context);
     let samples = sampler.total_samples(&strata);
 
     let mut buffer = CoverageBuffer::of_hits(projection, coloring);
     for (power, group) in (0..).zip(sampler.grouped_by_oversampling(&strata, samples)) {
         sampler.accumulate(&group, samples, power, coloring, &mut buffer);
     }
-    match ifs.style.width {
-        Some(width) if width > 1.0 => {
-            let mut widened = CoverageBuffer::of_hits(projection, coloring);
-            splat_discs(&buffer, width, &mut widened);
-            widened
-        }
-        _ => buffer,
-    }
+    let width = ifs.style.width.unwrap_or(default_width);
+    if width > 1.0 { splat_discs(buffer, width, context) } else { buffer }
 }
 
 /// The hits in each pixel of the whole picture. No stratum is oversampled, so they are true counts.
 pub fn counts(ifs: &Ifs, projection: &FigureProjection, context: BakeContext) -> Vec<u64> {
     let sampler = CloudSampler::new(ifs, projection, context);
-    let strata = strata::in_view(ifs, projection, false, context.seed);
+    let strata = strata::in_view(ifs, projection, false, context);
     let whole = projection.view.size.whole();
     let layout = HistogramLayout::counts(whole.pixel_count());
     sampler.count(&strata, sampler.total_samples(&strata), whole, layout, 0).hits
@@ -72,6 +75,8 @@ struct CloudSampler<'a> {
     game: ChaosGame,
     /// The scene's `samples`.
     given_samples: Option<u64>,
+    /// Without those.
+    samples_per_pixel: f64,
     sampling: SamplingContext<'a>,
 }
 
@@ -83,7 +88,14 @@ impl<'a> CloudSampler<'a> {
             _ => (None, bounds),
         };
         let game = ChaosGame::new(&ifs.system, &bounds, &range);
-        Self { ifs, projection, game, given_samples, sampling: context.sampling() }
+        Self {
+            ifs,
+            projection,
+            game,
+            given_samples,
+            samples_per_pixel: SAMPLES_PER_PIXEL,
+            sampling: context.sampling(),
+        }
     }
 
     /// The samples of the whole figure, in view or not.
@@ -92,7 +104,7 @@ impl<'a> CloudSampler<'a> {
             return samples as f64;
         }
         let mass_in_view: f64 = strata.iter().map(|stratum| stratum.mass).sum();
-        SAMPLES_PER_PIXEL * self.covered_pixels(strata) / mass_in_view
+        self.samples_per_pixel * self.covered_pixels(strata) / mass_in_view
     }
 
     /// About how many pixels the strata spread over together.
@@ -110,7 +122,7 @@ impl<'a> CloudSampler<'a> {
         let total_area = total_area(strata);
         let mut groups = vec![Vec::new(); MAX_OVERSAMPLING_POWER as usize + 1];
         for stratum in strata {
-            let wanted = SAMPLES_PER_PIXEL / 2.0 * covered_pixels * stratum.area / total_area;
+            let wanted = self.samples_per_pixel / 2.0 * covered_pixels * stratum.area / total_area;
             let by_mass = samples * stratum.mass;
             let power = (wanted / by_mass).log(OVERSAMPLING_BASE).round() as i32;
             groups[power.clamp(0, MAX_OVERSAMPLING_POWER) as usize].push(*stratum);
@@ -180,7 +192,9 @@ impl<'a> CloudSampler<'a> {
             mass += stratum.mass;
             starts.push((mass * samples).round() as u64);
         }
-        let plan = ChunkPlan::new(starts[strata.len()]);
+        let mut plan = ChunkPlan::new(starts[strata.len()]);
+        let steps = self.game.steps_per_point(self.ifs.steps).unwrap_or(0);
+        plan.per_chunk /= u64::from(steps.div_ceil(MAX_STEPS_PER_POINT).max(1));
         let grid = PixelGrid {
             columns: region.width,
             rows: region.height,
@@ -229,31 +243,4 @@ impl<'a> CloudSampler<'a> {
 
 fn total_area(strata: &[Stratum]) -> f64 {
     strata.iter().map(|stratum| stratum.area).sum()
-}
-
-/// Adds each pixel's hits to `target` as an antialiased disc that is `width` across.
-fn splat_discs(source: &CoverageBuffer, width: f64, target: &mut CoverageBuffer) {
-    let position = |x: u32, y: u32| Vec2::new(x.into(), y.into());
-    let outer_radius = width / 2.0 + 0.5;
-    for (index, (x, y)) in pixels(source.region).enumerate() {
-        let weight = source.weights[index];
-        if weight > 0.0 {
-            let center = position(x, y);
-            let color = source.colors.get(index).copied().unwrap_or_default();
-            let z = source.depths.get(index).copied().unwrap_or(0.0);
-            let square = ScreenRect::at(center).grown(outer_radius).pixels_of(source.region);
-            for (x, y) in square.into_iter().flat_map(pixels) {
-                let coverage = outer_radius - (position(x, y) - center).norm();
-                if coverage > 0.0 {
-                    target.add(target.index(x, y), weight * coverage.min(1.0) as f32, color, z);
-                }
-            }
-        }
-    }
-}
-
-/// The x and y of a region's pixels, by rows.
-fn pixels(region: Region) -> impl Iterator<Item = (u32, u32)> {
-    let row = move |y| (region.x..region.x + region.width).map(move |x| (x, y));
-    (region.y..region.y + region.height).flat_map(row)
 }

@@ -7,6 +7,7 @@ use super::coloring::FigureColoring;
 use super::draw::can_overlay;
 use super::projection::FigureProjection;
 use super::proxy_texture::FigureTexture;
+use super::width::hairline;
 use crate::bake::context::BakeContext;
 use crate::bake::state::InstanceState;
 use crate::geometry::shapes::{Cone, Cuboid, Sphere};
@@ -20,7 +21,7 @@ const MIN_PIXELS: f64 = 256.0;
 const MAX_PIXELS: f64 = 4096.0;
 /// The margin around a flat figure, as a share of its length, which leaves room for its lines.
 const MARGIN: f64 = 0.02;
-/// The width in pixels of lines and dots in space, unless the scene gives one: just enough that
+/// The width in hairlines of lines and dots in space, unless the scene gives one: just enough that
 /// rays a pixel apart do not miss them.
 const DEFAULT_WIDTH: f64 = 1.5;
 /// Up to this many samples in space each get a sphere, and more count as the whole attractor.
@@ -45,12 +46,13 @@ pub fn proxy(ifs: &Ifs, state: &InstanceState, context: BakeContext) -> Object {
         let pigment = Pigment::Baked(Arc::new(figure));
         (rectangle, in_own_space(Texture::single(pigment, Finish::UNLIT)))
     } else {
-        let radius = ifs.style.width.unwrap_or(DEFAULT_WIDTH) / 2.0 * length / pixels;
+        let width = ifs.style.width.unwrap_or(DEFAULT_WIDTH * hairline(context.view.size));
+        let radius = width / 2.0 * length / pixels;
         let texture = state.texture.clone().unwrap_or_else(|| {
             let color = FigureColoring::new(ifs, state, context).base.xyz();
             in_own_space(Texture::plain(Color::opaque(color), Finish::STUDIO))
         });
-        (thickened(ifs, radius, context.seed), texture)
+        (thickened(ifs, radius, context), texture)
     };
     let visibility = Visibility { direct: !can_overlay(state, context), ..state.visibility };
     Object { texture: Some(Arc::new(texture)), visibility, ..Object::new(shape) }
@@ -61,7 +63,7 @@ fn in_own_space(texture: Texture) -> PlacedTexture {
 }
 
 /// A figure in space as a solid, whose lines and dots have this radius.
-fn thickened(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
+fn thickened(ifs: &Ifs, radius: f64, context: BakeContext) -> Shape {
     match &ifs.method {
         IfsMethod::Absolute(DrawnInitiator::Polyline(polyline)) => {
             thickened_copies(ifs, polyline, radius)
@@ -79,7 +81,10 @@ fn thickened(ifs: &Ifs, radius: f64, seed: u64) -> Shape {
             let has_few_samples = samples.is_some_and(|count| count <= MAX_SPHERES);
             if has_few_samples || ifs.part_bounds().is_empty() {
                 let count = samples.unwrap_or(MAX_SPHERES).min(MAX_SPHERES);
-                let samples = ifs.system.samples(count, ifs.steps, range, seed).flatten();
+                let samples = ifs
+                    .system
+                    .samples(count, ifs.steps, range, context.seed, context.cancel)
+                    .flatten();
                 Shape::Union(samples.map(|sample| sphere(sample.point, radius)).collect())
             } else {
                 let extent = range.grown(radius);

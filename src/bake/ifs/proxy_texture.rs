@@ -2,16 +2,31 @@
 
 use std::fmt;
 use std::sync::OnceLock;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use super::draw::draw_overlay;
 use super::overlay::Overlay;
 use crate::bake::context::{BakeContext, BakeSettings};
 use crate::bake::state::InstanceState;
+use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Vec2, Vec3};
 use crate::scene::ifs::Ifs;
 use crate::scene::texture::BakedPigment;
 use crate::scene::{Camera, Color, Projection, Rgb, Size, View};
+
+/// A task that waits for the texture looks this often whether it has been cancelled.
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
+
+/// Sets a flag when it is dropped, which unwinding does too.
+struct SetOnDrop<'a>(&'a AtomicBool);
+
+impl Drop for SetOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
 
 /// A flat figure seen face-on. Most proxies meet no ray, so it is drawn when one first asks.
 pub struct FigureTexture {
@@ -62,12 +77,22 @@ impl FigureTexture {
     /// The renderer's threads may all be waiting for this texture, and one that helped to draw it
     /// could steal a tile that needs it, and deadlock. So it is drawn on threads of its own.
     fn draw(&self) -> Option<Overlay> {
-        let never_cancelled = AtomicBool::new(false);
-        let context = self.settings.context(&never_cancelled);
+        let cancel = AtomicBool::new(false);
+        let context = self.settings.context(&cancel);
         let threads = rayon::current_num_threads();
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok()?;
         let draw = || pool.install(|| draw_overlay(&self.ifs, &self.state, context).ok()?);
-        std::thread::scope(|scope| scope.spawn(draw).join().ok()?)
+        std::thread::scope(|scope| {
+            let (sender, receiver) = mpsc::channel();
+            scope.spawn(move || sender.send(draw()).is_ok());
+            let _cancel_when_done = SetOnDrop(&cancel);
+            loop {
+                match receiver.recv_timeout(POLL_INTERVAL) {
+                    Err(RecvTimeoutError::Timeout) => checkpoint(0),
+                    outcome => return outcome.ok()?,
+                }
+            }
+        })
     }
 
     /// The premultiplied colour and the coverage at a point, by bilinear interpolation.

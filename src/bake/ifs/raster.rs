@@ -3,33 +3,32 @@
 //! Each pixel is a word of 8 x 8 samples, so marks that overlap are counted once, and copies that
 //! touch leave no seam. The first mark to cover a sample gives it its colour.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
 use super::coloring::{ColorSource, FigureColoring, StraightRgba};
-use super::coverage::CoverageBuffer;
+use super::coverage::{CoverageBuffer, bands};
+use super::rect::ScreenRect;
+use super::subpixels::{
+    DotMasks, EdgeCrossing, MASK_BITS, PixelMask, SUBPIXELS, find_crossings, nearest_sample_corner,
+};
 use super::tessellator::{MarkSink, Tessellator};
 use crate::bake::context::BakeContext;
-use crate::fractal::ifs::Address;
+use crate::fractal::ifs::{Address, SURE_EXCESS};
 use crate::math::{Vec2, Vec3};
 use crate::scene::Region;
 
-/// Samples along each side of a pixel, so that its mask is one `u64`.
-const SUBPIXELS: i64 = 8;
-/// The samples in a pixel. They are numbered by rows, from the lowest bit of its mask.
-const MASK_BITS: i64 = SUBPIXELS * SUBPIXELS;
-/// A dot's least radius, in samples. It is just over √½, so any dot covers the four around it.
-const MIN_DOT_RADIUS: f64 = 0.75;
 /// A line in space is cut into segments of this many pixels, each with its own depth.
 const DEPTH_SEGMENT_PIXELS: f64 = 3.0;
-/// The rows of pixels that one thread draws at a time. Each band descends from the root.
-const BAND_ROWS: u32 = 32;
 /// A band gives up after visiting this many parts for each of its pixels: only heavy overlap
 /// needs more.
 const PARTS_PER_PIXEL: usize = 200;
 /// It may visit this many besides, so that a small picture is not refused sooner than a large one.
 const SPARE_PARTS: usize = 1 << 22;
+/// A figure whose leaves span this many rows of pixels together would take many minutes.
+const MAX_LEAF_ROWS: f64 = 4e8;
 
 /// Draws a figure's marks, band by band in parallel. `None` if there are too many parts.
 pub fn rasterize(
@@ -38,59 +37,51 @@ pub fn rasterize(
     context: BakeContext,
 ) -> Option<CoverageBuffer> {
     let whole = tessellator.projection.region;
+    let bands = bands(whole);
+    if is_surely_too_heavy(tessellator, &bands) {
+        return None;
+    }
     let dot_masks = DotMasks::new(tessellator.width);
     let over_budget = AtomicBool::new(false);
-    let draw_band = |number: u32| {
-        let top = number * BAND_ROWS;
-        let height = BAND_ROWS.min(whole.height - top);
-        let region = Region { y: whole.y + top, height, ..whole };
+    let draw_band = |&region: &Region| {
         let mut rasterizer = BandRasterizer {
             tessellator,
             coloring,
             dot_masks: &dot_masks,
             buffer: CoverageBuffer::new(region, tessellator.projection, coloring),
             masks: vec![0; region.pixel_count()],
+            covered_spans: vec![0..0; region.height as usize * SUBPIXELS as usize],
             crossings: Vec::new(),
-            parts_left: PARTS_PER_PIXEL * region.pixel_count() + SPARE_PARTS,
+            parts_left: part_budget(region),
+            stop_flags: [&over_budget, context.cancel],
         };
-        let is_wanted = !over_budget.load(Ordering::Relaxed) && !context.is_cancelled();
-        if is_wanted && !tessellator.draw(region.into(), &mut rasterizer) {
+        if !tessellator.draw(region.into(), &mut rasterizer) && !context.is_cancelled() {
             over_budget.store(true, Ordering::Relaxed);
         }
         rasterizer.buffer
     };
-    let numbers = 0..whole.height.div_ceil(BAND_ROWS);
-    let bands: Vec<CoverageBuffer> = numbers.into_par_iter().map(draw_band).collect();
+    let buffers: Vec<CoverageBuffer> = bands.par_iter().map(draw_band).collect();
     if over_budget.into_inner() {
         return None;
     }
-    bands.into_iter().reduce(|mut above, below| {
-        above.extend(&below);
-        above
-    })
+    CoverageBuffer::stacked(buffers)
 }
 
-/// The samples that a dot covers, for each corner of a sample that it can be centred on.
-struct DotMasks {
-    by_subpixel: Vec<Vec<PixelMask>>,
+/// The most parts that a band may visit.
+fn part_budget(band: Region) -> usize {
+    PARTS_PER_PIXEL * band.pixel_count() + SPARE_PARTS
 }
 
-/// Some samples of a pixel that lies so many pixels from the one that holds a dot's centre.
-#[derive(Clone, Copy)]
-struct PixelMask {
-    right: i64,
-    down: i64,
-    mask: u64,
-}
-
-/// Where an edge of a polygon crosses a row of a band's samples. These sort into scanline order.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct EdgeCrossing {
-    row: i64,
-    /// The first sample to the right of the edge.
-    column: i64,
-    /// 1 if the edge runs down, and -1 if it runs up.
-    winding: i8,
+/// Whether an estimate shows that drawing would run out of its budget, or never end.
+fn is_surely_too_heavy(tessellator: &Tessellator, bands: &[Region]) -> bool {
+    let workload = |region: Region| {
+        tessellator.subdivision(region.into()).map(|parts| parts.workload()).unwrap_or_default()
+    };
+    let is_over_budget =
+        |&band: &Region| workload(band).parts > SURE_EXCESS * part_budget(band) as f64;
+    let whole = workload(tessellator.projection.region);
+    whole.rows > MAX_LEAF_ROWS
+        || (whole.parts > SPARE_PARTS as f64 && bands.iter().any(is_over_budget))
 }
 
 /// Draws the marks that touch one band of rows.
@@ -101,36 +92,14 @@ struct BandRasterizer<'a> {
     buffer: CoverageBuffer,
     /// The samples of each pixel that are covered so far.
     masks: Vec<u64>,
+    /// For each row of samples, the longest run that is known to be covered, if that hides what
+    /// comes later. Copies that overlap heavily then cost only where they stick out.
+    covered_spans: Vec<Range<i64>>,
     /// Scratch space for one polygon.
     crossings: Vec<EdgeCrossing>,
     parts_left: usize,
-}
-
-impl DotMasks {
-    /// For dots that are `width` pixels across.
-    fn new(width: f64) -> Self {
-        let radius = (width / 2.0 * SUBPIXELS as f64).max(MIN_DOT_RADIUS);
-        let pixel_radius = (width / 2.0).ceil() as i64;
-        let masks_around = |center: i64| {
-            let mut masks = Vec::new();
-            for down in -pixel_radius..=pixel_radius {
-                for right in -pixel_radius..=pixel_radius {
-                    let is_inside = |&bit: &i64| {
-                        let x = right * SUBPIXELS + bit % SUBPIXELS - center % SUBPIXELS;
-                        let y = down * SUBPIXELS + bit / SUBPIXELS - center / SUBPIXELS;
-                        let [x, y] = [x as f64 + 0.5, y as f64 + 0.5];
-                        x * x + y * y <= radius * radius
-                    };
-                    let mask = (0..MASK_BITS).filter(is_inside).map(|bit| 1 << bit).sum();
-                    if mask != 0 {
-                        masks.push(PixelMask { right, down, mask });
-                    }
-                }
-            }
-            masks
-        };
-        Self { by_subpixel: (0..MASK_BITS).map(masks_around).collect() }
-    }
+    /// Either one ends the drawing.
+    stop_flags: [&'a AtomicBool; 2],
 }
 
 impl BandRasterizer<'_> {
@@ -142,11 +111,15 @@ impl BandRasterizer<'_> {
         }
     }
 
+    #[inline]
+    fn counts_overlaps(&self) -> bool {
+        matches!(self.coloring.source, ColorSource::Density(_))
+    }
+
     /// Covers some samples of one pixel.
     #[inline]
     fn cover(&mut self, index: usize, mask: u64, color: StraightRgba, z: f32) {
-        let counts_overlaps = matches!(self.coloring.source, ColorSource::Density(_));
-        let counted = if counts_overlaps { mask } else { mask & !self.masks[index] };
+        let counted = if self.counts_overlaps() { mask } else { mask & !self.masks[index] };
         self.masks[index] |= mask;
         self.buffer.add(index, counted.count_ones() as f32 / MASK_BITS as f32, color, z);
     }
@@ -182,15 +155,37 @@ impl BandRasterizer<'_> {
             let end = pair[1].column;
             winding += i32::from(pair[0].winding);
             if winding != 0 && start < end {
-                self.cover_span(row, start, end, color, z);
+                for span in self.newly_covered(row, start..end) {
+                    self.cover_span(row, span, color, z);
+                }
             }
         }
         self.crossings = crossings;
     }
 
-    /// Covers the samples from `start` up to `end` in one of the band's rows of samples.
+    /// Notes that a span is covered, and gives what lies before and after the known run.
     #[inline]
-    fn cover_span(&mut self, row: i64, start: i64, end: i64, color: StraightRgba, z: f32) {
+    fn newly_covered(&mut self, row: i64, span: Range<i64>) -> [Range<i64>; 2] {
+        if self.counts_overlaps() || !self.tessellator.projection.is_flat {
+            return [span, 0..0];
+        }
+        let known = &mut self.covered_spans[row as usize];
+        let outside = [span.start..span.end.min(known.start), span.start.max(known.end)..span.end];
+        if span.start <= known.end && known.start <= span.end {
+            *known = span.start.min(known.start)..span.end.max(known.end);
+        } else if span.end - span.start > known.end - known.start {
+            *known = span;
+        }
+        outside
+    }
+
+    /// Covers a span of one of the band's rows of samples.
+    #[inline]
+    fn cover_span(&mut self, row: i64, span: Range<i64>, color: StraightRgba, z: f32) {
+        let Range { start, end } = span;
+        if start >= end {
+            return;
+        }
         let first_of_row = row / SUBPIXELS * i64::from(self.buffer.region.width);
         let shift = row % SUBPIXELS * SUBPIXELS;
         for pixel in start / SUBPIXELS..=(end - 1) / SUBPIXELS {
@@ -243,42 +238,19 @@ impl MarkSink for BandRasterizer<'_> {
 
     fn count_part(&mut self) -> bool {
         self.parts_left -= 1;
-        self.parts_left > 0
+        self.parts_left > 0 && !self.stop_flags.iter().any(|flag| flag.load(Ordering::Relaxed))
     }
-}
 
-/// Replaces `crossings` with those of a polygon in a band, sorted. Those that lie beside the band
-/// move to its edge, where they still count for the winding number.
-fn find_crossings(corners: &[Vec2], band: Region, crossings: &mut Vec<EdgeCrossing>) {
-    let left = i64::from(band.x) * SUBPIXELS;
-    let top = i64::from(band.y) * SUBPIXELS;
-    let right = left + i64::from(band.width) * SUBPIXELS;
-    let bottom = top + i64::from(band.height) * SUBPIXELS;
-    crossings.clear();
-    for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
-        let (upper, lower, winding) = if from.y < to.y { (from, to, 1) } else { (to, from, -1) };
-        let slope = (lower.x - upper.x) / (lower.y - upper.y);
-        // An end that is far off the picture is too coarse to measure from.
-        let origin = if upper.y.abs() < lower.y.abs() { upper } else { lower };
-        for row in first_sample_from(upper.y).max(top)..first_sample_from(lower.y).min(bottom) {
-            let y = (row as f64 + 0.5) / SUBPIXELS as f64;
-            let x = origin.x + slope * (y - origin.y);
-            let column = first_sample_from(x).clamp(left, right);
-            crossings.push(EdgeCrossing { row: row - top, column: column - left, winding });
-        }
+    fn is_hidden(&self, rect: ScreenRect) -> bool {
+        let band = self.buffer.region;
+        let Some(pixels) = rect.pixels_of(band) else { return true };
+        let samples = |first: u32, count: u32| {
+            i64::from(first) * SUBPIXELS..i64::from(first + count) * SUBPIXELS
+        };
+        let columns = samples(pixels.x - band.x, pixels.width);
+        samples(pixels.y - band.y, pixels.height).all(|row| {
+            let known = &self.covered_spans[row as usize];
+            known.start <= columns.start && columns.end <= known.end
+        })
     }
-    crossings.sort_unstable();
-}
-
-/// The first sample whose centre lies at or after a coordinate in pixels.
-fn first_sample_from(coordinate: f64) -> i64 {
-    (coordinate * SUBPIXELS as f64 - 0.5).ceil() as i64
-}
-
-/// The sample whose top left corner is nearest to a coordinate in pixels.
-#[inline]
-fn nearest_sample_corner(coordinate: f64) -> i64 {
-    /// Counting from well outside the picture lets a cast round down, faster than `floor` does.
-    const BIAS: i64 = 1 << 20;
-    (coordinate * SUBPIXELS as f64 + (BIAS as f64 + 0.5)) as i64 - BIAS
 }

@@ -9,6 +9,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::projection::FigureProjection;
 use super::rect::ScreenRect;
+use crate::bake::context::BakeContext;
 use crate::fractal::ifs::{FigurePart, MAX_DEPTH};
 use crate::scene::ifs::{ColorBy, Ifs};
 
@@ -44,7 +45,7 @@ pub fn in_view(
     ifs: &Ifs,
     projection: &FigureProjection,
     adaptive: bool,
-    seed: u64,
+    context: BakeContext,
 ) -> Vec<Stratum> {
     let maps = ifs.system.maps();
     let window = ScreenRect::from(projection.region);
@@ -68,11 +69,11 @@ pub fn in_view(
         }
     };
 
-    let mut random = StdRng::seed_from_u64(seed);
+    let mut random = StdRng::seed_from_u64(context.seed);
     let roots = ifs.roots(&projection.to_camera).into_iter();
     let mut open: Vec<Stratum> = roots.filter_map(|root| if_in_view(root, root.share)).collect();
     let mut finished = Vec::new();
-    while !open.is_empty() {
+    while !open.is_empty() && !context.is_cancelled() {
         finished.extend(open.extract_if(.., |stratum| !must_subdivide(stratum)));
         russian_roulette(&mut finished, MAX_FINISHED, &mut random);
         russian_roulette(&mut open, MAX_OPEN.min(MAX_CHILDREN / maps.len()), &mut random);

@@ -151,7 +151,7 @@ fn stipples_fill_an_attractor_whose_parts_overlap() {
         FigureProjection::new(&triangle, &view, &InstanceState::ROOT.to_world).unwrap();
     let coloring = FigureColoring::new(&triangle, &InstanceState::ROOT, context(&view));
     let buffer = rasterize(
-        &Tessellator::stippled(&triangle, &projection).unwrap(),
+        &Tessellator::stippled(&triangle, &projection, context(&view)).unwrap(),
         &coloring,
         context(&view),
     );

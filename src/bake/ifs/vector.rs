@@ -1,14 +1,16 @@
 //! A figure as coloured marks, for a vector file.
 
+use super::clip;
 use super::coloring::{ColorSource, FigureColoring};
 use super::draw::draw_overlay;
 use super::overlay::Overlay;
 use super::projection::FigureProjection;
+use super::rect::ScreenRect;
 use super::tessellator::{MarkSink, Tessellator};
 use crate::bake::context::BakeContext;
 use crate::bake::error::FigureError;
 use crate::bake::state::InstanceState;
-use crate::fractal::ifs::Address;
+use crate::fractal::ifs::{Address, SURE_EXCESS};
 use crate::math::{Vec2, Vec3};
 use crate::scene::Color;
 use crate::scene::ifs::{Ifs, IfsMethod};
@@ -18,6 +20,8 @@ const MAX_PARTS: u64 = 20_000_000;
 /// A figure of up to this many copies is given exactly, even where they are finer than a pixel,
 /// since a vector file can be enlarged.
 const EXACT_COPIES: u64 = 300_000;
+/// Fills are cut off this many pixels outside the picture, since viewers cannot draw huge ones.
+const CLIP_MARGIN: f64 = 1e4;
 
 /// Something to draw, in pixels. Lines and dots are round, and `width` wide.
 #[derive(Clone, Copy, Debug)]
@@ -50,21 +54,34 @@ pub fn marks(
     let Some(projection) = FigureProjection::new(ifs, context.view, &state.to_world) else {
         return Ok(());
     };
+    let mut tessellator = Tessellator::new(ifs, &projection, context);
+    let maps = ifs.system.maps().len() as u64;
+    if ifs.steps.is_some_and(|steps| maps.saturating_pow(steps) <= EXACT_COPIES) {
+        tessellator.leaf_length = 0.0;
+    }
+    let window = ScreenRect::from(projection.region);
+    let parts = tessellator.subdivision(window);
+    if parts.is_some_and(|parts| parts.workload().parts > SURE_EXCESS * MAX_PARTS as f64) {
+        return Err(too_many);
+    }
+
     let coloring = FigureColoring::new(ifs, state, context);
     let overlay = match coloring.source {
         ColorSource::Uniform | ColorSource::Parts => None,
         ColorSource::Density(_) | ColorSource::Texture(_) => draw_overlay(ifs, state, context)?,
     };
-
-    let mut tessellator = Tessellator::new(ifs, &projection, context.seed);
-    let maps = ifs.system.maps().len() as u64;
-    if ifs.steps.is_some_and(|steps| maps.saturating_pow(steps) <= EXACT_COPIES) {
-        tessellator.leaf_length = 0.0;
-    }
-    let width = tessellator.width;
-    let mut emitter =
-        MarkEmitter { ifs, width, coloring, overlay, sink, parts_left: MAX_PARTS + 1 };
-    if tessellator.draw(projection.region.into(), &mut emitter) { Ok(()) } else { Err(too_many) }
+    let mut emitter = MarkEmitter {
+        ifs,
+        width: tessellator.width,
+        clip_window: window.grown(CLIP_MARGIN),
+        coloring,
+        overlay,
+        sink,
+        parts_left: MAX_PARTS + 1,
+        context,
+    };
+    let is_complete = tessellator.draw(window, &mut emitter);
+    if is_complete || context.is_cancelled() { Ok(()) } else { Err(too_many) }
 }
 
 /// Gives each of a tessellator's marks one colour, and passes it on.
@@ -72,11 +89,13 @@ struct MarkEmitter<'a> {
     ifs: &'a Ifs,
     /// Of lines and dots, in pixels.
     width: f64,
+    clip_window: ScreenRect,
     coloring: FigureColoring,
     /// Gives the colours where they depend on the position.
     overlay: Option<Overlay>,
     sink: &'a mut dyn FnMut(Mark, Color),
     parts_left: u64,
+    context: BakeContext<'a>,
 }
 
 impl MarkEmitter<'_> {
@@ -102,6 +121,13 @@ impl MarkSink for MarkEmitter<'_> {
     }
 
     fn fill(&mut self, corners: &[Vec2], address: Option<Address>) {
+        let clipped;
+        let corners = if corners.iter().all(|&corner| self.clip_window.contains(corner)) {
+            corners
+        } else {
+            clipped = clip::polygon_in(self.clip_window, corners);
+            &clipped
+        };
         if !corners.is_empty() && (address.is_some() || self.coloring.fills_curves()) {
             let center = corners.iter().sum::<Vec2>() / corners.len() as f64;
             self.emit(Mark::Fill(corners), center, address);
@@ -110,6 +136,11 @@ impl MarkSink for MarkEmitter<'_> {
 
     fn count_part(&mut self) -> bool {
         self.parts_left -= 1;
-        self.parts_left > 0
+        self.parts_left > 0 && !self.context.is_cancelled()
+    }
+
+    /// A vector file can be edited, so it keeps what lies underneath.
+    fn is_hidden(&self, _: ScreenRect) -> bool {
+        false
     }
 }

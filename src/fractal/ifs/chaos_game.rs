@@ -2,12 +2,17 @@
 //!
 //! Walkers keep to coordinates in which the figure is about the unit box, where single precision
 //! is enough. A zoom comes from the `PointRequest` that projects them.
+//!
+//! A step costs several times what it costs to plot a point. So a walker is plotted many times
+//! between steps, once through each word of a prefix code. Every word gets its exact share of the
+//! points, which is stratified sampling, and no two plots of a walk have the same address.
 
 use fearless_simd::prelude::*;
 
 use super::affine::Affine;
 use super::alias::alias_table;
 use super::hull::nonzero_length;
+use super::prefix_code::{MapWord, tunstall_code};
 use super::system::{MapDomain, System};
 use crate::fractal::density::{Chunk, LaneTable, LocalHistogram, RandomLanes};
 use crate::math::{Bounds, Mat3, Vec3};
@@ -23,6 +28,8 @@ pub struct ChaosGame {
     /// The alias table of the maps' probabilities.
     choices: LaneTable<2>,
     maps: MapTable,
+    /// The likeliest first.
+    words: Vec<MapWord>,
     /// From the walkers' coordinates to the figure's.
     to_figure: Affine,
     /// Where samples start, in the walkers' coordinates.
@@ -62,6 +69,13 @@ pub struct PointRequest {
     pub shade: Option<u32>,
 }
 
+/// The share of a request's points that one word plots.
+struct WordPlot {
+    /// The rows of the map from a walker's coordinates to the grid.
+    projection: [f32; 12],
+    points: usize,
+}
+
 impl ChaosGame {
     /// `bounds` is about where the figure lies, and walks start in `range`.
     pub fn new(system: &System, bounds: &Bounds, range: &Bounds) -> Self {
@@ -82,6 +96,7 @@ impl ChaosGame {
         Self {
             choices: LaneTable::new(alias_table(system.probabilities())),
             maps,
+            words: tunstall_code(system),
             to_figure: Affine { linear: Mat3::identity() * scale, offset: center },
             range,
             burn_in: system.burn_in_steps(PRECISION * (1.0 + range.min.amax())),
@@ -109,11 +124,32 @@ impl ChaosGame {
         }
     }
 
-    /// The rows of the map from the `D` coordinates of a walker to the grid. This scalar work is
-    /// kept out of the kernel, which is compiled for each level and each domain.
+    /// The steps that each point of a request takes from the range, unless a walk can go on and on.
+    /// More than the burn-in leave no trace of the start, just as an endless walk does.
+    pub fn steps_per_point(&self, steps: Option<u32>) -> Option<u32> {
+        steps.filter(|&steps| steps < self.burn_in)
+    }
+
+    /// Shares a request among the words, by systematic sampling from `offset` in [0, 1). This
+    /// scalar work is kept out of the kernel, which is compiled for each level and each domain.
     #[inline(never)]
-    fn projection<const D: usize>(&self, request: &PointRequest) -> [f32; 12] {
-        rows(&request.to_grid.after(&self.to_figure), D)
+    fn share(&self, request: &PointRequest, axes: usize, offset: f32, plots: &mut Vec<WordPlot>) {
+        let is_endless = self.steps_per_point(request.steps).is_none();
+        let fills_batches = request.points >= self.words.len() * WALKERS / 2;
+        let words = if is_endless && fills_batches { &self.words[..] } else { &[MapWord::EMPTY] };
+        let mut cumulative = f64::from(offset);
+        let mut shared = 0;
+        plots.clear();
+        for (number, word) in words.iter().enumerate() {
+            cumulative += word.probability * request.points as f64;
+            let is_last = number + 1 == words.len();
+            let end =
+                if is_last { request.points } else { request.points.min(cumulative as usize) };
+            let projection = rows(&request.to_grid.after(&word.map).after(&self.to_figure), axes);
+            plots.push(WordPlot { projection, points: end - shared });
+            shared = end;
+        }
+        plots.sort_by_key(|plot| std::cmp::Reverse(plot.points));
     }
 }
 
@@ -140,12 +176,12 @@ impl<'a, S: Simd, const D: usize, const C: usize> WalkerBatch<'a, S, D, C> {
         let mut on_attractor = false;
         let mut cells = [0; WALKERS];
         let mut depths = [0.0; WALKERS];
+        let mut plots = Vec::new();
         for request in requests {
-            // More steps than that leave no trace of the start, just as an endless walk does.
-            let steps = request.steps.filter(|&steps| steps < burn_in);
+            let steps = self.game.steps_per_point(request.steps);
             let shades = [request.shade.unwrap_or(0); WALKERS];
-            let projection = self.game.projection::<D>(request);
-            for first in (0..request.points).step_by(WALKERS) {
+            self.game.share(request, D, self.random.unit()[0], &mut plots);
+            for first in (0..plots[0].points).step_by(WALKERS) {
                 let restart = steps.is_some() || !on_attractor;
                 if restart {
                     self.scatter();
@@ -157,15 +193,20 @@ impl<'a, S: Simd, const D: usize, const C: usize> WalkerBatch<'a, S, D, C> {
                 }
                 on_attractor = steps.is_none();
 
-                self.project(&projection, grid, &mut cells, &mut depths);
-                let cells = &cells[..WALKERS.min(request.points - first)];
-                if request.shade.is_some() {
-                    histogram.add_shaded(cells, &shades);
-                } else {
-                    histogram.add(cells);
-                }
-                if grid.wants_depth {
-                    histogram.add_depths(cells, &depths);
+                for plot in &plots {
+                    if plot.points <= first {
+                        break;
+                    }
+                    self.project(plot.projection, grid, &mut cells, &mut depths);
+                    let cells = &cells[..WALKERS.min(plot.points - first)];
+                    if request.shade.is_some() {
+                        histogram.add_shaded(cells, &shades);
+                    } else {
+                        histogram.add(cells);
+                    }
+                    if grid.wants_depth {
+                        histogram.add_depths(cells, &depths);
+                    }
                 }
             }
         }
@@ -203,7 +244,7 @@ impl<'a, S: Simd, const D: usize, const C: usize> WalkerBatch<'a, S, D, C> {
     #[inline(always)]
     fn project(
         &self,
-        projection: &[f32; 12],
+        projection: [f32; 12],
         grid: PixelGrid,
         cells: &mut [u32; WALKERS],
         depths: &mut [f32; WALKERS],

@@ -4,38 +4,39 @@
 //! largest, over the maps `T v + c`, of `d . c` plus the support after n - 1 steps along `Tᵀ d`.
 //! That search branches with every step, so branches with the same direction are merged, and those
 //! that cannot win are pruned. A ball around the figure bounds each branch from above and below.
+//! Where the maps overlap, too many branches are left. A beam search then follows the best by a
+//! `SupportTable`, whose bounds are far tighter.
 
 use std::ops::RangeInclusive;
+use std::sync::{Arc, OnceLock};
 
 use super::affine::Affine;
+use super::invariant_ball::InvariantBall;
+use super::support_table::{MAX_ROUNDS, SupportTable};
+use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Vec3};
 
 /// A support may be too large by this share of the figure's size.
 const TOLERANCE: f64 = 1e-13;
 /// The same for a `rough` hull.
 const ROUGH_TOLERANCE: f64 = 1e-3;
-/// The most branches at one depth. Past this and the next two limits, a search's answer is safe
-/// but looser.
+/// The most branches at one depth. Past this and the next four limits, a search's answer is safe
+/// but may be looser.
 const MAX_BRANCHES: usize = 8192;
 /// At this depth, every branch is replaced by its upper bound.
 const MAX_DEPTH: u32 = 2000;
-/// A search that has visited this many branches goes on as a beam search.
-const MAX_VISITS: usize = 150_000;
-/// The branches that it then follows.
-const BEAM_WIDTH: usize = 8;
+/// The same once it has visited its class's share of this many branches.
+const MAX_VISITS: usize = 400_000;
+/// A search that has made its class's share of this many branches goes on as a beam search.
+const WIDE_BRANCHES: usize = 100_000;
+/// The same for a `rough` hull.
+const ROUGH_WIDE_BRANCHES: usize = 2000;
+/// The branches that a beam search follows.
+const BEAM_WIDTH: usize = 16;
 /// Branches are merged if their directions differ by no more than this share.
 const MERGE_TOLERANCE: f64 = 1e-14;
 /// Sorting along any skew direction brings equal directions together.
 const SORT_DIRECTION: Vec3 = Vec3::new(1.0, 0.739_085, 0.567_143);
-
-/// How many products of maps are tried to show that all long ones contract.
-const MAX_PRODUCTS: usize = 20_000;
-/// Once that is shown, this many products make the ball around the attractor tight enough.
-const ENOUGH_PRODUCTS: usize = 128;
-/// A product contracts if it stretches by less than this.
-const MAX_CONTRACTION_RATIO: f64 = 1.0 - 1e-9;
-/// A product that stretches by more than this is taken to show that the maps diverge.
-const DIVERGENT_STRETCH: f64 = 1e6;
 
 /// So many of the maps' fixed points serve as an attractor's initiator.
 const MAX_FIXED_POINTS: usize = 8;
@@ -57,6 +58,10 @@ pub struct FigureHull {
     steps: Option<u32>,
     contracts: bool,
     tolerance: f64,
+    /// `WIDE_BRANCHES`, or less.
+    wide_branches: usize,
+    /// One for each of `step_classes`, made when a search first has too many branches.
+    tables: Arc<OnceLock<Vec<SupportTable>>>,
 }
 
 /// The rest of a search: `offset` plus the support along `direction`.
@@ -64,22 +69,6 @@ pub struct FigureHull {
 struct SupportBranch {
     direction: Vec3,
     offset: f64,
-}
-
-/// A ball around a given centre that holds the attractor.
-struct InvariantBall {
-    radius: f64,
-    /// The most that any product of the maps stretches.
-    max_stretch: f64,
-}
-
-/// A product of maps, as a candidate in the search for an `InvariantBall`.
-struct MapProduct {
-    map: Affine,
-    /// The most that it stretches.
-    stretch: f64,
-    /// Of the least ball that it takes into itself; infinite unless it contracts.
-    radius: f64,
 }
 
 impl FigureHull {
@@ -107,6 +96,8 @@ impl FigureHull {
             steps: None,
             contracts: true,
             tolerance: TOLERANCE,
+            wide_branches: WIDE_BRANCHES,
+            tables: Arc::default(),
         })
     }
 
@@ -139,13 +130,15 @@ impl FigureHull {
             steps: Some(steps),
             contracts: max_radius.is_finite(),
             tolerance: TOLERANCE,
+            wide_branches: WIDE_BRANCHES,
+            tables: Arc::default(),
         }
     }
 
     /// The same hulls, found sooner and a little too large.
     #[must_use]
     pub fn rough(&self) -> Self {
-        Self { tolerance: ROUGH_TOLERANCE, ..self.clone() }
+        Self { tolerance: ROUGH_TOLERANCE, wide_branches: ROUGH_WIDE_BRANCHES, ..self.clone() }
     }
 
     /// Whether every long enough product of the maps contracts.
@@ -162,8 +155,14 @@ impl FigureHull {
     /// share one hull.
     pub fn step_classes(&self) -> Vec<RangeInclusive<u32>> {
         let Some(steps) = self.steps else { return vec![ALL_STEPS] };
-        let last = if self.contracts { steps.min(DISTINCT_STEPS) } else { steps };
+        let last = self.last_class();
         (0..last).map(|left| left..=left).chain([last..=steps]).collect()
+    }
+
+    /// The number of the last of `step_classes`.
+    fn last_class(&self) -> u32 {
+        let steps = self.steps.unwrap_or(0);
+        if self.contracts { steps.min(DISTINCT_STEPS) } else { steps }
     }
 
     /// The box around the figures of all these numbers of steps.
@@ -185,6 +184,7 @@ impl FigureHull {
 
     /// The largest `direction . p` over the figures of all these numbers of steps.
     pub fn support(&self, direction: Vec3, steps: RangeInclusive<u32>) -> f64 {
+        checkpoint(0);
         let mut branches = vec![SupportBranch { direction, offset: 0.0 }];
         // The largest value of a branch that has ended.
         let mut best = f64::NEG_INFINITY;
@@ -215,9 +215,8 @@ impl FigureHull {
             visits += branches.len();
             let limit = self.branch_limit(depth, visits);
             if branches.len() > limit {
-                branches.sort_unstable_by(|a, b| upper_bound(b).total_cmp(&upper_bound(a)));
-                best = best.max(upper_bound(&branches[limit]));
-                branches.truncate(limit);
+                let steps_left = steps.start().saturating_sub(depth)..=steps.end() - depth;
+                best = best.max(self.truncate(&mut branches, limit, steps_left, upper_bound));
             }
             branches.retain(|branch| {
                 let has_converged = branch.direction.norm() <= self.tolerance * direction.norm();
@@ -243,13 +242,64 @@ impl FigureHull {
 
     /// How many branches a search may expand at `depth`, after so many visits.
     fn branch_limit(&self, depth: u32, visits: usize) -> usize {
-        if depth >= MAX_DEPTH {
+        let visits_of_all_classes = visits * (self.last_class() as usize + 1);
+        if depth >= MAX_DEPTH || visits_of_all_classes >= MAX_VISITS {
             0
-        } else if visits >= MAX_VISITS {
+        } else if visits_of_all_classes * self.maps.len() >= self.wide_branches {
             BEAM_WIDTH
         } else {
             (MAX_BRANCHES / self.maps.len()).max(BEAM_WIDTH)
         }
+    }
+
+    /// Keeps the `limit` most promising branches, and gives an upper bound on the others.
+    fn truncate(
+        &self,
+        branches: &mut Vec<SupportBranch>,
+        limit: usize,
+        steps_left: RangeInclusive<u32>,
+        by_ball: impl Fn(&SupportBranch) -> f64,
+    ) -> f64 {
+        let class = |steps: &u32| self.last_class().min(*steps) as usize;
+        let tables = self.tables.get_or_init(|| self.tabulate());
+        let tables = &tables[class(steps_left.start())..=class(steps_left.end())];
+        let with_bound = |branch: SupportBranch| {
+            let bounds = tables.iter().map(|table| table.upper_bound(branch.direction));
+            let by_table = branch.offset + bounds.fold(f64::NEG_INFINITY, f64::max);
+            let bound = if by_table.is_finite() { by_table } else { f64::INFINITY };
+            (bound.min(by_ball(&branch)), branch)
+        };
+        let mut ranked: Vec<_> = branches.drain(..).map(with_bound).collect();
+        let (kept, first_dropped, _) =
+            ranked.select_nth_unstable_by(limit, |a, b| b.0.total_cmp(&a.0));
+        branches.extend(kept.iter().map(|&(_, branch)| branch));
+        first_dropped.0
+    }
+
+    /// A table for each of `step_classes`.
+    fn tabulate(&self) -> Vec<SupportTable> {
+        let radius = self.radii[self.radii.len() - 1];
+        let of_ball = |direction: Vec3| direction.dot(&self.center) + direction.norm() * radius;
+        let Some(steps) = self.steps else {
+            let ball = SupportTable::new(MAX_ROUNDS * self.maps.len(), of_ball);
+            return vec![ball.converged(&self.maps, radius)];
+        };
+        let last = self.last_class() as usize;
+        let images = last * self.maps.len();
+        let step_by_step = |first: SupportTable| {
+            let next = |table: &SupportTable| Some(table.next_step(&self.maps));
+            std::iter::successors(Some(first), next).take(last + 1)
+        };
+        let of_initiator = |direction: Vec3| {
+            self.initiator_support(&[SupportBranch { direction, offset: 0.0 }], f64::NEG_INFINITY)
+        };
+        let mut tables: Vec<_> = step_by_step(SupportTable::new(images, of_initiator)).collect();
+        if steps as usize > last {
+            // The ball holds every figure, so its images hold all from the last class on.
+            tables.truncate(last);
+            tables.extend(step_by_step(SupportTable::new(images, of_ball)).last());
+        }
+        tables
     }
 
     /// The branches one step on, with those of the same direction merged.
@@ -272,40 +322,6 @@ impl FigureHull {
             is_same
         });
         children
-    }
-}
-
-impl InvariantBall {
-    /// Single maps may stretch, so the worst product is replaced by its continuations until all of
-    /// them contract. Each then takes the ball into itself. `None` if that does not happen.
-    fn around(center: Vec3, maps: &[Affine]) -> Option<Self> {
-        let mut products: Vec<_> = maps.iter().map(|map| MapProduct::new(*map, center)).collect();
-        let mut max_stretch: f64 = 1.0;
-        for tried in (maps.len()..).step_by(maps.len()) {
-            let by_radius =
-                |&a: &usize, &b: &usize| products[a].radius.total_cmp(&products[b].radius);
-            let index = (0..products.len()).max_by(by_radius)?;
-            let worst = products.swap_remove(index);
-            if worst.radius.is_finite() && tried >= ENOUGH_PRODUCTS {
-                return Some(Self { radius: worst.radius, max_stretch });
-            }
-            if tried >= MAX_PRODUCTS || worst.stretch > DIVERGENT_STRETCH {
-                break;
-            }
-            max_stretch = max_stretch.max(worst.stretch);
-            products.extend(maps.iter().map(|map| MapProduct::new(worst.map.after(map), center)));
-        }
-        None
-    }
-}
-
-impl MapProduct {
-    fn new(map: Affine, center: Vec3) -> Self {
-        let stretch = map.singular_values().x;
-        let shift = (map.point(center) - center).norm();
-        let contracts = stretch < MAX_CONTRACTION_RATIO;
-        let radius = if contracts { shift / (1.0 - stretch) } else { f64::INFINITY };
-        Self { map, stretch, radius }
     }
 }
 

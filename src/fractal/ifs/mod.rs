@@ -15,9 +15,14 @@ mod alias;
 mod chain;
 mod chaos_game;
 mod hull;
+mod invariant_ball;
 mod orbit;
 mod parts;
+mod prefix_code;
+mod support_table;
 mod system;
+#[cfg(test)]
+mod tests;
 pub mod tree;
 
 pub use address::Address;
@@ -26,5 +31,5 @@ pub use chain::{Chain, ChainGap};
 pub use chaos_game::{ChaosGame, PixelGrid, PointRequest};
 pub use hull::FigureHull;
 pub use orbit::OrbitPoint;
-pub use parts::{FigurePart, MAX_DEPTH, VisitAction};
+pub use parts::{FigurePart, MAX_DEPTH, SURE_EXCESS, VisitAction};
 pub use system::{MapDomain, System, SystemError};

@@ -1,6 +1,8 @@
 //! Points of a figure one at a time, in double precision, for when the points themselves
 //! are wanted.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
@@ -26,13 +28,14 @@ pub struct OrbitPoint {
 
 impl System {
     /// `count` random points in batches: each after `steps` maps from a start in `range`, or else
-    /// the points of the chaos game.
+    /// the points of the chaos game. They end early once `cancel` is set.
     pub fn samples(
         &self,
         count: u64,
         steps: Option<u32>,
         range: Bounds,
         seed: u64,
+        cancel: &AtomicBool,
     ) -> impl Iterator<Item = Vec<OrbitPoint>> {
         let burn_in = self.burn_in_steps(PRECISION);
         let stream = move |number: u64| {
@@ -50,7 +53,7 @@ impl System {
             let mut sample = walk(start(), if steps.is_none() { burn_in } else { 0 });
             let first = number * POINTS_PER_STREAM;
             let end = count.min(first + POINTS_PER_STREAM);
-            (first..end).map(move |_| {
+            (first..end).take_while(|_| !cancel.load(Ordering::Relaxed)).map(move |_| {
                 sample = match steps {
                     Some(steps) => walk(start(), steps.min(burn_in)),
                     None => walk(sample, 1),
@@ -59,17 +62,23 @@ impl System {
             })
         };
         let streams = count.div_ceil(POINTS_PER_STREAM);
-        (0..streams).step_by(STREAMS_PER_BATCH as usize).map(move |first| {
+        let batches = (0..streams).step_by(STREAMS_PER_BATCH as usize);
+        batches.take_while(|_| !cancel.load(Ordering::Relaxed)).map(move |first| {
             let numbers = first..streams.min(first + STREAMS_PER_BATCH);
             numbers.into_par_iter().flat_map_iter(stream).collect()
         })
     }
 
     /// A point of the attractor in about every cube of side `cell` that it touches, however seldom
-    /// a random walk goes there. `None` if there are more than `max_points`.
+    /// a random walk goes there. `None` if there are more than `max_points`, or `cancel` is set.
     ///
     /// This is a breadth-first search from a fixed point, which goes on only from new cubes.
-    pub fn covering_points(&self, cell: f64, max_points: usize) -> Option<Vec<OrbitPoint>> {
+    pub fn covering_points(
+        &self,
+        cell: f64,
+        max_points: usize,
+        cancel: &AtomicBool,
+    ) -> Option<Vec<OrbitPoint>> {
         let start = self.maps().first()?.fixed_point()?;
         let address = Address { map: 0, fraction: 0.0 };
         let mut found = vec![OrbitPoint { point: start, address }];
@@ -83,7 +92,7 @@ impl System {
                     found.push(image);
                 }
             }
-            if found.len() > max_points {
+            if found.len() > max_points || cancel.load(Ordering::Relaxed) {
                 return None;
             }
             next += 1;

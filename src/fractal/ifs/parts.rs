@@ -1,10 +1,21 @@
 //! The parts of a figure: the images of the whole under sequences of maps, visited depth first.
 
+use rand::SeedableRng;
+use rand::rngs::StdRng;
+use rand::seq::SliceRandom;
+
 use super::address::Address;
 use super::affine::Affine;
 
 /// No part lies deeper. With maps of ratio 0.99, that is still a zoom of over 10^15.
 pub const MAX_DEPTH: u32 = 4000;
+/// A sampled descent subdivides this many parts at each depth, which estimates a sum to about a
+/// tenth.
+const SAMPLED_PARENTS: usize = 256;
+/// An estimate that is this many times a limit is surely over it.
+pub const SURE_EXCESS: f64 = 2.0;
+/// A sampled descent subdivides fewer parts if they would have more children than this.
+const SAMPLED_CHILDREN: usize = 1 << 18;
 
 /// The image of the whole figure under a sequence of maps.
 #[derive(Clone, Copy, Debug)]
@@ -66,6 +77,38 @@ impl FigurePart {
             start: self.start + position as f64 * share,
             outermost_map: if self.depth == 0 { number } else { self.outermost_map },
         }
+    }
+
+    /// Visits a random selection of the parts that `descend` would, each with the number of parts
+    /// that it stands for. `visit` tells whether a part is subdivided.
+    ///
+    /// This is stochastic enumeration (Rubinstein, 2013), Knuth's estimate of the size of a tree
+    /// with many paths at once.
+    pub fn sample_descent(
+        roots: Vec<Self>,
+        maps: &[Affine],
+        mut visit: impl FnMut(&Self, f64) -> bool,
+    ) {
+        let max_parents = SAMPLED_PARENTS.min(SAMPLED_CHILDREN.div_ceil(maps.len()));
+        let mut random = StdRng::seed_from_u64(0);
+        let mut weight = 1.0;
+        let mut open = roots;
+        open.retain(|root| visit(root, weight));
+        while !open.is_empty() {
+            let count = open.len();
+            let (parents, _) = open.partial_shuffle(&mut random, max_parents);
+            weight *= count as f64 / parents.len() as f64;
+            let children = parents.iter().flat_map(|parent| {
+                (0..maps.len()).map(move |position| parent.child(position, maps, &[]))
+            });
+            open = children.filter(|child| visit(child, weight)).collect();
+        }
+    }
+
+    /// The address in the whole figure of what has `inner` as its address in this part.
+    pub fn address_of(&self, inner: Address) -> Address {
+        let map = if self.depth == 0 { inner.map } else { self.outermost_map };
+        Address { map, fraction: self.start + self.share * inner.fraction }
     }
 
     /// Visits this part and those below it, in preorder. False if the visitor stopped.

@@ -1,22 +1,24 @@
 //! Flat figures as SVG paths.
 
-use std::fmt::Write as _;
+mod path;
+
 use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
 
+use self::path::PathWriter;
 use crate::bake::ifs::{self, FigureError, Mark};
 use crate::bake::{BakeContext, InstanceState};
-use crate::math::Vec2;
 use crate::scene::ifs::Ifs;
 use crate::scene::{Color, Gamma, Size, srgb_encode};
 
-/// A path is ended once it has this many bytes, since XML readers limit the length of attributes.
-const MAX_PATH_BYTES: usize = 1 << 16;
-/// Coordinates are rounded to this fraction of a pixel, which leaves room to enlarge a figure.
-const UNITS_PER_PIXEL: f64 = 1000.0;
-/// Corners far outside the picture are moved in to this many pixels, which viewers can still draw.
-const MAX_COORDINATE: f64 = 1e6;
+/// A path of lines and dots is ended once it has this many bytes, since XML readers limit the
+/// length of attributes.
+const MAX_STROKE_BYTES: usize = 1 << 16;
+/// The same for fills, which are cut as seldom as those readers allow: a cut can leave a seam.
+const MAX_FILL_BYTES: usize = 1 << 20;
+/// The width in pixels of the lines under seams, which are enough at half the picture's size.
+const UNDERLAY_WIDTH: f64 = 3.0;
 
 /// Why figures were not written as SVG.
 #[derive(Debug, thiserror::Error)]
@@ -67,8 +69,8 @@ pub fn write(
     if !transparent {
         write_background(out, &size, context)?;
     }
-    for (ifs, state) in farthest_first(figures, context) {
-        write_figure(out, ifs, state, context)?;
+    for (number, (ifs, state)) in farthest_first(figures, context).into_iter().enumerate() {
+        write_figure(out, number, ifs, state, context)?;
     }
     Ok(writeln!(out, "</svg>")?)
 }
@@ -76,17 +78,22 @@ pub fn write(
 /// Writes one figure's fills, and over them its lines and dots.
 fn write_figure(
     out: &mut dyn Write,
+    number: usize,
     ifs: &Ifs,
     state: &InstanceState,
     context: BakeContext,
 ) -> Result<(), SvgError> {
-    let mut fills = PathGroups::default();
-    let mut strokes = PathGroups::default();
+    let mut fills = PathGroups::new(MAX_FILL_BYTES);
+    let mut silhouette = PathWriter::new(MAX_FILL_BYTES);
+    let mut strokes = PathGroups::new(MAX_STROKE_BYTES);
     let mut stroke_width = 1.0;
     ifs::marks(ifs, state, context, &mut |mark, color| {
         let color = SvgColor::new(color, context.gamma);
         match mark {
-            Mark::Fill(corners) => fills.paths(color).polygon(corners),
+            Mark::Fill(corners) => {
+                fills.paths(color).polygon(corners);
+                silhouette.polygon(corners);
+            }
             Mark::Dot { at, width } => {
                 stroke_width = width;
                 strokes.paths(color).line(at, at);
@@ -97,12 +104,41 @@ fn write_figure(
             }
         }
     })?;
-    fills.write(out, "fill", "")?;
+    if fills.can_hide_seams() {
+        write_seamless(out, number, &fills, &silhouette)?;
+    } else {
+        fills.write(out, "fill", "")?;
+    }
     let attributes = format!(
         r#" fill="none" stroke-width="{stroke_width:.3}" stroke-linecap="round" stroke-linejoin="round""#
     );
     strokes.write(out, "stroke", &attributes)?;
     Ok(())
+}
+
+/// Writes fills that leave no hairline where they meet.
+///
+/// Viewers antialias each path by itself, so two that share an edge let the background through. A
+/// line under every edge stops that, and clipping to the figure's `silhouette` keeps its outline.
+fn write_seamless(
+    out: &mut dyn Write,
+    number: usize,
+    fills: &PathGroups,
+    silhouette: &PathWriter,
+) -> io::Result<()> {
+    write!(out, r#"<clipPath id="figure{number}">"#)?;
+    write_paths(out, silhouette)?;
+    writeln!(out, "</clipPath>")?;
+    writeln!(out, r#"<g clip-path="url(#figure{number})" style="isolation:isolate">"#)?;
+    let underlay =
+        format!(r#" fill="none" stroke-width="{UNDERLAY_WIDTH}" stroke-linejoin="bevel""#);
+    fills.write(out, "stroke", &underlay)?;
+    fills.write(out, "fill", "")?;
+    writeln!(out, "</g>")
+}
+
+fn write_paths(out: &mut dyn Write, paths: &PathWriter) -> io::Result<()> {
+    paths.paths().try_for_each(|path| write!(out, r#"<path d="{path}"/>"#))
 }
 
 /// The visible figures in the order of the painter's algorithm.
@@ -162,16 +198,27 @@ impl SvgColor {
 }
 
 /// Paths by their colour, in the order in which the colours were first used.
-#[derive(Default)]
 struct PathGroups {
+    /// Of one path.
+    max_bytes: usize,
     groups: Vec<(SvgColor, PathWriter)>,
     indices: FxHashMap<SvgColor, usize>,
 }
 
 impl PathGroups {
+    fn new(max_bytes: usize) -> Self {
+        Self { max_bytes, groups: Vec::new(), indices: FxHashMap::default() }
+    }
+
+    /// Whether there are several paths, and nothing would show through them.
+    fn can_hide_seams(&self) -> bool {
+        let count = self.groups.iter().flat_map(|(_, paths)| paths.paths()).count();
+        count > 1 && self.groups.iter().all(|(color, _)| color.alpha() == u8::MAX)
+    }
+
     fn paths(&mut self, color: SvgColor) -> &mut PathWriter {
         let index = *self.indices.entry(color).or_insert_with(|| {
-            self.groups.push((color, PathWriter::default()));
+            self.groups.push((color, PathWriter::new(self.max_bytes)));
             self.groups.len() - 1
         });
         &mut self.groups[index].1
@@ -189,79 +236,11 @@ impl PathGroups {
                 write!(out, r#" opacity="{:.3}""#, f32::from(color.alpha()) / 255.0)?;
             }
             write!(out, ">")?;
-            for path in paths.finished.iter().chain([&paths.open]) {
-                write!(out, r#"<path d="{path}"/>"#)?;
-            }
+            write_paths(out, paths)?;
             writeln!(out, "</g>")?;
         }
         writeln!(out, "</g>")
     }
-}
-
-/// A position in whole `UNITS_PER_PIXEL`, so that relative moves add up exactly.
-type FixedPoint = nalgebra::Vector2<i64>;
-
-/// Writes the `d` attributes of the paths of one colour.
-#[derive(Default)]
-struct PathWriter {
-    finished: Vec<String>,
-    open: String,
-    /// The current point of the open path.
-    current: FixedPoint,
-}
-
-impl PathWriter {
-    fn line(&mut self, from: Vec2, to: Vec2) {
-        let [from, to] = [from, to].map(to_fixed_point);
-        if self.open.is_empty() || self.open.len() > MAX_PATH_BYTES || from != self.current {
-            self.start(from);
-            // Some programs leave out a line of no length.
-            self.push_command('l', if from == to { to + FixedPoint::x() } else { to });
-        } else {
-            self.push_command(' ', to);
-        }
-    }
-
-    fn polygon(&mut self, corners: &[Vec2]) {
-        let sides = corners.iter().zip(corners.iter().cycle().skip(1));
-        let turns_left = sides.map(|(from, to)| from.perp(to)).sum::<f64>() > 0.0;
-        let mut corners: Vec<FixedPoint> = corners.iter().copied().map(to_fixed_point).collect();
-        // Polygons that turn in opposite directions would cancel where they overlap.
-        if turns_left {
-            corners.reverse();
-        }
-        let [first, second, rest @ ..] = corners.as_slice() else { return };
-        self.start(*first);
-        self.push_command('l', *second);
-        for &corner in rest {
-            self.push_command(' ', corner);
-        }
-        self.open.push('z');
-        self.current = *first;
-    }
-
-    /// Begins a subpath at an absolute position.
-    fn start(&mut self, at: FixedPoint) {
-        if self.open.len() > MAX_PATH_BYTES {
-            self.finished.push(std::mem::take(&mut self.open));
-        }
-        self.current = FixedPoint::zeros();
-        self.push_command('M', at);
-    }
-
-    /// Writes a command with the step to `to`. A space continues the command before.
-    fn push_command(&mut self, command: char, to: FixedPoint) {
-        let step = (to - self.current).map(|units| units as f64 / UNITS_PER_PIXEL);
-        self.current = to;
-        // Writing to a string cannot fail.
-        let _ = write!(self.open, "{command}{} {}", step.x, step.y);
-    }
-}
-
-fn to_fixed_point(position: Vec2) -> FixedPoint {
-    position.map(|pixels| {
-        (pixels.clamp(-MAX_COORDINATE, MAX_COORDINATE) * UNITS_PER_PIXEL).round() as i64
-    })
 }
 
 #[cfg(test)]
@@ -271,14 +250,5 @@ mod tests {
     #[test]
     fn a_title_stays_text() {
         assert_eq!(escaped("</title><script>&\u{1}é"), "&lt;/title&gt;&lt;script&gt;&amp;é");
-    }
-
-    #[test]
-    fn lines_that_join_make_one_run() {
-        let mut paths = PathWriter::default();
-        paths.line(Vec2::new(1.0, 2.0), Vec2::new(3.5, 2.0));
-        paths.line(Vec2::new(3.5, 2.0), Vec2::new(3.5, 1.0));
-        paths.line(Vec2::new(7.0, 7.0), Vec2::new(7.0, 7.0));
-        assert_eq!(paths.open, "M1 2l2.5 0 0 -1M7 7l0.001 0");
     }
 }
