@@ -21,6 +21,21 @@ const SUITE: [(&str, u32, bool); 8] = [
     ("hypercomplex", 960, false),
     ("cosine", 960, false),
 ];
+/// The same for the things that people's fractal scenes are mostly made of.
+const EVERYDAY: [(&str, u32, bool); 10] = [
+    ("agate", 1280, false),
+    ("soft-shadows", 960, false),
+    ("focal-blur", 640, false),
+    ("vicsek", 1920, false),
+    ("tree", 1280, false),
+    ("necklace", 1280, false),
+    ("dice", 1280, false),
+    ("lorenz", 1280, false),
+    ("julia-pigment", 1280, false),
+    ("glass-star", 640, false),
+];
+/// Most processors have this level, so figures from different machines can be compared.
+const AVX2: &str = "--simd avx2";
 const SOLID: &str = "julia_fractal <-0.083, 0, -0.83, -0.025>";
 const FERN: [[f64; 7]; 4] = [
     [0.0, 0.0, 0.0, 0.16, 0.0, 0.0, 0.01],
@@ -32,8 +47,11 @@ const FERN: [[f64; 7]; 4] = [
 type Section = (&'static str, fn(&Bench));
 
 fn main() {
-    let sections: [Section; 8] = [
-        ("suite", suite),
+    let sections: [Section; 11] = [
+        ("suite", |bench| table(bench, &SUITE)),
+        ("everyday", |bench| table(bench, &EVERYDAY)),
+        ("long-file", long_file),
+        ("ifs-solid", ifs_solid),
         ("samples", samples),
         ("quantum", quantum),
         ("fern", fern),
@@ -71,25 +89,56 @@ fn report(name: &str, ours: Time, theirs: Time) -> f64 {
     lead
 }
 
-fn beside_povray(bench: &Bench, scene: &Path, width: u32, smooth: bool) -> f64 {
-    let (height, name) = (width * 9 / 16, scene.file_stem().unwrap_or_default().display());
-    let ours =
-        bench.qfs(scene, &format!("--size {width}x{height} --aa {}", if smooth { 3 } else { 1 }));
+/// Times qfs on one scene and POV-Ray on another, which is mostly the same.
+fn beside_povray(bench: &Bench, scenes: [&Path; 2], width: u32, smooth: bool) -> f64 {
+    let [our_scene, their_scene] = scenes;
+    let height = width * 9 / 16;
+    let includes = project("benches/peers/scenes");
+    let antialias = if smooth { 3 } else { 1 };
+    let ours = bench.qfs(our_scene, &format!("--size {width}x{height} --aa {antialias} {AVX2}"));
+
     let mut povray = Command::new("povray");
-    povray.arg(scene).arg(format!("+L{}", project("benches/peers/scenes").display()));
+    povray.arg(their_scene).arg(format!("+L{}", includes.display()));
     povray.args([&format!("+W{width}"), &format!("+H{height}"), "+Opeer.png", "-D", "-V"]);
     let theirs = bench.once(povray.arg(if smooth { "+A0.3" } else { "-A" }));
+    let name = our_scene.file_stem().unwrap_or_default().display();
     report(&format!("{name} {width}x{height}{}", if smooth { " aa" } else { "" }), ours, theirs)
 }
 
-fn suite(bench: &Bench) {
-    let leads = SUITE.map(|(name, width, smooth)| {
-        beside_povray(bench, &project(&format!("benches/peers/scenes/{name}.pov")), width, smooth)
-    });
-    println!(
-        "  geometric mean {:.1}",
-        leads.iter().product::<f64>().powf(1.0 / leads.len() as f64)
-    );
+fn table(bench: &Bench, rows: &[(&str, u32, bool)]) {
+    let mut product = 1.0;
+    for &(name, width, smooth) in rows {
+        let scene = project(&format!("benches/peers/scenes/{name}.pov"));
+        product *= beside_povray(bench, [&scene; 2], width, smooth);
+    }
+    println!("  geometric mean {:.1}", product.powf((rows.len() as f64).recip()));
+}
+
+/// A scene in the scratch folder, with the camera and the light of those in `scenes`.
+fn staged_scene(bench: &Bench, name: &str, objects: &str) -> PathBuf {
+    let setup = include_str!("scenes/setup.inc");
+    bench.write(name, &format!("#version 3.7;\n{setup}{objects}"))
+}
+
+/// Six megabytes of balls, as another program would write them.
+fn long_file(bench: &Bench) {
+    let ball = |index: u32| {
+        let [x, y, z] = [0.0131, 0.0173, 0.0237].map(|rate| (rate * f64::from(index)).sin());
+        let texture = format!("texture {{ pigment {{ color rgb <{:.3}, 0.5, 1> }} }}", x * x);
+        format!("sphere {{ <{x:.6}, {y:.6}, {z:.6}>, 0.012 {texture} }}\n")
+    };
+    let scene = staged_scene(bench, "balls.pov", &(0..60_000).map(ball).collect::<String>());
+    beside_povray(bench, [&scene; 2], 320, false);
+}
+
+/// The cross of `vicsek.pov` as an `ifs`.
+fn ifs_solid(bench: &Bench) {
+    let offsets = ["0", "-2 * x", "2 * x", "-2 * y", "2 * y", "-2 * z", "2 * z"];
+    let maps = offsets.map(|offset| format!("map {{ translate {offset} scale 1 / 3 }}")).join(" ");
+    let rest = "absolute steps 6 initiator { box { -1, 1 } } scale 1.2 rotate 30 * y";
+    let objects = format!("plane {{ y, -1.2 pigment {{ rgb 0.6 }} }} ifs {{ {maps} {rest} }}");
+    let scene = staged_scene(bench, "vicsek-ifs.pov", &objects);
+    beside_povray(bench, [&scene, &project("benches/peers/scenes/vicsek.pov")], 1920, false);
 }
 
 fn samples(bench: &Bench) {
@@ -98,7 +147,7 @@ fn samples(bench: &Bench) {
     for name in ["/fractal1.pov", "/fractal2.pov", "/fractal3.pov", "/fractal4.pov"] {
         let scene =
             listing.lines().find(|line| line.ends_with(name)).expect("the sample is installed");
-        beside_povray(bench, Path::new(scene), 640, true);
+        beside_povray(bench, [Path::new(scene); 2], 640, true);
     }
 }
 
