@@ -28,6 +28,7 @@ pub mod shapes;
 
 // The graph.
 mod builder;
+mod csg;
 mod node;
 mod polytope;
 mod summary;
@@ -52,4 +53,5 @@ pub use frustum::Frustum;
 pub use packet::{Column, Columns, LANES, LaneMask, Packet, each_lane, get_lane, set_lane};
 pub use query::{QueryPoint, RayKind, RayQuery};
 pub use surface::Surface;
+pub use traversal::Crossings;
 pub use world::{World, tight_bounds};

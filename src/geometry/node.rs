@@ -3,9 +3,10 @@
 //! It mirrors the scene's: an [`ObjectNode`] for each `Object`, and a [`ShapeNode`] for each
 //! `Shape`. A shape that many objects share has one node, so this is instancing to any depth.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::bvh::Bvh;
+use super::csg::CsgTree;
 use super::kernels::PacketShape;
 use super::march::SphereTracer;
 use super::summary::{CsgOperation, NodeSummary};
@@ -107,6 +108,8 @@ pub struct CsgGroup {
     pub listed: Vec<ObjectNode>,
     /// Parts that have no effect on the group beyond their finite bounds.
     pub bvh: Option<Bvh<ObjectNode>>,
+    /// The group in the form that is traced by intervals, if it has one.
+    pub(super) tree: OnceLock<Option<Arc<CsgTree>>>,
 }
 
 impl CsgGroup {
@@ -123,7 +126,7 @@ impl CsgGroup {
             None
         };
         listed.sort_by_key(|part| part.summary.costly);
-        Self { operation, listed, bvh }
+        Self { tree: OnceLock::new(), operation, listed, bvh }
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &ObjectNode> + Clone {

@@ -110,6 +110,11 @@ impl Packet {
         self.ray(lane).at(self.far[lane])
     }
 
+    /// The cosine between a lane's ray and the normal at its hit: positive where it leaves a solid.
+    pub fn cosine(&self, lane: usize) -> f64 {
+        get_lane(&self.normal, lane).cast::<f64>().dot(&get_lane(&self.direction, lane))
+    }
+
     /// How wide a pixel is at `t` along a lane's ray.
     pub fn width_at(&self, lane: usize, t: f64, spread: f64) -> f64 {
         f64::from(self.width[lane]) + spread * t

@@ -4,11 +4,13 @@ use super::shapes::{Plane, Quadric};
 use crate::math::{Bounds, Transform, Vec3};
 use crate::scene::{Object, Shape};
 
-/// The cost grows with the square of the number of planes, so no more parts are looked at.
-const MAX_PARTS: usize = 512;
-/// Faces start this many times wider than the farthest plane's distance. One that is not cut
-/// down to half of that counts as unbounded.
-const INITIAL_FACE_SCALE: f64 = 1e6;
+/// Shared intersections can hold exponentially many parts, so no more nested ones are looked at.
+const MAX_NESTED_PARTS: usize = 512;
+/// The search is confined to a cube this many times wider than the farthest plane's distance. What
+/// reaches beyond half of that counts as unbounded.
+const CUBE_SCALE: f64 = 1e6;
+/// The step of a sequence that visits a list in an order with no pattern: 2⁶⁴ over the golden ratio.
+const SHUFFLE_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
 /// Results grow by this fraction of their scale, which covers the rounding of faces that wide.
 const PADDING: f64 = 1e-8;
 /// A normal this close to an axis lies along it, but for the rounding of a rotation.
@@ -17,7 +19,8 @@ const AXIS_TOLERANCE: f64 = 1e-12;
 /// A box around what the planes and quadrics among an intersection's `parts` leave, if that is
 /// finite.
 pub fn bounds(parts: &[Object]) -> Option<Bounds> {
-    let mut operands = UnboundedOperands { planes: Vec::new(), quadrics: Vec::new(), visited: 0 };
+    let budget = parts.len() + MAX_NESTED_PARTS;
+    let mut operands = UnboundedOperands { planes: Vec::new(), quadrics: Vec::new(), budget };
     operands.gather(parts, &Transform::IDENTITY);
     let UnboundedOperands { planes, quadrics, .. } = operands;
 
@@ -35,18 +38,18 @@ pub fn bounds(parts: &[Object]) -> Option<Bounds> {
 struct UnboundedOperands {
     planes: Vec<Plane>,
     quadrics: Vec<Quadric>,
-    /// How many parts have been looked at.
-    visited: usize,
+    /// How many more parts may be looked at.
+    budget: usize,
 }
 
 impl UnboundedOperands {
     /// Each path to a shared shape gives it another transform, so there is nothing to memoise.
     fn gather(&mut self, parts: &[Object], parent_transform: &Transform) {
         for part in parts.iter().filter(|part| part.clipped_by.is_empty()) {
-            if self.visited == MAX_PARTS {
+            if self.budget == 0 {
                 return;
             }
-            self.visited += 1;
+            self.budget -= 1;
             let transform = part.transform.then(parent_transform);
             match &*part.shape {
                 Shape::Primitive(primitive) => {
@@ -99,18 +102,51 @@ fn quadric_bounds(quadric: &Quadric, axis: usize, ends: [f64; 2]) -> Option<Boun
     bounds.is_finite().then(|| bounds.grown(PADDING * bounds.size().amax()))
 }
 
-/// A box around what lies behind all `planes`. Each face is a huge square, clipped by the others.
+/// A box around what lies behind all `planes`, by one linear program for each of its faces.
 fn polyhedron_bounds(planes: &[Plane]) -> Option<Bounds> {
+    if planes.len() < 4 {
+        return None;
+    }
     let farthest = planes.iter().map(|plane| plane.distance.abs()).fold(0.0, f64::max);
-    let initial_radius = INITIAL_FACE_SCALE * farthest;
+    let radius = CUBE_SCALE * farthest;
     let padding = PADDING * farthest;
-    let face = |plane: &Plane| {
-        let square = square_in(plane, initial_radius);
-        planes.iter().fold(square, |face, other| clip(&face, other, padding))
-    };
-    let bounds = Bounds::around(planes.iter().flat_map(face)).grown(padding);
-    let radius = bounds.min.amax().max(bounds.max.amax());
-    (bounds.is_finite() && radius < initial_radius / 2.0).then_some(bounds)
+    let directions = [1.0, -1.0].map(|sign| [0, 1, 2].map(|axis| Vec3::ith(axis, sign)));
+    let directions = directions.as_flattened();
+
+    let mut shuffled: Vec<(u64, &Plane)> = (1_u64..).zip(planes).collect();
+    shuffled.sort_unstable_by_key(|(index, _)| index.wrapping_mul(SHUFFLE_STEP));
+    let cube = directions.iter().map(|&normal| Plane { normal, distance: radius });
+    let padded = shuffled.iter().map(|&(_, it)| Plane { distance: it.distance + padding, ..*it });
+    let constraints: Vec<Plane> = cube.chain(padded).collect();
+
+    let mut extremes = Vec::new();
+    for &direction in directions {
+        let extreme = farthest_point(&constraints, direction, radius, padding)?;
+        if extreme.amax() >= radius / 2.0 {
+            return None;
+        }
+        extremes.push(extreme);
+    }
+    Some(Bounds::around(extremes).grown(padding))
+}
+
+/// The point behind all `planes` that is farthest along an axis's `direction`, if there is any.
+/// The first planes are those of the cube with this `radius`.
+///
+/// By Seidel's incremental method ("Small-Dimensional Linear Programming and Convex Hulls Made
+/// Easy", 1991): a plane that cuts off the best point so far holds the next one. In a random order
+/// the n-th plane does so with a chance of 3/n, so the expected time is linear.
+fn farthest_point(planes: &[Plane], direction: Vec3, radius: f64, tolerance: f64) -> Option<Vec3> {
+    let mut best = direction * radius;
+    for (index, plane) in planes.iter().enumerate() {
+        if plane.height(best) > tolerance {
+            let square = square_in(plane, 4.0 * radius);
+            let face = planes[..index].iter().fold(square, clip);
+            best =
+                face.into_iter().max_by(|a, b| a.dot(&direction).total_cmp(&b.dot(&direction)))?;
+        }
+    }
+    Some(best)
 }
 
 /// A square in `plane`, with its corners at `radius` from the point nearest to the origin.
@@ -121,13 +157,15 @@ fn square_in(plane: &Plane, radius: f64) -> Vec<Vec3> {
     [u, v, -u, -v].map(|corner| normal * distance + corner).to_vec()
 }
 
-/// The part of a convex polygon that is at most `padding` in front of `plane`, by Sutherland and
-/// Hodgman's method.
-fn clip(polygon: &[Vec3], plane: &Plane, padding: f64) -> Vec<Vec3> {
+/// The part of a convex polygon that is behind `plane`, by Sutherland and Hodgman's method.
+fn clip(polygon: Vec<Vec3>, plane: &Plane) -> Vec<Vec3> {
+    if polygon.iter().all(|&corner| plane.height(corner) <= 0.0) {
+        return polygon;
+    }
     let mut kept = Vec::new();
     for (start, end) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
-        let start_height = plane.height(*start) - padding;
-        let end_height = plane.height(*end) - padding;
+        let start_height = plane.height(*start);
+        let end_height = plane.height(*end);
         if start_height <= 0.0 {
             kept.push(*start);
         }
@@ -164,6 +202,23 @@ mod tests {
         let found = bounds(&parts).unwrap();
         assert!((found.min - Vec3::new(-5.0, 0.0, -5.0)).amax() < 1e-6);
         assert!((found.max - Vec3::new(15.0, 5.0, 5.0)).amax() < 1e-6);
+    }
+
+    #[test]
+    fn thousands_of_planes_in_order_bound_a_prism() {
+        let plane = |normal: Vec3| Object::new(Shape::from(Plane { normal, distance: 1.0 }));
+        let side = |step: i32| {
+            let (sine, cosine) = (f64::from(step) * std::f64::consts::TAU / 20_000.0).sin_cos();
+            plane(Vec3::new(cosine, 0.0, sine))
+        };
+        let mut parts: Vec<Object> = (0..20_000).map(side).collect();
+        parts.push(plane(Vec3::y()));
+        assert_eq!(bounds(&parts), None);
+        parts.push(plane(-Vec3::y()));
+        let found = bounds(&parts).unwrap();
+        for end in found.max.iter().chain(&-found.min) {
+            assert!((1.0..1.0 + 1e-6).contains(end), "{found:?}");
+        }
     }
 
     #[test]

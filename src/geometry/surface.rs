@@ -96,6 +96,23 @@ impl<'w> InheritedState<'w, '_> {
         }
     }
 
+    /// The state within a child that has this `to_world`, and may have a material of its own.
+    #[inline]
+    pub fn within<'t>(
+        &'t self,
+        to_world: &'t Transform,
+        texture: Option<&'w PlacedTexture>,
+        interior: Option<&'w Interior>,
+    ) -> InheritedState<'w, 't> {
+        InheritedState {
+            to_world,
+            texture: texture.unwrap_or(self.texture),
+            texture_to_world: if texture.is_some() { to_world } else { self.texture_to_world },
+            interior: interior.or(self.interior),
+            ..*self
+        }
+    }
+
     /// The surface of a leaf that has this state.
     pub fn surface(&self, closed: bool) -> Surface<'w> {
         let texture = &*self.texture.texture;

@@ -8,7 +8,7 @@ use super::packet::{Packet, active_rays};
 use super::query::{PointQuery, QueryPoint, RayQuery};
 use super::support::{self, Unbounded};
 use super::surface::{InheritedState, PLACEHOLDER_TEXTURE, Surface, unplaced};
-use super::traversal::Traversal;
+use super::traversal::{CrossingCallback, Traversal};
 use crate::math::{Bounds, Vec3};
 use crate::scene::{Object, PlacedTexture, Texture};
 use crate::simd::Level;
@@ -104,6 +104,21 @@ impl World {
         let state = InheritedState::root(&self.default_texture);
         // A test of the root's bounds would only be repeated by its parts.
         Traversal::new(packets, surfaces, query, self.level).enter(&self.root, &state, &mut rays);
+    }
+
+    /// Reports all surfaces that the active rays cross, in no particular order. Shadow rays become
+    /// inactive at an opaque one, which may go unreported. Other rays ignore marched glass.
+    pub fn for_each_crossing<'w>(
+        &'w self,
+        packets: &mut [Packet],
+        query: RayQuery,
+        report: CrossingCallback<'_, 'w>,
+    ) {
+        let rays = active_rays(packets);
+        let state = InheritedState::root(&self.default_texture);
+        let mut surfaces = Vec::new();
+        let mut traversal = Traversal::new(packets, &mut surfaces, query, self.level);
+        traversal.cross(&self.root, &state, &rays, report);
     }
 
     /// About how far each point is from the nearest surface that casts a shadow, up to its `size`.

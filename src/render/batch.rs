@@ -14,9 +14,13 @@ pub struct BatchState<'w> {
     pub surfaces: Vec<Surface<'w>>,
     pub roulette: RussianRoulette,
     media: MediumTable<'w>,
+    /// For each of `surfaces` that stands for several faces in contact, its index and what it does
+    /// to the one ray that hits it. They are in order.
+    contacts: Vec<(usize, MediumTransition<'w>)>,
 }
 
 /// What changes for a ray that passes through a surface.
+#[derive(Clone, Copy)]
 pub struct MediumTransition<'w> {
     /// The index of refraction before the surface over that behind it.
     pub ior_ratio: f64,
@@ -26,6 +30,13 @@ pub struct MediumTransition<'w> {
     pub exited: Option<&'w Interior>,
 }
 
+/// One of several faces that a ray crosses at one point.
+pub struct ContactFace<'s, 'w> {
+    pub surface: &'s Surface<'w>,
+    /// Whether the ray hits its back.
+    pub from_inside: bool,
+}
+
 impl<'w> BatchState<'w> {
     pub fn new(scene: &'w RenderScene) -> Self {
         Self {
@@ -33,7 +44,44 @@ impl<'w> BatchState<'w> {
             surfaces: Vec::new(),
             roulette: RussianRoulette::default(),
             media: MediumTable::default(),
+            contacts: Vec::new(),
         }
+    }
+
+    /// Forgets the contacts of the last wavefront.
+    pub fn clear_contacts(&mut self) {
+        self.contacts.clear();
+    }
+
+    /// Adds `surface` for one ray, which it takes from `medium` through all `faces` at once.
+    pub fn push_contact<'s>(
+        &mut self,
+        surface: Surface<'w>,
+        medium: Medium,
+        faces: impl Iterator<Item = ContactFace<'s, 'w>>,
+    ) where
+        'w: 's,
+    {
+        let mut beyond = medium;
+        let mut exits = Vec::new();
+        for ContactFace { surface, from_inside } in faces {
+            let Some(interior) = surface.interior else { continue };
+            let is_in_it = self.media.leave(medium, interior).is_some();
+            let leaves = if surface.closed { from_inside } else { is_in_it };
+            if leaves {
+                exits.push(interior);
+            } else {
+                beyond = self.media.enter(beyond, interior);
+            }
+        }
+        // Exits come last, since a ray both enters and leaves a thin sheet.
+        for interior in &exits {
+            beyond = self.media.leave(beyond, interior).unwrap_or(beyond);
+        }
+        let ior_ratio = self.media.ior(medium) / self.media.ior(beyond);
+        let exited = exits.into_iter().find(|it| self.media.leave(medium, it).is_some());
+        self.contacts.push((self.surfaces.len(), MediumTransition { ior_ratio, beyond, exited }));
+        self.surfaces.push(surface);
     }
 
     /// The transition at a lane's hit. `from_inside` has the lanes that hit a surface's back.
@@ -44,7 +92,11 @@ impl<'w> BatchState<'w> {
         from_inside: LaneMask,
         lane: usize,
     ) -> MediumTransition<'w> {
-        let surface = &self.surfaces[packet.surface[lane] as usize];
+        let index = packet.surface[lane] as usize;
+        if let Ok(contact) = self.contacts.binary_search_by_key(&index, |&(index, _)| index) {
+            return self.contacts[contact].1;
+        }
+        let surface = &self.surfaces[index];
         let medium = path.medium[lane];
         let Some(interior) = surface.interior else {
             return MediumTransition { ior_ratio: 1.0, beyond: medium, exited: None };

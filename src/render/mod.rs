@@ -9,12 +9,14 @@
 //! - `integrator` computes a value for each camera ray: light, depth or a normal.
 //! - An integrator of light is put together from `environment` (fog and sky), `material` (textures
 //!   to BRDFs), `direct` (the light of the sources in `light`, with shadows) and `secondary`
-//!   (reflected and refracted rays). They work on the packets of a `queue`.
+//!   (reflected and refracted rays). They work on the packets of a `queue`, whose hits on
+//!   glass `contact` has settled.
 //!
 //! `defaults` has the camera and the lights of a scene that brings none.
 
 mod batch;
 mod camera;
+mod contact;
 pub mod defaults;
 mod direct;
 mod environment;

@@ -2,6 +2,7 @@
 
 mod animation;
 mod command_line;
+mod contact;
 mod difference;
 mod ifs;
 mod ifs_scale;

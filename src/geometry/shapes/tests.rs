@@ -9,8 +9,10 @@ use rand::{RngExt, SeedableRng};
 
 use super::spline::SplineEdge;
 use super::*;
+use crate::geometry::World;
 use crate::math::{Bounds, Mat3, Ray, Vec2, Vec3};
-use crate::scene::Primitive;
+use crate::scene::{Object, Primitive, Shape};
+use crate::simd::Level;
 
 /// All that lies ahead of a ray's origin.
 const AHEAD: Range<f64> = 0.0..f64::INFINITY;
@@ -122,6 +124,70 @@ fn normals_are_perpendicular_to_the_surface() {
             {
                 let tangent = (beside.at(b.t) - ray.at(a.t)).normalize();
                 assert!(tangent.dot(&a.normal.normalize()).abs() < 1e-3, "{shape:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn packets_find_what_lone_rays_do_at_every_level() {
+    let corners =
+        vec![Vec3::zeros(), Vec3::x(), Vec3::new(0.3, 0.3, 0.3), Vec3::new(0.0, 1.0, 1.0)];
+    let open: [Arc<dyn Primitive>; 3] = [
+        Arc::new(cone([1.0, 0.2], true)),
+        Arc::new(Disc { center: Vec3::x(), normal: Vec3::z(), radius: 1.0, hole: 0.5 }),
+        Arc::new(Polygon::new(vec![corners])),
+    ];
+    for shape in solids().into_iter().map(|(shape, _)| shape).chain(open) {
+        let rays: Vec<Ray> = random_rays(shape.bounds()).collect();
+        let object = [Object::new(Shape::Primitive(Arc::clone(&shape)))];
+        for level in Level::all() {
+            let hits = World::untextured(&object, level).cast(&rays, f64::INFINITY);
+            assert!(hits.iter().flatten().count() > 30, "{shape:?}");
+            for (ray, hit) in rays.iter().zip(hits) {
+                let alone = shape.intersect(ray, AHEAD);
+                assert_eq!(hit.is_some(), alone.is_some(), "{shape:?} {ray:?}");
+                if let Some((hit, alone)) = hit.zip(alone) {
+                    assert!((hit.t - alone.t).abs() < 1e-10, "{shape:?} {ray:?}");
+                    assert!((hit.normal - alone.normal.normalize()).amax() < 1e-5, "{shape:?}");
+                }
+            }
+        }
+    }
+}
+
+/// Such rays make coefficients vanish, and roots double.
+#[test]
+fn rays_along_the_axes_stop_where_inside_first_changes() {
+    let quadric = |square: Vec3, linear: Vec3| Quadric {
+        square: Mat3::from_diagonal(&square),
+        linear,
+        constant: -0.3,
+    };
+    let shapes: [&dyn Primitive; 8] = [
+        &Cone::new([-Vec3::y(), Vec3::y()], [0.7, 0.7], false),
+        &Cone::new([-Vec3::y(), Vec3::y()], [1.1, 0.0], false),
+        &Cone::new([-Vec3::y() * 0.55, Vec3::y() * 0.55], [0.0, 1.1], false),
+        &Torus { major: 0.8, minor: 0.35 },
+        &Torus { major: 0.3, minor: 0.85 },
+        &quadric(Vec3::new(1.0, 0.0, 1.0), Vec3::zeros()),
+        &quadric(Vec3::new(1.0, 0.0, 1.0), Vec3::y()),
+        &quadric(Vec3::new(1.0, -1.0, 1.0), Vec3::zeros()),
+    ];
+    let directions = [Vec3::x(), Vec3::y(), -Vec3::y(), Vec3::new(1.0, 1.0, 0.0)];
+    for shape in shapes {
+        for direction in directions {
+            for step in 0..81 {
+                let across = Vec3::new(f64::from(step % 9 - 4), 0.0, f64::from(step / 9 - 4));
+                let across = if direction == Vec3::x() { across.yxz() } else { across };
+                let ray = Ray { origin: across * 0.27 - direction * 3.0, direction };
+                let inside = shape.contains(ray.origin);
+                let hit = shape.intersect(&ray, 0.0..6.0);
+                let end = hit.map_or(6.0, |hit| hit.t);
+                let mut before = (1..200).map(|i| ray.at(end * f64::from(i) / 200.0));
+                assert!(before.all(|point| shape.contains(point) == inside), "{shape:?} {ray:?}");
+                let distance = shape.signed_distance(ray.at(end), 1.0);
+                assert!(hit.is_none() || distance.abs() < 1e-7, "{shape:?} {ray:?}");
             }
         }
     }

@@ -1,34 +1,21 @@
-//! Intersections, merges and clipping, by point classification.
-//!
-//! A hit on one part counts only if the inside test of the other parts says so. Copies of the rays
-//! are traced against that part, and those whose hits are rejected go on from there.
+//! Intersections, merges and clips: by intervals where the parts have them, and else by point
+//! classification.
 
 use super::Traversal;
-use crate::geometry::node::{CsgGroup, Geometry, ObjectNode};
-use crate::geometry::packet::{
-    LANES, LaneMask, Packet, PacketLanes, active_rays, each_lane, get_lane, set_lane,
+use super::classification::HitFilter;
+use crate::geometry::csg::{
+    Boundaries, BoundaryQuery, BoundarySearch, CsgTree, OperandShape, contact_distance_at,
 };
-use crate::geometry::query::{PointQuery, QueryPoint, RayKind, RayQuery};
-use crate::geometry::summary::CsgOperation;
+use crate::geometry::node::{CsgGroup, ObjectNode};
+use crate::geometry::packet::{Column, Packet, PacketLanes, RaySubset, each_lane};
 use crate::geometry::surface::{InheritedState, Surface};
-use crate::math::Transform;
+use crate::simd::dispatch;
 
-/// A ray gives up on a part after this many rejected hits, so that it ends even in fractal dust.
-const MAX_REJECTED_HITS: usize = 10_000;
-
-/// Decides which hits on a part count.
-struct HitFilter<'w> {
-    /// What the hits are classified against.
-    group: &'w CsgGroup,
-    /// The part itself, if it belongs to the group.
-    except: Option<&'w ObjectNode>,
-}
-
-impl HitFilter<'_> {
-    /// Whether it keeps the hits inside the group, and not those outside.
-    fn keeps_inside(&self) -> bool {
-        self.group.operation == CsgOperation::Intersection
-    }
+/// A stretch of each of some rays of one packet.
+struct ClipWindow {
+    rays: PacketLanes,
+    near: Column<f64>,
+    far: Column<f64>,
 }
 
 impl<'w> Traversal<'w, '_> {
@@ -38,21 +25,58 @@ impl<'w> Traversal<'w, '_> {
         state: &InheritedState<'w, '_>,
         rays: &[PacketLanes],
     ) {
-        // A face that cuts a Julia solid shows that solid's orbits.
-        let cut_solid = group.listed.iter().find_map(|part| match &part.shape.geometry {
-            Geometry::Marched(solid) => {
-                Some((solid.julia.as_ref()?, part.transform.then(state.to_world)))
+        let Some(tree) = group.tree() else { return self.classify_parts(group, state, rays) };
+        let is_any_hit =
+            self.ends_at_opaque && !tree.has_materials && state.texture.texture.is_opaque();
+        let query = BoundaryQuery {
+            all: false,
+            normals: !is_any_hit,
+            inverse: state.inverse,
+            spread: self.query.spread,
+        };
+        let mut search = BoundarySearch::new(tree, state.to_world, query);
+        let mut rays_inside = RaySubset::new();
+        for entry in rays {
+            search.run(self.level, &self.packets[entry.packet], entry.lanes);
+            let first = &search.found[0];
+            if is_any_hit {
+                self.packets[entry.packet].active &= !first.hits.lanes;
             }
-            _ => None,
-        });
-        let mut state = *state;
-        if let Some((julia, to_world)) = &cut_solid {
-            state.julia = Some((julia, to_world));
+            // From inside, a ray may meet a surface of a union before it gets to the boundary.
+            if search.starts_inside != 0 && tree.has_inner_surfaces(state.inverse) {
+                rays_inside.push(PacketLanes { lanes: search.starts_inside, ..*entry });
+            }
+            if first.hits.lanes != 0 && !is_any_hit {
+                self.record_boundaries(tree, state, entry.packet, first);
+            }
         }
-        self.for_each_part(group, state.to_world, rays, &mut |traversal, part, rays| {
-            let filter = HitFilter { group, except: Some(part) };
-            traversal.intersect_filtered(part, &filter, &state, rays);
-        });
+        if !rays_inside.is_empty() {
+            self.classify_parts(group, state, &rays_inside);
+        }
+    }
+
+    /// Stops the rays of a packet at `boundaries` of `tree`.
+    pub(super) fn record_boundaries(
+        &mut self,
+        tree: &'w CsgTree,
+        state: &InheritedState<'w, '_>,
+        packet: usize,
+        Boundaries { hits, leaf }: &Boundaries,
+    ) {
+        let rays = &mut self.packets[packet];
+        dispatch!(self.level, simd => hits.record(simd, rays, self.query.spread));
+
+        let mut remaining = hits.lanes;
+        while let Some(first) = each_lane(remaining).next() {
+            let mut lanes = remaining;
+            if tree.has_materials {
+                let elsewhere = each_lane(remaining).filter(|&lane| leaf[lane] != leaf[first]);
+                elsewhere.for_each(|lane| lanes &= !(1 << lane));
+            }
+            let surface = leaf_surface(tree, leaf[first], state);
+            self.record_surface(surface, state.inverse, &[PacketLanes { packet, lanes }]);
+            remaining &= !lanes;
+        }
     }
 
     pub(super) fn intersect_clipped(
@@ -62,151 +86,81 @@ impl<'w> Traversal<'w, '_> {
         state: &InheritedState<'w, '_>,
         rays: &[PacketLanes],
     ) {
-        self.intersect_filtered(object, &HitFilter { group: clips, except: None }, state, rays);
-    }
-
-    /// Stops the rays at their nearest hits on `part` that `filter` keeps.
-    fn intersect_filtered(
-        &mut self,
-        part: &'w ObjectNode,
-        filter: &HitFilter<'w>,
-        state: &InheritedState<'w, '_>,
-        rays: &[PacketLanes],
-    ) {
-        let copy = |entry: &PacketLanes| Packet {
-            active: entry.lanes,
-            hit: 0,
-            error_bound: [0.0; LANES],
-            ..self.packets[entry.packet]
+        // A marcher takes a shadow ray that starts inside its solid for blocked, and a window may
+        // start there.
+        let Some(tree) = clips.tree().filter(|_| !object.summary.costly) else {
+            let filter = HitFilter { group: clips, except: None };
+            return self.intersect_filtered(object, &filter, state, rays);
         };
-        let mut trials: Vec<Packet> = rays.iter().map(copy).collect();
-
-        for _ in 0..MAX_REJECTED_HITS {
-            // In an intersection, cheap parts rule out stretches that are costly to march.
-            if filter.keeps_inside() && part.summary.costly {
-                for other in &filter.group.listed {
-                    if other.summary.closed && !other.summary.costly {
-                        self.skip_to_inside(other, state, &mut trials);
+        let query =
+            BoundaryQuery { all: true, normals: false, inverse: false, spread: self.query.spread };
+        let mut search = BoundarySearch::new(tree, state.to_world, query);
+        for entry in rays {
+            let packet = &self.packets[entry.packet];
+            search.run(self.level, packet, entry.lanes);
+            let mut window = ClipWindow { rays: *entry, near: packet.near, far: packet.far };
+            let ends = packet.far;
+            let mut inside = search.starts_inside;
+            for Boundaries { hits, .. } in &search.found {
+                // A face that lies on the clip's own surface is kept.
+                let packet = &self.packets[entry.packet];
+                for lane in each_lane(hits.lanes) {
+                    let t = hits.t[lane];
+                    let margin = contact_distance_at(packet, lane, t, query.spread);
+                    if inside >> lane & 1 == 1 {
+                        window.far[lane] = t + margin;
+                    } else {
+                        window.near[lane] = t - margin;
                     }
                 }
+                window.rays.lanes = inside & hits.lanes;
+                self.intersect_within(object, state, &window);
+                inside ^= hits.lanes;
             }
-            let surfaces = self.nearest_hits(part, state, self.query, &mut trials);
-            for trial in &mut trials {
-                trial.active = std::mem::take(&mut trial.hit);
-            }
-
-            let hits = self.points_on(&trials, state.to_world, |trial, lane| trial.far[lane]);
-            if hits.is_empty() {
-                return;
-            }
-            let signs =
-                filter.group.query_points(PointQuery::Inside, &hits, filter.except, self.level);
-            let mut is_kept = signs.into_iter().map(|sign| (sign < 0.0) == filter.keeps_inside());
-            for (trial, entry) in trials.iter_mut().zip(rays) {
-                let kept = keep_or_resume(trial, &mut self.packets[entry.packet], &mut is_kept);
-                for (surface, lanes) in trial.by_surface(kept) {
-                    self.record_surface(
-                        surfaces[surface],
-                        false,
-                        &[PacketLanes { lanes, ..*entry }],
-                    );
-                }
-            }
+            window.rays.lanes = inside;
+            window.far = ends;
+            self.intersect_within(object, state, &window);
         }
     }
 
-    /// Moves each ray's `near` up to where it is inside `solid`, and ends those that never are.
-    fn skip_to_inside(
-        &self,
-        solid: &'w ObjectNode,
+    /// Stops the rays at their nearest hits on `object` within `window`.
+    fn intersect_within(
+        &mut self,
+        object: &'w ObjectNode,
         state: &InheritedState<'w, '_>,
-        trials: &mut [Packet],
+        window: &ClipWindow,
     ) {
-        let starts = self.points_on(trials, state.to_world, |trial, lane| {
-            trial.near[lane] + f64::from(trial.error_bound[lane])
-        });
-        let mut signs = solid.query_points(PointQuery::Inside, &starts, self.level).into_iter();
-        let mut starting_outside = trials.to_vec();
-        for outside in &mut starting_outside {
-            for lane in each_lane(outside.active) {
-                let is_inside = signs.next().is_some_and(|sign| sign < 0.0);
-                outside.active &= !(LaneMask::from(is_inside) << lane);
-            }
+        let lanes = window.rays.lanes;
+        if lanes == 0 {
+            return;
         }
-
-        // A part shapes the intersection even if it is hidden from these rays.
-        let query = RayQuery { kind: RayKind::Geometry, ..self.query };
-        self.nearest_hits(solid, state, query, &mut starting_outside);
-        for (trial, outside) in trials.iter_mut().zip(&starting_outside) {
-            let never_inside = outside.active & !outside.hit;
-            trial.active &= !never_inside;
-            for lane in each_lane(outside.hit) {
-                trial.near[lane] = outside.far[lane];
-                trial.error_bound[lane] = outside.error_bound[lane];
-            }
+        let packet = &mut self.packets[window.rays.packet];
+        let Packet { near, far, hit: earlier_hits, .. } = *packet;
+        packet.hit = 0;
+        for lane in each_lane(lanes) {
+            packet.near[lane] = near[lane].max(window.near[lane]);
+            packet.far[lane] = far[lane].min(window.far[lane]);
         }
-    }
+        self.intersect(object, state, &[window.rays]);
 
-    /// Stops the active rays of `packets` on `node`, and returns the surfaces that they hit. Even a
-    /// shadow ray gets its nearest hit, since that may yet be rejected.
-    fn nearest_hits(
-        &self,
-        node: &'w ObjectNode,
-        state: &InheritedState<'w, '_>,
-        query: RayQuery,
-        packets: &mut [Packet],
-    ) -> Vec<Surface<'w>> {
-        let rays = active_rays(packets);
-        let mut surfaces = Vec::new();
-        let mut traversal = Traversal::new(packets, &mut surfaces, query, self.level);
-        traversal.ends_at_opaque = false;
-        traversal.intersect(node, state, &rays);
-        surfaces
-    }
-
-    /// The point at `t_of` on each active ray, in the space that `to_world` leads out of.
-    fn points_on(
-        &self,
-        packets: &[Packet],
-        to_world: &Transform,
-        t_of: impl Fn(&Packet, usize) -> f64,
-    ) -> Vec<QueryPoint> {
-        let to_local_length = to_world.inverse().mean_scale();
-        let mut points = Vec::new();
-        for packet in packets {
-            points.extend(each_lane(packet.active).map(|lane| {
-                let t = t_of(packet, lane);
-                QueryPoint {
-                    point: to_world.inverse_point(packet.ray(lane).at(t)),
-                    size: packet.width_at(lane, t, self.query.spread) * to_local_length,
-                }
-            }));
-        }
-        points
+        let packet = &mut self.packets[window.rays.packet];
+        let missed = lanes & !packet.hit;
+        each_lane(missed).for_each(|lane| packet.far[lane] = far[lane]);
+        packet.near = near;
+        packet.hit |= earlier_hits;
     }
 }
 
-/// Settles the hit of each active ray in `trial`, as the next of `is_kept` says.
-///
-/// A kept hit is copied to `packet`, and its trial ends. After a rejected one, the trial resumes
-/// just past it. Returns the lanes that were kept.
-fn keep_or_resume(
-    trial: &mut Packet,
-    packet: &mut Packet,
-    is_kept: &mut impl Iterator<Item = bool>,
-) -> LaneMask {
-    let mut kept = 0;
-    for lane in each_lane(trial.active) {
-        if is_kept.next() == Some(true) {
-            kept |= 1 << lane;
-            packet.far[lane] = trial.far[lane];
-            packet.error_bound[lane] = trial.error_bound[lane];
-            set_lane(&mut packet.normal, lane, get_lane(&trial.normal, lane));
-        } else {
-            trial.near[lane] = trial.far[lane] + f64::from(trial.error_bound[lane]);
-            trial.far[lane] = packet.far[lane];
-        }
+/// The surface of one `leaf` of a tree that has `state`.
+fn leaf_surface<'w>(tree: &'w CsgTree, leaf: f64, state: &InheritedState<'w, '_>) -> Surface<'w> {
+    if !tree.has_materials {
+        return state.surface(true);
     }
-    trial.active &= !kept;
-    kept
+    let (operand, leaf) = tree.locate(leaf);
+    let to_world = &operand.transform.then(state.to_world);
+    let state = state.within(to_world, operand.texture.as_deref(), operand.interior.as_deref());
+    match &operand.shape {
+        OperandShape::Solid(_) => state.surface(true),
+        OperandShape::Tree(tree) => leaf_surface(tree, leaf, &state),
+    }
 }

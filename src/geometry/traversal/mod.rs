@@ -4,9 +4,13 @@
 //! many as possible to fill its lanes with. This file has the step that all nodes share and the
 //! simple leaves; each of the others continues the recursion for one kind of node.
 
+mod classification;
+mod crossings;
 mod csg;
 mod group;
 mod ifs;
+
+pub use crossings::{CrossingCallback, Crossings};
 
 use super::cull::cull;
 use super::march::HitDetail;
@@ -68,15 +72,8 @@ impl<'w, 'b> Traversal<'w, 'b> {
             return;
         }
         let to_world = &node.transform.then(parent.to_world);
-        let mut state =
-            InheritedState { to_world, inverse: parent.inverse != node.inverse, ..*parent };
-        if let Some(texture) = &node.texture {
-            state.texture = texture;
-            state.texture_to_world = to_world;
-        }
-        if let Some(interior) = &node.interior {
-            state.interior = Some(interior);
-        }
+        let mut state = parent.within(to_world, node.texture.as_deref(), node.interior.as_deref());
+        state.inverse ^= node.inverse;
 
         // A leaf with one surface leaves in `rays` those that hit it. The other nodes record their
         // surfaces themselves.

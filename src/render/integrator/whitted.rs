@@ -12,6 +12,7 @@ use super::interface::{CameraBatch, Integrator, SampleValues};
 use crate::geometry::{RayQuery, each_lane};
 use crate::render::batch::BatchState;
 use crate::render::camera;
+use crate::render::contact;
 use crate::render::direct::{AreaRayBuffers, DirectLighting, HitSources};
 use crate::render::material::{MaterialEvaluator, ShadingQueue};
 use crate::render::queue::{PathState, RayQueue};
@@ -97,6 +98,7 @@ impl WhittedIntegrator {
 
         state.surfaces.clear();
         scene.world.trace(&mut wavefront.packets, query, &mut state.surfaces);
+        contact::settle(state, wavefront, query);
 
         radiance.resize(wavefront.packets.len());
         radiance.fill(Radiance::default());

@@ -11,9 +11,10 @@ mod layers;
 mod reflectance;
 mod shading_queue;
 mod texture_sampler;
+mod transparency;
 
 pub use brdf::LayerBrdf;
 pub use evaluator::{MaterialEvaluator, SpecularScattering};
 pub use interior::interior_transmittance;
 pub use shading_queue::ShadingQueue;
-pub use texture_sampler::TextureSampler;
+pub use transparency::for_each_transmittance;

@@ -1,0 +1,23 @@
+//! Constructive solid geometry by intervals (Roth, "Ray Casting for Modeling Solids", 1982).
+//!
+//! Each solid says where a line is inside it, and those intervals are combined as the solids are.
+//! So a part is intersected once, and faces that touch are decided by a tolerance and not by
+//! rounding. This serves groups of closed solids that have a `SolidKernel`. Others are traced by
+//! point classification, in `traversal::classification`.
+//!
+//! `compile` turns a group into a `tree` of `solid`s. `search` combines their `intervals` for one
+//! register of rays, and `boundaries` reads a packet's hits from those.
+
+mod boundaries;
+mod compile;
+mod intervals;
+mod search;
+mod solid;
+mod tree;
+
+#[cfg(test)]
+mod tests;
+
+pub use boundaries::{Boundaries, BoundaryQuery, BoundarySearch};
+pub use intervals::contact_distance_at;
+pub use tree::{CsgTree, OperandShape};
