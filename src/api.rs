@@ -94,7 +94,8 @@ impl Scene {
         let mut renderer = SequenceRenderer::new(&sequence, settings, region);
         let film = renderer.prepare(&frame)?.draw_whole(&())?;
         let sources = &self.0.sources;
-        let warnings = sequence.warnings.iter().map(|warning| warning.render(sources, false));
+        let report = sequence.picture_warning_report();
+        let warnings = report.diagnostics.iter().map(|warning| warning.render(sources, false));
         Ok(Picture { film, warnings: warnings.collect() })
     }
 }

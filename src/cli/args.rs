@@ -23,7 +23,7 @@ pub const MAX_THREADS: i64 = 1024;
 /// Which scene is meant, and all that its evaluation depends on.
 #[derive(Args, Clone)]
 pub struct SceneArgs {
-    /// A .qfs or .pov scene, a Fractint .ifs file, or - for standard input
+    /// A .qfs or .pov scene, a table of maps (.ifs, .csv, .tsv, .txt), or - for standard input
     #[arg(value_name = "SCENE", value_hint = ValueHint::FilePath)]
     pub path: PathBuf,
 
@@ -31,6 +31,9 @@ pub struct SceneArgs {
     #[arg(short = 'D', long, value_name = "NAME=EXPR", value_parser = values::define)]
     #[arg(help_heading = "Scene")]
     pub define: Vec<(String, String)>,
+    /// A name whose `-D` was written as POV-Ray's `Declare=`
+    #[arg(long, value_name = "NAME", hide = true)]
+    pub povray_declare: Vec<String>,
     /// Look for `#include` files in this folder too
     #[arg(short = 'L', long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     #[arg(help_heading = "Scene")]
@@ -86,7 +89,12 @@ impl SceneArgs {
         for (name, value) in limits.named() {
             *value = self.limit(name).unwrap_or(*value);
         }
-        ProgramOptions { defines: self.define.clone(), library: self.library.clone(), limits }
+        ProgramOptions {
+            defines: self.define.clone(),
+            povray_defines: self.povray_declare.clone(),
+            library: self.library.clone(),
+            limits,
+        }
     }
 
     /// What the options ask of the clock.

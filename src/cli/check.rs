@@ -18,7 +18,7 @@ pub struct CheckArgs {
 pub fn run(args: &CheckArgs, console: &Console) -> Result<(), Failure> {
     let checked = args.scene.load(console).and_then(|loaded| {
         let sequence = args.scene.evaluate(&loaded, &Selection::default(), console)?;
-        Ok((sequence.frame_count(), sequence.warning_report()))
+        Ok((sequence.frame_count(), sequence.picture_warning_report()))
     });
     match checked {
         Ok((_, warnings)) if args.json => console.print_json(&warnings.records()),

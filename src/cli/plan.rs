@@ -129,15 +129,15 @@ fn unheeded_option(args: &RenderArgs, format: &FileFormat) -> Option<(&'static s
     let is_counts = args.pass == PassName::Counts;
     let is_color = args.pass == PassName::Color;
     let is_drawn = format.is_raster() && !is_counts;
-    // As floats, the other passes mark a miss by its value, and have no channel for alpha.
-    let has_alpha = format.alpha && (is_color || format.depth != Some(BitDepth::Float));
+    let has_alpha = if is_color { format.alpha } else { has_alpha_beside_pass(format) };
 
     if is_counts && format.kind != FileKind::Picture(PictureKind::Npy) {
         Some(("--pass counts", ".npy".into()))
     } else if !is_color && !is_counts && !is_drawn {
         Some(("--pass", "pictures and movies".into()))
     } else if args.transparent && !has_alpha {
-        Some(("--transparent", ".png, .exr, .svg, .gif, .apng and .webm".into()))
+        let uses = if is_color { |it: &FileFormat| it.alpha } else { has_alpha_beside_pass };
+        Some(("--transparent", FileFormat::list(uses)))
     } else if args.bits == Some(16) && !format.has_sixteen_bits() {
         Some(("--bits 16", FileFormat::list(FileFormat::has_sixteen_bits)))
     } else if args.region.is_some() && !is_drawn {
@@ -147,6 +147,11 @@ fn unheeded_option(args: &RenderArgs, format: &FileFormat) -> Option<(&'static s
     } else {
         None
     }
+}
+
+/// As floats, the passes other than colour mark a miss by its value, and have no channel for alpha.
+fn has_alpha_beside_pass(format: &FileFormat) -> bool {
+    format.alpha && format.is_raster() && format.depth != Some(BitDepth::Float)
 }
 
 fn render_settings(args: &RenderArgs, file: &FileFormat) -> RenderSettings {

@@ -70,12 +70,15 @@ pub fn translate(
     let mut kept = Vec::new();
     let mut switches = Switches::default();
     let mut options = Vec::new();
+    let mut declared = Vec::new();
     for (at, &word) in texts.iter().enumerate() {
         let is_switch = is_surely_povray(word) || is_display(at) || turns_off(word);
         if !(may_be_switch(at) && is_switch) {
             kept.push(words[at].clone());
         } else if let Some(definition) = declaration(word) {
             options.extend(["-D".to_owned(), definition.to_owned()]);
+            let name = definition.split('=').next().unwrap_or_default();
+            declared.push(format!("--povray-declare={}", name.trim()));
         } else if let Some(switch) = Switch::from_ini(word) {
             switches.0.push(switch);
         } else {
@@ -87,7 +90,7 @@ pub fn translate(
     let listed = options.join(" ");
     let note = (!options.is_empty()).then(|| format!("POV-Ray's switches are read as: {listed}"));
     let end = kept.iter().position(|word| word == "--").unwrap_or(kept.len());
-    kept.splice(end..end, options.into_iter().map(OsString::from));
+    kept.splice(end..end, options.into_iter().chain(declared).map(OsString::from));
     Ok(Translation { words: kept, note })
 }
 
@@ -338,13 +341,16 @@ mod tests {
                 "a.pov +KFF9 +KF2 +SF3 +KC +Ob.png",
                 "a.pov --frames 9 --clock 0..2 --only 3- -o b.png --cyclic",
             ),
-            ("a.pov Width=8 Height=6 -D Declare=N=2 -D M=3", "a.pov -D M=3 -D N=2 --size 8x6"),
             ("a.pov +A0.0", "a.pov --aa 4"),
             ("a.pov +A0 +R6", "a.pov --aa 6"),
             ("a.pov Antialias_Threshold=0 Antialias=on", "a.pov --aa 4"),
             ("a.pov +A0.0 Antialias_Threshold=0.1", "a.pov --aa 3"),
             ("a.pov Antialias=0 +A", "a.pov --aa 3"),
             ("a.pov -A Antialias_Threshold=0.1", "a.pov --aa 1"),
+            (
+                "a.pov Width=8 Height=6 -D Declare=N=2 -D M=3",
+                "a.pov -D M=3 -D N=2 --size 8x6 --povray-declare=N",
+            ),
             ("-Ia.pov -W8 -H6 -o b.png", "-o b.png a.pov --size 8x6"),
         ] {
             assert_eq!(read(povray).unwrap(), ours);

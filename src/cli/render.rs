@@ -12,6 +12,7 @@ use crate::bake::BakeContext;
 use crate::job::{
     self, Existing, Failure, FrameSequence, MeshExporter, Observer, SequenceRenderer, counted,
 };
+use crate::lang::eval::Dialect;
 use crate::output::MeshKind;
 use crate::scene::SceneDescription;
 
@@ -21,16 +22,24 @@ type WriteExport<'a> =
 
 pub fn run(args: &RenderArgs, console: &Console) -> Result<(), Failure> {
     let start = Instant::now();
-    if let Some(path) = &args.output {
-        // A slip in the options should not wait for a long evaluation.
-        Product::of(args, path)?;
-    }
+    // A slip in the options should not wait for a long evaluation.
+    let product = args.output.as_ref().map(|path| Product::of(args, path)).transpose()?;
+    let uses_camera = !args.mesh.is_given()
+        && !matches!(product, Some(Product::Mesh(_) | Product::Points | Product::Counts));
     let loaded = args.scene.load(console)?;
     signals::stop_gently();
     let sequence = args.scene.evaluate(&loaded, &args.selection(), console)?;
-    console.report(&sequence.warning_report());
+    console.report(&match uses_camera {
+        true => sequence.picture_warning_report(),
+        false => sequence.warning_report(),
+    });
     let mut plan = OutputPlan::new(args, &sequence)?;
     plan.advise(args, &sequence, console);
+
+    let is_timed = sequence.is_animation() || args.scene.clock.is_some();
+    if sequence.reads_clock && !is_timed && loaded.program.dialect() == Dialect::Povray {
+        console.status("this is a still, in which `clock` is 0; --frames N animates it");
+    }
 
     let chosen = plan.numbers.len();
     if args.skip_existing {

@@ -9,12 +9,13 @@ use rayon::prelude::*;
 use super::failure::{Failure, Report, proceed};
 use super::loaded::{LoadedScene, digest};
 use super::replay::replay;
-use super::timeline::{DEFAULT_FPS, Timeline, Timing};
+use super::selection::evenly_spaced;
+use super::timeline::{ClockChoice, DEFAULT_FPS, Timeline, Timing};
 use super::wording::counted;
 use crate::bake::BakeContext;
 use crate::geometry;
-use crate::lang::eval::{Clock, EvalOptions, Evaluation, SceneSettings};
-use crate::lang::source::{Code, Diagnostic, Diagnostics};
+use crate::lang::eval::{Clock, Dialect, EvalOptions, Evaluation, SceneSettings, blank_view};
+use crate::lang::source::{Code, Diagnostic, Diagnostics, Span};
 use crate::render::defaults::Framing;
 use crate::scene::{Camera, Frame, SceneDescription, Shape, Size, View};
 use crate::simd::Level;
@@ -22,6 +23,9 @@ use crate::simd::Level;
 /// Automatic framing measures this many frames for each thread at a time: enough to even out their
 /// costs, and few enough to hold in memory.
 const FRAMED_PER_THREAD: usize = 4;
+
+/// A film counts as blank if so many frames are, from all over it. That bounds the cost of asking.
+const MAX_BLANK_FRAMES: u32 = 500;
 
 /// Frames in order, each with its number. They are evaluated as they are asked for.
 pub type FrameIter<'a> = Box<dyn Iterator<Item = Result<(u32, Arc<Frame>), Failure>> + 'a>;
@@ -61,6 +65,8 @@ pub struct FrameSequence<'a> {
     options: EvalOptions<'a>,
     /// Whether a frame that `open` has run lacks a camera.
     needs_framing: bool,
+    /// The warning that the first frame shows nothing.
+    blank_start: Option<Diagnostic>,
     automatic_camera: OnceLock<Camera>,
 }
 
@@ -95,11 +101,13 @@ impl<'a> FrameSequence<'a> {
         };
 
         let silent = EvalOptions { debug: &|_| {}, ..options };
-        let mut timeline =
-            timing.timeline(None).or_else(|| timing.timeline(declared_frames(loaded, silent)));
+        let is_still = matches!(timing.clock, Some(ClockChoice::At(_)));
+        let is_open = timing.frames.is_none() && !is_still;
+        let declared = if is_open { loaded.program.declared_frames(options) } else { None };
+        let mut timeline = timing.timeline(declared);
         let mut first_clock = timeline.map_or(timing.still_clock(), |timeline| timeline.clock(1));
         let mut first = evaluate(EvalOptions { clock: first_clock, ..options })?;
-        // The trial may have missed a `render { frames N }`, such as one in an included file.
+        // The trial may have missed a `render { frames N }`, such as one that only a still reaches.
         if timeline.is_none()
             && let Some(late) = timing.timeline(first.settings.frames)
         {
@@ -109,7 +117,12 @@ impl<'a> FrameSequence<'a> {
         }
 
         let scene_settings = first.settings;
-        let reads_clock = first.reads_clock;
+        let reads_clock = first.clock_use.first.is_some();
+        let lacks_clock = timeline.is_none() && !is_still;
+        let idle_clock = if lacks_clock { idle_clock(loaded, &first) } else { None };
+        // One moment of a film may well be empty.
+        let is_moment = timeline.is_none() && first.frame_blocks == 0 && reads_clock;
+        let blank_start = if is_moment { None } else { first.blank_view() };
         let clock_text = format!("{} {}", first_clock.now, first_clock.delta);
         let fingerprint = loaded.fingerprint() ^ digest(clock_text.as_bytes());
         let mut needs_framing = first.common.camera.is_none();
@@ -129,6 +142,7 @@ impl<'a> FrameSequence<'a> {
             (Some(_), blocks) => return Err(blocks_and_timeline(blocks, timing)),
         };
         kind.check_options(timing)?;
+        diagnostics.extend(idle_clock);
 
         let size = match scene_settings.size {
             Some(size) if options.size_is_default => size,
@@ -145,6 +159,7 @@ impl<'a> FrameSequence<'a> {
             kind,
             options: silent,
             needs_framing,
+            blank_start,
             automatic_camera: OnceLock::new(),
         })
     }
@@ -191,6 +206,27 @@ impl<'a> FrameSequence<'a> {
     /// The warnings, with the files that they point into.
     pub fn warning_report(&self) -> Report {
         self.loaded.report(self.warnings.clone())
+    }
+
+    /// The same for one who wants pictures, with a warning if no frame shows anything.
+    pub fn picture_warning_report(&self) -> Report {
+        let blank = self.blank_start.iter().filter(|warning| self.stays_blank(warning.span));
+        self.loaded.report(self.warnings.iter().chain(blank).cloned().collect())
+    }
+
+    /// Whether the frames after the first are blank too, wanted or not, so that all shards agree.
+    fn stays_blank(&self, span: Span) -> bool {
+        let is_blank = |frame: &Frame| {
+            let view = frame.camera.clone().map(|camera| View { camera, size: self.size });
+            view.and_then(|view| blank_view(&view, &[&frame.scene], span, &self.options)).is_some()
+        };
+        let later = evenly_spaced(self.frame_count() - 1, MAX_BLANK_FRAMES);
+        let numbers: Vec<u32> = later.map(|index| index + 2).collect();
+        thread::scope(|scope| {
+            self.frames(scope, &numbers).is_ok_and(|mut frames| {
+                frames.all(|it| it.is_ok_and(|(_, frame)| is_blank(&frame)))
+            })
+        })
     }
 
     /// What the sampled fractals of `frame` depend on.
@@ -338,15 +374,21 @@ pub fn framing_of(frame: &Frame, level: Level) -> Framing {
     framing
 }
 
-/// The main file's `render { frames N }`. Such a scene need not work as a still, where
-/// `frame_number` is 0, so it is asked as the first frame of a trial animation.
-fn declared_frames(loaded: &LoadedScene, options: EvalOptions) -> Option<u32> {
-    let text = loaded.main.text();
-    if !(text.contains("render") && text.contains("frames")) {
+/// The warning for a scene that reads a clock which nothing runs.
+fn idle_clock(loaded: &LoadedScene, evaluation: &Evaluation) -> Option<Diagnostic> {
+    let span = evaluation.clock_use.first?;
+    let help = if evaluation.frame_blocks > 0 {
+        "`frame` blocks do not run the clock; use the counter of their loop instead"
+    } else if evaluation.clock_use.asks_if_on || loaded.program.dialect() == Dialect::Povray {
+        // POV-Ray's scenes cannot count their frames, and are often drawn as stills.
         return None;
-    }
-    let clock = Timeline::TRIAL.clock(1);
-    loaded.program.evaluate(EvalOptions { clock, ..options }).value?.settings.frames
+    } else {
+        "animate it with `--frames 60` or `render { frames 60 }`, or pick one moment with `--clock 0`"
+    };
+    let file = loaded.sources.get(span.file);
+    let message =
+        format!("`{}` stays 0, since no number of frames is given", &file.text()[span.range()]);
+    Some(Diagnostic::warning(Code::Suspicious, span, message).with_help(help))
 }
 
 /// Adds the frame's number and time to a diagnostic of any frame but the first.

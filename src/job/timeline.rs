@@ -35,9 +35,6 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    /// The shortest animation, on which a scene can be tried.
-    pub const TRIAL: Self = Self { frames: 2, span: DEFAULT_SPAN, cyclic: false };
-
     /// The clock of frame `number`, from 1.
     pub fn clock(self, number: u32) -> Clock {
         Clock::animated(number, self.frames, self.span, self.cyclic)

@@ -5,8 +5,11 @@ use std::fmt::Display;
 use crate::lang::schema::{
     Block, COMPONENTS, Item, MAX_COMPONENTS, Param, SupportLevel, Type, VOCABULARY, scene,
 };
-use crate::lang::source::{Code, Diagnostic, Span, did_you_mean};
-use crate::lang::syntax::{DIRECTIVES, Library, Macro, Punct, SyntaxKind, SyntaxNode};
+use crate::lang::source::{Code, Diagnostic, Span, did_you_mean, foreign_spelling};
+use crate::lang::syntax::{DIRECTIVES, Delimiter, Library, Macro, Punct, SyntaxKind, SyntaxNode};
+
+/// The hint for numbers that are listed in some other way.
+const VECTOR_HELP: &str = "a vector stands in angle brackets: `<1, 2, 3>`";
 
 /// A node as a message names it.
 fn describe(library: &Library, node: &SyntaxNode) -> String {
@@ -48,8 +51,13 @@ pub fn unexpected(library: &Library, node: &SyntaxNode) -> Diagnostic {
     }
     let compares = node.punct().is_some_and(|punct| punct.precedence().is_some());
     let message = format!("{} does not belong here", describe(library, node));
-    Diagnostic::error(Code::Syntax, node.span, message)
-        .maybe_help(compares.then(|| "comparisons and logic need parentheses around them".into()))
+    let is_list = node.punct() == Some(Punct::Comma) || node.opens(Delimiter::Square);
+    let help = match (compares, is_list) {
+        (true, _) => Some("comparisons and logic need parentheses around them".into()),
+        (_, true) => Some(VECTOR_HELP.into()),
+        _ => None,
+    };
+    Diagnostic::error(Code::Syntax, node.span, message).maybe_help(help)
 }
 
 pub fn wrong_type(owner: &str, wanted: impl Display, found: Type, span: Span) -> Diagnostic {
@@ -217,6 +225,8 @@ pub fn stray_value(block: &Block, found: Type, span: Span) -> Diagnostic {
         None if found == Type::COLOR && block.gives == Type::OBJECT => {
             Some("put it in `pigment { }`".into())
         }
+        None if found == Type::FLOAT && block.has_short_form => Some(VECTOR_HELP.into()),
+        None if found == Type::STRING => Some("the word of an item has no quotes".into()),
         None => None,
     };
     Diagnostic::error(
@@ -282,13 +292,41 @@ pub fn no_argument(
         Some((word, at)) if !is_item && !param.choices.is_empty() => {
             bad_choice(item.word, param, &word, at)
         }
-        Some((word, at)) if !is_item => unknown_name(&word, at, &declared()),
+        Some((word, at)) if !is_item => {
+            let declared = declared();
+            let is_misspelt = did_you_mean(&word, declared.iter().map(String::as_str)).is_some();
+            match param.accepts(Type::STRING) && !is_misspelt {
+                true => unquoted(library, at),
+                false => unknown_name(&word, at, &declared),
+            }
+        }
         _ if matches!(found.and_then(SyntaxNode::punct), Some(Punct::Equal | Punct::Colon)) => {
             missing(item.word, param, span)
                 .with_help("the value follows the word, with no `=` or `:` between them")
         }
         _ => missing(item.word, param, span),
     }
+}
+
+/// The text from `start` up to the next space or separator, such as a file's name.
+pub fn bare_text(library: &Library, start: Span) -> String {
+    let file = library.sources().get(start.file);
+    let rest = &file.text()[start.start as usize..];
+    rest.split(|it: char| it.is_whitespace() || ",;{}()".contains(it)).next().unwrap_or(rest).into()
+}
+
+/// An undeclared word stands at `span`, where a string may.
+pub fn unquoted(library: &Library, span: Span) -> Diagnostic {
+    let help = format!("a string stands in quotes: `\"{}\"`", bare_text(library, span));
+    unknown_name(&library.text(span), span, &[]).with_help(help)
+}
+
+/// Adds a hint if the fault comes from a number or a size that is spelled as outside the language.
+pub fn with_spelling_hint(library: &Library, fault: Diagnostic) -> Diagnostic {
+    let file = library.sources().get(fault.span.file);
+    let (before, text) = file.text().split_at(fault.span.start as usize);
+    let help = foreign_spelling(fault.code, before, text);
+    fault.maybe_help(help)
 }
 
 pub fn needs_braces(block: &Block, span: Span) -> Diagnostic {
@@ -333,6 +371,7 @@ pub fn vector_length(span: Span) -> Diagnostic {
         span,
         format!("a vector has from 2 to {MAX_COMPONENTS} components"),
     )
+    .with_help("in an `ifs`, each map is a vector of its own")
 }
 
 pub fn macro_arity(library: &Library, called: &Macro, found: usize, span: Span) -> Diagnostic {

@@ -27,6 +27,8 @@ impl Dialect {
 pub struct ProgramOptions {
     /// `-D NAME=EXPR`, as name and expression.
     pub defines: Vec<(String, String)>,
+    /// The names among those that were given as POV-Ray's `Declare=NAME=EXPR`.
+    pub povray_defines: Vec<String>,
     /// `-L DIR`.
     pub library: Vec<PathBuf>,
     pub limits: Limits,

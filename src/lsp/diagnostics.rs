@@ -102,17 +102,12 @@ fn diagnose(document: &DocumentView, cancel: &AtomicBool) -> Vec<Diagnostic> {
 /// The diagnostics of running a scene as a still, or else as the first frame of its animation.
 fn evaluate(program: &Program, cancel: &AtomicBool) -> Vec<Diagnostic> {
     let run = EvalOptions { cancel, ..EvalOptions::still(DEFAULT_SIZE, Level::best()) };
-    let still = program.evaluate(run);
-    if still.value.is_some() {
-        return still.diagnostics;
-    }
-    // A scene with `render { frames }` need not work where `frame_number` is 0.
-    let clock = Clock::animated(1, 2, [0.0, 1.0], false);
-    let first_frame = program.evaluate(EvalOptions { clock, ..run });
-    match first_frame.value {
-        Some(scene) if scene.settings.frames.is_some() => first_frame.diagnostics,
-        _ => still.diagnostics,
-    }
+    let frames = program.declared_frames(run);
+    let clock = frames.map_or(run.clock, |frames| Clock::animated(1, frames, [0.0, 1.0], false));
+    let outcome = program.evaluate(EvalOptions { clock, size_is_default: true, ..run });
+    // In a film, the objects may come into view later.
+    let still = outcome.value.filter(|it| it.frame_blocks == 0 && it.clock_use.first.is_none());
+    outcome.diagnostics.into_iter().chain(still.and_then(|it| it.blank_view())).collect()
 }
 
 /// A diagnostic as the editor is to show it at `span`; `None` if that is in built-in text.

@@ -60,7 +60,7 @@ impl EvaluatedScene {
         let framing = framings.into_iter().fold(Framing::default(), Framing::merged);
         let settings = sequence.scene_settings;
         let fps = sequence.fps;
-        let warnings = sequence.warning_report();
+        let warnings = sequence.picture_warning_report();
         drop(sequence);
         Ok(Self {
             settings,

@@ -29,7 +29,7 @@ pub fn run(args: &SubmitArgs, given: &ArgMatches, console: &Console) -> Result<(
     let render = &args.render;
     let loaded = render.scene.load(console)?;
     let sequence = render.scene.evaluate(&loaded, &render.selection(), console)?;
-    console.report(&sequence.warning_report());
+    console.report(&sequence.picture_warning_report());
     let plan = OutputPlan::new(render, &sequence)?;
     plan.advise(render, &sequence, console);
 

@@ -64,6 +64,11 @@ impl Detectors {
         &self.0
     }
 
+    /// Whether they all lie on one line, and so measure the same thing.
+    pub fn share_an_axis(&self) -> bool {
+        self.0.iter().all(|direction| direction.cross(&self.0[0]).norm() < IMBALANCE)
+    }
+
     /// One detector of each pair, if every detector has its opposite in the set.
     pub(super) fn axes(&self) -> Option<Vec<Vec3>> {
         let mut unpaired = self.0.to_vec();

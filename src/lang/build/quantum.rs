@@ -9,6 +9,7 @@ use crate::fractal::quantum::{
     Chart, DetectorPolyhedron, Detectors, DetectorsError, Hemisphere, MAX_JUMPS, MAX_MARKOV_STEPS,
     Process,
 };
+use crate::lang::faults;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::scene::Shape;
 use crate::scene::quantum::{Quantum, QuantumMethod};
@@ -46,7 +47,12 @@ fn quantum(cx: &mut BuildContext, body: &Body) -> Result<Quantum> {
 }
 
 fn process(cx: &mut BuildContext, body: &Body) -> Result<Process> {
-    let detectors = detectors(body)?;
+    let detectors = detectors(cx, body)?;
+    if detectors.share_an_axis() {
+        let message = "these detectors lie on one axis, so the spin ends up at its two poles";
+        let help = "add a pair on another axis, or name a set such as `octahedron`";
+        cx.defer_warning(Diagnostic::warning(Code::Suspicious, body.span, message).with_help(help));
+    }
     let alpha = body.arg("alpha").ok_or_else(|| {
         Diagnostic::error(Code::Missing, body.span, "this `quantum_fractal` has no `alpha`")
             .with_help("add the detectors' sharpness, between 0 and 1, as in `alpha 0.65`")
@@ -69,7 +75,7 @@ fn process(cx: &mut BuildContext, body: &Body) -> Result<Process> {
 }
 
 /// The vertices of a named solid, or the block's own vectors.
-fn detectors(body: &Body) -> Result<Detectors> {
+fn detectors(cx: &BuildContext, body: &Body) -> Result<Detectors> {
     let given: Vec<&Arg> = body.bare().collect();
     let named = body.entries.iter().rev().find_map(|entry| {
         let &(_, solid) = DetectorPolyhedron::NAMED.iter().find(|(name, _)| *name == entry.word)?;
@@ -78,7 +84,8 @@ fn detectors(body: &Body) -> Result<Detectors> {
     if let Some(number) = given.iter().find(|arg| arg.components().len() == 1) {
         let message = "this number belongs to no item";
         let help = "a detector is a vector such as <0, 0, 1>, and the sharpness is `alpha 0.65`";
-        return Err(Diagnostic::error(Code::WrongType, number.span, message).with_help(help));
+        let fault = Diagnostic::error(Code::WrongType, number.span, message).with_help(help);
+        return Err(faults::with_spelling_hint(cx.library, fault));
     }
     match (named, given.first()) {
         (Some((_, solid)), None) => Ok(solid.detectors()),
@@ -97,8 +104,9 @@ fn custom_detectors(body: &Body, given: &[&Arg]) -> Result<Detectors> {
     Detectors::new(&vectors).map_err(|error| {
         let whole = |code| Diagnostic::error(code, body.span, error.to_string());
         match error {
-            DetectorsError::TooFew(_) => whole(Code::Missing)
-                .with_help("name a set such as `dodecahedron`, or give vectors: <0,0,1> <0,0,-1>"),
+            DetectorsError::TooFew(_) => whole(Code::Missing).with_help(
+                "name a set such as `dodecahedron`, or give vectors, as in `x, -x, y, -y`",
+            ),
             DetectorsError::TooMany(_) => whole(Code::Limit),
             DetectorsError::Unbalanced { .. } => whole(Code::BadValue).with_help(
                 "otherwise their probabilities do not sum to 1; adding each one's opposite \

@@ -3,6 +3,7 @@
 use std::ptr;
 
 use super::checker::{RunState, TooDeep, TypeChecker};
+use super::recent::{BinarySign, WrittenObject};
 use super::types::StaticValue;
 use crate::lang::block_reader::{self, ArgumentSlot, BlockInput, BlockProgress, EntryStart};
 use crate::lang::expr::{self, ExprInput, Form};
@@ -24,6 +25,9 @@ impl<'a> BlockInput<'a> for TypeChecker<'a> {
         node: &'a SyntaxNode,
         progress: &BlockProgress,
     ) -> Result<EntryStart, TooDeep> {
+        if progress.block.is_some_and(|outer| self.item_after_object(node, outer)) {
+            return Ok(EntryStart::Other);
+        }
         let start = match node.name() {
             Some(name) => self.classify_word(name, progress),
             None if node.starts_operand() => EntryStart::Value,
@@ -44,7 +48,10 @@ impl<'a> BlockInput<'a> for TypeChecker<'a> {
     }
 
     fn argument(&mut self) -> Result<(StaticValue, Type, Span), TooDeep> {
-        self.value(Form::Bare).map(|found| (found, found.types, found.span))
+        let parsed = expr::expression(self, Form::Bare)?;
+        self.last_sign = BinarySign::last_in(&parsed).or(self.last_sign);
+        let found = self.check_expr(&parsed);
+        Ok((found, found.types, found.span))
     }
 
     fn skip_argument(&mut self) {
@@ -242,12 +249,20 @@ impl<'a> TypeChecker<'a> {
 
     /// Checks a block whose word, at `word`, has been taken.
     pub fn block(&mut self, block: &'static Block, word: Span) -> Result<(), TooDeep> {
+        if block.has_short_form && self.items_without_braces(block, word) {
+            return Ok(());
+        }
         let mut progress = BlockProgress::start(block);
         let is_short = block_reader::short_form(self, &mut (), &mut progress)?;
-        match self.run.cursor.brackets(Delimiter::Curly) {
+        let braces = self.run.cursor.brackets(Delimiter::Curly);
+        match braces {
             Some(braces) => self.body(block, word, braces, progress),
             None if is_short => self.run.is_uncertain |= self.is_hidden(),
             None => self.report_missing(|_| faults::needs_braces(block, word))?,
+        }
+        if block.gives == Type::OBJECT {
+            let span = self.run.cursor.since(word);
+            self.last_object = Some(WrittenObject { block, span, has_braces: braces.is_some() });
         }
         Ok(())
     }

@@ -2,11 +2,14 @@
 
 use std::mem;
 
+use super::defines::unread_define;
 use super::index::DeclarationIndex;
 use super::names::TypeEnvironment;
+use super::recent::{BinarySign, WrittenObject};
 use crate::lang::block_reader::BlockProgress;
+use crate::lang::faults;
 use crate::lang::schema::scene::SCENE;
-use crate::lang::source::{Code, Diagnostic, Diagnostics, Span, did_you_mean};
+use crate::lang::source::{Diagnostic, Diagnostics, Span};
 use crate::lang::syntax::{Library, Macro, Name, NodeCursor, SyntaxNode, SyntaxTree};
 
 /// Beyond this depth the checker gives up, and leaves the text to the evaluator.
@@ -21,6 +24,8 @@ pub struct CheckReport {
     pub conditional: Vec<Diagnostic>,
     /// Faults of form and type in the bodies of functions. The evaluator refuses those that matter.
     pub in_functions: Vec<Diagnostic>,
+    /// Whether running the scene can reach a `frames` item.
+    pub may_declare_frames: bool,
 }
 
 /// Checks a scene's main file, which starts at `start`. `defined` are the names that the command
@@ -41,6 +46,8 @@ pub fn check(library: &Library, main: &SyntaxTree, start: Span, defined: &[Name]
         included: Vec::new(),
         is_muted: false,
         is_in_function: false,
+        last_object: None,
+        last_sign: None,
         depth: 0,
     };
     checker.entries(&mut BlockProgress::start(&SCENE));
@@ -48,15 +55,17 @@ pub fn check(library: &Library, main: &SyntaxTree, start: Span, defined: &[Name]
         checker.macro_body(defined);
     }
     let mut certain = checker.certain.into_vec();
-    for name in defined.iter().filter(|name| !checker.names.index.may_mention(name.symbol)) {
-        let word = library.word(name.symbol);
-        let message = format!("`-D` sets `{word}`, which the scene never uses");
-        let declared = checker.names.all(library);
-        let hint = did_you_mean(&word, declared.iter().map(String::as_str));
-        certain.push(Diagnostic::warning(Code::Suspicious, name.span, message).maybe_help(hint));
+    let declared = || checker.names.all(library);
+    certain.extend(
+        defined.iter().filter_map(|name| unread_define(library, &main.nodes, *name, declared)),
+    );
+    let index = &checker.names.index;
+    CheckReport {
+        certain,
+        conditional: checker.conditional.into_vec(),
+        in_functions: checker.in_functions.into_vec(),
+        may_declare_frames: index.has_frames_item || index.is_open,
     }
-    let conditional = checker.conditional.into_vec();
-    CheckReport { certain, conditional, in_functions: checker.in_functions.into_vec() }
 }
 
 /// Walks the syntax tree once, with a set of types for each name.
@@ -73,6 +82,9 @@ pub struct TypeChecker<'a> {
     /// Inside an include, which is read only for its names.
     pub is_muted: bool,
     pub is_in_function: bool,
+    /// For hints: what the checker has passed last of each.
+    pub last_object: Option<WrittenObject>,
+    pub last_sign: Option<BinarySign>,
     depth: usize,
 }
 
@@ -108,6 +120,11 @@ impl<'a> TypeChecker<'a> {
             return;
         }
         let fault = fault(self);
+        let fault = match self.last_sign {
+            Some(sign) => sign.explain(self.library, fault),
+            None => fault,
+        };
+        let fault = faults::with_spelling_hint(self.library, fault);
         if self.is_in_function {
             self.in_functions.push(fault.into_warning());
         } else if self.names.is_conditional() && fault.is_error() {

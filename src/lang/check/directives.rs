@@ -232,6 +232,13 @@ impl<'a> TypeChecker<'a> {
                 self.syntax_fault(&faults::angled_include(angle.span));
                 return Ok(());
             }
+            (None, Some(word))
+                if word.word().is_some_and(|symbol| self.names.get(symbol).is_none())
+                    && faults::bare_text(self.library, word.span).contains('.') =>
+            {
+                self.syntax_fault(&faults::unquoted(self.library, word.span));
+                return Ok(());
+            }
             (None, _) => self.string_operand("#include")?,
         }
         self.make_uncertain();

@@ -15,24 +15,22 @@ pub struct DeclarationIndex<'a> {
     pub volatile: FxHashSet<Symbol>,
     /// Some include is only known when the scene runs, so any name may be declared.
     pub is_open: bool,
-    /// The names that the command line sets and the text has not shown.
-    unmentioned: Vec<Symbol>,
+    /// Whether the word `frames` occurs, without which no `render` block can ask for an animation.
+    pub has_frames_item: bool,
 }
 
 impl<'a> DeclarationIndex<'a> {
     pub fn new(library: &'a Library, main: &'a [SyntaxNode], defined: &[Name]) -> Self {
-        let unmentioned: Vec<_> = defined.iter().map(|name| name.symbol).collect();
-        let volatile = unmentioned.iter().copied().collect();
-        let mut index = Self { volatile, unmentioned, ..Self::default() };
+        let volatile = defined.iter().map(|name| name.symbol).collect();
+        let mut index = Self { volatile, ..Self::default() };
+        let frames = library.symbol("frames");
         let function = library.symbol("function");
         let mut included = FxHashSet::default();
         // The runs that are still to be visited, each with the macro that it stands in.
         let mut pending: Vec<(&[SyntaxNode], Option<&Macro>)> = vec![(main, None)];
         while let Some((nodes, within)) = pending.pop() {
             for node in nodes {
-                if let Some(symbol) = node.word() {
-                    index.unmentioned.retain(|name| *name != symbol);
-                }
+                index.has_frames_item |= node.word() == Some(frames);
                 if let SyntaxKind::Call { word, parentheses } = &node.kind
                     && *word == function
                 {
@@ -62,10 +60,6 @@ impl<'a> DeclarationIndex<'a> {
             }
         }
         index
-    }
-
-    pub fn may_mention(&self, symbol: Symbol) -> bool {
-        self.is_open || !self.unmentioned.contains(&symbol)
     }
 
     fn declare(&mut self, symbol: Symbol) {

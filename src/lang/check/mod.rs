@@ -5,11 +5,15 @@
 
 mod blocks;
 mod checker;
+mod defines;
 mod directives;
 mod function;
+mod hints;
 mod index;
 mod names;
 mod operands;
+mod recent;
 mod types;
 
 pub use checker::{CheckReport, check};
+pub use defines::replaced_declaration;

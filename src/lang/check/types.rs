@@ -147,7 +147,11 @@ impl TypeChecker<'_> {
         let StaticValue { types, span, number, components } = found;
         let number = number.map(|number| if param.is_integer { number.trunc() } else { number });
         if types != Type::ANY && !param.accepts(types) {
-            self.flag(|_| faults::wrong_type(owner, param.expected(), types, span));
+            let is_quoted_choice = types == Type::STRING && !param.choices.is_empty();
+            let help = is_quoted_choice.then(|| "leave out the quotes".to_owned());
+            self.flag(|_| {
+                faults::wrong_type(owner, param.expected(), types, span).maybe_help(help)
+            });
         } else if let Some(count) = components.filter(|&count| count > param.components) {
             self.flag(|_| faults::too_many_components(owner, param, count, span));
         } else if let Some(number) = number.filter(|number| !param.range.contains(number)) {

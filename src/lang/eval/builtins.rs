@@ -31,7 +31,7 @@ impl Evaluator<'_> {
         match builtin.op {
             BuiltinOp::Constant([number]) => return Ok(Value::Float(*number)),
             BuiltinOp::Constant(components) => return Ok(Value::vector(components)),
-            BuiltinOp::Variable => return Ok(self.variable(word)),
+            BuiltinOp::Variable => return Ok(self.variable(word, arguments.span)),
             _ => {}
         }
         let span = arguments.span;
@@ -82,7 +82,7 @@ impl Evaluator<'_> {
         Ok(result)
     }
 
-    fn variable(&mut self, word: &str) -> Value {
+    fn variable(&mut self, word: &str, span: Span) -> Value {
         let clock = self.run.clock;
         let number = match word {
             "input_file_name" => return Value::Text(self.cx.library.main_name().into()),
@@ -97,7 +97,8 @@ impl Evaluator<'_> {
             "final_frame" => clock.frames.into(),
             _ => (clock.frames > 0).into(),
         };
-        self.reads_clock = true;
+        self.clock_use.first.get_or_insert(span);
+        self.clock_use.asks_if_on |= word == "clock_on";
         Value::Float(number)
     }
 

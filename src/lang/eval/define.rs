@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::lang::check::replaced_declaration;
 use crate::lang::expand::check_free;
 use crate::lang::source::{Code, Diagnostic, Result, SourceFile, Span};
-use crate::lang::syntax::{Directive, Library, Name, Punct, SyntaxKind, SyntaxNode};
+use crate::lang::syntax::{Library, Name, Punct, SyntaxKind, SyntaxNode};
 
 /// `-D NAME=EXPR`, kept as a file of that text.
 pub struct Define {
@@ -35,11 +36,18 @@ impl Define {
             let message = "`-D` needs a name that can be declared, `=` and a value";
             return Err(Diagnostic::error(Code::Syntax, file.line_span(1), message));
         };
-        let replaces = main.iter().find_map(|node| match node.directive()? {
-            Directive::Declare(it) if it.name.symbol == name.symbol => Some(it.name.span),
-            _ => None,
-        });
-        Ok(Self { file, name, replaces })
+        Ok(Self { file, name, replaces: replaced_declaration(main, name.symbol) })
+    }
+
+    /// For one that was given as POV-Ray's `Declare=`: the warning that it does more than there.
+    pub fn difference_from_povray(&self, library: &Library) -> Option<Diagnostic> {
+        let word = library.word(self.name.symbol);
+        let message =
+            format!("`Declare={word}=` overrides this `#declare`; in POV-Ray it would not");
+        let help = format!(
+            "put the declaration between `#ifndef ({word})` and `#end`, and both programs agree"
+        );
+        Some(Diagnostic::warning(Code::Suspicious, self.replaces?, message).with_help(help))
     }
 
     /// What follows the `=`.

@@ -10,6 +10,15 @@ use crate::lang::expand::Expander;
 use crate::lang::options::EvalOptions;
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 
+/// How a scene has read `clock`, `frame_number` and their relatives.
+#[derive(Clone, Copy, Default)]
+pub struct ClockUse {
+    /// Where it first read any of them.
+    pub first: Option<Span>,
+    /// Whether it read `clock_on`, and so provides for being a still.
+    pub asks_if_on: bool,
+}
+
 /// A tree-walking interpreter over the expander's stream.
 pub struct Evaluator<'a> {
     pub expander: Expander<'a>,
@@ -19,7 +28,9 @@ pub struct Evaluator<'a> {
     pub cache: ExprCache<'a>,
     /// Inside the side of a `?` that is not chosen, where arithmetic cannot fail.
     pub is_unchosen: bool,
-    pub reads_clock: bool,
+    pub clock_use: ClockUse,
+    /// What `render { frames }` has last set. Unlike the other settings, it outlasts a fault.
+    pub declared_frames: Option<u32>,
     /// The state of each stream of random numbers.
     pub streams: Vec<u32>,
     /// The elements of all arrays that exist.
@@ -41,7 +52,8 @@ impl<'a> Evaluator<'a> {
             defines,
             cache: ExprCache::default(),
             is_unchosen: false,
-            reads_clock: false,
+            clock_use: ClockUse::default(),
+            declared_frames: None,
             streams: Vec::new(),
             elements: Rc::default(),
         }

@@ -3,9 +3,11 @@
 //! The `Evaluator` reads the stream of [`expand`](super::expand). It parses values with
 //! [`expr`](super::expr) (`input`) and computes them (`expression`), hands each block to its builder
 //! (`blocks`), and collects what stands at the top (`top_level`, `scene_builder`). In loops and
-//! macros, `cache` keeps the expressions that need to be parsed only once.
+//! macros, `cache` keeps the expressions that need to be parsed only once. `stacking` and
+//! `blank_view` find the likely mistakes that show only in a finished scene.
 
 mod array;
+mod blank_view;
 mod blocks;
 mod builtins;
 mod cache;
@@ -19,10 +21,12 @@ mod lookahead;
 mod number;
 mod program;
 mod scene_builder;
+mod stacking;
 #[cfg(test)]
 mod tests;
 mod text;
 mod top_level;
 
 pub use super::options::{Clock, Dialect, EvalOptions, Limits, ProgramOptions, SceneSettings};
+pub use blank_view::blank_view;
 pub use program::{Evaluation, Program};

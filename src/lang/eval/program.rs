@@ -4,17 +4,18 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, mpsc};
 use std::thread;
 
+use super::blank_view::blank_view;
 use super::define::Define;
-use super::evaluator::Evaluator;
+use super::evaluator::{ClockUse, Evaluator};
 use super::top_level::{FrameConsumer, TopLevel};
 use crate::lang::build::context::BuildContext;
 use crate::lang::check::{self, CheckReport};
 use crate::lang::expand::{self, Meaning, Scopes};
-use crate::lang::options::{Dialect, EvalOptions, Limits, ProgramOptions, SceneSettings};
+use crate::lang::options::{Clock, Dialect, EvalOptions, Limits, ProgramOptions, SceneSettings};
 use crate::lang::schema::VOCABULARY;
-use crate::lang::source::{Code, Diagnostic, Result, SourceFile, SourceMap};
+use crate::lang::source::{Code, Diagnostic, Result, SourceFile, SourceMap, Span};
 use crate::lang::syntax::Library;
-use crate::scene::Frame;
+use crate::scene::{Frame, View};
 
 /// Enough for [`expand::MAX_DEPTH`] in any build. Only what is touched takes memory.
 const STACK_SIZE: usize = 64 << 20;
@@ -65,7 +66,11 @@ impl Program {
         let now = |found: &mut Diagnostic| is_strict || !found.is_error();
         let diagnostics =
             doubts.certain.extract_if(.., now).chain(doubts.conditional.extract_if(.., now));
-        let diagnostics = in_order(diagnostics);
+        let is_povrays =
+            |it: &&Define| options.povray_defines.contains(&library.word(it.name.symbol));
+        let differences = defines.iter().filter(is_povrays);
+        let differences = differences.filter_map(|it| it.difference_from_povray(&library));
+        let diagnostics = in_order(diagnostics.chain(differences));
         let program =
             Self { main: Arc::clone(main), library, defines, limits: options.limits, doubts };
         Outcome {
@@ -76,15 +81,21 @@ impl Program {
 
     /// The error that ended an evaluation, if one did, with the checker's doubts.
     fn settle_doubts(&self, fault: Option<Diagnostic>) -> Vec<Diagnostic> {
-        let CheckReport { certain, conditional, in_functions } = &self.doubts;
+        let CheckReport { certain, conditional, in_functions, .. } = &self.doubts;
         let is_same = |doubt: &Diagnostic, fault: &Diagnostic| {
             let [a, b] = [doubt.span, fault.span];
             a.file == b.file && a.start < b.end && b.start < a.end
         };
-        // If the checker has foreseen the error, it can be trusted with the others that would run.
-        let is_foreseen = fault
+        // If the checker has foreseen the error, it can be trusted with the others that would run,
+        // and it knows more of the text around it for a hint.
+        let forecast = fault
             .as_ref()
-            .is_some_and(|fault| certain.iter().chain(conditional).any(|it| is_same(it, fault)));
+            .and_then(|fault| certain.iter().chain(conditional).find(|it| is_same(it, fault)));
+        let is_foreseen = forecast.is_some();
+        let fault = fault.map(|fault| {
+            let same_kind = forecast.filter(|it| it.code == fault.code);
+            fault.maybe_help(same_kind.and_then(|it| it.help.clone()))
+        });
         let certain = certain
             .iter()
             .map(|doubt| if is_foreseen { doubt.clone() } else { doubt.clone().into_warning() });
@@ -97,6 +108,22 @@ impl Program {
 
     pub fn dialect(&self) -> Dialect {
         Dialect::of(self.main.path())
+    }
+
+    /// What the scene's `render { frames N }` asks for. Such a scene need not work as a still, so
+    /// it is run silently as the first frame of a trial animation, as far as it gets.
+    pub fn declared_frames(&self, run: EvalOptions) -> Option<u32> {
+        if !self.doubts.may_declare_frames {
+            return None;
+        }
+        let clock = Clock::animated(1, 2, [0.0, 1.0], false);
+        let work = || {
+            let mut evaluator = self.evaluator(EvalOptions { clock, debug: &|_| {}, ..run });
+            // The real run reports any fault.
+            _ = self.execute(&mut evaluator, None);
+            evaluator.declared_frames
+        };
+        with_deep_stack(&self.main, work, || ()).ok()?
     }
 
     /// Runs the whole scene once, `frame` blocks included, so that every fault is found and every
@@ -114,10 +141,13 @@ impl Program {
             EvalOptions { size: evaluator.cx.size, size_is_default: false, debug: &|_| {}, ..run };
         let (value, fault) = match result {
             Ok(TopLevel { was_resized_late: true, .. }) => return self.evaluate_here(settled),
-            Ok(TopLevel { common, settings, frames, .. }) => {
+            Ok(TopLevel { common, settings, frames, first_frame, .. }) => {
+                let camera_span = first_frame.as_ref().and_then(|first| first.camera_span);
                 let evaluation = Evaluation {
                     settings,
-                    reads_clock: evaluator.reads_clock,
+                    clock_use: evaluator.clock_use,
+                    camera_span: camera_span.or(common.camera_span),
+                    first_frame: first_frame.map(|it| Frame { camera: it.camera, scene: it.scene }),
                     frame_blocks: frames,
                     common: common.into_frame(&evaluator.cx),
                     program: self,
@@ -199,17 +229,29 @@ fn in_order(diagnostics: impl Iterator<Item = Diagnostic>) -> Vec<Diagnostic> {
 /// A scene that ran without error, at one value of the clock.
 pub struct Evaluation<'a> {
     pub settings: SceneSettings,
-    /// Whether the scene read `clock`, `frame_number` or a relative.
-    pub reads_clock: bool,
+    pub clock_use: ClockUse,
     /// How many `frame` blocks ran.
     pub frame_blocks: u32,
     /// What stands outside the `frame` blocks: with none of those, the whole picture.
     pub common: Frame,
+    /// What the first `frame` block adds to that.
+    first_frame: Option<Frame>,
+    /// Where the first picture's `camera` stands.
+    camera_span: Option<Span>,
     program: &'a Program,
     run: EvalOptions<'a>,
 }
 
 impl Evaluation<'_> {
+    /// The warning that the first picture shows nothing, if that is certain.
+    pub fn blank_view(&self) -> Option<Diagnostic> {
+        let frames = || self.first_frame.iter().chain([&self.common]);
+        let camera = frames().find_map(|frame| frame.camera.clone())?;
+        let parts: Vec<_> = frames().map(|frame| &frame.scene).collect();
+        let span = self.camera_span.unwrap_or(self.program.main.span(0..0));
+        blank_view(&View { camera, size: self.run.size }, &parts, span, &self.run)
+    }
+
     /// Hands over each frame with its number, from 1, on the calling thread; a scene without
     /// `frame` blocks has one. Frames are not kept: each call runs the scene again, silently and
     /// at most one frame ahead. It fails only when cancelled, or when a picture file has changed.

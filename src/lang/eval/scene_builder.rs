@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::stacking::StackDetector;
 use crate::geometry::World;
 use crate::lang::build::body::{BARE, Body, BodyEntry};
 use crate::lang::build::context::BuildContext;
@@ -15,7 +16,10 @@ use crate::scene::{Background, Camera, Frame, Gamma, Lighting, PlacedTexture, Sc
 /// A scene and its camera, as far as the text has described them.
 pub struct SceneBuilder {
     pub camera: Option<Camera>,
+    /// Where this builder's last `camera` stands.
+    pub camera_span: Option<Span>,
     pub scene: SceneDescription,
+    pub stacks: StackDetector,
     /// Where the scene's objects that are not `hollow` stand in its list.
     filled: Vec<usize>,
     /// Where the last `fog` stands.
@@ -24,7 +28,14 @@ pub struct SceneBuilder {
 
 impl SceneBuilder {
     pub fn new(camera: Option<Camera>, scene: SceneDescription) -> Self {
-        Self { camera, scene, filled: Vec::new(), fog: None }
+        Self {
+            camera,
+            camera_span: None,
+            scene,
+            stacks: StackDetector::default(),
+            filled: Vec::new(),
+            fog: None,
+        }
     }
 
     /// POV-Ray keeps fog out of objects that are not `hollow`, so a camera in one sees none.
@@ -54,7 +65,10 @@ impl SceneBuilder {
     pub fn add(&mut self, cx: &mut BuildContext, entry: &BodyEntry) -> Result<()> {
         match entry.word {
             BARE => self.add_object(cx, entry[0].downcast()),
-            "camera" => self.camera = Some(camera::build(cx, entry.block())?.camera),
+            "camera" => {
+                self.camera = Some(camera::build(cx, entry.block())?.camera);
+                self.camera_span = Some(entry.block().span);
+            }
             "background" => self.scene.background = Background::Plain(entry.block()[0].color()),
             "default" => textures::set_default(cx, entry.block())?,
             "global_settings" => self.set_globals(cx, entry.block()),

@@ -23,6 +23,8 @@ pub struct TopLevel {
     pub common: SceneBuilder,
     pub settings: SceneSettings,
     pub frames: u32,
+    /// What the first `frame` block adds.
+    pub first_frame: Option<SceneBuilder>,
     /// Whether `render { size }` came after something that depends on the size.
     pub was_resized_late: bool,
 }
@@ -43,6 +45,7 @@ impl Evaluator<'_> {
             common,
             settings: SceneSettings::default(),
             frames: 0,
+            first_frame: None,
             was_resized_late: false,
         };
         self.each_entry(&SCENE, &mut |evaluator, entry| match entry.word {
@@ -56,7 +59,11 @@ impl Evaluator<'_> {
             }
             "frame" => {
                 top.frames += 1;
-                evaluator.frame(entry.span, consumer.as_mut())
+                let kept = evaluator.frame(entry.span, consumer.as_mut())?;
+                if top.frames == 1 {
+                    top.first_frame = kept;
+                }
+                Ok(())
             }
             _ => evaluator.add_to_scene(&mut top.common, entry),
         })?;
@@ -86,12 +93,23 @@ impl Evaluator<'_> {
     fn add_to_scene(&mut self, scene: &mut SceneBuilder, entry: &BodyEntry) -> Result<()> {
         // A builder may not meet what is unsupported, and may add notes of its own.
         self.report_notes(0, entry.span)?;
+        let count = scene.scene.objects.len();
         scene.add(&mut self.cx, entry)?;
+        if let Some(object) = scene.scene.objects.get(count)
+            && let Some(warning) =
+                scene.stacks.add(object, entry.span, || self.expander.is_in_loop())
+        {
+            self.warn(warning);
+        }
         self.report_notes(0, entry.span)
     }
 
-    /// Reads what follows the word `frame`, at `word`.
-    fn frame(&mut self, word: Span, consumer: Option<&mut FrameConsumer>) -> Result<()> {
+    /// Reads what follows the word `frame`, at `word`, and gives it if there is no consumer.
+    fn frame(
+        &mut self,
+        word: Span,
+        consumer: Option<&mut FrameConsumer>,
+    ) -> Result<Option<SceneBuilder>> {
         let braces =
             self.brackets(Delimiter::Curly)?.ok_or_else(|| faults::needs_braces(&FRAME, word))?;
         let mut builder = match &consumer {
@@ -115,11 +133,11 @@ impl Evaluator<'_> {
         self.expander.steps = steps;
         self.cx.objects = objects;
         self.cx.assumed_gamma = gamma;
-        let frame = Frame { camera: builder.camera, scene: builder.scene };
-        if consumer.is_some_and(|consumer| !(consumer.each)(frame)) {
+        let Some(consumer) = consumer else { return Ok(Some(builder)) };
+        if !(consumer.each)(Frame { camera: builder.camera, scene: builder.scene }) {
             return Err(Diagnostic::error(Code::Cancelled, word, "no more frames are wanted"));
         }
-        Ok(())
+        Ok(None)
     }
 
     fn render_settings(&mut self, top: &mut TopLevel, body: &Body) {
@@ -136,6 +154,7 @@ impl Evaluator<'_> {
                 _ => settings.fps = Some(number),
             }
         }
+        self.declared_frames = settings.frames;
         if let Some(size) =
             settings.size.filter(|size| self.run.size_is_default && *size != self.cx.size)
         {

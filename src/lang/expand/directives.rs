@@ -206,8 +206,7 @@ fn directive<'a>(
                 host.expander().begin(ExpansionKind::Clause(later), &chosen.body, span);
             }
         }
-        // The end of this empty run makes the first test.
-        Directive::While(repeated) => expander.begin(ExpansionKind::While(repeated), &[], span),
+        Directive::While(repeated) => begin_while(host, repeated, span)?,
         Directive::For(counting) => begin_for(host, counting, span)?,
         Directive::Break => break_out(expander, span)?,
         Directive::Include(Some((name, at))) => include(expander, name, *at)?,
@@ -307,6 +306,23 @@ fn skip_comma<'a>(host: &mut impl Interpreter<'a>) -> Result<()> {
     Ok(())
 }
 
+fn begin_while<'a>(
+    host: &mut impl Interpreter<'a>,
+    repeated: &'a LoopDirective,
+    span: Span,
+) -> Result<()> {
+    host.expander().begin(ExpansionKind::While(repeated), &[], span);
+    let holds = is_true(host.header_number(&repeated.header, "#while")?);
+    let expander = host.expander();
+    if !holds {
+        expander.leave();
+        expander.review_idle_while(&repeated.header);
+        return Ok(());
+    }
+    expander.restart(&repeated.body);
+    expander.charge(1 + repeated.length as u64 / TOKENS_PER_STEP, span)
+}
+
 fn begin_for<'a>(
     host: &mut impl Interpreter<'a>,
     counting: &'a LoopDirective,
@@ -333,6 +349,9 @@ fn begin_for<'a>(
     let expander = host.expander();
     let counter = expander.scopes.own(name.symbol);
     expander.scopes.set(counter, Meaning::Value(Value::Float(start)));
+    if !is_before(start + step, end, step) {
+        expander.review_short_for(header, [start, end, step]);
+    }
     if is_before(start, end, step) {
         let kind = ExpansionKind::For { counting, counter, end, step };
         expander.begin(kind, &counting.body, span.to(header.span));

@@ -6,6 +6,7 @@
 
 mod directives;
 mod expander;
+mod idle_loop;
 mod interpreter;
 mod scopes;
 

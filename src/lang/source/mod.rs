@@ -21,4 +21,4 @@ pub use file_system::MemoryFiles;
 pub use file_system::{Disk, FileSystem};
 pub use report::DiagnosticRecord;
 pub use source_map::{ReadError, SourceMap};
-pub use spelling::did_you_mean;
+pub use spelling::{did_you_mean, foreign_spelling};
