@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use super::failure::{Failure, Report};
 use crate::lang::eval::{Program, ProgramOptions};
-use crate::lang::source::{Diagnostic, Disk, ReadError, SourceFile, SourceMap, fractint};
+use crate::lang::schema::VOCABULARY;
+use crate::lang::source::fractint::{self, TableKind};
+use crate::lang::source::{Diagnostic, Disk, ReadError, SourceFile, SourceMap};
 
 /// Endless input is cut off here, which is past the size that `SourceMap` accepts.
 const MAX_PIPED: u64 = 257 << 20;
@@ -26,7 +28,7 @@ pub struct LoadedScene {
 }
 
 impl LoadedScene {
-    /// `path` is a scene, a Fractint `.ifs` file with `entry`, or `-` for standard input.
+    /// `path` is a scene, a table of maps with `entry`, or `-` for standard input.
     pub fn open(
         path: &Path,
         entry: Option<&str>,
@@ -49,7 +51,8 @@ impl LoadedScene {
         entry: Option<&str>,
         options: ProgramOptions,
     ) -> Result<Self, Failure> {
-        if entry.is_some() && !fractint::is_ifs(path) {
+        let kind = TableKind::of(path);
+        if entry.is_some() && kind.is_none() {
             let problem = "--entry picks an entry of a .ifs file";
             return Err(Failure::Usage(format!("{problem}, and {} is not one", path.display())));
         }
@@ -58,8 +61,16 @@ impl LoadedScene {
             ReadError::Io(cause) => Failure::reading(path, cause),
             unfit => Failure::Input(format!("{} is not a scene: {unfit}", path.display())),
         })?;
-        if !fractint::is_ifs(path) {
-            return Self::load(sources, file, options);
+        if kind != Some(TableKind::Ifs) && entry.is_none() {
+            let scene = Self::load(Arc::clone(&sources), Arc::clone(&file), options.clone());
+            let is_block = |word: &str| VOCABULARY.blocks().iter().any(|block| block.word == word);
+            let is_table = scene.is_err()
+                && kind.is_some_and(|kind| {
+                    kind == TableKind::Delimited || fractint::looks_like_maps(&file, is_block)
+                });
+            if !is_table {
+                return scene;
+            }
         }
         let chosen = fractint::scene(&sources, &file, entry)
             .map_err(|error| Failure::Input(format!("{}\n{}", error.message, error.help)))?;

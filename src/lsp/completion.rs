@@ -154,7 +154,7 @@ impl CompletionList {
         let (built_in, extensions): (Vec<&str>, &[&str]) = match word {
             "include" => (vec!["colors.inc"], &["inc", "mcr", "qfs", "pov"]),
             "palette" => (Palette::names().collect(), &["map"]),
-            "file" => (Vec::new(), &["ifs"]),
+            "file" => (Vec::new(), &["ifs", "csv", "tsv", "txt"]),
             _ => return,
         };
         let subfolder = typed.rsplit_once('/').map(|(folder, _)| folder);

@@ -9,6 +9,7 @@ mod ifs_scale;
 mod language;
 mod lighting;
 mod meshes;
+mod mistakes;
 mod output_files;
 mod promises;
 mod quantum;

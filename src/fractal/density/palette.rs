@@ -1,6 +1,5 @@
-//! From tone to colour: named palettes, Fractint `.map` files, and a scene's own colours.
+//! From tone to colour: named palettes, those from files, and a scene's own colours.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use colorous::Gradient;
@@ -8,8 +7,6 @@ use colorous::Gradient;
 /// Red, green, blue, filter and transmit.
 pub type Rgbft = [f32; 5];
 
-/// The most colours in a `.map` file. Fractint's have 256.
-const MAX_MAP_COLORS: usize = 1 << 16;
 /// How finely a scene's own colours are tabulated.
 const OWN_COLORS: usize = 4096;
 
@@ -43,15 +40,6 @@ pub struct Palette {
     display: bool,
 }
 
-/// What is wrong with a `.map` file.
-#[derive(Debug, PartialEq, thiserror::Error)]
-#[error("{message}")]
-pub struct MapError {
-    pub message: String,
-    /// The bytes of the text that are at fault.
-    pub span: Range<usize>,
-}
-
 impl Default for Palette {
     fn default() -> Self {
         Self::from_bytes(BLENDS[0].1.iter().copied())
@@ -73,51 +61,14 @@ impl Palette {
         Some(Self::from_bytes((0..256).map(|step| gradient.eval_rational(step, 256).as_array())))
     }
 
-    /// Reads a Fractint `.map` file: `R G B` on each line, and then anything.
-    pub fn from_map(text: &str) -> Result<Self, MapError> {
-        // DOS ends a text file with Ctrl-Z.
-        let text = text.split('\u{1a}').next().unwrap_or_default();
-        let error_at = |part: &str, message: String| {
-            let start = part.as_ptr().addr() - text.as_ptr().addr();
-            MapError { message, span: start..start + part.len() }
-        };
-        let mut colors = Vec::new();
-        for line in text.split(['\n', '\r']) {
-            let line = line.split([';', '#']).next().unwrap_or_default();
-            let mut words = line
-                .split(|c: char| c.is_whitespace() || c == ',' || c == '\u{feff}')
-                .filter(|word| !word.is_empty())
-                .peekable();
-            if words.peek().is_none() {
-                continue;
-            }
-            if colors.len() == MAX_MAP_COLORS {
-                let message = format!("a palette has at most {MAX_MAP_COLORS} colours");
-                return Err(error_at(line, message));
-            }
-            let mut color = [0; 3];
-            for (channel, name) in color.iter_mut().zip(["red", "green", "blue"]) {
-                let missing = || error_at(line, format!("this colour has no {name} value"));
-                let word = words.next().ok_or_else(missing)?;
-                let wrong =
-                    |_| error_at(word, format!("{name} must be a whole number from 0 to 255"));
-                *channel = word.parse().map_err(wrong)?;
-            }
-            colors.push(color);
-        }
-        if colors.is_empty() {
-            return Err(error_at(&text[..0], "this palette has no colours".to_owned()));
-        }
-        Ok(Self::from_bytes(colors.into_iter()))
-    }
-
     /// A scene's own colours, such as those of a `color_map`.
     pub fn from_fn(color: impl Fn(f32) -> Rgbft) -> Self {
         let tones = (0..OWN_COLORS).map(|step| step as f32 / (OWN_COLORS - 1) as f32);
         Self { colors: tones.map(color).collect(), display: false }
     }
 
-    fn from_bytes(colors: impl Iterator<Item = [u8; 3]>) -> Self {
+    /// Display colours, of which there has to be at least one.
+    pub fn from_bytes(colors: impl Iterator<Item = [u8; 3]>) -> Self {
         let opaque = |[r, g, b]: [u8; 3]| [r, g, b, 0, 0].map(|byte| f32::from(byte) / 255.0);
         Self { colors: colors.map(opaque).collect(), display: true }
     }

@@ -91,27 +91,3 @@ fn named_palettes_run_between_their_published_ends() {
     assert_eq!(bytes("viridis", 1.0)[..3], [253.0, 231.0, 37.0]);
     assert!(Palette::names().all(|name| Palette::named(name).is_some()));
 }
-
-#[test]
-fn map_files_are_read_in_their_odd_forms() {
-    let plain = Palette::from_map("0 0 0\n255 128 4\n").unwrap();
-    assert_eq!(plain.color(1.0), [1.0, 128.0 / 255.0, 4.0 / 255.0, 0.0, 0.0]);
-    let forms = [
-        "\u{feff}  0   0   0   black, by 1 2 3\r\n\r\n255\t128\t004",
-        "; a title\r0,0,0\r255, 128, 4;orange\r\u{1a}\0\0",
-    ];
-    for form in forms {
-        assert_eq!(Palette::from_map(form).as_ref(), Ok(&plain), "{form:?}");
-    }
-}
-
-#[test]
-fn a_faulty_map_file_is_blamed_at_the_fault() {
-    let cases =
-        [("0 0 0\n1 256 3", "256", "green"), ("1 2\n", "1 2", "blue"), ("\n", "", "no colours")];
-    for (text, blamed, word) in cases {
-        let error = Palette::from_map(text).unwrap_err();
-        assert_eq!(&text[error.span], blamed);
-        assert!(error.message.contains(word), "{}", error.message);
-    }
-}

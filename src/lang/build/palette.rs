@@ -5,7 +5,8 @@ use super::context::BuildContext;
 use super::textures::maps;
 use crate::fractal::density::{Palette, Tone};
 use crate::lang::schema::Type;
-use crate::lang::source::{Code, Diagnostic, Result, did_you_mean};
+use crate::lang::source::table::read_palette;
+use crate::lang::source::{Result, did_you_mean};
 use crate::scene::Pigment;
 use crate::scene::texture::BlendMap;
 
@@ -27,7 +28,7 @@ pub fn palette(cx: &mut BuildContext, body: &Body) -> Result<Option<Palette>> {
 }
 
 /// A built-in palette, or one from a Fractint `.map` file.
-fn from_name(cx: &BuildContext, arg: &Arg) -> Result<Palette> {
+fn from_name(cx: &mut BuildContext, arg: &Arg) -> Result<Palette> {
     let name = arg.text();
     if let Some(palette) = Palette::named(name) {
         return Ok(palette);
@@ -43,11 +44,13 @@ fn from_name(cx: &BuildContext, arg: &Arg) -> Result<Palette> {
             .with_help(help));
     }
     let file = cx.library.open(name, arg.span)?;
-    Palette::from_map(file.text()).map_err(|error| {
-        Diagnostic::error(Code::BadData, file.span(error.span), error.message)
+    let table = read_palette(&file).map_err(|fault| {
+        fault
             .with_label(arg.span, "the palette is named here")
             .with_help("each line of a `.map` file starts with red, green and blue: `255 128 0`")
-    })
+    })?;
+    table.warning.into_iter().for_each(|warning| cx.defer_warning(warning));
+    Ok(Palette::from_bytes(table.colors.into_iter()))
 }
 
 fn from_color_map(map: &BlendMap<Pigment>) -> Palette {

@@ -48,7 +48,7 @@ fn quantum(cx: &mut BuildContext, body: &Body) -> Result<Quantum> {
 
 fn process(cx: &mut BuildContext, body: &Body) -> Result<Process> {
     let detectors = detectors(cx, body)?;
-    if detectors.share_an_axis() {
+    if detectors.share_an_axis() && !body.has("markov") {
         let message = "these detectors lie on one axis, so the spin ends up at its two poles";
         let help = "add a pair on another axis, or name a set such as `octahedron`";
         cx.defer_warning(Diagnostic::warning(Code::Suspicious, body.span, message).with_help(help));

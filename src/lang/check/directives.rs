@@ -11,7 +11,7 @@ use crate::lang::faults;
 use crate::lang::schema::{self, Param, Type, VOCABULARY, float, string};
 use crate::lang::source::{Diagnostic, Span};
 use crate::lang::syntax::{
-    Clause, Declaration, Directive, Guard, LoopDirective, Macro, Name, NodeCursor, Punct,
+    Clause, Declaration, Directive, Guard, Library, LoopDirective, Macro, Name, NodeCursor, Punct,
     SyntaxNode,
 };
 
@@ -233,8 +233,7 @@ impl<'a> TypeChecker<'a> {
                 return Ok(());
             }
             (None, Some(word))
-                if word.word().is_some_and(|symbol| self.names.get(symbol).is_none())
-                    && faults::bare_text(self.library, word.span).contains('.') =>
+                if word.word().is_some() && is_file_name(self.library, word.span) =>
             {
                 self.syntax_fault(&faults::unquoted(self.library, word.span));
                 return Ok(());
@@ -261,6 +260,12 @@ impl<'a> TypeChecker<'a> {
             Err(fault) => self.flag(|_| fault),
         }
     }
+}
+
+/// Whether the text from `start` on is like `colors.inc`, which cannot be a string's expression.
+fn is_file_name(library: &Library, start: Span) -> bool {
+    let text = faults::bare_text(library, start);
+    text.contains('.') && !text.contains(['[', '"', '#', '*']) && !text.contains("//")
 }
 
 /// Whether a node is a sign that may go on from an expression before a directive.

@@ -76,7 +76,8 @@ impl<'a> TypeChecker<'a> {
     /// The word of the language that `node` starts with, unless the scene has declared it.
     fn undeclared_word(&self, node: &SyntaxNode) -> Option<&'static Word> {
         let symbol = node.word()?;
-        VOCABULARY.get(symbol).filter(|_| self.names.get(symbol).is_none())
+        let word = VOCABULARY.get(symbol)?;
+        self.names.get(symbol).is_none().then_some(word)
     }
 
     /// Passes the next node, and those after it up to the next entry of `outer`. Gives their span.

@@ -11,7 +11,7 @@ use crate::lang::options::EvalOptions;
 use crate::lang::source::{Code, Diagnostic, Span};
 use crate::math::{Bounds, Mat3, Transform, Vec2, Vec3};
 use crate::scene::primitive::Enclosure;
-use crate::scene::{Lighting, Object, Projection, SceneDescription, Shape, View};
+use crate::scene::{Light, Lighting, Object, Projection, SceneDescription, Shape, View};
 use crate::simd::Level;
 
 /// A search gives up after so many objects, since shared unions can hold billions.
@@ -41,12 +41,12 @@ fn diagnose(
 ) -> Option<Diagnostic> {
     let probe = ViewProbe { view, to_camera: view.to_camera()?, level };
     let location = view.camera.location;
-    let leaves = || Leaves::of(parts);
-    let warn = |message: &str, subject: Option<Leaf>| {
+    let leaves = || PlacedLeaves::of(parts);
+    let warn = |message: &str, subject: Option<PlacedLeaf>| {
         let warning = Diagnostic::warning(Code::Suspicious, span, message);
         warning.with_help(probe.advice(subject))
     };
-    let enclosing = leaves().find(|leaf| probe.is_inside_fractal(leaf));
+    let enclosing = leaves().find(|leaf| probe.is_inside_fractal(leaf, parts));
     if let Some(leaf) = enclosing.or_else(|| enclosing_lone_shape(parts, location)) {
         let message = format!("the camera, at {}, is inside a solid", point_text(location, 1.0));
         return Some(warn(&message, Some(leaf)));
@@ -61,14 +61,14 @@ fn diagnose(
 }
 
 /// An object that is no union, with its transform to the world.
-struct Leaf<'a> {
+struct PlacedLeaf<'a> {
     object: &'a Object,
     to_world: Transform,
     /// Whether neither it nor a union around it is clipped, inverted, hidden or see-through.
     is_plain: bool,
 }
 
-impl Leaf<'_> {
+impl PlacedLeaf<'_> {
     fn world(&self, level: Level) -> World {
         let placed = Object { transform: self.to_world, ..self.object.clone() };
         World::untextured(slice::from_ref(&placed), level)
@@ -80,13 +80,13 @@ impl Leaf<'_> {
 }
 
 /// The first [`MAX_VISITS`] objects of a scene, depth first, with its unions opened.
-struct Leaves<'a> {
+struct PlacedLeaves<'a> {
     /// The rest of each open union, its transform, and whether it is plain.
     stack: Vec<(slice::Iter<'a, Object>, Transform, bool)>,
     visits: usize,
 }
 
-impl<'a> Leaves<'a> {
+impl<'a> PlacedLeaves<'a> {
     fn of(parts: &[&'a SceneDescription]) -> Self {
         let roots = parts.iter().map(|scene| (scene.objects.iter(), Transform::IDENTITY, true));
         Self { stack: roots.collect(), visits: 0 }
@@ -98,10 +98,10 @@ impl<'a> Leaves<'a> {
     }
 }
 
-impl<'a> Iterator for Leaves<'a> {
-    type Item = Leaf<'a>;
+impl<'a> Iterator for PlacedLeaves<'a> {
+    type Item = PlacedLeaf<'a>;
 
-    fn next(&mut self) -> Option<Leaf<'a>> {
+    fn next(&mut self) -> Option<PlacedLeaf<'a>> {
         while self.visits < MAX_VISITS {
             let (objects, outer, is_outer_plain) = self.stack.last_mut()?;
             let Some(object) = objects.next() else {
@@ -115,7 +115,7 @@ impl<'a> Iterator for Leaves<'a> {
                 Shape::Union(parts) | Shape::Merge(parts) => {
                     self.stack.push((parts.iter(), to_world, is_plain));
                 }
-                _ => return Some(Leaf { object, to_world, is_plain }),
+                _ => return Some(PlacedLeaf { object, to_world, is_plain }),
             }
         }
         None
@@ -132,13 +132,19 @@ fn hides_what_is_beyond(object: &Object) -> bool {
 
 /// The one finite object of a scene, if it is a plain shape that is lit from outside, and around a
 /// camera that was never moved. Any other shape around a camera may be a room or a sky.
-fn enclosing_lone_shape<'a>(parts: &[&'a SceneDescription], location: Vec3) -> Option<Leaf<'a>> {
+fn enclosing_lone_shape<'a>(
+    parts: &[&'a SceneDescription],
+    location: Vec3,
+) -> Option<PlacedLeaf<'a>> {
     if location != Vec3::zeros() {
         return None;
     }
-    let is_unbounded = |leaf: &Leaf| matches!(&*leaf.object.shape, Shape::Primitive(shape) if !shape.bounds().is_finite());
-    let mut finite = Leaves::of(parts).filter(|leaf| !is_unbounded(leaf));
-    let (leaf, None) = (finite.next()?, finite.next()) else { return None };
+    let is_unbounded = |leaf: &PlacedLeaf| matches!(&*leaf.object.shape, Shape::Primitive(shape) if !shape.bounds().is_finite());
+    let mut finite = PlacedLeaves::of(parts).filter(|leaf| !is_unbounded(leaf));
+    let leaf = finite.next()?;
+    if finite.next().is_some() {
+        return None;
+    }
     let Shape::Primitive(shape) = &*leaf.object.shape else { return None };
     let contains = |point| shape.contains(leaf.to_world.inverse_point(point));
     let is_lit_from_outside = parts.iter().all(|scene| match &scene.lighting {
@@ -151,6 +157,14 @@ fn enclosing_lone_shape<'a>(parts: &[&'a SceneDescription], location: Vec3) -> O
     (leaf.is_plain && is_closed && is_lit_from_outside && contains(location)).then_some(leaf)
 }
 
+/// The scene's own lights.
+pub(super) fn lights<'a>(parts: &[&'a SceneDescription]) -> impl Iterator<Item = &'a Light> {
+    parts.iter().flat_map(|scene| match &scene.lighting {
+        Lighting::Lights(lights) => &lights[..],
+        Lighting::Studio => &[],
+    })
+}
+
 /// Asks what one view can show.
 struct ViewProbe<'a> {
     view: &'a View,
@@ -159,8 +173,9 @@ struct ViewProbe<'a> {
 }
 
 impl ViewProbe<'_> {
-    /// Whether the camera is inside a Julia solid, or inside what CSG leaves of one.
-    fn is_inside_fractal(&self, leaf: &Leaf) -> bool {
+    /// Whether the camera is inside a Julia solid, what CSG leaves of one, or a globe.
+    /// A light in there too shows that it is meant.
+    fn is_inside_fractal(&self, leaf: &PlacedLeaf, parts: &[&SceneDescription]) -> bool {
         let location = self.view.camera.location;
         let is_near = |shape: &Shape, point: Vec3| matches!(shape, Shape::Julia(julia) if point.norm() < julia.bailout);
         let local = leaf.to_world.inverse_point(location);
@@ -171,13 +186,22 @@ impl ViewProbe<'_> {
                         && is_near(&operand.shape, operand.transform.inverse_point(local))
                 })
             }
+            // From its centre a globe may be meant as a sky, but not by a camera that was left there.
+            Shape::Quantum(globe) if !globe.is_flat() => {
+                return leaf.is_plain && location == Vec3::zeros() && local.norm() < 1.0;
+            }
             shape => is_near(shape, local),
         };
-        leaf.is_plain && may_be_inside && leaf.world(self.level).contains(&[location])[0]
+        if !leaf.is_plain || !may_be_inside {
+            return false;
+        }
+        let world = leaf.world(self.level);
+        let lights = || lights(parts).map(|light| light.position).collect::<Vec<_>>();
+        world.contains(&[location])[0] && !world.contains(&lights()).contains(&true)
     }
 
     /// Whether it is certain that no camera ray meets the leaf.
-    fn misses(&self, leaf: &Leaf) -> bool {
+    fn misses(&self, leaf: &PlacedLeaf) -> bool {
         let local_bounds = match &*leaf.object.shape {
             Shape::Primitive(shape) => shape.bounds(),
             Shape::Quantum(quantum) => quantum.bounds(),
@@ -205,11 +229,12 @@ impl ViewProbe<'_> {
         let outcode = |point: &Vec3| {
             let [across, upward, depth] =
                 (self.to_camera * (point - self.view.camera.location)).into();
-            let (half, is_behind) = match self.view.camera.projection {
-                Projection::Perspective => (depth / 2.0, depth <= 0.0),
-                Projection::Orthographic => (0.5, depth < 0.0),
+            let half = match self.view.camera.projection {
+                Projection::Perspective => depth / 2.0,
+                Projection::Orthographic => 0.5,
             };
-            let sides = [is_behind, across > half, -across > half, upward > half, -upward > half];
+            let sides =
+                [depth <= 0.0, across > half, -across > half, upward > half, -upward > half];
             sides.into_iter().fold(0, |code, is_outside| code << 1 | u8::from(is_outside))
         };
         points.iter().map(outcode).fold(u8::MAX, |all, code| all & code) != 0
@@ -230,7 +255,7 @@ impl ViewProbe<'_> {
     }
 
     /// A camera that shows `subject`.
-    fn advice(&self, subject: Option<Leaf>) -> String {
+    fn advice(&self, subject: Option<PlacedLeaf>) -> String {
         let bounds = subject.map(|leaf| leaf.bounds(self.level));
         let Some(bounds) = bounds.filter(|it| it.is_finite() && it.size().norm() > 0.0) else {
             return "check the camera's `location` and `look_at`".into();

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, mpsc};
 use std::thread;
 
-use super::blank_view::blank_view;
+use super::blank_view::{blank_view, lights};
 use super::define::Define;
 use super::evaluator::{ClockUse, Evaluator};
 use super::top_level::{FrameConsumer, TopLevel};
@@ -248,7 +248,9 @@ impl Evaluation<'_> {
         let frames = || self.first_frame.iter().chain([&self.common]);
         let camera = frames().find_map(|frame| frame.camera.clone())?;
         let parts: Vec<_> = frames().map(|frame| &frame.scene).collect();
-        let span = self.camera_span.unwrap_or(self.program.main.span(0..0));
+        // A `.pov` file with neither a camera nor a light is a fragment, and not yet a picture.
+        let start = lights(&parts).next().map(|_| self.program.main.span(0..0));
+        let span = self.camera_span.or(start)?;
         blank_view(&View { camera, size: self.run.size }, &parts, span, &self.run)
     }
 

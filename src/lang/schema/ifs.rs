@@ -30,7 +30,7 @@ const fn algorithm(word: &'static str, help: &'static str) -> Item {
 /// The items that only `ifs` has.
 static ITEMS: &[Item] = &[
     item("map", "A map made of transforms.").block(&MAP).repeatable(),
-    item("file", "The maps of an entry of a Fractint `.ifs` file, or of its first.")
+    item("file", "The maps in a table, or in an entry of a Fractint file (by default its first).")
         .takes(&[string("file"), string("entry").optional()])
         .repeatable(),
     algorithm("random", "Points that hop from map to map. The default in 2-D."),

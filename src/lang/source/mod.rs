@@ -12,6 +12,7 @@ pub mod povray;
 mod report;
 mod source_map;
 mod spelling;
+pub mod table;
 
 pub use code::Code;
 pub use diagnostic::{Diagnostic, Diagnostics, Result};

@@ -34,8 +34,8 @@ pub fn foreign_spelling(code: Code, before: &str, text: &str) -> Option<String> 
             let percent = number_at_end(before.trim_end_matches(' '));
             let is_remainder = !number_at_start(after.trim_start_matches(' ')).is_empty()
                 || before.ends_with(' ') && after.trim_start().starts_with(char::is_uppercase);
-            let share: f64 = format!("{percent}e-2").parse().ok().filter(|_| !is_remainder)?;
-            Some(format!("write {percent}% as `{share}`"))
+            let share: f64 = format!("{percent}e-2").parse().ok()?;
+            (!is_remainder).then(|| format!("write {percent}% as `{share}`"))
         }
         (Code::Syntax, '°') => Some("leave it out: `rotate` and `angle` are in degrees".into()),
         (Code::Syntax, 'π') => Some("write `pi`".into()),

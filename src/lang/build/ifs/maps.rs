@@ -14,6 +14,8 @@ use crate::scene::ifs::WeightedMap;
 const MAX_MAPS: usize = 1 << 16;
 /// Products of a few maps' numbers have to stay finite.
 const MAX_COEFFICIENT: f64 = 1e50;
+/// A smaller determinant is zero but for rounding.
+const ROUNDING: f64 = 1e-12;
 
 /// The maps of one `ifs`, in the order of the text.
 pub struct MapList {
@@ -42,6 +44,7 @@ impl MapList {
             list.span = match entry.word {
                 BARE => {
                     let map = list.row(entry[0].components(), entry[0].span)?;
+                    warn_of_two_maps(cx, entry[0].components(), entry[0].span);
                     list.push(map, None, entry[0].span)?;
                     body.span
                 }
@@ -136,7 +139,7 @@ impl MapList {
         self.push((map, probability), color, entry.span)
     }
 
-    /// Reads an entry of a Fractint file, and returns its span in that file.
+    /// Reads a table of maps, and returns its span in that file.
     fn read_file(&mut self, cx: &mut BuildContext, item: &BodyEntry) -> Result<Span> {
         let path = &item[0];
         let name = item.args.get(1);
@@ -153,7 +156,9 @@ impl MapList {
                 Diagnostic::warning(Code::Suspicious, path.span, message).with_help(help),
             );
         }
-        for mut row in entry.rows()? {
+        let table = entry.read()?;
+        table.warnings.into_iter().for_each(|warning| cx.defer_warning(warning));
+        for mut row in table.rows {
             let has_probability = matches!(row.numbers.len(), 7 | 13);
             if has_probability
                 && let Some(weight) = row.numbers.last_mut()
@@ -164,9 +169,41 @@ impl MapList {
                 *weight = 0.0;
             }
             let map = self.row(&row.numbers, row.span)?;
+            warn_of_two_maps(cx, &row.numbers, row.span);
             self.push(map, None, row.span)?;
         }
-        Ok(entry.span)
+        Ok(entry.source.span)
+    }
+}
+
+/// Warns of a row of 12 numbers that makes two sound maps of the plane, and a doubtful one of space.
+fn warn_of_two_maps(cx: &mut BuildContext, numbers: &[f64], span: Span) {
+    let (&[first, second], []) = numbers.as_chunks::<6>() else { return };
+    let Some(&all) = numbers.first_chunk() else { return };
+    let [first, second] = [first, second].map(|half| Affine::planar(half).flattened());
+    // A fern's stem has no area, but no half of a pair is a point.
+    let stretches = [first, second].map(|half| half.singular_values());
+    let contract = stretches.iter().all(|it| it.max() > 0.0 && it.max() < 1.0);
+    let has_area = |half: Affine| {
+        half.linear.fixed_view::<2, 2>(0, 0).into_owned().determinant().abs() > ROUNDING
+    };
+    let spatial = Affine::spatial(all);
+    // A map into a plane z = constant has a last row of zeros, and is often meant.
+    let is_flattened = spatial.linear.row(2).amax() == 0.0;
+    let is_doubtful =
+        spatial.linear.determinant().abs() < ROUNDING || spatial.singular_values().max() >= 1.0;
+    let are_similarities = [first, second].iter().all(|half| {
+        let [a, b, c, d] = [(0, 0), (0, 1), (1, 0), (1, 1)].map(|at| half.linear[at]);
+        (a == d && b == -c) || (a == -d && b == c)
+    });
+    if contract
+        && !is_flattened
+        && (has_area(first) || has_area(second))
+        && (is_doubtful || are_similarities)
+    {
+        let message = "these 12 numbers are one map of space, but look like two maps of the plane";
+        let help = "give each map a row of its own: `<a, b, c, d, e, f> <a, b, c, d, e, f>`";
+        cx.defer_warning(Diagnostic::warning(Code::Suspicious, span, message).with_help(help));
     }
 }
 

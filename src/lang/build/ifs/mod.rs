@@ -28,6 +28,11 @@ pub const BUILDERS: &[(&str, BuildFn)] = &[("ifs", |cx, body| built(build(cx, bo
 fn build(cx: &mut BuildContext, body: &Body) -> Result<ObjectValue> {
     let mut maps = MapList::read(cx, body)?;
     cx.count_objects(COST_IN_OBJECTS + maps.maps.len(), body.span)?;
+    if maps.maps.len() == 1 && !body.has("steps") {
+        let message = "this `ifs` has one map, so its figure is a single point";
+        let help = "give each map a row of its own, with no sign before its `<`";
+        cx.defer_warning(Diagnostic::warning(Code::Suspicious, maps.span, message).with_help(help));
+    }
     let start = body.last("initiator").map(|entry| initiator::build(cx, entry)).transpose()?;
     let spec = IfsSpec {
         maps: std::mem::take(&mut maps.maps),

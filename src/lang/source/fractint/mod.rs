@@ -1,10 +1,9 @@
-//! Fractint's `.ifs` files: named entries, each a table of maps.
+//! Files of maps: Fractint's named entries, each a [`table`](super::table), or one bare table.
 //!
 //! Entries are found by their braces alone and read only when asked for, so a fault in one does
-//! not stop the use of another. `scan` finds them, and `entry` reads the rows of one.
+//! not stop the use of another. `scan` finds them.
 
 mod entry;
-mod lex;
 mod scan;
 #[cfg(test)]
 mod tests;
@@ -12,8 +11,7 @@ mod tests;
 use std::path::Path;
 use std::sync::Arc;
 
-use self::entry::IfsEntry;
-use self::lex::IfsHeader;
+use self::entry::{IfsEntry, IfsHeader};
 use super::file::SourceFile;
 use super::source_map::SourceMap;
 use super::spelling::did_you_mean;
@@ -37,8 +35,39 @@ pub struct EntryScene {
     pub others: Vec<String>,
 }
 
-pub fn is_ifs(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ifs"))
+/// What a file's extension says of its being a table of maps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TableKind {
+    /// It is one.
+    Ifs,
+    /// It is one, unless it is a valid scene.
+    Delimited,
+    /// It may be either.
+    Text,
+}
+
+impl TableKind {
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "ifs" => Some(Self::Ifs),
+            "csv" | "tsv" => Some(Self::Delimited),
+            "txt" => Some(Self::Text),
+            _ => None,
+        }
+    }
+}
+
+/// Whether a text that is no valid scene is meant as maps. `is_block` knows the blocks of scenes.
+pub fn looks_like_maps(file: &SourceFile, is_block: impl Fn(&str) -> bool) -> bool {
+    let entries = scan::entries(file);
+    let is_in_scene = |entry: &IfsEntry| match entry.source.is_braced {
+        true => entry.name.rsplit(' ').next().is_some_and(&is_block),
+        false => {
+            file.text().split(|it: char| it.is_whitespace() || it == '<').any(&is_block)
+                && file.text().contains('<')
+        }
+    };
+    !entries.is_empty() && !entries.iter().any(is_in_scene)
 }
 
 /// The scene for the entry called `name`, or else the first, of one of the files of `sources`.
@@ -62,8 +91,8 @@ pub fn find_entry<'a>(
     let mut entries = scan::entries(file);
     let path = file.path().display();
     if entries.is_empty() {
-        let help = "an entry has the form `name { a b c d e f p ... }`".to_owned();
-        return Err(NoEntry { message: format!("{path} has no entries"), help });
+        let help = "give each map a line `a b c d e f p`, alone or in an entry `name { ... }`";
+        return Err(NoEntry { message: format!("{path} has no maps"), help: help.to_owned() });
     }
     let Some(name) = name else {
         return Ok((entries.remove(0), names(&entries)));

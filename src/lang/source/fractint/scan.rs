@@ -1,16 +1,13 @@
 //! Finds the entries of an `.ifs` file.
 
-use super::entry::IfsEntry;
-use super::lex::{IfsHeader, lines, number, words};
+use super::entry::{IfsEntry, IfsHeader};
 use crate::lang::source::file::SourceFile;
-
-/// In a file without braces, the table starts at the first line with this many numbers.
-const MIN_NUMBERS: usize = 3;
+use crate::lang::source::table::{MapSource, find_bare_table};
 
 /// Every entry, in the order of the text.
 pub fn entries(file: &SourceFile) -> Vec<IfsEntry<'_>> {
     let mut scanner = EntryScanner { file, entries: Vec::new(), title: None, is_3d: false };
-    for (mut start, line) in lines(file, 0..file.text().len()) {
+    for (mut start, line) in lines(file.text()) {
         for piece in line.split_inclusive(['{', '}']) {
             scanner.read(start, piece);
             start += piece.len();
@@ -58,22 +55,23 @@ impl<'a> EntryScanner<'a> {
     fn open(&mut self, brace: usize) {
         let (start, text) = self.title.unwrap_or((brace, "{"));
         if let Some(unclosed) = self.open_entry() {
-            unclosed.body.end = start;
+            unclosed.source.body.end = start;
         }
         let start = start + text.len() - text.trim_start().len();
-        self.entries.push(IfsEntry {
+        let source = MapSource {
             file: self.file,
-            name: self.title.map(|(_, text)| IfsHeader::parse(text).name).unwrap_or_default(),
             span: self.file.span(start..start + text.trim().len()),
-            is_3d: self.is_3d,
             body: brace + 1..self.file.text().len(),
-            is_closed: false,
-        });
+            is_braced: true,
+            is_3d: self.is_3d,
+        };
+        let name = self.title.map(|(_, text)| IfsHeader::parse(text).name).unwrap_or_default();
+        self.entries.push(IfsEntry { name, source, is_closed: false });
     }
 
     fn close(&mut self, brace: usize) {
         if let Some(entry) = self.open_entry() {
-            entry.body.end = brace;
+            entry.source.body.end = brace;
             entry.is_closed = true;
         }
     }
@@ -83,16 +81,19 @@ impl<'a> EntryScanner<'a> {
     }
 }
 
-/// The numbers of a file without braces, after any title or names of columns.
+/// The one entry of a file without braces.
 fn bare_table(file: &SourceFile) -> Option<IfsEntry<'_>> {
-    let has_numbers = |line: &str| words(line).filter_map(number).count() >= MIN_NUMBERS;
-    let (start, line) = lines(file, 0..file.text().len()).find(|(_, line)| has_numbers(line))?;
-    Some(IfsEntry {
-        file,
-        name: String::new(),
-        span: file.span(start..start + line.trim_end().len()),
-        is_3d: lines(file, 0..start).any(|(_, title)| IfsHeader::parse(title).is_3d),
-        body: start..file.text().len(),
-        is_closed: true,
+    let span = find_bare_table(file)?;
+    let mut titles = lines(&file.text()[..span.start as usize]);
+    let is_3d = titles.any(|(_, title)| IfsHeader::parse(title).is_3d);
+    let source = MapSource { file, span, body: 0..file.text().len(), is_braced: false, is_3d };
+    Some(IfsEntry { name: String::new(), source, is_closed: true })
+}
+
+/// The lines of a text without their comments, each with its offset.
+fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    text.split('\n').scan(0, |next, line| {
+        let start = std::mem::replace(next, *next + line.len() + 1);
+        Some((start, line.split_once(';').map_or(line, |(code, _)| code)))
     })
 }

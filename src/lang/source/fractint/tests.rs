@@ -7,8 +7,8 @@ use crate::lang::source::MemoryFiles;
 fn read(text: &str, name: Option<&str>) -> Result<Vec<Vec<f64>>, (usize, String)> {
     let file = SourceMap::new(MemoryFiles::default()).add(Path::new("maps.ifs"), text);
     let (entry, _) = find_entry(&file, name).map_err(|fault| (0, fault.to_string()))?;
-    match entry.rows() {
-        Ok(rows) => Ok(rows.into_iter().map(|row| row.numbers).collect()),
+    match entry.read() {
+        Ok(table) => Ok(table.rows.into_iter().map(|row| row.numbers).collect()),
         Err(fault) => Err((file.position(fault.span.start).line, fault.message.clone())),
     }
 }
@@ -58,10 +58,4 @@ fn a_broken_entry_is_blamed_at_its_line_and_spares_the_others() {
     assert_eq!(read(&text, Some("GOOD  one")).unwrap().len(), 1);
     assert!(fault("shrot").1.ends_with("did you mean `short`?"));
     assert!(fault("fern").1.ends_with("it has short, word, open, Good One"));
-}
-
-#[test]
-fn decimal_commas_are_refused() {
-    let fault = read("a {\n0,5 0,1 0,1 0,5 0,2 0,2\n}", None).unwrap_err();
-    assert_eq!(fault, (2, "this is a decimal comma".into()));
 }
