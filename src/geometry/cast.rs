@@ -2,12 +2,13 @@
 
 use super::packet::{LANES, Packet, get_lane};
 use super::query::{RayKind, RayQuery};
-use super::surface::{PLACEHOLDER_TEXTURE, Surface};
+use super::surface::PLACEHOLDER_TEXTURE;
+use super::textured_hits::TexturedHits;
 use super::world::{World, tight_bounds};
-use crate::math::{Ray, Vec3, Vec4};
+use crate::math::{Ray, Vec3};
 use crate::scene::{Color, Gamma, Object};
 use crate::simd::Level;
-use crate::texture::{self, LayerSample, TextureContext};
+use crate::texture::LayerSample;
 
 /// The grid of rays that looks for a surface has this many along each side. That costs about as
 /// much as a thumbnail, and a solid that slips through would hardly show in a picture.
@@ -42,57 +43,44 @@ impl World {
         let mut surfaces = Vec::new();
         self.trace(&mut packets, query, &mut surfaces);
 
-        let mut colors = UnlitColors { width, orbit: Vec::new(), layers: Vec::new() };
-        let hit_of = |(index, ray): (usize, &Ray)| {
-            let packet = &packets[index / LANES];
+        let mut hits = vec![None; rays.len()];
+        for (index, (ray, hit)) in rays.iter().zip(&mut hits).enumerate() {
+            let packet = &mut packets[index / LANES];
             let lane = index % LANES;
-            if packet.hit >> lane & 1 == 0 {
-                return None;
+            if packet.hit >> lane & 1 == 1 {
+                let t = packet.far[lane] / ray.direction.norm();
+                let normal = get_lane(&packet.normal, lane).cast::<f64>();
+                *hit = Some(SurfaceHit { t, normal, color: Color::BLACK });
+                // Colours are those that are seen along the normal.
+                let facing = Ray { origin: packet.end_point(lane), direction: -normal };
+                packet.set_ray(lane, &facing, 0.0, width);
             }
-            let surface = &surfaces[packet.surface[lane] as usize];
-            let normal = get_lane(&packet.normal, lane).cast::<f64>();
-            let color = colors.at(surface, packet.end_point(lane), normal);
-            Some(SurfaceHit { t: packet.far[lane] / ray.direction.norm(), normal, color })
-        };
-        rays.iter().enumerate().map(hit_of).collect()
-    }
-}
-
-/// Evaluates the colours of surfaces as seen along their normals, and reuses its buffers.
-struct UnlitColors<'w> {
-    /// The width of a pixel, over which patterns are filtered.
-    width: f64,
-    orbit: Vec<Vec4>,
-    layers: Vec<LayerSample<'w>>,
-}
-
-impl<'w> UnlitColors<'w> {
-    fn at(&mut self, surface: &Surface<'w>, point: Vec3, normal: Vec3) -> Color {
-        if let Some(color) = surface.part_color(Gamma::Linear) {
-            return color;
         }
-        surface.orbit(point, &mut self.orbit);
-        let context = TextureContext {
-            point,
-            normal,
-            view: -normal,
-            width: self.width,
-            placement: &surface.placement,
-            orbit: &self.orbit,
-        };
-        self.layers.clear();
-        texture::sample_layers(surface.texture, &context, &mut self.layers);
-        composite(&self.layers)
+
+        let textured = TexturedHits::new(self.level, &packets, &surfaces, 0.0);
+        for (index, hit) in hits.iter_mut().enumerate() {
+            let Some(hit) = hit else { continue };
+            let packet = index / LANES;
+            let lane = index % LANES;
+            let surface = &surfaces[packets[packet].surface[lane] as usize];
+            hit.color = match (surface.part_color(Gamma::Linear), surface.texture.as_plain()) {
+                (Some(color), _) => color,
+                (None, Some((color, _))) => Color::opaque(color.rgb),
+                (None, None) => composite(textured.layers(packet, lane)),
+            };
+        }
+        hits
     }
 }
 
 /// Composites stacks of layers from front to back. The lowest layer of each counts as opaque.
-fn composite(layers: &[LayerSample]) -> Color {
+fn composite(layers: impl Iterator<Item = LayerSample>) -> Color {
+    let mut layers = layers.peekable();
     let mut color = Color::BLACK;
     let mut weight = 1.0;
-    for (index, layer) in layers.iter().enumerate() {
+    while let Some(layer) = layers.next() {
         weight = layer.stack_weight.unwrap_or(weight);
-        let is_lowest = layers.get(index + 1).is_none_or(|next| next.stack_weight.is_some());
+        let is_lowest = layers.peek().is_none_or(|next| next.stack_weight.is_some());
         let transparency = if is_lowest { 0.0 } else { layer.color.filter + layer.color.transmit };
         color.rgb += layer.color.rgb * weight * (1.0 - transparency);
         weight *= transparency;

@@ -43,6 +43,7 @@ mod traversal;
 
 // The entry points.
 mod cast;
+mod textured_hits;
 mod world;
 
 #[cfg(test)]
@@ -53,5 +54,6 @@ pub use frustum::Frustum;
 pub use packet::{Column, Columns, LANES, LaneMask, Packet, each_lane, get_lane, set_lane};
 pub use query::{QueryPoint, RayKind, RayQuery};
 pub use surface::Surface;
+pub use textured_hits::{LaneRows, TexturedHits};
 pub use traversal::Crossings;
 pub use world::{World, tight_bounds};

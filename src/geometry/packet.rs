@@ -131,15 +131,14 @@ impl Packet {
     }
 
     /// Those of `lanes` whose hit is on `surface`.
-    #[inline]
+    #[inline(always)]
     fn lanes_on(&self, surface: u32, lanes: LaneMask) -> LaneMask {
-        // Most packets have one surface in all lanes, which one vector operation shows.
-        let differences = self.surface.iter().fold(0, |all, other| all | (other ^ surface));
-        if differences == 0 {
-            return lanes;
+        // A loop over all lanes becomes a few vector operations.
+        let mut alike = 0_u32;
+        for (lane, &other) in self.surface.iter().enumerate() {
+            alike |= u32::from(other == surface) << lane;
         }
-        each_lane(lanes)
-            .fold(0, |all, lane| all | LaneMask::from(self.surface[lane] == surface) << lane)
+        lanes & alike as LaneMask
     }
 
     /// Stops one ray where it hits an analytic surface.

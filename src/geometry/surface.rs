@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use crate::fractal::ifs::Address;
 use crate::fractal::julia::Julia;
-use crate::math::{Transform, Vec3, Vec4};
+use crate::math::Transform;
 use crate::scene::ifs::Ifs;
 use crate::scene::{Color, Finish, Gamma, Interior, PlacedTexture, Texture};
 use crate::texture;
@@ -45,14 +45,6 @@ impl Surface<'_> {
         match self.part_color(Gamma::Display) {
             Some(color) => color.is_opaque(),
             None => self.texture.is_opaque(),
-        }
-    }
-
-    /// Replaces `orbit` by the iterates of `point`, if the texture reads them.
-    pub fn orbit(&self, point: Vec3, orbit: &mut Vec<Vec4>) {
-        orbit.clear();
-        if let Some((julia, to_world)) = &self.julia {
-            orbit.extend(julia.orbit(to_world.inverse_point(point)));
         }
     }
 

@@ -27,7 +27,7 @@ pub struct World {
     /// For surfaces that get no texture from their objects.
     default_texture: PlacedTexture,
     pixel_width: f64,
-    level: Level,
+    pub(super) level: Level,
 }
 
 impl World {

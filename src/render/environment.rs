@@ -1,20 +1,20 @@
 //! What lies between and beyond the objects: fog, the sky and the background.
 
+use std::convert::identity;
+
 use super::camera::CameraSamples;
 use super::defaults::studio::StudioEnvironment;
+use super::fog::FogSegments;
 use super::lanes::{Rgbx16, Vec3x16};
 use super::queue::{PathState, RayQueue};
 use super::radiance::Radiance;
-use crate::geometry::{LANES, Packet, RayKind, each_lane, get_lane, set_lane};
-use crate::math::{Ray, Transform, Vec3};
+use super::sky_sphere::SkySamples;
+use crate::geometry::{LANES, LaneRows, Packet, RayKind, each_lane, get_lane, set_lane};
+use crate::math::{Ray, Vec3};
 use crate::scene::{Background, Fog, Gamma, Rgb, SceneDescription, Sky, View};
 use crate::simd::{F32x16, Level, Real, Simd, Xyz, dispatch};
-use crate::texture::{self, TextureContext};
+use crate::texture::{MAX_BATCH_LEN, Vectors};
 
-/// How far a ray that hits nothing goes through fog.
-const MAX_FOG_DISTANCE: f64 = 1e7;
-/// A ray that climbs less than this, in units of a ground fog's altitude, counts as level.
-const MIN_FOG_CLIMB: f64 = 1e-9;
 /// About how many levels of an 8-bit file the studio's backdrop spans from top to bottom.
 const BACKDROP_LEVELS: f32 = 36.0;
 
@@ -30,6 +30,7 @@ pub struct Environment {
     studio: Option<StudioEnvironment>,
     /// How wide a pixel is on the sky's unit sphere.
     pixel_spread: f64,
+    level: Level,
 }
 
 /// What fog does along a stretch of a ray.
@@ -41,7 +42,7 @@ pub struct FogSegment {
 }
 
 impl Environment {
-    pub fn new(scene: &SceneDescription, view: &View, transparent: bool) -> Self {
+    pub fn new(scene: &SceneDescription, view: &View, level: Level, transparent: bool) -> Self {
         let SceneDescription { background, gamma, .. } = *scene;
         let is_studio = background == Background::Studio;
         let rows = if is_studio { view.size.height } else { 1 };
@@ -53,6 +54,7 @@ impl Environment {
             background_rows: (0..rows).map(row_color).collect(),
             studio: is_studio.then(|| StudioEnvironment::new(&view.camera, gamma)),
             pixel_spread: view.pixel_spread(),
+            level,
         }
     }
 
@@ -72,99 +74,124 @@ impl Environment {
 
     /// The sky, seen against the middle of the background.
     pub fn sky_color(&self, direction: Vec3) -> Rgb {
-        self.sky_over(self.background_rows[self.background_rows.len() / 2], direction)
-    }
-
-    /// The sky's layers, seen against `behind`.
-    fn sky_over(&self, mut behind: Rgb, direction: Vec3) -> Rgb {
-        let context = TextureContext {
-            point: direction,
-            normal: -direction,
-            view: direction,
-            width: self.pixel_spread,
-            placement: &Transform::IDENTITY,
-            orbit: &[],
-        };
-        for pigment in &self.sky.pigments {
-            let color = texture::pigment_color(pigment, &context);
-            let emitted = color.rgb.component_mul(&self.sky.emission);
-            let opacity = 1.0 - color.filter - color.transmit;
-            behind = emitted * opacity + behind.component_mul(&color.transmittance());
+        let background = self.background_rows[self.background_rows.len() / 2];
+        if self.sky.pigments.is_empty() {
+            return background;
         }
-        behind
+        let directions = Vectors::uniform(1, direction.into());
+        let sky = SkySamples::new(self.level, &self.sky, &directions, self.pixel_spread);
+        let transmittance = Rgb::from(sky.transmittance.get(0));
+        Rgb::from(sky.radiance.get(0)) + background.component_mul(&transmittance)
     }
 
     /// What all fogs together do to `length` of a ray.
     pub fn fog_along(&self, ray: &Ray, length: f64) -> FogSegment {
-        let mut segment = FogSegment { radiance: Rgb::zeros(), transmittance: Rgb::repeat(1.0) };
-        for fog in &self.fogs {
-            let transmittance = fog_transmittance(fog, ray, length.min(MAX_FOG_DISTANCE));
-            let tint = (fog.color.rgb * fog.color.filter).add_scalar(1.0 - fog.color.filter);
-            segment.radiance += fog.color.rgb * (1.0 - transmittance);
-            segment.transmittance.component_mul_assign(&(tint * transmittance));
+        let spread = |vector: Vec3| [vector.x, vector.y, vector.z].map(|value| [value; LANES]);
+        let origin = &spread(ray.origin);
+        let direction = &spread(ray.direction);
+        let fog = FogSegments::new(self.level, &self.fogs, origin, direction, &[length; LANES]);
+        FogSegment {
+            radiance: get_lane(&fog.radiance, 0),
+            transmittance: get_lane(&fog.transmittance, 0),
         }
-        segment
+    }
+
+    /// The same for a packet's rays, up to their far ends.
+    #[inline]
+    pub fn fog_along_packet(&self, rays: &Packet) -> FogSegments {
+        FogSegments::new(self.level, &self.fogs, &rays.origin, &rays.direction, &rays.far)
     }
 
     /// Starts the `radiance` of a traced wavefront, which has to be zero, with the light of the
     /// fog, and of the sky where a ray has escaped. The fog lowers the paths' throughput.
     pub fn shade(
         &self,
-        level: Level,
         kind: RayKind,
         samples: &[CameraSamples],
         wavefront: &mut RayQueue,
         radiance: &mut [Radiance],
     ) {
-        let rays = wavefront.packets.iter().zip(wavefront.paths.iter_mut());
-        dispatch!(level, simd => for ((packet, path), radiance) in rays.zip(radiance) {
-            if self.has_fog() {
-                self.shade_fog(packet, path, radiance);
-            }
-            if packet.active & !packet.hit != 0 {
-                self.shade_escaped(simd, kind, samples, packet, path, radiance);
-            }
-        });
-    }
-
-    #[inline(never)]
-    fn shade_fog(&self, packet: &Packet, path: &mut PathState, radiance: &mut Radiance) {
-        for lane in each_lane(packet.active) {
-            if path.medium[lane].is_exterior() {
-                let fog = self.fog_along(&packet.ray(lane), packet.far[lane]);
-                let throughput = get_lane(&path.throughput, lane);
-                set_lane(&mut radiance.color, lane, fog.radiance.component_mul(&throughput));
-                set_lane(&mut path.throughput, lane, fog.transmittance.component_mul(&throughput));
-            }
+        let is_clear = kind == RayKind::Image && self.transparent;
+        let batch = MAX_BATCH_LEN / LANES;
+        let rays = wavefront.packets.chunks(batch).zip(wavefront.paths.chunks_mut(batch));
+        for ((packets, paths), radiance) in rays.zip(radiance.chunks_mut(batch)) {
+            let sky = if is_clear { None } else { self.sample_sky(packets) };
+            let rays = packets.iter().zip(escaped_rows(packets)).zip(paths);
+            dispatch!(self.level, simd => for (((packet, escaped), path), radiance) in rays.zip(radiance) {
+                if self.has_fog() {
+                    self.shade_fog(simd, packet, path, radiance);
+                }
+                if escaped.lanes == 0 {
+                    continue;
+                }
+                let mask = F32x16::mask(simd, escaped.lanes.into());
+                let throughput = Rgbx16::load(simd, &path.throughput);
+                if is_clear {
+                    let mean = (throughput.x + throughput.y + throughput.z) * (1.0 / 3.0);
+                    mean.only(mask).store(&mut radiance.transparency);
+                    continue;
+                }
+                let mut color = self.background(simd, kind, samples, packet, path);
+                if let Some(sky) = &sky {
+                    color = sky_over(sky, escaped, color);
+                }
+                (color * throughput).add_to(mask, &mut radiance.color);
+            });
         }
     }
 
-    /// Adds the background and the sky to the rays that have hit nothing.
+    /// The sky for the `escaped_rows` of `packets`, if there are any and there is one.
+    fn sample_sky(&self, packets: &[Packet]) -> Option<SkySamples> {
+        if self.sky.pigments.is_empty() {
+            return None;
+        }
+        let len = escaped_rows(packets).map(|rows| rows.lanes.count_ones() as usize).sum();
+        (len > 0).then(|| {
+            let mut directions = Vectors::zeros(len);
+            dispatch!(self.level, simd => for (packet, rows) in packets.iter().zip(escaped_rows(packets)) {
+                rows.write_vectors(Vec3x16::load(simd, &packet.direction), &mut directions);
+            });
+            SkySamples::new(self.level, &self.sky, &directions, self.pixel_spread)
+        })
+    }
+
+    /// Fog stays out of solids that have an interior.
     #[inline(always)]
-    fn shade_escaped<S: Simd>(
+    fn shade_fog<S: Simd>(
+        &self,
+        simd: S,
+        packet: &Packet,
+        path: &mut PathState,
+        radiance: &mut Radiance,
+    ) {
+        let mut exterior = 0;
+        for (lane, medium) in path.medium.iter().enumerate() {
+            exterior |= u64::from(medium.is_exterior()) << lane;
+        }
+        let mask = F32x16::mask(simd, exterior & u64::from(packet.active));
+        let fog = self.fog_along_packet(packet);
+        let throughput = Rgbx16::load(simd, &path.throughput);
+        (throughput * Xyz::load(simd, &fog.radiance)).add_to(mask, &mut radiance.color);
+        let dimmed = throughput * Xyz::load(simd, &fog.transmittance);
+        dimmed.store_where(mask, &mut path.throughput);
+    }
+
+    /// What the rays that have hit nothing see behind the sky.
+    #[inline(always)]
+    fn background<S: Simd>(
         &self,
         simd: S,
         kind: RayKind,
         samples: &[CameraSamples],
         packet: &Packet,
         path: &PathState,
-        radiance: &mut Radiance,
-    ) {
-        let escaped = packet.active & !packet.hit;
-        let mask = F32x16::mask(simd, escaped.into());
-        let throughput = Rgbx16::load(simd, &path.throughput);
-        if kind == RayKind::Image && self.transparent {
-            let mean = (throughput.x + throughput.y + throughput.z) * (1.0 / 3.0);
-            mean.only(mask).store(&mut radiance.transparency);
-            return;
-        }
-
-        let mut columns = [[0.0; LANES]; 3];
-        let mut color = match &self.studio {
+    ) -> Rgbx16<S> {
+        match &self.studio {
             None => Rgbx16::splat(simd, self.background_rows[0]),
             // The backdrop is fixed to the picture, also where it shows through glass.
             Some(_) if kind == RayKind::Image => {
-                for lane in each_lane(escaped) {
+                let mut columns = [[0.0; LANES]; 3];
+                for lane in each_lane(packet.active & !packet.hit) {
                     let (sample_packet, sample_lane) = path.camera_sample(lane);
                     let y = samples[sample_packet].y[sample_lane];
                     set_lane(&mut columns, lane, self.background_at(y));
@@ -172,18 +199,31 @@ impl Environment {
                 Xyz::load(simd, &columns)
             }
             Some(studio) => studio.radiance(Vec3x16::load(simd, &packet.direction).narrow()),
-        };
-        if !self.sky.pigments.is_empty() {
-            color.store(&mut columns);
-            for lane in each_lane(escaped) {
-                let sky =
-                    self.sky_over(get_lane(&columns, lane), get_lane(&packet.direction, lane));
-                set_lane(&mut columns, lane, sky);
-            }
-            color = Xyz::load(simd, &columns);
         }
-        (color * throughput).add_to(mask, &mut radiance.color);
     }
+}
+
+/// For each packet, its rays that have hit nothing, as the rows of one batch.
+#[inline(always)]
+fn escaped_rows(packets: &[Packet]) -> impl Iterator<Item = LaneRows> {
+    packets.iter().scan(0, |next_row, packet| {
+        let rows = LaneRows { lanes: packet.active & !packet.hit, first: *next_row };
+        *next_row += rows.lanes.count_ones() as usize;
+        Some(rows)
+    })
+}
+
+/// Some `rows` of the sky, seen against `background`.
+#[inline(always)]
+fn sky_over<S: Simd>(sky: &SkySamples, rows: LaneRows, background: Rgbx16<S>) -> Rgbx16<S> {
+    let simd = background.x.simd();
+    let mut radiance = [[0.0; LANES]; 3];
+    let mut transmittance = [[0.0; LANES]; 3];
+    for channel in 0..3 {
+        rows.read(sky.radiance.column(channel), &mut radiance[channel], identity);
+        rows.read(sky.transmittance.column(channel), &mut transmittance[channel], identity);
+    }
+    Xyz::load(simd, &radiance) + background * Xyz::load(simd, &transmittance)
 }
 
 /// An ordered dither moves each row by under half a level of an 8-bit file, so that the gradient
@@ -192,25 +232,4 @@ fn dithered_background(background: Background, gamma: Gamma, row: u32, rows: u32
     let radical_inverse = f32::from((row as u8).reverse_bits()) / 256.0;
     let dither = (radical_inverse - 0.5) / BACKDROP_LEVELS;
     background.color((row as f32 + 0.5) / rows as f32 + dither, gamma)
-}
-
-/// The Beer-Lambert law, with the fog's `transmit` as a floor.
-fn fog_transmittance(fog: &Fog, ray: &Ray, length: f64) -> f32 {
-    let optical_depth = length * mean_fog_density(fog, ray, length) / fog.distance;
-    (-optical_depth as f32).exp().max(fog.color.transmit)
-}
-
-/// Ground fog has the density `1 / (1 + h²)` at the height h, in units of its altitude, and 1 below
-/// its offset.
-fn mean_fog_density(fog: &Fog, ray: &Ray, length: f64) -> f64 {
-    let Some(ground) = &fog.ground else { return 1.0 };
-    let height = |t| (ray.at(t).dot(&ground.up) - ground.offset) / ground.altitude;
-    let antiderivative = |height: f64| if height > 0.0 { height.atan() } else { height };
-    let start = height(0.0);
-    let end = height(length);
-    if (end - start).abs() > MIN_FOG_CLIMB {
-        (antiderivative(end) - antiderivative(start)) / (end - start)
-    } else {
-        (1.0 + start.max(0.0).powi(2)).recip()
-    }
 }

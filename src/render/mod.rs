@@ -21,6 +21,7 @@ pub mod defaults;
 mod direct;
 mod environment;
 mod film;
+mod fog;
 mod integrator;
 mod lanes;
 mod light;
@@ -35,6 +36,7 @@ mod sampler;
 mod scene;
 mod scratch;
 mod secondary;
+mod sky_sphere;
 mod tile;
 
 pub use film::{Film, PixelData, PixelFormat};

@@ -39,7 +39,7 @@ impl RenderScene {
         level: Level,
         transparent: bool,
     ) -> Self {
-        let environment = Environment::new(scene, view, transparent);
+        let environment = Environment::new(scene, view, level, transparent);
         let (lights, sky_light) = prepare_lights(scene, view, &environment);
         Self {
             world: World::new(objects, &scene.default_texture, 0.0, level),

@@ -31,11 +31,13 @@ pub struct Sky {
     pub pigments: Vec<Pigment>,
     /// Scales their colours.
     pub emission: Rgb,
+    /// Whether layers combine as before POV-Ray 3.7, where a `filter` tints only the background.
+    pub multiplies_layers: bool,
 }
 
 impl Default for Sky {
     fn default() -> Self {
-        Self { pigments: Vec::new(), emission: Rgb::repeat(1.0) }
+        Self { pigments: Vec::new(), emission: Rgb::repeat(1.0), multiplies_layers: false }
     }
 }
 

@@ -24,6 +24,8 @@ pub struct Light {
     pub spotlight: Option<Spotlight>,
     pub area: Option<AreaLight>,
     pub fade: Option<Fade>,
+    /// Whether fog dims it on its way to a surface.
+    pub is_fogged: bool,
 }
 
 impl Light {
@@ -37,6 +39,7 @@ impl Light {
             spotlight: None,
             area: None,
             fade: None,
+            is_fogged: false,
         }
     }
 }

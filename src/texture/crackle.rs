@@ -4,11 +4,13 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u32x16};
 
-use super::noise::{self, AXIS_MULTIPLIERS};
-use super::wave::floor;
+use super::kernel::{cell, kernel, power, spread};
+use super::lattice::{self, AXIS_MULTIPLIERS};
+use super::noise;
+use super::soa::{Scalars, Vectors};
 use crate::math::Vec3;
 use crate::scene::texture::{Crackle, NoiseGenerator};
-use crate::simd::{Level, dispatch};
+use crate::simd::{F32x16, Level, Real, Xyz, dispatch};
 
 /// The search covers a block of cubes this wide around the point, a layer to a vector.
 const SIDE: usize = 4;
@@ -22,55 +24,106 @@ const ROWS: [u32; 16] = [0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3];
 const JITTER_BITS: u32 = 10;
 
 /// The `crackle` pattern.
-pub fn value(crackle: &Crackle, point: Vec3, generator: NoiseGenerator) -> f64 {
-    let corner = point.map(|coordinate| floor(coordinate - 1.5));
-    let keys = dispatch!(Level::best(), simd => {
-        three_least(seed_keys(simd, crackle.metric as f32, corner, point - corner))
-    });
-    if crackle.solid {
-        let number = (keys[0] & CUBE_MASK) as usize;
-        let cube = corner + Vec3::from_fn(|axis, _| (number >> (2 * axis) & 3) as f64);
-        return noise::scalar(cube + noise::of_cell(cube), generator);
+pub fn values(
+    level: Level,
+    crackle: &Crackle,
+    points: &Vectors,
+    generator: NoiseGenerator,
+) -> Scalars {
+    let Crackle { form, metric, offset, solid } = *crackle;
+    let corners = kernel!(Vectors, level, [points], |point| cell(point - spread([1.5; 3], point)));
+    let keys = nearest_keys(level, metric, points, &corners);
+    if solid {
+        let places = corners.vectors().zip(keys).map(|(corner, [nearest, ..])| {
+            let cube = corner + Vec3::from_fn(|axis, _| f64::from(nearest >> (2 * axis) & 3));
+            cube + lattice::of_cell(cube)
+        });
+        return noise::scalar(level, &Vectors::from_rows(places), generator);
     }
-    let distances = keys.map(|key| {
-        let power = f64::from(f32::from_bits(key)) + crackle.offset;
-        if crackle.metric == 2.0 {
-            power.max(0.0).sqrt()
-        } else {
-            power.powf(crackle.metric.recip())
-        }
-    });
-    crackle.form.dot(&Vec3::from(distances)).clamp(0.0, 1.0)
+    let powers = keys.iter().map(|keys| keys.map(|key| f64::from(f32::from_bits(key)) + offset));
+    kernel!(Scalars, level, [Vectors::from_rows(powers)], |powers| {
+        let distances =
+            Xyz::new(root(powers.x, metric), root(powers.y, metric), root(powers.z, metric));
+        distances.dot(spread(form, distances)).clamp(0.0, 1.0)
+    })
 }
 
-/// A key for each seed of the block at `corner`: the bits of its distance from `corner + offset` to
-/// the power of `metric`. Positive floats sort as their bits do. The lowest bits are replaced by
-/// the cube's place, so that no two keys are equal.
 #[inline(always)]
-fn seed_keys<S: Simd>(simd: S, metric: f32, corner: Vec3, offset: Vec3) -> [u32x16<S>; SIDE] {
-    let columns = u32x16::from_slice(simd, &COLUMNS);
-    let rows = u32x16::from_slice(simd, &ROWS);
-    let mut layers = [u32x16::splat(simd, 0); SIDE];
-    for (layer, keys) in layers.iter_mut().enumerate() {
-        let cube = [columns, rows, u32x16::splat(simd, layer as u32)];
-        // The sum does not start at 0, which would hash to 0.
-        let mut cube_id = u32x16::splat(simd, AXIS_MULTIPLIERS[0] >> 1);
-        for axis in 0..3 {
-            cube_id += (cube[axis] + corner[axis] as i64 as u32) * AXIS_MULTIPLIERS[axis];
-        }
-        let hash = noise::hash(cube_id, 0);
+fn root<V: Real>(base: V, degree: f64) -> V {
+    if degree == 2.0 { base.max(0.0).sqrt() } else { power(base, degree.recip()) }
+}
 
-        let mut sum = f32x16::splat(simd, 0.0);
-        for axis in 0..3 {
-            let jitter = (hash >> (JITTER_BITS * axis as u32)) & ((1 << JITTER_BITS) - 1);
-            let fixed_point: i32x16<S> = ((cube[axis] << JITTER_BITS) | jitter).bitcast();
-            let seed = f32x16::float_from(fixed_point) * (1.0 / (1 << JITTER_BITS) as f32);
-            sum += power((seed - offset[axis] as f32).abs(), metric);
+/// For each point, the keys of the three nearest seeds of the block at its corner. The lanes are
+/// the seeds, which neighbouring points mostly share.
+fn nearest_keys(level: Level, metric: f64, points: &Vectors, corners: &Vectors) -> Vec<[u32; 3]> {
+    let mut keys = vec![[0; 3]; points.len()];
+    dispatch!(level, simd => {
+        let mut block = SeedBlock::at(simd, corners.vector(0));
+        for (row, keys) in keys.iter_mut().enumerate() {
+            let corner = corners.vector(row);
+            if corner != block.corner {
+                block = SeedBlock::at(simd, corner);
+            }
+            *keys = three_least(block.keys(simd, points.vector(row), metric));
         }
-        let bits: u32x16<S> = sum.bitcast();
-        *keys = (bits & !CUBE_MASK) | cube[0] | (cube[1] << 2) | (cube[2] << 4);
+    });
+    keys
+}
+
+/// The seeds of a block of cubes.
+struct SeedBlock<S: Simd> {
+    corner: Vec3,
+    /// For each layer, the seeds' coordinates from `corner`.
+    seeds: [[f32x16<S>; 3]; SIDE],
+}
+
+impl<S: Simd> SeedBlock<S> {
+    #[inline(always)]
+    fn at(simd: S, corner: Vec3) -> Self {
+        let mut seeds = [[f32x16::splat(simd, 0.0); 3]; SIDE];
+        for (layer, seeds) in seeds.iter_mut().enumerate() {
+            let cube = Self::cubes(simd, layer);
+            // The sum does not start at 0, which would hash to 0.
+            let mut cube_id = u32x16::splat(simd, AXIS_MULTIPLIERS[0] >> 1);
+            for axis in 0..3 {
+                cube_id += (cube[axis] + corner[axis] as i64 as u32) * AXIS_MULTIPLIERS[axis];
+            }
+            let hash = lattice::hash(cube_id, 0);
+            for (axis, seeds) in seeds.iter_mut().enumerate() {
+                let jitter = (hash >> (JITTER_BITS * axis as u32)) & ((1 << JITTER_BITS) - 1);
+                let fixed_point: i32x16<S> = ((cube[axis] << JITTER_BITS) | jitter).bitcast();
+                *seeds = f32x16::float_from(fixed_point) * (1.0 / (1 << JITTER_BITS) as f32);
+            }
+        }
+        Self { corner, seeds }
     }
-    layers
+
+    /// Where a layer's cubes lie in the block.
+    #[inline(always)]
+    fn cubes(simd: S, layer: usize) -> [u32x16<S>; 3] {
+        let columns = u32x16::from_slice(simd, &COLUMNS);
+        let rows = u32x16::from_slice(simd, &ROWS);
+        [columns, rows, u32x16::splat(simd, layer as u32)]
+    }
+
+    /// A key for each seed: the bits of its distance from `point` to the power of `metric`.
+    /// Positive floats sort as their bits do. The lowest bits are replaced by the cube's place, so
+    /// that no two keys are equal.
+    #[inline(always)]
+    fn keys(&self, simd: S, point: Vec3, metric: f64) -> [u32x16<S>; SIDE] {
+        let x = (point.x - self.corner.x) as f32;
+        let y = (point.y - self.corner.y) as f32;
+        let z = (point.z - self.corner.z) as f32;
+        let mut keys = [u32x16::splat(simd, 0); SIDE];
+        for (layer, keys) in keys.iter_mut().enumerate() {
+            let seeds = &self.seeds[layer];
+            let offsets = [seeds[0] - x, seeds[1] - y, seeds[2] - z];
+            let bits: u32x16<S> = sum_of_powers(offsets, metric).bitcast();
+            let cube = Self::cubes(simd, layer);
+            *keys = (bits & !CUBE_MASK) | cube[0] | (cube[1] << 2) | (cube[2] << 4);
+        }
+        keys
+    }
 }
 
 /// The three least of some distinct keys, in ascending order.
@@ -88,18 +141,29 @@ fn three_least<S: Simd>(keys: [u32x16<S>; SIDE]) -> [u32; 3] {
     least
 }
 
+/// The p-norm of a vector, to the power p.
 #[inline(always)]
-fn power<S: Simd>(base: f32x16<S>, exponent: f32) -> f32x16<S> {
-    match exponent {
-        1.0 => base,
-        2.0 => base * base,
-        3.0 => base * base * base,
-        _ => f32x16::from_slice(base.simd, &scalar_power(base.into(), exponent)),
+fn sum_of_powers<S: Simd>([x, y, z]: [f32x16<S>; 3], p: f64) -> f32x16<S> {
+    match p {
+        1.0 => x.abs() + y.abs() + z.abs(),
+        2.0 => x.mul_add(x, y.mul_add(y, z * z)),
+        3.0 => (x * x).mul_add(x.abs(), (y * y).mul_add(y.abs(), z * z * z.abs())),
+        _ => f32x16::from_slice(x.simd, &sum_of_any_powers(x.simd, [*x, *y, *z], p)),
     }
 }
 
-/// Sixteen library calls, which are kept out of the kernel.
+/// One copy of the long code for powers, outside the loop over the layers.
 #[inline(never)]
-fn scalar_power(bases: [f32; 16], exponent: f32) -> [f32; 16] {
-    bases.map(|base| base.powf(exponent))
+fn sum_of_any_powers<S: Simd>(simd: S, components: [[f32; 16]; 3], p: f64) -> [f32; 16] {
+    let mut sums = [0.0; 16];
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            for component in &components {
+                let term = power(F32x16::load(simd, component).abs(), p);
+                (F32x16::load(simd, &sums) + term).store(&mut sums);
+            }
+        },
+    );
+    sums
 }

@@ -1,98 +1,89 @@
 //! The patterns whose formulas take a few lines each.
 
-use std::f64::consts::PI;
-
-use nalgebra::Complex;
+use std::f64::consts::FRAC_1_PI;
 
 use super::context::TextureContext;
+use super::kernel::{cell, fraction, hypot, kernel, normalized_or, spread, turns};
 use super::noise;
-use super::wave::{fraction, sine};
-use crate::math::{Vec2, Vec3, Vec4};
-use crate::scene::texture::{EscapeTime, OrbitTrap, Slope, Turbulence};
+use super::soa::{Scalars, Vectors};
+use super::wave::sine;
+use crate::math::Vec3;
+use crate::scene::texture::{Slope, Turbulence};
+use crate::simd::elementary::atan2;
+use crate::simd::{Level, Real, Xyz};
 
-/// An orbit of zⁿ + c that gets farther than 2 from the origin goes to infinity.
-const ESCAPE_RADIUS_SQUARED: f64 = 4.0;
+/// From 1 at the distance 0 down to 0 at the distance 1.
+#[inline(always)]
+pub fn falloff<V: Real>(distance: V) -> V {
+    (-distance + 1.0).max(0.0)
+}
 
 /// A ramp along `direction`, which reaches 1 before it first wraps.
-pub fn gradient(direction: &Vec3, point: Vec3) -> f64 {
-    let value = point.dot(direction);
-    if value > 1.0 { fraction(value) } else { value }
+#[inline(always)]
+pub fn gradient<V: Real>(direction: Vec3, point: Xyz<V>) -> V {
+    let value = point.dot(spread(direction, point));
+    V::select(value.gt(1.0), fraction(value), value)
+}
+
+/// Rises by 1 with each unit along and away from the z axis, and by `arms` with each turn round it.
+#[inline(always)]
+pub fn spiral<V: Real>(arms: f64, point: Xyz<V>) -> V {
+    turns(-point.y, point.x).mul_add(arms, point.z + hypot(point.x, point.y))
+}
+
+/// The angle with this cosine, in half turns.
+#[inline(always)]
+pub fn half_turns<V: Real>(cosine: V) -> V {
+    let sine = (-cosine).mul_add(cosine, 1.0).max(0.0).sqrt();
+    atan2(sine, cosine) * FRAC_1_PI
 }
 
 /// The distance from the z axis, with turbulence that bends the rings.
-pub fn wood(turbulence: &Turbulence, point: Vec3) -> f64 {
-    let displaced = point + noise::vector_turbulence(point, turbulence);
-    let bend = displaced.component_mul(&turbulence.amount).map(sine);
-    (point + bend).xy().norm()
+pub fn wood(level: Level, turbulence: &Turbulence, points: &Vectors) -> Scalars {
+    let amount = turbulence.amount;
+    if amount == Vec3::zeros() {
+        return kernel!(Scalars, level, [points], |point| hypot(point.x, point.y));
+    }
+    let noises = noise::vector_turbulence(level, points, turbulence);
+    kernel!(Scalars, level, [points, noises], |point, noise| {
+        let bend = (point + noise) * spread(amount, point);
+        hypot(point.x + sine(bend.x), point.y + sine(bend.y))
+    })
 }
 
 /// The offset from the middle of a unit cube, scaled by a cubic Bézier curve of its length with
 /// the two inner control values.
-pub fn quilt(point: Vec3, [first, second]: [f64; 2]) -> Vec3 {
-    let offset = point.map(|x| fraction(x) - 0.5);
-    let t = offset.norm();
-    let s = 1.0 - t;
-    let bezier = t * t * t + 3.0 * t * s * (s * first + t * second);
+pub fn quilt(level: Level, [first, second]: [f64; 2], points: &Vectors) -> Vectors {
     let half_diagonal = 0.75f64.sqrt();
-    offset * (bezier / half_diagonal)
-}
-
-/// How near `orbit` comes to `trap`. Off a Julia solid there is no orbit, and `point` counts alone.
-pub fn trap_distance(trap: &OrbitTrap, point: Vec3, orbit: &[Vec4]) -> f64 {
-    let alone = [point.push(0.0)];
-    let iterates = if orbit.is_empty() { &alone } else { orbit }.iter();
-    match trap {
-        OrbitTrap::Point(center) => {
-            iterates.map(|z| (z - center).norm_squared()).fold(f64::MAX, f64::min).sqrt()
-        }
-        OrbitTrap::Plane { normal, distance } => {
-            iterates.map(|z| (z.dot(normal) - distance).abs()).fold(f64::MAX, f64::min)
-        }
-    }
+    kernel!(Vectors, level, [points], |point| {
+        let offset = point - cell(point) - spread([0.5; 3], point);
+        let t = offset.length();
+        let s = -t + 1.0;
+        let bezier = t * t * t + t * s * (s * first + t * second) * 3.0;
+        offset.scaled(bezier * half_diagonal.recip())
+    })
 }
 
 /// The normal's angle to a direction, mixed with the point's altitude.
-pub fn slope(slope: &Slope, point: Vec3, context: &TextureContext) -> f64 {
-    let inverse_lerp = |value: f64, [low, high]: [f64; 2]| (value - low) / (high - low);
-    let toward = if slope.point_at { slope.toward - context.point } else { slope.toward };
-    let cosine = context.normal.dot(&toward.try_normalize(0.0).unwrap_or_default());
-    let steepness = 0.5 + cosine.clamp(-1.0, 1.0).asin() / PI;
-    let mut value = inverse_lerp(steepness, slope.slopes);
-    if let Some(up) = slope.altitude.try_normalize(0.0) {
-        let altitude = inverse_lerp(point.dot(&up), slope.altitudes);
-        let weight = slope.altitude.norm() / (slope.altitude.norm() + toward.norm());
-        value += weight * (altitude - value);
-    }
-    if value == 1.0 { value } else { fraction(value) }
+pub fn slope(slope: &Slope, points: &Vectors, context: &TextureContext) -> Scalars {
+    let Slope { toward, point_at, slopes, altitude, altitudes } = *slope;
+    let altitude_weight = altitude.norm();
+    let up = altitude.try_normalize(0.0).unwrap_or_default();
+    let positions = &context.surface.positions;
+    kernel!(Scalars, context.level, [points, positions, context.normals], |point, at, normal| {
+        let toward = if point_at { spread(toward, at) - at } else { spread(toward, at) };
+        let cosine = normal.dot(normalized_or(toward, spread([0.0; 3], at)));
+        let mut value = inverse_lerp(-half_turns(cosine) + 1.0, slopes);
+        if altitude_weight > 0.0 {
+            let height = inverse_lerp(point.dot(spread(up, point)), altitudes);
+            let weight = (toward.length() + altitude_weight).recip() * altitude_weight;
+            value = (height - value).mul_add(weight, value);
+        }
+        Real::select(value.ge(1.0) & value.le(1.0), value, fraction(value))
+    })
 }
 
-/// The escape-time algorithm for the Mandelbrot set or a Julia set.
-pub fn escape_time(fractal: &EscapeTime, point: Vec2) -> f64 {
-    let mut z = Complex::new(point.x, point.y);
-    let c = fractal.c.map_or(z, |c| Complex::new(c.x, c.y));
-    let mut least_norm_squared = z.norm_sqr();
-    let mut escaped_at = None;
-    for step in 0..fractal.iterations {
-        z = z.powu(fractal.exponent) + c;
-        least_norm_squared = least_norm_squared.min(z.norm_sqr());
-        if z.norm_sqr() > ESCAPE_RADIUS_SQUARED {
-            escaped_at = Some(step);
-            break;
-        }
-    }
-
-    // The methods are numbered as in POV-Ray's `exterior` and `interior`.
-    let (method, factor) = if escaped_at.is_some() { fractal.exterior } else { fractal.interior };
-    match (method, escaped_at) {
-        (0, _) => factor,
-        (1, Some(step)) => f64::from(step) / f64::from(fractal.iterations),
-        (1, None) => factor * least_norm_squared.sqrt(),
-        (2, _) => factor * z.re,
-        (3, _) => factor * z.im,
-        (4, _) => factor * z.re * z.re,
-        (5, _) => factor * z.im * z.im,
-        (7, Some(step)) => f64::from(step) % factor.trunc().max(1.0) / factor,
-        (8, Some(step)) => f64::from(step) % (factor.trunc() + 1.0) / factor,
-        _ => factor * z.norm(),
-    }
+#[inline(always)]
+fn inverse_lerp<V: Real>(value: V, [low, high]: [f64; 2]) -> V {
+    (value - low) / value.constant(high - low)
 }

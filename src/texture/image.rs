@@ -1,10 +1,12 @@
-//! Looks colours up in pictures.
+//! Looks colours up in pictures. Their coordinates are found in lanes, and their pixels are then
+//! fetched point by point, with the four channels as the lanes.
 
+use super::soa::{Colors, Scalars, Vectors};
 use super::warp::uv_coordinates;
-use super::wave::{floor, fraction};
-use crate::math::{Vec2, Vec3};
+use crate::math::Vec2;
 use crate::scene::texture::{ImageMap, ImageProjection, Interpolation, UvMapping};
 use crate::scene::{Color, Rgb};
+use crate::simd::Level;
 
 /// Red, green and blue, each times alpha, and alpha.
 type Texel = nalgebra::Vector4<f32>;
@@ -21,37 +23,53 @@ pub fn luma(rgb: Rgb) -> f64 {
 }
 
 /// The picture as a pigment.
-pub fn color(map: &ImageMap, point: Vec3) -> Color {
-    locate(map, point).map_or(CLEAR, |position| sample(map, position))
+pub fn colors(level: Level, map: &ImageMap, points: &Vectors) -> Colors {
+    let color = |position: Option<Vec2>| position.map_or(CLEAR, |position| sample(map, position));
+    Colors::from_rows(locate(level, map, points).map(color))
 }
 
-/// The picture as a pattern: its luma, or with `use_alpha` its alpha, or for lack of that its red.
-pub fn value(map: &ImageMap, use_alpha: bool, point: Vec3) -> f64 {
-    let Some(position) = locate(map, point) else { return 0.0 };
-    let color = sample(map, position);
-    match (use_alpha, map.image.has_alpha) {
-        (true, true) => 1.0 - f64::from(color.transmit),
-        (true, false) => f64::from(color.rgb.x),
-        (false, _) => luma(color.rgb),
-    }
+/// The picture as a pattern: its luma, or with `use_alpha` its transparency, or for lack of that
+/// its red.
+pub fn values(level: Level, map: &ImageMap, use_alpha: bool, points: &Vectors) -> Scalars {
+    let value = |position| {
+        let color = sample(map, position);
+        match (use_alpha, map.image.has_alpha) {
+            (true, true) => f64::from(color.transmit),
+            (true, false) => f64::from(color.rgb.x),
+            (false, _) => luma(color.rgb),
+        }
+    };
+    Scalars::from_rows(locate(level, map, points).map(|position| [position.map_or(0.0, value)]))
 }
 
-/// Where `point` falls on the picture, in pixels from its top left corner. `None` outside a picture
-/// that is not repeated.
-pub fn locate(map: &ImageMap, point: Vec3) -> Option<Vec2> {
+/// Where each point falls on the picture, in pixels from its top left corner. `None` outside a
+/// picture that is not repeated.
+pub fn locate(
+    level: Level,
+    map: &ImageMap,
+    points: &Vectors,
+) -> impl ExactSizeIterator<Item = Option<Vec2>> {
     let mapping = match map.projection {
         ImageProjection::Plane => UvMapping::Plane { distance: 0.0 },
         ImageProjection::Sphere => UvMapping::Sphere,
         ImageProjection::Cylinder => UvMapping::Cylinder,
         ImageProjection::Torus => UvMapping::Torus { major: 1.0 },
     };
-    let (uv, _) = uv_coordinates(mapping, point);
-    if map.once && !uv.iter().all(|coordinate| (0.0..=1.0).contains(coordinate)) {
-        return None;
-    }
-    let x = fraction(uv.x) * map.image.width as f64;
-    let y = (1.0 - fraction(uv.y)) * map.image.height as f64;
-    Some(Vec2::new(x, y))
+    let coordinates = uv_coordinates(level, mapping, points);
+    (0..points.len()).map(move |row| {
+        let [u, v, _] = coordinates.get(row);
+        let is_inside = (0.0..=1.0).contains(&u) && (0.0..=1.0).contains(&v);
+        let x = (u - floor(u)) * map.image.width as f64;
+        let y = (1.0 - (v - floor(v))) * map.image.height as f64;
+        (is_inside || !map.once).then(|| Vec2::new(x, y))
+    })
+}
+
+/// Rounds down. `f64::floor` is a library call on x86-64 without SSE4.1, as in a plain build.
+#[inline]
+fn floor(x: f64) -> f64 {
+    let truncated = x as i64 as f64;
+    truncated - f64::from(truncated > x)
 }
 
 /// The colour at a position in pixels, with the map's interpolation.
@@ -88,7 +106,7 @@ fn interpolate<const N: usize>(
     let taps = |coordinate: f64| -> [(f64, f32); N] {
         let from_centers = coordinate - 0.5;
         let first = floor(from_centers) - (N / 2 - 1) as f64;
-        let weights = weights(fraction(from_centers) as f32);
+        let weights = weights((from_centers - floor(from_centers)) as f32);
         std::array::from_fn(|i| (first + i as f64, weights[i]))
     };
     let columns = taps(position.x);
@@ -112,5 +130,6 @@ fn texel(map: &ImageMap, x: f64, y: f64) -> Texel {
 fn texel_index(coordinate: f64, size: usize, clamp: bool) -> usize {
     let index = coordinate as i64;
     let size = size as i64;
-    (if clamp { index.clamp(0, size - 1) } else { index.rem_euclid(size) }) as usize
+    let is_outside = index < 0 || index >= size;
+    (if is_outside && !clamp { index.rem_euclid(size) } else { index.clamp(0, size - 1) }) as usize
 }

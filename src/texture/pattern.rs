@@ -1,153 +1,199 @@
 //! The values of patterns and the colours of pigments. Each can be made of the other.
 
-use std::f64::consts::{PI, TAU};
+use std::borrow::Cow;
+use std::f64::consts::TAU;
 
+use super::blend::{self, WeightedRows};
 use super::context::TextureContext;
-use super::wave::{self, fraction, sine, triangle};
-use super::{blocks, crackle, formulas, image, noise, ripples, warp};
+use super::formulas::{self, falloff};
+use super::kernel::{cell, fraction, hypot, kernel, power, spread};
+use super::ripples::Superposition;
+use super::soa::{Colors, Scalars, Vectors};
+use super::wave::{self, sine, triangle};
+use super::{blocks, crackle, escape_time, image, lattice, noise, orbit_trap, warp};
+use crate::interrupt::checkpoint;
 use crate::math::Vec3;
-use crate::scene::texture::{BlendMap, Pattern, PatternKind, Patterned};
-use crate::scene::{Color, Pigment};
+use crate::scene::Pigment;
+use crate::scene::texture::{BlendMap, Pattern, PatternKind, TextureSpace, Wave};
+use crate::simd::elementary::atan2;
+use crate::simd::{Level, Real};
 
-/// The colour of `pigment` at the context's point.
-pub fn pigment_color(pigment: &Pigment, context: &TextureContext) -> Color {
-    color_at(pigment, context.local_point(), context)
-}
-
-/// Most entries of maps are plain colours, and this spares them a call.
-#[inline]
-pub fn color_at(pigment: &Pigment, point: Vec3, context: &TextureContext) -> Color {
-    match pigment {
-        Pigment::Plain(color) => *color,
-        _ => varying_color_at(pigment, point, context),
-    }
-}
-
-fn varying_color_at(pigment: &Pigment, point: Vec3, context: &TextureContext) -> Color {
-    match pigment {
-        Pigment::Plain(color) => *color,
+/// The colour of `pigment` at each point.
+pub fn pigment_colors(pigment: &Pigment, points: &Vectors, context: &TextureContext) -> Colors {
+    let level = context.level;
+    let patterned = match pigment {
+        Pigment::Plain(color) => return Colors::uniform(points.len(), (*color).into()),
         Pigment::Baked(baked) => {
-            let local_width = context.width * context.placement.inverse_linear().amax();
-            baked.color(point, local_width)
+            let places = points.vectors().zip(context.surface.widths.values());
+            return Colors::from_rows(places.map(|(point, &width)| baked.color(point, width)));
         }
-        Pigment::Image(map, space) => image::color(map, warp::apply(space, point)),
-        Pigment::Patterned(patterned) => {
-            let point = pattern_point(patterned, point);
-            let mut sum = Color::BLACK;
-            blend(&patterned.pattern, &patterned.map, point, context, |entry, weight| {
-                let color = color_at(entry, point, context);
-                let weight = weight as f32;
-                sum.rgb += color.rgb * weight;
-                sum.filter += color.filter * weight;
-                sum.transmit += color.transmit * weight;
-            });
-            sum
+        Pigment::Image(map, space) => {
+            return image::colors(level, map, &warp::apply(level, space, points));
+        }
+        Pigment::Patterned(patterned) => patterned,
+    };
+    let pattern = &patterned.pattern;
+    let points = pattern_points(level, pattern, &patterned.space, points);
+    if patterned.map.is_constant() && !matches!(pattern.kind, PatternKind::Average) {
+        return blend::plain_colors(level, &patterned.map, &values(pattern, &points, context));
+    }
+
+    let mut sums = Colors::zeros(points.len());
+    for (entry, selection) in choose(pattern, &patterned.map, &points, context) {
+        let colors = context.with_rows(&points, &selection.rows, |points, context| {
+            pigment_colors(entry, points, context)
+        });
+        for channel in 0..5 {
+            let sums = sums.column_mut(channel);
+            for ((row, weight), value) in selection.iter().zip(colors.column(channel)) {
+                sums[row] += value * weight;
+            }
         }
     }
+    sums
 }
 
-/// Visits the entries that `pattern` chooses at `point`, with weights that sum to 1.
-#[inline(always)]
-pub fn blend<'m, T>(
+/// The entries that `pattern` chooses anywhere, each with its rows. A row's weights sum to 1.
+pub fn choose<'m, T>(
     pattern: &Pattern,
     map: &'m BlendMap<T>,
-    point: Vec3,
+    points: &Vectors,
     context: &TextureContext,
-    mut visit: impl FnMut(&'m T, f64),
-) {
-    if matches!(pattern.kind, PatternKind::Average) {
-        let total: f64 = map.entries().iter().map(|(weight, _)| weight).sum();
-        for (weight, entry) in map.entries() {
-            visit(entry, weight / total);
-        }
-        return;
-    }
-    match map.around(value(pattern, point, context)) {
-        (only, None) => visit(only, 1.0),
-        (below, Some((above, t))) => {
-            visit(below, 1.0 - t);
-            visit(above, t);
-        }
-    }
-}
-
-/// Where a pattern and its map's entries are evaluated: after its warps and its turbulence.
-#[inline(always)]
-pub fn pattern_point<T>(patterned: &Patterned<T>, point: Vec3) -> Vec3 {
-    apply_turbulence(&patterned.pattern, warp::apply(&patterned.space, point))
-}
-
-/// Displaces `point` by the pattern's own turbulence. Marble and wood put that in their formulas
-/// instead.
-#[inline]
-pub fn apply_turbulence(pattern: &Pattern, point: Vec3) -> Vec3 {
-    if has_turbulence(pattern) && !matches!(pattern.kind, PatternKind::Marble | PatternKind::Wood) {
-        warp::displace(&pattern.turbulence, point)
+) -> impl Iterator<Item = (&'m T, WeightedRows)> + use<'m, T> {
+    let selections = if matches!(pattern.kind, PatternKind::Average) {
+        let weights = map.entries().iter().map(|(weight, _)| weight);
+        let total: f64 = weights.clone().sum();
+        weights.map(|weight| WeightedRows::all(points.len(), (weight / total) as f32)).collect()
     } else {
-        point
+        blend::partition(map, &values(pattern, points, context))
+    };
+    let entries = map.entries().iter().map(|(_, entry)| entry);
+    entries.zip(selections).filter(|(_, selection)| !selection.rows.is_empty())
+}
+
+/// Where a pattern and its map's entries are evaluated: after the warps of `space`, and the
+/// pattern's own turbulence. Marble and wood put that in their formulas instead.
+pub fn pattern_points<'p>(
+    level: Level,
+    pattern: &Pattern,
+    space: &TextureSpace,
+    points: &'p Vectors,
+) -> Cow<'p, Vectors> {
+    let points = warp::apply(level, space, points);
+    let is_in_formula = matches!(pattern.kind, PatternKind::Marble | PatternKind::Wood);
+    if is_in_formula || pattern.turbulence.amount == Vec3::zeros() {
+        return points;
     }
+    Cow::Owned(warp::displace(level, &pattern.turbulence, &points))
 }
 
-fn has_turbulence(pattern: &Pattern) -> bool {
-    pattern.turbulence.amount != Vec3::zeros()
+/// The keys that the pattern looks up in its map, at `pattern_points`.
+pub fn values(pattern: &Pattern, points: &Vectors, context: &TextureContext) -> Scalars {
+    checkpoint(0);
+    let raw = raw_values(pattern, points, context);
+    // Block patterns give whole numbers from 0 up, which their default wave leaves alone.
+    if matches!(pattern.kind, PatternKind::Blocks(_)) && pattern.wave == Wave::NONE {
+        return raw;
+    }
+    wave::apply(context.level, &pattern.wave, &raw)
 }
 
-/// The key that the pattern looks up in its map, at a point that has been through
-/// `apply_turbulence`. The numbers in the formulas are POV-Ray's.
-pub fn value(pattern: &Pattern, point: Vec3, context: &TextureContext) -> f64 {
+/// Before the wave. The numbers in the formulas are POV-Ray's.
+fn raw_values(pattern: &Pattern, points: &Vectors, context: &TextureContext) -> Scalars {
+    let level = context.level;
     let generator = pattern.generator;
+    let amount = pattern.turbulence.amount.x;
     let turbulence = |amount: f64| match amount {
-        0.0 => 0.0,
-        _ => amount * noise::scalar_turbulence(point, &pattern.turbulence, generator),
+        0.0 => Scalars::zeros(points.len()),
+        _ => noise::scalar_turbulence(level, points, &pattern.turbulence, generator),
     };
-    let spiral = |arms: f64| {
-        let turns = fraction(point.x.atan2(-point.y) / TAU);
-        point.z + point.xy().norm() + arms * turns + turbulence(pattern.turbulence.amount.x)
+    let spirals = |arms: f64| {
+        kernel!(Scalars, level, [points, turbulence(amount)], |point, noise| {
+            noise.mul_add(amount, formulas::spiral(arms, point))
+        })
     };
-    let falloff = |distance: f64| (1.0 - distance).max(0.0);
-    let raw = match &pattern.kind {
-        PatternKind::Average => 0.0,
-        PatternKind::Blocks(blocks) => return f64::from(blocks::number(blocks, point)),
+    match pattern.kind {
+        PatternKind::Average => Scalars::zeros(points.len()),
+        PatternKind::Blocks(ref blocks) => blocks::numbers(level, blocks, points),
         PatternKind::Agate { turbulence: amount } => {
-            let band = 0.5 + 0.5 * sine(1.3 * turbulence(*amount) + 1.1 * point.z);
-            f64::from((band as f32).clamp(0.0, 1.0).powf(0.77))
+            kernel!(Scalars, level, [points, turbulence(amount)], |point, noise| {
+                let band = sine(noise.mul_add(1.3 * amount, point.z * 1.1));
+                power(band.mul_add(0.5, 0.5), 0.77)
+            })
         }
-        PatternKind::Aoi => context.normal.dot(&context.view).clamp(-1.0, 1.0).acos() / PI,
-        PatternKind::Boxed => falloff(point.amax()),
+        PatternKind::Aoi => {
+            kernel!(Scalars, level, [context.normals, &context.surface.views], |normal, view| {
+                formulas::half_turns(normal.dot(view))
+            })
+        }
+        PatternKind::Boxed => {
+            kernel!(Scalars, level, [points], |point| falloff(point.abs().largest()))
+        }
         PatternKind::Bozo | PatternKind::Bumps | PatternKind::Spotted => {
-            noise::scalar(point, generator)
+            noise::scalar(level, points, generator)
         }
-        PatternKind::Cells => noise::of_cell(point.add_scalar(blocks::BOUNDARY_BIAS)).x,
-        PatternKind::Crackle(crackle) => crackle::value(crackle, point, generator),
-        PatternKind::Cylindrical => falloff(point.xz().norm()),
-        PatternKind::Dents => noise::scalar(point, generator).powi(3),
-        PatternKind::EscapeTime(fractal) => formulas::escape_time(fractal, point.xy()),
-        PatternKind::Gradient(direction) => formulas::gradient(direction, point),
-        PatternKind::Granite => noise::granite(point, generator),
-        PatternKind::Image { map, alpha } => image::value(map, *alpha, point),
-        PatternKind::Leopard => (point.map(|x| sine(x / TAU)).sum() / 3.0).powi(2),
-        PatternKind::Marble => point.x + turbulence(pattern.turbulence.amount.x),
-        PatternKind::Onion => fraction(point.norm()),
-        PatternKind::OrbitTrap { trap, radius } => {
-            (formulas::trap_distance(trap, point, context.orbit) / radius).min(1.0)
+        PatternKind::Cells => {
+            let bias = [blocks::BOUNDARY_BIAS; 3];
+            let cells = kernel!(Vectors, level, [points], |at| cell(at + spread(bias, at)));
+            Scalars::from_rows(cells.vectors().map(|corner| [lattice::of_cell(corner).x]))
         }
-        PatternKind::Pigment(pigment) => image::luma(color_at(pigment, point, context).rgb),
-        PatternKind::Planar => falloff(point.y.abs()),
-        PatternKind::Quilted { controls } => formulas::quilt(point, *controls).abs().sum() / 3.0,
-        PatternKind::Radial => 0.75 + point.x.atan2(point.z) / TAU,
+        PatternKind::Crackle(ref crackle) => crackle::values(level, crackle, points, generator),
+        PatternKind::Cylindrical => {
+            kernel!(Scalars, level, [points], |point| falloff(hypot(point.x, point.z)))
+        }
+        PatternKind::Dents => {
+            let noises = noise::scalar(level, points, generator);
+            kernel!(Scalars, level, [noises], |noise| noise * noise * noise)
+        }
+        PatternKind::EscapeTime(ref fractal) => escape_time::values(level, fractal, points),
+        PatternKind::Gradient(direction) => {
+            kernel!(Scalars, level, [points], |point| formulas::gradient(direction, point))
+        }
+        PatternKind::Granite => noise::granite(level, points, generator),
+        PatternKind::Image { ref map, alpha } => image::values(level, map, alpha, points),
+        PatternKind::Leopard => kernel!(Scalars, level, [points], |point| {
+            let turns = point.scaled(TAU.recip());
+            let mean = (sine(turns.x) + sine(turns.y) + sine(turns.z)) * (1.0 / 3.0);
+            mean * mean
+        }),
+        PatternKind::Marble => {
+            let noises = turbulence(amount);
+            kernel!(Scalars, level, [points, noises], |point, noise| noise.mul_add(amount, point.x))
+        }
+        PatternKind::Onion => kernel!(Scalars, level, [points], |point| fraction(point.length())),
+        PatternKind::OrbitTrap { ref trap, radius } => {
+            orbit_trap::values(trap, radius, points, context)
+        }
+        PatternKind::Pigment(ref pigment) => {
+            let colors = pigment_colors(pigment, points, context);
+            Scalars::from_rows((0..points.len()).map(|row| [image::luma(colors.color(row).rgb)]))
+        }
+        PatternKind::Planar => kernel!(Scalars, level, [points], |point| falloff(point.y.abs())),
+        PatternKind::Quilted { controls } => {
+            kernel!(Scalars, level, [formulas::quilt(level, controls, points)], |offset| {
+                offset.abs().dot(spread([1.0 / 3.0; 3], offset))
+            })
+        }
+        PatternKind::Radial => {
+            kernel!(Scalars, level, [points], |point| atan2(point.x, point.z) * TAU.recip() + 0.75)
+        }
         PatternKind::Ripples { sources } => {
-            0.5 + 0.5 * ripples::ripples(point, &pattern.wave, *sources).height
+            Superposition::ripples(sources, pattern.wave).values(level, points, 0.5)
         }
-        PatternKind::Slope(slope) => formulas::slope(slope, point, context),
-        PatternKind::Spherical => falloff(point.norm()),
-        PatternKind::Spiral1 { arms } => spiral(*arms),
-        PatternKind::Spiral2 { arms } => triangle(point.xy().norm()) + triangle(spiral(*arms)),
+        PatternKind::Slope(ref slope) => formulas::slope(slope, points, context),
+        PatternKind::Spherical => {
+            kernel!(Scalars, level, [points], |point| falloff(point.length()))
+        }
+        PatternKind::Spiral1 { arms } => spirals(arms),
+        PatternKind::Spiral2 { arms } => {
+            kernel!(Scalars, level, [points, spirals(arms)], |point, spiral| {
+                triangle(hypot(point.x, point.y)) + triangle(spiral)
+            })
+        }
         PatternKind::Waves { sources } => {
-            0.5 + 0.2 * ripples::waves(point, &pattern.wave, *sources).height
+            Superposition::waves(sources, pattern.wave).values(level, points, 0.2)
         }
-        PatternKind::Wood if has_turbulence(pattern) => formulas::wood(&pattern.turbulence, point),
-        PatternKind::Wood => point.xy().norm(),
-        PatternKind::Wrinkles => noise::wrinkles(point, generator),
-    };
-    wave::apply(&pattern.wave, raw)
+        PatternKind::Wood => formulas::wood(level, &pattern.turbulence, points),
+        PatternKind::Wrinkles => noise::wrinkles(level, points, generator),
+    }
 }

@@ -1,100 +1,104 @@
-//! The patterns `ripples` and `waves`: sums of spherical sine waves, sixteen sources at a time.
+//! The patterns `ripples` and `waves`: sums of spherical sine waves.
 
-use std::f32::consts::PI;
 use std::sync::LazyLock;
 
-use fearless_simd::f32x16;
-use fearless_simd::prelude::*;
-
-use super::noise;
-use super::wave::fraction;
+use super::kernel::{kernel, spread};
+use super::lattice;
+use super::soa::{Scalars, Vectors};
+use super::wave::sine;
 use crate::math::Vec3;
 use crate::scene::texture::{PatternKind, Wave};
-use crate::simd::{Level, dispatch};
+use crate::simd::{Level, Real, Xyz};
 
-/// The sources in one vector.
-const LANES: usize = 16;
+/// The places and frequencies of POV-Ray's ten default sources, fitted to its pictures. With few
+/// sources, they decide the look.
+const FIRST_SOURCES: [([f64; 3], f64); 10] = [
+    ([-0.6044, 0.4920, -0.6266], 0.9191),
+    ([-0.5526, -0.2461, -0.7963], 0.9600),
+    ([-0.4446, 0.6233, 0.6433], 0.4332),
+    ([0.4966, 0.6689, 0.5531], 0.7093),
+    ([-0.0644, -0.8060, -0.5885], 0.6892),
+    ([0.2462, -0.9146, -0.3209], 0.9914),
+    ([-0.6661, -0.5919, -0.4539], 0.7830),
+    ([-0.5205, -0.3860, -0.7616], 0.4007),
+    ([0.1379, -0.7046, -0.6960], 0.2297),
+    ([0.5649, 0.7220, -0.3994], 0.1685),
+];
 
-/// The mean of the sources' waves at one point.
-pub struct RippleSample {
-    pub height: f64,
-    /// The mean of each height times the direction away from its source.
-    pub perturbation: Vec3,
-}
-
-/// Sixteen sources of waves.
-struct WaveSources {
+/// Where spherical waves start.
+struct WaveSource {
     /// On the unit sphere.
-    centers: [[f32; LANES]; 3],
+    center: Vec3,
     /// For `waves`. All `ripples` have the frequency 1.
-    frequencies: [f32; LANES],
-    /// Each one's place among all sources.
-    indices: [f32; LANES],
+    frequency: f64,
 }
 
 /// As many sources as a pattern can have. It uses the first few.
-static SOURCES: LazyLock<Vec<WaveSources>> = LazyLock::new(|| {
-    (0..PatternKind::MAX_WAVE_SOURCES).step_by(LANES).map(WaveSources::new).collect()
-});
+static SOURCES: LazyLock<Vec<WaveSource>> =
+    LazyLock::new(|| (0..PatternKind::MAX_WAVE_SOURCES).map(WaveSource::new).collect());
 
-impl WaveSources {
-    fn new(first: usize) -> Self {
-        let indices: [f64; LANES] = std::array::from_fn(|lane| (first + lane) as f64);
-        let center = |index: f64| noise::of_cell(Vec3::x() * index).add_scalar(-0.5).normalize();
-        // Steps of the golden ratio spread any number of frequencies evenly.
-        let frequency = |index: f64| 0.12 + 0.9 * fraction(0.618_034 * index + 0.07);
-        let centers = indices.map(center);
-        Self {
-            centers: [0, 1, 2].map(|axis| centers.map(|center| center[axis] as f32)),
-            frequencies: indices.map(|index| frequency(index) as f32),
-            indices: indices.map(|index| index as f32),
+impl WaveSource {
+    fn new(index: usize) -> Self {
+        if let Some(&(center, frequency)) = FIRST_SOURCES.get(index) {
+            return Self { center: center.into(), frequency };
         }
+        let index = index as f64;
+        let center = lattice::of_cell(Vec3::x() * index).add_scalar(-0.5).normalize();
+        // Steps of the golden ratio spread any number of frequencies evenly.
+        Self { center, frequency: 0.12 + 0.9 * (0.618_034 * index + 0.07).fract() }
     }
 }
 
-/// From `count` sources of one frequency.
-pub fn ripples(point: Vec3, wave: &Wave, count: usize) -> RippleSample {
-    superpose(point, wave, count, false)
+/// The waves of several sources together.
+#[derive(Clone, Copy)]
+pub struct Superposition {
+    sources: &'static [WaveSource],
+    wave: Wave,
+    /// Whether each source has a frequency of its own. Long waves are then higher.
+    varies: bool,
 }
 
-/// From `count` sources that each have a frequency of their own. Long waves are higher.
-pub fn waves(point: Vec3, wave: &Wave, count: usize) -> RippleSample {
-    superpose(point, wave, count, true)
-}
+impl Superposition {
+    pub fn ripples(count: usize, wave: Wave) -> Self {
+        Self { sources: &SOURCES[..count], wave, varies: false }
+    }
 
-fn superpose(point: Vec3, wave: &Wave, count: usize, vary_frequency: bool) -> RippleSample {
-    let mut height_sum = 0.0;
-    let mut perturbation_sum = Vec3::zeros();
-    dispatch!(Level::best(), simd => for sources in SOURCES.iter().take(count.div_ceil(LANES)) {
-        let x = -f32x16::from_slice(simd, &sources.centers[0]) + point.x as f32;
-        let y = -f32x16::from_slice(simd, &sources.centers[1]) + point.y as f32;
-        let z = -f32x16::from_slice(simd, &sources.centers[2]) + point.z as f32;
-        let distance = (x * x + y * y + z * z).sqrt().max(f32::EPSILON);
+    pub fn waves(count: usize, wave: Wave) -> Self {
+        Self { varies: true, ..Self::ripples(count, wave) }
+    }
 
-        let frequencies = if vary_frequency { &sources.frequencies } else { &[1.0; LANES] };
-        let frequency = f32x16::from_slice(simd, frequencies);
-        let turns = distance * frequency * wave.frequency as f32 + wave.phase as f32;
-        let in_use = f32x16::from_slice(simd, &sources.indices).simd_lt(count as f32);
-        let height = in_use.select(sine(turns) / frequency, f32x16::splat(simd, 0.0));
+    /// ½, plus `amplitude` times the mean of the sources' heights.
+    pub fn values(self, level: Level, points: &Vectors, amplitude: f64) -> Scalars {
+        let weight = amplitude / self.sources.len() as f64;
+        kernel!(Scalars, level, [points], |point| {
+            let mut sum = point.x.constant(0.5);
+            for source in self.sources {
+                let distance = (point - spread(source.center, point)).length();
+                sum = self.height(source, distance).mul_add(weight, sum);
+            }
+            sum
+        })
+    }
 
-        let height_per_distance = height / distance;
-        perturbation_sum.x += f64::from((x * height_per_distance).reduce_sum());
-        perturbation_sum.y += f64::from((y * height_per_distance).reduce_sum());
-        perturbation_sum.z += f64::from((z * height_per_distance).reduce_sum());
-        height_sum += f64::from(height.reduce_sum());
-    });
-    let count = count as f64;
-    RippleSample { height: height_sum / count, perturbation: perturbation_sum / count }
-}
+    /// The mean of each source's height times the direction away from it.
+    pub fn perturbations(self, level: Level, points: &Vectors) -> Vectors {
+        kernel!(Vectors, level, [points], |point| {
+            let mut sum = Xyz::uniform(point.x.constant(0.0));
+            for source in self.sources {
+                let away = point - spread(source.center, point);
+                let distance = away.length().max(f64::EPSILON);
+                sum = sum.plus(away, self.height(source, distance) / distance);
+            }
+            sum.scaled((self.sources.len() as f64).recip())
+        })
+    }
 
-/// The sine of whole turns, to within 1e-5: Taylor's series, within a quarter turn of 0.
-#[inline(always)]
-fn sine<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
-    let shifted = turns + 0.25;
-    let angle = (((shifted - shifted.floor()) * 2.0 - 1.0).abs() - 0.5) * -PI;
-    let square = angle * angle;
-    let tail = (square * (1.0 / 362_880.0) - 1.0 / 5040.0) * square + 1.0 / 120.0;
-    angle * ((tail * square - 1.0 / 6.0) * square + 1.0)
+    #[inline(always)]
+    fn height<V: Real>(&self, source: &WaveSource, distance: V) -> V {
+        let frequency = if self.varies { source.frequency } else { 1.0 };
+        let turns = distance.mul_add(frequency * self.wave.frequency, self.wave.phase);
+        sine(turns) * frequency.recip()
+    }
 }
 
 #[cfg(test)]
@@ -106,18 +110,22 @@ mod tests {
     use crate::scene::texture::WaveShape;
 
     #[test]
-    fn ripples_are_the_mean_of_sines_of_the_distances() {
-        let point = Vec3::new(2.0, -0.7, 5.1);
+    fn ripples_are_the_mean_of_sines_of_the_distances_near_and_far() {
         let wave = Wave { shape: WaveShape::Ramp, frequency: 1.5, phase: 0.2 };
-        let ripple = |index: usize| {
-            let centers = SOURCES[index / LANES].centers;
-            let away = point - Vec3::from_fn(|axis, _| centers[axis][index % LANES].into());
-            away.normalize().push(1.0) * ((away.norm() * 1.5 + 0.2) * TAU).sin()
-        };
-        for count in [1, 10, 16, 17, 40] {
-            let expected = (0..count).map(ripple).sum::<Vec4>() / count as f64;
-            let found = ripples(point, &wave, count);
-            assert!((found.perturbation.push(found.height) - expected).norm() < 1e-4);
+        for (count, scale) in [(1, 1.0), (10, 1.0), (10, 1e7), (40, 1.0)] {
+            let point = Vec3::new(2.0, -0.7, 5.1) * scale;
+            let ripple = |source: &WaveSource| {
+                let away = point - source.center;
+                away.normalize().push(1.0) * ((away.norm() * 1.5 + 0.2) * TAU).sin()
+            };
+            let expected = SOURCES[..count].iter().map(ripple).sum::<Vec4>() / count as f64;
+            let ripples = Superposition::ripples(count, wave);
+            let points = Vectors::uniform(1, point.into());
+            for level in Level::all() {
+                let height = ripples.values(level, &points, 1.0).values()[0] - 0.5;
+                let found = ripples.perturbations(level, &points).vector(0).push(height);
+                assert!((found - expected).norm() < 1e-6);
+            }
         }
     }
 }

@@ -1,65 +1,65 @@
 //! Periodic functions of one number.
 
-use std::f64::consts::TAU;
+use std::f64::consts::PI;
 
+use super::kernel::{floor, fraction, kernel, power};
+use super::soa::Scalars;
 use crate::scene::texture::{Wave, WaveShape};
+use crate::simd::{Level, Real};
 
 /// A little over 1, as in POV-Ray, so that a pattern can reach 1 without wrapping round to 0.
 const PERIOD: f64 = 1.00001;
 
-/// Rounds down. `f64::floor` is a library call on x86-64 without SSE4.1, as in a plain build.
-#[inline]
-pub fn floor(x: f64) -> f64 {
-    /// A sum with this has no bits left for a fraction.
-    const ROUNDING: f64 = 1.5 * (1u64 << 52) as f64;
-    let nearest = (x + ROUNDING) - ROUNDING;
-    nearest - if nearest > x { 1.0 } else { 0.0 }
-}
-
-/// From 0 up to 1, also for negative numbers.
-#[inline]
-pub fn fraction(x: f64) -> f64 {
-    x - floor(x)
-}
-
 /// Rises from 0 at each whole number to 1 halfway to the next.
-pub fn triangle(x: f64) -> f64 {
-    1.0 - (2.0 * fraction(x) - 1.0).abs()
+#[inline(always)]
+pub fn triangle<V: Real>(x: V) -> V {
+    (x - x.round()).abs() * 2.0
 }
 
-/// The sine of `x` whole turns, to within 1e-7.
-#[inline]
-pub fn sine(x: f64) -> f64 {
-    // Folded into a quarter turn on either side of 0, Taylor's series needs six terms.
-    let angle = (triangle(x + 0.25) - 0.5) * (TAU / 2.0);
-    let factors = [1.0 / 110.0, 1.0 / 72.0, 1.0 / 42.0, 1.0 / 20.0, 1.0 / 6.0];
-    angle * factors.iter().fold(1.0, |rest, factor| 1.0 - angle * angle * factor * rest)
+/// The sine of `x` whole turns, to within 1e-7, and never beyond ±1.
+#[inline(always)]
+pub fn sine<V: Real>(x: V) -> V {
+    // Folded into a quarter turn on either side of 0, Taylor's series needs six terms. The last
+    // one is negative, so the sum falls short of the sine.
+    let angle = (triangle(x + 0.25) - 0.5) * PI;
+    let square = angle * angle;
+    let series = square.mul_add(-1.0 / 39_916_800.0, 1.0 / 362_880.0);
+    let series = series.mul_add(square, -1.0 / 5040.0);
+    let series = series.mul_add(square, 1.0 / 120.0);
+    let series = series.mul_add(square, -1.0 / 6.0);
+    angle * series.mul_add(square, 1.0)
 }
 
-/// The scalar smoothstep from 0 to 1, without its clamp.
-#[inline]
-pub fn cubic(t: f64) -> f64 {
-    t * t * (3.0 - 2.0 * t)
+/// The smoothstep from 0 to 1, without its clamp.
+#[inline(always)]
+pub fn cubic<V: Real>(t: V) -> V {
+    t * t * t.mul_add(-2.0, 3.0)
 }
 
-/// Takes a pattern's raw value through its frequency, phase and wave shape.
-#[inline]
-pub fn apply(wave: &Wave, mut value: f64) -> f64 {
+/// Takes a pattern's raw values through its frequency, phase and wave shape.
+pub fn apply(level: Level, wave: &Wave, values: &Scalars) -> Scalars {
+    let wave = *wave;
+    kernel!(Scalars, level, [values], |value| shape(wave.shape, wrap(&wave, value)))
+}
+
+#[inline(always)]
+fn wrap<V: Real>(wave: &Wave, mut value: V) -> V {
     if wave.frequency != 0.0 {
-        value = value * wave.frequency + wave.phase;
-        if value.abs() >= PERIOD {
-            value -= (value / PERIOD) as i64 as f64 * PERIOD;
-        }
+        value = value.mul_add(wave.frequency, wave.phase);
+        let periods = floor(value.abs() * PERIOD.recip()).copysign(value);
+        value = periods.mul_add(-PERIOD, value);
     }
-    if value < 0.0 {
-        value = fraction(value);
-    }
-    match wave.shape {
+    V::select(value.lt(0.0), fraction(value), value)
+}
+
+#[inline(always)]
+fn shape<V: Real>(shape: WaveShape, value: V) -> V {
+    match shape {
         WaveShape::Ramp => value,
         WaveShape::Triangle => triangle(value),
-        WaveShape::Sine => 0.5 + 0.5 * sine(value),
-        WaveShape::Scallop => sine(value / 2.0).abs(),
+        WaveShape::Sine => sine(value).mul_add(0.5, 0.5),
+        WaveShape::Scallop => sine(value * 0.5).abs(),
         WaveShape::Cubic => cubic(value),
-        WaveShape::Poly(exponent) => value.powf(exponent),
+        WaveShape::Poly(exponent) => power(value, exponent),
     }
 }

@@ -10,7 +10,8 @@ use crate::fractal::ifs::Address;
 use crate::math::{Transform, Vec3};
 use crate::scene::ifs::{ColorBy, Ifs};
 use crate::scene::{Background, Color, Rgb, Texture};
-use crate::texture::{self, TextureContext};
+use crate::simd::Level;
+use crate::texture::{self, Scalars, SurfacePoints, TextureContext, Vectors};
 
 /// The display colour of a figure with no pigment, which stands out on a dark background.
 const COLOR_ON_DARK: Rgb = Rgb::new(0.98, 0.75, 0.40);
@@ -51,6 +52,7 @@ pub struct UnlitTexture {
     texture: Arc<Texture>,
     /// From the texture's space to the world.
     placement: Transform,
+    level: Level,
 }
 
 impl FigureColoring {
@@ -58,6 +60,7 @@ impl FigureColoring {
         let texture = state.texture.as_ref().map(|own| UnlitTexture {
             texture: own.texture.clone(),
             placement: own.placement.then(&state.to_world),
+            level: context.level,
         });
         let base = match &texture {
             Some(texture) => texture.color(state.to_world.point(ifs.bounds().center()), 0.0),
@@ -101,30 +104,38 @@ impl FigureColoring {
 }
 
 impl UnlitTexture {
-    /// The layers, composited front to back, at a point of the world where a pixel is `width` wide.
+    /// The colour at a point of the world where a pixel is `width` wide.
     pub fn color(&self, point: Vec3, width: f64) -> StraightRgba {
-        // Dots and lines have no normal, so all are taken to face the default camera.
-        let context = TextureContext {
-            point,
-            normal: -Vec3::z(),
-            view: Vec3::z(),
-            width,
-            placement: &self.placement,
-            orbit: &[],
-        };
-        let mut layers = Vec::new();
-        texture::sample_layers(&self.texture, &context, &mut layers);
+        self.colors(&[(point, width)])[0]
+    }
 
-        let mut premultiplied = StraightRgba::zeros();
-        let mut transmittance = 1.0;
-        for layer in layers {
-            let color = with_opacity(layer.color);
-            transmittance = layer.stack_weight.unwrap_or(transmittance);
-            premultiplied += color.xyz().push(1.0) * color.w * transmittance;
-            transmittance *= 1.0 - color.w;
+    /// The layers, composited front to back, at a batch of points with their pixels' widths.
+    pub fn colors(&self, places: &[(Vec3, f64)]) -> Vec<StraightRgba> {
+        let len = places.len();
+        let width_scale = self.placement.inverse_linear().amax();
+        // Dots and lines have no normal, so all are taken to face the default camera.
+        let surface = SurfacePoints {
+            positions: Vectors::from_rows(places.iter().map(|place| place.0)),
+            normals: Vectors::uniform(len, (-Vec3::z()).into()),
+            views: Vectors::uniform(len, Vec3::z().into()),
+            widths: Scalars::from_rows(places.iter().map(|place| [place.1 * width_scale])),
+        };
+        let context = TextureContext::new(self.level, &surface).placed(&self.placement);
+        let points = places.iter().map(|place| self.placement.inverse_point(place.0));
+
+        let mut premultiplied = vec![StraightRgba::zeros(); len];
+        let mut transmittances = vec![1.0; len];
+        for layer in texture::sample_layers(&self.texture, &Vectors::from_rows(points), &context) {
+            for (index, &row) in layer.rows.iter().enumerate() {
+                let sample = layer.sample(index);
+                let color = with_opacity(sample.color);
+                let transmittance = sample.stack_weight.unwrap_or(transmittances[row as usize]);
+                premultiplied[row as usize] += color.xyz().push(1.0) * color.w * transmittance;
+                transmittances[row as usize] = transmittance * (1.0 - color.w);
+            }
         }
-        let opacity = premultiplied.w;
-        (premultiplied.xyz() / opacity.max(f32::MIN_POSITIVE)).push(opacity)
+        let straight = |sum: StraightRgba| (sum.xyz() / sum.w.max(f32::MIN_POSITIVE)).push(sum.w);
+        premultiplied.into_iter().map(straight).collect()
     }
 }
 

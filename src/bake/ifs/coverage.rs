@@ -14,7 +14,7 @@ pub struct CoverageBuffer {
     pub weights: Vec<f32>,
     /// Whether the weights are hits, which only mean something beside each other.
     pub counts_hits: bool,
-    /// Empty unless parts have their own colours.
+    /// Empty unless parts have their own colours, or the finished overlay a pattern.
     pub colors: Vec<StraightRgba>,
     /// The z-buffer: the least z in camera space. Empty for a flat figure.
     pub depths: Vec<f32>,

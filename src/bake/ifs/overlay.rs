@@ -1,13 +1,14 @@
 //! A drawn figure, as colours to composite over the picture.
 
-use super::coloring::{ColorSource, FigureColoring, StraightRgba};
+use super::coloring::{ColorSource, FigureColoring, StraightRgba, UnlitTexture};
 use super::coverage::CoverageBuffer;
 use super::projection::FigureProjection;
 use super::rect::ScreenRect;
 use super::width::hairline;
 use crate::fractal::density::ToneCurve;
-use crate::math::Vec2;
+use crate::math::{Vec2, Vec3};
 use crate::scene::{Region, Rgb};
+use crate::texture::MAX_BATCH_LEN;
 
 /// A point cloud is opaque from this quantile of its pixels with hits upwards.
 const OPAQUE_QUANTILE: f64 = 0.6;
@@ -84,7 +85,58 @@ impl Overlay {
         let seen_depths = buffer.depths.iter().filter(|z| z.is_finite());
         let depth_range =
             seen_depths.fold((f32::INFINITY, 0.0), |(near, far), &z| (z.min(near), z.max(far)));
-        Self { buffer, projection, coloring, opaque_weight, takes_root, tone_curve, depth_range }
+        let mut overlay = Self {
+            buffer,
+            projection,
+            coloring,
+            opaque_weight,
+            takes_root,
+            tone_curve,
+            depth_range,
+        };
+        if let ColorSource::Texture(texture) = &overlay.coloring.source {
+            overlay.buffer.colors = overlay.texture_colors(texture);
+        }
+        overlay
+    }
+
+    /// The texture's colour in each pixel that has some weight, evaluated in batches.
+    fn texture_colors(&self, texture: &UnlitTexture) -> Vec<StraightRgba> {
+        let region = self.region();
+        let width = region.width as usize;
+        let mut colors = vec![StraightRgba::zeros(); self.buffer.weights.len()];
+        for (batch, colors) in colors.chunks_mut(MAX_BATCH_LEN).enumerate() {
+            let first = batch * MAX_BATCH_LEN;
+            let is_drawn = |&index: &usize| self.buffer.weights[index] > 0.0;
+            let drawn = (first..first + colors.len()).filter(is_drawn);
+            let place = |index: usize| {
+                let center =
+                    center(region.x + (index % width) as u32, region.y + (index / width) as u32);
+                self.place(center, self.z(index, center))
+            };
+            let places: Vec<_> = drawn.clone().map(place).collect();
+            if !places.is_empty() {
+                for (index, color) in drawn.zip(texture.colors(&places)) {
+                    colors[index - first] = color;
+                }
+            }
+        }
+        colors
+    }
+
+    /// The z in camera space of pixel number `index`, whose centre is given.
+    fn z(&self, index: usize, center: Vec2) -> f64 {
+        match self.buffer.depths.get(index) {
+            Some(&z) => f64::from(z),
+            None => self.projection.plane_depth(center) * (1.0 - DEPTH_BIAS),
+        }
+    }
+
+    /// The point of the world at `z` behind a position in the picture, and a pixel's width there.
+    fn place(&self, position: Vec2, z: f64) -> (Vec3, f64) {
+        let view = &self.projection.view;
+        let distance = self.projection.distance(position, z);
+        (view.ray(position).at(distance), view.pixel_width(distance))
     }
 
     /// There are no fragments outside this region.
@@ -107,21 +159,20 @@ impl Overlay {
 
     /// The colour that a mark of a flat figure has at a position in the picture.
     pub(super) fn mark_color(&self, position: Vec2) -> StraightRgba {
+        if let ColorSource::Texture(texture) = &self.coloring.source {
+            let (point, width) = self.place(position, self.projection.plane_depth(position));
+            return texture.color(point, width);
+        }
         let region = self.region();
         let x = (position.x as u32).clamp(region.x, region.x + region.width - 1);
         let y = (position.y as u32).clamp(region.y, region.y + region.height - 1);
-        let distance = self.projection.distance(position, self.projection.plane_depth(position));
-        self.color(self.buffer.index(x, y), position, distance)
+        self.color(self.buffer.index(x, y))
     }
 
-    /// The colour of pixel number `index`, at `distance` along the ray through `position`.
-    fn color(&self, index: usize, position: Vec2, distance: f64) -> StraightRgba {
-        let view = &self.projection.view;
+    /// The colour of pixel number `index`.
+    fn color(&self, index: usize) -> StraightRgba {
         match (&self.coloring.source, &self.tone_curve) {
-            (ColorSource::Parts, _) => self.buffer.colors[index],
-            (ColorSource::Texture(texture), _) => {
-                texture.color(view.ray(position).at(distance), view.pixel_width(distance))
-            }
+            (ColorSource::Parts | ColorSource::Texture(_), _) => self.buffer.colors[index],
             (_, Some(curve)) => self.coloring.of_tone(curve.tone(self.buffer.weights[index])),
             _ => self.coloring.base,
         }
@@ -130,13 +181,10 @@ impl Overlay {
     /// The fragment of a pixel that has some weight.
     fn shade(&self, x: u32, y: u32, weight: f32) -> Fragment {
         let index = self.buffer.index(x, y);
-        let center = Vec2::new(f64::from(x) + 0.5, f64::from(y) + 0.5);
-        let (z, brightness) = match self.buffer.depths.get(index) {
-            Some(&z) => (f64::from(z), self.brightness(x, y, z)),
-            None => (self.projection.plane_depth(center) * (1.0 - DEPTH_BIAS), 1.0),
-        };
-        let depth = self.projection.distance(center, z);
-        let color = self.color(index, center, depth);
+        let center = center(x, y);
+        let brightness = self.buffer.depths.get(index).map_or(1.0, |&z| self.brightness(x, y, z));
+        let depth = self.projection.distance(center, self.z(index, center));
+        let color = self.color(index);
         let share = (weight / self.opaque_weight).min(1.0);
         let coverage = color.w * if self.takes_root { share.sqrt() } else { share };
         Fragment { color: color.xyz() * brightness * coverage, coverage, depth }
@@ -176,6 +224,10 @@ impl Overlay {
         let sum: f32 = occlusions.iter().sum();
         (-OCCLUSION_STRENGTH * sum / occlusions.len() as f32).exp()
     }
+}
+
+fn center(x: u32, y: u32) -> Vec2 {
+    Vec2::new(f64::from(x) + 0.5, f64::from(y) + 0.5)
 }
 
 /// The weight that this share of the pixels with hits do not exceed.

@@ -1,6 +1,6 @@
-//! Builds the sky and fog.
+//! Builds the background, the sky and fog.
 
-use super::body::{BARE, Body, BodyEntry};
+use super::body::{Arg, BARE, Body, BodyEntry};
 use super::builder::{BuildFn, built};
 use super::context::BuildContext;
 use super::textures::pigment;
@@ -8,7 +8,7 @@ use super::transform;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::Vec3;
 use crate::scene::texture::Warp;
-use crate::scene::{Color, Fog, GroundFog, SceneDescription, Sky};
+use crate::scene::{Background, Color, Fog, GroundFog, SceneDescription, Sky};
 
 /// This topic's builders.
 pub const BUILDERS: &[(&str, BuildFn)] =
@@ -34,11 +34,17 @@ impl Default for FogValue {
     }
 }
 
+/// Builds a `background`. Before version 3.7, POV-Ray does not darken it by its `transmit`.
+pub fn background(cx: &BuildContext, body: &Body) -> Background {
+    let color = body.get(0).map_or(Color::BLACK, Arg::color);
+    Background::Plain(if cx.predates_3_7() { Color::opaque(color.rgb) } else { color })
+}
+
 /// Adds a `fog` or a `sky_sphere` to a scene.
 pub fn add(cx: &mut BuildContext, scene: &mut SceneDescription, entry: &BodyEntry) -> Result<()> {
     let body = entry.block();
     if entry.word == "sky_sphere" {
-        scene.sky = sky(cx, body)?;
+        scene.sky = Sky { multiplies_layers: cx.predates_3_7(), ..sky(cx, body)? };
         return Ok(());
     }
     let FogValue { color, distance, ground, is_ground } = fog(cx, body)?;

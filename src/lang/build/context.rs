@@ -68,8 +68,13 @@ impl BuildContext<'_> {
 
     /// What the numbers of a colour mean, as far as the scene has said by now.
     pub fn gamma(&self) -> Gamma {
-        let is_old = self.dialect == Dialect::Povray && (self.version < 3.7 || !self.has_version);
-        self.assumed_gamma.unwrap_or(if is_old { Gamma::Display } else { Gamma::Linear })
+        let usual = if self.predates_3_7() { Gamma::Display } else { Gamma::Linear };
+        self.assumed_gamma.unwrap_or(usual)
+    }
+
+    /// Whether POV-Ray would keep to its older rules for colours: it does without a `#version` too.
+    pub fn predates_3_7(&self) -> bool {
+        self.dialect == Dialect::Povray && (self.version < 3.7 || !self.has_version)
     }
 
     /// The picture's size, on which the scene depends from here on.

@@ -4,7 +4,7 @@ use super::body::{Body, BodyEntry};
 use super::builder::{BuildFn, built};
 use super::context::BuildContext;
 use super::object_value::{ObjectValue, transform_light};
-use super::{object, transform};
+use super::{object, textures, transform};
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::Transform;
 use crate::scene::{AreaLight, Fade, Light, Spotlight};
@@ -24,6 +24,7 @@ fn build(cx: &mut BuildContext, body: &Body) -> Result<ObjectValue> {
         shadowless: body.has("shadowless"),
         parallel: body.has("parallel"),
         fade: fade(body),
+        is_fogged: is_fogged(body),
         ..Light::point(body[0].vec3(), body[1].rgb())
     };
     // It holds the `looks_like` object, which only later transforms move.
@@ -60,6 +61,13 @@ fn fade(body: &Body) -> Option<Fade> {
     (distance > 0.0 && power > 0.0).then_some(Fade { distance, power })
 }
 
+/// POV-Ray dims a light's shadow rays, so one that has none is not dimmed.
+fn is_fogged(body: &Body) -> bool {
+    body.last("media_attenuation").is_some_and(BodyEntry::is_on)
+        && body.last("media_interaction").is_none_or(BodyEntry::is_on)
+        && !body.has("shadowless")
+}
+
 fn spotlight(body: &Body, default: Spotlight) -> Spotlight {
     Spotlight {
         cylinder: default.cylinder,
@@ -87,6 +95,7 @@ fn validate(cx: &mut BuildContext, light: &Light, body: &Body) -> Result<()> {
         return Err(Diagnostic::error(Code::BadValue, body.span, message)
             .with_help("give it another `point_at`"));
     }
+    textures::warn_of_negative_fade(cx, body);
     for entry in &body.entries {
         let needs = match entry.word {
             "radius" | "falloff" | "tightness" if light.spotlight.is_none() => {

@@ -61,10 +61,12 @@ fn from_color_map(map: &BlendMap<Pigment>) -> Palette {
         _ => unreachable!("a `color_map` holds plain colours"),
     };
     Palette::from_fn(|tone| {
-        let (below, above) = map.around(tone.into());
-        let (above, share) = above.unwrap_or((below, 0.0));
-        let from = channels(below);
-        let to = channels(above);
-        std::array::from_fn(|i| from[i] + share as f32 * (to[i] - from[i]))
+        let span = map.span(tone.into());
+        let share = span.weight(tone.into()) as f32;
+        let from = channels(&map.entries()[span.below].1);
+        let to = channels(&map.entries()[span.above].1);
+        std::array::from_fn(
+            |i| if share < 1.0 { from[i] + share * (to[i] - from[i]) } else { to[i] },
+        )
     })
 }

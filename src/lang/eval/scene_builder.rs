@@ -11,7 +11,7 @@ use crate::lang::build::{atmosphere, camera, textures};
 use crate::lang::options::Dialect;
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::math::Vec3;
-use crate::scene::{Background, Camera, Frame, Gamma, Lighting, PlacedTexture, SceneDescription};
+use crate::scene::{Camera, Frame, Gamma, Lighting, PlacedTexture, SceneDescription};
 
 /// A scene and its camera, as far as the text has described them.
 pub struct SceneBuilder {
@@ -69,7 +69,7 @@ impl SceneBuilder {
                 self.camera = Some(camera::build(cx, entry.block())?.camera);
                 self.camera_span = Some(entry.block().span);
             }
-            "background" => self.scene.background = Background::Plain(entry.block()[0].color()),
+            "background" => self.scene.background = atmosphere::background(cx, entry.block()),
             "default" => textures::set_default(cx, entry.block())?,
             "global_settings" => self.set_globals(cx, entry.block()),
             word => {
@@ -124,7 +124,7 @@ impl SceneBuilder {
                             .with_help("light does not bounce from one object to another"),
                     );
                 }
-                _ => cx.textures.set(entry),
+                _ => cx.textures.set(entry).into_iter().for_each(|late| cx.defer_warning(late)),
             }
         }
     }

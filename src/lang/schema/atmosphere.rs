@@ -38,9 +38,9 @@ static FOG: Block = block("fog", "Haze that grows with distance.")
                 .default("y"),
             item("turbulence", "").takes(&[vector("amount", 3)]).ignored(),
             item("turb_depth", "Has no effect without turbulence.").takes(&[float("depth")]),
-            item("octaves", "Has no effect without turbulence.").takes(&[float("count")]),
-            item("omega", "Has no effect without turbulence.").takes(&[float("factor")]),
-            item("lambda", "Has no effect without turbulence.").takes(&[float("factor")]),
+            item("octaves", "").takes(&[float("count")]).ignored(),
+            item("omega", "").takes(&[float("factor")]).ignored(),
+            item("lambda", "").takes(&[float("factor")]).ignored(),
         ],
         TRANSFORMS,
     ]);

@@ -53,8 +53,9 @@ static ITEMS: &[Item] = &[
     item("fade_distance", "Where the light has its given strength.").takes(&[float("distance")]),
     item("fade_power", "How fast it fades; 2 is physical.").takes(&[float("power")]).default("0"),
     item("looks_like", "Shows an object, which casts no shadow, at the light.").block(&LOOKS_LIKE),
-    item("media_interaction", "Has no effect without media.").takes(&[SWITCH]),
-    item("media_attenuation", "Has no effect without media.").takes(&[SWITCH]),
+    item("media_interaction", "With `off`, `media_attenuation` has no effect.").takes(&[SWITCH]),
+    item("media_attenuation", "Fog dims the light on its way, unless it is `shadowless`.")
+        .takes(&[SWITCH]),
     item("area_illumination", "").takes(&[SWITCH]).ignored(),
     item("photons", "").block(&SKIPPED).ignored(),
     item("projected_through", "").unsupported(),

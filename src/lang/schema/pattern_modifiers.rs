@@ -166,7 +166,7 @@ pub static IMAGE: Block =
             item("filter", "Lets tinted light through.").takes(ENTRIES).repeatable(),
             item("transmit", "Lets light through unchanged.").takes(ENTRIES).repeatable(),
             item("bump_size", "For `bump_map`: how deep the bumps are.").takes(&[float("depth")]),
-            item("use_alpha", "For `image_pattern`: reads opacity in place of brightness."),
+            item("use_alpha", "For `image_pattern`: reads transparency in place of brightness."),
             item("use_color", "Reads brightness; the default."),
             item("use_colour", "The same as `use_color`."),
             item("use_index", "leave it out, and brightness is used").unsupported(),

@@ -40,7 +40,8 @@ static STATEMENTS: &[Item] = &[
 
 /// `background { ... }`.
 static BACKGROUND: Block =
-    block("background", "The colour where rays meet nothing.").leading(&[color("color")]);
+    block("background", "The colour where rays meet nothing; black if none is given.")
+        .leading(&[color("color").optional()]);
 
 /// The picture's width or height.
 const fn side(name: &'static str) -> Param {

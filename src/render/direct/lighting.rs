@@ -104,7 +104,14 @@ impl DirectLighting<'_> {
 
             let sky_visibility = F32x16::load(simd, &points.sky_visibility);
             let visibility = sky_visibility.mul_add(source.occlusion, 1.0 - source.occlusion);
-            let incident = source.incident_color(origins, &sample);
+            let mut incident = source.incident_color(origins, &sample);
+            sample.aim(shadow_rays);
+            if source.light.is_fogged {
+                let fog = self.scene.environment.fog_along_packet(shadow_rays);
+                let left = Xyz::load(simd, &fog.transmittance);
+                // POV-Ray takes an area light through the fog twice.
+                incident = incident * if source.light.area.is_some() { left * left } else { left };
+            }
             let mut contribution = reflected.scaled(visibility) * incident;
             if !source.light.shadowless {
                 contribution = roulette.apply(contribution);
@@ -113,7 +120,6 @@ impl DirectLighting<'_> {
 
             let matters = contribution.abs().largest().gt(MIN_CONTRIBUTION);
             shadow_rays.active = points.lanes & matters.bits() as LaneMask;
-            sample.aim(shadow_rays);
         }
     }
 

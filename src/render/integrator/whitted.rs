@@ -102,10 +102,10 @@ impl WhittedIntegrator {
 
         radiance.resize(wavefront.packets.len());
         radiance.fill(Radiance::default());
-        scene.environment.shade(scene.level, kind, samples, wavefront, radiance);
+        scene.environment.shade(kind, samples, wavefront, radiance);
 
         shading.clear();
-        let mut materials = MaterialEvaluator::default();
+        let mut materials = MaterialEvaluator::new(state, &wavefront.packets);
         let rays = wavefront.packets.iter_mut().zip(wavefront.paths.iter());
         dispatch!(scene.level, simd => for (index, (packet, path)) in rays.enumerate() {
             if packet.hit != 0 {

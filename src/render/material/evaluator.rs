@@ -3,7 +3,7 @@
 use super::layers::{LayerCollector, PacketLayer};
 use super::reflectance::specular_reflectance;
 use super::shading_queue::ShadingQueue;
-use crate::geometry::{Column, LANES, LaneMask, Packet, each_lane};
+use crate::geometry::{Column, LANES, LaneMask, Packet, TexturedHits, each_lane};
 use crate::render::batch::BatchState;
 use crate::render::lanes::{Rgbx16, Vec3fx16, Vec3x16};
 use crate::render::queue::PathState;
@@ -38,7 +38,7 @@ impl<S: Simd> SpecularScattering<S> {
         let outward = Vec3fx16::load(simd, &packet.normal);
         let from_inside = outward.dot(view).gt(0.0);
         let normal = Xyz::select(from_inside, -outward, outward);
-        normal.store(&mut packet.normal);
+        normal.store_where(from_inside, &mut packet.normal);
 
         let t = F64x16::load(simd, &packet.far).only(F64x16::mask(simd, packet.hit.into()));
         let error_bound = F32x16::load(simd, &packet.error_bound);
@@ -56,13 +56,20 @@ impl<S: Simd> SpecularScattering<S> {
     }
 }
 
-/// Turns the textures at hits into BRDFs and specular scattering. It holds nothing but memory.
-#[derive(Default)]
+/// Turns the textures at one wavefront's hits into BRDFs and specular scattering.
 pub struct MaterialEvaluator<'w> {
     layers: LayerCollector<'w>,
 }
 
 impl<'w> MaterialEvaluator<'w> {
+    /// Evaluates the patterns at all hits of `wavefront`.
+    pub fn new(batch: &BatchState<'w>, wavefront: &[Packet]) -> Self {
+        let scene = batch.scene;
+        let textured =
+            TexturedHits::new(scene.level, wavefront, &batch.surfaces, scene.pixel_spread);
+        Self { layers: LayerCollector::new(textured, scene.gamma) }
+    }
+
     /// Adds the hits of the wavefront's packet `index` to `shading`, and returns their specular
     /// part. Turns the packet's normals to face its rays.
     #[inline(always)]
@@ -82,7 +89,7 @@ impl<'w> MaterialEvaluator<'w> {
         // current layer.
         let mut stack_weight = F32x16::splat(simd, 0.0);
         let mut remaining = Xyz::uniform(stack_weight);
-        for layer in self.layers.collect(batch.scene, &batch.surfaces, packet) {
+        for layer in self.layers.collect(&batch.surfaces, index, packet) {
             let mask = F32x16::mask(simd, layer.lanes.into());
             let normal = Vec3fx16::load(simd, &layer.normal);
             let pigment = Rgbx16::load(simd, &layer.pigment);

@@ -10,7 +10,6 @@ mod interior;
 mod layers;
 mod reflectance;
 mod shading_queue;
-mod texture_sampler;
 mod transparency;
 
 pub use brdf::LayerBrdf;

@@ -1,7 +1,6 @@
 //! The share of light that passes straight through a surface.
 
-use super::texture_sampler::TextureSampler;
-use crate::geometry::{Packet, Surface, each_lane};
+use crate::geometry::{Packet, Surface, TexturedHits, each_lane};
 use crate::render::scene::RenderScene;
 use crate::scene::Rgb;
 use crate::texture::LayerSample;
@@ -15,7 +14,7 @@ pub fn for_each_transmittance(
     surfaces: &[Surface],
     mut visit: impl FnMut(usize, usize, Option<Rgb>),
 ) {
-    let mut textures = TextureSampler::default();
+    let textured = TexturedHits::with_transparency(scene.level, hits, surfaces);
     for (index, packet) in hits.iter().enumerate() {
         for (surface, lanes) in packet.by_surface(packet.hit) {
             let surface = &surfaces[surface];
@@ -24,7 +23,7 @@ pub fn for_each_transmittance(
             let uniform =
                 surface.part_color(scene.gamma).or(plain_color).map(|it| it.transmittance());
             for lane in each_lane(lanes) {
-                let layered = || layered_transmittance(textures.sample(surface, packet, lane, 0.0));
+                let layered = || layered_transmittance(textured.layers(index, lane));
                 visit(index, lane, (!is_opaque).then(|| uniform.unwrap_or_else(layered)));
             }
         }
@@ -32,10 +31,14 @@ pub fn for_each_transmittance(
 }
 
 /// The weighted sum, over the stacks, of the product of their layers' transmittances.
-fn layered_transmittance(layers: &[LayerSample]) -> Rgb {
-    let stack_transmittance = |stack: &[LayerSample]| {
-        let weight = Rgb::repeat(stack[0].stack_weight.unwrap_or(1.0));
-        stack.iter().fold(weight, |light, layer| light.component_mul(&layer.color.transmittance()))
-    };
-    layers.chunk_by(|_, next| next.stack_weight.is_none()).map(stack_transmittance).sum()
+fn layered_transmittance(layers: impl Iterator<Item = LayerSample>) -> Rgb {
+    let mut earlier_stacks = Rgb::zeros();
+    let mut stack = Rgb::zeros();
+    for layer in layers {
+        if let Some(weight) = layer.stack_weight {
+            earlier_stacks += std::mem::replace(&mut stack, Rgb::repeat(weight));
+        }
+        stack.component_mul_assign(&layer.color.transmittance());
+    }
+    earlier_stacks + stack
 }

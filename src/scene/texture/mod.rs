@@ -16,7 +16,7 @@ mod warp;
 pub use finish::{Finish, Reflection};
 pub use image::{ImageMap, ImageProjection, Interpolation, TextureImage};
 pub use layer::{Texture, TextureLayer};
-pub use map::BlendMap;
+pub use map::{BlendMap, MapSpan};
 pub use normal::{BumpSource, Normal, SlopePoint};
 pub use parameters::{
     BlockPattern, Crackle, EscapeTime, NoiseGenerator, OrbitTrap, ScalarField, Slope, Wave,

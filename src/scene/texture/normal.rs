@@ -60,7 +60,7 @@ impl MapEntry for Normal {
             BumpSource::Mapped(pattern, map) => pattern.summary_over(map),
             BumpSource::Flat | BumpSource::Image(_) => TextureSummary::ONE_LOOKUP,
         };
-        TextureSummary { has_bumps: true, ..summary.within(&self.space) }
+        TextureSummary { has_bumps: true, reads_surface: true, ..summary.within(&self.space) }
     }
 }
 

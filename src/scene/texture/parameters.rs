@@ -35,7 +35,8 @@ impl BlockPattern {
 
 /// A pattern that the scene computes itself.
 pub trait ScalarField: Debug + Send + Sync {
-    fn value(&self, point: Vec3) -> f64;
+    /// One for each of a batch of points.
+    fn values(&self, points: &[Vec3]) -> Vec<f64>;
 }
 
 /// Worley's cellular noise: distances to randomly placed seeds.
@@ -99,8 +100,14 @@ pub struct Slope {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Wave {
     pub shape: WaveShape,
+    /// With 0, values are neither scaled, shifted nor wrapped.
     pub frequency: f64,
     pub phase: f64,
+}
+
+impl Wave {
+    /// Leaves every value from 0 up as it is.
+    pub const NONE: Self = Self { shape: WaveShape::Ramp, frequency: 0.0, phase: 0.0 };
 }
 
 /// The curve of one period of a `Wave`.

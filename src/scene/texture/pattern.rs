@@ -48,7 +48,7 @@ pub enum PatternKind {
     /// Along a vector of unit length.
     Gradient(Vec3),
     Granite,
-    /// A picture's brightness or its alpha.
+    /// A picture's brightness or its transparency.
     Image {
         map: Arc<ImageMap>,
         alpha: bool,
@@ -103,9 +103,11 @@ impl Pattern {
             | PatternKind::Spiral2 { .. } => WaveShape::Triangle,
             _ => WaveShape::Ramp,
         };
+        // A frequency would wrap the numbers of blocks round into the range from 0 to 1.
+        let frequency = if matches!(kind, PatternKind::Blocks(_)) { 0.0 } else { 1.0 };
         Self {
             kind,
-            wave: Wave { shape, frequency: 1.0, phase: 0.0 },
+            wave: Wave { shape, frequency, phase: 0.0 },
             turbulence: Turbulence::NONE,
             generator: NoiseGenerator::RangeCorrected,
         }
@@ -114,8 +116,9 @@ impl Pattern {
     pub(super) fn summary(&self) -> TextureSummary {
         match &self.kind {
             PatternKind::OrbitTrap { .. } => {
-                TextureSummary { needs_orbit: true, ..TextureSummary::ONE_LOOKUP }
+                TextureSummary { needs_orbit: true, ..TextureSummary::SURFACE_LOOKUP }
             }
+            PatternKind::Aoi | PatternKind::Slope(_) => TextureSummary::SURFACE_LOOKUP,
             PatternKind::Pigment(pigment) => {
                 let inner = pigment.summary();
                 TextureSummary { opaque: true, cost: inner.cost.saturating_add(1), ..inner }
@@ -167,16 +170,18 @@ pub trait BakedPigment: Debug + Send + Sync {
 
 impl MapEntry for Pigment {
     fn summary(&self) -> TextureSummary {
-        let lookup = TextureSummary::ONE_LOOKUP;
         match self {
             Self::Plain(color) => {
                 TextureSummary { opaque: color.is_opaque(), ..TextureSummary::CONSTANT }
             }
-            Self::Baked(baked) => TextureSummary { opaque: baked.is_opaque(), ..lookup },
-            Self::Patterned(patterned) => patterned.summary(),
-            Self::Image(map, space) => {
-                TextureSummary { opaque: map.is_opaque(), ..lookup.within(space) }
+            Self::Baked(baked) => {
+                TextureSummary { opaque: baked.is_opaque(), ..TextureSummary::SURFACE_LOOKUP }
             }
+            Self::Patterned(patterned) => patterned.summary(),
+            Self::Image(map, space) => TextureSummary {
+                opaque: map.is_opaque(),
+                ..TextureSummary::ONE_LOOKUP.within(space)
+            },
         }
     }
 }

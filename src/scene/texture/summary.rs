@@ -13,15 +13,20 @@ pub struct TextureSummary {
     /// It has an orbit trap.
     pub needs_orbit: bool,
     pub has_bumps: bool,
+    /// It reads more of a surface than a point's place in the texture: its normal, for one.
+    pub reads_surface: bool,
     /// The most patterns and warps that one point can need.
     pub cost: u32,
 }
 
 impl TextureSummary {
     /// Of an opaque part that is the same everywhere. It is the zero of `Sum`.
-    pub const CONSTANT: Self = Self { opaque: true, needs_orbit: false, has_bumps: false, cost: 0 };
+    pub const CONSTANT: Self =
+        Self { opaque: true, needs_orbit: false, has_bumps: false, reads_surface: false, cost: 0 };
     /// Of one pattern or picture.
     pub const ONE_LOOKUP: Self = Self { cost: 1, ..Self::CONSTANT };
+    /// Of one pattern or picture that `reads_surface`.
+    pub const SURFACE_LOOKUP: Self = Self { reads_surface: true, ..Self::ONE_LOOKUP };
 
     /// With the cost of taking a point into `space`.
     pub fn within(self, space: &TextureSpace) -> Self {
@@ -35,6 +40,7 @@ impl Sum for TextureSummary {
             opaque: a.opaque && b.opaque,
             needs_orbit: a.needs_orbit || b.needs_orbit,
             has_bumps: a.has_bumps || b.has_bumps,
+            reads_surface: a.reads_surface || b.reads_surface,
             cost: a.cost.saturating_add(b.cost),
         })
     }

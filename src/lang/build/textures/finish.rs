@@ -63,18 +63,18 @@ fn normalize_albedos(finish: &mut Finish, body: &Body) {
     }
 }
 
-/// The number after an optional `albedo`.
+/// The number after an optional `albedo`. As in POV-Ray, a negative one counts as 0.
 fn amount(cx: &mut BuildContext, entry: &BodyEntry) -> Result<f32> {
     let numbers = if entry[0].text() == "albedo" { &entry.args[1..] } else { &entry.args[..] };
     match numbers {
         [] => Err(Diagnostic::error(Code::Missing, entry.span, "`albedo` needs a number after it")),
-        [amount] => Ok(amount.float32()),
+        [amount] => Ok(amount.float32().max(0.0)),
         [amount, backside] if entry.word == "diffuse" => {
             if backside.float() != 0.0 {
                 let message = "light from behind a surface is not supported, and is left out";
                 cx.defer_warning(Diagnostic::warning(Code::Approximated, backside.span, message));
             }
-            Ok(amount.float32())
+            Ok(amount.float32().max(0.0))
         }
         [.., extra] => {
             Err(extra.bad_value(format!("this number is one too many for `{}`", entry.word)))

@@ -42,7 +42,7 @@ pub fn build(cx: &mut BuildContext, start: MaterialValue, body: &Body) -> Result
             "texture" => material.add_layers(cx, entry.block())?,
             "interior" => {
                 let start = material.interior.as_ref();
-                material.interior = Some(interior::build_from(start, entry.block()));
+                material.interior = Some(interior::build_from(cx, start, entry.block()));
             }
             _ => {
                 if let Some(step) = transform::from_entry(cx, entry)?
@@ -59,7 +59,7 @@ pub fn build(cx: &mut BuildContext, start: MaterialValue, body: &Body) -> Result
 /// Applies an entry to an object if it is one of `MATERIALS`.
 pub fn apply(cx: &mut BuildContext, object: &mut Object, entry: &BodyEntry) -> Result<()> {
     if entry.word == "interior" {
-        object.interior = Some(interior::build_from(object.interior.as_ref(), entry.block()));
+        object.interior = Some(interior::build_from(cx, object.interior.as_ref(), entry.block()));
         return Ok(());
     }
     if !matches!(entry.word, "texture" | "pigment" | "normal" | "finish" | "material") {

@@ -23,6 +23,7 @@ mod state;
 mod texture;
 mod warp;
 
+pub use interior::warn_of_negative_fade;
 pub use layers::layered;
 pub use state::TextureState;
 pub use texture::{build as texture, set_default};
@@ -37,7 +38,7 @@ pub const BUILDERS: &[(&str, BuildFn)] = &[
     ("pigment", |cx, body| built(pigment::build(cx, body))),
     ("normal", |cx, body| built(normal::build(cx, body))),
     ("finish", |cx, body| built(finish::build(cx, body))),
-    ("interior", |_, body| built(Ok(interior::build_from(None, body)))),
+    ("interior", |cx, body| built(Ok(interior::build_from(cx, None, body)))),
     ("color_map", |_, body| built(maps::color_map(body))),
     ("colour_map", |_, body| built(maps::color_map(body))),
     ("pigment_map", |cx, body| built(maps::build(cx, body, pigment::build))),

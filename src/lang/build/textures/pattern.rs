@@ -43,6 +43,7 @@ impl PatternBuilder {
         if let Some(entry) = find_entry(body)
             && let Some(kind) = pattern_kind::read(cx, entry, build_pigment)?
         {
+            cx.textures.note(&kind);
             self.set_kind(cx, kind);
         }
         let mut image_turbulence = Turbulence::NONE;
@@ -65,12 +66,16 @@ impl PatternBuilder {
     }
 
     /// A pattern that replaces another keeps its modifiers, unless it has a waveform of its own.
+    /// Block patterns neither take over a frequency nor pass theirs on.
     fn set_kind(&mut self, cx: &BuildContext, kind: PatternKind) {
         let new = Pattern::new(kind);
         self.pattern = Some(match self.pattern.take() {
             Some(mut old) => {
                 if new.wave.shape != WaveShape::Ramp {
                     old.wave.shape = new.wave.shape;
+                }
+                if [&old, &new].iter().any(|it| matches!(it.kind, PatternKind::Blocks(_))) {
+                    old.wave.frequency = new.wave.frequency;
                 }
                 Pattern { kind: new.kind, ..old }
             }

@@ -15,8 +15,6 @@ use crate::scene::texture::{
     BlockPattern, Crackle, EscapeTime, OrbitTrap, PatternKind, ScalarField, Slope,
 };
 
-/// POV-Ray's default `number_of_waves`.
-const DEFAULT_WAVE_SOURCES: usize = 10;
 /// The slopes or altitudes that give 0 and 1, unless the scene names others.
 const DEFAULT_SLOPE_RANGE: [f64; 2] = [0.0, 1.0];
 
@@ -30,7 +28,7 @@ pub fn read(
     entry: &BodyEntry,
     build_pigment: BuildPigmentFn,
 ) -> Result<Option<PatternKind>> {
-    let sources = cx.textures.wave_sources.unwrap_or(DEFAULT_WAVE_SOURCES);
+    let sources = cx.textures.wave_sources();
     Ok(Some(match entry.word {
         "agate" => PatternKind::Agate { turbulence: 1.0 },
         "aoi" => PatternKind::Aoi,
@@ -52,7 +50,10 @@ pub fn read(
         "hexagon" => PatternKind::Blocks(BlockPattern::Hexagon),
         "image_pattern" => PatternKind::Image {
             map: image_map::heights(cx, entry.block())?,
-            alpha: entry.block().has("use_alpha"),
+            alpha: entry
+                .block()
+                .last_of(&["use_alpha", "use_color", "use_colour"])
+                .is_some_and(|last| last.word == "use_alpha"),
         },
         "julia" => escape_time(Some(entry[0].vec2()), &entry[1]),
         "leopard" => PatternKind::Leopard,
@@ -144,7 +145,7 @@ impl fmt::Debug for InsideField {
 }
 
 impl ScalarField for InsideField {
-    fn value(&self, point: Vec3) -> f64 {
-        f64::from(self.0.contains(&[point])[0])
+    fn values(&self, points: &[Vec3]) -> Vec<f64> {
+        self.0.contains(points).into_iter().map(f64::from).collect()
     }
 }

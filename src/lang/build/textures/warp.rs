@@ -81,14 +81,17 @@ fn build(cx: &mut BuildContext, body: &Body) -> Result<Warp> {
 }
 
 fn black_hole(body: &Body, entry: &BodyEntry) -> Warp {
+    let repeat = vector_or_zero(body, "repeat");
+    // Only the copies of a repeated hole stray.
+    let is_repeated = repeat != Vec3::zeros();
     Warp::BlackHole(BlackHole {
         center: entry[0].vec3(),
         radius: entry[1].float(),
         strength: body.float_or("strength", 1.0),
         falloff: body.float_or("falloff", 2.0),
         inverse: body.has("inverse"),
-        repeat: vector_or_zero(body, "repeat"),
-        scatter: vector_or_zero(body, "turbulence"),
+        repeat,
+        scatter: if is_repeated { vector_or_zero(body, "turbulence") } else { Vec3::zeros() },
     })
 }
 
