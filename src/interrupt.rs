@@ -65,7 +65,7 @@ pub fn catch<T>(cancel: &AtomicBool, work: impl FnOnce() -> T) -> Result<T, Inte
 /// Does `work`, whose checkpoints may count up to `budget` before it is [`Interrupt::Crowded`].
 pub fn with_budget<T>(budget: u64, work: impl FnOnce() -> T) -> T {
     let outer = RestoreOnDrop(TASK.get());
-    TASK.set(TaskState { budget, ..outer.0 });
+    TASK.set(TaskState { budget: budget.min(outer.0.budget), ..outer.0 });
     work()
 }
 

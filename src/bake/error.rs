@@ -1,9 +1,8 @@
 //! What baking and exports refuse, and the limits that the messages quote.
 
 use crate::fractal::density::MAX_CELLS;
+use crate::interrupt::Interrupt;
 
-/// The most shapes that a ray may have to try, on average. More would look like a hang.
-pub const MAX_TESTS_PER_RAY: f64 = 1e7;
 /// The most points in one export: a text file of several gigabytes.
 pub const MAX_POINTS: u64 = 100_000_000;
 /// The most parts that are met again because the group around them is a copy. Each is rebuilt, so
@@ -37,12 +36,8 @@ pub enum BakeError {
         for the distribution"
     )]
     MarkovHasNoPoints,
-    #[error(
-        "copies of objects overlap so heavily that a ray would have to try more than \
-        {MAX_TESTS_PER_RAY} of them; look for a loop that declares an object from several copies of \
-        itself"
-    )]
-    Crowded,
+    #[error(transparent)]
+    Interrupted(#[from] Interrupt),
     #[error(transparent)]
     Ifs(#[from] FigureError),
 }

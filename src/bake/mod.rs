@@ -24,7 +24,7 @@ mod tests;
 
 pub use context::BakeContext;
 pub use counts::CellValues;
-pub use error::{BakeError, MAX_TESTS_PER_RAY};
+pub use error::BakeError;
 pub use export::{all_instances, sole_instance};
 pub use frame::{BakeCache, bake};
 pub use instances::SampledFractal;

@@ -127,10 +127,8 @@ pub fn run(args: &InfoArgs, console: &Console) -> Result<(), Failure> {
 impl SceneInfo {
     fn new(args: &SceneArgs, sequence: &FrameSequence, frame: &FrameView) -> Result<Self, Failure> {
         let objects = &frame.scene().objects;
-        let extents: Vec<_> =
-            objects.iter().map(|object| geometry::tight_bounds(object, sequence.level())).collect();
-        let finite = extents.iter().filter(|bounds| bounds.is_finite());
-        let all_bounds = finite.fold(Bounds::EMPTY, |all, bounds| all.union(bounds));
+        let level = sequence.level();
+        let all_bounds = geometry::bounds_of_finite(objects, level);
 
         let mut kinds = BTreeMap::new();
         for object in objects {
@@ -139,8 +137,9 @@ impl SceneInfo {
         let context = sequence.bake_context(frame, args.seed);
         let mut fractals_left = MOST_FRACTALS_LISTED;
         let mut listed = Vec::new();
-        for (object, bounds) in objects.iter().zip(&extents).take(MOST_LISTED) {
-            listed.push(ObjectInfo::new(object, bounds, context, &mut fractals_left)?);
+        for object in objects.iter().take(MOST_LISTED) {
+            let bounds = geometry::tight_bounds(object, level);
+            listed.push(ObjectInfo::new(object, &bounds, context, &mut fractals_left)?);
         }
         Ok(Self {
             scene: args.path.display().to_string(),
@@ -202,7 +201,7 @@ impl ObjectInfo {
             Shape::Quantum(_) | Shape::Ifs(_) if !fractals.is_empty() => Some(fractals.remove(0)),
             _ => None,
         };
-        let volume = mesh::volume(object, context.level);
+        let volume = mesh::volume(object, context.level, context.cancel)?;
         Ok(Self {
             kind: kind(&object.shape),
             bounds: BoundsInfo::of(bounds),

@@ -10,6 +10,7 @@ use super::{polytope, support};
 use crate::fractal::distance_field::DistanceField;
 use crate::fractal::ifs::tree::InstanceTree;
 use crate::fractal::julia::{Julia, JuliaField};
+use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Transform};
 use crate::scene::ifs::Ifs;
 use crate::scene::primitive::Enclosure;
@@ -44,14 +45,16 @@ impl Visitor for NodeBuilder {
 }
 
 impl NodeBuilder {
-    /// The union of `objects`.
-    pub fn build(objects: &[Object], level: Level) -> ObjectNode {
-        let mut builder = Self { level, memo: Memo::default() };
+    /// The union of `objects`. `memo` has the nodes of earlier builds, and gets those of this one.
+    pub fn build(objects: &[Object], level: Level, memo: &mut Memo<Arc<ShapeNode>>) -> ObjectNode {
+        let mut builder = Self { level, memo: std::mem::take(memo) };
         let union = builder.group_node(CsgOperation::Union, objects);
+        *memo = builder.memo;
         ObjectNode::new(Arc::new(union), Transform::IDENTITY, false)
     }
 
     fn object_node(&mut self, object: &Object) -> ObjectNode {
+        checkpoint(0);
         let shape = self.visit(&object.shape);
         let mut node = if object.clipped_by.is_empty() {
             ObjectNode::new(shape, object.transform, object.inverse)
@@ -68,6 +71,7 @@ impl NodeBuilder {
         node.texture = object.texture.clone();
         node.interior = object.interior.clone();
         node.visibility = object.visibility;
+        node.summary.casts_shadows &= object.visibility.shadow;
         node
     }
 
@@ -92,7 +96,8 @@ impl NodeBuilder {
             return sampled_node(shape, false, Bounds::EMPTY);
         };
         let opaque = initiator.summary.opaque && !ifs.has_part_colors();
-        let summary = NodeSummary { opaque, ..NodeSummary::fractal(tree.bounds()) };
+        let crowded = initiator.summary.crowded;
+        let summary = NodeSummary { opaque, crowded, ..NodeSummary::fractal(tree.bounds()) };
         let solid = IfsSolid { tree, initiator, shape: Arc::clone(shape) };
         ShapeNode { geometry: Geometry::Ifs(Box::new(solid)), summary }
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::math::Bounds;
+use crate::math::{Bounds, Vec3};
 
 /// A node with no more items than this is a leaf: one more level of boxes would cost about as much
 /// as testing them all.
@@ -53,14 +53,24 @@ impl<T> Bvh<T> {
         self.nodes[0].bounds
     }
 
+    /// [`Self::search`] by the distance from `point`.
+    pub fn nearest(&self, point: Vec3, limit: f64, visit: impl FnMut(T) -> f64)
+    where
+        T: Copy,
+    {
+        self.search(limit, |bounds| bounds.distance(point), visit);
+    }
+
     /// Visits the items whose boxes are less than `limit` away by `distance_to`, the nearer boxes
     /// first. Each visit returns the new limit.
     pub fn search(
         &self,
         mut limit: f64,
         distance_to: impl Fn(&Bounds) -> f64,
-        mut visit: impl FnMut(&T) -> f64,
-    ) {
+        mut visit: impl FnMut(T) -> f64,
+    ) where
+        T: Copy,
+    {
         let with_distance = |node: usize| (distance_to(&self.nodes[node].bounds), node);
         let mut stack: SmallVec<[(f64, usize); 32]> = smallvec![with_distance(0)];
         while let Some((distance, node)) = stack.pop() {
@@ -70,7 +80,7 @@ impl<T> Bvh<T> {
             match &self.nodes[node].content {
                 BvhContent::Items(range) => {
                     for item in &self.items[range.clone()] {
-                        limit = visit(item);
+                        limit = visit(*item);
                     }
                 }
                 BvhContent::Children(children) => {

@@ -5,7 +5,7 @@ use super::query::{RayKind, RayQuery};
 use super::surface::PLACEHOLDER_TEXTURE;
 use super::textured_hits::TexturedHits;
 use super::world::{World, tight_bounds};
-use crate::math::{Ray, Vec3};
+use crate::math::{Intersection, Ray, Vec3};
 use crate::scene::{Color, Gamma, Object};
 use crate::simd::Level;
 use crate::texture::LayerSample;
@@ -70,6 +70,12 @@ impl World {
             };
         }
         hits
+    }
+
+    /// One unit ray's first hit, with a unit normal that on plain shapes has double precision.
+    pub fn cast_exactly(&self, ray: &Ray, t_max: f64) -> Option<Intersection> {
+        let SurfaceHit { t, normal, .. } = self.cast(std::slice::from_ref(ray), t_max).pop()??;
+        Some(self.refine(ray, Intersection { t, normal }))
     }
 }
 

@@ -6,8 +6,10 @@
 //! | Question | Module |
 //! |---|---|
 //! | Where do these packets of rays first hit? | `traversal` |
-//! | Are these points inside, and how far from a surface? | `point_query` |
-//! | How far do the objects extend in these directions? | `support` |
+//! | Are these points inside, and how far from a surface? | `point_query`, `point_search` |
+//! | How far do the objects extend in these directions? | `support`, `csg_support` |
+//! | Is this whole cell inside, or outside? | `cell` |
+//! | What is this hit's normal, in double precision? | `exact_hit` |
 //! | Does this whole frustum miss them? | `frustum` |
 //! | Are they all flat, and parallel? | `flatness` |
 //!
@@ -30,14 +32,20 @@ pub mod shapes;
 mod builder;
 mod csg;
 mod node;
+mod node_cache;
 mod polytope;
 mod summary;
 
 // The questions.
+mod cell;
+mod csg_support;
 mod cull;
+mod exact_hit;
 mod flatness;
 mod frustum;
 mod point_query;
+mod point_search;
+mod probe;
 mod support;
 mod traversal;
 
@@ -51,9 +59,10 @@ mod tests;
 
 pub use cast::{SurfaceHit, has_visible_surface};
 pub use frustum::Frustum;
+pub use node_cache::NodeCache;
 pub use packet::{Column, Columns, LANES, LaneMask, Packet, each_lane, get_lane, set_lane};
 pub use query::{QueryPoint, RayKind, RayQuery};
 pub use surface::Surface;
 pub use textured_hits::{LaneRows, TexturedHits};
 pub use traversal::Crossings;
-pub use world::{World, tight_bounds};
+pub use world::{World, bounds_of_finite, tight_bounds};

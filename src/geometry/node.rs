@@ -107,7 +107,8 @@ pub struct CsgGroup {
     /// The parts that are searched one by one, the cheap ones first.
     pub listed: Vec<ObjectNode>,
     /// Parts that have no effect on the group beyond their finite bounds.
-    pub bvh: Option<Bvh<ObjectNode>>,
+    pub bvh: Option<Bvh<usize>>,
+    pub indexed: Vec<ObjectNode>,
     /// The group in the form that is traced by intervals, if it has one.
     pub(super) tree: OnceLock<Option<Arc<CsgTree>>>,
 }
@@ -120,17 +121,22 @@ impl CsgGroup {
         };
         let (mut local, mut listed): (Vec<_>, Vec<_>) = parts.into_iter().partition(is_local);
         let bvh = if local.len() > MAX_PARTS_WITHOUT_BVH {
-            Some(Bvh::new(local.into_iter().map(|part| (part.summary.bounds, part))))
+            Some(Bvh::new(local.iter().map(|part| part.summary.bounds).zip(0..)))
         } else {
             listed.append(&mut local);
             None
         };
         listed.sort_by_key(|part| part.summary.costly);
-        Self { tree: OnceLock::new(), operation, listed, bvh }
+        Self { tree: OnceLock::new(), operation, listed, bvh, indexed: local }
+    }
+
+    /// The BVH over `indexed`, which must not be empty.
+    pub fn bvh(&self) -> &Bvh<usize> {
+        self.bvh.as_ref().expect("indexed parts have a BVH")
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &ObjectNode> + Clone {
-        self.listed.iter().chain(self.bvh.iter().flat_map(|bvh| &bvh.items))
+        self.listed.iter().chain(&self.indexed)
     }
 
     pub fn summary(&self) -> NodeSummary {

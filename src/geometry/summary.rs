@@ -1,6 +1,7 @@
 //! What is known of a node without descending into it, and how CSG combines that.
 
 use super::bvh::half_area;
+use crate::interrupt::MAX_TESTS_PER_RAY;
 use crate::math::Bounds;
 
 /// How a group combines its parts. A difference is an intersection with inverse parts.
@@ -35,8 +36,12 @@ pub struct NodeSummary {
     pub textured: bool,
     /// Whether no light gets through those textures.
     pub opaque: bool,
+    /// Whether none of it has `no_shadow`.
+    pub casts_shadows: bool,
     /// How many shapes a random line through its bounds has to try, on average.
     pub tests_per_ray: f64,
+    /// Whether that is over the limit, here or anywhere below. The average can hide such a part.
+    pub crowded: bool,
 }
 
 impl NodeSummary {
@@ -49,7 +54,9 @@ impl NodeSummary {
             costly: false,
             textured: false,
             opaque: true,
+            casts_shadows: true,
             tests_per_ray: 1.0,
+            crowded: false,
         }
     }
 
@@ -84,6 +91,7 @@ impl NodeSummary {
         };
 
         let tests = |part: &Self| part.tests_per_ray * hit_probability(&part.bounds, &all_bounds);
+        let tests_per_ray: f64 = parts().map(tests).sum();
         Self {
             bounds,
             inside_beyond_bounds,
@@ -91,7 +99,9 @@ impl NodeSummary {
             costly: parts().any(|part| part.costly),
             textured: parts().any(|part| part.textured),
             opaque: parts().all(|part| part.opaque),
-            tests_per_ray: parts().map(tests).sum(),
+            casts_shadows: parts().all(|part| part.casts_shadows),
+            tests_per_ray,
+            crowded: tests_per_ray > MAX_TESTS_PER_RAY as f64 || parts().any(|part| part.crowded),
         }
     }
 }

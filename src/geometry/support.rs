@@ -1,12 +1,20 @@
 //! Support functions, which give tight bounds for framing and for export.
 //!
 //! The support of a set in a direction is that direction's greatest dot product with the set's
-//! points. Unlike a box, it loses nothing under a transform.
+//! points. Unlike a box, it loses nothing under a transform. A union has the greatest of its parts'
+//! supports, so only the outermost parts are looked into. An intersection can have far less than
+//! any of its parts, and `csg_support` searches for it.
 
-use super::kernels::PacketShape;
-use super::node::{CsgGroup, Geometry, ObjectNode};
-use super::shapes::Sphere;
+use std::cell::RefCell;
+use std::ptr;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::csg_support::{ColumnSearch, KnownSupports, Resolution};
+use super::node::{CsgGroup, Geometry, ObjectNode, ShapeNode};
 use super::summary::CsgOperation;
+use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Vec3};
 use crate::scene::Shape;
 use crate::simd::Level;
@@ -17,6 +25,20 @@ const PART_BUDGET: usize = 20_000;
 /// A search of an `ifs`'s convex hull costs about as much as looking into this many parts.
 const IFS_COST: usize = 200;
 
+/// For bounds: columns of 1/2000 of the solid's width, heights to nine digits, and a millisecond or
+/// two at most.
+const BOUNDS_RESOLUTION: Resolution =
+    Resolution { slice_bits: 30, max_splits: 22, max_tests: 40_000 };
+/// For framing, which leaves a margin anyway, and has three times as many directions.
+const FRAMING_RESOLUTION: Resolution =
+    Resolution { slice_bits: 9, max_splits: 14, max_tests: 4_000 };
+/// A fractal's cells are tested as balls, so slices much thinner than a column gain nothing.
+const FRACTAL_SLICE_BITS: u32 = 12;
+/// All searches of intersections together get the tests of this many, however many there are.
+const FULL_SEARCHES: usize = 200;
+/// One of them gets at most this fraction of the tests that are left.
+const SHARE_OF_TESTS_LEFT: usize = 50;
+
 /// What to do with an object that has no finite bounds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Unbounded {
@@ -26,13 +48,21 @@ pub enum Unbounded {
     Ignore,
 }
 
-/// A box around a node in its parent's space, close to the smallest one.
+/// A box around a node in its parent's space, close to the smallest one. An object that turns out
+/// to be empty keeps the box of its parts, so that it still has a place and a size.
 pub fn tight_bounds(node: &ObjectNode, level: Level) -> Bounds {
+    tight_bounds_knowing(node, &mut KnownSupports::default(), level)
+}
+
+/// The same, with the results of earlier calls.
+pub fn tight_bounds_knowing(node: &ObjectNode, known: &mut KnownSupports, level: Level) -> Bounds {
     let axes = [Vec3::x(), Vec3::y(), Vec3::z(), -Vec3::x(), -Vec3::y(), -Vec3::z()];
-    let supports = support(node, &axes, Unbounded::Include, level);
+    let supports = support(node, &axes, Unbounded::Include, known, level);
     let max = Vec3::from_row_slice(&supports[..3]);
     let min = -Vec3::from_row_slice(&supports[3..]);
-    Bounds { min, max }.intersection(&node.summary.bounds)
+    let loose = node.summary.bounds;
+    let tight = Bounds { min, max }.intersection(&loose);
+    if tight.is_empty() && loose.is_finite() { loose } else { tight }
 }
 
 /// The node's support in each of `directions`, which are in its parent's space.
@@ -40,88 +70,208 @@ pub fn support(
     node: &ObjectNode,
     directions: &[Vec3],
     unbounded: Unbounded,
+    known: &mut KnownSupports,
     level: Level,
 ) -> Vec<f64> {
     let estimate = unbounded == Unbounded::Ignore;
-    SupportSearch { unbounded, estimate, level }.object(node, directions, PART_BUDGET)
+    let resolution = if estimate { FRAMING_RESOLUTION } else { BOUNDS_RESOLUTION };
+    let tests_left = FULL_SEARCHES * resolution.max_tests;
+    let mut search = SupportSearch { estimate, resolution, level, tests_left, known };
+    let floors = vec![f64::NEG_INFINITY; directions.len()];
+    let place = Place { unbounded, is_operand: false, budget: PART_BUDGET };
+    search.object(node, directions, &floors, place)
 }
 
-/// The settings of one recursion over the graph.
-#[derive(Clone, Copy)]
-struct SupportSearch {
-    unbounded: Unbounded,
+/// One recursion over the graph.
+///
+/// Each direction comes with a floor, which other parts have attained already. A support that is no
+/// greater does not matter, and any value up to the floor may be given for it.
+struct SupportSearch<'a> {
     /// Whether a close guess is better than a loose bound.
     estimate: bool,
+    resolution: Resolution,
     level: Level,
+    /// For all the searches of intersections that are still to come.
+    tests_left: usize,
+    known: &'a mut KnownSupports,
 }
 
-impl SupportSearch {
-    fn object(self, node: &ObjectNode, directions: &[Vec3], budget: usize) -> Vec<f64> {
+/// What depends on the way by which the recursion came to a node.
+#[derive(Clone, Copy)]
+struct Place {
+    unbounded: Unbounded,
+    /// Whether it is within an intersection or a clipped object, which is searched as a whole.
+    is_operand: bool,
+    /// About how many parts may be looked into.
+    budget: usize,
+}
+
+impl Place {
+    /// An intersection or a clipped object may be finite although its operands are not.
+    fn for_operands(self) -> Self {
+        Self { unbounded: Unbounded::Include, is_operand: true, ..self }
+    }
+}
+
+impl SupportSearch<'_> {
+    fn object(
+        &mut self,
+        node: &ObjectNode,
+        directions: &[Vec3],
+        floors: &[f64],
+        place: Place,
+    ) -> Vec<f64> {
+        checkpoint(0);
         // Under `p -> A p + b`, the support along `d` is the shape's along `Aᵀ d`, plus `d . b`.
         let linear = node.transform.linear();
-        let local: Vec<Vec3> =
-            directions.iter().map(|direction| linear.tr_mul(direction)).collect();
+        let local: Vec<Vec3> = directions.iter().map(|it| linear.tr_mul(it)).collect();
+        let offsets: Vec<f64> =
+            directions.iter().map(|it| it.dot(&node.transform.offset())).collect();
+        let floors = zip_with(floors, &offsets, |floor, offset| floor - offset);
 
-        let bounds = &node.shape.summary.bounds;
-        let mut supports: Vec<f64> = local.iter().map(|it| box_support(bounds, it)).collect();
-        if let Some(tighter) = self.geometry(&node.shape.geometry, &local, budget) {
-            for (support, tighter) in supports.iter_mut().zip(tighter) {
-                *support = support.min(tighter);
+        let shape = &node.shape;
+        let mut supports: Vec<f64> =
+            local.iter().map(|it| shape.summary.bounds.support(it)).collect();
+        if let Some(tighter) = self.geometry(&shape.geometry, &local, &floors, place) {
+            supports = zip_with(&supports, &tighter, f64::min);
+        }
+        if !place.is_operand
+            && let Some(bounds) = bounds_to_search(shape)
+        {
+            for ((support, direction), floor) in supports.iter_mut().zip(&local).zip(floors) {
+                if *support > floor {
+                    *support = support.min(self.search(shape, &bounds, direction, *support));
+                }
             }
         }
-        if self.unbounded == Unbounded::Ignore && supports.contains(&f64::INFINITY) {
+        if place.unbounded == Unbounded::Ignore && supports.contains(&f64::INFINITY) {
             supports.fill(f64::NEG_INFINITY);
         }
-        for (support, direction) in supports.iter_mut().zip(directions) {
-            *support += direction.dot(&node.transform.offset());
-        }
-        supports
+        zip_with(&supports, &offsets, |support, offset| support + offset)
     }
 
     /// `None` if nothing better than the shape's box is known.
-    fn geometry(self, geometry: &Geometry, directions: &[Vec3], budget: usize) -> Option<Vec<f64>> {
+    fn geometry(
+        &mut self,
+        geometry: &Geometry,
+        directions: &[Vec3],
+        floors: &[f64],
+        place: Place,
+    ) -> Option<Vec<f64>> {
+        let budget = place.budget;
         match geometry {
-            Geometry::Primitive { kernel: Some(PacketShape::Sphere(sphere)), .. } => {
-                Some(directions.iter().map(|it| sphere_support(sphere, it)).collect())
+            Geometry::Primitive { primitive, .. } => {
+                Some(directions.iter().map(|it| primitive.support(it)).collect())
             }
-            Geometry::Primitive { .. } => None,
             Geometry::Marched(solid) => {
                 Some(solid.tracer.support(directions, self.estimate, budget, self.level))
             }
             Geometry::Ifs(solid) => fractal_support(&solid.shape, directions, budget),
             Geometry::Sampled { shape, .. } => fractal_support(shape, directions, budget),
-            Geometry::Group(group) => self.group(group, directions, budget),
+            Geometry::Group(group) => {
+                let part_count = group.listed.len() + group.indexed.len();
+                let place = Place { budget: budget.checked_sub(1)? / part_count.max(1), ..place };
+                if group.operation != CsgOperation::Intersection {
+                    return Some(self.union(group, directions, floors, place));
+                }
+                // The parts in its BVH are holes.
+                let is_bounded =
+                    |part: &&ObjectNode| part.summary.inside_beyond_bounds == Some(false);
+                let bounded = group.listed.iter().filter(is_bounded);
+                bounded
+                    .map(|part| self.object(part, directions, floors, place.for_operands()))
+                    .reduce(|all, part| zip_with(&all, &part, f64::min))
+            }
             Geometry::Clipped { object, .. } => {
-                Some(self.for_operands().object(object, directions, budget))
+                Some(self.object(object, directions, floors, place.for_operands()))
             }
         }
     }
 
-    fn group(self, group: &CsgGroup, directions: &[Vec3], budget: usize) -> Option<Vec<f64>> {
-        let budget = budget.checked_sub(1)? / group.parts().count().max(1);
-        if group.operation == CsgOperation::Intersection {
-            group
-                .parts()
-                .filter(|part| part.summary.inside_beyond_bounds == Some(false))
-                .map(|part| self.for_operands().object(part, directions, budget))
-                .reduce(|all, part| zip_with(all, part, f64::min))
-        } else {
-            group
-                .parts()
-                .map(|part| self.object(part, directions, budget))
-                .reduce(|all, part| zip_with(all, part, f64::max))
+    /// Branch and bound: for one direction after another, the parts whose boxes reach the farthest
+    /// come first.
+    fn union(
+        &mut self,
+        group: &CsgGroup,
+        directions: &[Vec3],
+        floors: &[f64],
+        place: Place,
+    ) -> Vec<f64> {
+        let mut supports = vec![f64::NEG_INFINITY; directions.len()];
+        let floors = RefCell::new(floors.to_vec());
+        let mut visited = FxHashSet::default();
+        let mut visit = |part: &ObjectNode| {
+            let mut floors = floors.borrow_mut();
+            let passes =
+                |(direction, floor): (&Vec3, &f64)| part.summary.bounds.support(direction) > *floor;
+            if directions.iter().zip(floors.iter()).any(passes)
+                && visited.insert(ptr::from_ref(part))
+            {
+                let found = self.object(part, directions, &floors, place);
+                supports = zip_with(&supports, &found, f64::max);
+                *floors = zip_with(&floors, &found, f64::max);
+            }
+        };
+        group.listed.iter().for_each(&mut visit);
+        if !group.indexed.is_empty() {
+            for (number, direction) in directions.iter().enumerate() {
+                // The BVH looks for least values.
+                let limit = || -floors.borrow()[number];
+                group.bvh().search(
+                    limit(),
+                    |bounds| -bounds.support(direction),
+                    |index| {
+                        visit(&group.indexed[index]);
+                        limit()
+                    },
+                );
+            }
         }
+        supports
     }
 
-    /// The search within an intersection or a clipped object, which may be finite although its
-    /// operands are not.
-    fn for_operands(self) -> Self {
-        Self { unbounded: Unbounded::Include, ..self }
+    /// The support of CSG within `bounds`, for which `upper_bound` is known.
+    fn search(
+        &mut self,
+        shape: &Arc<ShapeNode>,
+        bounds: &Bounds,
+        direction: &Vec3,
+        upper_bound: f64,
+    ) -> f64 {
+        let length = direction.norm();
+        let up = direction / length;
+        let support = self.known.get_or_insert_with(shape, up, || {
+            let mut resolution = self.resolution;
+            if shape.summary.costly {
+                resolution.slice_bits = resolution.slice_bits.min(FRACTAL_SLICE_BITS);
+            }
+            resolution.max_tests = resolution.max_tests.min(self.tests_left / SHARE_OF_TESTS_LEFT);
+            let top = upper_bound / length;
+            let mut search = ColumnSearch::new(shape, bounds, up, top, resolution, self.level);
+            let support = search.run();
+            self.tests_left = self.tests_left.saturating_sub(search.tests());
+            support
+        });
+        support * length
     }
 }
 
-fn zip_with(a: Vec<f64>, b: Vec<f64>, combine: fn(f64, f64) -> f64) -> Vec<f64> {
-    a.into_iter().zip(b).map(|(a, b)| combine(a, b)).collect()
+/// A finite box around a shape, if it is CSG that may be smaller than its operands.
+fn bounds_to_search(shape: &ShapeNode) -> Option<Bounds> {
+    let summary = &shape.summary;
+    let bounds = match &shape.geometry {
+        Geometry::Group(group) if group.operation == CsgOperation::Intersection => summary.bounds,
+        Geometry::Clipped { object, .. } if !object.inverse => {
+            summary.bounds.intersection(&object.summary.bounds)
+        }
+        Geometry::Clipped { .. } => summary.bounds,
+        _ => return None,
+    };
+    bounds.is_finite().then_some(bounds)
+}
+
+fn zip_with(a: &[f64], b: &[f64], combine: fn(f64, f64) -> f64) -> Vec<f64> {
+    a.iter().zip(b).map(|(&a, &b)| combine(a, b)).collect()
 }
 
 /// For an `ifs` or a quantum fractal, if there is something better than its box.
@@ -138,20 +288,4 @@ fn fractal_support(shape: &Shape, directions: &[Vec3], budget: usize) -> Option<
         }
         _ => None,
     }
-}
-
-fn sphere_support(sphere: &Sphere, direction: &Vec3) -> f64 {
-    direction.dot(&sphere.center) + direction.norm() * sphere.radius.abs()
-}
-
-fn box_support(bounds: &Bounds, direction: &Vec3) -> f64 {
-    if bounds.is_empty() {
-        return f64::NEG_INFINITY;
-    }
-    let along_axis = |axis: usize| match direction[axis] {
-        // Zero times an infinite side adds nothing.
-        0.0 => 0.0,
-        component => (component * bounds.min[axis]).max(component * bounds.max[axis]),
-    };
-    (0..3).map(along_axis).sum()
 }

@@ -1,5 +1,8 @@
 //! Holds the queries of a world to the definitions of its objects.
 
+mod bounds;
+mod points;
+
 use std::sync::Arc;
 
 use rand::rngs::StdRng;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::bake::BakeError;
+use crate::interrupt::Interrupt;
 use crate::lang::source::{Code, Diagnostic, DiagnosticRecord, SourceMap};
 
 /// Why a job ended early. A message's second line, if it has one, is a hint.
@@ -74,9 +75,21 @@ impl From<io::Error> for Failure {
     }
 }
 
+impl From<Interrupt> for Failure {
+    fn from(why: Interrupt) -> Self {
+        match why {
+            Interrupt::Cancelled => Self::Interrupted(None),
+            Interrupt::Crowded => Self::Input(why.to_string()),
+        }
+    }
+}
+
 impl From<BakeError> for Failure {
     fn from(error: BakeError) -> Self {
-        Self::Input(error.to_string())
+        match error {
+            BakeError::Interrupted(why) => why.into(),
+            _ => Self::Input(error.to_string()),
+        }
     }
 }
 

@@ -9,6 +9,7 @@ use super::observer::Observer;
 use super::output_file::OutputFile;
 use super::wording::counted;
 use crate::bake::BakeContext;
+use crate::interrupt;
 use crate::mesh::{Mesh, MeshError, MeshWarning, Solids};
 use crate::output::MeshKind;
 use crate::scene::SceneDescription;
@@ -60,7 +61,7 @@ impl<'a> MeshExporter<'a> {
         context: BakeContext,
     ) -> Result<String, Failure> {
         let file = OutputFile::create(path)?;
-        let mesh = self.triangulate(scene, context);
+        let mesh = interrupt::catch(context.cancel, || self.triangulate(scene, context))?;
         proceed(context.cancel)?;
         // A solid may appear and vanish in an animation. It is an error only if it never shows.
         if let Err(MeshError::NoSolid | MeshError::Missed { .. }) = mesh

@@ -32,7 +32,7 @@ pub struct PreparedFrame<'a> {
 impl PreparedFrame<'_> {
     /// Draws one strip in the file's format, and reports its pixels as progress.
     pub fn draw(&self, strip: Region, observer: &dyn Observer) -> Result<Film, Failure> {
-        let film = self.renderer.draw(strip);
+        let film = self.renderer.draw(strip)?;
         proceed(self.cancel)?;
         observer.advance(strip.pixel_count() as u64);
         Ok(match self.mapping {

@@ -153,7 +153,7 @@ impl<'a> SequenceRenderer<'a> {
                 let mut frame = frame?;
                 frame.view.size = size;
                 let renderer = self.frame_renderer(frame.number, frame.scene(), &frame.view)?;
-                depths.extend(renderer.draw(size.whole()).floats());
+                depths.extend(renderer.draw(size.whole())?.floats());
             }
             Ok(DepthScale::of(depths))
         })

@@ -14,6 +14,7 @@ use super::timeline::{ClockChoice, DEFAULT_FPS, Timeline, Timing};
 use super::wording::counted;
 use crate::bake::BakeContext;
 use crate::geometry;
+use crate::interrupt;
 use crate::lang::eval::{Clock, Dialect, EvalOptions, Evaluation, SceneSettings, blank_view};
 use crate::lang::source::{Code, Diagnostic, Diagnostics, Span};
 use crate::render::defaults::Framing;
@@ -190,9 +191,10 @@ impl<'a> FrameSequence<'a> {
     pub fn is_empty_solid(&self) -> bool {
         let SequenceKind::Still(frame) = &self.kind else { return false };
         let [object] = &frame.scene.objects[..] else { return false };
+        let is_visible = || geometry::has_visible_surface(object, self.level());
         frame.camera.is_none()
             && matches!(*object.shape, Shape::Julia(_))
-            && !geometry::has_visible_surface(object, self.level())
+            && interrupt::catch(self.cancel(), is_visible) == Ok(false)
     }
 
     pub fn level(&self) -> Level {
@@ -326,12 +328,14 @@ impl<'a> FrameSequence<'a> {
     /// Takes in every frame that has no camera, wanted or not, so that all shards agree.
     fn framing(&self) -> Result<Framing, Failure> {
         let level = self.level();
+        let cancel = self.cancel();
         if let SequenceKind::Still(frame) = &self.kind {
-            return Ok(framing_of(frame, level));
+            return framing_of(frame, level, cancel);
         }
         let merge = |framing: Framing, batch: &mut Vec<Arc<Frame>>| {
-            let each: Vec<_> = batch.par_drain(..).map(|frame| framing_of(&frame, level)).collect();
-            each.into_iter().fold(framing, Framing::merged)
+            let each: Vec<_> =
+                batch.par_drain(..).map(|frame| framing_of(&frame, level, cancel)).collect();
+            each.into_iter().try_fold(framing, |all, one| one.map(|one| all.merged(one)))
         };
         let numbers: Vec<u32> = (1..=self.frame_count()).collect();
         let batch_size = FRAMED_PER_THREAD * rayon::current_num_threads();
@@ -344,10 +348,10 @@ impl<'a> FrameSequence<'a> {
                     batch.push(frame);
                 }
                 if batch.len() == batch_size {
-                    framing = merge(framing, &mut batch);
+                    framing = merge(framing, &mut batch)?;
                 }
             }
-            Ok(merge(framing, &mut batch))
+            merge(framing, &mut batch)
         })
     }
 }
@@ -368,10 +372,10 @@ impl SequenceKind<'_> {
 }
 
 /// What a camera has to take in to show one frame.
-pub fn framing_of(frame: &Frame, level: Level) -> Framing {
+pub fn framing_of(frame: &Frame, level: Level, cancel: &AtomicBool) -> Result<Framing, Failure> {
     let mut framing = Framing::default();
-    framing.include(&frame.scene, level);
-    framing
+    framing.include(&frame.scene, level, cancel)?;
+    Ok(framing)
 }
 
 /// The warning for a scene that reads a clock which nothing runs.

@@ -1,5 +1,6 @@
 //! The wording of the faults that both the checker and the evaluator can find.
 
+use crate::interrupt::Interrupt;
 use std::fmt::Display;
 
 use crate::lang::schema::{
@@ -402,4 +403,14 @@ pub fn file_access(library: &Library, span: Span) -> Diagnostic {
 pub fn over_limit(name: &str, message: String, span: Span) -> Diagnostic {
     Diagnostic::error(Code::Limit, span, message)
         .with_help(format!("if that is meant, raise the limit with `--limit {name}=N`"))
+}
+
+/// A query of the geometry at `span` was ended.
+pub fn interrupted(why: Interrupt, span: Span) -> Diagnostic {
+    match why {
+        Interrupt::Cancelled => {
+            Diagnostic::error(Code::Cancelled, span, "the evaluation was stopped")
+        }
+        Interrupt::Crowded => Diagnostic::error(Code::Limit, span, why.to_string()),
+    }
 }

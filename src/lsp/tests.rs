@@ -229,6 +229,20 @@ fn an_endless_loop_holds_up_nothing() {
 }
 
 #[test]
+fn a_query_of_overlapping_copies_holds_up_no_other_file() {
+    let session = Session::new();
+    let heap = "#declare O = sphere { 0, 1 }
+        #for (I, 1, 40) #declare O = union { object { O } object { O translate x / 1e4 } } #end
+        sphere { trace(O, <0.9, 0.9, -5>, z), 1 }";
+    session.open("heap.qfs", heap);
+    let stopped = &session.diagnostics("heap.qfs")[0];
+    assert_eq!((&stopped["code"], start(stopped)[0]), (&json!("limit"), 2));
+    session.open("other-heap.qfs", heap);
+    session.open("sound.qfs", "julia_fractal <0, 0>");
+    assert!(session.diagnostics("sound.qfs").is_empty());
+}
+
+#[test]
 fn every_request_works_on_every_beginning_of_a_scene() {
     let session = Session::new();
     let text = "#macro M(A) #local é = \"🌀\"; #end /* c */ #for (I, 1, 2) ] julia_fractal <0, I> { pigment { rgb <1, 0> } } #end #";

@@ -45,16 +45,33 @@ impl Bounds {
     }
 
     /// How far `point` is from the box; 0 inside it.
+    #[inline]
     pub fn distance(&self, point: Vec3) -> f64 {
-        (self.min - point).sup(&(point - self.max)).sup(&Vec3::zeros()).norm()
+        // Unlike `f64::max`, this is one instruction.
+        let greater = |a: f64, b: f64| if a > b { a } else { b };
+        let beyond =
+            |axis: usize| greater(self.min[axis] - point[axis], point[axis] - self.max[axis]);
+        let [x, y, z] = [0, 1, 2].map(|axis| greater(beyond(axis), 0.0));
+        (x * x + y * y + z * z).sqrt()
     }
 
-    /// Whether `point` is inside once the box has grown by `margin`.
-    #[inline]
-    pub fn is_within(&self, margin: f64, point: Vec3) -> bool {
-        (0..3).all(|axis| {
-            self.min[axis] - margin <= point[axis] && point[axis] <= self.max[axis] + margin
-        })
+    /// Whether the two share a point.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        (0..3)
+            .all(|axis| self.min[axis].max(other.min[axis]) <= self.max[axis].min(other.max[axis]))
+    }
+
+    /// The greatest product of `direction` with the box's points.
+    pub fn support(&self, direction: &Vec3) -> f64 {
+        if self.is_empty() {
+            return f64::NEG_INFINITY;
+        }
+        let along_axis = |axis: usize| match direction[axis] {
+            // Zero times an infinite side adds nothing.
+            0.0 => 0.0,
+            component => (component * self.min[axis]).max(component * self.max[axis]),
+        };
+        (0..3).map(along_axis).sum()
     }
 
     pub fn corners(&self) -> [Vec3; 8] {

@@ -1,5 +1,7 @@
 //! Why a scene gives no mesh.
 
+use crate::interrupt::Interrupt;
+
 /// Keeps a mesh within a few gigabytes, and its GLB file within that format's 32-bit lengths.
 pub const MAX_VERTICES: usize = 50_000_000;
 
@@ -16,8 +18,8 @@ pub enum MeshError {
     OutOfRange,
     #[error("the mesh would have more than {} million vertices", MAX_VERTICES / 1_000_000)]
     TooLarge,
-    #[error("the mesh was not finished")]
-    Cancelled,
+    #[error(transparent)]
+    Interrupted(#[from] Interrupt),
 }
 
 impl MeshError {
@@ -35,7 +37,7 @@ impl MeshError {
             Self::TooFine { .. } => "translate them to the origin, or lower --grid",
             Self::OutOfRange => "scale them to a size between 1e-15 and 1e15",
             Self::TooLarge => "lower --grid: half as many cells give about a quarter as many",
-            Self::Cancelled => return None,
+            Self::Interrupted(_) => return None,
         })
     }
 }

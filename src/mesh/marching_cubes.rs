@@ -6,7 +6,7 @@
 use std::hash::Hash;
 use std::iter::zip;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -19,6 +19,7 @@ use super::implicit::ImplicitSolid;
 use super::layer::{CellLayer, CrossedEdgeSet, NodeLayer};
 use super::occupancy::OccupancyPlane;
 use super::{cell, crease, locate, shading, triangulate};
+use crate::interrupt;
 use crate::scene::Gamma;
 
 /// Enough to keep many cores busy. It decides the order of the vertices, so it may not depend on
@@ -197,12 +198,14 @@ impl MarchingCubes<'_> {
         count: usize,
         task: &(dyn Fn(usize) -> T + Sync),
     ) -> Result<Vec<T>, MeshError> {
-        let unless_cancelled = |index| {
-            if self.cancel.load(Relaxed) { Err(MeshError::Cancelled) } else { Ok(task(index)) }
+        let interruptible = |index| {
+            interrupt::catch(self.cancel, || {
+                interrupt::checkpoint(0);
+                task(index)
+            })
         };
-        let results: Vec<_> =
-            (0..count).into_par_iter().with_max_len(1).map(unless_cancelled).collect();
-        results.into_iter().collect()
+        let results = (0..count).into_par_iter().with_max_len(1).map(interruptible);
+        Ok(results.collect::<Result<_, _>>()?)
     }
 }
 

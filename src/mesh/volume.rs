@@ -1,5 +1,7 @@
 //! The volumes of solids.
 
+use std::sync::atomic::AtomicBool;
+
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
@@ -7,6 +9,7 @@ use rayon::prelude::*;
 use super::implicit::ImplicitSolid;
 use super::solids::Solids;
 use crate::geometry::World;
+use crate::interrupt::{self, Interrupt};
 use crate::math::{Bounds, Vec3};
 use crate::scene::{Object, Shape};
 use crate::simd::Level;
@@ -22,31 +25,38 @@ const ENOUGH_INSIDE: usize = 50_000;
 /// torus, and otherwise an estimate good to about three digits.
 ///
 /// An `ifs` without `steps` has none, since its parts shrink without end.
-pub fn volume(object: &Object, level: Level) -> Option<f64> {
-    let solids = Solids::of(std::slice::from_ref(object), level);
-    if solids.has_stepless_ifs {
-        return None;
-    }
-    let [solid] = solids.objects.as_slice() else { return None };
+pub fn volume(
+    object: &Object,
+    level: Level,
+    cancel: &AtomicBool,
+) -> Result<Option<f64>, Interrupt> {
+    let solids = interrupt::catch(cancel, || Solids::of(std::slice::from_ref(object), level))?;
+    let ([solid], false) = (solids.objects.as_slice(), solids.has_stepless_ifs) else {
+        return Ok(None);
+    };
     if let Shape::Primitive(primitive) = &*solid.shape
         && let Some(volume) = primitive.volume()
     {
-        return Some(volume * solid.transform.linear().determinant().abs());
+        return Ok(Some(volume * solid.transform.linear().determinant().abs()));
     }
     if solids.bounds.is_empty() {
-        return Some(0.0);
+        return Ok(Some(0.0));
     }
     let world = World::untextured(&solids.objects, level);
-    solids.bounds.is_finite().then(|| estimate(&world, solids.bounds))
+    solids.bounds.is_finite().then(|| estimate(&world, solids.bounds, cancel)).transpose()
 }
 
 /// Stratified Monte Carlo integration: counts random points, one in each stratum. Unlike a mesh's
 /// volume, this has no bias where the solid has detail finer than the strata.
-pub(super) fn estimate(solid: &dyn ImplicitSolid, bounds: Bounds) -> f64 {
+pub(super) fn estimate(
+    solid: &dyn ImplicitSolid,
+    bounds: Bounds,
+    cancel: &AtomicBool,
+) -> Result<f64, Interrupt> {
     let mut fraction = 0.0;
     for strata in STRATA {
-        let count_layer = |z| count_inside(solid, bounds, strata, z);
-        let inside: usize = (0..strata).into_par_iter().map(count_layer).sum();
+        let count_layer = |z| interrupt::catch(cancel, || count_inside(solid, bounds, strata, z));
+        let inside = (0..strata).into_par_iter().map(count_layer).sum::<Result<usize, _>>()?;
         fraction = inside as f64 / f64::from(strata).powi(3);
         if inside >= ENOUGH_INSIDE {
             break;
@@ -54,7 +64,7 @@ pub(super) fn estimate(solid: &dyn ImplicitSolid, bounds: Bounds) -> f64 {
     }
     // Further digits would be noise.
     let volume = fraction * bounds.size().product();
-    format!("{volume:.3e}").parse().unwrap_or(volume)
+    Ok(format!("{volume:.3e}").parse().unwrap_or(volume))
 }
 
 /// How many of the points in one layer of strata are inside. The layer seeds its own generator, so

@@ -56,7 +56,9 @@ impl EvaluatedScene {
         let cache = collect_frames(&sequence, |number| is_framed(number) || number <= window)?;
 
         let framed = cache.par_iter().filter(|(number, _)| is_framed(**number));
-        let framings: Vec<_> = framed.map(|(_, frame)| framing_of(frame, config.level)).collect();
+        let cancel = eval_options.cancel;
+        let framings = framed.map(|(_, frame)| framing_of(frame, config.level, cancel));
+        let framings = framings.collect::<Result<Vec<_>, _>>()?;
         let framing = framings.into_iter().fold(Framing::default(), Framing::merged);
         let settings = sequence.scene_settings;
         let fps = sequence.fps;

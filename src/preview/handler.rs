@@ -87,7 +87,7 @@ impl<'a> RequestHandler<'a> {
         {
             framing = framing.merged(written.framing.clone());
         }
-        let (sliders, values_text) = self.apply_sliders(declared, &mut scene, &mut framing);
+        let (sliders, values_text) = self.apply_sliders(declared, &mut scene, &mut framing)?;
 
         let camera = match &own_camera {
             Some(camera) => camera.clone(),
@@ -135,21 +135,21 @@ impl<'a> RequestHandler<'a> {
         declared: &[SliderDeclaration],
         scene: &mut SceneDescription,
         framing: &mut Framing,
-    ) -> (Vec<Slider>, String) {
+    ) -> Result<(Vec<Slider>, String), Failure> {
         let values = &self.request.values;
         let solid = if declared.is_empty() { julia::first(&scene.objects) } else { None };
         let Some(written) = solid else {
             let sliders = declared.iter().flat_map(|one| one.sliders.iter().cloned()).collect();
-            return (sliders, declared.iter().map(|one| one.text(values)).collect());
+            return Ok((sliders, declared.iter().map(|one| one.text(values)).collect()));
         };
         let adjusted = julia::adjusted(&written, values);
         if adjusted != written {
             scene.objects = julia::replaced(&scene.objects, &written, &adjusted);
             if self.request.pose.is_none() {
-                framing.include(scene, self.config.level);
+                framing.include(scene, self.config.level, self.cancel)?;
             }
         }
-        (julia::sliders(&written), julia::text(&adjusted))
+        Ok((julia::sliders(&written), julia::text(&adjusted)))
     }
 
     fn size_and_antialias(
@@ -213,7 +213,8 @@ impl<'a> RequestHandler<'a> {
         let mut png = Vec::new();
         let strips = renderer.strips(view.size.whole()).into_iter();
         PictureKind::Png.write(&mut png, &header, strips, |strip| {
-            proceed(cancel).map(|()| renderer.draw(strip))
+            let film = renderer.draw(strip)?;
+            proceed(cancel).map(|()| film)
         })?;
         Ok(png)
     }
@@ -227,7 +228,7 @@ impl<'a> RequestHandler<'a> {
         let renderer = self.draft_renderer(scene, &view, options).ok()?;
         let middle =
             Region { x: PICKING_SIZE.width / 2, y: PICKING_SIZE.height / 2, width: 1, height: 1 };
-        let depth = f64::from(renderer.draw(middle).floats()[0]);
+        let depth = f64::from(renderer.draw(middle).ok()?.floats()[0]);
         let ray = view.ray(Vec2::new(PICKING_SIZE.width.into(), PICKING_SIZE.height.into()) / 2.0);
         depth.is_finite().then(|| ray.at(depth))
     }

@@ -3,9 +3,9 @@
 //! The tiles do not depend on the region asked for or on the threads, and each is always drawn
 //! whole. That is what makes pixels repeatable.
 
-use std::cell::RefCell;
+use std::cell::Cell;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -17,7 +17,8 @@ use super::sampler::PixelSampler;
 use super::scene::RenderScene;
 use super::tile::{TileBuffers, TileRenderer};
 use crate::bake::ifs::Overlay;
-use crate::bake::{BakeCache, BakeContext, BakeError, MAX_TESTS_PER_RAY, bake};
+use crate::bake::{BakeCache, BakeContext, BakeError, bake};
+use crate::interrupt::{self, Interrupt};
 use crate::scene::{Region, SceneDescription, View};
 use crate::simd::Level;
 
@@ -39,7 +40,7 @@ struct ThreadBuffers {
 }
 
 thread_local! {
-    static THREAD_BUFFERS: RefCell<ThreadBuffers> = RefCell::default();
+    static THREAD_BUFFERS: Cell<Option<Box<ThreadBuffers>>> = const { Cell::new(None) };
 }
 
 /// A scene made ready for one view. Work runs on the caller's rayon pool.
@@ -68,9 +69,10 @@ impl<'a> Renderer<'a> {
         let SceneDescription { gamma, background, .. } = *scene;
         let context = BakeContext { view, gamma, background, seed, level, cancel };
         let baked = bake(&scene.objects, context, cache)?;
-        let scene = RenderScene::new(scene, &baked.objects, view, level, format.has_alpha());
-        if scene.world.tests_per_ray() > MAX_TESTS_PER_RAY {
-            return Err(BakeError::Crowded);
+        let prepare = || RenderScene::new(scene, &baked.objects, view, level, format.has_alpha());
+        let scene = interrupt::catch(cancel, prepare)?;
+        if scene.world.is_crowded_throughout() {
+            return Err(Interrupt::Crowded.into());
         }
         Ok(Self {
             scene,
@@ -92,15 +94,21 @@ impl<'a> Renderer<'a> {
     }
 
     /// Draws any part of the picture, in parallel. Its pixels are those of the whole picture.
-    pub fn draw(&self, region: Region) -> Film {
+    pub fn draw(&self, region: Region) -> Result<Film, Interrupt> {
         let film = Mutex::new(Film::blank(region, self.format));
-        self.tiles(region).into_par_iter().with_max_len(1).for_each(|tile| {
-            if !self.cancel.load(Ordering::Relaxed) {
-                let part = THREAD_BUFFERS.with_borrow_mut(|buffers| self.draw_tile(tile, buffers));
-                film.lock().unwrap_or_else(PoisonError::into_inner).paste(&part);
-            }
-        });
-        film.into_inner().unwrap_or_else(PoisonError::into_inner)
+        self.tiles(region).into_par_iter().with_max_len(1).try_for_each(|tile| {
+            let part = interrupt::catch(self.cancel, || {
+                interrupt::checkpoint(0);
+                // If the tile is interrupted, its buffers are dropped with what is queued in them.
+                let mut buffers = THREAD_BUFFERS.take().unwrap_or_default();
+                let part = self.draw_tile(tile, &mut buffers);
+                THREAD_BUFFERS.set(Some(buffers));
+                part
+            })?;
+            film.lock().unwrap_or_else(PoisonError::into_inner).paste(&part);
+            Ok(())
+        })?;
+        Ok(film.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
     fn draw_tile(&self, tile: Region, buffers: &mut ThreadBuffers) -> Film {

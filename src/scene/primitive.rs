@@ -32,6 +32,22 @@ pub trait Primitive: Any + Debug + Send + Sync {
     /// 0 or less inside. Any value over `max_distance` may be given as `max_distance`.
     fn signed_distance(&self, point: Vec3, max_distance: f64) -> f64;
 
+    /// The radius of a ball around `point` that holds no surface and lies on one side: negative
+    /// inside. A shape whose `signed_distance` can be greater, or has another sign, has to give it.
+    fn distance_bound(&self, point: Vec3, max_distance: f64) -> f64 {
+        self.signed_distance(point, max_distance)
+    }
+
+    /// An upper bound on the product of `direction` with the points that `bounds` has to hold.
+    fn support(&self, direction: &Vec3) -> f64 {
+        self.bounds().support(direction)
+    }
+
+    /// Whether the inside is known to be convex.
+    fn is_convex(&self) -> bool {
+        false
+    }
+
     /// How the surface relates to the inside.
     fn enclosure(&self) -> Enclosure {
         Enclosure::Closed

@@ -37,7 +37,9 @@ pub trait Visitor {
             return known.clone();
         }
         let result = self.compute(shape);
-        self.memo().results.insert(key, (shape.clone(), result.clone()));
+        let memo = self.memo();
+        memo.results.insert(key, (shape.clone(), result.clone()));
+        memo.work += 1 + shape.parts().len();
         result
     }
 }
@@ -46,11 +48,30 @@ pub trait Visitor {
 pub struct Memo<T> {
     /// By address and context. Each entry keeps its shape alive, so that no other gets its address.
     results: FxHashMap<(*const Shape, i32), (Arc<Shape>, T)>,
+    work: usize,
+}
+
+impl<T> Memo<T> {
+    pub fn len(&self) -> usize {
+        self.results.len()
+    }
+
+    /// How many shapes have ever been entered, counted with their parts.
+    pub fn work(&self) -> usize {
+        self.work
+    }
+
+    /// Forgets the results that `keep` rejects, and tells how many they were.
+    pub fn retain(&mut self, keep: impl Fn(&Arc<Shape>, &T) -> bool) -> usize {
+        let before = self.len();
+        self.results.retain(|_, (shape, result)| keep(shape, result));
+        before - self.len()
+    }
 }
 
 impl<T> Default for Memo<T> {
     fn default() -> Self {
-        Self { results: FxHashMap::default() }
+        Self { results: FxHashMap::default(), work: 0 }
     }
 }
 

@@ -11,6 +11,7 @@ mod lighting;
 mod meshes;
 mod mistakes;
 mod output_files;
+mod overlap;
 mod povray_meaning;
 mod promises;
 mod quantum;

@@ -245,7 +245,7 @@ fn faces_that_coincide_leave_no_crack_and_no_skin() {
 #[test]
 fn the_cost_of_a_ray_is_in_proportion() {
     let tests = |object: Object| {
-        let root = NodeBuilder::build(&[object], Level::best());
+        let root = NodeBuilder::build(&[object], Level::best(), &mut Default::default());
         let Geometry::Group(world) = &root.shape.geometry else { unreachable!() };
         let query = BoundaryQuery { all: false, normals: true, inverse: false, spread: 0.0 };
         let mut search = BoundarySearch::new(world.tree().unwrap(), &Transform::IDENTITY, query);

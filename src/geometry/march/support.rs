@@ -16,6 +16,16 @@ const MIN_CUBES: usize = 64;
 const HINT_IN_RADII: f64 = 1.2;
 
 impl SphereTracer {
+    /// Whether a ball is inside the solid, if it is certain that it lies on one side.
+    pub fn side_of_ball(&self, center: Vec3, radius: f64, level: Level) -> Option<bool> {
+        let ball = [QueryPoint { point: center, size: HINT_IN_RADII * radius }];
+        let bound = |side| distance_bounds::<f64>(&*self.field, level, side, &ball)[0];
+        match bound(SurfaceSide::Outside) {
+            outside if outside > 0.0 => (outside > radius).then_some(false),
+            _ => (bound(SurfaceSide::Inside) < -radius).then_some(true),
+        }
+    }
+
     /// For each direction, an upper bound on its product with the solid's points. An `estimate`
     /// is closer, and may leave out some dust.
     pub fn support(

@@ -9,6 +9,7 @@ use crate::fractal::distance_field::{
 use crate::geometry::packet::{Packet, PacketLanes};
 use crate::geometry::query::{PointQuery, QueryPoint, RayQuery, distance_sign};
 use crate::geometry::to_local::ToLocal;
+use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Ray, Transform};
 use crate::simd::{Level, Scalar};
 
@@ -122,6 +123,7 @@ pub(super) fn distance_bounds<E: Scalar>(
     let mut all = Vec::with_capacity(points.len());
     let [mut x, mut y, mut z, mut hint, mut bounds] = [[E::of(1.0); ROWS]; 5];
     for batch in points.chunks(ROWS) {
+        checkpoint(0);
         for (row, at) in batch.iter().enumerate() {
             x[row] = E::of(at.point.x);
             y[row] = E::of(at.point.y);

@@ -129,6 +129,21 @@ impl Primitive for Cone {
         let volume = PI / 3.0 * self.length * (a * a + a * b + b * b);
         (a * b >= 0.0).then_some(volume)
     }
+
+    fn distance_bound(&self, point: Vec3, max_distance: f64) -> f64 {
+        Self { open: false, ..*self }.signed_distance(point, max_distance)
+    }
+
+    fn support(&self, direction: &Vec3) -> f64 {
+        let (along, across) = self.split(*direction);
+        let across = across.norm();
+        let [base, cap] = self.end_heights().map(|end| end * along + self.radius_at(end) * across);
+        direction.dot(&self.center) + base.max(cap)
+    }
+
+    fn is_convex(&self) -> bool {
+        true
+    }
 }
 
 impl Kernel for Cone {

@@ -65,6 +65,10 @@ impl Primitive for Cuboid {
         let [low_left, low_right, high_left, high_right, ..] = self.0.corners();
         Some(FlatFigure::Polygon(vec![low_left, low_right, high_right, high_left]))
     }
+
+    fn is_convex(&self) -> bool {
+        true
+    }
 }
 
 impl Kernel for Cuboid {

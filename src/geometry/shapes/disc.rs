@@ -83,6 +83,18 @@ impl Primitive for Disc {
         let figure = FlatFigure::Disc { center: self.center, radius: self.radius };
         (self.hole == 0.0 && faces_z).then_some(figure)
     }
+
+    fn distance_bound(&self, point: Vec3, _max_distance: f64) -> f64 {
+        self.plane().height(point)
+    }
+
+    fn support(&self, direction: &Vec3) -> f64 {
+        direction.dot(&self.center) + self.radius * direction.cross(&self.normal).norm()
+    }
+
+    fn is_convex(&self) -> bool {
+        true
+    }
 }
 
 impl Kernel for Disc {

@@ -83,6 +83,10 @@ impl Primitive for Plane {
     fn signed_distance(&self, point: Vec3, _max_distance: f64) -> f64 {
         self.height(point)
     }
+
+    fn is_convex(&self) -> bool {
+        true
+    }
 }
 
 impl Kernel for Plane {

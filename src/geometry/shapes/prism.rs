@@ -120,6 +120,26 @@ impl Primitive for Prism {
     fn to_closed(&self) -> Option<Arc<dyn Primitive>> {
         Some(Arc::new(Self { open: false, ..self.clone() }))
     }
+
+    /// The wall of a conic prism leans by at most the distance of its farthest corner.
+    fn distance_bound(&self, point: Vec3, max_distance: f64) -> f64 {
+        let [low, high] = self.heights;
+        let to_caps = (low - point.y).max(point.y - high).abs();
+        let to_surface = self.signed_distance(point, max_distance).abs();
+        let distance = if self.open { to_surface.min(to_caps) } else { to_surface };
+        let corners = self.fill.edges.iter().map(|[corner, _]| corner.norm());
+        let lean = if self.conic { corners.fold(0.0, f64::max) } else { 0.0 };
+        let bound = distance / lean.hypot(1.0);
+        if self.contains(point) { -bound } else { bound }
+    }
+
+    fn support(&self, direction: &Vec3) -> f64 {
+        let of_corner = |[corner, _]: &[Vec2; 2]| {
+            let across = corner.dot(&direction.xz());
+            self.heights.map(|height| across * self.scale_at(height) + height * direction.y)
+        };
+        self.fill.edges.iter().flat_map(of_corner).fold(f64::NEG_INFINITY, f64::max)
+    }
 }
 
 impl Kernel for Prism {

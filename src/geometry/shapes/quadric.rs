@@ -90,6 +90,15 @@ impl Primitive for Quadric {
         let slope = self.gradient(point).norm().max(f64::MIN_POSITIVE);
         (self.value(point) / slope).min(max_distance)
     }
+
+    /// Within `r` of a point, the value changes by at most `slope r + curvature r²`.
+    fn distance_bound(&self, point: Vec3, _max_distance: f64) -> f64 {
+        let value = self.value(point);
+        let slope = self.gradient(point).norm();
+        let curvature = self.square.norm();
+        let root = (slope * slope + 4.0 * curvature * value.abs()).sqrt();
+        2.0 * value / (slope + root).max(f64::MIN_POSITIVE)
+    }
 }
 
 impl Kernel for Quadric {

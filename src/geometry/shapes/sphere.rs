@@ -54,6 +54,14 @@ impl Primitive for Sphere {
     fn volume(&self) -> Option<f64> {
         Some(4.0 / 3.0 * PI * self.radius.abs().powi(3))
     }
+
+    fn support(&self, direction: &Vec3) -> f64 {
+        direction.dot(&self.center) + direction.norm() * self.radius.abs()
+    }
+
+    fn is_convex(&self) -> bool {
+        true
+    }
 }
 
 impl Kernel for Sphere {

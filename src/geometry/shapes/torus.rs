@@ -64,6 +64,10 @@ impl Primitive for Torus {
         let volume = 2.0 * PI * PI * self.major * self.minor * self.minor;
         (0.0..=self.major).contains(&self.minor).then_some(volume)
     }
+
+    fn support(&self, direction: &Vec3) -> f64 {
+        self.major * direction.xz().norm() + self.minor * direction.norm()
+    }
 }
 
 impl Kernel for Torus {

@@ -14,7 +14,8 @@ type PartCallback<'w, 'b, 'c> =
 
 /// What stays the same while rays descend one BVH.
 struct BvhDescent<'w, 't> {
-    bvh: &'w Bvh<ObjectNode>,
+    bvh: &'w Bvh<usize>,
+    parts: &'w [ObjectNode],
     to_world: &'t Transform,
     /// Around all the rays that entered at the root, if they are many.
     intervals: Option<RayIntervals>,
@@ -49,12 +50,18 @@ impl<'w, 'b> Traversal<'w, 'b> {
         rays: &[PacketLanes],
         callback: PartCallback<'w, 'b, '_>,
     ) {
+        crate::interrupt::checkpoint(rays.len());
         for part in &group.listed {
             self.visit_part(part, to_world, rays, callback);
         }
         if let Some(bvh) = &group.bvh {
             let intervals = RayIntervals::around(self.level, self.packets, rays);
-            self.descend(&BvhDescent { bvh, to_world, intervals }, 0, rays, callback);
+            self.descend(
+                &BvhDescent { bvh, parts: &group.indexed, to_world, intervals },
+                0,
+                rays,
+                callback,
+            );
         }
     }
 
@@ -84,7 +91,8 @@ impl<'w, 'b> Traversal<'w, 'b> {
         let [a, b] = match &bvh.nodes[node].content {
             BvhContent::Children(children) => *children,
             BvhContent::Items(range) => {
-                for part in &bvh.items[range.clone()] {
+                for &part in &bvh.items[range.clone()] {
+                    let part = &descent.parts[part];
                     if descent.may_hit(&part.summary.bounds) {
                         self.visit_part(part, to_world, rays, callback);
                     }

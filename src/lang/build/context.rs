@@ -1,8 +1,10 @@
 //! What a builder may know of the scene around its block.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::textures::TextureState;
+use crate::geometry::NodeCache;
 use crate::lang::faults::over_limit;
 use crate::lang::options::{Dialect, Limits};
 use crate::lang::source::{Diagnostic, Result, Span};
@@ -18,6 +20,8 @@ pub struct BuildContext<'a> {
     pub limits: Limits,
     /// For the queries that a scene makes of its own objects.
     pub level: Level,
+    /// What those queries have built.
+    pub nodes: RefCell<NodeCache>,
     /// What `#version` last set.
     pub version: f64,
     /// Whether any `#version` has run.

@@ -1,15 +1,16 @@
 //! Builds constructive solid geometry (CSG): `union`, `merge`, `intersection` and `difference`.
 //!
 //! A loop of `#declare A = union { A sphere { ... } }` would make a chain as deep as the loop is
-//! long. So a deep part is flattened into its parent, and the parts are regrouped into a tree of
-//! logarithmic depth.
+//! long. So a deep part is flattened into its parent, and the parts are regrouped into a few flat
+//! runs of growing sizes, as in Bentley and Saxe's logarithmic method. Each run has one BVH, which
+//! sorts its parts by place and not by age.
 
 use std::cmp::Reverse;
 
 use super::body::{Arg, Body};
 use super::builder::{BuildFn, built};
 use super::context::BuildContext;
-use super::object_value::ObjectValue;
+use super::object_value::{ObjectValue, PartRank};
 use super::transform;
 use crate::lang::source::{Result, Span};
 use crate::scene::{Object, Shape, Visibility};
@@ -60,8 +61,7 @@ impl CsgKeyword {
 /// One operand of an operation.
 struct CsgPart {
     object: Object,
-    /// How deep objects lie inside it.
-    depth: u32,
+    rank: PartRank,
 }
 
 fn build(cx: &mut BuildContext, body: &Body, operation: CsgKeyword) -> Result<ObjectValue> {
@@ -84,19 +84,19 @@ fn build(cx: &mut BuildContext, body: &Body, operation: CsgKeyword) -> Result<Ob
         cx.count_objects(object.clipped_by.len(), body.span)?;
         if is_chain
             && operand.depth >= CHAIN_DEPTH
-            && flatten_into(&mut parts, &object, &operand.part_depths, operation, body.span)?
+            && flatten_into(&mut parts, &object, &operand.part_ranks, operation, body.span)?
         {
             was_flattened = true;
         } else {
-            parts.push(CsgPart { object, depth: operand.depth });
+            parts.push(CsgPart { object, rank: PartRank { depth: operand.depth, is_run: false } });
         }
     }
     if was_flattened {
         regroup(&mut parts, operation);
     }
-    whole.depth = parts.iter().map(|part| part.depth + 1).max().unwrap_or(0);
+    whole.depth = parts.iter().map(|part| part.rank.depth + 1).max().unwrap_or(0);
     if whole.depth >= CHAIN_DEPTH {
-        whole.part_depths = parts.iter().map(|part| part.depth).collect();
+        whole.part_ranks = parts.iter().map(|part| part.rank).collect();
     }
     if !parts.is_empty() {
         let objects = parts.into_iter().map(|part| part.object).collect();
@@ -105,12 +105,12 @@ fn build(cx: &mut BuildContext, body: &Body, operation: CsgKeyword) -> Result<Ob
     whole.modified(cx, body)
 }
 
-/// Adds the parts of `object`, which have these `depths`, if it is the same operation and adds
+/// Adds the parts of `object`, which have these `ranks`, if it is the same operation and adds
 /// nothing to them but a transform. Returns whether it did.
 fn flatten_into(
     parts: &mut Vec<CsgPart>,
     object: &Object,
-    depths: &[u32],
+    ranks: &[PartRank],
     operation: CsgKeyword,
     span: Span,
 ) -> Result<bool> {
@@ -120,26 +120,37 @@ fn flatten_into(
         && object.clipped_by.is_empty()
         && !object.inverse
         && object.visibility == Visibility::ALL;
-    if !is_plain || children.len() != depths.len() {
+    if !is_plain || children.len() != ranks.len() {
         return Ok(false);
     }
-    for (child, &depth) in children.iter().zip(depths) {
+    for (child, &rank) in children.iter().zip(ranks) {
         let transform = transform::compose(&child.transform, &object.transform, span)?;
-        parts.push(CsgPart { object: Object { transform, ..child.clone() }, depth });
+        parts.push(CsgPart { object: Object { transform, ..child.clone() }, rank });
     }
     Ok(true)
 }
 
-/// Joins each run of [`GROUP_SIZE`] or more parts of equal depth into one part that is a level
+/// Joins every [`GROUP_SIZE`] or more parts of equal depth into one run that counts as a level
 /// deeper, as a counter carries its digits.
 fn regroup(parts: &mut Vec<CsgPart>, operation: CsgKeyword) {
-    parts.sort_by_key(|part| Reverse(part.depth));
-    let is_level = |run: &[CsgPart]| run[0].depth == run[GROUP_SIZE - 1].depth;
+    parts.sort_by_key(|part| Reverse(part.rank.depth));
+    let is_level = |parts: &[CsgPart]| parts[0].rank.depth == parts[GROUP_SIZE - 1].rank.depth;
     while let Some(start) = parts.windows(GROUP_SIZE).position(is_level) {
-        let depth = parts[start].depth;
-        let end = parts.partition_point(|part| part.depth >= depth);
-        let members = parts.drain(start..end).map(|part| part.object).collect();
+        let depth = parts[start].rank.depth;
+        let end = parts.partition_point(|part| part.rank.depth >= depth);
+        let mut members = Vec::new();
+        for CsgPart { object, rank } in parts.drain(start..end) {
+            if rank.is_run {
+                let moved = |member: &Object| Object {
+                    transform: member.transform.then(&object.transform),
+                    ..member.clone()
+                };
+                members.extend(object.shape.parts().iter().map(moved));
+            } else {
+                members.push(object);
+            }
+        }
         let object = Object::new(operation.shape(members));
-        parts.insert(start, CsgPart { object, depth: depth + 1 });
+        parts.insert(start, CsgPart { object, rank: PartRank { depth: depth + 1, is_run: true } });
     }
 }

@@ -6,14 +6,20 @@ use std::sync::Arc;
 
 use super::context::BuildContext;
 use super::transform;
-use crate::geometry::{self, World};
+use crate::geometry::World;
 use crate::lang::options::Dialect;
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::math::{Bounds, Transform};
 use crate::scene::{Light, Object, Shape};
 
-/// A query has no pixels to go by, so it resolves a fractal to this share of the object's diagonal.
-const QUERY_DETAIL: f64 = 1e-4;
+/// Where a part stands in an operation that a loop declares from itself.
+#[derive(Clone, Copy)]
+pub struct PartRank {
+    /// Objects lie no deeper than this inside it.
+    pub depth: u32,
+    /// Whether it is no operand of the scene's, but a group of those that regrouping has made.
+    pub is_run: bool,
+}
 
 /// What every block of `Type::OBJECT` makes. A union may hold lights, and a light may hold a shape.
 #[derive(Clone, Default)]
@@ -25,8 +31,8 @@ pub struct ObjectValue {
     pub depth: u32,
     /// Whether it, or any part of it, lets fog in.
     pub is_hollow: bool,
-    /// The depth of each part, if this is a CSG operation that is deep enough to be flattened.
-    pub part_depths: Rc<[u32]>,
+    /// The rank of each part, if this is a CSG operation that is deep enough to be flattened.
+    pub part_ranks: Rc<[PartRank]>,
     /// Whether it, or any part of it, is a Julia solid.
     pub has_julia: bool,
     /// A `difference` that subtracts a Julia solid, which POV-Ray gets wrong once it is moved.
@@ -45,20 +51,14 @@ impl ObjectValue {
 
     /// The box that `min_extent` and `max_extent` report.
     pub fn extent(&self, cx: &BuildContext) -> Bounds {
-        let extent = self.extent.get_or_init(|| match &self.object {
-            Some(object) => Rc::new(geometry::tight_bounds(object, cx.level)),
-            None => Rc::new(Bounds::EMPTY),
-        });
-        **extent
+        let world = self.world(cx);
+        **self.extent.get_or_init(|| Rc::new(world.cached_bounds(&mut cx.nodes.borrow_mut())))
     }
 
     /// The object prepared for `trace`, `inside` and the `object` pattern.
     pub fn world(&self, cx: &BuildContext) -> &Arc<World> {
         self.world.get_or_init(|| {
-            let bounds = self.extent(cx);
-            let diagonal = if bounds.is_finite() { bounds.size().norm() } else { 1.0 };
-            let detail = diagonal * QUERY_DETAIL;
-            Arc::new(World::new(self.object.as_slice(), &cx.default_texture, detail, cx.level))
+            Arc::new(World::cached(self.object.as_slice(), &mut cx.nodes.borrow_mut(), cx.level))
         })
     }
 

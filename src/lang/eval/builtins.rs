@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::evaluator::Evaluator;
 use super::function::select;
 use super::text;
+use crate::interrupt;
 use crate::lang::build::body::Arg;
 use crate::lang::build::object::ObjectValue;
 use crate::lang::expr::{ArgumentList, ExprKind};
@@ -184,23 +185,29 @@ impl Evaluator<'_> {
         self.charge(QUERY_STEPS, span)?;
         let object = args[0].downcast::<ObjectValue>();
         let cx = &self.cx;
+        let cancel = self.run.cancel;
+        let interrupted = |why| faults::interrupted(why, span);
         let vector = match word {
             "inside" => {
-                return Ok(Value::Float(object.world(cx).contains(&[args[1].vec3()])[0].into()));
+                let query = || object.world(cx).contains(&[args[1].vec3()])[0];
+                return Ok(Value::Float(
+                    interrupt::catch(cancel, query).map_err(interrupted)?.into(),
+                ));
             }
             "trace" => {
                 if !is_true(args[2].vec3().norm()) {
                     return Err(args[2].bad_value("the direction of `trace` has length 0"));
                 }
                 let ray = Ray { origin: args[1].vec3(), direction: args[2].vec3().normalize() };
-                let hit = object.world(cx).cast(&[ray], FAR)[0];
+                let query = || object.world(cx).cast_exactly(&ray, FAR);
+                let hit = interrupt::catch(cancel, query).map_err(interrupted)?;
                 if let Some(target) = output {
                     let normal = hit.map_or(Vec3::zeros(), |hit| hit.normal);
                     self.assign(target, Value::vector(normal.as_slice()), span)?;
                 }
                 hit.map_or(Vec3::zeros(), |hit| ray.at(hit.t))
             }
-            _ => match object.extent(cx) {
+            _ => match interrupt::catch(cancel, || object.extent(cx)).map_err(interrupted)? {
                 bounds if bounds.is_empty() => Vec3::zeros(),
                 bounds => if word == "min_extent" { bounds.min } else { bounds.max }
                     .map(|it| it.clamp(-FAR, FAR)),

@@ -8,9 +8,11 @@ use super::blank_view::{blank_view, lights};
 use super::define::Define;
 use super::evaluator::{ClockUse, Evaluator};
 use super::top_level::{FrameConsumer, TopLevel};
+use crate::interrupt;
 use crate::lang::build::context::BuildContext;
 use crate::lang::check::{self, CheckReport};
 use crate::lang::expand::{self, Meaning, Scopes};
+use crate::lang::faults;
 use crate::lang::options::{Clock, Dialect, EvalOptions, Limits, ProgramOptions, SceneSettings};
 use crate::lang::schema::VOCABULARY;
 use crate::lang::source::{Code, Diagnostic, Result, SourceFile, SourceMap, Span};
@@ -169,6 +171,7 @@ impl Program {
             library: &self.library,
             limits: self.limits,
             level: run.level,
+            nodes: Default::default(),
             version: 3.7,
             has_version: false,
             default_texture: Arc::clone(&initial_texture),
@@ -197,7 +200,9 @@ impl Program {
                     .scopes
                     .set(Scopes::global(define.name.symbol), Meaning::Value(value));
             }
-            evaluator.top_level(consumer)
+            let cancel = evaluator.run.cancel;
+            interrupt::catch(cancel, || evaluator.top_level(consumer))
+                .unwrap_or_else(|why| Err(faults::interrupted(why, self.main.span(0..0))))
         });
         result.map_err(|fault| evaluator.expander.with_backtrace(fault))
     }

@@ -4,7 +4,10 @@
 //! frames is their objects' support, their greatest product with a vector, for the normals of the
 //! sides of its frustum.
 
+use std::sync::atomic::AtomicBool;
+
 use crate::geometry::World;
+use crate::interrupt::{self, Interrupt};
 use crate::math::{Bounds, Mat3, Vec3};
 use crate::scene::{Camera, Projection, SceneDescription, Size};
 use crate::simd::Level;
@@ -56,11 +59,16 @@ struct FlatSubject {
 
 impl Framing {
     /// Widens the framing to take in the finite objects of `scene`.
-    pub fn include(&mut self, scene: &SceneDescription, level: Level) {
-        let world = World::untextured(&scene.objects, level);
-        if let Some(subject) = FramedSubject::of(&world) {
-            *self = std::mem::take(self).merged(Self { subject: Some(subject) });
-        }
+    pub fn include(
+        &mut self,
+        scene: &SceneDescription,
+        level: Level,
+        cancel: &AtomicBool,
+    ) -> Result<(), Interrupt> {
+        let measure = || FramedSubject::of(&World::untextured(&scene.objects, level));
+        let subject = interrupt::catch(cancel, measure)?;
+        *self = std::mem::take(self).merged(Self { subject });
+        Ok(())
     }
 
     /// A framing that takes in all that either does.
@@ -107,7 +115,7 @@ impl FramedSubject {
         let all_supports = world.support(&directions);
         let (of_box, of_frustums) = all_supports.split_at(6);
         let bounds = box_from_supports(of_box);
-        if !bounds.is_finite() {
+        if !bounds.is_finite() || !of_frustums.iter().all(|support| support.is_finite()) {
             return None;
         }
         let mut supports = FrustumSupports::default();

@@ -82,7 +82,7 @@ fn attempt(name: &str, [scene, ifs, map]: &[Vec<u8>; 3]) -> bool {
         });
         let camera = frame.camera.clone().unwrap_or_else(|| {
             let mut framing = Framing::default();
-            framing.include(&frame.scene, level);
+            framing.include(&frame.scene, level, cancel).ok();
             framing.camera(SIZE)
         });
         let options = render::RenderOptions {
