@@ -19,7 +19,8 @@ pub trait DistanceField: FieldKernels<f32> + FieldKernels<f64> + Send + Sync {
 
 /// The evaluation of a [`DistanceField`] in the precision `E`.
 ///
-/// The rows past [`Probes::count`] hold arbitrary numbers, and their results are ignored.
+/// The rows past [`Probes::count`] hold arbitrary numbers, and their results are ignored. They
+/// differ from run to run, so a row's result must not depend on the other rows.
 pub trait FieldKernels<E> {
     /// Writes how far each point is from the surface at least: positive outside, and zero or
     /// negative inside. The sign is always right. The size is a true bound on `side`, and may be an

@@ -14,6 +14,8 @@ pub trait Scalar: SimdFloatElement + Debug + Send + Sync + 'static {
     const EXPONENT_BIAS: f64;
     /// The distance from 1 to the next larger number.
     const EPSILON: f64;
+    /// From here up to twice this, the numbers are the whole ones, and their low bits count them.
+    const WHOLE: f64 = (1_u64 << Self::FRACTION_BITS) as f64;
     /// Adding this keeps a decaying product away from the slow subnormal numbers.
     const TINY: f64;
 
@@ -26,8 +28,14 @@ pub trait Scalar: SimdFloatElement + Debug + Send + Sync + 'static {
     fn of(value: f64) -> Self;
     /// The same number in double precision.
     fn wide(self) -> f64;
+    /// `n` for the number `WHOLE + n`, which costs far less than a cast.
+    fn past_whole(self) -> usize;
     /// Rounds sixteen lanes to this precision.
     fn sixteen<S: Simd>(lanes: <f64 as Scalar>::Sixteen<S>) -> Self::Sixteen<S>;
+    /// Rounds sixteen lanes of this precision to single precision.
+    fn narrow<S: Simd>(lanes: Self::Sixteen<S>) -> <f32 as Scalar>::Sixteen<S>;
+    /// The same sixteen lanes in double precision.
+    fn widen<S: Simd>(lanes: Self::Sixteen<S>) -> <f64 as Scalar>::Sixteen<S>;
 }
 
 /// One truth value for each lane.

@@ -25,8 +25,23 @@ impl Scalar for f32 {
     }
 
     #[inline(always)]
+    fn past_whole(self) -> usize {
+        (self.to_bits() % (1 << Self::FRACTION_BITS)) as usize
+    }
+
+    #[inline(always)]
     fn sixteen<S: Simd>(lanes: F64x16<S>) -> F32x16<S> {
         lanes.narrow()
+    }
+
+    #[inline(always)]
+    fn narrow<S: Simd>(lanes: F32x16<S>) -> F32x16<S> {
+        lanes
+    }
+
+    #[inline(always)]
+    fn widen<S: Simd>(lanes: F32x16<S>) -> F64x16<S> {
+        lanes.widen()
     }
 }
 
@@ -50,7 +65,22 @@ impl Scalar for f64 {
     }
 
     #[inline(always)]
+    fn past_whole(self) -> usize {
+        (self.to_bits() % (1 << Self::FRACTION_BITS)) as usize
+    }
+
+    #[inline(always)]
     fn sixteen<S: Simd>(lanes: F64x16<S>) -> F64x16<S> {
+        lanes
+    }
+
+    #[inline(always)]
+    fn narrow<S: Simd>(lanes: F64x16<S>) -> F32x16<S> {
+        lanes.narrow()
+    }
+
+    #[inline(always)]
+    fn widen<S: Simd>(lanes: F64x16<S>) -> F64x16<S> {
         lanes
     }
 }

@@ -2,7 +2,7 @@
 
 use super::definition::{ComplexFunction, Formula, Julia};
 use super::hypercomplex::HypercomplexKernels;
-use super::potential::EscapePotential;
+use super::potential::{Escape, EscapePotential};
 use super::quaternion::QuaternionKernels;
 use super::slab::SliceSlab;
 use crate::fractal::distance_field::{
@@ -12,6 +12,9 @@ use crate::simd::{Level, Pair, Real, Scalar, Simd, Xyz, dispatch};
 
 /// Past this bailout, the products that the kernels form overflow `f32`.
 const MAX_F32_BAILOUT: f64 = 16.0;
+
+/// The vectors whose orbits are followed in one go: enough to fill the processor's window.
+const ESCAPES: usize = 8;
 
 /// A Julia solid made ready for the vector kernels.
 #[derive(Clone, Debug)]
@@ -111,15 +114,18 @@ impl<E: Scalar> FieldKernels<E> for JuliaField {
 }
 
 /// Runs `$body` for each vector of points in `$probes`, with `$row` as its first row. Each use is
-/// a function of its own, compiled for the instructions of `$simd`.
+/// a function of its own, compiled for the instructions of `$simd`. That function has its own copy
+/// of each `$constant`, which cannot alias the results, and so is spread over the lanes only once.
 macro_rules! for_vectors {
-    ($simd:ident, $lanes:ty, $probes:ident, |$row:ident, $point:ident| $body:expr) => {
+    ($simd:ident, $lanes:ty, $probes:ident, [$($constant:ident),*], |$row:ident, $point:ident| $body:expr) => {
         $simd.vectorize(
             #[inline(always)]
             || {
+                $(let $constant = $constant.clone();)*
+                let Probes { count, position, .. } = $probes;
                 let mut $row = 0;
-                while $row < $probes.count {
-                    let $point = Xyz::<$lanes>::load_at($simd, $probes.position, $row);
+                while $row < count {
+                    let $point = Xyz::<$lanes>::load_at($simd, position, $row);
                     $body;
                     $row += <$lanes>::LANES;
                 }
@@ -136,17 +142,50 @@ fn quaternion_bounds<S: Simd, E: Scalar, const CUBE: bool>(
     probes: Probes<E>,
     out: &mut [E],
 ) {
-    // A copy cannot alias `out`, so its numbers are converted once and not for every vector.
-    let kernels = kernels.clone();
     let potential = if side == SurfaceSide::Inside { None } else { kernels.potential };
     match potential {
-        Some(potential) => for_vectors!(simd, Pair<E::Register<S>>, probes, |row, point| {
-            kernels.potential_bound(&potential, point).store(&mut out[row..]);
-        }),
-        None => for_vectors!(simd, Pair<E::Register<S>>, probes, |row, point| {
+        Some(potential) => simd.vectorize(
+            #[inline(always)]
+            || {
+                potential_bounds::<Pair<E::Register<S>>, CUBE>(
+                    simd,
+                    kernels.clone(),
+                    potential,
+                    probes,
+                    out,
+                )
+            },
+        ),
+        None => for_vectors!(simd, Pair<E::Register<S>>, probes, [kernels], |row, point| {
             let hint = Real::load(simd, &probes.hint[row..]);
             kernels.ball_bound(point, hint).store(&mut out[row..]);
         }),
+    }
+}
+
+/// Follows a few vectors' orbits, and then takes their bounds. Each of the two is a long chain of
+/// dependent operations, which the processor overlaps with the next only in a loop of its own.
+#[inline(always)]
+fn potential_bounds<V: Real, const CUBE: bool>(
+    simd: V::Simd,
+    kernels: QuaternionKernels<CUBE>,
+    potential: EscapePotential,
+    probes: Probes<V::Scalar>,
+    out: &mut [V::Scalar],
+) {
+    let Probes { count, position, .. } = probes;
+    let rows = count.next_multiple_of(V::LANES);
+    let zero = V::splat(simd, 0.0);
+    let mut escapes = [Escape { norm: zero, slope: zero, surface_log: zero }; ESCAPES];
+    for (chunk, out) in out[..rows].chunks_mut(ESCAPES * V::LANES).enumerate() {
+        let escapes = &mut escapes[..out.len() / V::LANES];
+        for (vector, escape) in escapes.iter_mut().enumerate() {
+            let row = (chunk * ESCAPES + vector) * V::LANES;
+            *escape = kernels.escape(&potential, Xyz::load_at(simd, position, row));
+        }
+        for (escape, out) in escapes.iter().zip(out.chunks_exact_mut(V::LANES)) {
+            potential.distance_bound(*escape).store(out);
+        }
     }
 }
 
@@ -158,9 +197,8 @@ fn hypercomplex_bounds<S: Simd, E: Scalar>(
     probes: Probes<E>,
     out: &mut [E],
 ) {
-    let kernels = kernels.clone();
     let potential = if side == SurfaceSide::Inside { None } else { kernels.potential };
-    for_vectors!(simd, E::Register<S>, probes, |row, point| {
+    for_vectors!(simd, E::Register<S>, probes, [kernels, potential], |row, point| {
         // `Option::map` would take a closure, which is not compiled for these instructions.
         let along = Xyz::load_at(simd, probes.direction.unwrap_or(probes.position), row);
         let direction = probes.direction.is_some().then_some(along);
@@ -185,8 +223,8 @@ fn normals<S: Simd, E: Scalar>(
     probes: Probes<E>,
     out: &mut [&mut [E]; 3],
 ) {
-    for_vectors!(simd, E::Register<S>, probes, |row, point| {
-        let gradient = match algebra {
+    for_vectors!(simd, E::Register<S>, probes, [algebra], |row, point| {
+        let gradient = match &algebra {
             Algebra::Square(kernels) => kernels.gradient(point),
             Algebra::Cube(kernels) => kernels.gradient(point),
             Algebra::Hypercomplex(kernels) => {

@@ -130,8 +130,9 @@ impl HypercomplexKernels {
         let mut slopes = self.speeds_squared(point.x, direction);
         let escape_norm = point.x.constant(2.0 * potential.escape_norm);
         let floor = norms.constant(potential.slope_floor);
+        let mut running = V::uniform_mask(point.x.simd(), true);
         for _ in 1..self.iterations {
-            let running = sum(norms).le(escape_norm);
+            running = sum(norms).le(escape_norm);
             if !running.any() {
                 break;
             }
@@ -150,7 +151,7 @@ impl HypercomplexKernels {
         let leader_slope = V::select(norms.0.gt(norms.1), half_slopes.0, half_slopes.1);
         let norm = V::select(alone, leader, norm);
         let half_slope = V::select(alone, leader_slope, sum(half_slopes));
-        potential.distance_bound(norm, half_slope)
+        potential.distance_bound(potential.escape(norm, half_slope * half_slope / norm, running))
     }
 
     /// The distance bound by ball arithmetic: it follows a disc along each part's orbit, and finds
@@ -185,7 +186,8 @@ impl HypercomplexKernels {
             let per_radius = Pair(radii.1 * per_both, radii.0 * per_both);
             let both_valid = valid_shares.0.min(valid_shares.1);
             inside_share = inside_share.min(both_valid);
-            if excess.gt(min_excess).any() {
+            let matters = excess.gt(min_excess);
+            if matters.any() {
                 // The share s at which the sum of (length -+ s * radius)² reaches the bailout's.
                 let lengths = norms.sqrt();
                 let linear = sum(lengths * radii);
@@ -203,7 +205,7 @@ impl HypercomplexKernels {
                     let improves = share.gt(outside_share) & cap.gt(outside_share);
                     outside_share = V::select(improves, share.min(cap), outside_share);
                 }
-                inside_share = inside_share.min(-joint);
+                inside_share = V::select(matters, inside_share.min(-joint), inside_share);
             }
             // A gain of under a quarter, or the hint's last tenth, is not worth more iterations.
             let best_possible = valid_shares.0.max(valid_shares.1);

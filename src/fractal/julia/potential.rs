@@ -13,7 +13,20 @@ use crate::simd::elementary::rough_log2;
 use crate::simd::{Real, Scalar};
 
 /// Orbits are followed to this many times the bailout, where G has nearly settled.
-const ESCAPE_RADIUS_IN_BAILOUTS: f64 = 8.0;
+const ESCAPE_RADIUS_IN_BAILOUTS: f64 = 2.0;
+/// For that, they also have to be far out beside c.
+const MIN_ESCAPE_RADIUS: f64 = 8.0;
+
+/// Where an orbit was left.
+#[derive(Clone, Copy)]
+pub struct Escape<V> {
+    /// The squared length of the iterate.
+    pub norm: V,
+    /// A bound on the squared length of its derivative.
+    pub slope: V,
+    /// At least the binary logarithm that `norm` would have on the surface.
+    pub surface_log: V,
+}
 
 /// The constants of the distance bound from G, for one solid.
 #[derive(Clone, Copy, Debug)]
@@ -43,21 +56,31 @@ impl EscapePotential {
         (escapes && bailout < 1e10).then(|| Self {
             bailout_squared: bailout * bailout,
             bailout_log2: (bailout * bailout).log2(),
-            escape_norm: (ESCAPE_RADIUS_IN_BAILOUTS * bailout).powi(2),
+            escape_norm: (ESCAPE_RADIUS_IN_BAILOUTS * bailout).max(MIN_ESCAPE_RADIUS).powi(2),
             slope_floor: constants.iter().fold(0.0, farthest).powf(2.0 - 2.0 / f64::from(power)),
         })
     }
 
-    /// The signed distance, from the last iterate's squared length and half that length's slope.
-    /// Inside, it is only an estimate.
+    /// From the squared length of the last iterate that was computed, and that of its derivative.
+    /// An orbit that is not `complete` was left at least one step before its last iterate.
     #[inline(always)]
-    pub fn distance_bound<V: Real>(&self, norm: V, half_slope: V) -> V {
-        // How many times the squared length is past the bailout's, in powers of two.
+    pub fn escape<V: Real>(&self, norm: V, slope: V, complete: V::Mask) -> Escape<V> {
+        // Each step that is left out would have multiplied the logarithm by the power, 2 or more.
+        let surface_log = norm.constant(self.bailout_log2);
+        Escape { norm, slope, surface_log: V::select(complete, surface_log, surface_log * 0.5) }
+    }
+
+    /// The signed distance. Inside, it is only an estimate.
+    #[inline(always)]
+    pub fn distance_bound<V: Real>(&self, escape: Escape<V>) -> V {
+        let Escape { norm, slope, surface_log } = escape;
+        // Measured from the bailout, where the rough logarithm is exact.
         let excess = rough_log2(norm * self.bailout_squared.recip());
         let log = excess.max(0.0) + self.bailout_log2;
-        let bound = excess * (log + self.bailout_log2) * norm * (LN_2 / 4.0) / (log * half_slope);
+        let squares = (excess - (surface_log - self.bailout_log2)) * (log + surface_log);
+        let bound = squares.abs() * (LN_2 / 4.0) * (norm / (slope * log * log)).sqrt();
         // A vanishing slope or an overflow promises nothing.
-        let size = V::select(bound.abs().lt(1e6), bound.abs(), bound.constant(0.0));
+        let size = bound.only(bound.lt(1e6));
         V::select(norm.le(self.bailout_squared), -size, size + V::Scalar::TINY)
     }
 }

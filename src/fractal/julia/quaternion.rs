@@ -3,23 +3,28 @@
 //! A power multiplies a quaternion's vector part by a real number. So once the axes are rotated to
 //! put c's vector part along i, the j and k parts only ever scale together, and an iterate is
 //! three numbers: `x`, `y`, and `rest`, the squared length of the other two.
+//!
+//! The kernels iterate `H = k h`, with `k` chosen so that the power p becomes `H^p / p`. Its slope
+//! is then plain `|H|^(p - 1)`, which saves a quarter of the products.
 
 use nalgebra::Rotation3;
 
 use super::definition::Julia;
-use super::potential::EscapePotential;
+use super::potential::{Escape, EscapePotential};
 use crate::math::{Vec3, Vec4};
 use crate::simd::{Complex, Mask, Real, Scalar, Xyz};
 
 /// The distance bounds and the gradient of `h -> h² + c`, or with `CUBE` of `h -> h³ + c`.
 #[derive(Clone, Debug)]
 pub struct QuaternionKernels<const CUBE: bool> {
-    /// The rotated i, j and k parts of h(0), as affine functions of a point.
+    /// The rotated i, j and k parts of H(0), as affine functions of a point.
     lift: [[f64; 4]; 3],
+    /// Times `k`.
     c: nalgebra::Complex<f64>,
-    /// The most that the lift stretches a step.
+    /// The most that the lift to h(0) stretches a step.
     lipschitz: f64,
     iterations: u32,
+    /// Times `k`.
     bailout: f64,
     pub potential: Option<EscapePotential>,
 }
@@ -42,11 +47,28 @@ impl<V: Real> Iterate<V> {
     /// The squared length.
     #[inline(always)]
     fn norm(self) -> V {
-        self.x.mul_add(self.x, self.vector_norm())
+        self.x * self.x + self.vector_norm()
     }
 }
 
+/// An orbit on its way out, with what the escape potential needs of it.
+struct EscapingOrbit<V: Real> {
+    /// It goes on to overflow once the orbit has been left.
+    h: Iterate<V>,
+    /// The squared length of the last iterate that counts.
+    norm: V,
+    /// A bound on the squared length of that iterate's derivative.
+    slope: V,
+    /// The orbits that took the last steps.
+    running: V::Mask,
+}
+
 impl<const CUBE: bool> QuaternionKernels<CUBE> {
+    /// `k`: the square root of 3 for the cube.
+    const SCALE: f64 = if CUBE { 1.732_050_807_568_877_2 } else { 2.0 };
+    /// Its square, which takes the squared length of h to that of H.
+    const NORM_SCALE: f64 = if CUBE { 3.0 } else { 4.0 };
+
     pub fn new(julia: &Julia) -> Self {
         let vector = Vec3::new(julia.c.y, julia.c.z, julia.c.w);
         let sign = if vector.x < 0.0 { -1.0 } else { 1.0 };
@@ -54,16 +76,18 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
             Rotation3::rotation_between(&vector, &(Vec3::x() * sign)).unwrap_or_default();
         let w = julia.slice.tilt().push(julia.slice.lift(Vec3::zeros()).w);
         let row = |i| {
-            (Vec4::new(0.0, rotation[(i, 0)], rotation[(i, 1)], 0.0) + w * rotation[(i, 2)]).into()
+            let row =
+                Vec4::new(0.0, rotation[(i, 0)], rotation[(i, 1)], 0.0) + w * rotation[(i, 2)];
+            (row * Self::SCALE).into()
         };
         let c = nalgebra::Complex::new(julia.c.x, (rotation * vector).x);
         let power = if CUBE { 3 } else { 2 };
         Self {
             lift: std::array::from_fn(row),
-            c,
+            c: c * Self::SCALE,
             lipschitz: julia.slice.normal().w.abs().recip(),
             iterations: julia.iterations,
-            bailout: julia.bailout,
+            bailout: julia.bailout * Self::SCALE,
             potential: EscapePotential::new(power, &[c], julia.bailout, julia.iterations),
         }
     }
@@ -74,24 +98,24 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
     fn start<V: Real>(&self, point: Xyz<V>) -> (Iterate<V>, Complex<V>) {
         let j = point.affine(&self.lift[1]);
         let k = point.affine(&self.lift[2]);
-        let h = Iterate { x: point.x, y: point.affine(&self.lift[0]), rest: j.mul_add(j, k * k) };
+        let x = point.x * Self::SCALE;
+        let h = Iterate { x, y: point.affine(&self.lift[0]), rest: j.mul_add(j, k * k) };
         (h, Complex::new(j.constant(self.c.re), j.constant(self.c.im)))
     }
 
     /// What the power multiplies the vector part by.
     #[inline(always)]
     fn factor<V: Real>(h: Iterate<V>) -> V {
-        if CUBE { (h.x * 3.0).mul_add(h.x, -h.vector_norm()) } else { h.x + h.x }
+        if CUBE { h.vector_norm().mul_add(-1.0 / 3.0, h.x * h.x) } else { h.x }
     }
 
     #[inline(always)]
     fn next<V: Real>(h: Iterate<V>, c: Complex<V>) -> Iterate<V> {
-        let vector = h.vector_norm();
         let factor = Self::factor(h);
         let x = if CUBE {
-            h.x.mul_add(h.x, vector * -3.0).mul_add(h.x, c.re)
+            h.norm().mul_add(-2.0 / 3.0, factor).mul_add(h.x, c.re)
         } else {
-            h.x.mul_add(h.x, c.re) - vector
+            (h.x * h.x - h.vector_norm()).mul_add(0.5, c.re)
         };
         let rest = (factor * factor).mul_add(h.rest, V::Scalar::TINY * V::Scalar::TINY);
         Iterate { x, y: factor.mul_add(h.y, c.im), rest }
@@ -103,37 +127,61 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
         let factor = Self::factor(h);
         let d_vector = (h.y + h.y).mul_add(d.y, d.rest);
         let (x, d_factor) = if CUBE {
-            let along_x = h.x.mul_add(h.x, -h.vector_norm()) * 3.0;
-            (along_x.mul_add(d.x, h.x * -3.0 * d_vector), (h.x * 6.0).mul_add(d.x, -d_vector))
+            let along_x = h.x * h.x - h.vector_norm();
+            (
+                along_x.mul_add(d.x, -h.x * d_vector),
+                (h.x + h.x).mul_add(d.x, d_vector * (-1.0 / 3.0)),
+            )
         } else {
-            (factor.mul_add(d.x, -d_vector), d.x + d.x)
+            (h.x.mul_add(d.x, d_vector * -0.5), d.x)
         };
         let rest = (factor * factor).mul_add(d.rest, factor * 2.0 * h.rest * d_factor);
         Iterate { x, y: factor.mul_add(d.y, h.y * d_factor), rest }
     }
 
-    /// The distance bound from the escape potential. It follows the squared length of the iterate,
-    /// and that of its derivative.
+    /// Follows the squared length of the iterate, and that of its derivative, for the escape
+    /// potential.
     #[inline(always)]
-    pub fn potential_bound<V: Real>(&self, potential: &EscapePotential, point: Xyz<V>) -> V {
-        let (mut h, c) = self.start(point);
-        let mut norm = h.norm();
-        let mut slope = h.x.constant(self.lipschitz * self.lipschitz);
-        let escape_norm = norm.constant(potential.escape_norm);
-        let floor = norm.constant(potential.slope_floor);
-        for done in 1..self.iterations {
-            let running = norm.le(escape_norm);
-            // A wrongly predicted exit costs more than a few idle rounds.
-            if done % 4 == 1 && !running.any() {
+    pub fn escape<V: Real>(&self, potential: &EscapePotential, point: Xyz<V>) -> Escape<V> {
+        let (h, c) = self.start(point);
+        let norm = h.norm();
+        let slope = norm.constant(self.lipschitz * self.lipschitz);
+        let mut orbit =
+            EscapingOrbit { h, norm, slope, running: V::uniform_mask(norm.simd(), true) };
+        let steps = self.iterations - 1;
+        if steps % 2 == 1 {
+            Self::advance::<V, 1>(&mut orbit, c, potential);
+        }
+        for remaining in (0..steps / 2).rev() {
+            Self::advance::<V, 2>(&mut orbit, c, potential);
+            // A wrongly predicted exit costs more than a few idle steps.
+            if remaining % 2 == 0 && !orbit.running.any() {
                 break;
             }
-            let growth = if CUBE { norm * 9.0 } else { norm.constant(4.0) };
-            let grown = slope.mul_add(growth.mul_add(norm, floor), V::Scalar::TINY);
-            h = Self::next(h, c);
-            norm = V::select(running, h.norm(), norm);
-            slope = V::select(running, grown, slope);
         }
-        potential.distance_bound(norm, (norm * slope).sqrt())
+        potential.escape(orbit.norm * Self::NORM_SCALE.recip(), orbit.slope, orbit.running)
+    }
+
+    /// Takes `STEPS` steps along the orbits that have not escaped. One test for several steps costs
+    /// less, and an iterate that is farther out only makes the potential more exact.
+    #[inline(always)]
+    fn advance<V: Real, const STEPS: usize>(
+        orbit: &mut EscapingOrbit<V>,
+        c: Complex<V>,
+        potential: &EscapePotential,
+    ) {
+        let mut norm = orbit.h.norm();
+        orbit.running = norm.le(potential.escape_norm * Self::NORM_SCALE);
+        let mut growth = norm.constant(1.0);
+        for _ in 0..STEPS {
+            let floor = potential.slope_floor;
+            growth = growth * if CUBE { norm.mul_add(norm, floor) } else { norm + floor };
+            orbit.h = Self::next(orbit.h, c);
+            norm = orbit.h.norm();
+        }
+        let growth = V::select(orbit.running, growth, norm.constant(1.0));
+        orbit.norm = V::select(orbit.running, norm, orbit.norm);
+        orbit.slope = orbit.slope.mul_add(growth, V::Scalar::TINY);
     }
 
     /// The distance bound by ball arithmetic: it follows a ball of radius `hint` along the orbit,
@@ -144,7 +192,7 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
     #[inline(always)]
     pub fn ball_bound<V: Real>(&self, point: Xyz<V>, hint: V) -> V {
         let (mut h, c) = self.start(point);
-        let mut radius = hint * self.lipschitz;
+        let mut radius = hint * (self.lipschitz * Self::SCALE);
         let mut valid_share = hint.constant(1.0);
         let mut outside_share = hint.constant(0.0);
         let mut inside_share = valid_share;
@@ -158,7 +206,7 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
             outside_share = V::select(improves, beyond.min(valid_share), outside_share);
             inside_share = inside_share.min(valid_share).min(-beyond);
 
-            let valid_radius = length.mul_add(0.5, 0.5);
+            let valid_radius = length.mul_add(0.5, 0.5 * Self::SCALE);
             // An orbit this far out is about to overflow.
             let in_range = length.lt(self.bailout * 64.0);
             valid_share = valid_share.min(valid_radius * per_radius).only(in_range);
@@ -166,8 +214,11 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
                 break;
             }
             let r = radius.min(valid_radius);
-            let slope =
-                if CUBE { (length * 3.0).mul_add(length + r, r * r) } else { length + length + r };
+            let slope = if CUBE {
+                length.mul_add(length + r, r * r * (1.0 / 3.0))
+            } else {
+                r.mul_add(0.5, length)
+            };
             radius = radius.mul_add(slope, V::Scalar::TINY).min(V::Scalar::TINY.recip());
             h = Self::next(h, c);
         }
@@ -177,7 +228,8 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
     /// The gradient of the longest iterate's squared length, by forward differentiation.
     #[inline(always)]
     pub fn gradient<V: Real>(&self, point: Xyz<V>) -> Xyz<V> {
-        let escape_norm = self.potential.map_or(self.bailout.powi(2), |p| p.escape_norm);
+        let escape_norm =
+            self.potential.map_or(self.bailout.powi(2), |p| p.escape_norm * Self::NORM_SCALE);
         let escape_norm = point.x.constant(escape_norm);
         let (mut h, c) = self.start(point);
         let j = point.affine(&self.lift[1]);
@@ -185,24 +237,30 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
         let mut tangents = [h; 3];
         for (axis, tangent) in tangents.iter_mut().enumerate() {
             *tangent = Iterate {
-                x: j.constant(if axis == 0 { 1.0 } else { 0.0 }),
+                x: j.constant(if axis == 0 { Self::SCALE } else { 0.0 }),
                 y: j.constant(self.lift[0][axis]),
                 rest: j.mul_add(2.0 * self.lift[1][axis], k * (2.0 * self.lift[2][axis])),
             };
         }
+        let candidate_norm = j.constant(0.5 * self.bailout * self.bailout);
         let mut max_norm = j.constant(-1.0);
         let mut gradient = [max_norm; 3];
-        for _ in 0..self.iterations {
-            let running = max_norm.le(escape_norm);
+        for remaining in (0..self.iterations).rev() {
+            // Beside the surface the longest iterate is near the bailout, so short ones are skipped.
             let norm = h.norm();
-            if !running.any() {
-                break;
+            let shortest = if remaining == 0 { max_norm } else { max_norm.max(candidate_norm) };
+            let longer = max_norm.le(escape_norm) & norm.gt(shortest);
+            if longer.any() {
+                max_norm = V::select(longer, norm, max_norm);
+                for (slope, d) in gradient.iter_mut().zip(&tangents) {
+                    let half_derivative = h.x.mul_add(d.x, h.y.mul_add(d.y, d.rest * 0.5));
+                    *slope = V::select(longer, half_derivative, *slope);
+                }
+                if remaining == 0 || !max_norm.le(escape_norm).any() {
+                    break;
+                }
             }
-            let longer = running & norm.gt(max_norm);
-            max_norm = V::select(longer, norm, max_norm);
-            for (slope, d) in gradient.iter_mut().zip(&mut tangents) {
-                let half_derivative = h.x.mul_add(d.x, h.y.mul_add(d.y, d.rest * 0.5));
-                *slope = V::select(longer, half_derivative, *slope);
+            for d in &mut tangents {
                 *d = Self::next_tangent(h, *d);
             }
             h = Self::next(h, c);

@@ -116,6 +116,53 @@ fn nothing_within_a_distance_bound_is_on_the_other_side() {
 }
 
 #[test]
+fn a_bound_does_not_depend_on_its_neighbours() {
+    let mut rng = StdRng::seed_from_u64(6);
+    for julia in solids(&mut rng) {
+        let field = JuliaField::new(&julia);
+        let radius = field.properties().radius;
+        let mut point = |_| unit_vector(&mut rng) * rng.random_range(0.0..radius);
+        let points: Vec<Vec3> = (0..MAX_LANES).map(&mut point).collect();
+        for level in Level::all() {
+            for side in [SurfaceSide::Outside, SurfaceSide::Inside] {
+                let together = bounds::<f32>(&field, level, side, &points);
+                for (point, bound) in points.iter().zip(together) {
+                    let alone = bounds::<f32>(&field, level, side, &[*point; MAX_LANES]);
+                    assert_eq!(alone[0], bound, "{julia:?} at {point} on {level}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_potential_bounds_the_distance_to_a_ball() {
+    // With c = 0 the last iterate is a power of h, so the solid is a ball.
+    let hypercomplex = Formula::Hypercomplex(ComplexFunction::Sqr);
+    let formulas =
+        [(Formula::QuaternionSqr, 2.0), (Formula::QuaternionCube, 3.0), (hypercomplex, 2.0)];
+    for (formula, power) in formulas {
+        for (iterations, bailout) in [(4, 4.0), (5, 1.5), (8, 4.0), (9, 16.0), (40, 4.0)] {
+            let slice = Slice::default();
+            let julia =
+                Julia { c: Vec4::zeros(), formula, iterations, precision: 20.0, slice, bailout };
+            let radius = bailout.powf(f64::powi(power, 1 - iterations as i32));
+            let distances: Vec<f64> =
+                (0..MAX_LANES).map(|step| 0.5 * 0.8_f64.powi(step as i32)).collect();
+            let points: Vec<Vec3> = distances.iter().map(|d| Vec3::x() * (radius + d)).collect();
+            for level in Level::all() {
+                let bounds =
+                    bounds::<f32>(&JuliaField::new(&julia), level, SurfaceSide::Outside, &points);
+                for (bound, distance) in bounds.iter().zip(&distances) {
+                    let share = bound / distance;
+                    assert!((0.2..1.0).contains(&share), "{share} of {distance} for {julia:?}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
 fn the_ball_holds_the_solid() {
     let mut rng = StdRng::seed_from_u64(2);
     for julia in solids(&mut rng) {

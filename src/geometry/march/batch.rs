@@ -1,8 +1,9 @@
 //! Rays or cones that march together, as a structure of arrays.
 
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 
 use crate::fractal::distance_field::{FieldKernels, MAX_LANES, Probes, SurfaceSide};
+use crate::geometry::packet::{LANES, LaneMask};
 use crate::simd::{Level, Mask, Real, Scalar, Simd, Xyz};
 
 /// The most rows that march together. Their columns fit in the processor's first cache.
@@ -111,7 +112,8 @@ pub struct MarchBatch<E: Scalar, State> {
     pub t: ScalarColumn<E>,
     /// Where the march ends, or else [`MISSED`] or [`STOPPED`].
     pub end: ScalarColumn<E>,
-    /// Says which ray or cone this is, since compaction moves it from row to row.
+    /// Says which ray or cone this is, since compaction moves it from row to row: its number, plus
+    /// [`Scalar::WHOLE`].
     pub id: ScalarColumn<E>,
     /// The field's input, which `move_probe` sets. Compaction leaves it behind.
     pub probe: XyzColumns<E>,
@@ -123,12 +125,28 @@ pub struct MarchBatch<E: Scalar, State> {
 }
 
 impl<E: Scalar, State: StepState<E>> MarchBatch<E, State> {
+    /// The rows that are in use.
+    #[inline(always)]
+    pub fn rows(&self) -> Range<usize> {
+        // The limit is never reached, but it lets the compiler drop the bounds checks.
+        0..self.count.min(CAPACITY + 2 * MAX_LANES)
+    }
+
     /// The first row of each vector.
     #[inline(always)]
     pub fn vectors<V: Real>(&self) -> impl Iterator<Item = usize> + use<V, E, State> {
-        // The limit is never reached, but it lets the compiler drop the bounds checks.
-        let rows = self.count.min(CAPACITY + 2 * MAX_LANES);
-        (0..rows.div_ceil(V::LANES)).map(|vector| vector * V::LANES)
+        (0..self.rows().end.div_ceil(V::LANES)).map(|vector| vector * V::LANES)
+    }
+
+    /// Takes in `lanes` of a packet that has been written past the last row.
+    #[inline(always)]
+    pub fn keep_appended<S: Simd>(&mut self, simd: S, lanes: LaneMask) {
+        let first = self.rows().end;
+        for lane in (0..LANES).step_by(<E::Register<S>>::LANES) {
+            let kept = <E::Register<S>>::mask(simd, (lanes >> lane).into());
+            self.pack::<E::Register<S>>(simd, first + lane, kept, self.count);
+            self.count += kept.bits().count_ones() as usize;
+        }
     }
 
     /// Sets `probe` to the points at `t`, for the vector that starts at `row`.

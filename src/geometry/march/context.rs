@@ -1,13 +1,16 @@
-//! What all rays of one search share, and their move into the field's space.
+//! What all rays of one search share.
 
 use crate::fractal::distance_field::FieldProperties;
-use crate::geometry::packet::{LaneMask, Packet};
 use crate::geometry::query::RayQuery;
-use crate::geometry::to_local::ToLocal;
-use crate::simd::{F32x16, F64x16, Level, Mask, Real, Simd, Xyz};
+use crate::math::{Mat3, Transform, Vec3};
+use crate::simd::{Level, Real, Xyz};
 
-/// The bounding ball is grown by this factor, so that rays enter it outside the solid.
-const BALL_MARGIN: f64 = 1.001;
+/// A transform scales uniformly if its Gram matrix is a multiple of the identity to this relative
+/// error, which allows for the rounding of many rotations.
+const UNIFORM_TOLERANCE: f64 = 1e-9;
+/// The `f32` resolution of a field has room for the roundings of a transform with this condition
+/// number. Beyond it they grow in proportion.
+const TOLERATED_CONDITION: f64 = 8.0;
 /// The minimum step for a picture: thinner parts would hardly show.
 const MIN_STEP_IN_PIXELS: f64 = 1.0;
 /// The minimum step for exact queries, whose results are measured and not only seen.
@@ -34,36 +37,70 @@ pub enum HitDetail {
 pub struct MarchContext<'a> {
     pub properties: &'a FieldProperties,
     pub level: Level,
-    pub to_local: ToLocal,
+    pub space: FieldSpace,
     pub query: RayQuery,
     pub detail: HitDetail,
     /// The most that a minimum step may grow to.
     pub min_step_limit: f64,
+    /// The smallest step that the search's precision resolves.
+    pub resolution: f64,
+    /// Whether packets that need smaller steps are left for a finer precision.
+    pub defers_fine_packets: bool,
 }
 
-/// A packet's rays in the field's space. Distances along them are local lengths from `origin`.
-pub struct LocalRays<S: Simd> {
-    pub origin: Xyz<F64x16<S>>,
-    /// Of unit length.
-    pub direction: Xyz<F64x16<S>>,
-    /// The packet's `t` for each unit of length.
-    pub t_per_length: F64x16<S>,
-    /// Where the ray itself begins.
-    pub near: F64x16<S>,
-    /// Where its part within the bounding ball begins.
-    pub start: F64x16<S>,
-    /// Where that part ends.
-    pub end: F64x16<S>,
-    /// The lanes that leave the ball before they end.
-    pub escapes: <F64x16<S> as Real>::Mask,
-    /// The minimum step at `origin`, before it is limited.
-    pub min_step: F64x16<S>,
-    /// The lanes in which `start < end`.
-    pub lanes: LaneMask,
+/// Where a field's space lies in the world. The map is split into a scale and a matrix of ordinary
+/// size, so that the matrix can be applied in `f32` to a solid of any size.
+#[derive(Clone, Copy)]
+pub struct FieldSpace {
+    /// The centre of the bounding ball, in the world.
+    pub center: Vec3,
+    /// About how long a local unit is in the world.
+    pub scale: f64,
+    pub per_scale: f64,
+    /// The linear map from the world, times `scale`.
+    rows: [[f64; 4]; 3],
+    /// Whether `rows` keep all lengths.
+    pub is_uniform: bool,
+    /// The smallest step that rays which are moved in `f32` resolve.
+    pub f32_resolution: f64,
+}
+
+impl FieldSpace {
+    pub fn new(to_world: &Transform, field: &FieldProperties) -> Self {
+        // The root mean square of a matrix's singular values.
+        let size = |matrix: &Mat3| matrix.norm() / 3.0_f64.sqrt();
+        let scale = size(to_world.linear());
+        let matrix = to_world.inverse_linear() * scale;
+        let condition = size(&matrix);
+        Self {
+            center: to_world.point(field.center),
+            scale,
+            per_scale: scale.recip(),
+            rows: std::array::from_fn(|row| matrix.row(row).transpose().push(0.0).into()),
+            is_uniform: (matrix.tr_mul(&matrix) - Mat3::identity()).amax() < UNIFORM_TOLERANCE,
+            f32_resolution: field.f32_resolution * (condition / TOLERATED_CONDITION).max(1.0),
+        }
+    }
+
+    /// A vector that is given in multiples of `scale`, in the field's space.
+    #[inline(always)]
+    pub fn to_local<V: Real>(&self, v: Xyz<V>) -> Xyz<V> {
+        Xyz::new(v.linear(&self.rows[0]), v.linear(&self.rows[1]), v.linear(&self.rows[2]))
+    }
+
+    /// A local normal in the world, with unit length.
+    #[inline(always)]
+    pub fn world_normal<V: Real>(&self, normal: Xyz<V>) -> Xyz<V> {
+        let [a, b, c] = &self.rows;
+        let x = normal.linear(&[a[0], b[0], c[0], 0.0]);
+        let y = normal.linear(&[a[1], b[1], c[1], 0.0]);
+        let z = normal.linear(&[a[2], b[2], c[2], 0.0]);
+        Xyz::new(x, y, z).normalized()
+    }
 }
 
 impl MarchContext<'_> {
-    fn min_step_in_pixels(&self) -> f64 {
+    pub fn min_step_in_pixels(&self) -> f64 {
         let pixels = if self.query.exact { EXACT_MIN_STEP_IN_PIXELS } else { MIN_STEP_IN_PIXELS };
         pixels * self.properties.feature_scale
     }
@@ -77,45 +114,5 @@ impl MarchContext<'_> {
     /// find a jump, and from farther off a discontinuity that makes no face may seem the nearest.
     pub fn bisects(&self) -> bool {
         self.query.exact || self.properties.has_discontinuities
-    }
-
-    /// Moves a packet's rays into the field's space, and clips them to its bounding ball.
-    #[inline(always)]
-    pub fn localize<S: Simd>(&self, simd: S, packet: &Packet) -> LocalRays<S> {
-        let (origin, direction) = self.to_local.rays(simd, packet);
-        let squared = direction.dot(direction);
-        // A guess to single precision and one step of Newton's method cost less than a division.
-        let guess = match self.to_local.uniform_scale() {
-            Some(scale) => squared.constant(scale),
-            None => squared.narrow().sqrt().recip().widen(),
-        };
-        let t_per_length = guess * (squared * guess * guess).mul_add(-0.5, 1.5);
-        let length_per_t = squared * t_per_length;
-        let direction = direction.scaled(t_per_length);
-
-        let from_center = origin - Xyz::splat(simd, self.properties.center);
-        let closest = -from_center.dot(direction);
-        let offset = from_center.plus(direction, closest);
-        let discriminant = -offset.dot(offset) + (BALL_MARGIN * self.properties.radius).powi(2);
-        let half_chord = discriminant.max(0.0).narrow().sqrt().widen();
-        let entry = closest - half_chord;
-        let exit = closest + half_chord;
-
-        let near = F64x16::load(simd, &packet.near) * length_per_t;
-        let far = F64x16::load(simd, &packet.far) * length_per_t;
-        let start = entry.max(near);
-        let end = exit.min(far);
-        let pixel = F32x16::load(simd, &packet.width).widen() * length_per_t;
-        LocalRays {
-            origin,
-            direction,
-            t_per_length,
-            near,
-            start,
-            end,
-            escapes: exit.lt(far),
-            min_step: pixel * self.min_step_in_pixels(),
-            lanes: start.lt(end).bits() as LaneMask,
-        }
     }
 }

@@ -5,9 +5,10 @@
 
 use super::batch::{ScalarColumn, XyzColumns};
 use super::context::{HitDetail, MarchContext};
+use super::local::STARTED_ACROSS;
 use super::step::RayBatch;
 use crate::fractal::distance_field::{FieldKernels, Probes, SurfaceSide};
-use crate::simd::{Pair, Real, Scalar, Xyz, dispatch};
+use crate::simd::{Real, Scalar, Xyz, dispatch};
 
 /// Bisections for a picture, which leave under a hundredth of the bracket.
 const BISECTIONS: usize = 7;
@@ -28,67 +29,47 @@ const NORMAL_HINT_IN_BRACKETS: f64 = 1.5;
 /// In a picture, a normal leans at least this much towards the ray's side.
 const MIN_FACING: f64 = 0.02;
 
-/// The hits of a batch of rays.
-///
-/// A ray that has a hit is spent, so the results take over the storage of its columns. More
-/// columns would crowd the first cache.
-pub struct HitColumns<'a, E: Scalar> {
-    pub t: &'a mut ScalarColumn<E>,
+/// What a [`HitLocator`] works out for each row of a batch.
+#[derive(Default)]
+pub struct LocatorColumns<E: Scalar> {
+    /// The hit, or else [`STARTED_ACROSS`].
+    pub t: ScalarColumn<E>,
     /// The surface lies within this distance of `t`.
-    pub error_bound: &'a mut ScalarColumn<E>,
+    pub error_bound: ScalarColumn<E>,
     /// Of unit length and in world space, once it is finished.
-    pub normal: &'a mut XyzColumns<E>,
-    /// The points at which the normals are taken.
-    probes: Probes<'a, E>,
-}
-
-impl<'a, E: Scalar> HitColumns<'a, E> {
-    #[inline(always)]
-    pub fn of(rays: &'a mut RayBatch<E>) -> Self {
-        let position = rays.probe.slices();
-        Self {
-            t: &mut rays.end,
-            error_bound: &mut rays.distance,
-            normal: &mut rays.origin,
-            probes: Probes { count: rays.count, position, direction: None, hint: &rays.hint },
-        }
-    }
-}
-
-/// Turns the brackets of rays that start on one side into hits.
-pub struct HitLocator<'a, E> {
-    kernels: &'a dyn FieldKernels<E>,
-    context: &'a MarchContext<'a>,
-    side: SurfaceSide,
+    pub normal: XyzColumns<E>,
     /// Where each bracket is being split.
     split_t: ScalarColumn<E>,
     /// The distance bound at each far end, kept while the field overwrites it.
     far_distance: ScalarColumn<E>,
 }
 
-impl<'a, E: Scalar> HitLocator<'a, E> {
-    pub fn new(
-        kernels: &'a dyn FieldKernels<E>,
-        context: &'a MarchContext<'a>,
-        side: SurfaceSide,
-    ) -> Self {
-        let split_t = ScalarColumn::default();
-        let far_distance = ScalarColumn::default();
-        Self { kernels, context, side, split_t, far_distance }
-    }
+/// Turns the brackets of rays that start on one side into hits.
+pub struct HitLocator<'a, E: Scalar> {
+    pub kernels: &'a dyn FieldKernels<E>,
+    pub context: &'a MarchContext<'a>,
+    pub side: SurfaceSide,
+    pub columns: &'a mut LocatorColumns<E>,
+}
 
-    /// Fills in the [`HitColumns`] of `rays`, unless only occlusion is asked for.
+impl<E: Scalar> HitLocator<'_, E> {
+    /// Fills in the `columns` for `rays`: only their `t`, if only occlusion is asked for.
     ///
     /// Not inlined: it runs once for dozens of hits, and the stepping loop is better off small.
     #[inline(never)]
     pub fn locate(&mut self, rays: &mut RayBatch<E>) {
-        dispatch!(self.context.level, simd => self.locate_in::<Pair<E::Register<_>>>(simd, rays));
+        dispatch!(self.context.level, simd => {
+            self.locate_in::<E::Register<_>>(simd, rays);
+            self.mark_started_across::<E::Register<_>>(simd, rays);
+        });
     }
 
     #[inline(always)]
     fn locate_in<V: Real<Scalar = E>>(&mut self, simd: V::Simd, rays: &mut RayBatch<E>) {
         let rounds = match self.context.detail {
-            HitDetail::Occlusion => return,
+            HitDetail::Occlusion => {
+                return self.columns.t[rays.rows()].copy_from_slice(&rays.t[rays.rows()]);
+            }
             HitDetail::Coarse => return self.finish_coarse::<V>(simd, rays),
             _ if self.context.query.exact => EXACT_BISECTIONS,
             _ if self.context.bisects() => BISECTIONS,
@@ -102,9 +83,20 @@ impl<'a, E: Scalar> HitLocator<'a, E> {
         self.find_normals::<V>(simd, rays);
     }
 
+    /// A bracket from 0 to 0 has no hit: its ray started on the other side.
+    #[inline(always)]
+    fn mark_started_across<V: Real<Scalar = E>>(&mut self, simd: V::Simd, rays: &RayBatch<E>) {
+        for row in rays.vectors::<V>() {
+            let near: V = rays.state.safe_t.load(simd, row);
+            let far: V = rays.t.load(simd, row);
+            let is_empty = near.ge(0.0) & far.le(0.0);
+            self.columns.t.store_where(row, is_empty, far.constant(STARTED_ACROSS));
+        }
+    }
+
     /// Takes the middle of the bracket's unchecked part as the hit, and the ray as its normal.
     #[inline(always)]
-    fn finish_coarse<V: Real<Scalar = E>>(&self, simd: V::Simd, rays: &mut RayBatch<E>) {
+    fn finish_coarse<V: Real<Scalar = E>>(&mut self, simd: V::Simd, rays: &mut RayBatch<E>) {
         for row in rays.vectors::<V>() {
             let near: V = rays.state.safe_t.load(simd, row);
             let near_distance: V = rays.state.safe_distance.load(simd, row);
@@ -113,10 +105,9 @@ impl<'a, E: Scalar> HitLocator<'a, E> {
             let half_unchecked = (far - near - near_distance).max(0.0) * 0.5;
             let outward = rays.direction.load::<V>(simd, row).scaled(self.outward_sign());
 
-            let hits = HitColumns::of(rays);
-            hits.t.store(row, far - half_unchecked);
-            hits.error_bound.store(row, min_step.mul_add(COARSE_PADDING, half_unchecked));
-            hits.normal.store(row, self.world_normal(outward));
+            self.columns.t.store(row, far - half_unchecked);
+            self.columns.error_bound.store(row, min_step.mul_add(COARSE_PADDING, half_unchecked));
+            self.columns.normal.store(row, self.context.space.world_normal(outward));
         }
     }
 
@@ -131,15 +122,15 @@ impl<'a, E: Scalar> HitLocator<'a, E> {
             if self.context.detail == HitDetail::NearSide {
                 split = (near - split).mul_add(NEAR_SIDE_BIAS, split);
             }
-            self.split_t.store(row, split);
-            self.far_distance.store(row, rays.distance.load::<V>(simd, row));
+            self.columns.split_t.store(row, split);
+            self.columns.far_distance.store(row, rays.distance.load::<V>(simd, row));
             rays.hint.store(row, far - near + E::TINY);
             rays.move_probe(row, split);
         }
         rays.evaluate_along(self.kernels, self.context.level, self.side);
         for row in rays.vectors::<V>() {
-            let split: V = self.split_t.load(simd, row);
-            let far_distance: V = self.far_distance.load(simd, row);
+            let split: V = self.columns.split_t.load(simd, row);
+            let far_distance: V = self.columns.far_distance.load(simd, row);
             let distance: V = rays.own_distance(simd, self.side, row);
             let is_near_side = distance.gt(0.0);
             rays.state.safe_t.store_where(row, is_near_side, split);
@@ -151,7 +142,7 @@ impl<'a, E: Scalar> HitLocator<'a, E> {
 
     /// Sets each hit's `t` and error bound, and moves the probe to where its normal is taken.
     #[inline(always)]
-    fn place_hits<V: Real<Scalar = E>>(&self, simd: V::Simd, rays: &mut RayBatch<E>) {
+    fn place_hits<V: Real<Scalar = E>>(&mut self, simd: V::Simd, rays: &mut RayBatch<E>) {
         let smoothing = if self.context.query.exact { 0.0 } else { SMOOTHING };
         for row in rays.vectors::<V>() {
             let near: V = rays.state.safe_t.load(simd, row);
@@ -168,29 +159,28 @@ impl<'a, E: Scalar> HitLocator<'a, E> {
 
             let beyond =
                 if self.context.detail == HitDetail::BothSides { far - hit } else { offset };
-            let hits = HitColumns::of(rays);
-            hits.t.store(row, hit);
-            hits.error_bound.store(row, (hit - near).max(beyond).max(offset));
+            self.columns.t.store(row, hit);
+            self.columns.error_bound.store(row, (hit - near).max(beyond).max(offset));
         }
     }
 
     /// Asks the field for the normals at the probes, and makes them fit to shade with.
     #[inline(always)]
-    fn find_normals<V: Real<Scalar = E>>(&self, simd: V::Simd, rays: &mut RayBatch<E>) {
-        let hits = HitColumns::of(rays);
-        self.kernels.normals(self.context.level, hits.probes, hits.normal.slices_mut());
+    fn find_normals<V: Real<Scalar = E>>(&mut self, simd: V::Simd, rays: &mut RayBatch<E>) {
+        let position = rays.probe.slices();
+        let probes = Probes { count: rays.count, position, direction: None, hint: &rays.hint };
+        self.kernels.normals(self.context.level, probes, self.columns.normal.slices_mut());
 
         let min_facing = if self.context.query.exact { 0.0 } else { MIN_FACING };
         for row in rays.vectors::<V>() {
             let outward = rays.direction.load::<V>(simd, row).scaled(self.outward_sign());
-            let hits = HitColumns::of(rays);
-            let normal = hits.normal.load::<V>(simd, row).normalized();
+            let normal = self.columns.normal.load::<V>(simd, row).normalized();
             let is_finite = normal.dot(normal).le(2.0);
             let normal = Xyz::select(is_finite, normal, outward);
             // A hundredth more than it lacks, so that rounding cannot leave it facing away.
             let shortfall = (-normal.dot(outward) + min_facing).max(0.0);
             let facing = normal.plus(outward, shortfall * 1.01);
-            hits.normal.store(row, self.world_normal(facing));
+            self.columns.normal.store(row, self.context.space.world_normal(facing));
         }
     }
 
@@ -210,11 +200,6 @@ impl<'a, E: Scalar> HitLocator<'a, E> {
         let far_distance: V = rays.own_distance(simd, self.side, row);
         let share = near_distance / (near_distance - far_distance + E::TINY);
         (far - near).mul_add(share.clamp(margin, 1.0 - margin), near)
-    }
-
-    #[inline(always)]
-    fn world_normal<V: Real>(&self, local: Xyz<V>) -> Xyz<V> {
-        self.context.to_local.world_normal(local).normalized()
     }
 
     /// 1 if the outside lies ahead of the hits, and -1 if it lies behind them.

@@ -34,12 +34,12 @@ use crate::fractal::distance_field::SurfaceSide;
 use crate::simd::{Mask, Real, Scalar};
 
 /// `w`. A larger share makes longer steps, and more of them fall back.
-const OVER_RELAXATION: f64 = 0.68;
+pub const OVER_RELAXATION: f64 = 0.62;
 /// The largest `m` that is believed, which keeps `1 - w m` well above zero. The least is -1, as
 /// for a true distance.
-const MAX_SLOPE: f64 = 0.25;
+pub const MAX_SLOPE: f64 = 0.25;
 /// `m` before there are two bounds, for a ray that comes from afar and so nears the surface.
-const PRIMARY_SLOPE: f64 = -0.6;
+pub const PRIMARY_SLOPE: f64 = -0.6;
 /// The same for a ray that leaves a surface.
 const SECONDARY_SLOPE: f64 = 0.1;
 /// Each step widens `h` by this factor, which ends the longest crawls along a surface.
@@ -98,7 +98,7 @@ impl<E: Scalar> RayBatch<E> {
         side: SurfaceSide,
     ) -> usize {
         let spread = context.min_step_spread();
-        let limit = context.min_step_limit.max(context.properties.f64_resolution());
+        let limit = context.min_step_limit.max(context.resolution);
         let first_slope = if context.query.secondary { SECONDARY_SLOPE } else { PRIMARY_SLOPE };
         let first_slope = V::splat(simd, first_slope);
         let any_hit = V::uniform_mask(simd, context.detail == HitDetail::Occlusion);
@@ -141,18 +141,17 @@ impl<E: Scalar> RayBatch<E> {
             let step = step_per_run.mul_add(run, past_surface).max(distance + next_min_step);
 
             let target = V::select(valid, t + step, fallback).min(end);
-            let next_t = V::select(continues, target, t);
-            self.t.store(row, next_t);
-            self.move_probe(row, next_t);
+            self.move_probe(row, V::select(continues, target, t));
+            self.t.store_where(row, continues, target);
 
             let predicted =
                 rise.mul_add(step_per_run, distance).max(distance * MIN_PREDICTED_SHARE);
             let expected = V::select(valid, predicted, safe_distance);
             self.hint.store_where(row, continues, expected.mul_add(HINT_MARGIN, min_step));
 
-            self.state.safe_t.store(row, V::select(valid, t, safe_t));
-            self.state.safe_distance.store(row, V::select(valid, distance, safe_distance));
-            self.state.min_step.store(row, V::select(valid, next_min_step, min_step));
+            self.state.safe_t.store_where(row, valid, t);
+            self.state.safe_distance.store_where(row, valid, distance);
+            self.state.min_step.store_where(row, valid, next_min_step);
             let outcome = V::select(crossed, end.constant(STOPPED), end.constant(MISSED));
             self.end.store(row, V::select(crossed | missed, outcome, end));
             active_count += continues.bits().count_ones() as usize;

@@ -1,13 +1,14 @@
 //! Feeds packets through a batch, which it keeps full, and hands the hits back to them.
 
 use super::batch::CAPACITY;
-use super::cone::PacketSpan;
 use super::context::{HitDetail, MarchContext};
-use super::locate::{HitColumns, HitLocator};
+use super::local::LocalPacket;
+use super::locate::{HitLocator, LocatorColumns};
 use super::step::RayBatch;
 use crate::fractal::distance_field::{FieldKernels, SurfaceSide};
-use crate::geometry::packet::{Column, LANES, LaneMask, Packet, PacketLanes, set_lane};
-use crate::simd::{F64x16, Mask, Pair, Real, Scalar, Simd, dispatch};
+use crate::geometry::packet::{Column, LANES, LaneMask, set_lane};
+use crate::interrupt::checkpoint;
+use crate::simd::{F64x16, Real, Scalar, Simd, Xyz, dispatch};
 
 /// Rounds of steps for each packet, far more than they usually take. A huge field or a tiny
 /// tolerance can ask for billions, so past its budget a stream doubles the limit on the minimum
@@ -19,77 +20,61 @@ const SPARE_PACKETS: usize = 32;
 const MIN_HIT_BATCH: usize = 48;
 /// A shadow ray's first probe is this many minimum steps from its surface.
 const SHADOW_OFFSET_IN_MIN_STEPS: f64 = 3.0;
+/// A shadow ray that is shorter than this is probably clear, and takes fewer steps forwards.
+const BACKWARD_LENGTH_IN_MIN_STEPS: f64 = 50.0;
 /// A ray's first hint. It starts near the surface, where its cone stopped or it left it.
 const FIRST_HINT_IN_MIN_STEPS: f64 = 8.0;
 /// Each lane's own number.
 const LANE_NUMBERS: Column<f64> =
     [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
 
-/// Turns a distance that a ray has marched back into the `t` of its packet.
+/// The memory of a [`RayStream`].
 #[derive(Default)]
-struct PacketScale {
-    t_at_start: Column<f64>,
-    t_per_length: Column<f64>,
+pub struct StreamBuffers<E: Scalar> {
+    active: RayBatch<E>,
+    crossed: RayBatch<E>,
+    located: LocatorColumns<E>,
 }
 
-/// Rays on their way from packets to hits. A ray's id is `LANES * span + lane`.
+/// Rays on their way from packets to hits. A ray's number is `LANES` times the index of its local
+/// packet, plus its lane.
 pub struct RayStream<'a, E: Scalar> {
     kernels: &'a dyn FieldKernels<E>,
     context: MarchContext<'a>,
     side: SurfaceSide,
-    spans: &'a [PacketSpan],
-    packets: &'a mut [Packet],
-    subset: &'a mut [PacketLanes],
-    /// One for each span that has been loaded.
-    scales: Vec<PacketScale>,
-    /// For each span, the lanes that turned out to start on the other side.
-    wrong_side: Vec<LaneMask>,
-    active: RayBatch<E>,
+    local: &'a mut [LocalPacket<E>],
+    /// How many of `local` have entered the batch.
+    loaded: usize,
+    active: &'a mut RayBatch<E>,
     /// The rays that have crossed the surface, and wait for `locator`.
-    crossed: RayBatch<E>,
+    crossed: &'a mut RayBatch<E>,
     locator: HitLocator<'a, E>,
 }
 
 impl<'a, E: Scalar> RayStream<'a, E> {
-    /// Marches the rays that start on `side`, and returns those that do not.
+    /// Marches the rays of `local` as if they started on `side`, and fills in their hits.
     pub fn run(
         kernels: &'a dyn FieldKernels<E>,
         context: &'a MarchContext<'a>,
         side: SurfaceSide,
-        spans: &'a [PacketSpan],
-        packets: &'a mut [Packet],
-        subset: &'a mut [PacketLanes],
-    ) -> Vec<PacketSpan> {
-        let mut stream = Self {
-            kernels,
-            context: *context,
-            side,
-            spans,
-            packets,
-            subset,
-            scales: Vec::with_capacity(spans.len()),
-            wrong_side: vec![0; spans.len()],
-            active: RayBatch::default(),
-            crossed: RayBatch::default(),
-            locator: HitLocator::new(kernels, context, side),
-        };
+        local: &'a mut [LocalPacket<E>],
+        buffers: &'a mut StreamBuffers<E>,
+    ) {
+        let StreamBuffers { active, crossed, located } = buffers;
+        let locator = HitLocator { kernels, context, side, columns: located };
+        let mut stream =
+            Self { kernels, context: *context, side, local, loaded: 0, active, crossed, locator };
         dispatch!(context.level, simd => stream.march_all(simd));
-        spans
-            .iter()
-            .zip(&stream.wrong_side)
-            .filter(|(_, lanes)| **lanes != 0)
-            .map(|(span, &lanes)| PacketSpan { lanes, ..*span })
-            .collect()
     }
 
     /// Refills the batch, steps until it is sparse, and compacts it, until no ray is left.
     #[inline(always)]
     fn march_all<S: Simd>(&mut self, simd: S) {
-        let round_budget = ROUNDS_PER_PACKET * (self.spans.len() + SPARE_PACKETS);
+        let round_budget = ROUNDS_PER_PACKET * (self.local.len() + SPARE_PACKETS);
         let mut rounds = 0;
         loop {
-            while self.active.count + LANES <= CAPACITY && self.scales.len() < self.spans.len() {
-                self.load_next_span(simd);
+            while self.active.count + LANES <= CAPACITY && self.loaded < self.local.len() {
+                self.load_next_packet(simd);
             }
             if self.crossed.count >= MIN_HIT_BATCH || self.active.count == 0 {
                 self.flush_hits();
@@ -100,118 +85,99 @@ impl<'a, E: Scalar> RayStream<'a, E> {
             self.active.prepare(simd);
             let threshold = self.active.compaction_threshold();
             loop {
+                checkpoint(0);
                 rounds += 1;
                 if rounds > round_budget && rounds % ROUNDS_PER_PACKET == 0 {
                     self.context.min_step_limit *= 2.0;
                 }
                 self.active.evaluate_along(self.kernels, self.context.level, self.side);
-                let left = self.active.step::<Pair<E::Register<S>>>(simd, &self.context, self.side);
+                let left = self.active.step::<E::Register<S>>(simd, &self.context, self.side);
                 if left <= threshold {
                     break;
                 }
             }
-            self.active.compact(simd, &mut self.crossed);
+            self.active.compact(simd, self.crossed);
         }
     }
 
-    /// Appends the next span's rays to the batch. Each is measured from where it starts to march,
-    /// which keeps its numbers small enough for single precision.
+    /// Appends the next packet's rays to the batch. Each is measured from where it starts to march,
+    /// so that its smallest steps are not lost to rounding.
     #[inline(always)]
-    fn load_next_span<S: Simd>(&mut self, simd: S) {
+    fn load_next_packet<S: Simd>(&mut self, simd: S) {
         let context = &self.context;
-        let index = self.scales.len();
-        let span = &self.spans[index];
-        let rays = context.localize(simd, &self.packets[self.subset[span.entry].packet]);
-        let start = rays.start.max(span.start);
-        let end = rays.end.min(span.end);
-        let length = end - start;
-
-        let mut scale = PacketScale::default();
-        (start * rays.t_per_length).store(&mut scale.t_at_start);
-        rays.t_per_length.store(&mut scale.t_per_length);
-        self.scales.push(scale);
+        let rays = &mut self.local[self.loaded];
+        let first_id = self.loaded * LANES;
+        self.loaded += 1;
+        let lanes = rays.lanes;
+        if lanes == 0 {
+            return;
+        }
+        rays.hits.clear();
+        let start = <E::Sixteen<S>>::load(simd, &rays.start);
+        let mut length = <E::Sixteen<S>>::load(simd, &rays.end) - start;
+        let mut direction = Xyz::load(simd, &rays.direction);
+        let mut origin = Xyz::load(simd, &rays.origin).plus(direction, start);
+        let skipped = start - <E::Sixteen<S>>::load(simd, &rays.near);
+        let min_step = rays.first_min_steps(simd, context).max(context.resolution);
 
         let zero = start.constant(0.0);
-        let min_step = start
-            .mul_add(context.min_step_spread(), rays.min_step)
-            .min(context.min_step_limit)
-            .max(context.properties.f64_resolution());
-        // A shadow ray that ends outside is blocked by any point inside, so it need not look at
-        // its own start.
-        let first_t = if context.detail == HitDetail::Occlusion {
-            let offset = min_step * SHADOW_OFFSET_IN_MIN_STEPS;
-            offset.min(context.min_step_limit).min(length).only(rays.escapes)
-        } else {
-            zero
-        };
+        let mut first_t = zero;
+        if context.detail == HitDetail::Occlusion {
+            // A shadow ray that ends outside is blocked by any point inside, so it need not look at
+            // its own start.
+            let escapes = <E::Sixteen<S>>::mask(simd, rays.escapes.into());
+            let offset = (min_step * SHADOW_OFFSET_IN_MIN_STEPS).min(context.min_step_limit);
+            first_t = offset.min(length).only(escapes);
+            // If it starts on this solid, and its cone has stopped far off, what blocks it is
+            // likely to be there. So it marches backwards.
+            let is_long = length.gt(min_step * BACKWARD_LENGTH_IN_MIN_STEPS);
+            let backwards = escapes & is_long & skipped.lt(min_step);
+            origin = origin.plus(direction, length.only(backwards));
+            direction = Xyz::select(backwards, -direction, direction);
+            length = length - first_t.only(backwards);
+        }
         // A ray that has skipped ahead is known to come from outside, so it has a safe point
         // behind its start. For any other, a bracket from 0 to 0 says that it started across.
-        let skipped = start - rays.near;
         let safe_t = (first_t - min_step).max(0.0) - skipped.min(min_step);
-        let origin = rays.origin.plus(rays.direction, start);
-        let id = F64x16::load(simd, &LANE_NUMBERS) + (index * LANES) as f64;
+        let id = E::sixteen(F64x16::load(simd, &LANE_NUMBERS)) + (E::WHOLE + first_id as f64);
 
-        let batch = &mut self.active;
-        let columns = [
-            (&mut batch.origin.x, origin.x),
-            (&mut batch.origin.y, origin.y),
-            (&mut batch.origin.z, origin.z),
-            (&mut batch.direction.x, rays.direction.x),
-            (&mut batch.direction.y, rays.direction.y),
-            (&mut batch.direction.z, rays.direction.z),
-            (&mut batch.t, first_t),
-            (&mut batch.end, length),
-            (&mut batch.id, id),
-            (&mut batch.hint, min_step * FIRST_HINT_IN_MIN_STEPS),
-            (&mut batch.distance, zero),
-            (&mut batch.state.safe_t, safe_t),
-            (&mut batch.state.safe_distance, zero),
-            (&mut batch.state.min_step, min_step),
-        ];
-        let lanes = span.lanes & start.lt(end).bits() as LaneMask;
-        let mask = <E::Sixteen<S>>::mask(simd, lanes.into());
-        for (column, values) in columns {
-            let values = E::sixteen(values);
-            let free = &mut column[batch.count..];
-            if lanes == LaneMask::MAX {
-                values.store(free)
-            } else {
-                values.store_packed(mask, free)
-            }
+        let batch = &mut *self.active;
+        let row = batch.rows().end;
+        batch.origin.store(row, origin);
+        batch.direction.store(row, direction);
+        batch.t.store(row, first_t);
+        batch.end.store(row, length);
+        batch.id.store(row, id);
+        batch.hint.store(row, min_step * FIRST_HINT_IN_MIN_STEPS);
+        batch.state.safe_t.store(row, safe_t);
+        batch.state.safe_distance.store(row, zero);
+        batch.state.min_step.store(row, min_step);
+        if lanes == LaneMask::MAX {
+            batch.count += LANES;
+        } else {
+            batch.keep_appended(simd, lanes);
         }
-        batch.count += lanes.count_ones() as usize;
     }
 
-    /// Locates the hits of the rays that have crossed, and writes them to their packets.
+    /// Locates the hits of the rays that have crossed, and writes them to their local packets.
+    #[inline(never)]
     fn flush_hits(&mut self) {
-        let crossed = &mut self.crossed;
+        let crossed = &mut *self.crossed;
         if crossed.count == 0 {
             return;
         }
         self.locator.locate(crossed);
-        for row in 0..crossed.count {
-            let id = crossed.id[row].wide() as u32 as usize;
-            let span = id / LANES;
-            let lane = id % LANES;
-            if crossed.t[row].wide() == 0.0 && crossed.state.safe_t[row].wide() == 0.0 {
-                self.wrong_side[span] |= 1 << lane;
-                continue;
+        let located = &*self.locator.columns;
+        let wants_details = self.context.detail != HitDetail::Occlusion;
+        for row in crossed.rows() {
+            let number = crossed.id[row].past_whole();
+            let hits = &mut self.local[number / LANES].hits;
+            let lane = number % LANES;
+            hits.length[lane] = located.t[row];
+            if wants_details {
+                hits.error_bound[lane] = located.error_bound[row];
+                set_lane(&mut hits.normal, lane, located.normal.slices().map(|axis| axis[row]));
             }
-            let entry = &mut self.subset[self.spans[span].entry];
-            entry.lanes |= 1 << lane;
-            if self.context.detail == HitDetail::Occlusion {
-                continue;
-            }
-            let hits = HitColumns::of(crossed);
-            let packet = &mut self.packets[entry.packet];
-            let PacketScale { t_at_start, t_per_length } = &self.scales[span];
-            packet.far[lane] = t_at_start[lane] + hits.t[row].wide() * t_per_length[lane];
-            packet.error_bound[lane] = (hits.error_bound[row].wide() * t_per_length[lane]) as f32;
-            set_lane(
-                &mut packet.normal,
-                lane,
-                hits.normal.slices().map(|axis| axis[row].wide() as f32),
-            );
         }
         crossed.count = 0;
     }

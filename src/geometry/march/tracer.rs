@@ -1,20 +1,41 @@
 //! A distance field as a shape: its hits, its bounds and its distances from points.
 
-use super::cone::{self, BoundingCone, PacketSpan};
-use super::context::{HitDetail, MarchContext};
-use super::stream::RayStream;
+use std::cell::Cell;
+use std::thread::LocalKey;
+
+use super::bounding_cone::BoundingCone;
+use super::context::{FieldSpace, HitDetail, MarchContext};
+use super::marcher::{MAX_PACKETS, PacketMarcher};
 use crate::fractal::distance_field::{
     DistanceField, FieldKernels, FieldProperties, MAX_LANES, Probes, SurfaceSide,
 };
 use crate::geometry::packet::{Packet, PacketLanes};
-use crate::geometry::query::{PointQuery, QueryPoint, RayQuery, distance_sign};
-use crate::geometry::to_local::ToLocal;
+use crate::geometry::query::{PointQuery, QueryPoint, RayKind, RayQuery, distance_sign};
 use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Ray, Transform};
 use crate::simd::{Level, Scalar};
 
 /// A distance is measured in single precision if that resolves this share of its point's `size`.
 const DISTANCE_DETAIL: f64 = 0.01;
+
+/// Where a thread keeps its marcher between searches.
+type MarcherSlot<E> = Cell<Option<Box<PacketMarcher<E>>>>;
+
+thread_local! {
+    static COARSE_MARCHER: MarcherSlot<f32> = const { Cell::new(None) };
+    static FINE_MARCHER: MarcherSlot<f64> = const { Cell::new(None) };
+}
+
+/// Lends the thread's marcher to `work`. If that is interrupted, the marcher is dropped.
+fn with_marcher<E: Scalar, T>(
+    slot: &'static LocalKey<MarcherSlot<E>>,
+    work: impl FnOnce(&mut PacketMarcher<E>) -> T,
+) -> T {
+    let mut marcher = slot.take().unwrap_or_default();
+    let result = work(&mut marcher);
+    slot.set(Some(marcher));
+    result
+}
 
 /// A solid whose surface is found by sphere tracing its distance field.
 pub struct SphereTracer {
@@ -44,30 +65,63 @@ impl SphereTracer {
         packets: &mut [Packet],
         subset: &mut [PacketLanes],
     ) {
-        let context = MarchContext {
-            properties: &self.properties,
-            level,
-            to_local: ToLocal::new(to_world),
-            query,
-            detail,
-            min_step_limit: self.properties.tolerance,
-        };
-        let spans = cone::clip_packets(&*self.field, &context, packets, subset);
-        for entry in subset.iter_mut() {
-            entry.lanes = 0;
+        let field = &*self.field;
+        let [coarse, fine] = self.contexts(level, to_world, query, detail);
+        let tries_f32 = !query.exact && coarse.resolution <= self.properties.tolerance;
+        for hits in subset.chunks_mut(MAX_PACKETS) {
+            let mut pending = hits.to_vec();
+            for entry in hits.iter_mut() {
+                entry.lanes = 0;
+            }
+            if tries_f32 {
+                with_marcher(&COARSE_MARCHER, |marcher| {
+                    marcher.search(field, &coarse, packets, &mut pending, hits);
+                });
+            }
+            if pending.iter().any(|entry| entry.lanes != 0) {
+                with_marcher(&FINE_MARCHER, |marcher| {
+                    marcher.search(field, &fine, packets, &mut pending, hits);
+                });
+            }
         }
-        let f32_limit = if query.exact { f64::INFINITY } else { self.properties.f32_resolution };
-        let (coarse, fine): (Vec<_>, Vec<_>) =
-            spans.into_iter().partition(|span| span.min_step >= f32_limit);
-        march::<f32>(&*self.field, &context, &coarse, packets, subset);
-        march::<f64>(&*self.field, &context, &fine, packets, subset);
     }
 
     /// Whether it is certain that no ray between `edges`, given in the field's space, hits.
     pub fn misses_frustum(&self, edges: &[Ray; 4], level: Level) -> bool {
-        BoundingCone::around_frustum(edges, &self.properties).is_some_and(|cone| {
-            cone::free_lengths(&*self.field, &self.properties, level, &[cone])[0] >= cone.length
-        })
+        let Some(cone) = BoundingCone::around_frustum(edges, &self.properties) else {
+            return false;
+        };
+        let field = &*self.field;
+        let query = RayQuery { kind: RayKind::Image, spread: 0.0, exact: false, secondary: false };
+        let [coarse, fine] =
+            self.contexts(level, &Transform::IDENTITY, query, HitDetail::Occlusion);
+        if cone.is_wider_than(coarse.resolution) {
+            with_marcher(&COARSE_MARCHER, |marcher| marcher.cones.is_free(field, &coarse, &cone))
+        } else {
+            with_marcher(&FINE_MARCHER, |marcher| marcher.cones.is_free(field, &fine, &cone))
+        }
+    }
+
+    /// What a search's rays share in `f32`, and in `f64`.
+    fn contexts(
+        &self,
+        level: Level,
+        to_world: &Transform,
+        query: RayQuery,
+        detail: HitDetail,
+    ) -> [MarchContext<'_>; 2] {
+        let space = FieldSpace::new(to_world, &self.properties);
+        let fine = MarchContext {
+            properties: &self.properties,
+            level,
+            space,
+            query,
+            detail,
+            min_step_limit: self.properties.tolerance,
+            resolution: self.properties.f64_resolution(),
+            defers_fine_packets: false,
+        };
+        [MarchContext { resolution: space.f32_resolution, defers_fine_packets: true, ..fine }, fine]
     }
 
     /// Answers a query about points in the field's space. The answers are negative inside.
@@ -91,24 +145,6 @@ impl SphereTracer {
             };
         }
         distances
-    }
-}
-
-/// Adds the lanes that cross the surface to `subset`. Every ray is first taken to start outside,
-/// and the few that do not are marched again.
-fn march<E: Scalar>(
-    kernels: &dyn FieldKernels<E>,
-    context: &MarchContext,
-    spans: &[PacketSpan],
-    packets: &mut [Packet],
-    subset: &mut [PacketLanes],
-) {
-    if spans.is_empty() {
-        return;
-    }
-    let inside = RayStream::run(kernels, context, SurfaceSide::Outside, spans, packets, subset);
-    if !inside.is_empty() {
-        RayStream::run(kernels, context, SurfaceSide::Inside, &inside, packets, subset);
     }
 }
 

@@ -5,7 +5,9 @@ use crate::fractal::distance_field::{
     DistanceField, FieldKernels, FieldProperties, Probes, SurfaceSide,
 };
 use crate::geometry::march::{HitDetail, SphereTracer};
-use crate::geometry::packet::{LANES, LaneMask, Packet, PacketLanes, each_lane, get_lane};
+use crate::geometry::packet::{
+    LANES, LaneMask, Packet, PacketLanes, active_rays, each_lane, get_lane,
+};
 use crate::geometry::query::{PointQuery, QueryPoint, RayKind, RayQuery};
 use crate::math::{Ray, Transform, Vec3};
 use crate::simd::{Level, Scalar};
@@ -138,6 +140,96 @@ fn rays_from_within_the_bounding_ball_hit_the_near_side() {
 #[test]
 fn rays_from_inside_hit_the_far_side() {
     assert_analytic_hits(&packets_at(0.0..0.7, -0.2));
+}
+
+#[test]
+fn rays_from_very_far_off_hit_the_near_side() {
+    for distance in [1e4, 1e9, 1e11] {
+        let mut packets = packets_at(0.0..0.75, -5.0);
+        let expected = packets.clone();
+        for packet in &mut packets {
+            packet.origin[2] = packet.origin[2].map(|z| z - distance);
+            // Renderers give a direction its length in single precision.
+            packet.direction[2].fill(1.0 + 3e-8);
+        }
+        for (tracer, level) in tracers() {
+            let results = intersect(&tracer, level, HitDetail::NearSide, false, &packets);
+            for ((packet, lanes), near_by) in results.iter().zip(&expected) {
+                assert_eq!(*lanes, LaneMask::MAX, "from {distance} on {level}");
+                for lane in 0..LANES {
+                    let ray = near_by.ray(lane);
+                    let error = packet.end_point(lane) - ray.at(analytic_hit(&ray).unwrap());
+                    assert!(error.norm() < PIXEL / 10.0, "{error} from {distance} on {level}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_solid_of_any_size_and_proportions_is_hit_where_it_is() {
+    let local_packets = packets_at(0.0..0.7, -5.0);
+    for factors in [[1e-12; 3], [1e15; 3], [3.0, 1.0, 0.5], [1.0, 1e-4, 1.0], [-1.0, 1.0, 40.0]] {
+        let factors = Vec3::from(factors);
+        let to_world = Transform::scaling(factors)
+            .unwrap()
+            .then(&Transform::rotation(Vec3::new(20.0, 50.0, 70.0)))
+            .then(&Transform::translation(factors * 7.0));
+        let stretch = factors.z;
+        let in_world = |local: &Packet| {
+            let mut packet = Packet::default();
+            for lane in 0..LANES {
+                let origin = to_world.point(local.ray(lane).origin);
+                let ray = Ray { origin, direction: to_world.vector(Vec3::z()) / stretch };
+                packet.set_ray(lane, &ray, f64::INFINITY, PIXEL * stretch);
+            }
+            packet
+        };
+        let query = RayQuery { kind: RayKind::Image, spread: 0.0, exact: false, secondary: false };
+        for (tracer, level) in tracers() {
+            let mut packets: Vec<Packet> = local_packets.iter().map(in_world).collect();
+            let mut subset = active_rays(&packets);
+            let detail = HitDetail::NearSide;
+            tracer.intersect(level, &to_world, query, detail, &mut packets, &mut subset);
+            for (packet, local) in packets.iter().zip(&local_packets) {
+                for lane in 0..LANES {
+                    let ray = local.ray(lane);
+                    let t = analytic_hit(&ray).unwrap();
+                    let error = (packet.far[lane] / stretch - t).abs();
+                    assert!(error < PIXEL / 10.0, "{error} at {factors} on {level}");
+
+                    let normal = get_lane(&packet.normal, lane).cast::<f64>();
+                    let local_normal = to_world.linear().tr_mul(&normal).normalize();
+                    let cosine = local_normal.dot(&(ray.at(t) - CENTER)) / RADIUS;
+                    assert!(cosine > 0.999, "{cosine} at {factors} on {level}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_shadow_ray_that_leaves_the_surface_is_blocked_only_if_it_leads_inside() {
+    let packet = |index: u32| {
+        let (sin, cos) = (f64::from(index) * 0.05).sin_cos();
+        let normal = Vec3::new(sin, 0.0, cos);
+        let mut packet = Packet::default();
+        for lane in 0..LANES {
+            let normal = (normal + Vec3::y() * PIXEL * lane as f64).normalize();
+            let ray = Ray { origin: CENTER + normal * (RADIUS + PIXEL), direction: Vec3::z() };
+            packet.set_ray(lane, &ray, f64::INFINITY, PIXEL);
+        }
+        packet
+    };
+    let packets: Vec<Packet> = (0..63).map(packet).collect();
+    for (tracer, level) in tracers() {
+        for (packet, lanes) in intersect(&tracer, level, HitDetail::Occlusion, false, &packets) {
+            for lane in 0..LANES {
+                let is_blocked = analytic_hit(&packet.ray(lane)).is_some();
+                assert_eq!(lanes >> lane & 1 == 1, is_blocked, "on {level}");
+            }
+        }
+    }
 }
 
 #[test]
