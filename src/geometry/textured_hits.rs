@@ -78,7 +78,7 @@ impl<'w> TexturedHits<'w> {
                 hits.extend(is_wanted(surface).then_some(SurfaceLanes { surface, packet, lanes }));
             }
         }
-        hits.sort_by_key(|hits| ptr::from_ref(hits.surface.texture));
+        hits.sort_by_cached_key(|hits| ptr::from_ref(hits.surface.texture));
         for alike in hits.chunk_by(|a, b| share_a_batch(a.surface, b.surface)) {
             let mut rest = alike;
             while !rest.is_empty() {
@@ -204,7 +204,7 @@ fn gather(
 }
 
 impl LaneRows {
-    /// Copies the lanes into their rows, and may overwrite the `LANES` rows from the first.
+    /// Copies the lanes into their rows.
     #[inline(always)]
     fn write<S: Simd>(self, lanes: F64x16<S>, column: &mut [f64]) {
         let rows = &mut column[self.first..];

@@ -15,7 +15,7 @@ const FRACTION_BIAS: f64 = 1.5 * (1u64 << 20) as f64;
 
 /// Plain noise.
 const ONE_OCTAVE: Turbulence = Turbulence { octaves: 1, ..Turbulence::NONE };
-/// The 1/f sum of `wrinkles`. POV-Ray's two further octaves would add under 1%.
+/// The 1/f sum of `wrinkles`. Further octaves would add under 1%.
 const WRINKLES_OCTAVES: Turbulence = Turbulence { octaves: 8, ..Turbulence::NONE };
 /// That of `granite`.
 const GRANITE_OCTAVES: Turbulence = Turbulence { octaves: 6, ..Turbulence::NONE };

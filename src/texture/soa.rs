@@ -7,8 +7,10 @@ use crate::simd::{Real, Xyz};
 /// Callers cut their points into batches of about this many: enough to hide the cost of walking a
 /// texture and to keep `escape_time`'s lanes full, and few enough to stay in the cache.
 pub const MAX_BATCH_LEN: usize = 1024;
-/// The most lanes that a kernel takes at once. It may read and write so far past the last row.
+/// The most lanes that a kernel takes at once. Columns are padded to a multiple of it.
 pub const MAX_LANES: usize = 16;
+/// Further padding, so that the columns of a full batch do not compete for the same cache sets.
+const COLUMN_GAP: usize = 8;
 
 /// `N` columns of numbers, with a row for each point of a batch.
 #[derive(Clone, Debug, Default)]
@@ -28,7 +30,7 @@ pub type Colors = Soa<f32, 5>;
 
 impl<T: Copy + Default, const N: usize> Soa<T, N> {
     pub fn zeros(len: usize) -> Self {
-        let stride = len.next_multiple_of(MAX_LANES) + MAX_LANES;
+        let stride = len.next_multiple_of(MAX_LANES) + COLUMN_GAP;
         Self { numbers: vec![T::default(); N * stride], stride, len }
     }
 
