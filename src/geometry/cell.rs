@@ -4,7 +4,7 @@
 
 use super::node::{CsgGroup, Geometry, IfsSolid, ObjectNode, ShapeNode};
 use super::query::{PointQuery, QueryPoint};
-use super::shapes::Plane;
+use super::shapes::{Plane, Quadric};
 use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Mat3, Transform, Vec3};
 use crate::scene::primitive::Enclosure;
@@ -148,6 +148,9 @@ fn is_similarity(linear: &Mat3) -> bool {
 }
 
 fn classify_primitive(primitive: &dyn Primitive, cell: &Cell) -> Option<bool> {
+    if let Some(quadric) = primitive.downcast_ref::<Quadric>() {
+        return classify_quadric(quadric, cell);
+    }
     let radius = cell.radius();
     let distance_at = |point| primitive.distance_bound(point, 2.0 * radius);
     let distance = distance_at(cell.center);
@@ -173,4 +176,17 @@ fn classify_primitive(primitive: &dyn Primitive, cell: &Cell) -> Option<bool> {
     let is_separate = primitive.enclosure() != Enclosure::HalfSpace
         && (separates(&cell.normal) || separates(&Vec3::from_fn(rise)));
     is_separate.then_some(false)
+}
+
+/// By the range of its value, in coordinates that run from -1 to 1 across the cell.
+fn classify_quadric(quadric: &Quadric, cell: &Cell) -> Option<bool> {
+    let edges = &cell.half_edges;
+    let value = quadric.value(cell.center);
+    let linear = edges.tr_mul(&(quadric.square * cell.center * 2.0 + quadric.linear));
+    let square = edges.tr_mul(&(quadric.square * edges));
+    let pure_terms = square.diagonal();
+    let spread = linear.abs().sum() + square.abs().sum() - pure_terms.abs().sum();
+    let least = value - spread + pure_terms.inf(&Vec3::zeros()).sum();
+    let greatest = value + spread + pure_terms.sup(&Vec3::zeros()).sum();
+    (least > 0.0 || greatest < 0.0).then_some(greatest < 0.0)
 }

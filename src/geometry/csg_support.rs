@@ -16,6 +16,11 @@ use super::node::ShapeNode;
 use crate::math::{Bounds, Mat3, Vec3};
 use crate::simd::Level;
 
+/// Columns of up to this many splits are lowered to the slice, which finds flat faces exactly.
+const EXACT_SPLITS: u32 = 6;
+/// A narrower one is lowered to this fraction of its width: at an edge, its width is the error.
+const STEPS_PER_WIDTH: u64 = 16;
+
 /// So many results take a megabyte. The table then starts afresh.
 const MAX_KNOWN_SUPPORTS: usize = 16_384;
 
@@ -131,7 +136,9 @@ impl<'a> ColumnSearch<'a> {
         top += 1;
         let mut step = (all >> (column.splits / 2)).max(1);
         let mut is_growing = true;
-        while step > 0 && top < all {
+        let least_step =
+            if column.splits <= EXACT_SPLITS { 1 } else { (step / STEPS_PER_WIDTH).max(1) };
+        while step >= least_step && top < all {
             let bottom = all.min(top + step);
             if self.misses(&column, top, bottom) {
                 top = bottom;

@@ -46,7 +46,7 @@ fn curved_cuts_have_tight_bounds() {
     let lens = intersection([ball(Vec3::x() * 0.8, 1.0), ball(Vec3::x() * -0.8, 1.0)]);
     assert_bounds(&lens, [-0.2, -0.6, -0.6], [0.2, 0.6, 0.6], 2e-3);
     let bitten = intersection([ball(Vec3::zeros(), 1.0), inverse(ball(Vec3::x() * 1.2, 1.0))]);
-    assert_bounds(&bitten, [-1.0; 3], [0.6, 1.0, 1.0], 4e-3);
+    assert_bounds(&bitten, [-1.0; 3], [0.6, 1.0, 1.0], 1e-2);
     let cap = Object { clipped_by: vec![below(-Vec3::y(), -0.8)], ..ball(Vec3::zeros(), 1.0) };
     assert_bounds(&cap, [-0.6, 0.8, -0.6], [0.6, 1.0, 0.6], 2e-3);
     let square = Mat3::from_diagonal(&Vec3::new(1.0, 0.0, 1.0));
