@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::solid::Solid;
-use super::tree::{Cluster, ClusterContent, CsgTree, Operand, OperandShape};
+use super::tree::{Cluster, ClusterContent, CsgOperand, CsgTree, OperandShape};
 use crate::geometry::bvh::half_area;
 use crate::geometry::node::{CsgGroup, Geometry, ObjectNode};
 use crate::geometry::summary::CsgOperation;
@@ -34,7 +34,7 @@ impl CsgGroup {
 /// An operand that removes nothing beyond a box.
 struct LocalOperand {
     bounds: Bounds,
-    operand: Operand,
+    operand: CsgOperand,
 }
 
 fn compile(group: &CsgGroup) -> Option<CsgTree> {
@@ -87,7 +87,7 @@ fn compile(group: &CsgGroup) -> Option<CsgTree> {
 }
 
 /// `part` as an operand of a tree that `is_complement` or not.
-fn operand(part: &ObjectNode, is_complement: bool) -> Option<Operand> {
+fn operand(part: &ObjectNode, is_complement: bool) -> Option<CsgOperand> {
     if part.visibility != Visibility::ALL || part.summary.costly {
         return None;
     }
@@ -111,7 +111,7 @@ fn operand(part: &ObjectNode, is_complement: bool) -> Option<Operand> {
         }
         _ => return None,
     };
-    Some(Operand {
+    Some(CsgOperand {
         shape,
         is_subtracted,
         is_transformed,

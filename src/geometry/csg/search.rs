@@ -5,9 +5,9 @@
 //! skips clusters, and draws its horizon in to where they begin. Its result is exact up to there.
 
 use super::intervals::{IntervalSet, Segment, Tolerances};
-use super::tree::{Cluster, ClusterContent, CsgTree, Operand, OperandShape};
+use super::tree::{Cluster, ClusterContent, CsgOperand, CsgTree, OperandShape};
 use crate::geometry::shapes::kernel::{
-    Chord, Interval, NONZERO, RayLanes, SolidKernel, transform_normals,
+    Interval, NONZERO, RayLanes, SolidChord, SolidKernel, transform_normals,
 };
 use crate::interrupt::checkpoint;
 use crate::math::Bounds;
@@ -75,7 +75,7 @@ impl<V: Real> IntervalSearch<V> {
     fn intersect_operands(
         &mut self,
         instance: &TreeInstance<V>,
-        operands: &[Operand],
+        operands: &[CsgOperand],
         set: &mut IntervalSet<V>,
     ) {
         self.tests += operands.len();
@@ -96,7 +96,7 @@ impl<V: Real> IntervalSearch<V> {
     fn intersect_operand(
         &mut self,
         instance: &TreeInstance<V>,
-        operand: &Operand,
+        operand: &CsgOperand,
         set: &mut IntervalSet<V>,
     ) {
         if let Some(bounds) = &operand.bounds {
@@ -189,7 +189,7 @@ impl<V: Real> IntervalSearch<V> {
 }
 
 #[inline(always)]
-fn intersect_chord<V: Real>(set: &mut IntervalSet<V>, chord: Chord<V>, leaf: V) {
+fn intersect_chord<V: Real>(set: &mut IntervalSet<V>, chord: SolidChord<V>, leaf: V) {
     set.intersect(chord.hull, leaf);
     if let Some(gap) = chord.gap {
         set.subtract(&Segment::on_leaf(gap, leaf));
@@ -197,7 +197,7 @@ fn intersect_chord<V: Real>(set: &mut IntervalSet<V>, chord: Chord<V>, leaf: V) 
 }
 
 #[inline(always)]
-fn subtract_chord<V: Real>(set: &mut IntervalSet<V>, chord: Chord<V>, leaf: V) {
+fn subtract_chord<V: Real>(set: &mut IntervalSet<V>, chord: SolidChord<V>, leaf: V) {
     let mut first = chord.hull;
     if let Some(gap) = chord.gap {
         let second = Interval { entry: gap.exit, ..chord.hull }.only(gap.is_occupied());
@@ -208,7 +208,7 @@ fn subtract_chord<V: Real>(set: &mut IntervalSet<V>, chord: Chord<V>, leaf: V) {
 }
 
 #[inline(always)]
-fn in_operand_space<V: Real>(operand: &Operand, ray: &RayLanes<V>) -> RayLanes<V> {
+fn in_operand_space<V: Real>(operand: &CsgOperand, ray: &RayLanes<V>) -> RayLanes<V> {
     if operand.is_transformed { ray.in_space_of(&operand.transform) } else { *ray }
 }
 

@@ -1,6 +1,6 @@
 //! The plain shapes that can be combined by intervals.
 
-use crate::geometry::shapes::kernel::{Chord, RayLanes, SolidKernel};
+use crate::geometry::shapes::kernel::{RayLanes, SolidChord, SolidKernel};
 use crate::geometry::shapes::{Cone, Cuboid, Plane, Quadric, Sphere, Torus};
 use crate::scene::Primitive;
 use crate::scene::primitive::Enclosure;
@@ -30,7 +30,7 @@ macro_rules! solids {
 
         impl SolidKernel for Solid {
             #[inline(always)]
-            fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<Chord<V>> {
+            fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<SolidChord<V>> {
                 match self {
                     $(Self::$shape(shape) => shape.chord(ray)),*
                 }

@@ -15,7 +15,7 @@ use crate::scene::{Interior, PlacedTexture};
 /// Its leaves are numbered as if nothing were shared. The numbers are `f64`s, so that they can
 /// travel in lanes beside the distances.
 pub struct CsgTree {
-    pub(super) operands: Vec<Operand>,
+    pub(super) operands: Vec<CsgOperand>,
     /// How many of the first operands every ray is tested against.
     pub(super) listed: usize,
     /// Over the other operands, which remove nothing beyond their bounds.
@@ -37,7 +37,7 @@ impl CsgTree {
 
     /// The operand that holds a leaf, and that leaf's number within it.
     #[inline]
-    pub fn locate(&self, leaf: f64) -> (&Operand, f64) {
+    pub fn locate(&self, leaf: f64) -> (&CsgOperand, f64) {
         let index = self.operands.partition_point(|operand| operand.first_leaf <= leaf);
         let operand = &self.operands[index.saturating_sub(1)];
         (operand, leaf - operand.first_leaf)
@@ -45,7 +45,7 @@ impl CsgTree {
 }
 
 /// One part of a [`CsgTree`].
-pub struct Operand {
+pub struct CsgOperand {
     pub shape: OperandShape,
     /// Whether the intersection is with the shape's complement.
     pub(super) is_subtracted: bool,
@@ -61,7 +61,7 @@ pub struct Operand {
     pub interior: Option<Arc<Interior>>,
 }
 
-/// What an [`Operand`] is an instance of.
+/// What an [`CsgOperand`] is an instance of.
 pub enum OperandShape {
     Solid(Solid),
     Tree(Arc<CsgTree>),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeError, ShapeResult};
-use super::kernel::{Chord, Interval, Kernel, NONZERO, RayLanes, SolidKernel};
+use super::kernel::{Interval, Kernel, NONZERO, RayLanes, SolidChord, SolidKernel};
 use super::measure::{circle_bounds, segment_distance};
 use super::roots;
 use crate::math::{Bounds, Intersection, Ray, Vec2, Vec3};
@@ -164,10 +164,10 @@ impl Kernel for Cone {
 
 impl SolidKernel for Cone {
     #[inline(always)]
-    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<Chord<V>> {
+    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<SolidChord<V>> {
         let (side, slab) = self.side_and_slab(ray)?;
         let hull = side.intersection(slab);
-        Chord::convex(hull, hull.is_occupied())
+        SolidChord::convex(hull, hull.is_occupied())
     }
 
     #[inline(always)]

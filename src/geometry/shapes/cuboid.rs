@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeResult};
-use super::kernel::{Chord, Interval, Kernel, RayLanes, SolidKernel};
+use super::kernel::{Interval, Kernel, RayLanes, SolidChord, SolidKernel};
 use crate::math::{Bounds, Intersection, Ray, Vec3};
 use crate::scene::primitive::{FlatFigure, Primitive};
 use crate::simd::{Real, Xyz};
@@ -81,10 +81,10 @@ impl Kernel for Cuboid {
 impl SolidKernel for Cuboid {
     /// By the slab method.
     #[inline(always)]
-    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<Chord<V>> {
+    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<SolidChord<V>> {
         let [x, y, z] = self.slabs(ray);
         let hull = x.intersection(y).intersection(z);
-        Chord::convex(hull, hull.is_occupied())
+        SolidChord::convex(hull, hull.is_occupied())
     }
 
     #[inline(always)]

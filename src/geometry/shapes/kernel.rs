@@ -40,7 +40,7 @@ pub trait Kernel {
 /// A solid that can say where a whole line is inside it, which makes CSG with it fast.
 pub trait SolidKernel {
     /// `None` if all lines miss it. What lies beyond `near` and `far` may be left out.
-    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<Chord<V>>;
+    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<SolidChord<V>>;
 
     /// The outward normal, of any length, at a `t` where a chord or its gap ends.
     fn normal<V: Real>(&self, ray: &RayLanes<V>, t: V) -> Xyz<V>;
@@ -48,7 +48,7 @@ pub trait SolidKernel {
     /// [`Kernel::hit`], in terms of the two.
     #[inline(always)]
     fn first_boundary<V: Real>(&self, ray: &RayLanes<V>) -> (V, Xyz<V>) {
-        let Some(Chord { hull, gap }) = self.chord(ray) else { return ray.miss() };
+        let Some(SolidChord { hull, gap }) = self.chord(ray) else { return ray.miss() };
         let mut t = hull.first_end_past(ray.near);
         if let Some(gap) = gap {
             t = t.min(gap.first_end_past(ray.near));
@@ -206,13 +206,13 @@ impl<V: Real> Interval<V> {
 
 /// Where lines are inside a solid: within `hull`, but not within `gap`.
 #[derive(Clone, Copy)]
-pub struct Chord<V> {
+pub struct SolidChord<V> {
     pub hull: Interval<V>,
     /// Lies within `hull`. A convex solid has none.
     pub gap: Option<Interval<V>>,
 }
 
-impl<V: Real> Chord<V> {
+impl<V: Real> SolidChord<V> {
     /// The chord of a convex solid, which the lanes of `mask` meet. `None` if there are none.
     #[inline(always)]
     pub fn convex(hull: Interval<V>, mask: V::Mask) -> Option<Self> {

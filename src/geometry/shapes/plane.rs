@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeResult};
-use super::kernel::{Chord, Interval, Kernel, RayLanes, SolidKernel};
+use super::kernel::{Interval, Kernel, RayLanes, SolidChord, SolidKernel};
 use crate::math::{Bounds, Intersection, Ray, Transform, Vec3};
 use crate::scene::Primitive;
 use crate::simd::{Real, Xyz};
@@ -100,12 +100,12 @@ impl Kernel for Plane {
 
 impl SolidKernel for Plane {
     #[inline(always)]
-    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<Chord<V>> {
+    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<SolidChord<V>> {
         let (t, enters) = self.crossing(ray);
         let line = Interval::everything(t);
         let entry = V::select(enters, t, line.entry);
         let exit = V::select(enters, line.exit, t);
-        Some(Chord { hull: Interval { entry, exit }, gap: None })
+        Some(SolidChord { hull: Interval { entry, exit }, gap: None })
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeResult};
-use super::kernel::{Chord, Interval, Kernel, RayLanes, SolidKernel};
+use super::kernel::{Interval, Kernel, RayLanes, SolidChord, SolidKernel};
 use super::roots;
 use crate::math::{Bounds, Intersection, Mat3, Ray, Transform, Vec3};
 use crate::scene::Primitive;
@@ -110,7 +110,7 @@ impl Kernel for Quadric {
 
 impl SolidKernel for Quadric {
     #[inline(always)]
-    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<Chord<V>> {
+    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<SolidChord<V>> {
         let (t_closest, closest) = ray.closest_approach(Vec3::zeros());
         let linear = ray.splat(self.linear);
         let image = self.times_square(closest);
@@ -124,7 +124,7 @@ impl SolidKernel for Quadric {
         let is_inside_between = has_roots & a.ge(0.0);
         let hull = Interval::select(is_inside_between, roots, Interval::everything(a));
         let gap = roots.only(has_roots & !is_inside_between);
-        Some(Chord { hull: hull.only(has_roots | c.lt(0.0)), gap: Some(gap) })
+        Some(SolidChord { hull: hull.only(has_roots | c.lt(0.0)), gap: Some(gap) })
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeResult};
-use super::kernel::{Chord, Interval, Kernel, RayLanes, SolidKernel};
+use super::kernel::{Interval, Kernel, RayLanes, SolidChord, SolidKernel};
 use crate::math::{Bounds, Intersection, Ray, Vec3};
 use crate::scene::{Primitive, Shape};
 use crate::simd::{Mask, Real, Xyz};
@@ -73,7 +73,7 @@ impl Kernel for Sphere {
 
 impl SolidKernel for Sphere {
     #[inline(always)]
-    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<Chord<V>> {
+    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<SolidChord<V>> {
         let (t_closest, closest) = ray.closest_approach(self.center);
         let half_chord_squared = -closest.dot(closest) + self.radius * self.radius;
         let is_met = half_chord_squared.gt(0.0);
@@ -82,7 +82,7 @@ impl SolidKernel for Sphere {
         }
         let half_span = (half_chord_squared * ray.direction.dot(ray.direction).recip()).sqrt();
         let hull = Interval { entry: t_closest - half_span, exit: t_closest + half_span };
-        Chord::convex(hull, is_met)
+        SolidChord::convex(hull, is_met)
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeResult};
-use super::kernel::{Chord, Interval, Kernel, NONZERO, RayLanes, SolidKernel};
+use super::kernel::{Interval, Kernel, NONZERO, RayLanes, SolidChord, SolidKernel};
 use super::roots;
 use crate::math::{Bounds, Intersection, Ray, Vec3};
 use crate::scene::Primitive;
@@ -79,7 +79,7 @@ impl Kernel for Torus {
 
 impl SolidKernel for Torus {
     #[inline(always)]
-    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<Chord<V>> {
+    fn chord<V: Real>(&self, ray: &RayLanes<V>) -> Option<SolidChord<V>> {
         // The quartic's `s` runs along the line from its closest approach to the centre. All
         // lengths are in units of the outer radius.
         let unit = self.major + self.minor;
@@ -116,7 +116,7 @@ impl SolidKernel for Torus {
         let gap = Interval::between(a.exit.min(b.exit), a.entry.max(b.entry));
         // The equation also holds on the spindle inside a torus that overlaps itself.
         let is_gap = a.is_occupied() & b.is_occupied() & gap.entry.mul_add(gap.entry, k).ge(0.0);
-        Some(Chord {
+        Some(SolidChord {
             hull: hull.scaled(t_per_s).shifted(t_closest).only(may_meet),
             gap: Some(gap.scaled(t_per_s).shifted(t_closest).only(is_gap)),
         })

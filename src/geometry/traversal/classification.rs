@@ -64,8 +64,8 @@ impl HitFilter<'_> {
         let signs = self.group.query_points(PointQuery::Inside, &points, self.except, level);
         let mut is_kept = signs.into_iter().map(|sign| (sign < 0.0) == self.keeps_inside());
         let kept_of = |packet: &Packet| {
-            let kept = each_lane(packet.hit).filter(|_| is_kept.next() == Some(true));
-            kept.fold(0, |all, lane| all | 1 << lane)
+            let lanes = each_lane(packet.hit).zip(&mut is_kept);
+            lanes.fold(0, |all, (lane, is_kept)| all | LaneMask::from(is_kept) << lane)
         };
         hits.iter().map(kept_of).collect()
     }

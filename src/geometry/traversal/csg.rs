@@ -88,7 +88,8 @@ impl<'w> Traversal<'w, '_> {
     ) {
         // A marcher takes a shadow ray that starts inside its solid for blocked, and a window may
         // start there.
-        let Some(tree) = clips.tree().filter(|_| !object.summary.costly) else {
+        let tree = if object.summary.costly { None } else { clips.tree() };
+        let Some(tree) = tree else {
             let filter = HitFilter { group: clips, except: None };
             return self.intersect_filtered(object, &filter, state, rays);
         };
