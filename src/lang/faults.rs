@@ -325,8 +325,8 @@ pub fn unquoted(library: &Library, span: Span) -> Diagnostic {
 /// Adds a hint if the fault comes from a number or a size that is spelled as outside the language.
 pub fn with_spelling_hint(library: &Library, fault: Diagnostic) -> Diagnostic {
     let file = library.sources().get(fault.span.file);
-    let (before, text) = file.text().split_at(fault.span.start as usize);
-    let help = foreign_spelling(fault.code, before, text);
+    let parts = file.text().split_at_checked(fault.span.start as usize);
+    let help = parts.and_then(|(before, text)| foreign_spelling(fault.code, before, text));
     fault.maybe_help(help)
 }
 

@@ -261,6 +261,8 @@ fn a_table_is_drawn_under_any_of_its_names_and_a_scene_stays_one() {
     }
     sandbox.write("scene.txt", sandbox.read("scene.qfs"));
     assert_eq!(points("scene.txt"), expected);
+    sandbox.write("angles.csv", "r,s,theta,phi,e,f\n.5,.5,60,60,0,0\n.5,.5,-60,-60,.5,0");
+    sandbox.fails("angles.csv", 1, "unknown columns");
     sandbox.write("broken.txt", "box { 0, 0, 0, 1, 1, 1.5 }");
     sandbox.fails("broken.txt", 1, "`box` has no place");
 }

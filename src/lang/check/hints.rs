@@ -19,7 +19,8 @@ impl<'a> TypeChecker<'a> {
         let fits_outer = |value: &Block| {
             outer.leading.iter().chain(&outer.rest).any(|param| param.accepts(value.gives))
         };
-        if word.item_of(object.block).is_none()
+        if self.run.is_uncertain
+            || word.item_of(object.block).is_none()
             || word.item_of(outer).is_some()
             || word.block.is_some_and(fits_outer)
             || word.builtin.is_some() && !matches!(node.kind, SyntaxKind::Word(_))
@@ -38,7 +39,7 @@ impl<'a> TypeChecker<'a> {
                 return fault.with_help(format!("move `{items}` before the `}}` of `{owner}`"));
             }
             let written = it.library.text(object.span);
-            let values = written[object.block.word.len()..].trim();
+            let values = written.trim_start_matches(object.block.word).trim();
             fault.with_help(working_form(object.block, &format!("{values} {items}")))
         });
         true
@@ -47,6 +48,9 @@ impl<'a> TypeChecker<'a> {
     /// Reports and passes over items that stand where only vectors may, as in
     /// `quantum_fractal <dodecahedron, 0.65>`. Returns whether those follow the word of `block`.
     pub fn items_without_braces(&mut self, block: &Block, word: Span) -> bool {
+        if self.run.is_uncertain {
+            return false;
+        }
         let Some(next) = self.run.cursor.peek() else { return false };
         let is_item = |node: &SyntaxNode| {
             let word = self.undeclared_word(node);

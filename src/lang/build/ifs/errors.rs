@@ -9,6 +9,14 @@ use crate::scene::ifs::{IfsSpecError, MAX_FULL_COPIES};
 
 /// Says why the specification in `body` has failed, at the item or the maps that are to blame.
 pub fn diagnose(error: &IfsSpecError, body: &Body, maps: &MapList) -> Diagnostic {
+    let fault = describe(error, body, maps);
+    match &maps.doubt {
+        Some(doubt) => fault.with_label(doubt.span, &doubt.message),
+        None => fault,
+    }
+}
+
+fn describe(error: &IfsSpecError, body: &Body, maps: &MapList) -> Diagnostic {
     let span_of = |word| body.last(word).map_or(body.span, |entry| entry.span);
     let bad = |span, message: &str| Diagnostic::error(Code::BadValue, span, message);
     match error {

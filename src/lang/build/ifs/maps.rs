@@ -29,6 +29,8 @@ pub struct MapList {
     /// Where a fault of all maps together belongs: the block, or the file's entry that holds them
     /// all.
     pub span: Span,
+    /// The first doubt about how a table was read, which may be why its maps make no figure.
+    pub doubt: Option<Diagnostic>,
 }
 
 impl MapList {
@@ -39,6 +41,7 @@ impl MapList {
             spans: Vec::new(),
             first_row: None,
             span: body.span,
+            doubt: None,
         };
         for entry in &body.entries {
             list.span = match entry.word {
@@ -157,6 +160,7 @@ impl MapList {
             );
         }
         let table = entry.read()?;
+        self.doubt = self.doubt.take().or(table.warnings.first().cloned());
         table.warnings.into_iter().for_each(|warning| cx.defer_warning(warning));
         for mut row in table.rows {
             let has_probability = matches!(row.numbers.len(), 7 | 13);
