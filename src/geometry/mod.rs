@@ -31,6 +31,7 @@ pub mod shapes;
 // The graph.
 mod builder;
 mod csg;
+mod flatten;
 mod node;
 mod node_cache;
 mod polytope;
@@ -43,6 +44,7 @@ mod cull;
 mod exact_hit;
 mod flatness;
 mod frustum;
+mod leaf_search;
 mod point_query;
 mod point_search;
 mod probe;

@@ -3,22 +3,26 @@
 //! It mirrors the scene's: an [`ObjectNode`] for each `Object`, and a [`ShapeNode`] for each
 //! `Shape`. A shape that many objects share has one node, so this is instancing to any depth.
 
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::bvh::Bvh;
 use super::csg::CsgTree;
 use super::kernels::PacketShape;
 use super::march::SphereTracer;
+use super::shapes::{Cuboid, Sphere, Triangle, TriangleMesh};
 use super::summary::{CsgOperation, NodeSummary};
+use super::surface::FlatMaterial;
 use crate::fractal::ifs::tree::InstanceTree;
 use crate::fractal::julia::Julia;
 use crate::math::Transform;
 use crate::scene::{Interior, PlacedTexture, Primitive, Shape, Visibility};
 
-/// A BVH over no more parts than this would be a single leaf, so they are searched one by one.
-const MAX_PARTS_WITHOUT_BVH: usize = 4;
+/// Up to this many parts are searched faster one by one than through a BVH.
+pub const MAX_PARTS_WITHOUT_BVH: usize = 6;
 
 /// An instance of a shape, with its transform and its material.
+#[derive(Clone)]
 pub struct ObjectNode {
     pub shape: Arc<ShapeNode>,
     /// From the shape's space to the parent's.
@@ -39,6 +43,9 @@ pub struct ObjectNode {
 impl ObjectNode {
     /// An instance that all rays see, and that has no material of its own.
     pub fn new(shape: Arc<ShapeNode>, transform: Transform, inverse: bool) -> Self {
+        if let Geometry::Group(group) = &shape.geometry {
+            group.instances.fetch_add(1, Ordering::Relaxed);
+        }
         let summary = NodeSummary {
             bounds: shape.summary.bounds.transformed(&transform),
             inside_beyond_bounds: shape.summary.inside_beyond_bounds.map(|it| it != inverse),
@@ -54,6 +61,27 @@ impl ObjectNode {
             visibility: Visibility::ALL,
             summary,
         }
+    }
+
+    /// The group, if every hit on one of its parts is a hit on this object.
+    pub fn as_union(&self) -> Option<&CsgGroup> {
+        let Geometry::Group(group) = &self.shape.geometry else { return None };
+        (group.operation == CsgOperation::Union && !self.inverse).then_some(group)
+    }
+
+    /// Whether it can be a [`Leaf`].
+    pub fn is_leaf(&self) -> bool {
+        let is_plain = match &self.shape.geometry {
+            Geometry::Primitive { primitive, kernel } => {
+                let has_vector_code = kernel.is_some()
+                    || primitive.downcast_ref::<Triangle>().is_some()
+                    || primitive.downcast_ref::<TriangleMesh>().is_some();
+                has_vector_code && self.summary.bounds.is_finite()
+            }
+            Geometry::Group(group) => group.is_union_of_leaves,
+            _ => false,
+        };
+        is_plain && !self.inverse
     }
 }
 
@@ -106,40 +134,120 @@ pub struct CsgGroup {
     pub operation: CsgOperation,
     /// The parts that are searched one by one, the cheap ones first.
     pub listed: Vec<ObjectNode>,
-    /// Parts that have no effect on the group beyond their finite bounds.
-    pub bvh: Option<Bvh<usize>>,
+    /// Many parts that have no effect on the group beyond their finite bounds.
     pub indexed: Vec<ObjectNode>,
+    /// How many parts there would be if all nested unions were opened. It saturates.
+    pub expanded_len: usize,
+    is_union_of_leaves: bool,
+    /// How many objects have been made of it.
+    instances: AtomicU32,
+    bvh: OnceLock<Box<Bvh>>,
+    /// See [`flattened`](Self::flattened).
+    pub(super) flat: OnceLock<Box<FlatUnion>>,
     /// The group in the form that is traced by intervals, if it has one.
     pub(super) tree: OnceLock<Option<Arc<CsgTree>>>,
 }
 
 impl CsgGroup {
-    pub fn new(operation: CsgOperation, parts: Vec<ObjectNode>) -> Self {
+    pub fn new(operation: CsgOperation, mut parts: Vec<ObjectNode>) -> Self {
+        let expanded_len = |part: &ObjectNode| part.as_union().map_or(1, |it| it.expanded_len);
+        let expanded_len = parts.iter().map(expanded_len).fold(0, usize::saturating_add);
+        let is_union_of_leaves =
+            operation == CsgOperation::Union && parts.iter().all(ObjectNode::is_leaf);
+
         let is_local = |part: &ObjectNode| {
             part.summary.inside_beyond_bounds == Some(operation.identity())
                 && part.summary.bounds.is_finite()
         };
-        let (mut local, mut listed): (Vec<_>, Vec<_>) = parts.into_iter().partition(is_local);
-        let bvh = if local.len() > MAX_PARTS_WITHOUT_BVH {
-            Some(Bvh::new(local.iter().map(|part| part.summary.bounds).zip(0..)))
-        } else {
-            listed.append(&mut local);
-            None
-        };
+        let mut listed: Vec<_> = parts.extract_if(.., |part| !is_local(part)).collect();
+        if parts.len() <= MAX_PARTS_WITHOUT_BVH {
+            listed.append(&mut parts);
+            parts = Vec::new();
+        }
         listed.sort_by_key(|part| part.summary.costly);
-        Self { tree: OnceLock::new(), operation, listed, bvh, indexed: local }
-    }
-
-    /// The BVH over `indexed`, which must not be empty.
-    pub fn bvh(&self) -> &Bvh<usize> {
-        self.bvh.as_ref().expect("indexed parts have a BVH")
+        Self {
+            operation,
+            listed,
+            indexed: parts,
+            expanded_len,
+            is_union_of_leaves,
+            instances: AtomicU32::new(0),
+            bvh: OnceLock::new(),
+            flat: OnceLock::new(),
+            tree: OnceLock::new(),
+        }
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &ObjectNode> + Clone {
         self.listed.iter().chain(&self.indexed)
     }
 
+    /// How many parts it has.
+    pub fn len(&self) -> usize {
+        self.listed.len() + self.indexed.len()
+    }
+
+    /// The BVH over `indexed`. It is built on the first call.
+    pub fn bvh(&self) -> &Bvh {
+        self.bvh.get_or_init(|| {
+            let bounds: Vec<_> = self.indexed.iter().map(|part| part.summary.bounds).collect();
+            Box::new(Bvh::new(&bounds))
+        })
+    }
+
+    /// Whether more than one object is an instance of it.
+    pub fn is_shared(&self) -> bool {
+        self.instances.load(Ordering::Relaxed) > 1
+    }
+
     pub fn summary(&self) -> NodeSummary {
         NodeSummary::combine(self.operation, self.parts().map(|part| &part.summary))
     }
+}
+
+/// The parts of a union and of the unions that were opened within it, sorted by how rays reach them.
+pub struct FlatUnion {
+    pub leaves: Vec<Leaf>,
+    pub leaf_bvh: Bvh,
+    /// The other parts with finite bounds, if there are many.
+    pub batched: Vec<BatchedPart>,
+    pub batched_bvh: Bvh,
+    /// The rest, the cheap ones first.
+    pub listed: Vec<BatchedPart>,
+}
+
+/// A part that is cheap enough to be tested against one packet or one ray at a time.
+pub struct Leaf {
+    pub shape: LeafShape,
+    /// From the shape's space to the union's. `None` for the identity.
+    pub transform: Option<Box<Transform>>,
+    pub material: FlatMaterial,
+    pub visibility: Visibility,
+    /// As in its [`NodeSummary`].
+    pub closed: bool,
+}
+
+impl Leaf {
+    /// Whether it is the ball that just fits in its box.
+    pub fn is_ball(&self) -> bool {
+        matches!(self.shape, LeafShape::Sphere(_)) && self.transform.is_none()
+    }
+}
+
+/// The kinds of [`Leaf`]. The commonest shapes lie in the leaf itself.
+pub enum LeafShape {
+    Sphere(Sphere),
+    Cuboid(Cuboid),
+    Kernel(Box<PacketShape>),
+    Triangle(Arc<Triangle>),
+    Mesh(Arc<TriangleMesh>),
+    /// A union that has only leaves.
+    Union(Arc<ShapeNode>),
+}
+
+/// A part that wants all of a batch's rays at once, such as a marched solid.
+pub struct BatchedPart {
+    /// With its transform and its bounds in the space of the flattened union.
+    pub node: ObjectNode,
+    pub material: FlatMaterial,
 }

@@ -24,7 +24,7 @@ pub(super) fn unplaced(texture: Texture) -> PlacedTexture {
 #[derive(Clone, Copy)]
 pub struct Surface<'w> {
     pub texture: &'w Texture,
-    /// From the texture's space to the world.
+    /// From the texture's space to the world. A plain texture needs none, and may have any.
     pub placement: Transform,
     pub interior: Option<&'w Interior>,
     /// Whether its normal tells a ray that enters from one that leaves.
@@ -112,13 +112,35 @@ impl<'w> InheritedState<'w, '_> {
             Some((julia, to_world)) if texture::needs_orbit(texture) => Some((julia, *to_world)),
             _ => None,
         };
-        Surface {
-            texture,
-            placement: self.texture.placement.then(self.texture_to_world),
-            interior: self.interior,
-            closed,
-            julia,
-            part: None,
+        let placement = match texture.as_plain() {
+            Some(_) => Transform::IDENTITY,
+            None => self.texture.placement.then(self.texture_to_world),
+        };
+        Surface { texture, placement, interior: self.interior, closed, julia, part: None }
+    }
+}
+
+/// What a part of a flattened union has of its own, or from the unions that were opened around it.
+/// Whatever is `None` is inherited.
+#[derive(Clone, Default)]
+pub struct FlatMaterial {
+    pub texture: Option<Arc<PlacedTexture>>,
+    /// Whether no light gets through `texture`.
+    pub opaque: Option<bool>,
+    /// Unless `texture` is plain: from the space of the shape that was given it to the union's.
+    pub pattern_to_union: Option<Arc<Transform>>,
+    pub interior: Option<Arc<Interior>>,
+}
+
+impl FlatMaterial {
+    /// With the texture of a shape that `to_union` places, where `None` is the identity.
+    pub fn with_texture(&self, placed: &Arc<PlacedTexture>, to_union: Option<&Transform>) -> Self {
+        let has_pattern = placed.texture.as_plain().is_none();
+        Self {
+            texture: Some(Arc::clone(placed)),
+            opaque: Some(placed.texture.is_opaque()),
+            pattern_to_union: has_pattern.then(|| Arc::new(to_union.copied().unwrap_or_default())),
+            interior: self.interior.clone(),
         }
     }
 }

@@ -84,7 +84,9 @@ impl Transform {
 
     /// The geometric mean of the factors by which the map stretches lengths.
     pub fn mean_scale(&self) -> f64 {
-        self.linear.determinant().abs().cbrt()
+        // A cube root is slow, and most objects of a long list are not scaled.
+        let volume = self.linear.determinant().abs();
+        if volume == 1.0 { 1.0 } else { volume.cbrt() }
     }
 
     pub fn point(&self, point: Vec3) -> Vec3 {

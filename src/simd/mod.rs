@@ -4,6 +4,7 @@
 
 mod complex;
 pub mod elementary;
+mod lane_queue;
 mod level;
 mod pair;
 mod real;
@@ -14,6 +15,7 @@ mod vector;
 
 pub use complex::Complex;
 pub use fearless_simd::Simd;
+pub use lane_queue::LaneQueue;
 pub use level::Level;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use level::vectorized;
@@ -22,4 +24,4 @@ pub use pair::Pair;
 pub use real::{Mask, Real, Scalar};
 pub use single::Single;
 pub use space::Xyz;
-pub use vector::{F32x16, F64x16};
+pub use vector::{F32x8, F32x16, F64x16};

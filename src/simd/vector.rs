@@ -4,19 +4,21 @@ use std::marker::PhantomData;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, f64x8};
+use fearless_simd::{f32x8, f32x16, f64x8};
 
 use super::pair::Pair;
 use super::real::{Mask, Operand, Real, Scalar};
 
 /// The lanes `V`, with the proof `S` that the processor has their instructions.
 #[derive(Clone, Copy)]
-pub struct Vector<S, V>(V, S);
+pub struct Vector<S, V>(pub(super) V, pub(super) S);
 
 /// One truth value for each lane of a [`Vector`].
 #[derive(Clone, Copy)]
-pub struct VectorMask<S, M>(M, PhantomData<S>);
+pub struct VectorMask<S, M>(pub(super) M, PhantomData<S>);
 
+/// One `f32` for each child of a node in a BVH.
+pub type F32x8<S> = Vector<S, f32x8<S>>;
 /// One `f32` for each ray of a packet.
 pub type F32x16<S> = Vector<S, f32x16<S>>;
 /// One `f64` for each ray of a packet.

@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use super::nearest::NearestIntersection;
+use super::kernel::Kernel;
 use super::triangle::Triangle;
-use crate::geometry::bvh::Bvh;
+use crate::geometry::bvh::{BoxRay, Bvh, Link, Postponed};
 use crate::math::{Bounds, Intersection, Ray, Vec3};
 use crate::scene::primitive::{Enclosure, Primitive};
+use crate::simd::at_baseline;
 
 /// Intersections closer than this fraction of the mesh's size are one, on a shared edge.
 const COINCIDENT: f64 = 1e-9;
@@ -15,6 +16,8 @@ const COINCIDENT: f64 = 1e-9;
 const PROBE_OFFSET: f64 = 100.0;
 /// Turns `inside_vector` a little, since along an axis it would graze the edges of many meshes.
 const SKEW: Vec3 = Vec3::new(0.000_137, 0.000_291, 0.000_419);
+/// A descent's stack has this many entries, which is enough for the BVH of most meshes.
+const STACK_LEN: usize = 12;
 
 /// Many triangles as one shape.
 #[derive(Debug)]
@@ -28,11 +31,16 @@ impl TriangleMesh {
     /// A point is inside if a ray from it along `inside_vector` crosses an odd number of
     /// triangles. Without that vector the mesh has no inside.
     pub fn new(triangles: Vec<Triangle>, inside_vector: Option<Vec3>) -> Self {
-        let triangles = triangles.into_boxed_slice();
         Self {
-            faces: LazyLock::new(Box::new(move || FaceBvh::new(&triangles, inside_vector))),
+            faces: LazyLock::new(Box::new(move || FaceBvh::new(triangles, inside_vector))),
             has_inside: inside_vector.is_some(),
         }
+    }
+
+    /// The BVH, and the triangles that are its items.
+    #[inline]
+    pub(in crate::geometry) fn faces(&self) -> (&Bvh, &[Triangle]) {
+        (&self.faces.bvh, &self.faces.triangles)
     }
 }
 
@@ -66,22 +74,27 @@ impl Primitive for TriangleMesh {
 /// A mesh's triangles in a BVH, less those that have no area.
 #[derive(Debug)]
 struct FaceBvh {
-    bvh: Bvh<Triangle>,
+    bvh: Bvh,
+    triangles: Vec<Triangle>,
     /// The direction of the rays that count faces for the inside test.
     inside_vector: Option<Vec3>,
 }
 
 impl FaceBvh {
-    fn new(triangles: &[Triangle], inside_vector: Option<Vec3>) -> Self {
-        let with_area = triangles.iter().filter(|it| it.face_normal() != Vec3::zeros());
-        let bvh = Bvh::new(with_area.map(|&triangle| {
+    fn new(mut triangles: Vec<Triangle>, inside_vector: Option<Vec3>) -> Self {
+        triangles.retain(|triangle| triangle.face_normal() != Vec3::zeros());
+        triangles.shrink_to_fit();
+        let padded_bounds = |triangle: &Triangle| {
             let bounds = triangle.bounds();
-            (bounds.grown(COINCIDENT * bounds.size().max()), triangle)
-        }));
+            bounds.grown(COINCIDENT * bounds.size().max())
+        };
+        let bvh = Bvh::new(&triangles.iter().map(padded_bounds).collect::<Vec<_>>());
         let inside_vector = inside_vector.map(|vector| vector.normalize() + SKEW);
-        let mut faces = Self { bvh, inside_vector };
+        let mut faces = Self { bvh, triangles, inside_vector };
         if inside_vector.is_some() {
-            faces.bvh.items = faces.bvh.items.iter().map(|&it| faces.facing_out(it)).collect();
+            for index in 0..faces.triangles.len() {
+                faces.triangles[index] = faces.facing_out(faces.triangles[index]);
+            }
         }
         faces
     }
@@ -107,26 +120,19 @@ impl FaceBvh {
     }
 
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
-        let start = span.start;
-        let inverse_direction = ray.direction.map(f64::recip);
-        // The slab test.
-        let entry_distance = |bounds: &Bounds| {
-            let mut entry = start;
-            let mut exit = f64::INFINITY;
-            for axis in 0..3 {
-                let a = (bounds.min[axis] - ray.origin[axis]) * inverse_direction[axis];
-                let b = (bounds.max[axis] - ray.origin[axis]) * inverse_direction[axis];
-                entry = entry.max(a.min(b));
-                exit = exit.min(a.max(b));
-            }
-            if entry <= exit { entry } else { f64::INFINITY }
-        };
-        let mut nearest = NearestIntersection::within(span);
-        self.bvh.search(nearest.span.end, entry_distance, |triangle| {
-            triangle.offer_intersection(ray, &mut nearest);
-            nearest.span.end
-        });
-        nearest.found
+        at_baseline!(simd => {
+            let box_ray = BoxRay::new(simd, &self.bvh, ray, span.start)?;
+            let mut stack = [Postponed::none(simd); STACK_LEN];
+            let mut nearest = None;
+            let mut far = span.end;
+            self.bvh.descend_ray(simd, Link::ROOT, &box_ray, far, &mut stack, |face, _| {
+                let hit = self.triangles[face].hit_one(simd, ray, span.start, far)?;
+                nearest = Some(hit);
+                far = hit.t;
+                Some(far)
+            });
+            nearest
+        })
     }
 
     fn contains(&self, point: Vec3) -> bool {
@@ -147,9 +153,8 @@ impl FaceBvh {
     /// The distance to the nearest triangle, or `max_distance` if that is less.
     fn distance(&self, point: Vec3, max_distance: f64) -> f64 {
         let mut nearest = max_distance;
-        let to_box = |bounds: &Bounds| bounds.distance(point);
-        self.bvh.search(max_distance, to_box, |triangle| {
-            nearest = nearest.min(triangle.signed_distance(point, max_distance));
+        self.bvh.nearest(point, max_distance, |face| {
+            nearest = nearest.min(self.triangles[face].signed_distance(point, max_distance));
             nearest
         });
         nearest

@@ -29,7 +29,6 @@ mod arguments;
 mod fill;
 pub mod kernel;
 mod measure;
-mod nearest;
 mod roots;
 mod spline;
 

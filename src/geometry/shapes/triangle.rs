@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::arguments::{ShapeArguments, ShapeResult};
+use super::kernel::{Kernel, RayLanes};
 use super::measure::segment_distance;
-use super::nearest::NearestIntersection;
 use crate::math::{Bounds, Intersection, Ray, Vec3};
 use crate::scene::primitive::{Enclosure, FlatFigure, Primitive};
+use crate::simd::{Mask, Real, Xyz};
 
 /// Triangles overlap by this fraction of their size, so that no ray slips between two.
 const OVERLAP: f64 = 1e-10;
@@ -45,36 +46,45 @@ impl Triangle {
     }
 
     /// The geometric normal, as long as twice the triangle's area.
+    #[inline(always)]
     pub(super) fn face_normal(&self) -> Vec3 {
         let [a, b, c] = self.corners;
         (b - a).cross(&(c - a))
     }
+}
 
-    /// Offers the ray's intersection, if it has one, by Möller and Trumbore's method.
-    pub(super) fn offer_intersection(&self, ray: &Ray, nearest: &mut NearestIntersection) {
+impl Kernel for Triangle {
+    /// By Möller and Trumbore's method.
+    #[inline(always)]
+    fn hit<V: Real>(&self, origin: Xyz<V>, direction: Xyz<V>, near: V, far: V) -> (V, Xyz<V>) {
+        let ray = RayLanes { origin, direction, near, far };
         let [a, b, c] = self.corners;
-        let edge_1 = b - a;
-        let edge_2 = c - a;
-        let origin = ray.origin - a;
-        let face_normal = edge_1.cross(&edge_2);
-        let moment = origin.cross(&ray.direction);
-        let inverse_determinant = -face_normal.dot(&ray.direction).recip();
+        let edge_1 = ray.splat(b - a);
+        let edge_2 = ray.splat(c - a);
+        let origin = origin - ray.splat(a);
+        let face_normal = ray.splat(self.face_normal());
+        let moment = cross(origin, direction);
+        let inverse_determinant = -face_normal.dot(direction).recip();
 
         // The barycentric coordinates of `b` and `c`.
-        let u = edge_2.dot(&moment) * inverse_determinant;
-        let v = -edge_1.dot(&moment) * inverse_determinant;
-        if u >= -OVERLAP && v >= -OVERLAP && u + v <= 1.0 + OVERLAP {
-            let t = origin.dot(&face_normal) * inverse_determinant;
-            nearest.offer(t, || Some(self.shading_normal(u, v).unwrap_or(face_normal)));
+        let u = edge_2.dot(moment) * inverse_determinant;
+        let v = -edge_1.dot(moment) * inverse_determinant;
+        let t = origin.dot(face_normal) * inverse_determinant;
+        let is_hit = u.ge(-OVERLAP) & v.ge(-OVERLAP) & (u + v).le(1.0 + OVERLAP) & ray.in_range(t);
+        if !is_hit.any() {
+            return ray.miss();
         }
+        let t = V::select(is_hit, t, t.constant(f64::NAN));
+        let Some([a, b, c]) = self.normals else { return (t, face_normal) };
+        let blend = ray.splat(a).scaled(-(u + v) + 1.0).plus(ray.splat(b), u).plus(ray.splat(c), v);
+        // The corners' normals may cancel.
+        (t, Xyz::select(blend.abs().largest().gt(0.0), blend, face_normal))
     }
+}
 
-    /// The blend of a smooth triangle's normals, unless they cancel.
-    fn shading_normal(&self, u: f64, v: f64) -> Option<Vec3> {
-        let [a, b, c] = self.normals?;
-        let normal = a * (1.0 - u - v) + b * u + c * v;
-        (normal != Vec3::zeros()).then_some(normal)
-    }
+#[inline(always)]
+fn cross<V: Real>(a: Xyz<V>, b: Xyz<V>) -> Xyz<V> {
+    Xyz::new(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
 }
 
 impl Primitive for Triangle {
@@ -87,9 +97,7 @@ impl Primitive for Triangle {
     }
 
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
-        let mut nearest = NearestIntersection::within(span);
-        self.offer_intersection(ray, &mut nearest);
-        nearest.found
+        self.hit_at_baseline(ray, span)
     }
 
     fn contains(&self, _point: Vec3) -> bool {

@@ -1,45 +1,54 @@
 //! Hands each part of a group the rays that meet its bounds, by a list or through a BVH.
 
 use super::Traversal;
-use crate::geometry::bvh::{Bvh, BvhContent};
-use crate::geometry::cull::RayIntervals;
-use crate::geometry::node::{CsgGroup, ObjectNode};
-use crate::geometry::packet::PacketLanes;
+use crate::geometry::bvh::{BatchDescent, Bvh};
+use crate::geometry::node::{BatchedPart, CsgGroup, MAX_PARTS_WITHOUT_BVH, ObjectNode};
+use crate::geometry::packet::{PacketLanes, RaySubset};
+use crate::geometry::query::RayKind;
 use crate::geometry::surface::InheritedState;
-use crate::math::{Bounds, Transform};
+use crate::interrupt::checkpoint;
+use crate::math::Transform;
 
 /// What to do with a part, and the rays that meet its bounds.
 type PartCallback<'w, 'b, 'c> =
     &'c mut dyn FnMut(&mut Traversal<'w, 'b>, &'w ObjectNode, &[PacketLanes]);
 
-/// What stays the same while rays descend one BVH.
-struct BvhDescent<'w, 't> {
-    bvh: &'w Bvh<usize>,
-    parts: &'w [ObjectNode],
-    to_world: &'t Transform,
-    /// Around all the rays that entered at the root, if they are many.
-    intervals: Option<RayIntervals>,
-}
-
-impl BvhDescent<'_, '_> {
-    /// `false` if the intervals rule out a box for all rays at once.
-    fn may_hit(&self, bounds: &Bounds) -> bool {
-        let Some(intervals) = &self.intervals else { return true };
-        intervals.may_hit(&bounds.transformed(self.to_world))
-    }
-}
-
 impl<'w, 'b> Traversal<'w, 'b> {
     /// Every hit on a part is a hit on a union.
     pub(super) fn intersect_union(
         &mut self,
-        group: &'w CsgGroup,
+        union: &'w CsgGroup,
         state: &InheritedState<'w, '_>,
         rays: &[PacketLanes],
     ) {
-        self.for_each_part(group, state.to_world, rays, &mut |traversal, part, rays| {
-            traversal.enter(part, state, &mut rays.into());
-        });
+        // A scene's `trace` may ask one ray of each of many unions, which would not repay flattening.
+        let is_lone_cast =
+            self.query.kind == RayKind::Geometry && self.query.exact && rays.len() == 1;
+        if is_lone_cast || union.expanded_len <= MAX_PARTS_WITHOUT_BVH {
+            return self.for_each_part(
+                union,
+                state.to_world,
+                rays,
+                &mut |traversal, part, rays| {
+                    traversal.enter(part, state, &mut rays.into());
+                },
+            );
+        }
+        checkpoint(rays.len());
+
+        // The cheap parts go first, and shorten the rays for the others.
+        let flat = union.flattened();
+        let cheap_count = flat.listed.partition_point(|part| !part.node.summary.costly);
+        let (cheap, costly) = flat.listed.split_at(cheap_count);
+        self.intersect_listed(cheap, state, rays);
+        self.intersect_leaves(flat, state, rays);
+        if !flat.batched.is_empty() {
+            let bvh = &flat.batched_bvh;
+            self.for_each_item(bvh, state.to_world, rays, &mut |traversal, item, mut rays| {
+                traversal.enter_batched(&flat.batched[item], state, &mut rays);
+            });
+        }
+        self.intersect_listed(costly, state, rays);
     }
 
     /// Calls `callback` for each part whose bounds some rays meet, with those rays.
@@ -50,71 +59,67 @@ impl<'w, 'b> Traversal<'w, 'b> {
         rays: &[PacketLanes],
         callback: PartCallback<'w, 'b, '_>,
     ) {
-        crate::interrupt::checkpoint(rays.len());
+        checkpoint(rays.len());
         for part in &group.listed {
-            self.visit_part(part, to_world, rays, callback);
+            let rays = self.cull(&part.summary.bounds, to_world, rays);
+            if !rays.is_empty() {
+                callback(self, part, &rays);
+            }
         }
-        if let Some(bvh) = &group.bvh {
-            let intervals = RayIntervals::around(self.level, self.packets, rays);
-            self.descend(
-                &BvhDescent { bvh, parts: &group.indexed, to_world, intervals },
-                0,
-                rays,
-                callback,
-            );
+        if !group.indexed.is_empty() {
+            self.for_each_item(group.bvh(), to_world, rays, &mut |traversal, item, rays| {
+                callback(traversal, &group.indexed[item], &rays);
+            });
         }
     }
 
-    fn visit_part(
+    /// The same for the items of a BVH, from front to back.
+    fn for_each_item(
         &mut self,
-        part: &'w ObjectNode,
+        bvh: &Bvh,
         to_world: &Transform,
         rays: &[PacketLanes],
-        callback: PartCallback<'w, 'b, '_>,
+        callback: &mut dyn FnMut(&mut Self, usize, RaySubset),
     ) {
-        let rays = self.cull(&part.summary.bounds, to_world, rays);
-        if !rays.is_empty() {
-            callback(self, part, &rays);
+        let rays = self.cull(&bvh.bounds(), to_world, rays);
+        if rays.is_empty() {
+            return;
+        }
+        let mut descent = BatchDescent::new(bvh, to_world, self.packets, &rays, self.level);
+        while let Some((item, rays)) = descent.next_item(self.packets) {
+            checkpoint(0);
+            callback(self, item, rays);
         }
     }
 
-    /// Visits the parts below the BVH's node number `node`, from front to back.
-    fn descend(
+    fn intersect_listed(
         &mut self,
-        descent: &BvhDescent<'w, '_>,
-        node: usize,
+        parts: &'w [BatchedPart],
+        state: &InheritedState<'w, '_>,
         rays: &[PacketLanes],
-        callback: PartCallback<'w, 'b, '_>,
     ) {
-        let Some(first) = rays.first() else { return };
-        let &BvhDescent { bvh, to_world, .. } = descent;
-        let [a, b] = match &bvh.nodes[node].content {
-            BvhContent::Children(children) => *children,
-            BvhContent::Items(range) => {
-                for &part in &bvh.items[range.clone()] {
-                    let part = &descent.parts[part];
-                    if descent.may_hit(&part.summary.bounds) {
-                        self.visit_part(part, to_world, rays, callback);
-                    }
-                }
-                return;
-            }
-        };
-        // Packets are tested against boxes only where the intervals leave both children.
-        match [a, b].map(|child| descent.may_hit(&bvh.nodes[child].bounds)) {
-            [false, false] => {}
-            [true, false] => self.descend(descent, a, rays, callback),
-            [false, true] => self.descend(descent, b, rays, callback),
-            [true, true] => {
-                // The first ray chooses the order for all.
-                let ray = self.packets[first.packet].ray(first.lanes.trailing_zeros() as usize);
-                let a_to_b = bvh.nodes[b].bounds.center() - bvh.nodes[a].bounds.center();
-                let a_is_nearer = to_world.vector(a_to_b).dot(&ray.direction) >= 0.0;
-                for child in if a_is_nearer { [a, b] } else { [b, a] } {
-                    let rays = self.cull(&bvh.nodes[child].bounds, to_world, rays);
-                    self.descend(descent, child, &rays, callback);
-                }
+        for part in parts {
+            let mut rays = self.cull(&part.node.summary.bounds, state.to_world, rays);
+            if !rays.is_empty() {
+                self.enter_batched(part, state, &mut rays);
             }
         }
+    }
+
+    fn enter_batched(
+        &mut self,
+        part: &'w BatchedPart,
+        state: &InheritedState<'w, '_>,
+        rays: &mut RaySubset,
+    ) {
+        let BatchedPart { node, material } = part;
+        let pattern_to_world = material.pattern_to_union.as_ref().map(|it| it.then(state.to_world));
+        let mut state = *state;
+        if let Some(texture) = &material.texture {
+            state.texture = texture;
+            state.texture_to_world = pattern_to_world.as_ref().unwrap_or(state.to_world);
+        }
+        state.interior = material.interior.as_deref().or(state.interior);
+        self.enter(node, &state, rays);
     }
 }

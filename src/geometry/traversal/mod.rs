@@ -9,6 +9,7 @@ mod crossings;
 mod csg;
 mod group;
 mod ifs;
+mod leaves;
 
 pub use crossings::{CrossingCallback, Crossings};
 
@@ -81,9 +82,10 @@ impl<'w, 'b> Traversal<'w, 'b> {
             Geometry::Primitive { kernel: Some(kernel), .. } => {
                 kernel.intersect(self.level, to_world, self.query.spread, self.packets, rays);
             }
-            Geometry::Primitive { primitive, kernel: None } => {
-                self.intersect_one_by_one(&**primitive, to_world, rays);
-            }
+            Geometry::Primitive { primitive, kernel: None } => match primitive.downcast_ref() {
+                Some(mesh) => self.intersect_mesh(mesh, &state, rays),
+                None => self.intersect_one_by_one(&**primitive, to_world, rays),
+            },
             Geometry::Marched(solid) => {
                 state.julia = solid.julia.as_ref().map(|julia| (julia, to_world));
                 let detail = self.hit_detail(&state.texture.texture);

@@ -1,0 +1,138 @@
+//! Takes a whole batch of packets down a BVH together, for items that want all their rays at once.
+
+use std::ops::Range;
+
+use super::layout::{Bvh, BvhChild};
+use super::slabs::{BoxPacket, MAX_DISTANCE, RayIntervals};
+use crate::geometry::packet::{LaneMask, Packet, PacketLanes, RaySubset};
+use crate::geometry::to_local::ToLocal;
+use crate::math::Transform;
+use crate::simd::{Level, Simd, dispatch};
+
+/// Gives out a BVH's items from front to back, each once, with the rays that meet its box.
+pub struct BatchDescent<'b> {
+    bvh: &'b Bvh,
+    level: Level,
+    /// The rays of each packet that takes part.
+    rays: Vec<BoxPacket>,
+    /// For each of `rays`, its packet in the batch and the lanes that have not ended.
+    sources: Vec<PacketLanes>,
+    intervals: RayIntervals,
+    /// The children that are still to be visited, the nearest last.
+    stack: Vec<PendingChild>,
+    /// The rays that meet each node on the path from the root. They index `rays`.
+    subsets: Vec<PacketLanes>,
+    /// Where the subset starts that was last given out.
+    last_given: usize,
+}
+
+/// One slot of a node, and the rays that meet that node.
+struct PendingChild {
+    node: usize,
+    slot: usize,
+    /// Indices into [`BatchDescent::subsets`].
+    subset: Range<usize>,
+}
+
+impl<'b> BatchDescent<'b> {
+    /// `to_world` leads out of the items' space.
+    pub fn new(
+        bvh: &'b Bvh,
+        to_world: &Transform,
+        packets: &[Packet],
+        subset: &[PacketLanes],
+        level: Level,
+    ) -> Self {
+        let mut descent = Self {
+            bvh,
+            level,
+            rays: Vec::with_capacity(subset.len()),
+            sources: subset.to_vec(),
+            intervals: RayIntervals::default(),
+            stack: Vec::new(),
+            subsets: Vec::with_capacity(4 * subset.len()),
+            last_given: 0,
+        };
+        let to_local = (!to_world.is_identity()).then(|| ToLocal::new(to_world));
+        dispatch!(level, simd => descent.start(simd, to_local.as_ref(), packets));
+        descent
+    }
+
+    /// The next item and its rays. Only the rays that were last given out may have changed.
+    pub fn next_item(&mut self, packets: &[Packet]) -> Option<(usize, RaySubset)> {
+        let item = dispatch!(self.level, simd => self.advance(simd, packets))?;
+        let in_batch = |entry: &PacketLanes| PacketLanes {
+            packet: self.sources[entry.packet].packet,
+            lanes: entry.lanes,
+        };
+        Some((item, self.subsets[self.last_given..].iter().map(in_batch).collect()))
+    }
+
+    #[inline(always)]
+    fn start<S: Simd>(&mut self, simd: S, to_local: Option<&ToLocal>, packets: &[Packet]) {
+        for (index, source) in self.sources.iter_mut().enumerate() {
+            let packet = &packets[source.packet];
+            let (origin, direction) = match to_local {
+                Some(to_local) => to_local.rays(simd, packet),
+                None => packet.rays(simd),
+            };
+            let mut rays = BoxPacket::default();
+            source.lanes &= rays.set_rays(self.bvh, origin, direction, &packet.near, &packet.far);
+            self.rays.push(rays);
+            if source.lanes != 0 {
+                self.subsets.push(PacketLanes { packet: index, lanes: source.lanes });
+            }
+        }
+        self.last_given = self.subsets.len();
+        if !self.subsets.is_empty() {
+            let lanes = self.sources.iter().map(|source| source.lanes);
+            self.intervals = RayIntervals::around(simd, self.rays.iter().zip(lanes));
+            self.push_children(simd, 0, 0);
+        }
+    }
+
+    /// Finds the next item, and leaves its rays at the end of `subsets`.
+    #[inline(always)]
+    fn advance<S: Simd>(&mut self, simd: S, packets: &[Packet]) -> Option<usize> {
+        for entry in &self.subsets[self.last_given..] {
+            let source = &mut self.sources[entry.packet];
+            let packet = &packets[source.packet];
+            source.lanes &= packet.active & self.rays[entry.packet].set_far(simd, &packet.far);
+        }
+        loop {
+            let PendingChild { node, slot, subset } = self.stack.pop()?;
+            let node = &self.bvh.nodes[node];
+            let first = subset.end;
+            self.subsets.truncate(first);
+            for index in subset {
+                let PacketLanes { packet, lanes } = self.subsets[index];
+                let meeting: LaneMask = self.rays[packet].meets(simd, node, slot);
+                let lanes = lanes & self.sources[packet].lanes & meeting;
+                if lanes != 0 {
+                    self.subsets.push(PacketLanes { packet, lanes });
+                }
+            }
+            if self.subsets.len() == first {
+                continue;
+            }
+            match node.links[slot].child() {
+                BvhChild::Node(child) => self.push_children(simd, child, first),
+                BvhChild::Item(item) => {
+                    self.last_given = first;
+                    return Some(item);
+                }
+            }
+        }
+    }
+
+    /// `first` is where the rays that meet the node start in `subsets`.
+    #[inline(always)]
+    fn push_children<S: Simd>(&mut self, simd: S, node: usize, first: usize) {
+        let height = self.stack.len();
+        let mut children = self.intervals.children(simd, &self.bvh.nodes[node]);
+        while let Some(slot) = children.pop_within(MAX_DISTANCE as f32) {
+            self.stack.push(PendingChild { node, slot, subset: first..self.subsets.len() });
+        }
+        self.stack[height..].reverse();
+    }
+}

@@ -1,0 +1,261 @@
+//! Flattens a union and the unions within it, so that one BVH holds all their parts.
+//!
+//! The nesting of a scene's text makes a poor hierarchy, and each level of it costs a ray a
+//! transform. A union with one instance is opened, which takes no more memory. A shared one is
+//! opened only within a budget, so memory stays in proportion to the text.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use super::bvh::Bvh;
+use super::kernels::PacketShape;
+use super::node::{
+    BatchedPart, CsgGroup, FlatUnion, Geometry, Leaf, LeafShape, MAX_PARTS_WITHOUT_BVH, ObjectNode,
+};
+use super::shapes::{Cuboid, Sphere};
+use super::summary::NodeSummary;
+use super::surface::FlatMaterial;
+use super::to_local::ToLocal;
+use crate::interrupt::checkpoint;
+use crate::math::{Bounds, Transform};
+use crate::scene::{Primitive, Visibility};
+
+/// Shared unions are opened while the result has at most this many parts. A BVH of that size takes
+/// well under a millisecond to build, and stays in the cache.
+const MAX_OPENED_PARTS: usize = 1024;
+/// Nor may opening them multiply the parts by more than this.
+const MAX_GROWTH: usize = 128;
+/// A union with at least this many parts fills a BVH of its own. It is not opened if it is turned
+/// against the axes, since the boxes of its parts would then grow.
+const MIN_PARTS_OF_TURNED_INSTANCE: usize = 16;
+/// An entry of a matrix under this fraction of its row's largest is the rounding of a right angle.
+const AXIS_TOLERANCE: f64 = 1e-14;
+
+impl CsgGroup {
+    /// This union, as rays search it. It is made on the first call.
+    #[inline]
+    pub fn flattened(&self) -> &FlatUnion {
+        self.flat.get_or_init(|| Box::new(Flattener::run(self)))
+    }
+}
+
+/// What the parts of an opened union inherit, and so what a part has once it is added.
+#[derive(Clone)]
+struct Placement {
+    /// To the space of the outermost union. `None` for the identity.
+    transform: Option<Transform>,
+    material: FlatMaterial,
+    visibility: Visibility,
+}
+
+impl Placement {
+    fn of(part: &ObjectNode, parent: &Self) -> Self {
+        let transform = match &parent.transform {
+            _ if part.transform.is_identity() => parent.transform,
+            Some(outer) => Some(part.transform.then(outer)),
+            None => Some(part.transform),
+        };
+        let mut material = match &part.texture {
+            Some(texture) => parent.material.with_texture(texture, transform.as_ref()),
+            None => parent.material.clone(),
+        };
+        if part.interior.is_some() {
+            material.interior.clone_from(&part.interior);
+        }
+        let visibility = Visibility {
+            image: part.visibility.image && parent.visibility.image,
+            direct: part.visibility.direct && parent.visibility.direct,
+            shadow: part.visibility.shadow && parent.visibility.shadow,
+            reflection: part.visibility.reflection && parent.visibility.reflection,
+        };
+        Self { transform, material, visibility }
+    }
+}
+
+/// A part of the outermost union, or of one that has been opened.
+#[derive(Clone, Copy)]
+struct NestedPart<'g> {
+    node: &'g ObjectNode,
+    /// An index into [`Flattener::unions`].
+    parent: usize,
+}
+
+/// The state of one flattening.
+struct Flattener {
+    /// The outermost union, and those that have been opened.
+    unions: Vec<Placement>,
+}
+
+impl Flattener {
+    #[cold]
+    fn run(union: &CsgGroup) -> FlatUnion {
+        let outermost = Placement {
+            transform: None,
+            material: FlatMaterial::default(),
+            visibility: Visibility::ALL,
+        };
+        let mut flattener = Self { unions: vec![outermost] };
+        let parts = flattener.open_unshared(union);
+        let parts = flattener.open_shared(parts);
+        flattener.collect(&parts)
+    }
+
+    /// Without recursion, since a loop can nest unions as deep as it is long.
+    fn open_unshared<'g>(&mut self, union: &'g CsgGroup) -> Vec<NestedPart<'g>> {
+        let mut pending: Vec<_> =
+            union.parts().map(|node| NestedPart { node, parent: 0 }).collect();
+        let mut parts = Vec::with_capacity(pending.len());
+        while let Some(part) = pending.pop() {
+            match self.openable(part) {
+                Some(union) if !union.is_shared() => self.open(part, union, &mut pending),
+                _ => parts.push(part),
+            }
+        }
+        parts.reverse();
+        parts
+    }
+
+    /// Opens one level of all unions after another, until the next would exceed the budget.
+    fn open_shared<'g>(&mut self, mut parts: Vec<NestedPart<'g>>) -> Vec<NestedPart<'g>> {
+        let budget = MAX_OPENED_PARTS.min(MAX_GROWTH * parts.len());
+        while parts.len() <= budget {
+            let unions: Vec<_> = parts.iter().map(|&part| self.openable(part)).collect();
+            let count: usize = unions.iter().map(|union| union.map_or(1, CsgGroup::len)).sum();
+            if count > budget || unions.iter().all(Option::is_none) {
+                break;
+            }
+            let mut opened = Vec::with_capacity(count);
+            for (part, union) in parts.into_iter().zip(unions) {
+                match union {
+                    Some(union) => self.open(part, union, &mut opened),
+                    None => opened.push(part),
+                }
+            }
+            parts = opened;
+        }
+        parts
+    }
+
+    /// The union that `part` is, unless it is better kept as an instance.
+    fn openable<'g>(&self, part: NestedPart<'g>) -> Option<&'g CsgGroup> {
+        let union = part.node.as_union()?;
+        if union.len() < MIN_PARTS_OF_TURNED_INSTANCE {
+            return Some(union);
+        }
+        let placement = Placement::of(part.node, &self.unions[part.parent]);
+        placement.transform.as_ref().is_none_or(keeps_axes).then_some(union)
+    }
+
+    /// Adds the parts of `union`, which `part` is an instance of, to `parts`.
+    fn open<'g>(&mut self, part: NestedPart, union: &'g CsgGroup, parts: &mut Vec<NestedPart<'g>>) {
+        checkpoint(0);
+        let parent = self.unions.len();
+        self.unions.push(Placement::of(part.node, &self.unions[part.parent]));
+        parts.extend(union.parts().map(|node| NestedPart { node, parent }));
+    }
+
+    fn collect(&self, parts: &[NestedPart]) -> FlatUnion {
+        let mut leaves = Vec::with_capacity(parts.len());
+        let mut leaf_bounds = Vec::with_capacity(parts.len());
+        let mut listed = Vec::new();
+        let mut batched = Vec::new();
+        for &NestedPart { node, parent } in parts {
+            checkpoint(0);
+            let placement = Placement::of(node, &self.unions[parent]);
+            let bounds = match &placement.transform {
+                Some(transform) => node.shape.summary.bounds.transformed(transform),
+                None => node.shape.summary.bounds,
+            };
+            if bounds.is_empty() || matches!(node.shape.geometry, Geometry::Sampled { .. }) {
+                continue;
+            }
+            if !bounds.is_finite() {
+                listed.push(batched_part(node, placement, bounds));
+            } else if let Some(shape) = leaf_shape(node) {
+                let (leaf, bounds) = leaf(shape, node.summary.closed, placement, bounds);
+                leaves.push(leaf);
+                leaf_bounds.push(bounds);
+            } else {
+                batched.push(batched_part(node, placement, bounds));
+            }
+        }
+        if batched.len() <= MAX_PARTS_WITHOUT_BVH {
+            listed.append(&mut batched);
+        }
+        listed.sort_by_key(|part| part.node.summary.costly);
+
+        let is_ball = |index: usize| leaves[index].is_ball();
+        let leaf_bvh = Bvh::with_balls(&leaf_bounds, is_ball);
+        let batched_bounds: Vec<_> = batched.iter().map(|part| part.node.summary.bounds).collect();
+        FlatUnion { leaves, leaf_bvh, batched, batched_bvh: Bvh::new(&batched_bounds), listed }
+    }
+}
+
+fn batched_part(node: &ObjectNode, placement: Placement, bounds: Bounds) -> BatchedPart {
+    let Placement { transform, material, visibility } = placement;
+    let transform = transform.unwrap_or_default();
+    let node = ObjectNode {
+        transform,
+        scale: transform.mean_scale(),
+        visibility,
+        summary: NodeSummary { bounds, ..node.summary },
+        ..node.clone()
+    };
+    BatchedPart { node, material }
+}
+
+/// The leaf for a part whose box is `bounds`, and a box around that leaf.
+fn leaf(
+    mut shape: LeafShape,
+    closed: bool,
+    placement: Placement,
+    mut bounds: Bounds,
+) -> (Leaf, Bounds) {
+    let Placement { mut transform, material, visibility } = placement;
+
+    // A shape that stays of its kind is moved itself, which spares every ray the transform.
+    match (&mut shape, &transform) {
+        (LeafShape::Sphere(sphere), Some(to_union)) => {
+            if let Some(scale) = ToLocal::new(to_union).uniform_scale() {
+                let center = to_union.point(sphere.center);
+                *sphere = Sphere { center, radius: sphere.radius * scale };
+                bounds = sphere.bounds();
+                transform = None;
+            }
+        }
+        (LeafShape::Cuboid(cuboid), Some(to_union)) if keeps_axes(to_union) => {
+            *cuboid = Cuboid(bounds);
+            transform = None;
+        }
+        _ => {}
+    }
+    let transform = transform.map(Box::new);
+    (Leaf { shape, transform, material, visibility, closed }, bounds)
+}
+
+/// `None` if the part cannot be a leaf.
+fn leaf_shape(node: &ObjectNode) -> Option<LeafShape> {
+    if !node.is_leaf() {
+        return None;
+    }
+    let Geometry::Primitive { primitive, kernel } = &node.shape.geometry else {
+        return Some(LeafShape::Union(Arc::clone(&node.shape)));
+    };
+    match kernel {
+        Some(PacketShape::Sphere(sphere)) => Some(LeafShape::Sphere(*sphere)),
+        Some(PacketShape::Cuboid(cuboid)) => Some(LeafShape::Cuboid(*cuboid)),
+        Some(kernel) => Some(LeafShape::Kernel(Box::new(kernel.clone()))),
+        None => match (Arc::clone(primitive) as Arc<dyn Any + Send + Sync>).downcast() {
+            Ok(triangle) => Some(LeafShape::Triangle(triangle)),
+            Err(other) => other.downcast().ok().map(LeafShape::Mesh),
+        },
+    }
+}
+
+/// Whether a transform takes each axis to an axis.
+fn keeps_axes(transform: &Transform) -> bool {
+    transform.linear().row_iter().all(|row| {
+        let negligible = AXIS_TOLERANCE * row.amax();
+        row.iter().filter(|entry| entry.abs() > negligible).count() == 1
+    })
+}
