@@ -1,5 +1,6 @@
 //! `qfs SCENE`.
 
+use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::thread;
 use std::time::Instant;
@@ -26,9 +27,10 @@ pub fn run(args: &RenderArgs, console: &Console) -> Result<(), Failure> {
     let product = args.output.as_ref().map(|path| Product::of(args, path)).transpose()?;
     let uses_camera = !args.mesh.is_given()
         && !matches!(product, Some(Product::Mesh(_) | Product::Points | Product::Counts));
-    let loaded = args.scene.load(console)?;
+    // The process ends with this function, and a large scene is slow to free piece by piece.
+    let loaded = ManuallyDrop::new(args.scene.load(console)?);
     signals::stop_gently();
-    let sequence = args.scene.evaluate(&loaded, &args.selection(), console)?;
+    let sequence = ManuallyDrop::new(args.scene.evaluate(&loaded, &args.selection(), console)?);
     console.report(&match uses_camera {
         true => sequence.picture_warning_report(),
         false => sequence.warning_report(),

@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use super::failure::{Failure, Report};
 use crate::lang::eval::{Program, ProgramOptions};
@@ -34,14 +35,14 @@ impl LoadedScene {
         entry: Option<&str>,
         options: ProgramOptions,
     ) -> Result<Self, Failure> {
-        Self::open_in(Arc::new(SourceMap::new(Disk)), path, entry, options)
+        Self::open_in(Arc::new(SourceMap::new(Disk)), path, entry, options, &AtomicBool::new(false))
     }
 
     /// A `.qfs` scene that is in no file. The files that it names are sought in the current folder.
     pub fn parse(text: &str) -> Result<Self, Failure> {
         let sources = Arc::new(SourceMap::new(Disk));
         let main = sources.add(Path::new("<text>"), text);
-        Self::load(sources, main, ProgramOptions::default())
+        Self::load(sources, main, ProgramOptions::default(), &AtomicBool::new(false))
     }
 
     /// The caller's `sources` tell which files were read, even after a failure.
@@ -50,6 +51,7 @@ impl LoadedScene {
         path: &Path,
         entry: Option<&str>,
         options: ProgramOptions,
+        cancel: &AtomicBool,
     ) -> Result<Self, Failure> {
         let kind = TableKind::of(path);
         if entry.is_some() && kind.is_none() {
@@ -62,7 +64,8 @@ impl LoadedScene {
             unfit => Failure::Input(format!("{} is not a scene: {unfit}", path.display())),
         })?;
         if kind != Some(TableKind::Ifs) && entry.is_none() {
-            let scene = Self::load(Arc::clone(&sources), Arc::clone(&file), options.clone());
+            let scene =
+                Self::load(Arc::clone(&sources), Arc::clone(&file), options.clone(), cancel);
             let is_block = |word: &str| VOCABULARY.blocks().iter().any(|block| block.word == word);
             let is_table = scene.is_err()
                 && kind.is_some_and(|kind| {
@@ -76,16 +79,17 @@ impl LoadedScene {
             .map_err(|error| Failure::Input(format!("{}\n{}", error.message, error.help)))?;
         let was_guessed = entry.is_none() && !chosen.others.is_empty();
         let note = was_guessed.then(|| entry_note(&chosen.name, &chosen.others));
-        Ok(Self { note, ..Self::load(sources, chosen.source, options)? })
+        Ok(Self { note, ..Self::load(sources, chosen.source, options, cancel)? })
     }
 
     fn load(
         sources: Arc<SourceMap>,
         main: Arc<SourceFile>,
         options: ProgramOptions,
+        cancel: &AtomicBool,
     ) -> Result<Self, Failure> {
         let defines = options.defines.clone();
-        let loaded = Program::load(&sources, &main, options);
+        let loaded = Program::load(&sources, &main, options, cancel);
         match loaded.value {
             Some(program) => Ok(Self {
                 sources,

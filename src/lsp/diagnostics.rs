@@ -81,7 +81,7 @@ impl DocumentReport {
 fn diagnose(document: &DocumentView, cancel: &AtomicBool) -> Vec<Diagnostic> {
     let options =
         ProgramOptions { library: document.documents.library.clone(), ..ProgramOptions::default() };
-    let loaded = Program::load(&document.sources, &document.file, options);
+    let loaded = Program::load(&document.sources, &document.file, options, cancel);
     let mut found = loaded.diagnostics;
     if let Some(program) = &loaded.value {
         found.extend(evaluate(program, cancel));

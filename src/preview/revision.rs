@@ -107,7 +107,8 @@ impl Revision {
             eval_options.debug = &*self.config.debug;
         }
         let PreviewConfig { scene, entry, .. } = &*self.config;
-        let loaded = LoadedScene::open_in(self.sources(), scene, entry.as_deref(), options)?;
+        let loaded =
+            LoadedScene::open_in(self.sources(), scene, entry.as_deref(), options, cancel)?;
         EvaluatedScene::new(&self.config, loaded, eval_options)
     }
 

@@ -200,7 +200,7 @@ fn probe(
         let mut printed = printed.lock().unwrap_or_else(PoisonError::into_inner);
         printed.extend(text.strip_prefix(MARK).map(str::to_owned));
     };
-    let loaded = Program::load(sources, &copy, options.clone());
+    let loaded = Program::load(sources, &copy, options.clone(), eval_options.cancel);
     let evaluated = loaded
         .value
         .as_ref()

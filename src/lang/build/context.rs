@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::textures::TextureState;
+use super::textures::{ImageCache, TextureState};
 use crate::geometry::NodeCache;
 use crate::lang::faults::over_limit;
 use crate::lang::options::{Dialect, Limits};
@@ -17,6 +17,7 @@ pub struct BuildContext<'a> {
     pub dialect: Dialect,
     /// Finds and reads the files that a scene names.
     pub library: &'a Library,
+    pub images: &'a ImageCache,
     pub limits: Limits,
     /// For the queries that a scene makes of its own objects.
     pub level: Level,

@@ -3,8 +3,10 @@
 use std::ptr;
 
 use super::checker::{RunState, TooDeep, TypeChecker};
+use super::long_lists::ListHistory;
 use super::recent::{BinarySign, WrittenObject};
 use super::types::StaticValue;
+use crate::interrupt::checkpoint;
 use crate::lang::block_reader::{self, ArgumentSlot, BlockInput, BlockProgress, EntryStart};
 use crate::lang::expr::{self, ExprInput, Form};
 use crate::lang::faults;
@@ -122,7 +124,18 @@ impl<'a> TypeChecker<'a> {
     /// Checks the rest of the current run, or as much of it as is not too deep.
     pub fn entries(&mut self, progress: &mut BlockProgress) {
         let checked = self.deeper(|checker| {
+            let mut history = ListHistory::default();
             while let Some(node) = checker.run.cursor.peek() {
+                checkpoint(0);
+                if history.is_routine(node) && (checker.is_muted || !checker.names.is_conditional())
+                {
+                    // Its word, and its brackets.
+                    checker.take();
+                    checker.take();
+                    checker.make_uncertain();
+                    progress.filled = None;
+                    continue;
+                }
                 checker.run.is_uncertain |= progress.block.is_none();
                 if checker.run.is_uncertain {
                     progress.filled = None;

@@ -10,6 +10,7 @@ mod directives;
 mod function;
 mod hints;
 mod index;
+mod long_lists;
 mod names;
 mod operands;
 mod recent;

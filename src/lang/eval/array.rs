@@ -5,6 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::evaluator::Evaluator;
+use crate::interrupt::checkpoint;
 use crate::lang::block_reader::BlockInput;
 use crate::lang::expand::{Interpreter, Meaning};
 use crate::lang::expr::{ArgumentList, Expr, ExprInput};
@@ -56,6 +57,7 @@ impl Evaluator<'_> {
     }
 
     /// Sets a name or an element; `span` is that of the name.
+    #[inline]
     pub fn assign(&mut self, target: &Reference, value: Value, span: Span) -> Result<()> {
         let Reference { name, indices } = target;
         if indices.is_empty() {
@@ -117,6 +119,7 @@ impl Evaluator<'_> {
         };
         for index in 0..size {
             let offset = row * size + index;
+            checkpoint(0);
             if self.peek()?.is_none() {
                 return Err(miscount(&index.to_string(), braces));
             }

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use smallvec::{SmallVec, smallvec};
 
 use super::evaluator::Evaluator;
+use crate::interrupt::checkpoint;
 use crate::lang::block_reader::{self, ArgumentSlot, BlockInput, BlockProgress, EntryStart};
 use crate::lang::build::body::{Arg, BARE, BRACKETS, Body, BodyEntry};
 use crate::lang::build::{self, textures};
@@ -299,6 +300,7 @@ impl<'a> Evaluator<'a> {
                 return evaluator.skip_rest();
             }
             while let Some(node) = evaluator.peek()? {
+                checkpoint(0);
                 block_reader::entry(evaluator, contents, progress, node)?;
             }
             Ok(())

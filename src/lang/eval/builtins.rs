@@ -5,7 +5,6 @@ use smallvec::SmallVec;
 
 use super::evaluator::Evaluator;
 use super::function::select;
-use super::text;
 use crate::interrupt;
 use crate::lang::build::body::Arg;
 use crate::lang::build::object::ObjectValue;
@@ -13,17 +12,15 @@ use crate::lang::expr::{ArgumentList, ExprKind};
 use crate::lang::faults;
 use crate::lang::schema::{Builtin, BuiltinOp, Type};
 use crate::lang::source::{Code, Diagnostic, Result, Span};
-use crate::lang::value::{Reference, Value, is_true};
+use crate::lang::value::{Reference, Text, Value, is_true};
 use crate::math::{Ray, Transform, Vec3};
 
 /// What POV-Ray gives as the extent of an infinite object.
 const FAR: f64 = 1e10;
 
-/// What slow functions cost, in turns of a small loop: a look at the disk, a look at an object, and
-/// work on strings.
+/// What slow functions cost, in turns of a small loop: a look at the disk, and one at an object.
 const FILE_STEPS: u64 = 1000;
 const QUERY_STEPS: u64 = 10;
-const BYTES_PER_STEP: u64 = 16;
 
 impl Evaluator<'_> {
     /// The value of a constant or variable, or of a function for these arguments.
@@ -86,7 +83,7 @@ impl Evaluator<'_> {
     fn variable(&mut self, word: &str, span: Span) -> Value {
         let clock = self.run.clock;
         let number = match word {
-            "input_file_name" => return Value::Text(self.cx.library.main_name().into()),
+            "input_file_name" => return Value::Text(Text::literal(self.cx.library.main_name())),
             "version" => return Value::Float(self.cx.version),
             "image_width" => return Value::Float(self.cx.read_size().width.into()),
             "image_height" => return Value::Float(self.cx.read_size().height.into()),
@@ -137,11 +134,7 @@ impl Evaluator<'_> {
                 self.charge(FILE_STEPS, span)?;
                 self.cx.library.exists(first.text(), first.span).into()
             }
-            (word, _) => {
-                let length: usize = args.iter().map(|arg| arg.text().len()).sum();
-                self.charge(1 + length as u64 / BYTES_PER_STEP, span)?;
-                return text::call(word, args, self.cx.limits.string, span);
-            }
+            (word, _) => return self.text_function(word, args, span),
         };
         Ok(Value::Float(number))
     }

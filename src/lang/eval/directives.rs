@@ -1,7 +1,5 @@
 //! The evaluator as the expander's interpreter: declarations, and the values that directives need.
 
-use std::rc::Rc;
-
 use super::define::Define;
 use super::evaluator::Evaluator;
 use super::expression::as_float;
@@ -13,7 +11,7 @@ use crate::lang::faults;
 use crate::lang::schema::{self, Type, VOCABULARY};
 use crate::lang::source::{Result, Span};
 use crate::lang::syntax::{Declaration, Delimiter, Punct, SyntaxNode};
-use crate::lang::value::{Reference, Value, unset_element};
+use crate::lang::value::{Reference, Text, Value, unset_element};
 
 impl<'a> Interpreter<'a> for Evaluator<'a> {
     #[inline]
@@ -35,7 +33,7 @@ impl<'a> Interpreter<'a> for Evaluator<'a> {
         self.comparable(owner, &parsed)
     }
 
-    fn string(&mut self, owner: &str) -> Result<(Rc<str>, Span)> {
+    fn string(&mut self, owner: &str) -> Result<(Text, Span)> {
         // A macro's result is best blamed on its call.
         let start = self.cursor().peek().map(|node| node.span);
         let (value, span) = self.read_operand()?;

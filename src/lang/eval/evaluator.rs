@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::cache::ExprCache;
 use super::define::Define;
 use crate::lang::build::context::BuildContext;
-use crate::lang::expand::Expander;
+use crate::lang::expand::{Expander, IncludeArena};
 use crate::lang::options::EvalOptions;
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 
@@ -35,6 +35,10 @@ pub struct Evaluator<'a> {
     pub streams: Vec<u32>,
     /// The elements of all arrays that exist.
     pub elements: Rc<Cell<u64>>,
+    /// The bytes of all computed strings that exist.
+    pub text_bytes: Rc<Cell<u64>>,
+    /// The most that there have been of those.
+    pub peak_text_bytes: u64,
 }
 
 impl<'a> Evaluator<'a> {
@@ -43,10 +47,11 @@ impl<'a> Evaluator<'a> {
         cx: BuildContext<'a>,
         run: EvalOptions<'a>,
         defines: &'a [Define],
+        includes: &'a IncludeArena,
         start: Span,
     ) -> Self {
         Self {
-            expander: Expander::new(cx.library, start, cx.limits.steps, run.cancel),
+            expander: Expander::new(cx.library, includes, start, cx.limits.steps, run.cancel),
             cx,
             run,
             defines,
@@ -56,12 +61,21 @@ impl<'a> Evaluator<'a> {
             declared_frames: None,
             streams: Vec::new(),
             elements: Rc::default(),
+            text_bytes: Rc::default(),
+            peak_text_bytes: 0,
         }
     }
 
     #[inline]
     pub fn charge(&mut self, steps: u64, span: Span) -> Result<()> {
         self.expander.charge(steps, span)
+    }
+
+    /// Lets go of the files that only earlier frames have needed.
+    pub fn end_frame(&mut self) {
+        self.expander.includes.end_frame();
+        self.cx.library.end_frame();
+        self.cx.images.end_frame();
     }
 
     pub fn warn(&mut self, warning: Diagnostic) {

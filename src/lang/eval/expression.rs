@@ -1,10 +1,8 @@
 //! Computes the value of an expression.
 
-use std::rc::Rc;
-
 use super::evaluator::Evaluator;
 use super::number::plain_number;
-use crate::lang::expr::{self, Expr, ExprKind, Form, Link, Operator};
+use crate::lang::expr::{self, Expr, ExprInput, ExprKind, Form, Link, Operator};
 use crate::lang::faults;
 use crate::lang::schema::{Builtin, BuiltinOp, Type};
 use crate::lang::source::{Code, Diagnostic, Result, Span};
@@ -18,7 +16,13 @@ impl Evaluator<'_> {
     /// Reads the next expression from the stream, and gives its value and place.
     #[inline]
     pub fn read(&mut self, form: Form) -> Result<(Value, Span)> {
-        let parsed = expr::expression(self, form)?;
+        if let Some(literal) = expr::lone_literal(self) {
+            return Ok(literal);
+        }
+        if let Some(known) = self.shortcut(form)? {
+            return Ok(known);
+        }
+        let parsed = expr::parse_in_full(self, form)?;
         self.finish(parsed)
     }
 
@@ -54,14 +58,11 @@ impl Evaluator<'_> {
         match &expr.kind {
             ExprKind::Text(text) => {
                 self.charge(text.len() as u64 / BYTES_PER_STEP, expr.span)?;
-                Ok(Value::Text(Rc::clone(text)))
+                Ok(Value::Text(text.clone()))
             }
             ExprKind::Vector(parts) => {
-                let mut components = Components::new();
-                for part in parts {
-                    components.push(self.float("<...>", part)?);
-                }
-                Ok(Value::Vector(components))
+                let component = |index: usize| self.float("<...>", &parts[index]);
+                Components::try_from_fn(parts.len(), component).map(Value::Vector)
             }
             ExprKind::Parenthesized(inner) => self.evaluate(inner),
             ExprKind::Unary(operator, operand) => self.unary(*operator, operand),
@@ -85,7 +86,10 @@ impl Evaluator<'_> {
             ExprKind::Element { array, subscripts } => self.element(array, subscripts, expr.span),
             ExprKind::Builtin(builtin, arguments) => self.builtin(builtin, arguments),
             ExprKind::Call(call) => self.call_function(call),
-            ExprKind::Color(builtin, operand) => self.color(builtin, operand),
+            ExprKind::Color(builtin, operand) => {
+                let value = self.evaluate(operand)?;
+                self.color(builtin, &value, operand.span)
+            }
             ExprKind::Channel { color, channel, amount } => {
                 let mut channels = match color {
                     Some(color) => self.evaluate(color)?.promoted(),
@@ -153,7 +157,7 @@ impl Evaluator<'_> {
             |side: &Value, at| faults::wrong_operand(&self.cx.library.text(span), side.kind(), at);
         match (left, right) {
             (Value::Text(a), Value::Text(b)) if punct.is_comparison() => {
-                Ok(Value::Float(operate(punct, f64::from(a.cmp(b) as i8), 0.0)))
+                Ok(Value::Float(operate(punct, f64::from(str::cmp(a, b) as i8), 0.0)))
             }
             _ if !left.is_numeric() => Err(refuse(left, span)),
             _ if !right.is_numeric() => Err(refuse(right, link.operand.span)),
@@ -185,12 +189,11 @@ impl Evaluator<'_> {
         Ok(Value::Float(value.select(index)))
     }
 
-    /// Applies `color`, `rgb` or one of its relatives.
-    fn color(&mut self, builtin: &Builtin, operand: &Expr) -> Result<Value> {
-        let value = self.evaluate(operand)?;
+    /// Applies `color`, `rgb` or one of its relatives to the value at `span`.
+    pub fn color(&self, builtin: &Builtin, value: &Value, span: Span) -> Result<Value> {
         let count = value.components().len();
         if !(1..=5).contains(&count) {
-            return Err(faults::not_a_color(builtin.word, value.kind(), operand.span));
+            return Err(faults::not_a_color(builtin.word, value.kind(), span));
         }
         let mut color: [f64; 5] = value.promoted();
         let BuiltinOp::Channels { channels, is_srgb } = builtin.op else {

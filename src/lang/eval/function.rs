@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::evaluator::Evaluator;
 use super::expression::as_float;
+use crate::interrupt::checkpoint;
 use crate::lang::build::{built, transform};
 use crate::lang::expand::MAX_DEPTH;
 use crate::lang::expr::{self, Expr, ExprInput, ExprKind, FunctionCall};
@@ -12,7 +13,7 @@ use crate::lang::faults;
 use crate::lang::schema::{self, BuiltinOp, Type, VOCABULARY};
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::lang::syntax::{Delimiter, Name, Punct, Symbol, SyntaxKind, SyntaxNode};
-use crate::lang::value::{BlockValue, Value, operate};
+use crate::lang::value::{BlockValue, Value, operate_exactly};
 use crate::math::{Transform, Vec3};
 
 /// The content of a value of the type `FUNCTION`.
@@ -76,7 +77,7 @@ impl Activation<'_> {
             ExprKind::Binary(chain) => {
                 let first = self.evaluate(&chain.first);
                 chain.links.iter().fold(first, |left, link| {
-                    operate(link.operator.punct, left, self.evaluate(&link.operand))
+                    operate_exactly(link.operator.punct, left, self.evaluate(&link.operand))
                 })
             }
             ExprKind::Builtin(builtin, arguments) => self.builtin(builtin.op, &arguments.values),
@@ -105,6 +106,7 @@ impl Activation<'_> {
     /// One component of a call's result.
     fn call(&mut self, call: &FunctionCall, component: Option<usize>) -> f64 {
         let arguments = call.arguments.iter().map(|argument| self.evaluate(argument)).collect();
+        checkpoint(0);
         *self.fuel = self.fuel.saturating_sub(1);
         match DeclaredFunction::called_by(call) {
             Some(function) if *self.fuel > 0 => {
@@ -119,9 +121,10 @@ impl Activation<'_> {
         let last = self.evaluate(last);
         let mut total = f64::from(operator == Punct::Star);
         while counter <= last && *self.fuel > 0 {
+            checkpoint(0);
             *self.fuel -= 1;
             self.variables.push(counter);
-            total = operate(operator, total, self.evaluate(term));
+            total = operate_exactly(operator, total, self.evaluate(term));
             self.variables.pop();
             counter += 1.0;
         }

@@ -1,7 +1,6 @@
 //! The evaluator as an input of the expression parser. It replaces each node by its value.
 
 use std::mem;
-use std::rc::Rc;
 
 use super::evaluator::Evaluator;
 use super::expression::as_float;
@@ -10,7 +9,7 @@ use crate::lang::expand::Interpreter;
 use crate::lang::expr::{self, Expr, ExprInput, ExprKind, Form, Link, SpecialForm};
 use crate::lang::schema::{MAX_COMPONENTS, Type};
 use crate::lang::source::{Diagnostic, Result, Span};
-use crate::lang::syntax::{Library, Name, NodeCursor, Symbol, SyntaxNode};
+use crate::lang::syntax::{Library, Name, NodeCursor, Symbol, SyntaxKind, SyntaxNode};
 use crate::lang::value::{Value, is_true};
 use crate::lang::{expand, faults};
 
@@ -65,21 +64,21 @@ impl<'a> ExprInput<'a> for Evaluator<'a> {
     }
 
     #[inline]
-    fn shortcut(&mut self, form: Form) -> Result<Option<Expr>> {
-        if !self.expander.may_repeat() {
-            return Ok(None);
+    fn ends_before(&self, next: Option<&SyntaxNode>) -> bool {
+        match next {
+            Some(node) => self.expander.is_plain(node),
+            None => self.expander.is_directly_in_brackets(),
         }
-        let Some(parsed) = self.cache.visit(&self.expander, form) else { return Ok(None) };
-        if let Some(number) = parsed.plain_number(&self.expander) {
-            self.expander.cursor = parsed.end;
-            return Ok(Some(Expr::constant(Value::Float(number), parsed.expr.span)));
+    }
+
+    #[inline(always)]
+    fn shortcut(&mut self, form: Form) -> Result<Option<(Value, Span)>> {
+        match self.cursor().peek().map(|node| &node.kind) {
+            Some(SyntaxKind::Block { .. }) if form != Form::Full => self.lone_block(),
+            _ if self.expander.may_repeat() => self.cached_expression(form),
+            Some(SyntaxKind::Word(_)) => self.lone_color(),
+            _ => Ok(None),
         }
-        if !parsed.holds(&self.expander.scopes) {
-            return Ok(None);
-        }
-        let parsed = Rc::clone(parsed);
-        self.expander.cursor = parsed.end;
-        Ok(Some(Expr::constant(self.evaluate(&parsed.expr)?, parsed.expr.span)))
     }
 
     #[inline]

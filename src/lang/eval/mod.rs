@@ -21,6 +21,7 @@ mod lookahead;
 mod number;
 mod program;
 mod scene_builder;
+mod shortcuts;
 mod stacking;
 #[cfg(test)]
 mod tests;

@@ -3,12 +3,14 @@
 //! It changes nothing, and gives up on anything else, faults included. The general evaluator then
 //! takes the same tree.
 
+use smallvec::SmallVec;
+
 use super::lookahead::ParsedExpr;
 use crate::lang::expand::{Expander, Scopes};
 use crate::lang::expr::{Expr, ExprKind, OperatorChain};
 use crate::lang::schema::{BuiltinOp, Type};
 use crate::lang::syntax::Punct;
-use crate::lang::value::{Value, operate};
+use crate::lang::value::{Subscript, Value, operate};
 
 impl ParsedExpr<'_> {
     /// The value, if the fast path can give it. That tests the type of each name as it goes, so of
@@ -48,6 +50,13 @@ fn compound(expr: &Expr, scopes: &Scopes) -> Option<f64> {
         ExprKind::Unary(operator, operand) if operator.punct == Punct::Minus => {
             Some(-plain_number(operand, scopes)?)
         }
+        ExprKind::Component { operand, index: Some(index), .. } => {
+            finite(*stored(operand, scopes)?.components().get(*index)?)
+        }
+        ExprKind::Element { .. } => match stored(expr, scopes)? {
+            Value::Float(number) => finite(*number),
+            _ => None,
+        },
         ExprKind::Builtin(builtin, arguments) => {
             finite(match (builtin.op, &arguments.values[..]) {
                 (BuiltinOp::Constant(&[number]), []) => number,
@@ -57,6 +66,22 @@ fn compound(expr: &Expr, scopes: &Scopes) -> Option<f64> {
                 }
                 _ => return None,
             })
+        }
+        _ => None,
+    }
+}
+
+/// The value of a name or of an array's element, where it is kept.
+fn stored<'s>(expr: &Expr, scopes: &'s Scopes) -> Option<&'s Value> {
+    match &expr.kind {
+        ExprKind::Name(symbol) => scopes.value(*symbol),
+        ExprKind::Element { array, subscripts } => {
+            let mut indices = SmallVec::<[Subscript; 2]>::new();
+            for subscript in subscripts {
+                let [index] = &subscript.values[..] else { return None };
+                indices.push((plain_number(index, scopes)?, subscript.span));
+            }
+            stored(array, scopes)?.lookup(&indices).ok()?
         }
         _ => None,
     }

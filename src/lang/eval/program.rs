@@ -1,6 +1,7 @@
 //! A scene from its text to its frames.
 
 use std::ops::ControlFlow;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, mpsc};
 use std::thread;
 
@@ -10,8 +11,9 @@ use super::evaluator::{ClockUse, Evaluator};
 use super::top_level::{FrameConsumer, TopLevel};
 use crate::interrupt;
 use crate::lang::build::context::BuildContext;
+use crate::lang::build::textures::ImageCache;
 use crate::lang::check::{self, CheckReport};
-use crate::lang::expand::{self, Meaning, Scopes};
+use crate::lang::expand::{self, IncludeArena, Meaning, Scopes};
 use crate::lang::faults;
 use crate::lang::options::{Clock, Dialect, EvalOptions, Limits, ProgramOptions, SceneSettings};
 use crate::lang::schema::VOCABULARY;
@@ -33,6 +35,7 @@ pub struct Outcome<T> {
 pub struct Program {
     main: Arc<SourceFile>,
     library: Library,
+    images: ImageCache,
     defines: Vec<Define>,
     limits: Limits,
     /// What the checker has found in a `.pov` file, or in the body of a function. POV-Ray accepts a
@@ -46,6 +49,7 @@ impl Program {
         sources: &Arc<SourceMap>,
         main: &Arc<SourceFile>,
         options: ProgramOptions,
+        cancel: &AtomicBool,
     ) -> Outcome<Self> {
         let words = VOCABULARY.words().iter().map(|word| word.text);
         let library = Library::new(sources, main, &options.library, words);
@@ -59,7 +63,9 @@ impl Program {
             let names: Vec<_> = defines.iter().map(|define| define.name).collect();
             Ok((defines, check::check(&library, tree, main.span(0..0), &names)))
         };
-        let checked = with_deep_stack(main, parse_and_check, || ()).flatten();
+        let stopped = |why| Err(faults::interrupted(why, main.span(0..0)));
+        let work = || interrupt::catch(cancel, parse_and_check).unwrap_or_else(stopped);
+        let checked = with_deep_stack(main, work, || ()).flatten();
         let (defines, mut doubts) = match checked {
             Ok(checked) => checked,
             Err(fault) => return Outcome { value: None, diagnostics: vec![fault] },
@@ -73,8 +79,14 @@ impl Program {
         let differences = defines.iter().filter(is_povrays);
         let differences = differences.filter_map(|it| it.difference_from_povray(&library));
         let diagnostics = in_order(diagnostics.chain(differences));
-        let program =
-            Self { main: Arc::clone(main), library, defines, limits: options.limits, doubts };
+        let program = Self {
+            main: Arc::clone(main),
+            library,
+            images: ImageCache::default(),
+            defines,
+            limits: options.limits,
+            doubts,
+        };
         Outcome {
             value: (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program),
             diagnostics,
@@ -120,7 +132,9 @@ impl Program {
         }
         let clock = Clock::animated(1, 2, [0.0, 1.0], false);
         let work = || {
-            let mut evaluator = self.evaluator(EvalOptions { clock, debug: &|_| {}, ..run });
+            let includes = IncludeArena::default();
+            let mut evaluator =
+                self.evaluator(EvalOptions { clock, debug: &|_| {}, ..run }, &includes);
             // The real run reports any fault.
             _ = self.execute(&mut evaluator, None);
             evaluator.declared_frames
@@ -137,7 +151,8 @@ impl Program {
     }
 
     fn evaluate_here<'a>(&'a self, run: EvalOptions<'a>) -> Outcome<Evaluation<'a>> {
-        let mut evaluator = self.evaluator(run);
+        let includes = IncludeArena::default();
+        let mut evaluator = self.evaluator(run, &includes);
         let result = self.execute(&mut evaluator, None);
         let settled =
             EvalOptions { size: evaluator.cx.size, size_is_default: false, debug: &|_| {}, ..run };
@@ -163,12 +178,13 @@ impl Program {
         Outcome { value, diagnostics: evaluator.expander.warnings.into_vec() }
     }
 
-    fn evaluator<'a>(&'a self, run: EvalOptions<'a>) -> Evaluator<'a> {
+    fn evaluator<'a>(&'a self, run: EvalOptions<'a>, includes: &'a IncludeArena) -> Evaluator<'a> {
         let dialect = self.dialect();
         let initial_texture = dialect.empty_scene().default_texture;
         let cx = BuildContext {
             dialect,
             library: &self.library,
+            images: &self.images,
             limits: self.limits,
             level: run.level,
             nodes: Default::default(),
@@ -183,7 +199,7 @@ impl Program {
             notes: Vec::new(),
             objects: 0,
         };
-        Evaluator::new(cx, run, &self.defines, self.main.span(0..0))
+        Evaluator::new(cx, run, &self.defines, includes, self.main.span(0..0))
     }
 
     fn execute<'a>(
@@ -192,7 +208,7 @@ impl Program {
         consumer: Option<FrameConsumer>,
     ) -> Result<TopLevel> {
         let nodes = &self.library.tree(&self.main)?.nodes;
-        let result = expand::enclosed(evaluator, Some(nodes), self.main.span(0..0), |evaluator| {
+        let read = |evaluator: &mut Evaluator<'a>| {
             for define in self.defines.iter().rev().filter(|define| define.replaces.is_none()) {
                 let value = evaluator.defined_value(define)?;
                 evaluator
@@ -200,10 +216,13 @@ impl Program {
                     .scopes
                     .set(Scopes::global(define.name.symbol), Meaning::Value(value));
             }
-            let cancel = evaluator.run.cancel;
-            interrupt::catch(cancel, || evaluator.top_level(consumer))
-                .unwrap_or_else(|why| Err(faults::interrupted(why, self.main.span(0..0))))
-        });
+            evaluator.top_level(consumer)
+        };
+        let cancel = evaluator.run.cancel;
+        let work = || expand::enclosed(evaluator, Some(nodes), self.main.span(0..0), read);
+        let result = interrupt::catch(cancel, work)
+            .unwrap_or_else(|why| Err(faults::interrupted(why, evaluator.expander.place())));
+        evaluator.end_frame();
         result.map_err(|fault| evaluator.expander.with_backtrace(fault))
     }
 }
@@ -275,8 +294,9 @@ impl Evaluation<'_> {
                 is_wanted
             };
             let consumer = FrameConsumer { common: &self.common, each: &mut send };
-            let result =
-                self.program.execute(&mut self.program.evaluator(self.run), Some(consumer));
+            let includes = IncludeArena::default();
+            let mut evaluator = self.program.evaluator(self.run, &includes);
+            let result = self.program.execute(&mut evaluator, Some(consumer));
             if is_wanted { result.map(drop) } else { Ok(()) }
         };
         let consume =

@@ -133,6 +133,7 @@ impl Evaluator<'_> {
         self.expander.steps = steps;
         self.cx.objects = objects;
         self.cx.assumed_gamma = gamma;
+        self.end_frame();
         let Some(consumer) = consumer else { return Ok(Some(builder)) };
         if !(consumer.each)(Frame { camera: builder.camera, scene: builder.scene }) {
             return Err(Diagnostic::error(Code::Cancelled, word, "no more frames are wanted"));

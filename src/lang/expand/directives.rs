@@ -6,7 +6,9 @@ use smallvec::SmallVec;
 
 use super::expander::{Expander, ExpansionKind, MAX_DEPTH, check_free};
 use super::interpreter::Interpreter;
+use super::plain_arguments::{MAX_PLAIN_ARGUMENTS, PlainArgument, plain_arguments};
 use super::scopes::{Meaning, Scopes};
+use crate::interrupt::checkpoint;
 use crate::lang::faults;
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::lang::syntax::{
@@ -63,6 +65,7 @@ fn expand_next<'a>(
                 return if is_paired { Ok(None) } else { Err(expander.unpaired_brace()) };
             }
             Some(node) => {
+                checkpoint(0);
                 expander.cursor.advance();
                 nested(host, |host| perform(host, node))?;
             }
@@ -386,7 +389,7 @@ fn open_scope(expander: &mut Expander, span: Span) -> Result<()> {
 }
 
 fn include(expander: &mut Expander, name: &str, span: Span) -> Result<()> {
-    let tree = expander.library.include(name, span)?;
+    let tree = expander.includes.tree(expander.library, name, span)?;
     open_scope(expander, span)?;
     expander.cursor.last = span;
     expander.begin(ExpansionKind::Include, &tree.nodes, span);
@@ -399,49 +402,39 @@ fn call_macro<'a>(host: &mut impl Interpreter<'a>, called: &'a Macro, word: Span
         return Err(faults::needs_arguments(&library.text(word), word));
     };
     let span = word.to(parentheses.span);
-    let mut arguments = MacroArguments::new();
-    if !plain_arguments(&host.expander().scopes, parentheses, &mut arguments) {
-        arguments.clear();
-        within(host, parentheses, |host| {
-            while peek(host)?.is_some() {
-                arguments.push(host.macro_argument()?);
-                skip_comma(host)?;
-            }
-            Ok(())
-        })?;
-    }
-    if arguments.len() != called.parameters.len() {
-        return Err(faults::macro_arity(library, called, arguments.len(), span));
-    }
+    let mut plain = [PlainArgument::Number(0.0); MAX_PLAIN_ARGUMENTS];
     let expander = host.expander();
+    if let Some(count) = plain_arguments(&expander.scopes, parentheses, &mut plain) {
+        let meanings = plain[..count].iter().map(|argument| argument.meaning());
+        return begin_call(expander, called, meanings, span);
+    }
+    let mut arguments = MacroArguments::new();
+    within(host, parentheses, |host| {
+        while peek(host)?.is_some() {
+            arguments.push(host.macro_argument()?);
+            skip_comma(host)?;
+        }
+        Ok(())
+    })?;
+    begin_call(host.expander(), called, arguments.drain(..), span)
+}
+
+/// Binds the parameters of the call at `span`, and goes on with the macro's body.
+#[inline]
+fn begin_call<'a>(
+    expander: &mut Expander<'a>,
+    called: &'a Macro,
+    arguments: impl ExactSizeIterator<Item = Meaning<'a>>,
+    span: Span,
+) -> Result<()> {
+    if arguments.len() != called.parameters.len() {
+        return Err(faults::macro_arity(expander.library, called, arguments.len(), span));
+    }
     open_scope(expander, span)?;
     expander.begin(ExpansionKind::Call(called), &called.body, span);
-    for (parameter, argument) in called.parameters.iter().zip(arguments.drain(..)) {
+    for (parameter, argument) in called.parameters.iter().zip(arguments) {
         check_free(*parameter)?;
         expander.scopes.bind_parameter(parameter.symbol, argument);
     }
     expander.charge(called.length as u64 / TOKENS_PER_STEP, span)
-}
-
-/// Gathers arguments that need no evaluation, as most do: declared names and plain numbers, between
-/// commas. Returns whether those were all.
-#[inline]
-fn plain_arguments(
-    scopes: &Scopes,
-    parentheses: &SyntaxNode,
-    arguments: &mut MacroArguments,
-) -> bool {
-    for pair in parentheses.children().chunks(2) {
-        if pair.get(1).is_some_and(|next| !matches!(next.kind, SyntaxKind::Punct(Punct::Comma))) {
-            return false;
-        }
-        arguments.push(match pair[0].kind {
-            SyntaxKind::Number(number) => Meaning::Value(Value::Float(number)),
-            SyntaxKind::Word(symbol) if scopes.value(symbol).is_some() => {
-                Meaning::Alias(scopes.visible(symbol))
-            }
-            _ => return false,
-        });
-    }
-    true
 }

@@ -2,10 +2,12 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::includes::{IncludeArena, Includes};
 use super::scopes::Scopes;
+use crate::interrupt::Interrupt;
 use crate::lang::faults;
 use crate::lang::schema::VOCABULARY;
-use crate::lang::source::{Code, Diagnostic, Diagnostics, Result, Span};
+use crate::lang::source::{Diagnostic, Diagnostics, Result, Span};
 use crate::lang::syntax::{
     Clause, Library, LoopDirective, Macro, Name, NodeCursor, SyntaxKind, SyntaxNode,
 };
@@ -18,6 +20,7 @@ pub const MAX_DEPTH: usize = 5000;
 pub struct Expander<'a> {
     pub library: &'a Library,
     pub scopes: Scopes<'a>,
+    pub includes: Includes<'a>,
     /// In the innermost run.
     pub cursor: NodeCursor<'a>,
     /// The runs that have begun and not ended, the innermost last.
@@ -80,10 +83,17 @@ pub struct Checkpoint {
 
 impl<'a> Expander<'a> {
     /// An empty stream at `start`.
-    pub fn new(library: &'a Library, start: Span, max_steps: u64, cancel: &'a AtomicBool) -> Self {
+    pub fn new(
+        library: &'a Library,
+        arena: &'a IncludeArena,
+        start: Span,
+        max_steps: u64,
+        cancel: &'a AtomicBool,
+    ) -> Self {
         Self {
             library,
             scopes: Scopes::default(),
+            includes: Includes::new(arena),
             cursor: NodeCursor::new(&[], start),
             stack: Vec::new(),
             repeating: 0,
@@ -205,10 +215,17 @@ impl<'a> Expander<'a> {
     fn stopped(&self, span: Span) -> Diagnostic {
         let most = self.max_steps;
         if self.steps <= most {
-            return Diagnostic::error(Code::Cancelled, span, "the evaluation was stopped");
+            return faults::interrupted(Interrupt::Cancelled, span);
         }
         let what = format!("the scene is still running after {most} steps; a loop may never end");
         faults::over_limit("steps", what, span)
+    }
+
+    /// What gets the blame if the evaluation is interrupted: the innermost loop or call, if any.
+    pub fn place(&self) -> Span {
+        let repeating = self.stack.iter().rfind(|run| run.kind.may_repeat()).map(|run| run.span);
+        let next = self.cursor.peek().map(|node| node.span);
+        repeating.or(next).unwrap_or(self.cursor.last)
     }
 
     pub fn warn(&mut self, warning: Diagnostic) {

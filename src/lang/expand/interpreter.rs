@@ -1,11 +1,10 @@
 //! What the expander needs from the evaluator.
 
-use std::rc::Rc;
-
 use super::expander::Expander;
 use super::scopes::Meaning;
 use crate::lang::source::{Result, Span};
 use crate::lang::syntax::{Declaration, SyntaxNode};
+use crate::lang::value::Text;
 
 /// Reads values from an expander's stream, and carries out the directives that splice nothing in.
 /// `owner` is the word that a wrong value is reported for.
@@ -19,7 +18,7 @@ pub trait Interpreter<'a> {
     fn condition(&mut self, owner: &str) -> Result<f64>;
 
     /// Reads a string, and gives it with its place.
-    fn string(&mut self, owner: &str) -> Result<(Rc<str>, Span)>;
+    fn string(&mut self, owner: &str) -> Result<(Text, Span)>;
 
     /// Reads a name with any subscripts, and returns whether that has a meaning.
     fn is_defined(&mut self) -> Result<bool>;

@@ -123,6 +123,19 @@ impl<'a> Scopes<'a> {
         }
     }
 
+    /// The name under which a symbol's value is kept, unless that is an element of an array.
+    #[inline]
+    pub fn variable(&self, symbol: Symbol) -> Option<ScopedName> {
+        let Binding { scope, meaning } = self.innermost(symbol)?;
+        match meaning {
+            Meaning::Value(_) => Some(ScopedName { symbol, scope: *scope }),
+            Meaning::Alias(Reference { name, indices }) if indices.is_empty() => {
+                self.at(*name).map(|_| *name)
+            }
+            _ => None,
+        }
+    }
+
     /// What `#local` sets. As in POV-Ray, that of a parameter changes the name that it was given.
     pub fn local(&self, symbol: Symbol) -> Reference {
         match self.innermost(symbol) {
@@ -161,7 +174,7 @@ impl<'a> Scopes<'a> {
     }
 
     /// As [`Self::set`] in the innermost scope, where a name nearly always is new.
-    #[inline]
+    #[inline(always)]
     pub fn bind_parameter(&mut self, symbol: Symbol, meaning: Meaning<'a>) {
         let scope = self.depth();
         match (self.bindings.get_mut(symbol.index()), self.scopes.last_mut()) {

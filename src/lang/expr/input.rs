@@ -7,6 +7,7 @@ use crate::lang::source::{Diagnostic, Span};
 use crate::lang::syntax::{
     Delimiter, Library, Name, NodeCursor, Punct, Symbol, SyntaxKind, SyntaxNode,
 };
+use crate::lang::value::Value;
 
 /// How much of the expression syntax may stand in a place.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -90,8 +91,14 @@ pub trait ExprInput<'a>: Sized {
 
     fn make_uncertain(&mut self) {}
 
-    /// Takes and gives the next expression, if the input has it without a parse.
-    fn shortcut(&mut self, _form: Form) -> Result<Option<Expr>, Self::Error> {
+    /// Whether nothing can be spliced in before `next`, a word or else the end of the run. It is
+    /// always safe to say no.
+    fn ends_before(&self, _next: Option<&SyntaxNode>) -> bool {
+        Self::IS_GRADUAL
+    }
+
+    /// Takes the next expression and gives its value, if the input has it without a parse.
+    fn shortcut(&mut self, _form: Form) -> Result<Option<(Value, Span)>, Self::Error> {
         Ok(None)
     }
 

@@ -11,13 +11,17 @@
 //! - The evaluator's lookahead parses an expression once for all turns of a loop, if nothing can
 //!   be spliced into it.
 
+mod function_body;
 mod input;
+mod literal;
 mod parser;
 mod tree;
 
+pub use function_body::{function_body, function_parameters};
 pub use input::{ExprInput, Form, SpecialForm, VectorParts};
+pub use literal::lone_literal;
 pub use parser::{
-    applied, argument_list, arguments, expression, full_argument, function_body, function_call,
-    function_parameters, operand, vector_parts,
+    applied, argument_list, arguments, expression, full_argument, function_call, operand,
+    parse_in_full, vector_parts,
 };
 pub use tree::{ArgumentList, Expr, ExprKind, FunctionCall, Link, Operator, OperatorChain};

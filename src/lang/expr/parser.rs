@@ -1,36 +1,75 @@
 //! The expression parser, by precedence climbing.
 
-use std::rc::Rc;
-
 use super::input::{ExprInput, Form, SpecialForm, VectorParts};
+use super::literal::lone_literal;
 use super::tree::{ArgumentList, Expr, ExprKind, FunctionCall, Link, Operator};
 use crate::lang::faults;
 use crate::lang::schema::{Builtin, BuiltinOp, COMPONENTS, MAX_COMPONENTS, Type, VOCABULARY};
 use crate::lang::source::Span;
-use crate::lang::syntax::{
-    Delimiter, Library, Name, Precedence, Punct, Symbol, SyntaxKind, SyntaxNode,
-};
-use crate::lang::value::Value;
+use crate::lang::syntax::{Delimiter, Name, Precedence, Punct, Symbol, SyntaxKind, SyntaxNode};
+use crate::lang::value::{Text, Value};
 
 /// The result of reading from an input.
-type ParseResult<'a, I, T = Expr> = Result<T, <I as ExprInput<'a>>::Error>;
+pub(super) type ParseResult<'a, I, T = Expr> = Result<T, <I as ExprInput<'a>>::Error>;
 
-/// Where an expression stands.
+/// What operands and operators mean where an expression stands: in the scene, or in a `function`.
+pub(super) trait Setting: Copy {
+    fn operand<'a, I: ExprInput<'a>>(self, input: &mut I) -> ParseResult<'a, I>;
+
+    /// `None` unless the sign is a binary operator.
+    fn precedence(self, punct: Punct) -> Option<Precedence>;
+
+    /// Applies a binary operator.
+    fn join<'a, I: ExprInput<'a>>(
+        self,
+        input: &mut I,
+        left: Expr,
+        link: Link,
+    ) -> ParseResult<'a, I>;
+}
+
+/// Outside any `function`.
 #[derive(Clone, Copy)]
-enum Setting<'v> {
-    Scene,
-    /// In the body of a `function`, with its parameters and then the counters of any series.
-    Function(&'v [Symbol]),
+struct InScene;
+
+impl Setting for InScene {
+    #[inline]
+    fn operand<'a, I: ExprInput<'a>>(self, input: &mut I) -> ParseResult<'a, I> {
+        operand(input)
+    }
+
+    #[inline]
+    fn precedence(self, punct: Punct) -> Option<Precedence> {
+        punct.precedence()
+    }
+
+    #[inline]
+    fn join<'a, I: ExprInput<'a>>(
+        self,
+        input: &mut I,
+        left: Expr,
+        link: Link,
+    ) -> ParseResult<'a, I> {
+        input.reduce_binary(left, link)
+    }
 }
 
 /// Parses the longest expression of a form that comes next.
 pub fn expression<'a, I: ExprInput<'a>>(input: &mut I, form: Form) -> ParseResult<'a, I> {
-    if let Some(expr) = input.shortcut(form)? {
-        return Ok(expr);
+    if let Some((value, span)) = lone_literal(input) {
+        return Ok(Expr::constant(value, span));
     }
+    match input.shortcut(form)? {
+        Some((value, span)) => Ok(Expr::constant(value, span)),
+        None => parse_in_full(input, form),
+    }
+}
+
+/// As [`expression`], where no shortcut has worked.
+pub fn parse_in_full<'a, I: ExprInput<'a>>(input: &mut I, form: Form) -> ParseResult<'a, I> {
     let start = input.cursor().peek().map(|node| node.span);
     let loosest = if form == Form::Full { Precedence::Logic } else { Precedence::Sum };
-    let mut expr = binary(input, Setting::Scene, loosest)?;
+    let mut expr = binary(input, InScene, loosest)?;
     if form != Form::Arithmetic && expr.types.intersects(Type::COLOR.or(Type::VECTOR)) {
         expr = channels(input, expr)?;
     }
@@ -60,15 +99,12 @@ fn conditional<'a, I: ExprInput<'a>>(input: &mut I, condition: Expr) -> ParseRes
 }
 
 /// Parses operands joined by operators that bind at least as tightly as `loosest`.
-fn binary<'a, I: ExprInput<'a>>(
+pub(super) fn binary<'a, I: ExprInput<'a>>(
     input: &mut I,
-    setting: Setting,
+    setting: impl Setting,
     loosest: Precedence,
 ) -> ParseResult<'a, I> {
-    let mut left = match setting {
-        Setting::Scene => operand(input)?,
-        Setting::Function(variables) => input.nested(|it| function_operand(it, variables))?,
-    };
+    let mut left = setting.operand(input)?;
     // Strings only compare; but the checker reads `"a" + "b"` too, to say what is wrong with it.
     let takes_strings = loosest < Precedence::Sum || I::IS_GRADUAL;
     // Looking for an operator runs directives, so it is done only where one can follow.
@@ -76,7 +112,7 @@ fn binary<'a, I: ExprInput<'a>>(
         || takes_strings && left.types.intersects(Type::STRING)
     {
         let Some(punct) = input.peek_more()?.and_then(SyntaxNode::punct) else { break };
-        let Some(precedence) = punct.precedence().filter(|&it| it >= loosest) else { break };
+        let Some(precedence) = setting.precedence(punct).filter(|&it| it >= loosest) else { break };
         // A sign after a string starts the next value, as in `vstr(3, V, " " -1, 0)`.
         if I::IS_GRADUAL && left.types == Type::STRING && punct == Punct::Minus {
             break;
@@ -84,10 +120,7 @@ fn binary<'a, I: ExprInput<'a>>(
         input.cursor_mut().advance_operator();
         let operator = Operator { punct, span: input.last() };
         let link = Link { operator, operand: binary(input, setting, precedence.tighter())? };
-        left = match setting {
-            Setting::Scene => input.reduce_binary(left, link)?,
-            Setting::Function(_) => left.chained(link),
-        };
+        left = setting.join(input, left, link)?;
     }
     Ok(left)
 }
@@ -102,7 +135,7 @@ pub fn operand<'a, I: ExprInput<'a>>(input: &mut I) -> ParseResult<'a, I> {
     let primary = match (&node.kind, node.punct()) {
         (SyntaxKind::Number(number), _) => return Ok(Expr::constant(Value::Float(*number), span)),
         (SyntaxKind::Text(text), _) => {
-            let kind = ExprKind::Text(Rc::from(&**text));
+            let kind = ExprKind::Text(Text::literal(text));
             return input.reduce(Expr { kind, types: Type::STRING, span });
         }
         (SyntaxKind::NumberVector(vector), _) => {
@@ -141,7 +174,7 @@ fn number_vector<'a, I: ExprInput<'a>>(
     Ok(Expr::constant(Value::vector(numbers), span))
 }
 
-fn unary(operator: Operator, operand: Expr) -> Expr {
+pub(super) fn unary(operator: Operator, operand: Expr) -> Expr {
     let types = operator.result_types(operand.types, Type::FLOAT).unwrap_or(Type::ANY);
     let span = operator.span.to(operand.span);
     Expr { kind: ExprKind::Unary(operator, Box::new(operand)), types, span }
@@ -152,7 +185,7 @@ fn is_complete<'a, I: ExprInput<'a>>(input: &I) -> bool {
     !I::IS_GRADUAL || input.cursor().peek().is_none() && !input.is_uncertain()
 }
 
-fn parenthesized<'a, I: ExprInput<'a>>(
+pub(super) fn parenthesized<'a, I: ExprInput<'a>>(
     input: &mut I,
     parentheses: &'a SyntaxNode,
     read: impl FnOnce(&mut I) -> ParseResult<'a, I>,
@@ -187,7 +220,7 @@ fn is_tree(operand: &Expr) -> bool {
     !matches!(operand.kind, ExprKind::Constant(_))
 }
 
-fn component<'a, I: ExprInput<'a>>(input: &mut I, operand: Expr) -> ParseResult<'a, I> {
+pub(super) fn component<'a, I: ExprInput<'a>>(input: &mut I, operand: Expr) -> ParseResult<'a, I> {
     let mut index = None;
     match input.cursor_mut().name() {
         Some(Name { symbol, span }) => {
@@ -207,7 +240,7 @@ fn component<'a, I: ExprInput<'a>>(input: &mut I, operand: Expr) -> ParseResult<
 }
 
 /// The text of one of the language's words; empty for any other.
-fn spelling(symbol: Symbol) -> &'static str {
+pub(super) fn spelling(symbol: Symbol) -> &'static str {
     VOCABULARY.get(symbol).map_or("", |word| word.text)
 }
 
@@ -416,135 +449,4 @@ fn channels<'a, I: ExprInput<'a>>(input: &mut I, mut color: Expr) -> ParseResult
             return input.nested(|input| channels(input, color));
         }
     }
-}
-
-/// The parameters of a `function`: the words in its parentheses, or else `x`, `y` and `z`.
-pub fn function_parameters(library: &Library, parentheses: Option<&SyntaxNode>) -> Vec<Symbol> {
-    match parentheses {
-        Some(parentheses) => parentheses.children().iter().filter_map(SyntaxNode::word).collect(),
-        None => ["x", "y", "z"].map(|word| library.symbol(word)).to_vec(),
-    }
-}
-
-/// Parses the body of a `function`. All its values are numbers, and those that do not depend on
-/// `variables` are read as in the scene, so they keep the values that they have here.
-pub fn function_body<'a, I: ExprInput<'a>>(
-    input: &mut I,
-    variables: &[Symbol],
-) -> ParseResult<'a, I> {
-    binary(input, Setting::Function(variables), Precedence::Logic)
-}
-
-fn function_operand<'a, I: ExprInput<'a>>(
-    input: &mut I,
-    variables: &[Symbol],
-) -> ParseResult<'a, I> {
-    if let Some(node) = input.peek()? {
-        if node.opens(Delimiter::Round) {
-            input.take();
-            return parenthesized(input, node, |input| function_body(input, variables));
-        }
-        if let Some(punct @ (Punct::Plus | Punct::Minus | Punct::Not)) = node.punct() {
-            input.take();
-            let operand = input.nested(|input| function_operand(input, variables))?;
-            return Ok(unary(Operator { punct, span: node.span }, operand));
-        }
-        if let Some(index) = node.word().and_then(|symbol| variable_index(variables, symbol)) {
-            input.take();
-            return Ok(Expr {
-                kind: ExprKind::Parameter(index),
-                types: Type::FLOAT,
-                span: node.span,
-            });
-        }
-        if let Some(name) = node.name()
-            && let Some(call) = call_in_function(input, variables, name)?
-        {
-            return Ok(call);
-        }
-    }
-    let captured = operand(input)?;
-    input.check_function_operand(&captured)?;
-    Ok(captured)
-}
-
-/// As in POV-Ray, `u` and `x` are one variable, and so are `v` and `y`.
-fn variable_index(variables: &[Symbol], symbol: Symbol) -> Option<usize> {
-    variables.iter().rposition(|known| *known == symbol).or_else(|| {
-        let synonym = match spelling(symbol) {
-            "u" => "x",
-            "v" => "y",
-            "x" => "u",
-            "y" => "v",
-            _ => return None,
-        };
-        variables.iter().rposition(|known| spelling(*known) == synonym)
-    })
-}
-
-/// Parses the call that `name` starts, if its arguments may depend on `variables`.
-fn call_in_function<'a, I: ExprInput<'a>>(
-    input: &mut I,
-    variables: &[Symbol],
-    name: Name,
-) -> ParseResult<'a, I, Option<Expr>> {
-    let declared = input.name(name);
-    let is_declared = declared.is_some();
-    let builtin = VOCABULARY.get(name.symbol).and_then(|word| word.builtin);
-    let text = spelling(name.symbol);
-    let is_callable = match (&declared, builtin) {
-        (Some(value), _) => !value.types.intersects(Type::MACRO),
-        (_, Some(builtin)) => {
-            matches!(builtin.op, BuiltinOp::Unary(_) | BuiltinOp::Binary(_) | BuiltinOp::Fold(_))
-                || text == "select"
-        }
-        (None, None) => matches!(text, "sum" | "prod"),
-    };
-    let mut after = *input.cursor();
-    after.advance();
-    let (true, Some(parentheses)) = (is_callable, after.brackets(Delimiter::Round)) else {
-        return Ok(None);
-    };
-    *input.cursor_mut() = after;
-    let span = name.span.to(parentheses.span);
-    let read = |input: &mut I, _| function_body(input, variables);
-    let kind = match (declared, builtin) {
-        (Some(function), _) => {
-            let arguments = arguments(input, parentheses, span, read)?.values;
-            ExprKind::Call(Box::new(FunctionCall { name, function, arguments }))
-        }
-        (_, Some(builtin)) => {
-            ExprKind::Builtin(builtin, arguments(input, parentheses, name.span, read)?)
-        }
-        (None, None) => {
-            let operator = if text == "sum" { Punct::Plus } else { Punct::Star };
-            input.within(parentheses, |input| series(input, variables, operator))?
-        }
-    };
-    let call = Expr { kind, types: Type::FLOAT, span };
-    input.check_function_operand(&call)?;
-    // A function made from a transform gives a vector.
-    if is_declared && input.eat(Punct::Dot)? {
-        return component(input, call).map(Some);
-    }
-    Ok(Some(call))
-}
-
-/// Parses `counter, first, last, term`.
-fn series<'a, I: ExprInput<'a>>(
-    input: &mut I,
-    variables: &[Symbol],
-    operator: Punct,
-) -> ParseResult<'a, I, ExprKind> {
-    let Some(counter) = input.cursor_mut().name() else {
-        return Ok(input.expected("a name")?.kind);
-    };
-    let mut part = |variables: &[Symbol]| {
-        input.expect(Punct::Comma, "`,`")?;
-        function_body(input, variables)
-    };
-    let first = part(variables)?;
-    let last = part(variables)?;
-    let term = part(&[variables, &[counter.symbol]].concat())?;
-    Ok(ExprKind::Series(operator, Box::new([first, last, term])))
 }

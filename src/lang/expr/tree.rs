@@ -1,13 +1,11 @@
 //! The expression tree, and the rules that give each node its type.
 
-use std::rc::Rc;
-
 use smallvec::{SmallVec, smallvec};
 
 use crate::lang::schema::{Builtin, Type};
 use crate::lang::source::Span;
 use crate::lang::syntax::{Name, Punct, Symbol};
-use crate::lang::value::{Reference, Value};
+use crate::lang::value::{Reference, Text, Value};
 
 /// A parsed expression.
 pub struct Expr {
@@ -23,7 +21,7 @@ pub enum ExprKind {
     /// A literal, or a part that has been evaluated already.
     Constant(Value),
     /// A string literal.
-    Text(Rc<str>),
+    Text(Text),
     /// A declared name.
     Name(Symbol),
     /// `<A, B, C>`.

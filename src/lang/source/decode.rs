@@ -1,22 +1,21 @@
 //! Turns the bytes of a text file, however it was saved, into plain text.
 
-use std::borrow::Cow;
-
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The text of `bytes`, or `None` if they are not text.
-pub fn decode(bytes: &[u8]) -> Option<String> {
-    let text = if let Some((encoding, bom_length)) = Encoding::for_bom(bytes) {
-        encoding.decode_without_bom_handling(&bytes[bom_length..]).0
-    } else if let Some(encoding) = unmarked_utf16(bytes) {
-        encoding.decode_without_bom_handling(bytes).0
-    } else if let Ok(text) = std::str::from_utf8(bytes) {
-        Cow::Borrowed(text)
+pub fn decode(bytes: Vec<u8>) -> Option<String> {
+    let convert = |encoding: &'static Encoding, bytes: &[u8]| {
+        encoding.decode_without_bom_handling(bytes).0.into_owned()
+    };
+    let mut text = if let Some((encoding, bom_length)) = Encoding::for_bom(&bytes) {
+        convert(encoding, &bytes[bom_length..])
+    } else if let Some(encoding) = unmarked_utf16(&bytes) {
+        convert(encoding, &bytes)
     } else {
-        WINDOWS_1252.decode_without_bom_handling(bytes).0
+        String::from_utf8(bytes).unwrap_or_else(|other| convert(WINDOWS_1252, other.as_bytes()))
     };
     // DOS ends a file with Ctrl-Z, and some editors pad what follows.
-    let text = text.trim_end_matches(['\u{1a}', '\0']);
+    text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
     if text.contains('\0') { None } else { Some(normalize(text)) }
 }
 
@@ -38,10 +37,16 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// Unifies line ends, spaces and minus signs. Each character keeps its line and column.
-pub fn normalize(text: &str) -> String {
-    let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-    if text.is_ascii() && !text.contains(['\r', '\u{1a}']) {
-        return text.to_owned();
+pub fn normalize(mut text: String) -> String {
+    if text.starts_with('\u{feff}') {
+        text.remove(0);
+    }
+    // Each of these searches runs at the speed of memory.
+    if text.contains('\r') {
+        text = text.replace("\r\n", "\n");
+    }
+    if text.is_ascii() && !text.contains('\r') && !text.contains('\u{1a}') {
+        return text;
     }
     let plain = |character| match character {
         '\r' => '\n',
@@ -50,7 +55,7 @@ pub fn normalize(text: &str) -> String {
         '\u{feff}' => ' ',
         other => other,
     };
-    text.replace("\r\n", "\n").chars().map(plain).collect()
+    text.chars().map(plain).collect()
 }
 
 #[cfg(test)]
@@ -73,12 +78,12 @@ mod tests {
             "// café\rA\u{a0}\u{2212}1\r".into(),
         ];
         for form in forms {
-            assert_eq!(decode(&form).as_deref(), Some(clean), "{form:?}");
+            assert_eq!(decode(form.clone()).as_deref(), Some(clean), "{form:?}");
         }
     }
 
     #[test]
     fn binary_data_is_not_text() {
-        assert_eq!(decode(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR and more of the same"), None);
+        assert_eq!(decode(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR and more of the same".to_vec()), None);
     }
 }

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::decode::{decode, normalize};
 use super::file::{FileId, SourceFile};
 use super::file_system::FileSystem;
+use super::frame_cache::SWEEP_BYTES;
 
 /// The most bytes in one file. Spans hold offsets in 32 bits, and decoding may triple the size.
 pub const MAX_FILE_SIZE: u64 = 256 << 20;
@@ -34,10 +35,24 @@ pub struct SourceMap {
 #[derive(Default)]
 struct FileTable {
     /// By [`FileId`].
-    texts: Vec<Arc<SourceFile>>,
+    texts: Vec<StoredText>,
+    /// The bytes that have been added since texts were last released.
+    added: usize,
     by_path: HashMap<PathBuf, FileId>,
     read: BTreeSet<PathBuf>,
     missing: BTreeSet<PathBuf>,
+}
+
+/// One file of a [`FileTable`].
+#[derive(Clone)]
+enum StoredText {
+    Held(Arc<SourceFile>),
+    /// It is read again if it is needed, and known by its length and checksum.
+    Released {
+        path: PathBuf,
+        length: usize,
+        checksum: u32,
+    },
 }
 
 impl SourceMap {
@@ -48,10 +63,10 @@ impl SourceMap {
     /// Reads and decodes a text file.
     pub fn open(&self, path: &Path) -> Result<Arc<SourceFile>, ReadError> {
         let known = self.table().by_path.get(path).copied();
-        if let Some(id) = known {
-            return Ok(self.get(id));
+        if let Some(file) = known.and_then(|id| self.restore(id).ok()) {
+            return Ok(file);
         }
-        let file = self.add_bytes(path, &self.bytes(path)?)?;
+        let file = self.push(path, self.text(path)?);
         self.table().by_path.insert(path.to_owned(), file.id());
         Ok(file)
     }
@@ -68,16 +83,60 @@ impl SourceMap {
         if bytes.len() as u64 > MAX_FILE_SIZE {
             return Err(ReadError::TooLarge);
         }
-        Ok(self.push(name, decode(bytes).ok_or(ReadError::NotText)?))
+        Ok(self.push(name, decode(bytes.to_vec()).ok_or(ReadError::NotText)?))
     }
 
     /// Adds text that comes from no file. The files that it names are sought beside `name`.
     pub fn add(&self, name: &Path, text: &str) -> Arc<SourceFile> {
-        self.push(name, normalize(text))
+        self.push(name, normalize(text.to_owned()))
     }
 
+    /// A file that was released and has changed since is blank, so that its spans stay valid.
     pub fn get(&self, id: FileId) -> Arc<SourceFile> {
-        Arc::clone(&self.table().texts[id.0 as usize])
+        self.restore(id).unwrap_or_else(Arc::new)
+    }
+
+    /// If much has been read, lets go of the texts on disk that nothing else holds. An animation
+    /// may read another file for each frame.
+    pub fn release_unused(&self) {
+        let FileTable { texts, added, by_path, .. } = &mut *self.table();
+        if *added <= SWEEP_BYTES {
+            return;
+        }
+        *added = 0;
+        for (path, id) in by_path {
+            let stored = &mut texts[id.0 as usize];
+            if let StoredText::Held(file) = stored
+                && Arc::strong_count(file) == 1
+            {
+                let length = file.text().len();
+                let checksum = crc32fast::hash(file.text().as_bytes());
+                *stored = StoredText::Released { path: path.clone(), length, checksum };
+            }
+        }
+    }
+
+    /// A file as it was first read, or else a blank one of its length.
+    fn restore(&self, id: FileId) -> Result<Arc<SourceFile>, SourceFile> {
+        let stored = self.table().texts[id.0 as usize].clone();
+        let (path, length, checksum) = match stored {
+            StoredText::Held(file) => return Ok(file),
+            StoredText::Released { path, length, checksum } => (path, length, checksum),
+        };
+        match self.text(&path) {
+            Ok(text) if text.len() == length && crc32fast::hash(text.as_bytes()) == checksum => {
+                let file = Arc::new(SourceFile::new(id, path, text));
+                let mut table = self.table();
+                table.added += length;
+                table.texts[id.0 as usize] = StoredText::Held(Arc::clone(&file));
+                Ok(file)
+            }
+            _ => Err(SourceFile::new(id, path, " ".repeat(length))),
+        }
+    }
+
+    fn text(&self, path: &Path) -> Result<String, ReadError> {
+        decode(self.bytes(path)?).ok_or(ReadError::NotText)
     }
 
     /// The paths of all files read so far.
@@ -129,8 +188,9 @@ impl SourceMap {
     fn push(&self, path: &Path, text: String) -> Arc<SourceFile> {
         let mut table = self.table();
         let id = FileId(table.texts.len() as u32);
+        table.added += text.len();
         let file = Arc::new(SourceFile::new(id, path.to_owned(), text));
-        table.texts.push(Arc::clone(&file));
+        table.texts.push(StoredText::Held(Arc::clone(&file)));
         file
     }
 

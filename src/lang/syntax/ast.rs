@@ -129,6 +129,17 @@ impl SyntaxNode {
     }
 }
 
+/// Takes the nodes from `start` on out of a stack of unfinished runs.
+pub(super) fn take_run(stack: &mut Vec<SyntaxNode>, start: usize) -> Box<[SyntaxNode]> {
+    /// A longer run inherits the stack's memory, since fresh pages cost more than a copy.
+    const LONG_RUN: usize = 4096;
+    if stack.len() - start < LONG_RUN.max(start) {
+        return stack.split_off(start).into();
+    }
+    let outer = stack.drain(..start).collect();
+    std::mem::replace(stack, outer).into()
+}
+
 /// A vector of plain numbers.
 #[derive(Debug)]
 pub struct NumberVector {

@@ -32,6 +32,18 @@ impl<'a> NodeCursor<'a> {
         self.rest.first()
     }
 
+    /// The next node, and those that follow it in the same run or tail.
+    #[inline]
+    pub fn in_line(&self) -> &'a [SyntaxNode] {
+        self.rest
+    }
+
+    /// Whether the run ends with [`Self::in_line`].
+    #[inline]
+    pub fn is_outside_tails(&self) -> bool {
+        self.outer[0].is_empty()
+    }
+
     /// Whether such brackets come next.
     #[inline]
     pub fn is_at(&self, delimiter: Delimiter) -> bool {

@@ -1,17 +1,24 @@
 //! A scene's files, each found and parsed once however often the scene runs.
 
 use std::collections::HashMap;
+use std::convert::Infallible;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use super::arena::Arena;
 use super::ast::SyntaxTree;
 use super::literal::ESCAPES;
 use super::symbol::{Interner, Symbol};
-use super::tree_builder::parse;
-use crate::lang::source::{Code, Diagnostic, FileId, SourceFile, SourceMap, Span, povray};
+use super::tree_builder::{SHORTEST_RUN, parse};
+use crate::lang::source::{
+    Code, Diagnostic, FileId, FrameCache, SourceFile, SourceMap, Span, povray,
+};
 
-/// The most files that one scene may include.
-const MAX_FILES: usize = 4096;
+/// The most files that one frame may include.
+pub const MAX_FILES: usize = 4096;
+
+/// About how many bytes of tree a byte of text makes.
+const TREE_BYTES_PER_BYTE: usize = 8;
 
 /// The one include that is built in.
 const COLORS: &str = "colors.inc";
@@ -24,17 +31,27 @@ pub struct Library {
     /// Where files are sought after the folder of the file that names them.
     folders: Vec<PathBuf>,
     installed: OnceLock<Vec<PathBuf>>,
-    /// Slots that never move, so that trees can be borrowed while more are added.
-    trees: Box<[OnceLock<SyntaxTree>]>,
+    /// The files that are known before the scene runs, which are kept for good.
+    fixed: Arena<Arc<ParsedFile>>,
+    /// The files whose names the scene computes, which may be others in each frame.
+    computed: FrameCache<FileId, Arc<ParsedFile>>,
     index: Mutex<LibraryIndex>,
+}
+
+/// A syntax tree with the text that its spans point into.
+pub struct ParsedFile {
+    pub tree: SyntaxTree,
+    source: Arc<SourceFile>,
 }
 
 /// What a library has met so far.
 #[derive(Default)]
 struct LibraryIndex {
     symbols: Interner,
+    /// Each fixed file's index.
     slots: HashMap<FileId, usize>,
-    includes: HashMap<(FileId, String), FileId>,
+    /// Where each name has been found, by the file that names it; `None` for the built-in file.
+    includes: HashMap<(FileId, String), Option<PathBuf>>,
     colors: Option<FileId>,
 }
 
@@ -53,7 +70,8 @@ impl Library {
             main_name: main.path().file_name().unwrap_or_default().to_string_lossy().into_owned(),
             folders: near.into_iter().chain(library.iter().cloned()).collect(),
             installed: OnceLock::new(),
-            trees: (0..MAX_FILES).map(|_| OnceLock::new()).collect(),
+            fixed: Arena::default(),
+            computed: FrameCache::default(),
             index: Mutex::new(index),
         }
     }
@@ -96,38 +114,70 @@ impl Library {
         self.sources.get(span.file).text()[span.range()].to_owned()
     }
 
-    /// The tree of a file. Parsing the deepest one needs a deep stack.
-    pub fn tree(&self, file: &SourceFile) -> Result<&SyntaxTree, Diagnostic> {
-        let mut index = self.index();
-        let count = index.slots.len();
-        let slot = *index.slots.entry(file.id()).or_insert(count);
-        let Some(tree) = self.trees.get(slot) else {
-            let message = format!("the scene includes more than {MAX_FILES} files");
-            return Err(Diagnostic::error(Code::Limit, file.span(0..0), message));
-        };
-        Ok(tree.get_or_init(|| parse(file, &mut index.symbols)))
+    /// The tree of a file that every frame needs. Parsing the deepest one needs a deep stack.
+    pub fn tree(&self, file: &Arc<SourceFile>) -> Result<&SyntaxTree, Diagnostic> {
+        if let Some(parsed) = self.fixed_file(file.id()) {
+            return Ok(&parsed.tree);
+        }
+        if self.index().slots.len() == MAX_FILES {
+            return Err(too_many_files(file.span(0..0)));
+        }
+        let (slot, parsed) = self.fixed.push(self.parse(file));
+        self.index().slots.insert(file.id(), slot);
+        Ok(&parsed.tree)
     }
 
-    /// The tree of the file that an `#include` at `span` names.
+    /// As [`Self::tree`], for the file that an `#include` at `span` names.
     pub fn include(&self, name: &str, span: Span) -> Result<&SyntaxTree, Diagnostic> {
-        self.tree(&*self.included(name, span)?)
+        self.tree(&self.included(name, span)?)
+    }
+
+    /// The tree of a file that later frames may not need.
+    pub fn shared_tree(&self, file: &Arc<SourceFile>) -> Arc<ParsedFile> {
+        if let Some(parsed) = self.fixed_file(file.id()) {
+            return Arc::clone(parsed);
+        }
+        let Ok(parsed) = self.computed.get_or_make::<Infallible>(file.id(), || {
+            let parsed = self.parse(file);
+            let size = TREE_BYTES_PER_BYTE * parsed.source.text().len();
+            Ok((parsed, size))
+        });
+        parsed
+    }
+
+    /// Lets go of the trees and texts that only earlier frames have needed.
+    pub fn end_frame(&self) {
+        self.computed.end_frame();
+        self.sources.release_unused();
+    }
+
+    fn fixed_file(&self, file: FileId) -> Option<&Arc<ParsedFile>> {
+        self.fixed.get(*self.index().slots.get(&file)?)
+    }
+
+    fn parse(&self, file: &Arc<SourceFile>) -> Arc<ParsedFile> {
+        let tree = parse(file, &mut self.index().symbols, SHORTEST_RUN);
+        Arc::new(ParsedFile { tree, source: Arc::clone(file) })
     }
 
     /// The file that an `#include` at `span` names.
     pub fn included(&self, name: &str, span: Span) -> Result<Arc<SourceFile>, Diagnostic> {
         let key = (span.file, name.to_owned());
-        let known = self.index().includes.get(&key).copied();
-        let file = match known {
-            Some(id) => self.sources.get(id),
+        let known = self.index().includes.get(&key).cloned();
+        let path = match known {
+            Some(path) => path,
             None if name.eq_ignore_ascii_case(COLORS) && self.find_near(name, span).is_none() => {
-                let add = || self.sources.add(Path::new(COLORS), COLORS_TEXT).id();
-                let id = *self.index().colors.get_or_insert_with(add);
-                self.sources.get(id)
+                None
             }
-            None => self.open(name, span)?,
+            None => Some(self.find(name, span)?),
         };
-        self.index().includes.insert(key, file.id());
-        Ok(file)
+        self.index().includes.entry(key).or_insert_with(|| path.clone());
+        let Some(path) = path else {
+            let add = || self.sources.add(Path::new(COLORS), COLORS_TEXT).id();
+            let id = *self.index().colors.get_or_insert_with(add);
+            return Ok(self.sources.get(id));
+        };
+        self.sources.open(&path).map_err(|why| unreadable(name, span, &why))
     }
 
     /// The text file that a string at `span` names.
@@ -175,6 +225,11 @@ impl Library {
     fn index(&self) -> MutexGuard<'_, LibraryIndex> {
         self.index.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// The fault of an include beyond [`MAX_FILES`].
+pub fn too_many_files(span: Span) -> Diagnostic {
+    Diagnostic::error(Code::Limit, span, format!("the scene includes more than {MAX_FILES} files"))
 }
 
 fn folder(path: &Path) -> &Path {

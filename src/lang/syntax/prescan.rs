@@ -4,20 +4,21 @@
 //! pass refuses a file that nests too deep or is too long, and finds the places between top-level
 //! statements where the text can be cut. Its count of open brackets and directives is never below
 //! the grammar's: it closes one only where the grammar is sure to. On the way it finds the braces
-//! for `hoisting`.
+//! for `hoisting`, and lets the `plain_reader` take all that it can.
 
 use std::ops::Range;
 
 use super::faults;
 use super::grammar::{OPENERS, is_foreign_end};
 use super::hoisting::HoistedText;
+use super::plain_reader::{PlainReader, PlainRun};
+use super::scanning::{self, MAX_TOKENS, OpenComment, is_word_byte};
+use super::symbol::Interner;
+use crate::interrupt::checkpoint;
 use crate::lang::source::{Code, Diagnostic, Result, SourceFile, Span};
 
 /// How deep brackets and directives may nest in one file.
 pub const MAX_NESTING: usize = 256;
-
-/// The most words, numbers and signs in one file, which keeps its tree within a gigabyte or so.
-const MAX_TOKENS: usize = 20_000_000;
 
 /// Statements are gathered up to this many bytes, which makes the cost of starting pest negligible
 /// and keeps its records in the processor's cache.
@@ -28,35 +29,60 @@ pub struct PrescannedFile<'a> {
     pub text: HoistedText<'a>,
     /// Runs of whole statements.
     pub chunks: Vec<Range<usize>>,
+    /// What the grammar need not read, in order.
+    pub plain_runs: Vec<PlainRun>,
 }
 
-/// An error leaves nothing in the file worth reading.
-pub fn prescan(file: &SourceFile) -> Result<PrescannedFile<'_>> {
+/// An error leaves nothing in the file worth reading. Plain runs of fewer bytes than `shortest_run`
+/// are left to the grammar.
+pub fn prescan<'a>(
+    file: &'a SourceFile,
+    symbols: &mut Interner,
+    shortest_run: usize,
+) -> Result<PrescannedFile<'a>> {
     let mut scanner = Prescanner {
         file,
         text: HoistedText::new(file.text()),
         at: 0,
         open: Vec::new(),
         last_brace: None,
+        header_depth: None,
         long_string: None,
     };
+    let mut reader = PlainReader::new(file, symbols);
+    let mut tokens = 0;
+    let mut plain_runs = Vec::new();
+    let mut tried_until = 0;
     let mut chunks = Vec::new();
     let mut chunk_start = 0;
-    let mut count = 0;
-    while let Some(first) = scanner.skip_space()? {
-        count += 1;
-        if count > MAX_TOKENS {
-            let message = format!("the file has more than {MAX_TOKENS} words and signs");
-            return Err(Diagnostic::error(Code::Limit, file.span(scanner.at..scanner.at), message));
-        }
-        let ends_statement = scanner.token(first)?;
-        if ends_statement && scanner.open.is_empty() && scanner.at - chunk_start >= CHUNK_LENGTH {
+    let mut is_between_nodes = true;
+    loop {
+        if is_between_nodes && scanner.open.is_empty() && scanner.at - chunk_start >= CHUNK_LENGTH {
             chunks.push(chunk_start..scanner.at);
             chunk_start = scanner.at;
         }
+        if is_between_nodes && scanner.at >= tried_until {
+            let headroom = MAX_NESTING.saturating_sub(scanner.open.len());
+            let (run, with_run) = reader.run(scanner.at, headroom, tokens);
+            tried_until = run.range.end;
+            if run.range.len() >= shortest_run {
+                scanner.at = run.range.end;
+                scanner.last_brace = None;
+                tokens = with_run;
+                plain_runs.push(run);
+            }
+        }
+        let Some(first) = scanner.skip_space()? else { break };
+        checkpoint(0);
+        tokens += 1;
+        if tokens > MAX_TOKENS {
+            let message = format!("the file has more than {MAX_TOKENS} words and signs");
+            return Err(Diagnostic::error(Code::Limit, file.span(scanner.at..scanner.at), message));
+        }
+        is_between_nodes = scanner.token(first)?;
     }
     chunks.push(chunk_start..file.text().len());
-    Ok(PrescannedFile { text: scanner.text, chunks })
+    Ok(PrescannedFile { text: scanner.text, chunks, plain_runs })
 }
 
 /// A bracket or directive that has not been closed yet.
@@ -97,6 +123,8 @@ struct Prescanner<'a> {
     open: Vec<OpenConstruct>,
     /// The offset of the last token, if that is a `{`.
     last_brace: Option<usize>,
+    /// Inside the parentheses of a directive: how many constructs are open around them.
+    header_depth: Option<usize>,
     /// The first string that runs over a line end, which is where a quote is likely to be missing.
     long_string: Option<Span>,
 }
@@ -112,17 +140,13 @@ impl<'a> Prescanner<'a> {
 
     /// Passes space and comments, and gives the first byte of the next token.
     fn skip_space(&mut self) -> Result<Option<u8>> {
-        loop {
-            match self.rest() {
-                [b' ' | b'\t'..=b'\x0c', ..] => self.at += 1,
-                [b'/', b'/', ..] => self.skip_while(|byte| byte != b'\n'),
-                [b'/', b'*', ..] => self.block_comment()?,
-                rest => return Ok(rest.first().copied()),
-            }
-        }
+        let unclosed = |OpenComment(at)| faults::open_comment(self.file.span(at..at + 2));
+        self.at = scanning::skip_space(self.file.text().as_bytes(), self.at).map_err(unclosed)?;
+        Ok(self.rest().first().copied())
     }
 
-    /// Passes the token that starts with `first`. Returns whether a statement may end with it.
+    /// Passes the token that starts with `first`. Returns whether the grammar is sure to be ready
+    /// for any node after it, and not in a vector, a call or the head of a directive.
     fn token(&mut self, first: u8) -> Result<bool> {
         let start = self.at;
         let brace_before = self.last_brace.take();
@@ -143,11 +167,14 @@ impl<'a> Prescanner<'a> {
             0x80.. => self.foreign_character(),
             _ => self.at += 1,
         }
-        Ok(matches!(first, b'}' | b';'))
+        let depth = self.open.len();
+        let closes_header = |header: &mut usize| first == b'}' || first == b')' && *header == depth;
+        let ends_header = self.header_depth.take_if(closes_header).is_some();
+        Ok(ends_header || matches!(first, b'{' | b'}' | b';'))
     }
 
     fn skip_word(&mut self) {
-        self.skip_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        self.skip_while(is_word_byte);
     }
 
     /// An exponent counts as a word, which changes no depth.
@@ -156,28 +183,6 @@ impl<'a> Prescanner<'a> {
         if self.rest().starts_with(b".") {
             self.at += 1;
             self.skip_while(|byte| byte.is_ascii_digit());
-        }
-    }
-
-    fn block_comment(&mut self) -> Result<()> {
-        let opening = self.file.span(self.at..self.at + 2);
-        let mut depth = 0_usize;
-        loop {
-            match self.rest() {
-                [] => return Err(faults::open_comment(opening)),
-                [b'/', b'*', ..] => {
-                    self.at += 2;
-                    depth += 1;
-                }
-                [b'*', b'/', ..] => {
-                    self.at += 2;
-                    depth -= 1;
-                    if depth == 0 {
-                        return Ok(());
-                    }
-                }
-                _ => self.at += 1,
-            }
         }
     }
 
@@ -218,7 +223,7 @@ impl<'a> Prescanner<'a> {
         self.at += length;
     }
 
-    /// Passes a `#` and its word, which may follow a `{`. Returns whether that is an `#end`.
+    /// Passes a `#` and its word, which may follow a `{`. Returns what [`Self::token`] does.
     fn directive(&mut self, brace_before: Option<usize>) -> Result<bool> {
         let start = self.at;
         self.at += 1;
@@ -242,7 +247,24 @@ impl<'a> Prescanner<'a> {
         } else if OPENERS.contains(&word) {
             self.push(OpenConstruct::Directive, start)?;
         }
-        Ok(is_end)
+        self.header_depth = None;
+        if is_end || word == "else" { Ok(true) } else { self.directive_head(word) }
+    }
+
+    /// Passes the name of a macro or of an included file, and looks out for a directive's
+    /// parentheses. Returns whether that ends the directive.
+    fn directive_head(&mut self, word: &str) -> Result<bool> {
+        let mut next = self.skip_space()?;
+        if word == "include" && next == Some(b'"') {
+            return self.string().map(|()| true);
+        }
+        if word == "macro" && next.is_some_and(|byte| byte.is_ascii_alphabetic()) {
+            self.skip_word();
+            next = self.skip_space()?;
+        }
+        let has_header = OPENERS.contains(&word) || matches!(word, "elseif" | "case" | "range");
+        self.header_depth = (has_header && next == Some(b'(')).then_some(self.open.len());
+        Ok(false)
     }
 
     /// Closes the brackets that `#word` cuts short, and notes how a branch has ended.

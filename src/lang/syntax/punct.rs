@@ -27,6 +27,8 @@ pub enum Punct {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precedence {
     Logic,
+    /// That of `&` in a `function`. Elsewhere it binds as `|` does.
+    Conjunction,
     Comparison,
     /// The loosest that may stand outside parentheses, where `<` opens a vector.
     Sum,
@@ -38,7 +40,8 @@ impl Precedence {
     /// That of the right operand of a left-associative operator.
     pub fn tighter(self) -> Self {
         match self {
-            Self::Logic => Self::Comparison,
+            Self::Logic => Self::Conjunction,
+            Self::Conjunction => Self::Comparison,
             Self::Comparison => Self::Sum,
             Self::Sum => Self::Product,
             Self::Product | Self::Unary => Self::Unary,
@@ -47,28 +50,37 @@ impl Precedence {
 }
 
 impl Punct {
+    /// The sign that starts with these two bytes, and its length.
+    #[inline]
+    pub(super) fn from_bytes(first: u8, second: u8) -> Option<(Self, usize)> {
+        let single = match (first, second) {
+            (b'<', b'=') => return Some((Self::LessEqual, 2)),
+            (b'!', b'=') => return Some((Self::NotEqual, 2)),
+            (b'>', b'=') => return Some((Self::GreaterEqual, 2)),
+            (b',', _) => Self::Comma,
+            (b';', _) => Self::Semicolon,
+            (b'.', _) => Self::Dot,
+            (b'+', _) => Self::Plus,
+            (b'-', _) => Self::Minus,
+            (b'*', _) => Self::Star,
+            (b'/', _) => Self::Slash,
+            (b'<', _) => Self::Less,
+            (b'=', _) => Self::Equal,
+            (b'>', _) => Self::Greater,
+            (b'!', _) => Self::Not,
+            (b'&', _) => Self::And,
+            (b'|', _) => Self::Or,
+            (b'?', _) => Self::Question,
+            (b':', _) => Self::Colon,
+            _ => return None,
+        };
+        Some((single, 1))
+    }
+
     /// `text` is a match of the grammar's `arithmetic` or `other_sign`.
     pub(super) fn from_text(text: &str) -> Self {
-        match text {
-            "," => Self::Comma,
-            ";" => Self::Semicolon,
-            "." => Self::Dot,
-            "+" => Self::Plus,
-            "-" => Self::Minus,
-            "*" => Self::Star,
-            "/" => Self::Slash,
-            "<" => Self::Less,
-            "<=" => Self::LessEqual,
-            "=" => Self::Equal,
-            "!=" => Self::NotEqual,
-            ">=" => Self::GreaterEqual,
-            ">" => Self::Greater,
-            "!" => Self::Not,
-            "&" => Self::And,
-            "|" => Self::Or,
-            "?" => Self::Question,
-            _ => Self::Colon,
-        }
+        let byte = |index: usize| text.as_bytes().get(index).copied().unwrap_or(0);
+        Self::from_bytes(byte(0), byte(1)).map_or(Self::Colon, |(punct, _)| punct)
     }
 
     /// `None` unless this is a binary operator.

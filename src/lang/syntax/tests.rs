@@ -1,14 +1,18 @@
 //! The shape of the tree, for sound and for broken text.
 
 use std::path::Path;
+use std::sync::atomic::AtomicBool;
 
 use pest::Parser;
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
 
 use super::ast::{Directive, SyntaxKind, SyntaxNode, SyntaxTree};
 use super::grammar::{DIRECTIVES, Grammar, Rule};
 use super::prescan::{MAX_NESTING, prescan};
 use super::symbol::Interner;
-use super::tree_builder::parse;
+use super::tree_builder::{SHORTEST_RUN, parse};
+use crate::interrupt::{self, Interrupt};
 use crate::lang::source::{Code, MemoryFiles, SourceFile, SourceMap};
 
 fn with_file<T>(text: &str, read: impl FnOnce(&SourceFile) -> T) -> T {
@@ -16,11 +20,24 @@ fn with_file<T>(text: &str, read: impl FnOnce(&SourceFile) -> T) -> T {
 }
 
 fn tree(text: &str) -> SyntaxTree {
-    with_file(text, |file| parse(file, &mut Interner::new(["sphere"])))
+    with_file(text, |file| parse(file, &mut Interner::new(["sphere"]), SHORTEST_RUN))
 }
 
 fn chunk_count(text: &str) -> Result<usize, Code> {
-    with_file(text, |file| prescan(file).map(|it| it.chunks.len()).map_err(|fault| fault.code))
+    with_file(text, |file| {
+        let scanned = prescan(file, &mut Interner::default(), SHORTEST_RUN);
+        scanned.map(|it| it.chunks.len()).map_err(|fault| fault.code)
+    })
+}
+
+/// Compares the grammar's own tree, spans and faults included, with one that has all plain runs.
+#[track_caller]
+fn assert_readers_agree(text: &str) {
+    let mut symbols = Interner::new(["sphere"]);
+    let [by_grammar, by_reader] = [usize::MAX, 1].map(|shortest_run| {
+        with_file(text, |file| format!("{:?}", parse(file, &mut symbols, shortest_run)))
+    });
+    assert_eq!(by_grammar, by_reader, "{text}");
 }
 
 /// The tree as an S-expression.
@@ -173,4 +190,70 @@ fn every_text_matches_the_grammar() {
         let fault = tree(&text).nesting_fault;
         assert!(fault.is_none_or(|fault| !fault.message.contains("cannot be read")), "{text}");
     }
+}
+
+#[test]
+fn the_plain_reader_agrees_with_the_grammar_on_any_text() {
+    let plain = r#"A|B_1|sphere|e|1|2.|.5|0.125|1e3|1e+|7E-2|123456789.0123456789|,|,|-|+|*|/|.|;|=|<|<|>|>|<=|>=|!|!=|&|?|:|<1,2>|< -1 , .5,3e1 >|"s\"\n"|A { 1 }|F(A, 2)|[0]|(1)|#declare A =|#local A[1][2]=|/* a /* b */ */| | | "#;
+    let other = "{|{|}|}|(|)|[|]|#if (A)|#if|#else|#elseif (B)|#end|#end|#endif|#macro M(A)|#macro|\
+                 #for (I, 1, 2)|#switch (A)|#case (1)|#include \"a\"|#include|#declare|#local A|\
+                 deprecated|#|#undef|1e999|\"|\"a\nb\"|é|\u{201C}|/*|// c\n|\n|\n  }|\\|%";
+    let [plain, other] = [plain, other].map(|list| list.split('|').collect::<Vec<_>>());
+    let mut random = StdRng::seed_from_u64(1);
+    for round in 0..30_000 {
+        let share_of_other = [0.05, 0.2, 0.5][round % 3];
+        let mut text = String::new();
+        for _ in 0..random.random_range(1..24) {
+            let list = if random.random_bool(share_of_other) { &other } else { &plain };
+            text += list[random.random_range(0..list.len())];
+            text += if random.random_bool(0.5) { " " } else { "" };
+        }
+        assert_readers_agree(&text);
+    }
+    for depth in [MAX_NESTING, MAX_NESTING + 1] {
+        let text = "(".repeat(depth) + &")".repeat(depth);
+        let deep = std::thread::Builder::new().stack_size(64 << 20);
+        deep.spawn(move || assert_readers_agree(&text)).unwrap().join().unwrap();
+    }
+}
+
+#[test]
+fn the_plain_reader_rounds_numbers_correctly() {
+    let mut random = StdRng::seed_from_u64(2);
+    for _ in 0..20_000 {
+        let digits = (random.random::<u64>() >> random.random_range(0..64)).to_string();
+        let (whole, decimals) = digits.split_at(random.random_range(0..=digits.len()));
+        let text = format!("{whole}.{decimals}");
+        let expected = (text.parse().unwrap(), text.len());
+        assert_eq!(super::literal::leading_number(text.as_bytes()), Some(expected), "{text}");
+    }
+}
+
+#[test]
+fn a_long_list_is_kept_from_the_grammar_wherever_it_stands() {
+    let list = "Ball(<1, 2, 3>, 0.5) ".repeat(5000);
+    let places = [
+        "@",
+        "#include \"a.inc\" @",
+        "#declare A = union { #if (B) C #end @ }",
+        "#ifndef (A) @ #else @ #end",
+        "#macro M(A) union { @ #for (I, 1, 2) @ #end } #end",
+    ];
+    for place in places {
+        let text = place.replace('@', &list);
+        let taken: usize = with_file(&text, |file| {
+            let mut symbols = Interner::default();
+            let scanned = prescan(file, &mut symbols, SHORTEST_RUN).unwrap();
+            scanned.plain_runs.iter().map(|run| run.range.len()).sum()
+        });
+        assert!(text.len() - taken < place.len(), "{place}");
+    }
+    assert_readers_agree(&format!("#if (A) B {{ {list} }} #end"));
+}
+
+#[test]
+fn a_cancelled_parse_gives_no_tree() {
+    let cancel = AtomicBool::new(true);
+    let parsed = interrupt::catch(&cancel, || tree("A { 1 }"));
+    assert_eq!(parsed.err(), Some(Interrupt::Cancelled));
 }

@@ -1,5 +1,6 @@
 //! Operators on numbers, vectors and colours.
 
+use super::components::Components;
 use super::data::Value;
 use crate::lang::syntax::Punct;
 
@@ -7,16 +8,20 @@ use crate::lang::syntax::Punct;
 pub const EPSILON: f64 = 1e-10;
 
 impl Value {
-    /// As `combine`, in place, if this value's shape stays as it is. Returns whether it did.
+    /// As `combine`, in place, for numbers and vectors of one length. Returns whether it did.
     #[inline]
     pub fn absorb(&mut self, operator: Punct, other: &Self) -> bool {
-        match (self, other) {
+        match (&mut *self, other) {
             (Self::Float(a), Self::Float(b)) => *a = operate(operator, *a, *b),
+            (&mut Self::Float(a), Self::Vector(others)) => {
+                let at = |index: usize| operate(operator, a, others[index]);
+                *self = Self::Vector(Components::from_fn(others.len(), at));
+            }
             (Self::Vector(all), Self::Float(b)) => {
                 all.iter_mut().for_each(|a| *a = operate(operator, *a, *b))
             }
             (Self::Vector(all), Self::Vector(others)) if all.len() == others.len() => {
-                all.iter_mut().zip(others).for_each(|(a, b)| *a = operate(operator, *a, *b));
+                all.iter_mut().zip(others.iter()).for_each(|(a, b)| *a = operate(operator, *a, *b));
             }
             _ => return false,
         }
@@ -35,7 +40,7 @@ impl Value {
         match (left.max(right), matches!(self, Self::Color(_)) || matches!(other, Self::Color(_))) {
             (1, _) => Self::Float(at(0)),
             (5, true) => Self::Color(std::array::from_fn(at)),
-            (count, _) => Self::Vector((0..count).map(at).collect()),
+            (count, _) => Self::Vector(Components::from_fn(count, at)),
         }
     }
 
@@ -52,7 +57,7 @@ impl Value {
     pub fn map(mut self, function: impl Fn(f64) -> f64) -> Self {
         let components = match &mut self {
             Self::Float(number) => std::slice::from_mut(number),
-            Self::Vector(components) => components.as_mut_slice(),
+            Self::Vector(components) => &mut **components,
             Self::Color(channels) => channels.as_mut_slice(),
             _ => &mut [],
         };
@@ -82,6 +87,21 @@ pub fn operate(operator: Punct, a: f64, b: f64) -> f64 {
         Punct::NotEqual => is_true(a - b),
         Punct::And => is_true(a) && is_true(b),
         _ => is_true(a) || is_true(b),
+    };
+    f64::from(holds)
+}
+
+/// As [`operate`] in the body of a `function`, where POV-Ray compares with no tolerance.
+#[inline]
+pub fn operate_exactly(operator: Punct, a: f64, b: f64) -> f64 {
+    let holds = match operator {
+        Punct::LessEqual => a <= b,
+        Punct::GreaterEqual => a >= b,
+        Punct::Equal => a == b,
+        Punct::NotEqual => a != b,
+        Punct::And => a != 0.0 && b != 0.0,
+        Punct::Or => a != 0.0 || b != 0.0,
+        _ => return operate(operator, a, b),
     };
     f64::from(holds)
 }

@@ -4,22 +4,22 @@ use std::any::Any;
 use std::cell::Cell;
 use std::rc::Rc;
 
-use smallvec::SmallVec;
-
+use super::components::Components;
+use super::text::Text;
 use crate::lang::schema::Type;
 use crate::lang::source::Diagnostic;
 
-/// The numbers of a vector. Up to a colour's five need no allocation.
-pub type Components = SmallVec<[f64; 5]>;
-
 /// The result of an expression.
+///
+/// A tag of a whole word is quicker to test than a niche, and keeps copies of the value aligned.
 #[derive(Clone)]
+#[repr(u64)]
 pub enum Value {
     Float(f64),
     Vector(Components),
     /// Red, green, blue, filter and transmit.
     Color([f64; 5]),
-    Text(Rc<str>),
+    Text(Text),
     Array(Rc<Array>),
     Block(Rc<BlockValue>),
     /// One of a parameter's choices.
@@ -78,8 +78,9 @@ impl Drop for Array {
 }
 
 impl Value {
+    #[inline]
     pub fn vector(components: &[f64]) -> Self {
-        Self::Vector(Components::from_slice(components))
+        Self::Vector(Components::from_fn(components.len(), |index| components[index]))
     }
 
     #[inline]
@@ -100,6 +101,7 @@ impl Value {
     }
 
     /// Empty unless the value is numeric.
+    #[inline]
     pub fn components(&self) -> &[f64] {
         match self {
             Self::Float(number) => std::slice::from_ref(number),
@@ -118,7 +120,11 @@ impl Value {
     }
 
     pub fn promoted<const N: usize>(&self) -> [f64; N] {
-        std::array::from_fn(|index| self.component(index))
+        if let Self::Float(number) = self {
+            return [*number; N];
+        }
+        let components = self.components();
+        std::array::from_fn(|index| components.get(index).copied().unwrap_or(0.0))
     }
 
     pub fn is_finite(&self) -> bool {

@@ -1,9 +1,13 @@
 //! What an expression can give, and operations on it.
 
 mod arithmetic;
+mod components;
 mod data;
 mod indexing;
+mod text;
 
-pub use arithmetic::{EPSILON, is_true, operate};
-pub use data::{Array, BlockValue, Components, Value};
+pub use arithmetic::{EPSILON, is_true, operate, operate_exactly};
+pub use components::Components;
+pub use data::{Array, BlockValue, Value};
 pub use indexing::{Reference, ScopedName, Subscript, unset_element};
+pub use text::Text;

@@ -23,6 +23,7 @@ mod state;
 mod texture;
 mod warp;
 
+pub use image_file::ImageCache;
 pub use interior::warn_of_negative_fade;
 pub use layers::layered;
 pub use state::TextureState;

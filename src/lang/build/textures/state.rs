@@ -1,6 +1,5 @@
 //! What the texture builders keep through one evaluation of a scene.
 
-use super::image_file::ImageCache;
 use crate::lang::build::body::{Arg, BodyEntry};
 use crate::lang::source::{Code, Diagnostic};
 use crate::scene::texture::{NoiseGenerator, PatternKind};
@@ -8,7 +7,7 @@ use crate::scene::texture::{NoiseGenerator, PatternKind};
 /// POV-Ray's default `number_of_waves`.
 const DEFAULT_WAVE_SOURCES: usize = 10;
 
-/// The global settings of patterns, and the images that have been read.
+/// The global settings of patterns.
 #[derive(Default)]
 pub struct TextureState {
     /// The `noise_generator` of `global_settings`.
@@ -18,7 +17,6 @@ pub struct TextureState {
     /// Whether a pattern that reads the generator, or the number of waves, has been built.
     has_noise: bool,
     has_waves: bool,
-    pub(super) images: ImageCache,
 }
 
 impl TextureState {

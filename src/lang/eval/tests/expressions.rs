@@ -20,9 +20,14 @@ fn parsed(text: &str, form: Form) -> Option<(String, Type)> {
     let file = sources.add(Path::new("scene.qfs"), &text);
     let library = Library::new(&sources, &file, &[], VOCABULARY.words().iter().map(|it| it.text));
     let start = file.span(0..0);
-    let mut expander = Expander::new(&library, start, 0, still().cancel);
+    let includes = Default::default();
+    let mut expander = Expander::new(&library, &includes, start, 0, still().cancel);
     expander.cursor = NodeCursor::new(&library.tree(&file).unwrap().nodes, start);
-    let values = [Value::Float(1.0), Value::vector(&[1.0, 2.0]), Value::Text("s".into())];
+    let values = [
+        Value::Float(1.0),
+        Value::vector(&[1.0, 2.0]),
+        Value::Text(crate::lang::value::Text::literal("s")),
+    ];
     for (name, value) in ["A", "V", "S"].into_iter().zip(values) {
         expander.scopes.set(Scopes::global(library.symbol(name)), Meaning::Value(value));
     }

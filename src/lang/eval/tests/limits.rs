@@ -1,6 +1,8 @@
 //! Past a limit comes a refusal, and never a crash.
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::Duration;
 
 use super::{EvalOptions, Limits, ProgramOptions, Trial, still};
 use crate::lang::source::Code;
@@ -88,4 +90,43 @@ fn a_cancelled_loop_ends_and_is_blamed() {
         trial.error().map(|error| (error.code, error.span.start)),
         Some((Code::Cancelled, 2))
     );
+}
+
+#[test]
+fn a_series_that_would_never_end_can_be_cancelled() {
+    let scene = b"#declare F = function(N) { sum(K, 1, N, prod(J, 1, N, 1)) } #declare A = F(1e9);";
+    let limits = Limits { steps: u64::MAX / 2, ..Limits::default() };
+    let options = ProgramOptions { limits, ..ProgramOptions::default() };
+    let cancel = AtomicBool::new(false);
+    let trial = thread::scope(|scope| {
+        scope.spawn(|| {
+            thread::sleep(Duration::from_millis(100));
+            cancel.store(true, Ordering::Relaxed);
+        });
+        Trial::with(&[("scene.qfs", scene)], options, EvalOptions { cancel: &cancel, ..still() })
+    });
+    assert_eq!(trial.error().map(|error| error.code), Some(Code::Cancelled));
+}
+
+#[test]
+fn a_letter_of_a_long_string_costs_no_more_than_one_of_a_short() {
+    let scene = r#"#declare S = "F+"; #for (I, 1, 13) #declare S = concat(S, S); #end
+        #declare N = 0;
+        #for (I, 1, strlen(S)) #declare N = N + (substr(S, I, 1) = "F") * strlen(S); #end
+        #debug str(N, 0, 0)"#;
+    let trial = Trial::limited(scene, Limits { steps: 100_000, ..Limits::default() }).sound();
+    assert_eq!(trial.printed, (8192 * 16384).to_string());
+}
+
+#[test]
+fn strings_that_are_kept_cost_more_steps_than_those_that_are_dropped() {
+    let scene = |target: &str| {
+        let long = r#"#declare S = "F"; #for (I, 1, 14) #declare S = concat(S, S); #end"#;
+        format!(
+            r#"{long} #declare A = array[500]; #for (I, 0, 499) #declare {target} = concat(S, "+"); #end"#
+        )
+    };
+    let limits = Limits { steps: 100_000, ..Limits::default() };
+    Trial::limited(&scene("A[0]"), limits).sound();
+    assert_eq!(Trial::limited(&scene("A[I]"), limits).error().map(|it| it.code), Some(Code::Limit));
 }

@@ -1,9 +1,11 @@
 //! Scenes from their text to what they print, build or are refused for.
 
 mod expressions;
+mod files;
 mod fuzz;
 mod generator;
 mod limits;
+mod long_lists;
 mod scenes;
 mod values;
 
@@ -32,7 +34,7 @@ impl Trial {
             files.iter().fold(MemoryFiles::default(), |all, (name, bytes)| all.with(name, *bytes));
         let sources = Arc::new(SourceMap::new(memory));
         let Ok(main) = sources.open(Path::new(files[0].0)) else { return Self::default() };
-        let loaded = Program::load(&sources, &main, options);
+        let loaded = Program::load(&sources, &main, options, still().cancel);
         let mut trial = Self { diagnostics: loaded.diagnostics, ..Self::default() };
         if let Some(program) = loaded.value {
             let printed = Mutex::new(String::new());

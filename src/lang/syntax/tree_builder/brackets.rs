@@ -7,6 +7,7 @@ use crate::lang::source::{Diagnostic, Span};
 use crate::lang::syntax::ast::{Delimiter, SyntaxKind, SyntaxNode};
 use crate::lang::syntax::faults;
 use crate::lang::syntax::grammar::{Grammar, Rule, keyword};
+use crate::lang::syntax::scanning::starts_line;
 
 impl TreeBuilder<'_> {
     /// Adds the brackets that cover `span`: one node, unless they are kept as tokens.
@@ -46,8 +47,7 @@ impl TreeBuilder<'_> {
     }
 
     fn note_braces(&mut self, open: Span, close: Span) {
-        let before = &self.file.text()[..close.range().start];
-        if before.trim_end_matches([' ', '\t']).ends_with('\n') {
+        if starts_line(self.file.text().as_bytes(), close.range().start) {
             self.line_braces.push([open, close]);
         }
     }

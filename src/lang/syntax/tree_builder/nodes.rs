@@ -1,5 +1,7 @@
 //! Tokens, blocks, calls and vectors.
 
+use std::mem;
+
 use smallvec::SmallVec;
 
 use super::state::{RulePair, TreeBuilder, first_character, last_character};
@@ -26,6 +28,7 @@ impl TreeBuilder<'_> {
             }
             Rule::block | Rule::call => return self.block_or_call(pair),
             Rule::number_vector => return self.number_vector(span),
+            Rule::plain_run => return self.plain_run(span),
             Rule::vector => return self.vector(pair, span),
             Rule::braces => {
                 return self.brackets(Delimiter::Curly, pair, self.hoisted.in_file(span));
@@ -43,6 +46,18 @@ impl TreeBuilder<'_> {
             _ => return self.directive(pair, span),
         };
         self.push(kind, span);
+    }
+
+    /// Adds the nodes that the placeholder at `span` stands for.
+    fn plain_run(&mut self, span: Span) {
+        match self.plain_runs.binary_search_by_key(&span.range().start, |run| run.range.start) {
+            Ok(index) => {
+                let run = &mut self.plain_runs[index];
+                self.nodes.extend(mem::take(&mut run.nodes));
+                self.line_braces.extend(mem::take(&mut run.line_braces));
+            }
+            Err(_) => self.push_fault(faults::stray_text(self.text(span), span)),
+        }
     }
 
     fn block_or_call(&mut self, pair: RulePair) {

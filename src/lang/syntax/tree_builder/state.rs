@@ -3,9 +3,11 @@
 use pest::iterators::Pair;
 
 use crate::lang::source::{Diagnostic, SourceFile, Span};
-use crate::lang::syntax::ast::{Delimiter, Name, SyntaxKind, SyntaxNode, SyntaxTree};
+use crate::lang::syntax::ast::{Delimiter, Name, SyntaxKind, SyntaxNode, SyntaxTree, take_run};
+use crate::lang::syntax::elision::OffsetMap;
 use crate::lang::syntax::grammar::Rule;
 use crate::lang::syntax::hoisting::HoistedText;
+use crate::lang::syntax::plain_reader::PlainRun;
 use crate::lang::syntax::symbol::Interner;
 
 /// One match of a rule of the grammar.
@@ -16,8 +18,10 @@ pub struct TreeBuilder<'a> {
     pub file: &'a SourceFile,
     pub hoisted: &'a HoistedText<'a>,
     pub symbols: &'a mut Interner,
-    /// Where in the file the text that pest was given starts.
-    pub offset: usize,
+    /// Each is emptied when its placeholder is met.
+    pub plain_runs: Vec<PlainRun>,
+    /// From the text that pest was given to the file.
+    pub offsets: OffsetMap,
     /// The nodes of all unfinished runs, the outermost's first.
     pub nodes: Vec<SyntaxNode>,
     /// What the current pair stands in, the outermost first.
@@ -63,13 +67,15 @@ impl<'a> TreeBuilder<'a> {
     pub fn new(
         file: &'a SourceFile,
         hoisted: &'a HoistedText<'a>,
+        plain_runs: Vec<PlainRun>,
         symbols: &'a mut Interner,
     ) -> Self {
         Self {
             file,
             hoisted,
             symbols,
-            offset: 0,
+            plain_runs,
+            offsets: OffsetMap::default(),
             nodes: Vec::new(),
             ancestors: Vec::new(),
             splits: MacroSplits::default(),
@@ -83,7 +89,7 @@ impl<'a> TreeBuilder<'a> {
 
     pub fn span(&self, pair: &RulePair) -> Span {
         let span = pair.as_span();
-        self.file.span(self.offset + span.start()..self.offset + span.end())
+        self.file.span(self.offsets.in_file(span.start())..self.offsets.in_file(span.end()))
     }
 
     pub fn text(&self, span: Span) -> &'a str {
@@ -105,7 +111,7 @@ impl<'a> TreeBuilder<'a> {
 
     /// Takes out the nodes from `start` on.
     pub fn take_run(&mut self, start: usize) -> Box<[SyntaxNode]> {
-        self.nodes.drain(start..).collect()
+        take_run(&mut self.nodes, start)
     }
 
     pub fn note_nesting_fault(&mut self, fault: &Diagnostic) {
