@@ -12,7 +12,7 @@ const BLOCK_ROW: LaneMask = 0x000f;
 /// The lanes of a block's first column.
 const BLOCK_COLUMN: LaneMask = 0x1111;
 /// The lens's radius for an `aperture` of 1. POV-Ray's lens is about half as wide as its aperture.
-const LENS_RADIUS: f64 = 0.28;
+pub const LENS_RADIUS: f64 = 0.28;
 
 /// A position on the film for each ray of a packet, in pixels from the picture's top left corner.
 #[derive(Clone, Copy, Default)]

@@ -109,7 +109,7 @@ impl TileRenderer<'_> {
             samples: &self.buffers.samples,
             lens,
             samples_per_pixel,
-            wants_depths: !self.overlays.is_empty(),
+            wants_depths: !self.overlays.is_empty() || !lens.is_empty(),
             cancel: self.cancel,
         };
         self.integrator.integrate(self.scene, &batch, &mut self.buffers.values);
@@ -201,9 +201,9 @@ impl TileRenderer<'_> {
         let level = self.scene.level;
         let range = self.encoder.sample_range();
         let mut lens = Vec::new();
-        self.buffers.lens_sampler.start(area);
+        self.buffers.lens_sampler.start(area, &self.scene.view);
         loop {
-            let blocks = self.buffers.lens_sampler.unfinished_blocks(rule);
+            let blocks = self.buffers.lens_sampler.unfinished_blocks(level, rule);
             if blocks.is_empty() || self.is_cancelled() {
                 break;
             }
@@ -212,10 +212,10 @@ impl TileRenderer<'_> {
                 lens_sampler.place_pairs(level, blocks, samples, &mut lens);
                 self.integrate(&lens, rule.max_samples());
                 let TileBuffers { lens_sampler, values, .. } = &mut *self.buffers;
-                lens_sampler.add_pairs(level, blocks, &values.radiance, range);
+                lens_sampler.add_pairs(level, blocks, values, range);
             }
         }
-        self.buffers.lens_sampler.finish(area, &mut self.buffers.film);
+        self.buffers.lens_sampler.finish(level, area, self.tile, &mut self.buffers.film);
     }
 
     /// Adds each sample of the current batch, times `weight`, to its pixel.

@@ -35,6 +35,6 @@ pub struct CameraBatch<'a> {
 pub struct SampleValues {
     /// A pass puts its numbers in the colour's channels, from the first on.
     pub radiance: ScratchVec<Radiance>,
-    /// How far each camera ray went, for the depth test of overlays.
+    /// How far each camera ray went, for the depth test of overlays and for focal blur.
     pub depths: Vec<Column<f64>>,
 }

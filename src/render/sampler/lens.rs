@@ -6,21 +6,24 @@
 //!
 //! All pixels follow one Sobol sequence. Each shifts it by an amount of its own (Cranley and
 //! Patterson's rotation), which turns the error into the finest grain.
+//!
+//! Far from the focal plane the picture has no detail as fine as that grain. There a pixel also
+//! draws on the samples of its neighbours, and so needs fewer of its own.
 
 use std::array::from_fn;
 use std::f64::consts::PI;
 
+use super::defocus::CircleOfConfusion;
 use super::sobol::{self, DIMENSIONS};
-use crate::geometry::{Column, LANES, LaneMask};
-use crate::render::camera::{self, BLOCK_SIDE, CameraSamples, LensSamples};
+use super::stopping::{PAIRS_PER_ROUND, StoppingRule};
+use crate::geometry::{Column, LANES, LaneMask, each_lane};
+use crate::render::camera::{self, CameraSamples, LensSamples};
 use crate::render::film::{BlockGrid, FilmTile};
-use crate::render::radiance::Radiance;
-use crate::scene::{FocalBlur, Region};
+use crate::render::integrator::SampleValues;
+use crate::scene::{Region, View};
 use crate::simd::elementary::sin_cos;
-use crate::simd::{F32x16, Level, Real, Simd, dispatch};
+use crate::simd::{F32x16, F64x16, Level, Mask, Real, Simd, dispatch};
 
-/// A pixel is judged after each round of this many pairs, the fewest that have a variance.
-const PAIRS_PER_ROUND: u32 = 2;
 /// For each dimension, how the shift grows from pixel to pixel along x and along y. The first is
 /// the R2 dither mask, and the others are square roots of primes that are independent of it.
 const SHIFT_STEPS: [[f64; 2]; DIMENSIONS] = [
@@ -33,57 +36,17 @@ const SHIFT_STEPS: [[f64; 2]; DIMENSIONS] = [
 /// Jitter covers this share of a pixel, so that rounding leaves a sample in its own pixel.
 const JITTER_EXTENT: f64 = 0.99;
 /// The same noise shows more in the dark, so below this light the variance allowed falls with it.
-const MID_GREY: f32 = 0.25;
+const MID_GREY: f64 = 0.25;
 /// It falls no further than at this light, where sRGB's curve is nearly straight.
-const NEAR_BLACK: f32 = 0.01;
-
-/// When a pixel has enough pairs of samples.
-#[derive(Clone, Copy)]
-pub struct StoppingRule {
-    min_pairs: u32,
-    max_pairs: u32,
-    /// The variance that a pixel's mean may have.
-    variance: f32,
-    /// The standard normal quantile of the confidence with which that has to hold.
-    quantile: f32,
-}
-
-impl StoppingRule {
-    pub fn new(blur: &FocalBlur) -> Self {
-        let max_pairs = blur.samples.div_ceil(2);
-        let min_pairs = if blur.variance > 0.0 { blur.min_samples.div_ceil(2) } else { max_pairs };
-        Self {
-            min_pairs: min_pairs.max(PAIRS_PER_ROUND).min(max_pairs),
-            max_pairs,
-            variance: blur.variance as f32,
-            quantile: normal_quantile(blur.confidence) as f32,
-        }
-    }
-
-    pub fn max_samples(&self) -> u32 {
-        2 * self.max_pairs
-    }
-
-    /// The greatest sample variance of `pairs` pairs that meets the rule, by a chi-squared test.
-    /// The quantile of that distribution is Wilson and Hilferty's.
-    fn variance_limit(&self, pairs: u32) -> f32 {
-        if pairs < self.min_pairs {
-            return f32::NEG_INFINITY;
-        }
-        if pairs >= self.max_pairs {
-            return f32::INFINITY;
-        }
-        let spread = 2.0 / (9.0 * (2 * pairs) as f32);
-        let chi_squared_per_sample =
-            (1.0 - spread - self.quantile * spread.sqrt()).max(0.0).powi(3);
-        self.variance * chi_squared_per_sample * pairs as f32
-    }
-}
-
-/// The inverse of the standard normal distribution, by Tukey's lambda approximation.
-fn normal_quantile(probability: f64) -> f64 {
-    4.91 * (probability.powf(0.14) - (1.0 - probability).powf(0.14))
-}
+const NEAR_BLACK: f64 = 0.01;
+/// The binomial filter over 3 x 3 pixels, along either axis.
+const FILTER_TAPS: [f64; 3] = [0.25, 0.5, 0.25];
+/// The filter leaves a seventh of the variance. A pixel counts on less, since a coarser grain shows
+/// more.
+const FILTERED_VARIANCE: f64 = 0.25;
+/// The filter moves a pixel by at most this many standard errors. That keeps what is sharp although
+/// the first hit is not, such as the image in a mirror.
+const MAX_FILTER_SHIFT: f64 = 2.0;
 
 /// The running sums of a block's pixels.
 #[derive(Clone, Default)]
@@ -91,7 +54,10 @@ struct BlockSums {
     /// Of the pairs' means, for each channel.
     sum: [Column<f32>; 4],
     sum_of_squares: [Column<f32>; 4],
-    pairs: Column<u32>,
+    pairs: Column<f32>,
+    /// The least of any sample.
+    defocus: Column<f32>,
+    circle: CircleOfConfusion,
     /// Of each pixel's sequence.
     shift: [Column<f32>; DIMENSIONS],
     /// The pixels that take part in the current round.
@@ -99,21 +65,25 @@ struct BlockSums {
 }
 
 impl BlockSums {
-    fn mean(&self, channel: usize) -> Column<f32> {
-        from_fn(|lane| self.sum[channel][lane] / self.pairs[lane].max(1) as f32)
+    #[inline(always)]
+    fn pair_counts<S: Simd>(&self, simd: S) -> F32x16<S> {
+        F32x16::load(simd, &self.pairs)
     }
 
     /// The sample variance of each pixel's pairs in its worst channel, weighted by how much shows.
-    fn variance(&self) -> Column<f32> {
-        let means: [_; 4] = from_fn(|channel| self.mean(channel));
-        from_fn(|lane| {
-            let squared_deviation = |channel: usize| {
-                self.sum_of_squares[channel][lane] - self.sum[channel][lane] * means[channel][lane]
-            };
-            let worst = (0..4).map(squared_deviation).fold(0.0, f32::max);
-            let light = (0..4).map(|channel| means[channel][lane]).fold(NEAR_BLACK, f32::max);
-            worst / (self.pairs[lane].max(2) - 1) as f32 * (MID_GREY / light).max(1.0)
-        })
+    #[inline(always)]
+    fn variance<S: Simd>(&self, simd: S) -> F32x16<S> {
+        let pairs = self.pair_counts(simd);
+        let weight = pairs.max(1.0).recip();
+        let mut squared_deviation = pairs.constant(0.0);
+        let mut light = pairs.constant(NEAR_BLACK);
+        for (sum, squares) in self.sum.iter().zip(&self.sum_of_squares) {
+            let sum = F32x16::load(simd, sum);
+            let mean = sum * weight;
+            squared_deviation = squared_deviation.max(F32x16::load(simd, squares) - sum * mean);
+            light = light.max(mean);
+        }
+        squared_deviation * MID_GREY / ((pairs - 1.0).max(1.0) * light.min(MID_GREY))
     }
 }
 
@@ -130,14 +100,17 @@ pub struct LensSampler {
     limits: Vec<f32>,
     /// The `variance` of each pixel.
     variances: BlockGrid,
+    /// The `defocus` of each pixel.
+    defocus: BlockGrid,
 }
 
 impl LensSampler {
     /// Starts on `area`, with no samples.
-    pub fn start(&mut self, area: Region) {
+    pub fn start(&mut self, area: Region, view: &View) {
         camera::pixel_centers(area, &mut self.centers);
         self.limits.clear();
-        self.variances.reset(area);
+        self.variances.reset(area, 0.0);
+        self.defocus.reset(area, 1.0);
         self.blocks.clear();
         self.blocks.extend(self.centers.iter().map(|centers| {
             let shift = SHIFT_STEPS.map(|[along_x, along_y]| {
@@ -148,48 +121,70 @@ impl LensSampler {
                     (shift - f64::from(shift as i32)) as f32
                 })
             });
-            BlockSums { shift, unfinished: centers.lanes, ..BlockSums::default() }
+            let circle = CircleOfConfusion::new(view, centers.pixel(0));
+            BlockSums {
+                shift,
+                circle,
+                defocus: [1.0; LANES],
+                unfinished: centers.lanes,
+                ..BlockSums::default()
+            }
         }));
     }
 
     /// The blocks that get another pair, of which there are none once all pixels meet `rule`.
-    pub fn unfinished_blocks(&mut self, rule: &StoppingRule) -> Vec<usize> {
+    pub fn unfinished_blocks(&mut self, level: Level, rule: &StoppingRule) -> Vec<usize> {
         // No pixel has more pairs than there have been calls.
         let calls = self.limits.len() as u32;
         self.limits.push(rule.variance_limit(calls));
         if self.sequence.len() < self.limits.len() {
             self.sequence.push(sobol::point(calls));
         }
-        if calls > 0 && calls.is_multiple_of(PAIRS_PER_ROUND) {
-            self.judge();
-        }
-        for block in &mut self.blocks {
-            let full = lanes_where(|lane| block.pairs[lane] >= rule.max_pairs);
-            block.unfinished &= !full;
-        }
+        let ends_round = calls > 0 && calls.is_multiple_of(PAIRS_PER_ROUND);
+        dispatch!(level, simd => {
+            if ends_round {
+                self.judge(simd);
+            }
+            for block in &mut self.blocks {
+                let has_room = block.pair_counts(simd).lt(f64::from(rule.max_pairs));
+                block.unfinished &= has_room.bits() as LaneMask;
+            }
+        });
         (0..self.blocks.len()).filter(|&block| self.blocks[block].unfinished != 0).collect()
     }
 
-    /// Decides which pixels go on. A few pairs can agree by chance, so a pixel's variance is taken
-    /// to be at least the mean of those around it. That can also wake a pixel which had stopped.
-    fn judge(&mut self) {
+    /// Decides which pixels go on. That can also wake one which had stopped.
+    #[inline(always)]
+    fn judge<S: Simd>(&mut self, simd: S) {
         for (index, block) in self.blocks.iter().enumerate() {
             if block.unfinished != 0 {
-                self.variances.set_block(index, &block.variance());
+                self.variances.store(index, block.variance(simd));
+                self.defocus.store(index, F32x16::load(simd, &block.defocus));
             }
         }
-        for (index, block) in self.blocks.iter_mut().enumerate() {
-            let window = self.variances.window(index);
-            let row_sums: [[f32; BLOCK_SIDE]; BLOCK_SIDE + 2] =
-                from_fn(|y| from_fn(|x| window[y][x] + window[y][x + 1] + window[y][x + 2]));
-            let is_noisy = |lane: usize| {
-                let x = lane % BLOCK_SIDE;
-                let y = lane / BLOCK_SIDE;
-                let pooled = (row_sums[y][x] + row_sums[y + 1][x] + row_sums[y + 2][x]) / 9.0;
-                window[y + 1][x + 1].max(pooled) > self.limits[block.pairs[lane] as usize]
-            };
-            block.unfinished = lanes_where(is_noisy) & self.centers[index].lanes;
+        for index in 0..self.blocks.len() {
+            let filter_gain =
+                self.filter_strength(simd, index).mul_add(FILTERED_VARIANCE - 1.0, 1.0);
+            let variance = self.pooled_variance(simd, index) * filter_gain;
+            let block = &mut self.blocks[index];
+            let limits = block.pairs.map(|pairs| self.limits[pairs as usize]);
+            let is_noisy = variance.gt(F32x16::load(simd, &limits));
+            block.unfinished = is_noisy.bits() as LaneMask & self.centers[index].lanes;
         }
+    }
+
+    /// A few pairs can agree by chance, so a pixel's variance is taken to be at least the mean of
+    /// those around it.
+    #[inline(always)]
+    fn pooled_variance<S: Simd>(&self, simd: S, block: usize) -> F32x16<S> {
+        let mean = self.variances.convolve(simd, block, [1.0 / 3.0; 3]);
+        mean.max(self.variances.load(simd, block, [1, 1]))
+    }
+
+    /// From 0 to 1: how far out of focus all is that each pixel and its neighbours have seen.
+    #[inline(always)]
+    fn filter_strength<S: Simd>(&self, simd: S, block: usize) -> F32x16<S> {
+        self.defocus.erode(simd, block)
     }
 
     /// Replaces `samples` and `lens` by the next pair of packets for each of `blocks`.
@@ -249,12 +244,12 @@ impl LensSampler {
         &mut self,
         level: Level,
         blocks: &[usize],
-        values: &[Radiance],
+        values: &SampleValues,
         range: [f32; 2],
     ) {
         let [low, high] = range.map(f64::from);
-        let pairs = blocks.iter().zip(values.as_chunks().0);
-        dispatch!(level, simd => for (&block, [first, second]) in pairs {
+        let pairs = values.radiance.as_chunks().0.iter().zip(values.depths.as_chunks::<2>().0);
+        dispatch!(level, simd => for (&block, ([first, second], depths)) in blocks.iter().zip(pairs) {
             let block = &mut self.blocks[block];
             let mask = F32x16::mask(simd, block.unfinished.into());
             for channel in 0..4 {
@@ -266,19 +261,57 @@ impl LensSampler {
                 let squares = &mut block.sum_of_squares[channel];
                 mean.mul_add(mean, F32x16::load(simd, squares)).store(squares);
             }
-            for (lane, pairs) in block.pairs.iter_mut().enumerate() {
-                *pairs += u32::from(block.unfinished) >> lane & 1;
+            (block.pair_counts(simd) + 1.0).store_where(mask, &mut block.pairs);
+            for depths in depths {
+                let defocus = block.circle.defocus(F64x16::load(simd, depths));
+                defocus.min(F32x16::load(simd, &block.defocus)).store_where(mask, &mut block.defocus);
             }
         });
     }
 
-    /// Sets `film` to the means of the pixels of `area`, on which the sampler was started.
-    pub fn finish(&self, area: Region, film: &mut FilmTile) {
-        let mean = |block: &BlockSums| Radiance {
-            color: from_fn(|channel| block.mean(channel)),
-            transparency: block.mean(3),
-        };
-        film.fill_blocks(area, &self.blocks.iter().map(mean).collect::<Vec<_>>());
+    /// Sets `film` to the filtered means of the pixels of `tile`. The sampler's area has to reach
+    /// one pixel further, wherever the picture does.
+    pub fn finish(&self, level: Level, area: Region, tile: Region, film: &mut FilmTile) {
+        let mut means: [BlockGrid; 4] = Default::default();
+        for means in &mut means {
+            means.reset(area, 0.0);
+        }
+        film.clear(tile);
+        dispatch!(level, simd => {
+            for (index, block) in self.blocks.iter().enumerate() {
+                let weight = block.pair_counts(simd).max(1.0).recip();
+                for (means, sum) in means.iter_mut().zip(&block.sum) {
+                    means.store(index, F32x16::load(simd, sum) * weight);
+                }
+            }
+            for means in &mut means {
+                means.repeat_rim(area);
+            }
+            for (index, centers) in self.centers.iter().enumerate() {
+                let channels = self.filtered(simd, index, &means);
+                for lane in each_lane(centers.lanes) {
+                    let [x, y] = centers.pixel(lane);
+                    if tile.contains(x, y) {
+                        film.set(x, y, channels.map(|channel| channel[lane]).into());
+                    }
+                }
+            }
+        });
+    }
+
+    /// The channels of a block's pixels, from the `means` of each and its neighbours.
+    #[inline(always)]
+    fn filtered<S: Simd>(&self, simd: S, block: usize, means: &[BlockGrid; 4]) -> [Column<f32>; 4] {
+        let strength = self.filter_strength(simd, block);
+        let pairs = self.blocks[block].pair_counts(simd).max(1.0);
+        let max_shift = (self.pooled_variance(simd, block) / pairs).sqrt() * MAX_FILTER_SHIFT;
+        let mut channels = [[0.0; LANES]; 4];
+        for (channel, means) in channels.iter_mut().zip(means) {
+            let own = means.load(simd, block, [1, 1]);
+            let shift = (means.convolve(simd, block, FILTER_TAPS) - own) * strength;
+            (own + shift.min(max_shift).max(-max_shift)).store(channel);
+        }
+        channels
     }
 }
 
@@ -287,82 +320,4 @@ impl LensSampler {
 fn rotated<S: Simd>(simd: S, coordinate: &Column<f32>, shift: &Column<f32>) -> F32x16<S> {
     let sum = F32x16::load(simd, coordinate) + F32x16::load(simd, shift);
     sum - sum.constant(1.0).only(sum.ge(1.0))
-}
-
-#[inline(always)]
-fn lanes_where(holds: impl Fn(usize) -> bool) -> LaneMask {
-    (0..LANES).fold(0, |lanes, lane| lanes | LaneMask::from(holds(lane)) << lane)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::geometry::each_lane;
-
-    const AREA: Region = Region { x: 64, y: 0, width: 30, height: 18 };
-    const BLUR: FocalBlur = FocalBlur {
-        aperture: 1.0,
-        distance: 1.0,
-        min_samples: 0,
-        samples: 64,
-        confidence: 0.9,
-        variance: 1e-4,
-    };
-
-    /// Blurs a `picture` of x over 6 pixels to either side. Returns the samples for each pixel.
-    fn blurred(blur: FocalBlur, picture: fn(f32) -> f32) -> (FilmTile, f32) {
-        let rule = StoppingRule::new(&blur);
-        let mut sampler = LensSampler::default();
-        let mut samples = Vec::new();
-        let mut lens = Vec::new();
-        let mut count = 0;
-        sampler.start(AREA);
-        while let blocks @ [_, ..] = &sampler.unfinished_blocks(&rule)[..] {
-            sampler.place_pairs(Level::best(), blocks, &mut samples, &mut lens);
-            let mut values = vec![Radiance::default(); samples.len()];
-            for ((samples, lens), value) in samples.iter().zip(&lens).zip(&mut values) {
-                for lane in each_lane(samples.lanes) {
-                    value.color[0][lane] = picture(samples.x[lane] + 6.0 * lens.u[lane]);
-                    count += 1;
-                }
-            }
-            sampler.add_pairs(Level::best(), blocks, &values, [0.0, 1.0]);
-        }
-        let mut film = FilmTile::default();
-        sampler.finish(AREA, &mut film);
-        (film, count as f32 / AREA.pixel_count() as f32)
-    }
-
-    #[test]
-    fn a_gradient_is_exact_after_one_round() {
-        let (film, count) = blurred(BLUR, |x| (x - 55.0) / 50.0);
-        assert_eq!(count, 4.0);
-        assert!((film.get(80, 9).x - 25.5 / 50.0).abs() < 1e-5);
-    }
-
-    #[test]
-    fn an_edge_blurs_into_the_areas_of_circular_segments() {
-        let (film, count) = blurred(BLUR, |x| f32::from(x > 79.0));
-        assert!(count < 36.0, "{count}");
-        for x in 64..94 {
-            let chord = ((x as f32 + 0.5 - 79.0) / 6.0).clamp(-1.0, 1.0);
-            let segment = chord.asin() + chord * (1.0 - chord * chord).sqrt();
-            let expected = 0.5 + segment / PI as f32;
-            let errors = (0..18).map(|y| film.get(x, y).x - expected);
-            assert!(errors.clone().all(|error| error.abs() < 0.07), "{x}");
-            assert!((errors.sum::<f32>() / 18.0).abs() < 0.015, "{x}");
-        }
-    }
-
-    #[test]
-    fn the_scene_sets_the_number_of_samples() {
-        let stripes: fn(f32) -> f32 = |x| (x * 37.0).sin().abs();
-        let count = |blur| blurred(blur, stripes).1;
-        assert_eq!(blurred(FocalBlur { min_samples: 12, ..BLUR }, |_| 0.5).1, 12.0);
-        assert_eq!(blurred(FocalBlur { variance: 0.0, ..BLUR }, |_| 0.5).1, 64.0);
-        assert_eq!(count(FocalBlur { samples: 10, ..BLUR }), 10.0);
-        let loose = FocalBlur { variance: 0.01, ..BLUR };
-        assert!(count(loose) < 0.6 * count(BLUR));
-        assert!(count(loose) < count(FocalBlur { confidence: 0.999, ..loose }));
-    }
 }

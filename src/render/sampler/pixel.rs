@@ -1,7 +1,7 @@
 //! The methods of sampling a pixel.
 
 use super::grid::SubsampleGrid;
-use super::lens::StoppingRule;
+use super::stopping::StoppingRule;
 use crate::render::film::PixelFormat;
 use crate::scene::Camera;
 
@@ -38,8 +38,8 @@ impl PixelSampler {
         }
     }
 
-    /// How many pixels around a tile are sampled with it, to find the edges at its rim.
+    /// How many pixels around a tile are sampled with it, as the neighbours of those at its rim.
     pub fn apron(&self) -> u32 {
-        u32::from(matches!(self, Self::Edges(_) | Self::Thorough(_)))
+        u32::from(matches!(self, Self::Edges(_) | Self::Thorough(_) | Self::FocalBlur(_)))
     }
 }
