@@ -27,7 +27,8 @@ pub struct WatchArgs {
     no_open: bool,
     #[command(flatten)]
     scene: SceneArgs,
-    /// Anti-alias as well as N x N rays a pixel; 1 turns it off [default: 3]
+    /// N x N rays for pixels on edges; 1 turns it off. From 4 up, every pixel gets several rays,
+    /// which finds parts thinner than a pixel [default: 3]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_ANTIALIAS)))]
     #[arg(help_heading = "Picture")]
     aa: Option<u32>,

@@ -5,7 +5,7 @@ use crate::scene::Size;
 
 /// A picture's size if neither the caller nor the scene gives one.
 pub const DEFAULT_SIZE: Size = Size { width: 1024, height: 768 };
-/// Edges get 3 x 3 rays a pixel, unless the caller or the scene says otherwise.
+/// Edges between pixel centres get 3 x 3 rays a pixel, unless the caller or the scene says otherwise.
 pub const DEFAULT_ANTIALIAS: u32 = 3;
 /// 16 x 16 rays a pixel resolve every level of an 8-bit channel.
 pub const MAX_ANTIALIAS: u32 = 16;

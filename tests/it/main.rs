@@ -16,6 +16,7 @@ mod povray_meaning;
 mod promises;
 mod quantum;
 mod reference;
+mod sampling;
 mod sandbox;
 mod splitting;
 mod surfaces;

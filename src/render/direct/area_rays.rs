@@ -14,14 +14,14 @@ use crate::simd::{F32x16, Real, Simd, dispatch};
 /// What each lane's shadow rays have found.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
-pub struct Visibility {
+pub struct AreaVisibility {
     /// Of the rays' transmittances.
     pub mean: Columns<f32>,
     pub low: Columns<f32>,
     pub high: Columns<f32>,
 }
 
-impl Visibility {
+impl AreaVisibility {
     /// Before the first ray.
     const EMPTY: Self =
         Self { mean: [[0.0; LANES]; 3], low: [[f32::MAX; LANES]; 3], high: [[f32::MIN; LANES]; 3] };
@@ -68,9 +68,9 @@ impl AreaRayTracer<'_> {
         hits: &[&Packet],
         passes: usize,
         point: impl Fn(usize, usize, usize) -> LightPoint,
-    ) -> Vec<Visibility> {
+    ) -> Vec<AreaVisibility> {
         let weight = (passes as f64).recip();
-        let mut visibilities = vec![Visibility::EMPTY; hits.len()];
+        let mut visibilities = vec![AreaVisibility::EMPTY; hits.len()];
         self.buffers.targets.clear();
         // Pass by pass, so that the packets which are traced together run side by side.
         for pass in 0..passes {
@@ -90,7 +90,7 @@ impl AreaRayTracer<'_> {
     }
 
     /// Traces the rays to the waiting targets, and adds them to `visibilities`.
-    fn flush(&mut self, hits: &[&Packet], weight: f64, visibilities: &mut [Visibility]) {
+    fn flush(&mut self, hits: &[&Packet], weight: f64, visibilities: &mut [AreaVisibility]) {
         let Self { scene, source, area, .. } = *self;
         let AreaRayBuffers { rays, targets, transmitted } = &mut *self.buffers;
         if targets.is_empty() {

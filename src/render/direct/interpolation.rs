@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::area_rays::Visibility;
+use super::area_rays::AreaVisibility;
 use crate::geometry::{Column, Columns, LANES, LaneMask, Packet, get_lane, set_lane};
 use crate::math::Vec3;
 use crate::render::camera::BLOCK_SIDE;
@@ -62,7 +62,11 @@ pub fn excess_over_corners(transmittance: &Columns<f32>) -> Column<f32> {
 
 /// The visibility of each hit of a block from that of its `corner_packet`, unless the penumbra is
 /// too narrow for that. `contrast` is the range of the transmittances in it.
-pub fn interpolate(corners: &Visibility, contrast: f32, brightness: f32) -> Option<Columns<f32>> {
+pub fn interpolate(
+    corners: &AreaVisibility,
+    contrast: f32,
+    brightness: f32,
+) -> Option<Columns<f32>> {
     let mut means = Columns::default();
     for (means, lanes) in means.iter_mut().zip(&corners.mean) {
         let clusters = lanes.as_chunks::<CLUSTER_SIZE>().0;

@@ -12,9 +12,9 @@
 
 use std::array::from_fn;
 
-use super::area_rays::{AreaRayTracer, Visibility};
+use super::area_rays::{AreaRayTracer, AreaVisibility};
 use super::interpolation;
-use crate::geometry::{Column, Columns, LANES, LaneMask, Packet, each_lane};
+use crate::geometry::{Column, Columns, LANES, LaneMask, Packet, each_lane, get_lane, set_lane};
 use crate::render::camera::{BLOCK_SIDE, CameraSamples};
 use crate::render::lanes::GOLDEN_STEP;
 use crate::render::light::{CLUSTER_SIZE, LightPoint};
@@ -26,6 +26,8 @@ const MIN_AMPLITUDE: f32 = 2.0 / 255.0;
 /// At most this many samples of a pixel share a lattice. Focal blur seldom stops in a penumbra with
 /// fewer.
 const MAX_SHARING_SAMPLES: u32 = 16;
+/// Where hits are no smooth patch, their own shading hides bands: this share of an amplitude counts.
+const ROUGH_MASKING: f32 = 0.4;
 /// Before a block is interpolated, all its hits are compared at this many points of the light.
 const CHECK_POINTS: usize = 4;
 /// The mean amplitude over those points by which a hit may differ from all corners.
@@ -58,6 +60,8 @@ struct Receiver<'a> {
     brightness: f32,
     /// The range of the transmittances that have been found in it or next to it.
     contrast: f32,
+    /// Whether all its shadow rays so far agree.
+    is_uniform: bool,
     is_refined: bool,
     /// The best estimate so far.
     visibility: Columns<f32>,
@@ -107,6 +111,7 @@ pub fn trace(tracer: AreaRayTracer, sources: HitSources, shading: &mut ShadingQu
                 .map(|channel| highest(channel, rays.active))
                 .fold(0.0, f32::max),
             contrast: 0.0,
+            is_uniform: false,
             is_refined: false,
             visibility: Columns::default(),
         });
@@ -161,24 +166,61 @@ impl<'r> PenumbraSampler<'_, 'r> {
     /// Refines the receivers that are known to be in or next to a penumbra. False if there are none.
     fn refine(&mut self) -> bool {
         let area = self.tracer.area;
-        let mut by_lattice = vec![Vec::new(); area.lattices.len()];
+        let is_shared = self.sources.samples_per_pixel > 1;
+        let mut patches = vec![Vec::new(); area.lattices.len()];
+        let mut others = patches.clone();
         for (index, receiver) in self.receivers.iter_mut().enumerate() {
             receiver.contrast = self.contrasts.get(receiver.block);
             let amplitude = receiver.amplitude(receiver.contrast);
-            if !receiver.is_refined && amplitude > MIN_AMPLITUDE {
-                receiver.is_refined = true;
-                by_lattice[area.lattice_for(amplitude)].push(index);
+            if receiver.is_refined || amplitude <= MIN_AMPLITUDE {
+                continue;
+            }
+            receiver.is_refined = true;
+            if is_shared {
+                others[area.lattice_for(amplitude)].push(index);
+            } else if interpolation::is_patch(receiver.rays) {
+                patches[area.lattice_for(amplitude)].push(index);
+            } else {
+                others[area.lattice_for(amplitude * ROUGH_MASKING)].push(index);
             }
         }
-        for (lattice, chosen) in area.lattices.iter().zip(&by_lattice) {
-            if self.sources.samples_per_pixel > 1 {
-                self.refine_shared(chosen, lattice);
-            } else if !chosen.is_empty() {
-                let rest = self.refine_corners(chosen, lattice);
-                self.refine_whole(&rest, lattice);
+
+        let any_chosen = patches.iter().chain(&others).any(|chosen| !chosen.is_empty());
+        for ((lattice, patches), mut others) in area.lattices.iter().zip(patches).zip(others) {
+            if is_shared {
+                self.refine_shared(&others, lattice);
+                continue;
+            }
+            others = self.without_clear_view(others);
+            self.refine_corners(patches, lattice, &mut others);
+            others.sort_unstable();
+            self.refine_whole(&others, lattice);
+        }
+        any_chosen
+    }
+
+    /// Leaves out those of `chosen` that see the light's rim as they have seen all their probes.
+    /// They are only next to a penumbra, since a shadow's edge enters the light over its rim.
+    fn without_clear_view(&mut self, chosen: Vec<usize>) -> Vec<usize> {
+        let (agreeing, mut rest): (Vec<usize>, Vec<usize>) =
+            chosen.into_iter().partition(|&index| self.receivers[index].is_uniform);
+        let rim = &self.tracer.area.rim;
+        let found =
+            self.tracer.visibility(&self.rays(&agreeing), rim.len(), |_, pass, _| rim[pass]);
+        for (index, mut found) in agreeing.into_iter().zip(found) {
+            let receiver = &self.receivers[index];
+            // The extremes of the first lane's rays then take in the probes too.
+            let lane = receiver.rays.active.trailing_zeros() as usize;
+            let probed = get_lane(&receiver.visibility, lane);
+            let low = get_lane(&found.low, lane).inf(&probed);
+            let high = get_lane(&found.high, lane).sup(&probed);
+            set_lane(&mut found.low, lane, low);
+            set_lane(&mut found.high, lane, high);
+            if receiver.amplitude(contrast(&found, receiver.rays.active)) > MIN_AMPLITUDE {
+                rest.push(index);
             }
         }
-        by_lattice.iter().any(|chosen| !chosen.is_empty())
+        rest
     }
 
     /// Samples all of `lattice` from every hit.
@@ -207,13 +249,15 @@ impl<'r> PenumbraSampler<'_, 'r> {
         self.record(chosen, &found);
     }
 
-    /// Samples all of `lattice` from the corners of each block, and interpolates. Returns the
-    /// receivers for which that will not do.
-    fn refine_corners(&mut self, chosen: &[usize], lattice: &[LightPoint]) -> Vec<usize> {
-        let (patches, mut rest): (Vec<usize>, Vec<usize>) =
-            chosen.iter().partition(|&&index| interpolation::is_patch(self.receivers[index].rays));
-        let smooth = self.without_fine_shadows(patches, lattice, &mut rest);
-
+    /// Samples all of `lattice` from the corners of `patches`, and interpolates. Those for which
+    /// that will not do join `rest`.
+    fn refine_corners(
+        &mut self,
+        patches: Vec<usize>,
+        lattice: &[LightPoint],
+        rest: &mut Vec<usize>,
+    ) {
+        let smooth = self.without_fine_shadows(patches, lattice, rest);
         let corners: Vec<Packet> =
             self.rays(&smooth).into_iter().map(interpolation::corner_packet).collect();
         let corners: Vec<&Packet> = corners.iter().collect();
@@ -231,8 +275,6 @@ impl<'r> PenumbraSampler<'_, 'r> {
                 None => rest.push(index),
             }
         }
-        rest.sort_unstable();
-        rest
     }
 
     /// Those of `patches` in which no shadow is found between the corners. The others join `rest`.
@@ -261,11 +303,12 @@ impl<'r> PenumbraSampler<'_, 'r> {
     }
 
     /// Takes what has been `found` for each of `chosen` as its visibility.
-    fn record(&mut self, chosen: &[usize], found: &[Visibility]) {
+    fn record(&mut self, chosen: &[usize], found: &[AreaVisibility]) {
         for (&index, found) in chosen.iter().zip(found) {
             let receiver = &mut self.receivers[index];
             receiver.visibility = found.mean;
             let contrast = contrast(found, receiver.rays.active);
+            receiver.is_uniform = receiver.amplitude(contrast) <= MIN_AMPLITUDE;
             if contrast > 0.0 {
                 self.contrasts.raise_around(receiver.block, contrast);
             }
@@ -284,7 +327,7 @@ fn stratified(lattice: &[LightPoint], stratum: usize, strata: usize, phase: f32)
 }
 
 /// The range of all transmittances in `lanes`, in the channel where it is widest.
-fn contrast(found: &Visibility, lanes: LaneMask) -> f32 {
+fn contrast(found: &AreaVisibility, lanes: LaneMask) -> f32 {
     let range = |(low, high): (&Column<f32>, _)| {
         highest(high, lanes) + highest(&low.map(|value| -value), lanes)
     };
@@ -304,4 +347,24 @@ fn highest(values: &Column<f32>, lanes: LaneMask) -> f32 {
         }
     }
     values[0]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_samples_of_a_pixel_take_each_point_of_the_light_once() {
+        let lattice: Vec<LightPoint> = (0..88).map(|index| [index as f32, 0.0]).collect();
+        for samples in [2, 4, 8] {
+            let strata = lattice.len() / samples;
+            let mut taken = Vec::new();
+            for phase in (0..samples).map(|sample| (sample as f32 + 0.5) / samples as f32) {
+                let point = |stratum| stratified(&lattice, stratum, strata, phase)[0] as usize;
+                taken.extend((0..strata).map(point));
+            }
+            taken.sort_unstable();
+            assert!(taken.into_iter().eq(0..88), "{samples} samples");
+        }
+    }
 }

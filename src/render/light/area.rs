@@ -19,6 +19,17 @@ const MIN_PROBES: usize = 4;
 /// The points that POV-Ray would test first at every hit are shared between this many hits: half a
 /// packet.
 const HITS_PER_PROBE_GRID: usize = 8;
+/// Points around the unit square.
+const RIM: [[f64; 2]; 8] = [
+    [-0.5, -0.5],
+    [0.0, -0.5],
+    [0.5, -0.5],
+    [0.5, 0.0],
+    [0.5, 0.5],
+    [0.0, 0.5],
+    [-0.5, 0.5],
+    [-0.5, 0.0],
+];
 /// The step of a Fibonacci lattice along its second axis.
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 
@@ -30,6 +41,8 @@ pub struct AreaSamples {
     /// From the smallest to the largest. Each is in the order of a k-d tree's leaves, so that any
     /// run of its points is a compact stratum of the light.
     pub lattices: Vec<Vec<LightPoint>>,
+    /// The corners of the light, and the middles of its sides.
+    pub rim: Vec<LightPoint>,
     /// How many shadow rays a pixel spends on finding out whether it is in a penumbra.
     pub probes: usize,
     light: AreaLight,
@@ -46,6 +59,7 @@ impl AreaSamples {
         let probe_grid = (columns.min(probe_side) * rows.min(probe_side)).min(MAX_LATTICE_SIZE);
         Self {
             lattices: sizes.into_iter().map(|size| fibonacci_lattice(light, size)).collect(),
+            rim: RIM.map(|point| onto_light(light, point)).into(),
             probes: probe_grid.div_ceil(HITS_PER_PROBE_GRID).max(MIN_PROBES),
             light: *light,
         }
@@ -83,25 +97,30 @@ impl AreaSamples {
 
 /// No two points of a Fibonacci lattice share a row or a column, so each adds a level of grey.
 fn fibonacci_lattice(light: &AreaLight, size: usize) -> Vec<LightPoint> {
-    let [columns, rows] = light.counts;
     let point = |index: usize| {
         // Counting from the middle makes the lattice symmetric, so that all sizes have one centre.
         let steps = index as f64 - (size - 1) as f64 / 2.0;
         let u = steps / size as f64;
         let v = (steps * GOLDEN_RATIO + 0.5).rem_euclid(1.0) - 0.5;
-        // A light with one column or one row is a line, along which the even steps go.
-        let on_square = match (columns > 1, rows > 1) {
-            (true, true) => [u, v],
-            (true, false) => [u, 0.0],
-            (false, true) => [0.0, u],
-            (false, false) => [0.0; 2],
-        };
-        let point = if light.circular { square_to_disc(on_square) } else { on_square };
-        point.map(|coordinate| coordinate as f32)
+        onto_light(light, [u, v])
     };
     let mut points: Vec<LightPoint> = (0..size).map(point).collect();
     sort_into_strata(&mut points, light.axes.map(|axis| axis.norm() as f32));
     points
+}
+
+/// Takes a point of the unit square to the light's own shape.
+fn onto_light(light: &AreaLight, [u, v]: [f64; 2]) -> LightPoint {
+    let [columns, rows] = light.counts;
+    // A light with one column or one row is a line, which `u` runs along.
+    let on_square = match (columns > 1, rows > 1) {
+        (true, true) => [u, v],
+        (true, false) => [u, 0.0],
+        (false, true) => [0.0, u],
+        (false, false) => [0.0; 2],
+    };
+    let point = if light.circular { square_to_disc(on_square) } else { on_square };
+    point.map(|coordinate| coordinate as f32)
 }
 
 /// Halves `points` across their longer extent, again and again, down to clusters.
