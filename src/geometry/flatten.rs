@@ -213,24 +213,35 @@ fn leaf(
 ) -> (Leaf, Bounds) {
     let Placement { mut transform, material, visibility } = placement;
 
-    // A shape that stays of its kind is moved itself, which spares every ray the transform.
-    match (&mut shape, &transform) {
-        (LeafShape::Sphere(sphere), Some(to_union)) => {
-            if let Some(scale) = ToLocal::new(to_union).uniform_scale() {
-                let center = to_union.point(sphere.center);
-                *sphere = Sphere { center, radius: sphere.radius * scale };
-                bounds = sphere.bounds();
-                transform = None;
-            }
-        }
-        (LeafShape::Cuboid(cuboid), Some(to_union)) if keeps_axes(to_union) => {
-            *cuboid = Cuboid(bounds);
-            transform = None;
-        }
-        _ => {}
+    if let (LeafShape::Kernel(kernel), Some(to_union)) = (&mut shape, &transform)
+        && let Some(moved) = moved(kernel, to_union)
+    {
+        (*kernel, bounds) = moved;
+        transform = None;
     }
     let transform = transform.map(Box::new);
     (Leaf { shape, transform, material, visibility, closed }, bounds)
+}
+
+/// The image of a shape and its box, if that is of the same kind. It spares every ray the transform.
+fn moved(shape: &PacketShape, transform: &Transform) -> Option<(PacketShape, Bounds)> {
+    let uniform_scale = || ToLocal::new(transform).uniform_scale();
+    match shape {
+        PacketShape::Sphere(Sphere { center, radius }) => {
+            let radius = radius * uniform_scale()?;
+            let sphere = Sphere { center: transform.point(*center), radius };
+            Some((PacketShape::Sphere(sphere), sphere.bounds()))
+        }
+        PacketShape::Cone(cone) => {
+            let cone = cone.moved(transform, uniform_scale()?);
+            Some((PacketShape::Cone(cone), cone.bounds()))
+        }
+        PacketShape::Cuboid(Cuboid(bounds)) if keeps_axes(transform) => {
+            let bounds = bounds.transformed(transform);
+            Some((PacketShape::Cuboid(Cuboid(bounds)), bounds))
+        }
+        _ => None,
+    }
 }
 
 /// `None` if the part cannot be a leaf.
@@ -242,9 +253,7 @@ fn leaf_shape(node: &ObjectNode) -> Option<LeafShape> {
         return Some(LeafShape::Union(Arc::clone(&node.shape)));
     };
     match kernel {
-        Some(PacketShape::Sphere(sphere)) => Some(LeafShape::Sphere(*sphere)),
-        Some(PacketShape::Cuboid(cuboid)) => Some(LeafShape::Cuboid(*cuboid)),
-        Some(kernel) => Some(LeafShape::Kernel(Box::new(kernel.clone()))),
+        Some(kernel) => Some(LeafShape::Kernel(kernel.clone())),
         None => match (Arc::clone(primitive) as Arc<dyn Any + Send + Sync>).downcast() {
             Ok(triangle) => Some(LeafShape::Triangle(triangle)),
             Err(other) => other.downcast().ok().map(LeafShape::Mesh),

@@ -10,7 +10,7 @@ use super::bvh::Bvh;
 use super::csg::CsgTree;
 use super::kernels::PacketShape;
 use super::march::SphereTracer;
-use super::shapes::{Cuboid, Sphere, Triangle, TriangleMesh};
+use super::shapes::{Triangle, TriangleMesh};
 use super::summary::{CsgOperation, NodeSummary};
 use super::surface::FlatMaterial;
 use crate::fractal::ifs::tree::InstanceTree;
@@ -230,15 +230,13 @@ pub struct Leaf {
 impl Leaf {
     /// Whether it is the ball that just fits in its box.
     pub fn is_ball(&self) -> bool {
-        matches!(self.shape, LeafShape::Sphere(_)) && self.transform.is_none()
+        matches!(self.shape, LeafShape::Kernel(PacketShape::Sphere(_))) && self.transform.is_none()
     }
 }
 
-/// The kinds of [`Leaf`]. The commonest shapes lie in the leaf itself.
+/// The kinds of [`Leaf`]. Most lie in the leaf itself, which spares a ray a cache miss.
 pub enum LeafShape {
-    Sphere(Sphere),
-    Cuboid(Cuboid),
-    Kernel(Box<PacketShape>),
+    Kernel(PacketShape),
     Triangle(Arc<Triangle>),
     Mesh(Arc<TriangleMesh>),
     /// A union that has only leaves.

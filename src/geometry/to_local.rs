@@ -1,4 +1,4 @@
-//! Moves packets of rays into an object's space, and its normals out of it.
+//! Moves packets of rays into an object's space.
 
 use super::packet::Packet;
 use crate::math::{Mat3, Transform, Vec3};
@@ -42,16 +42,5 @@ impl ToLocal {
     #[inline(always)]
     fn vector<V: Real>(&self, v: Xyz<V>) -> Xyz<V> {
         Xyz::new(v.linear(&self.rows[0]), v.linear(&self.rows[1]), v.linear(&self.rows[2]))
-    }
-
-    /// A local normal in world space, not scaled to unit length.
-    #[inline(always)]
-    pub fn world_normal<V: Real>(&self, n: Xyz<V>) -> Xyz<V> {
-        let [a, b, c] = &self.rows;
-        Xyz::new(
-            n.linear(&[a[0], b[0], c[0], 0.0]),
-            n.linear(&[a[1], b[1], c[1], 0.0]),
-            n.linear(&[a[2], b[2], c[2], 0.0]),
-        )
     }
 }

@@ -2,12 +2,18 @@
 
 use std::ops::Range;
 
-use super::layout::{Bvh, BvhChild};
+use smallvec::SmallVec;
+
+use super::layout::{Bvh, BvhChild, WIDTH};
 use super::slabs::{BoxPacket, MAX_DISTANCE, RayIntervals};
-use crate::geometry::packet::{LaneMask, Packet, PacketLanes, RaySubset};
+use crate::geometry::packet::{Packet, PacketLanes, RaySubset};
 use crate::geometry::to_local::ToLocal;
 use crate::math::Transform;
 use crate::simd::{Level, Simd, dispatch};
+
+/// Where the intervals leave no more of a node's children than this, they are tight. Testing each
+/// packet against those that are nodes would then cost more than it saves.
+const MAX_UNTESTED_CHILDREN: usize = 2;
 
 /// Gives out a BVH's items from front to back, each once, with the rays that meet its box.
 pub struct BatchDescent<'b> {
@@ -32,6 +38,8 @@ struct PendingChild {
     slot: usize,
     /// Indices into [`BatchDescent::subsets`].
     subset: Range<usize>,
+    /// Whether the intervals have ruled out most of the other slots.
+    has_few_siblings: bool,
 }
 
 impl<'b> BatchDescent<'b> {
@@ -46,7 +54,7 @@ impl<'b> BatchDescent<'b> {
         let mut descent = Self {
             bvh,
             level,
-            rays: Vec::with_capacity(subset.len()),
+            rays: vec![BoxPacket::default(); subset.len()],
             sources: subset.to_vec(),
             intervals: RayIntervals::default(),
             stack: Vec::new(),
@@ -76,9 +84,8 @@ impl<'b> BatchDescent<'b> {
                 Some(to_local) => to_local.rays(simd, packet),
                 None => packet.rays(simd),
             };
-            let mut rays = BoxPacket::default();
+            let rays = &mut self.rays[index];
             source.lanes &= rays.set_rays(self.bvh, origin, direction, &packet.near, &packet.far);
-            self.rays.push(rays);
             if source.lanes != 0 {
                 self.subsets.push(PacketLanes { packet: index, lanes: source.lanes });
             }
@@ -87,7 +94,7 @@ impl<'b> BatchDescent<'b> {
         if !self.subsets.is_empty() {
             let lanes = self.sources.iter().map(|source| source.lanes);
             self.intervals = RayIntervals::around(simd, self.rays.iter().zip(lanes));
-            self.push_children(simd, 0, 0);
+            self.push_children(simd, 0, 0..self.subsets.len());
         }
     }
 
@@ -100,13 +107,18 @@ impl<'b> BatchDescent<'b> {
             source.lanes &= packet.active & self.rays[entry.packet].set_far(simd, &packet.far);
         }
         loop {
-            let PendingChild { node, slot, subset } = self.stack.pop()?;
+            let PendingChild { node, slot, subset, has_few_siblings } = self.stack.pop()?;
             let node = &self.bvh.nodes[node];
+            let child = node.links[slot].child();
+            if has_few_siblings && let BvhChild::Node(child) = child {
+                self.push_children(simd, child, subset);
+                continue;
+            }
             let first = subset.end;
             self.subsets.truncate(first);
             for index in subset {
                 let PacketLanes { packet, lanes } = self.subsets[index];
-                let meeting: LaneMask = self.rays[packet].meets(simd, node, slot);
+                let meeting = self.rays[packet].meets(simd, node, slot);
                 let lanes = lanes & self.sources[packet].lanes & meeting;
                 if lanes != 0 {
                     self.subsets.push(PacketLanes { packet, lanes });
@@ -115,8 +127,8 @@ impl<'b> BatchDescent<'b> {
             if self.subsets.len() == first {
                 continue;
             }
-            match node.links[slot].child() {
-                BvhChild::Node(child) => self.push_children(simd, child, first),
+            match child {
+                BvhChild::Node(child) => self.push_children(simd, child, first..self.subsets.len()),
                 BvhChild::Item(item) => {
                     self.last_given = first;
                     return Some(item);
@@ -125,14 +137,17 @@ impl<'b> BatchDescent<'b> {
         }
     }
 
-    /// `first` is where the rays that meet the node start in `subsets`.
+    /// `subset` has the rays that meet the node.
     #[inline(always)]
-    fn push_children<S: Simd>(&mut self, simd: S, node: usize, first: usize) {
-        let height = self.stack.len();
+    fn push_children<S: Simd>(&mut self, simd: S, node: usize, subset: Range<usize>) {
         let mut children = self.intervals.children(simd, &self.bvh.nodes[node]);
+        let mut slots: SmallVec<[usize; WIDTH]> = SmallVec::new();
         while let Some(slot) = children.pop_within(MAX_DISTANCE as f32) {
-            self.stack.push(PendingChild { node, slot, subset: first..self.subsets.len() });
+            slots.push(slot);
         }
-        self.stack[height..].reverse();
+        let has_few_siblings = slots.len() <= MAX_UNTESTED_CHILDREN;
+        for &slot in slots.iter().rev() {
+            self.stack.push(PendingChild { node, slot, subset: subset.clone(), has_few_siblings });
+        }
     }
 }

@@ -17,6 +17,8 @@ use crate::math::{Bounds, Vec3};
 const MAX_BINS: usize = 16;
 /// Below this depth splits go through the median, which bounds the depth for any input.
 const MAX_SAH_DEPTH: usize = 16;
+/// The balls in a node are dense if a random ray through it meets more of their boxes than this.
+const MAX_SPARSE_BALLS: f32 = 1.5;
 /// The origin of the boxes' space is the median of about this many items.
 const ORIGIN_SAMPLES: usize = 63;
 /// A box grows by this fraction of its largest coordinate: 32 roundings in single precision, for
@@ -150,6 +152,7 @@ impl BvhBuilder {
         self.nodes.push(BvhNode::EMPTY);
         self.depth = self.depth.max(depth);
 
+        let area = subset.bounds.half_area();
         let mut subsets: SmallVec<[ItemSubset; WIDTH]> = smallvec![subset];
         while subsets.len() < WIDTH
             && let Some(largest) = take_largest(&mut subsets, |len| len > WIDTH)
@@ -158,12 +161,15 @@ impl BvhBuilder {
         }
         // Spare slots take the items of small subsets, which then need no node.
         let mut used = subsets.len();
+        let mut balls_area = 0.0;
         while let Some(small) = take_largest(&mut subsets, |len| used + len <= WIDTH + 1) {
             used = used + small.range.len() - 1;
             for item in &self.items[small.range] {
                 self.nodes[index].push(&item.bounds, Link::to_item(item.index), item.is_ball);
+                balls_area += if item.is_ball { item.bounds.half_area() } else { 0.0 };
             }
         }
+        self.nodes[index].has_dense_balls = balls_area > MAX_SPARSE_BALLS * area;
         for subset in subsets {
             let bounds = subset.bounds;
             let link = self.add_node(subset, depth + 1);

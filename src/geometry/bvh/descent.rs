@@ -10,7 +10,7 @@ use crate::geometry::packet::{Column, LaneMask, each_lane};
 use crate::simd::{LaneQueue, Simd};
 
 /// Up to this many rays are faster one by one than as a packet.
-const MAX_SINGLE_RAYS: u32 = 2;
+const MAX_SINGLE_RAYS: u32 = 3;
 /// Rays whose unit directions differ by more than this in a component go one by one from the
 /// start: no order of the children would suit them all.
 const MAX_PACKET_DIVERGENCE: f32 = 0.3;
@@ -69,16 +69,18 @@ impl Bvh {
         let slabs = ray.slabs();
         let mut limit = ray.distance(far);
         let mut height = 0_usize;
-        let mut current = Postponed::none(simd);
+        let mut children = LaneQueue::empty(simd);
+        let mut node = 0;
         let mut next = start;
         loop {
             match next.child() {
                 BvhChild::Node(index) => {
                     // Overwriting a spent entry costs less than a branch that is hard to predict.
-                    stack[height] = current;
-                    height += usize::from(current.children.has_any_within(limit));
-                    current.children = ray.children(simd, &slabs, &self.nodes[index]);
-                    current.node = index as u32;
+                    stack[height].children = children;
+                    stack[height].node = node;
+                    height += usize::from(children.has_any_within(limit));
+                    children = ray.children(simd, &slabs, &self.nodes[index]);
+                    node = index as u32;
                 }
                 BvhChild::Item(item) => {
                     if let Some(far) = visit(item, &mut stack[height..]) {
@@ -90,29 +92,29 @@ impl Bvh {
                 }
             }
             next = loop {
-                if let Some(slot) = current.children.pop_within(limit) {
-                    break self.nodes[current.node as usize].links[slot];
+                if let Some(slot) = children.pop_within(limit) {
+                    break self.nodes[node as usize].links[slot];
                 }
                 let Some(top) = height.checked_sub(1) else { return };
                 height = top;
-                current = stack[top];
+                Postponed { children, node, .. } = stack[top];
             };
         }
     }
 
-    /// Visits the items that some of a packet's `lanes` meet, of which there has to be one.
+    /// Visits the items that some of a packet's `live` lanes meet, of which there has to be one.
     #[inline(always)]
     pub fn descend_packet<S: Simd>(
         &self,
         simd: S,
         rays: &mut BoxPacket,
-        mut lanes: LaneMask,
+        mut live: LaneMask,
         stack: &mut [Postponed<S>],
         visitor: &mut impl PacketVisitor<S>,
     ) {
-        let intervals = RayIntervals::around(simd, std::iter::once((&*rays, lanes)));
+        let intervals = RayIntervals::around(simd, std::iter::once((&*rays, live)));
         if intervals.divergence > MAX_PACKET_DIVERGENCE {
-            for lane in each_lane(lanes) {
+            for lane in each_lane(live) {
                 visitor.descend_alone(Link::ROOT, lane, &rays.ray(lane), stack);
             }
             return;
@@ -120,23 +122,24 @@ impl Bvh {
 
         let mut spare = Vec::new();
         let stack = self.long_enough(simd, stack, &mut spare);
-        let mut limit = rays.farthest(simd, lanes);
+        let mut limit = rays.farthest(simd, live);
         let mut height = 0_usize;
-        let children = intervals.children(simd, &self.nodes[0]);
-        let mut current = Postponed { children, node: 0, lanes };
+        let mut children = intervals.children(simd, &self.nodes[0]);
+        let mut node = 0;
+        let mut lanes = live;
         loop {
-            let Some(slot) = current.children.pop_within(limit) else {
+            let Some(slot) = children.pop_within(limit) else {
                 let Some(top) = height.checked_sub(1) else { return };
                 height = top;
-                current = stack[top];
+                Postponed { children, node, lanes } = stack[top];
                 continue;
             };
-            let node = &self.nodes[current.node as usize];
-            let meeting = current.lanes & lanes & rays.meets(simd, node, slot);
+            let parent = &self.nodes[node as usize];
+            let meeting = lanes & live & rays.meets(simd, parent, slot);
             if meeting == 0 {
                 continue;
             }
-            let link = node.links[slot];
+            let link = parent.links[slot];
             let mut is_shortened = false;
             match link.child() {
                 BvhChild::Item(item) => {
@@ -149,18 +152,19 @@ impl Bvh {
                     }
                 }
                 BvhChild::Node(index) => {
-                    stack[height] = current;
-                    height += usize::from(current.children.has_any_within(limit));
-                    let children = intervals.children(simd, &self.nodes[index]);
-                    current = Postponed { children, node: index as u32, lanes: meeting };
+                    stack[height] = Postponed { children, node, lanes };
+                    height += usize::from(children.has_any_within(limit));
+                    children = intervals.children(simd, &self.nodes[index]);
+                    node = index as u32;
+                    lanes = meeting;
                 }
             }
             if is_shortened {
-                lanes &= rays.set_far(simd, visitor.far());
-                if lanes == 0 {
+                live &= rays.set_far(simd, visitor.far());
+                if live == 0 {
                     return;
                 }
-                limit = rays.farthest(simd, lanes);
+                limit = rays.farthest(simd, live);
             }
         }
     }

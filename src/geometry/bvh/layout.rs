@@ -27,7 +27,7 @@ impl Bvh {
     }
 
     /// The children of the node with this index, each with a box around it. The root is node 0.
-    pub fn children(&self, node: usize) -> impl Iterator<Item = (Bounds, BvhChild)> {
+    pub(super) fn children(&self, node: usize) -> impl Iterator<Item = (Bounds, BvhChild)> {
         let node = &self.nodes[node];
         (0..usize::from(node.len)).map(move |slot| {
             let [min, max] = [0, 1].map(|side| {
@@ -63,6 +63,8 @@ pub struct BvhNode {
     pub len: u8,
     /// One bit for each slot whose item lies within the ball that just fits in its box.
     pub balls: u8,
+    /// Whether a ray meets the boxes of so many of those that testing the balls repays its time.
+    pub has_dense_balls: bool,
 }
 
 impl BvhNode {
@@ -71,6 +73,7 @@ impl BvhNode {
         links: [Link::ROOT; WIDTH],
         len: 0,
         balls: 0,
+        has_dense_balls: false,
     };
 }
 

@@ -126,7 +126,7 @@ impl BoxRay {
         node: &BvhNode,
     ) -> LaneQueue<S> {
         let (entry, exit) = slabs.spans(simd, node);
-        if node.balls == 0 {
+        if !node.has_dense_balls {
             return LaneQueue::new(entry, entry.le(exit));
         }
         let [x, y, z] = &node.planes;

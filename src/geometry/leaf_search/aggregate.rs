@@ -1,6 +1,7 @@
 //! What a search descends into, and what it finds there.
 
 use crate::geometry::bvh::Bvh;
+use crate::geometry::kernels::PacketShape;
 use crate::geometry::node::{FlatUnion, Geometry, Leaf, LeafShape};
 use crate::geometry::shapes::kernel::{Kernel, RayLanes};
 use crate::geometry::shapes::{Triangle, TriangleMesh};
@@ -50,8 +51,9 @@ impl Kernel for LeafShape {
     #[inline(always)]
     fn hit<V: Real>(&self, origin: Xyz<V>, direction: Xyz<V>, near: V, far: V) -> (V, Xyz<V>) {
         match self {
-            Self::Sphere(sphere) => sphere.hit(origin, direction, near, far),
-            Self::Cuboid(cuboid) => cuboid.hit(origin, direction, near, far),
+            // The smallest kernels are worth inlining.
+            Self::Kernel(PacketShape::Sphere(sphere)) => sphere.hit(origin, direction, near, far),
+            Self::Kernel(PacketShape::Cuboid(cuboid)) => cuboid.hit(origin, direction, near, far),
             Self::Kernel(kernel) => kernel.hit(origin, direction, near, far),
             Self::Triangle(triangle) => triangle.hit(origin, direction, near, far),
             // These are entered, not tested.

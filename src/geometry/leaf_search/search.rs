@@ -181,8 +181,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
             for first in (0..LANES).step_by(Register::<S>::LANES) {
                 let mask = Register::<S>::mask(simd, (hit >> first).into());
                 let normal = load_register(simd, &self.normal, first);
-                let normal = Xyz::select(mask, transform_normals(transform, normal), normal);
-                store_register(normal, &mut self.normal, first);
+                self.store_normals(mask, transform_normals(transform, normal), first);
             }
         }
         hit
@@ -407,12 +406,22 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
             if let Some(transform) = transform {
                 normal = transform_normals(transform, normal);
             }
-            let [x, y, z] = &mut self.normal;
-            normal.x.store_where(is_hit, &mut x[first..]);
-            normal.y.store_where(is_hit, &mut y[first..]);
-            normal.z.store_where(is_hit, &mut z[first..]);
+            self.store_normals(is_hit, normal, first);
         }
         is_hit.bits() as LaneMask
+    }
+
+    #[inline(always)]
+    fn store_normals<V: Real<Scalar = f64>>(
+        &mut self,
+        mask: V::Mask,
+        normal: Xyz<V>,
+        first: usize,
+    ) {
+        let [x, y, z] = &mut self.normal;
+        normal.x.store_where(mask, &mut x[first..]);
+        normal.y.store_where(mask, &mut y[first..]);
+        normal.z.store_where(mask, &mut z[first..]);
     }
 }
 

@@ -8,7 +8,7 @@ use super::arguments::{ShapeArguments, ShapeError, ShapeResult};
 use super::kernel::{Interval, Kernel, NONZERO, RayLanes, SolidChord, SolidKernel};
 use super::measure::{circle_bounds, segment_distance};
 use super::roots;
-use crate::math::{Bounds, Intersection, Ray, Vec2, Vec3};
+use crate::math::{Bounds, Intersection, Ray, Transform, Vec2, Vec3};
 use crate::scene::primitive::{Enclosure, Primitive};
 use crate::simd::{Mask, Real, Xyz};
 
@@ -41,6 +41,18 @@ impl Cone {
             mid_radius: radii[0].midpoint(radii[1]),
             slope: (radii[1] - radii[0]) / length,
             open,
+        }
+    }
+
+    /// Its image under a `transform` that multiplies all lengths by `scale`.
+    pub fn moved(&self, transform: &Transform, scale: f64) -> Self {
+        Self {
+            center: transform.point(self.center),
+            axis: transform.vector(self.axis).normalize(),
+            length: self.length * scale,
+            radii: self.radii.map(|radius| radius * scale),
+            mid_radius: self.mid_radius * scale,
+            ..*self
         }
     }
 
