@@ -92,13 +92,18 @@ impl NodeBuilder {
         };
         let initiator = self.object_node(initiator);
         let bounds = support::tight_bounds(&initiator, self.level);
-        let Some(tree) = InstanceTree::new(ifs.system.maps(), ifs.steps, bounds, self.level) else {
+        let support = |directions: &[_]| {
+            let known = &mut Default::default();
+            support::support(&initiator, directions, support::Unbounded::Include, known, self.level)
+        };
+        let maps = ifs.system.maps();
+        let Some(tree) = InstanceTree::new(maps, ifs.steps, bounds, support, self.level) else {
             return sampled_node(shape, false, Bounds::EMPTY);
         };
-        let opaque = initiator.summary.opaque && !ifs.has_part_colors();
+        let opaque = initiator.summary.opaque && ifs.has_opaque_parts();
         let crowded = initiator.summary.crowded;
         let summary = NodeSummary { opaque, crowded, ..NodeSummary::fractal(tree.bounds()) };
-        let solid = IfsSolid { tree, initiator, shape: Arc::clone(shape) };
+        let solid = IfsSolid { tree, initiator, is_opaque: opaque, shape: Arc::clone(shape) };
         ShapeNode { geometry: Geometry::Ifs(Box::new(solid)), summary }
     }
 

@@ -125,6 +125,8 @@ pub struct IfsSolid {
     pub tree: InstanceTree,
     /// The object at the tree's leaves.
     pub initiator: ObjectNode,
+    /// Whether no light gets through the initiator's textures or the colours of parts.
+    pub is_opaque: bool,
     /// Always a `Shape::Ifs`.
     pub shape: Arc<Shape>,
 }

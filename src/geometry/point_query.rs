@@ -7,7 +7,6 @@ use super::point_search::{GroupExcept, PointSearch};
 use super::probe::Probe;
 use super::query::{PointQuery, QueryPoint, distance_sign};
 use crate::fractal::ifs::tree::InitiatorVolume;
-use crate::interrupt::checkpoint;
 use crate::math::Vec3;
 use crate::scene::Primitive;
 use crate::simd::Level;
@@ -41,28 +40,13 @@ impl ObjectNode {
 impl IfsSolid {
     /// The answer for each of `points`, which are in the solid's own space.
     pub fn query_points(&self, query: PointQuery, points: &[QueryPoint], level: Level) -> Vec<f64> {
-        let answer = |&at| {
-            checkpoint(0);
-            self.query_point(query, at, level)
-        };
-        points.iter().map(answer).collect()
-    }
-
-    fn query_point(
-        &self,
-        query: PointQuery,
-        QueryPoint { point, size }: QueryPoint,
-        level: Level,
-    ) -> f64 {
         let initiator = InitiatorNode { node: &self.initiator, level };
-        match query {
-            PointQuery::Inside => {
-                distance_sign(self.tree.contains(point, IFS_FILLED_BELOW * size, &initiator))
-            }
-            PointQuery::Distance | PointQuery::OccluderDistance => {
-                self.tree.signed_distance(point, size, &initiator)
-            }
+        if query != PointQuery::Inside {
+            return self.tree.distances(points.iter().map(|at| (at.point, at.size)), &initiator);
         }
+        let contains =
+            |at: &QueryPoint| self.tree.contains(at.point, IFS_FILLED_BELOW * at.size, &initiator);
+        points.iter().map(contains).map(distance_sign).collect()
     }
 }
 

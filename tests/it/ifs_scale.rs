@@ -11,6 +11,8 @@ const KOCH: &str = "map { scale 1/3 } map { scale 1/3 rotate 60*z translate x/3 
     map { scale 1/3 rotate -60*z translate <1/2, sqrt(3)/6> } map { scale 1/3 translate 2/3*x }";
 const FLAT_OVERLAP: &str = "#declare S = seed(1); #for (I, 1, 8)
     map { scale 0.9 rotate 360 * rand(S) * z translate <rand(S), rand(S)> } #end";
+const SOLID_OVERLAP: &str = "#declare S = seed(1); #macro V() <rand(S), rand(S), rand(S)> #end
+    #for (I, 1, 8) map { scale 0.8 rotate 360 * V() translate V() } #end";
 
 fn white_on_black(items: &str) -> String {
     format!("background {{ rgb 0 }} ifs {{ {items} pigment {{ rgb 1 }} }}")
@@ -82,4 +84,14 @@ fn overlapping_flat_copies_are_drawn_or_refused_for_every_output() {
     sandbox.fails("scene.qfs -o a.csv", 1, "the limit for an export");
     sandbox.ok("scene.qfs --size 80x60 -o a.png");
     assert!(light(&sandbox, "a.png") > 0.2);
+}
+
+#[test]
+fn an_overlapping_solid_has_bounds_and_a_mesh() {
+    let items = "steps 12 initiator { sphere { 0, 0.05 } }";
+    let sandbox = Sandbox::with(&format!("ifs {{ {SOLID_OVERLAP} {items} }}"));
+    assert!(sandbox.ok("info scene.qfs").out.contains("bounds: <"));
+    sandbox.write("scene.qfs", format!("ifs {{ {SOLID_OVERLAP} }}"));
+    sandbox.ok("scene.qfs --grid 8 -o a.stl");
+    assert!(sandbox.read("a.stl").len() > 5000);
 }

@@ -78,6 +78,11 @@ impl Palette {
         self.display
     }
 
+    /// Whether no colour has any filter or transmit.
+    pub fn is_opaque(&self) -> bool {
+        self.colors.iter().all(|&[.., filter, transmit]| filter == 0.0 && transmit == 0.0)
+    }
+
     /// The colour at `tone`, interpolated between its two neighbours.
     pub fn color(&self, tone: f32) -> Rgbft {
         let last = self.colors.len() - 1;

@@ -182,6 +182,11 @@ impl FigureHull {
         }
     }
 
+    /// The radius of a ball around `center` that holds those figures, a little too large.
+    pub fn radius(&self, center: Vec3, steps: RangeInclusive<u32>) -> f64 {
+        self.tables(steps).iter().map(|table| table.radius(center)).fold(0.0, f64::max)
+    }
+
     /// The largest `direction . p` over the figures of all these numbers of steps.
     pub fn support(&self, direction: Vec3, steps: RangeInclusive<u32>) -> f64 {
         checkpoint(0);
@@ -260,9 +265,7 @@ impl FigureHull {
         steps_left: RangeInclusive<u32>,
         by_ball: impl Fn(&SupportBranch) -> f64,
     ) -> f64 {
-        let class = |steps: &u32| self.last_class().min(*steps) as usize;
-        let tables = self.tables.get_or_init(|| self.tabulate());
-        let tables = &tables[class(steps_left.start())..=class(steps_left.end())];
+        let tables = self.tables(steps_left);
         let with_bound = |branch: SupportBranch| {
             let bounds = tables.iter().map(|table| table.upper_bound(branch.direction));
             let by_table = branch.offset + bounds.fold(f64::NEG_INFINITY, f64::max);
@@ -274,6 +277,12 @@ impl FigureHull {
             ranked.select_nth_unstable_by(limit, |a, b| b.0.total_cmp(&a.0));
         branches.extend(kept.iter().map(|&(_, branch)| branch));
         first_dropped.0
+    }
+
+    /// The tables of the classes that these numbers of steps are in.
+    fn tables(&self, steps: RangeInclusive<u32>) -> &[SupportTable] {
+        let class = |steps: &u32| self.last_class().min(*steps) as usize;
+        &self.tables.get_or_init(|| self.tabulate())[class(steps.start())..=class(steps.end())]
     }
 
     /// A table for each of `step_classes`.

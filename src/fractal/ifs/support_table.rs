@@ -34,9 +34,13 @@ impl SupportTable {
     }
 
     fn with_cells(cells: usize, support: impl Fn(Vec3) -> f64) -> Self {
+        Self { cells, supports: Self::directions(cells).map(support).collect() }
+    }
+
+    fn directions(cells: usize) -> impl Iterator<Item = Vec3> {
         let side = cells + 1;
-        let coordinate = |step: usize| 2.0 * step as f64 / cells as f64 - 1.0;
-        let direction = |index: usize| {
+        let coordinate = move |step: usize| 2.0 * step as f64 / cells as f64 - 1.0;
+        let direction = move |index: usize| {
             let face = index / (side * side);
             let axis = face / 2;
             let mut direction = Vec3::ith(axis, if face.is_multiple_of(2) { 1.0 } else { -1.0 });
@@ -44,7 +48,18 @@ impl SupportTable {
             direction[(axis + 2) % 3] = coordinate(index / side % side);
             direction
         };
-        Self { cells, supports: (0..FACES * side * side).map(direction).map(support).collect() }
+        (0..FACES * side * side).map(direction)
+    }
+
+    /// The radius of a ball around `center` that holds the figure.
+    pub fn radius(&self, center: Vec3) -> f64 {
+        let height = |(direction, support): (Vec3, &f64)| {
+            (support - direction.dot(&center)) / direction.norm()
+        };
+        let heights = Self::directions(self.cells).zip(&self.supports).map(height);
+        // A cell's corners are at most this much longer than a direction within it.
+        let between_directions = (1.0 + 2.0 / (self.cells * self.cells) as f64).sqrt();
+        heights.fold(0.0, f64::max) * between_directions
     }
 
     /// The table of the figure's images under `maps`, which is the figure one step on.

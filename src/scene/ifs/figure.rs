@@ -92,6 +92,12 @@ impl<S> IfsOf<S> {
         }
     }
 
+    /// Whether no light gets through any colour that a part may have of its own.
+    pub fn has_opaque_parts(&self) -> bool {
+        self.style.map_colors.iter().flatten().all(|color| color.is_opaque())
+            && self.style.coloring.as_ref().is_none_or(|coloring| coloring.palette.is_opaque())
+    }
+
     /// The colour of a part, if it has one that wins over the object's pigment.
     pub fn color(&self, address: Address, gamma: Gamma) -> Option<Color> {
         self.color_with(address, |palette, tone| Color::from_palette(palette, tone, gamma))

@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 use crate::fractal::ifs::affine::Affine;
 use crate::fractal::ifs::hull::{FigureHull, nonzero_length};
-use crate::math::{Bounds, Intersection, Ray, Vec3};
+use crate::math::{Bounds, Vec3};
+use crate::simd::{Real, Xyz};
 
 /// Copies are grown by this share, so that those that touch overlap and share no face.
 pub const OVERLAP: f64 = 1e-6;
@@ -14,15 +15,8 @@ const MIN_THICKNESS: f64 = 0.04;
 const SEGMENT_RADIUS: f64 = 0.012;
 /// Directions whose angle has at most this sine count as parallel.
 const PARALLEL_SINE: f64 = 1e-7;
-/// The speed that replaces 0 in a slab test, which keeps NaN out.
+/// Added to a speed that may be 0, which keeps NaN out. It is too small to change any other.
 const MIN_SPEED: f64 = 1e-200;
-
-/// The part of a ray's line that lies inside a convex shape.
-#[derive(Clone, Copy, Debug)]
-pub struct Chord {
-    pub enter: Intersection,
-    pub exit: Intersection,
-}
 
 /// The space where `normal . p` is between `min` and `max`, for a normal of unit length.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +30,8 @@ pub struct DopSlab {
 #[derive(Debug)]
 pub struct Polytope {
     pub bounds: Bounds,
+    /// The box's centre.
+    pub center: Vec3,
     /// The box's longest edge.
     pub length: f64,
     /// The box's own three come first.
@@ -45,57 +41,28 @@ pub struct Polytope {
 /// The image of a figure under a map that flattens space into a line, as a thin cylinder.
 #[derive(Debug)]
 pub struct ThickSegment {
-    /// A point of the axis.
-    origin: Vec3,
-    /// The axis's direction, and the part of it that the segment takes up.
-    axis: DopSlab,
+    pub center: Vec3,
+    /// Of unit length.
+    pub axis: Vec3,
+    /// The cylinder is longer than the image by its radius at each end.
+    pub half_length: f64,
+    /// Unless a pixel asks for more.
+    pub radius: f64,
 }
 
-#[inline]
-fn inverse_speed(speed: f64) -> f64 {
-    1.0 / if speed == 0.0 { MIN_SPEED } else { speed }
-}
-
-/// `f64::max` without its care for NaN, which costs more than the comparison.
-#[inline]
-fn fast_max(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
-/// The same for `f64::min`.
-#[inline]
-fn fast_min(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
-impl Chord {
-    fn clip(&mut self, slab: &DopSlab, ray: &Ray) {
-        let (enter, exit, exit_normal) = slab.interval(ray);
-        if enter > self.enter.t {
-            self.enter = Intersection { t: enter, normal: -exit_normal };
-        }
-        if exit < self.exit.t {
-            self.exit = Intersection { t: exit, normal: exit_normal };
-        }
-    }
+/// Where lines enter and exit the slab between `min` and `max`, by their position and speed across
+/// it.
+#[inline(always)]
+fn slab_interval<V: Real>(position: V, speed: V, min: V, max: V) -> (V, V) {
+    let inverse_speed = (speed + MIN_SPEED).recip();
+    let low = (min - position) * inverse_speed;
+    let high = (max - position) * inverse_speed;
+    (low.min(high), low.max(high))
 }
 
 impl DopSlab {
-    /// Where a ray enters and exits, and the normal of the face through which it exits.
-    #[inline]
-    fn interval(&self, ray: &Ray) -> (f64, f64, Vec3) {
-        let position = self.normal.dot(&ray.origin);
-        let inverse_speed = inverse_speed(self.normal.dot(&ray.direction));
-        let low = (self.min - position) * inverse_speed;
-        let high = (self.max - position) * inverse_speed;
-        (fast_min(low, high), fast_max(low, high), self.normal * inverse_speed.signum())
-    }
-
-    /// Negative inside.
-    #[inline]
-    fn distance(&self, point: Vec3) -> f64 {
-        let position = self.normal.dot(&point);
-        fast_max(self.min - position, position - self.max)
+    pub fn contains(&self, point: Vec3) -> bool {
+        (self.min..=self.max).contains(&self.normal.dot(&point))
     }
 
     pub fn grown(&self, margin: f64) -> Self {
@@ -126,7 +93,7 @@ impl Polytope {
             let max = hull.support(normal, steps.clone());
             slabs.push(DopSlab { normal, min, max }.grown(margin(max - min)));
         }
-        Some(Self { bounds, length: bounds.size().max(), slabs })
+        Some(Self { bounds, center: bounds.center(), length: bounds.size().max(), slabs })
     }
 
     /// The slab along `normal` that just holds the image under `map`, if two faces make it.
@@ -140,46 +107,41 @@ impl Polytope {
         Some(DopSlab { normal, min: a.min(b), max: a.max(b) })
     }
 
-    /// Where a ray enters and exits, by the slab test. It misses if those are in the wrong order.
+    /// Where lines enter and exit, by the slab test. One misses if those are in the wrong order.
     #[inline(always)]
-    pub fn interval(&self, ray: &Ray) -> (f64, f64) {
-        let mut enter = f64::NEG_INFINITY;
-        let mut exit = f64::INFINITY;
+    pub fn interval<V: Real>(&self, origin: Xyz<V>, direction: Xyz<V>) -> (V, V) {
+        let like = origin.x;
+        let mut enter = like.constant(f64::NEG_INFINITY);
+        let mut exit = like.constant(f64::INFINITY);
         for slab in &self.slabs {
-            let (slab_enter, slab_exit, _) = slab.interval(ray);
-            enter = fast_max(slab_enter, enter);
-            exit = fast_min(slab_exit, exit);
+            let normal = Xyz::splat(like.simd(), slab.normal);
+            let min = like.constant(slab.min);
+            let max = like.constant(slab.max);
+            let own = slab_interval(origin.dot(normal), direction.dot(normal), min, max);
+            enter = enter.max(own.0);
+            exit = exit.min(own.1);
         }
         (enter, exit)
     }
 
-    /// The outward normal of the face on which a point of the surface lies.
+    /// The outward normals of the faces on which points of the surface lie.
     #[inline(always)]
-    pub fn normal(&self, point: Vec3) -> Vec3 {
-        let mut face = &self.slabs[0];
-        let mut farthest = f64::NEG_INFINITY;
+    pub fn normal<V: Real>(&self, point: Xyz<V>) -> Xyz<V> {
+        let mut outward = Xyz::uniform(point.x.constant(0.0));
+        let mut farthest = point.x.constant(f64::NEG_INFINITY);
         for slab in &self.slabs {
-            let distance = slab.distance(point);
-            if distance > farthest {
-                face = slab;
-                farthest = distance;
-            }
+            let normal = Xyz::splat(point.x.simd(), slab.normal);
+            let from_middle = point.dot(normal) - 0.5 * (slab.min + slab.max);
+            let distance = from_middle.abs() - 0.5 * (slab.max - slab.min);
+            let side = point.x.constant(1.0).copysign(from_middle);
+            outward = Xyz::select(distance.gt(farthest), normal.scaled(side), outward);
+            farthest = farthest.max(distance);
         }
-        let side = (2.0 * face.normal.dot(&point) - face.min - face.max).signum();
-        face.normal * side
+        outward
     }
 
-    /// A lower bound on the distance, and 0 inside: that from the box or from the farthest slab.
-    #[inline(always)]
-    pub fn distance(&self, point: Vec3) -> f64 {
-        let mut box_squared = 0.0;
-        let mut farthest = 0.0;
-        for (number, slab) in self.slabs.iter().enumerate() {
-            let outside = fast_max(slab.distance(point), 0.0);
-            farthest = fast_max(outside, farthest);
-            box_squared += if number < 3 { outside * outside } else { 0.0 };
-        }
-        fast_max(f64::sqrt(box_squared), farthest)
+    pub fn contains(&self, point: Vec3) -> bool {
+        self.slabs.iter().all(|slab| slab.contains(point))
     }
 }
 
@@ -187,44 +149,55 @@ impl ThickSegment {
     /// The image under `map` of the figures of these numbers of steps.
     pub fn new(map: &Affine, hull: &FigureHull, steps: RangeInclusive<u32>) -> Self {
         let longest = map.linear.column_iter().max_by(|a, b| a.norm().total_cmp(&b.norm()));
-        let normal = longest.and_then(|column| column.try_normalize(0.0)).unwrap_or(Vec3::y());
-        let direction = map.linear.tr_mul(&normal);
-        let end = |sign: f64| {
-            normal.dot(&map.offset) + sign * hull.support(direction * sign, steps.clone())
-        };
-        Self { origin: map.offset, axis: DopSlab { normal, min: end(-1.0), max: end(1.0) } }
-    }
-
-    fn radius(&self, min_radius: f64) -> f64 {
-        min_radius.max(SEGMENT_RADIUS * (self.axis.max - self.axis.min))
-    }
-
-    /// The part of a vector that is perpendicular to the axis.
-    fn radial(&self, vector: Vec3) -> Vec3 {
-        vector - self.axis.normal * self.axis.normal.dot(&vector)
-    }
-
-    /// Where a ray's line passes through, if it does.
-    pub fn chord(&self, ray: &Ray, min_radius: f64) -> Option<Chord> {
-        let radius = self.radius(min_radius);
-        let position = self.radial(ray.origin - self.origin);
-        let velocity = self.radial(ray.direction);
-        let inverse_square = inverse_speed(velocity.norm_squared());
-        let t_closest = -position.dot(&velocity) * inverse_square;
-        let discriminant = radius * radius - (position + velocity * t_closest).norm_squared();
-        if discriminant <= 0.0 {
-            return None;
+        let axis = longest.and_then(|column| column.try_normalize(0.0)).unwrap_or(Vec3::y());
+        let direction = map.linear.tr_mul(&axis);
+        let [start, end] =
+            [-1.0, 1.0].map(|sign| sign * hull.support(direction * sign, steps.clone()));
+        Self {
+            center: map.offset + axis * f64::midpoint(start, end),
+            axis,
+            half_length: (end - start) / 2.0,
+            radius: SEGMENT_RADIUS * (end - start),
         }
-        let wall = |t: f64| Intersection { t, normal: position + velocity * t };
-        let half = (discriminant * inverse_square).sqrt();
-        let mut chord = Chord { enter: wall(t_closest - half), exit: wall(t_closest + half) };
-        chord.clip(&self.axis.grown(radius), ray);
-        (chord.enter.t < chord.exit.t).then_some(chord)
     }
 
-    /// Negative inside.
-    pub fn distance(&self, point: Vec3, min_radius: f64) -> f64 {
-        let from_axis = self.radial(point - self.origin).norm();
-        from_axis.max(self.axis.distance(point)) - self.radius(min_radius)
+    /// The parts of vectors along the axis, and perpendicular to it.
+    #[inline(always)]
+    fn split<V: Real>(&self, vector: Xyz<V>) -> (V, Xyz<V>) {
+        let axis = Xyz::splat(vector.x.simd(), self.axis);
+        let axial = vector.dot(axis);
+        (axial, vector.plus(axis, -axial))
+    }
+
+    /// Where lines enter and exit. One misses unless those are in that order.
+    #[inline(always)]
+    pub fn interval<V: Real>(&self, origin: Xyz<V>, direction: Xyz<V>, radius: V) -> (V, V) {
+        let (height, position) = self.split(origin - Xyz::splat(radius.simd(), self.center));
+        let (climb, velocity) = self.split(direction);
+        let inverse_square = (velocity.dot(velocity) + MIN_SPEED).recip();
+        let t_closest = -position.dot(velocity) * inverse_square;
+        let closest = position.plus(velocity, t_closest);
+        let discriminant = radius * radius - closest.dot(closest);
+        let half = (discriminant.max(0.0) * inverse_square).sqrt();
+        let cap = radius + self.half_length;
+        let (enter, exit) = slab_interval(height, climb, -cap, cap);
+        (enter.max(t_closest - half), exit.min(t_closest + half))
+    }
+
+    /// The outward unit normals at points of the surface.
+    #[inline(always)]
+    pub fn normal<V: Real>(&self, point: Xyz<V>, radius: V) -> Xyz<V> {
+        let (height, radial) = self.split(point - Xyz::splat(radius.simd(), self.center));
+        let is_on_cap = (height.abs() - self.half_length).gt(radial.length());
+        let cap =
+            Xyz::splat(radius.simd(), self.axis).scaled(radius.constant(1.0).copysign(height));
+        Xyz::select(is_on_cap, cap, radial.scaled(radius.recip()))
+    }
+
+    pub fn contains(&self, point: Vec3, min_radius: f64) -> bool {
+        let from_center = point - self.center;
+        let height = from_center.dot(&self.axis);
+        let from_axis = (from_center - self.axis * height).norm();
+        from_axis.max(height.abs() - self.half_length) <= self.radius.max(min_radius)
     }
 }

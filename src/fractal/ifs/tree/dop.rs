@@ -1,217 +1,191 @@
-//! Discrete oriented polytopes (k-DOPs) around a node and its children, in vector lanes.
+//! Discrete oriented polytopes (k-DOPs) around a node and its children, in single precision.
 //!
-//! All k-DOPs of a tree are made of slabs along the same few directions. So a ray is projected onto
-//! those once for each node, and the slab test of sixteen children then takes two products a
-//! direction.
+//! All k-DOPs of a tree are made of slabs along the same few directions, so a packet is projected
+//! onto those once for each node. Children often share a slab, which is then tested once, and rules
+//! them all out if the packet misses it.
+//!
+//! Everything is in a node's *unit space*, where its box is centred and has a length of 1.
 
-use fearless_simd::{f32x8, f32x16, f64x4, i32x16, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 
-use super::convex::DopSlab;
-use crate::math::Vec3;
+use super::convex::{DopSlab, Polytope};
+use super::lanes::{VectorLanes, project};
+use crate::math::{Transform, Vec3};
 
-/// The most children that are ordered together.
+/// The most children that share slabs, each with a bit of a `u32`.
 pub const BATCH: usize = 32;
 /// The most directions: the axes come first.
 pub const DIRECTIONS: usize = 8;
-/// The children in one vector, which is half a batch.
-const LANES: usize = 16;
-/// Room for the rounding of single precision, as a share of the node's size.
-const MARGIN: f64 = 2e-5;
-/// The inverse speed of a ray that runs parallel to a slab. A finite one keeps NaN out.
-const MAX_INVERSE_SPEED: f32 = 1e25;
-/// The key of a child that was missed, or has been taken out of the queue.
-const ABSENT: i32 = i32::MAX;
-/// The bits of a key that hold the distance.
-const DISTANCE_BITS: i32 = i32::MAX - (BATCH as i32 - 1);
+/// The most slabs of a batch: its own, and those of each child.
+pub const MAX_SLABS: usize = (BATCH + 1) * DIRECTIONS;
+/// Room for the rounding of single precision.
+pub const MARGIN: f64 = 4e-5;
+/// Rounding errors grow with each map's inverse. They stay within the margin up to this factor,
+/// beyond which a packet is taken from double precision afresh.
+pub const MAX_MAGNIFICATION: f32 = 100.0;
+/// Slabs whose planes are closer than this are shared.
+const SAME_PLANE: f32 = 1e-6;
 
-/// A node's own k-DOP, with a direction in each lane. Positions count from the node's centre.
+/// The space between two planes across one of the directions.
+#[derive(Clone, Copy, Debug)]
+pub struct UnitSlab {
+    pub low: f32,
+    pub high: f32,
+}
+
+/// A node's own k-DOP, as a slab along each direction.
 #[derive(Debug)]
 pub struct NodeDop {
-    center: [f64; 4],
-    /// The x, y and z of each direction.
-    normals: [[f32; DIRECTIONS]; 3],
-    /// The low and the high planes.
-    planes: [[f32; DIRECTIONS]; 2],
+    pub faces: Vec<([f32; 3], UnitSlab)>,
 }
 
-/// The k-DOPs of up to `BATCH` children, with a child in each lane.
-#[derive(Debug)]
-pub struct ChildDops {
-    /// For each direction, the low and the high planes.
-    planes: Vec<[ChildPlanes; 2]>,
-    count: usize,
-}
-
-/// One plane of each child in a batch, as two vectors.
+/// A slab that holds some children of a batch.
 #[derive(Clone, Copy, Debug)]
-#[repr(align(64))]
-struct ChildPlanes([[f32; LANES]; 2]);
-
-/// A ray projected onto the directions. It meets a plane at
-/// `plane * inverse_speed - scaled_origin`.
-pub struct ProjectedRay<S: Simd> {
-    inverse_speed: f32x8<S>,
-    scaled_origin: f32x8<S>,
+pub struct SharedSlab {
+    pub slab: UnitSlab,
+    pub direction: u32,
+    /// A bit for each of them.
+    pub children: u32,
 }
 
-/// A priority queue of some of a batch's children, which come out nearest first. A key is the bits
-/// of a distance, with the child's index in the lowest.
-pub struct ChildQueue<S: Simd>([i32x16<S>; 2]);
+/// The k-DOPs of up to `BATCH` children.
+#[derive(Debug)]
+pub struct ChildBatch {
+    pub slabs: Vec<SharedSlab>,
+    /// For each child and direction, an index into `slabs`.
+    pub children: Vec<[u16; DIRECTIONS]>,
+}
+
+/// From a node's unit space to a child's.
+#[derive(Debug)]
+pub struct ChildMap {
+    rows: [[f32; 3]; 3],
+    offset: [f32; 3],
+    /// The most that it stretches.
+    pub magnification: f32,
+}
+
+pub fn narrow(vector: Vec3) -> [f32; 3] {
+    vector.cast::<f32>().into()
+}
+
+impl UnitSlab {
+    /// A slab of the space of a node with this hull, and its margin.
+    fn new(slab: &DopSlab, hull: &Polytope) -> Self {
+        let middle = slab.normal.dot(&hull.center);
+        let plane =
+            |position: f64, margin: f64| ((position - middle) / hull.length + margin) as f32;
+        Self { low: plane(slab.min, -MARGIN), high: plane(slab.max, MARGIN) }
+    }
+
+    fn union(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    /// Where rays enter and exit that meet a plane at `plane * inverse_speed - scaled_origin`.
+    #[inline(always)]
+    pub fn interval<S: Simd>(
+        self,
+        inverse_speed: f32x16<S>,
+        scaled_origin: f32x16<S>,
+    ) -> (f32x16<S>, f32x16<S>) {
+        let low = inverse_speed.mul_sub(self.low, scaled_origin);
+        let high = inverse_speed.mul_sub(self.high, scaled_origin);
+        (low.min(high), low.max(high))
+    }
+
+    /// The squared distance of positions along its direction.
+    #[inline(always)]
+    pub fn squared_distance<S: Simd>(self, position: f32x16<S>) -> f32x16<S> {
+        let outside = position - position.max(self.low).min(self.high);
+        outside * outside
+    }
+}
 
 impl NodeDop {
-    /// Takes the node's slabs, centre and size.
-    pub fn new(slabs: &[DopSlab], center: Vec3, size: f64) -> Self {
-        // Spare lanes repeat a direction.
-        let slab = |lane: usize| &slabs[lane % slabs.len()];
-        let normals = |axis: usize| std::array::from_fn(|lane| slab(lane).normal[axis] as f32);
-        let planes =
-            |side: usize| std::array::from_fn(|lane| planes(slab(lane), center, size)[side]);
+    pub fn new(hull: &Polytope) -> Self {
+        let face = |slab: &DopSlab| (narrow(slab.normal), UnitSlab::new(slab, hull));
+        Self { faces: hull.slabs.iter().map(face).collect() }
+    }
+}
+
+impl ChildBatch {
+    /// Takes each child's slabs, and the hull of their parent. A batch that `is_one_of_several`
+    /// starts with slabs around all of it, so that most packets pass it by.
+    pub fn new(children: &[Vec<DopSlab>], parent: &Polytope, is_one_of_several: bool) -> Self {
+        let mut batch = Self { slabs: Vec::new(), children: vec![[0; DIRECTIONS]; children.len()] };
+        let all = batch.all_children();
+        let along = |direction: usize| {
+            children.iter().map(move |slabs| UnitSlab::new(&slabs[direction], parent))
+        };
+        for direction in (0..parent.slabs.len()).filter(|_| is_one_of_several) {
+            let around_all = along(direction).reduce(UnitSlab::union);
+            let direction = direction as u32;
+            batch.slabs.extend(around_all.map(|slab| SharedSlab {
+                slab,
+                direction,
+                children: all,
+            }));
+        }
+        for direction in 0..parent.slabs.len() {
+            for (child, slab) in along(direction).enumerate() {
+                batch.children[child][direction] = batch.share(slab, direction as u32, child);
+            }
+        }
+        batch
+    }
+
+    /// A bit for each child.
+    #[inline(always)]
+    pub fn all_children(&self) -> u32 {
+        u32::MAX >> (BATCH - self.children.len())
+    }
+
+    /// Adds a child to the slab that is the same as `slab`, or to a new one, and gives its index.
+    fn share(&mut self, slab: UnitSlab, direction: u32, child: usize) -> u16 {
+        let is_same = |shared: &SharedSlab| {
+            let gap = (shared.slab.low - slab.low).abs().max((shared.slab.high - slab.high).abs());
+            shared.direction == direction && gap <= SAME_PLANE
+        };
+        let index = self.slabs.iter().position(is_same).unwrap_or_else(|| {
+            self.slabs.push(SharedSlab { slab, direction, children: 0 });
+            self.slabs.len() - 1
+        });
+        let shared = &mut self.slabs[index];
+        shared.slab = shared.slab.union(slab);
+        shared.children |= 1 << child;
+        index as u16
+    }
+}
+
+impl ChildMap {
+    /// For a child that `transform` places, whose inverse stretches by at most `inverse_ratio`.
+    pub fn new(
+        transform: &Transform,
+        inverse_ratio: f64,
+        parent: &Polytope,
+        child: &Polytope,
+    ) -> Self {
+        let scale = parent.length / child.length;
+        let linear = transform.inverse_linear() * scale;
         Self {
-            center: center.push(0.0).into(),
-            normals: [0, 1, 2].map(normals),
-            planes: [0, 1].map(planes),
+            rows: [0, 1, 2].map(|row| narrow(linear.row(row).transpose())),
+            offset: narrow((transform.inverse_point(parent.center) - child.center) / child.length),
+            magnification: (inverse_ratio * scale).max(1.0) as f32,
         }
     }
 
-    /// How far a point is from the centre along each direction.
     #[inline(always)]
-    pub fn project_point<S: Simd>(&self, simd: S, point: f64x4<S>) -> f32x8<S> {
-        self.project_vector(simd, point - f64x4::load_array(simd, self.center))
-    }
-
-    /// The origin has to be near the node, for the sake of single precision.
-    #[inline(always)]
-    pub fn project_ray<S: Simd>(
-        &self,
-        simd: S,
-        origin: f64x4<S>,
-        direction: f64x4<S>,
-    ) -> ProjectedRay<S> {
-        let speed = self.project_vector(simd, direction);
-        let inverse_speed = speed.recip().max(-MAX_INVERSE_SPEED).min(MAX_INVERSE_SPEED);
-        let scaled_origin = self.project_point(simd, origin) * inverse_speed;
-        ProjectedRay { inverse_speed, scaled_origin }
-    }
-
-    /// Whether a ray is inside somewhere from 0 to `t_max`.
-    #[inline(always)]
-    pub fn is_hit<S: Simd>(&self, simd: S, ray: &ProjectedRay<S>, t_max: f32) -> bool {
-        let ProjectedRay { inverse_speed, scaled_origin } = *ray;
-        let low = f32x8::load_array(simd, self.planes[0]).mul_sub(inverse_speed, scaled_origin);
-        let high = f32x8::load_array(simd, self.planes[1]).mul_sub(inverse_speed, scaled_origin);
-        let enter = low.min(high).max(0.0).reduce_max();
-        let exit = low.max(high).min(t_max).reduce_min();
-        enter <= exit
-    }
-
-    #[inline(always)]
-    fn project_vector<S: Simd>(&self, simd: S, vector: f64x4<S>) -> f32x8<S> {
-        let vector = vector.narrow(vector);
-        let [x, y, z] = self.normals;
-        let sum = f32x8::load_array(simd, x) * vector[0];
-        let sum = f32x8::load_array(simd, y).mul_add(vector[1], sum);
-        f32x8::load_array(simd, z).mul_add(vector[2], sum)
-    }
-}
-
-impl ChildDops {
-    /// Takes each child's slabs, and the centre and size of their parent.
-    pub fn new(children: &[Vec<DopSlab>], center: Vec3, size: f64) -> Self {
-        let directions = children[0].len();
-        let mut all = vec![[ChildPlanes([[0.0; LANES]; 2]); 2]; directions];
-        for (index, slabs) in children.iter().enumerate() {
-            let half = index / LANES;
-            let lane = index % LANES;
-            for ([low, high], slab) in all.iter_mut().zip(slabs) {
-                [low.0[half][lane], high.0[half][lane]] = planes(slab, center, size);
-            }
+    pub fn points<S: Simd>(&self, [x, y, z]: [f32x16<S>; 3], images: &mut VectorLanes<f32>) {
+        for ((image, row), &offset) in images.iter_mut().zip(&self.rows).zip(&self.offset) {
+            x.mul_add(row[0], y.mul_add(row[1], z.mul_add(row[2], offset))).store_slice(image);
         }
-        Self { planes: all, count: children.len() }
     }
 
-    /// The children that a ray meets from 0 to `t_max`, by where it enters them.
     #[inline(always)]
-    pub fn along_ray<S: Simd>(&self, simd: S, ray: &ProjectedRay<S>, t_max: f32) -> ChildQueue<S> {
-        let mut keys = [i32x16::splat(simd, ABSENT); 2];
-        for (half, keys) in keys.iter_mut().enumerate() {
-            if half * LANES < self.count {
-                let mut enter = f32x16::splat(simd, 0.0);
-                let mut exit = f32x16::splat(simd, t_max);
-                let terms = ray.inverse_speed.as_slice().iter().zip(ray.scaled_origin.as_slice());
-                for ([low, high], (&inverse_speed, &origin)) in self.planes.iter().zip(terms) {
-                    let low = f32x16::load_array(simd, low.0[half]).mul_sub(inverse_speed, origin);
-                    let high =
-                        f32x16::load_array(simd, high.0[half]).mul_sub(inverse_speed, origin);
-                    enter = enter.max(low.min(high));
-                    exit = exit.min(low.max(high));
-                }
-                *keys = self.keys(simd, half, enter, exit);
-            }
+    pub fn vectors<S: Simd>(&self, vectors: [f32x16<S>; 3], images: &mut VectorLanes<f32>) {
+        for (image, &row) in images.iter_mut().zip(&self.rows) {
+            project(vectors, row).store_slice(image);
         }
-        ChildQueue(keys)
     }
-
-    /// The children within `radius` of a projected point, by a lower bound on their distance.
-    #[inline(always)]
-    pub fn near_point<S: Simd>(&self, simd: S, point: f32x8<S>, radius: f32) -> ChildQueue<S> {
-        let mut keys = [i32x16::splat(simd, ABSENT); 2];
-        for (half, keys) in keys.iter_mut().enumerate() {
-            if half * LANES < self.count {
-                // The bound is the distance from the box or from the farthest slab.
-                let mut box_squared = f32x16::splat(simd, 0.0);
-                let mut farthest = f32x16::splat(simd, 0.0);
-                let directions = self.planes.iter().zip(point.as_slice());
-                for (number, ([low, high], &position)) in directions.enumerate() {
-                    let below = f32x16::load_array(simd, low.0[half]) - position;
-                    let above = -(f32x16::load_array(simd, high.0[half]) - position);
-                    let outside = below.max(above).max(0.0);
-                    farthest = farthest.max(outside);
-                    if number < 3 {
-                        box_squared = outside.mul_add(outside, box_squared);
-                    }
-                }
-                let distance = box_squared.sqrt().max(farthest);
-                *keys = self.keys(simd, half, distance, f32x16::splat(simd, radius));
-            }
-        }
-        ChildQueue(keys)
-    }
-
-    /// The keys of one half of the batch. Children beyond `limit` are absent.
-    #[inline(always)]
-    fn keys<S: Simd>(
-        &self,
-        simd: S,
-        half: usize,
-        distance: f32x16<S>,
-        limit: f32x16<S>,
-    ) -> i32x16<S> {
-        const INDICES: [i32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-        let indices = i32x16::load_array(simd, INDICES) + (half * LANES) as i32;
-        let keys = distance.bitcast::<i32x16<S>>() & DISTANCE_BITS | indices;
-        let present = distance.simd_le(limit) & indices.simd_lt(self.count as i32);
-        present.select(keys, i32x16::splat(simd, ABSENT))
-    }
-}
-
-impl<S: Simd> ChildQueue<S> {
-    /// Takes out the nearest child, and gives its index in the batch and a lower bound on its
-    /// distance.
-    #[inline(always)]
-    pub fn pop(&mut self, simd: S) -> Option<(usize, f64)> {
-        let nearest = self.0[0].min(self.0[1]).reduce_min();
-        for keys in &mut self.0 {
-            *keys = keys.simd_eq(nearest).select(i32x16::splat(simd, ABSENT), *keys);
-        }
-        let index = nearest as usize % BATCH;
-        let distance = f32::from_bits(nearest as u32 - index as u32);
-        (nearest != ABSENT).then_some((index, distance.into()))
-    }
-}
-
-/// The low and the high plane of a slab, from the centre of a node of this size.
-fn planes(slab: &DopSlab, center: Vec3, size: f64) -> [f32; 2] {
-    let DopSlab { normal, min, max } = slab.grown(MARGIN * size);
-    let middle = normal.dot(&center);
-    [(min - middle) as f32, (max - middle) as f32]
 }

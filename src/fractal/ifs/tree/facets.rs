@@ -1,10 +1,11 @@
 //! Chooses the directions of a tree's slabs: those of the largest facets of the attractor's hull.
+//! The initiator is cut down to a polytope along the same directions.
 
 use std::f64::consts::PI;
 
 use super::dop::DIRECTIONS;
 use crate::fractal::ifs::affine::Affine;
-use crate::math::{Bounds, Vec3};
+use crate::math::{Bounds, Mat3, Vec3};
 
 /// Points may lie this share of the attractor's length in front of a facet.
 const FACET_TOLERANCE: f64 = 2e-3;
@@ -18,6 +19,53 @@ const PROBE_DIRECTIONS: usize = 48;
 const ROUND_BUDGET: usize = 256;
 /// And at most this many.
 const MAX_ROUNDS: usize = 32;
+/// A corner of a polytope may be outside it by this share of its length, for rounding.
+const CORNER_TOLERANCE: f64 = 1e-9;
+
+/// The corners of a polytope around a solid, which has this box and this support function. Its
+/// faces are the box's, and those across the box's diagonals and across `normals`.
+pub fn outer_corners(
+    bounds: Bounds,
+    normals: &[Vec3],
+    support: impl FnOnce(&[Vec3]) -> Vec<f64>,
+) -> Vec<Vec3> {
+    let diagonals = Bounds::cube(1.0).corners().map(|corner| corner.normalize());
+    let both_ways = normals.iter().flat_map(|&normal| [normal, -normal]);
+    let directions: Vec<Vec3> = both_ways.chain(diagonals).collect();
+    let center = bounds.center();
+    // Each face is a normal, and a distance from the centre.
+    let mut faces = Vec::new();
+    for axis in 0..3 {
+        faces.extend([1.0, -1.0].map(|sign| (Vec3::ith(axis, sign), bounds.size()[axis] / 2.0)));
+    }
+    let tolerance = CORNER_TOLERANCE * bounds.size().max();
+    for (normal, support) in directions.iter().zip(support(&directions)) {
+        let distance = support - normal.dot(&center);
+        if distance < normal.abs().dot(&bounds.size()) / 2.0 - tolerance {
+            faces.push((*normal, distance));
+        }
+    }
+
+    let mut corners: Vec<Vec3> = Vec::new();
+    for (i, a) in faces.iter().enumerate() {
+        for (j, b) in faces.iter().enumerate().skip(i + 1) {
+            for c in &faces[j + 1..] {
+                let matrix = Mat3::from_columns(&[a.0, b.0, c.0]).transpose();
+                let Some(corner) = matrix.lu().solve(&Vec3::new(a.1, b.1, c.1)) else { continue };
+                let is_inside = faces
+                    .iter()
+                    .all(|(normal, distance)| normal.dot(&corner) <= distance + tolerance);
+                if is_inside && corners.iter().all(|known| (known - corner).amax() > tolerance) {
+                    corners.push(corner);
+                }
+            }
+        }
+    }
+    if faces.len() == 6 || corners.is_empty() {
+        return bounds.corners().to_vec();
+    }
+    corners.iter().map(|corner| center + corner).collect()
+}
 
 /// The normals of the largest facets of the attractor's convex hull, but for those of a box.
 pub fn facet_normals(maps: &[Affine]) -> Vec<Vec3> {

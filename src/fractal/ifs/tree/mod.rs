@@ -4,17 +4,28 @@
 //! its own space, so a query goes down the tree by the maps' inverses, and memory depends on the
 //! maps alone. A node that is finer than the query needs is not subdivided: its convex hull is its
 //! proxy.
+//!
+//! Rays (`ray`) and the probes of ambient occlusion (`distance`) go down in packets. They are culled
+//! in single precision, against the k-DOPs of `dop`, and meet the leaves in double precision.
 
 mod build;
+mod contains;
 mod convex;
+mod distance;
 mod dop;
 mod facets;
+mod lanes;
+mod leaf;
 mod node;
-mod point;
+mod open_node;
 mod query;
+mod queue;
 mod ray;
+mod ray_packet;
+mod round;
 #[cfg(test)]
 mod tests;
 
 pub use node::InstanceTree;
-pub use query::{Footprint, InitiatorVolume, SolidInitiator, TreeHit};
+pub use query::{HitPart, InitiatorVolume, LeafHits, LeafRays, RayMode, SolidInitiator, TreeRays};
+pub use ray::RaySearch;

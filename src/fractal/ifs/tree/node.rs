@@ -1,11 +1,13 @@
 //! What a tree stores, and the nodes that a query makes of it as it descends.
 
-use fearless_simd::{f64x4, prelude::*};
+use std::sync::OnceLock;
 
 use super::convex::{Polytope, ThickSegment};
-use super::dop::{ChildDops, NodeDop};
+use super::dop::{ChildBatch, ChildMap, NodeDop};
+use super::round::{UnitBall, UnitSegment};
+use crate::fractal::ifs::address::Address;
 use crate::math::{Bounds, Mat3, Transform, Vec3};
-use crate::simd::Level;
+use crate::simd::{Level, Real, Xyz};
 
 /// The copies of an initiator under all sequences of some maps.
 #[derive(Debug)]
@@ -22,8 +24,15 @@ pub struct InstanceTree {
     /// Whether the k-DOP that a parent has for each child is the child's hull, which then needs no
     /// test of its own.
     pub(super) has_tight_dops: bool,
+    /// Whether the initiator is the same as its hull, as far as ambient occlusion can tell.
+    pub(super) initiator_fills_hull: OnceLock<bool>,
     pub(super) level: Level,
 }
+
+/// An affine map by rows, each with its translation last. A product takes a vector for each row.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(32))]
+pub struct AffineRows(pub [[f64; 4]; 3]);
 
 /// A map that leaves its image some volume, and so makes a child of every node.
 #[derive(Debug)]
@@ -32,105 +41,202 @@ pub struct MapInstance {
     pub map: usize,
     pub transform: Transform,
     /// The most that it stretches.
-    ratio: f64,
-    /// The columns of the inverse, and the offset, ready for vector lanes.
-    inverse: [[f64; 4]; 3],
-    offset: [f64; 4],
+    pub ratio: f64,
+    /// The most that its inverse stretches.
+    pub inverse_ratio: f64,
+    linear: AffineRows,
+    pub inverse: AffineRows,
 }
 
-/// What all nodes with some number of steps left have in common, in their own space.
+/// What all nodes with some number of steps left have in common.
 #[derive(Debug)]
 pub struct NodeClass {
+    /// In their own space.
     pub hull: Polytope,
-    /// The hull again, in vector lanes.
-    pub dop: NodeDop,
-    /// Around each of the tree's instances, in batches.
-    pub children: Vec<ChildDops>,
     /// The images of the maps that flatten space into a line, each with its map's number.
-    pub segments: Vec<(usize, ThickSegment)>,
+    pub segments: Vec<(usize, ThickSegment, UnitSegment)>,
+    /// From their own space to their unit space, in which the rest is given.
+    pub to_unit: AffineRows,
+    /// The hull again.
+    pub dop: NodeDop,
+    /// Around the tree's instances, in order.
+    pub batches: Vec<ChildBatch>,
+    /// Around each instance, if they overlap heavily. Otherwise empty.
+    pub balls: Vec<UnitBall>,
+    /// For each instance, if the child's class is `child_class`.
+    pub to_children: Vec<ChildMap>,
+    pub child_class: usize,
+    /// Each edge of the hull's box over the root's length, squared, and a 0.
+    pub squared_edges: [f64; 4],
 }
 
 /// A place in the tree.
-pub struct ImplicitNode<'a> {
+#[derive(Clone, Copy, Default)]
+pub struct ImplicitNode {
+    /// From the tree's space to its own.
+    pub to_local: AffineRows,
+    /// The linear part of the way back, for lengths. Similarities have no need of it.
+    to_tree: AffineRows,
+    /// The product of the ratios of similarities, over the root's length.
+    ratio: f64,
+    /// The longest edge of its box in the tree's space, as a share of the root's.
+    pub size: f64,
+    /// An index into the tree's classes.
+    pub class: usize,
     pub depth: u32,
-    pub class: &'a NodeClass,
-    /// By how much its box's longest edge grows under the map to the tree's space.
-    pub scale: f64,
-    /// From its space to the tree's, for lengths. Similarities have no need of it.
-    linear: Option<Mat3>,
+    /// As in a `FigurePart`: the first map on the way here, and its interval of addresses.
+    outermost_map: usize,
+    start: f64,
+    share: f64,
 }
 
 impl InstanceTree {
     pub fn bounds(&self) -> Bounds {
-        self.class_at(0).hull.bounds
+        self.root_hull().bounds
     }
 
     #[inline(always)]
-    fn class_at(&self, depth: u32) -> &NodeClass {
-        let steps_left = (self.steps - depth) as usize;
-        &self.classes[steps_left.min(self.classes.len() - 1)]
+    pub(super) fn root_hull(&self) -> &Polytope {
+        &self.classes[self.class_at(0)].hull
     }
 
     #[inline(always)]
-    pub(super) fn root(&self) -> ImplicitNode<'_> {
-        let linear = if self.is_similar { None } else { Some(Mat3::identity()) };
-        ImplicitNode { depth: 0, class: self.class_at(0), scale: 1.0, linear }
+    fn class_at(&self, depth: u32) -> usize {
+        ((self.steps - depth) as usize).min(self.classes.len() - 1)
     }
 
     #[inline(always)]
-    pub(super) fn child(&self, parent: &ImplicitNode, instance: &MapInstance) -> ImplicitNode<'_> {
-        let depth = parent.depth + 1;
-        let class = self.class_at(depth);
-        let Some(parent_linear) = &parent.linear else {
-            let scale = parent.scale * instance.ratio;
-            return ImplicitNode { depth, class, scale, linear: None };
-        };
-        let linear = parent_linear * instance.transform.linear();
-        let edges = class.hull.bounds.size();
-        let squared_edge = |axis: usize| linear.column(axis).norm_squared() * edges[axis].powi(2);
-        let longest_edge = squared_edge(0).max(squared_edge(1)).max(squared_edge(2)).sqrt();
-        let scale = longest_edge / class.hull.length;
-        ImplicitNode { depth, class, scale, linear: Some(linear) }
+    pub(super) fn root(&self) -> ImplicitNode {
+        ImplicitNode {
+            to_local: AffineRows::IDENTITY,
+            to_tree: AffineRows::IDENTITY,
+            ratio: 1.0 / self.root_hull().length,
+            size: 1.0,
+            class: self.class_at(0),
+            share: 1.0,
+            ..ImplicitNode::default()
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn child(&self, parent: &ImplicitNode, instance: usize) -> ImplicitNode {
+        let instance = &self.instances[instance];
+        let mut child = self.address_child(parent, instance.map);
+        child.class = self.class_at(child.depth);
+        child.to_local = instance.inverse.after(&parent.to_local);
+        let class = &self.classes[child.class];
+        if self.is_similar {
+            child.ratio *= instance.ratio;
+            child.size = child.ratio * class.hull.length;
+        } else {
+            child.to_tree = parent.to_tree.after(&instance.linear);
+            let [x, y, z] = child.to_tree.0;
+            let mut longest_squared = 0.0;
+            for axis in 0..3 {
+                let stretch = x[axis] * x[axis] + y[axis] * y[axis] + z[axis] * z[axis];
+                let squared = stretch * class.squared_edges[axis];
+                longest_squared = if squared > longest_squared { squared } else { longest_squared };
+            }
+            child.size = f64::sqrt(longest_squared);
+        }
+        child
+    }
+
+    /// The image of `map` in a node, with the right depth and address but the node's own space.
+    #[inline(always)]
+    pub(super) fn address_child(&self, parent: &ImplicitNode, map: usize) -> ImplicitNode {
+        let share = parent.share / self.map_count as i32 as f64;
+        ImplicitNode {
+            depth: parent.depth + 1,
+            outermost_map: if parent.depth == 0 { map } else { parent.outermost_map },
+            start: parent.start + map as i32 as f64 * share,
+            share,
+            ..*parent
+        }
     }
 }
 
-impl ImplicitNode<'_> {
-    /// The longest edge of its box, in the tree's space.
-    #[inline(always)]
-    pub fn size(&self) -> f64 {
-        self.scale * self.class.hull.length
+impl ImplicitNode {
+    /// The address of its middle.
+    pub fn address(&self) -> Address {
+        Address { map: self.outermost_map, fraction: self.start + self.share / 2.0 }
     }
 }
 
 impl MapInstance {
-    pub fn new(map: usize, transform: Transform, ratio: f64) -> Self {
-        let inverse = [0, 1, 2].map(|i| transform.inverse_linear().column(i).push(0.0).into());
-        let offset = transform.offset().push(0.0).into();
-        Self { map, transform, ratio, inverse, offset }
-    }
-
-    /// From the parent's space to the child's.
-    #[inline(always)]
-    pub fn inverse_point<S: Simd>(&self, simd: S, point: f64x4<S>) -> f64x4<S> {
-        self.inverse_vector(simd, point - f64x4::load_array(simd, self.offset))
-    }
-
-    #[inline(always)]
-    pub fn inverse_vector<S: Simd>(&self, simd: S, vector: f64x4<S>) -> f64x4<S> {
-        let [x, y, z] = self.inverse;
-        let image = f64x4::load_array(simd, x) * vector[0];
-        let image = f64x4::load_array(simd, y).mul_add(vector[1], image);
-        f64x4::load_array(simd, z).mul_add(vector[2], image)
+    pub fn new(map: usize, transform: Transform, ratio: f64, inverse_ratio: f64) -> Self {
+        let inverse = transform.inverse();
+        Self {
+            map,
+            transform,
+            ratio,
+            inverse_ratio,
+            linear: AffineRows::new(transform.linear(), Vec3::zeros()),
+            inverse: AffineRows::new(inverse.linear(), inverse.offset()),
+        }
     }
 }
 
-/// One vector, with a coordinate in each of the first three lanes.
-#[inline(always)]
-pub fn to_lanes<S: Simd>(simd: S, vector: Vec3) -> f64x4<S> {
-    f64x4::load_array(simd, [vector.x, vector.y, vector.z, 0.0])
-}
+impl AffineRows {
+    const IDENTITY: Self = Self([[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]]);
 
-#[inline(always)]
-pub fn from_lanes<S: Simd>(lanes: f64x4<S>) -> Vec3 {
-    Vec3::new(lanes[0], lanes[1], lanes[2])
+    pub fn new(linear: &Mat3, offset: Vec3) -> Self {
+        Self([0, 1, 2].map(|i| [linear[(i, 0)], linear[(i, 1)], linear[(i, 2)], offset[i]]))
+    }
+
+    /// `inner` followed by this map.
+    #[inline(always)]
+    pub fn after(&self, inner: &Self) -> Self {
+        let [a, b, c] = &inner.0;
+        let mut product = [[0.0; 4]; 3];
+        for (row, &[x, y, z, offset]) in product.iter_mut().zip(&self.0) {
+            let translation = [0.0, 0.0, 0.0, offset];
+            for i in 0..4 {
+                row[i] = (x * a[i] + y * b[i]) + (z * c[i] + translation[i]);
+            }
+        }
+        Self(product)
+    }
+
+    /// This map, followed by a scaling about `center`.
+    #[inline(always)]
+    pub fn scaled_about(mut self, center: Vec3, factor: f64) -> Self {
+        for (row, center) in self.0.iter_mut().zip(center.iter()) {
+            for number in row.iter_mut() {
+                *number *= factor;
+            }
+            row[3] += center * (1.0 - factor);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn point(&self, point: Vec3) -> Vec3 {
+        let [a, b, c] = &self.0;
+        let row = |row: &[f64; 4]| row[0] * point.x + row[1] * point.y + row[2] * point.z + row[3];
+        Vec3::new(row(a), row(b), row(c))
+    }
+
+    #[inline(always)]
+    pub fn points<V: Real>(&self, points: Xyz<V>) -> Xyz<V> {
+        let [a, b, c] = &self.0;
+        Xyz::new(points.affine(a), points.affine(b), points.affine(c))
+    }
+
+    #[inline(always)]
+    pub fn vectors<V: Real>(&self, vectors: Xyz<V>) -> Xyz<V> {
+        let [a, b, c] = &self.0;
+        Xyz::new(vectors.linear(a), vectors.linear(b), vectors.linear(c))
+    }
+
+    /// Takes normals the opposite way, and does not keep their length.
+    #[inline(always)]
+    pub fn normals_back<V: Real>(&self, normals: Xyz<V>) -> Xyz<V> {
+        let [a, b, c] = &self.0;
+        Xyz::new(
+            normals.linear(&[a[0], b[0], c[0], 0.0]),
+            normals.linear(&[a[1], b[1], c[1], 0.0]),
+            normals.linear(&[a[2], b[2], c[2], 0.0]),
+        )
+    }
 }

@@ -1,0 +1,380 @@
+//! How far points are from the solid: a nearest-neighbour search by branch and bound, for a packet
+//! of points at a time.
+//!
+//! Lengths in a node's space are only roughly those of the tree's. A node counts as no nearer than
+//! its parent, so that pruning changes nothing. All distances are kept squared.
+
+use std::cell::Cell;
+
+use fearless_simd::{f32x16, prelude::*};
+
+use super::convex::OVERLAP;
+use super::dop::{BATCH, DIRECTIONS, MAX_MAGNIFICATION, MAX_SLABS};
+use super::lanes::{Lanes, VectorLanes, WIDTH, bits, load, load_vectors, mask, project, set_bits};
+use super::node::{ImplicitNode, InstanceTree, NodeClass};
+use super::query::{InitiatorVolume, MAX_DEPTH, is_time_to_coarsen};
+use super::queue::ChildQueue;
+use crate::interrupt::checkpoint;
+use crate::math::Vec3;
+use crate::simd::{F32x16, F64x16, Mask, Real, Xyz, dispatch};
+
+/// Ambient occlusion sees no detail finer than this share of its radius.
+const OCCLUDING_DETAIL: f64 = 0.4;
+/// Nothing is sought in this outermost share of the radius. The ball around a probe touches the
+/// surface that it stands on, and would otherwise lead down to a leaf every time.
+const RIM: f64 = 0.04;
+/// The least unit of length, as a share of the tree's. Its square is within single precision.
+const MIN_UNIT: f64 = 1e-15;
+/// The points along each side of the grid that tells whether the initiator fills its hull.
+const FILL_GRID: u32 = 12;
+/// They may be outside it by this share of its length.
+const FILL_TOLERANCE: f64 = 1e-3;
+
+thread_local! {
+    /// Kept between queries, which may be of a single point.
+    static SCRATCH: Cell<Option<Box<Scratch>>> = const { Cell::new(None) };
+}
+
+/// A node whose children are being visited.
+#[derive(Default)]
+#[repr(C, align(64))]
+struct ProbedNode {
+    /// In its unit space.
+    points: VectorLanes<f32>,
+    node: ImplicitNode,
+    /// By how much the points' rounding errors have grown.
+    magnification: f32,
+    queue: ChildQueue,
+}
+
+/// The memory of a search.
+struct Scratch {
+    /// From above the root down.
+    path: Vec<ProbedNode>,
+    /// The distances from the slabs of one batch.
+    from_slabs: [Lanes<f32>; MAX_SLABS],
+}
+
+/// A search for the leaves nearest to a packet of points.
+#[repr(C, align(64))]
+struct NearestLeafSearch<'a> {
+    /// In the tree's space.
+    points: VectorLanes<f64>,
+    /// The least distances so far.
+    nearest: Lanes<f32>,
+    /// Nodes of no greater `size` count as filled.
+    detail: Lanes<f32>,
+    /// The root's length in the packet's unit of distance.
+    root_length: f64,
+    tree: &'a InstanceTree,
+    initiator: &'a dyn InitiatorVolume,
+}
+
+impl InstanceTree {
+    /// About how far each point is from the solid: continuous, 0 inside, and at most the radius that
+    /// comes with the point. Neighbours in the list should be neighbours in space.
+    pub fn distances(
+        &self,
+        mut balls: impl ExactSizeIterator<Item = (Vec3, f64)>,
+        initiator: &dyn InitiatorVolume,
+    ) -> Vec<f64> {
+        let mut scratch = SCRATCH.take().unwrap_or_else(|| {
+            Box::new(Scratch { path: Vec::new(), from_slabs: [[0.0; WIDTH]; MAX_SLABS] })
+        });
+        let mut distances = Vec::with_capacity(balls.len());
+        let mut points = VectorLanes::default();
+        let mut radii = [0.0; WIDTH];
+        while balls.len() > 0 {
+            checkpoint(0);
+            let count = balls.len().min(WIDTH);
+            for (lane, (point, radius)) in (0..WIDTH).zip(&mut balls) {
+                [points[0][lane], points[1][lane], points[2][lane]] = point.into();
+                radii[lane] = radius;
+            }
+            let lanes = u16::MAX >> (WIDTH - count);
+            let found = dispatch!(self.level, simd => {
+                self.packet_distances(simd, &points, &radii, lanes, initiator, &mut scratch)
+            });
+            distances.extend_from_slice(&found[..count]);
+        }
+        SCRATCH.set(Some(scratch));
+        distances
+    }
+
+    /// Whether every point of a grid in the initiator's hull is in the initiator, as with a box or a
+    /// tetrahedron. Distances to its copies then need no more than their k-DOPs.
+    #[inline]
+    fn initiator_fills_hull(&self, initiator: &dyn InitiatorVolume) -> bool {
+        *self.initiator_fills_hull.get_or_init(|| {
+            let hull = &self.classes[0].hull;
+            let tolerance = FILL_TOLERANCE * hull.length;
+            let grid_point = |number: u32| {
+                let step = |axis: usize| f64::from(number / FILL_GRID.pow(axis as u32) % FILL_GRID);
+                let shares = Vec3::from_fn(|axis, _| step(axis) / f64::from(FILL_GRID - 1));
+                hull.bounds.min + hull.bounds.size().component_mul(&shares)
+            };
+            let is_filled = |point| initiator.signed_distance(point, 2.0 * tolerance) <= tolerance;
+            let grid = (0..FILL_GRID.pow(3)).map(grid_point);
+            grid.filter(|&point| {
+                hull.slabs.iter().all(|slab| slab.grown(tolerance / 4.0).contains(point))
+            })
+            .all(is_filled)
+        })
+    }
+
+    #[inline(always)]
+    fn packet_distances<S: Simd>(
+        &self,
+        simd: S,
+        points: &VectorLanes<f64>,
+        radii: &Lanes<f64>,
+        lanes: u16,
+        initiator: &dyn InitiatorVolume,
+        scratch: &mut Scratch,
+    ) -> Lanes<f64> {
+        let length = self.root_hull().length;
+        let unit = radii[0].max(MIN_UNIT * length).min(length);
+        let radius = F64x16::load(simd, radii);
+        let search_radius = (radius * ((1.0 - RIM) / unit)).narrow();
+        let limit = search_radius * search_radius;
+        let mut search = NearestLeafSearch {
+            points: *points,
+            nearest: [0.0; WIDTH],
+            detail: [0.0; WIDTH],
+            root_length: length / unit,
+            tree: self,
+            initiator,
+        };
+        limit.store(&mut search.nearest);
+        (radius * (OCCLUDING_DETAIL / length)).narrow().store(&mut search.detail);
+        search.run(simd, lanes, scratch);
+
+        let nearest = F32x16::load(simd, &search.nearest);
+        let distance = nearest.sqrt().widen() * unit;
+        // Just inside the rim it grows twice as fast, so as to arrive at `radius` with no jump.
+        let distance = distance + (distance - radius * (1.0 - 2.0 * RIM)).max(0.0);
+        let is_found = F64x16::mask(simd, nearest.lt(limit).bits());
+        let mut distances = *radii;
+        distance.store_where(is_found, &mut distances);
+        distances
+    }
+}
+
+impl NearestLeafSearch<'_> {
+    #[inline(always)]
+    fn run<S: Simd>(&mut self, simd: S, lanes: u16, Scratch { path, from_slabs }: &mut Scratch) {
+        let tree = self.tree;
+        path.resize_with(path.len().max(2), ProbedNode::default);
+        path[0].queue.clear();
+        path[0].queue.push(simd, 0, lanes, f32x16::splat(simd, 0.0));
+        let mut top = 0;
+        let mut visits = 0_u32;
+        let mut positions = [[0.0; WIDTH]; DIRECTIONS];
+        loop {
+            let Some(candidate) = path[top].queue.pop() else {
+                let Some(above) = top.checked_sub(1) else { return };
+                top = above;
+                continue;
+            };
+            let mut bound = load(simd, &candidate.bound);
+            let mut lanes = candidate.lanes & self.nearer(simd, bound);
+            if lanes == 0 {
+                continue;
+            }
+            let [parent, child, ..] = &mut path[top..] else { return };
+            let is_root = top == 0;
+            child.node =
+                if is_root { tree.root() } else { tree.child(&parent.node, candidate.instance) };
+            let class = &tree.classes[child.node.class];
+            let is_initiator = child.node.depth == tree.steps;
+            let mut fine = bits(load(simd, &self.detail).simd_ge(child.node.size as f32));
+            if child.node.depth == MAX_DEPTH
+                || (is_initiator && tree.initiator_fills_hull(self.initiator))
+            {
+                fine = u16::MAX;
+            }
+
+            let needs_hull = is_root || !tree.has_tight_dops;
+            let scale = (child.node.size * self.root_length).powi(2) as f32;
+            if needs_hull || (lanes & !fine != 0 && !is_initiator) {
+                self.move_points(simd, (!is_root).then_some(parent), candidate.instance, child);
+                let from_hull = project_points(simd, class, &child.points, &mut positions);
+                if needs_hull {
+                    bound = bound.max(from_hull * scale);
+                    lanes &= self.nearer(simd, bound);
+                }
+            }
+            self.record(simd, lanes & fine, bound);
+            lanes &= !fine;
+            if lanes == 0 {
+                continue;
+            }
+            if is_initiator {
+                self.visit_initiator(&child.node, lanes, &bound.into());
+                continue;
+            }
+
+            for (_, _, segment) in &class.segments {
+                let distance = segment.squared_distance(load_vectors(simd, &child.points));
+                self.record(simd, lanes, bound.max(distance * scale));
+            }
+            let packet = ProjectedPoints { positions: &positions, bound, scale, lanes };
+            self.queue_children(simd, class, packet, from_slabs, &mut child.queue);
+            visits += 1;
+            if is_time_to_coarsen(visits) {
+                self.coarsen(child.node.size, lanes);
+            }
+            top += 1;
+            if path.len() < top + 2 {
+                path.push(ProbedNode::default());
+            }
+        }
+    }
+
+    /// The lanes in which `distance` is less than the least so far.
+    #[inline(always)]
+    fn nearer<S: Simd>(&self, simd: S, distance: f32x16<S>) -> u16 {
+        bits(distance.simd_lt(load(simd, &self.nearest)))
+    }
+
+    #[inline(always)]
+    fn record<S: Simd>(&mut self, simd: S, lanes: u16, distance: f32x16<S>) {
+        let distance = mask(simd, lanes).select(distance, f32x16::splat(simd, f32::INFINITY));
+        load(simd, &self.nearest).min(distance).store_slice(&mut self.nearest);
+    }
+
+    /// Takes the points into a child's unit space: from its parent's, while that is precise enough.
+    #[inline(always)]
+    fn move_points<S: Simd>(
+        &self,
+        simd: S,
+        parent: Option<&ProbedNode>,
+        instance: usize,
+        child: &mut ProbedNode,
+    ) {
+        if let Some(parent) = parent {
+            let class = &self.tree.classes[parent.node.class];
+            let to_child = &class.to_children[instance];
+            child.magnification = parent.magnification * to_child.magnification;
+            if child.magnification <= MAX_MAGNIFICATION && child.node.class == class.child_class {
+                return to_child.points(load_vectors(simd, &parent.points), &mut child.points);
+            }
+        }
+        let to_unit = self.tree.classes[child.node.class].to_unit.after(&child.node.to_local);
+        to_unit
+            .points(Xyz::<F64x16<S>>::load(simd, &self.points))
+            .narrow()
+            .store(&mut child.points);
+        child.magnification = 1.0;
+    }
+
+    /// Replaces `queue` by the children that may be nearer than anything so far. The bound on a
+    /// child's distance is that from its box or from its farthest slab.
+    #[inline(always)]
+    fn queue_children<S: Simd>(
+        &self,
+        simd: S,
+        class: &NodeClass,
+        ProjectedPoints { positions, bound, scale, lanes }: ProjectedPoints<S>,
+        from_slabs: &mut [Lanes<f32>; MAX_SLABS],
+        queue: &mut ChildQueue,
+    ) {
+        let nearest = load(simd, &self.nearest);
+        queue.clear();
+        for (number, batch) in class.batches.iter().enumerate() {
+            let mut children = batch.all_children();
+            for (shared, stored) in batch.slabs.iter().zip(from_slabs.iter_mut()) {
+                let position = load(simd, &positions[shared.direction as usize % DIRECTIONS]);
+                let distance = shared.slab.squared_distance(position) * scale;
+                distance.store_slice(stored);
+                let is_too_far = bits(distance.simd_lt(nearest)) & lanes == 0;
+                children &= !(shared.children * u32::from(is_too_far));
+                if children == 0 {
+                    break;
+                }
+            }
+            for child in set_bits(children) {
+                let slabs = &batch.children[child];
+                let mut distance = f32x16::splat(simd, 0.0);
+                for &slab in &slabs[..3] {
+                    distance += load(simd, &from_slabs[usize::from(slab)]);
+                }
+                for &slab in &slabs[3..class.dop.faces.len()] {
+                    distance = distance.max(load(simd, &from_slabs[usize::from(slab)]));
+                }
+                let instance = number * BATCH + child;
+                if let Some(ball) = class.balls.get(instance) {
+                    let points = [
+                        load(simd, &positions[0]),
+                        load(simd, &positions[1]),
+                        load(simd, &positions[2]),
+                    ];
+                    distance = distance.max(ball.squared_distance(points) * scale);
+                }
+                let lanes = lanes & bits(distance.simd_lt(nearest));
+                if lanes != 0 {
+                    queue.push(simd, instance, lanes, distance.max(bound));
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn visit_initiator(&mut self, node: &ImplicitNode, lanes: u16, bounds: &Lanes<f32>) {
+        let hull = &self.tree.classes[node.class].hull;
+        let to_local = node.to_local.scaled_about(hull.center, 1.0 - OVERLAP);
+        let scale = node.size * self.root_length / hull.length;
+        let inverse_scale = scale.recip();
+        for lane in set_bits(lanes.into()) {
+            let point = Vec3::from_fn(|axis, _| self.points[axis][lane]);
+            let nearest = &mut self.nearest[lane];
+            let max_distance = f64::from(nearest.sqrt()) * inverse_scale;
+            let distance = self.initiator.signed_distance(to_local.point(point), max_distance);
+            if distance < max_distance {
+                let squared = (distance.max(0.0) * scale).powi(2) as f32;
+                *nearest = nearest.min(squared.max(bounds[lane]));
+            }
+        }
+    }
+
+    /// Has some lanes settle for half the detail, or for that of a node of this size.
+    #[cold]
+    fn coarsen(&mut self, size: f64, lanes: u16) {
+        for lane in set_bits(lanes.into()) {
+            self.detail[lane] = (2.0 * self.detail[lane]).max(size as f32);
+        }
+    }
+}
+
+/// A packet within one node.
+struct ProjectedPoints<'a, S: Simd> {
+    /// Along each direction, in the node's unit space.
+    positions: &'a [Lanes<f32>; DIRECTIONS],
+    /// How near the node can be.
+    bound: f32x16<S>,
+    /// From the squared distances of unit space to the packet's.
+    scale: f32,
+    lanes: u16,
+}
+
+/// Projects points onto each direction, and gives a lower bound on their distance from the hull.
+#[inline(always)]
+fn project_points<S: Simd>(
+    simd: S,
+    class: &NodeClass,
+    points: &VectorLanes<f32>,
+    positions: &mut [Lanes<f32>; DIRECTIONS],
+) -> f32x16<S> {
+    let points = load_vectors(simd, points);
+    let mut distance = f32x16::splat(simd, 0.0);
+    for ((point, (_, slab)), position) in points.iter().zip(&class.dop.faces).zip(&mut *positions) {
+        point.store_slice(position);
+        distance += slab.squared_distance(*point);
+    }
+    for (&(normal, slab), stored) in class.dop.faces.iter().zip(positions).skip(3) {
+        let position = project(points, normal);
+        position.store_slice(stored);
+        distance = distance.max(slab.squared_distance(position));
+    }
+    distance
+}

@@ -1,0 +1,54 @@
+//! The children of one node that a packet has yet to visit.
+
+use fearless_simd::{f32x16, prelude::*};
+
+use super::lanes::{Lanes, mask};
+
+/// A child that some lanes may need.
+#[derive(Clone, Copy)]
+#[repr(C, align(32))]
+pub struct Candidate {
+    /// For each lane, how near the child can be.
+    pub bound: Lanes<f32>,
+    /// Its number among the tree's instances.
+    pub instance: usize,
+    pub lanes: u16,
+}
+
+/// Candidates, which come out nearest first.
+#[derive(Default)]
+pub struct ChildQueue {
+    candidates: Vec<Candidate>,
+    /// The least bound and the index of each candidate that is left, with the next one last.
+    order: Vec<(f32, u32)>,
+}
+
+impl ChildQueue {
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.candidates.clear();
+        self.order.clear();
+    }
+
+    /// Adds a child in its place by the least `bound` of `lanes`.
+    #[inline(always)]
+    pub fn push<S: Simd>(&mut self, simd: S, instance: usize, lanes: u16, bound: f32x16<S>) {
+        let key = mask(simd, lanes).select(bound, f32x16::splat(simd, f32::INFINITY)).reduce_min();
+        let entry = (key, self.candidates.len() as u32);
+        self.candidates.push(Candidate { bound: bound.into(), instance, lanes });
+        // One step of an insertion sort.
+        let mut place = self.order.len();
+        self.order.push(entry);
+        while place > 0 && self.order[place - 1].0 < key {
+            self.order[place] = self.order[place - 1];
+            place -= 1;
+        }
+        self.order[place] = entry;
+    }
+
+    #[inline(always)]
+    pub fn pop(&mut self) -> Option<Candidate> {
+        let (_, index) = self.order.pop()?;
+        Some(self.candidates[index as usize])
+    }
+}
