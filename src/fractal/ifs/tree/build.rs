@@ -90,7 +90,7 @@ impl InstanceTree {
         }
         let has_tight_dops = builder.has_tight_dops;
         Some(Self {
-            map_count: maps.len(),
+            map_share: 1.0 / maps.len() as f64,
             instances,
             classes,
             steps: steps.unwrap_or(u32::MAX),

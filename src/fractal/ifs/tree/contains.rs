@@ -68,16 +68,22 @@ impl InsideSearch<'_> {
         let mut found = SmallVec::<[_; 8]>::new();
         for (number, batch) in class.batches.iter().enumerate() {
             let mut children = batch.all_children();
-            for shared in &batch.slabs {
+            for shared in &batch.shared {
                 let position = positions[shared.direction as usize % DIRECTIONS];
-                let is_outside = (position < shared.slab.low) | (position > shared.slab.high);
+                let is_outside = !shared.slab.contains(position);
                 children &= !(shared.children * u32::from(is_outside));
                 if children == 0 {
                     break;
                 }
             }
-            for instance in set_bits(children).map(|child| number * BATCH + child) {
-                if class.balls.get(instance).is_some_and(|ball| !ball.contains([x, y, z])) {
+            for child in set_bits(children) {
+                let instance = number * BATCH + child;
+                let slabs = batch.children[child].iter().zip(positions).take(class.dop.faces.len());
+                let is_in_dop =
+                    slabs.fold(true, |all, (slab, position)| all & slab.contains(position));
+                if !is_in_dop
+                    || class.balls.get(instance).is_some_and(|ball| !ball.contains([x, y, z]))
+                {
                     continue;
                 }
                 let point = self.tree.instances[instance].inverse.point(point);

@@ -9,7 +9,7 @@ use std::cell::Cell;
 use fearless_simd::{f32x16, prelude::*};
 
 use super::convex::OVERLAP;
-use super::dop::{BATCH, DIRECTIONS, MAX_MAGNIFICATION, MAX_SLABS};
+use super::dop::{BATCH, DIRECTIONS, MAX_MAGNIFICATION};
 use super::lanes::{Lanes, VectorLanes, WIDTH, bits, load, load_vectors, mask, project, set_bits};
 use super::node::{ImplicitNode, InstanceTree, NodeClass};
 use super::query::{InitiatorVolume, MAX_DEPTH, is_time_to_coarsen};
@@ -31,8 +31,8 @@ const FILL_GRID: u32 = 12;
 const FILL_TOLERANCE: f64 = 1e-3;
 
 thread_local! {
-    /// Kept between queries, which may be of a single point.
-    static SCRATCH: Cell<Option<Box<Scratch>>> = const { Cell::new(None) };
+    /// The memory of a path from above the root down, which is kept between queries.
+    static PATH: Cell<Vec<ProbedNode>> = const { Cell::new(Vec::new()) };
 }
 
 /// A node whose children are being visited.
@@ -45,14 +45,6 @@ struct ProbedNode {
     /// By how much the points' rounding errors have grown.
     magnification: f32,
     queue: ChildQueue,
-}
-
-/// The memory of a search.
-struct Scratch {
-    /// From above the root down.
-    path: Vec<ProbedNode>,
-    /// The distances from the slabs of one batch.
-    from_slabs: [Lanes<f32>; MAX_SLABS],
 }
 
 /// A search for the leaves nearest to a packet of points.
@@ -68,6 +60,7 @@ struct NearestLeafSearch<'a> {
     root_length: f64,
     tree: &'a InstanceTree,
     initiator: &'a dyn InitiatorVolume,
+    initiator_fills_hull: bool,
 }
 
 impl InstanceTree {
@@ -78,9 +71,7 @@ impl InstanceTree {
         mut balls: impl ExactSizeIterator<Item = (Vec3, f64)>,
         initiator: &dyn InitiatorVolume,
     ) -> Vec<f64> {
-        let mut scratch = SCRATCH.take().unwrap_or_else(|| {
-            Box::new(Scratch { path: Vec::new(), from_slabs: [[0.0; WIDTH]; MAX_SLABS] })
-        });
+        let mut path = PATH.take();
         let mut distances = Vec::with_capacity(balls.len());
         let mut points = VectorLanes::default();
         let mut radii = [0.0; WIDTH];
@@ -93,11 +84,11 @@ impl InstanceTree {
             }
             let lanes = u16::MAX >> (WIDTH - count);
             let found = dispatch!(self.level, simd => {
-                self.packet_distances(simd, &points, &radii, lanes, initiator, &mut scratch)
+                self.packet_distances(simd, &points, &radii, lanes, initiator, &mut path)
             });
             distances.extend_from_slice(&found[..count]);
         }
-        SCRATCH.set(Some(scratch));
+        PATH.set(path);
         distances
     }
 
@@ -130,7 +121,7 @@ impl InstanceTree {
         radii: &Lanes<f64>,
         lanes: u16,
         initiator: &dyn InitiatorVolume,
-        scratch: &mut Scratch,
+        path: &mut Vec<ProbedNode>,
     ) -> Lanes<f64> {
         let length = self.root_hull().length;
         let unit = radii[0].max(MIN_UNIT * length).min(length);
@@ -144,10 +135,11 @@ impl InstanceTree {
             root_length: length / unit,
             tree: self,
             initiator,
+            initiator_fills_hull: self.steps != u32::MAX && self.initiator_fills_hull(initiator),
         };
         limit.store(&mut search.nearest);
         (radius * (OCCLUDING_DETAIL / length)).narrow().store(&mut search.detail);
-        search.run(simd, lanes, scratch);
+        search.run(simd, lanes, path);
 
         let nearest = F32x16::load(simd, &search.nearest);
         let distance = nearest.sqrt().widen() * unit;
@@ -162,11 +154,11 @@ impl InstanceTree {
 
 impl NearestLeafSearch<'_> {
     #[inline(always)]
-    fn run<S: Simd>(&mut self, simd: S, lanes: u16, Scratch { path, from_slabs }: &mut Scratch) {
+    fn run<S: Simd>(&mut self, simd: S, lanes: u16, path: &mut Vec<ProbedNode>) {
         let tree = self.tree;
         path.resize_with(path.len().max(2), ProbedNode::default);
         path[0].queue.clear();
-        path[0].queue.push(simd, 0, lanes, f32x16::splat(simd, 0.0));
+        path[0].queue.push(0, lanes, f32x16::splat(simd, 0.0));
         let mut top = 0;
         let mut visits = 0_u32;
         let mut positions = [[0.0; WIDTH]; DIRECTIONS];
@@ -188,9 +180,7 @@ impl NearestLeafSearch<'_> {
             let class = &tree.classes[child.node.class];
             let is_initiator = child.node.depth == tree.steps;
             let mut fine = bits(load(simd, &self.detail).simd_ge(child.node.size as f32));
-            if child.node.depth == MAX_DEPTH
-                || (is_initiator && tree.initiator_fills_hull(self.initiator))
-            {
+            if child.node.depth == MAX_DEPTH || (is_initiator && self.initiator_fills_hull) {
                 fine = u16::MAX;
             }
 
@@ -219,7 +209,7 @@ impl NearestLeafSearch<'_> {
                 self.record(simd, lanes, bound.max(distance * scale));
             }
             let packet = ProjectedPoints { positions: &positions, bound, scale, lanes };
-            self.queue_children(simd, class, packet, from_slabs, &mut child.queue);
+            self.queue_children(simd, &child.node, packet, &mut child.queue);
             visits += 1;
             if is_time_to_coarsen(visits) {
                 self.coarsen(child.node.size, lanes);
@@ -272,35 +262,39 @@ impl NearestLeafSearch<'_> {
     /// child's distance is that from its box or from its farthest slab.
     #[inline(always)]
     fn queue_children<S: Simd>(
-        &self,
+        &mut self,
         simd: S,
-        class: &NodeClass,
+        node: &ImplicitNode,
         ProjectedPoints { positions, bound, scale, lanes }: ProjectedPoints<S>,
-        from_slabs: &mut [Lanes<f32>; MAX_SLABS],
         queue: &mut ChildQueue,
     ) {
-        let nearest = load(simd, &self.nearest);
+        let tree = self.tree;
+        let class = &tree.classes[node.class];
+        // Where a child's k-DOP is all that there is to it, it needs no visit.
+        let dops_can_be_leaves = tree.has_tight_dops && tree.is_similar;
+        let has_leaves =
+            dops_can_be_leaves && node.depth + 1 == tree.steps && self.initiator_fills_hull;
+        let limit = mask(simd, lanes).select(load(simd, &self.nearest), f32x16::splat(simd, 0.0));
         queue.clear();
         for (number, batch) in class.batches.iter().enumerate() {
             let mut children = batch.all_children();
-            for (shared, stored) in batch.slabs.iter().zip(from_slabs.iter_mut()) {
+            for shared in &batch.shared {
                 let position = load(simd, &positions[shared.direction as usize % DIRECTIONS]);
-                let distance = shared.slab.squared_distance(position) * scale;
-                distance.store_slice(stored);
-                let is_too_far = bits(distance.simd_lt(nearest)) & lanes == 0;
-                children &= !(shared.children * u32::from(is_too_far));
+                let is_near =
+                    (shared.slab.squared_distance(position) * scale).simd_lt(limit).any_true();
+                children &= !(shared.children * u32::from(!is_near));
                 if children == 0 {
                     break;
                 }
             }
             for child in set_bits(children) {
-                let slabs = &batch.children[child];
+                let slabs = batch.children[child].iter().zip(positions);
                 let mut distance = f32x16::splat(simd, 0.0);
-                for &slab in &slabs[..3] {
-                    distance += load(simd, &from_slabs[usize::from(slab)]);
+                for (slab, position) in slabs.clone().take(3) {
+                    distance += slab.squared_distance(load(simd, position));
                 }
-                for &slab in &slabs[3..class.dop.faces.len()] {
-                    distance = distance.max(load(simd, &from_slabs[usize::from(slab)]));
+                for (slab, position) in slabs.take(class.dop.faces.len()).skip(3) {
+                    distance = distance.max(slab.squared_distance(load(simd, position)));
                 }
                 let instance = number * BATCH + child;
                 if let Some(ball) = class.balls.get(instance) {
@@ -309,11 +303,21 @@ impl NearestLeafSearch<'_> {
                         load(simd, &positions[1]),
                         load(simd, &positions[2]),
                     ];
-                    distance = distance.max(ball.squared_distance(points) * scale);
+                    distance = distance.max(ball.squared_distance(points));
                 }
-                let lanes = lanes & bits(distance.simd_lt(nearest));
+                let distance = bound.max(distance * scale);
+                if dops_can_be_leaves {
+                    let size =
+                        if has_leaves { 0.0 } else { tree.similar_child_size(node, instance) };
+                    let is_fine = load(simd, &self.detail).simd_ge(size as f32);
+                    if lanes & !bits(is_fine) == 0 {
+                        self.record(simd, lanes, distance);
+                        continue;
+                    }
+                }
+                let lanes = lanes & bits(distance.simd_lt(limit));
                 if lanes != 0 {
-                    queue.push(simd, instance, lanes, distance.max(bound));
+                    queue.push(instance, lanes, distance);
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! Discrete oriented polytopes (k-DOPs) around a node and its children, in single precision.
 //!
 //! All k-DOPs of a tree are made of slabs along the same few directions, so a packet is projected
-//! onto those once for each node. Children often share a slab, which is then tested once, and rules
+//! onto those once for each node. Where many children share a slab, it is tested first, and rules
 //! them all out if the packet misses it.
 //!
 //! Everything is in a node's *unit space*, where its box is centred and has a length of 1.
@@ -16,8 +16,8 @@ use crate::math::{Transform, Vec3};
 pub const BATCH: usize = 32;
 /// The most directions: the axes come first.
 pub const DIRECTIONS: usize = 8;
-/// The most slabs of a batch: its own, and those of each child.
-pub const MAX_SLABS: usize = (BATCH + 1) * DIRECTIONS;
+/// A slab is worth a test of its own if this many children share it.
+const MIN_SHARERS: u32 = 4;
 /// Room for the rounding of single precision.
 pub const MARGIN: f64 = 4e-5;
 /// Rounding errors grow with each map's inverse. They stay within the margin up to this factor,
@@ -51,9 +51,9 @@ pub struct SharedSlab {
 /// The k-DOPs of up to `BATCH` children.
 #[derive(Debug)]
 pub struct ChildBatch {
-    pub slabs: Vec<SharedSlab>,
-    /// For each child and direction, an index into `slabs`.
-    pub children: Vec<[u16; DIRECTIONS]>,
+    pub shared: Vec<SharedSlab>,
+    /// Each child's slab along each direction.
+    pub children: Vec<[UnitSlab; DIRECTIONS]>,
 }
 
 /// From a node's unit space to a child's.
@@ -80,6 +80,10 @@ impl UnitSlab {
 
     fn union(self, other: Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    pub fn contains(self, position: f32) -> bool {
+        (position >= self.low) & (position <= self.high)
     }
 
     /// Where rays enter and exit that meet a plane at `plane * inverse_speed - scaled_origin`.
@@ -113,25 +117,24 @@ impl ChildBatch {
     /// Takes each child's slabs, and the hull of their parent. A batch that `is_one_of_several`
     /// starts with slabs around all of it, so that most packets pass it by.
     pub fn new(children: &[Vec<DopSlab>], parent: &Polytope, is_one_of_several: bool) -> Self {
-        let mut batch = Self { slabs: Vec::new(), children: vec![[0; DIRECTIONS]; children.len()] };
-        let all = batch.all_children();
-        let along = |direction: usize| {
-            children.iter().map(move |slabs| UnitSlab::new(&slabs[direction], parent))
+        // Spare directions repeat the first ones.
+        let dop = |slabs: &Vec<DopSlab>| {
+            std::array::from_fn(|direction| UnitSlab::new(&slabs[direction % slabs.len()], parent))
         };
+        let mut batch = Self { shared: Vec::new(), children: children.iter().map(dop).collect() };
+        let children = batch.all_children();
         for direction in (0..parent.slabs.len()).filter(|_| is_one_of_several) {
-            let around_all = along(direction).reduce(UnitSlab::union);
+            let around_all =
+                batch.children.iter().map(|dop| dop[direction]).reduce(UnitSlab::union);
             let direction = direction as u32;
-            batch.slabs.extend(around_all.map(|slab| SharedSlab {
-                slab,
-                direction,
-                children: all,
-            }));
+            batch.shared.extend(around_all.map(|slab| SharedSlab { slab, direction, children }));
         }
         for direction in 0..parent.slabs.len() {
-            for (child, slab) in along(direction).enumerate() {
-                batch.children[child][direction] = batch.share(slab, direction as u32, child);
+            for child in 0..batch.children.len() {
+                batch.share(direction, child);
             }
         }
+        batch.shared.retain(|shared| shared.children.count_ones() >= MIN_SHARERS);
         batch
     }
 
@@ -141,20 +144,21 @@ impl ChildBatch {
         u32::MAX >> (BATCH - self.children.len())
     }
 
-    /// Adds a child to the slab that is the same as `slab`, or to a new one, and gives its index.
-    fn share(&mut self, slab: UnitSlab, direction: u32, child: usize) -> u16 {
+    /// Adds a child to the shared slab that is the same as its own, or to a new one.
+    fn share(&mut self, direction: usize, child: usize) {
+        let slab = self.children[child][direction];
+        let direction = direction as u32;
         let is_same = |shared: &SharedSlab| {
             let gap = (shared.slab.low - slab.low).abs().max((shared.slab.high - slab.high).abs());
             shared.direction == direction && gap <= SAME_PLANE
         };
-        let index = self.slabs.iter().position(is_same).unwrap_or_else(|| {
-            self.slabs.push(SharedSlab { slab, direction, children: 0 });
-            self.slabs.len() - 1
+        let index = self.shared.iter().position(is_same).unwrap_or_else(|| {
+            self.shared.push(SharedSlab { slab, direction, children: 0 });
+            self.shared.len() - 1
         });
-        let shared = &mut self.slabs[index];
+        let shared = &mut self.shared[index];
         shared.slab = shared.slab.union(slab);
         shared.children |= 1 << child;
-        index as u16
     }
 }
 

@@ -212,11 +212,7 @@ impl ExactRays {
             t.store_where(mask, &mut self.far[start..]);
             if lanes != 0 && !self.mode.any_hit {
                 let normal = load_register(simd, &self.crossings.normal, start);
-                let normal = node.to_local.normals_back(normal);
-                let [x, y, z] = &mut self.hits.normal;
-                normal.x.store_where(mask, &mut x[start..]);
-                normal.y.store_where(mask, &mut y[start..]);
-                normal.z.store_where(mask, &mut z[start..]);
+                self.set_normals(start, mask, node.to_local.normals_back(normal));
             }
         }
         for lane in set_bits(exits.into()) {
@@ -231,6 +227,15 @@ impl ExactRays {
             self.record_parts(address, better, is_initiator);
         }
         better
+    }
+
+    /// Overwrites some normals of the register of hits that begins at `start`.
+    #[inline(always)]
+    fn set_normals<V: Real<Scalar = f64>>(&mut self, start: usize, mask: V::Mask, normals: Xyz<V>) {
+        let [x, y, z] = &mut self.hits.normal;
+        normals.x.store_where(mask, &mut x[start..]);
+        normals.y.store_where(mask, &mut y[start..]);
+        normals.z.store_where(mask, &mut z[start..]);
     }
 
     /// Blends the normals of the hits of `lanes` towards `others`, which are in a node's space.
@@ -251,7 +256,7 @@ impl ExactRays {
             let own_factor = (-weight + 1.0) * (other.dot(other) / own.dot(own)).sqrt();
             let blended = own.scaled(own_factor).plus(other, weight);
             let mask = Register::<S>::mask(simd, (lanes >> start).into());
-            store_register(Xyz::select(mask, blended, own), &mut self.hits.normal, start);
+            self.set_normals(start, mask, blended);
         }
     }
 

@@ -12,8 +12,8 @@ use crate::simd::{Level, Real, Xyz};
 /// The copies of an initiator under all sequences of some maps.
 #[derive(Debug)]
 pub struct InstanceTree {
-    /// All the maps, invertible or not.
-    pub(super) map_count: usize,
+    /// One over the number of maps, invertible or not.
+    pub(super) map_share: f64,
     pub(super) instances: Vec<MapInstance>,
     /// By the number of steps left. The last serves for all greater numbers.
     pub(super) classes: Vec<NodeClass>,
@@ -118,6 +118,13 @@ impl InstanceTree {
         }
     }
 
+    /// The `size` of a child, if the maps are similarities.
+    #[inline(always)]
+    pub(super) fn similar_child_size(&self, parent: &ImplicitNode, instance: usize) -> f64 {
+        let class = &self.classes[self.class_at(parent.depth + 1)];
+        parent.ratio * self.instances[instance].ratio * class.hull.length
+    }
+
     #[inline(always)]
     pub(super) fn child(&self, parent: &ImplicitNode, instance: usize) -> ImplicitNode {
         let instance = &self.instances[instance];
@@ -145,7 +152,7 @@ impl InstanceTree {
     /// The image of `map` in a node, with the right depth and address but the node's own space.
     #[inline(always)]
     pub(super) fn address_child(&self, parent: &ImplicitNode, map: usize) -> ImplicitNode {
-        let share = parent.share / self.map_count as i32 as f64;
+        let share = parent.share * self.map_share;
         ImplicitNode {
             depth: parent.depth + 1,
             outermost_map: if parent.depth == 0 { map } else { parent.outermost_map },

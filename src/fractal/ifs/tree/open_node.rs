@@ -6,17 +6,14 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::dop::{BATCH, DIRECTIONS, MAX_SLABS};
-use super::lanes::{Lanes, VectorLanes, bits, load, load_vectors, project, set_bits};
+use super::dop::{BATCH, DIRECTIONS, UnitSlab};
+use super::lanes::{Lanes, VectorLanes, bits, load, load_vectors, mask, project, set_bits};
 use super::node::{ImplicitNode, NodeClass};
 use super::queue::ChildQueue;
 use crate::simd::{F32x16, F64x16, Real};
 
 /// The inverse speed of a ray that runs parallel to a slab. A finite one keeps NaN out.
 const MAX_INVERSE_SPEED: f32 = 1e25;
-
-/// Where rays enter and exit each slab of one batch.
-pub type SlabIntervals = [[Lanes<f32>; 2]; MAX_SLABS];
 
 /// What a `t` in single precision stands for: `base + unit * t`.
 #[derive(Clone, Copy, Default)]
@@ -133,6 +130,19 @@ impl OpenNode {
         (load(simd, &self.inverse_speed[direction]), load(simd, &self.scaled_origin[direction]))
     }
 
+    /// What is left of `spans` within a slab.
+    #[inline(always)]
+    fn clip<S: Simd>(
+        &self,
+        simd: S,
+        spans: Spans<S>,
+        direction: usize,
+        slab: UnitSlab,
+    ) -> Spans<S> {
+        let (inverse_speed, scaled_origin) = self.projected(simd, direction);
+        spans.clipped(slab.interval(inverse_speed, scaled_origin))
+    }
+
     /// Queues the children whose k-DOPs `lanes` meet, by where they enter them.
     #[inline(always)]
     pub fn queue_children<S: Simd>(
@@ -141,18 +151,15 @@ impl OpenNode {
         class: &NodeClass,
         spans: Spans<S>,
         lanes: u16,
-        intervals: &mut SlabIntervals,
     ) {
+        let exit = mask(simd, lanes).select(spans.exit, f32x16::splat(simd, f32::NEG_INFINITY));
+        let spans = Spans { exit, ..spans };
         for (number, batch) in class.batches.iter().enumerate() {
             let mut children = batch.all_children();
-            for (shared, [enter, exit]) in batch.slabs.iter().zip(intervals.iter_mut()) {
-                let (inverse_speed, scaled_origin) =
-                    self.projected(simd, shared.direction as usize);
-                let within = spans.clipped(shared.slab.interval(inverse_speed, scaled_origin));
-                within.enter.store_slice(enter);
-                within.exit.store_slice(exit);
-                let is_missed = within.lanes() & lanes == 0;
-                children &= !(shared.children * u32::from(is_missed));
+            for shared in &batch.shared {
+                let within = self.clip(simd, spans, shared.direction as usize, shared.slab);
+                let is_met = within.enter.simd_le(within.exit).any_true();
+                children &= !(shared.children * u32::from(!is_met));
                 if children == 0 {
                     break;
                 }
@@ -160,13 +167,11 @@ impl OpenNode {
             for child in set_bits(children) {
                 let (axes, obliques) = batch.children[child].split_at(3);
                 let mut within = spans;
-                for &slab in axes {
-                    let [enter, exit] = &intervals[usize::from(slab)];
-                    within = within.clipped((load(simd, enter), load(simd, exit)));
+                for (axis, &slab) in axes.iter().enumerate() {
+                    within = self.clip(simd, within, axis, slab);
                 }
-                for &slab in &obliques[..class.dop.faces.len() - 3] {
-                    let [enter, exit] = &intervals[usize::from(slab)];
-                    within = within.clipped((load(simd, enter), load(simd, exit)));
+                for (direction, &slab) in (3..class.dop.faces.len()).zip(obliques) {
+                    within = self.clip(simd, within, direction, slab);
                 }
                 let instance = number * BATCH + child;
                 if let Some(ball) = class.balls.get(instance) {
@@ -176,7 +181,7 @@ impl OpenNode {
                 }
                 let lanes = lanes & within.lanes();
                 if lanes != 0 {
-                    self.queue.push(simd, instance, lanes, within.enter);
+                    self.queue.push(instance, lanes, within.enter);
                 }
             }
         }

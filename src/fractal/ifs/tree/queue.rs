@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::lanes::{Lanes, mask};
+use super::lanes::{Lanes, WIDTH};
 
 /// A child that some lanes may need.
 #[derive(Clone, Copy)]
@@ -19,7 +19,7 @@ pub struct Candidate {
 #[derive(Default)]
 pub struct ChildQueue {
     candidates: Vec<Candidate>,
-    /// The least bound and the index of each candidate that is left, with the next one last.
+    /// The key and the index of each candidate that is left, with the next one last.
     order: Vec<(f32, u32)>,
 }
 
@@ -30,12 +30,13 @@ impl ChildQueue {
         self.order.clear();
     }
 
-    /// Adds a child in its place by the least `bound` of `lanes`.
+    /// Adds a child in its place by the `bound` of the first of `lanes`.
     #[inline(always)]
-    pub fn push<S: Simd>(&mut self, simd: S, instance: usize, lanes: u16, bound: f32x16<S>) {
-        let key = mask(simd, lanes).select(bound, f32x16::splat(simd, f32::INFINITY)).reduce_min();
+    pub fn push<S: Simd>(&mut self, instance: usize, lanes: u16, bound: f32x16<S>) {
+        let bound: Lanes<f32> = bound.into();
+        let key = bound[lanes.trailing_zeros() as usize % WIDTH];
         let entry = (key, self.candidates.len() as u32);
-        self.candidates.push(Candidate { bound: bound.into(), instance, lanes });
+        self.candidates.push(Candidate { bound, instance, lanes });
         // One step of an insertion sort.
         let mut place = self.order.len();
         self.order.push(entry);

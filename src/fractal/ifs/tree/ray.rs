@@ -5,10 +5,9 @@ use std::cell::Cell;
 
 use fearless_simd::prelude::*;
 
-use super::dop::MAX_SLABS;
-use super::lanes::{Lanes, WIDTH, bits, load};
+use super::lanes::{Lanes, bits, load};
 use super::node::InstanceTree;
-use super::open_node::{OpenNode, SlabIntervals};
+use super::open_node::OpenNode;
 use super::query::{MAX_DEPTH, RayMode, SolidInitiator, TreeHits, TreeRays};
 use super::queue::Candidate;
 use super::ray_packet::{LEAF_PIXELS, LEAVES_PER_COARSENING, PacketState};
@@ -36,7 +35,6 @@ pub struct RaySearch<'a> {
 /// The memory of a search.
 struct Scratch {
     packet: PacketState,
-    intervals: SlabIntervals,
     /// From above the root down.
     path: Vec<OpenNode>,
 }
@@ -56,9 +54,8 @@ impl<'a> RaySearch<'a> {
     /// start inside.
     pub fn intersect(&mut self, rays: &TreeRays, lanes: u16, mode: RayMode) -> &TreeHits {
         let scratch = self.scratch.get_or_insert_with(|| {
-            let intervals = [[[0.0; WIDTH]; 2]; MAX_SLABS];
             let path = vec![OpenNode::default(), OpenNode::default()];
-            Box::new(Scratch { packet: PacketState::default(), intervals, path })
+            Box::new(Scratch { packet: PacketState::default(), path })
         });
         scratch.packet.rays.mode = mode;
         dispatch!(self.tree.level, simd => scratch.intersect(simd, self.tree, self.initiator, rays, lanes));
@@ -101,7 +98,7 @@ impl Scratch {
         initiator: &dyn SolidInitiator,
         lanes: u16,
     ) {
-        let Self { packet, intervals, path } = self;
+        let Self { packet, path } = self;
         packet.rays.live = lanes;
         packet.rays.inside = 0;
         packet.queue_root(simd, lanes, &mut path[0]);
@@ -151,8 +148,7 @@ impl Scratch {
                 }
             }
             let candidate = Candidate { lanes: lanes & !leaf_lanes, ..candidate };
-            if candidate.lanes != 0 && packet.open(simd, tree, parent, &candidate, child, intervals)
-            {
+            if candidate.lanes != 0 && packet.open(simd, tree, parent, &candidate, child) {
                 visits += 1;
                 if visits > UNCOUNTED_VISITS {
                     packet.count_visit(candidate.lanes, &child.pixel);

@@ -6,7 +6,7 @@ use super::dop::MAX_MAGNIFICATION;
 use super::lanes::{Lanes, VectorLanes, WIDTH, bits, load, load_vectors, set_bits};
 use super::leaf::{ExactRays, ROUNDING_ERROR};
 use super::node::InstanceTree;
-use super::open_node::{Anchor, OpenNode, SlabIntervals};
+use super::open_node::{Anchor, OpenNode};
 use super::query::{MIN_SEGMENT_RADIUS, TreeRays, is_time_to_coarsen};
 use super::queue::Candidate;
 use crate::interrupt::checkpoint;
@@ -119,7 +119,7 @@ impl PacketState {
         self.set_unit(simd, &mut above.anchor, 1.0);
         above.anchor.magnification = f32::INFINITY;
         above.queue.clear();
-        above.queue.push(simd, 0, lanes, f32x16::splat(simd, 0.0));
+        above.queue.push(0, lanes, f32x16::splat(simd, 0.0));
     }
 
     /// Completes an anchor that has its base.
@@ -147,7 +147,6 @@ impl PacketState {
         parent: &OpenNode,
         candidate: &Candidate,
         child: &mut OpenNode,
-        intervals: &mut SlabIntervals,
     ) -> bool {
         self.move_rays(simd, tree, parent, candidate, child);
         let class = &tree.classes[child.node.class];
@@ -158,7 +157,7 @@ impl PacketState {
         }
         child.hit = 0;
         child.queue.clear();
-        child.queue_children(simd, class, spans, lanes, intervals);
+        child.queue_children(simd, class, spans, lanes);
         for (map, segment, in_unit_space) in &class.segments {
             let origin = load_vectors(simd, &child.origin);
             let direction = load_vectors(simd, &child.direction);
