@@ -18,6 +18,8 @@ const PROBE_OFFSET: f64 = 100.0;
 const SKEW: Vec3 = Vec3::new(0.000_137, 0.000_291, 0.000_419);
 /// A descent's stack has this many entries, which is enough for the BVH of most meshes.
 const STACK_LEN: usize = 12;
+/// A mesh of more triangles than this has the support of its box, since each copy of it is asked.
+const MAX_SUPPORT_TRIANGLES: usize = 256;
 
 /// Many triangles as one shape.
 #[derive(Debug)]
@@ -64,6 +66,15 @@ impl Primitive for TriangleMesh {
     fn signed_distance(&self, point: Vec3, max_distance: f64) -> f64 {
         let distance = self.faces.distance(point, max_distance);
         if self.contains(point) { -distance } else { distance }
+    }
+
+    fn support(&self, direction: &Vec3) -> f64 {
+        let triangles = &self.faces.triangles;
+        if triangles.len() > MAX_SUPPORT_TRIANGLES {
+            return self.bounds().support(direction);
+        }
+        let corners = triangles.iter().flat_map(|triangle| &triangle.corners);
+        corners.map(|corner| corner.dot(direction)).fold(f64::NEG_INFINITY, f64::max)
     }
 
     fn enclosure(&self) -> Enclosure {
