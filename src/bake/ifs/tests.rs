@@ -276,3 +276,21 @@ fn an_export_of_too_many_points_is_refused() {
     let triangle = on_triangle(spec(&SIERPINSKI, Algorithm::Absolute, Some(40)));
     assert_eq!(all_points(&triangle), Err(FigureError::TooManyPoints(1 << 20)));
 }
+
+/// The random figures would take from minutes to days.
+#[test]
+fn cancelled_baking_ends_without_an_error() {
+    let view = view([0.0, 5.0], 11.0, 400);
+    let context = BakeContext { cancel: &AtomicBool::new(true), ..context(&view) };
+    let slow = [[0.9999, 0.0, 0.0, 0.9999, 0.0, 0.0], [0.9999, 0.0, 0.0, 0.9999, 1e-4, 1e-4]];
+    for (samples, steps) in [(400_000, Some(4000)), (1 << 39, Some(4000)), (1 << 39, None)] {
+        let spec = IfsSpec { samples: Some(samples), ..spec(&slow, Algorithm::Random, steps) };
+        let figure = spec.build(Sphere::shape).unwrap();
+        let overlay = draw_overlay(&figure, &InstanceState::ROOT, context).unwrap().unwrap();
+        assert!(overlay.fragment_at(Vec2::new(218.0, 363.0)).is_none());
+    }
+    let triangle = spec(&SIERPINSKI, Algorithm::Absolute, None).build(Sphere::shape).unwrap();
+    let mut count = 0;
+    assert_eq!(marks(&triangle, &InstanceState::ROOT, context, &mut |_, _| count += 1), Ok(()));
+    assert_eq!(count, 0);
+}
