@@ -19,7 +19,7 @@ pub struct Subdivision<'a> {
 }
 
 /// A part that is not subdivided.
-pub struct Leaf<'a> {
+pub struct LeafPart<'a> {
     pub part: &'a FigurePart,
     /// `None` unless it touches the window.
     pub rect: Option<ScreenRect>,
@@ -53,7 +53,7 @@ impl Subdivision<'_> {
         &self,
         sink: &mut S,
         screen: impl Fn(&mut S, Option<ScreenRect>) -> VisitAction,
-        mut draw: impl FnMut(&mut S, &Leaf),
+        mut draw: impl FnMut(&mut S, &LeafPart),
     ) -> bool {
         let mut ancestors: Vec<Parent> = Vec::new();
         self.roots().into_iter().all(|root| {
@@ -77,7 +77,7 @@ impl Subdivision<'_> {
                 let morph = ancestors.last().zip(length).and_then(|(parent, length)| {
                     Some((parent, self.morph_progress(parent.length, length)?))
                 });
-                draw(sink, &Leaf { part, rect, morph });
+                draw(sink, &LeafPart { part, rect, morph });
                 VisitAction::Continue
             })
         })
@@ -123,7 +123,7 @@ impl Subdivision<'_> {
     }
 }
 
-impl Leaf<'_> {
+impl LeafPart<'_> {
     /// Where it is drawn as a dot, in camera space. `None` if the figure has no bound.
     #[inline]
     pub fn center(&self, projection: &FigureProjection) -> Option<Vec3> {

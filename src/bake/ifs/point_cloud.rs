@@ -43,8 +43,9 @@ pub fn density(
     coloring: &FigureColoring,
     context: BakeContext,
 ) -> CoverageBuffer {
-    let hairline = Some(hairline(projection.view.size)).filter(|&width| width >= MIN_SPLAT_WIDTH);
-    let default_width = hairline.filter(|_| ifs.style.width.is_none()).unwrap_or(1.0);
+    let hairline = hairline(projection.view.size);
+    let is_widened = ifs.style.width.is_none() && hairline >= MIN_SPLAT_WIDTH;
+    let default_width = if is_widened { hairline } else { 1.0 };
     let mut sampler = CloudSampler::new(ifs, projection, context);
     sampler.samples_per_pixel /= default_width * default_width;
     let is_adaptive = sampler.given_samples.is_none();

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::clip;
 use super::dots::{self, STIPPLE_WIDTH};
-use super::leaves::{Leaf, Subdivision};
+use super::leaves::{LeafPart, Subdivision};
 use super::projection::FigureProjection;
 use super::rect::ScreenRect;
 use super::width::{default_width, hairline};
@@ -155,7 +155,7 @@ impl<'a> Tessellator<'a> {
         };
         let mut corners = Vec::new();
         parts.for_each_leaf(sink, screen, |sink, leaf| {
-            let Leaf { part, rect: Some(rect), .. } = *leaf else { return };
+            let LeafPart { part, rect: Some(rect), .. } = *leaf else { return };
             let address = part.address();
             let is_last_step = Some(part.depth) == self.ifs.steps;
             if rect.length() <= self.leaf_length || is_point || !is_last_step {
@@ -204,7 +204,7 @@ impl<'a> Tessellator<'a> {
             if sink.count_part() { VisitAction::Subdivide } else { VisitAction::Stop }
         };
         let is_complete = parts.for_each_leaf(sink, screen, |sink, leaf| {
-            let Leaf { part, rect, .. } = *leaf;
+            let LeafPart { part, rect, .. } = *leaf;
             let [mut from, to] = leaf.chord(base, self.ifs.system.maps().len());
             // Rounded tables leave gaps between the parts, which show once they are zoomed in on.
             if let Some(end) = last_end.replace(to) {

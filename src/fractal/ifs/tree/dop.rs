@@ -123,7 +123,8 @@ impl ChildBatch {
         };
         let mut batch = Self { shared: Vec::new(), children: children.iter().map(dop).collect() };
         let children = batch.all_children();
-        for direction in (0..parent.slabs.len()).filter(|_| is_one_of_several) {
+        let bounded_directions = if is_one_of_several { parent.slabs.len() } else { 0 };
+        for direction in 0..bounded_directions {
             let around_all =
                 batch.children.iter().map(|dop| dop[direction]).reduce(UnitSlab::union);
             let direction = direction as u32;

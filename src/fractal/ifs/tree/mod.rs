@@ -5,7 +5,7 @@
 //! maps alone. A node that is finer than the query needs is not subdivided: its convex hull is its
 //! proxy.
 //!
-//! Rays (`ray`) and the probes of ambient occlusion (`distance`) go down in packets. They are culled
+//! Rays (`ray`) and the probes of ambient occlusion (`nearest`) go down in packets. They are culled
 //! in single precision, against the k-DOPs of `dop`, and meet the leaves in double precision.
 
 mod build;
@@ -16,6 +16,7 @@ mod dop;
 mod facets;
 mod lanes;
 mod leaf;
+mod nearest;
 mod node;
 mod open_node;
 mod query;

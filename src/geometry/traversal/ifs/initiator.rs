@@ -113,7 +113,10 @@ impl<'w> InitiatorNode<'w> {
         let mut packet = Packet::default();
         packet.set_ray(0, &backed_off, 2.0 * margin, self.pixel_width());
         let surfaces = self.trace(&mut packet);
-        let surface = *surfaces.get(packet.surface[0] as usize).filter(|_| packet.hit != 0)?;
+        if packet.hit == 0 {
+            return None;
+        }
+        let surface = surfaces[packet.surface[0] as usize];
         let is_textured = !std::ptr::eq(surface.texture, &*PLACEHOLDER_TEXTURE.texture);
         is_textured.then_some(surface)
     }
