@@ -116,6 +116,11 @@ impl World {
         flatness::common_normal(&self.root, MAX_PROOF_DEPTH)
     }
 
+    /// Whether there are more overlapping copies somewhere than a ray may try.
+    pub fn is_crowded(&self) -> bool {
+        self.root.summary.crowded
+    }
+
     /// Whether the average ray through the objects has to try more shapes than the limit allows.
     pub fn is_crowded_throughout(&self) -> bool {
         self.root.summary.tests_per_ray > MAX_TESTS_PER_RAY as f64

@@ -21,6 +21,10 @@ const STRATA: [u32; 2] = [100, 250];
 /// With fewer points inside, an estimate may be off by more than a few parts in a thousand.
 const ENOUGH_INSIDE: usize = 50_000;
 
+/// Among overlapping copies, a layer of strata may enter this many groups: a hundred for each point,
+/// and some seconds for all layers.
+const CROWDED_LAYER_BUDGET: u64 = 1_000_000;
+
 /// The volume of an object's finite solids, if it has any: exact for a sphere, box, cone or
 /// torus, and otherwise an estimate good to about three digits.
 ///
@@ -43,7 +47,8 @@ pub fn volume(
         return Ok(Some(0.0));
     }
     let world = World::untextured(&solids.objects, level);
-    solids.bounds.is_finite().then(|| estimate(&world, solids.bounds, cancel)).transpose()
+    let budget = if world.is_crowded() { CROWDED_LAYER_BUDGET } else { u64::MAX };
+    solids.bounds.is_finite().then(|| estimate(&world, solids.bounds, budget, cancel)).transpose()
 }
 
 /// Stratified Monte Carlo integration: counts random points, one in each stratum. Unlike a mesh's
@@ -51,11 +56,15 @@ pub fn volume(
 pub(super) fn estimate(
     solid: &dyn ImplicitSolid,
     bounds: Bounds,
+    layer_budget: u64,
     cancel: &AtomicBool,
 ) -> Result<f64, Interrupt> {
     let mut fraction = 0.0;
     for strata in STRATA {
-        let count_layer = |z| interrupt::catch(cancel, || count_inside(solid, bounds, strata, z));
+        let count_layer = |z| {
+            let count = || count_inside(solid, bounds, strata, z);
+            interrupt::catch(cancel, || interrupt::with_budget(layer_budget, count))
+        };
         let inside = (0..strata).into_par_iter().map(count_layer).sum::<Result<usize, _>>()?;
         fraction = inside as f64 / f64::from(strata).powi(3);
         if inside >= ENOUGH_INSIDE {

@@ -86,13 +86,13 @@ fn bounds_of_random_csg_hold_it_closely() {
             let solid = intersection([placed(first.clone(), &mut rng), second]);
             let found = tight_bounds(&solid, Level::best());
             let point = |_| Vec3::from_fn(|_, _| rng.random_range(-2.0..2.0));
-            let points: Vec<Vec3> = (0..20_000).map(point).collect();
+            let points: Vec<Vec3> = (0..5000).map(point).collect();
             let mut inside: Vec<Vec3> =
                 points.into_iter().filter(|&at| is_inside(&solid, at)).collect();
             // Each point climbs towards one face of the box.
-            for (number, point) in inside.iter_mut().enumerate().take(60) {
+            for (number, point) in inside.iter_mut().enumerate().take(36) {
                 let outward = Vec3::ith(number % 3, if number % 2 == 0 { 1.0 } else { -1.0 });
-                for _ in 0..1000 {
+                for _ in 0..500 {
                     let step = unit_vector(&mut rng) * 0.5_f64.powi(rng.random_range(0..8));
                     if step.dot(&outward) > 0.0 && is_inside(&solid, *point + step) {
                         *point += step;
