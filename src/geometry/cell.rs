@@ -22,9 +22,9 @@ const IFS_DISTANCE_FACTOR: f64 = 2.0;
 /// A map that stretches some lengths this much more than others spoils that estimate.
 const MAX_IFS_DISTORTION: f64 = 1e-3;
 
-/// A parallelepiped, which any transform maps exactly.
+/// The shape of a cell, which any transform maps exactly.
 #[derive(Clone, Copy, Debug)]
-pub struct Cell {
+pub struct Parallelepiped {
     pub center: Vec3,
     /// The columns lead from the centre to three faces.
     pub half_edges: Mat3,
@@ -32,7 +32,7 @@ pub struct Cell {
     pub normal: Vec3,
 }
 
-impl Cell {
+impl Parallelepiped {
     /// The cell that `transform` maps to this one.
     fn preimage(&self, transform: &Transform) -> Self {
         Self {
@@ -75,7 +75,7 @@ pub struct CellClassifier {
 
 impl CellClassifier {
     /// For a cell in the shape's own space.
-    pub fn shape(&mut self, shape: &ShapeNode, cell: &Cell) -> Option<bool> {
+    pub fn shape(&mut self, shape: &ShapeNode, cell: &Parallelepiped) -> Option<bool> {
         self.tests += 1;
         let summary = &shape.summary;
         if summary.inside_beyond_bounds.is_some() && !summary.bounds.overlaps(&cell.bounds()) {
@@ -97,12 +97,12 @@ impl CellClassifier {
         }
     }
 
-    fn object(&mut self, node: &ObjectNode, cell: &Cell) -> Option<bool> {
+    fn object(&mut self, node: &ObjectNode, cell: &Parallelepiped) -> Option<bool> {
         let is_inside = self.shape(&node.shape, &cell.preimage(&node.transform))?;
         Some(is_inside != node.inverse)
     }
 
-    fn group(&mut self, group: &CsgGroup, cell: &Cell) -> Option<bool> {
+    fn group(&mut self, group: &CsgGroup, cell: &Parallelepiped) -> Option<bool> {
         checkpoint(0);
         if self.tests >= self.max_tests {
             return None;
@@ -129,7 +129,7 @@ impl CellClassifier {
     }
 
     /// Only the distances of an `ifs` whose maps keep shapes are trusted.
-    fn misses_ifs(&self, solid: &IfsSolid, cell: &Cell) -> bool {
+    fn misses_ifs(&self, solid: &IfsSolid, cell: &Parallelepiped) -> bool {
         let Shape::Ifs(ifs) = &*solid.shape else { return false };
         let mut linear_maps = ifs.system.maps().iter().map(|map| &map.linear);
         if !linear_maps.all(is_similarity) || !is_similarity(solid.initiator.transform.linear()) {
@@ -147,7 +147,7 @@ fn is_similarity(linear: &Mat3) -> bool {
     (metric - Mat3::identity() * mean).amax() <= MAX_IFS_DISTORTION * mean
 }
 
-fn classify_primitive(primitive: &dyn Primitive, cell: &Cell) -> Option<bool> {
+fn classify_primitive(primitive: &dyn Primitive, cell: &Parallelepiped) -> Option<bool> {
     if let Some(quadric) = primitive.downcast_ref::<Quadric>() {
         return classify_quadric(quadric, cell);
     }
@@ -179,7 +179,7 @@ fn classify_primitive(primitive: &dyn Primitive, cell: &Cell) -> Option<bool> {
 }
 
 /// By the range of its value, in coordinates that run from -1 to 1 across the cell.
-fn classify_quadric(quadric: &Quadric, cell: &Cell) -> Option<bool> {
+fn classify_quadric(quadric: &Quadric, cell: &Parallelepiped) -> Option<bool> {
     let edges = &cell.half_edges;
     let value = quadric.value(cell.center);
     let linear = edges.tr_mul(&(quadric.square * cell.center * 2.0 + quadric.linear));

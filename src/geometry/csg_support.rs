@@ -11,7 +11,7 @@ use std::sync::{Arc, Weak};
 
 use rustc_hash::FxHashMap;
 
-use super::cell::{Cell, CellClassifier};
+use super::cell::{CellClassifier, Parallelepiped};
 use super::node::ShapeNode;
 use crate::math::{Bounds, Mat3, Vec3};
 use crate::simd::Level;
@@ -158,7 +158,7 @@ impl<'a> ColumnSearch<'a> {
             self.region.min[axis] + (strip as f64 + 0.5) * self.width(column, axis)
         };
         let size = Vec3::new(self.width(column, 0), self.width(column, 1), high - low);
-        let cell = Cell {
+        let cell = Parallelepiped {
             center: self.axes * Vec3::new(middle(0), middle(1), high.midpoint(low)),
             half_edges: self.axes * Mat3::from_diagonal(&(size / 2.0)),
             normal: self.axes.column(2).into(),

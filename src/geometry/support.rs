@@ -78,8 +78,8 @@ pub fn support(
     let tests_left = FULL_SEARCHES * resolution.max_tests;
     let mut search = SupportSearch { estimate, resolution, level, tests_left, known };
     let floors = vec![f64::NEG_INFINITY; directions.len()];
-    let place = Place { unbounded, is_operand: false, budget: PART_BUDGET };
-    search.object(node, directions, &floors, place)
+    let context = SupportContext { unbounded, is_operand: false, budget: PART_BUDGET };
+    search.object(node, directions, &floors, context)
 }
 
 /// One recursion over the graph.
@@ -98,7 +98,7 @@ struct SupportSearch<'a> {
 
 /// What depends on the way by which the recursion came to a node.
 #[derive(Clone, Copy)]
-struct Place {
+struct SupportContext {
     unbounded: Unbounded,
     /// Whether it is within an intersection or a clipped object, which is searched as a whole.
     is_operand: bool,
@@ -106,7 +106,7 @@ struct Place {
     budget: usize,
 }
 
-impl Place {
+impl SupportContext {
     /// An intersection or a clipped object may be finite although its operands are not.
     fn for_operands(self) -> Self {
         Self { unbounded: Unbounded::Include, is_operand: true, ..self }
@@ -119,7 +119,7 @@ impl SupportSearch<'_> {
         node: &ObjectNode,
         directions: &[Vec3],
         floors: &[f64],
-        place: Place,
+        context: SupportContext,
     ) -> Vec<f64> {
         checkpoint(0);
         // Under `p -> A p + b`, the support along `d` is the shape's along `Aᵀ d`, plus `d . b`.
@@ -132,10 +132,10 @@ impl SupportSearch<'_> {
         let shape = &node.shape;
         let mut supports: Vec<f64> =
             local.iter().map(|it| shape.summary.bounds.support(it)).collect();
-        if let Some(tighter) = self.geometry(&shape.geometry, &local, &floors, place) {
+        if let Some(tighter) = self.geometry(&shape.geometry, &local, &floors, context) {
             supports = zip_with(&supports, &tighter, f64::min);
         }
-        if !place.is_operand
+        if !context.is_operand
             && let Some(bounds) = bounds_to_search(shape)
         {
             for ((support, direction), floor) in supports.iter_mut().zip(&local).zip(floors) {
@@ -144,7 +144,7 @@ impl SupportSearch<'_> {
                 }
             }
         }
-        if place.unbounded == Unbounded::Ignore && supports.contains(&f64::INFINITY) {
+        if context.unbounded == Unbounded::Ignore && supports.contains(&f64::INFINITY) {
             supports.fill(f64::NEG_INFINITY);
         }
         zip_with(&supports, &offsets, |support, offset| support + offset)
@@ -156,9 +156,9 @@ impl SupportSearch<'_> {
         geometry: &Geometry,
         directions: &[Vec3],
         floors: &[f64],
-        place: Place,
+        context: SupportContext,
     ) -> Option<Vec<f64>> {
-        let budget = place.budget;
+        let budget = context.budget;
         match geometry {
             Geometry::Primitive { primitive, .. } => {
                 Some(directions.iter().map(|it| primitive.support(it)).collect())
@@ -170,20 +170,23 @@ impl SupportSearch<'_> {
             Geometry::Sampled { shape, .. } => fractal_support(shape, directions, budget),
             Geometry::Group(group) => {
                 let part_count = group.listed.len() + group.indexed.len();
-                let place = Place { budget: budget.checked_sub(1)? / part_count.max(1), ..place };
+                let context = SupportContext {
+                    budget: budget.checked_sub(1)? / part_count.max(1),
+                    ..context
+                };
                 if group.operation != CsgOperation::Intersection {
-                    return Some(self.union(group, directions, floors, place));
+                    return Some(self.union(group, directions, floors, context));
                 }
                 // The parts in its BVH are holes.
                 let is_bounded =
                     |part: &&ObjectNode| part.summary.inside_beyond_bounds == Some(false);
                 let bounded = group.listed.iter().filter(is_bounded);
                 bounded
-                    .map(|part| self.object(part, directions, floors, place.for_operands()))
+                    .map(|part| self.object(part, directions, floors, context.for_operands()))
                     .reduce(|all, part| zip_with(&all, &part, f64::min))
             }
             Geometry::Clipped { object, .. } => {
-                Some(self.object(object, directions, floors, place.for_operands()))
+                Some(self.object(object, directions, floors, context.for_operands()))
             }
         }
     }
@@ -195,7 +198,7 @@ impl SupportSearch<'_> {
         group: &CsgGroup,
         directions: &[Vec3],
         floors: &[f64],
-        place: Place,
+        context: SupportContext,
     ) -> Vec<f64> {
         let mut supports = vec![f64::NEG_INFINITY; directions.len()];
         let floors = RefCell::new(floors.to_vec());
@@ -207,7 +210,7 @@ impl SupportSearch<'_> {
             if directions.iter().zip(floors.iter()).any(passes)
                 && visited.insert(ptr::from_ref(part))
             {
-                let found = self.object(part, directions, &floors, place);
+                let found = self.object(part, directions, &floors, context);
                 supports = zip_with(&supports, &found, f64::max);
                 *floors = zip_with(&floors, &found, f64::max);
             }
