@@ -22,6 +22,7 @@ const LIST_BYTES: usize = 4096;
 /// A thread that has freed so many more blocks of a class than it has taken passes them on.
 const MAX_SURPLUS: usize = 512;
 
+/// The sizes on x86-64. Where they are others, the advice about huge pages is merely ignored.
 const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
 /// The pool starts in ordinary pages, since a small scene would not repay clearing a huge one.

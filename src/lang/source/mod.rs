@@ -8,7 +8,7 @@ mod diagnostic;
 mod file;
 mod file_system;
 pub mod fractint;
-mod frame_cache;
+mod generational_cache;
 pub mod povray;
 mod report;
 mod source_map;
@@ -21,7 +21,7 @@ pub use file::{FileId, LineColumn, SourceFile, Span};
 #[cfg(test)]
 pub use file_system::MemoryFiles;
 pub use file_system::{Disk, FileSystem};
-pub use frame_cache::FrameCache;
+pub use generational_cache::GenerationalCache;
 pub use report::DiagnosticRecord;
 pub use source_map::{ReadError, SourceMap};
 pub use spelling::{did_you_mean, foreign_spelling};

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::decode::{decode, normalize};
 use super::file::{FileId, SourceFile};
 use super::file_system::FileSystem;
-use super::frame_cache::SWEEP_BYTES;
+use super::generational_cache::SWEEP_BYTES;
 
 /// The most bytes in one file. Spans hold offsets in 32 bits, and decoding may triple the size.
 pub const MAX_FILE_SIZE: u64 = 256 << 20;

@@ -11,7 +11,7 @@ use super::literal::ESCAPES;
 use super::symbol::{Interner, Symbol};
 use super::tree_builder::{SHORTEST_RUN, parse};
 use crate::lang::source::{
-    Code, Diagnostic, FileId, FrameCache, SourceFile, SourceMap, Span, povray,
+    Code, Diagnostic, FileId, GenerationalCache, SourceFile, SourceMap, Span, povray,
 };
 
 /// The most files that one frame may include.
@@ -34,7 +34,7 @@ pub struct Library {
     /// The files that are known before the scene runs, which are kept for good.
     fixed: Arena<Arc<ParsedFile>>,
     /// The files whose names the scene computes, which may be others in each frame.
-    computed: FrameCache<FileId, Arc<ParsedFile>>,
+    computed: GenerationalCache<FileId, Arc<ParsedFile>>,
     index: Mutex<LibraryIndex>,
 }
 
@@ -71,7 +71,7 @@ impl Library {
             folders: near.into_iter().chain(library.iter().cloned()).collect(),
             installed: OnceLock::new(),
             fixed: Arena::default(),
-            computed: FrameCache::default(),
+            computed: GenerationalCache::default(),
             index: Mutex::new(index),
         }
     }

@@ -9,7 +9,7 @@ use image::{ImageFormat, ImageReader, Limits};
 
 use crate::interrupt::checkpoint;
 use crate::lang::build::body::Body;
-use crate::lang::source::{Code, Diagnostic, FrameCache, Result};
+use crate::lang::source::{Code, Diagnostic, GenerationalCache, Result};
 use crate::lang::syntax::Library;
 use crate::scene::texture::TextureImage;
 use crate::scene::{Gamma, srgb_encode};
@@ -37,9 +37,9 @@ pub struct ImageFile {
 /// What has been decoded or tabulated, since a scene may name one image in a loop and in each frame.
 #[derive(Default)]
 pub struct ImageCache {
-    files: FrameCache<PathBuf, ImageFile>,
+    files: GenerationalCache<PathBuf, ImageFile>,
     /// By the file's gamma and the scene's.
-    level_tables: FrameCache<[GammaKey; 2], Arc<[f32]>>,
+    level_tables: GenerationalCache<[GammaKey; 2], Arc<[f32]>>,
 }
 
 /// A [`Gamma`] in a form that can be hashed: its variant, and the bits of any power.

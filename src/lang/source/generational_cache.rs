@@ -8,10 +8,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// read only once, and a sweep is paid for by the reading that led to it.
 pub const SWEEP_BYTES: usize = 32 << 20;
 
-/// A generational cache. What every frame uses is made once, and what only one uses does not pile up.
-pub struct FrameCache<K, V>(Mutex<Generations<K, V>>);
+/// A cache in which what every frame uses is made once, and the rest does not pile up.
+pub struct GenerationalCache<K, V>(Mutex<Generations<K, V>>);
 
-/// The content of a [`FrameCache`].
+/// The content of a [`GenerationalCache`].
 struct Generations<K, V> {
     /// Each value, with the last frame that used it.
     entries: HashMap<K, (V, u64)>,
@@ -20,13 +20,13 @@ struct Generations<K, V> {
     added: usize,
 }
 
-impl<K, V> Default for FrameCache<K, V> {
+impl<K, V> Default for GenerationalCache<K, V> {
     fn default() -> Self {
         Self(Mutex::new(Generations { entries: HashMap::new(), frame: 0, added: 0 }))
     }
 }
 
-impl<K: Eq + Hash, V: Clone> FrameCache<K, V> {
+impl<K: Eq + Hash, V: Clone> GenerationalCache<K, V> {
     /// `make` gives a value with its size in bytes. Other threads wait for it, and so make no copy.
     pub fn get_or_make<E>(
         &self,
@@ -65,11 +65,11 @@ impl<K: Eq + Hash, V: Clone> FrameCache<K, V> {
 mod tests {
     use std::sync::Arc;
 
-    use super::{FrameCache, SWEEP_BYTES};
+    use super::{GenerationalCache, SWEEP_BYTES};
 
     #[test]
     fn what_all_frames_use_is_made_once_and_the_rest_is_dropped() {
-        let cache = FrameCache::default();
+        let cache = GenerationalCache::default();
         let alive = Arc::new(());
         let mut made = 0;
         for frame in 1..=100 {
