@@ -49,10 +49,11 @@ pub fn path(uri: &protocol::Uri) -> PathBuf {
     let Some(rest) = uri.0.strip_prefix("file://") else {
         return uri.0.replace(['/', '\\', ':'], "-").into();
     };
-    let encoded = rest.strip_prefix("localhost").unwrap_or(rest);
+    let encoded =
+        rest.strip_prefix("localhost").filter(|path| path.starts_with('/')).unwrap_or(rest);
     let path = percent_decode_str(encoded).decode_utf8_lossy();
     match path.strip_prefix('/') {
-        Some(drive) if cfg!(windows) => drive.into(),
+        Some(drive) if cfg!(windows) && !drive.starts_with('/') => drive.into(),
         Some(_) => path.into_owned().into(),
         // A file on another host.
         None => format!("//{path}").into(),
@@ -61,8 +62,37 @@ pub fn path(uri: &protocol::Uri) -> PathBuf {
 
 pub fn uri(path: &Path) -> protocol::Uri {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let path = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-    // Canonical paths on Windows have the verbatim prefix.
-    let path = path.trim_start_matches("//?/").trim_start_matches('/');
-    protocol::Uri(format!("file:///{}", utf8_percent_encode(path, ESCAPED)))
+    uri_of_absolute(&path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"))
+}
+
+/// By RFC 8089: the server of a UNC path, `//server/share`, is the URI's host.
+fn uri_of_absolute(path: &str) -> protocol::Uri {
+    let encoded = |text| utf8_percent_encode(text, ESCAPED);
+    // Canonical paths on Windows have the verbatim prefix, which has a form of its own for UNC.
+    let local = path.strip_prefix("//?/").unwrap_or(path);
+    protocol::Uri(match path.strip_prefix("//?/UNC/").or(local.strip_prefix("//")) {
+        Some(remote) => format!("file://{}", encoded(remote)),
+        None => format!("file:///{}", encoded(local.trim_start_matches('/'))),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_unc_path_names_its_host() {
+        for (path, expected) in [
+            ("/home/a b.qfs", "file:///home/a%20b.qfs"),
+            ("//?/C:/a.qfs", "file:///C%3A/a.qfs"),
+            ("//server/share/a.qfs", "file://server/share/a.qfs"),
+            ("//?/UNC/server/share/a.qfs", "file://server/share/a.qfs"),
+        ] {
+            assert_eq!(uri_of_absolute(path).0, expected);
+        }
+        for host in ["server", "localhost2"] {
+            let uri = protocol::Uri(format!("file://{host}/share/a.qfs"));
+            assert_eq!(path(&uri).as_os_str(), &*format!("//{host}/share/a.qfs"));
+        }
+    }
 }

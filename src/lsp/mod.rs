@@ -3,6 +3,7 @@
 //! Requests are answered at once from tokens alone, so they work in text that does not parse and
 //! never wait for a scene to run. Only `diagnostics` runs scenes, on the thread of `scheduler`.
 
+mod capabilities;
 mod colors;
 mod completion;
 mod convert;
@@ -20,5 +21,6 @@ mod server;
 mod symbols;
 #[cfg(test)]
 mod tests;
+mod transport;
 
 pub use server::run;

@@ -4,7 +4,17 @@
 //! They are written out here because a crate of the whole protocol, `gen-lsp-types`, takes 48
 //! processor seconds to compile for a release, and more for the serde code that we instantiate.
 
+use lsp_server::Notification;
 use serde::{Deserialize, Serialize};
+
+/// The protocol's `MessageType.Error`.
+const LOG_ERROR: u8 = 1;
+
+/// Puts a line in the editor's log.
+pub fn log_error(message: &str) -> Notification {
+    let params = serde_json::json!({ "type": LOG_ERROR, "message": message });
+    Notification::new("window/logMessage".into(), params)
+}
 
 /// The name of a document, usually `file:///...`.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -132,10 +142,14 @@ pub struct DiagnosticRelatedInformation {
 #[derive(Serialize)]
 pub struct MarkupContent {
     kind: &'static str,
-    value: String,
+    pub value: String,
 }
 
 impl MarkupContent {
+    pub fn plain_text(value: String) -> Self {
+        Self { kind: "plaintext", value }
+    }
+
     pub fn markdown(value: String) -> Self {
         Self { kind: "markdown", value }
     }
@@ -162,7 +176,7 @@ pub struct CompletionItem {
 }
 
 /// Chooses the icon of a [`CompletionItem`].
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, PartialEq, Serialize)]
 pub struct CompletionItemKind(u8);
 
 impl CompletionItemKind {
@@ -190,11 +204,23 @@ pub struct DocumentSymbol {
     pub children: Vec<DocumentSymbol>,
 }
 
+/// One entry in that answer, for an editor that takes no tree.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct SymbolInformation<'a> {
+    pub name: &'a str,
+    pub kind: DocumentSymbolKind,
+    pub location: Location,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub container_name: Option<&'a str>,
+}
+
 /// Chooses the icon of a [`DocumentSymbol`]. The specification calls it `SymbolKind`.
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, PartialEq, Serialize)]
 pub struct DocumentSymbolKind(u8);
 
 impl DocumentSymbolKind {
+    pub const CLASS: Self = Self(5);
     pub const FUNCTION: Self = Self(12);
     pub const VARIABLE: Self = Self(13);
     pub const OBJECT: Self = Self(19);

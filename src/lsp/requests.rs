@@ -5,21 +5,30 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+use super::capabilities::ClientCapabilities;
 use super::documents::{DocumentStore, DocumentView};
 use super::protocol::TextDocumentIdentifier;
 use super::{colors, completion, convert, hover, symbols};
 
 pub fn answer(
     documents: &DocumentStore,
+    client: ClientCapabilities,
     method: &str,
     params: Value,
 ) -> Result<Value, ResponseError> {
     let request = DocumentRequest { documents, params };
     match method {
-        "textDocument/completion" => request.at_position(completion::complete),
-        "textDocument/hover" => request.at_position(hover::hover),
+        "textDocument/completion" => request.at_position(|document, offset| {
+            client.completion(completion::complete(document, offset))
+        }),
+        "textDocument/hover" => request.at_position(|document, offset| {
+            hover::hover(document, offset).map(|hover| client.hover(hover))
+        }),
         "textDocument/definition" => request.at_position(hover::definition),
-        "textDocument/documentSymbol" => Ok(json!(symbols::symbols(&request.document()?.file))),
+        "textDocument/documentSymbol" => {
+            let TextDocumentIdentifier { uri } = request.field("textDocument")?;
+            Ok(client.symbols(symbols::symbols(&request.document()?.file), &uri))
+        }
         "textDocument/documentColor" => Ok(json!(colors::swatches(&request.document()?))),
         "textDocument/colorPresentation" => {
             let color = request.field("color")?;
@@ -55,7 +64,7 @@ impl DocumentRequest<'_> {
     /// Answers with a feature that takes a byte offset in the document.
     fn at_position<T: Serialize>(
         &self,
-        feature: fn(&DocumentView, usize) -> T,
+        feature: impl FnOnce(&DocumentView, usize) -> T,
     ) -> Result<Value, ResponseError> {
         let document = self.document()?;
         let offset = convert::offset(&document.file, self.field("position")?);

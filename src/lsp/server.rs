@@ -3,31 +3,31 @@
 use std::io;
 use std::path::PathBuf;
 
-use lsp_server::{Connection, Message, Notification, Request, Response};
+use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, json};
 
+use super::capabilities::ClientCapabilities;
 use super::documents::DocumentStore;
 use super::protocol::{
     DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
-    TextDocumentContentChangeEvent, TextDocumentItem, VersionedTextDocumentIdentifier,
+    TextDocumentContentChangeEvent, TextDocumentItem, VersionedTextDocumentIdentifier, log_error,
 };
 use super::requests;
 use super::scheduler::CheckScheduler;
+use super::transport::Transport;
 
 /// The error for someone who starts the server at a terminal.
 const NO_EDITOR: &str = "no `initialize` request arrived\n\
                          `qfs lsp` is for an editor to start; `qfs check` checks a scene";
 /// The protocol's `TextDocumentSyncKind.Full`: each change brings the whole text.
 const SYNC_FULL: u8 = 1;
-/// The protocol's `MessageType.Error`.
-const LOG_ERROR: u8 = 1;
 
 /// Serves on standard input and output until the editor ends the session. `library` holds more
 /// folders for `#include`.
 pub fn run(library: Vec<PathBuf>) -> io::Result<()> {
-    let (connection, threads) = Connection::stdio();
+    let (connection, transport) = Transport::start()?;
     serve(connection, library)?;
-    threads.join()
+    transport.join()
 }
 
 pub(super) fn serve(connection: Connection, library: Vec<PathBuf>) -> io::Result<()> {
@@ -36,8 +36,8 @@ pub(super) fn serve(connection: Connection, library: Vec<PathBuf>) -> io::Result
     let sender = connection.sender.clone();
     // A message that cannot be sent has nobody left to read it, and the loop below ends too.
     let send = move |message: Message| drop(sender.send(message));
-    let file_watching = &client["capabilities"]["workspace"]["didChangeWatchedFiles"];
-    if file_watching["dynamicRegistration"] == true {
+    let client = ClientCapabilities::new(&client);
+    if client.watches_files {
         send(watch_files().into());
     }
 
@@ -45,25 +45,40 @@ pub(super) fn serve(connection: Connection, library: Vec<PathBuf>) -> io::Result
     let scheduler = CheckScheduler::start(send.clone())?;
     for message in &connection.receiver {
         match message {
+            Message::Request(request) if request.method == "shutdown" => {
+                send(Response::new_ok(request.id, ()).into());
+                await_exit(&connection, send);
+                return Ok(());
+            }
             Message::Request(request) => {
-                if connection.handle_shutdown(&request).map_err(io::Error::other)? {
-                    return Ok(());
-                }
-                let response_result = requests::answer(&documents, &request.method, request.params);
+                let response_result =
+                    requests::answer(&documents, client, &request.method, request.params);
                 send(Response { id: request.id, response_result }.into());
             }
             Message::Notification(notification) => {
                 let method = notification.method.clone();
                 if let Err(error) = handle_notification(&mut documents, &scheduler, notification) {
-                    let params =
-                        json!({ "type": LOG_ERROR, "message": format!("{method}: {error}") });
-                    send(Notification::new("window/logMessage".into(), params).into());
+                    send(log_error(&format!("{method}: {error}")).into());
                 }
             }
             Message::Response(_) => {}
         }
     }
     Err(io::Error::other("the editor left without a `shutdown` request"))
+}
+
+/// After `shutdown`, the protocol has requests refused and notifications dropped.
+fn await_exit(connection: &Connection, send: impl Fn(Message)) {
+    for message in &connection.receiver {
+        match message {
+            Message::Request(Request { id, .. }) => {
+                let reason = "the server has been shut down".to_owned();
+                send(Response::new_err(id, ErrorCode::InvalidRequest as i32, reason).into());
+            }
+            Message::Notification(notification) if notification.method == "exit" => return,
+            _ => {}
+        }
+    }
 }
 
 fn initialize_result() -> Value {

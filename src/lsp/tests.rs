@@ -17,11 +17,25 @@ struct Session {
 }
 
 impl Session {
+    /// With an editor that understands all that we can send.
     fn new() -> Self {
+        let formats = ["markdown", "plaintext"];
+        let kinds = json!({ "valueSet": (1..=25).collect::<Vec<_>>() });
+        Self::with_capabilities(json!({ "textDocument": {
+            "hover": { "contentFormat": formats },
+            "completion": {
+                "completionItem": { "documentationFormat": formats },
+                "completionItemKind": kinds,
+            },
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true, "symbolKind": kinds },
+        }}))
+    }
+
+    fn with_capabilities(capabilities: Value) -> Self {
         let (server, connection) = Connection::memory();
         std::thread::spawn(move || serve(server, Vec::new()));
         let session = Self { connection, folder: TempDir::with_prefix("é ").unwrap() };
-        session.ask("initialize", json!({ "capabilities": {} })).unwrap();
+        session.ask("initialize", json!({ "capabilities": capabilities })).unwrap();
         session.tell("initialized", json!({}));
         session
     }
@@ -165,6 +179,29 @@ fn a_definition_is_the_nearest_one_in_scope() {
         let found = session.about("definition", text);
         assert_eq!((&found["uri"], start(&found)), (&json!(session.uri(file)), place), "{text}");
     }
+}
+
+#[test]
+fn an_editor_gets_only_what_it_understands() {
+    let plain = Session::with_capabilities(json!({}));
+    let text = "julia_fractal { 0 max_iter|ation 8 }";
+    let contents = &plain.about("hover", text)["contents"];
+    let help = contents["value"].as_str().unwrap();
+    assert!(contents["kind"] == "plaintext" && help.starts_with("max_iteration"), "{contents}");
+    assert!(help.contains("Default: 20") && !help.contains('`'), "{help}");
+    assert_eq!(Session::new().about("hover", text)["contents"]["kind"], "markdown");
+
+    for item in plain.about("completion", "sphere { |").as_array().unwrap() {
+        assert!(item["kind"].as_u64() <= Some(18), "{item}");
+        assert_ne!(item["documentation"]["kind"], "markdown");
+    }
+
+    let symbols = plain.about("documentSymbol", "#declare B = sphere { 0, 1 }");
+    let range =
+        json!({ "start": { "line": 0, "character": 13 }, "end": { "line": 0, "character": 28 } });
+    let location = json!({ "uri": plain.uri("scene.qfs"), "range": range });
+    let sphere = json!({ "name": "sphere", "kind": 5, "location": location, "containerName": "B" });
+    assert_eq!((&symbols[0]["name"], &symbols[1]), (&json!("B"), &sphere));
 }
 
 #[test]

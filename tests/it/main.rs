@@ -4,6 +4,8 @@ mod animation;
 mod command_line;
 mod contact;
 mod difference;
+#[cfg(feature = "lsp")]
+mod editor;
 mod ifs;
 mod ifs_scale;
 mod language;
