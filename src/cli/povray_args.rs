@@ -4,12 +4,13 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use crate::job::Failure;
+use crate::output::FileFormat;
 
 /// POV-Ray's own default, which also gives the shape of a picture with one side left out.
 const DEFAULT_SIZE: [u64; 2] = [800, 600];
 
 /// The switches, with the longer of two alike first, and their names in an INI file.
-const SWITCHES: [(&str, &str); 26] = [
+const SWITCHES: [(&str, &str); 27] = [
     ("KFF", "Final_Frame"),
     ("KFI", "Initial_Frame"),
     ("KF", "Final_Clock"),
@@ -32,6 +33,8 @@ const SWITCHES: [(&str, &str); 26] = [
     ("O", "Output_File_Name"),
     ("L", "Library_Path"),
     ("F", "Output_File_Type"),
+    // Its short form is the sign of `+F`.
+    ("F#", "Output_to_File"),
     ("Q", "Quality"),
     ("C", "Continue_Trace"),
     ("D", "Display"),
@@ -72,8 +75,17 @@ pub fn translate(
     let mut options = Vec::new();
     let mut declared = Vec::new();
     for (at, &word) in texts.iter().enumerate() {
-        let is_switch = is_surely_povray(word) || is_display(at) || turns_off(word);
-        if !(may_be_switch(at) && is_switch) {
+        let is_switch = is_surely_povray(word) || is_display(at) || starts_with_minus(word);
+        // POV-Ray's `-O` may be in lower case, so our `-o` is the same switch.
+        let names_output = |at: usize| may_be_switch(at) && ["-o", "--output"].contains(&texts[at]);
+        let has_text = |at: usize| texts.get(at).is_some_and(|text| !text.is_empty());
+        if names_output(at) && has_text(at + 1) {
+            switches.0.push(Switch::output(texts[at + 1]));
+        } else if at > 0 && names_output(at - 1) && has_text(at) {
+            continue;
+        } else if let Some(name) = word.strip_prefix("--output=").filter(|_| may_be_switch(at)) {
+            switches.0.push(Switch::output(name));
+        } else if !(may_be_switch(at) && is_switch) {
             kept.push(words[at].clone());
         } else if let Some(definition) = declaration(word) {
             options.extend(["-D".to_owned(), definition.to_owned()]);
@@ -87,8 +99,11 @@ pub fn translate(
     }
     options.extend(switches.options(&kept)?);
 
-    let listed = options.join(" ");
-    let note = (!options.is_empty()).then(|| format!("POV-Ray's switches are read as: {listed}"));
+    // With no file to write, what is left of a render is to run the scene.
+    let command = (!switches.writes_file()).then(|| "check".to_owned());
+    let listed = command.iter().chain(&options).cloned().collect::<Vec<_>>().join(" ");
+    let note = (!listed.is_empty()).then(|| format!("POV-Ray's switches are read as: {listed}"));
+    kept.splice(0..0, command.map(OsString::from));
     let end = kept.iter().position(|word| word == "--").unwrap_or(kept.len());
     kept.splice(end..end, options.into_iter().chain(declared).map(OsString::from));
     Ok(Translation { words: kept, note })
@@ -96,16 +111,22 @@ pub fn translate(
 
 /// Whether `word` is a switch of POV-Ray's that is neither an option of ours nor a file.
 fn is_surely_povray(word: &str) -> bool {
-    let has_prefix = ["+", "-W", "-H", "-I", "-O"].iter().any(|prefix| word.starts_with(prefix));
+    let has_prefix = ["+", "-W", "-H", "-I", "-O", "-F"].iter().any(|it| word.starts_with(it))
+        || ["-w", "-h"].iter().any(|prefix| is_followed_by_digit(word, prefix));
     let is_setting = Switch::from_ini(word).is_some() || declaration(word).is_some();
     (has_prefix || is_setting) && !Path::new(word).exists()
 }
 
-/// Whether `word` turns one of POV-Ray's switches off. `-L` and `-D` are options of ours.
-fn turns_off(word: &str) -> bool {
+/// Whether `word` is one of POV-Ray's switches with a minus, in either letter case. `-L`, `-D`, `-q`
+/// and `-h` are options of ours, unless the last two have a number.
+fn starts_with_minus(word: &str) -> bool {
     let Some(letters) = word.strip_prefix('-') else { return false };
-    let is_capital = letters.starts_with(char::is_uppercase) && !letters.starts_with(['L', 'D']);
-    is_capital || ["d", "p", "v"].contains(&letters)
+    letters.starts_with(char::is_alphabetic) && !letters.starts_with(['L', 'D', 'q', 'h'])
+        || is_followed_by_digit(word, "-q")
+}
+
+fn is_followed_by_digit(word: &str, prefix: &str) -> bool {
+    word.strip_prefix(prefix).is_some_and(|rest| rest.starts_with(|it: char| it.is_ascii_digit()))
 }
 
 /// Whether `word` is the `NAME=EXPR` that our `-D` takes.
@@ -134,6 +155,11 @@ struct Switch<'a> {
 }
 
 impl<'a> Switch<'a> {
+    /// `+O` with this name.
+    fn output(name: &'a str) -> Self {
+        Self { letters: "O", is_long: false, is_on: true, value: name }
+    }
+
     /// Reads the long form, `Name=value`.
     fn from_ini(word: &'a str) -> Option<Self> {
         let (name, value) = word.split_once('=')?;
@@ -155,7 +181,7 @@ impl<'a> Switch<'a> {
                 let value = &word[1 + letters.len()..];
                 Ok(Some(Self { letters, is_long: false, is_on: word.starts_with('+'), value }))
             }
-            None if word.starts_with("-G") => Ok(None),
+            None if word.starts_with('-') && upper.starts_with('G') => Ok(None),
             None if ["SC", "SR", "EC", "ER"].into_iter().any(has_letters) => {
                 Err(unknown(word, "render a part of the picture with --region X,Y,W,H"))
             }
@@ -181,8 +207,7 @@ impl<'a> Switches<'a> {
     /// steers POV-Ray's window or its sampling has no option.
     fn options(&self, kept: &[OsString]) -> Result<Vec<String>, Failure> {
         let mut options = Vec::new();
-        let scene = self.value("I").filter(|name| !name.is_empty());
-        options.extend(scene.map(String::from));
+        options.extend(self.scene());
         let mut add = |option: &str, value: Option<&str>| {
             if let Some(value) = value {
                 options.extend([option.to_owned(), value.to_owned()]);
@@ -190,7 +215,9 @@ impl<'a> Switches<'a> {
         };
 
         add("--size", self.size()?.as_deref());
-        add("--aa", self.antialias()?);
+        if self.writes_file() {
+            add("--aa", self.antialias()?);
+        }
         add("--threads", self.value("WT"));
         for library in self.0.iter().filter(|switch| switch.letters == "L") {
             add("-L", Some(library.value));
@@ -205,20 +232,35 @@ impl<'a> Switches<'a> {
         add("--frames", self.value("KFF"));
         let clock = self.range(["KI", "KF"], ["0", "1"], "..");
         add("--clock", clock.as_deref().or(self.value("K")));
-        add("--only", self.range(["SF", "EF"], ["1", ""], "-").as_deref());
-
         let format = self.value("F").unwrap_or_default().to_ascii_uppercase();
         let extension = extension(&format)?;
-        add("--bits", (format == "N16").then_some("16"));
-        add("-o", self.output(extension, kept).as_deref());
+        if self.writes_file() {
+            add("--only", self.range(["SF", "EF"], ["1", ""], "-").as_deref());
+            add("--bits", (format == "N16").then_some("16"));
+            add("-o", self.output(extension, kept).as_deref());
+        }
 
         let flags = [("UA", "--transparent"), ("KC", "--cyclic"), ("C", "--skip-existing")];
         for (letters, flag) in flags {
-            if self.last(letters).is_some_and(|switch| switch.is_on) {
+            let has_use = letters == "KC" || self.writes_file();
+            if has_use && self.last(letters).is_some_and(|switch| switch.is_on) {
                 options.push(flag.to_owned());
             }
         }
         Ok(options)
+    }
+
+    /// False after `-F` or `Output_to_File=off`.
+    fn writes_file(&self) -> bool {
+        let decides = |it: &&Switch| it.letters == "F#" || it.letters == "F" && !it.is_long;
+        self.0.iter().rfind(decides).is_none_or(|switch| switch.is_on)
+    }
+
+    /// The file that `+I` names, with the extension that it may leave out.
+    fn scene(&self) -> Option<String> {
+        let name = self.value("I").filter(|name| !name.is_empty())?;
+        let mut names = ["", ".pov", ".POV"].map(|ending| format!("{name}{ending}")).into_iter();
+        Some(names.find(|name| Path::new(name).is_file()).unwrap_or_else(|| name.to_owned()))
     }
 
     /// The value of `--aa`. A threshold turns nothing on by itself.
@@ -285,36 +327,37 @@ impl<'a> Switches<'a> {
         Some(format!("{start}{separator}{end}"))
     }
 
-    /// The value of `-o`, unless our default is the name that POV-Ray would write.
-    fn output(&self, extension: &str, kept: &[OsString]) -> Option<String> {
-        let named = self.value("I").map(Path::new);
-        let candidates = named.into_iter().chain(kept.iter().map(Path::new));
+    /// The value of `-o`, unless our default is the name that POV-Ray would write. `extension` is
+    /// that of `+F`.
+    fn output(&self, extension: Option<&str>, kept: &[OsString]) -> Option<String> {
+        let named = self.scene();
+        let candidates = named.iter().map(Path::new).chain(kept.iter().map(Path::new));
         let stem = candidates.filter(|path| path.is_file()).find_map(Path::file_stem);
         let stem = stem.unwrap_or("scene".as_ref()).display();
-        match self.value("O") {
-            Some(folder) if folder.ends_with(std::path::is_separator) => {
-                Some(format!("{folder}{stem}.{extension}"))
+        let kind_of = |name: &str| FileFormat::of(name.as_ref()).map(|format| format.kind);
+        let completed = |name: &str| format!("{name}.{}", extension.unwrap_or("png"));
+        match (self.value("O"), extension) {
+            (Some(folder), _) if folder.ends_with(std::path::is_separator) => {
+                Some(completed(&format!("{folder}{stem}")))
             }
-            Some(name) if Path::new(name).extension().is_some() => Some(name.to_owned()),
-            Some(name) => Some(format!("{name}.{extension}")),
-            None => {
-                // POV-Ray numbers the frames of an animation, where our default is one GIF.
-                let is_default = extension == "png" && self.value("KFF").is_none();
-                let is_named = kept
-                    .iter()
-                    .any(|word| word == "-o" || word.to_string_lossy().starts_with("--output"));
-                (!is_default && !is_named).then(|| format!("{stem}.{extension}"))
-            }
+            // A name says what to write, unless `+F` says otherwise.
+            (Some(name), None) if Path::new(name).extension().is_some() => Some(name.to_owned()),
+            (Some(name), _) if kind_of(name) == kind_of(&completed(name)) => Some(name.to_owned()),
+            (Some(name), _) => Some(completed(name)),
+            // POV-Ray numbers the frames of an animation, where our default is one GIF.
+            (None, None | Some("png")) if self.value("KFF").is_none() => None,
+            (None, _) => Some(completed(&stem.to_string())),
         }
     }
 }
 
 /// The extension for the value of `+F`.
-fn extension(format: &str) -> Result<&'static str, Failure> {
+fn extension(format: &str) -> Result<Option<&'static str>, Failure> {
     match format {
-        "" | "N" | "N8" | "N16" => Ok("png"),
-        "J" => Ok("jpg"),
-        "E" => Ok("exr"),
+        "" => Ok(None),
+        "N" | "N8" | "N16" => Ok(Some("png")),
+        "J" => Ok(Some("jpg")),
+        "E" => Ok(Some("exr")),
         _ => Err(unknown(&format!("+F{format}"), "name a .png, .jpg or .exr file with -o")),
     }
 }
@@ -351,7 +394,17 @@ mod tests {
                 "a.pov Width=8 Height=6 -D Declare=N=2 -D M=3",
                 "a.pov -D M=3 -D N=2 --size 8x6 --povray-declare=N",
             ),
-            ("-Ia.pov -W8 -H6 -o b.png", "-o b.png a.pov --size 8x6"),
+            ("-Ia.pov -W8 -H6 -o b.png", "a.pov --size 8x6 -o b.png"),
+            ("a.pov -w800 -h600", "a.pov --size 800x600"),
+            ("a.pov -h600 -q", "a.pov -q --size 800x600"),
+            ("-ia.pov -w8 -q9 -a -kff2 -ua -ga -ob", "a.pov --size 8x6 --aa 1 --frames 2 -o b.png"),
+            ("a.pov +FJ -o b", "a.pov -o b.jpg"),
+            ("a.pov +FJ -ob.jpeg", "a.pov -o b.jpeg"),
+            ("a.pov +FJ --output=b.png", "a.pov -o b.png.jpg"),
+            ("a.pov +KFF2 -o b.gif", "a.pov --frames 2 -o b.gif"),
+            ("a.pov -F", "check a.pov"),
+            ("a.pov +W8 +A +UA +Ob Output_to_File=off", "check a.pov --size 8x6"),
+            ("a.pov -F +FJ +Ob", "a.pov -o b.jpg"),
         ] {
             assert_eq!(read(povray).unwrap(), ours);
         }

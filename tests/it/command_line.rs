@@ -187,3 +187,14 @@ fn what_has_no_effect_is_pointed_out() {
     sandbox.write("scene.qfs", "frame { sphere { clock, 1 } }");
     assert!(!sandbox.ok("scene.qfs --size 8x8 --clock 1").err.contains("warning"));
 }
+
+#[test]
+fn povrays_switches_find_the_scene_and_write_what_it_would() {
+    let sandbox = Sandbox::with("");
+    sandbox.write("ball.pov", "sphere { 3 * z, 1 pigment { rgb 1 } finish { ambient 1 } }");
+    let before = sandbox.list(".");
+    sandbox.ok("+Iball -w16 -h10 +A -F");
+    assert_eq!(sandbox.list("."), before);
+    sandbox.ok("+Iball -w16 -h10 +FJ");
+    assert_eq!(sandbox.picture("ball.jpg").dimensions(), (16, 10));
+}
