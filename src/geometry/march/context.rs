@@ -84,7 +84,7 @@ impl FieldSpace {
 
     /// A vector that is given in multiples of `scale`, in the field's space.
     #[inline(always)]
-    pub fn to_local<V: Real>(&self, v: Xyz<V>) -> Xyz<V> {
+    pub fn local_vector<V: Real>(&self, v: Xyz<V>) -> Xyz<V> {
         Xyz::new(v.linear(&self.rows[0]), v.linear(&self.rows[1]), v.linear(&self.rows[2]))
     }
 

@@ -84,8 +84,8 @@ impl<E: Scalar> LocalPacket<E> {
         let closest = from_center.plus(world_direction, t_closest).scaled(per_scale);
         t_closest.store(&mut self.t_at_origin);
 
-        let mut offset = space.to_local(to_precision::<E, S>(closest));
-        let mut direction = space.to_local(to_precision::<E, S>(world_direction));
+        let mut offset = space.local_vector(to_precision::<E, S>(closest));
+        let mut direction = space.local_vector(to_precision::<E, S>(world_direction));
         let mut near = E::sixteen((F64x16::load(simd, &packet.near) - t_closest) * per_scale);
         let mut far = E::sixteen((F64x16::load(simd, &packet.far) - t_closest) * per_scale);
         let width =
