@@ -124,7 +124,7 @@ impl LoadedScene {
         files.chain(defines).fold(main, u64::wrapping_add)
     }
 
-    fn file_digest(&self, path: &Path) -> Option<u64> {
+    pub(super) fn file_digest(&self, path: &Path) -> Option<u64> {
         // The main file may be a pipe, which cannot be read twice.
         if path == self.main.path() {
             self.sources.open(path).ok().map(|file| digest(file.text().as_bytes()))

@@ -21,6 +21,9 @@ pub struct PartMetadata {
     pub region: [u32; 4],
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub animation: Option<AnimationMetadata>,
+    /// A checksum of the files that this frame reads and the first does not, if there are any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inputs: Option<String>,
 }
 
 /// A frame's place in its animation.
@@ -74,7 +77,16 @@ impl PartMetadata {
 
     /// Whether both are the same region of the same frame.
     pub fn is_same_part(&self, other: &Self) -> bool {
-        self.is_same_render(other) && self.region == other.region && self.frame() == other.frame()
+        self.is_same_render(other)
+            && self.region == other.region
+            && self.frame() == other.frame()
+            && !self.has_other_inputs(other)
+    }
+
+    /// Whether both are of one frame, and are known to have read different files for it.
+    pub fn has_other_inputs(&self, other: &Self) -> bool {
+        let inputs = self.inputs.as_ref().zip(other.inputs.as_ref());
+        self.frame() == other.frame() && inputs.is_some_and(|(own, other)| own != other)
     }
 
     /// `None` for a still.

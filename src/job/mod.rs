@@ -15,6 +15,7 @@ mod export;
 mod failure;
 mod frame_source;
 mod join;
+mod later_inputs;
 mod limits;
 mod loaded;
 mod mesh_export;

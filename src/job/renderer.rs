@@ -78,6 +78,7 @@ impl<'a> SequenceRenderer<'a> {
             size: [sequence.size.width, sequence.size.height],
             region: [x, y, width, height],
             animation: sequence.is_animation().then_some(animation),
+            inputs: sequence.later_inputs.checksum(number).map(|sum| format!("{sum:016x}")),
         }
     }
 

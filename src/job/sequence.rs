@@ -7,6 +7,7 @@ use std::thread::{self, Scope};
 use rayon::prelude::*;
 
 use super::failure::{Failure, Report, proceed};
+use super::later_inputs::LaterInputs;
 use super::loaded::{LoadedScene, digest};
 use super::replay::replay;
 use super::selection::evenly_spaced;
@@ -61,6 +62,8 @@ pub struct FrameSequence<'a> {
     pub warnings: Vec<Diagnostic>,
     /// Equal in all runs that make the same frames, whichever of them they want.
     pub fingerprint: u64,
+    /// Of the wanted frames.
+    pub(super) later_inputs: LaterInputs,
     kind: SequenceKind<'a>,
     /// Prints no `#debug`, since `open` has printed each once.
     options: EvalOptions<'a>,
@@ -126,6 +129,7 @@ impl<'a> FrameSequence<'a> {
         let blank_start = if is_moment { None } else { first.blank_view() };
         let clock_text = format!("{} {}", first_clock.now, first_clock.delta);
         let fingerprint = loaded.fingerprint() ^ digest(clock_text.as_bytes());
+        let mut later_inputs = LaterInputs::new(loaded);
         let mut needs_framing = first.common.camera.is_none();
         let kind = match (timeline, first.frame_blocks) {
             (None, 0) => SequenceKind::Still(Arc::new(first.common)),
@@ -136,6 +140,7 @@ impl<'a> FrameSequence<'a> {
                     if later.frame_blocks > 0 {
                         return Err(blocks_and_timeline(later.frame_blocks, timing));
                     }
+                    later_inputs.add(loaded, number, &later.files);
                     needs_framing |= later.common.camera.is_none();
                 }
                 SequenceKind::Clocked(timeline)
@@ -157,6 +162,7 @@ impl<'a> FrameSequence<'a> {
             reads_clock,
             warnings: diagnostics.into_vec(),
             fingerprint,
+            later_inputs,
             kind,
             options: silent,
             needs_framing,

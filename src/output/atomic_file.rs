@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
+/// As many symbolic links as Linux follows for one name.
+const MAX_LINKS: usize = 40;
+
 /// A file being written. Until `publish`, whatever has its name is untouched, and dropping it
 /// leaves nothing behind.
 pub struct AtomicFile {
@@ -29,7 +32,7 @@ impl AtomicFile {
     /// Makes any missing folders. Nearly all that can go wrong does so here, before any work.
     pub fn create(path: &Path) -> io::Result<Self> {
         let Ok(old) = fs::metadata(path) else {
-            return Self::replacing(path.to_owned());
+            return Self::replacing(link_target(path)?);
         };
         if !old.is_file() {
             let file = File::options().write(true).open(path)?;
@@ -113,6 +116,16 @@ impl AtomicFile {
     }
 }
 
+/// Where a file that is not there yet has to be made for `path` to name it.
+fn link_target(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
+        path = folder_of(&path).join(target);
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}
+
 /// The folder that holds `path`, which is `.` for a bare name.
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -185,6 +198,22 @@ mod tests {
         second.publish().unwrap();
         assert_eq!(fs::read_to_string(&path).unwrap(), "second");
         assert_eq!(fs::read_dir(folder_of(&path)).unwrap().count(), 1);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn dangling_links_are_written_through_unless_they_loop() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name| folder.path().join(name);
+        for (link, target) in [("first", "second"), ("second", "new/target"), ("loop", "loop")] {
+            std::os::unix::fs::symlink(target, path(link)).unwrap();
+        }
+        let mut pending = AtomicFile::create(&path("first")).unwrap();
+        pending.file().write_all(b"new").unwrap();
+        pending.publish().unwrap();
+        assert!(path("first").is_symlink() && path("second").is_symlink());
+        assert_eq!(fs::read_to_string(path("new/target")).unwrap(), "new");
+        assert!(AtomicFile::create(&path("loop")).is_err());
     }
 
     #[cfg(unix)]

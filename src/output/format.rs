@@ -65,8 +65,10 @@ impl SizeLimit {
     const STREAMED: Self = Self { side: Self::MAX_SIDE, pixels: 1 << 32 };
     /// For a picture that is held in memory whole.
     pub const IN_MEMORY: Self = Self { side: Self::MAX_SIDE, pixels: 1 << 26 };
-    /// JPEG and GIF store their sides in 16 bits.
-    const SHORT_SIDES: Self = Self { side: u16::MAX as u32, ..Self::IN_MEMORY };
+    /// A GIF stores its sides in 16 bits.
+    const GIF: Self = Self { side: u16::MAX as u32, ..Self::IN_MEMORY };
+    /// So does a JPEG, but libjpeg, and with it most programs, reads no more than this.
+    const JPEG: Self = Self { side: 65_500, ..Self::IN_MEMORY };
     /// The most that x264 and libvpx encode.
     const VIDEO: Self = Self { side: 16_384, ..Self::IN_MEMORY };
 }
@@ -92,10 +94,10 @@ static FORMATS: &[FileFormat] = {
     &[
         //     extensions        kind           alpha  depth        size limit
         raster(&["png"],         Picture(Png),  true,  UpToSixteen, SizeLimit::STREAMED),
-        raster(&["jpg", "jpeg"], Picture(Jpeg), false, Eight,       SizeLimit::SHORT_SIDES),
+        raster(&["jpg", "jpeg"], Picture(Jpeg), false, Eight,       SizeLimit::JPEG),
         raster(&["exr"],         Picture(Exr),  true,  Float,       SizeLimit::IN_MEMORY),
         raster(&["npy"],         Picture(Npy),  true,  Float,       SizeLimit::STREAMED),
-        raster(&["gif"],         Movie(Gif),    true,  Eight,       SizeLimit::SHORT_SIDES),
+        raster(&["gif"],         Movie(Gif),    true,  Eight,       SizeLimit::GIF),
         raster(&["apng"],        Movie(Apng),   true,  Eight,       SizeLimit::IN_MEMORY),
         raster(&["mp4"],         Movie(Mp4),    false, Eight,       SizeLimit::VIDEO),
         raster(&["webm"],        Movie(Webm),   true,  Eight,       SizeLimit::VIDEO),

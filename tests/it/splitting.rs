@@ -121,3 +121,36 @@ fn a_dry_run_lists_only_the_missing_shards_and_writes_nothing() {
     sandbox.fails("submit scene.qfs -o a.stl --dry-run", 2, "cannot be split");
     sandbox.fails("submit scene.qfs --dry-run -- --array=1-3", 2, "--array=1-3");
 }
+
+#[test]
+fn a_file_that_only_a_later_frame_reads_counts_for_that_frame() {
+    let scenes = [
+        (r#"#include concat("later", ".txt")"#, ["sphere { 0, 1 }", "sphere { 0, 2 }"]),
+        (
+            r#"ifs { file "later.txt" }"#,
+            [".5 0 0 .5 0 0\n.5 0 0 .5 1 0", ".4 0 0 .5 0 0\n.5 0 0 .5 1 0"],
+        ),
+    ];
+    for (reader, [before, after]) in scenes {
+        let sandbox =
+            Sandbox::with(&format!("box {{ 0, 1 }} #if (frame_number = 3) {reader} #end"));
+        let film = "scene.qfs --size 16x12 --frames 4";
+        sandbox.write("later.txt", before);
+        sandbox.ok(&format!("{film} -o #.png"));
+        sandbox.ok(&format!("{film} --only 3 --region 0,0,16,6 -o top/#.png"));
+        let submit = format!("submit {film} -o #.png --dry-run");
+        assert!(sandbox.ok(&submit).err.contains("nothing to do"));
+
+        sandbox.write("later.txt", after);
+        assert!(sandbox.ok(&submit).out.contains("#SBATCH --array=2\n"));
+        let said = sandbox.ok(&format!("{film} -o #.png --skip-existing")).err;
+        assert!(said.contains("left alone 1 file") && said.contains("3.png"), "{said}");
+        sandbox.ok(&format!("{film} --only 3 --region 0,6,16,6 -o bottom/#.png"));
+        sandbox.fails("join top bottom -o joined.png", 1, "different scenes");
+    }
+}
+
+#[test]
+fn a_jpeg_is_no_larger_than_libjpeg_reads() {
+    Sandbox::with(JULIA).fails("scene.qfs --size 65501x1 -o wide.jpg", 2, "65500");
+}

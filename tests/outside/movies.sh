@@ -32,6 +32,10 @@ mp4 162,122 30
 webm 161,121 30
 END
 
+for file in joined.mp4 joined.webm; do
+    expect "$(probe "$file" chroma_location)" center "where $file says that its chroma lies"
+done
+
 "$qfs" "${film[@]}" --transparent -o clear.webm --quiet
 alphas=$(ffmpeg -v error -c:v libvpx-vp9 -i clear.webm -frames 1 -vf alphaextract -f rawvideo -pix_fmt gray - |
     od -An -v -tu1 -w1 | sort -nu | sed -n '1p;$p' | xargs)

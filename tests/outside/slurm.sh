@@ -123,7 +123,42 @@ echo "a video"
 qfs_ends_with 0 submit "${look[@]}" --frames 5 --fps 12 -o film.mp4 --jobs 2 --wait
 expect "$(probe film.mp4 r_frame_rate,nb_read_frames)" "12/1,5" "the video's rate and frames"
 
+echo "a file that only a later frame reads has changed"
+echo 'box { 0, 1 } #if (frame_number = 2) #include concat("later", ".inc") #end' >later.qfs
+later=(later.qfs --size 32x24 --frames 3)
+for height in 2 3; do
+    echo "sphere { $height * y, 1 } camera { location -9 * z }" >later.inc
+    qfs_ends_with 0 submit "${later[@]}" -o later.gif --wait -- --quiet
+done
+said "with 1 task,"
+"$qfs" "${later[@]}" -o local.gif --quiet
+cmp later.gif local.gif
+
+# Clusters know each other through an accounting database, which this one lacks. So the other
+# cluster is this one again, behind commands that report a lower limit for it.
+echo "another cluster has its own limit"
+mkdir other
+for program in sbatch scontrol; do
+    cat >"other/$program" <<END
+#!/usr/bin/env bash
+words=() limit=4
+for word; do if [[ \$word == --clusters=other ]]; then limit=2; else words+=("\$word"); fi; done
+$(command -v "$program") "\${words[@]}" | sed "/^MaxArraySize/s/4/\$limit/"
+END
+    chmod +x "other/$program"
+done
+PATH=$PWD/other:$PATH qfs_ends_with 0 submit "${look[@]}" -o far.png --wait -- --clusters=other
+said "allows 2 tasks"
+
 echo "mistakes submit nothing"
+eventually queue_is_empty
+qfs_ends_with 2 submit "${look[@]}" -o other.png -- -vW
+SBATCH_WAIT=1 qfs_ends_with 2 submit "${look[@]}" -o other.png
+mkdir small
+printf '#!/bin/sh\n%s "$@" | grep -v libx264\n' "$(command -v ffmpeg)" >small/ffmpeg
+chmod +x small/ffmpeg
+PATH=$PWD/small:$PATH qfs_ends_with 3 submit "${look[@]}" --frames 2 -o other.mp4
+said "no encoder libx264"
 qfs_ends_with 3 submit "${look[@]}" -o other.png -- --partition=none
 said "partition"
 echo 'sphere { 0, Unknown }' >wrong.qfs

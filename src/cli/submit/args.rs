@@ -4,12 +4,9 @@ use std::path::Path;
 
 use clap::value_parser;
 
+use super::sbatch_options::SbatchOptions;
 use crate::cli::args::RenderArgs;
 use crate::job::Failure;
-
-/// The options of sbatch that qfs sets itself.
-const RESERVED_OPTIONS: [&str; 8] =
-    ["--array", "--output", "--error", "--wrap", "--wait", "-a", "-o", "-e"];
 
 /// The options of `qfs submit`.
 #[derive(clap::Args)]
@@ -32,29 +29,15 @@ pub struct SubmitArgs {
 }
 
 impl SubmitArgs {
-    /// Refuses the options that cannot work in a job array.
-    pub fn validate(&self) -> Result<(), Failure> {
-        let problem = if let Some(word) = self.sbatch.iter().find(|word| is_reserved(word)) {
-            format!(
-                "{word} cannot go to sbatch, since qfs decides that itself\n\
-                 qfs's own options go before the --"
-            )
-        } else if self.render.shard.is_some() {
+    /// Refuses the options that cannot work in a job array, and reads those for sbatch.
+    pub fn validate(&self) -> Result<SbatchOptions, Failure> {
+        let problem = if self.render.shard.is_some() {
             "submit makes the shards itself\nset their number with --jobs".to_owned()
         } else if self.render.scene.path == Path::new("-") {
             "the tasks cannot read a scene from standard input\nsave it in a file".to_owned()
         } else {
-            return Ok(());
+            return SbatchOptions::read(&self.sbatch);
         };
         Err(Failure::Usage(problem))
     }
-}
-
-fn is_reserved(word: &str) -> bool {
-    let name = word.split('=').next().unwrap_or_default();
-    RESERVED_OPTIONS.iter().any(|reserved| {
-        // A short option's value may follow it with no space.
-        let is_short = reserved.len() == 2;
-        name == *reserved || is_short && name.starts_with(reserved)
-    })
 }

@@ -4,6 +4,7 @@
 //! records them for a later call, and `wait` follows them to their end.
 
 mod args;
+mod sbatch_options;
 mod scripts;
 mod slurm;
 mod submission;
@@ -25,7 +26,7 @@ use crate::output::movie::Video;
 
 /// `given` holds the options as they were typed, for the tasks to get.
 pub fn run(args: &SubmitArgs, given: &ArgMatches, console: &Console) -> Result<(), Failure> {
-    args.validate()?;
+    let sbatch = args.validate()?;
     let render = &args.render;
     let loaded = render.scene.load(console)?;
     let sequence = render.scene.evaluate(&loaded, &render.selection(), console)?;
@@ -33,7 +34,7 @@ pub fn run(args: &SubmitArgs, given: &ArgMatches, console: &Console) -> Result<(
     let plan = OutputPlan::new(render, &sequence)?;
     plan.advise(render, &sequence, console);
 
-    let array_limit = if args.dry_run { None } else { slurm::max_array_tasks() };
+    let array_limit = if args.dry_run { None } else { slurm::max_array_tasks(&sbatch.clusters) };
     let jobs = args.jobs.min(array_limit.unwrap_or(u32::MAX)).max(1);
     let work = TaskPlan::new(render, &plan, &sequence, jobs)?;
     if jobs < args.jobs && work.tasks.len() == jobs as usize {
@@ -60,12 +61,12 @@ pub fn run(args: &SubmitArgs, given: &ArgMatches, console: &Console) -> Result<(
         console.status(&format!("nothing to do: {} is already finished", work.name));
         return Ok(());
     }
-    let scripts = JobScripts::new(args, given, &work, &pending)?;
+    let scripts = JobScripts::new(args, &sbatch.words, given, &work, &pending)?;
     if args.dry_run {
         return console.print(scripts.listing().as_bytes());
     }
-    if matches!(plan.product, Product::Movie(MovieKind::Mp4 | MovieKind::Webm, _)) {
-        Video::probe().map_err(|cause| Failure::from(cause).writing(work.name.as_ref()))?;
+    if let Product::Movie(kind @ (MovieKind::Mp4 | MovieKind::Webm), _) = plan.product {
+        Video::probe(kind).map_err(|cause| Failure::from(cause).writing(work.name.as_ref()))?;
     }
     let submission = submit(&scripts, &work, pending)?;
     console.status(&format!(

@@ -28,6 +28,7 @@ pub struct JobScripts {
 impl JobScripts {
     pub fn new(
         args: &SubmitArgs,
+        sbatch_options: &[String],
         given: &ArgMatches,
         work: &TaskPlan,
         pending: &[u32],
@@ -41,7 +42,7 @@ impl JobScripts {
             let cores = args.render.scene.threads.map(|count| format!("--cpus-per-task={count}"));
             let options = [format!("--output={logs}/{log}")].into_iter().chain(cores);
             BatchJob {
-                options: options.chain(args.sbatch.iter().cloned()).collect(),
+                options: options.chain(sbatch_options.iter().cloned()).collect(),
                 script: format!(
                     "#!/bin/sh\n#SBATCH --job-name={name}\n#SBATCH --nodes=1\n#SBATCH --ntasks=1\n\
                      #SBATCH {directive}\n{opening}{body}"

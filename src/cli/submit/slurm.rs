@@ -65,7 +65,9 @@ impl QueueEntry {
 }
 
 pub fn submit(job: &BatchJob, after: Option<&JobId>) -> Result<JobId, Failure> {
-    let words = job.command_line(after.map(|after| after.number.as_str()));
+    let mut words = job.command_line(after.map(|after| after.number.as_str()));
+    // Of several clusters, only the one that has taken the earlier job knows its number.
+    words.extend(cluster_option(after.as_slice()));
     let answer = ask("sbatch", &words, &job.script)?;
     // A site's own filter may have its say first.
     let last = answer.lines().last().unwrap_or_default().trim();
@@ -113,9 +115,14 @@ pub fn cancel(jobs: &[&JobId]) {
     }
 }
 
-/// The most tasks in an array, if the cluster tells.
-pub fn max_array_tasks() -> Option<u32> {
-    array_limit(&ask("scontrol", &["show".to_owned(), "config".to_owned()], "").ok()?)
+/// The most tasks in an array that all of `clusters` take, or else the local one, if they tell.
+pub fn max_array_tasks(clusters: &[String]) -> Option<u32> {
+    let limit = |cluster: Option<&String>| {
+        let option = cluster.map(|cluster| format!("--clusters={cluster}"));
+        let words: Vec<_> = option.into_iter().chain(["show".into(), "config".into()]).collect();
+        array_limit(&ask("scontrol", &words, "").ok()?)
+    };
+    clusters.iter().filter_map(|cluster| limit(Some(cluster))).min().or_else(|| limit(None))
 }
 
 /// Indices stay below `MaxArraySize`, and ours start at 0.
@@ -140,7 +147,9 @@ fn ask(program: &str, words: &[String], input: &str) -> Result<String, Failure> 
     let run = || {
         let mut command = Command::new(program);
         // A user's defaults for squeue could hide jobs, and those for sbatch would beat a script's.
-        let is_default = |name: &str| name.starts_with("SQUEUE_") || name == "SBATCH_ARRAY_INX";
+        let is_default = |name: &str| {
+            name.starts_with("SQUEUE_") || ["SBATCH_ARRAY_INX", "SBATCH_ERROR"].contains(&name)
+        };
         for (name, _) in std::env::vars_os() {
             if name.to_str().is_some_and(is_default) {
                 command.env_remove(name);

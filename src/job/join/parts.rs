@@ -57,6 +57,9 @@ impl PartSet {
             frames.entry(number).or_default().push(part);
         }
         for (&number, parts) in &mut frames {
+            if let Some(own) = &parts[0].metadata {
+                check_same_render(parts, &parts[0], own)?;
+            }
             cover::check(parts, region, number)?;
         }
         // Regions of one frame make a picture, and miss no other frame.
@@ -98,7 +101,9 @@ fn check_same_render(
     for part in parts {
         let name = part.path.display();
         let message = match &part.metadata {
-            Some(own) if own.is_same_render(expected) => continue,
+            Some(own) if own.is_same_render(expected) && !own.has_other_inputs(expected) => {
+                continue;
+            }
             Some(_) => format!(
                 "{name} and {other} are parts of different scenes\n\
                  all parts need the same scene, definitions, size, seed and picture options"

@@ -1,13 +1,15 @@
 //! What a builder may know of the scene around its block.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::textures::{ImageCache, TextureState};
 use crate::geometry::NodeCache;
 use crate::lang::faults::over_limit;
 use crate::lang::options::{Dialect, Limits};
-use crate::lang::source::{Diagnostic, Result, Span};
+use crate::lang::source::{Diagnostic, Result, SourceFile, Span};
 use crate::lang::syntax::Library;
 use crate::scene::{Gamma, SceneDescription, Size, Texture};
 use crate::simd::Level;
@@ -18,6 +20,8 @@ pub struct BuildContext<'a> {
     /// Finds and reads the files that a scene names.
     pub library: &'a Library,
     pub images: &'a ImageCache,
+    /// The tables and pictures that builders have used, from a cache or not.
+    pub data_files: RefCell<BTreeSet<PathBuf>>,
     pub limits: Limits,
     /// For the queries that a scene makes of its own objects.
     pub level: Level,
@@ -57,6 +61,13 @@ impl Dialect {
 }
 
 impl BuildContext<'_> {
+    /// The text file that a string at `span` names.
+    pub fn open(&self, name: &str, span: Span) -> Result<Arc<SourceFile>> {
+        let file = self.library.open(name, span)?;
+        self.data_files.borrow_mut().insert(file.path().to_owned());
+        Ok(file)
+    }
+
     /// Keeps a warning with the value that is being built, to be shown if the scene uses it.
     pub fn defer_warning(&mut self, warning: Diagnostic) {
         self.notes.push(warning.into_warning());

@@ -43,7 +43,7 @@ fn from_name(cx: &mut BuildContext, arg: &Arg) -> Result<Palette> {
             .bad_value(format!("there is no palette called \"{name}\""))
             .with_help(help));
     }
-    let file = cx.library.open(name, arg.span)?;
+    let file = cx.open(name, arg.span)?;
     let table = read_palette(&file).map_err(|fault| {
         fault
             .with_label(arg.span, "the palette is named here")

@@ -1,6 +1,8 @@
 //! A scene from its text to its frames.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, mpsc};
 use std::thread;
@@ -160,7 +162,10 @@ impl Program {
             Ok(TopLevel { was_resized_late: true, .. }) => return self.evaluate_here(settled),
             Ok(TopLevel { common, settings, frames, first_frame, .. }) => {
                 let camera_span = first_frame.as_ref().and_then(|first| first.camera_span);
+                let mut files = evaluator.cx.data_files.take();
+                files.extend(evaluator.expander.includes.paths.drain(..));
                 let evaluation = Evaluation {
+                    files,
                     settings,
                     clock_use: evaluator.clock_use,
                     camera_span: camera_span.or(common.camera_span),
@@ -185,6 +190,7 @@ impl Program {
             dialect,
             library: &self.library,
             images: &self.images,
+            data_files: Default::default(),
             limits: self.limits,
             level: run.level,
             nodes: Default::default(),
@@ -254,6 +260,8 @@ fn in_order(diagnostics: impl Iterator<Item = Diagnostic>) -> Vec<Diagnostic> {
 pub struct Evaluation<'a> {
     pub settings: SceneSettings,
     pub clock_use: ClockUse,
+    /// The includes, tables and pictures that it has used.
+    pub files: BTreeSet<PathBuf>,
     /// How many `frame` blocks ran.
     pub frame_blocks: u32,
     /// What stands outside the `frame` blocks: with none of those, the whole picture.

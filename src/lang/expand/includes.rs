@@ -1,5 +1,6 @@
 //! The files that one evaluation has included.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -14,13 +15,15 @@ pub type IncludeArena = Arena<Arc<ParsedFile>>;
 pub struct Includes<'a> {
     arena: &'a IncludeArena,
     trees: FxHashMap<FileId, &'a SyntaxTree>,
+    /// The paths of their files.
+    pub paths: Vec<PathBuf>,
     /// How many of those the current frame has added.
     in_frame: usize,
 }
 
 impl<'a> Includes<'a> {
     pub fn new(arena: &'a IncludeArena) -> Self {
-        Self { arena, trees: FxHashMap::default(), in_frame: 0 }
+        Self { arena, trees: FxHashMap::default(), paths: Vec::new(), in_frame: 0 }
     }
 
     /// The tree of the file that an `#include` at `span` names.
@@ -34,6 +37,7 @@ impl<'a> Includes<'a> {
         }
         let (_, parsed) = self.arena.push(library.shared_tree(&file));
         self.trees.insert(file.id(), &parsed.tree);
+        self.paths.push(file.path().to_owned());
         self.in_frame += 1;
         Ok(&parsed.tree)
     }

@@ -9,12 +9,18 @@ use std::thread::JoinHandle;
 use super::encoder::{MovieEncoder, MovieHeader};
 use crate::output::MovieKind;
 
-/// Both are near the quickest settings that still show no blocks in smooth shading.
-const H264: &str = "-c:v libx264 -preset superfast -crf 17 -movflags +faststart -f mp4";
-const VP9: &str = "-c:v libvpx-vp9 -deadline realtime -cpu-used 7 -row-mt 1 -crf 20 -b:v 0 -f webm";
-/// Tags the planes of [`yuv420`](super::yuv420) as sRGB.
-const COLORS: &str =
-    "-color_range tv -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1";
+/// The name of MP4's encoder, and its options. These and [`VP9`]'s are near the quickest that still
+/// show no blocks in smooth shading.
+const H264: [&str; 2] = ["libx264", "-preset superfast -crf 17 -movflags +faststart -f mp4"];
+/// The same for WebM.
+const VP9: [&str; 2] =
+    ["libvpx-vp9", "-deadline realtime -cpu-used 7 -row-mt 1 -crf 20 -b:v 0 -f webm"];
+/// Tags the planes of [`yuv420`](super::yuv420) as sRGB, with each chroma sample amid its four pixels.
+const COLORS: &str = "-color_range tv -colorspace bt709 -color_primaries bt709 \
+                      -color_trc iec61966-2-1 -chroma_sample_location center";
+/// The advice for someone whose `ffmpeg` is missing or lacks an encoder.
+const WITHOUT_FFMPEG: &str =
+    "install ffmpeg in full, or write a .gif, an .apng or numbered .png files";
 /// The most threads that `ffmpeg` recommends for these encoders.
 const MAX_THREADS: usize = 16;
 /// The flag of `CreateProcess` that keeps Ctrl-C from a child.
@@ -34,9 +40,15 @@ impl Video {
         kind == MovieKind::Mp4
     }
 
-    /// Fails as `new` would if there is no `ffmpeg`.
-    pub fn probe() -> io::Result<()> {
-        Command::new("ffmpeg").arg("-version").output().map(drop).map_err(not_started)
+    /// Fails if there is no `ffmpeg`, or it lacks the encoder for `kind`.
+    pub fn probe(kind: MovieKind) -> io::Result<()> {
+        let [encoder, _] = codec(kind);
+        let mut command = Command::new("ffmpeg");
+        let listing = command.args(["-hide_banner", "-encoders"]).output().map_err(not_started)?;
+        if String::from_utf8_lossy(&listing.stdout).split_whitespace().any(|word| word == encoder) {
+            return Ok(());
+        }
+        Err(io::Error::other(format!("this ffmpeg has no encoder {encoder}\n{WITHOUT_FFMPEG}")))
     }
 
     pub fn new(path: &Path, kind: MovieKind, header: MovieHeader) -> io::Result<Self> {
@@ -46,12 +58,12 @@ impl Video {
         let height = side(header.size.height);
         let (frames, seconds) = header.rate();
         let layout = if header.alpha { "yuva420p" } else { "yuv420p" };
-        let codec = if kind == MovieKind::Mp4 { H264 } else { VP9 };
+        let [encoder, codec_options] = codec(kind);
         let threads = rayon::current_num_threads().min(MAX_THREADS);
         let options = format!(
             "-hide_banner -loglevel error -xerror -y -f rawvideo -pix_fmt {layout} {COLORS} \
              -video_size {width}x{height} -framerate {frames}/{seconds} -i pipe:0 \
-             -threads {threads} {COLORS} {codec}"
+             -threads {threads} {COLORS} -c:v {encoder} {codec_options}"
         );
         // Without the prefix, a name with a colon would be taken for an address.
         let mut target = OsString::from("file:");
@@ -115,11 +127,17 @@ impl Drop for Video {
     }
 }
 
+fn codec(kind: MovieKind) -> [&'static str; 2] {
+    if kind == MovieKind::Mp4 { H264 } else { VP9 }
+}
+
 fn not_started(error: io::Error) -> io::Error {
     io::Error::other(match error.kind() {
-        io::ErrorKind::NotFound => "MP4 and WebM need the program ffmpeg, which is not on the PATH\n\
-                                    install ffmpeg, or write a .gif, an .apng or numbered .png files"
-            .to_owned(),
+        io::ErrorKind::NotFound => {
+            format!(
+                "MP4 and WebM need the program ffmpeg, which is not on the PATH\n{WITHOUT_FFMPEG}"
+            )
+        }
         _ => format!("ffmpeg does not start: {error}"),
     })
 }

@@ -146,7 +146,7 @@ impl MapList {
     fn read_file(&mut self, cx: &mut BuildContext, item: &BodyEntry) -> Result<Span> {
         let path = &item[0];
         let name = item.args.get(1);
-        let file = cx.library.open(path.text(), path.span)?;
+        let file = cx.open(path.text(), path.span)?;
         let found = fractint::find_entry(&file, name.map(Arg::text));
         let (entry, others) = found.map_err(|error| {
             let span = name.unwrap_or(path).span;

@@ -1,5 +1,6 @@
 //! Finds, decodes and caches the images that a scene names.
 
+use std::collections::BTreeSet;
 use std::convert::Infallible;
 use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::PathBuf;
@@ -51,8 +52,13 @@ fn gamma_key(gamma: Gamma) -> GammaKey {
 }
 
 impl ImageCache {
-    /// The file that an image's block names.
-    pub fn load(&self, library: &Library, body: &Body) -> Result<ImageFile> {
+    /// The file that an image's block names. Its path is added to `used`.
+    pub fn load(
+        &self,
+        library: &Library,
+        body: &Body,
+        used: &mut BTreeSet<PathBuf>,
+    ) -> Result<ImageFile> {
         let written = body[0].text();
         let span = body[0].span;
         let (word, extensions) =
@@ -61,6 +67,7 @@ impl ImageCache {
         let mut names = std::iter::once(written.to_owned()).chain(completed);
         let name = names.find(|name| library.exists(name, span)).unwrap_or_else(|| written.into());
         let path = library.find(&name, span)?;
+        used.insert(path.clone());
         let is_tga = word == "tga" || ImageFormat::from_path(&path).ok() == Some(ImageFormat::Tga);
         self.files.get_or_make(path, || {
             let bytes = library.bytes(&name, span)?;

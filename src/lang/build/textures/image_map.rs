@@ -11,7 +11,7 @@ use crate::scene::texture::{ImageMap, ImageProjection, Interpolation, TextureIma
 
 /// For `image_map`, whose values are converted to the scene's gamma.
 pub fn colors(cx: &mut BuildContext, body: &Body) -> Result<Arc<ImageMap>> {
-    let file = cx.images.load(cx.library, body)?;
+    let file = cx.images.load(cx.library, body, cx.data_files.get_mut())?;
     // Before version 3.7, POV-Ray converts only an image that declares its gamma, and only for a
     // scene that declares its own.
     let gamma = if cx.version < 3.7 {
@@ -24,7 +24,7 @@ pub fn colors(cx: &mut BuildContext, body: &Body) -> Result<Arc<ImageMap>> {
 
 /// For an image whose values are taken as they are, unless the block gives a `gamma`.
 pub fn heights(cx: &mut BuildContext, body: &Body) -> Result<Arc<ImageMap>> {
-    let file = cx.images.load(cx.library, body)?;
+    let file = cx.images.load(cx.library, body, cx.data_files.get_mut())?;
     build(cx, body, file.image, None)
 }
 
