@@ -13,6 +13,7 @@
 use std::array::from_fn;
 
 use super::area_rays::{AreaRayTracer, AreaVisibility};
+use super::contrast::{ContrastMap, contrast, highest};
 use super::interpolation;
 use crate::geometry::{Column, Columns, LANES, LaneMask, Packet, each_lane, get_lane, set_lane};
 use crate::render::camera::{BLOCK_SIDE, CameraSamples};
@@ -34,8 +35,6 @@ const CHECK_POINTS: usize = 4;
 const MAX_CHECK_EXCESS: f32 = 0.04;
 /// Bayer's matrix, which gives the neighbours in a block phases that are far apart.
 const BAYER: Column<u8> = [0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5];
-/// The side of a `ContrastMap`, which is more than the blocks along a tile.
-const MAP_SIDE: usize = 32;
 
 /// Where in the picture the hits of a wavefront come from.
 #[derive(Clone, Copy)]
@@ -74,24 +73,6 @@ impl Receiver<'_> {
     }
 }
 
-/// The greatest contrast in or next to each block of a tile. Its coordinates wrap around.
-struct ContrastMap([[f32; MAP_SIDE]; MAP_SIDE]);
-
-impl ContrastMap {
-    fn get(&self, [x, y]: [usize; 2]) -> f32 {
-        self.0[y % MAP_SIDE][x % MAP_SIDE]
-    }
-
-    fn raise_around(&mut self, [x, y]: [usize; 2], contrast: f32) {
-        let around = |middle: usize| [MAP_SIDE - 1, 0, 1].map(|step| (middle + step) % MAP_SIDE);
-        for row in around(y) {
-            for column in around(x) {
-                self.0[row][column] = self.0[row][column].max(contrast);
-            }
-        }
-    }
-}
-
 /// Multiplies the contribution of each hit of `shading` by the share of the light that it sees.
 pub fn trace(tracer: AreaRayTracer, sources: HitSources, shading: &mut ShadingQueue) {
     let ShadingQueue { points, shadow_rays, .. } = shading;
@@ -117,7 +98,7 @@ pub fn trace(tracer: AreaRayTracer, sources: HitSources, shading: &mut ShadingQu
         });
     }
 
-    let contrasts = ContrastMap([[0.0; MAP_SIDE]; MAP_SIDE]);
+    let contrasts = ContrastMap::default();
     let mut sampler = PenumbraSampler { tracer, sources, receivers, contrasts };
     sampler.probe();
     while sampler.refine() {}
@@ -324,29 +305,6 @@ fn stratified(lattice: &[LightPoint], stratum: usize, strata: usize, phase: f32)
     let within = turned - turned as u32 as f32;
     let place = (stratum as f32 + within) * (lattice.len() as f32 / strata as f32);
     lattice[(place as usize).min(lattice.len() - 1)]
-}
-
-/// The range of all transmittances in `lanes`, in the channel where it is widest.
-fn contrast(found: &AreaVisibility, lanes: LaneMask) -> f32 {
-    let range = |(low, high): (&Column<f32>, _)| {
-        highest(high, lanes) + highest(&low.map(|value| -value), lanes)
-    };
-    found.low.iter().zip(&found.high).map(range).fold(0.0, f32::max)
-}
-
-/// The greatest of the values in `lanes`.
-#[inline]
-fn highest(values: &Column<f32>, lanes: LaneMask) -> f32 {
-    let mut values: Column<f32> =
-        from_fn(|lane| if lanes >> lane & 1 == 1 { values[lane] } else { f32::MIN });
-    // By halves, which the compiler turns into vector instructions.
-    for half in [8, 4, 2, 1] {
-        for lane in 0..half {
-            values[lane] =
-                if values[lane + half] > values[lane] { values[lane + half] } else { values[lane] };
-        }
-    }
-    values[0]
 }
 
 #[cfg(test)]
