@@ -66,7 +66,7 @@ fn blurred(blur: FocalBlur, picture: fn(f32) -> f32) -> (FilmTile, f32) {
 fn pixels_out_of_focus_get_less_noise_from_fewer_samples() {
     let blur = FocalBlur { variance: 1e-3, samples: 400, ..BLUR };
     let [sharp, defocused] = [1.0, 2.0].map(|depth| {
-        let (film, count) = blurred_at(depth, blur, |x| (x * 1000.0).fract());
+        let (film, count) = blurred_at(depth, blur, |x| (3.0 * x * x).fract());
         let pixels = (64..94).flat_map(|x| (0..18).map(move |y| (x, y)));
         (pixels.map(|(x, y)| (film.get(x, y).x - 0.5).powi(2)).sum::<f32>(), count)
     });
