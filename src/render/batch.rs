@@ -5,7 +5,7 @@ use super::queue::PathState;
 use super::roulette::RussianRoulette;
 use super::scene::RenderScene;
 use crate::geometry::{LaneMask, Packet, Surface};
-use crate::scene::Interior;
+use crate::scene::{Interior, Rgb};
 
 /// What lives as long as the paths from one batch of camera samples.
 pub struct BatchState<'w> {
@@ -28,6 +28,8 @@ pub struct MediumTransition<'w> {
     pub beyond: Medium,
     /// The interior that the ray leaves there.
     pub exited: Option<&'w Interior>,
+    /// The transmittance of the other faces that touch the surface there.
+    pub filter: Rgb,
 }
 
 /// One of several faces that a ray crosses at one point.
@@ -35,6 +37,8 @@ pub struct ContactFace<'s, 'w> {
     pub surface: &'s Surface<'w>,
     /// Whether the ray hits its back.
     pub from_inside: bool,
+    /// White for the face that is shaded, whose material filters the light.
+    pub filter: Rgb,
 }
 
 impl<'w> BatchState<'w> {
@@ -64,7 +68,9 @@ impl<'w> BatchState<'w> {
     {
         let mut beyond = medium;
         let mut exits = Vec::new();
-        for ContactFace { surface, from_inside } in faces {
+        let mut filter = Rgb::repeat(1.0);
+        for ContactFace { surface, from_inside, filter: its_filter } in faces {
+            filter.component_mul_assign(&its_filter);
             let Some(interior) = surface.interior else { continue };
             let is_in_it = self.media.leave(medium, interior).is_some();
             let leaves = if surface.closed { from_inside } else { is_in_it };
@@ -80,7 +86,8 @@ impl<'w> BatchState<'w> {
         }
         let ior_ratio = self.media.ior(medium) / self.media.ior(beyond);
         let exited = exits.into_iter().find(|it| self.media.leave(medium, it).is_some());
-        self.contacts.push((self.surfaces.len(), MediumTransition { ior_ratio, beyond, exited }));
+        self.contacts
+            .push((self.surfaces.len(), MediumTransition { ior_ratio, beyond, exited, filter }));
         self.surfaces.push(surface);
     }
 
@@ -98,8 +105,9 @@ impl<'w> BatchState<'w> {
         }
         let surface = &self.surfaces[index];
         let medium = path.medium[lane];
+        let filter = Rgb::repeat(1.0);
         let Some(interior) = surface.interior else {
-            return MediumTransition { ior_ratio: 1.0, beyond: medium, exited: None };
+            return MediumTransition { ior_ratio: 1.0, beyond: medium, exited: None, filter };
         };
         let outer = self.media.leave(medium, interior);
         // An open surface has no inside, so a ray enters and leaves it by turns.
@@ -107,15 +115,22 @@ impl<'w> BatchState<'w> {
         let ior = self.media.ior(medium);
         if !exits {
             let beyond = self.media.enter(medium, interior);
-            return MediumTransition { ior_ratio: ior / interior.ior, beyond, exited: None };
+            return MediumTransition {
+                ior_ratio: ior / interior.ior,
+                beyond,
+                exited: None,
+                filter,
+            };
         }
         let exited = Some(interior);
         match outer {
             Some(beyond) => {
-                MediumTransition { ior_ratio: ior / self.media.ior(beyond), beyond, exited }
+                MediumTransition { ior_ratio: ior / self.media.ior(beyond), beyond, exited, filter }
             }
             // The ray never entered this solid: the camera stands in it.
-            None => MediumTransition { ior_ratio: interior.ior / ior, beyond: medium, exited },
+            None => {
+                MediumTransition { ior_ratio: interior.ior / ior, beyond: medium, exited, filter }
+            }
         }
     }
 }

@@ -85,7 +85,7 @@ pub fn settle(batch: &mut BatchState, wavefront: &mut RayQueue, query: RayQuery)
     order.sort_by_key(|face| (face.probe, face.lane));
     for faces in order.chunk_by(|a, b| (a.probe, a.lane) == (b.probe, b.lane)) {
         let index = sources[faces[0].probe];
-        join(batch, &mut wavefront.packets[index], &mut wavefront.paths[index], faces);
+        join(batch, &mut wavefront.packets[index], &wavefront.paths[index], faces);
     }
 }
 
@@ -131,7 +131,7 @@ fn keep_contacts(batch: &BatchState, probes: &mut [Packet], query: RayQuery) {
 fn join<'w>(
     batch: &mut BatchState<'w>,
     packet: &mut Packet,
-    path: &mut PathState,
+    path: &PathState,
     faces: &[&FaceHit<'w>],
 ) {
     let greater = |a: &'_ FaceHit<'w>, b: &'_ FaceHit<'w>| b.precedence() > a.precedence();
@@ -146,16 +146,15 @@ fn join<'w>(
     }
 
     let mut distinct = vec![shaded];
-    let mut throughput = get_lane(&path.throughput, lane);
     for &face in faces {
         if !distinct.iter().any(|&other| std::ptr::eq(face, other) || face.continues(other)) {
             distinct.push(face);
-            throughput.component_mul_assign(&face.transmittance.unwrap_or_default());
         }
     }
-    set_lane(&mut path.throughput, lane, throughput);
-    let crossed = distinct
-        .iter()
-        .map(|face| ContactFace { surface: &face.surface, from_inside: face.from_inside });
+    let crossed = distinct.iter().map(|&face| {
+        let filter = if std::ptr::eq(face, shaded) { None } else { face.transmittance };
+        let filter = filter.unwrap_or(Rgb::repeat(1.0));
+        ContactFace { surface: &face.surface, from_inside: face.from_inside, filter }
+    });
     batch.push_contact(shaded.surface, path.medium[lane], crossed);
 }

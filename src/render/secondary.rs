@@ -168,6 +168,7 @@ impl Refraction {
             let is_straight = transition.ior_ratio == 1.0;
             set_lane(&mut rays.direction, lane, if is_straight { view } else { bent.normalize() });
             let throughput = get_lane(&self.transmittance, lane)
+                .component_mul(&transition.filter)
                 .component_mul(&get_lane(&paths.throughput, lane));
             set_lane(&mut paths.throughput, lane, throughput.component_mul(&attenuation));
             paths.depth[lane] += if is_straight { 1 } else { DEPTH_PER_BOUNCE };

@@ -9,7 +9,7 @@ const STAGE: &str = "#version 3.7; global_settings { assumed_gamma 1 max_trace_l
     plane { y, 0 pigment { gradient x scale 20 translate <-10, 0, 0> } }
     #default { finish { ambient 0.1 diffuse 0.8 } }
     #macro Glass(Ior) pigment { rgbf <0.7, 0.9, 1, 0.9> } interior { ior Ior } #end
-    #macro Tint(Color, Ior) pigment { color Color filter 1 } interior { ior Ior } #end
+    #macro Tint(Color, Ior) pigment { rgb Color filter 1 } interior { ior Ior } #end
     #macro Slice(Low, High) box { <Low, 0.5, -1>, <High, 2, 1> } #end
     #declare E = 1e-4;\n";
 

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::intervals::Tolerances;
+use super::intervals::{IntervalSet, Tolerances};
 use super::search::{IntervalSearch, leaf_normals};
 use super::tree::CsgTree;
 use crate::geometry::kernels::{PacketHits, Register, load_rays, register_starts};
@@ -91,9 +91,10 @@ impl<'t> BoundarySearch<'t> {
         let ended = ray.far.constant(f64::NEG_INFINITY);
         let mut budget = FIRST_BUDGET;
         let mut rank = 0;
+        let mut set = IntervalSet::new(tolerances.for_intervals(is_void));
         for round in 0_u32.. {
             let mut search = IntervalSearch::new(&ray, tolerances, budget);
-            let set = search.run(self.tree, &ray, is_void);
+            search.run(self.tree, &ray, is_void, &mut set);
             self.tests += search.tests;
             if round == 0 {
                 let is_in_set = set.overlaps(Interval { entry: ray.near, exit: ray.near });

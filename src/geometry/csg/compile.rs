@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use super::solid::Solid;
+use super::stepped::SteppedSolid;
 use super::tree::{Cluster, ClusterContent, CsgOperand, CsgTree, OperandShape};
 use crate::geometry::bvh::half_area;
 use crate::geometry::node::{CsgGroup, Geometry, ObjectNode};
 use crate::geometry::summary::CsgOperation;
 use crate::interrupt::checkpoint;
 use crate::math::Bounds;
-use crate::scene::Visibility;
+use crate::scene::primitive::Enclosure;
+use crate::scene::{Primitive, Visibility};
 
 /// An `f64` counts no further.
 const MAX_LEAVES: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
@@ -57,7 +59,7 @@ fn compile(group: &CsgGroup) -> Option<CsgTree> {
         let is_neutral_beyond = part.summary.inside_beyond_bounds == Some(!is_complement);
         if is_neutral_beyond && bounds.is_finite() {
             let bounds = bounds.grown(PADDING * bounds.min.amax().max(bounds.max.amax()));
-            operand.bounds = matches!(operand.shape, OperandShape::Tree(_)).then_some(bounds);
+            operand.bounds = (!matches!(operand.shape, OperandShape::Solid(_))).then_some(bounds);
             local.push(LocalOperand { bounds, operand });
         } else {
             operands.push(operand);
@@ -94,15 +96,17 @@ fn operand(part: &ObjectNode, is_complement: bool) -> Option<CsgOperand> {
     let mut is_subtracted = part.inverse != is_complement;
     let mut is_transformed = !part.transform.is_identity();
     let shape = match &part.shape.geometry {
-        Geometry::Primitive { primitive, .. } => match Solid::of(&**primitive)? {
+        Geometry::Primitive { primitive, .. } if !has_intervals(&**primitive) => return None,
+        Geometry::Primitive { primitive, kernel } => match Solid::of(&**primitive) {
             // A plane's image and its complement are planes again.
-            Solid::Plane(plane) => {
+            Some(Solid::Plane(plane)) => {
                 let plane = if is_subtracted { plane.flipped() } else { plane };
                 is_subtracted = false;
                 is_transformed = false;
                 OperandShape::Solid(Solid::Plane(plane.transformed(&part.transform)))
             }
-            solid => OperandShape::Solid(solid),
+            Some(solid) => OperandShape::Solid(solid),
+            None => OperandShape::Stepped(SteppedSolid::new(primitive, kernel.as_ref()?)),
         },
         Geometry::Group(group) => {
             let tree = group.tree()?;
@@ -121,6 +125,11 @@ fn operand(part: &ObjectNode, is_complement: bool) -> Option<CsgOperand> {
         texture: part.texture.clone(),
         interior: part.interior.clone(),
     })
+}
+
+/// Whether a shape's surface is where the intervals inside it end: it is neither open nor flat.
+fn has_intervals(primitive: &dyn Primitive) -> bool {
+    primitive.enclosure() == Enclosure::Closed && primitive.bounds().size().min() != 0.0
 }
 
 /// Sorts `members`, which will start at index `first`, into a hierarchy by median splits.

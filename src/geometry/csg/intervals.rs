@@ -1,6 +1,8 @@
 //! Sets of intervals along lanes of rays, with regularised operations: what is thinner than a
 //! tolerance counts as nothing. So parts that touch leave neither a crack nor a skin.
 
+use std::sync::atomic::{Ordering, compiler_fence};
+
 use smallvec::SmallVec;
 
 use crate::geometry::packet::{Packet, get_lane};
@@ -56,9 +58,9 @@ impl<V: Real> Tolerance<V> {
 #[derive(Clone, Copy)]
 pub struct Tolerances<V> {
     /// For intervals of material.
-    pub sheet: Tolerance<V>,
+    sheet: Tolerance<V>,
     /// For intervals of empty space.
-    pub crack: Tolerance<V>,
+    crack: Tolerance<V>,
     /// For windows.
     pub margin: Tolerance<V>,
 }
@@ -82,6 +84,12 @@ impl<V: Real> Tolerances<V> {
         };
         Self { sheet, crack, margin }
     }
+
+    /// The one for intervals of empty space if `is_void`, and else for those of material.
+    #[inline(always)]
+    pub fn for_intervals(&self, is_void: bool) -> Tolerance<V> {
+        if is_void { self.crack } else { self.sheet }
+    }
 }
 
 /// An interval, with the number of the leaf that each of its ends lies on.
@@ -96,6 +104,14 @@ impl<V: Real> Segment<V> {
     #[inline(always)]
     pub fn on_leaf(interval: Interval<V>, leaf: V) -> Self {
         Self { interval, entry_leaf: leaf, exit_leaf: leaf }
+    }
+
+    /// `*self = new`, for a `new` that is in part the old one. The fence emits no instruction, and
+    /// keeps LLVM from making slow masked stores, as in `Real::store_where`.
+    #[inline(always)]
+    fn overwrite(&mut self, new: Self) {
+        compiler_fence(Ordering::SeqCst);
+        *self = new;
     }
 
     #[inline(always)]
@@ -118,12 +134,17 @@ pub struct IntervalSet<V> {
 }
 
 impl<V: Real> IntervalSet<V> {
-    /// All of `window`, whose ends lie on no leaf and so must not be read as boundaries.
+    /// An empty set. It is filled where it stands, since it is too large to move cheaply.
     #[inline(always)]
-    pub fn new(window: Interval<V>, tolerance: Tolerance<V>) -> Self {
-        let mut segments = SmallVec::new();
-        segments.push(Segment::on_leaf(window, window.entry.constant(0.0)));
-        Self { segments, tolerance }
+    pub fn new(tolerance: Tolerance<V>) -> Self {
+        Self { segments: SmallVec::new(), tolerance }
+    }
+
+    /// Makes it all of `window`, whose ends lie on no leaf and so must not be read as boundaries.
+    #[inline(always)]
+    pub fn fill(&mut self, window: Interval<V>) {
+        self.segments.clear();
+        self.segments.push(Segment::on_leaf(window, window.entry.constant(0.0)));
     }
 
     /// Whether nothing is left in any lane.
@@ -183,9 +204,11 @@ impl<V: Real> IntervalSet<V> {
                 self.segments.swap_remove(index);
                 continue;
             }
-            segment.interval = Interval { entry, exit }.only(remains);
-            segment.entry_leaf = V::select(moves_entry, leaf, segment.entry_leaf);
-            segment.exit_leaf = V::select(moves_exit, leaf, segment.exit_leaf);
+            segment.overwrite(Segment {
+                interval: Interval { entry, exit }.only(remains),
+                entry_leaf: V::select(moves_entry, leaf, segment.entry_leaf),
+                exit_leaf: V::select(moves_exit, leaf, segment.exit_leaf),
+            });
         }
     }
 
@@ -226,7 +249,7 @@ impl<V: Real> IntervalSet<V> {
 
             let new = Segment::select(is_cut, Segment::select(has_before, before, after), old);
             if new.interval.is_occupied().any() {
-                self.segments[index] = new;
+                self.segments[index].overwrite(new);
             } else {
                 self.segments.swap_remove(index);
             }
@@ -241,7 +264,7 @@ impl<V: Real> IntervalSet<V> {
     fn insert(&mut self, new: Segment<V>, mut lanes: V::Mask) {
         for segment in &mut self.segments {
             let is_occupied = segment.interval.is_occupied();
-            *segment = Segment::select(lanes & !is_occupied, new, *segment);
+            segment.overwrite(Segment::select(lanes & !is_occupied, new, *segment));
             lanes = lanes & is_occupied;
         }
         if lanes.any() {

@@ -2,10 +2,11 @@
 //!
 //! Each solid says where a line is inside it, and those intervals are combined as the solids are.
 //! So a part is intersected once, and faces that touch are decided by a tolerance and not by
-//! rounding. This serves groups of closed solids that have a `SolidKernel`. Others are traced by
+//! rounding. This serves groups of closed solids that have a kernel. Others are traced by
 //! point classification, in `traversal::classification`.
 //!
-//! `compile` turns a group into a `tree` of `solid`s. `search` combines their `intervals` for one
+//! `compile` turns a group into a `tree`, whose leaves are a `solid` or `stepped`.
+//! `search` combines their `intervals` for one
 //! register of rays, and `boundaries` reads a packet's hits from those.
 
 mod boundaries;
@@ -13,6 +14,7 @@ mod compile;
 mod intervals;
 mod search;
 mod solid;
+mod stepped;
 mod tree;
 
 #[cfg(test)]

@@ -35,29 +35,27 @@ struct TreeInstance<'t, V> {
     is_void: bool,
 }
 
-impl<V: Real> IntervalSearch<V> {
+impl<V: Real<Scalar = f64>> IntervalSearch<V> {
     #[inline(always)]
     pub fn new(ray: &RayLanes<V>, tolerances: Tolerances<V>, budget: usize) -> Self {
         Self { tolerances, near: ray.near, horizon: ray.far, budget, tests: 0 }
     }
 
-    /// Where the rays are inside the intersection that `tree` is. `is_void` says that this is the
-    /// outside of the solid which they see.
+    /// Makes `set` where the rays are inside the intersection that `tree` is. `is_void` says that
+    /// this is the outside of the solid which they see.
     #[inline(always)]
-    pub fn run(&mut self, tree: &CsgTree, ray: &RayLanes<V>, is_void: bool) -> IntervalSet<V> {
-        let range = Interval { entry: ray.near, exit: ray.far };
-        let mut set = self.window(range.only(ray.near.lt(ray.far)), is_void);
-        let Interval { entry: near, exit: far } = set.hull();
-        let ray = &RayLanes { near, far, ..*ray };
-        self.intersect_tree(&TreeInstance { tree, ray, first_leaf: 0.0, is_void }, &mut set);
-        set
-    }
-
-    /// A set that has all of `range`, and a margin.
-    #[inline(always)]
-    fn window(&self, range: Interval<V>, is_void: bool) -> IntervalSet<V> {
-        let Tolerances { sheet, crack, margin } = self.tolerances;
-        IntervalSet::new(margin.widened(range), if is_void { crack } else { sheet })
+    pub fn run(
+        &mut self,
+        tree: &CsgTree,
+        ray: &RayLanes<V>,
+        is_void: bool,
+        set: &mut IntervalSet<V>,
+    ) {
+        let range = Interval { entry: ray.near, exit: ray.far }.only(ray.near.lt(ray.far));
+        let window = self.tolerances.margin.widened(range);
+        set.fill(window);
+        let ray = &RayLanes { near: window.entry, far: window.exit, ..*ray };
+        self.intersect_tree(&TreeInstance { tree, ray, first_leaf: 0.0, is_void }, set);
     }
 
     /// Leaves in `set` what lies within an instance's intersection.
@@ -117,6 +115,9 @@ impl<V: Real> IntervalSearch<V> {
                     (None, false) => set.segments.clear(),
                 }
             }
+            OperandShape::Stepped(solid) => {
+                solid.subtract_from(set, &{ ray }, operand.is_subtracted, first_leaf);
+            }
             OperandShape::Tree(tree) => {
                 checkpoint(0);
                 let is_void = instance.is_void != operand.is_subtracted;
@@ -124,7 +125,8 @@ impl<V: Real> IntervalSearch<V> {
                 if !operand.is_subtracted {
                     return self.intersect_tree(&inner, set);
                 }
-                let mut holes = self.window(set.hull(), is_void);
+                let mut holes = IntervalSet::new(self.tolerances.for_intervals(is_void));
+                holes.fill(self.tolerances.margin.widened(set.hull()));
                 self.intersect_tree(&inner, &mut holes);
                 for hole in &holes.segments {
                     set.subtract(hole);
@@ -237,6 +239,7 @@ pub fn leaf_normals<V: Real>(tree: &CsgTree, leaf: f64, ray: &RayLanes<V>, t: &V
             let ray = in_operand_space(operand, ray);
             let mut normal = match &operand.shape {
                 OperandShape::Solid(solid) => solid.normal(&ray, *t),
+                OperandShape::Stepped(solid) => solid.normal(&ray, *t),
                 OperandShape::Tree(tree) => leaf_normals(tree, leaf, &{ ray }, t),
             };
             if operand.is_transformed {

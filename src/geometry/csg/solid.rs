@@ -3,7 +3,6 @@
 use crate::geometry::shapes::kernel::{RayLanes, SolidChord, SolidKernel};
 use crate::geometry::shapes::{Cone, Cuboid, Plane, Quadric, Sphere, Torus};
 use crate::scene::Primitive;
-use crate::scene::primitive::Enclosure;
 use crate::simd::{Real, Xyz};
 
 /// Defines [`Solid`] from the list of shapes.
@@ -15,12 +14,7 @@ macro_rules! solids {
         }
 
         impl Solid {
-            /// `None` also for a shape that is open or flat, whose surface no interval stands for.
             pub fn of(primitive: &dyn Primitive) -> Option<Self> {
-                let is_flat = primitive.bounds().size().min() == 0.0;
-                if is_flat || primitive.enclosure() != Enclosure::Closed {
-                    return None;
-                }
                 $(if let Some(shape) = primitive.downcast_ref::<$shape>() {
                     return Some(Self::$shape(*shape));
                 })*

@@ -9,6 +9,7 @@ use super::*;
 use crate::fractal::julia::tests::unit_vector;
 use crate::geometry::builder::NodeBuilder;
 use crate::geometry::node::Geometry;
+use crate::geometry::shapes::tests::square_tube;
 use crate::geometry::shapes::{Cone, Cuboid, Plane, Quadric, Sphere, Torus};
 use crate::geometry::{LANES, Packet, RayKind, RayQuery, World, each_lane};
 use crate::math::{Bounds, Mat3, Ray, Transform, Vec3};
@@ -44,13 +45,14 @@ fn placed(object: Object, scale: f64, rng: &mut StdRng) -> Object {
 
 fn random_solid(rng: &mut StdRng) -> Object {
     let square = Mat3::from_diagonal(&Vec3::new(1.0, rng.random_range(-1.0..1.0), 1.0));
-    Object::new(match rng.random_range(0..7) {
+    Object::new(match rng.random_range(0..8) {
         0 => Plane { normal: Vec3::y(), distance: 0.3 }.into(),
         1 => Sphere::shape(Vec3::zeros(), 0.8),
         2 => Cuboid(Bounds::cube(0.6)).into(),
         3 => Cone::new([-Vec3::x(), Vec3::y()], [0.4, 0.4], false).into(),
         4 => Cone::new([-Vec3::x(), Vec3::y()], [0.9, 0.0], false).into(),
         5 => Torus { major: 0.7, minor: rng.random_range(0.05..0.9) }.into(),
+        6 => square_tube(rng.random_bool(0.5)).into(),
         _ => Quadric { square, linear: Vec3::zeros(), constant: -0.2 }.into(),
     })
 }
@@ -194,7 +196,7 @@ fn random_trees_follow_their_definition() {
         let object = random_tree(3, &mut rng);
         crossings += assert_follows_definition(&object, &random_rays(27, &mut rng));
     }
-    assert!(crossings > 4000, "{crossings}");
+    assert!(crossings > 3000, "{crossings}");
 }
 
 #[test]

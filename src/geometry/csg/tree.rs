@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::solid::Solid;
+use super::stepped::SteppedSolid;
 use crate::math::{Bounds, Transform};
 use crate::scene::{Interior, PlacedTexture};
 
@@ -64,13 +65,14 @@ pub struct CsgOperand {
 /// What an [`CsgOperand`] is an instance of.
 pub enum OperandShape {
     Solid(Solid),
+    Stepped(SteppedSolid),
     Tree(Arc<CsgTree>),
 }
 
 impl OperandShape {
     pub(super) fn leaf_count(&self) -> f64 {
         match self {
-            Self::Solid(_) => 1.0,
+            Self::Solid(_) | Self::Stepped(_) => 1.0,
             Self::Tree(tree) => tree.leaf_count,
         }
     }

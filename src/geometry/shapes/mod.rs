@@ -33,7 +33,7 @@ mod roots;
 mod spline;
 
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 pub use arguments::{Recovery, ShapeArguments, ShapeConstructor, ShapeError};
 pub use cone::Cone;

@@ -35,7 +35,7 @@ fn cone(radii: [f64; 2], open: bool) -> Cone {
 }
 
 /// A square of side 2 with a square hole of side 1, both wound the same way.
-fn square_tube(conic: bool) -> Prism {
+pub fn square_tube(conic: bool) -> Prism {
     let corner = |i: usize| Vec2::new([1.0, -1.0, -1.0, 1.0][i % 4], [1.0, 1.0, -1.0, -1.0][i % 4]);
     let mut edges = Vec::new();
     for half_side in [1.0, 0.5] {

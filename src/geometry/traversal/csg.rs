@@ -161,7 +161,7 @@ fn leaf_surface<'w>(tree: &'w CsgTree, leaf: f64, state: &InheritedState<'w, '_>
     let to_world = &operand.transform.then(state.to_world);
     let state = state.within(to_world, operand.texture.as_deref(), operand.interior.as_deref());
     match &operand.shape {
-        OperandShape::Solid(_) => state.surface(true),
+        OperandShape::Solid(_) | OperandShape::Stepped(_) => state.surface(true),
         OperandShape::Tree(tree) => leaf_surface(tree, leaf, &state),
     }
 }
