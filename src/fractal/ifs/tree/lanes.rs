@@ -12,7 +12,7 @@ pub type Lanes<T> = [T; WIDTH];
 /// One vector for each lane, as the columns of x, y and z.
 pub type VectorLanes<T> = [Lanes<T>; 3];
 /// As many lanes in double precision as one register holds.
-pub type F64Register<S> = <f64 as Scalar>::Register<S>;
+pub type ExactRegister<S> = <f64 as Scalar>::Register<S>;
 
 /// The lanes in which a comparison holds, with lane 0 as the lowest bit.
 #[inline(always)]
@@ -36,10 +36,10 @@ pub fn set_bits(mut lanes: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-/// The first lane of each `F64Register` that holds any of `lanes`.
+/// The first lane of each `ExactRegister` that holds any of `lanes`.
 #[inline(always)]
 pub fn register_starts<S: Simd>(_: S, mut lanes: u16) -> impl Iterator<Item = usize> {
-    let width = F64Register::<S>::LANES;
+    let width = ExactRegister::<S>::LANES;
     std::iter::from_fn(move || {
         let first = (lanes != 0).then(|| lanes.trailing_zeros() as usize % WIDTH)?;
         let start = first / width * width;
@@ -64,7 +64,7 @@ pub fn load_register<S: Simd>(
     simd: S,
     [x, y, z]: &VectorLanes<f64>,
     start: usize,
-) -> Xyz<F64Register<S>> {
+) -> Xyz<ExactRegister<S>> {
     Xyz::load_at(simd, [x, y, z], start)
 }
 

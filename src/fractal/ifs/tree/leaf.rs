@@ -2,7 +2,7 @@
 
 use super::convex::{OVERLAP, ThickSegment};
 use super::lanes::{
-    F64Register, Lanes, VectorLanes, load_register, register_starts, set_bits, store_register,
+    ExactRegister, Lanes, VectorLanes, load_register, register_starts, set_bits, store_register,
 };
 use super::node::{AffineRows, ImplicitNode, InstanceTree};
 use super::query::{
@@ -93,7 +93,7 @@ impl ExactRays {
         let mut found = CrossingLanes::default();
         for start in register_starts(simd, lanes) {
             let (origin, direction, near) = self.local_rays(simd, &node.to_local, node.size, start);
-            let radius = F64Register::<S>::load(simd, &radii[start..]);
+            let radius = ExactRegister::<S>::load(simd, &radii[start..]);
             let (enter, exit) = segment.interval(origin, direction, radius);
             if let Some(t) = self.cross(start, [enter, exit], near, lanes, &mut found) {
                 let normal = segment.normal(origin.plus(direction, t), radius);
@@ -160,11 +160,11 @@ impl ExactRays {
         to_local: &AffineRows,
         size: f64,
         start: usize,
-    ) -> (Xyz<F64Register<S>>, Xyz<F64Register<S>>, F64Register<S>) {
-        let base = F64Register::<S>::load(simd, &self.base[start..]);
+    ) -> (Xyz<ExactRegister<S>>, Xyz<ExactRegister<S>>, ExactRegister<S>) {
+        let base = ExactRegister::<S>::load(simd, &self.base[start..]);
         let direction = load_register(simd, &self.direction, start);
         let origin = load_register(simd, &self.origin, start).plus(direction, base);
-        let near = F64Register::<S>::load(simd, &self.near[start..]) - base + SURFACE_STEP * size;
+        let near = ExactRegister::<S>::load(simd, &self.near[start..]) - base + SURFACE_STEP * size;
         (to_local.points(origin), to_local.vectors(direction), near)
     }
 
@@ -201,13 +201,13 @@ impl ExactRays {
     ) -> u16 {
         let mut better = 0;
         for start in register_starts(simd, entries | exits) {
-            let t = F64Register::<S>::load(simd, &self.crossings.t[start..])
-                + F64Register::<S>::load(simd, &self.base[start..]);
-            let is_nearer = t.lt(F64Register::<S>::load(simd, &self.far[start..]));
-            let own = u16::MAX >> (16 - F64Register::<S>::LANES) << start;
+            let t = ExactRegister::<S>::load(simd, &self.crossings.t[start..])
+                + ExactRegister::<S>::load(simd, &self.base[start..]);
+            let is_nearer = t.lt(ExactRegister::<S>::load(simd, &self.far[start..]));
+            let own = u16::MAX >> (16 - ExactRegister::<S>::LANES) << start;
             let lanes = (entries & (is_nearer.bits() as u16) << start) | (exits & own);
             better |= lanes;
-            let mask = F64Register::<S>::mask(simd, (lanes >> start).into());
+            let mask = ExactRegister::<S>::mask(simd, (lanes >> start).into());
             t.store_where(mask, &mut self.hits.t[start..]);
             t.store_where(mask, &mut self.far[start..]);
             if lanes != 0 && !self.mode.any_hit {
@@ -251,11 +251,11 @@ impl ExactRays {
         for start in register_starts(simd, lanes) {
             let own = load_register(simd, &self.hits.normal, start);
             let other = node.to_local.normals_back(load_register(simd, others, start));
-            let weight = F64Register::<S>::load(simd, &weights[start..]);
+            let weight = ExactRegister::<S>::load(simd, &weights[start..]);
             // Both are brought to the length of `other`.
             let own_factor = (-weight + 1.0) * (other.dot(other) / own.dot(own)).sqrt();
             let blended = own.scaled(own_factor).plus(other, weight);
-            let mask = F64Register::<S>::mask(simd, (lanes >> start).into());
+            let mask = ExactRegister::<S>::mask(simd, (lanes >> start).into());
             self.set_normals(start, mask, blended);
         }
     }
