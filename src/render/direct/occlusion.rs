@@ -1,7 +1,8 @@
 //! Ambient occlusion from the scene's distance field, sampled along each hit's normal.
 //!
 //! Above an open surface, the nearest surface is the hit's own. Where another is nearer, it hides
-//! some of the sky. No rays are cast, so there is no noise.
+//! some of the sky. No rays are cast, so there is no noise. The samples of an anti-aliased pixel
+//! that lie on the same face share their probes.
 
 use crate::geometry::{Packet, QueryPoint, each_lane, get_lane};
 use crate::math::Vec3;
@@ -13,51 +14,98 @@ use crate::render::scene::RenderScene;
 /// solid.
 const PROBES: [(f64, f32); 5] =
     [(0.003, 0.25), (0.008, 0.4), (0.02, 0.55), (0.05, 0.6), (0.12, 0.55)];
+/// Hits share their probes if they are within this many pixels, which the centres of two are not.
+const MAX_SHARED_PIXELS: f64 = 0.9;
+/// They also have to be within this share of the lowest probe's height.
+const MAX_SHARED_HEIGHT: f64 = 0.4;
+/// And the cosine between their normals has to be at least this, which is 20 degrees.
+const MIN_SHARED_COSINE: f64 = 0.94;
+/// A hit is compared with this many of the latest lines, as a pixel seldom shows more faces.
+const SHARED_CANDIDATES: usize = 4;
+/// The probes in one query: enough to fill any lanes, and few enough to stay in the cache.
+const BATCH: usize = 256;
 
-/// The line above one hit along which the distance is sampled.
+/// The line along which the distance is sampled, above the mean of some hits.
 struct ProbeLine {
     origin: Vec3,
     normal: Vec3,
     /// How long the picture's shorter side is at the hit.
     picture_size: f64,
+    /// How many hits share it.
+    hits: f64,
 }
 
 /// Lowers the `sky_visibility` of each hit that responds to light.
 pub fn estimate(scene: &RenderScene, wavefront: &[Packet], shading: &mut ShadingQueue) {
-    let lines = probe_lines(scene, wavefront, shading);
-    let mut probes = Vec::with_capacity(lines.len());
-    for (relative_height, weight) in PROBES {
-        probes.clear();
-        probes.extend(lines.iter().map(|line| {
-            let height = relative_height * line.picture_size;
-            QueryPoint { point: line.origin + line.normal * height, size: height }
-        }));
-        let distances = scene.world.occluder_distances(scene.view.camera.location, &probes);
-        let mut ratios =
-            distances.iter().zip(&probes).map(|(distance, probe)| (distance / probe.size) as f32);
-        for points in shading.points.iter_mut() {
-            for (lane, ratio) in each_lane(points.lanes).zip(&mut ratios) {
-                let occlusion = 1.0 - ratio.clamp(0.0, 1.0);
-                points.sky_visibility[lane] *= 1.0 - weight * occlusion;
+    let (lines, line_of_hit) = probe_lines(scene, wavefront, shading);
+    let mut visibilities = vec![1.0; lines.len()];
+    let mut probes = Vec::with_capacity(BATCH);
+    for (lines, visibilities) in lines.chunks(BATCH).zip(visibilities.chunks_mut(BATCH)) {
+        for (relative_height, weight) in PROBES {
+            probes.clear();
+            probes.extend(lines.iter().map(|line| {
+                let height = relative_height * line.picture_size;
+                QueryPoint { point: line.origin + line.normal * height, size: height }
+            }));
+            let distances = scene.world.occluder_distances(scene.view.camera.location, &probes);
+            for ((visibility, distance), probe) in
+                visibilities.iter_mut().zip(distances).zip(&probes)
+            {
+                let occlusion = 1.0 - ((distance / probe.size) as f32).clamp(0.0, 1.0);
+                *visibility *= 1.0 - weight * occlusion;
             }
+        }
+    }
+    let mut line_of_hit = line_of_hit.into_iter();
+    for points in shading.points.iter_mut() {
+        for (lane, line) in each_lane(points.lanes).zip(&mut line_of_hit) {
+            points.sky_visibility[lane] *= visibilities[line as usize];
         }
     }
 }
 
+/// The lines, and for each hit in order the index of its own.
 fn probe_lines(
     scene: &RenderScene,
     wavefront: &[Packet],
     shading: &ShadingQueue,
-) -> Vec<ProbeLine> {
+) -> (Vec<ProbeLine>, Vec<u32>) {
     let size = scene.view.size;
     let pixels = f64::from(size.width.min(size.height));
-    let mut lines = Vec::new();
+    let max_apart = (MAX_SHARED_PIXELS / pixels).min(MAX_SHARED_HEIGHT * PROBES[0].0);
+    let mut lines: Vec<ProbeLine> = Vec::new();
+    let mut line_of_hit = Vec::new();
     for (points, shadow_rays) in shading.points.iter().zip(shading.shadow_rays.iter()) {
-        lines.extend(each_lane(points.lanes).map(|lane| ProbeLine {
-            origin: get_lane(&shadow_rays.origin, lane),
-            normal: get_lane(&wavefront[points.packet].normal, lane).cast(),
-            picture_size: f64::from(shadow_rays.width[lane]) * pixels,
-        }));
+        for lane in each_lane(points.lanes) {
+            let origin = get_lane(&shadow_rays.origin, lane);
+            let normal = get_lane(&wavefront[points.packet].normal, lane).cast();
+            let picture_size = f64::from(shadow_rays.width[lane]) * pixels;
+            let max_squared = (max_apart * picture_size).powi(2);
+            let is_alike = |&index: &usize| {
+                let line = &lines[index];
+                (line.origin - origin).norm_squared() < max_squared
+                    && line.normal.dot(&normal) >= MIN_SHARED_COSINE
+            };
+            let alike = (0..lines.len()).rev().take(SHARED_CANDIDATES).find(is_alike);
+            line_of_hit.push(alike.unwrap_or(lines.len()) as u32);
+            match alike {
+                Some(index) => lines[index].include(origin, normal),
+                None => lines.push(ProbeLine { origin, normal, picture_size, hits: 1.0 }),
+            }
+        }
     }
-    lines
+    for line in lines.iter_mut().filter(|line| line.hits > 1.0) {
+        line.normal.normalize_mut();
+    }
+    (lines, line_of_hit)
+}
+
+impl ProbeLine {
+    /// Moves to the mean with one more hit.
+    fn include(&mut self, origin: Vec3, normal: Vec3) {
+        self.hits += 1.0;
+        let share = self.hits.recip();
+        self.origin += (origin - self.origin) * share;
+        self.normal += (normal - self.normal) * share;
+    }
 }
