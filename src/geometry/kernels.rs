@@ -94,51 +94,69 @@ impl PacketShape {
         let mut hits = PacketHits::default();
         dispatch!(level, simd => for entry in rays {
             let packet = &mut packets[entry.packet];
-            hits.lanes = 0;
-            for start in register_starts(simd, entry.lanes) {
-                let ray = load_rays(simd, packet, entry.lanes, start).in_space_of(to_world);
-                let (t, normal) = self.hit(ray.origin, ray.direction, ray.near, ray.far);
-                let is_hit = Real::lt(t, ray.far);
-                if is_hit.any() {
-                    hits.store(start, is_hit, t, transform_normals(to_world, normal));
-                }
-            }
+            self.find_hits(simd, to_world, packet, entry.lanes, &mut hits);
             entry.lanes = hits.lanes;
             if hits.lanes != 0 {
                 hits.record(simd, packet, spread);
             }
         });
     }
+
+    /// Replaces `hits` by those of a packet's `lanes`.
+    #[inline(always)]
+    fn find_hits<S: Simd>(
+        &self,
+        simd: S,
+        to_world: &Transform,
+        packet: &Packet,
+        lanes: LaneMask,
+        hits: &mut PacketHits,
+    ) {
+        hits.lanes = 0;
+        for start in register_starts(simd, lanes) {
+            let ray = load_rays::<Register<S>>(simd, packet, lanes, start).in_space_of(to_world);
+            let (t, normal) = self.hit(ray.origin, ray.direction, ray.near, ray.far);
+            let is_hit = t.lt(ray.far);
+            if is_hit.any() {
+                hits.store(start, is_hit, t, transform_normals(to_world, normal));
+            }
+        }
+    }
 }
 
 /// The first lane of each register that holds any of `lanes`.
 #[inline(always)]
-pub fn register_starts<S: Simd>(_: S, mut lanes: LaneMask) -> impl Iterator<Item = usize> {
-    let width = Register::<S>::LANES;
+pub fn register_starts<S: Simd>(_: S, lanes: LaneMask) -> impl Iterator<Item = usize> {
+    vector_starts::<Register<S>>(lanes)
+}
+
+/// The same for vectors `V`.
+#[inline(always)]
+pub fn vector_starts<V: Real>(mut lanes: LaneMask) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let start =
-            (lanes != 0).then(|| lanes.trailing_zeros() as usize % LANES / width * width)?;
-        lanes &= !(LaneMask::MAX >> (LANES - width) << start);
+        let first = (lanes != 0).then(|| lanes.trailing_zeros() as usize % LANES)?;
+        let start = first / V::LANES * V::LANES;
+        lanes &= !(LaneMask::MAX >> (LANES - V::LANES) << start);
         Some(start)
     })
 }
 
-/// Those of a packet's `lanes` that are in the register which begins at `start`.
+/// Those of a packet's `lanes` that are in the vector which begins at `start`.
 #[inline(always)]
-pub fn load_rays<S: Simd>(
-    simd: S,
+pub fn load_rays<V: Real<Scalar = f64>>(
+    simd: V::Simd,
     packet: &Packet,
     lanes: LaneMask,
     start: usize,
-) -> RayLanes<Register<S>> {
+) -> RayLanes<V> {
     let [x, y, z] = &packet.origin;
     let origin = Xyz::load_at(simd, [x, y, z], start);
     let [x, y, z] = &packet.direction;
     let direction = Xyz::load_at(simd, [x, y, z], start);
-    let near = Register::<S>::load(simd, &packet.near[start..]);
-    let far = Register::<S>::load(simd, &packet.far[start..]);
-    let is_used = Register::<S>::mask(simd, (lanes >> start).into());
-    let far = Real::select(is_used, far, far.constant(f64::NEG_INFINITY));
+    let near = V::load(simd, &packet.near[start..]);
+    let far = V::load(simd, &packet.far[start..]);
+    let is_used = V::mask(simd, (lanes >> start).into());
+    let far = V::select(is_used, far, far.constant(f64::NEG_INFINITY));
     RayLanes { origin, direction, near, far }
 }
 

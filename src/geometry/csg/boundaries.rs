@@ -5,17 +5,21 @@ use smallvec::SmallVec;
 use super::intervals::{IntervalSet, Tolerances};
 use super::search::{IntervalSearch, leaf_normals};
 use super::tree::CsgTree;
-use crate::geometry::kernels::{PacketHits, Register, load_rays, register_starts};
+use crate::geometry::kernels::{PacketHits, Register, load_rays, vector_starts};
 use crate::geometry::packet::{Column, LANES, LaneMask, Packet};
 use crate::geometry::shapes::kernel::{Interval, RayLanes, transform_normals};
 use crate::interrupt::checkpoint;
 use crate::math::Transform;
-use crate::simd::{F32x16, Level, Mask, Real, Simd, Xyz, dispatch};
+use crate::simd::{F32x16, Level, Mask, Pair, Real, Simd, Xyz, dispatch};
 
 /// The first search along a ray may test about this many operands: enough for a few clusters. Each
 /// later one may test twice as many as the last did, so that repeated work adds only a constant
 /// factor.
 const FIRST_BUDGET: usize = 8;
+
+/// The rays that are searched together. One register would wait for each division and each branch,
+/// and a whole packet would carry too many empty lanes.
+type SearchLanes<S> = Pair<Register<S>>;
 
 /// What is to be found out.
 #[derive(Clone, Copy)]
@@ -47,7 +51,7 @@ pub struct BoundarySearch<'t> {
     pub found: SmallVec<[Boundaries; 1]>,
     /// The rays of the last packet that start inside the solid that they see.
     pub starts_inside: LaneMask,
-    /// How many operands have been tested against a register of rays.
+    /// How many operands have been tested against a vector of rays.
     pub tests: usize,
 }
 
@@ -64,28 +68,30 @@ impl<'t> BoundarySearch<'t> {
         self.found[0].hits.lanes = 0;
         self.starts_inside = 0;
         let earlier_tests = self.tests;
-        dispatch!(level, simd => {
-            let mut widths = [0.0; LANES];
-            F32x16::load(simd, &packet.width).widen().store(&mut widths);
-            for start in register_starts(simd, lanes) {
-                let ray = load_rays(simd, packet, lanes, start);
-                let width = Real::load(simd, &widths[start..]);
-                let magnitude = ray.origin.abs().largest();
-                let tolerances = Tolerances::new(width, self.query.spread, magnitude);
-                self.search_register(start, ray.in_space_of(self.to_world), tolerances);
-            }
-        });
+        dispatch!(level, simd => self.search_packet(simd, packet, lanes));
         self.starts_inside &= lanes;
         checkpoint(self.tests - earlier_tests);
     }
 
-    /// Searches on from horizon to horizon, for the register that begins at lane `start`.
     #[inline(always)]
-    fn search_register<S: Simd>(
+    fn search_packet<S: Simd>(&mut self, simd: S, packet: &Packet, lanes: LaneMask) {
+        let mut widths = [0.0; LANES];
+        F32x16::load(simd, &packet.width).widen().store(&mut widths);
+        for start in vector_starts::<SearchLanes<S>>(lanes) {
+            let ray = load_rays::<SearchLanes<S>>(simd, packet, lanes, start);
+            let width = Real::load(simd, &widths[start..]);
+            let tolerances = Tolerances::new(width, self.query.spread, ray.origin.abs().largest());
+            self.search_vector(start, ray.in_space_of(self.to_world), tolerances);
+        }
+    }
+
+    /// Searches on from horizon to horizon, for the vector that begins at lane `start`.
+    #[inline(always)]
+    fn search_vector<V: Real<Scalar = f64>>(
         &mut self,
         start: usize,
-        mut ray: RayLanes<Register<S>>,
-        tolerances: Tolerances<Register<S>>,
+        mut ray: RayLanes<V>,
+        tolerances: Tolerances<V>,
     ) {
         let is_void = self.tree.is_complement != self.query.inverse;
         let ended = ray.far.constant(f64::NEG_INFINITY);
@@ -104,7 +110,7 @@ impl<'t> BoundarySearch<'t> {
 
             loop {
                 let (t, leaf) = set.next_boundary(ray.near);
-                let is_found = Real::le(t, search.horizon) & Real::lt(t, ray.far);
+                let is_found = t.le(search.horizon) & t.lt(ray.far);
                 if !is_found.any() {
                     break;
                 }
@@ -115,19 +121,19 @@ impl<'t> BoundarySearch<'t> {
                 self.found[rank].hits.store(start, is_found, t, normal);
                 leaf.store_where(is_found, &mut self.found[rank].leaf[start..]);
                 if !self.query.all {
-                    ray.far = Real::select(is_found, ended, ray.far);
+                    ray.far = V::select(is_found, ended, ray.far);
                     break;
                 }
-                ray.near = Real::select(is_found, t, ray.near);
+                ray.near = V::select(is_found, t, ray.near);
                 rank += 1;
             }
 
-            let goes_on = Real::lt(search.horizon, ray.far);
+            let goes_on = search.horizon.lt(ray.far);
             if !goes_on.any() {
                 return;
             }
-            ray.near = Real::select(goes_on, search.horizon, ray.near);
-            ray.far = Real::select(goes_on, ray.far, ended);
+            ray.near = V::select(goes_on, search.horizon, ray.near);
+            ray.far = V::select(goes_on, ray.far, ended);
             budget = 2 * search.tests;
         }
     }

@@ -54,7 +54,7 @@ impl<V: Real> Tolerance<V> {
     }
 }
 
-/// The tolerances of one register of rays.
+/// The tolerances of one vector of rays.
 #[derive(Clone, Copy)]
 pub struct Tolerances<V> {
     /// For intervals of material.

@@ -5,9 +5,8 @@
 //! rounding. This serves groups of closed solids that have a kernel. Others are traced by
 //! point classification, in `traversal::classification`.
 //!
-//! `compile` turns a group into a `tree`, whose leaves are a `solid` or `stepped`.
-//! `search` combines their `intervals` for one
-//! register of rays, and `boundaries` reads a packet's hits from those.
+//! `compile` turns a group into a `tree`, whose leaves are a `solid` or `stepped`. `search`
+//! combines their `intervals` for one vector of rays, and `boundaries` reads a packet's hits from those.
 
 mod boundaries;
 mod compile;

@@ -1,4 +1,4 @@
-//! Finds the intervals of a tree along one register of rays.
+//! Finds the intervals of a tree along one vector of rays.
 //!
 //! Intervals are found eagerly, so a ray through thousands of parts would meet them all, although
 //! its first boundary is all that is wanted. Therefore a search has a budget. Once that is spent it

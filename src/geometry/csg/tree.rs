@@ -81,7 +81,7 @@ impl OperandShape {
 /// A box around neighbouring operands.
 ///
 /// Clusters make a binary hierarchy in double precision, because a box is tested against the
-/// intervals that are left of a register of rays, and not against one ray's range.
+/// intervals that are left of a vector of rays, and not against one ray's range.
 pub struct Cluster {
     pub bounds: Bounds,
     pub content: ClusterContent,
