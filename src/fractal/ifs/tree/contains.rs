@@ -9,6 +9,7 @@ use super::node::{ImplicitNode, InstanceTree, NodeClass};
 use super::query::{InitiatorVolume, MAX_DEPTH, MIN_SEGMENT_RADIUS, is_time_to_coarsen};
 use crate::interrupt::checkpoint;
 use crate::math::Vec3;
+use crate::simd::at_baseline;
 
 /// A search for any leaf that holds a point.
 struct InsideSearch<'a> {
@@ -51,9 +52,10 @@ impl InsideSearch<'_> {
             return true;
         }
         let children = self.children_around(class, point);
-        children
-            .iter()
-            .any(|&(_, instance, point)| self.visit(&self.tree.child(node, instance), point))
+        children.iter().any(|&(_, instance, point)| {
+            let child = at_baseline!(simd => self.tree.child(simd, node, instance));
+            self.visit(&child, point)
+        })
     }
 
     /// The instances whose k-DOPs hold a point, with the point in their space. Where copies overlap,

@@ -67,8 +67,11 @@ impl NearestLeafSearch<'_> {
             }
             let [parent, child, ..] = &mut path[top..] else { return };
             let is_root = top == 0;
-            child.node =
-                if is_root { tree.root() } else { tree.child(&parent.node, candidate.instance) };
+            child.node = if is_root {
+                tree.root()
+            } else {
+                tree.child(simd, &parent.node, candidate.instance)
+            };
             let class = &tree.classes[child.node.class];
             let is_initiator = child.node.depth == tree.steps;
             let mut fine = bits(load(simd, &self.detail).simd_ge(child.node.size as f32));
@@ -143,7 +146,7 @@ impl NearestLeafSearch<'_> {
                 return to_child.points(load_vectors(simd, &parent.points), &mut child.points);
             }
         }
-        let to_unit = self.tree.classes[child.node.class].to_unit.after(&child.node.to_local);
+        let to_unit = self.tree.classes[child.node.class].to_unit.after(simd, &child.node.to_local);
         to_unit
             .points(Xyz::<F64x16<S>>::load(simd, &self.points))
             .narrow()
@@ -185,6 +188,9 @@ impl NearestLeafSearch<'_> {
                 let mut distance = f32x16::splat(simd, 0.0);
                 for (slab, position) in slabs.clone().take(3) {
                     distance += slab.squared_distance(load(simd, position));
+                }
+                if !(distance * scale).simd_lt(limit).any_true() {
+                    continue;
                 }
                 for (slab, position) in slabs.take(class.dop.faces.len()).skip(3) {
                     distance = distance.max(slab.squared_distance(load(simd, position)));

@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use fearless_simd::{f64x4, prelude::*};
+
 use super::convex::{Polytope, ThickSegment};
 use super::dop::{ChildBatch, ChildMap, NodeDop};
 use super::round::{UnitBall, UnitSegment};
@@ -126,25 +128,28 @@ impl InstanceTree {
     }
 
     #[inline(always)]
-    pub(super) fn child(&self, parent: &ImplicitNode, instance: usize) -> ImplicitNode {
+    pub(super) fn child<S: Simd>(
+        &self,
+        simd: S,
+        parent: &ImplicitNode,
+        instance: usize,
+    ) -> ImplicitNode {
         let instance = &self.instances[instance];
         let mut child = self.address_child(parent, instance.map);
         child.class = self.class_at(child.depth);
-        child.to_local = instance.inverse.after(&parent.to_local);
+        child.to_local = instance.inverse.after(simd, &parent.to_local);
         let class = &self.classes[child.class];
         if self.is_similar {
             child.ratio *= instance.ratio;
             child.size = child.ratio * class.hull.length;
         } else {
-            child.to_tree = parent.to_tree.after(&instance.linear);
-            let [x, y, z] = child.to_tree.0;
-            let mut longest_squared = 0.0;
-            for axis in 0..3 {
-                let stretch = x[axis] * x[axis] + y[axis] * y[axis] + z[axis] * z[axis];
-                let squared = stretch * class.squared_edges[axis];
-                longest_squared = if squared > longest_squared { squared } else { longest_squared };
-            }
-            child.size = f64::sqrt(longest_squared);
+            child.to_tree = parent.to_tree.after(simd, &instance.linear);
+            let x = f64x4::load_array(simd, child.to_tree.0[0]);
+            let y = f64x4::load_array(simd, child.to_tree.0[1]);
+            let z = f64x4::load_array(simd, child.to_tree.0[2]);
+            let stretches = x.mul_add(x, y.mul_add(y, z * z));
+            child.size =
+                (stretches * f64x4::load_array(simd, class.squared_edges)).reduce_max().sqrt();
         }
         child
     }
@@ -193,14 +198,14 @@ impl AffineRows {
 
     /// `inner` followed by this map.
     #[inline(always)]
-    pub fn after(&self, inner: &Self) -> Self {
-        let [a, b, c] = &inner.0;
+    pub fn after<S: Simd>(&self, simd: S, inner: &Self) -> Self {
+        let a = f64x4::load_array(simd, inner.0[0]);
+        let b = f64x4::load_array(simd, inner.0[1]);
+        let c = f64x4::load_array(simd, inner.0[2]);
+        let last = f64x4::load_array(simd, [0.0, 0.0, 0.0, 1.0]);
         let mut product = [[0.0; 4]; 3];
         for (row, &[x, y, z, offset]) in product.iter_mut().zip(&self.0) {
-            let translation = [0.0, 0.0, 0.0, offset];
-            for i in 0..4 {
-                row[i] = (x * a[i] + y * b[i]) + (z * c[i] + translation[i]);
-            }
+            *row = a.mul_add(x, b.mul_add(y, c.mul_add(z, last * offset))).into();
         }
         Self(product)
     }

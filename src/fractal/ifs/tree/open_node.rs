@@ -170,6 +170,9 @@ impl OpenNode {
                 for (axis, &slab) in axes.iter().enumerate() {
                     within = self.clip(simd, within, axis, slab);
                 }
+                if within.lanes() & lanes == 0 {
+                    continue;
+                }
                 for (direction, &slab) in (3..class.dop.faces.len()).zip(obliques) {
                     within = self.clip(simd, within, direction, slab);
                 }

@@ -122,8 +122,11 @@ impl Scratch {
             if lanes == 0 {
                 continue;
             }
-            child.node =
-                if top == 0 { tree.root() } else { tree.child(&parent.node, candidate.instance) };
+            child.node = if top == 0 {
+                tree.root()
+            } else {
+                tree.child(simd, &parent.node, candidate.instance)
+            };
             let pixel = enter.mul_add(parent.anchor.spread, load(simd, &parent.anchor.pixel));
             let pixel = pixel.max(load(simd, &packet.min_pixel));
             pixel.store_slice(&mut child.pixel);

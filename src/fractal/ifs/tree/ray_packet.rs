@@ -200,7 +200,7 @@ impl PacketState {
         }
         let base = parent.anchor.widen(simd, &candidate.bound);
         base.store(&mut child.anchor.base);
-        let to_unit = tree.classes[child.node.class].to_unit.after(&child.node.to_local);
+        let to_unit = tree.classes[child.node.class].to_unit.after(simd, &child.node.to_local);
         let direction = Xyz::<F64x16<S>>::load(simd, &self.rays.direction);
         let origin = Xyz::load(simd, &self.rays.origin).plus(direction, base);
         to_unit.points(origin).narrow().store(&mut child.origin);
