@@ -11,6 +11,9 @@ use crate::scene::visit::{Memo, Visitor};
 use crate::scene::{Object, Shape, Visibility};
 use crate::simd::Level;
 
+/// The copies of an `ifs` overlap heavily if together they are this many times the initiator.
+const HEAVY_OVERLAP: f64 = 1e4;
+
 /// Objects that have a finite inside, and a surface all around it.
 pub struct Solids {
     pub(super) objects: Vec<Object>,
@@ -20,6 +23,8 @@ pub struct Solids {
     pub(super) has_creases: bool,
     /// Whether some `ifs` has no `steps`.
     pub(super) has_stepless_ifs: bool,
+    /// Whether the copies of some `ifs` overlap heavily, which makes it slow to query.
+    pub(super) has_overlapping_ifs: bool,
     /// How they differ from the scene's objects.
     pub warnings: BTreeSet<MeshWarning>,
 }
@@ -67,6 +72,7 @@ impl Solids {
             objects,
             has_creases: closer.has_creases,
             has_stepless_ifs: closer.has_stepless_ifs,
+            has_overlapping_ifs: closer.has_overlapping_ifs,
             warnings: closer.warnings,
         }
     }
@@ -122,6 +128,7 @@ struct SurfaceCloser {
     warnings: BTreeSet<MeshWarning>,
     has_creases: bool,
     has_stepless_ifs: bool,
+    has_overlapping_ifs: bool,
     memo: Memo<Option<Arc<Shape>>>,
 }
 
@@ -198,6 +205,7 @@ impl Visitor for SurfaceCloser {
             Shape::Ifs(ifs) => {
                 let Some(initiator) = ifs.solid() else { return self.no_inside(shape) };
                 self.has_stepless_ifs |= ifs.steps.is_none();
+                self.has_overlapping_ifs |= ifs.summed_volume() > HEAVY_OVERLAP;
                 shape.with_parts(vec![self.object(initiator)?])
             }
             Shape::Primitive(primitive) => match primitive.enclosure() {

@@ -293,7 +293,8 @@ fn rays_skip_next_to_nothing_of_a_rough_julia_solid() {
 fn estimated_volumes_have_three_digits() {
     let ball = SignedDistance(|p: Vec3| p.norm() - 1.0);
     assert_near(
-        volume::estimate(&ball, Bounds::cube(1.1), u64::MAX, &false.into()).unwrap(),
+        volume::estimate(&ball, Bounds::cube(1.1), super::volume::STRATA, u64::MAX, &false.into())
+            .unwrap(),
         4.0 / 3.0 * PI,
         1e-3,
     );

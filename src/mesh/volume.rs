@@ -16,7 +16,9 @@ use crate::simd::Level;
 
 /// The bounds are cut into this many strata along each axis. The finer cut is for solids that
 /// hold few points of the first.
-const STRATA: [u32; 2] = [100, 250];
+pub(super) const STRATA: &[u32] = &[100, 250];
+/// The same for an `ifs` whose copies overlap heavily, where a point costs a hundred times more.
+const COARSE_STRATA: &[u32] = &[40];
 
 /// With fewer points inside, an estimate may be off by more than a few parts in a thousand.
 const ENOUGH_INSIDE: usize = 50_000;
@@ -48,7 +50,12 @@ pub fn volume(
     }
     let world = World::untextured(&solids.objects, level);
     let budget = if world.is_crowded() { CROWDED_LAYER_BUDGET } else { u64::MAX };
-    solids.bounds.is_finite().then(|| estimate(&world, solids.bounds, budget, cancel)).transpose()
+    let cuts = if solids.has_overlapping_ifs { COARSE_STRATA } else { STRATA };
+    solids
+        .bounds
+        .is_finite()
+        .then(|| estimate(&world, solids.bounds, cuts, budget, cancel))
+        .transpose()
 }
 
 /// Stratified Monte Carlo integration: counts random points, one in each stratum. Unlike a mesh's
@@ -56,11 +63,12 @@ pub fn volume(
 pub(super) fn estimate(
     solid: &dyn ImplicitSolid,
     bounds: Bounds,
+    cuts: &[u32],
     layer_budget: u64,
     cancel: &AtomicBool,
 ) -> Result<f64, Interrupt> {
     let mut fraction = 0.0;
-    for strata in STRATA {
+    for &strata in cuts {
         let count_layer = |z| {
             let count = || count_inside(solid, bounds, strata, z);
             interrupt::catch(cancel, || interrupt::with_budget(layer_budget, count))

@@ -84,6 +84,14 @@ impl<S> IfsOf<S> {
         }
     }
 
+    /// The summed volumes of the copies of the initiator, in units of its own. Much more than 1 shows
+    /// that they overlap.
+    pub fn summed_volume(&self) -> f64 {
+        let per_step: f64 =
+            self.system.maps().iter().map(|map| map.linear.determinant().abs()).sum();
+        per_step.powf(self.steps.map_or(f64::INFINITY, f64::from))
+    }
+
     /// Whether parts may differ in colour by their address.
     pub fn has_part_colors(&self) -> bool {
         match self.style.color_by() {
