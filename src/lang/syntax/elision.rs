@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::plain_reader::PlainRun;
 
-/// The grammar's `plain_run`. No file that is read from disk holds this character.
-const PLACEHOLDER: char = '\0';
+/// The grammar's `plain_run`. No file that is read from disk holds a NUL. The line end stands for
+/// any that the run had, at which the search for the partner of a curly quote has to stop.
+const PLACEHOLDER: &str = "\0\n";
 
 /// Where in a file each offset of an elided chunk lies.
 #[derive(Default)]
@@ -30,7 +31,7 @@ pub fn elide(text: &str, chunk: Range<usize>, runs: &[PlainRun]) -> (String, Off
     let mut kept_from = chunk.start;
     for run in runs[first..].iter().take_while(|run| run.range.start < chunk.end) {
         elided.push_str(&text[kept_from..run.range.start]);
-        elided.push(PLACEHOLDER);
+        elided.push_str(PLACEHOLDER);
         kept_from = run.range.end;
         stretches.push([elided.len(), kept_from]);
     }

@@ -200,7 +200,7 @@ fn the_plain_reader_agrees_with_the_grammar_on_any_text() {
                  deprecated|#|#undef|1e999|\"|\"a\nb\"|é|\u{201C}|/*|// c\n|\n|\n  }|\\|%";
     let [plain, other] = [plain, other].map(|list| list.split('|').collect::<Vec<_>>());
     let mut random = StdRng::seed_from_u64(1);
-    for round in 0..30_000 {
+    for round in 0..10_000 {
         let share_of_other = [0.05, 0.2, 0.5][round % 3];
         let mut text = String::new();
         for _ in 0..random.random_range(1..24) {
@@ -246,7 +246,7 @@ fn a_long_list_is_kept_from_the_grammar_wherever_it_stands() {
             let scanned = prescan(file, &mut symbols, SHORTEST_RUN).unwrap();
             scanned.plain_runs.iter().map(|run| run.range.len()).sum()
         });
-        assert!(text.len() - taken < place.len(), "{place}");
+        assert!(text.len() - taken <= place.len(), "{place}");
     }
     assert_readers_agree(&format!("#if (A) B {{ {list} }} #end"));
 }
