@@ -4,7 +4,7 @@
 //! nothing beside the work. In return neither side is generic over the other: a field's kernels
 //! and the marcher are each compiled once for every SIMD level and precision.
 
-use crate::math::Vec3;
+use crate::math::{Bounds, Vec3};
 use crate::simd::Level;
 
 /// The lanes of the widest vector that a kernel may use: two AVX-512 registers of `f32`. Kernels
@@ -39,6 +39,8 @@ pub struct FieldProperties {
     pub center: Vec3,
     /// The radius of that ball. It is zero if the solid is empty.
     pub radius: f64,
+    /// A box that holds the solid. It may reach beyond the ball.
+    pub bounds: Bounds,
     /// No part of the solid that is thicker than this along a ray may be missed.
     pub tolerance: f64,
     /// At most 1: the share of a pixel that a ray may skip, less for a solid that is squeezed thin.

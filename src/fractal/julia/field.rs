@@ -1,6 +1,7 @@
 //! A Julia solid as a [`DistanceField`]: its extent, and the choice of kernel for each batch.
 
 use super::definition::{ComplexFunction, Formula, Julia};
+use super::extent;
 use super::hypercomplex::HypercomplexKernels;
 use super::potential::{Escape, EscapePotential};
 use super::quaternion::QuaternionKernels;
@@ -55,7 +56,7 @@ impl JuliaField {
         let algebra = Algebra::new(julia);
         let normal = julia.slice.normal();
         let distance = julia.slice.distance();
-        let radius_4d = bounding_radius(julia);
+        let radius_4d = extent::radius(julia, julia.iterations);
         let slab = SliceSlab::of(&julia.slice, radius_4d);
         let f32_resolution = if julia.bailout <= MAX_F32_BAILOUT {
             // About a hundred roundings of a coordinate, once lifted to the slice.
@@ -68,6 +69,7 @@ impl JuliaField {
         let properties = FieldProperties {
             center: normal.xyz() * distance,
             radius: (radius_4d * radius_4d - distance * distance).max(0.0).sqrt(),
+            bounds: extent::bounds(julia),
             tolerance: julia.precision.recip(),
             feature_scale: slab.map_or(1.0, |slab| slab.feature_scale),
             f32_resolution,
@@ -76,18 +78,6 @@ impl JuliaField {
         };
         Self { algebra, slab, properties }
     }
-}
-
-/// The longest that h(0) can be. A power has `|f(h)| >= |h|^p`, which bounds each iterate by
-/// the next.
-fn bounding_radius(julia: &Julia) -> f64 {
-    let power = match julia.formula {
-        Formula::QuaternionSqr | Formula::Hypercomplex(ComplexFunction::Sqr) => 2.0,
-        Formula::QuaternionCube | Formula::Hypercomplex(ComplexFunction::Cube) => 3.0,
-        Formula::Hypercomplex(_) => return julia.bailout,
-    };
-    let earlier = |limit: f64, _| (limit + julia.c.norm()).powf(1.0 / power).min(julia.bailout);
-    (1..julia.iterations.min(24)).fold(julia.bailout, earlier)
 }
 
 impl DistanceField for JuliaField {

@@ -6,6 +6,7 @@
 //! otherwise by ball arithmetic along the orbit.
 
 mod definition;
+mod extent;
 mod field;
 mod function;
 mod hypercomplex;

@@ -175,6 +175,26 @@ fn the_ball_holds_the_solid() {
 }
 
 #[test]
+fn the_box_of_a_square_holds_the_solid_and_is_smaller_than_the_ball() {
+    let mut rng = StdRng::seed_from_u64(7);
+    let mut inner_points = 0;
+    for iterations in (1..8).cycle().take(70) {
+        let c = Vec4::from_fn(|_, _| rng.random_range(-0.7..0.7));
+        let slice = Slice::new(unit_vector(&mut rng).push(3.0), 0.1).unwrap();
+        let formula = Formula::QuaternionSqr;
+        let julia = Julia { c, formula, iterations, precision: 20.0, slice, bailout: 4.0 };
+        let FieldProperties { radius, bounds, .. } = JuliaField::new(&julia).properties();
+        assert!(iterations == 1 || bounds.max.min() < radius, "{bounds:?} for {julia:?}");
+        for _ in 0..300 {
+            let point = unit_vector(&mut rng) * radius * rng.random_range(0.6..1.0);
+            inner_points += u32::from(julia.contains(point));
+            assert!(bounds.contains(point) || !julia.contains(point), "{julia:?} holds {point}");
+        }
+    }
+    assert!(inner_points > 5000, "{inner_points}");
+}
+
+#[test]
 fn products_follow_the_multiplication_tables() {
     let square = |formula, h: Vec4| {
         let slice = Slice::new(Vec4::w(), h.w).unwrap();

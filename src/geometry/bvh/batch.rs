@@ -54,7 +54,7 @@ impl<'b> BatchDescent<'b> {
         let mut descent = Self {
             bvh,
             level,
-            rays: vec![BoxPacket::default(); subset.len()],
+            rays: Vec::with_capacity(subset.len()),
             sources: subset.to_vec(),
             intervals: RayIntervals::default(),
             stack: Vec::new(),
@@ -84,7 +84,7 @@ impl<'b> BatchDescent<'b> {
                 Some(to_local) => to_local.rays(simd, packet),
                 None => packet.rays(simd),
             };
-            let rays = &mut self.rays[index];
+            let rays = self.rays.push_mut(BoxPacket::default());
             source.lanes &= rays.set_rays(self.bvh, origin, direction, &packet.near, &packet.far);
             if source.lanes != 0 {
                 self.subsets.push(PacketLanes { packet: index, lanes: source.lanes });

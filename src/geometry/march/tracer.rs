@@ -48,10 +48,11 @@ impl SphereTracer {
         Self { properties: field.properties(), field: Box::new(field) }
     }
 
-    /// A box around the field's bounding ball.
+    /// A box around the solid, and within that of its bounding ball.
     pub fn bounds(&self) -> Bounds {
-        let FieldProperties { center, radius, .. } = self.properties;
-        if radius == 0.0 { Bounds::EMPTY } else { Bounds::around([center]).grown(radius) }
+        let FieldProperties { center, radius, bounds, .. } = self.properties;
+        let around_ball = Bounds::around([center]).grown(radius);
+        if radius == 0.0 { Bounds::EMPTY } else { around_ball.intersection(&bounds) }
     }
 
     /// Stops the rays that cross the surface, and leaves only their lanes in `subset`. With

@@ -9,7 +9,7 @@ use crate::geometry::packet::{
     LANES, LaneMask, Packet, PacketLanes, active_rays, each_lane, get_lane,
 };
 use crate::geometry::query::{PointQuery, QueryPoint, RayKind, RayQuery};
-use crate::math::{Ray, Transform, Vec3};
+use crate::math::{Bounds, Ray, Transform, Vec3};
 use crate::simd::{Level, Scalar};
 
 const CENTER: Vec3 = Vec3::new(0.2, -0.1, 0.3);
@@ -25,6 +25,7 @@ impl DistanceField for SphereField {
         FieldProperties {
             center: Vec3::zeros(),
             radius: 2.0,
+            bounds: Bounds::EVERYTHING,
             tolerance: 0.05,
             feature_scale: 1.0,
             f32_resolution: 1e-5,
