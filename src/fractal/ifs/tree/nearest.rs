@@ -15,6 +15,10 @@ use crate::interrupt::checkpoint;
 use crate::math::Vec3;
 use crate::simd::{F64x16, Xyz};
 
+/// A k-DOP that is looser than a child's hull stands for the child only if that is this many times
+/// finer than the detail, so that the slack stays a few hundredths of the radius.
+const LOOSE_LEAF_FACTOR: f64 = 3.0;
+
 /// A node whose children are being visited.
 #[derive(Default)]
 #[repr(C, align(64))]
@@ -167,10 +171,15 @@ impl NearestLeafSearch<'_> {
         let tree = self.tree;
         let class = &tree.classes[node.class];
         // Where a child's k-DOP is all that there is to it, it needs no visit.
-        let dops_can_be_leaves = tree.has_tight_dops && tree.is_similar;
-        let has_leaves =
-            dops_can_be_leaves && node.depth + 1 == tree.steps && self.initiator_fills_hull;
-        let limit = mask(simd, lanes).select(load(simd, &self.nearest), f32x16::splat(simd, 0.0));
+        let is_filled = node.depth + 1 == tree.steps && self.initiator_fills_hull;
+        let factor = match (tree.has_tight_dops && tree.is_similar, is_filled) {
+            (true, true) => 0.0,
+            (true, false) => 1.0,
+            (false, _) => LOOSE_LEAF_FACTOR,
+        };
+        let leaf_detail_per_ratio = factor * tree.child_size_per_ratio(node);
+        let mut limit =
+            mask(simd, lanes).select(load(simd, &self.nearest), f32x16::splat(simd, 0.0));
         queue.clear();
         for (number, batch) in class.batches.iter().enumerate() {
             let mut children = batch.all_children();
@@ -205,14 +214,11 @@ impl NearestLeafSearch<'_> {
                     distance = distance.max(ball.squared_distance(points));
                 }
                 let distance = bound.max(distance * scale);
-                if dops_can_be_leaves {
-                    let size =
-                        if has_leaves { 0.0 } else { tree.similar_child_size(node, instance) };
-                    let is_fine = load(simd, &self.detail).simd_ge(size as f32);
-                    if lanes & !bits(is_fine) == 0 {
-                        self.record(simd, lanes, distance);
-                        continue;
-                    }
+                let leaf_detail = leaf_detail_per_ratio * tree.instances[instance].ratio;
+                let fine = lanes & bits(load(simd, &self.detail).simd_ge(leaf_detail as f32));
+                if fine != 0 {
+                    self.record(simd, fine, distance);
+                    limit = limit.min(load(simd, &self.nearest));
                 }
                 let lanes = lanes & bits(distance.simd_lt(limit));
                 if lanes != 0 {

@@ -120,11 +120,12 @@ impl InstanceTree {
         }
     }
 
-    /// The `size` of a child, if the maps are similarities.
+    /// About the most that a child's `size` can be, per unit of its map's ratio. It is exact for
+    /// similarities.
     #[inline(always)]
-    pub(super) fn similar_child_size(&self, parent: &ImplicitNode, instance: usize) -> f64 {
-        let class = &self.classes[self.class_at(parent.depth + 1)];
-        parent.ratio * self.instances[instance].ratio * class.hull.length
+    pub(super) fn child_size_per_ratio(&self, parent: &ImplicitNode) -> f64 {
+        let length = self.classes[self.class_at(parent.depth + 1)].hull.length;
+        parent.size * length / self.classes[parent.class].hull.length
     }
 
     #[inline(always)]

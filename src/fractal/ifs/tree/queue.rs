@@ -4,6 +4,9 @@ use fearless_simd::{f32x16, prelude::*};
 
 use super::lanes::{Lanes, WIDTH};
 
+/// So many candidates are sorted as they come. More are sorted together, when the first is taken.
+const MAX_INSERTED: usize = 16;
+
 /// A child that some lanes may need.
 #[derive(Clone, Copy)]
 #[repr(C, align(32))]
@@ -21,6 +24,7 @@ pub struct ChildQueue {
     candidates: Vec<Candidate>,
     /// The key and the index of each candidate that is left, with the next one last.
     order: Vec<(f32, u32)>,
+    is_unsorted: bool,
 }
 
 impl ChildQueue {
@@ -28,6 +32,7 @@ impl ChildQueue {
     pub fn clear(&mut self) {
         self.candidates.clear();
         self.order.clear();
+        self.is_unsorted = false;
     }
 
     /// Adds a child in its place by the `bound` of the first of `lanes`.
@@ -37,9 +42,12 @@ impl ChildQueue {
         let key = bound[lanes.trailing_zeros() as usize % WIDTH];
         let entry = (key, self.candidates.len() as u32);
         self.candidates.push(Candidate { bound, instance, lanes });
-        // One step of an insertion sort.
         let mut place = self.order.len();
         self.order.push(entry);
+        if place >= MAX_INSERTED {
+            self.is_unsorted = true;
+            return;
+        }
         while place > 0 && self.order[place - 1].0 < key {
             self.order[place] = self.order[place - 1];
             place -= 1;
@@ -49,7 +57,16 @@ impl ChildQueue {
 
     #[inline(always)]
     pub fn pop(&mut self) -> Option<Candidate> {
+        if self.is_unsorted {
+            self.sort();
+        }
         let (_, index) = self.order.pop()?;
         Some(self.candidates[index as usize])
+    }
+
+    #[inline(never)]
+    fn sort(&mut self) {
+        self.order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        self.is_unsorted = false;
     }
 }
