@@ -12,7 +12,8 @@ use super::coloring::{ColorSource, FigureColoring, StraightRgba};
 use super::coverage::{CoverageBuffer, bands};
 use super::rect::ScreenRect;
 use super::subpixels::{
-    DotMasks, EdgeCrossing, MASK_BITS, PixelMask, SUBPIXELS, find_crossings, nearest_sample_corner,
+    DotMasks, EdgeCrossing, MASK_BITS, PixelMask, SUBPIXELS, extent_in_band, find_crossings,
+    nearest_sample_corner,
 };
 use super::tessellator::{MarkSink, Tessellator};
 use crate::bake::context::BakeContext;
@@ -146,6 +147,9 @@ impl BandRasterizer<'_> {
 
     /// Covers what lies in this band of a polygon: a scanline fill, by the nonzero rule.
     fn cover_polygon(&mut self, corners: &[Vec2], color: StraightRgba, z: f32) {
+        if extent_in_band(corners, self.buffer.region).is_none_or(|rect| self.is_hidden(rect)) {
+            return;
+        }
         let mut crossings = std::mem::take(&mut self.crossings);
         find_crossings(corners, self.buffer.region, &mut crossings);
         // The winding number is back at 0 after each row's last crossing.

@@ -1,5 +1,6 @@
 //! The grid of samples within pixels, and where dots and polygons lie on it.
 
+use super::rect::ScreenRect;
 use crate::math::Vec2;
 use crate::scene::Region;
 
@@ -58,6 +59,16 @@ impl DotMasks {
         };
         Self { by_subpixel: (0..MASK_BITS).map(masks_around).collect() }
     }
+}
+
+/// A rectangle around the edges of a polygon that touch a band's rows, if any do.
+pub fn extent_in_band(corners: &[Vec2], band: Region) -> Option<ScreenRect> {
+    let rows = ScreenRect::from(band);
+    let edges = corners.iter().zip(corners.iter().skip(1).chain(corners.first()));
+    edges
+        .filter(|(from, to)| from.y.max(to.y) >= rows.min.y && from.y.min(to.y) <= rows.max.y)
+        .map(|(from, to)| ScreenRect::at(*from).union(ScreenRect::at(*to)))
+        .reduce(ScreenRect::union)
 }
 
 /// Replaces `crossings` with those of a polygon in a band, sorted. Those that lie beside the band

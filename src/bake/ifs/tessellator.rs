@@ -272,11 +272,13 @@ fn push_corners(
             // With n sides, a circle of diameter d is missed by d (π / 2n)².
             let sides = TAU / 4.0 * (length / FLATNESS).sqrt();
             let sides = sides.clamp(MIN_CIRCLE_SIDES, MAX_CIRCLE_SIDES) as u32;
-            corners.extend((0..sides).map(|corner| {
-                let angle = TAU * f64::from(corner) / f64::from(sides);
-                let (sin, cos) = angle.sin_cos();
-                map.point(center + Vec3::new(cos, sin, 0.0) * *radius)
-            }));
+            let (sin, cos) = (TAU / f64::from(sides)).sin_cos();
+            let mut spoke = Vec3::x() * *radius;
+            for _ in 0..sides {
+                corners.push(map.point(center + spoke));
+                spoke =
+                    Vec3::new(spoke.x * cos - spoke.y * sin, spoke.x * sin + spoke.y * cos, 0.0);
+            }
             true
         }
     }
