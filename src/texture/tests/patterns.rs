@@ -11,6 +11,7 @@ use crate::simd::Level;
 use crate::texture::{TextureContext, orbit_trap, warp};
 
 type Formula = fn(Vec3) -> f64;
+type Curve = fn(f64) -> f64;
 
 fn fraction(x: f64) -> f64 {
     x - x.floor()
@@ -95,7 +96,7 @@ fn an_orbit_trap_measures_the_nearest_iterate() {
 
 #[test]
 fn waves_wrap_and_shape_a_value() {
-    let shapes: [(WaveShape, fn(f64) -> f64); 6] = [
+    let shapes: [(WaveShape, Curve); 6] = [
         (WaveShape::Ramp, |x| x),
         (WaveShape::Triangle, triangle),
         (WaveShape::Sine, |x| 0.5 + 0.5 * (x * TAU).sin()),
