@@ -106,6 +106,13 @@ impl CsgGroup {
     /// seen from within, a solid is a room.
     pub fn occluder_distances(&self, eye: Vec3, points: &[QueryPoint], level: Level) -> Vec<f64> {
         let rooms = self.rooms_around(eye, level);
+        // An `ifs` solid culls by its own hull, for less than the search of a group would cost.
+        if let ([only], [], []) = (&self.listed[..], &self.indexed[..], &rooms[..])
+            && matches!(only.shape.geometry, Geometry::Ifs(_))
+            && !only.lets_light_by()
+        {
+            return only.query_points(PointQuery::Distance, points, level);
+        }
         let mut search = PointSearch::new(level);
         let probes = probes(PointQuery::OccluderDistance, points);
         let mut distances =

@@ -18,7 +18,7 @@ use crate::simd::Level;
 /// hold few points of the first.
 pub(super) const STRATA: &[u32] = &[100, 250];
 /// The same for an `ifs` whose copies overlap heavily, where a point costs a hundred times more.
-const COARSE_STRATA: &[u32] = &[40];
+const COARSE_STRATA: &[u32] = &[24];
 
 /// With fewer points inside, an estimate may be off by more than a few parts in a thousand.
 const ENOUGH_INSIDE: usize = 50_000;
@@ -28,7 +28,8 @@ const ENOUGH_INSIDE: usize = 50_000;
 const CROWDED_LAYER_BUDGET: u64 = 1_000_000;
 
 /// The volume of an object's finite solids, if it has any: exact for a sphere, box, cone or
-/// torus, and otherwise an estimate good to about three digits.
+/// torus, and otherwise an estimate good to about three digits, or two for an `ifs` whose copies
+/// overlap heavily.
 ///
 /// An `ifs` without `steps` has none, since its parts shrink without end.
 pub fn volume(
