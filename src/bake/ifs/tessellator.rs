@@ -276,8 +276,8 @@ fn push_corners(
             let mut spoke = Vec3::x() * *radius;
             for _ in 0..sides {
                 corners.push(map.point(center + spoke));
-                spoke =
-                    Vec3::new(spoke.x * cos - spoke.y * sin, spoke.x * sin + spoke.y * cos, 0.0);
+                let sideways = Vec3::new(-spoke.y, spoke.x, 0.0);
+                spoke = spoke * cos + sideways * sin;
             }
             true
         }
