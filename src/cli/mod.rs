@@ -126,7 +126,9 @@ fn parse(mut words: Vec<OsString>) -> Result<(ArgMatches, Option<String>), Failu
     }
     refuse_unknown_command(&interface, &words)?;
     let takes_value = |word: &str| takes_value(&interface, word);
-    let povray_args::Translation { words, note } = povray_args::translate(words, takes_value)?;
+    let has_command = words.first().is_some_and(|word| interface.find_subcommand(word).is_some());
+    let povray_args::Translation { words, note } =
+        povray_args::translate(words, has_command, takes_value)?;
     match interface.try_get_matches_from(std::iter::once("qfs".into()).chain(words)) {
         Ok(matches) => Ok((matches, note)),
         Err(error) => Err(Failure::Usage(clearer_message(&error).unwrap_or_else(|| error.exit()))),
