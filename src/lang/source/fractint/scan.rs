@@ -14,12 +14,21 @@ pub fn entries(file: &SourceFile) -> Vec<IfsEntry<'_>> {
         }
     }
     let mut entries = scanner.entries;
-    if entries.is_empty() {
-        return bare_table(file).into_iter().collect();
+    if entries.iter().all(is_markup)
+        && let Some(table) = bare_table(file)
+    {
+        return vec![table];
     }
     // Fractint's own files keep their notes in entries of this name.
     entries.retain(|entry| !entry.name.eq_ignore_ascii_case("comment"));
     entries
+}
+
+/// Whether its braces hold one word, as TeX's do in `a_{i}`.
+fn is_markup(entry: &IfsEntry) -> bool {
+    let MapSource { file, body, .. } = &entry.source;
+    let text = file.text().get(body.clone()).unwrap_or_default();
+    entry.is_closed && !text.is_empty() && text.chars().all(char::is_alphanumeric)
 }
 
 /// Pairs braces, and names each entry by the text before it.

@@ -47,6 +47,7 @@ impl<'a> TableLayout<'a> {
     pub fn of(text: &'a str, is_braced: bool) -> Self {
         let delimiter = CellDelimiter::detect(text, COEFFICIENTS_2D);
         let mut rows: Vec<Record> = records(text, delimiter).collect();
+        restore_hashed_labels(text, &mut rows);
         if is_braced {
             rows.retain(|record| !record.is_comment);
         }
@@ -72,6 +73,27 @@ impl<'a> TableLayout<'a> {
         let header =
             header.or_else(|| preamble.pop().filter(|it| may_be_header(it, &rows, delimiter)));
         Self { delimiter, header, rows }
+    }
+}
+
+/// Makes rows of the comments that start with a label such as `#2`. Beside rows that start with a
+/// number, they are rows that have been commented out.
+fn restore_hashed_labels<'a>(text: &'a str, records: &mut [Record<'a>]) {
+    let lacks_label = |record: &Record| record.filled().next().is_some_and(|it| !it.is_text());
+    if records.iter().any(|record| is_row(record) && lacks_label(record)) {
+        return;
+    }
+    for record in records.iter_mut().filter(|record| record.is_comment) {
+        let Some(first) = record.cells.first() else { continue };
+        let start = first.text.as_ptr().addr() - text.as_ptr().addr();
+        if first.text.parse::<u32>().is_err() || !text[..start].ends_with('#') {
+            continue;
+        }
+        let mut row = Record { is_comment: false, ..record.clone() };
+        row.cells[0] = Cell { text: &text[start - 1..start + first.text.len()], value: None };
+        if is_whole_row(&row) {
+            *record = row;
+        }
     }
 }
 

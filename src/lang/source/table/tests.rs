@@ -103,6 +103,11 @@ fn tables_from_other_programs_are_read() {
         // A spreadsheet with margins, a gap, a sum and a note of two lines.
         ",,,,,,,,,\n,.5,0,.25,.5,,0,0,.4,\n,,,,,,,,,\n,.5,.1,0,-.5,,1,2,.6,\nTotal,,,,,,,,1,",
         "a,b,c,d,e,f,p (%),note\n\"0,5\",0,1/4,½,0,0,40 %,\"a \"\"b\"\",\nc\"\n.5,.1,0,-.5,1,2,.6,",
+        // Labels that look like comments, and braces that are TeX's.
+        "map,a,b,c,d,e,f,p\nfirst,.5,0,.25,.5,0,0,.4\n#2,.5,.1,0,-.5,1,2,.6",
+        "#1 .5 0 .25 .5 0 0 .4\n#2 .5 .1 0 -.5 1 2 .6",
+        ".5 0 .25 .5 0 0 .4\n#0 0 0 .16 0 0 .01\n.5 .1 0 -.5 1 2 .6",
+        "$p_{i}$|$a_{i}$|$b_{i}$|$c_{i}$|$d_{i}$|$e_{i}$|$f_{i}$\n.4|.5|0|.25|.5|0|0\n.6|.5|.1|0|-.5|1|2",
         // Tabs that only align, a header between braces, and rows with two labels.
         "\t.5\t\t0\t.25\t.5\t0\t0\t.4\n\t.5\t.1\t\t0\t-.5\t1\t2\t.6",
         "pair {\n p a b c d e f\n 40 % .5 - 1/4 .5 0 0\n 60 % .5 .1 0 -.5 1 2\n}",
