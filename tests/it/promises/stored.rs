@@ -75,7 +75,11 @@ fn a_description_keeps_its_json_fields_and_their_values() {
     let project = project();
     for (scene, stored) in [("still.qfs", "still.json"), ("sampled.qfs", "sampled.json")] {
         let new = project.ok(&format!("info {scene} --json --simd baseline")).out;
-        let old = serde_json::from_slice(&project.read(stored)).unwrap();
+        let mut old: Value = serde_json::from_slice(&project.read(stored)).unwrap();
+        if scene == "still.qfs" {
+            // The release's bound was too large: the tilted torus reaches 0.7 cos 60° + 0.15.
+            old["objects"][5]["bounds"]["min"][2] = (-0.5).into();
+        }
         assert_covers(&serde_json::from_str(&new).unwrap(), &old, stored);
     }
 }
