@@ -174,7 +174,7 @@ impl Packet {
         let simd = t.simd();
         let mask = F32x16::mask(simd, lanes.into());
         t.store_where(F64x16::mask(simd, lanes.into()), &mut self.far);
-        Xyz::select(mask, unit_normal, Xyz::load(simd, &self.normal)).store(&mut self.normal);
+        unit_normal.store_where(mask, &mut self.normal);
 
         let t = t.narrow();
         let origin = Xyz::<F64x16<S>>::load(simd, &self.origin);

@@ -1,5 +1,6 @@
 //! Takes a whole batch of packets down a BVH together, for items that want all their rays at once.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use smallvec::SmallVec;
@@ -15,13 +16,18 @@ use crate::simd::{Level, Simd, dispatch};
 /// packet against those that are nodes would then cost more than it saves.
 const MAX_UNTESTED_CHILDREN: usize = 2;
 
+thread_local! {
+    /// The memory of the last descent, which spares the next one clearing its own.
+    static SPARE_RAYS: Cell<Vec<BoxPacket>> = const { Cell::new(Vec::new()) };
+}
+
 /// Gives out a BVH's items from front to back, each once, with the rays that meet its box.
 pub struct BatchDescent<'b> {
     bvh: &'b Bvh,
     level: Level,
-    /// The rays of each packet that takes part.
+    /// The rays of each packet that takes part, and after them what an earlier descent has left.
     rays: Vec<BoxPacket>,
-    /// For each of `rays`, its packet in the batch and the lanes that have not ended.
+    /// For each of those, its packet in the batch and the lanes that have not ended.
     sources: Vec<PacketLanes>,
     intervals: RayIntervals,
     /// The children that are still to be visited, the nearest last.
@@ -42,6 +48,12 @@ struct PendingChild {
     has_few_siblings: bool,
 }
 
+impl Drop for BatchDescent<'_> {
+    fn drop(&mut self) {
+        SPARE_RAYS.set(std::mem::take(&mut self.rays));
+    }
+}
+
 impl<'b> BatchDescent<'b> {
     /// `to_world` leads out of the items' space.
     pub fn new(
@@ -51,10 +63,14 @@ impl<'b> BatchDescent<'b> {
         subset: &[PacketLanes],
         level: Level,
     ) -> Self {
+        let mut rays = SPARE_RAYS.take();
+        if rays.len() < subset.len() {
+            rays.resize(subset.len(), BoxPacket::default());
+        }
         let mut descent = Self {
             bvh,
             level,
-            rays: Vec::with_capacity(subset.len()),
+            rays,
             sources: subset.to_vec(),
             intervals: RayIntervals::default(),
             stack: Vec::new(),
@@ -84,8 +100,15 @@ impl<'b> BatchDescent<'b> {
                 Some(to_local) => to_local.rays(simd, packet),
                 None => packet.rays(simd),
             };
-            let rays = self.rays.push_mut(BoxPacket::default());
-            source.lanes &= rays.set_rays(self.bvh, origin, direction, &packet.near, &packet.far);
+            let rays = &mut self.rays[index];
+            source.lanes &= rays.set_rays(
+                self.bvh,
+                origin,
+                direction,
+                to_local.is_none(),
+                &packet.near,
+                &packet.far,
+            );
             if source.lanes != 0 {
                 self.subsets.push(PacketLanes { packet: index, lanes: source.lanes });
             }
@@ -104,7 +127,10 @@ impl<'b> BatchDescent<'b> {
         for entry in &self.subsets[self.last_given..] {
             let source = &mut self.sources[entry.packet];
             let packet = &packets[source.packet];
-            source.lanes &= packet.active & self.rays[entry.packet].set_far(simd, &packet.far);
+            source.lanes &= packet.active;
+            if packet.hit & entry.lanes != 0 {
+                source.lanes &= self.rays[entry.packet].set_far(simd, &packet.far);
+            }
         }
         loop {
             let PendingChild { node, slot, subset, has_few_siblings } = self.stack.pop()?;

@@ -34,13 +34,21 @@ struct AdvancedRays<V> {
 }
 
 impl BoxSpace {
+    /// `is_unit` says that `direction` has unit length to single precision, which spares a root.
     #[inline(always)]
-    fn advance<V: Real>(&self, origin: Xyz<V>, direction: Xyz<V>, near: V) -> AdvancedRays<V> {
+    fn advance<V: Real>(
+        &self,
+        origin: Xyz<V>,
+        direction: Xyz<V>,
+        is_unit: bool,
+        near: V,
+    ) -> AdvancedRays<V> {
         let origin = (origin - Xyz::splat(near.simd(), self.origin)).scaled(self.scale);
-        let direction = direction.scaled(self.scale);
-        let speed = direction.length();
-        let pace = speed.recip();
-        let direction = direction.scaled(pace);
+        let squared = direction.dot(direction);
+        let per_length = if is_unit { squared.mul_add(-0.5, 1.5) } else { squared.sqrt().recip() };
+        let speed = squared * per_length * self.scale;
+        let pace = per_length * self.scale.recip();
+        let direction = direction.scaled(per_length);
         let distance = (-origin.dot(direction) - RADIUS).max(near * speed);
         let origin = origin.plus(direction, distance);
         AdvancedRays { origin, direction, start: distance * pace, speed }
@@ -78,7 +86,7 @@ impl BoxRay {
         let origin = Xyz::<Single<S>>::splat(simd, ray.origin);
         let direction = Xyz::splat(simd, ray.direction);
         let AdvancedRays { origin, direction, start, speed } =
-            bvh.space.advance(origin, direction, Single::splat(simd, near));
+            bvh.space.advance(origin, direction, false, Single::splat(simd, near));
         if !is_near_boxes(origin) {
             return None;
         }
@@ -168,18 +176,20 @@ pub struct BoxPacket {
 }
 
 impl BoxPacket {
-    /// Takes the rays from `near` to `far`, and returns those that may meet a box.
+    /// Takes the rays from `near` to `far`, and returns those that may meet a box. `is_unit` is
+    /// for rays that are still in the world's space.
     #[inline(always)]
     pub fn set_rays<S: Simd>(
         &mut self,
         bvh: &Bvh,
         origin: Xyz<F64x16<S>>,
         direction: Xyz<F64x16<S>>,
+        is_unit: bool,
         near: &Column<f64>,
         far: &Column<f64>,
     ) -> LaneMask {
         let simd = origin.x.simd();
-        let rays = bvh.space.advance(origin, direction, F64x16::load(simd, near));
+        let rays = bvh.space.advance(origin, direction, is_unit, F64x16::load(simd, near));
         rays.start.store(&mut self.start);
         rays.speed.store(&mut self.speed);
         let origin = rays.origin.narrow();

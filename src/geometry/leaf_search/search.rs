@@ -167,7 +167,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         let origin = Xyz::<F64x16<S>>::load(simd, rays.origin);
         let direction = Xyz::load(simd, rays.direction);
         let mut box_rays = BoxPacket::default();
-        let lanes = lanes & box_rays.set_rays(bvh, origin, direction, &self.near, &self.far);
+        let lanes = lanes & box_rays.set_rays(bvh, origin, direction, false, &self.near, &self.far);
         if lanes == 0 {
             return 0;
         }

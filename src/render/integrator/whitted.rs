@@ -108,8 +108,9 @@ impl WhittedIntegrator {
         let mut materials = MaterialEvaluator::new(state, &wavefront.packets);
         let rays = wavefront.packets.iter_mut().zip(wavefront.paths.iter());
         dispatch!(scene.level, simd => for (index, (packet, path)) in rays.enumerate() {
-            if packet.hit != 0 {
-                let scattering = materials.evaluate(simd, state, index, packet, path, shading);
+            if packet.hit != 0
+                && let Some(scattering) = materials.evaluate(simd, state, index, packet, path, shading)
+            {
                 secondary.spawn(state, kind, packet, path, scattering);
             }
         });

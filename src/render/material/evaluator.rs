@@ -3,10 +3,11 @@
 use super::layers::{LayerCollector, PacketLayer};
 use super::reflectance::specular_reflectance;
 use super::shading_queue::ShadingQueue;
-use crate::geometry::{Column, LANES, LaneMask, Packet, TexturedHits, each_lane};
+use crate::geometry::{Column, LANES, LaneMask, Packet, Surface, TexturedHits, each_lane};
 use crate::render::batch::BatchState;
 use crate::render::lanes::{Rgbx16, Vec3fx16, Vec3x16};
 use crate::render::queue::PathState;
+use crate::scene::{Finish, Rgb};
 use crate::simd::{F32x16, F64x16, Mask, Real, Simd, Xyz};
 
 /// The perfectly specular part of the materials at one packet's hits, and where its rays start.
@@ -71,7 +72,7 @@ impl<'w> MaterialEvaluator<'w> {
     }
 
     /// Adds the hits of the wavefront's packet `index` to `shading`, and returns their specular
-    /// part. Turns the packet's normals to face its rays.
+    /// part, unless it is plain that they have none. Turns the packet's normals to face its rays.
     #[inline(always)]
     pub fn evaluate<S: Simd>(
         &mut self,
@@ -81,9 +82,18 @@ impl<'w> MaterialEvaluator<'w> {
         packet: &mut Packet,
         path: &PathState,
         shading: &mut ShadingQueue,
-    ) -> SpecularScattering<S> {
+    ) -> Option<SpecularScattering<S>> {
         let mut specular = SpecularScattering::at_hits(simd, packet, batch.scene.pixel_spread);
         shading.push_points(index, specular.point + specular.offset, specular.width);
+        if let Some((color, finish)) = sole_matte_layer(&batch.surfaces, packet) {
+            let brdf = shading.push_layer(packet.hit, finish);
+            let pigment = Rgbx16::splat(simd, color);
+            specular.normal.store(&mut brdf.normal);
+            pigment.store(&mut brdf.albedo);
+            pigment.store(&mut brdf.pigment);
+            Rgbx16::load(simd, &path.throughput).store(&mut brdf.throughput);
+            return None;
+        }
 
         // In each lane: the weight of the current stack, and the light that gets down to the
         // current layer.
@@ -130,8 +140,19 @@ impl<'w> MaterialEvaluator<'w> {
             remaining = Xyz::select(mask, remaining * transmittance, remaining);
         }
         specular.transmittance = specular.transmittance + remaining;
-        specular
+        Some(specular)
     }
+}
+
+/// The colour and the finish of a packet's hits, if all are on one plain texture that neither
+/// mirrors nor transmits. Most packets are such, and need no stack of layers.
+#[inline(always)]
+fn sole_matte_layer<'w>(surfaces: &[Surface<'w>], packet: &Packet) -> Option<(Rgb, &'w Finish)> {
+    let (index, lanes) = packet.by_surface(packet.hit).next()?;
+    let surface = &surfaces[index];
+    let (color, finish) = surface.texture.as_plain()?;
+    let is_matte = color.is_opaque() && finish.reflection.is_none();
+    (lanes == packet.hit && is_matte && surface.part.is_none()).then_some((color.rgb, finish))
 }
 
 /// For each of a layer's hits, the index of refraction behind the surface over that before it.
