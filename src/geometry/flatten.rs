@@ -10,7 +10,8 @@ use std::sync::Arc;
 use super::bvh::Bvh;
 use super::kernels::PacketShape;
 use super::node::{
-    BatchedPart, CsgGroup, FlatUnion, Geometry, Leaf, LeafShape, MAX_PARTS_WITHOUT_BVH, ObjectNode,
+    BatchedPart, CsgGroup, FlatUnion, Geometry, LeafShape, MAX_PARTS_WITHOUT_BVH, ObjectNode,
+    UnionLeaf,
 };
 use super::shapes::{Cuboid, Sphere};
 use super::summary::NodeSummary;
@@ -210,7 +211,7 @@ fn leaf(
     closed: bool,
     placement: Placement,
     mut bounds: Bounds,
-) -> (Leaf, Bounds) {
+) -> (UnionLeaf, Bounds) {
     let Placement { mut transform, material, visibility } = placement;
 
     if let (LeafShape::Kernel(kernel), Some(to_union)) = (&mut shape, &transform)
@@ -220,7 +221,7 @@ fn leaf(
         transform = None;
     }
     let transform = transform.map(Box::new);
-    (Leaf { shape, transform, material, visibility, closed }, bounds)
+    (UnionLeaf { shape, transform, material, visibility, closed }, bounds)
 }
 
 /// The image of a shape and its box, if that is of the same kind. It spares every ray the transform.

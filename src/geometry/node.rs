@@ -69,7 +69,7 @@ impl ObjectNode {
         (group.operation == CsgOperation::Union && !self.inverse).then_some(group)
     }
 
-    /// Whether it can be a [`Leaf`].
+    /// Whether it can be a [`UnionLeaf`].
     pub fn is_leaf(&self) -> bool {
         let is_plain = match &self.shape.geometry {
             Geometry::Primitive { primitive, kernel } => {
@@ -209,7 +209,7 @@ impl CsgGroup {
 
 /// The parts of a union and of the unions that were opened within it, sorted by how rays reach them.
 pub struct FlatUnion {
-    pub leaves: Vec<Leaf>,
+    pub leaves: Vec<UnionLeaf>,
     pub leaf_bvh: Bvh,
     /// The other parts with finite bounds, if there are many.
     pub batched: Vec<BatchedPart>,
@@ -219,7 +219,7 @@ pub struct FlatUnion {
 }
 
 /// A part that is cheap enough to be tested against one packet or one ray at a time.
-pub struct Leaf {
+pub struct UnionLeaf {
     pub shape: LeafShape,
     /// From the shape's space to the union's. `None` for the identity.
     pub transform: Option<Box<Transform>>,
@@ -229,14 +229,14 @@ pub struct Leaf {
     pub closed: bool,
 }
 
-impl Leaf {
+impl UnionLeaf {
     /// Whether it is the ball that just fits in its box.
     pub fn is_ball(&self) -> bool {
         matches!(self.shape, LeafShape::Kernel(PacketShape::Sphere(_))) && self.transform.is_none()
     }
 }
 
-/// The kinds of [`Leaf`]. Most lie in the leaf itself, which spares a ray a cache miss.
+/// The kinds of [`UnionLeaf`]. Most lie in the leaf itself, which spares a ray a cache miss.
 pub enum LeafShape {
     Kernel(PacketShape),
     Triangle(Arc<Triangle>),

@@ -10,13 +10,13 @@ use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::layout::{BoxSpace, Bvh, BvhNode, Link, WIDTH};
+use super::layout::{BoxSpace, Bvh, BvhNode, ChildLink, WIDTH};
 use crate::math::{Bounds, Vec3};
 
 /// Splits are tried between at most this many bins. More would hardly improve the tree.
 const MAX_BINS: usize = 16;
 /// Below this depth splits go through the median, which bounds the depth for any input.
-const MAX_SAH_DEPTH: usize = 16;
+pub const MAX_SAH_DEPTH: usize = 16;
 /// The balls in a node are dense if a random ray through it meets more of their boxes than this.
 const MAX_SPARSE_BALLS: f32 = 1.5;
 /// The origin of the boxes' space is the median of about this many items.
@@ -147,7 +147,7 @@ struct BvhBuilder {
 
 impl BvhBuilder {
     /// Adds the subtree for `subset`.
-    fn add_node(&mut self, subset: ItemSubset, depth: usize) -> Link {
+    fn add_node(&mut self, subset: ItemSubset, depth: usize) -> ChildLink {
         let index = self.nodes.len();
         self.nodes.push(BvhNode::EMPTY);
         self.depth = self.depth.max(depth);
@@ -165,7 +165,7 @@ impl BvhBuilder {
         while let Some(small) = take_largest(&mut subsets, |len| used + len <= WIDTH + 1) {
             used = used + small.range.len() - 1;
             for item in &self.items[small.range] {
-                self.nodes[index].push(&item.bounds, Link::to_item(item.index), item.is_ball);
+                self.nodes[index].push(&item.bounds, ChildLink::to_item(item.index), item.is_ball);
                 balls_area += if item.is_ball { item.bounds.half_area() } else { 0.0 };
             }
         }
@@ -175,7 +175,7 @@ impl BvhBuilder {
             let link = self.add_node(subset, depth + 1);
             self.nodes[index].push(&bounds, link, false);
         }
-        Link::to_node(index)
+        ChildLink::to_node(index)
     }
 
     fn subset(&self, range: Range<usize>) -> ItemSubset {
@@ -203,7 +203,7 @@ impl BvhBuilder {
 }
 
 impl BvhNode {
-    fn push(&mut self, bounds: &Box4, link: Link, is_ball: bool) {
+    fn push(&mut self, bounds: &Box4, link: ChildLink, is_ball: bool) {
         let slot = usize::from(self.len);
         for (axis, [lower, upper]) in self.planes.iter_mut().enumerate() {
             lower[slot] = bounds.min[axis];

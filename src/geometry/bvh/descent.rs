@@ -4,7 +4,7 @@
 //! Single and Packet-Ray Tracing for Arbitrary Ray Distributions on the Intel MIC Architecture",
 //! 2012).
 
-use super::layout::{Bvh, BvhChild, Link};
+use super::layout::{Bvh, BvhChild, ChildLink};
 use super::slabs::{BoxPacket, BoxRay, RayIntervals};
 use crate::geometry::packet::{Column, LaneMask, each_lane};
 use crate::simd::{LaneQueue, Simd};
@@ -44,7 +44,7 @@ pub trait PacketVisitor<S: Simd> {
     /// Takes one ray through all that is below `start`, and says whether that shortened it.
     fn descend_alone(
         &mut self,
-        start: Link,
+        start: ChildLink,
         lane: usize,
         ray: &BoxRay,
         stack: &mut [Postponed<S>],
@@ -58,7 +58,7 @@ impl Bvh {
     pub fn descend_ray<S: Simd>(
         &self,
         simd: S,
-        start: Link,
+        start: ChildLink,
         ray: &BoxRay,
         far: f64,
         stack: &mut [Postponed<S>],
@@ -115,7 +115,7 @@ impl Bvh {
         let intervals = RayIntervals::around(simd, std::iter::once((&*rays, live)));
         if intervals.divergence > MAX_PACKET_DIVERGENCE {
             for lane in each_lane(live) {
-                visitor.descend_alone(Link::ROOT, lane, &rays.ray(lane), stack);
+                visitor.descend_alone(ChildLink::ROOT, lane, &rays.ray(lane), stack);
             }
             return;
         }

@@ -58,7 +58,7 @@ pub struct BoxSpace {
 pub struct BvhNode {
     /// For each axis, the boxes' lower planes and then their upper ones.
     pub planes: [[[f32; WIDTH]; 2]; 3],
-    pub links: [Link; WIDTH],
+    pub links: [ChildLink; WIDTH],
     /// How many slots are used.
     pub len: u8,
     /// One bit for each slot whose item lies within the ball that just fits in its box.
@@ -70,7 +70,7 @@ pub struct BvhNode {
 impl BvhNode {
     pub const EMPTY: Self = Self {
         planes: [[[UNUSED_PLANE; WIDTH], [-UNUSED_PLANE; WIDTH]]; 3],
-        links: [Link::ROOT; WIDTH],
+        links: [ChildLink::ROOT; WIDTH],
         len: 0,
         balls: 0,
         has_dense_balls: false,
@@ -88,9 +88,9 @@ pub enum BvhChild {
 
 /// A [`BvhChild`] in 32 bits, of which the highest marks an item.
 #[derive(Clone, Copy, Debug)]
-pub struct Link(u32);
+pub struct ChildLink(u32);
 
-impl Link {
+impl ChildLink {
     pub const ROOT: Self = Self(0);
     const ITEM_BIT: u32 = 1 << 31;
 

@@ -17,5 +17,5 @@ mod tests;
 
 pub use batch::BatchDescent;
 pub use descent::{PacketVisitor, Postponed};
-pub use layout::{Bvh, Link, half_area};
+pub use layout::{Bvh, ChildLink, half_area};
 pub use slabs::{BoxPacket, BoxRay};

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::layout::{Bvh, BvhChild, BvhNode, Link, WIDTH};
+use super::layout::{Bvh, BvhChild, BvhNode, ChildLink, WIDTH};
 use crate::math::{Bounds, Vec3};
 
 /// A distance in single precision is scaled by this, so that it stays a lower bound.
@@ -48,7 +48,8 @@ impl Bvh {
         distances: impl Fn(usize) -> [f64; WIDTH],
         mut visit: impl FnMut(usize) -> f64,
     ) {
-        let mut stack: SmallVec<[(f64, Link); 32]> = smallvec![(f64::NEG_INFINITY, Link::ROOT)];
+        let mut stack: SmallVec<[(f64, ChildLink); 32]> =
+            smallvec![(f64::NEG_INFINITY, ChildLink::ROOT)];
         while let Some((distance, link)) = stack.pop() {
             if distance >= limit {
                 continue;

@@ -29,7 +29,7 @@ fn visited(bvh: &Bvh, ray: &Ray, level: Level, hit: &dyn Fn(usize) -> Option<f64
     let mut items = Vec::new();
     let mut far = f64::INFINITY;
     dispatch!(level, simd => if let Some(ray) = BoxRay::new(simd, bvh, ray, 0.0) {
-        bvh.descend_ray(simd, Link::ROOT, &ray, far, &mut [], |item, _| {
+        bvh.descend_ray(simd, ChildLink::ROOT, &ray, far, &mut [], |item, _| {
             items.push(item);
             far = far.min(hit(item)?);
             Some(far)
@@ -105,7 +105,9 @@ fn the_depth_is_bounded_for_any_input() {
     let points = vec![Bounds::around([Vec3::x()]); 100];
     for boxes in [same, nested, points, Vec::new()] {
         let bvh = Bvh::new(&boxes);
-        assert!(bvh.depth <= 20, "{}", bvh.depth);
+        // Each level past the SAH's at least halves the items.
+        let max_depth = build::MAX_SAH_DEPTH + boxes.len().max(1).ilog2() as usize;
+        assert!(bvh.depth <= max_depth, "{}", bvh.depth);
         let ray = Ray { origin: Vec3::x() * -3.0, direction: Vec3::x() };
         let mut items = visited(&bvh, &ray, Level::best(), &|_| None);
         items.sort_unstable();

@@ -2,7 +2,7 @@
 
 use crate::geometry::bvh::Bvh;
 use crate::geometry::kernels::PacketShape;
-use crate::geometry::node::{FlatUnion, Geometry, Leaf, LeafShape};
+use crate::geometry::node::{FlatUnion, Geometry, LeafShape, UnionLeaf};
 use crate::geometry::shapes::kernel::{Kernel, RayLanes};
 use crate::geometry::shapes::{Triangle, TriangleMesh};
 use crate::simd::{Real, Xyz};
@@ -17,7 +17,7 @@ pub struct Aggregate<'w> {
 /// What the items of an [`Aggregate`] are.
 #[derive(Clone, Copy)]
 pub enum AggregateItems<'w> {
-    Leaves(&'w [Leaf]),
+    Leaves(&'w [UnionLeaf]),
     Faces(&'w [Triangle]),
 }
 
@@ -35,7 +35,7 @@ impl<'w> Aggregate<'w> {
 
     /// What a leaf is an instance of, unless it is a single shape.
     #[inline(always)]
-    pub(super) fn within(leaf: &'w Leaf) -> Option<Self> {
+    pub(super) fn within(leaf: &'w UnionLeaf) -> Option<Self> {
         match &leaf.shape {
             LeafShape::Mesh(mesh) => Some(Self::of_mesh(mesh)),
             LeafShape::Union(node) => match &node.geometry {
@@ -65,7 +65,7 @@ impl Kernel for LeafShape {
 /// A leaf that rays have come to, and the way there.
 #[derive(Clone, Copy)]
 pub struct LeafHit<'w> {
-    pub leaf: &'w Leaf,
+    pub leaf: &'w UnionLeaf,
     /// The instance that holds it, as an index into the search's `instances`.
     pub(super) instance: Option<u32>,
 }

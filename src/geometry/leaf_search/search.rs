@@ -1,9 +1,9 @@
 //! The search itself, for a packet and for each ray that leaves it.
 
 use super::aggregate::{Aggregate, AggregateItems, LeafHit};
-use crate::geometry::bvh::{BoxPacket, BoxRay, Link, PacketVisitor, Postponed};
+use crate::geometry::bvh::{BoxPacket, BoxRay, ChildLink, PacketVisitor, Postponed};
 use crate::geometry::kernels::{Register, register_starts};
-use crate::geometry::node::{Leaf, LeafShape};
+use crate::geometry::node::{LeafShape, UnionLeaf};
 use crate::geometry::packet::{Column, Columns, LANES, LaneMask, each_lane, get_lane, set_lane};
 use crate::geometry::query::RayQuery;
 use crate::geometry::shapes::kernel::{Kernel, RayLanes, transform_normals};
@@ -203,7 +203,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         else {
             return false;
         };
-        let is_hit = self.descend_ray(scope, Link::ROOT, &ray, &box_ray, lane, stack);
+        let is_hit = self.descend_ray(scope, ChildLink::ROOT, &ray, &box_ray, lane, stack);
         if let Some(transform) = transform
             && is_hit
             && self.far[lane] != OCCLUDED
@@ -218,7 +218,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
     fn descend_ray(
         &mut self,
         scope: &SearchScope<'w>,
-        start: Link,
+        start: ChildLink,
         ray: &Ray,
         box_ray: &BoxRay,
         lane: usize,
@@ -314,7 +314,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
     fn inner_scope(
         &mut self,
         scope: &SearchScope<'w>,
-        leaf: &'w Leaf,
+        leaf: &'w UnionLeaf,
         aggregate: Aggregate<'w>,
         opaque: bool,
     ) -> SearchScope<'w> {
@@ -325,7 +325,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
 
     /// Notes the lanes that have hit a leaf, unless they need no surface or have one already.
     #[inline(always)]
-    fn log(&mut self, scope: &SearchScope<'w>, leaf: &'w Leaf, opaque: bool, lanes: LaneMask) {
+    fn log(&mut self, scope: &SearchScope<'w>, leaf: &'w UnionLeaf, opaque: bool, lanes: LaneMask) {
         let is_union = matches!(leaf.shape, LeafShape::Union(_));
         if lanes != 0 && !is_union && !(opaque && self.ends_at_opaque) {
             self.hits.push((LeafHit { leaf, instance: scope.instance }, lanes));
@@ -450,7 +450,7 @@ impl<S: Simd> PacketVisitor<S> for ScopeVisitor<'_, '_, S> {
     #[inline(always)]
     fn descend_alone(
         &mut self,
-        start: Link,
+        start: ChildLink,
         lane: usize,
         box_ray: &BoxRay,
         stack: &mut [Postponed<S>],

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use super::kernel::Kernel;
 use super::triangle::Triangle;
-use crate::geometry::bvh::{BoxRay, Bvh, Link, Postponed};
+use crate::geometry::bvh::{BoxRay, Bvh, ChildLink, Postponed};
 use crate::math::{Bounds, Intersection, Ray, Vec3};
 use crate::scene::primitive::{Enclosure, Primitive};
 use crate::simd::at_baseline;
@@ -136,7 +136,7 @@ impl FaceBvh {
             let mut stack = [Postponed::none(simd); STACK_LEN];
             let mut nearest = None;
             let mut far = span.end;
-            self.bvh.descend_ray(simd, Link::ROOT, &box_ray, far, &mut stack, |face, _| {
+            self.bvh.descend_ray(simd, ChildLink::ROOT, &box_ray, far, &mut stack, |face, _| {
                 let hit = self.triangles[face].hit_one(simd, ray, span.start, far)?;
                 nearest = Some(hit);
                 far = hit.t;
