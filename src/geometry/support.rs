@@ -25,17 +25,22 @@ const PART_BUDGET: usize = 20_000;
 /// A search of an `ifs`'s convex hull costs about as much as looking into this many parts.
 const IFS_COST: usize = 200;
 
-/// For bounds: columns of 1/2000 of the solid's width, heights to nine digits, and a millisecond or
-/// two at most.
+/// For bounds: columns of 1/2000 of the solid's width, and heights to nine digits. The tests run
+/// out only on a long rim, whose columns all tie. They take a few milliseconds, and bound the rim of
+/// a bitten ball to 1/500 of its width.
 const BOUNDS_RESOLUTION: Resolution =
-    Resolution { slice_bits: 30, max_splits: 22, max_tests: 40_000 };
+    Resolution { slice_bits: 30, max_splits: 22, max_tests: 120_000 };
 /// For framing, which leaves a margin anyway, and has three times as many directions.
 const FRAMING_RESOLUTION: Resolution =
     Resolution { slice_bits: 9, max_splits: 14, max_tests: 4_000 };
 /// A fractal's cells are tested as balls, so slices much thinner than a column gain nothing.
 const FRACTAL_SLICE_BITS: u32 = 12;
-/// All searches of intersections together get the tests of this many, however many there are.
-const FULL_SEARCHES: usize = 200;
+/// They also cost far more to test.
+const FRACTAL_MAX_TESTS: usize = 40_000;
+/// All searches of intersections together get this many tests for bounds, however many there are.
+const TOTAL_BOUNDS_TESTS: usize = 8_000_000;
+/// The same for framing.
+const TOTAL_FRAMING_TESTS: usize = 800_000;
 /// One of them gets at most this fraction of the tests that are left.
 const SHARE_OF_TESTS_LEFT: usize = 50;
 
@@ -75,7 +80,7 @@ pub fn support(
 ) -> Vec<f64> {
     let estimate = unbounded == Unbounded::Ignore;
     let resolution = if estimate { FRAMING_RESOLUTION } else { BOUNDS_RESOLUTION };
-    let tests_left = FULL_SEARCHES * resolution.max_tests;
+    let tests_left = if estimate { TOTAL_FRAMING_TESTS } else { TOTAL_BOUNDS_TESTS };
     let mut search = SupportSearch { estimate, resolution, level, tests_left, known };
     let floors = vec![f64::NEG_INFINITY; directions.len()];
     let context = SupportContext { unbounded, is_operand: false, budget: PART_BUDGET };
@@ -247,6 +252,7 @@ impl SupportSearch<'_> {
             let mut resolution = self.resolution;
             if shape.summary.costly {
                 resolution.slice_bits = resolution.slice_bits.min(FRACTAL_SLICE_BITS);
+                resolution.max_tests = resolution.max_tests.min(FRACTAL_MAX_TESTS);
             }
             resolution.max_tests = resolution.max_tests.min(self.tests_left / SHARE_OF_TESTS_LEFT);
             let top = upper_bound / length;

@@ -23,9 +23,9 @@ const COARSE_STRATA: &[u32] = &[24];
 /// With fewer points inside, an estimate may be off by more than a few parts in a thousand.
 const ENOUGH_INSIDE: usize = 50_000;
 
-/// Among overlapping copies, a layer of strata may enter this many groups: a hundred for each point,
-/// and some seconds for all layers.
-const CROWDED_LAYER_BUDGET: u64 = 1_000_000;
+/// Among overlapping copies, the average point of a layer may enter this many groups. That of a
+/// sponge of any depth enters about five.
+const CROWDED_POINT_BUDGET: u64 = 24;
 
 /// The volume of an object's finite solids, if it has any: exact for a sphere, box, cone or
 /// torus, and otherwise an estimate good to about three digits, or two for an `ifs` whose copies
@@ -50,7 +50,7 @@ pub fn volume(
         return Ok(Some(0.0));
     }
     let world = World::untextured(&solids.objects, level);
-    let budget = if world.is_crowded() { CROWDED_LAYER_BUDGET } else { u64::MAX };
+    let budget = if world.is_crowded() { CROWDED_POINT_BUDGET } else { u64::MAX };
     let cuts = if solids.has_overlapping_ifs { COARSE_STRATA } else { STRATA };
     solids
         .bounds
@@ -65,11 +65,12 @@ pub(super) fn estimate(
     solid: &dyn ImplicitSolid,
     bounds: Bounds,
     cuts: &[u32],
-    layer_budget: u64,
+    point_budget: u64,
     cancel: &AtomicBool,
 ) -> Result<f64, Interrupt> {
     let mut fraction = 0.0;
     for &strata in cuts {
+        let layer_budget = point_budget.saturating_mul((strata * strata).into());
         let count_layer = |z| {
             let count = || count_inside(solid, bounds, strata, z);
             interrupt::catch(cancel, || interrupt::with_budget(layer_budget, count))

@@ -46,7 +46,7 @@ fn curved_cuts_have_tight_bounds() {
     let lens = intersection([ball(Vec3::x() * 0.8, 1.0), ball(Vec3::x() * -0.8, 1.0)]);
     assert_bounds(&lens, [-0.2, -0.6, -0.6], [0.2, 0.6, 0.6], 2e-3);
     let bitten = intersection([ball(Vec3::zeros(), 1.0), inverse(ball(Vec3::x() * 1.2, 1.0))]);
-    assert_bounds(&bitten, [-1.0; 3], [0.6, 1.0, 1.0], 1e-2);
+    assert_bounds(&bitten, [-1.0; 3], [0.6, 1.0, 1.0], 4e-3);
     let cap = Object { clipped_by: vec![below(-Vec3::y(), -0.8)], ..ball(Vec3::zeros(), 1.0) };
     assert_bounds(&cap, [-0.6, 0.8, -0.6], [0.6, 1.0, 0.6], 2e-3);
     let square = Mat3::from_diagonal(&Vec3::new(1.0, 0.0, 1.0));
@@ -68,6 +68,26 @@ fn the_outermost_of_many_cut_copies_decide() {
     };
     let field = Object::new(Shape::Union((0..3600).map(copy).collect()));
     assert_bounds(&field, [-0.6, 0.8, -0.6], [59.6, 1.0, 59.6], 2e-3);
+}
+
+/// Grows `attained` by random points of `solid` that lie between it and the faces of `found`. A climb
+/// misses the pieces that it does not start on.
+fn with_outlying_pieces(solid: &Object, mut attained: Bounds, found: &Bounds) -> Bounds {
+    let world = World::untextured(std::slice::from_ref(solid), Level::best());
+    let mut rng = StdRng::seed_from_u64(2);
+    for axis in (0..3).cycle().take(9) {
+        let [mut low_gap, mut high_gap] = [*found; 2];
+        low_gap.max[axis] = attained.min[axis];
+        high_gap.min[axis] = attained.max[axis];
+        for gap in [low_gap, high_gap].iter().filter(|gap| gap.size()[axis] > 0.05) {
+            let point = |_| gap.min + gap.size().map(|length| length * rng.random::<f64>());
+            let points: Vec<Vec3> = (0..20_000).map(point).collect();
+            let answers = points.iter().zip(world.contains(&points));
+            let inside = answers.filter_map(|(&point, is_inside)| is_inside.then_some(point));
+            attained = attained.union(&Bounds::around(inside));
+        }
+    }
+    attained
 }
 
 #[test]
@@ -99,9 +119,10 @@ fn bounds_of_random_csg_hold_it_closely() {
                     }
                 }
             }
-            let attained = Bounds::around(inside);
+            let attained = with_outlying_pieces(&solid, Bounds::around(inside), &found);
             assert_eq!(found.union(&attained), found);
-            assert!((found.size() - attained.size()).max() < 0.15, "{found:?} for {attained:?}");
+            let excess = (found.size() - attained.size()).max();
+            assert!(excess < 0.15, "{found:?} for {attained:?} of {solid:?}");
         }
     }
 }

@@ -9,6 +9,9 @@ use crate::geometry::surface::InheritedState;
 use crate::interrupt::checkpoint;
 use crate::math::Transform;
 
+/// Handing a group's parts their rays takes as long as this many tests, however few the rays are.
+const TESTS_PER_GROUP: usize = 3;
+
 /// What to do with a part, and the rays that meet its bounds.
 type PartCallback<'w, 'b, 'c> =
     &'c mut dyn FnMut(&mut Traversal<'w, 'b>, &'w ObjectNode, &[PacketLanes]);
@@ -59,7 +62,7 @@ impl<'w, 'b> Traversal<'w, 'b> {
         rays: &[PacketLanes],
         callback: PartCallback<'w, 'b, '_>,
     ) {
-        checkpoint(rays.len());
+        checkpoint(TESTS_PER_GROUP + rays.len());
         for part in &group.listed {
             let rays = self.cull(&part.summary.bounds, to_world, rays);
             if !rays.is_empty() {
