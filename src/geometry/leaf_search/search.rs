@@ -13,6 +13,8 @@ use crate::simd::{F32x16, F64x16, Mask, Real, Simd, Single, Xyz};
 
 /// Up to this many rays enter an instance one by one: a packet costs more to move into its space.
 const MAX_SINGLE_RAYS: u32 = 3;
+/// So many tests of leaves take about as long as entering a group, which checkpoints count.
+const LEAF_TESTS_PER_ENTRY: usize = 8;
 /// The end of a ray that has met something opaque in an any-hit query. No test passes after it.
 const OCCLUDED: f64 = f64::NEG_INFINITY;
 
@@ -52,6 +54,8 @@ pub struct LeafSearch<'w, S> {
     pub hits: Vec<(LeafHit<'w>, LaneMask)>,
     /// The instances of unions that the packet has entered.
     pub instances: Vec<LeafHit<'w>>,
+    /// How many leaves have been tested since the last checkpoint.
+    leaf_tests: usize,
     query: RayQuery,
     ends_at_opaque: bool,
     simd: S,
@@ -66,6 +70,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
             normal: Columns::default(),
             hits: Vec::new(),
             instances: Vec::new(),
+            leaf_tests: 0,
             query,
             ends_at_opaque,
             simd,
@@ -140,6 +145,12 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         )
     }
 
+    /// The checkpoint at an aggregate. Among overlapping copies, a ray tests all leaves of each.
+    #[inline(always)]
+    fn count_entry(&mut self) {
+        checkpoint(1 + std::mem::take(&mut self.leaf_tests) / LEAF_TESTS_PER_ENTRY);
+    }
+
     #[inline(always)]
     fn descend_packet(
         &mut self,
@@ -149,7 +160,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         lanes: LaneMask,
         stack: &mut [Postponed<S>],
     ) -> LaneMask {
-        checkpoint(1);
+        self.count_entry();
         let simd = self.simd;
         let [mut local_origin, mut local_direction];
         let mut rays = RayColumns { ..rays };
@@ -197,7 +208,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         lane: usize,
         stack: &mut [Postponed<S>],
     ) -> bool {
-        checkpoint(1);
+        self.count_entry();
         let ray = transform.map_or(*ray, |transform| transform.inverse_ray(ray));
         let Some(box_ray) = BoxRay::new(self.simd, scope.aggregate.bvh, &ray, self.near[lane])
         else {
@@ -394,6 +405,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         if let Some(transform) = transform {
             rays = rays.in_space_of(transform);
         }
+        self.leaf_tests += 1;
         let (t, mut normal) = shape.hit(rays.origin, rays.direction, rays.near, rays.far);
         let is_hit = t.lt(rays.far);
         if !is_hit.any() {
