@@ -166,7 +166,7 @@ impl CsgGroup {
             listed.append(&mut parts);
             parts = Vec::new();
         }
-        listed.sort_by_key(|part| part.summary.costly);
+        listed.sort_by_key(|part| (part.summary.costly, part.summary.is_deep()));
         Self {
             operation,
             listed,

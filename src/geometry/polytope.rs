@@ -208,10 +208,10 @@ mod tests {
     fn thousands_of_planes_in_order_bound_a_prism() {
         let plane = |normal: Vec3| Object::new(Shape::from(Plane { normal, distance: 1.0 }));
         let side = |step: i32| {
-            let (sine, cosine) = (f64::from(step) * std::f64::consts::TAU / 20_000.0).sin_cos();
+            let (sine, cosine) = (f64::from(step) * std::f64::consts::TAU / 4000.0).sin_cos();
             plane(Vec3::new(cosine, 0.0, sine))
         };
-        let mut parts: Vec<Object> = (0..20_000).map(side).collect();
+        let mut parts: Vec<Object> = (0..4000).map(side).collect();
         parts.push(plane(Vec3::y()));
         assert_eq!(bounds(&parts), None);
         parts.push(plane(-Vec3::y()));

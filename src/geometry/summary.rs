@@ -4,6 +4,9 @@ use super::bvh::half_area;
 use crate::interrupt::MAX_TESTS_PER_RAY;
 use crate::math::Bounds;
 
+/// A node with more levels of groups counts as deep: work that is repeated at each level adds up.
+const MAX_SHALLOW_HEIGHT: u32 = 4;
+
 /// How a group combines its parts. A difference is an intersection with inverse parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CsgOperation {
@@ -42,6 +45,8 @@ pub struct NodeSummary {
     pub tests_per_ray: f64,
     /// Whether that is over the limit, here or anywhere below. The average can hide such a part.
     pub crowded: bool,
+    /// How many levels of groups and clips it has.
+    pub height: u32,
 }
 
 impl NodeSummary {
@@ -57,6 +62,7 @@ impl NodeSummary {
             casts_shadows: true,
             tests_per_ray: 1.0,
             crowded: false,
+            height: 0,
         }
     }
 
@@ -102,7 +108,13 @@ impl NodeSummary {
             casts_shadows: parts().all(|part| part.casts_shadows),
             tests_per_ray,
             crowded: tests_per_ray > MAX_TESTS_PER_RAY as f64 || parts().any(|part| part.crowded),
+            height: parts().map(|part| part.height + 1).max().unwrap_or(0),
         }
+    }
+
+    /// Whether it has many levels, as a solid has that is carved and added to in turn.
+    pub fn is_deep(&self) -> bool {
+        self.height > MAX_SHALLOW_HEIGHT
     }
 }
 

@@ -73,3 +73,22 @@ fn parts_that_touch_make_one_solid() {
         assert_alike(&format!("{solid} Glass(1.3) }}"), "object { Slice(-1, 1) Glass(1.3) }");
     }
 }
+
+#[test]
+fn a_shadow_ray_on_the_edge_between_two_clear_triangles_is_filtered_once() {
+    // The light, the edge and the middle column of pixels lie in one plane.
+    let picture = |sheet: &str| {
+        let sandbox = Sandbox::with("");
+        let scene = format!(
+            "camera {{ orthographic location -5*z look_at 0 right 2*x up 2*y }}
+            light_source {{ -9*z rgb 1 }}
+            plane {{ z, 0 pigment {{ rgb 1 }} }}
+            union {{ {sheet} pigment {{ rgbt <0, 0, 0, 0.5> }} translate -7*z }}"
+        );
+        sandbox.write("a.pov", scene);
+        sandbox.ok("a.pov --size 9x9 --aa 1");
+        sandbox.picture("a.png")
+    };
+    let halves = picture("triangle { -3*y, 3*y, 3*x } triangle { -3*y, 3*y, -3*x }");
+    assert!(halves == picture("disc { 0, z, 3 }"));
+}

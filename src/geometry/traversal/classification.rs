@@ -2,6 +2,9 @@
 //!
 //! A hit on one part counts only if the inside test of the other parts says so. Copies of the rays
 //! are traced against that part, and those whose hits are rejected go on from there.
+//!
+//! If each level of a deep part did that, a rejection would repeat the searches of all levels below
+//! it. So the filters are handed down instead, and a hit on a shallow part has to pass them all.
 
 use super::Traversal;
 use crate::geometry::csg::contact_distance_at;
@@ -23,58 +26,68 @@ pub(super) const MAX_HITS_ON_A_PART: usize = 10_000;
 const OFFSET_IN_CONTACTS: f64 = 0.1;
 
 /// Decides which hits on a part count.
-pub(super) struct HitFilter<'w> {
+pub(super) struct HitFilter<'w, 'f> {
     /// What the hits are classified against.
     pub group: &'w CsgGroup,
     /// The part itself, if it belongs to the group.
     pub except: Option<&'w ObjectNode>,
+    /// The state within the group.
+    pub state: &'f InheritedState<'w, 'f>,
+    /// The filter of a group around this one, which the hits have to pass as well.
+    pub outer: Option<&'f HitFilter<'w, 'f>>,
 }
 
-impl HitFilter<'_> {
+impl HitFilter<'_, '_> {
     /// Whether it keeps the hits inside the group, and not those outside.
     fn keeps_inside(&self) -> bool {
         self.group.operation == CsgOperation::Intersection
     }
 
+    /// This filter and those around it, from the inside out.
+    fn outwards(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |filter| filter.outer)
+    }
+
     /// The hits of each packet that count.
+    pub fn kept_lanes(&self, hits: &[Packet], spread: f64, level: Level) -> Vec<LaneMask> {
+        let mut kept: Vec<LaneMask> = hits.iter().map(|packet| packet.hit).collect();
+        for filter in self.outwards() {
+            if kept.iter().all(|&lanes| lanes == 0) {
+                break;
+            }
+            filter.reject(hits, &mut kept, spread, level);
+        }
+        kept
+    }
+
+    /// Takes out of `kept` the hits that this filter's own group rejects.
     ///
     /// The point that is classified lies just off the surface, so that rounding does not decide
     /// where faces coincide. A face of an intersection needs the other parts on its inner side, and
     /// one of a merge needs them absent on its outer side.
-    pub fn kept_lanes(
-        &self,
-        hits: &[Packet],
-        state: &InheritedState,
-        spread: f64,
-        level: Level,
-    ) -> Vec<LaneMask> {
-        let side = if self.keeps_inside() == state.inverse { 1.0 } else { -1.0 };
-        let points = points_on(
-            hits,
-            state.to_world,
-            spread,
-            |it| it.hit,
-            |packet, lane| {
-                let t = packet.far[lane];
-                let distance =
-                    side * contact_distance_at(packet, lane, t, spread) * OFFSET_IN_CONTACTS;
-                (t, get_lane(&packet.normal, lane).cast::<f64>() * distance)
-            },
-        );
+    fn reject(&self, hits: &[Packet], kept: &mut [LaneMask], spread: f64, level: Level) {
+        let side = if self.keeps_inside() == self.state.inverse { 1.0 } else { -1.0 };
+        let rays = hits.iter().zip(kept.iter().copied());
+        let points = points_on(rays, self.state.to_world, spread, |packet, lane| {
+            let t = packet.far[lane];
+            let distance = side * contact_distance_at(packet, lane, t, spread) * OFFSET_IN_CONTACTS;
+            (t, get_lane(&packet.normal, lane).cast::<f64>() * distance)
+        });
         let signs = self.group.query_points(PointQuery::Inside, &points, self.except, level);
         let mut is_kept = signs.into_iter().map(|sign| (sign < 0.0) == self.keeps_inside());
-        let kept_of = |packet: &Packet| {
-            let lanes = each_lane(packet.hit).zip(&mut is_kept);
-            lanes.fold(0, |all, (lane, is_kept)| all | LaneMask::from(is_kept) << lane)
-        };
-        hits.iter().map(kept_of).collect()
+        for kept in kept {
+            let lanes = each_lane(*kept).zip(&mut is_kept);
+            *kept = lanes.fold(0, |all, (lane, is_kept)| all | LaneMask::from(is_kept) << lane);
+        }
     }
 }
 
 impl<'w> Traversal<'w, '_> {
+    /// Stops the rays at their nearest hits on `group` that `outer` keeps.
     pub(super) fn classify_parts(
         &mut self,
         group: &'w CsgGroup,
+        outer: Option<&HitFilter<'w, '_>>,
         state: &InheritedState<'w, '_>,
         rays: &[PacketLanes],
     ) {
@@ -90,7 +103,7 @@ impl<'w> Traversal<'w, '_> {
             state.julia = Some((julia, to_world));
         }
         self.for_each_part(group, state.to_world, rays, &mut |traversal, part, rays| {
-            let filter = HitFilter { group, except: Some(part) };
+            let filter = HitFilter { group, except: Some(part), state: &state, outer };
             traversal.intersect_filtered(part, &filter, &state, rays);
         });
     }
@@ -99,7 +112,45 @@ impl<'w> Traversal<'w, '_> {
     pub(super) fn intersect_filtered(
         &mut self,
         part: &'w ObjectNode,
-        filter: &HitFilter<'w>,
+        filter: &HitFilter<'w, '_>,
+        parent: &InheritedState<'w, '_>,
+        rays: &[PacketLanes],
+    ) {
+        if !self.query.sees(part.visibility) {
+            return;
+        }
+        if !part.summary.is_deep() || part.is_leaf() {
+            return self.search_until_kept(part, filter, parent, rays);
+        }
+        let to_world = &part.transform.then(parent.to_world);
+        let mut state = parent.within(to_world, part.texture.as_deref(), part.interior.as_deref());
+        state.inverse ^= part.inverse;
+        let has_only_boundaries = |group: &CsgGroup| {
+            group.tree().is_some_and(|tree| !tree.has_inner_surfaces(state.inverse))
+        };
+        match &part.shape.geometry {
+            Geometry::Group(group) if group.operation == CsgOperation::Union && !state.inverse => {
+                self.for_each_part(group, to_world, rays, &mut |traversal, part, rays| {
+                    traversal.intersect_filtered(part, filter, &state, rays);
+                });
+            }
+            Geometry::Group(group) if !has_only_boundaries(group) => {
+                self.classify_parts(group, Some(filter), &state, rays);
+            }
+            Geometry::Clipped { object, clips } if part.summary.costly => {
+                let outer = Some(filter);
+                let filter = HitFilter { group: clips, except: None, state: &state, outer };
+                self.intersect_filtered(object, &filter, &state, rays);
+            }
+            _ => self.search_until_kept(part, filter, parent, rays),
+        }
+    }
+
+    /// The same for a part that is searched as a whole, again from each hit that is rejected.
+    fn search_until_kept(
+        &mut self,
+        part: &'w ObjectNode,
+        filter: &HitFilter<'w, '_>,
         state: &InheritedState<'w, '_>,
         rays: &[PacketLanes],
     ) {
@@ -107,10 +158,12 @@ impl<'w> Traversal<'w, '_> {
         for _ in 0..MAX_HITS_ON_A_PART {
             checkpoint(0);
             // In an intersection, cheap parts rule out stretches that are costly to march.
-            if filter.keeps_inside() && part.summary.costly {
-                for other in &filter.group.listed {
-                    if other.summary.closed && !other.summary.costly {
-                        self.skip_to_inside(other, state, &mut trials);
+            if part.summary.costly {
+                for filter in filter.outwards().filter(|filter| filter.keeps_inside()) {
+                    for other in &filter.group.listed {
+                        if other.summary.closed && !other.summary.costly {
+                            self.skip_to_inside(other, filter.state, &mut trials);
+                        }
                     }
                 }
             }
@@ -118,7 +171,7 @@ impl<'w> Traversal<'w, '_> {
             if trials.iter().all(|trial| trial.hit == 0) {
                 return;
             }
-            let kept = filter.kept_lanes(&trials, state, self.query.spread, self.level);
+            let kept = filter.kept_lanes(&trials, self.query.spread, self.level);
             for ((trial, entry), kept) in trials.iter_mut().zip(rays).zip(kept) {
                 keep_or_resume(trial, &mut self.packets[entry.packet], kept);
                 for (surface, lanes) in trial.by_surface(kept) {
@@ -151,10 +204,9 @@ impl<'w> Traversal<'w, '_> {
         trials: &mut [Packet],
     ) {
         let starts = points_on(
-            trials,
+            trials.iter().map(|trial| (trial, trial.active)),
             state.to_world,
             self.query.spread,
-            |it| it.active,
             |trial, lane| (trial.near[lane] + f64::from(trial.error_bound[lane]), Vec3::zeros()),
         );
         let mut signs = solid.query_points(PointQuery::Inside, &starts, self.level).into_iter();
@@ -197,19 +249,18 @@ impl<'w> Traversal<'w, '_> {
     }
 }
 
-/// A point for each of the lanes that `lanes_of` picks, in the space that `to_world` leads out of.
+/// A point for each of the given lanes of some packets, in the space that `to_world` leads out of.
 /// `place` gives its distance along the ray, and its offset from there.
-fn points_on(
-    packets: &[Packet],
+fn points_on<'p>(
+    rays: impl Iterator<Item = (&'p Packet, LaneMask)>,
     to_world: &Transform,
     spread: f64,
-    lanes_of: impl Fn(&Packet) -> LaneMask,
     place: impl Fn(&Packet, usize) -> (f64, Vec3),
 ) -> Vec<QueryPoint> {
     let to_local_length = to_world.inverse().mean_scale();
     let mut points = Vec::new();
-    for packet in packets {
-        points.extend(each_lane(lanes_of(packet)).map(|lane| {
+    for (packet, lanes) in rays {
+        points.extend(each_lane(lanes).map(|lane| {
             let (t, offset) = place(packet, lane);
             QueryPoint {
                 point: to_world.inverse_point(packet.ray(lane).at(t) + offset),

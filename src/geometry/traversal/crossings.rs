@@ -75,8 +75,8 @@ impl<'w> Traversal<'w, '_> {
                 None => self.cross_in_order(node, parent, rays, report),
             },
             Geometry::Clipped { object, clips } if !node.summary.costly => {
-                let filter = HitFilter { group: clips, except: None };
-                self.cross_filtered(object, &filter, &state, rays, report);
+                let filter = HitFilter { group: clips, except: None, state: &state, outer: None };
+                self.cross_filtered(object, &filter, rays, report);
             }
             // Other rays look for faces that coincide, and a marched solid has no faces.
             Geometry::Marched(_) if self.query.kind != RayKind::Shadow => {}
@@ -189,8 +189,8 @@ impl<'w> Traversal<'w, '_> {
         report: CrossingCallback<'_, 'w>,
     ) {
         self.for_each_part(group, state.to_world, rays, &mut |traversal, part, rays| {
-            let filter = HitFilter { group, except: Some(part) };
-            traversal.cross_filtered(part, &filter, state, rays, report);
+            let filter = HitFilter { group, except: Some(part), state, outer: None };
+            traversal.cross_filtered(part, &filter, rays, report);
         });
     }
 
@@ -198,8 +198,7 @@ impl<'w> Traversal<'w, '_> {
     fn cross_filtered(
         &mut self,
         part: &'w ObjectNode,
-        filter: &HitFilter<'w>,
-        state: &InheritedState<'w, '_>,
+        filter: &HitFilter<'w, '_>,
         rays: &[PacketLanes],
         report: CrossingCallback<'_, 'w>,
     ) {
@@ -207,12 +206,14 @@ impl<'w> Traversal<'w, '_> {
         let level = self.level;
         // An opaque hit may yet be rejected.
         let ends_at_opaque = std::mem::replace(&mut self.ends_at_opaque, false);
-        self.cross(part, state, rays, &mut |crossings| {
-            let kept = filter.kept_lanes(crossings.hits, state, spread, level);
+        self.cross(part, filter.state, rays, &mut |crossings| {
+            let kept = filter.kept_lanes(crossings.hits, spread, level);
             for (hits, kept) in crossings.hits.iter_mut().zip(kept) {
                 hits.hit = kept;
             }
-            report(crossings);
+            if crossings.hits.iter().any(|hits| hits.hit != 0) {
+                report(crossings);
+            }
         });
         self.ends_at_opaque = ends_at_opaque;
     }

@@ -25,7 +25,7 @@ impl<'w> Traversal<'w, '_> {
         state: &InheritedState<'w, '_>,
         rays: &[PacketLanes],
     ) {
-        let Some(tree) = group.tree() else { return self.classify_parts(group, state, rays) };
+        let Some(tree) = group.tree() else { return self.classify_parts(group, None, state, rays) };
         let is_any_hit =
             self.ends_at_opaque && !tree.has_materials && state.texture.texture.is_opaque();
         let query = BoundaryQuery {
@@ -51,7 +51,7 @@ impl<'w> Traversal<'w, '_> {
             }
         }
         if !rays_inside.is_empty() {
-            self.classify_parts(group, state, &rays_inside);
+            self.classify_parts(group, None, state, &rays_inside);
         }
     }
 
@@ -90,7 +90,7 @@ impl<'w> Traversal<'w, '_> {
         // start there.
         let tree = if object.summary.costly { None } else { clips.tree() };
         let Some(tree) = tree else {
-            let filter = HitFilter { group: clips, except: None };
+            let filter = HitFilter { group: clips, except: None, state, outer: None };
             return self.intersect_filtered(object, &filter, state, rays);
         };
         let query =
