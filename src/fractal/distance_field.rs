@@ -54,6 +54,12 @@ pub struct FieldProperties {
 }
 
 impl FieldProperties {
+    /// Far outside the bounding ball, a bound can exceed the true distance: a potential's grows as
+    /// `r ln r`. Cut short to this, it holds everywhere.
+    pub fn max_trusted_bound(&self) -> f64 {
+        self.radius
+    }
+
     /// The smallest step that `f64` resolves: a few roundings of the largest coordinate.
     pub fn f64_resolution(&self) -> f64 {
         8.0 * f64::EPSILON * (self.center.amax() + self.radius)

@@ -152,7 +152,7 @@ impl<E: Scalar> ConeBatch<E> {
             loop {
                 self.evaluate_around(kernels, context.level);
                 steps += 1;
-                if self.step::<E::Register<_>>(simd, steps < MAX_STEPS) <= threshold {
+                if self.step::<E::Register<_>>(simd, context, steps < MAX_STEPS) <= threshold {
                     break;
                 }
             }
@@ -170,7 +170,13 @@ impl<E: Scalar> ConeBatch<E> {
     /// Judges each cone's last step by its new distance bound, and takes the next. Returns how many
     /// cones are still active.
     #[inline(always)]
-    fn step<V: Real<Scalar = E>>(&mut self, simd: V::Simd, may_continue: bool) -> usize {
+    fn step<V: Real<Scalar = E>>(
+        &mut self,
+        simd: V::Simd,
+        context: &MarchContext,
+        may_continue: bool,
+    ) -> usize {
+        let max_distance = context.properties.max_trusted_bound();
         let may_continue = V::uniform_mask(simd, may_continue);
         let mut active_count = 0;
         for row in self.vectors::<V>() {
@@ -184,7 +190,7 @@ impl<E: Scalar> ConeBatch<E> {
 
             let active = end.ge(0.0);
             let radius = radius_per_length.mul_add(t, start_radius);
-            let clearance = (distance - radius).max(0.0);
+            let clearance = (V::splat(simd, max_distance).min(distance) - radius).max(0.0);
             let fallback = safe_t + safe_clearance;
             let valid = active & (t - clearance).le(fallback);
             let is_roomy = clearance.gt(radius * MIN_CLEARANCE) & (t + clearance).lt(end);

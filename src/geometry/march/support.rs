@@ -21,7 +21,9 @@ impl SphereTracer {
         let ball = [QueryPoint { point: center, size: HINT_IN_RADII * radius }];
         let bound = |side| distance_bounds::<f64>(&*self.field, level, side, &ball)[0];
         match bound(SurfaceSide::Outside) {
-            outside if outside > 0.0 => (outside > radius).then_some(false),
+            outside if outside > 0.0 => {
+                (outside.min(self.properties.max_trusted_bound()) > radius).then_some(false)
+            }
             _ => (bound(SurfaceSide::Inside) < -radius).then_some(true),
         }
     }

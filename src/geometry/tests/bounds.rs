@@ -1,6 +1,7 @@
 //! Bounds against formulas, and against points that are inside.
 
 use super::*;
+use crate::geometry::frustum::Frustum;
 use crate::geometry::shapes::{Cone, Quadric, Torus};
 use crate::math::Mat3;
 
@@ -125,4 +126,28 @@ fn bounds_of_random_csg_hold_it_closely() {
             assert!(excess < 0.15, "{found:?} for {attained:?} of {solid:?}");
         }
     }
+}
+
+#[test]
+fn a_frustum_far_wider_than_a_julia_solid_does_not_miss_it() {
+    let corners = [(-0.001, -0.001), (0.2, -0.001), (0.2, 0.2), (-0.001, 0.2)];
+    let edge = |(x, y)| Ray { origin: Vec3::z() * -3.0, direction: Vec3::new(x, y, 1.0) };
+    let frustum = Frustum::new(corners.map(edge));
+    for size in [1e-1, 1e-2, 1e-3, 1e-4] {
+        for factors in [Vec3::repeat(size), Vec3::new(1.0, 1.0, size)] {
+            let scaling = Transform::scaling(factors).unwrap();
+            let transform = scaling.then(&Transform::rotation(Vec3::y() * 40.0));
+            let world = World::untextured(&[Object { transform, ..julia() }], Level::best());
+            assert!(!world.is_missed_by(&frustum), "{factors:?}");
+        }
+    }
+}
+
+#[test]
+fn bounds_of_csg_hold_a_small_julia_solid_within_it() {
+    let scaling = Transform::scaling(Vec3::repeat(1e-3)).unwrap();
+    let transform = scaling.then(&Transform::translation(Vec3::new(5.0, 0.3, 0.2)));
+    let parts = vec![ball(Vec3::zeros(), 1.0), Object { transform, ..julia() }];
+    let cut = intersection([Object::new(Shape::Union(parts)), below(Vec3::y(), 0.5)]);
+    assert!(tight_bounds(&cut, Level::best()).max.x > 5.0);
 }
