@@ -1,11 +1,14 @@
 //! The command's memory allocator on Linux. The library leaves that choice to its user.
 //!
 //! A large scene is a million small blocks, and glibc's allocator gets each 4 KB of them with a
-//! system call and a page fault. That and its bookkeeping are a third of the time of reading such
-//! a scene. The allocators that do better are C libraries, so this is the core of one of them,
-//! TCMalloc: each thread has a free list for each size class, and exchanges whole lists with a
-//! central pool, which carves new ones out of huge pages. Small blocks are reused within their
-//! class, and never given back to the system. Large ones are the system's.
+//! system call and a page fault. The allocators that do better are C libraries, so this is the
+//! core of one of them, TCMalloc: each thread has a free list for each size class, and exchanges
+//! lists with a central pool, which carves new ones out of huge pages. Small blocks are reused
+//! within their class, and never given back to the system. Large ones are the system's.
+//!
+//! A 6 MB list of 60,000 spheres, drawn at 320 x 180, takes 0.43 s of processor time and 16,000 page
+//! faults with it, and 0.61 s and 47,000 without, in the same memory. Those are the medians of nine
+//! alternating runs of one build, in a copy of which no block counted as small or got huge pages.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -118,6 +121,7 @@ impl Pool {
 /// One thread's free blocks of one class.
 struct FreeList {
     first: Cell<*mut FreeBlock>,
+    /// Never more than the length of the list.
     surplus: Cell<usize>,
 }
 
@@ -149,7 +153,27 @@ impl FreeList {
         self.surplus.set(self.surplus.get() + 1);
         if self.surplus.get() == MAX_SURPLUS {
             // SAFETY: the caller vouches for the class.
-            unsafe { self.flush(class) };
+            unsafe { self.pass_on_surplus(class) };
+        }
+    }
+
+    /// The rest of the list stays. Otherwise a thread could take back what it has passed on, add
+    /// to it, and so gather ever more blocks that others lack.
+    ///
+    /// # Safety
+    /// `class` is this list's, and the surplus is not zero.
+    #[cold]
+    unsafe fn pass_on_surplus(&self, class: usize) {
+        let first = self.first.get();
+        let mut last = first;
+        // SAFETY: the list has at least so many blocks, and this thread forgets them.
+        unsafe {
+            for _ in 1..self.surplus.replace(0) {
+                last = (*last).next;
+            }
+            self.first.set((*last).next);
+            (*last).next = ptr::null_mut();
+            pool().put(class, first);
         }
     }
 
@@ -268,6 +292,8 @@ unsafe impl GlobalAlloc for Allocator {
 #[cfg(test)]
 mod tests {
     use std::collections::HashSet;
+    use std::hint::black_box;
+    use std::sync::mpsc;
     use std::thread;
 
     /// Blocks of each size up to twice the largest class, each filled with a byte of its own.
@@ -301,6 +327,26 @@ mod tests {
             let made = thread::spawn(make).join().unwrap();
             addresses.extend(made.iter().map(|block| block.as_ptr()));
         }
+        assert!(addresses.len() < 5000, "{}", addresses.len());
+    }
+
+    #[test]
+    fn a_thread_that_frees_and_also_allocates_does_not_hoard() {
+        let make = || black_box(Box::new([0_u8; 555]));
+        let (sender, receiver) = mpsc::sync_channel(0);
+        let mut addresses = HashSet::new();
+        thread::scope(|scope| {
+            scope.spawn(move || {
+                for _ in 0..200 {
+                    sender.send((0..100).map(|_| make()).collect::<Vec<_>>()).unwrap();
+                }
+            });
+            for block in receiver.iter().flatten() {
+                addresses.insert(block.as_ptr());
+                drop(block);
+                drop(make());
+            }
+        });
         assert!(addresses.len() < 5000, "{}", addresses.len());
     }
 }
