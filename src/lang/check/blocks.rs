@@ -3,7 +3,7 @@
 use std::ptr;
 
 use super::checker::{RunState, TooDeep, TypeChecker};
-use super::long_lists::ListHistory;
+use super::long_lists::Streak;
 use super::recent::{BinarySign, WrittenObject};
 use super::types::StaticValue;
 use crate::interrupt::checkpoint;
@@ -124,16 +124,13 @@ impl<'a> TypeChecker<'a> {
     /// Checks the rest of the current run, or as much of it as is not too deep.
     pub fn entries(&mut self, progress: &mut BlockProgress) {
         let checked = self.deeper(|checker| {
-            let mut history = ListHistory::default();
+            let mut streak = Streak::default();
             while let Some(node) = checker.run.cursor.peek() {
                 checkpoint(0);
-                if history.is_routine(node) && (checker.is_muted || !checker.names.is_conditional())
-                {
+                if streak.covers(checker.run.cursor.in_line(), checker.fault_count) {
                     // Its word, and its brackets.
                     checker.take();
                     checker.take();
-                    checker.make_uncertain();
-                    progress.filled = None;
                     continue;
                 }
                 checker.run.is_uncertain |= progress.block.is_none();

@@ -42,6 +42,7 @@ pub fn check(library: &Library, main: &SyntaxTree, start: Span, defined: &[Name]
         certain: Diagnostics::default(),
         conditional: Diagnostics::default(),
         in_functions: Diagnostics::default(),
+        fault_count: 0,
         macros: Vec::new(),
         included: Vec::new(),
         is_muted: false,
@@ -76,6 +77,8 @@ pub struct TypeChecker<'a> {
     certain: Diagnostics,
     conditional: Diagnostics,
     in_functions: Diagnostics,
+    /// With those that are not shown.
+    pub fault_count: usize,
     /// Those whose bodies are still to be checked.
     pub macros: Vec<&'a Macro>,
     pub included: Vec<&'a SyntaxTree>,
@@ -116,6 +119,7 @@ impl<'a> RunState<'a> {
 impl<'a> TypeChecker<'a> {
     /// Hints take time, so a fault is put into words only if it will be shown.
     pub fn flag(&mut self, fault: impl FnOnce(&Self) -> Diagnostic) {
+        self.fault_count += 1;
         if self.is_muted || self.certain.is_full() || self.conditional.is_full() {
             return;
         }

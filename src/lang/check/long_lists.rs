@@ -1,59 +1,84 @@
-//! Spares the checker the bulk of a long list, such as a program has written.
+//! Spares the checker the bulk of a long list, such as a program has written, and loses no fault.
 //!
-//! Text that is sure to run has its faults found by the evaluator, and in an included file only
-//! the declarations matter. So past the first entries of a run, the checker passes over those that
-//! are of a kind that it has seen, and that hold nothing which it alone would notice.
+//! In a streak of entries that differ only in their numbers, the checker would find the same in
+//! each, except that it holds a lone number against an interval. So once the first entries have
+//! proved sound, it need only see those with a number beyond all before, and the last.
 
-use smallvec::SmallVec;
+use std::ptr;
 
-use crate::lang::syntax::{Punct, Symbol, SyntaxKind, SyntaxNode};
+use crate::lang::syntax::{Punct, SyntaxKind, SyntaxNode};
 
-/// So many entries of a run are checked in any case. No one writes more by hand.
-const CHECKED_ENTRIES: usize = 1000;
+/// So many entries of a streak are checked in any case. That is more than a block has leading
+/// parameters, so each later entry leaves the checker in the state in which it finds it.
+const CHECKED_ENTRIES: usize = 32;
 
-/// What has been seen of one run's entries.
+/// Blocks or calls of one shape that follow each other, in which no fault has been found.
 #[derive(Default)]
-pub struct ListHistory {
-    count: usize,
-    /// The words of the blocks and calls that were checked after the first entries.
-    words: SmallVec<[Symbol; 4]>,
+pub struct Streak<'a> {
+    length: usize,
+    /// The entry that would continue it.
+    next: Option<&'a SyntaxNode>,
+    /// The checker's count of faults before the latest entry.
+    fault_count: usize,
+    /// The least and greatest value so far of each lone number of the shape.
+    ranges: Vec<[f64; 2]>,
 }
 
-impl ListHistory {
-    /// Takes note of the entry that `node` starts, and returns whether it can be passed over.
+impl<'a> Streak<'a> {
+    /// Takes note of the entry that `nodes` start with, and returns whether it can be passed over.
     #[inline]
-    pub fn is_routine(&mut self, node: &SyntaxNode) -> bool {
-        /// Bounds the search, in a file that calls thousands of different macros.
-        const MAX_WORDS: usize = 32;
-        self.count += 1;
-        let (SyntaxKind::Block { word, .. } | SyntaxKind::Call { word, .. }) = node.kind else {
+    pub fn covers(&mut self, nodes: &'a [SyntaxNode], fault_count: usize) -> bool {
+        let expected = self.next.take();
+        let [entry, next, ..] = nodes else { return false };
+        let has_brackets = matches!(entry.kind, SyntaxKind::Block { .. } | SyntaxKind::Call { .. });
+        if !has_brackets || !have_one_shape(entry, next) {
             return false;
+        }
+        if fault_count != self.fault_count || !expected.is_some_and(|it| ptr::eq(it, entry)) {
+            self.length = 0;
+            self.ranges.clear();
+        }
+        self.length += 1;
+        self.next = Some(next);
+        self.fault_count = fault_count;
+        !self.widen(entry, &mut 0) && self.length > CHECKED_ENTRIES
+    }
+
+    /// Adds a node's numbers to the ranges from `index` on, and returns whether any range grew.
+    fn widen(&mut self, node: &SyntaxNode, index: &mut usize) -> bool {
+        let SyntaxKind::Number(number) = node.kind else {
+            let children = node.children().iter();
+            return children.fold(false, |has_grown, child| has_grown | self.widen(child, index));
         };
-        if self.count <= CHECKED_ENTRIES {
-            return false;
+        if *index == self.ranges.len() {
+            self.ranges.push([f64::INFINITY, f64::NEG_INFINITY]);
         }
-        let is_known = self.words.contains(&word);
-        if !is_known && self.words.len() < MAX_WORDS {
-            self.words.push(word);
-        }
-        is_known && is_inert(node)
+        let [least, greatest] = self.ranges[*index];
+        self.ranges[*index] = [least.min(number), greatest.max(number)];
+        *index += 1;
+        number < least || number > greatest
     }
 }
 
-/// Whether a node can change no name, and holds no vector that may lack a comma.
-fn is_inert(node: &SyntaxNode) -> bool {
-    let is_word = |node: &SyntaxNode| matches!(node.kind, SyntaxKind::Word(_));
-    match &node.kind {
-        SyntaxKind::Word(_)
-        | SyntaxKind::Number(_)
-        | SyntaxKind::Text(_)
-        | SyntaxKind::NumberVector(_) => true,
-        SyntaxKind::Punct(punct) => *punct != Punct::Less,
-        // A macro may set a name that it is given.
-        SyntaxKind::Call { parentheses, .. } => {
-            !parentheses.children().iter().any(is_word) && is_inert(parentheses)
+/// Whether two nodes differ only in their numbers. That is never said of directives, nor of a
+/// vector that may lack a comma, where the spaces matter.
+fn have_one_shape(a: &SyntaxNode, b: &SyntaxNode) -> bool {
+    use SyntaxKind::{Block, Brackets, Call, Number, NumberVector, Text, Word};
+    match (&a.kind, &b.kind) {
+        (Number(_), Number(_)) => true,
+        (NumberVector(a), NumberVector(b)) => a.components.len() == b.components.len(),
+        (Word(a), Word(b)) => a == b,
+        (Text(a), Text(b)) => a == b,
+        (SyntaxKind::Punct(a), SyntaxKind::Punct(b)) => a == b && *a != Punct::Less,
+        (Block { word: a_word, braces: a }, Block { word: b_word, braces: b })
+        | (Call { word: a_word, parentheses: a }, Call { word: b_word, parentheses: b }) => {
+            a_word == b_word && have_one_shape(a, b)
         }
-        SyntaxKind::Block { .. } | SyntaxKind::Brackets(..) => node.children().iter().all(is_inert),
+        (Brackets(a_delimiter, a), Brackets(b_delimiter, b)) => {
+            a_delimiter == b_delimiter
+                && a.len() == b.len()
+                && a.iter().zip(b).all(|(a, b)| have_one_shape(a, b))
+        }
         _ => false,
     }
 }
