@@ -92,3 +92,13 @@ fn a_shadow_ray_on_the_edge_between_two_clear_triangles_is_filtered_once() {
     let halves = picture("triangle { -3*y, 3*y, 3*x } triangle { -3*y, 3*y, -3*x }");
     assert!(halves == picture("disc { 0, z, 3 }"));
 }
+
+#[test]
+fn a_shadow_fades_only_within_a_union_that_is_cut() {
+    let ball = "sphere { 1.5*y, 1 }";
+    let cut = "plane { -y, -1.5 } pigment { rgbt 1 } interior { fade_distance 1 fade_power 2 }";
+    assert_alike(
+        &format!("difference {{ union {{ {ball} sphere {{ 9*y, 1 }} }} {cut} }}"),
+        &format!("difference {{ {ball} {cut} }}"),
+    );
+}

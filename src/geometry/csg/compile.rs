@@ -44,14 +44,17 @@ fn compile(group: &CsgGroup) -> Option<CsgTree> {
     let is_union = group.operation == CsgOperation::Union && group.parts().nth(1).is_some();
     let mut inner_surfaces = [is_union, false];
     let mut has_materials = false;
+    let mut fades = false;
     let mut operands = Vec::new();
     let mut local = Vec::new();
     for part in group.parts() {
         checkpoint(0);
         let mut operand = operand(part, is_complement)?;
         has_materials |= part.texture.is_some() || part.interior.is_some();
+        fades |= part.interior.as_ref().is_some_and(|interior| interior.fade.is_some());
         if let OperandShape::Tree(tree) = &operand.shape {
             has_materials |= tree.has_materials;
+            fades |= tree.fades;
             inner_surfaces[0] |= tree.has_inner_surfaces(part.inverse);
             inner_surfaces[1] |= tree.has_inner_surfaces(!part.inverse);
         }
@@ -84,6 +87,7 @@ fn compile(group: &CsgGroup) -> Option<CsgTree> {
         is_complement,
         leaf_count,
         has_materials,
+        fades,
         inner_surfaces,
     })
 }

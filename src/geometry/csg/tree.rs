@@ -26,6 +26,8 @@ pub struct CsgTree {
     pub(super) leaf_count: f64,
     /// Whether any operand has a texture or an interior, at any depth.
     pub has_materials: bool,
+    /// Whether any of those interiors fades the light.
+    pub fades: bool,
     /// Whether a union keeps surfaces inside the solid: for the group, and for its inverse.
     pub(super) inner_surfaces: [bool; 2],
 }

@@ -71,8 +71,10 @@ impl<'w> Traversal<'w, '_> {
                 Some(tree) if !tree.has_inner_surfaces(state.inverse) => {
                     self.cross_boundaries(tree, &state, rays, report);
                 }
-                Some(_) => self.cross_parts(group, &state, rays, report),
-                None => self.cross_in_order(node, parent, rays, report),
+                Some(tree) if !self.needs_depths(tree, &state) => {
+                    self.cross_parts(group, &state, rays, report);
+                }
+                _ => self.cross_in_order(node, parent, rays, report),
             },
             Geometry::Clipped { object, clips } if !node.summary.costly => {
                 let filter = HitFilter { group: clips, except: None, state: &state, outer: None };
@@ -82,6 +84,13 @@ impl<'w> Traversal<'w, '_> {
             Geometry::Marched(_) if self.query.kind != RayKind::Shadow => {}
             _ => self.cross_in_order(node, parent, rays, report),
         }
+    }
+
+    /// Whether it matters how far the rays run within `tree`. The crossings of one part do not tell
+    /// that, since a ray may enter by one part and leave by another.
+    fn needs_depths(&self, tree: &CsgTree, state: &InheritedState) -> bool {
+        let inherits_fade = state.interior.is_some_and(|interior| interior.fade.is_some());
+        self.query.kind == RayKind::Shadow && (tree.fades || inherits_fade)
     }
 
     /// Ends the shadow rays that an ordinary search of `node` finds blocked, and returns those
