@@ -99,7 +99,8 @@ impl SecondaryRays {
     ) {
         let simd = scattering.width.simd();
         let throughput = scattering.reflectance * Rgbx16::load(simd, &path.throughput);
-        let bright = throughput.abs().largest().gt(f64::from(batch.scene.adc_bailout));
+        // As in POV-Ray, a reflection that is negative in all channels is left out.
+        let bright = throughput.largest().gt(f64::from(batch.scene.adc_bailout));
         let throughput = batch.roulette.apply(throughput.only(bright));
         let mut lanes = packet.hit & throughput.abs().largest().gt(0.0).bits() as LaneMask;
         if lanes == 0 {

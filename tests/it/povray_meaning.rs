@@ -133,6 +133,16 @@ fn negative_diffuse_light_and_highlights_count_as_none() {
 }
 
 #[test]
+fn a_reflection_counts_only_if_a_channel_is_positive() {
+    let mirror = |amount| {
+        let finish = format!("finish {{ ambient 0.5 reflection {amount} }}");
+        format!("background {{ rgb 1 }} plane {{ -z, 0 pigment {{ rgb 1 }} {finish} }}")
+    };
+    assert_red(&mirror("-0.3"), 0.5);
+    assert_red(&mirror("<-0.3, 0.2, 0>"), 0.2);
+}
+
+#[test]
 fn what_only_povray_would_draw_gets_a_warning() {
     let late = |pattern, setting| format!("{} global_settings {{ {setting} }}", swatch(pattern));
     let cases = [

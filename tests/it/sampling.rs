@@ -133,10 +133,14 @@ fn adaptive_samples_depend_neither_on_threads_nor_on_the_region() {
 
 #[test]
 fn sampling_settings_out_of_range_get_a_warning() {
-    for item in ["confidence 1", "variance -1"] {
+    for (item, words) in [
+        ("confidence 1", "has no effect unless"),
+        ("variance -1", "has no effect unless"),
+        ("blur_samples 100, 8", "write `blur_samples 8, 100`"),
+    ] {
         let sandbox =
             Sandbox::with(&format!("camera {{ location -4*z {item} }} sphere {{ 0, 1 }}"));
-        assert!(sandbox.ok("scene.qfs --size 4x3").err.contains("has no effect unless"), "{item}");
+        assert!(sandbox.ok("scene.qfs --size 4x3").err.contains(words), "{item}");
     }
 }
 

@@ -128,10 +128,9 @@ fn focal_blur(
         confidence: DEFAULT_CONFIDENCE,
         variance: DEFAULT_VARIANCE,
     });
-    let [min_samples, samples] = match body.last("blur_samples").map(|entry| &entry.args[..]) {
-        Some([most]) => [0, most.float() as u32],
-        Some([least, most]) => [least.float() as u32, most.float() as u32],
-        _ => [base.min_samples, base.samples],
+    let [min_samples, samples] = match body.last("blur_samples") {
+        Some(entry) => sample_counts(cx, entry),
+        None => [base.min_samples, base.samples],
     };
     let is_probability = |level: &f64| 0.0 < *level && *level < 1.0;
     let confidence = setting(cx, body, "confidence", is_probability, "above 0 and below 1");
@@ -146,6 +145,19 @@ fn focal_blur(
         variance: variance.unwrap_or(base.variance),
     };
     (blur.aperture > 0.0 && blur.samples > 0).then_some(blur)
+}
+
+/// The fewest and the most rays of `blur_samples`.
+fn sample_counts(cx: &mut BuildContext, entry: &BodyEntry) -> [u32; 2] {
+    let first = entry[0].float() as u32;
+    let Some(second) = entry.args.get(1) else { return [0, first] };
+    let most = second.float() as u32;
+    if first > most {
+        let message = format!("the second number is the most rays, so no pixel gets {first}");
+        let warning = Diagnostic::warning(Code::Suspicious, entry.span, message);
+        cx.defer_warning(warning.with_help(format!("write `blur_samples {most}, {first}`")));
+    }
+    [first, most]
 }
 
 /// The number after `word`. One that is out of its `range` gets a warning and is left out, as in
