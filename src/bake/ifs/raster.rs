@@ -20,6 +20,7 @@ use crate::bake::context::BakeContext;
 use crate::fractal::ifs::{Address, SURE_EXCESS};
 use crate::math::{Vec2, Vec3};
 use crate::scene::Region;
+use crate::scene::ifs::Ifs;
 
 /// A line in space is cut into segments of this many pixels, each with its own depth.
 const DEPTH_SEGMENT_PIXELS: f64 = 3.0;
@@ -28,7 +29,7 @@ const DEPTH_SEGMENT_PIXELS: f64 = 3.0;
 const PARTS_PER_PIXEL: usize = 200;
 /// It may visit this many besides, so that a small picture is not refused sooner than a large one.
 const SPARE_PARTS: usize = 1 << 22;
-/// A figure whose leaves span this many rows of pixels together would take many minutes.
+/// Overlapping leaves that span this many rows of pixels together would take many minutes.
 const MAX_LEAF_ROWS: f64 = 4e8;
 
 /// Draws a figure's marks, band by band in parallel. `None` if there are too many parts.
@@ -81,8 +82,17 @@ fn is_surely_too_heavy(tessellator: &Tessellator, bands: &[Region]) -> bool {
     let is_over_budget =
         |&band: &Region| workload(band).parts > SURE_EXCESS * part_budget(band) as f64;
     let whole = workload(tessellator.projection.region);
-    whole.rows > MAX_LEAF_ROWS
-        || (whole.parts > SPARE_PARTS as f64 && bands.iter().any(is_over_budget))
+    whole.rows > max_leaf_rows(tessellator.ifs, bands)
+        || (whole.parts > SPARE_PARTS as f64 && bands.par_iter().any(is_over_budget))
+}
+
+/// The most rows of pixels that the leaves may span together. A large picture has room for as many
+/// as it may visit parts, and only copies that have to overlap are limited at all.
+pub(super) fn max_leaf_rows(ifs: &Ifs, bands: &[Region]) -> f64 {
+    if !ifs.must_overlap() {
+        return f64::INFINITY;
+    }
+    MAX_LEAF_ROWS.max(bands.iter().map(|&band| part_budget(band) as f64).sum())
 }
 
 /// Draws the marks that touch one band of rows.

@@ -7,14 +7,12 @@ use super::dots::{self, STIPPLE_WIDTH};
 use super::leaves::{LeafPart, Subdivision};
 use super::projection::FigureProjection;
 use super::rect::ScreenRect;
-use super::width::{default_width, hairline};
+use super::width::{LEAF_HAIRLINES, default_width, hairline};
 use crate::bake::context::BakeContext;
 use crate::fractal::ifs::{Address, Affine, OrbitPoint, VisitAction};
 use crate::math::{Vec2, Vec3};
 use crate::scene::ifs::{DrawnInitiator, Ifs, IfsMethod};
 
-/// A part no longer than this many hairlines shows no form, and is drawn as a dot.
-const LEAF_HAIRLINES: f64 = 0.8;
 /// Lines wider than this many pixels hide detail, so leaves grow in proportion.
 const WIDE_LINE_PIXELS: f64 = 4.0;
 /// A filled copy up to this many times a leaf's length keeps the dot that it grew out of. By then

@@ -2,8 +2,9 @@ use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
 
 use super::coloring::FigureColoring;
+use super::coverage::bands;
 use super::projection::FigureProjection;
-use super::raster::rasterize;
+use super::raster::{max_leaf_rows, rasterize};
 use super::tessellator::Tessellator;
 use super::*;
 use crate::bake::{BakeContext, InstanceState};
@@ -293,4 +294,41 @@ fn cancelled_baking_ends_without_an_error() {
     let mut count = 0;
     assert_eq!(marks(&triangle, &InstanceState::ROOT, context, &mut |_, _| count += 1), Ok(()));
     assert_eq!(count, 0);
+}
+
+#[test]
+fn a_poster_is_refused_for_its_rows_only_if_copies_overlap_heavily() {
+    let view = view([0.5, 0.5], 1.0, 16_000);
+    let is_refused = |rows: &[[f64; 6]], steps: u32| {
+        let mut figure = on_triangle(spec(rows, Algorithm::Absolute, Some(steps)));
+        figure.style.width = Some(1.0);
+        let projection =
+            FigureProjection::new(&figure, &view, &InstanceState::ROOT.to_world).unwrap();
+        let tessellator = Tessellator::new(&figure, &projection, context(&view));
+        let rows = tessellator.subdivision(projection.region.into()).unwrap().workload().rows;
+        assert!(rows > 4e8, "{rows}");
+        rows > max_leaf_rows(&figure, &bands(projection.region))
+    };
+    let tiles = |scale: f64| {
+        let corners = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]];
+        corners.map(|[x, y]| [scale, 0.0, 0.0, scale, x * (1.0 - scale), y * (1.0 - scale)])
+    };
+    let bars = [0.0, 2.0 * THIRD].map(|x| [THIRD, 0.0, 0.0, 1.0, x, 0.0]);
+    assert!(!is_refused(&bars, 22));
+    assert!(!is_refused(&tiles(0.5), 20));
+    assert!(!is_refused(&tiles(0.501), 20));
+    assert!(is_refused(&tiles(0.95), 13));
+}
+
+#[test]
+fn an_attractor_that_fills_an_area_has_no_gaps_at_any_scale() {
+    let quarters = [[0.0, 0.0], [0.5, 0.0], [0.0, 0.5], [0.5, 0.5]];
+    let rows = quarters.map(|[x, y]| [0.5, 0.0, 0.0, 0.5, x, y]);
+    for steps in [None, Some(12)] {
+        let square = spec(&rows, Algorithm::Absolute, steps).build(Sphere::shape).unwrap();
+        for width in [0.2, 0.23, 0.26, 0.29, 0.32, 0.35] {
+            let share = covered_area(&square, &view([0.5, 0.5], width, 16)) / (width * width);
+            assert!(share > 0.99, "{steps:?} at {width}: {share}");
+        }
+    }
 }

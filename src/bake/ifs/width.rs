@@ -5,7 +5,7 @@
 
 use super::projection::FigureProjection;
 use crate::scene::Size;
-use crate::scene::ifs::{Ifs, IfsMethod};
+use crate::scene::ifs::{DrawnInitiator, Ifs, IfsMethod};
 
 /// At most this many hairlines fit along the picture's shorter side, as pixels do by default.
 const MAX_HAIRLINES_ACROSS: f64 = 768.0;
@@ -19,6 +19,10 @@ const MIN_DOTS_ACROSS: f64 = 200.0;
 const MIN_LINES_ACROSS: f64 = 400.0;
 /// Those two limits never push a width under this many pixels, which would look faint.
 const MIN_WIDTH_LIMIT: f64 = 1.5;
+/// A part no longer than this many hairlines shows no form, and is drawn as a dot.
+pub const LEAF_HAIRLINES: f64 = 0.8;
+/// A dot this many hairlines wide spans such a part's diagonal, so those of an area leave no gaps.
+const AREA_DOT_HAIRLINES: f64 = 1.44 * LEAF_HAIRLINES;
 
 /// The width of a hairline, in pixels.
 pub fn hairline(size: Size) -> f64 {
@@ -37,5 +41,13 @@ pub fn default_width(ifs: &Ifs, projection: &FigureProjection, dots: usize) -> f
         let wanted = LINE_WIDTH_SHARE * leaf_scale * projection.first_root_length(ifs);
         (wanted, shorter_side / MIN_LINES_ACROSS)
     };
-    wanted.min(limit.max(MIN_WIDTH_LIMIT)).max(hairline(size))
+    let min_hairlines = if has_dots_for_areas(ifs) { AREA_DOT_HAIRLINES } else { 1.0 };
+    wanted.min(limit.max(MIN_WIDTH_LIMIT)).max(min_hairlines * hairline(size))
+}
+
+/// Whether the figure's dots stand for filled copies, or for parts of its attractor.
+fn has_dots_for_areas(ifs: &Ifs) -> bool {
+    let IfsMethod::Absolute(initiator) = &ifs.method else { return false };
+    let is_open = matches!(initiator, DrawnInitiator::Polyline(polyline) if !polyline.closed);
+    ifs.is_flat() && (ifs.steps.is_none() || !(is_open || ifs.style.outline))
 }

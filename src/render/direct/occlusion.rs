@@ -14,7 +14,7 @@ use crate::render::scene::RenderScene;
 /// solid.
 const PROBES: [(f64, f32); 5] =
     [(0.003, 0.25), (0.008, 0.4), (0.02, 0.55), (0.05, 0.6), (0.12, 0.55)];
-/// Hits share their probes if they are within this many pixels, which the centres of two are not.
+/// Hits share their probes if they are within this many pixels, as the centres of two seldom are.
 const MAX_SHARED_PIXELS: f64 = 0.9;
 /// They also have to be within this share of the lowest probe's height.
 const MAX_SHARED_HEIGHT: f64 = 0.4;
@@ -72,32 +72,44 @@ fn probe_lines(
 ) -> (Vec<ProbeLine>, Vec<u32>) {
     let size = scene.view.size;
     let pixels = f64::from(size.width.min(size.height));
-    let max_apart = (MAX_SHARED_PIXELS / pixels).min(MAX_SHARED_HEIGHT * PROBES[0].0);
-    let mut lines: Vec<ProbeLine> = Vec::new();
+    let max_apart = max_shared_distance(pixels);
+    let mut lines = Vec::new();
     let mut line_of_hit = Vec::new();
     for (points, shadow_rays) in shading.points.iter().zip(shading.shadow_rays.iter()) {
         for lane in each_lane(points.lanes) {
             let origin = get_lane(&shadow_rays.origin, lane);
             let normal = get_lane(&wavefront[points.packet].normal, lane).cast();
             let picture_size = f64::from(shadow_rays.width[lane]) * pixels;
-            let max_squared = (max_apart * picture_size).powi(2);
-            let is_alike = |&index: &usize| {
-                let line = &lines[index];
-                (line.origin - origin).norm_squared() < max_squared
-                    && line.normal.dot(&normal) >= MIN_SHARED_COSINE
-            };
-            let alike = (0..lines.len()).rev().take(SHARED_CANDIDATES).find(is_alike);
-            line_of_hit.push(alike.unwrap_or(lines.len()) as u32);
-            match alike {
-                Some(index) => lines[index].include(origin, normal),
-                None => lines.push(ProbeLine { origin, normal, picture_size, hits: 1.0 }),
-            }
+            let own = ProbeLine { origin, normal, picture_size, hits: 1.0 };
+            line_of_hit.push(share_or_push(&mut lines, own, max_apart) as u32);
         }
     }
     for line in lines.iter_mut().filter(|line| line.hits > 1.0) {
         line.normal.normalize_mut();
     }
     (lines, line_of_hit)
+}
+
+/// How far apart hits that share a line may be, as a share of a picture's side of so many pixels.
+fn max_shared_distance(pixels: f64) -> f64 {
+    (MAX_SHARED_PIXELS / pixels).min(MAX_SHARED_HEIGHT * PROBES[0].0)
+}
+
+/// Adds one hit's line to a recent line that is alike, or else to the list. Gives the index.
+#[inline]
+fn share_or_push(lines: &mut Vec<ProbeLine>, own: ProbeLine, max_apart: f64) -> usize {
+    let max_squared = (max_apart * own.picture_size).powi(2);
+    let is_alike = |&index: &usize| {
+        let line = &lines[index];
+        (line.origin - own.origin).norm_squared() < max_squared
+            && line.normal.dot(&own.normal) >= MIN_SHARED_COSINE
+    };
+    if let Some(index) = (0..lines.len()).rev().take(SHARED_CANDIDATES).find(is_alike) {
+        lines[index].include(own.origin, own.normal);
+        return index;
+    }
+    lines.push(own);
+    lines.len() - 1
 }
 
 impl ProbeLine {
@@ -107,5 +119,42 @@ impl ProbeLine {
         let share = self.hits.recip();
         self.origin += (origin - self.origin) * share;
         self.normal += (normal - self.normal) * share;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The lines and each hit's index, for positions in pixels and normals.
+    fn shared(pixels: f64, hits: &[([f64; 3], Vec3)]) -> (Vec<ProbeLine>, Vec<usize>) {
+        let mut lines = Vec::new();
+        let add = |&(origin, normal): &([f64; 3], Vec3)| {
+            let own = ProbeLine { origin: origin.into(), normal, picture_size: pixels, hits: 1.0 };
+            share_or_push(&mut lines, own, max_shared_distance(pixels))
+        };
+        let indices = hits.iter().map(add).collect();
+        (lines, indices)
+    }
+
+    #[test]
+    fn a_pixel_has_one_line_above_the_mean_of_each_face() {
+        let hits = [
+            ([0.0, 0.0, 0.0], Vec3::z()),
+            ([0.3, 0.0, 0.0], Vec3::x()),
+            ([0.6, 0.0, 0.0], Vec3::z()),
+            ([0.0, 0.3, 5.0], Vec3::z()),
+            ([0.3, 0.6, 0.0], Vec3::z()),
+        ];
+        let (lines, indices) = shared(768.0, &hits);
+        assert_eq!(indices, [0, 1, 0, 2, 0]);
+        assert!((lines[0].origin - Vec3::new(0.3, 0.2, 0.0)).norm() < 1e-12);
+    }
+
+    #[test]
+    fn other_pixels_and_the_coarse_samples_of_a_small_picture_share_nothing() {
+        let row = |spacing: f64| [0.0, 1.0, 2.0].map(|x| ([x * spacing, 0.0, 0.0], Vec3::z()));
+        assert_eq!(shared(4000.0, &row(1.0)).1, [0, 1, 2]);
+        assert_eq!(shared(100.0, &row(0.33)).1, [0, 1, 2]);
     }
 }

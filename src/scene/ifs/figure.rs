@@ -92,6 +92,16 @@ impl<S> IfsOf<S> {
         per_step.powf(self.steps.map_or(f64::INFINITY, f64::from))
     }
 
+    /// Whether the maps' images together have more area than the whole, or in space more volume.
+    pub fn must_overlap(&self) -> bool {
+        let is_flat = self.is_flat();
+        let shares = self.system.maps().iter().map(|map| {
+            let area = map.linear.fixed_view::<2, 2>(0, 0).determinant();
+            if is_flat { area.abs() } else { map.linear.determinant().abs() }
+        });
+        shares.sum::<f64>() > 1.0
+    }
+
     /// Whether parts may differ in colour by their address.
     pub fn has_part_colors(&self) -> bool {
         match self.style.color_by() {
