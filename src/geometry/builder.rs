@@ -1,6 +1,7 @@
 //! Builds the graph of nodes from a scene's objects.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
 use super::kernels::PacketShape;
 use super::march::SphereTracer;
@@ -22,6 +23,7 @@ use crate::simd::Level;
 pub struct NodeBuilder {
     level: Level,
     memo: Memo<Arc<ShapeNode>>,
+    group_count: Arc<AtomicUsize>,
 }
 
 impl Visitor for NodeBuilder {
@@ -47,7 +49,7 @@ impl Visitor for NodeBuilder {
 impl NodeBuilder {
     /// The union of `objects`. `memo` has the nodes of earlier builds, and gets those of this one.
     pub fn build(objects: &[Object], level: Level, memo: &mut Memo<Arc<ShapeNode>>) -> ObjectNode {
-        let mut builder = Self { level, memo: std::mem::take(memo) };
+        let mut builder = Self { level, memo: std::mem::take(memo), group_count: Arc::default() };
         let union = builder.group_node(CsgOperation::Union, objects);
         *memo = builder.memo;
         ObjectNode::new(Arc::new(union), Transform::IDENTITY, false)
@@ -122,7 +124,8 @@ impl NodeBuilder {
     }
 
     fn group(&mut self, operation: CsgOperation, parts: &[Object]) -> CsgGroup {
-        CsgGroup::new(operation, parts.iter().map(|part| self.object_node(part)).collect())
+        let parts = parts.iter().map(|part| self.object_node(part)).collect();
+        CsgGroup::new(operation, parts, &self.group_count)
     }
 }
 

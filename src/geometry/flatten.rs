@@ -6,6 +6,7 @@
 
 use std::any::Any;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::bvh::Bvh;
 use super::kernels::PacketShape;
@@ -26,6 +27,11 @@ use crate::scene::{Primitive, Visibility};
 const MAX_OPENED_PARTS: usize = 1024;
 /// Nor may opening them multiply the parts by more than this.
 const MAX_GROWTH: usize = 128;
+/// The groups of a world get equal shares of this many opened parts, which take some 30 MB. Shares
+/// do not depend on the order in which threads come to the groups.
+const MAX_OPENED_PARTS_IN_WORLD: usize = 1 << 17;
+/// No share is smaller than this, which fills two levels of a BVH.
+const MIN_SHARE: usize = 64;
 /// A union with at least this many parts fills a BVH of its own. It is not opened if it is turned
 /// against the axes, since the boxes of its parts would then grow.
 const MIN_PARTS_OF_TURNED_INSTANCE: usize = 16;
@@ -97,7 +103,9 @@ impl Flattener {
         };
         let mut flattener = Self { unions: vec![outermost] };
         let parts = flattener.open_unshared(union);
-        let parts = flattener.open_shared(parts);
+        let share = MAX_OPENED_PARTS_IN_WORLD / union.group_count.load(Ordering::Relaxed);
+        let budget = share.clamp(MIN_SHARE, MAX_OPENED_PARTS).min(MAX_GROWTH * parts.len());
+        let parts = flattener.open_shared(parts, budget);
         flattener.collect(&parts)
     }
 
@@ -116,9 +124,12 @@ impl Flattener {
         parts
     }
 
-    /// Opens one level of all unions after another, until the next would exceed the budget.
-    fn open_shared<'g>(&mut self, mut parts: Vec<NestedPart<'g>>) -> Vec<NestedPart<'g>> {
-        let budget = MAX_OPENED_PARTS.min(MAX_GROWTH * parts.len());
+    /// Opens one level of all unions after another, until the next would exceed `budget` parts.
+    fn open_shared<'g>(
+        &mut self,
+        mut parts: Vec<NestedPart<'g>>,
+        budget: usize,
+    ) -> Vec<NestedPart<'g>> {
         while parts.len() <= budget {
             let unions: Vec<_> = parts.iter().map(|&part| self.openable(part)).collect();
             let count: usize = unions.iter().map(|union| union.map_or(1, CsgGroup::len)).sum();

@@ -3,7 +3,7 @@
 //! It mirrors the scene's: an [`ObjectNode`] for each `Object`, and a [`ShapeNode`] for each
 //! `Shape`. A shape that many objects share has one node, so this is instancing to any depth.
 
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::bvh::Bvh;
@@ -143,6 +143,8 @@ pub struct CsgGroup {
     is_union_of_leaves: bool,
     /// How many objects have been made of it.
     instances: AtomicU32,
+    /// How many groups its world has, once that is built.
+    pub(super) group_count: Arc<AtomicUsize>,
     bvh: OnceLock<Box<Bvh>>,
     /// See [`flattened`](Self::flattened).
     pub(super) flat: OnceLock<Box<FlatUnion>>,
@@ -151,7 +153,13 @@ pub struct CsgGroup {
 }
 
 impl CsgGroup {
-    pub fn new(operation: CsgOperation, mut parts: Vec<ObjectNode>) -> Self {
+    /// Adds one to `group_count`, which all the groups of a world share.
+    pub fn new(
+        operation: CsgOperation,
+        mut parts: Vec<ObjectNode>,
+        group_count: &Arc<AtomicUsize>,
+    ) -> Self {
+        group_count.fetch_add(1, Ordering::Relaxed);
         let expanded_len = |part: &ObjectNode| part.as_union().map_or(1, |it| it.expanded_len);
         let expanded_len = parts.iter().map(expanded_len).fold(0, usize::saturating_add);
         let is_union_of_leaves =
@@ -174,6 +182,7 @@ impl CsgGroup {
             expanded_len,
             is_union_of_leaves,
             instances: AtomicU32::new(0),
+            group_count: Arc::clone(group_count),
             bvh: OnceLock::new(),
             flat: OnceLock::new(),
             tree: OnceLock::new(),

@@ -6,7 +6,7 @@ use crate::simd::{F64x16, Real, Simd, Xyz};
 
 /// A transform scales uniformly if its Gram matrix is a multiple of the identity to this relative
 /// error, which allows for the rounding of many rotations.
-const UNIFORM_TOLERANCE: f64 = 1e-9;
+pub const UNIFORM_TOLERANCE: f64 = 1e-9;
 
 /// The inverse of an object's transform, laid out for vector code.
 #[derive(Clone, Copy)]

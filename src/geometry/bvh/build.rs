@@ -11,6 +11,7 @@ use std::ops::Range;
 use smallvec::{SmallVec, smallvec};
 
 use super::layout::{BoxSpace, Bvh, BvhNode, ChildLink, WIDTH};
+use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Vec3};
 
 /// Splits are tried between at most this many bins. More would hardly improve the tree.
@@ -19,14 +20,6 @@ const MAX_BINS: usize = 16;
 pub const MAX_SAH_DEPTH: usize = 16;
 /// The balls in a node are dense if a random ray through it meets more of their boxes than this.
 const MAX_SPARSE_BALLS: f32 = 1.5;
-/// The origin of the boxes' space is the median of about this many items.
-const ORIGIN_SAMPLES: usize = 63;
-/// A box grows by this fraction of its largest coordinate: 32 roundings in single precision, for
-/// its own and for those of a ray's origin.
-const SINGLE_PADDING: f32 = 16.0 * f32::EPSILON;
-/// It also grows by this fraction of the coordinates' magnitude in the items' space, for their
-/// rounding in double precision.
-const DOUBLE_PADDING: f64 = 1e-15;
 
 impl Bvh {
     /// A BVH over items with these boxes, which have to be finite.
@@ -40,7 +33,7 @@ impl Bvh {
         let all = bounds.iter().fold(Bounds::EMPTY, |all, bounds| all.union(bounds));
         let space = BoxSpace::around(bounds, &all);
         let reference = |(index, bounds)| ItemReference {
-            bounds: space.padded(bounds),
+            bounds: Box4::new(&space, bounds),
             index: index as u32,
             is_ball: is_ball(index),
         };
@@ -54,39 +47,6 @@ impl Bvh {
     }
 }
 
-impl BoxSpace {
-    fn around(items: &[Bounds], all: &Bounds) -> Self {
-        if items.is_empty() {
-            return Self { origin: Vec3::zeros(), unit: 1.0, scale: 1.0 };
-        }
-        let samples = items.iter().step_by(items.len().div_ceil(ORIGIN_SAMPLES));
-        let mut centers: SmallVec<[Vec3; ORIGIN_SAMPLES + 1]> =
-            samples.map(Bounds::center).collect();
-        let middle = centers.len() / 2;
-        let origin = Vec3::from_fn(|axis, _| {
-            centers.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis])).1[axis]
-        });
-        let extent = (all.max - origin).sup(&(origin - all.min)).max();
-        let unit = extent.max(DOUBLE_PADDING * origin.amax());
-        let unit = if unit.is_normal() { unit } else { 1.0 };
-        Self { origin, unit, scale: unit.recip() }
-    }
-
-    /// A box in this space that holds `bounds`, whatever the rounding of a test against it.
-    fn padded(&self, bounds: &Bounds) -> Box4 {
-        let min = ((bounds.min - self.origin) * self.scale).cast::<f32>();
-        let max = ((bounds.max - self.origin) * self.scale).cast::<f32>();
-        let magnitude = 1.0 + self.origin.amax() * self.scale;
-        let padding =
-            SINGLE_PADDING * min.amax().max(max.amax()) + (DOUBLE_PADDING * magnitude) as f32;
-        let size = (max - min).max();
-        Box4 {
-            min: min.add_scalar(-padding).push(size).into(),
-            max: max.add_scalar(padding).push(size).into(),
-        }
-    }
-}
-
 /// A box in four dimensions: x, y, z, and the size of the items in it.
 #[derive(Clone, Copy)]
 struct Box4 {
@@ -96,6 +56,12 @@ struct Box4 {
 
 impl Box4 {
     const EMPTY: Self = Self { min: [f32::INFINITY; 4], max: [f32::NEG_INFINITY; 4] };
+
+    fn new(space: &BoxSpace, item: &Bounds) -> Self {
+        let (min, max) = space.padded(item);
+        let size = (item.size().max() * space.scale) as f32;
+        Self { min: min.push(size).into(), max: max.push(size).into() }
+    }
 
     /// Plain comparisons become vector instructions, which `f32::min` does not.
     #[inline]
@@ -190,6 +156,7 @@ impl BvhBuilder {
     }
 
     fn split(&mut self, subset: &ItemSubset, depth: usize) -> [ItemSubset; 2] {
+        checkpoint(0);
         let Range { start, end } = subset.range;
         let items = &mut self.items[start..end];
         let binning = Binning::new(subset);

@@ -41,7 +41,7 @@ impl Bvh {
 
 /// The space of a BVH's boxes, in which all items lie between -1 and 1.
 ///
-/// Single precision is finest near 0, so the origin is put where the items are densest.
+/// Single precision is finest near 0, so the origin is put among the items that need it most.
 #[derive(Clone, Copy, Debug)]
 pub struct BoxSpace {
     /// In the items' space.

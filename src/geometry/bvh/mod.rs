@@ -11,6 +11,7 @@ mod descent;
 mod layout;
 mod search;
 mod slabs;
+mod space;
 
 #[cfg(test)]
 mod tests;

@@ -1,11 +1,14 @@
 //! Holds the BVH's descents and searches to brute force, and counts their work.
 
+use std::sync::atomic::AtomicBool;
+
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::fractal::julia::tests::unit_vector;
 use crate::geometry::shapes::Sphere;
+use crate::interrupt::{self, Interrupt};
 use crate::math::{Bounds, Ray, Vec3};
 use crate::scene::Primitive;
 use crate::simd::{Level, dispatch};
@@ -42,8 +45,14 @@ fn visited(bvh: &Bvh, ray: &Ray, level: Level, hit: &dyn Fn(usize) -> Option<f64
 fn a_ray_through_a_corner_comes_to_its_box() {
     let mut rng = StdRng::seed_from_u64(1);
     // The centre, the size, and how many sizes away the rays start.
-    let cases =
-        [(0.0, 1.0, 1e-4), (0.0, 1.0, 1e6), (1e7, 1.0, 3.0), (0.0, 1e-60, 3.0), (1e61, 1e60, 3.0)];
+    let cases = [
+        (0.0, 1.0, 1e-4),
+        (0.0, 1.0, 1e6),
+        (1e7, 1.0, 3.0),
+        (0.0, 1e-60, 3.0),
+        (1e61, 1e60, 3.0),
+        (0.0, 1e200, 3.0),
+    ];
     for level in Level::all() {
         for (center, size, distance) in cases {
             let boxes = boxes(&mut rng, 300, Vec3::repeat(center), size);
@@ -72,6 +81,29 @@ fn small_items_are_still_culled_beside_a_huge_one() {
         let ray = Ray { origin: bounds.center() - direction, direction };
         assert!(visited(&bvh, &ray, Level::best(), &|_| None).len() < 40);
     }
+}
+
+#[test]
+fn small_items_are_still_culled_among_many_distant_ones() {
+    let mut rng = StdRng::seed_from_u64(5);
+    let mut boxes = boxes(&mut rng, 500, Vec3::zeros(), 1.0);
+    for _ in 0..2000 {
+        let min = unit_vector(&mut rng).abs() * 1e7;
+        boxes.push(Bounds { min, max: min.add_scalar(1e4) });
+    }
+    let bvh = Bvh::new(&boxes);
+    for bounds in &boxes[..50] {
+        let direction = unit_vector(&mut rng);
+        let ray = Ray { origin: bounds.center() - direction, direction };
+        assert!(visited(&bvh, &ray, Level::best(), &|_| None).len() < 40);
+    }
+}
+
+#[test]
+fn a_build_can_be_cancelled() {
+    let boxes = vec![Bounds::cube(1.0); 100];
+    let outcome = interrupt::catch(&AtomicBool::new(true), || Bvh::new(&boxes));
+    assert_eq!(outcome.err(), Some(Interrupt::Cancelled));
 }
 
 #[test]

@@ -17,6 +17,9 @@ const MAX_SINGLE_RAYS: u32 = 3;
 const LEAF_TESTS_PER_ENTRY: usize = 8;
 /// The end of a ray that has met something opaque in an any-hit query. No test passes after it.
 const OCCLUDED: f64 = f64::NEG_INFINITY;
+/// Hits are compared as if each were farther by as many roundings as its leaf's rank, which is under
+/// this. So one of two flush faces wins throughout, whichever a packet comes to first.
+const RANKS: usize = 64;
 
 /// The origins and directions of a packet's rays in some space.
 #[derive(Clone, Copy)]
@@ -40,14 +43,27 @@ struct SearchScope<'w> {
     instance: Option<u32>,
     /// Whether the inherited texture lets no light through.
     opaque: bool,
+    /// That of the instance; see [`RANKS`].
+    rank: usize,
+}
+
+impl SearchScope<'_> {
+    /// With the opacity and the rank of `leaf`, which is its item with this index.
+    #[inline(always)]
+    fn at(&self, item: usize, leaf: &UnionLeaf) -> Self {
+        let opaque = leaf.material.opaque.unwrap_or(self.opaque);
+        Self { opaque, rank: (self.rank + item) % RANKS, ..*self }
+    }
 }
 
 /// The search for one packet after another.
 #[repr(C, align(64))]
 pub struct LeafSearch<'w, S> {
     near: Column<f64>,
-    /// Shrinks to the nearest hit, or becomes [`OCCLUDED`].
+    /// Shrinks to the nearest hit as it is compared, or becomes [`OCCLUDED`].
     far: Column<f64>,
+    /// Where the nearest hit really is.
+    t: Column<f64>,
     /// At the nearest hit, in the space of the aggregate that is being searched.
     normal: Columns<f64>,
     /// Each leaf that was the nearest so far for some lanes, in the order in which they were found.
@@ -67,6 +83,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         Self {
             near: Column::default(),
             far: Column::default(),
+            t: Column::default(),
             normal: Columns::default(),
             hits: Vec::new(),
             instances: Vec::new(),
@@ -97,7 +114,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         lanes: LaneMask,
         stack: &mut [Postponed<S>],
     ) -> LaneMask {
-        let scope = SearchScope { aggregate, instance: None, opaque };
+        let scope = SearchScope { aggregate, instance: None, opaque, rank: 0 };
         self.enter_packet(&scope, to_world, rays, lanes, stack)
     }
 
@@ -116,7 +133,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         let length = normal.length();
         let facing_ray = -Xyz::<F64x16<S>>::load(self.simd, direction).narrow();
         let normal = Xyz::select(length.gt(0.5), normal.scaled(length.recip()), facing_ray);
-        (F64x16::load(self.simd, &self.far), normal)
+        (F64x16::load(self.simd, &self.t), normal)
     }
 
     /// Takes some lanes into an aggregate, whose space `transform` leads out of. Returns those that
@@ -270,22 +287,22 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         let leaf = match scope.aggregate.items {
             AggregateItems::Leaves(leaves) => &leaves[item],
             AggregateItems::Faces(faces) => {
-                return self.test_ray(&faces[item], None, scope.opaque, ray, lane);
+                return self.test_ray(&faces[item], None, scope, ray, lane);
             }
         };
         if !self.query.sees(leaf.visibility) {
             return false;
         }
         let transform = leaf.transform.as_deref();
-        let opaque = leaf.material.opaque.unwrap_or(scope.opaque);
+        let scope = &scope.at(item, leaf);
         let is_hit = match Aggregate::within(leaf) {
             Some(aggregate) => {
-                let inner = self.inner_scope(scope, leaf, aggregate, opaque);
+                let inner = self.inner_scope(scope, leaf, aggregate);
                 self.enter_ray(&inner, transform, ray, lane, stack)
             }
-            None => self.test_ray(&leaf.shape, transform, opaque, ray, lane),
+            None => self.test_ray(&leaf.shape, transform, scope, ray, lane),
         };
-        self.log(scope, leaf, opaque, LaneMask::from(is_hit) << lane);
+        self.log(scope, leaf, LaneMask::from(is_hit) << lane);
         is_hit
     }
 
@@ -301,22 +318,22 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         let leaf = match scope.aggregate.items {
             AggregateItems::Leaves(leaves) => &leaves[item],
             AggregateItems::Faces(faces) => {
-                return self.test_packet(&faces[item], None, scope.opaque, rays, lanes);
+                return self.test_packet(&faces[item], None, scope, rays, lanes);
             }
         };
         if !self.query.sees(leaf.visibility) {
             return 0;
         }
         let transform = leaf.transform.as_deref();
-        let opaque = leaf.material.opaque.unwrap_or(scope.opaque);
+        let scope = &scope.at(item, leaf);
         let hit = match Aggregate::within(leaf) {
             Some(aggregate) => {
-                let inner = self.inner_scope(scope, leaf, aggregate, opaque);
+                let inner = self.inner_scope(scope, leaf, aggregate);
                 self.enter_packet(&inner, transform, rays, lanes, stack)
             }
-            None => self.test_packet(&leaf.shape, transform, opaque, rays, lanes),
+            None => self.test_packet(&leaf.shape, transform, scope, rays, lanes),
         };
-        self.log(scope, leaf, opaque, hit);
+        self.log(scope, leaf, hit);
         hit
     }
 
@@ -327,18 +344,17 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         scope: &SearchScope<'w>,
         leaf: &'w UnionLeaf,
         aggregate: Aggregate<'w>,
-        opaque: bool,
     ) -> SearchScope<'w> {
         let index = self.instances.len() as u32;
         self.instances.push(LeafHit { leaf, instance: scope.instance });
-        SearchScope { aggregate, instance: Some(index), opaque }
+        SearchScope { aggregate, instance: Some(index), ..*scope }
     }
 
     /// Notes the lanes that have hit a leaf, unless they need no surface or have one already.
     #[inline(always)]
-    fn log(&mut self, scope: &SearchScope<'w>, leaf: &'w UnionLeaf, opaque: bool, lanes: LaneMask) {
+    fn log(&mut self, scope: &SearchScope<'w>, leaf: &'w UnionLeaf, lanes: LaneMask) {
         let is_union = matches!(leaf.shape, LeafShape::Union(_));
-        if lanes != 0 && !is_union && !(opaque && self.ends_at_opaque) {
+        if lanes != 0 && !is_union && !(scope.opaque && self.ends_at_opaque) {
             self.hits.push((LeafHit { leaf, instance: scope.instance }, lanes));
         }
     }
@@ -348,7 +364,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         &mut self,
         shape: &impl Kernel,
         transform: Option<&Transform>,
-        opaque: bool,
+        scope: &SearchScope,
         ray: &Ray,
         lane: usize,
     ) -> bool {
@@ -358,7 +374,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
             near: Single::splat(self.simd, self.near[lane]),
             far: Single::splat(self.simd, self.far[lane]),
         };
-        self.test(shape, transform, opaque, ray, lane) != 0
+        self.test(shape, transform, scope, ray, lane) != 0
     }
 
     /// Tests one register of lanes after another, and skips the empty ones.
@@ -367,7 +383,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         &mut self,
         shape: &impl Kernel,
         transform: Option<&Transform>,
-        opaque: bool,
+        scope: &SearchScope,
         rays: RayColumns,
         lanes: LaneMask,
     ) -> LaneMask {
@@ -376,7 +392,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
             let mut rays = self.register(rays, first);
             let is_live = Register::<S>::mask(self.simd, (lanes >> first).into());
             rays.far = Real::select(is_live, rays.far, rays.far.constant(OCCLUDED));
-            hit |= self.test(shape, transform, opaque, rays, first) << first;
+            hit |= self.test(shape, transform, scope, rays, first) << first;
         }
         hit
     }
@@ -398,7 +414,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         &mut self,
         shape: &impl Kernel,
         transform: Option<&Transform>,
-        opaque: bool,
+        scope: &SearchScope,
         mut rays: RayLanes<V>,
         first: usize,
     ) -> LaneMask {
@@ -407,14 +423,16 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         }
         self.leaf_tests += 1;
         let (t, mut normal) = shape.hit(rays.origin, rays.direction, rays.near, rays.far);
-        let is_hit = t.lt(rays.far);
+        let ranked = t * (1.0 + scope.rank as f64 * f64::EPSILON);
+        let is_hit = ranked.lt(rays.far);
         if !is_hit.any() {
             return 0;
         }
-        if opaque && self.ends_at_opaque {
+        if scope.opaque && self.ends_at_opaque {
             t.constant(OCCLUDED).store_where(is_hit, &mut self.far[first..]);
         } else {
-            t.store_where(is_hit, &mut self.far[first..]);
+            ranked.store_where(is_hit, &mut self.far[first..]);
+            t.store_where(is_hit, &mut self.t[first..]);
             if let Some(transform) = transform {
                 normal = transform_normals(transform, normal);
             }

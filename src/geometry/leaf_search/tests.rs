@@ -156,7 +156,7 @@ fn packets(generator: &mut SceneGenerator, to_world: &Transform, distance: f64) 
         let mut packet = Packet::default();
         let target = generator.point();
         let eye = unit_vector(&mut generator.rng) * distance;
-        for lane in 0..if index % 5 == 0 { 2 } else { LANES } {
+        for lane in 0..if index.is_multiple_of(5) { 2 } else { LANES } {
             let nearby = target + generator.point() * 0.15;
             let (origin, target) = match index % 3 {
                 0 => (nearby - Vec3::z() * distance, nearby),
@@ -278,4 +278,49 @@ fn unshared_unions_are_opened_and_shared_ones_only_within_a_budget() {
     assert_eq!(flattened_len(tree(11, false)), 2048);
     assert_eq!(flattened_len(tree(6, true)), 64);
     assert!(flattened_len(tree(40, true)) <= 1024);
+}
+
+#[test]
+fn many_unions_share_one_budget() {
+    let ball = Object::new(Sphere::shape(Vec3::zeros(), 0.5));
+    let shared = Object::new(Shape::Union(vec![ball; 60]));
+    let opened_len = |count: usize| {
+        let union = |_| Object::new(Shape::Union(vec![shared.clone(); 16]));
+        let unions: Vec<_> = (0..count).map(union).collect();
+        let root = NodeBuilder::build(&unions, Level::best(), &mut Default::default());
+        let first = root.as_union().unwrap().parts().next().unwrap();
+        first.as_union().unwrap().flattened().leaves.len()
+    };
+    assert_eq!(opened_len(10), 16 * 60);
+    assert_eq!(opened_len(1000), 16);
+}
+
+#[test]
+fn one_of_some_flush_faces_wins_throughout() {
+    let mut generator = SceneGenerator { rng: StdRng::seed_from_u64(1), unions: Vec::new() };
+    let slab = |_| {
+        let corner = generator.point().abs().add_scalar(1.0);
+        let bounds = Bounds::around([-corner, Vec3::new(corner.y, 0.0, corner.x)]);
+        let texture = Some(Arc::new(generator.texture()));
+        Object { texture, ..Object::new(Cuboid(bounds).into()) }
+    };
+    let slabs: Vec<_> = (0..20).map(slab).collect();
+    let default_texture = Texture::plain(Color::BLACK, Finish::POVRAY);
+    let world = World::new(&slabs, &default_texture, 0.0, Level::best());
+    let mut packets = vec![Packet::default(); 20];
+    for packet in &mut packets {
+        let origin = generator.point() * 5.0 + Vec3::y() * 6.0;
+        for lane in 0..LANES {
+            let target = generator.point().component_mul(&Vec3::new(1.0, 0.0, 1.0));
+            let direction = (target - origin).normalize();
+            packet.set_ray(lane, &Ray { origin, direction }, f64::MAX, 0.0);
+        }
+    }
+    let query = RayQuery { kind: RayKind::Image, spread: 0.0, exact: false, secondary: false };
+    let mut surfaces = Vec::new();
+    world.trace(&mut packets, query, &mut surfaces);
+    assert!(packets.iter().all(|packet| packet.hit.count_ones() as usize == LANES));
+    for index in packets.iter().flat_map(|packet| packet.surface) {
+        assert!(ptr::eq(surfaces[index as usize].texture, surfaces[0].texture));
+    }
 }

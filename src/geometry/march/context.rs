@@ -2,12 +2,10 @@
 
 use crate::fractal::distance_field::FieldProperties;
 use crate::geometry::query::RayQuery;
+use crate::geometry::to_local::UNIFORM_TOLERANCE;
 use crate::math::{Mat3, Transform, Vec3};
 use crate::simd::{Level, Real, Xyz};
 
-/// A transform scales uniformly if its Gram matrix is a multiple of the identity to this relative
-/// error, which allows for the rounding of many rotations.
-const UNIFORM_TOLERANCE: f64 = 1e-9;
 /// The `f32` resolution of a field has room for the roundings of a transform with this condition
 /// number. Beyond it they grow in proportion.
 const TOLERATED_CONDITION: f64 = 8.0;

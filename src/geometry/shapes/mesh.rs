@@ -1,11 +1,12 @@
 //! Triangle meshes.
 
 use std::ops::Range;
-use std::sync::LazyLock;
+use std::sync::{Arc, OnceLock};
 
 use super::kernel::Kernel;
 use super::triangle::Triangle;
 use crate::geometry::bvh::{BoxRay, Bvh, ChildLink, Postponed};
+use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Intersection, Ray, Vec3};
 use crate::scene::primitive::{Enclosure, Primitive};
 use crate::simd::at_baseline;
@@ -24,25 +25,32 @@ const MAX_SUPPORT_TRIANGLES: usize = 256;
 /// Many triangles as one shape.
 #[derive(Debug)]
 pub struct TriangleMesh {
+    /// As the scene wound them, less those that have no area.
+    triangles: Arc<Vec<Triangle>>,
+    inside_vector: Option<Vec3>,
     /// Built on the first query, which a scene that is only checked never makes.
-    faces: LazyLock<FaceBvh, Box<dyn FnOnce() -> FaceBvh + Send>>,
-    has_inside: bool,
+    face_bvh: OnceLock<FaceBvh>,
 }
 
 impl TriangleMesh {
     /// A point is inside if a ray from it along `inside_vector` crosses an odd number of
     /// triangles. Without that vector the mesh has no inside.
-    pub fn new(triangles: Vec<Triangle>, inside_vector: Option<Vec3>) -> Self {
-        Self {
-            faces: LazyLock::new(Box::new(move || FaceBvh::new(triangles, inside_vector))),
-            has_inside: inside_vector.is_some(),
-        }
+    pub fn new(mut triangles: Vec<Triangle>, inside_vector: Option<Vec3>) -> Self {
+        triangles.retain(|triangle| triangle.face_normal() != Vec3::zeros());
+        triangles.shrink_to_fit();
+        Self { triangles: Arc::new(triangles), inside_vector, face_bvh: OnceLock::new() }
+    }
+
+    #[inline]
+    fn face_bvh(&self) -> &FaceBvh {
+        self.face_bvh.get_or_init(|| FaceBvh::new(Arc::clone(&self.triangles), self.inside_vector))
     }
 
     /// The BVH, and the triangles that are its items.
     #[inline]
     pub(in crate::geometry) fn faces(&self) -> (&Bvh, &[Triangle]) {
-        (&self.faces.bvh, &self.faces.triangles)
+        let FaceBvh { bvh, triangles, .. } = self.face_bvh();
+        (bvh, triangles)
     }
 }
 
@@ -52,24 +60,24 @@ impl Primitive for TriangleMesh {
     }
 
     fn bounds(&self) -> Bounds {
-        self.faces.bvh.bounds()
+        self.face_bvh().bvh.bounds()
     }
 
     fn intersect(&self, ray: &Ray, span: Range<f64>) -> Option<Intersection> {
-        self.faces.intersect(ray, span)
+        self.face_bvh().intersect(ray, span)
     }
 
     fn contains(&self, point: Vec3) -> bool {
-        self.faces.contains(point)
+        self.face_bvh().contains(point)
     }
 
     fn signed_distance(&self, point: Vec3, max_distance: f64) -> f64 {
-        let distance = self.faces.distance(point, max_distance);
+        let distance = self.face_bvh().distance(point, max_distance);
         if self.contains(point) { -distance } else { distance }
     }
 
     fn support(&self, direction: &Vec3) -> f64 {
-        let triangles = &self.faces.triangles;
+        let triangles = &self.triangles;
         if triangles.len() > MAX_SUPPORT_TRIANGLES {
             return self.bounds().support(direction);
         }
@@ -78,23 +86,21 @@ impl Primitive for TriangleMesh {
     }
 
     fn enclosure(&self) -> Enclosure {
-        if self.has_inside { Enclosure::Closed } else { Enclosure::NoInside }
+        if self.inside_vector.is_some() { Enclosure::Closed } else { Enclosure::NoInside }
     }
 }
 
-/// A mesh's triangles in a BVH, less those that have no area.
+/// A mesh's triangles in a BVH. If it has an inside, they face out.
 #[derive(Debug)]
 struct FaceBvh {
     bvh: Bvh,
-    triangles: Vec<Triangle>,
+    triangles: Arc<Vec<Triangle>>,
     /// The direction of the rays that count faces for the inside test.
     inside_vector: Option<Vec3>,
 }
 
 impl FaceBvh {
-    fn new(mut triangles: Vec<Triangle>, inside_vector: Option<Vec3>) -> Self {
-        triangles.retain(|triangle| triangle.face_normal() != Vec3::zeros());
-        triangles.shrink_to_fit();
+    fn new(triangles: Arc<Vec<Triangle>>, inside_vector: Option<Vec3>) -> Self {
         let padded_bounds = |triangle: &Triangle| {
             let bounds = triangle.bounds();
             bounds.grown(COINCIDENT * bounds.size().max())
@@ -103,9 +109,8 @@ impl FaceBvh {
         let inside_vector = inside_vector.map(|vector| vector.normalize() + SKEW);
         let mut faces = Self { bvh, triangles, inside_vector };
         if inside_vector.is_some() {
-            for index in 0..faces.triangles.len() {
-                faces.triangles[index] = faces.facing_out(faces.triangles[index]);
-            }
+            let outwards = faces.triangles.iter().map(|&triangle| faces.facing_out(triangle));
+            faces.triangles = Arc::new(outwards.collect());
         }
         faces
     }
@@ -117,6 +122,7 @@ impl FaceBvh {
 
     /// The triangle with its normals pointing out of the solid, however the scene wound it.
     fn facing_out(&self, mut triangle: Triangle) -> Triangle {
+        checkpoint(0);
         let center = triangle.corners.iter().sum::<Vec3>() / 3.0;
         let offset = triangle.face_normal().normalize() * PROBE_OFFSET * self.tolerance();
         if self.contains(center + offset) {
