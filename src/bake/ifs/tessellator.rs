@@ -270,7 +270,8 @@ fn push_corners(
             // With n sides, a circle of diameter d is missed by d (π / 2n)².
             let sides = TAU / 4.0 * (length / FLATNESS).sqrt();
             let sides = sides.clamp(MIN_CIRCLE_SIDES, MAX_CIRCLE_SIDES) as u32;
-            let (sin, cos) = (TAU / f64::from(sides)).sin_cos();
+            let turn = TAU / f64::from(sides);
+            let (sin, cos) = turn.sin_cos();
             let mut spoke = Vec3::x() * *radius;
             for _ in 0..sides {
                 corners.push(map.point(center + spoke));
