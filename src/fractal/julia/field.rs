@@ -132,7 +132,7 @@ fn quaternion_bounds<S: Simd, E: Scalar, const CUBE: bool>(
     probes: Probes<E>,
     out: &mut [E],
 ) {
-    let potential = if side == SurfaceSide::Inside { None } else { kernels.potential };
+    let potential = kernels.potential.and_then(|potential| potential.for_side(side));
     match potential {
         Some(potential) => simd.vectorize(
             #[inline(always)]
@@ -187,7 +187,7 @@ fn hypercomplex_bounds<S: Simd, E: Scalar>(
     probes: Probes<E>,
     out: &mut [E],
 ) {
-    let potential = if side == SurfaceSide::Inside { None } else { kernels.potential };
+    let potential = kernels.potential.and_then(|potential| potential.for_side(side));
     for_vectors!(simd, E::Register<S>, probes, [kernels, potential], |row, point| {
         // `Option::map` would take a closure, which is not compiled for these instructions.
         let along = Xyz::load_at(simd, probes.direction.unwrap_or(probes.position), row);

@@ -9,6 +9,7 @@ use std::f64::consts::LN_2;
 
 use nalgebra::Complex;
 
+use crate::fractal::distance_field::SurfaceSide;
 use crate::simd::elementary::rough_log2;
 use crate::simd::{Real, Scalar};
 
@@ -16,6 +17,8 @@ use crate::simd::{Real, Scalar};
 const ESCAPE_RADIUS_IN_BAILOUTS: f64 = 2.0;
 /// For that, they also have to be far out beside c.
 const MIN_ESCAPE_RADIUS: f64 = 8.0;
+/// An estimate follows orbits to this many times the bailout, where G has settled further.
+const ESTIMATE_RADIUS_IN_BAILOUTS: f64 = 8.0;
 
 /// Where an orbit was left.
 #[derive(Clone, Copy)]
@@ -39,6 +42,9 @@ pub struct EscapePotential {
     /// Added to the squared slope of each step. Outside a disconnected set G has saddles, where
     /// the true slope vanishes and would promise an endless step.
     pub slope_floor: f64,
+    /// Whether an orbit is left at its first iterate past `escape_norm`, which then counts as its
+    /// last. Otherwise it may go a step further, and the steps that are left out count too.
+    pub is_estimate: bool,
 }
 
 impl EscapePotential {
@@ -58,7 +64,23 @@ impl EscapePotential {
             bailout_log2: (bailout * bailout).log2(),
             escape_norm: (ESCAPE_RADIUS_IN_BAILOUTS * bailout).max(MIN_ESCAPE_RADIUS).powi(2),
             slope_floor: constants.iter().fold(0.0, farthest).powf(2.0 - 2.0 / f64::from(power)),
+            is_estimate: false,
         })
+    }
+
+    /// The potential for bounds that have to hold on `side`, if it serves there.
+    ///
+    /// Automatic framing and occlusion are calibrated to the more cautious estimate. A sharper one
+    /// would move the camera of every scene that has none.
+    pub fn for_side(self, side: SurfaceSide) -> Option<Self> {
+        match side {
+            SurfaceSide::Outside => Some(self),
+            SurfaceSide::Inside => None,
+            SurfaceSide::Neither => {
+                let escape_norm = ESTIMATE_RADIUS_IN_BAILOUTS.powi(2) * self.bailout_squared;
+                Some(Self { escape_norm, is_estimate: true, ..self })
+            }
+        }
     }
 
     /// From the squared length of the last iterate that was computed, and that of its derivative.
@@ -67,7 +89,8 @@ impl EscapePotential {
     pub fn escape<V: Real>(&self, norm: V, slope: V, complete: V::Mask) -> Escape<V> {
         // Each step that is left out would have multiplied the logarithm by the power, 2 or more.
         let surface_log = norm.constant(self.bailout_log2);
-        Escape { norm, slope, surface_log: V::select(complete, surface_log, surface_log * 0.5) }
+        let if_left_early = surface_log * if self.is_estimate { 1.0 } else { 0.5 };
+        Escape { norm, slope, surface_log: V::select(complete, surface_log, if_left_early) }
     }
 
     /// The signed distance. Inside, it is only an estimate.

@@ -149,10 +149,14 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
         let mut orbit =
             EscapingOrbit { h, norm, slope, running: V::uniform_mask(norm.simd(), true) };
         let steps = self.iterations - 1;
-        if steps % 2 == 1 {
+        let pairs = if potential.is_estimate { 0 } else { steps / 2 };
+        for step in 0..steps - 2 * pairs {
             Self::advance::<V, 1>(&mut orbit, c, potential);
+            if step % 4 == 3 && !orbit.running.any() {
+                break;
+            }
         }
-        for remaining in (0..steps / 2).rev() {
+        for remaining in (0..pairs).rev() {
             Self::advance::<V, 2>(&mut orbit, c, potential);
             // A wrongly predicted exit costs more than a few idle steps.
             if remaining % 2 == 0 && !orbit.running.any() {
