@@ -99,11 +99,6 @@ impl<S: Simd, M: SimdMask<S>> Mask for VectorMask<S, M> {
     }
 }
 
-impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Vector<S, V> {
-    /// From here up to twice this, floats are the whole numbers, and their low bits count them.
-    const WHOLE: f64 = (1_u64 << V::Element::FRACTION_BITS) as f64;
-}
-
 impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Real for Vector<S, V> {
     type Simd = S;
     type Scalar = V::Element;
@@ -183,7 +178,7 @@ impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Real for Vector<S, V> {
     #[inline(always)]
     fn round(self) -> Self {
         // Plain SSE2 has no rounding instruction; this is exact below a quarter of `WHOLE`.
-        (self + 1.5 * Self::WHOLE) - 1.5 * Self::WHOLE
+        (self + 1.5 * V::Element::WHOLE) - 1.5 * V::Element::WHOLE
     }
 
     #[inline(always)]
@@ -206,15 +201,16 @@ impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Real for Vector<S, V> {
         let bits = self.0.to_bits();
         let exponent_field = self.constant(f64::INFINITY).0.to_bits();
         let mantissa = (bits & !exponent_field) | self.constant(1.0).0.to_bits();
-        let counted = (bits >> V::Element::FRACTION_BITS) | self.constant(Self::WHOLE).0.to_bits();
+        let counted =
+            (bits >> V::Element::FRACTION_BITS) | self.constant(V::Element::WHOLE).0.to_bits();
         let exponent =
-            Self(V::from_bits(counted), self.1) - (Self::WHOLE + V::Element::EXPONENT_BIAS);
+            Self(V::from_bits(counted), self.1) - (V::Element::WHOLE + V::Element::EXPONENT_BIAS);
         (Self(V::from_bits(mantissa), self.1), exponent)
     }
 
     #[inline(always)]
     fn whole_power_of_two(self) -> Self {
-        let counted = self + (Self::WHOLE + V::Element::EXPONENT_BIAS);
+        let counted = self + (V::Element::WHOLE + V::Element::EXPONENT_BIAS);
         Self(V::from_bits(counted.0.to_bits() << V::Element::FRACTION_BITS), self.1)
     }
 }

@@ -200,6 +200,12 @@ fn chain_from(
     })
 }
 
+/// Runs `work` on a stack as large as a rendering thread's, which a test's own is not.
+fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let builder = std::thread::Builder::new().stack_size(8 << 20);
+    std::thread::scope(|scope| builder.spawn_scoped(scope, work).unwrap().join().unwrap())
+}
+
 #[test]
 fn random_trees_follow_their_definition() {
     let mut rng = StdRng::seed_from_u64(1);
@@ -291,7 +297,7 @@ fn the_cost_of_a_ray_is_in_proportion() {
         let growth = tests(crowd(8000, is_merge, rng)) / tests(crowd(300, is_merge, rng));
         assert!(growth < 2.0, "27 times the parts take {growth} times the tests");
     }
-    let growth = tests(chain(100, rng)) / tests(chain(25, rng));
+    let growth = with_deep_stack(|| tests(chain(100, rng)) / tests(chain(25, rng)));
     assert!(growth < 5.0, "4 times the turns take {growth} times the tests");
 }
 
@@ -312,7 +318,7 @@ fn the_cost_of_classifying_a_deep_group_is_below_the_square_of_its_depth() {
     };
     let open = Object::new(Cone::new([-Vec3::x(), Vec3::y()], [0.9, 0.6], true).into());
     for first in [block([-1.0; 3], [1.0; 3]), open] {
-        let growth = tests(&first, 80) as f64 / tests(&first, 20) as f64;
+        let growth = with_deep_stack(|| tests(&first, 80) as f64 / tests(&first, 20) as f64);
         assert!(growth < 16.0, "4 times the turns take {growth} times the tests");
     }
 }
