@@ -76,8 +76,9 @@ impl AreaRayTracer<'_> {
         for pass in 0..passes {
             for index in 0..hits.len() {
                 let mut columns = [[0.0; LANES]; 2];
-                for lane in 0..LANES {
-                    [columns[0][lane], columns[1][lane]] = point(index, pass, lane);
+                let [us, vs] = &mut columns;
+                for (lane, (u, v)) in us.iter_mut().zip(vs).enumerate() {
+                    [*u, *v] = point(index, pass, lane);
                 }
                 self.buffers.targets.push((index, columns));
                 if self.buffers.targets.len() == MAX_WAVEFRONT_PACKETS {
