@@ -1,6 +1,6 @@
 //! Finds a camera that shows nothing: it looks past every object, or stands inside one.
 //!
-//! Both tests are conservative, and in a sound scene they end at the first object, with no ray.
+//! Both tests are conservative, trace no ray, and look at a bounded number of objects.
 
 use std::slice;
 
