@@ -188,7 +188,7 @@ fn hypercomplex_bounds<S: Simd, E: Scalar>(
     out: &mut [E],
 ) {
     let potential = kernels.potential.and_then(|potential| potential.for_side(side));
-    for_vectors!(simd, E::Register<S>, probes, [kernels, potential], |row, point| {
+    for_vectors!(simd, Pair<E::Register<S>>, probes, [kernels, potential], |row, point| {
         // `Option::map` would take a closure, which is not compiled for these instructions.
         let along = Xyz::load_at(simd, probes.direction.unwrap_or(probes.position), row);
         let direction = probes.direction.is_some().then_some(along);

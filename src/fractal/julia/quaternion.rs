@@ -14,6 +14,9 @@ use super::potential::{Escape, EscapePotential};
 use crate::math::{Vec3, Vec4};
 use crate::simd::{Complex, Mask, Real, Scalar, Xyz};
 
+/// Past this bailout, two steps of the cube from the escape radius can overflow an `f32` slope.
+const MAX_PAIRED_CUBE_BAILOUT: f64 = 8.0;
+
 /// The distance bounds and the gradient of `h -> h² + c`, or with `CUBE` of `h -> h³ + c`.
 #[derive(Clone, Debug)]
 pub struct QuaternionKernels<const CUBE: bool> {
@@ -149,7 +152,8 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
         let mut orbit =
             EscapingOrbit { h, norm, slope, running: V::uniform_mask(norm.simd(), true) };
         let steps = self.iterations - 1;
-        let pairs = if potential.is_estimate { 0 } else { steps / 2 };
+        let may_overflow = CUBE && self.bailout > MAX_PAIRED_CUBE_BAILOUT * Self::SCALE;
+        let pairs = if potential.is_estimate || may_overflow { 0 } else { steps / 2 };
         for step in 0..steps - 2 * pairs {
             Self::advance::<V, 1>(&mut orbit, c, potential);
             if step % 4 == 3 && !orbit.running.any() {

@@ -124,7 +124,7 @@ fn a_bound_does_not_depend_on_its_neighbours() {
         let mut point = |_| unit_vector(&mut rng) * rng.random_range(0.0..radius);
         let points: Vec<Vec3> = (0..MAX_LANES).map(&mut point).collect();
         for level in Level::all() {
-            for side in [SurfaceSide::Outside, SurfaceSide::Inside] {
+            for side in [SurfaceSide::Outside, SurfaceSide::Inside, SurfaceSide::Neither] {
                 let together = bounds::<f32>(&field, level, side, &points);
                 for (point, bound) in points.iter().zip(together) {
                     let alone = bounds::<f32>(&field, level, side, &[*point; MAX_LANES]);
@@ -142,7 +142,9 @@ fn the_potential_bounds_the_distance_to_a_ball() {
     let formulas =
         [(Formula::QuaternionSqr, 2.0), (Formula::QuaternionCube, 3.0), (hypercomplex, 2.0)];
     for (formula, power) in formulas {
-        for (iterations, bailout) in [(4, 4.0), (5, 1.5), (8, 4.0), (9, 16.0), (40, 4.0)] {
+        for (iterations, bailout) in
+            [(4, 4.0), (5, 1.5), (8, 4.0), (9, 16.0), (11, 16.0), (40, 4.0)]
+        {
             let slice = Slice::default();
             let julia =
                 Julia { c: Vec4::zeros(), formula, iterations, precision: 20.0, slice, bailout };
