@@ -18,6 +18,8 @@ const SAMPLE_STRIDE: usize = 8;
 /// LZ77 is tried only where at least this share of the residuals other than 0 are large. Shading
 /// has about a quarter, and flat figures have over a half.
 const MIN_SHARP_SHARE: f64 = 0.45;
+/// LZ77 is several times as slow on rough shading, so its output has to be no more than this share.
+const MAX_LZ77_SHARE: f64 = 0.8;
 /// How many rows, from the middle of a strip, both methods are tried on.
 const TRIAL_ROWS: usize = 4;
 
@@ -68,7 +70,9 @@ fn lz77_wins_trial(rows: Scanlines, frequencies: &SymbolFrequencies) -> bool {
     let first = (rows.count() - count) / 2;
     let bytes = &rows.bytes[first * rows.row_length..][..count * rows.row_length];
     let band = Scanlines { bytes, ..rows };
-    lz77(band).deflated.len() < run_length(band, frequencies).deflated.len()
+    let share =
+        lz77(band).deflated.len() as f64 / run_length(band, frequencies).deflated.len() as f64;
+    share < MAX_LZ77_SHARE
 }
 
 fn run_length(rows: Scanlines, frequencies: &SymbolFrequencies) -> CompressedStrip {
