@@ -1,6 +1,7 @@
 //! qfs beside its peers, as whole processes: `cargo bench --bench peers [SECTION...]`.
 //!
 //! It installs the peers from Debian's packages if they are missing. Run it on a quiet machine.
+//! qfs uses the best SIMD level that there is, unless `QFS_SIMD` names another.
 
 mod plain;
 mod timing;
@@ -34,8 +35,6 @@ const EVERYDAY: [(&str, u32, bool); 10] = [
     ("julia-pigment", 1280, false),
     ("glass-star", 640, false),
 ];
-/// Most processors have this level, so figures from different machines can be compared.
-const AVX2: &str = "--simd avx2";
 const SOLID: &str = "julia_fractal <-0.083, 0, -0.83, -0.025>";
 const FERN: [[f64; 7]; 4] = [
     [0.0, 0.0, 0.0, 0.16, 0.0, 0.0, 0.01],
@@ -95,7 +94,7 @@ fn beside_povray(bench: &Bench, scenes: [&Path; 2], width: u32, smooth: bool) ->
     let height = width * 9 / 16;
     let includes = project("benches/peers/scenes");
     let antialias = if smooth { 3 } else { 1 };
-    let ours = bench.qfs(our_scene, &format!("--size {width}x{height} --aa {antialias} {AVX2}"));
+    let ours = bench.qfs(our_scene, &format!("--size {width}x{height} --aa {antialias}"));
 
     let mut povray = Command::new("povray");
     povray.arg(their_scene).arg(format!("+L{}", includes.display()));

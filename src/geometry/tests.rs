@@ -54,7 +54,7 @@ fn rays(rng: &mut StdRng, count: usize) -> Vec<Ray> {
 }
 
 /// The definition of each kind of object, with no BVH and no lanes.
-fn is_inside(object: &Object, point: Vec3) -> bool {
+pub fn is_inside(object: &Object, point: Vec3) -> bool {
     let point = object.transform.inverse_point(point);
     let inside = match &*object.shape {
         Shape::Primitive(primitive) => primitive.contains(point),

@@ -1,8 +1,8 @@
 //! The wording of the faults that both the checker and the evaluator can find.
 
-use crate::interrupt::Interrupt;
 use std::fmt::Display;
 
+use crate::interrupt::Interrupt;
 use crate::lang::schema::{
     Block, COMPONENTS, Item, MAX_COMPONENTS, Param, SupportLevel, Type, VOCABULARY, scene,
 };

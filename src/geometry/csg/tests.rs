@@ -12,6 +12,7 @@ use crate::geometry::builder::NodeBuilder;
 use crate::geometry::node::Geometry;
 use crate::geometry::shapes::tests::square_tube;
 use crate::geometry::shapes::{Cone, Cuboid, Plane, Quadric, Sphere, Torus};
+use crate::geometry::tests::is_inside;
 use crate::geometry::{LANES, Packet, RayKind, RayQuery, World, each_lane};
 use crate::interrupt::{catch, with_budget};
 use crate::math::{Bounds, Mat3, Ray, Transform, Vec3};
@@ -82,16 +83,6 @@ fn random_rays(count: usize, rng: &mut StdRng) -> Vec<Ray> {
         Ray { origin: unit_vector(rng) * 0.9 - direction * rng.random_range(0.0..3.0), direction }
     };
     (0..count).map(ray).collect()
-}
-
-fn is_inside(object: &Object, point: Vec3) -> bool {
-    let point = object.transform.inverse_point(point);
-    let inside = match &*object.shape {
-        Shape::Primitive(primitive) => primitive.contains(point),
-        Shape::Intersection(parts) => parts.iter().all(|part| is_inside(part, point)),
-        shape => shape.parts().iter().any(|part| is_inside(part, point)),
-    };
-    inside != object.inverse
 }
 
 /// The definition: each hit on each leaf, classified against the other parts at every level.

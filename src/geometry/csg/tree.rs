@@ -64,7 +64,7 @@ pub struct CsgOperand {
     pub interior: Option<Arc<Interior>>,
 }
 
-/// What an [`CsgOperand`] is an instance of.
+/// What a [`CsgOperand`] is an instance of.
 pub enum OperandShape {
     Solid(Solid),
     Stepped(SteppedSolid),
