@@ -250,23 +250,18 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
                 rest: j.mul_add(2.0 * self.lift[1][axis], k * (2.0 * self.lift[2][axis])),
             };
         }
-        let candidate_norm = j.constant(0.5 * self.bailout * self.bailout);
         let mut max_norm = j.constant(-1.0);
         let mut gradient = [max_norm; 3];
         for remaining in (0..self.iterations).rev() {
-            // Beside the surface the longest iterate is near the bailout, so short ones are skipped.
             let norm = h.norm();
-            let shortest = if remaining == 0 { max_norm } else { max_norm.max(candidate_norm) };
-            let longer = max_norm.le(escape_norm) & norm.gt(shortest);
-            if longer.any() {
-                max_norm = V::select(longer, norm, max_norm);
-                for (slope, d) in gradient.iter_mut().zip(&tangents) {
-                    let half_derivative = h.x.mul_add(d.x, h.y.mul_add(d.y, d.rest * 0.5));
-                    *slope = V::select(longer, half_derivative, *slope);
-                }
-                if remaining == 0 || !max_norm.le(escape_norm).any() {
-                    break;
-                }
+            let longer = max_norm.le(escape_norm) & norm.gt(max_norm);
+            max_norm = V::select(longer, norm, max_norm);
+            for (slope, d) in gradient.iter_mut().zip(&tangents) {
+                let half_derivative = h.x.mul_add(d.x, h.y.mul_add(d.y, d.rest * 0.5));
+                *slope = V::select(longer, half_derivative, *slope);
+            }
+            if remaining == 0 || !max_norm.le(escape_norm).any() {
+                break;
             }
             for d in &mut tangents {
                 *d = Self::next_tangent(h, *d);
