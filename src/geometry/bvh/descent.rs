@@ -7,6 +7,7 @@
 use super::layout::{Bvh, BvhChild, ChildLink};
 use super::slabs::{BoxPacket, BoxRay, RayIntervals};
 use crate::geometry::packet::{Column, LaneMask, each_lane};
+use crate::interrupt::checkpoint;
 use crate::simd::{LaneQueue, Simd};
 
 /// Up to this many rays are faster one by one than as a packet.
@@ -53,7 +54,7 @@ pub trait PacketVisitor<S: Simd> {
 
 impl Bvh {
     /// Visits the items below `start` that a ray meets before `far`. A visit that shortens the ray
-    /// returns its new end. `stack` is scratch space, of any length.
+    /// returns its new end. `stack` is scratch space, of any length. Returns how many nodes it took.
     #[inline(always)]
     pub fn descend_ray<S: Simd>(
         &self,
@@ -63,7 +64,7 @@ impl Bvh {
         far: f64,
         stack: &mut [Postponed<S>],
         mut visit: impl FnMut(usize, &mut [Postponed<S>]) -> Option<f64>,
-    ) {
+    ) -> usize {
         let mut spare = Vec::new();
         let stack = self.long_enough(simd, stack, &mut spare);
         let slabs = ray.slabs();
@@ -72,6 +73,7 @@ impl Bvh {
         let mut children = LaneQueue::empty(simd);
         let mut node = 0;
         let mut next = start;
+        let mut nodes_tested = 0;
         loop {
             match next.child() {
                 BvhChild::Node(index) => {
@@ -81,12 +83,13 @@ impl Bvh {
                     height += usize::from(children.has_any_within(limit));
                     children = ray.children(simd, &slabs, &self.nodes[index]);
                     node = index as u32;
+                    nodes_tested += 1;
                 }
                 BvhChild::Item(item) => {
                     if let Some(far) = visit(item, &mut stack[height..]) {
                         limit = ray.distance(far);
                         if limit < 0.0 {
-                            return;
+                            return nodes_tested;
                         }
                     }
                 }
@@ -95,7 +98,7 @@ impl Bvh {
                 if let Some(slot) = children.pop_within(limit) {
                     break self.nodes[node as usize].links[slot];
                 }
-                let Some(top) = height.checked_sub(1) else { return };
+                let Some(top) = height.checked_sub(1) else { return nodes_tested };
                 height = top;
                 Postponed { children, node, .. } = stack[top];
             };
@@ -152,6 +155,7 @@ impl Bvh {
                     }
                 }
                 BvhChild::Node(index) => {
+                    checkpoint(1);
                     stack[height] = Postponed { children, node, lanes };
                     height += usize::from(children.has_any_within(limit));
                     children = intervals.children(simd, &self.nodes[index]);

@@ -13,8 +13,8 @@ use crate::simd::{F32x16, F64x16, Mask, Real, Simd, Single, Xyz};
 
 /// Up to this many rays enter an instance one by one: a packet costs more to move into its space.
 const MAX_SINGLE_RAYS: u32 = 3;
-/// So many tests of leaves take about as long as entering a group, which checkpoints count.
-const LEAF_TESTS_PER_ENTRY: usize = 8;
+/// So many tests of leaves or nodes take about as long as entering a group, which checkpoints count.
+const TESTS_PER_ENTRY: usize = 8;
 /// The end of a ray that has met something opaque in an any-hit query. No test passes after it.
 const OCCLUDED: f64 = f64::NEG_INFINITY;
 /// Hits are compared as if each were farther by as many roundings as its leaf's rank, which is under
@@ -70,8 +70,8 @@ pub struct LeafSearch<'w, S> {
     pub hits: Vec<(LeafHit<'w>, LaneMask)>,
     /// The instances of unions that the packet has entered.
     pub instances: Vec<LeafHit<'w>>,
-    /// How many leaves have been tested since the last checkpoint.
-    leaf_tests: usize,
+    /// How many leaves and nodes have been tested since the last checkpoint.
+    tests: usize,
     query: RayQuery,
     ends_at_opaque: bool,
     simd: S,
@@ -87,7 +87,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
             normal: Columns::default(),
             hits: Vec::new(),
             instances: Vec::new(),
-            leaf_tests: 0,
+            tests: 0,
             query,
             ends_at_opaque,
             simd,
@@ -165,7 +165,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
     /// The checkpoint at an aggregate. Among overlapping copies, a ray tests all leaves of each.
     #[inline(always)]
     fn count_entry(&mut self) {
-        checkpoint(1 + std::mem::take(&mut self.leaf_tests) / LEAF_TESTS_PER_ENTRY);
+        checkpoint(1 + std::mem::take(&mut self.tests) / TESTS_PER_ENTRY);
     }
 
     #[inline(always)]
@@ -259,7 +259,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
                 let lane = lane % LANES;
                 let far = self.far[lane];
                 let bvh = scope.aggregate.bvh;
-                bvh.descend_ray(
+                let nodes_tested = bvh.descend_ray(
                     simd,
                     start,
                     box_ray,
@@ -270,6 +270,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
                         self.visit_with_ray(scope, item, ray, lane, stack).then(|| self.far[lane])
                     },
                 );
+                self.tests += nodes_tested;
                 self.far[lane] < far
             },
         )
@@ -421,7 +422,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         if let Some(transform) = transform {
             rays = rays.in_space_of(transform);
         }
-        self.leaf_tests += 1;
+        self.tests += 1;
         let (t, mut normal) = shape.hit(rays.origin, rays.direction, rays.near, rays.far);
         let ranked = t * (1.0 + scope.rank as f64 * f64::EPSILON);
         let is_hit = ranked.lt(rays.far);
