@@ -10,7 +10,7 @@ use super::console::Console;
 use crate::bake::ifs::IfsInfo;
 use crate::bake::quantum::QuantumInfo;
 use crate::bake::{self, BakeContext, SampledFractal};
-use crate::fractal::julia::{ComplexFunction, Formula, Julia};
+use crate::fractal::julia::{ComplexFunction, Julia, Recurrence};
 use crate::job::{Failure, FrameSequence, FrameView, Selection, counted};
 use crate::math::Bounds;
 use crate::scene::{Camera, Lighting, Object, Shape};
@@ -214,10 +214,10 @@ impl ObjectInfo {
 
 impl JuliaInfo {
     fn new(julia: &Julia) -> Self {
-        let (algebra, function) = match julia.formula {
-            Formula::QuaternionSqr => ("quaternion", ComplexFunction::Sqr),
-            Formula::QuaternionCube => ("quaternion", ComplexFunction::Cube),
-            Formula::Hypercomplex(function) => ("hypercomplex", function),
+        let (algebra, function) = match julia.recurrence {
+            Recurrence::QuaternionSqr => ("quaternion", ComplexFunction::Sqr),
+            Recurrence::QuaternionCube => ("quaternion", ComplexFunction::Cube),
+            Recurrence::Hypercomplex(function) => ("hypercomplex", function),
         };
         Self {
             c: julia.c.into(),

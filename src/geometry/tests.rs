@@ -11,7 +11,7 @@ use rand::{RngExt, SeedableRng};
 use super::surface::PLACEHOLDER_TEXTURE;
 use super::*;
 use crate::fractal::julia::tests::unit_vector;
-use crate::fractal::julia::{Formula, Julia, Slice};
+use crate::fractal::julia::{Julia, Recurrence, Slice};
 use crate::geometry::shapes::{Cuboid, Plane, Sphere};
 use crate::math::{Bounds, Ray, Transform, Vec3, Vec4};
 use crate::scene::{Object, Shape};
@@ -24,7 +24,7 @@ fn ball(center: Vec3, radius: f64) -> Object {
 fn julia() -> Object {
     Object::new(Shape::Julia(Julia {
         c: Vec4::new(-0.2, 0.6, 0.2, 0.2),
-        formula: Formula::QuaternionSqr,
+        recurrence: Recurrence::QuaternionSqr,
         iterations: 6,
         precision: 1e3,
         slice: Slice::default(),

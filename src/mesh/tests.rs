@@ -262,13 +262,13 @@ fn slabs_join_up_and_threads_change_nothing() {
 
 #[test]
 fn rays_skip_next_to_nothing_of_a_rough_julia_solid() {
-    use crate::fractal::julia::{ComplexFunction, Formula, Julia, Slice};
+    use crate::fractal::julia::{ComplexFunction, Julia, Recurrence, Slice};
     use crate::scene::{Object, Shape};
 
-    for formula in [Formula::QuaternionSqr, Formula::Hypercomplex(ComplexFunction::Sqr)] {
+    for recurrence in [Recurrence::QuaternionSqr, Recurrence::Hypercomplex(ComplexFunction::Sqr)] {
         let c = [-0.083, 0.0, -0.83, -0.025].into();
         let slice = Slice::default();
-        let julia = Julia { c, formula, iterations: 14, precision: 1.0, slice, bailout: 4.0 };
+        let julia = Julia { c, recurrence, iterations: 14, precision: 1.0, slice, bailout: 4.0 };
         let solids = Solids::of(&[Object::new(Shape::Julia(julia))], Level::best());
         let grid = &SamplingGrid::new(solids.bounds, 48).unwrap();
         let texture = &SceneDescription::studio().default_texture;

@@ -2,7 +2,7 @@
 
 use super::protocol::{Slider, SliderValues};
 use super::text;
-use crate::fractal::julia::{ComplexFunction, Formula, Julia, Slice};
+use crate::fractal::julia::{ComplexFunction, Julia, Recurrence, Slice};
 use crate::math::Vec4;
 use crate::scene::visit::{find_leaf, replace_leaves};
 use crate::scene::{Object, Shape};
@@ -57,20 +57,20 @@ pub fn replaced(objects: &[Object], old: &Julia, new: &Julia) -> Vec<Object> {
 /// The solid's own block, without the texture and transforms that its object may have.
 /// `precision` and `bailout` are left out where they have their defaults.
 pub fn text(julia: &Julia) -> String {
-    let formula = match julia.formula {
-        Formula::QuaternionSqr => None,
-        Formula::QuaternionCube => Some("cube".to_owned()),
-        Formula::Hypercomplex(ComplexFunction::Pwr(a, b)) => {
+    let recurrence = match julia.recurrence {
+        Recurrence::QuaternionSqr => None,
+        Recurrence::QuaternionCube => Some("cube".to_owned()),
+        Recurrence::Hypercomplex(ComplexFunction::Pwr(a, b)) => {
             Some(format!("hypercomplex pwr({a}, {b})"))
         }
-        Formula::Hypercomplex(function) => {
+        Recurrence::Hypercomplex(function) => {
             Some(format!("hypercomplex {function:?}").to_lowercase())
         }
     };
     let normal = text::rounded(julia.slice.normal().as_slice(), 9);
     let items = [
         Some(text::exact(julia.c.as_slice())),
-        formula,
+        recurrence,
         Some(format!("slice {normal}, {}", text::exact(&[julia.slice.distance()]))),
         Some(format!("max_iteration {}", julia.iterations)),
         (julia.precision != 20.0).then(|| format!("precision {}", julia.precision)),

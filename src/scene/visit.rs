@@ -159,13 +159,13 @@ mod tests {
     use std::cell::Cell;
 
     use super::*;
-    use crate::fractal::julia::{Formula, Julia, Slice};
+    use crate::fractal::julia::{Julia, Recurrence, Slice};
     use crate::math::Vec4;
 
     fn solid(iterations: u32) -> Object {
         Object::new(Shape::Julia(Julia {
             c: Vec4::zeros(),
-            formula: Formula::QuaternionSqr,
+            recurrence: Recurrence::QuaternionSqr,
             iterations,
             precision: 20.0,
             slice: Slice::default(),

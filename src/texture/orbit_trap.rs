@@ -4,7 +4,7 @@ use super::context::TextureContext;
 use super::kernel::kernel;
 use super::soa::{Scalars, Vectors};
 use super::warp;
-use crate::fractal::julia::{Formula, Julia};
+use crate::fractal::julia::{Julia, Recurrence};
 use crate::math::{Vec3, Vec4};
 use crate::scene::texture::OrbitTrap;
 use crate::simd::{Mask, Real, Xyz};
@@ -21,8 +21,8 @@ pub fn values(
     let squares = match context.julia {
         Some((julia, to_world)) if julia.iterations > 0 => {
             let starts = warp::inverse_points(level, to_world, &context.surface.positions);
-            match julia.formula {
-                Formula::Hypercomplex(_) => Scalars::from_rows(starts.vectors().map(|start| {
+            match julia.recurrence {
+                Recurrence::Hypercomplex(_) => Scalars::from_rows(starts.vectors().map(|start| {
                     [julia.orbit(start).map(|h| plain_square(trap, h)).fold(f64::MAX, f64::min)]
                 })),
                 _ => kernel!(Scalars, level, [starts], |start| least_square(trap, julia, start)),
@@ -40,7 +40,7 @@ pub fn values(
 fn least_square<V: Real>(trap: &OrbitTrap, julia: &Julia, start: Xyz<V>) -> V {
     let tilt = julia.slice.tilt();
     let lift = [tilt.x, tilt.y, tilt.z, julia.slice.lift(Vec3::zeros()).w];
-    let is_cube = matches!(julia.formula, Formula::QuaternionCube);
+    let is_cube = matches!(julia.recurrence, Recurrence::QuaternionCube);
     let c = julia.c;
 
     let mut real = start.x;

@@ -7,7 +7,7 @@ use crate::math::{Vec3, Vec4};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Julia {
     pub c: Vec4,
-    pub formula: Formula,
+    pub recurrence: Recurrence,
     /// At least 1.
     pub iterations: u32,
     /// At least 1. No part thicker than its reciprocal along a ray is missed.
@@ -19,7 +19,7 @@ pub struct Julia {
 
 /// The `f` of `h -> f(h) + c`, with the algebra that it is computed in.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Formula {
+pub enum Recurrence {
     QuaternionSqr,
     QuaternionCube,
     Hypercomplex(ComplexFunction),

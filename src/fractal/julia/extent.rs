@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Complex;
 
-use super::definition::{ComplexFunction, Formula, Julia};
+use super::definition::{ComplexFunction, Julia, Recurrence};
 use crate::math::{Bounds, Vec3};
 
 /// The bound on an iterate has settled after this many steps back from the last.
@@ -15,10 +15,10 @@ const CORNERS: u32 = 16;
 /// The longest that the first of `iterations` iterates can be, if all stay within the bailout. A
 /// power has `|f(h)| >= |h|^p`, which bounds each iterate by the next.
 pub fn radius(julia: &Julia, iterations: u32) -> f64 {
-    let power = match julia.formula {
-        Formula::QuaternionSqr | Formula::Hypercomplex(ComplexFunction::Sqr) => 2.0,
-        Formula::QuaternionCube | Formula::Hypercomplex(ComplexFunction::Cube) => 3.0,
-        Formula::Hypercomplex(_) => return julia.bailout,
+    let power = match julia.recurrence {
+        Recurrence::QuaternionSqr | Recurrence::Hypercomplex(ComplexFunction::Sqr) => 2.0,
+        Recurrence::QuaternionCube | Recurrence::Hypercomplex(ComplexFunction::Cube) => 3.0,
+        Recurrence::Hypercomplex(_) => return julia.bailout,
     };
     let earlier = |limit: f64, _| (limit + julia.c.norm()).powf(1.0 / power).min(julia.bailout);
     (1..iterations.min(MAX_STEPS_BACK)).fold(julia.bailout, earlier)
@@ -31,7 +31,7 @@ pub fn radius(julia: &Julia, iterations: u32) -> f64 {
 /// its vector part's length alone, so they are greatest at a corner of any polygon around the
 /// ball's cut with the plane of 1 and c.
 pub fn bounds(julia: &Julia) -> Bounds {
-    if julia.formula != Formula::QuaternionSqr || julia.iterations == 1 {
+    if julia.recurrence != Recurrence::QuaternionSqr || julia.iterations == 1 {
         return Bounds::EVERYTHING;
     }
     let c = Complex::new(julia.c.x, julia.c.fixed_rows::<3>(1).norm());

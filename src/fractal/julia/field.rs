@@ -1,6 +1,6 @@
 //! A Julia solid as a [`DistanceField`]: its extent, and the choice of kernel for each batch.
 
-use super::definition::{ComplexFunction, Formula, Julia};
+use super::definition::{ComplexFunction, Julia, Recurrence};
 use super::extent;
 use super::hypercomplex::HypercomplexKernels;
 use super::potential::{Escape, EscapePotential};
@@ -35,10 +35,10 @@ enum Algebra {
 
 impl Algebra {
     fn new(julia: &Julia) -> Self {
-        match julia.formula {
-            Formula::QuaternionSqr => Self::Square(QuaternionKernels::new(julia)),
-            Formula::QuaternionCube => Self::Cube(QuaternionKernels::new(julia)),
-            Formula::Hypercomplex(f) => Self::Hypercomplex(HypercomplexKernels::new(julia, f)),
+        match julia.recurrence {
+            Recurrence::QuaternionSqr => Self::Square(QuaternionKernels::new(julia)),
+            Recurrence::QuaternionCube => Self::Cube(QuaternionKernels::new(julia)),
+            Recurrence::Hypercomplex(f) => Self::Hypercomplex(HypercomplexKernels::new(julia, f)),
         }
     }
 
@@ -73,7 +73,7 @@ impl JuliaField {
             tolerance: julia.precision.recip(),
             feature_scale: slab.map_or(1.0, |slab| slab.feature_scale),
             f32_resolution,
-            has_discontinuities: matches!(julia.formula, Formula::Hypercomplex(f) if f.has_cuts()),
+            has_discontinuities: matches!(julia.recurrence, Recurrence::Hypercomplex(f) if f.has_cuts()),
             distance_per_bound: if algebra.potential().is_some() { 1.2 + detail } else { 1.8 },
         };
         Self { algebra, slab, properties }

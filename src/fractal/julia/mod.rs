@@ -17,5 +17,5 @@ mod slab;
 #[cfg(test)]
 pub mod tests;
 
-pub use definition::{ComplexFunction, Formula, Julia, Slice, SliceError};
+pub use definition::{ComplexFunction, Julia, Recurrence, Slice, SliceError};
 pub use field::JuliaField;

@@ -2,13 +2,13 @@
 
 use nalgebra::Complex;
 
-use super::definition::{ComplexFunction, Formula, Julia};
+use super::definition::{ComplexFunction, Julia, Recurrence};
 use crate::math::{Vec3, Vec4};
 
 impl Julia {
     /// The iterates of `point` that count, up to and including the first one that escapes.
     pub fn orbit(&self, point: Vec3) -> impl Iterator<Item = Vec4> {
-        let next = |h: &Vec4| self.is_within_bailout(h).then(|| self.formula.apply(*h) + self.c);
+        let next = |h: &Vec4| self.is_within_bailout(h).then(|| self.recurrence.apply(*h) + self.c);
         std::iter::successors(Some(self.slice.lift(point)), next).take(self.iterations as usize)
     }
 
@@ -22,7 +22,7 @@ impl Julia {
     }
 }
 
-impl Formula {
+impl Recurrence {
     fn apply(self, h: Vec4) -> Vec4 {
         let x = h.x;
         // The squared length of the vector part.

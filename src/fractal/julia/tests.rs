@@ -40,17 +40,16 @@ pub fn unit_vector(rng: &mut StdRng) -> Vec3 {
 
 /// For each of the twenty formulas, a tilted slice that is neither empty nor the whole ball.
 pub fn solids(rng: &mut StdRng) -> Vec<Julia> {
-    let quaternions = [Formula::QuaternionSqr, Formula::QuaternionCube];
-    let formulas = quaternions.into_iter().chain(FUNCTIONS.map(Formula::Hypercomplex));
-    let solid = |formula| loop {
+    let quaternions = [Recurrence::QuaternionSqr, Recurrence::QuaternionCube];
+    let recurrences = quaternions.into_iter().chain(FUNCTIONS.map(Recurrence::Hypercomplex));
+    let solid = |recurrence| loop {
         use ComplexFunction::{Cube, Pwr, Sqr};
-        let is_power =
-            !matches!(formula, Formula::Hypercomplex(f) if !matches!(f, Sqr | Cube | Pwr(..)));
+        let is_power = !matches!(recurrence, Recurrence::Hypercomplex(f) if !matches!(f, Sqr | Cube | Pwr(..)));
         let (length, iterations, size) = if is_power { (0.9, 8, 1.0) } else { (3.5, 4, 3.0) };
         let c = Vec4::from_fn(|_, _| rng.random_range(-1.0..1.0)).normalize();
         let julia = Julia {
             c: c * rng.random_range(0.4..length),
-            formula,
+            recurrence,
             iterations,
             precision: 1000.0,
             slice: Slice::new((unit_vector(rng) * 0.7).push(1.5), rng.random_range(-0.3..0.3))
@@ -63,7 +62,7 @@ pub fn solids(rng: &mut StdRng) -> Vec<Julia> {
             break julia;
         }
     };
-    formulas.map(solid).collect()
+    recurrences.map(solid).collect()
 }
 
 fn bounds<E: Scalar>(
@@ -138,16 +137,16 @@ fn a_bound_does_not_depend_on_its_neighbours() {
 #[test]
 fn the_potential_bounds_the_distance_to_a_ball() {
     // With c = 0 the last iterate is a power of h, so the solid is a ball.
-    let hypercomplex = Formula::Hypercomplex(ComplexFunction::Sqr);
-    let formulas =
-        [(Formula::QuaternionSqr, 2.0), (Formula::QuaternionCube, 3.0), (hypercomplex, 2.0)];
-    for (formula, power) in formulas {
+    let hypercomplex = Recurrence::Hypercomplex(ComplexFunction::Sqr);
+    let recurrences =
+        [(Recurrence::QuaternionSqr, 2.0), (Recurrence::QuaternionCube, 3.0), (hypercomplex, 2.0)];
+    for (recurrence, power) in recurrences {
         for (iterations, bailout) in
             [(4, 4.0), (5, 1.5), (8, 4.0), (9, 16.0), (11, 16.0), (40, 4.0)]
         {
             let slice = Slice::default();
             let julia =
-                Julia { c: Vec4::zeros(), formula, iterations, precision: 20.0, slice, bailout };
+                Julia { c: Vec4::zeros(), recurrence, iterations, precision: 20.0, slice, bailout };
             let radius = bailout.powf(f64::powi(power, 1 - iterations as i32));
             let distances: Vec<f64> =
                 (0..MAX_LANES).map(|step| 0.5 * 0.8_f64.powi(step as i32)).collect();
@@ -183,8 +182,8 @@ fn the_box_of_a_square_holds_the_solid_and_is_smaller_than_the_ball() {
     for iterations in (1..8).cycle().take(70) {
         let c = Vec4::from_fn(|_, _| rng.random_range(-0.7..0.7));
         let slice = Slice::new(unit_vector(&mut rng).push(3.0), 0.1).unwrap();
-        let formula = Formula::QuaternionSqr;
-        let julia = Julia { c, formula, iterations, precision: 20.0, slice, bailout: 4.0 };
+        let recurrence = Recurrence::QuaternionSqr;
+        let julia = Julia { c, recurrence, iterations, precision: 20.0, slice, bailout: 4.0 };
         let FieldProperties { radius, bounds, .. } = JuliaField::new(&julia).properties();
         assert!(iterations == 1 || bounds.max.min() < radius, "{bounds:?} for {julia:?}");
         for _ in 0..300 {
@@ -198,16 +197,22 @@ fn the_box_of_a_square_holds_the_solid_and_is_smaller_than_the_ball() {
 
 #[test]
 fn products_follow_the_multiplication_tables() {
-    let square = |formula, h: Vec4| {
+    let square = |recurrence, h: Vec4| {
         let slice = Slice::new(Vec4::w(), h.w).unwrap();
-        let julia =
-            Julia { c: Vec4::zeros(), formula, iterations: 2, precision: 1.0, slice, bailout: 9.0 };
+        let julia = Julia {
+            c: Vec4::zeros(),
+            recurrence,
+            iterations: 2,
+            precision: 1.0,
+            slice,
+            bailout: 9.0,
+        };
         julia.orbit(h.xyz()).last().unwrap()
     };
-    let hypercomplex = Formula::Hypercomplex(ComplexFunction::Sqr);
-    assert_eq!(square(Formula::QuaternionSqr, Vec4::w()), -Vec4::x());
+    let hypercomplex = Recurrence::Hypercomplex(ComplexFunction::Sqr);
+    assert_eq!(square(Recurrence::QuaternionSqr, Vec4::w()), -Vec4::x());
     assert_eq!(square(hypercomplex, Vec4::w()), Vec4::x());
     // (i + j)² is -2 where ij = -ji, and -2 + 2k where they commute.
-    assert_eq!(square(Formula::QuaternionSqr, Vec4::y() + Vec4::z()), Vec4::x() * -2.0);
+    assert_eq!(square(Recurrence::QuaternionSqr, Vec4::y() + Vec4::z()), Vec4::x() * -2.0);
     assert_eq!(square(hypercomplex, Vec4::y() + Vec4::z()), Vec4::new(-2.0, 0.0, 0.0, 2.0));
 }

@@ -4,7 +4,7 @@ use super::body::{Arg, Body, BodyEntry};
 use super::builder::{BuildFn, built};
 use super::context::BuildContext;
 use super::object;
-use crate::fractal::julia::{ComplexFunction, Formula, Julia, Slice, SliceError};
+use crate::fractal::julia::{ComplexFunction, Julia, Recurrence, Slice, SliceError};
 use crate::lang::faults::over_limit;
 use crate::lang::options::Dialect;
 use crate::lang::source::{Code, Diagnostic, Result};
@@ -26,7 +26,7 @@ const DEFAULT_BAILOUT: f64 = 4.0;
 
 fn julia(cx: &mut BuildContext, body: &Body) -> Result<Julia> {
     let c = body[0].vec4();
-    let formula = formula(cx, body)?;
+    let recurrence = recurrence(cx, body)?;
     let iterations = match body.arg("max_iteration") {
         Some(arg) => iterations(cx, arg)?,
         None => DEFAULT_ITERATIONS,
@@ -36,13 +36,13 @@ fn julia(cx: &mut BuildContext, body: &Body) -> Result<Julia> {
         None => Slice::default(),
     };
     let precision = body.float_or("precision", DEFAULT_PRECISION).max(1.0);
-    let bailout = body.float_or("bailout", default_bailout(cx.dialect, formula, c));
-    Ok(Julia { c, formula, iterations, precision, slice, bailout })
+    let bailout = body.float_or("bailout", default_bailout(cx.dialect, recurrence, c));
+    Ok(Julia { c, recurrence, iterations, precision, slice, bailout })
 }
 
 /// For POV-Ray, a quaternion orbit escapes at the radius of the solid's bounding sphere.
-fn default_bailout(dialect: Dialect, formula: Formula, c: Vec4) -> f64 {
-    let is_quaternion = !matches!(formula, Formula::Hypercomplex(_));
+fn default_bailout(dialect: Dialect, recurrence: Recurrence, c: Vec4) -> f64 {
+    let is_quaternion = !matches!(recurrence, Recurrence::Hypercomplex(_));
     if is_quaternion && dialect == Dialect::Povray {
         (1.0 + c.norm()).min(2.0)
     } else {
@@ -77,12 +77,12 @@ fn slice(entry: &BodyEntry) -> Result<Slice> {
     })
 }
 
-fn formula(cx: &mut BuildContext, body: &Body) -> Result<Formula> {
+fn recurrence(cx: &mut BuildContext, body: &Body) -> Result<Recurrence> {
     let algebra = body.last_of(&["quaternion", "hypercomplex"]);
     let is_hypercomplex = algebra.is_some_and(|entry| entry.word == "hypercomplex");
     let named = body.entries.iter().rev().find_map(|entry| Some((entry, function(entry)?)));
     match (named, is_hypercomplex) {
-        (None, true) => Ok(Formula::Hypercomplex(ComplexFunction::Sqr)),
+        (None, true) => Ok(Recurrence::Hypercomplex(ComplexFunction::Sqr)),
         (Some((entry, function)), true) => {
             if cx.dialect == Dialect::Povray
                 && let Some(defect) = povray_defect(function)
@@ -93,10 +93,10 @@ fn formula(cx: &mut BuildContext, body: &Body) -> Result<Formula> {
                 );
                 cx.defer_warning(Diagnostic::warning(Code::Differs, entry.span, message));
             }
-            Ok(Formula::Hypercomplex(function))
+            Ok(Recurrence::Hypercomplex(function))
         }
-        (None | Some((_, ComplexFunction::Sqr)), false) => Ok(Formula::QuaternionSqr),
-        (Some((_, ComplexFunction::Cube)), false) => Ok(Formula::QuaternionCube),
+        (None | Some((_, ComplexFunction::Sqr)), false) => Ok(Recurrence::QuaternionSqr),
+        (Some((_, ComplexFunction::Cube)), false) => Ok(Recurrence::QuaternionCube),
         (Some((entry, _)), false) => {
             let word = entry.word;
             let message =

@@ -10,7 +10,7 @@ use crate::scene::texture::{
 use crate::simd::Level;
 use crate::texture::{TextureContext, orbit_trap, warp};
 
-type Formula = fn(Vec3) -> f64;
+type Recurrence = fn(Vec3) -> f64;
 type Curve = fn(f64) -> f64;
 
 fn fraction(x: f64) -> f64 {
@@ -35,7 +35,7 @@ fn patterns_follow_their_formulas_near_and_far() {
         altitudes: [0.0, 1.0],
     };
     let trap = OrbitTrap::Plane { normal: Vec4::x(), distance: 0.5 };
-    let cases: [(PatternKind, Formula); 16] = [
+    let cases: [(PatternKind, Recurrence); 16] = [
         (PatternKind::Agate { turbulence: 0.0 }, |p| {
             (0.5 + 0.5 * (1.1 * TAU * p.z).sin()).powf(0.77)
         }),
@@ -76,10 +76,10 @@ fn an_orbit_trap_measures_the_nearest_iterate() {
         (OrbitTrap::Point(center), &|h| (h - center).norm()),
         (OrbitTrap::Plane { normal, distance: 0.3 }, &|h| (h.dot(&normal) - 0.3).abs()),
     ];
-    for formula in [julia::Formula::QuaternionSqr, julia::Formula::QuaternionCube] {
+    for recurrence in [julia::Recurrence::QuaternionSqr, julia::Recurrence::QuaternionCube] {
         let slice = Slice::new(Vec4::new(0.3, -0.2, 0.1, 1.0), 0.2).unwrap();
         let c = Vec4::new(-0.2, 0.6, 0.2, 0.2);
-        let julia = Julia { c, formula, iterations: 7, precision: 1e3, slice, bailout: 1.5 };
+        let julia = Julia { c, recurrence, iterations: 7, precision: 1e3, slice, bailout: 1.5 };
         let solid = (&julia, Transform::translation(Vec3::x() * 0.2));
         for (level, (trap, distance)) in
             Level::all().into_iter().flat_map(|it| traps.map(|trap| (it, trap)))
@@ -127,7 +127,7 @@ fn hexagon(point: Vec3) -> (f64, f64, Vec2) {
 
 #[test]
 fn blocks_are_numbered_as_in_povray_near_and_far() {
-    let cases: [(BlockPattern, Formula); 5] = [
+    let cases: [(BlockPattern, Recurrence); 5] = [
         (BlockPattern::Checker, |p| p.map(f64::floor).sum().rem_euclid(2.0)),
         (BlockPattern::Cubic, |p| p.iamax() as f64 + if p[p.iamax()] < 0.0 { 3.0 } else { 0.0 }),
         (BlockPattern::Hexagon, |p| (hexagon(p).1 - hexagon(p).0).rem_euclid(3.0)),

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::{PIXEL, bundle};
 use crate::fractal::julia::tests::{solids, unit_vector};
-use crate::fractal::julia::{Formula, Julia, Slice};
+use crate::fractal::julia::{Julia, Recurrence, Slice};
 use crate::geometry::{LANES, Packet, RayKind, RayQuery, World, get_lane, tight_bounds};
 use crate::math::{Ray, Vec3, Vec4};
 use crate::scene::{Object, Shape};
@@ -18,7 +18,14 @@ fn world(julia: &Julia, level: Level) -> World {
 fn quaternion_square(iterations: u32) -> Julia {
     let c = Vec4::new(-0.083, 0.0, -0.83, -0.025);
     let slice = Slice::default();
-    Julia { c, formula: Formula::QuaternionSqr, iterations, precision: 20.0, slice, bailout: 4.0 }
+    Julia {
+        c,
+        recurrence: Recurrence::QuaternionSqr,
+        iterations,
+        precision: 20.0,
+        slice,
+        bailout: 4.0,
+    }
 }
 
 fn trace(world: &World, packets: &[Packet], kind: RayKind, exact: bool) -> Vec<Packet> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{EvalOptions, ProgramOptions, Trial, frame, still};
-use crate::fractal::julia::{ComplexFunction, Formula, Julia};
+use crate::fractal::julia::{ComplexFunction, Julia, Recurrence};
 use crate::geometry;
 use crate::lang::eval::Clock;
 use crate::math::{Vec3, Vec4};
@@ -34,7 +34,7 @@ fn a_julia_solid_has_the_defaults_of_its_dialect() {
     let ours = frame("a.qfs", "julia_fractal <0.3, 0.4>");
     let expected = Julia {
         c: Vec4::new(0.3, 0.4, 0.0, 0.0),
-        formula: Formula::QuaternionSqr,
+        recurrence: Recurrence::QuaternionSqr,
         iterations: 20,
         precision: 20.0,
         slice: Default::default(),
@@ -55,7 +55,7 @@ fn items_come_from_macros_and_names_may_be_new_words() {
         julia_fractal <0, 1> { pwr(2, 0.5) hypercomplex Cut(0.25) bailout bailout precision 0.1 }";
     let built = frame("a.qfs", scene);
     let found = julia(&built);
-    assert_eq!(found.formula, Formula::Hypercomplex(ComplexFunction::Pwr(2.0, 0.5)));
+    assert_eq!(found.recurrence, Recurrence::Hypercomplex(ComplexFunction::Pwr(2.0, 0.5)));
     assert_eq!((found.slice.normal(), found.slice.distance()), (Vec4::w(), 0.25));
     assert_eq!((found.bailout, found.precision), (3.0, 1.0));
 }
