@@ -16,6 +16,7 @@
 mod api;
 mod bake;
 mod cli;
+mod formula;
 mod fractal;
 mod geometry;
 mod interrupt;

@@ -3,7 +3,7 @@
 //! Each reduces its argument to a short interval and sums a Taylor series there; the precision
 //! only decides how many terms.
 
-use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
+use std::f64::consts::{FRAC_1_PI, FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
 
 use super::real::{Real, Scalar};
 
@@ -46,7 +46,7 @@ const SIN: [f64; TERMS] = factorial_series(1, 2, -1.0);
 const COS: [f64; TERMS] = factorial_series(0, 2, -1.0);
 
 #[inline(always)]
-fn by_precision<V: Real, T>(single: T, double: T) -> T {
+pub(super) fn by_precision<V: Real, T>(single: T, double: T) -> T {
     if V::Scalar::FRACTION_BITS < 32 { single } else { double }
 }
 
@@ -74,7 +74,12 @@ fn reduce<V: Real>(x: V, count: V, period: f64, error: f64) -> V {
 #[inline(always)]
 pub fn exp<V: Real>(x: V) -> V {
     let limit = by_precision::<V, _>(42.0, 350.0);
-    let x = x.clamp(-limit, limit);
+    exp_in_range(x.clamp(-limit, limit))
+}
+
+/// For an `x` whose result is a normal number.
+#[inline(always)]
+pub(super) fn exp_in_range<V: Real>(x: V) -> V {
     let doublings = (x * LOG2_E).round();
     let rest = reduce(x, doublings, LN_2, 2.319_046_813_846_299_6e-17);
     polynomial(rest, &EXP, by_precision::<V, _>(7, 14)) * doublings.whole_power_of_two()
@@ -117,6 +122,40 @@ pub fn sin_cos<V: Real>(x: V) -> (V, V) {
     let turn_cos = -turn.abs() + 1.0;
     let turn_sin = turn * (turn_cos + 1.0);
     (sin.mul_add(turn_cos, cos * turn_sin), cos.mul_add(turn_cos, -(sin * turn_sin)))
+}
+
+/// Half the work of [`sin_cos`].
+#[inline(always)]
+pub fn sin<V: Real>(x: V) -> V {
+    let half_turns = (x * FRAC_1_PI).round();
+    sin_past(x, half_turns) * alternating_sign(half_turns)
+}
+
+/// Half the work of [`sin_cos`].
+#[inline(always)]
+pub fn cos<V: Real>(x: V) -> V {
+    let half_turns = x.mul_add(FRAC_1_PI, 0.5).round();
+    sin_past(x, half_turns - 0.5) * alternating_sign(half_turns)
+}
+
+/// `sin(x - half_turns π)`, where that angle is at most a quarter turn.
+#[inline(always)]
+fn sin_past<V: Real>(x: V, half_turns: V) -> V {
+    let rest = reduce(x, half_turns, PI, 1.224_646_799_147_353_2e-16);
+    rest * polynomial(rest * rest, &SIN, by_precision::<V, _>(6, 11))
+}
+
+/// `(-1)^n`, for a whole `n`.
+#[inline(always)]
+fn alternating_sign<V: Real>(n: V) -> V {
+    let parity = (n * 0.5).round().mul_add(-2.0, n).abs();
+    parity.mul_add(-2.0, 1.0)
+}
+
+/// `sinh(x)` for `|x| <= 1`, where the difference of two exponentials would cancel.
+#[inline(always)]
+pub(super) fn small_sinh<V: Real>(x: V) -> V {
+    x * polynomial(-(x * x), &SIN, by_precision::<V, _>(5, 9))
 }
 
 #[inline(always)]

@@ -81,6 +81,11 @@ impl Level {
         Self(fearless_simd::Level::new())
     }
 
+    /// The instructions that every processor of this architecture has.
+    pub fn baseline() -> Self {
+        Self(fearless_simd::Level::baseline())
+    }
+
     /// Every level of this processor, the best first.
     pub fn all() -> Vec<Self> {
         let best = fearless_simd::Level::new();
@@ -90,7 +95,7 @@ impl Level {
             use fearless_simd::Simd;
             levels.extend(best.as_avx2().map(|simd| Self(simd.level())));
         }
-        levels.push(Self(fearless_simd::Level::baseline()));
+        levels.push(Self::baseline());
         levels.dedup();
         levels
     }
@@ -132,7 +137,7 @@ impl FromStr for Level {
         let all = Self::all();
         match name.to_ascii_lowercase().as_str() {
             "auto" => Ok(Self::best()),
-            "baseline" => Ok(Self(fearless_simd::Level::baseline())),
+            "baseline" => Ok(Self::baseline()),
             lower => all.iter().copied().find(|level| level.name() == lower).ok_or_else(|| {
                 let offered = all.iter().map(|level| level.name()).collect::<Vec<_>>().join(", ");
                 UnknownLevel { asked: name.to_owned(), offered }

@@ -12,6 +12,7 @@ mod scalar;
 mod single;
 mod space;
 mod vector;
+pub mod whole_range;
 
 pub use complex::Complex;
 pub use fearless_simd::Simd;

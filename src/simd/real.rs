@@ -7,7 +7,7 @@ use std::sync::atomic::{Ordering, compiler_fence};
 use fearless_simd::{Simd, SimdFloatElement};
 
 /// `f32` or `f64`.
-pub trait Scalar: SimdFloatElement + Debug + Send + Sync + 'static {
+pub trait Scalar: SimdFloatElement + bytemuck::Pod + Debug + Send + Sync + 'static {
     /// The bits of the significand that are stored.
     const FRACTION_BITS: u32;
     /// What the stored exponent has beyond the true one.

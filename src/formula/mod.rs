@@ -1,0 +1,31 @@
+//! The engine behind `formula` and `function`: values, derivatives and bounds, in lanes.
+//!
+//! A [`Graph`] collects operations on numbers, folding constants and sharing repeated terms, and
+//! gives a [`Function`]. Derivatives and bounds are [`Interpretation`]s, which turn one function
+//! into another. So they are folded and shared too, and a single vector kernel serves them all:
+//! the interpreter of a [`Tape`].
+
+mod call;
+mod derivative;
+mod function;
+mod graph;
+mod interpretation;
+mod intrinsic;
+mod op;
+mod plain;
+mod simplify;
+mod table;
+mod tape;
+mod term;
+#[cfg(test)]
+mod tests;
+
+pub use call::SeriesOp;
+pub use derivative::{Derivative, Dual, slope};
+pub use function::{Callee, Function, MAX_CALL_DEPTH, Node, Operation};
+pub use graph::{Graph, IntoTerm, Term};
+pub use interpretation::{Interpretation, interpret, interpreted};
+pub use intrinsic::Intrinsic;
+pub use op::{BinaryOp, UnaryOp};
+pub use plain::Exhausted;
+pub use tape::{Column, TAPE_LANES, Tape, Workspace};

@@ -1,0 +1,133 @@
+//! From a function to its tape, and those of the functions that it calls.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::allocation::RegisterAllocator;
+use super::instruction::{Address, CallSite, Instruction, Opcode, Routine, Step, Tape};
+use super::lower::Lowering;
+use super::selection::{Action, Operand, Selected, select_instructions};
+use crate::formula::function::{Call, Callee, Function, Node, Operation};
+use crate::formula::interpretation::interpreted;
+
+impl Tape {
+    pub fn new(function: &Function) -> Self {
+        TapeCompiler::default().compile(&interpreted::<Lowering>(function))
+    }
+
+    /// How many instructions and calls it has, without those of what it calls.
+    pub fn size(&self) -> usize {
+        let size = |step: &Step| match step {
+            Step::Arithmetic(instructions) => instructions.len(),
+            Step::Call(_) => 1,
+        };
+        self.steps.iter().map(size).sum()
+    }
+}
+
+/// The tapes of the lowered functions that have been called, by their addresses.
+#[derive(Default)]
+struct TapeCompiler(FxHashMap<usize, Arc<Tape>>);
+
+impl TapeCompiler {
+    fn compile(&mut self, function: &Function) -> Tape {
+        let instructions = select_instructions(function);
+        let operand = |node: &Node| match function.operations()[node.index()] {
+            Operation::Constant(constant) => Operand::Constant(constant.0),
+            _ => Operand::Node(*node),
+        };
+        let outputs: Vec<Operand> = function.outputs().iter().map(operand).collect();
+        let mut allocator = RegisterAllocator::new(function, &instructions, &copied(&outputs));
+
+        let mut steps = Vec::new();
+        for selected in &instructions {
+            match selected.action {
+                Action::Compute(opcode) => {
+                    append(&mut steps, instruction(opcode, selected, &mut allocator));
+                }
+                Action::Call(call) => {
+                    steps.push(Step::Call(self.call_site(call, selected, &mut allocator)));
+                }
+            }
+        }
+        // An output that is an input, a constant or an earlier output has yet to be copied.
+        let one = allocator.address(Operand::Constant(1.0));
+        for (position, output) in outputs.iter().enumerate() {
+            let source = allocator.address(*output);
+            let target = allocator.register_address(function.inputs() + position);
+            if source != target {
+                let operands = [source, one, one, one];
+                let copy = Instruction { opcode: Opcode::Mul, operands, targets: [target; 2] };
+                append(&mut steps, copy);
+            }
+        }
+        Tape {
+            constants: allocator.constants,
+            inputs: function.inputs(),
+            outputs: outputs.len(),
+            registers: allocator.registers,
+            steps,
+        }
+    }
+
+    fn call_site(
+        &mut self,
+        call: &Call,
+        selected: &Selected,
+        allocator: &mut RegisterAllocator,
+    ) -> CallSite {
+        let routine = match &call.callee {
+            Callee::Function(callee) => Routine::Tape(self.shared(callee)),
+            Callee::Recursion => Routine::Recursion,
+            Callee::Intrinsic(intrinsic) => Routine::Intrinsic(intrinsic.clone()),
+        };
+        let guard = allocator.read(selected.operands[0]);
+        let arguments = selected.operands[1..].iter().map(|it| allocator.read(*it)).collect();
+        let needed = selected.results.iter().enumerate().filter_map(|(at, it)| Some((at, (*it)?)));
+        let targets = needed.map(|(position, node)| (position, allocator.write(node))).collect();
+        CallSite { routine, guard, arguments, targets }
+    }
+
+    fn shared(&mut self, function: &Function) -> Arc<Tape> {
+        if let Some(known) = self.0.get(&function.address()) {
+            return known.clone();
+        }
+        let tape = Arc::new(self.compile(function));
+        self.0.insert(function.address(), tape.clone());
+        tape
+    }
+}
+
+/// The constants that copying `outputs` takes. A copy is a product with 1.
+fn copied(outputs: &[Operand]) -> Vec<f64> {
+    let constant = |output: &Operand| match output {
+        Operand::Constant(value) => Some(*value),
+        Operand::Node(_) => None,
+    };
+    outputs.iter().filter_map(constant).chain([1.0]).collect()
+}
+
+fn instruction(
+    opcode: Opcode,
+    selected: &Selected,
+    allocator: &mut RegisterAllocator,
+) -> Instruction {
+    let mut operands = [Address::default(); 4];
+    for (address, operand) in operands.iter_mut().zip(&selected.operands) {
+        *address = allocator.read(*operand);
+    }
+    let mut targets = [None; 2];
+    for (address, result) in targets.iter_mut().zip(&selected.results) {
+        *address = result.map(|node| allocator.write(node));
+    }
+    let unused = if selected.results.contains(&None) { allocator.discard() } else { operands[0] };
+    Instruction { opcode, operands, targets: targets.map(|address| address.unwrap_or(unused)) }
+}
+
+fn append(steps: &mut Vec<Step>, instruction: Instruction) {
+    match steps.last_mut() {
+        Some(Step::Arithmetic(instructions)) => instructions.push(instruction),
+        _ => steps.push(Step::Arithmetic(vec![instruction])),
+    }
+}

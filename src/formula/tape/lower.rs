@@ -1,0 +1,122 @@
+//! Rewrites a function in the operations that have instructions.
+
+use std::f64::consts::LOG10_E;
+use std::sync::Arc;
+
+use crate::formula::graph::Term;
+use crate::formula::interpretation::Interpretation;
+use crate::formula::intrinsic::Intrinsic;
+use crate::formula::op::{BinaryOp, UnaryOp};
+
+/// Whole powers up to this are multiplied out, in at most 18 products.
+const MAX_MULTIPLIED_POWER: f64 = 1024.0;
+/// From here on `tanh` rounds to 1, also in `f64`.
+const TANH_SATURATION: f64 = 20.0;
+
+/// The [`Interpretation`] whose values are numbers too, computed by primitive operations.
+pub struct Lowering;
+
+impl Interpretation for Lowering {
+    type Value<'g> = Term<'g>;
+
+    const WIDTH: usize = 1;
+
+    fn to_terms<'g>(value: Self::Value<'g>) -> Vec<Term<'g>> {
+        vec![value]
+    }
+
+    fn from_terms<'g>(terms: &[Term<'g>]) -> Term<'g> {
+        terms[0]
+    }
+
+    fn fixed(number: Term<'_>) -> Term<'_> {
+        number
+    }
+
+    fn unary(op: UnaryOp, x: Self::Value<'_>) -> Self::Value<'_> {
+        let one_minus_square = || (1.0 - x) * (1.0 + x);
+        match op {
+            UnaryOp::Log10 => x.ln() * LOG10_E,
+            UnaryOp::Tan => x.sin() / x.cos(),
+            UnaryOp::Asin => x.atan2(one_minus_square().sqrt()),
+            UnaryOp::Acos => one_minus_square().sqrt().atan2(x),
+            UnaryOp::Atan => x.atan2(1.0),
+            UnaryOp::Tanh => {
+                let is_saturated = x.abs().gt(TANH_SATURATION);
+                is_saturated.select(x.constant(1.0).copysign(x), x.sinh() / x.cosh())
+            }
+            UnaryOp::Asinh => (x.abs() + (x.square() + 1.0).sqrt()).ln().copysign(x),
+            UnaryOp::Acosh => (x + (x - 1.0).sqrt() * (x + 1.0).sqrt()).ln(),
+            UnaryOp::Atanh => ((1.0 + x) / (1.0 - x)).ln() * 0.5,
+            _ => x.unary(op),
+        }
+    }
+
+    fn binary<'g>(op: BinaryOp, a: Self::Value<'g>, b: Self::Value<'g>) -> Self::Value<'g> {
+        match (op, b.as_constant()) {
+            (BinaryOp::Sub, _) if a.as_constant() == Some(0.0) => -b,
+            // Other reciprocals are rounded, and would spoil `floor(n / 7)`.
+            (BinaryOp::Div, Some(divisor)) if is_power_of_two(divisor) => a * divisor.recip(),
+            (BinaryOp::Rem, _) => a - Self::binary(BinaryOp::Div, a, b).trunc() * b,
+            (BinaryOp::Pow, Some(power)) => constant_power(a, power),
+            (BinaryOp::Pow, None) => variable_power(a, b),
+            (BinaryOp::And, _) => a.select(b.differs(0.0), 0.0),
+            (BinaryOp::Or, _) => a.select(1.0, b.differs(0.0)),
+            _ => a.binary(op, b),
+        }
+    }
+
+    fn select<'g>(
+        test: Self::Value<'g>,
+        yes: Self::Value<'g>,
+        no: Self::Value<'g>,
+    ) -> Self::Value<'g> {
+        test.select(yes, no)
+    }
+
+    fn may_hold(guard: Self::Value<'_>) -> Term<'_> {
+        guard
+    }
+
+    fn intrinsic<'g>(
+        intrinsic: &Arc<dyn Intrinsic>,
+        guard: Term<'g>,
+        arguments: &[Self::Value<'g>],
+    ) -> Vec<Self::Value<'g>> {
+        guard.graph().intrinsic(intrinsic, guard, arguments)
+    }
+}
+
+fn is_power_of_two(number: f64) -> bool {
+    number.is_normal() && number.abs() == number.abs().log2().round().exp2()
+}
+
+fn constant_power(base: Term<'_>, power: f64) -> Term<'_> {
+    let size = power.abs();
+    if size > MAX_MULTIPLIED_POWER {
+        return variable_power(base, base.constant(power));
+    }
+    let positive = match size.fract() {
+        0.0 => whole_power(base, size as u32),
+        0.5 => whole_power(base, size as u32) * base.sqrt(),
+        _ => return (base.ln() * power).exp(),
+    };
+    if power < 0.0 { 1.0 / positive } else { positive }
+}
+
+/// Exponentiation by squaring.
+fn whole_power(base: Term<'_>, power: u32) -> Term<'_> {
+    match power {
+        0 => base.constant(1.0),
+        _ if power % 2 == 1 => whole_power(base, power - 1) * base,
+        _ => whole_power(base, power / 2).square(),
+    }
+}
+
+/// As in C, a negative base has only whole powers, and the power 0 of anything is 1.
+fn variable_power<'g>(base: Term<'g>, power: Term<'g>) -> Term<'g> {
+    let size = (base.abs().ln() * power).exp();
+    let parity = power - (power * 0.5).floor() * 2.0;
+    let sign = parity.equals(0.0).select(1.0, parity.equals(1.0).select(-1.0, f64::NAN));
+    power.equals(0.0).select(1.0, size * base.lt(0.0).select(sign, 1.0))
+}
