@@ -13,6 +13,23 @@ pub struct Pair<V>(pub V, pub V);
 #[derive(Clone, Copy)]
 pub struct PairMask<V: Real>(V::Mask, V::Mask);
 
+/// One operation on lanes, as a tiny function that is compiled for `$simd`'s instructions.
+///
+/// LLVM reduces it once to a few instructions, and then inlines those. Left to `#[inline(always)]`,
+/// the layers of `fearless_simd` beneath it are copied into a kernel unsimplified, at every use.
+///
+/// `$work` must not give a pair of scalars, such as two AVX-512 masks: LLVM would leave the call.
+macro_rules! operation {
+    ($simd:expr => $work:expr) => {
+        fearless_simd::Simd::vectorize(
+            $simd,
+            #[inline(always)]
+            move || $work,
+        )
+    };
+}
+pub(super) use operation;
+
 macro_rules! arithmetic {
     ($($operator:ident $method:ident),*) => {$(
         impl<V: Real, R: Operand<Self>> $operator<R> for Pair<V> {
@@ -21,7 +38,7 @@ macro_rules! arithmetic {
             #[inline(always)]
             fn $method(self, other: R) -> Self {
                 let other = other.spread(self);
-                Self(self.0.$method(other.0), self.1.$method(other.1))
+                operation!(self.simd() => Self(self.0.$method(other.0), self.1.$method(other.1)))
             }
         }
     )*};
@@ -33,7 +50,7 @@ impl<V: Real> Neg for Pair<V> {
 
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(-self.0, -self.1)
+        operation!(self.simd() => Self(-self.0, -self.1))
     }
 }
 
@@ -74,11 +91,13 @@ impl<V: Real> Mask for PairMask<V> {
 
 /// Defines methods that act on each half by itself.
 macro_rules! by_halves {
-    ($($method:ident($($operand:ident),*) -> $result:ident;)*) => {$(
+    ($($method:ident($($operand:ident),*);)*) => {$(
         #[inline(always)]
-        fn $method(self $(, $operand: impl Operand<Self>)*) -> $result<V> {
+        fn $method(self $(, $operand: impl Operand<Self>)*) -> Self {
             $(let $operand = $operand.spread(self);)*
-            $result(self.0.$method($($operand.0),*), self.1.$method($($operand.1),*))
+            operation!(self.simd() => {
+                Self(self.0.$method($($operand.0),*), self.1.$method($($operand.1),*))
+            })
         }
     )*};
 }
@@ -90,15 +109,13 @@ impl<V: Real> Real for Pair<V> {
     const LANES: usize = 2 * V::LANES;
 
     by_halves! {
-        lt(other) -> PairMask;
-        le(other) -> PairMask;
-        min(other) -> Pair;
-        max(other) -> Pair;
-        mul_add(factor, term) -> Pair;
-        abs() -> Pair;
-        sqrt() -> Pair;
-        round() -> Pair;
-        whole_power_of_two() -> Pair;
+        min(other);
+        max(other);
+        mul_add(factor, term);
+        abs();
+        sqrt();
+        round();
+        whole_power_of_two();
     }
 
     #[inline(always)]
@@ -138,7 +155,21 @@ impl<V: Real> Real for Pair<V> {
 
     #[inline(always)]
     fn select(mask: PairMask<V>, yes: Self, no: Self) -> Self {
-        Self(V::select(mask.0, yes.0, no.0), V::select(mask.1, yes.1, no.1))
+        operation!(yes.simd() => {
+            Self(V::select(mask.0, yes.0, no.0), V::select(mask.1, yes.1, no.1))
+        })
+    }
+
+    #[inline(always)]
+    fn lt(self, other: impl Operand<Self>) -> PairMask<V> {
+        let other = other.spread(self);
+        PairMask(self.0.lt(other.0), self.1.lt(other.1))
+    }
+
+    #[inline(always)]
+    fn le(self, other: impl Operand<Self>) -> PairMask<V> {
+        let other = other.spread(self);
+        PairMask(self.0.le(other.0), self.1.le(other.1))
     }
 
     #[inline(always)]

@@ -1,12 +1,11 @@
 //! [`Real`] for the vector types of `fearless_simd`.
 
-use std::marker::PhantomData;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f32x16, f64x8};
 
-use super::pair::Pair;
+use super::pair::{Pair, operation};
 use super::real::{Mask, Operand, Real, Scalar};
 
 /// The lanes `V`, with the proof `S` that the processor has their instructions.
@@ -15,7 +14,7 @@ pub struct Vector<S, V>(pub(super) V, pub(super) S);
 
 /// One truth value for each lane of a [`Vector`].
 #[derive(Clone, Copy)]
-pub struct VectorMask<S, M>(pub(super) M, PhantomData<S>);
+pub struct VectorMask<S, M>(pub(super) M, S);
 
 /// One `f32` for each child of a node in a BVH.
 pub type F32x8<S> = Vector<S, f32x8<S>>;
@@ -28,7 +27,7 @@ impl<S: Simd> F64x16<S> {
     /// Rounds to single precision.
     #[inline(always)]
     pub fn narrow(self) -> F32x16<S> {
-        Vector(self.0.0.narrow(self.1.0), self.0.1)
+        operation!(self.simd() => Vector(self.0.0.narrow(self.1.0), self.simd()))
     }
 }
 
@@ -36,7 +35,7 @@ impl<S: Simd> F32x16<S> {
     /// The same numbers in double precision.
     #[inline(always)]
     pub fn widen(self) -> F64x16<S> {
-        let (low, high) = self.0.widen();
+        let (low, high) = operation!(self.1 => self.0.widen());
         Pair(Vector(low, self.1), Vector(high, self.1))
     }
 }
@@ -48,7 +47,8 @@ macro_rules! arithmetic {
 
             #[inline(always)]
             fn $method(self, other: R) -> Self {
-                Self(self.0.$method(other.spread(self).0), self.1)
+                let other = other.spread(self);
+                operation!(self.1 => Self(self.0.$method(other.0), self.1))
             }
         }
     )*};
@@ -60,7 +60,7 @@ impl<S: Simd, V: SimdFloat<S>> Neg for Vector<S, V> {
 
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(-self.0, self.1)
+        operation!(self.1 => Self(-self.0, self.1))
     }
 }
 
@@ -71,7 +71,7 @@ macro_rules! logic {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(self.0.$method(other.0), PhantomData)
+                operation!(self.1 => Self(self.0.$method(other.0), self.1))
             }
         }
     )*};
@@ -83,19 +83,19 @@ impl<S: Simd, M: SimdMask<S>> Not for VectorMask<S, M> {
 
     #[inline(always)]
     fn not(self) -> Self {
-        Self(!self.0, PhantomData)
+        operation!(self.1 => Self(!self.0, self.1))
     }
 }
 
 impl<S: Simd, M: SimdMask<S>> Mask for VectorMask<S, M> {
     #[inline(always)]
     fn bits(self) -> u64 {
-        self.0.to_bitmask()
+        operation!(self.1 => self.0.to_bitmask())
     }
 
     #[inline(always)]
     fn any(self) -> bool {
-        self.0.any_true()
+        operation!(self.1 => self.0.any_true())
     }
 }
 
@@ -112,12 +112,12 @@ impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Real for Vector<S, V> {
 
     #[inline(always)]
     fn splat(simd: S, value: f64) -> Self {
-        Self(V::splat(simd, Scalar::of(value)), simd)
+        operation!(simd => Self(V::splat(simd, Scalar::of(value)), simd))
     }
 
     #[inline(always)]
     fn mask(simd: S, bits: u64) -> Self::Mask {
-        VectorMask(V::Mask::from_bitmask(simd, bits), PhantomData)
+        operation!(simd => VectorMask(V::Mask::from_bitmask(simd, bits), simd))
     }
 
     #[inline(always)]
@@ -137,42 +137,48 @@ impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Real for Vector<S, V> {
 
     #[inline(always)]
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
-        Self(mask.0.select(yes.0, no.0), yes.1)
+        operation!(yes.1 => Self(mask.0.select(yes.0, no.0), yes.1))
     }
 
     #[inline(always)]
     fn lt(self, other: impl Operand<Self>) -> Self::Mask {
-        VectorMask(self.0.simd_lt(other.spread(self).0), PhantomData)
+        let other = other.spread(self);
+        operation!(self.1 => VectorMask(self.0.simd_lt(other.0), self.1))
     }
 
     #[inline(always)]
     fn le(self, other: impl Operand<Self>) -> Self::Mask {
-        VectorMask(self.0.simd_le(other.spread(self).0), PhantomData)
+        let other = other.spread(self);
+        operation!(self.1 => VectorMask(self.0.simd_le(other.0), self.1))
     }
 
     #[inline(always)]
     fn min(self, other: impl Operand<Self>) -> Self {
-        Self(self.0.min(other.spread(self).0), self.1)
+        let other = other.spread(self);
+        operation!(self.1 => Self(self.0.min(other.0), self.1))
     }
 
     #[inline(always)]
     fn max(self, other: impl Operand<Self>) -> Self {
-        Self(self.0.max(other.spread(self).0), self.1)
+        let other = other.spread(self);
+        operation!(self.1 => Self(self.0.max(other.0), self.1))
     }
 
     #[inline(always)]
     fn mul_add(self, factor: impl Operand<Self>, term: impl Operand<Self>) -> Self {
-        Self(self.0.mul_add(factor.spread(self).0, term.spread(self).0), self.1)
+        let factor = factor.spread(self);
+        let term = term.spread(self);
+        operation!(self.1 => Self(self.0.mul_add(factor.0, term.0), self.1))
     }
 
     #[inline(always)]
     fn abs(self) -> Self {
-        Self(self.0.abs(), self.1)
+        operation!(self.1 => Self(self.0.abs(), self.1))
     }
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(self.0.sqrt(), self.1)
+        operation!(self.1 => Self(self.0.sqrt(), self.1))
     }
 
     #[inline(always)]
@@ -183,17 +189,17 @@ impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Real for Vector<S, V> {
 
     #[inline(always)]
     fn copysign(self, sign: Self) -> Self {
-        Self(self.0.copysign(sign.0), self.1)
+        operation!(self.1 => Self(self.0.copysign(sign.0), self.1))
     }
 
     #[inline(always)]
     fn lowest(self) -> f64 {
-        self.0.reduce_min().wide()
+        operation!(self.1 => self.0.reduce_min().wide())
     }
 
     #[inline(always)]
     fn highest(self) -> f64 {
-        self.0.reduce_max().wide()
+        operation!(self.1 => self.0.reduce_max().wide())
     }
 
     #[inline(always)]
