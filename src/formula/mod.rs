@@ -5,6 +5,7 @@
 //! into another. So they are folded and shared too, and a single vector kernel serves them all:
 //! the interpreter of a [`Tape`].
 
+pub mod algebra;
 mod call;
 mod derivative;
 mod function;
