@@ -78,6 +78,34 @@ impl<'a> Evaluator<'a> {
         self.cx.images.end_frame();
     }
 
+    /// Lets go of the included files that are no longer in use, if much has been included.
+    ///
+    /// # Safety
+    ///
+    /// No node that a caller has taken from the stream may be used again.
+    pub unsafe fn release_includes(&mut self) {
+        // Each field is named, so that whoever adds one has to decide whether it borrows nodes.
+        let Self {
+            expander,
+            cache,
+            cx: _,
+            run: _,
+            defines: _,
+            is_unchosen: _,
+            clock_use: _,
+            declared_frames: _,
+            streams: _,
+            elements: _,
+            text_bytes: _,
+            peak_text_bytes: _,
+        } = self;
+        if expander.includes.is_release_due() {
+            *cache = ExprCache::default();
+            // SAFETY: outside the expander, only the cache and the callers borrow nodes.
+            unsafe { expander.release_includes() }
+        }
+    }
+
     pub fn warn(&mut self, warning: Diagnostic) {
         self.expander.warn(warning);
     }

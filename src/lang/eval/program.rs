@@ -163,7 +163,7 @@ impl Program {
             Ok(TopLevel { common, settings, frames, first_frame, .. }) => {
                 let camera_span = first_frame.as_ref().and_then(|first| first.camera_span);
                 let mut files = evaluator.cx.data_files.take();
-                files.extend(evaluator.expander.includes.paths.drain(..));
+                files.append(&mut evaluator.expander.includes.paths);
                 let evaluation = Evaluation {
                     files,
                     settings,

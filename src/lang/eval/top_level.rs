@@ -63,6 +63,9 @@ impl Evaluator<'_> {
                 if top.frames == 1 {
                     top.first_frame = kept;
                 }
+                // SAFETY: between two entries of the top level nothing is half read: an entry owns
+                // its values, and the only nodes that callers still use are the main file's.
+                unsafe { evaluator.release_includes() };
                 Ok(())
             }
             _ => evaluator.add_to_scene(&mut top.common, entry),

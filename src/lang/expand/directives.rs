@@ -370,7 +370,7 @@ fn is_before(counter: f64, end: f64, step: f64) -> bool {
 fn break_out(expander: &mut Expander, span: Span) -> Result<()> {
     let target = expander.stack.iter().rposition(|run| !matches!(run.kind, ExpansionKind::Branch));
     let can_leave = |at: &usize| {
-        !matches!(expander.stack[*at].kind, ExpansionKind::Brackets | ExpansionKind::Include)
+        !matches!(expander.stack[*at].kind, ExpansionKind::Brackets | ExpansionKind::Include(_))
             && expander.brace_owner != Some(*at)
     };
     let height = target.filter(can_leave).ok_or_else(|| faults::stray_break(span))?;
@@ -389,10 +389,10 @@ fn open_scope(expander: &mut Expander, span: Span) -> Result<()> {
 }
 
 fn include(expander: &mut Expander, name: &str, span: Span) -> Result<()> {
-    let tree = expander.includes.tree(expander.library, name, span)?;
+    let (file, tree) = expander.includes.tree(expander.library, name, span)?;
     open_scope(expander, span)?;
     expander.cursor.last = span;
-    expander.begin(ExpansionKind::Include, &tree.nodes, span);
+    expander.begin(ExpansionKind::Include(file), &tree.nodes, span);
     Ok(())
 }
 

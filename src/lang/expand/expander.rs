@@ -7,7 +7,7 @@ use super::scopes::Scopes;
 use crate::interrupt::Interrupt;
 use crate::lang::faults;
 use crate::lang::schema::VOCABULARY;
-use crate::lang::source::{Diagnostic, Diagnostics, Result, Span};
+use crate::lang::source::{Diagnostic, Diagnostics, FileId, Result, Span};
 use crate::lang::syntax::{
     Clause, Library, LoopDirective, Macro, Name, NodeCursor, SyntaxKind, SyntaxNode,
 };
@@ -65,7 +65,7 @@ pub(super) enum ExpansionKind<'a> {
         step: f64,
     },
     Call(&'a Macro),
-    Include,
+    Include(FileId),
 }
 
 impl ExpansionKind<'_> {
@@ -154,7 +154,7 @@ impl<'a> Expander<'a> {
         self.cursor = resume;
         self.cursor.last = last;
         self.repeating -= usize::from(kind.may_repeat());
-        if matches!(kind, ExpansionKind::Call(_) | ExpansionKind::Include) {
+        if matches!(kind, ExpansionKind::Call(_) | ExpansionKind::Include(_)) {
             self.scopes.close_scope();
         }
     }
@@ -173,6 +173,24 @@ impl<'a> Expander<'a> {
         self.unwind(checkpoint.height);
         self.fence = checkpoint.fence;
         self.brace_owner = checkpoint.brace_owner;
+    }
+
+    /// Lets go of the included files that the stream is not in, and that no macro in scope is from.
+    ///
+    /// # Safety
+    ///
+    /// No reference into such a file that is held outside this expander may be used again.
+    pub unsafe fn release_includes(&mut self) {
+        let running = self.stack.iter().filter_map(|run| match run.kind {
+            ExpansionKind::Include(file) => Some(file),
+            ExpansionKind::Call(called) => Some(called.name.span.file),
+            _ => None,
+        });
+        let defining = self.scopes.macros().map(|defined| defined.name.span.file);
+        let in_use = running.chain(defining).collect();
+        // SAFETY: the expander borrows nodes in `scopes`, `cursor` and `stack`. The stream moves to
+        // another file only by an include or a call, and those stay on the stack until it is back.
+        unsafe { self.includes.release(&in_use) }
     }
 
     /// Where on the stack the innermost macro call is.
@@ -262,7 +280,7 @@ impl<'a> Expander<'a> {
             ExpansionKind::Brackets | ExpansionKind::Branch | ExpansionKind::Clause(_) => {
                 return None;
             }
-            ExpansionKind::Include => return Some("in the file included here".into()),
+            ExpansionKind::Include(_) => return Some("in the file included here".into()),
             ExpansionKind::Call(called) => {
                 let name = self.library.word(called.name.symbol);
                 return Some(format!("in this call of `{name}`"));

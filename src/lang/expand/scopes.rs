@@ -191,6 +191,14 @@ impl<'a> Scopes<'a> {
         self.bindings.get_mut(symbol.index()).and_then(Vec::pop).is_some()
     }
 
+    /// All macros, also those that an inner scope hides.
+    pub fn macros(&self) -> impl Iterator<Item = &'a Macro> {
+        self.bindings.iter().flatten().filter_map(|binding| match binding.meaning {
+            Meaning::Macro(found) => Some(found),
+            _ => None,
+        })
+    }
+
     /// The indices of all symbols that have a meaning.
     pub fn declared(&self) -> impl Iterator<Item = usize> {
         (0..self.bindings.len()).filter(|&index| !self.bindings[index].is_empty())

@@ -116,6 +116,12 @@ impl SourceMap {
         }
     }
 
+    /// How many texts are in memory.
+    #[cfg(test)]
+    pub fn held_count(&self) -> usize {
+        self.table().texts.iter().filter(|text| matches!(text, StoredText::Held(_))).count()
+    }
+
     /// A file as it was first read, or else a blank one of its length.
     fn restore(&self, id: FileId) -> Result<Arc<SourceFile>, SourceFile> {
         let stored = self.table().texts[id.0 as usize].clone();

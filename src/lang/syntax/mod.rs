@@ -24,7 +24,6 @@ mod tests;
 mod tokens;
 mod tree_builder;
 
-pub use arena::Arena;
 pub use ast::{
     Clause, Declaration, Delimiter, Directive, Guard, LoopDirective, Macro, Name, SyntaxKind,
     SyntaxNode, SyntaxTree,
