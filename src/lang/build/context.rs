@@ -14,6 +14,10 @@ use crate::lang::syntax::Library;
 use crate::scene::{Gamma, SceneDescription, Size, Texture};
 use crate::simd::Level;
 
+/// A loop that adds one part in each turn makes two objects, and has that part copied once for each
+/// eightfold growth. So this suffices for a hundred million turns.
+const COPIES_PER_OBJECT: usize = 4;
+
 /// The state that builders share through one evaluation of a scene.
 pub struct BuildContext<'a> {
     pub dialect: Dialect,
@@ -48,6 +52,8 @@ pub struct BuildContext<'a> {
     pub notes: Vec<Diagnostic>,
     /// Objects and lights made for this frame.
     pub objects: u64,
+    /// How many more objects may be copied to regroup CSG. Each object that is made adds to it.
+    pub spare_copies: usize,
 }
 
 impl Dialect {
@@ -102,6 +108,7 @@ impl BuildContext<'_> {
     /// Charges `count` objects to the frame's limit.
     pub fn count_objects(&mut self, count: usize, span: Span) -> Result<()> {
         self.objects += count as u64;
+        self.spare_copies += COPIES_PER_OBJECT * count;
         if self.objects > self.limits.objects {
             let message = format!("the scene makes more than {} objects", self.limits.objects);
             return Err(over_limit("objects", message, span));

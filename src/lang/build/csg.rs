@@ -92,7 +92,7 @@ fn build(cx: &mut BuildContext, body: &Body, operation: CsgKeyword) -> Result<Ob
         }
     }
     if was_flattened {
-        regroup(&mut parts, operation);
+        regroup(&mut parts, operation, &mut cx.spare_copies);
     }
     whole.depth = parts.iter().map(|part| part.rank.depth + 1).max().unwrap_or(0);
     if whole.depth >= CHAIN_DEPTH {
@@ -132,7 +132,10 @@ fn flatten_into(
 
 /// Joins every [`GROUP_SIZE`] or more parts of equal depth into one run that counts as a level
 /// deeper, as a counter carries its digits.
-fn regroup(parts: &mut Vec<CsgPart>, operation: CsgKeyword) {
+///
+/// The members of earlier runs are copied, which is cheap on average only if a chain is extended
+/// once. Many objects may extend the same one, so without `spare_copies` a run is shared as it is.
+fn regroup(parts: &mut Vec<CsgPart>, operation: CsgKeyword, spare_copies: &mut usize) {
     parts.sort_by_key(|part| Reverse(part.rank.depth));
     let is_level = |parts: &[CsgPart]| parts[0].rank.depth == parts[GROUP_SIZE - 1].rank.depth;
     while let Some(start) = parts.windows(GROUP_SIZE).position(is_level) {
@@ -140,7 +143,10 @@ fn regroup(parts: &mut Vec<CsgPart>, operation: CsgKeyword) {
         let end = parts.partition_point(|part| part.rank.depth >= depth);
         let mut members = Vec::new();
         for CsgPart { object, rank } in parts.drain(start..end) {
-            if rank.is_run {
+            if rank.is_run
+                && let Some(left) = spare_copies.checked_sub(object.shape.parts().len())
+            {
+                *spare_copies = left;
                 let moved = |member: &Object| Object {
                     transform: member.transform.then(&object.transform),
                     ..member.clone()
@@ -152,5 +158,27 @@ fn regroup(parts: &mut Vec<CsgPart>, operation: CsgKeyword) {
         }
         let object = Object::new(operation.shape(members));
         parts.insert(start, CsgPart { object, rank: PartRank { depth: depth + 1, is_run: true } });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::shapes::Sphere;
+    use crate::math::Vec3;
+
+    #[test]
+    fn runs_are_copied_only_while_copies_are_spare() {
+        let ball = Object::new(Sphere::shape(Vec3::zeros(), 1.0));
+        let run = Object::new(Shape::Union(vec![ball; 64]));
+        let rank = PartRank { depth: 2, is_run: true };
+        // The copies that are spare before and after, and the members of the new run.
+        for (mut spare_copies, left, members) in [(600, 88, 8 * 64), (100, 36, 64 + 7), (0, 0, 8)] {
+            let part = |_| CsgPart { object: run.clone(), rank };
+            let mut parts = (0..GROUP_SIZE).map(part).collect();
+            regroup(&mut parts, CsgKeyword::Union, &mut spare_copies);
+            assert_eq!((parts.len(), parts[0].rank.depth), (1, 3));
+            assert_eq!((spare_copies, parts[0].object.shape.parts().len()), (left, members));
+        }
     }
 }

@@ -204,6 +204,7 @@ impl Program {
             size_was_read: false,
             notes: Vec::new(),
             objects: 0,
+            spare_copies: 0,
         };
         Evaluator::new(cx, run, &self.defines, includes, self.main.span(0..0))
     }
