@@ -8,19 +8,17 @@ use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::bvh::Bvh;
+use super::bvh::{Bvh, distant_clusters};
 use super::kernels::PacketShape;
 use super::node::{
-    BatchedPart, CsgGroup, FlatUnion, Geometry, LeafShape, MAX_PARTS_WITHOUT_BVH, ObjectNode,
-    UnionLeaf,
+    CsgGroup, FlatUnion, Geometry, LeafShape, MAX_PARTS_WITHOUT_BVH, ObjectNode, UnionLeaf,
 };
+use super::placement::Placement;
 use super::shapes::{Cuboid, Sphere};
-use super::summary::NodeSummary;
-use super::surface::FlatMaterial;
 use super::to_local::ToLocal;
 use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Transform};
-use crate::scene::{Primitive, Visibility};
+use crate::scene::Primitive;
 
 /// Shared unions are opened while the result has at most this many parts. A BVH of that size takes
 /// well under a millisecond to build, and stays in the cache.
@@ -46,39 +44,6 @@ impl CsgGroup {
     }
 }
 
-/// What the parts of an opened union inherit, and so what a part has once it is added.
-#[derive(Clone)]
-struct Placement {
-    /// To the space of the outermost union. `None` for the identity.
-    transform: Option<Transform>,
-    material: FlatMaterial,
-    visibility: Visibility,
-}
-
-impl Placement {
-    fn of(part: &ObjectNode, parent: &Self) -> Self {
-        let transform = match &parent.transform {
-            _ if part.transform.is_identity() => parent.transform,
-            Some(outer) => Some(part.transform.then(outer)),
-            None => Some(part.transform),
-        };
-        let mut material = match &part.texture {
-            Some(texture) => parent.material.with_texture(texture, transform.as_ref()),
-            None => parent.material.clone(),
-        };
-        if part.interior.is_some() {
-            material.interior.clone_from(&part.interior);
-        }
-        let visibility = Visibility {
-            image: part.visibility.image && parent.visibility.image,
-            direct: part.visibility.direct && parent.visibility.direct,
-            shadow: part.visibility.shadow && parent.visibility.shadow,
-            reflection: part.visibility.reflection && parent.visibility.reflection,
-        };
-        Self { transform, material, visibility }
-    }
-}
-
 /// A part of the outermost union, or of one that has been opened.
 #[derive(Clone, Copy)]
 struct NestedPart<'g> {
@@ -96,12 +61,7 @@ struct Flattener {
 impl Flattener {
     #[cold]
     fn run(union: &CsgGroup) -> FlatUnion {
-        let outermost = Placement {
-            transform: None,
-            material: FlatMaterial::default(),
-            visibility: Visibility::ALL,
-        };
-        let mut flattener = Self { unions: vec![outermost] };
+        let mut flattener = Self { unions: vec![Placement::outermost()] };
         let parts = flattener.open_unshared(union);
         let share = MAX_OPENED_PARTS_IN_WORLD / union.group_count.load(Ordering::Relaxed);
         let budget = share.clamp(MIN_SHARE, MAX_OPENED_PARTS).min(MAX_GROWTH * parts.len());
@@ -174,21 +134,18 @@ impl Flattener {
         for &NestedPart { node, parent } in parts {
             checkpoint(0);
             let placement = Placement::of(node, &self.unions[parent]);
-            let bounds = match &placement.transform {
-                Some(transform) => node.shape.summary.bounds.transformed(transform),
-                None => node.shape.summary.bounds,
-            };
+            let bounds = placement.bounds_of(node);
             if bounds.is_empty() || matches!(node.shape.geometry, Geometry::Sampled { .. }) {
                 continue;
             }
             if !bounds.is_finite() {
-                listed.push(batched_part(node, placement, bounds));
+                listed.push(placement.into_part(node));
             } else if let Some(shape) = leaf_shape(node) {
                 let (leaf, bounds) = leaf(shape, node.summary.closed, placement, bounds);
                 leaves.push(leaf);
                 leaf_bounds.push(bounds);
             } else {
-                batched.push(batched_part(node, placement, bounds));
+                batched.push(placement.into_part(node));
             }
         }
         if batched.len() <= MAX_PARTS_WITHOUT_BVH {
@@ -196,24 +153,28 @@ impl Flattener {
         }
         listed.sort_by_key(|part| part.node.summary.costly);
 
-        let is_ball = |index: usize| leaves[index].is_ball();
-        let leaf_bvh = Bvh::with_balls(&leaf_bounds, is_ball);
         let batched_bounds: Vec<_> = batched.iter().map(|part| part.node.summary.bounds).collect();
-        FlatUnion { leaves, leaf_bvh, batched, batched_bvh: Bvh::new(&batched_bounds), listed }
+        let batched_bvh = Bvh::new(&batched_bounds);
+        FlatUnion { batched, batched_bvh, listed, ..union_of_leaves(leaves, leaf_bounds) }
     }
 }
 
-fn batched_part(node: &ObjectNode, placement: Placement, bounds: Bounds) -> BatchedPart {
-    let Placement { transform, material, visibility } = placement;
-    let transform = transform.unwrap_or_default();
-    let node = ObjectNode {
-        transform,
-        scale: transform.mean_scale(),
-        visibility,
-        summary: NodeSummary { bounds, ..node.summary },
-        ..node.clone()
-    };
-    BatchedPart { node, material }
+/// The union of `leaves`, which have these `bounds`. Each distant cluster gets a BVH of its own.
+fn union_of_leaves(mut leaves: Vec<UnionLeaf>, mut bounds: Vec<Bounds>) -> FlatUnion {
+    let clusters = distant_clusters(&bounds);
+    if !clusters.is_empty() {
+        let mut rest: Vec<_> = leaves.into_iter().zip(bounds).map(Some).collect();
+        for cluster in clusters {
+            let (leaves, bounds) = cluster.into_iter().filter_map(|it| rest[it].take()).unzip();
+            let union = Box::new(union_of_leaves(leaves, bounds));
+            let bounds = union.leaf_bvh.bounds();
+            rest.push(Some(leaf(LeafShape::Distant(union), true, Placement::outermost(), bounds)));
+        }
+        (leaves, bounds) = rest.into_iter().flatten().unzip();
+    }
+    let leaf_bvh = Bvh::with_balls(&bounds, |index| leaves[index].is_ball());
+    let batched_bvh = Bvh::new(&[]);
+    FlatUnion { leaves, leaf_bvh, batched: Vec::new(), batched_bvh, listed: Vec::new() }
 }
 
 /// The leaf for a part whose box is `bounds`, and a box around that leaf.

@@ -10,10 +10,7 @@ use super::shapes::kernel::{Kernel, RayLanes, transform_normals};
 use super::shapes::{Cone, Cuboid, Disc, Plane, Polygon, Prism, Quadric, Sphere, Torus};
 use crate::math::Transform;
 use crate::scene::Primitive;
-use crate::simd::{F32x16, F64x16, Level, Mask, Real, Scalar, Simd, Xyz, dispatch};
-
-/// As many lanes of a packet as one register holds.
-pub type Register<S> = <f64 as Scalar>::Register<S>;
+use crate::simd::{F32x16, F64x16, Level, Mask, Real, Register, Simd, Xyz, dispatch};
 
 /// Defines [`PacketShape`] from the list of shapes, each with the type that holds it.
 macro_rules! packet_shapes {

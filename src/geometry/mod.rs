@@ -34,6 +34,7 @@ mod csg;
 mod flatten;
 mod node;
 mod node_cache;
+mod placement;
 mod polytope;
 mod summary;
 

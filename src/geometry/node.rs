@@ -69,6 +69,12 @@ impl ObjectNode {
         (group.operation == CsgOperation::Union && !self.inverse).then_some(group)
     }
 
+    /// The definition, if it is a Julia solid.
+    pub fn as_julia(&self) -> Option<&Julia> {
+        let Geometry::Marched(solid) = &self.shape.geometry else { return None };
+        solid.julia.as_ref()
+    }
+
     /// Whether it can be a [`UnionLeaf`].
     pub fn is_leaf(&self) -> bool {
         let is_plain = match &self.shape.geometry {
@@ -150,6 +156,8 @@ pub struct CsgGroup {
     pub(super) flat: OnceLock<Box<FlatUnion>>,
     /// The group in the form that is traced by intervals, if it has one.
     pub(super) tree: OnceLock<Option<Arc<CsgTree>>>,
+    /// The form that is traced by point classification: of the group, and of its inverse.
+    pub(super) chains: [OnceLock<Box<CsgChain>>; 2],
 }
 
 impl CsgGroup {
@@ -165,10 +173,7 @@ impl CsgGroup {
         let is_union_of_leaves =
             operation == CsgOperation::Union && parts.iter().all(ObjectNode::is_leaf);
 
-        let is_local = |part: &ObjectNode| {
-            part.summary.inside_beyond_bounds == Some(operation.identity())
-                && part.summary.bounds.is_finite()
-        };
+        let is_local = |part: &ObjectNode| part.summary.is_local_in(operation);
         let mut listed: Vec<_> = parts.extract_if(.., |part| !is_local(part)).collect();
         if parts.len() <= MAX_PARTS_WITHOUT_BVH {
             listed.append(&mut parts);
@@ -186,6 +191,7 @@ impl CsgGroup {
             bvh: OnceLock::new(),
             flat: OnceLock::new(),
             tree: OnceLock::new(),
+            chains: Default::default(),
         }
     }
 
@@ -252,6 +258,8 @@ pub enum LeafShape {
     Mesh(Arc<TriangleMesh>),
     /// A union that has only leaves.
     Union(Arc<ShapeNode>),
+    /// Leaves that lie too close together, too far out, for the boxes of the BVH around them.
+    Distant(Box<FlatUnion>),
 }
 
 /// A part that wants all of a batch's rays at once, such as a marched solid.
@@ -259,4 +267,36 @@ pub struct BatchedPart {
     /// With its transform and its bounds in the space of the flattened union.
     pub node: ObjectNode,
     pub material: FlatMaterial,
+}
+
+/// A group, its deepest part, the deepest part of that and so on, with all their other parts in one
+/// list. `csg::chain` says why.
+pub struct CsgChain {
+    /// The outermost comes first.
+    pub links: Vec<ChainLink>,
+    /// In the order of their links.
+    pub parts: Vec<ChainPart>,
+    /// Indices of the parts that are searched one by one, the cheap ones first.
+    pub listed: Vec<usize>,
+    /// Indices of the other parts, which are the items of `bvh`.
+    pub indexed: Vec<usize>,
+    pub bvh: Option<Bvh>,
+}
+
+/// One group of a [`CsgChain`]. A clip is an intersection.
+pub struct ChainLink {
+    pub operation: CsgOperation,
+    /// Whether rays see the group's inverse.
+    pub inverse: bool,
+    /// The index of the part whose orbits the link's faces show: a Julia solid that they cut.
+    pub cut_solid: Option<usize>,
+}
+
+/// A part of one link of a [`CsgChain`].
+pub struct ChainPart {
+    pub lifted: BatchedPart,
+    /// An index into the chain's links.
+    pub link: usize,
+    /// A clip has an inside, but no surface.
+    pub has_surface: bool,
 }

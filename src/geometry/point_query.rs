@@ -90,18 +90,6 @@ impl InitiatorVolume for InitiatorNode<'_> {
 }
 
 impl CsgGroup {
-    /// The answer for each of `points`, as if the part `except` were missing.
-    pub fn query_points(
-        &self,
-        query: PointQuery,
-        points: &[QueryPoint],
-        except: Option<&ObjectNode>,
-        level: Level,
-    ) -> Vec<f64> {
-        let parts = GroupExcept { group: self, except: except.as_slice() };
-        PointSearch::new(level).group_batch(parts, &probes(query, points))
-    }
-
     /// The distances to a union's occluders, with the parts that contain `eye` turned inside out:
     /// seen from within, a solid is a room.
     pub fn occluder_distances(&self, eye: Vec3, points: &[QueryPoint], level: Level) -> Vec<f64> {

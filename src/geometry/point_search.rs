@@ -93,8 +93,9 @@ impl PointSearch {
         searches.iter().map(NearestPart::answer).collect()
     }
 
+    /// The answer for one probe, which is in the parent's space.
     #[inline]
-    fn object(&mut self, node: &ObjectNode, probe: &Probe) -> f64 {
+    pub fn object(&mut self, node: &ObjectNode, probe: &Probe) -> f64 {
         let local = probe.within(node);
         let distance = match &node.shape.geometry {
             Geometry::Primitive { primitive, .. } if local.query == PointQuery::Inside => {

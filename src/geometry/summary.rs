@@ -112,6 +112,11 @@ impl NodeSummary {
         }
     }
 
+    /// Whether it has finite bounds, beyond which it has no effect on the result of `operation`.
+    pub fn is_local_in(&self, operation: CsgOperation) -> bool {
+        self.inside_beyond_bounds == Some(operation.identity()) && self.bounds.is_finite()
+    }
+
     /// Whether it has many levels, as a solid has that is carved and added to in turn.
     pub fn is_deep(&self) -> bool {
         self.height > MAX_SHALLOW_HEIGHT

@@ -105,6 +105,23 @@ impl<'w> InheritedState<'w, '_> {
         }
     }
 
+    /// Calls `visit` with the state of a part that was lifted into this group, and has `material`.
+    #[inline]
+    pub fn with_material<T>(
+        &self,
+        material: &'w FlatMaterial,
+        visit: impl FnOnce(&InheritedState<'w, '_>) -> T,
+    ) -> T {
+        let pattern_to_world = material.pattern_to_union.as_ref().map(|it| it.then(self.to_world));
+        let mut state = *self;
+        if let Some(texture) = &material.texture {
+            state.texture = texture;
+            state.texture_to_world = pattern_to_world.as_ref().unwrap_or(self.to_world);
+        }
+        state.interior = material.interior.as_deref().or(self.interior);
+        visit(&state)
+    }
+
     /// The surface of a leaf that has this state.
     pub fn surface(&self, closed: bool) -> Surface<'w> {
         let texture = &*self.texture.texture;

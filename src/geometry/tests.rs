@@ -21,7 +21,7 @@ fn ball(center: Vec3, radius: f64) -> Object {
     Object::new(Shape::from(Sphere { center, radius }))
 }
 
-fn julia() -> Object {
+pub fn julia() -> Object {
     Object::new(Shape::Julia(Julia {
         c: Vec4::new(-0.2, 0.6, 0.2, 0.2),
         recurrence: Recurrence::QuaternionSqr,

@@ -22,7 +22,7 @@ pub use level::Level;
 pub(crate) use level::vectorized;
 pub(crate) use level::{at_baseline, dispatch};
 pub use pair::Pair;
-pub use real::{Mask, Real, Scalar};
+pub use real::{Mask, Real, Register, Scalar};
 pub use single::Single;
 pub use space::Xyz;
 pub use vector::{F32x8, F32x16, F64x16};

@@ -38,6 +38,9 @@ pub trait Scalar: SimdFloatElement + bytemuck::Pod + Debug + Send + Sync + 'stat
     fn widen<S: Simd>(lanes: Self::Sixteen<S>) -> <f64 as Scalar>::Sixteen<S>;
 }
 
+/// As many lanes of the precision `E` as one register holds.
+pub type Register<S, E = f64> = <E as Scalar>::Register<S>;
+
 /// One truth value for each lane.
 pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
     /// Lane 0 is the lowest bit.

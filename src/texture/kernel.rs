@@ -3,10 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::math::Mat3;
-use crate::simd::{Real, Scalar, Simd, Xyz, elementary};
-
-/// The lanes of a kernel's formula: one register, which keeps its code short.
-pub type F64Register<S> = <f64 as Scalar>::Register<S>;
+use crate::simd::{Real, Register, Simd, Xyz, elementary};
 
 /// The `$output` that `$formula` gives for each row of the inputs, which are `Scalars` or
 /// `Vectors` of one length.
@@ -19,7 +16,7 @@ macro_rules! kernel {
             let lanes = $crate::texture::kernel::register_lanes(simd);
             let mut row = 0;
             while row < len {
-                $(let $name = $name.load::<$crate::texture::kernel::F64Register<_>>(simd, row);)+
+                $(let $name = $name.load::<$crate::simd::Register<_>>(simd, row);)+
                 output.store(row, $formula);
                 row += lanes;
             }
@@ -32,7 +29,7 @@ pub(super) use kernel;
 /// How many rows a kernel takes at once.
 #[inline(always)]
 pub fn register_lanes<S: Simd>(_: S) -> usize {
-    F64Register::<S>::LANES
+    Register::<S>::LANES
 }
 
 /// Rounds down, for magnitudes below 2⁵⁰.

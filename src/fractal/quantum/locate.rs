@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 
 use super::grid::{Chart, ChartGrid, Hemisphere};
 use super::walkers::{WALKERS, WalkerPoints};
-use crate::simd::{Level, Scalar, dispatch, elementary};
+use crate::simd::{Level, Register, dispatch, elementary};
 
 /// Draws in a coordinate that rounding has put just beyond ±1, for less than a clamp would cost.
 const INWARDS: f32 = 1.0 - 4.0 * f32::EPSILON;
@@ -129,10 +129,9 @@ fn project<S: Simd>(
 #[inline(always)]
 fn atan2<S: Simd>(simd: S, y: S::f32s, mut x: S::f32s) -> S::f32s {
     use crate::simd::Real;
-    type Register<S> = <f32 as Scalar>::Register<S>;
     let angle = elementary::atan2(
-        Register::<S>::load(simd, y.as_slice()),
-        Register::<S>::load(simd, x.as_slice()),
+        Register::<S, f32>::load(simd, y.as_slice()),
+        Register::<S, f32>::load(simd, x.as_slice()),
     );
     angle.store(x.as_mut_slice());
     x

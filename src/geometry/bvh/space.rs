@@ -16,6 +16,11 @@ const SINGLE_PADDING: f32 = 16.0 * f32::EPSILON;
 const DOUBLE_PADDING: f64 = 1e-15;
 /// A box is bloated if its padding is over this fraction of its size. Half as many rays again meet it.
 const MAX_RELATIVE_PADDING: f64 = 0.1;
+/// Bloated items are clustered by a grid with this many cells from the origin to the farthest. A
+/// cell is then still far larger than its padding, and within it precision is as many times finer.
+const CLUSTER_CELLS: f64 = 1024.0;
+/// Fewer items are tested in less time than it takes to enter another BVH.
+const MIN_CLUSTER_LEN: usize = 2 * WIDTH;
 
 impl BoxSpace {
     /// The space for `items`, which all lie within `all`.
@@ -41,12 +46,7 @@ impl BoxSpace {
 /// The median of the items, or that of those whose boxes it would bloat, if that bloats fewer. The
 /// second serves a detailed model among many distant stars.
 fn best_origin(items: &[Bounds]) -> Vec3 {
-    let bloated = |origin: Vec3| {
-        items.iter().filter(move |item| {
-            let padding = f64::from(SINGLE_PADDING) * (item.center() - origin).amax();
-            padding > MAX_RELATIVE_PADDING * item.size().max()
-        })
-    };
+    let bloated = |origin: Vec3| items.iter().filter(move |item| is_bloated(item, origin));
     let of_all = median_center(items.iter(), items.len());
     let count = bloated(of_all).count();
     if count <= WIDTH {
@@ -54,6 +54,32 @@ fn best_origin(items: &[Bounds]) -> Vec3 {
     }
     let of_bloated = median_center(bloated(of_all), count);
     if bloated(of_bloated).count() < count { of_bloated } else { of_all }
+}
+
+fn is_bloated(item: &Bounds, origin: Vec3) -> bool {
+    let padding = f64::from(SINGLE_PADDING) * (item.center() - origin).amax();
+    padding > MAX_RELATIVE_PADDING * item.size().max()
+}
+
+/// The indices of items that one BVH over all `items` would hardly tell apart, in clusters that
+/// are each better off with an origin of their own. No cluster holds all items.
+pub fn distant_clusters(items: &[Bounds]) -> Vec<Vec<usize>> {
+    if items.len() <= MIN_CLUSTER_LEN {
+        return Vec::new();
+    }
+    let origin = best_origin(items);
+    let bloated = || items.iter().enumerate().filter(|(_, item)| is_bloated(item, origin));
+    let distances = bloated().map(|(_, item)| (item.center() - origin).amax());
+    let Some(extent) = distances.reduce(f64::max) else { return Vec::new() };
+    let cell_of = |item: &Bounds| {
+        let position = (item.center() - origin) / extent * CLUSTER_CELLS;
+        <[f64; 3]>::from(position).map(|it| it.round() as i32)
+    };
+    let mut by_cell: Vec<_> = bloated().map(|(index, item)| (cell_of(item), index)).collect();
+    by_cell.sort_unstable();
+    let cells = by_cell.chunk_by(|a, b| a.0 == b.0);
+    let crowded = cells.filter(|cell| (MIN_CLUSTER_LEN..items.len()).contains(&cell.len()));
+    crowded.map(|cell| cell.iter().map(|&(_, index)| index).collect()).collect()
 }
 
 /// In each axis, from a sample of the `count` items.

@@ -41,6 +41,16 @@ fn visited(bvh: &Bvh, ray: &Ray, level: Level, hit: &dyn Fn(usize) -> Option<f64
     items
 }
 
+/// Rays that are aimed at the first of `boxes`, from nearby, have to come to few others.
+fn assert_first_are_culled(boxes: &[Bounds], rng: &mut StdRng) {
+    let bvh = Bvh::new(boxes);
+    for bounds in &boxes[..50] {
+        let direction = unit_vector(rng);
+        let ray = Ray { origin: bounds.center() - direction, direction };
+        assert!(visited(&bvh, &ray, Level::best(), &|_| None).len() < 40);
+    }
+}
+
 #[test]
 fn a_ray_through_a_corner_comes_to_its_box() {
     let mut rng = StdRng::seed_from_u64(1);
@@ -75,12 +85,7 @@ fn small_items_are_still_culled_beside_a_huge_one() {
     let mut rng = StdRng::seed_from_u64(2);
     let mut boxes = boxes(&mut rng, 2000, Vec3::repeat(5e5), 1e-2);
     boxes.push(Bounds::cube(1e6));
-    let bvh = Bvh::new(&boxes);
-    for bounds in &boxes[..50] {
-        let direction = unit_vector(&mut rng);
-        let ray = Ray { origin: bounds.center() - direction, direction };
-        assert!(visited(&bvh, &ray, Level::best(), &|_| None).len() < 40);
-    }
+    assert_first_are_culled(&boxes, &mut rng);
 }
 
 #[test]
@@ -91,12 +96,7 @@ fn small_items_are_still_culled_among_many_distant_ones() {
         let min = unit_vector(&mut rng).abs() * 1e7;
         boxes.push(Bounds { min, max: min.add_scalar(1e4) });
     }
-    let bvh = Bvh::new(&boxes);
-    for bounds in &boxes[..50] {
-        let direction = unit_vector(&mut rng);
-        let ray = Ray { origin: bounds.center() - direction, direction };
-        assert!(visited(&bvh, &ray, Level::best(), &|_| None).len() < 40);
-    }
+    assert_first_are_culled(&boxes, &mut rng);
 }
 
 #[test]

@@ -5,12 +5,12 @@ use smallvec::SmallVec;
 use super::intervals::{IntervalSet, Tolerances};
 use super::search::{IntervalSearch, leaf_normals};
 use super::tree::CsgTree;
-use crate::geometry::kernels::{PacketHits, Register, load_rays, vector_starts};
+use crate::geometry::kernels::{PacketHits, load_rays, vector_starts};
 use crate::geometry::packet::{Column, LANES, LaneMask, Packet};
 use crate::geometry::shapes::kernel::{Interval, RayLanes, transform_normals};
 use crate::interrupt::checkpoint;
 use crate::math::Transform;
-use crate::simd::{F32x16, Level, Mask, Pair, Real, Simd, Xyz, dispatch};
+use crate::simd::{F32x16, Level, Mask, Pair, Real, Register, Simd, Xyz, dispatch};
 
 /// The first search along a ray may test about this many operands: enough for a few clusters. Each
 /// later one may test twice as many as the last did, so that repeated work adds only a constant

@@ -4,6 +4,10 @@
 //! its first boundary is all that is wanted. Therefore a search has a budget. Once that is spent it
 //! skips clusters, and draws its horizon in to where they begin. Its result is exact up to there.
 
+use std::slice;
+
+use smallvec::SmallVec;
+
 use super::intervals::{IntervalSet, Segment, Tolerances};
 use super::tree::{Cluster, ClusterContent, CsgOperand, CsgTree, OperandShape};
 use crate::geometry::shapes::kernel::{
@@ -70,6 +74,9 @@ impl<V: Real<Scalar = f64>> IntervalSearch<V> {
         }
     }
 
+    /// The kernels' large frame is off the stack while a subtree is searched, so that the deepest
+    /// tree fits on that of any thread.
+    #[inline(always)]
     fn intersect_operands(
         &mut self,
         instance: &TreeInstance<V>,
@@ -77,51 +84,76 @@ impl<V: Real<Scalar = f64>> IntervalSearch<V> {
         set: &mut IntervalSet<V>,
     ) {
         self.tests += operands.len();
+        let mut operands = operands.iter();
+        while let Some((operand, tree)) = self.intersect_leaves(instance, &mut operands, set) {
+            self.intersect_subtree(instance, operand, tree, set);
+        }
+    }
+
+    /// Takes `operands` up to the next subtree that could change `set`, and returns that.
+    #[inline(never)]
+    fn intersect_leaves<'t>(
+        &self,
+        instance: &TreeInstance<V>,
+        operands: &mut slice::Iter<'t, CsgOperand>,
+        set: &mut IntervalSet<V>,
+    ) -> Option<(&'t CsgOperand, &'t CsgTree)> {
         self.near.simd().vectorize(
             #[inline(always)]
             || {
-                for operand in operands {
-                    if set.is_empty() {
-                        break;
+                while !set.is_empty() {
+                    let operand = operands.next()?;
+                    if !self.may_change(operand, instance.ray, set) {
+                        continue;
                     }
-                    self.intersect_operand(instance, operand, set);
+                    let leaf = instance.first_leaf + operand.first_leaf;
+                    match &operand.shape {
+                        OperandShape::Solid(solid) => {
+                            let chord = solid.chord(&in_operand_space(operand, instance.ray));
+                            let leaf = self.near.constant(leaf);
+                            match (chord, operand.is_subtracted) {
+                                (Some(chord), true) => subtract_chord(set, chord, leaf),
+                                (Some(chord), false) => intersect_chord(set, chord, leaf),
+                                (None, true) => {}
+                                (None, false) => set.segments.clear(),
+                            }
+                        }
+                        OperandShape::Stepped(solid) => {
+                            let ray = in_operand_space(operand, instance.ray);
+                            solid.subtract_from(set, &ray, operand.is_subtracted, leaf);
+                        }
+                        OperandShape::Tree(tree) => return Some((operand, &**tree)),
+                    }
                 }
+                None
             },
-        );
+        )
     }
 
+    /// Whether the box of `operand`, if it has one, leaves it a way to change `set`.
     #[inline(always)]
-    fn intersect_operand(
+    fn may_change(&self, operand: &CsgOperand, ray: &RayLanes<V>, set: &IntervalSet<V>) -> bool {
+        let Some(bounds) = &operand.bounds else { return true };
+        self.lanes_affected(within_box(bounds, ray, &inverse_directions(ray)), set).any()
+    }
+
+    /// Applies `operand`, which is an instance of `tree`.
+    #[inline(never)]
+    fn intersect_subtree(
         &mut self,
         instance: &TreeInstance<V>,
         operand: &CsgOperand,
+        tree: &CsgTree,
         set: &mut IntervalSet<V>,
     ) {
-        if let Some(bounds) = &operand.bounds {
-            let in_box = within_box(bounds, instance.ray, &inverse_directions(instance.ray));
-            if !self.lanes_affected(in_box, set).any() {
-                return;
-            }
-        }
-        let ray = in_operand_space(operand, instance.ray);
-        let first_leaf = instance.first_leaf + operand.first_leaf;
-        match &operand.shape {
-            OperandShape::Solid(solid) => {
-                let leaf = ray.near.constant(first_leaf);
-                match (solid.chord(&ray), operand.is_subtracted) {
-                    (Some(chord), true) => subtract_chord(set, chord, leaf),
-                    (Some(chord), false) => intersect_chord(set, chord, leaf),
-                    (None, true) => {}
-                    (None, false) => set.segments.clear(),
-                }
-            }
-            OperandShape::Stepped(solid) => {
-                solid.subtract_from(set, &{ ray }, operand.is_subtracted, first_leaf);
-            }
-            OperandShape::Tree(tree) => {
-                checkpoint(0);
+        checkpoint(0);
+        self.near.simd().vectorize(
+            #[inline(always)]
+            || {
+                let ray = &in_operand_space(operand, instance.ray);
+                let first_leaf = instance.first_leaf + operand.first_leaf;
                 let is_void = instance.is_void != operand.is_subtracted;
-                let inner = TreeInstance { tree, ray: &{ ray }, first_leaf, is_void };
+                let inner = TreeInstance { tree, ray, first_leaf, is_void };
                 if !operand.is_subtracted {
                     return self.intersect_tree(&inner, set);
                 }
@@ -131,8 +163,8 @@ impl<V: Real<Scalar = f64>> IntervalSearch<V> {
                 for hole in &holes.segments {
                     set.subtract(hole);
                 }
-            }
-        }
+            },
+        );
     }
 
     /// Visits the operands of `cluster` from front to back.
@@ -235,17 +267,28 @@ pub fn leaf_normals<V: Real>(tree: &CsgTree, leaf: f64, ray: &RayLanes<V>, t: &V
     t.simd().vectorize(
         #[inline(always)]
         || {
-            let (operand, leaf) = tree.locate(leaf);
-            let ray = in_operand_space(operand, ray);
-            let mut normal = match &operand.shape {
-                OperandShape::Solid(solid) => solid.normal(&ray, *t),
-                OperandShape::Stepped(solid) => solid.normal(&ray, *t),
-                OperandShape::Tree(tree) => leaf_normals(tree, leaf, &{ ray }, t),
+            let mut path = SmallVec::<[&CsgOperand; 8]>::new();
+            let mut place = (tree, leaf);
+            let mut ray = *ray;
+            let mut normal = loop {
+                let (operand, leaf) = place.0.locate(place.1);
+                path.push(operand);
+                ray = in_operand_space(operand, &ray);
+                match &operand.shape {
+                    OperandShape::Solid(solid) => break solid.normal(&ray, *t),
+                    OperandShape::Stepped(solid) => break solid.normal(&ray, *t),
+                    OperandShape::Tree(tree) => place = (tree, leaf),
+                }
             };
-            if operand.is_transformed {
-                normal = transform_normals(&operand.transform, normal);
+            for operand in path.iter().rev() {
+                if operand.is_transformed {
+                    normal = transform_normals(&operand.transform, normal);
+                }
+                if operand.is_subtracted {
+                    normal = -normal;
+                }
             }
-            if operand.is_subtracted { -normal } else { normal }
+            normal
         },
     )
 }

@@ -1,7 +1,8 @@
 //! Holds CSG to its definition, on random trees and on faces that coincide.
 
+mod deep;
+
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
@@ -14,7 +15,6 @@ use crate::geometry::shapes::tests::square_tube;
 use crate::geometry::shapes::{Cone, Cuboid, Plane, Quadric, Sphere, Torus};
 use crate::geometry::tests::is_inside;
 use crate::geometry::{LANES, Packet, RayKind, RayQuery, World, each_lane};
-use crate::interrupt::{catch, with_budget};
 use crate::math::{Bounds, Mat3, Ray, Transform, Vec3};
 use crate::scene::{Color, Finish, Object, Shape, Texture, Visibility};
 use crate::simd::Level;
@@ -191,12 +191,6 @@ fn chain_from(
     })
 }
 
-/// Runs `work` on a stack as large as a rendering thread's, which a test's own is not.
-fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    let builder = std::thread::Builder::new().stack_size(8 << 20);
-    std::thread::scope(|scope| builder.spawn_scoped(scope, work).unwrap().join().unwrap())
-}
-
 #[test]
 fn random_trees_follow_their_definition() {
     let mut rng = StdRng::seed_from_u64(1);
@@ -221,24 +215,6 @@ fn large_groups_follow_their_definition() {
     ];
     for object in objects {
         assert!(assert_follows_definition(&object, &random_rays(45, &mut rng)) > 30);
-    }
-}
-
-#[test]
-fn deep_groups_that_are_classified_follow_their_definition() {
-    let mut rng = StdRng::seed_from_u64(6);
-    let closed = block([-1.0; 3], [1.0; 3]);
-    let open = Object::new(Cone::new([-Vec3::x(), Vec3::y()], [0.9, 0.6], true).into());
-    for first in [closed, open] {
-        for add in [Shape::Union, Shape::Merge] {
-            let inner = placed(chain_from(first.clone(), add, 6, &mut rng), 1.0, &mut rng);
-            let hollow =
-                Shape::Intersection(vec![ball(Vec3::zeros(), 1.2), inverse(inner.clone())]);
-            for start in [inner, Object::new(hollow)] {
-                let object = chain_from(start, add, 6, &mut rng);
-                assert!(assert_follows_definition(&object, &random_rays(30, &mut rng)) > 20);
-            }
-        }
     }
 }
 
@@ -288,28 +264,6 @@ fn the_cost_of_a_ray_is_in_proportion() {
         let growth = tests(crowd(8000, is_merge, rng)) / tests(crowd(300, is_merge, rng));
         assert!(growth < 2.0, "27 times the parts take {growth} times the tests");
     }
-    let growth = with_deep_stack(|| tests(chain(100, rng)) / tests(chain(25, rng)));
+    let growth = tests(chain(100, rng)) / tests(chain(25, rng));
     assert!(growth < 5.0, "4 times the turns take {growth} times the tests");
-}
-
-#[test]
-fn the_cost_of_classifying_a_deep_group_is_below_the_square_of_its_depth() {
-    let glass = Texture::plain(Color { transmit: 0.5, ..Color::BLACK }, Finish::POVRAY);
-    let query = RayQuery { kind: RayKind::Geometry, spread: 0.0, exact: true, secondary: true };
-    // The least budget that lets the rays end, to within a quarter.
-    let tests = |first: &Object, turns| {
-        let rng = &mut StdRng::seed_from_u64(7);
-        let rays = random_rays(32, rng);
-        let object = chain_from(first.clone(), Shape::Union, turns, rng);
-        let world = World::new(&[object], &glass, 1e-6, Level::best());
-        let trace = || world.trace(&mut packets_of(&rays), query, &mut Vec::new());
-        let suffices =
-            |&budget: &u64| catch(&AtomicBool::new(false), || with_budget(budget, trace)).is_ok();
-        std::iter::successors(Some(16), |budget| Some(budget + budget / 4)).find(suffices).unwrap()
-    };
-    let open = Object::new(Cone::new([-Vec3::x(), Vec3::y()], [0.9, 0.6], true).into());
-    for first in [block([-1.0; 3], [1.0; 3]), open] {
-        let growth = with_deep_stack(|| tests(&first, 80) as f64 / tests(&first, 20) as f64);
-        assert!(growth < 16.0, "4 times the turns take {growth} times the tests");
-    }
 }

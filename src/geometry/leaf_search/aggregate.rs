@@ -42,6 +42,7 @@ impl<'w> Aggregate<'w> {
                 Geometry::Group(union) => Some(Self::of_union(union.flattened())),
                 _ => None,
             },
+            LeafShape::Distant(leaves) => Some(Self::of_union(leaves)),
             _ => None,
         }
     }
@@ -57,7 +58,9 @@ impl Kernel for LeafShape {
             Self::Kernel(kernel) => kernel.hit(origin, direction, near, far),
             Self::Triangle(triangle) => triangle.hit(origin, direction, near, far),
             // These are entered, not tested.
-            Self::Mesh(_) | Self::Union(_) => RayLanes { origin, direction, near, far }.miss(),
+            Self::Mesh(_) | Self::Union(_) | Self::Distant(_) => {
+                RayLanes { origin, direction, near, far }.miss()
+            }
         }
     }
 }

@@ -4,10 +4,13 @@
 //! descend its BVH. Their directions are not normalised there, so `t` is the same in all spaces.
 
 mod aggregate;
+mod packet;
 mod search;
+mod single;
 
 #[cfg(test)]
 mod tests;
 
 pub use aggregate::{Aggregate, LeafHit};
-pub use search::{LeafSearch, RayColumns};
+pub use packet::RayColumns;
+pub use search::LeafSearch;

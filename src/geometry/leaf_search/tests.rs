@@ -1,7 +1,7 @@
 //! Holds rays through random nested unions to a plain recursion over the scene's objects.
 
-use std::ptr;
 use std::sync::Arc;
+use std::{ptr, slice};
 
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
@@ -9,6 +9,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::fractal::julia::tests::unit_vector;
 use crate::geometry::builder::NodeBuilder;
+use crate::geometry::node::{FlatUnion, LeafShape};
 use crate::geometry::shapes::{Cone, Cuboid, Sphere, Torus, Triangle, TriangleMesh};
 use crate::geometry::{LANES, Packet, RayKind, RayQuery, World, get_lane};
 use crate::math::{Bounds, Ray, Transform, Vec3};
@@ -176,7 +177,7 @@ fn assert_matches_brute_force(scene: &Object, rays: &[Packet], kind: RayKind, si
     let default_texture = Texture::plain(Color::BLACK, Finish::POVRAY);
     let inherited = Appearance { texture: None, placement: Transform::IDENTITY, interior: None };
     let query = RayQuery { kind, spread: 0.0, exact: false, secondary: false };
-    let objects = std::slice::from_ref(scene);
+    let objects = slice::from_ref(scene);
     let worlds = Level::all().into_iter().map(|it| World::new(objects, &default_texture, 0.0, it));
     let worlds: Vec<_> = worlds.collect();
     let trace = |world| {
@@ -278,6 +279,40 @@ fn unshared_unions_are_opened_and_shared_ones_only_within_a_budget() {
     assert_eq!(flattened_len(tree(11, false)), 2048);
     assert_eq!(flattened_len(tree(6, true)), 64);
     assert!(flattened_len(tree(40, true)) <= 1024);
+}
+
+#[test]
+fn clusters_far_apart_are_each_culled_and_hit() {
+    let mut generator = SceneGenerator { rng: StdRng::seed_from_u64(2), unions: Vec::new() };
+    let offsets = [Vec3::zeros(), Vec3::x() * 1e7, Vec3::repeat(-3e6), Vec3::new(1e7, 3e3, 0.0)];
+    let mut balls = Vec::new();
+    for offset in offsets.into_iter().cycle().take(1200) {
+        let texture = Some(Arc::new(generator.texture()));
+        let ball = Object::new(Sphere::shape(generator.point() + offset, 0.02));
+        balls.push(Object { texture, ..ball });
+    }
+    let scene = Object::new(Shape::Union(balls));
+    let root = NodeBuilder::build(slice::from_ref(&scene), Level::best(), &mut Default::default());
+    for offset in offsets {
+        let point = generator.point() + offset;
+        let tests = boxes_around(root.as_union().unwrap().flattened(), point);
+        assert!(tests < 10, "{point:?} is in {tests} boxes");
+        let rays = packets(&mut generator, &Transform::translation(offset), 3.0);
+        assert!(assert_matches_brute_force(&scene, &rays, RayKind::Image, 1.0) > 0);
+    }
+}
+
+/// How many leaves have a box that holds `point`, as their BVHs have rounded them.
+fn boxes_around(union: &FlatUnion, point: Vec3) -> usize {
+    let mut count = 0;
+    union.leaf_bvh.nearest(point, f64::MIN_POSITIVE, |item| {
+        count += match &union.leaves[item].shape {
+            LeafShape::Distant(cluster) => boxes_around(cluster, point),
+            _ => 1,
+        };
+        f64::MIN_POSITIVE
+    });
+    count
 }
 
 #[test]

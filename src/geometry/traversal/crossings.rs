@@ -4,7 +4,8 @@
 //! nearest hit that is resumed past each one, it finds all of several faces that coincide.
 
 use super::Traversal;
-use super::classification::{HitFilter, MAX_HITS_ON_A_PART};
+use super::classification::MAX_HITS_ON_A_PART;
+use super::hit_filter::HitFilter;
 use crate::geometry::csg::{BoundaryQuery, BoundarySearch, CsgTree};
 use crate::geometry::node::{CsgGroup, Geometry, ObjectNode};
 use crate::geometry::packet::{LaneMask, Packet, PacketLanes, RaySubset, active_rays, each_lane};
@@ -77,8 +78,8 @@ impl<'w> Traversal<'w, '_> {
                 _ => self.cross_in_order(node, parent, rays, report),
             },
             Geometry::Clipped { object, clips } if !node.summary.costly => {
-                let filter = HitFilter { group: clips, except: None, state: &state, outer: None };
-                self.cross_filtered(object, &filter, rays, report);
+                let filter = HitFilter::of_clips(clips, &state, None);
+                self.cross_filtered(object, &filter, &state, rays, report);
             }
             // Other rays look for faces that coincide, and a marched solid has no faces.
             Geometry::Marched(_) if self.query.kind != RayKind::Shadow => {}
@@ -197,9 +198,8 @@ impl<'w> Traversal<'w, '_> {
         rays: &[PacketLanes],
         report: CrossingCallback<'_, 'w>,
     ) {
-        self.for_each_part(group, state.to_world, rays, &mut |traversal, part, rays| {
-            let filter = HitFilter { group, except: Some(part), state, outer: None };
-            traversal.cross_filtered(part, &filter, rays, report);
+        self.for_each_operand(group, None, state, rays, &mut |this, part, filter, state, rays| {
+            this.cross_filtered(part, filter, state, rays, report);
         });
     }
 
@@ -208,6 +208,7 @@ impl<'w> Traversal<'w, '_> {
         &mut self,
         part: &'w ObjectNode,
         filter: &HitFilter<'w, '_>,
+        parent: &InheritedState<'w, '_>,
         rays: &[PacketLanes],
         report: CrossingCallback<'_, 'w>,
     ) {
@@ -215,8 +216,8 @@ impl<'w> Traversal<'w, '_> {
         let level = self.level;
         // An opaque hit may yet be rejected.
         let ends_at_opaque = std::mem::replace(&mut self.ends_at_opaque, false);
-        self.cross(part, filter.state, rays, &mut |crossings| {
-            let kept = filter.kept_lanes(crossings.hits, spread, level);
+        self.cross(part, parent, rays, &mut |crossings| {
+            let kept = filter.apply(crossings.hits, spread, level).kept;
             for (hits, kept) in crossings.hits.iter_mut().zip(kept) {
                 hits.hit = kept;
             }

@@ -2,7 +2,7 @@
 //! classification.
 
 use super::Traversal;
-use super::classification::HitFilter;
+use super::hit_filter::HitFilter;
 use crate::geometry::csg::{
     Boundaries, BoundaryQuery, BoundarySearch, CsgTree, OperandShape, contact_distance_at,
 };
@@ -19,6 +19,8 @@ struct ClipWindow {
 }
 
 impl<'w> Traversal<'w, '_> {
+    /// Inlined, its large frame would be part of every level of the traversal's recursion.
+    #[inline(never)]
     pub(super) fn intersect_csg(
         &mut self,
         group: &'w CsgGroup,
@@ -90,7 +92,7 @@ impl<'w> Traversal<'w, '_> {
         // start there.
         let tree = if object.summary.costly { None } else { clips.tree() };
         let Some(tree) = tree else {
-            let filter = HitFilter { group: clips, except: None, state, outer: None };
+            let filter = HitFilter::of_clips(clips, state, None);
             return self.intersect_filtered(object, &filter, state, rays);
         };
         let query =

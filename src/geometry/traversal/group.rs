@@ -77,7 +77,7 @@ impl<'w, 'b> Traversal<'w, 'b> {
     }
 
     /// The same for the items of a BVH, from front to back.
-    fn for_each_item(
+    pub(super) fn for_each_item(
         &mut self,
         bvh: &Bvh,
         to_world: &Transform,
@@ -115,14 +115,6 @@ impl<'w, 'b> Traversal<'w, 'b> {
         state: &InheritedState<'w, '_>,
         rays: &mut RaySubset,
     ) {
-        let BatchedPart { node, material } = part;
-        let pattern_to_world = material.pattern_to_union.as_ref().map(|it| it.then(state.to_world));
-        let mut state = *state;
-        if let Some(texture) = &material.texture {
-            state.texture = texture;
-            state.texture_to_world = pattern_to_world.as_ref().unwrap_or(state.to_world);
-        }
-        state.interior = material.interior.as_deref().or(state.interior);
-        self.enter(node, &state, rays);
+        state.with_material(&part.material, |state| self.enter(&part.node, state, rays));
     }
 }

@@ -8,6 +8,7 @@ mod classification;
 mod crossings;
 mod csg;
 mod group;
+mod hit_filter;
 mod ifs;
 mod leaves;
 

@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use crate::simd::{Real, Scalar, Xyz};
+use crate::simd::{Real, Register, Xyz};
 
 /// The rays or points that go down a tree together.
 pub const WIDTH: usize = 16;
@@ -11,8 +11,6 @@ pub const WIDTH: usize = 16;
 pub type Lanes<T> = [T; WIDTH];
 /// One vector for each lane, as the columns of x, y and z.
 pub type VectorLanes<T> = [Lanes<T>; 3];
-/// As many lanes in double precision as one register holds.
-pub type ExactRegister<S> = <f64 as Scalar>::Register<S>;
 
 /// The lanes in which a comparison holds, with lane 0 as the lowest bit.
 #[inline(always)]
@@ -36,10 +34,10 @@ pub fn set_bits(mut lanes: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-/// The first lane of each `ExactRegister` that holds any of `lanes`.
+/// The first lane of each `Register` that holds any of `lanes`.
 #[inline(always)]
 pub fn register_starts<S: Simd>(_: S, mut lanes: u16) -> impl Iterator<Item = usize> {
-    let width = ExactRegister::<S>::LANES;
+    let width = Register::<S>::LANES;
     std::iter::from_fn(move || {
         let first = (lanes != 0).then(|| lanes.trailing_zeros() as usize % WIDTH)?;
         let start = first / width * width;
@@ -64,7 +62,7 @@ pub fn load_register<S: Simd>(
     simd: S,
     [x, y, z]: &VectorLanes<f64>,
     start: usize,
-) -> Xyz<ExactRegister<S>> {
+) -> Xyz<Register<S>> {
     Xyz::load_at(simd, [x, y, z], start)
 }
 

@@ -1,16 +1,14 @@
 //! A packet of rays in double precision: where they cross leaves, and their best hits so far.
 
 use super::convex::{OVERLAP, ThickSegment};
-use super::lanes::{
-    ExactRegister, Lanes, VectorLanes, load_register, register_starts, set_bits, store_register,
-};
+use super::lanes::{Lanes, VectorLanes, load_register, register_starts, set_bits, store_register};
 use super::node::{AffineRows, ImplicitNode, InstanceTree};
 use super::query::{
     HitPart, LeafHits, LeafRays, MIN_SEGMENT_RADIUS, RayMode, SolidInitiator, TreeHits,
 };
 use crate::fractal::ifs::address::Address;
 use crate::math::{Ray, Vec3};
-use crate::simd::{F32x16, Mask, Real, Simd, Xyz};
+use crate::simd::{F32x16, Mask, Real, Register, Simd, Xyz};
 
 /// The step past a leaf's surface, as a share of the leaf's length. It is well within the overlap.
 const SURFACE_STEP: f64 = 1e-3 * OVERLAP;
@@ -93,7 +91,7 @@ impl ExactRays {
         let mut found = CrossingLanes::default();
         for start in register_starts(simd, lanes) {
             let (origin, direction, near) = self.local_rays(simd, &node.to_local, node.size, start);
-            let radius = ExactRegister::<S>::load(simd, &radii[start..]);
+            let radius = Register::<S>::load(simd, &radii[start..]);
             let (enter, exit) = segment.interval(origin, direction, radius);
             if let Some(t) = self.cross(start, [enter, exit], near, lanes, &mut found) {
                 let normal = segment.normal(origin.plus(direction, t), radius);
@@ -160,11 +158,11 @@ impl ExactRays {
         to_local: &AffineRows,
         size: f64,
         start: usize,
-    ) -> (Xyz<ExactRegister<S>>, Xyz<ExactRegister<S>>, ExactRegister<S>) {
-        let base = ExactRegister::<S>::load(simd, &self.base[start..]);
+    ) -> (Xyz<Register<S>>, Xyz<Register<S>>, Register<S>) {
+        let base = Register::<S>::load(simd, &self.base[start..]);
         let direction = load_register(simd, &self.direction, start);
         let origin = load_register(simd, &self.origin, start).plus(direction, base);
-        let near = ExactRegister::<S>::load(simd, &self.near[start..]) - base + SURFACE_STEP * size;
+        let near = Register::<S>::load(simd, &self.near[start..]) - base + SURFACE_STEP * size;
         (to_local.points(origin), to_local.vectors(direction), near)
     }
 
@@ -201,13 +199,13 @@ impl ExactRays {
     ) -> u16 {
         let mut better = 0;
         for start in register_starts(simd, entries | exits) {
-            let t = ExactRegister::<S>::load(simd, &self.crossings.t[start..])
-                + ExactRegister::<S>::load(simd, &self.base[start..]);
-            let is_nearer = t.lt(ExactRegister::<S>::load(simd, &self.far[start..]));
-            let own = u16::MAX >> (16 - ExactRegister::<S>::LANES) << start;
+            let t = Register::<S>::load(simd, &self.crossings.t[start..])
+                + Register::<S>::load(simd, &self.base[start..]);
+            let is_nearer = t.lt(Register::<S>::load(simd, &self.far[start..]));
+            let own = u16::MAX >> (16 - Register::<S>::LANES) << start;
             let lanes = (entries & (is_nearer.bits() as u16) << start) | (exits & own);
             better |= lanes;
-            let mask = ExactRegister::<S>::mask(simd, (lanes >> start).into());
+            let mask = Register::<S>::mask(simd, (lanes >> start).into());
             t.store_where(mask, &mut self.hits.t[start..]);
             t.store_where(mask, &mut self.far[start..]);
             if lanes != 0 && !self.mode.any_hit {
@@ -251,11 +249,11 @@ impl ExactRays {
         for start in register_starts(simd, lanes) {
             let own = load_register(simd, &self.hits.normal, start);
             let other = node.to_local.normals_back(load_register(simd, others, start));
-            let weight = ExactRegister::<S>::load(simd, &weights[start..]);
+            let weight = Register::<S>::load(simd, &weights[start..]);
             // Both are brought to the length of `other`.
             let own_factor = (-weight + 1.0) * (other.dot(other) / own.dot(own)).sqrt();
             let blended = own.scaled(own_factor).plus(other, weight);
-            let mask = ExactRegister::<S>::mask(simd, (lanes >> start).into());
+            let mask = Register::<S>::mask(simd, (lanes >> start).into());
             self.set_normals(start, mask, blended);
         }
     }

@@ -1,7 +1,7 @@
 //! Rays against the initiator of an `ifs` solid, in its own space.
 
 use crate::fractal::ifs::tree::{LeafHits, LeafRays, SolidInitiator};
-use crate::geometry::kernels::{Register, register_starts};
+use crate::geometry::kernels::register_starts;
 use crate::geometry::node::Geometry;
 use crate::geometry::packet::{LaneMask, Packet, PacketLanes, each_lane, get_lane, set_lane};
 use crate::geometry::point_query::InitiatorNode;
@@ -10,7 +10,7 @@ use crate::geometry::shapes::kernel::{Kernel, RayLanes, transform_normals};
 use crate::geometry::surface::{InheritedState, PLACEHOLDER_TEXTURE, Surface};
 use crate::geometry::traversal::Traversal;
 use crate::math::{Ray, Transform};
-use crate::simd::{Mask, Real, Simd, Xyz, dispatch};
+use crate::simd::{Mask, Real, Register, Simd, Xyz, dispatch};
 
 /// A hit on an initiator is found again from this many of its pixel widths away, which is beyond
 /// the error of the first search.

@@ -24,6 +24,8 @@ const SECONDARY_FOOTPRINT: f64 = 0.9;
 const EXACT_FOOTPRINT: f64 = 1.0 / 8.0;
 
 impl<'w> Traversal<'w, '_> {
+    /// Inlined, its large frame would be part of every level of the traversal's recursion.
+    #[inline(never)]
     pub(super) fn intersect_ifs(
         &mut self,
         solid: &'w IfsSolid,
