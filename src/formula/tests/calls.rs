@@ -1,0 +1,106 @@
+//! Recursion, series and large functions, in every evaluator.
+
+use std::sync::atomic::AtomicBool;
+
+use super::derivatives::compare_gradient;
+use super::evaluators::{Evaluator, agrees};
+use super::samples::{function, points};
+use crate::formula::{Exhausted, Function, MAX_CALL_DEPTH, SeriesOp, Term};
+use crate::interrupt::{self, Interrupt};
+
+fn column(numbers: impl IntoIterator<Item = u32>) -> Vec<Vec<f64>> {
+    numbers.into_iter().map(|number| vec![number.into()]).collect()
+}
+
+fn fibonacci() -> Function {
+    function(|[n]| {
+        let recurses = n.ge(2.0);
+        let back = |by: f64| n.graph().recurse(recurses, &[n - by], 1)[0];
+        recurses.select(back(1.0) + back(2.0), n)
+    })
+}
+
+fn call<'g>(function: &Function, arguments: &[Term<'g>]) -> Term<'g> {
+    arguments[0].graph().call(function, arguments[0].constant(1.0), arguments)[0]
+}
+
+#[test]
+fn each_lane_recurses_as_deep_as_it_needs() {
+    let known = [0, 1, 1, 2, 3, 5, 8, 13, 21, 34, 55];
+    let order = || (0..300).map(|lane| lane * 7 % 11);
+    let doubled = function(|[n]| call(&fibonacci(), &[n]) * 2.0);
+    for evaluator in Evaluator::all() {
+        let exact = column(order().map(|n| 2 * known[n as usize]));
+        assert!(evaluator.run(&doubled, &column(order())) == exact, "{evaluator:?}");
+    }
+}
+
+#[test]
+fn an_endless_recursion_spoils_its_own_lanes_alone() {
+    // With two calls at each level, it would never end if it went on after the first overflow.
+    let countdown = function(|[n]| {
+        let goes_on = n.differs(0.0);
+        let rest = n.graph().recurse(goes_on, &[n - 1.0], 1)[0];
+        let more = n.graph().recurse(n.lt(0.0), &[n - 2.0], 1)[0];
+        goes_on.select(rest + more + 1.0, 0.0)
+    });
+    let deepest = MAX_CALL_DEPTH as f64;
+    for evaluator in Evaluator::all() {
+        let starts = [3.0, -1.0, deepest, deepest + 1.0].map(|start| vec![start]);
+        let results = evaluator.run(&countdown, &starts).concat();
+        let mut pairs = results.iter().zip([3.0, f64::NAN, deepest, f64::NAN]);
+        assert!(pairs.all(|(ours, exact)| agrees(*ours, exact, 0.0)), "{evaluator:?}: {results:?}");
+    }
+    assert_eq!(countdown.evaluate(&[-1.0], &mut 10_000), Err(Exhausted::CallDepth));
+    assert_eq!(countdown.evaluate(&[11.0], &mut 10), Err(Exhausted::Fuel));
+}
+
+#[test]
+fn a_long_recursion_can_be_cancelled() {
+    for evaluator in Evaluator::all() {
+        let run = || evaluator.run(&fibonacci(), &column([200]));
+        assert_eq!(interrupt::catch(&AtomicBool::new(true), run), Err(Interrupt::Cancelled));
+    }
+}
+
+/// The series of `x k` for k from 1 to n, as a function of n and x.
+fn series(op: SeriesOp) -> Function {
+    function(|[n, x]| {
+        let one = n.constant(1.0);
+        n.graph().series(op, &function(|[x, k]| x * k), one, &[x], [one, n])
+    })
+}
+
+#[test]
+fn a_series_has_each_term_once() {
+    let limits = [-3.0, 0.0, 1.0, 2.0, 3.5, 7.0].map(|last| vec![last, 2.0]);
+    for evaluator in Evaluator::all() {
+        let sums = evaluator.run(&series(SeriesOp::Sum), &limits).concat();
+        assert_eq!(sums, [0.0, 0.0, 2.0, 6.0, 12.0, 56.0], "{evaluator:?}");
+        let products = evaluator.run(&series(SeriesOp::Product), &limits).concat();
+        assert_eq!(products, [1.0, 1.0, 2.0, 8.0, 48.0, 645_120.0], "{evaluator:?}");
+        let long = evaluator.run(&series(SeriesOp::Sum), &[vec![3000.0, 2.0]]);
+        assert_eq!(long, [[3000.0 * 3001.0]], "{evaluator:?}");
+    }
+}
+
+#[test]
+fn derivatives_go_through_recursion() {
+    let product = function(|[x, y]| call(&series(SeriesOp::Product), &[y + 3.0, x.sin()]));
+    assert!(compare_gradient::<2>("a product", &product, &points(7, 50, 2, 2.0)) > 90);
+}
+
+#[test]
+fn functions_that_double_their_work_do_not_double_their_size() {
+    let doubled = |inner: Function, _| {
+        function(|[x]| call(&inner, &[x * 2.0]) + call(&inner, &[x * 2.0 + 1.0]))
+    };
+    let identity = || function(|[x]| x);
+    assert!((0..60).fold(identity(), doubled).operations().len() < 3000);
+    // The sum of the first 2¹² whole numbers.
+    let sum = (0..12).fold(identity(), doubled);
+    assert!(sum.calls().count() > 0);
+    for evaluator in Evaluator::all() {
+        assert_eq!(evaluator.run(&sum, &column([0])), [[2048.0 * 4095.0]], "{evaluator:?}");
+    }
+}
