@@ -31,7 +31,7 @@ impl NodeTable {
         if op.is_commutative() && (left.is_some(), a) > (right.is_some(), b) {
             return self.binary(op, b, a);
         }
-        if op == BinaryOp::Div && left == Some(0.0) {
+        if matches!(op, BinaryOp::Div | BinaryOp::Rem) && left == Some(0.0) {
             return a;
         }
         right

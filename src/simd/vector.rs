@@ -210,13 +210,13 @@ impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Real for Vector<S, V> {
         let counted =
             (bits >> V::Element::FRACTION_BITS) | self.constant(V::Element::WHOLE).0.to_bits();
         let exponent =
-            Self(V::from_bits(counted), self.1) - (V::Element::WHOLE + V::Element::EXPONENT_BIAS);
-        (Self(V::from_bits(mantissa), self.1), exponent)
+            Self(counted.bitcast::<V>(), self.1) - (V::Element::WHOLE + V::Element::EXPONENT_BIAS);
+        (Self(mantissa.bitcast::<V>(), self.1), exponent)
     }
 
     #[inline(always)]
     fn whole_power_of_two(self) -> Self {
         let counted = self + (V::Element::WHOLE + V::Element::EXPONENT_BIAS);
-        Self(V::from_bits(counted.0.to_bits() << V::Element::FRACTION_BITS), self.1)
+        Self((counted.0.to_bits() << V::Element::FRACTION_BITS).bitcast(), self.1)
     }
 }

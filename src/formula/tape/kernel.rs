@@ -28,24 +28,24 @@ fn execute_one<V: Real>(
 ) {
     // Stores what `$results` gives for each vector of the operands. A target may be an operand.
     macro_rules! for_vectors {
-        (|$($operand:ident),*| [$($result:ident),*] = $results:expr) => {
+        (|$($operand:ident),*| ($($target:ident: $result:ident),*) = $results:expr) => {{
+            let [$($operand,)* ..] = instruction.operands;
+            let [$($target,)* ..] = instruction.targets;
             for block in 0..blocks {
                 let mut lane = 0;
                 while lane < BLOCK_LANES {
-                    let [$($operand,)* ..] = instruction.operands;
                     $(let $operand = V::load(simd, &memory[$operand.block(block)][lane..]);)*
-                    let results: [V; _] = $results;
-                    let [$($result,)* ..] = instruction.targets;
-                    let targets = [$($result.block(block)),*];
-                    for (result, target) in results.into_iter().zip(targets) {
-                        result.store(&mut memory[target][lane..]);
-                    }
+                    let ($($result,)*) = $results;
+                    $($result.store(&mut memory[$target.block(block)][lane..]);)*
                     lane += V::LANES;
                 }
             }
+        }};
+        (|$($operand:ident),*| both $results:expr) => {
+            for_vectors!(|$($operand),*| (first: a, second: b) = $results)
         };
         (|$($operand:ident),*| $result:expr) => {
-            for_vectors!(|$($operand),*| [only] = [$result])
+            for_vectors!(|$($operand),*| (target: result) = ($result,))
         };
     }
     match instruction.opcode {
@@ -56,8 +56,8 @@ fn execute_one<V: Real>(
         Opcode::Ln => for_vectors!(|a| whole_range::ln(a)),
         Opcode::Sin => for_vectors!(|a| elementary::sin(a)),
         Opcode::Cos => for_vectors!(|a| elementary::cos(a)),
-        Opcode::SinCos => for_vectors!(|a| [sin, cos] = elementary::sin_cos(a).into()),
-        Opcode::SinhCosh => for_vectors!(|a| [sinh, cosh] = whole_range::sinh_cosh(a).into()),
+        Opcode::SinCos => for_vectors!(|a| both elementary::sin_cos(a)),
+        Opcode::SinhCosh => for_vectors!(|a| both whole_range::sinh_cosh(a)),
         Opcode::Add => for_vectors!(|a, b| a + b),
         Opcode::Sub => for_vectors!(|a, b| a - b),
         Opcode::Mul => for_vectors!(|a, b| a * b),

@@ -12,6 +12,8 @@ use crate::formula::op::{BinaryOp, UnaryOp};
 const MAX_MULTIPLIED_POWER: f64 = 1024.0;
 /// From here on `tanh` rounds to 1, also in `f64`.
 const TANH_SATURATION: f64 = 20.0;
+/// From here on `sqrt(x² + 1)` rounds to x, whose square may overflow.
+const ROOT_SATURATION: f64 = 1e9;
 
 /// The [`Interpretation`] whose values are numbers too, computed by primitive operations.
 pub struct Lowering;
@@ -45,7 +47,10 @@ impl Interpretation for Lowering {
                 let is_saturated = x.abs().gt(TANH_SATURATION);
                 is_saturated.select(x.constant(1.0).copysign(x), x.sinh() / x.cosh())
             }
-            UnaryOp::Asinh => (x.abs() + (x.square() + 1.0).sqrt()).ln().copysign(x),
+            UnaryOp::Asinh => {
+                let root = x.abs().gt(ROOT_SATURATION).select(x.abs(), (x.square() + 1.0).sqrt());
+                (x.abs() + root).ln().copysign(x)
+            }
             UnaryOp::Acosh => (x + (x - 1.0).sqrt() * (x + 1.0).sqrt()).ln(),
             UnaryOp::Atanh => ((1.0 + x) / (1.0 - x)).ln() * 0.5,
             _ => x.unary(op),
@@ -57,6 +62,7 @@ impl Interpretation for Lowering {
             (BinaryOp::Sub, _) if a.as_constant() == Some(0.0) => -b,
             // Other reciprocals are rounded, and would spoil `floor(n / 7)`.
             (BinaryOp::Div, Some(divisor)) if is_power_of_two(divisor) => a * divisor.recip(),
+            (BinaryOp::Rem, Some(0.0)) => a.constant(f64::NAN),
             (BinaryOp::Rem, _) => a - Self::binary(BinaryOp::Div, a, b).trunc() * b,
             (BinaryOp::Pow, Some(power)) => constant_power(a, power),
             (BinaryOp::Pow, None) => variable_power(a, b),

@@ -92,6 +92,24 @@ impl RandomProgram {
     }
 
     pub fn run(&self, point: &[f64]) -> Vec<f64> {
+        let values = self.values(point);
+        self.outputs.iter().map(|index| values[*index]).collect()
+    }
+
+    /// Whether rounding could change the outcome of one of its tests at `point`.
+    pub fn is_near_a_jump(&self, point: &[f64]) -> bool {
+        let values = self.values(point);
+        let is_tiny = |gap: f64| gap != 0.0 && gap.abs() < 1e-3;
+        self.steps.iter().any(|step| match *step {
+            Step::Binary(op, a, b) if op.is_test() => {
+                [values[a] - values[b], values[a], values[b]].into_iter().any(is_tiny)
+            }
+            Step::Select(test, ..) => is_tiny(values[test]),
+            _ => false,
+        })
+    }
+
+    fn values(&self, point: &[f64]) -> Vec<f64> {
         let mut values = point.to_vec();
         for step in &self.steps {
             values.push(match *step {
@@ -101,6 +119,6 @@ impl RandomProgram {
                 Step::Select(test, yes, no) => values[if values[test] == 0.0 { no } else { yes }],
             });
         }
-        self.outputs.iter().map(|index| values[*index]).collect()
+        values
     }
 }

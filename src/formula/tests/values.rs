@@ -101,9 +101,12 @@ fn folding_changes_no_value() {
 
 #[test]
 fn random_programs_have_their_plain_values_in_lanes() {
-    let samples = points(4, 300, 3, 1.5);
+    let mut compared = 0;
     for seed in 0..200 {
         let program = RandomProgram::new(seed);
+        let mut samples = points(seed, 300, 3, 1.5);
+        samples.retain(|point| !program.is_near_a_jump(point));
+        compared += samples.len();
         let exact: Vec<f64> = samples.iter().flat_map(|point| program.run(point)).collect();
         for evaluator in Evaluator::all() {
             let ours = evaluator.run(&program.function(), &samples).concat();
@@ -112,6 +115,7 @@ fn random_programs_have_their_plain_values_in_lanes() {
             assert_eq!(wrong, None, "by {evaluator:?}: {program:?}");
         }
     }
+    assert!(compared > 50_000, "{compared}");
 }
 
 #[test]
