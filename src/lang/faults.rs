@@ -7,10 +7,16 @@ use crate::lang::schema::{
     Block, COMPONENTS, Item, MAX_COMPONENTS, Param, SupportLevel, Type, VOCABULARY, scene,
 };
 use crate::lang::source::{Code, Diagnostic, Span, did_you_mean, foreign_spelling};
-use crate::lang::syntax::{DIRECTIVES, Delimiter, Library, Macro, Punct, SyntaxKind, SyntaxNode};
+use crate::lang::syntax::{
+    DIRECTIVES, Delimiter, Library, Macro, Name, Punct, SyntaxKind, SyntaxNode,
+};
 
 /// The hint for numbers that are listed in some other way.
 const VECTOR_HELP: &str = "a vector stands in angle brackets: `<1, 2, 3>`";
+
+/// The hint for a part of a formula that stands where the scene needs a value.
+const SYMBOLIC_HELP: &str = "a formula has its values only when the picture is drawn; to choose by \
+    them, write `(test ? a : b)`";
 
 /// A node as a message names it.
 fn describe(library: &Library, node: &SyntaxNode) -> String {
@@ -72,6 +78,7 @@ pub fn wrong_type(owner: &str, wanted: impl Display, found: Type, span: Span) ->
         Type::FLOAT if wanted.to_string() == Type::STRING.to_string() => {
             Some("turn a number into text with `str(A, 0, 3)`")
         }
+        Type::FORMULA if wanted.to_string() == Type::FLOAT.to_string() => Some(SYMBOLIC_HELP),
         _ => None,
     };
     Diagnostic::error(
@@ -350,6 +357,54 @@ pub fn not_a_color(word: &str, found: Type, span: Span) -> Diagnostic {
 
 pub fn not_callable(word: &str, span: Span) -> Diagnostic {
     Diagnostic::error(Code::WrongType, span, format!("`{word}` is not a function or a macro"))
+}
+
+/// `found` stands where the `let` of `name` should end. `last` is what came before.
+pub fn unended_let(
+    library: &Library,
+    name: Name,
+    found: Option<&SyntaxNode>,
+    last: Span,
+) -> Diagnostic {
+    if let Some(SyntaxNode { kind: SyntaxKind::Fault(fault), .. }) = found {
+        return fault.clone();
+    }
+    let word = library.word(name.symbol);
+    Diagnostic::error(Code::Syntax, last, "expected `;` after this")
+        .with_help(format!("write `let {word} = ...;`, and then the rest of the formula"))
+}
+
+/// The `formula` at `word` ends before its result.
+pub fn no_result(word: Span) -> Diagnostic {
+    Diagnostic::error(Code::Missing, word, "this formula has no result")
+        .with_help("end it with an expression, as in `formula { let a = abs(h); a * a + c }`")
+}
+
+/// `node` follows what seems to be the result of a formula.
+pub fn after_result(library: &Library, node: &SyntaxNode) -> Diagnostic {
+    let help = "a formula is one expression, after any `let name = ...;`; a product needs its `*`";
+    let fault = unexpected(library, node);
+    if matches!(node.kind, SyntaxKind::Fault(_)) { fault } else { fault.with_help(help) }
+}
+
+pub fn gives_number(span: Span) -> Diagnostic {
+    Diagnostic::error(
+        Code::WrongType,
+        span,
+        "a formula has to give an element, but this is a number",
+    )
+    .with_help("make one from its components, as in `<a, b, c>`")
+}
+
+pub fn formula_too_deep(span: Span, most: usize) -> Diagnostic {
+    let message = format!("this formula nests more than {most} deep, with the names that it uses");
+    Diagnostic::error(Code::Limit, span, message)
+}
+
+/// A part of a formula stands where a value is needed while the scene is read.
+pub fn symbolic(span: Span) -> Diagnostic {
+    let message = "this needs a value while the scene is read, but it is part of a formula";
+    Diagnostic::error(Code::WrongType, span, message).with_help(SYMBOLIC_HELP)
 }
 
 /// `found` stands where the vector that opens at `open` should go on.

@@ -9,6 +9,7 @@
 //! | `schema` | Every block, item and built-in |
 //! | `faults`, `options`, `value` | The wording, settings and values that the later ones share |
 //! | `expr` | The precedence parser, from a run of nodes to a typed `Expr` |
+//! | `compile` | The typing rules of formulas; from the `Expr` of a `function` or `formula` to a graph |
 //! | `block_reader` | Sorts a block's run into items and values, by the schema |
 //! | `expand` | Runs directives and macros, and splices their nodes into one stream |
 //! | `check` | Finds faults without running the scene |
@@ -18,6 +19,7 @@
 mod block_reader;
 mod build;
 mod check;
+mod compile;
 pub mod eval;
 mod expand;
 mod expr;

@@ -183,8 +183,7 @@ impl Arg {
 
     /// What a block's builder made, if it is a `T`.
     pub fn try_downcast<T: Any>(&self) -> Option<&T> {
-        let Value::Block(block) = &self.value else { return None };
-        block.content.as_ref().ok()?.downcast_ref()
+        self.value.downcast()
     }
 
     /// What a block's builder made, where the schema allows only a `T`.

@@ -10,6 +10,7 @@ mod builder;
 pub mod camera;
 pub mod context;
 mod csg;
+pub mod formula;
 mod ifs;
 mod julia;
 mod light;

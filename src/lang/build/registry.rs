@@ -58,6 +58,8 @@ mod tests {
     fn each_block_has_its_builder() {
         for (word, builder) in VOCABULARY.words().iter().zip(&*BUILDERS) {
             let is_drawn = word.block.is_some_and(|block| block.support == SupportLevel::Full);
+            // A formula is kept as it is written, until a block gives it an algebra.
+            let is_drawn = is_drawn && word.text != "formula";
             let has_constructor = word.block.is_some_and(|block| block.constructor.is_some());
             assert_eq!(builder.is_some() != has_constructor, is_drawn, "{}", word.text);
         }

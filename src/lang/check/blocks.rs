@@ -1,6 +1,6 @@
 //! The checker as an input of the block reader.
 
-use std::ptr;
+use std::{mem, ptr};
 
 use super::checker::{RunState, TooDeep, TypeChecker};
 use super::long_lists::Streak;
@@ -10,6 +10,7 @@ use crate::interrupt::checkpoint;
 use crate::lang::block_reader::{self, ArgumentSlot, BlockInput, BlockProgress, EntryStart};
 use crate::lang::expr::{self, ExprInput, Form};
 use crate::lang::faults;
+use crate::lang::schema::formula::{FORMULA, FUNCTION};
 use crate::lang::schema::{Block, Item, Param, SupportLevel, Type, VOCABULARY, Word};
 use crate::lang::source::Span;
 use crate::lang::syntax::{Delimiter, Name, NodeCursor, Punct, SyntaxKind, SyntaxNode};
@@ -91,7 +92,16 @@ impl<'a> BlockInput<'a> for TypeChecker<'a> {
         block: &'static Block,
         word: Span,
     ) -> Result<(), TooDeep> {
-        self.braces(block, word)
+        if block.is(&FUNCTION) {
+            return self.function(word);
+        }
+        let known = self.definitions.len();
+        self.braces(block, word)?;
+        // In a branch, it may go with an algebra of its own.
+        if block.is(&FORMULA) && self.run.is_whole && self.definitions.len() > known {
+            self.formula_item = Some(self.definitions.len() - 1);
+        }
+        Ok(())
     }
 
     /// Parentheses show how many arguments are meant, so a wrong count is reported as such.
@@ -158,7 +168,10 @@ impl<'a> TypeChecker<'a> {
         match &node.kind {
             SyntaxKind::Directive(directive) => {
                 self.take();
-                self.directive(directive, node.span, progress)?;
+                match self.formula {
+                    Some(_) => self.directive_in_formula(directive, node.span, progress)?,
+                    None => self.directive(directive, node.span, progress)?,
+                }
             }
             SyntaxKind::Fault(fault) => {
                 self.take();
@@ -169,13 +182,14 @@ impl<'a> TypeChecker<'a> {
                 self.unplaced(node, BlockProgress::SKIPPED)
             }
             _ if progress.is_skipped => {}
+            _ if self.formula.is_some() => self.formula_statement(node)?,
             _ => block_reader::entry(self, &mut (), progress, node)?,
         }
         Ok(())
     }
 
     /// Deals with a sign or brackets that start no value.
-    fn pass_over(&mut self, node: &'a SyntaxNode) {
+    pub fn pass_over(&mut self, node: &'a SyntaxNode) {
         match node.kind {
             _ if !self.run.is_uncertain => {
                 self.flag(|it| faults::unexpected(it.library, node));
@@ -282,7 +296,7 @@ impl<'a> TypeChecker<'a> {
         let Some(braces) = self.run.cursor.brackets(Delimiter::Curly) else {
             return self.report_missing(|_| faults::needs_braces(block, word));
         };
-        self.body(block, word, braces, BlockProgress::start(block));
+        self.outside_formula(|it| it.body(block, word, braces, BlockProgress::start(block)));
         Ok(())
     }
 
@@ -293,11 +307,19 @@ impl<'a> TypeChecker<'a> {
         brackets: &'a SyntaxNode,
         mut progress: BlockProgress,
     ) {
+        self.declaring = None;
         if block.support != SupportLevel::Full {
             return self.unplaced(brackets, BlockProgress::SKIPPED);
         }
+        if block.is(&FORMULA) {
+            return self.formula(word, brackets);
+        }
+        let outer_item = self.formula_item.take();
         let run = RunState::whole(brackets.children(), brackets.span);
         let ((), end) = self.in_run(run, |checker| checker.entries(&mut progress));
+        if let Some(definition) = mem::replace(&mut self.formula_item, outer_item) {
+            self.check_formula_item(block, brackets, definition);
+        }
         if !end.is_uncertain
             && let Some((block, param)) = progress.block.zip(progress.missing())
         {

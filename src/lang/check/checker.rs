@@ -3,14 +3,15 @@
 use std::mem;
 
 use super::defines::unread_define;
+use super::formula_scope::FormulaScope;
 use super::index::DeclarationIndex;
-use super::names::TypeEnvironment;
+use super::names::{Signature, TypeEnvironment};
 use super::recent::{BinarySign, WrittenObject};
 use crate::lang::block_reader::BlockProgress;
 use crate::lang::faults;
 use crate::lang::schema::scene::SCENE;
 use crate::lang::source::{Diagnostic, Diagnostics, Span};
-use crate::lang::syntax::{Library, Macro, Name, NodeCursor, SyntaxNode, SyntaxTree};
+use crate::lang::syntax::{Library, Macro, Name, NodeCursor, Symbol, SyntaxNode, SyntaxTree};
 
 /// Beyond this depth the checker gives up, and leaves the text to the evaluator.
 const MAX_DEPTH: usize = 2000;
@@ -47,6 +48,10 @@ pub fn check(library: &Library, main: &SyntaxTree, start: Span, defined: &[Name]
         included: Vec::new(),
         is_muted: false,
         is_in_function: false,
+        formula: None,
+        formula_item: None,
+        declaring: None,
+        definitions: Vec::new(),
         last_object: None,
         last_sign: None,
         depth: 0,
@@ -85,6 +90,14 @@ pub struct TypeChecker<'a> {
     /// Inside an include, which is read only for its names.
     pub is_muted: bool,
     pub is_in_function: bool,
+    /// Inside a `formula`, or a macro that one may call; but not in a block there.
+    pub formula: Option<Box<FormulaScope>>,
+    /// The latest `formula` item of the innermost block, by its index in `definitions`.
+    pub formula_item: Option<usize>,
+    /// The name whose value is being read, until a block or a `function` begins.
+    pub declaring: Option<Symbol>,
+    /// The functions and formulas that have been passed, each with the place of its word.
+    pub definitions: Vec<(Span, Signature)>,
     /// For hints: what the checker has passed last of each.
     pub last_object: Option<WrittenObject>,
     pub last_sign: Option<BinarySign>,

@@ -4,7 +4,7 @@ use std::{mem, ptr};
 
 use super::checker::{RunState, TooDeep, TypeChecker};
 use super::names::NameType;
-use super::types::INDEX;
+use super::types::{INDEX, StaticValue};
 use crate::lang::block_reader::BlockProgress;
 use crate::lang::expr::{self, ExprInput, Form};
 use crate::lang::faults;
@@ -97,14 +97,19 @@ impl<'a> TypeChecker<'a> {
 
     pub fn macro_body(&mut self, defined: &'a Macro) {
         self.names.enter_macro();
+        self.formula = None;
         defined.parameters.iter().for_each(|parameter| self.declare(*parameter, NameType::ANY));
         self.run = RunState::fragment(NodeCursor::new(&defined.body, defined.name.span));
+        self.formula = self.scope_of_macro(defined);
         self.entries(&mut { BlockProgress::UNKNOWN });
     }
 
     fn declare(&mut self, name: Name, known: NameType<'a>) {
         if let Some(word) = VOCABULARY.get(name.symbol).filter(|word| word.is_reserved()) {
             self.flag(|_| faults::reserved(word.text, name.span));
+        }
+        if let Some(scope) = &mut self.formula {
+            scope.variables.remove(&name.symbol);
         }
         self.names.set(name.symbol, known);
     }
@@ -116,15 +121,25 @@ impl<'a> TypeChecker<'a> {
             self.run.cursor.last = last.span;
         }
         let was_uncertain = mem::take(&mut self.run.is_uncertain);
-        let types = match equals {
+        self.declaring = subscripts.is_empty().then_some(name.symbol);
+        let found = match equals {
             Some(equals) => {
                 self.run.cursor.last = *equals;
-                self.declared_value()?.types
+                self.declared_value()?
             }
-            None => self.expected("`=`")?.types,
+            None => StaticValue::of(self.expected("`=`")?.types, name.span),
         };
+        self.declaring = None;
         if subscripts.is_empty() {
-            self.declare(*name, NameType::value(types));
+            let is_value = |(word, _): &(Span, _)| {
+                (word.file, word.start) == (found.span.file, found.span.start)
+            };
+            let definition = self
+                .definitions
+                .last()
+                .is_some_and(is_value)
+                .then(|| self.definitions.len() as u32 - 1);
+            self.declare(*name, NameType { definition, ..NameType::value(found.types) });
         }
         if self.run.cursor.eat(Punct::Semicolon) {
             self.run.is_uncertain = may_continue(self.run.cursor.peek());

@@ -4,15 +4,18 @@
 //! the evaluator stops reading a body at the first thing that it does not support.
 
 use super::checker::{TooDeep, TypeChecker};
+use super::names::Signature;
 use crate::lang::block_reader::BlockProgress;
-use crate::lang::expr::{self, Expr, ExprInput, ExprKind};
+use crate::lang::expr::{self, Expr, ExprInput, ExprKind, FunctionCall, FunctionScope};
 use crate::lang::faults;
 use crate::lang::schema::{Type, VOCABULARY};
-use crate::lang::syntax::{Delimiter, NodeCursor, Symbol, SyntaxKind, SyntaxNode};
+use crate::lang::source::Span;
+use crate::lang::syntax::{Delimiter, Name, NodeCursor, Symbol, SyntaxKind, SyntaxNode};
 
 impl<'a> TypeChecker<'a> {
-    /// Checks what follows the word `function`.
-    pub fn function(&mut self) -> Result<(), TooDeep> {
+    /// Checks what follows the word `function`, at `word`.
+    pub fn function(&mut self, word: Span) -> Result<(), TooDeep> {
+        let own_name = self.declaring.take();
         let parentheses = self.run.cursor.brackets(Delimiter::Round);
         let parameters = expr::function_parameters(self.library, parentheses);
         let Some(body) = self.run.cursor.brackets(Delimiter::Curly) else {
@@ -22,14 +25,46 @@ impl<'a> TypeChecker<'a> {
         let first = body.children().first().and_then(SyntaxNode::word);
         let is_internal =
             first.and_then(|it| VOCABULARY.get(it)).is_some_and(|it| it.text == "internal");
-        if !self.function_names(body, &mut parameters.clone()) || is_internal {
+        let mut known = parameters.iter().copied().chain(own_name).collect();
+        if !self.function_names(body, &mut known) || is_internal || self.is_lone_function(body) {
             return Ok(());
         }
+        self.definitions.push((word, Signature::Function(parameters.len())));
+        let scope = FunctionScope::new(&parameters, own_name);
         self.is_in_function = true;
-        let parsed = self.within(body, |checker| expr::function_body(checker, &parameters));
+        let parsed = self.within(body, |checker| expr::function_body(checker, scope));
         let checked = parsed.map(|parsed| _ = self.check_expr(&parsed));
         self.is_in_function = false;
         checked
+    }
+
+    /// Whether braces hold nothing but a name that may be a function's.
+    fn is_lone_function(&self, braces: &SyntaxNode) -> bool {
+        let [SyntaxNode { kind: SyntaxKind::Word(symbol), .. }] = braces.children() else {
+            return false;
+        };
+        self.name_types(*symbol).is_some_and(|types| types.intersects(Type::FUNCTION))
+    }
+
+    /// Reports a call with a wrong count of arguments, if the function is known. Returns whether
+    /// it is.
+    pub fn check_call(&mut self, call: &FunctionCall) -> bool {
+        let Name { symbol, span } = call.name;
+        let Some(Signature::Function(parameters)) = self.signature(symbol) else { return false };
+        let count = call.arguments.len();
+        let is_hidden = |argument: &Expr| matches!(argument.kind, ExprKind::Unknown(_));
+        if count != parameters && !call.arguments.iter().any(is_hidden) {
+            self.flag(|it| {
+                faults::argument_count(&it.library.word(symbol), parameters, count, span)
+            });
+        }
+        true
+    }
+
+    /// What is known of the function or formula that a name stands for.
+    pub fn signature(&self, symbol: Symbol) -> Option<Signature> {
+        let index = self.names.get(symbol)?.definition?;
+        Some(self.definitions[index as usize].1)
     }
 
     /// Checks the names in brackets, even where macros hide the form of the text. Returns whether
@@ -70,13 +105,12 @@ impl<'a> TypeChecker<'a> {
     /// Checks that a call is that of a function, and that any other operand is a number.
     pub fn function_operand(&mut self, operand: &Expr) {
         match &operand.kind {
-            ExprKind::Call(call)
-                if !call.function.types.intersects(Type::FUNCTION.or(Type::SPLINE)) =>
-            {
+            ExprKind::Call(call) if !call.function.types.intersects(Type::CALLABLE) => {
                 self.flag(|it| {
                     faults::not_callable(&it.library.word(call.name.symbol), call.name.span)
                 });
             }
+            ExprKind::Call(call) => _ = self.check_call(call),
             _ if !operand.types.intersects(Type::FLOAT) => {
                 self.flag(|_| {
                     faults::wrong_type("function", Type::FLOAT, operand.types, operand.span)

@@ -4,6 +4,7 @@ use std::{ptr, slice};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::formula_scope::FormulaIndex;
 use crate::lang::syntax::{Directive, Guard, Library, Macro, Name, Symbol, SyntaxKind, SyntaxNode};
 
 /// Every declaration of a scene, found without regard to control flow.
@@ -17,6 +18,8 @@ pub struct DeclarationIndex<'a> {
     pub is_open: bool,
     /// Whether the word `frames` occurs, without which no `render` block can ask for an animation.
     pub has_frames_item: bool,
+    /// The macros that formulas may call.
+    pub formulas: FormulaIndex,
 }
 
 impl<'a> DeclarationIndex<'a> {
@@ -25,6 +28,9 @@ impl<'a> DeclarationIndex<'a> {
         let mut index = Self { volatile, ..Self::default() };
         let frames = library.symbol("frames");
         let function = library.symbol("function");
+        let formula = library.symbol("formula");
+        let mut formulas = Vec::new();
+        let mut macros = Vec::new();
         let mut included = FxHashSet::default();
         // The runs that are still to be visited, each with the macro that it stands in.
         let mut pending: Vec<(&[SyntaxNode], Option<&Macro>)> = vec![(main, None)];
@@ -36,6 +42,9 @@ impl<'a> DeclarationIndex<'a> {
                 {
                     let parameters = parentheses.children().iter().filter_map(SyntaxNode::word);
                     parameters.for_each(|symbol| index.declare(symbol));
+                }
+                if matches!(node.kind, SyntaxKind::Block { word, .. } if word == formula) {
+                    formulas.push(node.children());
                 }
                 match node.directive() {
                     None if node.children().is_empty() => {}
@@ -51,6 +60,9 @@ impl<'a> DeclarationIndex<'a> {
                         index.is_open |= !library.is_installed(node.span.file);
                     }
                     Some(directive) => {
+                        if let Directive::Macro(defined) = directive {
+                            macros.push(defined);
+                        }
                         let within = index.add_directive(directive, within);
                         let runs =
                             directive.headers().map(slice::from_ref).chain(directive.bodies());
@@ -59,6 +71,7 @@ impl<'a> DeclarationIndex<'a> {
                 }
             }
         }
+        index.formulas = FormulaIndex::new(library, formulas, &macros);
         index
     }
 

@@ -7,6 +7,8 @@ mod blocks;
 mod checker;
 mod defines;
 mod directives;
+mod formula;
+mod formula_scope;
 mod function;
 mod hints;
 mod index;

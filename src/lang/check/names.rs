@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::index::DeclarationIndex;
+use crate::lang::expr::Requirements;
 use crate::lang::schema::{Type, VOCABULARY};
 use crate::lang::syntax::{Library, Macro, Symbol, SyntaxNode};
 
@@ -12,17 +13,27 @@ pub struct NameType<'a> {
     pub types: Type,
     /// The macro, if the name can be no other.
     pub only_macro: Option<&'a Macro>,
+    /// The index of the function or formula among the checker's, if the name can be no other.
+    pub definition: Option<u32>,
+}
+
+/// What the checker knows of a function or a formula.
+#[derive(Clone, Copy)]
+pub enum Signature {
+    /// A function that gives a number, with the count of its parameters.
+    Function(usize),
+    Formula(Requirements),
 }
 
 impl<'a> NameType<'a> {
     pub const ANY: Self = Self::value(Type::ANY);
 
     pub const fn value(types: Type) -> Self {
-        Self { types, only_macro: None }
+        Self { types, only_macro: None, definition: None }
     }
 
     pub fn of_macro(defined: &'a Macro) -> Self {
-        Self { types: Type::MACRO, only_macro: Some(defined) }
+        Self { types: Type::MACRO, only_macro: Some(defined), definition: None }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::mem;
 
 use super::checker::{RunState, TooDeep, TypeChecker};
+use super::formula_scope::Variable;
 use super::names::NameType;
 use super::types::StaticValue;
 use crate::lang::block_reader::BlockProgress;
@@ -57,7 +58,31 @@ impl<'a> ExprInput<'a> for TypeChecker<'a> {
     }
 
     fn name_types(&self, symbol: Symbol) -> Option<Type> {
-        self.names.get(symbol).map(|known| known.types)
+        let variable = self.formula.as_ref().and_then(|scope| scope.variables.get(&symbol));
+        variable.map(|it| it.types()).or_else(|| Some(self.names.get(symbol)?.types))
+    }
+
+    fn name(&self, name: Name) -> Option<Expr> {
+        let Name { symbol, span } = name;
+        let variable = self.formula.as_ref().and_then(|scope| scope.variables.get(&symbol));
+        if let Some(Variable::Parameter(index)) = variable {
+            return Some(expr::formula_parameter(*index, span));
+        }
+        let types = match self.name_types(symbol)? {
+            types if self.formula.is_none() => types,
+            Type::FORMULA => Type::VECTOR,
+            types if types.intersects(Type::FORMULA) => types.or(Type::NUMERIC),
+            types => types,
+        };
+        Some(Expr { kind: ExprKind::Name(symbol), types, span })
+    }
+
+    fn is_in_formula(&self) -> bool {
+        self.formula.is_some()
+    }
+
+    fn formula_call(&mut self, name: Name) -> Result<Option<Expr>, TooDeep> {
+        expr::formula_call(self, name)
     }
 
     fn report(&mut self, fault: impl FnOnce(&Self) -> Diagnostic) -> Result<(), TooDeep> {
@@ -136,15 +161,20 @@ impl<'a> ExprInput<'a> for TypeChecker<'a> {
     fn special_form(&mut self, word: Name, form: SpecialForm<'a>) -> Result<Expr, TooDeep> {
         let types = match form {
             SpecialForm::Block(block) => {
-                self.block(block, word.span)?;
-                block.gives
+                self.outside_formula(|checker| checker.block(block, word.span))?;
+                // Inside another, a formula is an element.
+                if block.gives == Type::FORMULA && self.is_in_formula() {
+                    Type::VECTOR
+                } else {
+                    block.gives
+                }
             }
             SpecialForm::Array => {
                 self.array(word.span)?;
                 Type::ARRAY
             }
             SpecialForm::Function => {
-                self.function()?;
+                self.outside_formula(|checker| checker.function(word.span))?;
                 Type::FUNCTION
             }
             SpecialForm::Defined(parentheses) => {
@@ -167,6 +197,9 @@ impl<'a> ExprInput<'a> for TypeChecker<'a> {
     ) -> Result<Expr, TooDeep> {
         let span = name.span.to(parentheses.span);
         let may_be_macro = callee.types.intersects(Type::MACRO);
+        if self.is_in_formula() && !may_be_macro {
+            return self.call_in_formula(name, callee, parentheses);
+        }
         match callee.kind {
             // The arguments may use the function's parameters, if this is no macro.
             _ if self.is_in_function => {}
@@ -243,7 +276,9 @@ impl<'a> TypeChecker<'a> {
 
     pub fn flag_unknown_name(&mut self, Name { symbol, span }: Name) {
         self.flag(|it| {
-            faults::unknown_name(&it.library.word(symbol), span, &it.names.all(it.library))
+            let mut known = it.names.all(it.library);
+            known.extend(it.formula.iter().flat_map(|scope| scope.words(it.library)));
+            faults::unknown_name(&it.library.word(symbol), span, &known)
         });
     }
 

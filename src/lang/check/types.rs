@@ -21,11 +21,13 @@ pub struct StaticValue {
     /// That of a literal.
     number: Option<f64>,
     components: Option<usize>,
+    /// Whether it is sure to have a value only inside a formula.
+    pub is_symbolic: bool,
 }
 
 impl StaticValue {
-    fn of(types: Type, span: Span) -> Self {
-        Self { types, span, number: None, components: None }
+    pub fn of(types: Type, span: Span) -> Self {
+        Self { types, span, number: None, components: None, is_symbolic: false }
     }
 }
 
@@ -33,13 +35,21 @@ impl TypeChecker<'_> {
     /// Reports each operand that does not fit its place.
     pub fn check_expr(&mut self, expr: &Expr) -> StaticValue {
         let mut found = StaticValue::of(expr.types, expr.span);
+        if self.formula.is_some() {
+            let summary = self.check_directive_value(expr);
+            if expr.types.is_subset_of(Type::NUMERIC) {
+                found.types = summary.sort.types();
+            }
+            return StaticValue { is_symbolic: summary.is_symbolic, ..found };
+        }
         match &expr.kind {
             ExprKind::Constant(Value::Float(number)) => found.number = Some(*number),
             ExprKind::Constant(vector) => found.components = Some(vector.components().len()),
             ExprKind::Text(_)
             | ExprKind::Name(_)
             | ExprKind::Output(_)
-            | ExprKind::Parameter(_) => {}
+            | ExprKind::Parameter(_)
+            | ExprKind::Shared(_) => {}
             ExprKind::Vector(components) => {
                 components.iter().for_each(|it| self.check_number("<...>", it));
                 found.components = Some(components.len());
@@ -88,8 +98,12 @@ impl TypeChecker<'_> {
                 }
                 self.check_number(channel.word, amount);
             }
-            ExprKind::Series(_, parts) => self.check_all(&**parts),
-            ExprKind::Unknown(parts) => self.check_all(parts),
+            ExprKind::Series(series) => {
+                for part in [&series.first, &series.last, &series.term] {
+                    self.check_expr(part);
+                }
+            }
+            ExprKind::Recursion(parts) | ExprKind::Unknown(parts) => self.check_all(parts),
         }
         found
     }
@@ -144,9 +158,11 @@ impl TypeChecker<'_> {
 
     /// Checks a value's type, size and range, as far as they are known.
     pub fn conform(&mut self, owner: &str, param: &Param, found: StaticValue) {
-        let StaticValue { types, span, number, components } = found;
+        let StaticValue { types, span, number, components, is_symbolic } = found;
         let number = number.map(|number| if param.is_integer { number.trunc() } else { number });
-        if types != Type::ANY && !param.accepts(types) {
+        if is_symbolic {
+            self.flag(|_| faults::symbolic(span));
+        } else if types != Type::ANY && !param.accepts(types) {
             let is_quoted_choice = types == Type::STRING && !param.choices.is_empty();
             let help = is_quoted_choice.then(|| "leave out the quotes".to_owned());
             self.flag(|_| {

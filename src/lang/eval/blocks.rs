@@ -13,6 +13,7 @@ use crate::lang::build::body::{Arg, BARE, BRACKETS, Body, BodyEntry};
 use crate::lang::build::{self, textures};
 use crate::lang::expr::{ExprInput, Form};
 use crate::lang::faults;
+use crate::lang::schema::formula::{FORMULA, FUNCTION};
 use crate::lang::schema::{self, Block, Item, Param, SupportLevel, Type, VOCABULARY};
 use crate::lang::source::{Diagnostic, Result, Span};
 use crate::lang::syntax::{Delimiter, Name, SyntaxKind, SyntaxNode};
@@ -159,11 +160,18 @@ impl<'a> BlockInput<'a> for Evaluator<'a> {
         word: Span,
     ) -> Result<()> {
         // A frame's entries go to its scene one by one, so `top_level` reads them.
-        if !block.is(&schema::scene::FRAME)
-            && let Some(entry) = contents.body.entries.last_mut()
-        {
+        let entry = contents.body.entries.last_mut().filter(|_| !block.is(&schema::scene::FRAME));
+        let Some(entry) = entry else { return Ok(()) };
+        let value = if block.is(&FORMULA) {
+            self.formula(word)?
+        } else if block.is(&FUNCTION) {
+            self.function(word)?
+        } else {
             entry.body = Some(Box::new(self.braces(block, word)?));
-        }
+            return Ok(());
+        };
+        self.adopt_notes(&value);
+        entry.args.push(Arg { value, span: self.cursor().since(word) });
         Ok(())
     }
 
@@ -184,7 +192,10 @@ impl<'a> Evaluator<'a> {
     /// A value as a name can get it: several textures in a row are layers of one.
     #[inline]
     pub fn declared_value(&mut self) -> Result<Value> {
-        let (value, _) = self.read(Form::Bare)?;
+        let value = match self.is_in_formula {
+            true => self.value_in_formula()?,
+            false => self.read(Form::Bare)?.0,
+        };
         if value.kind() == Type::TEXTURE { self.with_layers(value) } else { Ok(value) }
     }
 
@@ -206,6 +217,10 @@ impl<'a> Evaluator<'a> {
     /// Reads and builds a block whose word has been taken.
     pub fn block_value(&mut self, word: Name, block: &'static Block) -> Result<Value> {
         self.charge(BLOCK_STEPS, word.span)?;
+        self.declaring = None;
+        if block.is(&FORMULA) {
+            return self.formula(word.span);
+        }
         let mark = self.cx.notes.len();
         let mut contents = BlockContents::new(word.span);
         let mut progress = BlockProgress::start(block);
@@ -268,7 +283,8 @@ impl<'a> Evaluator<'a> {
     pub fn braces(&mut self, block: &'static Block, word: Span) -> Result<Body> {
         self.peek()?;
         let braces = self.expander.cursor.brackets(Delimiter::Curly);
-        self.body(block, word, braces.ok_or_else(|| faults::needs_braces(block, word))?)
+        let braces = braces.ok_or_else(|| faults::needs_braces(block, word))?;
+        self.in_formula(false, |evaluator| evaluator.body(block, word, braces))
     }
 
     fn body(

@@ -4,7 +4,6 @@ use nalgebra::{Rotation3, Unit};
 use smallvec::SmallVec;
 
 use super::evaluator::Evaluator;
-use super::function::select;
 use crate::interrupt;
 use crate::lang::build::body::Arg;
 use crate::lang::build::object::ObjectValue;
@@ -30,6 +29,7 @@ impl Evaluator<'_> {
             BuiltinOp::Constant([number]) => return Ok(Value::Float(*number)),
             BuiltinOp::Constant(components) => return Ok(Value::vector(components)),
             BuiltinOp::Variable => return Ok(self.variable(word, arguments.span)),
+            BuiltinOp::InFormula => return Err(faults::symbolic(arguments.span)),
             _ => {}
         }
         let span = arguments.span;
@@ -208,5 +208,16 @@ impl Evaluator<'_> {
         };
         // Adding 0 keeps `str` from printing -0.
         Ok(Value::vector(vector.add_scalar(0.0).as_slice()))
+    }
+}
+
+/// The argument that `select` picks by the sign of its first.
+fn select(sign: f64, arguments: &[Arg]) -> &Arg {
+    if sign < 0.0 {
+        &arguments[1]
+    } else if sign == 0.0 {
+        &arguments[2]
+    } else {
+        &arguments[arguments.len() - 1]
     }
 }

@@ -29,7 +29,7 @@ impl<'a> Interpreter<'a> for Evaluator<'a> {
     }
 
     fn condition(&mut self, owner: &str) -> Result<f64> {
-        let parsed = expr::expression(self, Form::Full)?;
+        let parsed = self.in_formula(false, |evaluator| expr::expression(evaluator, Form::Full))?;
         self.comparable(owner, &parsed)
     }
 
@@ -124,7 +124,9 @@ impl<'a> Evaluator<'a> {
             Some(equals) => self.expander.cursor.last = *equals,
             None => _ = self.expect(Punct::Equal, "`=`")?,
         }
+        self.declaring = subscripts.is_empty().then_some(name.symbol);
         let mut value = self.declared_value()?;
+        self.declaring = None;
         if let Some(define) = self.defines.iter().find(|it| it.replaces == Some(name.span)) {
             value = self.defined_value(define)?;
         }

@@ -9,6 +9,7 @@ use crate::lang::build::context::BuildContext;
 use crate::lang::expand::{Expander, IncludeArena};
 use crate::lang::options::EvalOptions;
 use crate::lang::source::{Code, Diagnostic, Result, Span};
+use crate::lang::syntax::Symbol;
 
 /// How a scene has read `clock`, `frame_number` and their relatives.
 #[derive(Clone, Copy, Default)]
@@ -28,6 +29,12 @@ pub struct Evaluator<'a> {
     pub cache: ExprCache<'a>,
     /// Inside the side of a `?` that is not chosen, where arithmetic cannot fail.
     pub is_unchosen: bool,
+    /// Inside a `formula`, and not in a block or a directive's header there.
+    pub is_in_formula: bool,
+    /// The scope of each series that is open in a formula, the innermost last.
+    pub series_scopes: Vec<usize>,
+    /// The name whose value is being read, until a block or a `function` begins.
+    pub declaring: Option<Symbol>,
     pub clock_use: ClockUse,
     /// What `render { frames }` has last set. Unlike the other settings, it outlasts a fault.
     pub declared_frames: Option<u32>,
@@ -57,6 +64,9 @@ impl<'a> Evaluator<'a> {
             defines,
             cache: ExprCache::default(),
             is_unchosen: false,
+            is_in_formula: false,
+            series_scopes: Vec::new(),
+            declaring: None,
             clock_use: ClockUse::default(),
             declared_frames: None,
             streams: Vec::new(),
@@ -92,6 +102,9 @@ impl<'a> Evaluator<'a> {
             run: _,
             defines: _,
             is_unchosen: _,
+            is_in_formula: _,
+            series_scopes: _,
+            declaring: _,
             clock_use: _,
             declared_frames: _,
             streams: _,

@@ -4,7 +4,7 @@ use super::evaluator::Evaluator;
 use super::number::plain_number;
 use crate::lang::expr::{self, Expr, ExprInput, ExprKind, Form, Link, Operator};
 use crate::lang::faults;
-use crate::lang::schema::{Builtin, BuiltinOp, Type};
+use crate::lang::schema::{Builtin, BuiltinOp, Selector, Type};
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::lang::syntax::Punct;
 use crate::lang::value::{Components, Value, is_true, operate};
@@ -33,7 +33,7 @@ impl Evaluator<'_> {
     }
 
     #[inline]
-    fn finish(&mut self, parsed: Expr) -> Result<(Value, Span)> {
+    pub fn finish(&mut self, parsed: Expr) -> Result<(Value, Span)> {
         match parsed.kind {
             ExprKind::Constant(value) => Ok((value, parsed.span)),
             _ => Ok((self.evaluate(&parsed)?, parsed.span)),
@@ -82,7 +82,9 @@ impl Evaluator<'_> {
                 let second = self.side(!holds, |evaluator| evaluator.evaluate(second))?;
                 Ok(if holds { first } else { second })
             }
-            ExprKind::Component { operand, index, word } => self.component(operand, *index, *word),
+            ExprKind::Component { operand, selector, word } => {
+                self.component(operand, *selector, *word)
+            }
             ExprKind::Element { array, subscripts } => self.element(array, subscripts, expr.span),
             ExprKind::Builtin(builtin, arguments) => self.builtin(builtin, arguments),
             ExprKind::Call(call) => self.call_function(call),
@@ -102,12 +104,14 @@ impl Evaluator<'_> {
             }
             // `trace` only sets it.
             ExprKind::Output(_) => Ok(Value::Float(0.0)),
-            // The parser gives the evaluator no name without a value, and these others only in the
-            // body of a `function`.
+            ExprKind::Parameter(_) | ExprKind::Series(_) | ExprKind::Shared(_) => {
+                Err(faults::symbolic(expr.span))
+            }
+            // The parser gives the evaluator no name without a value, and recursion only in the body
+            // of a `function`.
             ExprKind::Constant(_)
             | ExprKind::Name(_)
-            | ExprKind::Parameter(_)
-            | ExprKind::Series(..)
+            | ExprKind::Recursion(_)
             | ExprKind::Unknown(_) => {
                 Err(Diagnostic::error(Code::UnknownName, expr.span, "this has no value here"))
             }
@@ -178,15 +182,15 @@ impl Evaluator<'_> {
         }
     }
 
-    fn component(&mut self, operand: &Expr, index: Option<usize>, word: Span) -> Result<Value> {
+    fn component(&mut self, operand: &Expr, selector: Selector, word: Span) -> Result<Value> {
         let value = self.evaluate(operand)?;
         let count = value.components().len();
-        if count > 1 && index.is_some_and(|index| index >= count) {
+        if count > 1 && matches!(selector, Selector::Index(index) if index >= count) {
             let message =
                 format!("a vector of {count} components has no `.{}`", self.cx.library.text(word));
             return Err(Diagnostic::error(Code::Index, word, message));
         }
-        Ok(Value::Float(value.select(index)))
+        Ok(Value::Float(value.select(selector)))
     }
 
     /// Applies `color`, `rgb` or one of its relatives to the value at `span`.

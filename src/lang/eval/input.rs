@@ -4,9 +4,11 @@ use std::mem;
 
 use super::evaluator::Evaluator;
 use super::expression::as_float;
+use super::formula::formula_operand;
 use crate::lang::block_reader::BlockInput;
 use crate::lang::expand::Interpreter;
 use crate::lang::expr::{self, Expr, ExprInput, ExprKind, Form, Link, SpecialForm};
+use crate::lang::schema::formula::FORMULA_FUNCTIONS;
 use crate::lang::schema::{MAX_COMPONENTS, Type};
 use crate::lang::source::{Diagnostic, Result, Span};
 use crate::lang::syntax::{Library, Name, NodeCursor, Symbol, SyntaxKind, SyntaxNode};
@@ -74,6 +76,7 @@ impl<'a> ExprInput<'a> for Evaluator<'a> {
     #[inline(always)]
     fn shortcut(&mut self, form: Form) -> Result<Option<(Value, Span)>> {
         match self.cursor().peek().map(|node| &node.kind) {
+            _ if self.is_in_formula => Ok(None),
             Some(SyntaxKind::Block { .. }) if form != Form::Full => self.lone_block(),
             _ if self.expander.may_repeat() => self.cached_expression(form),
             Some(SyntaxKind::Word(_)) => self.lone_color(),
@@ -83,6 +86,9 @@ impl<'a> ExprInput<'a> for Evaluator<'a> {
 
     #[inline]
     fn shortcut_within(&mut self, parentheses: &'a SyntaxNode) -> Option<Expr> {
+        if self.is_in_formula {
+            return None;
+        }
         let number = self.cache.plain_number_in(parentheses, &self.expander)?;
         Some(Expr::constant(Value::Float(number), parentheses.span))
     }
@@ -91,20 +97,24 @@ impl<'a> ExprInput<'a> for Evaluator<'a> {
     fn name(&self, Name { symbol, span }: Name) -> Option<Expr> {
         Some(match self.expander.scopes.value(symbol)? {
             Value::Float(number) => Expr::constant(Value::Float(*number), span),
+            value if self.is_in_formula => formula_operand(value.clone(), span),
             value => Expr::constant(value.clone(), span),
         })
     }
 
     #[inline]
     fn reduce(&mut self, expr: Expr) -> Result<Expr> {
+        if self.is_in_formula {
+            return self.reduce_in_formula(expr);
+        }
         Ok(Expr::constant(self.evaluate(&expr)?, expr.span))
     }
 
     /// Works in place, which spares each operator a tree.
     #[inline]
     fn reduce_binary(&mut self, mut left: Expr, link: Link) -> Result<Expr> {
-        let (ExprKind::Constant(value), ExprKind::Constant(right)) =
-            (&mut left.kind, &link.operand.kind)
+        let (ExprKind::Constant(value), ExprKind::Constant(right), false) =
+            (&mut left.kind, &link.operand.kind, self.is_in_formula)
         else {
             return self.reduce(left.chained(link));
         };
@@ -112,6 +122,15 @@ impl<'a> ExprInput<'a> for Evaluator<'a> {
         left.types = value.kind();
         left.span = left.span.to(link.operand.span);
         Ok(left)
+    }
+
+    #[inline]
+    fn is_in_formula(&self) -> bool {
+        self.is_in_formula
+    }
+
+    fn formula_call(&mut self, name: Name) -> Result<Option<Expr>> {
+        expr::formula_call(self, name)
     }
 
     fn check_function_operand(&mut self, operand: &Expr) -> Result<()> {
@@ -124,6 +143,9 @@ impl<'a> ExprInput<'a> for Evaluator<'a> {
         when: bool,
         read: impl FnOnce(&mut Self) -> Result<Expr>,
     ) -> Result<Expr> {
+        if self.is_in_formula {
+            return self.nested(read);
+        }
         let holds = is_true(as_float("?", &self.evaluate(condition)?, condition.span)?);
         self.side(holds == when, |evaluator| evaluator.nested(read))
     }
@@ -156,15 +178,24 @@ impl<'a> ExprInput<'a> for Evaluator<'a> {
 
     fn special_form(&mut self, word: Name, form: SpecialForm<'a>) -> Result<Expr> {
         let value = match form {
-            SpecialForm::Block(block) => self.block_value(word, block)?,
+            SpecialForm::Block(block) => {
+                self.in_formula(false, |evaluator| evaluator.block_value(word, block))?
+            }
             SpecialForm::Array => self.array(word.span)?,
-            SpecialForm::Function => self.function(word.span)?,
+            SpecialForm::Function => {
+                self.in_formula(false, |evaluator| evaluator.function(word.span))?
+            }
             SpecialForm::Defined(name) => Value::Float(self.within(name, Self::is_defined)?.into()),
             SpecialForm::Unsupported(builtin) => {
                 return Err(faults::unsupported(builtin.word, builtin.help, word.span));
             }
         };
-        Ok(Expr::constant(value, self.cursor().since(word.span)))
+        let span = self.cursor().since(word.span);
+        Ok(if self.is_in_formula {
+            formula_operand(value, span)
+        } else {
+            Expr::constant(value, span)
+        })
     }
 
     fn call(&mut self, name: Name, callee: Expr, parentheses: &'a SyntaxNode) -> Result<Expr> {
@@ -185,10 +216,10 @@ impl<'a> ExprInput<'a> for Evaluator<'a> {
     }
 
     fn undeclared(&mut self, name: Name) -> Result<Expr> {
-        Err(faults::unknown_name(
-            &self.cx.library.word(name.symbol),
-            name.span,
-            &self.declared_names(),
-        ))
+        let mut known = self.declared_names();
+        if self.is_in_formula {
+            known.extend(FORMULA_FUNCTIONS.iter().map(|builtin| builtin.word.to_owned()));
+        }
+        Err(faults::unknown_name(&self.cx.library.word(name.symbol), name.span, &known))
     }
 }

@@ -379,7 +379,7 @@ fn break_out(expander: &mut Expander, span: Span) -> Result<()> {
 }
 
 fn open_scope(expander: &mut Expander, span: Span) -> Result<()> {
-    if expander.scopes.depth() == MAX_CALLS {
+    if expander.scopes.depth() >= MAX_CALLS {
         let message = format!("macro calls and includes nest more than {MAX_CALLS} deep");
         let help = "a macro that calls itself, or a file that includes itself, needs an `#if` that stops it";
         return Err(Diagnostic::error(Code::Limit, span, message).with_help(help));

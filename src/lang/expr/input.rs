@@ -120,6 +120,16 @@ pub trait ExprInput<'a>: Sized {
         self.reduce(left.chained(link))
     }
 
+    /// Whether this is inside a `formula`, and not in a block or a `function` there.
+    fn is_in_formula(&self) -> bool {
+        false
+    }
+
+    /// Reads the call that a word, just taken, starts, if only a formula has that function.
+    fn formula_call(&mut self, _name: Name) -> Result<Option<Expr>, Self::Error> {
+        Ok(None)
+    }
+
     /// Gets each call and each captured value in the body of a `function`.
     fn check_function_operand(&mut self, _operand: &Expr) -> Result<(), Self::Error> {
         Ok(())

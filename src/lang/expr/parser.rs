@@ -4,7 +4,9 @@ use super::input::{ExprInput, Form, SpecialForm, VectorParts};
 use super::literal::lone_literal;
 use super::tree::{ArgumentList, Expr, ExprKind, FunctionCall, Link, Operator};
 use crate::lang::faults;
-use crate::lang::schema::{Builtin, BuiltinOp, COMPONENTS, MAX_COMPONENTS, Type, VOCABULARY};
+use crate::lang::schema::{
+    Builtin, BuiltinOp, COMPONENTS, MAX_COMPONENTS, Selector, Type, VOCABULARY,
+};
 use crate::lang::source::Span;
 use crate::lang::syntax::{Delimiter, Name, Precedence, Punct, Symbol, SyntaxKind, SyntaxNode};
 use crate::lang::value::{Text, Value};
@@ -16,8 +18,8 @@ pub(super) type ParseResult<'a, I, T = Expr> = Result<T, <I as ExprInput<'a>>::E
 pub(super) trait Setting: Copy {
     fn operand<'a, I: ExprInput<'a>>(self, input: &mut I) -> ParseResult<'a, I>;
 
-    /// `None` unless the sign is a binary operator.
-    fn precedence(self, punct: Punct) -> Option<Precedence>;
+    /// Whether `&` binds tighter than `|`. As in POV-Ray, it does not in the scene itself.
+    fn has_conjunctions<'a>(self, input: &impl ExprInput<'a>) -> bool;
 
     /// Applies a binary operator.
     fn join<'a, I: ExprInput<'a>>(
@@ -39,8 +41,8 @@ impl Setting for InScene {
     }
 
     #[inline]
-    fn precedence(self, punct: Punct) -> Option<Precedence> {
-        punct.precedence()
+    fn has_conjunctions<'a>(self, input: &impl ExprInput<'a>) -> bool {
+        input.is_in_formula()
     }
 
     #[inline]
@@ -112,7 +114,11 @@ pub(super) fn binary<'a, I: ExprInput<'a>>(
         || takes_strings && left.types.intersects(Type::STRING)
     {
         let Some(punct) = input.peek_more()?.and_then(SyntaxNode::punct) else { break };
-        let Some(precedence) = setting.precedence(punct).filter(|&it| it >= loosest) else { break };
+        let precedence = match punct {
+            Punct::And if setting.has_conjunctions(input) => Some(Precedence::Conjunction),
+            _ => punct.precedence(),
+        };
+        let Some(precedence) = precedence.filter(|&it| it >= loosest) else { break };
         // A sign after a string starts the next value, as in `vstr(3, V, " " -1, 0)`.
         if I::IS_GRADUAL && left.types == Type::STRING && punct == Punct::Minus {
             break;
@@ -221,12 +227,12 @@ fn is_tree(operand: &Expr) -> bool {
 }
 
 pub(super) fn component<'a, I: ExprInput<'a>>(input: &mut I, operand: Expr) -> ParseResult<'a, I> {
-    let mut index = None;
+    let mut selector = Selector::Gray;
     match input.cursor_mut().name() {
         Some(Name { symbol, span }) => {
             let text = spelling(symbol);
             match COMPONENTS.iter().find(|(known, _)| *known == text) {
-                Some((_, found)) => index = *found,
+                Some((_, found)) => selector = *found,
                 None => input
                     .report(|it| faults::unknown_component(&it.library().word(symbol), span))?,
             }
@@ -235,7 +241,7 @@ pub(super) fn component<'a, I: ExprInput<'a>>(input: &mut I, operand: Expr) -> P
     }
     let word = input.last();
     let span = operand.span.to(word);
-    let kind = ExprKind::Component { operand: Box::new(operand), index, word };
+    let kind = ExprKind::Component { operand: Box::new(operand), selector, word };
     Ok(Expr { kind, types: Type::FLOAT, span })
 }
 
@@ -255,7 +261,9 @@ pub fn vector_parts<'a, I: ExprInput<'a>>(input: &mut I) -> ParseResult<'a, I, V
         }
         // A name is taken even if it has no number, so that it gets the blame.
         let is_name = node.word().is_some_and(|symbol| {
-            VOCABULARY.get(symbol).is_none() || !I::IS_GRADUAL && input.name_types(symbol).is_some()
+            VOCABULARY.get(symbol).is_none()
+                || input.is_in_formula()
+                || !I::IS_GRADUAL && input.name_types(symbol).is_some()
         });
         let is_component =
             is_name || input.start_types(node).intersects(Type::NUMERIC.or(Type::STRING));
@@ -271,6 +279,11 @@ pub fn vector_parts<'a, I: ExprInput<'a>>(input: &mut I) -> ParseResult<'a, I, V
 /// Parses what a word, which has been taken, starts.
 #[inline]
 fn word<'a, I: ExprInput<'a>>(input: &mut I, name: Name) -> ParseResult<'a, I> {
+    if input.is_in_formula()
+        && let Some(call) = input.formula_call(name)?
+    {
+        return Ok(call);
+    }
     let block = || VOCABULARY.get(name.symbol)?.block;
     // No value is followed by braces, so even a declared word opens its block there.
     let opens_block = input.cursor().is_at(Delimiter::Curly) && block().is_some();

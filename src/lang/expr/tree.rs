@@ -1,8 +1,11 @@
 //! The expression tree, and the rules that give each node its type.
 
+use std::rc::Rc;
+
 use smallvec::{SmallVec, smallvec};
 
-use crate::lang::schema::{Builtin, Type};
+use super::summary::Summary;
+use crate::lang::schema::{Builtin, Selector, Type};
 use crate::lang::source::Span;
 use crate::lang::syntax::{Name, Punct, Symbol};
 use crate::lang::value::{Reference, Text, Value};
@@ -34,8 +37,8 @@ pub enum ExprKind {
     Binary(Box<OperatorChain>),
     /// `A ? B : C`.
     Conditional(Box<[Expr; 3]>),
-    /// `A.x`. The index is `None` for `.gray`.
-    Component { operand: Box<Expr>, index: Option<usize>, word: Span },
+    /// `A.x`.
+    Component { operand: Box<Expr>, selector: Selector, word: Span },
     /// `A[I][J]`.
     Element { array: Box<Expr>, subscripts: Vec<ArgumentList> },
     /// `pi`, `clock` or `sin(A)`.
@@ -48,11 +51,15 @@ pub enum ExprKind {
     Channel { color: Option<Box<Expr>>, channel: &'static Builtin, amount: Box<Expr> },
     /// The name that `trace` is to set.
     Output(Box<Reference>),
-    /// In a `function`: a parameter, or the counter of a series after them, by its position.
+    /// In a `function` or a `formula`: a parameter, or the counter of a series after them, by its
+    /// position.
     Parameter(usize),
-    /// In a `function`: `sum` or `prod`, as its operator, with the first and last value of the
-    /// counter and the term.
-    Series(Punct, Box<[Expr; 3]>),
+    /// In a `function` or a `formula`: `sum` or `prod`.
+    Series(Box<Series>),
+    /// In a `function`: a call of itself.
+    Recursion(Vec<Expr>),
+    /// In a `formula`: what a name stands for.
+    Shared(Rc<SharedExpr>),
     /// What only running the scene can show, with those of its parts that can be checked.
     Unknown(Vec<Expr>),
 }
@@ -90,6 +97,35 @@ pub struct FunctionCall {
     pub name: Name,
     pub function: Expr,
     pub arguments: Vec<Expr>,
+}
+
+/// `sum(Counter, first, last, term)`, or the same with `prod`.
+pub struct Series {
+    /// `+` or `*`.
+    pub operator: Punct,
+    /// The index that the counter has as a parameter.
+    pub counter: usize,
+    pub first: Expr,
+    pub last: Expr,
+    pub term: Expr,
+}
+
+impl Series {
+    /// The operator of the series that a word starts.
+    pub fn operator_of(word: &str) -> Option<Punct> {
+        match word {
+            "sum" => Some(Punct::Plus),
+            "prod" => Some(Punct::Star),
+            _ => None,
+        }
+    }
+}
+
+/// The content of a value of the type `FORMULA`: a whole formula, or the part of one that a `let`,
+/// a `#local` or a macro's parameter names. It is typed and compiled once, however often it is used.
+pub struct SharedExpr {
+    pub expr: Expr,
+    pub summary: Summary,
 }
 
 impl Expr {

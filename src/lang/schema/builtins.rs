@@ -41,25 +41,49 @@ pub enum BuiltinOp {
     Array,
     /// `function`.
     Function,
+    /// A word that has a meaning only in a `formula`.
+    InFormula,
     /// A word of POV-Ray's that is an error where it is evaluated.
     Unsupported,
 }
 
-/// The words that may follow a dot, with the component of each; `gray` has none.
-pub const COMPONENTS: &[(&str, Option<usize>)] = &[
-    ("x", Some(0)),
-    ("y", Some(1)),
-    ("z", Some(2)),
-    ("t", Some(3)),
-    ("u", Some(0)),
-    ("v", Some(1)),
-    ("red", Some(0)),
-    ("green", Some(1)),
-    ("blue", Some(2)),
-    ("filter", Some(3)),
-    ("transmit", Some(4)),
-    ("gray", None),
-    ("grey", None),
+/// What a word after a dot takes from a vector or colour.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Selector {
+    Index(usize),
+    /// The brightness.
+    Gray,
+    /// The height that a colour has in POV-Ray's height fields: red is the high byte, green the low.
+    Height,
+}
+
+impl Selector {
+    /// The components that it adds up, each with its weight. The weights are POV-Ray's.
+    pub fn weights(self) -> Vec<(usize, f64)> {
+        match self {
+            Self::Index(index) => vec![(index, 1.0)],
+            Self::Gray => vec![(0, 0.297), (1, 0.589), (2, 0.114)],
+            Self::Height => vec![(0, 0.996_093), (1, 0.996_093 / 255.0)],
+        }
+    }
+}
+
+/// The words that may follow a dot.
+pub const COMPONENTS: &[(&str, Selector)] = &[
+    ("x", Selector::Index(0)),
+    ("y", Selector::Index(1)),
+    ("z", Selector::Index(2)),
+    ("t", Selector::Index(3)),
+    ("u", Selector::Index(0)),
+    ("v", Selector::Index(1)),
+    ("red", Selector::Index(0)),
+    ("green", Selector::Index(1)),
+    ("blue", Selector::Index(2)),
+    ("filter", Selector::Index(3)),
+    ("transmit", Selector::Index(4)),
+    ("gray", Selector::Gray),
+    ("grey", Selector::Gray),
+    ("hf", Selector::Height),
 ];
 
 /// A word or a line of help.

@@ -9,6 +9,7 @@ pub mod atmosphere;
 mod builtins;
 pub mod camera;
 pub mod finish;
+pub mod formula;
 pub mod ifs;
 pub mod julia;
 pub mod light;
@@ -25,7 +26,7 @@ pub mod transform;
 mod types;
 mod vocabulary;
 
-pub use builtins::{BUILTINS, Builtin, BuiltinOp, COMPONENTS};
+pub use builtins::{BUILTINS, Builtin, BuiltinOp, COMPONENTS, Selector};
 pub use rows::{
     Block, Item, MAX_COMPONENTS, Param, SKIPPED, SWITCH, SupportLevel, block, choice, color, float,
     integer, item, string, unsupported, value, vector,

@@ -46,6 +46,7 @@ types! {
     25 SKY_SPHERE "a sky_sphere",
     26 RAINBOW "a rainbow",
     27 SPLINE "a spline",
+    28 FORMULA "a formula",
 }
 
 impl Type {
@@ -55,6 +56,8 @@ impl Type {
     pub const ANY: Self = Self(u32::MAX);
     /// What arithmetic works on.
     pub const NUMERIC: Self = Self::FLOAT.or(Self::VECTOR).or(Self::COLOR);
+    /// What takes numbers in parentheses, and gives a value.
+    pub const CALLABLE: Self = Self::FUNCTION.or(Self::SPLINE);
 
     /// The union of two sets.
     #[must_use]

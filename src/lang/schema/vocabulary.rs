@@ -8,7 +8,8 @@ use super::builtins::{BUILTINS, Builtin, COMPONENTS};
 use super::rows::{Block, Item};
 use super::types::Type;
 use super::{
-    atmosphere, camera, ifs, julia, light, object, quantum, scene, shapes, textures, transform,
+    atmosphere, camera, formula, ifs, julia, light, object, quantum, scene, shapes, textures,
+    transform,
 };
 use crate::lang::syntax::Symbol;
 
@@ -24,6 +25,7 @@ pub(super) fn value_blocks() -> impl Iterator<Item = &'static Block> {
         julia::BLOCKS,
         quantum::BLOCKS,
         ifs::BLOCKS,
+        formula::BLOCKS,
         shapes::BLOCKS,
         object::BLOCKS,
         light::BLOCKS,

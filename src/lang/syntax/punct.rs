@@ -27,7 +27,7 @@ pub enum Punct {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precedence {
     Logic,
-    /// That of `&` in a `function`. Elsewhere it binds as `|` does.
+    /// That of `&` in a `function` or a `formula`. Elsewhere it binds as `|` does.
     Conjunction,
     Comparison,
     /// The loosest that may stand outside parentheses, where `<` opens a vector.

@@ -2,6 +2,7 @@
 
 use super::components::Components;
 use super::data::Value;
+use crate::lang::schema::Selector;
 use crate::lang::syntax::Punct;
 
 /// Numbers closer than this are equal, and one nearer to 0 is false, as in POV-Ray.
@@ -44,13 +45,12 @@ impl Value {
         }
     }
 
-    /// One component of a numeric value, or its brightness for `None`.
-    pub fn select(&self, component: Option<usize>) -> f64 {
-        let gray = || {
-            let [red, green, blue] = self.promoted();
-            0.297 * red + 0.589 * green + 0.114 * blue
-        };
-        component.map_or_else(gray, |index| self.component(index))
+    /// What a word after a dot takes from a numeric value.
+    pub fn select(&self, selector: Selector) -> f64 {
+        if let Selector::Index(index) = selector {
+            return self.component(index);
+        }
+        selector.weights().iter().map(|&(index, weight)| weight * self.component(index)).sum()
     }
 
     /// Applies a function to each component of a numeric value.
@@ -87,21 +87,6 @@ pub fn operate(operator: Punct, a: f64, b: f64) -> f64 {
         Punct::NotEqual => is_true(a - b),
         Punct::And => is_true(a) && is_true(b),
         _ => is_true(a) || is_true(b),
-    };
-    f64::from(holds)
-}
-
-/// As [`operate`] in the body of a `function`, where POV-Ray compares with no tolerance.
-#[inline]
-pub fn operate_exactly(operator: Punct, a: f64, b: f64) -> f64 {
-    let holds = match operator {
-        Punct::LessEqual => a <= b,
-        Punct::GreaterEqual => a >= b,
-        Punct::Equal => a == b,
-        Punct::NotEqual => a != b,
-        Punct::And => a != 0.0 && b != 0.0,
-        Punct::Or => a != 0.0 || b != 0.0,
-        _ => return operate(operator, a, b),
     };
     f64::from(holds)
 }

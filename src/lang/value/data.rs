@@ -96,6 +96,12 @@ impl Value {
         }
     }
 
+    /// What a block's builder made, if it is a `T`.
+    pub fn downcast<T: Any>(&self) -> Option<&T> {
+        let Self::Block(block) = self else { return None };
+        block.content.as_ref().ok()?.downcast_ref()
+    }
+
     pub fn is_numeric(&self) -> bool {
         matches!(self, Self::Float(_) | Self::Vector(_) | Self::Color(_))
     }

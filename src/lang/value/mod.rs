@@ -6,7 +6,7 @@ mod data;
 mod indexing;
 mod text;
 
-pub use arithmetic::{EPSILON, is_true, operate, operate_exactly};
+pub use arithmetic::{EPSILON, is_true, operate};
 pub use components::Components;
 pub use data::{Array, BlockValue, Value};
 pub use indexing::{Reference, ScopedName, Subscript, unset_element};

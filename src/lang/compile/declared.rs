@@ -1,0 +1,27 @@
+//! The values that can be called.
+
+use crate::formula::Function;
+use crate::lang::schema::Type;
+use crate::lang::value::Value;
+
+/// The content of a value of the type `FUNCTION`.
+#[derive(Clone)]
+pub struct DeclaredFunction {
+    pub function: Function,
+    /// The length of the longest chain of functions and series that it rests on.
+    pub depth: usize,
+}
+
+/// The function that a value is, if it can be called.
+pub fn callable(value: &Value) -> Option<&Function> {
+    value.downcast::<DeclaredFunction>().map(|declared| &declared.function)
+}
+
+/// What a call of a function gives.
+pub fn result_types(function: &Function) -> Type {
+    match function.outputs().len() {
+        1 => Type::FLOAT,
+        5 => Type::COLOR,
+        _ => Type::VECTOR,
+    }
+}

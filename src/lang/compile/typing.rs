@@ -1,0 +1,346 @@
+//! The typing rules of formulas, for the checker and the evaluator alike.
+//!
+//! A value is a number or an element. Which algebra the elements belong to is not known here, so
+//! what a formula needs of one is gathered as its [`Requirements`].
+
+use crate::formula::algebra::ElementFunction;
+use crate::lang::expr::{
+    ArgumentList, Expr, ExprKind, Operator, Requirements, Series, Sort, Summary,
+};
+use crate::lang::faults;
+use crate::lang::schema::formula::FORMULA_INPUTS;
+use crate::lang::schema::{Builtin, BuiltinOp, Selector, Type};
+use crate::lang::source::{Code, Diagnostic, Span};
+use crate::lang::syntax::{Library, Punct, Symbol};
+use crate::lang::value::Value;
+
+/// The most components of an element.
+const MAX_DIMENSION: usize = 4;
+
+/// How a built-in function treats numbers and elements.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Rule {
+    /// It takes numbers alone.
+    Numbers,
+    /// It acts on each component, and a number stands for all of them.
+    Componentwise,
+    /// The algebra has its own: `sin`, `conj` and their like.
+    Analytic,
+    Power,
+    Select,
+    /// From elements to a number: `vlength` and `vdot`.
+    Measure,
+    Normalize,
+    /// From elements to an element, on three components: `vcross` and the rotations.
+    Spatial,
+}
+
+impl Rule {
+    /// `None` for a built-in that only the scene can compute.
+    pub(super) fn of(builtin: &Builtin) -> Option<Self> {
+        Some(match builtin.word {
+            "abs" | "min" | "max" | "clamp" | "floor" | "ceil" | "mod" => Self::Componentwise,
+            word if word == "conj" || ElementFunction::named(word).is_some() => Self::Analytic,
+            "pow" => Self::Power,
+            "select" => Self::Select,
+            "vlength" | "vdot" => Self::Measure,
+            "vnormalize" => Self::Normalize,
+            "vcross" | "vrotate" | "vaxis_rotate" => Self::Spatial,
+            _ => match builtin.op {
+                BuiltinOp::Unary(_) | BuiltinOp::Binary(_) | BuiltinOp::Fold(_) => Self::Numbers,
+                _ => return None,
+            },
+        })
+    }
+}
+
+/// Whether a formula can call this built-in with arguments that depend on `h`.
+pub fn is_formula_function(builtin: &Builtin) -> bool {
+    Rule::of(builtin).is_some()
+}
+
+/// Infers the type of an expression in a formula, and gives its faults. `named` says what else than
+/// its types is known of a name, which only the checker leaves in a tree.
+pub fn infer(
+    library: &Library,
+    expr: &Expr,
+    named: &dyn Fn(Symbol) -> Summary,
+) -> (Summary, Vec<Diagnostic>) {
+    let mut inference =
+        Inference { library, named, summary: Summary::default(), level: 0, faults: Vec::new() };
+    let sort = inference.sort(expr);
+    (Summary { sort, ..inference.summary }, inference.faults)
+}
+
+/// One pass over a tree.
+struct Inference<'a> {
+    library: &'a Library,
+    named: &'a dyn Fn(Symbol) -> Summary,
+    /// Of all that has been passed.
+    summary: Summary,
+    /// How far down the tree the pass is.
+    level: usize,
+    faults: Vec<Diagnostic>,
+}
+
+impl Inference<'_> {
+    fn sort(&mut self, expr: &Expr) -> Sort {
+        self.level += 1;
+        self.summary.depth = self.summary.depth.max(self.level);
+        let sort = self.sort_of_node(expr);
+        self.level -= 1;
+        sort
+    }
+
+    fn sort_of_node(&mut self, expr: &Expr) -> Sort {
+        match &expr.kind {
+            ExprKind::Constant(value) => {
+                self.constant(value.components(), expr.span);
+                self.declared_sort(expr)
+            }
+            ExprKind::Name(symbol) => {
+                self.include((self.named)(*symbol));
+                self.declared_sort(expr)
+            }
+            ExprKind::Shared(shared) => {
+                self.include(Summary { is_symbolic: true, ..shared.summary });
+                shared.summary.sort
+            }
+            ExprKind::Parameter(index) => self.parameter(*index, expr),
+            ExprKind::Vector(components) => self.vector(components, expr.span),
+            ExprKind::Parenthesized(inner) => self.sort(inner),
+            ExprKind::Unary(operator, operand) if operator.punct == Punct::Not => {
+                self.number("!", operand)
+            }
+            ExprKind::Unary(_, operand) => self.sort(operand),
+            ExprKind::Binary(chain) => {
+                let mut left = (self.sort(&chain.first), chain.first.span);
+                for link in &chain.links {
+                    let right = (self.sort(&link.operand), link.operand.span);
+                    left = (self.operator(link.operator, left, right), left.1.to(right.1));
+                }
+                left.0
+            }
+            ExprKind::Conditional(parts) => {
+                self.number("?", &parts[0]);
+                self.joined(&parts[1..])
+            }
+            ExprKind::Component { operand, selector, word } => {
+                self.component(operand, *selector, *word)
+            }
+            ExprKind::Builtin(builtin, arguments) => match Rule::of(builtin) {
+                Some(rule) => self.builtin(builtin, rule, arguments),
+                None => {
+                    if let BuiltinOp::Constant(components) = builtin.op {
+                        self.constant(components, expr.span);
+                    }
+                    self.scene_values(&arguments.values);
+                    self.declared_sort(expr)
+                }
+            },
+            ExprKind::Call(call) => {
+                let name = self.library.word(call.name.symbol);
+                call.arguments.iter().for_each(|argument| _ = self.number(&name, argument));
+                Sort::of(expr.types)
+            }
+            ExprKind::Series(series) => self.series(series, expr.span),
+            ExprKind::Element { subscripts, .. } => {
+                subscripts.iter().for_each(|subscript| self.scene_values(&subscript.values));
+                Sort::Unknown
+            }
+            ExprKind::Unknown(parts) => {
+                // A macro's name is among the parts of its call.
+                let values = parts.iter().filter(|part| part.types.intersects(Type::NUMERIC));
+                values.for_each(|part| _ = self.sort(part));
+                self.declared_sort(expr)
+            }
+            ExprKind::Text(_)
+            | ExprKind::Color(..)
+            | ExprKind::Channel { .. }
+            | ExprKind::Output(_)
+            | ExprKind::Recursion(_) => self.declared_sort(expr),
+        }
+    }
+
+    /// The sort of an operand whose types the parser knows.
+    fn declared_sort(&mut self, expr: &Expr) -> Sort {
+        if !expr.types.intersects(Type::NUMERIC) {
+            let wanted = "a number or an element";
+            self.faults.push(faults::wrong_type("formula", wanted, expr.types, expr.span));
+        }
+        Sort::of(expr.types)
+    }
+
+    /// Takes in what is known of the tree that a name stands for.
+    fn include(&mut self, part: Summary) {
+        self.summary.requirements.merge(part.requirements);
+        self.summary.is_symbolic |= part.is_symbolic;
+        self.summary.reads_counter |= part.reads_counter;
+        self.summary.depth = self.summary.depth.max(self.level + part.depth);
+    }
+
+    fn requirements(&mut self) -> &mut Requirements {
+        &mut self.summary.requirements
+    }
+
+    /// Notes that the text at `span` needs elements of so many components.
+    fn needs_components(&mut self, count: usize, span: Span) {
+        if count > MAX_DIMENSION {
+            let message = format!("an element has at most {MAX_DIMENSION} components");
+            self.faults.push(Diagnostic::error(Code::WrongType, span, message));
+        }
+        self.requirements().merge(Requirements {
+            third_component: (count >= 3).then_some(span),
+            fourth_component: (count >= 4).then_some(span),
+            ..Requirements::default()
+        });
+    }
+
+    /// Zeros at the end of a vector are padding, so `x` and `y` are complex numbers too.
+    fn constant(&mut self, components: &[f64], span: Span) {
+        let last = components.iter().rposition(|component| *component != 0.0);
+        self.needs_components(last.map_or(0, |index| index + 1), span);
+    }
+
+    fn vector(&mut self, components: &[Expr], span: Span) -> Sort {
+        components.iter().for_each(|component| _ = self.number("<...>", component));
+        let is_padding = |it: &Expr| matches!(it.kind, ExprKind::Constant(Value::Float(0.0)));
+        let last = components.iter().rposition(|component| !is_padding(component));
+        self.needs_components(last.map_or(0, |index| index + 1), span);
+        Sort::Element
+    }
+
+    fn parameter(&mut self, index: usize, expr: &Expr) -> Sort {
+        self.summary.is_symbolic = true;
+        match FORMULA_INPUTS.get(index).map(|input| input.word) {
+            Some("h") => {}
+            Some(_) => _ = self.requirements().orbit.get_or_insert(expr.span),
+            None => self.summary.reads_counter = true,
+        }
+        Sort::of(expr.types)
+    }
+
+    /// Checks an operand that `owner` needs to be a number.
+    fn number(&mut self, owner: &str, expr: &Expr) -> Sort {
+        let sort = self.sort(expr);
+        self.expect_number(owner, sort, expr.span)
+    }
+
+    fn expect_number(&mut self, owner: &str, sort: Sort, span: Span) -> Sort {
+        if sort != Sort::Element {
+            return Sort::Number;
+        }
+        let message = format!("`{owner}` needs a number here, but this is an element");
+        let help = "take a component, as in `h.x`, or the length, as in `vlength(h)`";
+        self.faults.push(Diagnostic::error(Code::WrongType, span, message).with_help(help));
+        Sort::Unknown
+    }
+
+    /// The sort of a result that is an element if any of its operands is.
+    fn joined(&mut self, operands: &[Expr]) -> Sort {
+        operands.iter().fold(Sort::Number, |sort, operand| sort.join(self.sort(operand)))
+    }
+
+    /// Checks operands that the scene computes, by its own rules.
+    fn scene_values(&mut self, operands: &[Expr]) {
+        for operand in operands {
+            if infer(self.library, operand, self.named).0.is_symbolic {
+                self.faults.push(faults::symbolic(operand.span));
+            }
+        }
+    }
+
+    fn operator(&mut self, operator: Operator, left: (Sort, Span), right: (Sort, Span)) -> Sort {
+        let is_product = match operator.punct {
+            Punct::Plus | Punct::Minus => false,
+            Punct::Star => left.0 == Sort::Element && right.0 == Sort::Element,
+            Punct::Slash => right.0 == Sort::Element,
+            _ => {
+                let (sort, span) = if left.0 == Sort::Element { left } else { right };
+                let sign = self.library.text(operator.span);
+                return self.expect_number(&sign, sort, span);
+            }
+        };
+        if is_product {
+            self.requirements().product.get_or_insert(operator.span);
+        }
+        left.0.join(right.0)
+    }
+
+    fn component(&mut self, operand: &Expr, selector: Selector, word: Span) -> Sort {
+        match &operand.kind {
+            // These need not become elements, so they may have any number of components.
+            ExprKind::Constant(_) | ExprKind::Builtin(Builtin { params: [], .. }, _) => {}
+            ExprKind::Call(_) | ExprKind::Name(_) => _ = self.sort(operand),
+            _ => {
+                if self.sort(operand) == Sort::Element {
+                    let last = selector.weights().last().map_or(0, |(index, _)| *index);
+                    self.needs_components(last + 1, word);
+                }
+            }
+        }
+        Sort::Number
+    }
+
+    fn series(&mut self, series: &Series, span: Span) -> Sort {
+        let is_product = series.operator == Punct::Star;
+        let word = if is_product { "prod" } else { "sum" };
+        self.summary.is_symbolic = true;
+        self.number(word, &series.first);
+        self.number(word, &series.last);
+        let sort = self.sort(&series.term);
+        if is_product && sort == Sort::Element {
+            self.requirements().product.get_or_insert(span);
+        }
+        sort
+    }
+
+    fn builtin(&mut self, builtin: &Builtin, rule: Rule, list: &ArgumentList) -> Sort {
+        let ArgumentList { values, is_complete, span } = list;
+        let word = builtin.word;
+        self.summary.is_symbolic |= matches!(builtin.op, BuiltinOp::InFormula);
+        let wrong_count = faults::arity(word, builtin.params, values.len(), *span);
+        if wrong_count.is_some() || !is_complete {
+            self.faults.extend(wrong_count.filter(|_| *is_complete));
+            self.joined(values);
+            return Sort::Unknown;
+        }
+        match rule {
+            Rule::Numbers => {
+                values.iter().fold(Sort::Number, |sort, it| sort.join(self.number(word, it)))
+            }
+            Rule::Componentwise => self.joined(values),
+            Rule::Analytic => {
+                let sort = self.sort(&values[0]);
+                if sort == Sort::Element {
+                    self.requirements().product.get_or_insert(*span);
+                }
+                sort
+            }
+            Rule::Power => {
+                let base = self.sort(&values[0]);
+                base.join(self.number(word, &values[1]))
+            }
+            Rule::Select => {
+                let test = self.number(word, &values[0]);
+                test.join(self.joined(&values[1..]))
+            }
+            Rule::Measure => {
+                self.joined(values);
+                Sort::Number
+            }
+            Rule::Normalize | Rule::Spatial => {
+                for (value, param) in values.iter().zip(builtin.params) {
+                    match param.types {
+                        Type::FLOAT => self.number(word, value),
+                        _ => self.sort(value),
+                    };
+                }
+                if rule == Rule::Spatial {
+                    self.needs_components(3, *span);
+                }
+                Sort::Element
+            }
+        }
+    }
+}
