@@ -10,7 +10,8 @@ use super::console::Console;
 use crate::bake::ifs::IfsInfo;
 use crate::bake::quantum::QuantumInfo;
 use crate::bake::{self, BakeContext, SampledFractal};
-use crate::fractal::julia::{ComplexFunction, Julia, Recurrence};
+use crate::formula::algebra::Algebra;
+use crate::fractal::julia::{Julia, Recurrence};
 use crate::job::{Failure, FrameSequence, FrameView, Selection, counted};
 use crate::math::Bounds;
 use crate::scene::{Camera, Lighting, Object, Shape};
@@ -94,11 +95,14 @@ enum FractalInfo {
     Ifs(IfsInfo),
 }
 
-/// The parameters of a Julia solid.
+/// The parameters of a Julia or Mandelbrot solid.
 #[derive(Serialize)]
 struct JuliaInfo {
-    c: [f64; 4],
+    /// A Mandelbrot solid has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    c: Option<[f64; 4]>,
     algebra: &'static str,
+    /// A built-in function's word, or a formula as it is written.
     function: String,
     max_iteration: u32,
     slice_normal: [f64; 4],
@@ -214,15 +218,16 @@ impl ObjectInfo {
 
 impl JuliaInfo {
     fn new(julia: &Julia) -> Self {
-        let (algebra, function) = match julia.recurrence {
-            Recurrence::QuaternionSqr => ("quaternion", ComplexFunction::Sqr),
-            Recurrence::QuaternionCube => ("quaternion", ComplexFunction::Cube),
-            Recurrence::Hypercomplex(function) => ("hypercomplex", function),
+        let function = match &julia.recurrence {
+            Recurrence::QuaternionSqr => "sqr".to_owned(),
+            Recurrence::QuaternionCube => "cube".to_owned(),
+            Recurrence::Hypercomplex(function) => format!("{function:?}").to_lowercase(),
+            Recurrence::Formula(solid) => solid.text.clone(),
         };
         Self {
-            c: julia.c.into(),
-            algebra,
-            function: format!("{function:?}").to_lowercase(),
+            c: (!julia.is_mandelbrot()).then(|| julia.c.into()),
+            algebra: julia.algebra().name(),
+            function,
             max_iteration: julia.iterations,
             slice_normal: julia.slice.normal().into(),
             slice_distance: julia.slice.distance(),
@@ -234,7 +239,7 @@ impl JuliaInfo {
 /// The word that makes such a shape.
 fn kind(shape: &Shape) -> &'static str {
     match shape {
-        Shape::Julia(_) => "julia_fractal",
+        Shape::Julia(julia) => julia.keyword(),
         Shape::Quantum(_) => "quantum_fractal",
         Shape::Ifs(_) => "ifs",
         Shape::Union(_) => "union",
@@ -326,10 +331,14 @@ impl Display for FractalInfo {
 
 impl Display for JuliaInfo {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(f, "c: {}", vector(&self.c))?;
+        if let Some(c) = &self.c {
+            writeln!(f, "c: {}", vector(c))?;
+        }
         writeln!(f, "formula: {} {}", self.algebra, self.function)?;
         writeln!(f, "max_iteration: {}", self.max_iteration)?;
-        writeln!(f, "slice: {}, {}", vector(&self.slice_normal), number(self.slice_distance))?;
+        if self.algebra != Algebra::Triplex.name() {
+            writeln!(f, "slice: {}, {}", vector(&self.slice_normal), number(self.slice_distance))?;
+        }
         write!(f, "bailout: {}", number(self.bailout))
     }
 }

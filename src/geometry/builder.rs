@@ -10,7 +10,7 @@ use super::summary::{CsgOperation, NodeSummary};
 use super::{polytope, support};
 use crate::fractal::distance_field::DistanceField;
 use crate::fractal::ifs::tree::InstanceTree;
-use crate::fractal::julia::{Julia, JuliaField};
+use crate::fractal::julia::Julia;
 use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Transform};
 use crate::scene::ifs::Ifs;
@@ -36,7 +36,7 @@ impl Visitor for NodeBuilder {
     fn compute(&mut self, shape: &Arc<Shape>) -> Self::Output {
         Arc::new(match &**shape {
             Shape::Primitive(primitive) => primitive_node(primitive),
-            Shape::Julia(julia) => marched_node(JuliaField::new(julia), Some(julia)),
+            Shape::Julia(julia) => marched_node(julia.field(), Some(julia)),
             Shape::Quantum(quantum) => sampled_node(shape, quantum.is_flat(), quantum.bounds()),
             Shape::Ifs(ifs) => self.ifs_node(shape, ifs),
             Shape::Union(parts) => self.group_node(CsgOperation::Union, parts),
@@ -141,8 +141,8 @@ fn primitive_node(primitive: &Arc<dyn Primitive>) -> ShapeNode {
     ShapeNode { geometry, summary }
 }
 
-fn marched_node(field: impl DistanceField + 'static, julia: Option<&Julia>) -> ShapeNode {
-    let tracer = SphereTracer::new(field);
+fn marched_node(field: Box<dyn DistanceField>, julia: Option<&Julia>) -> ShapeNode {
+    let tracer = SphereTracer::boxed(field);
     let summary = NodeSummary::fractal(tracer.bounds());
     let solid = MarchedSolid { julia: julia.cloned(), tracer };
     ShapeNode { geometry: Geometry::Marched(Box::new(solid)), summary }

@@ -1,9 +1,10 @@
-//! The sliders of a scene that declares none: c and the slice distance of its first Julia solid.
+//! The sliders of a scene that declares none: c and the slice distance of its first Julia solid,
+//! as far as it has them.
 
 use super::protocol::{Slider, SliderValues};
 use super::text;
+use crate::formula::algebra::Algebra;
 use crate::fractal::julia::{ComplexFunction, Julia, Recurrence, Slice};
-use crate::math::Vec4;
 use crate::scene::visit::{find_leaf, replace_leaves};
 use crate::scene::{Object, Shape};
 
@@ -24,7 +25,7 @@ pub fn first(objects: &[Object]) -> Option<Julia> {
     })
 }
 
-/// The five sliders of `julia`, at its own values.
+/// The sliders of `julia`, at its own values. A Mandelbrot solid has no c, and a triplex no slice.
 pub fn sliders(julia: &Julia) -> Vec<Slider> {
     let slider = |name: &str, declared: f64, help: &str| {
         let radius = declared.abs().ceil().max(MIN_RADIUS);
@@ -32,16 +33,30 @@ pub fn sliders(julia: &Julia) -> Vec<Slider> {
         let help = help.to_owned();
         Slider { name, min: -radius, max: radius, step: STEP, declared, help }
     };
-    let components = C_SLIDERS.iter().zip(&julia.c);
+    let components = C_SLIDERS.iter().zip(constant(julia));
     let c = components.map(|(name, value)| slider(name, *value, "A component of c"));
     let distance = julia.slice.distance();
-    c.chain([slider(SLICE_SLIDER, distance, "The slice's distance from the origin")]).collect()
+    let slice = slider(SLICE_SLIDER, distance, "The slice's distance from the origin");
+    c.chain(has_slice(julia).then_some(slice)).collect()
+}
+
+/// The components of c that a scene can give.
+fn constant(julia: &Julia) -> &[f64] {
+    let count = if julia.is_mandelbrot() { 0 } else { julia.algebra().dimension() };
+    &julia.c.as_slice()[..count]
+}
+
+fn has_slice(julia: &Julia) -> bool {
+    julia.algebra() != Algebra::Triplex
 }
 
 /// `julia` with the values of the sliders that have been moved.
 pub fn adjusted(julia: &Julia, values: &SliderValues) -> Julia {
-    let c = Vec4::from_fn(|axis, _| values.get(C_SLIDERS[axis]).copied().unwrap_or(julia.c[axis]));
-    let distance = values.get(SLICE_SLIDER);
+    let mut c = julia.c;
+    for (component, name) in c.iter_mut().zip(C_SLIDERS).take(constant(julia).len()) {
+        *component = values.get(name).copied().unwrap_or(*component);
+    }
+    let distance = values.get(SLICE_SLIDER).filter(|_| has_slice(julia));
     let slice = distance.and_then(|&distance| Slice::new(julia.slice.normal(), distance).ok());
     Julia { c, slice: slice.unwrap_or(julia.slice), ..julia.clone() }
 }
@@ -57,7 +72,7 @@ pub fn replaced(objects: &[Object], old: &Julia, new: &Julia) -> Vec<Object> {
 /// The solid's own block, without the texture and transforms that its object may have.
 /// `precision` and `bailout` are left out where they have their defaults.
 pub fn text(julia: &Julia) -> String {
-    let recurrence = match julia.recurrence {
+    let recurrence = match &julia.recurrence {
         Recurrence::QuaternionSqr => None,
         Recurrence::QuaternionCube => Some("cube".to_owned()),
         Recurrence::Hypercomplex(ComplexFunction::Pwr(a, b)) => {
@@ -66,15 +81,17 @@ pub fn text(julia: &Julia) -> String {
         Recurrence::Hypercomplex(function) => {
             Some(format!("hypercomplex {function:?}").to_lowercase())
         }
+        Recurrence::Formula(solid) => Some(format!("{} {}", julia.algebra().name(), solid.text)),
     };
     let normal = text::rounded(julia.slice.normal().as_slice(), 9);
+    let distance = text::exact(&[julia.slice.distance()]);
     let items = [
-        Some(text::exact(julia.c.as_slice())),
+        (!julia.is_mandelbrot()).then(|| text::exact(constant(julia))),
         recurrence,
-        Some(format!("slice {normal}, {}", text::exact(&[julia.slice.distance()]))),
+        has_slice(julia).then(|| format!("slice {normal}, {distance}")),
         Some(format!("max_iteration {}", julia.iterations)),
         (julia.precision != 20.0).then(|| format!("precision {}", julia.precision)),
         (julia.bailout != 4.0).then(|| format!("bailout {}", julia.bailout)),
     ];
-    text::block("julia_fractal", &items.into_iter().flatten().collect::<Vec<_>>())
+    text::block(julia.keyword(), &items.into_iter().flatten().collect::<Vec<_>>())
 }

@@ -4,7 +4,7 @@ use super::context::TextureContext;
 use super::kernel::kernel;
 use super::soa::{Scalars, Vectors};
 use super::warp;
-use crate::fractal::julia::{Julia, Recurrence};
+use crate::fractal::julia::{Julia, Recurrence, least_on_orbits};
 use crate::math::{Vec3, Vec4};
 use crate::scene::texture::OrbitTrap;
 use crate::simd::{Mask, Real, Xyz};
@@ -21,7 +21,13 @@ pub fn values(
     let squares = match context.julia {
         Some((julia, to_world)) if julia.iterations > 0 => {
             let starts = warp::inverse_points(level, to_world, &context.surface.positions);
-            match julia.recurrence {
+            match &julia.recurrence {
+                Recurrence::Formula(solid) => {
+                    let starts: Vec<Vec3> = starts.vectors().collect();
+                    let square = |h| plain_square(trap, h);
+                    let least = least_on_orbits(julia, solid, level, &starts, square);
+                    Scalars::from_rows(least.into_iter().map(|square| [square]))
+                }
                 Recurrence::Hypercomplex(_) => Scalars::from_rows(starts.vectors().map(|start| {
                     [julia.orbit(start).map(|h| plain_square(trap, h)).fold(f64::MAX, f64::min)]
                 })),
@@ -81,7 +87,7 @@ fn square<V: Real>(trap: &OrbitTrap, real: V, vector: Xyz<V>) -> V {
     }
 }
 
-/// The same for one iterate. The hypercomplex functions are followed point by point.
+/// The same for one iterate of any other recurrence.
 fn plain_square(trap: &OrbitTrap, iterate: Vec4) -> f64 {
     match trap {
         OrbitTrap::Point(center) => (iterate - center).norm_squared(),

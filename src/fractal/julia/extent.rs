@@ -18,7 +18,7 @@ pub fn radius(julia: &Julia, iterations: u32) -> f64 {
     let power = match julia.recurrence {
         Recurrence::QuaternionSqr | Recurrence::Hypercomplex(ComplexFunction::Sqr) => 2.0,
         Recurrence::QuaternionCube | Recurrence::Hypercomplex(ComplexFunction::Cube) => 3.0,
-        Recurrence::Hypercomplex(_) => return julia.bailout,
+        Recurrence::Hypercomplex(_) | Recurrence::Formula(_) => return julia.bailout,
     };
     let earlier = |limit: f64, _| (limit + julia.c.norm()).powf(1.0 / power).min(julia.bailout);
     (1..iterations.min(MAX_STEPS_BACK)).fold(julia.bailout, earlier)

@@ -1,7 +1,8 @@
-//! A Julia solid as a [`DistanceField`]: its extent, and the choice of kernel for each batch.
+//! The solid of a built-in function as a [`DistanceField`]: its extent, and the choice of kernel for each batch.
 
 use super::definition::{ComplexFunction, Julia, Recurrence};
 use super::extent;
+use super::formula::FormulaField;
 use super::hypercomplex::HypercomplexKernels;
 use super::potential::{Escape, EscapePotential};
 use super::quaternion::QuaternionKernels;
@@ -17,15 +18,15 @@ const MAX_F32_BAILOUT: f64 = 16.0;
 /// The vectors whose orbits are followed in one go: enough to fill the processor's window.
 const ESCAPES: usize = 8;
 
-/// A Julia solid made ready for the vector kernels.
+/// The kernels of a built-in function, with the extent of its solid.
 #[derive(Clone, Debug)]
-pub struct JuliaField {
+struct JuliaField {
     algebra: Algebra,
     slab: Option<SliceSlab>,
     properties: FieldProperties,
 }
 
-/// The kernels of a solid's formula.
+/// The kernels of each algebra.
 #[derive(Clone, Debug)]
 enum Algebra {
     Square(QuaternionKernels<false>),
@@ -34,14 +35,6 @@ enum Algebra {
 }
 
 impl Algebra {
-    fn new(julia: &Julia) -> Self {
-        match julia.recurrence {
-            Recurrence::QuaternionSqr => Self::Square(QuaternionKernels::new(julia)),
-            Recurrence::QuaternionCube => Self::Cube(QuaternionKernels::new(julia)),
-            Recurrence::Hypercomplex(f) => Self::Hypercomplex(HypercomplexKernels::new(julia, f)),
-        }
-    }
-
     fn potential(&self) -> Option<EscapePotential> {
         match self {
             Self::Square(kernels) => kernels.potential,
@@ -51,12 +44,26 @@ impl Algebra {
     }
 }
 
+impl Julia {
+    /// The solid made ready for the vector kernels.
+    pub fn field(&self) -> Box<dyn DistanceField> {
+        let algebra = match &self.recurrence {
+            Recurrence::QuaternionSqr => Algebra::Square(QuaternionKernels::new(self)),
+            Recurrence::QuaternionCube => Algebra::Cube(QuaternionKernels::new(self)),
+            Recurrence::Hypercomplex(f) => {
+                Algebra::Hypercomplex(HypercomplexKernels::new(self, *f))
+            }
+            Recurrence::Formula(solid) => return Box::new(FormulaField::new(self, &solid.formula)),
+        };
+        Box::new(JuliaField::new(self, algebra))
+    }
+}
+
 impl JuliaField {
-    pub fn new(julia: &Julia) -> Self {
-        let algebra = Algebra::new(julia);
+    fn new(julia: &Julia, algebra: Algebra) -> Self {
         let normal = julia.slice.normal();
-        let distance = julia.slice.distance();
         let radius_4d = extent::radius(julia, julia.iterations);
+        let (center, radius) = julia.slice.ball_within(radius_4d);
         let slab = SliceSlab::of(&julia.slice, radius_4d);
         let f32_resolution = if julia.bailout <= MAX_F32_BAILOUT {
             // About a hundred roundings of a coordinate, once lifted to the slice.
@@ -67,8 +74,8 @@ impl JuliaField {
         // The finer the surface's detail, the more cautious the potential's bound.
         let detail = ((f64::from(julia.iterations) - 6.0) / 10.0).clamp(0.0, 1.0);
         let properties = FieldProperties {
-            center: normal.xyz() * distance,
-            radius: (radius_4d * radius_4d - distance * distance).max(0.0).sqrt(),
+            center,
+            radius,
             bounds: extent::bounds(julia),
             tolerance: julia.precision.recip(),
             feature_scale: slab.map_or(1.0, |slab| slab.feature_scale),

@@ -45,7 +45,11 @@ pub struct SphereTracer {
 
 impl SphereTracer {
     pub fn new(field: impl DistanceField + 'static) -> Self {
-        Self { properties: field.properties(), field: Box::new(field) }
+        Self::boxed(Box::new(field))
+    }
+
+    pub fn boxed(field: Box<dyn DistanceField>) -> Self {
+        Self { properties: field.properties(), field }
     }
 
     /// A box around the solid, and within that of its bounding ball.

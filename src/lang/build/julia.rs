@@ -1,10 +1,12 @@
-//! Builds `julia_fractal`.
+//! Builds `julia_fractal` and `mandelbrot_fractal`.
 
 use super::body::{Arg, Body, BodyEntry};
 use super::builder::{BuildFn, built};
 use super::context::BuildContext;
 use super::object;
-use crate::fractal::julia::{ComplexFunction, Julia, Recurrence, Slice, SliceError};
+use super::recurrence::{algebra, is_default_bulb, recurrence};
+use crate::formula::algebra::Algebra;
+use crate::fractal::julia::{Julia, Recurrence, Slice, SliceError};
 use crate::lang::faults::over_limit;
 use crate::lang::options::Dialect;
 use crate::lang::source::{Code, Diagnostic, Result};
@@ -12,38 +14,64 @@ use crate::math::Vec4;
 use crate::scene::Shape;
 
 /// This topic's builders.
-pub const BUILDERS: &[(&str, BuildFn)] = &[("julia_fractal", |cx, body| {
-    let shape = Shape::Julia(julia(cx, body)?);
-    built(object::with_modifiers(cx, shape, body))
-})];
+pub const BUILDERS: &[(&str, BuildFn)] = &[
+    ("julia_fractal", |cx, body| {
+        let shape = Shape::Julia(solid(cx, body, Some(&body[0]))?);
+        built(object::with_modifiers(cx, shape, body))
+    }),
+    ("mandelbrot_fractal", |cx, body| {
+        let shape = Shape::Julia(solid(cx, body, None)?);
+        built(object::with_modifiers(cx, shape, body))
+    }),
+];
 
 /// POV-Ray's default `max_iteration`.
 const DEFAULT_ITERATIONS: u32 = 20;
+/// The default for a Mandelbrot solid: with more, a square's filaments break up into dust.
+const MANDELBROT_ITERATIONS: u32 = 12;
+/// The default for the Mandelbulb, whose detail gets eight times finer with each iteration.
+const BULB_ITERATIONS: u32 = 5;
 /// POV-Ray's default `precision`.
 const DEFAULT_PRECISION: f64 = 20.0;
 /// The default escape radius, which is POV-Ray's for hypercomplex solids.
 const DEFAULT_BAILOUT: f64 = 4.0;
 
-fn julia(cx: &mut BuildContext, body: &Body) -> Result<Julia> {
-    let c = body[0].vec4();
-    let recurrence = recurrence(cx, body)?;
+/// The Julia solid of the constant `c`, or else the Mandelbrot solid.
+fn solid(cx: &mut BuildContext, body: &Body, c: Option<&Arg>) -> Result<Julia> {
+    let algebra = algebra(body);
+    let is_mandelbrot = c.is_none();
+    let c = c.map_or(Ok(Vec4::zeros()), |arg| constant(arg, algebra))?;
+    let recurrence = recurrence(cx, body, is_mandelbrot)?;
     let iterations = match body.arg("max_iteration") {
         Some(arg) => iterations(cx, arg)?,
-        None => DEFAULT_ITERATIONS,
+        None if !is_mandelbrot => DEFAULT_ITERATIONS,
+        None if is_default_bulb(body) => BULB_ITERATIONS,
+        None => MANDELBROT_ITERATIONS,
     };
     let slice = match body.last("slice") {
-        Some(entry) => slice(entry)?,
+        Some(entry) => slice(entry, algebra)?,
         None => Slice::default(),
     };
     let precision = body.float_or("precision", DEFAULT_PRECISION).max(1.0);
-    let bailout = body.float_or("bailout", default_bailout(cx.dialect, recurrence, c));
+    let bailout = body.float_or("bailout", default_bailout(cx.dialect, &recurrence, c));
     Ok(Julia { c, recurrence, iterations, precision, slice, bailout })
 }
 
+fn constant(arg: &Arg, algebra: Algebra) -> Result<Vec4> {
+    match arg.components() {
+        _ if algebra != Algebra::Triplex => Ok(arg.vec4()),
+        [_, _, _, fourth] if *fourth != 0.0 => Err(arg
+            .bad_value("c has a fourth component, but `triplex` has only three")
+            .with_help("leave it out, or use `quaternion`")),
+        _ => Ok(arg.vec4().xyz().push(0.0)),
+    }
+}
+
 /// For POV-Ray, a quaternion orbit escapes at the radius of the solid's bounding sphere.
-fn default_bailout(dialect: Dialect, recurrence: Recurrence, c: Vec4) -> f64 {
-    let is_quaternion = !matches!(recurrence, Recurrence::Hypercomplex(_));
-    if is_quaternion && dialect == Dialect::Povray {
+fn default_bailout(dialect: Dialect, recurrence: &Recurrence, c: Vec4) -> f64 {
+    let is_povray_quaternion =
+        matches!(recurrence, Recurrence::QuaternionSqr | Recurrence::QuaternionCube);
+    if is_povray_quaternion && dialect == Dialect::Povray {
         (1.0 + c.norm()).min(2.0)
     } else {
         DEFAULT_BAILOUT
@@ -62,7 +90,12 @@ fn iterations(cx: &mut BuildContext, arg: &Arg) -> Result<u32> {
     Ok(arg.float().max(1.0) as u32)
 }
 
-fn slice(entry: &BodyEntry) -> Result<Slice> {
+fn slice(entry: &BodyEntry, algebra: Algebra) -> Result<Slice> {
+    if algebra == Algebra::Triplex {
+        let message = "`triplex` has three components, so there is no fourth to `slice`";
+        let help = "remove `slice`; to cut the solid open, subtract a `plane` in a `difference`";
+        return Err(Diagnostic::error(Code::Conflict, entry.span, message).with_help(help));
+    }
     let normal = &entry[0];
     Slice::new(normal.vec4(), entry[1].float()).map_err(|error| match error {
         SliceError::ZeroNormal => normal
@@ -74,73 +107,5 @@ fn slice(entry: &BodyEntry) -> Result<Slice> {
                  a steep slice",
             )
         }
-    })
-}
-
-fn recurrence(cx: &mut BuildContext, body: &Body) -> Result<Recurrence> {
-    let algebra = body.last_of(&["quaternion", "hypercomplex"]);
-    let is_hypercomplex = algebra.is_some_and(|entry| entry.word == "hypercomplex");
-    let named = body.entries.iter().rev().find_map(|entry| Some((entry, function(entry)?)));
-    match (named, is_hypercomplex) {
-        (None, true) => Ok(Recurrence::Hypercomplex(ComplexFunction::Sqr)),
-        (Some((entry, function)), true) => {
-            if cx.dialect == Dialect::Povray
-                && let Some(defect) = povray_defect(function)
-            {
-                let word = entry.word;
-                let message = format!(
-                    "POV-Ray draws hypercomplex `{word}` {defect}; qfs draws the true solid"
-                );
-                cx.defer_warning(Diagnostic::warning(Code::Differs, entry.span, message));
-            }
-            Ok(Recurrence::Hypercomplex(function))
-        }
-        (None | Some((_, ComplexFunction::Sqr)), false) => Ok(Recurrence::QuaternionSqr),
-        (Some((_, ComplexFunction::Cube)), false) => Ok(Recurrence::QuaternionCube),
-        (Some((entry, _)), false) => {
-            let word = entry.word;
-            let message =
-                format!("`{word}` needs `hypercomplex`: quaternions have only `sqr` and `cube`");
-            let help = match algebra {
-                Some(_) => "write `hypercomplex` in place of `quaternion`",
-                None => "add `hypercomplex` to the block",
-            };
-            Err(Diagnostic::error(Code::Conflict, entry.span, message).with_help(help))
-        }
-    }
-}
-
-/// How POV-Ray misdraws a hypercomplex function, if it does.
-fn povray_defect(function: ComplexFunction) -> Option<&'static str> {
-    match function {
-        ComplexFunction::Sqr | ComplexFunction::Reciprocal => None,
-        ComplexFunction::Cube => Some("as `sqr`"),
-        ComplexFunction::Acos | ComplexFunction::Acosh => Some("off its principal branch"),
-        _ => Some("with a misplaced surface and wrong normals"),
-    }
-}
-
-/// The function that an entry names, if it names one.
-fn function(entry: &BodyEntry) -> Option<ComplexFunction> {
-    Some(match entry.word {
-        "sqr" => ComplexFunction::Sqr,
-        "cube" => ComplexFunction::Cube,
-        "exp" => ComplexFunction::Exp,
-        "reciprocal" => ComplexFunction::Reciprocal,
-        "ln" => ComplexFunction::Ln,
-        "pwr" => ComplexFunction::Pwr(entry[0].float(), entry[1].float()),
-        "sin" => ComplexFunction::Sin,
-        "cos" => ComplexFunction::Cos,
-        "tan" => ComplexFunction::Tan,
-        "sinh" => ComplexFunction::Sinh,
-        "cosh" => ComplexFunction::Cosh,
-        "tanh" => ComplexFunction::Tanh,
-        "asin" => ComplexFunction::Asin,
-        "acos" => ComplexFunction::Acos,
-        "atan" => ComplexFunction::Atan,
-        "asinh" => ComplexFunction::Asinh,
-        "acosh" => ComplexFunction::Acosh,
-        "atanh" => ComplexFunction::Atanh,
-        _ => return None,
     })
 }

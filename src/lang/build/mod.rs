@@ -18,6 +18,7 @@ pub mod object;
 mod object_value;
 mod palette;
 mod quantum;
+mod recurrence;
 mod registry;
 mod shapes;
 pub mod textures;

@@ -1,31 +1,49 @@
-//! Julia solids.
+//! Julia and Mandelbrot solids.
 
+use super::formula::FORMULA_ITEM;
 use super::object::MODIFIERS;
 use super::textures::MATERIALS;
 use super::transform::TRANSFORMS;
 use super::{Block, Item, Type, block, float, integer, item, vector};
 
 /// This topic's blocks that are values.
-pub static BLOCKS: &[&Block] = &[&JULIA];
+pub static BLOCKS: &[&Block] = &[&JULIA, &MANDELBROT];
 
 /// `julia_fractal { ... }`.
 static JULIA: Block = block("julia_fractal", "A 3-D slice of the 4-D Julia set of h -> f(h) + c.")
     .gives(Type::OBJECT)
     .short_form()
     .leading(&[vector("c", 4)])
-    .items(&[ITEMS, MODIFIERS, TRANSFORMS, MATERIALS]);
+    .items(&[ALGEBRAS, JULIA_ITERATIONS, ITEMS, MODIFIERS, TRANSFORMS, MATERIALS]);
+
+/// `mandelbrot_fractal { ... }`.
+static MANDELBROT: Block = block(
+    "mandelbrot_fractal",
+    "A Mandelbrot set: each point is its own c. With `triplex`, a Mandelbulb.",
+)
+.gives(Type::OBJECT)
+.items(&[ALGEBRAS, MANDELBROT_ITERATIONS, ITEMS, MODIFIERS, TRANSFORMS, MATERIALS]);
 
 const fn function(word: &'static str, help: &'static str) -> Item {
     item(word, help).group("function")
 }
 
-/// The items that only `julia_fractal` has.
-static ITEMS: &[Item] = &[
-    item("quaternion", "The default algebra; it has `sqr` and `cube`.").group("algebra"),
+static ALGEBRAS: &[Item] = &[
+    item("quaternion", "The default algebra; it has `sqr`, `cube` and any `formula`.")
+        .group("algebra"),
     item("hypercomplex", "The commutative algebra, which has all 18 functions.").group("algebra"),
+    item("triplex", "Points of space, which have powers. The default formula is pow(h, 8) + c.")
+        .group("algebra"),
+];
+
+const MAX_ITERATION: Item =
     item("max_iteration", "How many iterates have to stay within the bailout. More adds detail.")
-        .takes(&[integer("count")])
-        .default("20"),
+        .takes(&[integer("count")]);
+static JULIA_ITERATIONS: &[Item] = &[MAX_ITERATION.default("20")];
+static MANDELBROT_ITERATIONS: &[Item] = &[MAX_ITERATION.default("12, or 5 for the Mandelbulb")];
+
+/// The other items that the two blocks share.
+static ITEMS: &[Item] = &[
     item("precision", "No part thicker than its reciprocal is missed. Under 1 counts as 1.")
         .takes(&[float("precision")])
         .default("20"),
@@ -35,6 +53,7 @@ static ITEMS: &[Item] = &[
     item("bailout", "The escape radius. For quaternions in a .pov file, min(2, 1 + length of c).")
         .takes(&[float("radius").above(0.0).at_most(1e15)])
         .default("4"),
+    FORMULA_ITEM,
     function("sqr", "f(h) = h², the default."),
     function("cube", "f(h) = h³."),
     function("exp", "f(h) = exp h."),

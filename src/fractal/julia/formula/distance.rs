@@ -1,0 +1,207 @@
+//! Signed distance bounds, from how an orbit spreads a ball round its point.
+//!
+//! A ball of radius s becomes one of about `slope s + curvature bend s²`. A step with the stretches
+//! J by the iterate and C by the constant takes
+//!
+//! ```text
+//! slope -> J slope + C,     bend -> J bend + slope².
+//! ```
+//!
+//! The slope is the running derivative of Hart, Sandin and Kauffman ("Ray Tracing Deterministic 3-D
+//! Fractals", 1989). Alone, it would promise an endless step at a critical point.
+
+use super::growth::{PowerGrowth, escape_radius};
+use super::program::OrbitLoop;
+use super::samples::usual_radius;
+use super::singularities::Singularities;
+use super::step::{Arguments, Components, Step, dot, length, lesser};
+use super::stretch::Stretch;
+use crate::formula::Term;
+use crate::fractal::distance_field::SurfaceSide;
+use crate::simd::Scalar;
+
+/// Keeps a decaying slope, and its square, away from the slow subnormal numbers.
+const TINY: f64 = f32::TINY;
+/// More than any distance or squared length that counts, and finite in `f32`.
+const HUGE: f64 = 1e36;
+/// The share of Newton's step that is taken. A ball that reaches into a sphere fold is stretched more
+/// than its centre.
+const NEWTON_SAFETY: f64 = 0.75;
+/// From inside, the slope is trusted until a ball has this share of the usual radius. A power's
+/// grows quickly beyond that.
+const INSIDE_TRUST: f64 = 1.0 / 16.0;
+
+/// What the bounds know of a solid, for one side of its surface.
+#[derive(Clone, Copy)]
+pub struct SpreadModel<'s> {
+    pub step: &'s Step,
+    pub stretch: &'s Stretch,
+    pub singularities: &'s Singularities,
+    pub side: SurfaceSide,
+}
+
+/// How far the orbits round a point have spread.
+#[derive(Clone, Copy)]
+struct Spread<'g> {
+    slope: Term<'g>,
+    bend: Term<'g>,
+    /// The radius of the ball whose orbits have met no singularity.
+    clearance: Term<'g>,
+}
+
+impl SpreadModel<'_> {
+    fn stops_at_singularities(&self) -> bool {
+        self.side != SurfaceSide::Neither && !self.singularities.is_empty()
+    }
+
+    fn start<'g>(&self, clearance: Term<'g>) -> Spread<'g> {
+        let slope = clearance.constant(self.step.lift_stretch());
+        Spread { slope, bend: slope.constant(0.0), clearance }
+    }
+
+    fn advance<'g>(&self, spread: Spread<'g>, at: Arguments<'g>) -> Spread<'g> {
+        let Spread { slope, bend, mut clearance } = spread;
+        let [by_iterate, by_constant] = self.stretch.at(self.step, at);
+        if self.stops_at_singularities() {
+            clearance = self.singularities.clearance(self.step, at, slope, clearance);
+        }
+        let own_slope = match by_constant.as_constant() {
+            Some(0.0) => slope.constant(TINY),
+            _ => by_constant * self.step.lift_stretch(),
+        };
+        let bend = by_iterate * bend + slope * slope;
+        Spread { slope: by_iterate * slope + own_slope, bend, clearance }
+    }
+
+    /// The radius of the ball whose iterates stay within `margin` of its centre's.
+    fn radius<'g>(&self, spread: Spread<'g>, margin: Term<'g>) -> Term<'g> {
+        let linear = margin / spread.slope;
+        if self.stretch.curvature == 0.0 {
+            return linear;
+        }
+        lesser(linear, (margin / (spread.bend * self.stretch.curvature)).sqrt())
+    }
+
+    /// `size` with the sign of an orbit whose longest iterate has the squared length `norm`.
+    fn signed<'g>(&self, norm: Term<'g>, size: Term<'g>) -> Term<'g> {
+        // An overflow promises nothing.
+        let size = size.lt(HUGE).select(size.max(0.0), 0.0);
+        norm.le(self.step.bailout.powi(2)).select(-size, size + TINY)
+    }
+}
+
+/// The bound from outside the solid of a power, by its escape potential. See `julia::potential`.
+pub struct PotentialBound<'s> {
+    pub model: SpreadModel<'s>,
+    pub power: PowerGrowth,
+}
+
+/// The squared length of the last iterate that counts, the number of the step to it, and its spread.
+impl OrbitLoop<5> for PotentialBound<'_> {
+    fn limit(&self) -> f64 {
+        escape_radius(self.model.step, Some(self.power)).powi(2)
+    }
+
+    fn start<'g>(&self, h: Components<'g>, _: Term<'g>) -> [Term<'g>; 5] {
+        // Far away the potential's bound grows as r ln r, and overtakes the distance.
+        let far_field = (length(h) * 0.5 + 2.0 * self.power.unit) / self.model.step.lift_stretch();
+        let Spread { slope, bend, clearance } = self.model.start(far_field);
+        [dot(h, h), slope.constant(-1.0), slope, bend, clearance]
+    }
+
+    fn advance<'g>(&self, state: [Term<'g>; 5], at: Arguments<'g>) -> [Term<'g>; 5] {
+        let [norm, iteration, slope, bend, clearance] = state;
+        let spread = self.model.advance(Spread { slope, bend, clearance }, at);
+        let next = self.model.step.next(at);
+        let next_norm = dot(next, next);
+        let running = norm.le(self.limit());
+        let is_within = norm.le(self.model.step.bailout.powi(2));
+        // No sample has come back from beyond the bailout, but the side must be right if one does.
+        let floor = is_within.select(0.0, norm);
+        [
+            running.select(next_norm.lt(floor).select(floor, next_norm), norm),
+            running.select(at.iteration, iteration),
+            running.select(spread.slope, slope),
+            running.select(spread.bend, bend),
+            is_within.select(spread.clearance, clearance),
+        ]
+    }
+
+    fn finish<'g>(&self, state: [Term<'g>; 5]) -> Vec<Term<'g>> {
+        let [norm, iteration, slope, bend, clearance] = state;
+        let Step { bailout, count, .. } = *self.model.step;
+        let bailout_log = (bailout / self.power.unit).ln();
+        let excess = (norm * bailout.powi(-2)).ln() * 0.5;
+        let log = excess.max(0.0) + bailout_log;
+        // Each step that is left out would have multiplied the logarithm by the degree.
+        let is_complete = iteration.equals(f64::from(count) - 1.0);
+        let head_start = is_complete.select(0.0, bailout_log * (1.0 - self.power.degree.recip()));
+        let squares = (excess + head_start).abs() * (log + bailout_log - head_start);
+        let margin = norm.sqrt() * squares / (log * 2.0);
+        let radius = self.model.radius(Spread { slope, bend, clearance }, margin);
+        vec![self.model.signed(norm, clearance.lt(radius).select(clearance, radius))]
+    }
+}
+
+/// The bound for any solid and side, by Newton's step from each iterate to the bailout. A ball is
+/// outside if one of its iterates is beyond that, and inside if all are within. So the signed bound
+/// is the greatest of the iterates' own.
+pub struct NewtonBound<'s> {
+    pub model: SpreadModel<'s>,
+}
+
+impl NewtonBound<'_> {
+    /// The signed bound from one iterate, of the squared length `norm`.
+    fn of_iterate<'g>(&self, norm: Term<'g>, spread: Spread<'g>) -> Term<'g> {
+        let step = self.model.step;
+        let mut excess = norm.gt(HUGE).select(HUGE, norm).sqrt() - step.bailout;
+        if self.model.side == SurfaceSide::Inside {
+            excess = excess.max(-INSIDE_TRUST * usual_radius(step));
+        }
+        if !self.model.stops_at_singularities() && self.model.stretch.curvature == 0.0 {
+            return excess / spread.slope;
+        }
+        let radius = self.model.radius(spread, excess.abs());
+        if !self.model.stops_at_singularities() {
+            return radius.copysign(excess);
+        }
+        // Where the formula is undefined, it is so up to the edge of its domain.
+        let bound = spread.clearance.lt(radius).select(spread.clearance, radius).copysign(excess);
+        norm.equals(norm).select(bound, spread.clearance)
+    }
+}
+
+/// The squared length of the longest iterate, the bound so far, and the spread.
+impl OrbitLoop<5> for NewtonBound<'_> {
+    fn limit(&self) -> f64 {
+        escape_radius(self.model.step, None).powi(2)
+    }
+
+    fn start<'g>(&self, h: Components<'g>, _: Term<'g>) -> [Term<'g>; 5] {
+        let norm = dot(h, h);
+        let Spread { slope, bend, clearance } = self.model.start(norm.constant(HUGE));
+        [norm, (norm.sqrt() - self.model.step.bailout) / slope, slope, bend, clearance]
+    }
+
+    fn advance<'g>(&self, state: [Term<'g>; 5], at: Arguments<'g>) -> [Term<'g>; 5] {
+        let [norm, bound, slope, bend, clearance] = state;
+        let spread = self.model.advance(Spread { slope, bend, clearance }, at);
+        let next = self.model.step.next(at);
+        let next_norm = dot(next, next);
+        let own_bound = self.of_iterate(next_norm, spread);
+        let running = norm.le(self.limit());
+        [
+            // A NaN takes the place of the longest.
+            running.select(next_norm.le(norm).select(norm, next_norm), norm),
+            running.select(bound, f64::INFINITY).lt(own_bound).select(own_bound, bound),
+            spread.slope,
+            spread.bend,
+            spread.clearance,
+        ]
+    }
+
+    fn finish<'g>(&self, [norm, bound, ..]: [Term<'g>; 5]) -> Vec<Term<'g>> {
+        let is_inside = norm.le(self.model.step.bailout.powi(2));
+        vec![self.model.signed(norm, bound * is_inside.select(-NEWTON_SAFETY, NEWTON_SAFETY))]
+    }
+}

@@ -1,0 +1,126 @@
+//! Stream compaction of a batch of orbits, as they are left.
+
+use crate::formula::{Column, TAPE_LANES};
+use crate::fractal::distance_field::MAX_LANES;
+use crate::simd::{Level, Mask, Real, Scalar, dispatch};
+
+/// Which point each lane of a batch belongs to. A lane is *active* until it is *retired*: moved to
+/// the columns from which the results are computed.
+pub struct OrbitLanes<'p, E> {
+    level: Level,
+    /// An orbit is running while its first column is at most this.
+    limit: f64,
+    /// The columns that a lane takes along when it is retired.
+    recorded: &'p [usize],
+    active: usize,
+    retired: usize,
+    /// The points of the active lanes and of the retired ones, each as `E::WHOLE` plus its row.
+    /// `None` while they are in order.
+    points: Option<[Column<E>; 2]>,
+}
+
+/// The work that a step takes, in the blocks of [`MAX_LANES`] lanes that a tape computes at once.
+pub struct RunningCount {
+    pub blocks_now: usize,
+    pub blocks_if_packed: usize,
+}
+
+impl<'p, E: Scalar> OrbitLanes<'p, E> {
+    pub fn new(level: Level, count: usize, limit: f64, recorded: &'p [usize]) -> Self {
+        Self { level, limit, recorded, active: count, retired: 0, points: None }
+    }
+
+    pub fn active(&self) -> usize {
+        self.active
+    }
+
+    /// Copies the active lanes of each of the columns `from`.
+    pub fn copy(&self, from: &[Column<E>], to: &mut [Column<E>]) {
+        for (from, to) in from.iter().zip(to) {
+            to[..self.active].copy_from_slice(&from[..self.active]);
+        }
+    }
+
+    pub fn count_running(&self, first_column: &Column<E>) -> RunningCount {
+        let limit = E::of(self.limit);
+        let numbers = first_column[..self.active].iter();
+        let running: u32 = numbers.map(|number| u32::from(*number <= limit)).sum();
+        RunningCount {
+            blocks_now: self.active.div_ceil(MAX_LANES),
+            blocks_if_packed: (running as usize).div_ceil(MAX_LANES),
+        }
+    }
+
+    /// Retires the orbits that have been left into `records`, and closes the gaps in `columns`.
+    pub fn pack(&mut self, columns: &mut [Column<E>], records: &mut [Column<E>]) {
+        dispatch!(self.level, simd => self.pack_in::<E::Register<_>>(simd, columns, records));
+    }
+
+    #[inline(always)]
+    fn pack_in<V: Real<Scalar = E>>(
+        &mut self,
+        simd: V::Simd,
+        columns: &mut [Column<E>],
+        records: &mut [Column<E>],
+    ) {
+        let in_order = || [std::array::from_fn(|row| E::of(E::WHOLE + row as f64)); 2];
+        let [active_points, retired_points] = self.points.get_or_insert_with(in_order);
+        let mut kept = 0;
+        for row in (0..self.active).step_by(V::LANES) {
+            let present = V::mask(simd, (1 << V::LANES.min(self.active - row)) - 1);
+            let within_limit = V::load(simd, &columns[0][row..]).le(self.limit);
+            let running = present & within_limit;
+            let left = present & !within_limit;
+            let points = V::load(simd, &active_points[row..]);
+
+            append(points, left, &mut retired_points[self.retired..]);
+            for (record, column) in records.iter_mut().zip(self.recorded) {
+                append(V::load(simd, &columns[*column][row..]), left, &mut record[self.retired..]);
+            }
+            self.retired += left.bits().count_ones() as usize;
+
+            points.store_packed(running, &mut active_points[kept..]);
+            for column in columns.iter_mut() {
+                V::load(simd, &column[row..]).store_packed(running, &mut column[kept..]);
+            }
+            kept += running.bits().count_ones() as usize;
+        }
+        self.active = kept;
+    }
+
+    /// Retires the lanes that are still active.
+    pub fn retire_all(&mut self, columns: &[Column<E>], records: &mut [Column<E>]) {
+        let rows = self.retired..self.retired + self.active;
+        for (record, column) in records.iter_mut().zip(self.recorded) {
+            record[rows.clone()].copy_from_slice(&columns[*column][..self.active]);
+        }
+        if let Some([active_points, retired_points]) = &mut self.points {
+            retired_points[rows.clone()].copy_from_slice(&active_points[..self.active]);
+        }
+        self.retired = rows.end;
+        self.active = 0;
+    }
+
+    /// Writes the retired lanes' `results` to the rows of their points.
+    pub fn restore_order(&self, results: &Column<E>, rows: &mut [E]) {
+        let results = &results[..self.retired];
+        let Some([_, points]) = &self.points else {
+            return rows[..results.len()].copy_from_slice(results);
+        };
+        for (result, point) in results.iter().zip(points) {
+            rows[point.past_whole() % TAPE_LANES] = *result;
+        }
+    }
+}
+
+/// Like `store_packed`, for a `rest` of a column that may have room for just the lanes of `keep`.
+#[inline(always)]
+fn append<V: Real>(lanes: V, keep: V::Mask, rest: &mut [V::Scalar]) {
+    if rest.len() >= V::LANES {
+        lanes.store_packed(keep, rest);
+    } else {
+        let mut packed = [V::Scalar::of(0.0); MAX_LANES];
+        lanes.store_packed(keep, &mut packed);
+        rest.copy_from_slice(&packed[..rest.len()]);
+    }
+}
