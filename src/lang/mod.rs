@@ -19,7 +19,7 @@
 mod block_reader;
 mod build;
 mod check;
-mod compile;
+pub mod compile;
 pub mod eval;
 mod expand;
 mod expr;

@@ -2,17 +2,21 @@
 
 use std::collections::HashSet;
 
-use super::cursor::CursorContext;
+use super::cursor::{BodyKind, CursorContext};
 use super::definitions::{DefinitionIndex, DefinitionKind};
 use super::describe::{self, DIRECTIVES, Description};
 use super::documents::DocumentView;
 use super::paired_tokens::PairedTokens;
 use super::protocol::{CompletionItem, CompletionItemKind as Kind, MarkupContent};
 use crate::fractal::density::Palette;
+use crate::lang::schema::formula::LET;
 use crate::lang::schema::{
-    BUILTINS, Block, BuiltinOp, COMPONENTS, Param, SupportLevel, Type, VOCABULARY,
+    BUILTINS, Block, Builtin, BuiltinOp, COMPONENTS, Param, SupportLevel, Type, VOCABULARY,
 };
 use crate::lang::syntax::{Token, TokenKind, tokens};
+
+/// The blocks that a function can be made from.
+const FUNCTION_SOURCES: [&str; 4] = ["pattern", "pigment", "spline", "transform"];
 
 /// Everything that may stand at `offset`, the most likely first. The editor does the filtering.
 pub fn complete(document: &DocumentView, offset: usize) -> Vec<CompletionItem> {
@@ -44,6 +48,7 @@ pub fn complete(document: &DocumentView, offset: usize) -> Vec<CompletionItem> {
         },
         // A new name follows.
         [.., last] if ["declare", "local", "macro"].iter().any(|word| last.is_directive(word)) => {}
+        [.., last] if last.text == LET && CursorContext::after(&tokens).body.is_some() => {}
         all => list.add_after(document, all, offset),
     }
     list.items
@@ -85,6 +90,9 @@ impl CompletionList {
             return;
         }
         let context = CursorContext::after(before);
+        if let Some(body) = context.body {
+            return self.add_in_body(document, body, previous, offset);
+        }
         if let Some(param) = context.parameter() {
             self.add_values(param);
             if param.types == Type::NONE && context.needs_value {
@@ -101,12 +109,41 @@ impl CompletionList {
                 VOCABULARY.blocks().iter().for_each(|block| self.add_contents(block));
             }
         }
-        self.add_definitions(document, offset);
-        for builtin in
-            BUILTINS.iter().filter(|builtin| !matches!(builtin.op, BuiltinOp::Unsupported))
-        {
+        self.add_definitions(document, offset, |_| true);
+        BUILTINS.iter().for_each(|builtin| self.add_builtin(builtin, describe::builtin(builtin)));
+    }
+
+    /// Adds what may follow the token `previous` in a `function` or a `formula`: first its own
+    /// names, then those of the scene, and the built-ins that give numbers or vectors.
+    fn add_in_body(
+        &mut self,
+        document: &DocumentView,
+        body: BodyKind,
+        previous: &str,
+        offset: usize,
+    ) {
+        self.add_definitions(document, offset, DefinitionKind::is_of_body);
+        let starts_statement = matches!(previous, "{" | ";" | ")" | "end" | "else");
+        match body {
+            BodyKind::Formula if starts_statement => {
+                self.add(LET, Kind::KEYWORD, Some(describe::let_statement()));
+            }
+            BodyKind::Function if previous == "{" => {
+                FUNCTION_SOURCES.iter().for_each(|word| self.add(word, Kind::CLASS, None));
+            }
+            _ => {}
+        }
+        body.builtins().for_each(|it| self.add_builtin(it, describe::builtin_in(body, it)));
+        self.add_definitions(document, offset, |_| true);
+        let numeric =
+            BUILTINS.iter().filter(|it| it.gives.intersects(Type::FLOAT.or(Type::VECTOR)));
+        numeric.for_each(|it| self.add_builtin(it, describe::builtin_in(body, it)));
+    }
+
+    fn add_builtin(&mut self, builtin: &Builtin, description: Description) {
+        if !matches!(builtin.op, BuiltinOp::Unsupported) {
             let kind = if builtin.params.is_empty() { Kind::CONSTANT } else { Kind::FUNCTION };
-            self.add(builtin.word, kind, Some(describe::builtin(builtin)));
+            self.add(builtin.word, kind, Some(description));
         }
     }
 
@@ -134,9 +171,14 @@ impl CompletionList {
         }
     }
 
-    fn add_definitions(&mut self, document: &DocumentView, offset: usize) {
+    fn add_definitions(
+        &mut self,
+        document: &DocumentView,
+        offset: usize,
+        is_wanted: fn(DefinitionKind) -> bool,
+    ) {
         let index = DefinitionIndex::new(document, &PairedTokens::new(document.file.text()));
-        let mut visible: Vec<_> = index.visible(offset).collect();
+        let mut visible: Vec<_> = index.visible(offset).filter(|it| is_wanted(it.kind)).collect();
         visible.sort_by_key(|definition| (definition.file.id(), definition.name.start));
         for definition in visible {
             let kind = if definition.kind == DefinitionKind::Macro {

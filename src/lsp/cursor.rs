@@ -2,8 +2,33 @@
 //! matter whether the block is ever closed.
 
 use super::paired_tokens::opener_of;
-use crate::lang::schema::{Block, Item, Param, VOCABULARY, scene, textures};
+use crate::lang::schema::formula::{FORMULA_FUNCTIONS, FORMULA_INPUTS, SERIES};
+use crate::lang::schema::{Block, Builtin, Item, Param, VOCABULARY, scene, textures};
 use crate::lang::syntax::{Token, TokenKind};
+
+/// What an expression is the body of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum BodyKind {
+    Function,
+    Formula,
+}
+
+impl BodyKind {
+    /// The kind that a word starts.
+    pub fn of(token: &Token) -> Option<Self> {
+        match (token.kind, token.text) {
+            (TokenKind::Word, "function") => Some(Self::Function),
+            (TokenKind::Word, "formula") => Some(Self::Formula),
+            _ => None,
+        }
+    }
+
+    /// The constants and functions that only such a body has.
+    pub fn builtins(self) -> impl Iterator<Item = &'static Builtin> {
+        let own = FORMULA_INPUTS.iter().chain(&FORMULA_FUNCTIONS);
+        own.filter(move |_| self == Self::Formula).chain(&SERIES)
+    }
+}
 
 /// What the schema expects at one place in a text.
 #[derive(Clone, Copy, Default)]
@@ -18,6 +43,10 @@ pub struct CursorContext {
     pub needs_value: bool,
     /// A fractal's word has been read, and its `{` may follow its leading values.
     short_form: Option<&'static Block>,
+    /// The `function` or `formula` that the place is in, unless a block lies between.
+    pub body: Option<BodyKind>,
+    /// The word of one has been read, and its `{` may follow.
+    next_body: Option<BodyKind>,
 }
 
 impl CursorContext {
@@ -30,7 +59,9 @@ impl CursorContext {
         for token in tokens {
             if token.opens() {
                 let short_form = if token.text == "{" { None } else { here.short_form };
-                open.push((token, Self { item: None, needs_value: false, short_form, ..here }));
+                let next_body = here.next_body.filter(|_| token.text == "(");
+                let after = Self { item: None, needs_value: false, short_form, next_body, ..here };
+                open.push((token, after));
                 here = here.entered(token, previous);
             } else if token.closes() {
                 if let Some(level) = opener_of(token, open.iter().map(|(opener, _)| *opener)) {
@@ -72,6 +103,7 @@ impl CursorContext {
             "{" if previous.is_some_and(|token| token.is_directive("default")) => {
                 Self::inside(Some(&textures::DEFAULT))
             }
+            "{" if self.next_body.is_some() => Self { body: self.next_body, ..Self::inside(None) },
             "{" => {
                 let word = previous.and_then(|token| VOCABULARY.find(token.text));
                 let of_item = self.item.and_then(|item| item.block);
@@ -81,7 +113,7 @@ impl CursorContext {
                 Self::inside(of_item.or(of_value).or(self.short_form).or_else(of_any_item))
             }
             "[" => Self::inside(self.block.and_then(|block| block.brackets)),
-            "(" => Self::inside(None),
+            "(" => Self { body: self.body, ..Self::inside(None) },
             "macro" => Self { in_macro: true, ..Self::inside(Some(&scene::SCENE)) },
             _ => *self,
         }
@@ -90,6 +122,7 @@ impl CursorContext {
     /// Moves past a token that neither opens nor closes anything.
     fn advance(&mut self, token: &Token) {
         let is_word = token.kind == TokenKind::Word;
+        self.next_body = BodyKind::of(token);
         self.item = if is_word { self.item_named(token.text) } else { None };
         let is_operator = token.kind == TokenKind::Sign && !matches!(token.text, ">" | "," | ";");
         self.needs_value = is_operator || self.parameter().is_some_and(|param| !param.is_optional);

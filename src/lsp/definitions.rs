@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::body_names::{BodyName, body_names};
 use super::documents::DocumentView;
 use super::paired_tokens::PairedTokens;
 use crate::lang::source::{FileId, SourceFile, Span};
@@ -21,6 +22,17 @@ pub enum DefinitionKind {
     Parameter,
     /// The variable of a `#for`.
     Counter,
+    /// A `let` in a formula.
+    Let,
+    /// A parameter of a function, or the counter of a series.
+    Variable,
+}
+
+impl DefinitionKind {
+    /// Whether the name belongs to a `function` or a `formula`, and not to the scene.
+    pub fn is_of_body(self) -> bool {
+        matches!(self, Self::Let | Self::Variable)
+    }
 }
 
 /// One place that gives a name a meaning.
@@ -33,7 +45,7 @@ pub struct Definition {
     pub extent: Range<usize>,
     /// Where in the main file it takes effect.
     visible_from: usize,
-    /// The macro that it is local to.
+    /// The macro, function, formula or series that it is local to.
     scope: Option<Range<usize>>,
 }
 
@@ -108,7 +120,7 @@ impl<'a> DefinitionIndex<'a> {
             definition.visible_from <= offset
                 || (is_in_document && touches(&definition.name, offset))
         });
-        last_before.or_else(|| in_scope.next())
+        last_before.or_else(|| in_scope.find(|definition| !definition.kind.is_of_body()))
     }
 
     /// What each name stands for at `offset`, in no order.
@@ -132,7 +144,22 @@ impl<'a> DefinitionIndex<'a> {
     ) {
         let tokens = &paired.tokens;
         let mut last_macro = MacroScope::default();
+        let mut own_names =
+            (if via.is_none() { body_names(paired) } else { Vec::new() }).into_iter().peekable();
         for (index, token) in tokens.iter().enumerate().skip(1) {
+            if let Some(BodyName { is_let, extent, scope, .. }) =
+                own_names.next_if(|it| it.token == index)
+            {
+                self.definitions.entry(token.text.to_owned()).or_default().push(Definition {
+                    kind: if is_let { DefinitionKind::Let } else { DefinitionKind::Variable },
+                    file: Arc::clone(file),
+                    name: token.range.clone(),
+                    visible_from: extent.end,
+                    extent,
+                    scope: Some(scope),
+                });
+                continue;
+            }
             let before = &tokens[index - 1];
             let starts_for =
                 index > 1 && tokens[index - 2].is_directive("for") && before.text == "(";

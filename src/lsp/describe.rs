@@ -1,6 +1,9 @@
 //! What hover and completion say of a word.
 
+use super::cursor::BodyKind;
 use super::definitions::{Definition, DefinitionKind};
+use crate::lang::compile::TypingRule;
+use crate::lang::schema::formula::LET;
 use crate::lang::schema::{Block, Builtin, BuiltinOp, Item, Param, SupportLevel, Type, VOCABULARY};
 use crate::lang::syntax::{Token, TokenKind, tokens};
 
@@ -111,6 +114,30 @@ pub fn builtin(builtin: &Builtin) -> Description {
     Description::new(form, notes)
 }
 
+/// A built-in as it acts in a `function` or a `formula`.
+pub fn builtin_in(body: BodyKind, known: &Builtin) -> Description {
+    let plain = builtin(known);
+    let help = known.help.to_owned();
+    match body {
+        BodyKind::Function if matches!(known.word, "x" | "y" | "z") => {
+            let help = "A coordinate of the point, unless the function names its parameters.";
+            Description::new(plain.form, [help.to_owned(), type_note(Type::FLOAT)])
+        }
+        BodyKind::Formula if let Some(rule) = TypingRule::of(known) => {
+            Description::new(plain.form, [help, rule.help().to_owned()])
+        }
+        BodyKind::Formula if known.params.is_empty() && known.gives == Type::VECTOR => {
+            Description::new(plain.form, [help, "Type: an element".to_owned()])
+        }
+        _ => plain,
+    }
+}
+
+pub fn let_statement() -> Description {
+    let help = "Names a number or an element, for the rest of the formula.";
+    Description::new(format!("{LET} name = value;"), [help.to_owned()])
+}
+
 /// Quotes a definition, with the comment above it and its type.
 pub fn definition(definition: &Definition) -> Description {
     let text = definition.file.text();
@@ -123,7 +150,8 @@ pub fn definition(definition: &Definition) -> Description {
         DefinitionKind::Parameter => {
             format!("`{}` is a parameter of this macro.", definition.word())
         }
-        DefinitionKind::Counter => type_note(Type::FLOAT),
+        DefinitionKind::Let => String::new(),
+        DefinitionKind::Counter | DefinitionKind::Variable => type_note(Type::FLOAT),
     };
     let comment = trailing_comment(&text[..definition.extent.start]);
     let ellipsis = if quoted.len() < whole.len() { " ..." } else { "" };

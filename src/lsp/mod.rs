@@ -3,6 +3,7 @@
 //! Requests are answered at once from tokens alone, so they work in text that does not parse and
 //! never wait for a scene to run. Only `diagnostics` runs scenes, on the thread of `scheduler`.
 
+mod body_names;
 mod capabilities;
 mod colors;
 mod completion;

@@ -119,6 +119,18 @@ fn completion_follows_the_block_in_text_that_does_not_parse() {
         ("quantum_fractal { palette \"vi|\" }", "viridis", "colors.inc"),
         ("#dec|", "declare", "pi"),
         ("#declare V = x; #declare A = V.|", "x red", "pi"),
+        (
+            "julia_fractal { 0 formula { |",
+            "let h c iteration clamp conj sum pow",
+            "precision concat",
+        ),
+        ("#declare F = formula { let fold = abs(h); pow(2 * |", "fold h vdot", "let sphere"),
+        ("#declare F = formula { | let late = h; late }", "h", "late"),
+        ("#declare F = formula { let fold = h; fold } #declare A = |", "F formula", "fold h clamp"),
+        ("#declare F = formula { let |", "", "h pi"),
+        ("#declare F = function(Size) { sum(K, 1, 3, |", "Size K prod sin", "h let clamp"),
+        ("#declare F = function(Size) { Size } #declare G = function { |", "F x pattern", "Size"),
+        ("#declare F = function { transform { |", "rotate", "sum"),
         ("camera { // |", "", "look_at pi"),
         ("/* camera { |", "", "look_at pi"),
     ];
@@ -143,6 +155,13 @@ fn hover_gives_type_default_and_help() {
         ("// How deep.\n#declare Depth = 8;\n#declare B = Depth|;", "How deep.\n\nType: a number"),
         ("#macro M(A, B) A #end |M(1, 2)", "#macro M(A, B)\n"),
         ("#wh|ile", "Repeats"),
+        ("#declare c = 1; #declare F = formula { h + |c }", "The constant"),
+        ("#declare F = formula { let c = abs(h); 2 * |c }", "let c = abs(h);"),
+        ("#declare F = formula { |let a = h; a }", "for the rest of the formula"),
+        ("julia_fractal { 0 formula { 2 * (|sin(h)) } }", "`triplex` does not have it"),
+        ("#declare F = formula { cl|amp(h, 0, 1) }", "clamp(V, low, high)"),
+        ("#declare F = function { 2 * |y }", "A coordinate"),
+        ("#declare F = function(A, B) { 2 * |B }", "function(A, B)"),
     ];
     for (text, wanted) in cases {
         let hover = session.about("hover", text);
@@ -171,6 +190,8 @@ fn a_definition_is_the_nearest_one_in_scope() {
         ("#declare A = 1;\n#macro M(A) |A #end", "scene.qfs", [1, 9]),
         ("#declare A = 1;\n#macro M(A) A #end sphere { 0, |A }", "scene.qfs", [0, 9]),
         ("#macro M() |Late #end\n#declare Late = 1;", "scene.qfs", [1, 9]),
+        ("#declare F = formula {\nlet a = h;\nlet a = 2 * |a; a }", "scene.qfs", [1, 4]),
+        ("#declare A = 1;\n#declare F = function(A) { |A }", "scene.qfs", [1, 22]),
         ("#for (I, 1, 2) sphere { |I", "scene.qfs", [0, 6]),
         ("#include \"a.inc\" sphere { 0, F|ar }", "a.inc", [1, 9]),
         ("#include \"a.|inc\"", "a.inc", [0, 0]),

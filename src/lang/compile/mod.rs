@@ -1,6 +1,6 @@
 //! From the `Expr` of a `function` or a `formula` to a graph of the [engine](crate::formula).
 //!
-//! `typing` has the rules of formulas, and `requirements` holds what they find against an algebra;
+//! `typing` and `rule` have the rules of formulas, and `requirements` holds what they find against an algebra;
 //! the checker uses both. One `Compiler` serves both kinds of body, since a function is a formula
 //! without elements. `numbers` and `elements` say what each operator and built-in means.
 
@@ -10,10 +10,12 @@ mod elements;
 mod limits;
 mod numbers;
 mod requirements;
+mod rule;
 mod typing;
 
 pub use compiler::{formula, function};
 pub use declared::{DeclaredFunction, callable, result_types};
 pub use limits::{MAX_FORMULA_DEPTH, check_drawable};
 pub use requirements::{Role, algebra_named, unmet};
-pub use typing::{infer, is_formula_function};
+pub use rule::TypingRule;
+pub use typing::infer;

@@ -3,9 +3,10 @@
 //! A value is a number or an element. Which algebra the elements belong to is not known here, so
 //! what a formula needs of one is gathered as its [`Requirements`].
 
-use crate::formula::algebra::ElementFunction;
+use super::declared::callable;
+use super::rule::TypingRule;
 use crate::lang::expr::{
-    ArgumentList, Expr, ExprKind, Operator, Requirements, Series, Sort, Summary,
+    ArgumentList, Expr, ExprKind, FunctionCall, Operator, Requirements, Series, Sort, Summary,
 };
 use crate::lang::faults;
 use crate::lang::schema::formula::FORMULA_INPUTS;
@@ -16,48 +17,6 @@ use crate::lang::value::Value;
 
 /// The most components of an element.
 const MAX_DIMENSION: usize = 4;
-
-/// How a built-in function treats numbers and elements.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Rule {
-    /// It takes numbers alone.
-    Numbers,
-    /// It acts on each component, and a number stands for all of them.
-    Componentwise,
-    /// The algebra has its own: `sin`, `conj` and their like.
-    Analytic,
-    Power,
-    Select,
-    /// From elements to a number: `vlength` and `vdot`.
-    Measure,
-    Normalize,
-    /// From elements to an element, on three components: `vcross` and the rotations.
-    Spatial,
-}
-
-impl Rule {
-    /// `None` for a built-in that only the scene can compute.
-    pub(super) fn of(builtin: &Builtin) -> Option<Self> {
-        Some(match builtin.word {
-            "abs" | "min" | "max" | "clamp" | "floor" | "ceil" | "mod" => Self::Componentwise,
-            word if word == "conj" || ElementFunction::named(word).is_some() => Self::Analytic,
-            "pow" => Self::Power,
-            "select" => Self::Select,
-            "vlength" | "vdot" => Self::Measure,
-            "vnormalize" => Self::Normalize,
-            "vcross" | "vrotate" | "vaxis_rotate" => Self::Spatial,
-            _ => match builtin.op {
-                BuiltinOp::Unary(_) | BuiltinOp::Binary(_) | BuiltinOp::Fold(_) => Self::Numbers,
-                _ => return None,
-            },
-        })
-    }
-}
-
-/// Whether a formula can call this built-in with arguments that depend on `h`.
-pub fn is_formula_function(builtin: &Builtin) -> bool {
-    Rule::of(builtin).is_some()
-}
 
 /// Infers the type of an expression in a formula, and gives its faults. `named` says what else than
 /// its types is known of a name, which only the checker leaves in a tree.
@@ -128,7 +87,7 @@ impl Inference<'_> {
             ExprKind::Component { operand, selector, word } => {
                 self.component(operand, *selector, *word)
             }
-            ExprKind::Builtin(builtin, arguments) => match Rule::of(builtin) {
+            ExprKind::Builtin(builtin, arguments) => match TypingRule::of(builtin) {
                 Some(rule) => self.builtin(builtin, rule, arguments),
                 None => {
                     if let BuiltinOp::Constant(components) = builtin.op {
@@ -139,8 +98,15 @@ impl Inference<'_> {
                 }
             },
             ExprKind::Call(call) => {
-                let name = self.library.word(call.name.symbol);
-                call.arguments.iter().for_each(|argument| _ = self.number(&name, argument));
+                self.arguments(call);
+                if let ExprKind::Constant(value) = &call.function.kind {
+                    // A colour's filter and transmit are left out where there is no room for them.
+                    let outputs = callable(value).map_or(0, |function| function.outputs().len());
+                    self.needs_components(
+                        if expr.types == Type::COLOR { 3 } else { outputs },
+                        expr.span,
+                    );
+                }
                 Sort::of(expr.types)
             }
             ExprKind::Series(series) => self.series(series, expr.span),
@@ -271,7 +237,8 @@ impl Inference<'_> {
         match &operand.kind {
             // These need not become elements, so they may have any number of components.
             ExprKind::Constant(_) | ExprKind::Builtin(Builtin { params: [], .. }, _) => {}
-            ExprKind::Call(_) | ExprKind::Name(_) => _ = self.sort(operand),
+            ExprKind::Name(symbol) if !(self.named)(*symbol).is_symbolic => {}
+            ExprKind::Call(call) => self.arguments(call),
             _ => {
                 if self.sort(operand) == Sort::Element {
                     let last = selector.weights().last().map_or(0, |(index, _)| *index);
@@ -280,6 +247,11 @@ impl Inference<'_> {
             }
         }
         Sort::Number
+    }
+
+    fn arguments(&mut self, call: &FunctionCall) {
+        let name = self.library.word(call.name.symbol);
+        call.arguments.iter().for_each(|argument| _ = self.number(&name, argument));
     }
 
     fn series(&mut self, series: &Series, span: Span) -> Sort {
@@ -295,7 +267,7 @@ impl Inference<'_> {
         sort
     }
 
-    fn builtin(&mut self, builtin: &Builtin, rule: Rule, list: &ArgumentList) -> Sort {
+    fn builtin(&mut self, builtin: &Builtin, rule: TypingRule, list: &ArgumentList) -> Sort {
         let ArgumentList { values, is_complete, span } = list;
         let word = builtin.word;
         self.summary.is_symbolic |= matches!(builtin.op, BuiltinOp::InFormula);
@@ -306,37 +278,37 @@ impl Inference<'_> {
             return Sort::Unknown;
         }
         match rule {
-            Rule::Numbers => {
+            TypingRule::Numbers => {
                 values.iter().fold(Sort::Number, |sort, it| sort.join(self.number(word, it)))
             }
-            Rule::Componentwise => self.joined(values),
-            Rule::Analytic => {
+            TypingRule::Componentwise => self.joined(values),
+            TypingRule::Analytic => {
                 let sort = self.sort(&values[0]);
                 if sort == Sort::Element {
                     self.requirements().product.get_or_insert(*span);
                 }
                 sort
             }
-            Rule::Power => {
+            TypingRule::Power => {
                 let base = self.sort(&values[0]);
                 base.join(self.number(word, &values[1]))
             }
-            Rule::Select => {
+            TypingRule::Select => {
                 let test = self.number(word, &values[0]);
                 test.join(self.joined(&values[1..]))
             }
-            Rule::Measure => {
+            TypingRule::Measure => {
                 self.joined(values);
                 Sort::Number
             }
-            Rule::Normalize | Rule::Spatial => {
+            TypingRule::Normalize | TypingRule::Spatial => {
                 for (value, param) in values.iter().zip(builtin.params) {
                     match param.types {
                         Type::FLOAT => self.number(word, value),
                         _ => self.sort(value),
                     };
                 }
-                if rule == Rule::Spatial {
+                if rule == TypingRule::Spatial {
                     self.needs_components(3, *span);
                 }
                 Sort::Element

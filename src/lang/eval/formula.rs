@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use super::evaluator::Evaluator;
 use crate::interrupt::checkpoint;
-use crate::lang::compile::{self, MAX_FORMULA_DEPTH};
+use crate::lang::compile::{self, MAX_FORMULA_DEPTH, TypingRule};
 use crate::lang::expand::Meaning;
 use crate::lang::expr::{
     self, Expr, ExprInput, ExprKind, Form, FormulaInput, Requirements, SharedExpr, Sort, Summary,
@@ -85,7 +85,7 @@ impl Evaluator<'_> {
             ExprKind::Vector(_) | ExprKind::Unary(..) | ExprKind::Component { .. } => true,
             ExprKind::Conditional(_) => is_numeric(&expr),
             ExprKind::Binary(chain) => is_numeric(&chain.first),
-            ExprKind::Builtin(builtin, _) => compile::is_formula_function(builtin),
+            ExprKind::Builtin(builtin, _) => TypingRule::of(builtin).is_some(),
             ExprKind::Call(call) => {
                 let function = self.evaluate(&call.function)?;
                 expr.types = compile::result_types(self.callee(call, &function)?);

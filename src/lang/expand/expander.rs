@@ -128,10 +128,6 @@ impl<'a> Expander<'a> {
         self.repeating > 0
     }
 
-    pub fn depth(&self) -> usize {
-        self.depth
-    }
-
     /// Goes on with `nodes`, and then with the rest of the current run.
     #[inline]
     pub(super) fn begin(&mut self, kind: ExpansionKind<'a>, nodes: &'a [SyntaxNode], span: Span) {

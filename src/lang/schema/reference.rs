@@ -2,12 +2,13 @@
 
 use std::fmt::{self, Write};
 
+use super::formula::{FORMULA_FUNCTIONS, FORMULA_INPUTS, SERIES};
 use super::object::MODIFIERS;
 use super::scene::SCENE;
 use super::textures::MATERIALS;
 use super::transform::TRANSFORMS;
 use super::vocabulary::value_blocks;
-use super::{BUILTINS, Block, BuiltinOp, Item, Param, SupportLevel, VOCABULARY};
+use super::{BUILTINS, Block, Builtin, BuiltinOp, Item, Param, SupportLevel, VOCABULARY};
 use crate::lang::source::Code;
 
 /// The head of the page.
@@ -35,6 +36,7 @@ impl ReferencePage {
         page.shared_items()?;
         page.blocks()?;
         page.builtins()?;
+        page.formula_words()?;
         page.codes()?;
         Ok(page.text)
     }
@@ -145,13 +147,25 @@ impl ReferencePage {
                 unsupported.push(builtin.word);
                 continue;
             }
-            let form = match builtin.params {
-                [] => builtin.word.to_owned(),
-                params => format!("{}({})", builtin.word, signature(params)),
-            };
-            writeln!(self.text, "| `{form}` | {} | {} |", builtin.gives, builtin.help)?;
+            writeln!(
+                self.text,
+                "| `{}` | {} | {} |",
+                call_form(builtin),
+                builtin.gives,
+                builtin.help
+            )?;
         }
         writeln!(self.text, "\nNot supported: {}.", word_list(unsupported.into_iter()))
+    }
+
+    fn formula_words(&mut self) -> fmt::Result {
+        self.text += "\n## Words of formulas\n\n\
+            These have a meaning only in a [formula](formulas.md), and the last two in a function too.\n\n\
+            | Word | Meaning |\n|---|---|\n";
+        for builtin in FORMULA_INPUTS.iter().chain(&FORMULA_FUNCTIONS).chain(&SERIES) {
+            writeln!(self.text, "| `{}` | {} |", call_form(builtin), builtin.help)?;
+        }
+        Ok(())
     }
 
     fn codes(&mut self) -> fmt::Result {
@@ -203,6 +217,13 @@ fn table_row(item: &Item) -> String {
     };
     let help = item.help.replace('|', "\\|");
     format!("| `{}` | {} | {default} | {help} |", form.trim_end(), param_types(item.params))
+}
+
+fn call_form(builtin: &Builtin) -> String {
+    match builtin.params {
+        [] => builtin.word.to_owned(),
+        params => format!("{}({})", builtin.word, signature(params)),
+    }
 }
 
 /// The parameters' names, as in `a, [b], c...`.
