@@ -11,6 +11,8 @@ use super::intrinsic::Intrinsic;
 /// A function of more operations than this is not inlined. Its work dwarfs that of a call, and
 /// functions that each call the one before twice do not grow exponentially.
 const MAX_INLINED_OPERATIONS: usize = 1000;
+/// Nothing is inlined into a graph of more operations than this, so that memory follows the text.
+const MAX_OPERATIONS_FOR_INLINING: usize = 100_000;
 
 /// How the terms of a series are combined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,10 +36,7 @@ impl SeriesOp {
 
     /// The `result` of a call where its guard holds, and the identity elsewhere.
     fn guarded<'g>(self, guard: Term<'g>, result: Term<'g>) -> Term<'g> {
-        match self {
-            Self::Sum => result,
-            Self::Product => guard.select(result, 1.0),
-        }
+        guard.select(result, self.identity())
     }
 }
 
@@ -49,7 +48,9 @@ impl Graph {
         guard: Term<'g>,
         arguments: &[Term<'g>],
     ) -> Vec<Term<'g>> {
-        if function.is_recursive() || function.operations().len() > MAX_INLINED_OPERATIONS {
+        let is_too_large = function.operations().len() > MAX_INLINED_OPERATIONS
+            || self.size() > MAX_OPERATIONS_FOR_INLINING;
+        if is_too_large || function.is_recursive() {
             let callee = Callee::Function(function.clone());
             return self.guarded_call(callee, guard, arguments, function.outputs().len());
         }

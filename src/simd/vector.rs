@@ -204,11 +204,11 @@ impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Real for Vector<S, V> {
 
     #[inline(always)]
     fn split_exponent(self) -> (Self, Self) {
-        let bits = self.0.to_bits();
-        let exponent_field = self.constant(f64::INFINITY).0.to_bits();
-        let mantissa = (bits & !exponent_field) | self.constant(1.0).0.to_bits();
-        let counted =
-            (bits >> V::Element::FRACTION_BITS) | self.constant(V::Element::WHOLE).0.to_bits();
+        let bits = self.0.bitcast::<V::Bits>();
+        let exponent_field = self.constant(f64::INFINITY).0.bitcast::<V::Bits>();
+        let mantissa = (bits & !exponent_field) | self.constant(1.0).0.bitcast::<V::Bits>();
+        let counted = (bits >> V::Element::FRACTION_BITS)
+            | self.constant(V::Element::WHOLE).0.bitcast::<V::Bits>();
         let exponent =
             Self(counted.bitcast::<V>(), self.1) - (V::Element::WHOLE + V::Element::EXPONENT_BIAS);
         (Self(mantissa.bitcast::<V>(), self.1), exponent)
@@ -217,6 +217,6 @@ impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Real for Vector<S, V> {
     #[inline(always)]
     fn whole_power_of_two(self) -> Self {
         let counted = self + (V::Element::WHOLE + V::Element::EXPONENT_BIAS);
-        Self((counted.0.to_bits() << V::Element::FRACTION_BITS).bitcast(), self.1)
+        Self((counted.0.bitcast::<V::Bits>() << V::Element::FRACTION_BITS).bitcast(), self.1)
     }
 }

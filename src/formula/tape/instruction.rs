@@ -88,28 +88,33 @@ pub enum Opcode {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Address {
     first_block: u32,
-    /// 1 for a register, and 0 for a constant, whose one block serves all lanes.
-    stride: u32,
+    /// All ones for a register, and 0 for a constant, whose one block serves all lanes.
+    index_mask: u32,
 }
 
 impl Address {
     pub fn of_constant(index: usize) -> Self {
-        Self { first_block: index as u32, stride: 0 }
+        Self { first_block: index as u32, index_mask: 0 }
     }
 
     /// The register with this index, in a tape of so many `constants`.
     pub fn of_register(index: usize, constants: usize) -> Self {
-        Self { first_block: (constants + index * REGISTER_BLOCKS) as u32, stride: 1 }
+        Self { first_block: (constants + index * REGISTER_BLOCKS) as u32, index_mask: u32::MAX }
     }
 
     pub fn is_register(self) -> bool {
-        self.stride == 1
+        self.index_mask != 0
     }
 
     /// The block of memory that holds this value's block number `block`.
     #[inline(always)]
     pub fn block(self, block: usize) -> usize {
-        self.first_block as usize + block * self.stride as usize
+        self.first_block as usize + (block & self.index_mask())
+    }
+
+    #[inline(always)]
+    pub fn index_mask(self) -> usize {
+        self.index_mask as usize
     }
 }
 

@@ -1,10 +1,34 @@
 //! The interpreter's inner loop: the engine's only vector code.
 
-use super::instruction::{BLOCK_LANES, Instruction, Opcode};
+use std::cell::Cell;
+
+use super::instruction::{Address, BLOCK_LANES, Instruction, Opcode, REGISTER_BLOCKS};
 use crate::simd::{Level, Pair, Real, Scalar, dispatch, elementary, whole_range};
 
 /// The unit of a tape's memory.
 pub type Block<E> = [E; BLOCK_LANES];
+
+/// The blocks of one value. They are cells, since an instruction's target may be an operand.
+#[derive(Clone, Copy)]
+struct Blocks<'m, E> {
+    cells: &'m [Cell<Block<E>>; REGISTER_BLOCKS],
+    /// 0 for a constant, whose first block serves all lanes.
+    index_mask: usize,
+}
+
+impl<'m, E: Scalar> Blocks<'m, E> {
+    /// The one bounds check for each operand of an instruction.
+    #[inline(always)]
+    fn at(memory: &'m [Cell<Block<E>>], address: Address) -> Self {
+        let cells = memory[address.block(0)..].first_chunk().expect("registers come last");
+        Self { cells, index_mask: address.index_mask() }
+    }
+
+    #[inline(always)]
+    fn get(self, block: usize) -> Block<E> {
+        self.cells[block & self.index_mask].get()
+    }
+}
 
 /// Runs `instructions` on the first `blocks` blocks of every register.
 #[inline(never)]
@@ -14,31 +38,39 @@ pub fn execute<E: Scalar>(
     memory: &mut [Block<E>],
     blocks: usize,
 ) {
+    let memory = Cell::from_mut(memory).as_slice_of_cells();
     dispatch!(level, simd => for instruction in instructions {
-        execute_one::<Pair<E::Register<_>>>(simd, *instruction, memory, blocks);
+        execute_one::<Pair<E::Register<_>>>(simd, instruction, memory, blocks);
     });
 }
 
 #[inline(always)]
 fn execute_one<V: Real>(
     simd: V::Simd,
-    instruction: Instruction,
-    memory: &mut [Block<V::Scalar>],
+    instruction: &Instruction,
+    memory: &[Cell<Block<V::Scalar>>],
     blocks: usize,
 ) {
-    // Stores what `$results` gives for each vector of the operands. A target may be an operand.
+    // Stores what `$results` gives for each vector of the operands.
     macro_rules! for_vectors {
         (|$($operand:ident),*| ($($target:ident: $result:ident),*) = $results:expr) => {{
             let [$($operand,)* ..] = instruction.operands;
             let [$($target,)* ..] = instruction.targets;
-            for block in 0..blocks {
+            $(let $operand = Blocks::at(memory, $operand);)*
+            $(let $target = Blocks::at(memory, $target).cells;)*
+            let mut block = 0;
+            while block < blocks && block < REGISTER_BLOCKS {
+                $(let $operand = $operand.get(block);)*
+                $(let mut $target = (&$target[block], [V::Scalar::of(0.0); BLOCK_LANES]);)*
                 let mut lane = 0;
                 while lane < BLOCK_LANES {
-                    $(let $operand = V::load(simd, &memory[$operand.block(block)][lane..]);)*
+                    $(let $operand = V::load(simd, &$operand[lane..]);)*
                     let ($($result,)*) = $results;
-                    $($result.store(&mut memory[$target.block(block)][lane..]);)*
+                    $($result.store(&mut $target.1[lane..]);)*
                     lane += V::LANES;
                 }
+                $($target.0.set($target.1);)*
+                block += 1;
             }
         }};
         (|$($operand:ident),*| both $results:expr) => {
