@@ -27,6 +27,12 @@ pub enum Interrupt {
         itself"
     )]
     Crowded,
+    /// A function that is being drawn has exceeded the depth of calls.
+    #[error(
+        "a function's calls nest too deeply at a point that is drawn; make sure that its recursion \
+        ends everywhere, as it does with a counter in a `select`"
+    )]
+    Recursion,
 }
 
 /// What the checkpoints of one thread look at.
@@ -86,10 +92,11 @@ pub fn checkpoint(tests: usize) {
     }
 }
 
-/// Unlike a panic, this prints nothing. In a program that cannot unwind, the work goes on.
+/// Unwinds to the innermost [`catch`]. Unlike a panic, this prints nothing. Outside any, or in a
+/// program that cannot unwind, the work goes on.
 #[cold]
-fn raise(interrupt: Interrupt) {
-    if cfg!(panic = "unwind") {
+pub fn raise(interrupt: Interrupt) {
+    if cfg!(panic = "unwind") && !TASK.get().cancel.is_null() {
         panic::resume_unwind(Box::new(interrupt));
     }
 }

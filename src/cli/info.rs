@@ -242,6 +242,7 @@ fn kind(shape: &Shape) -> &'static str {
         Shape::Julia(julia) => julia.keyword(),
         Shape::Quantum(_) => "quantum_fractal",
         Shape::Ifs(_) => "ifs",
+        Shape::Isosurface(_) => "isosurface",
         Shape::Union(_) => "union",
         Shape::Merge(_) => "merge",
         Shape::Intersection(parts)

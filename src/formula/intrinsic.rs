@@ -20,6 +20,11 @@ pub trait Intrinsic: Debug + Send + Sync {
     /// The most that a result changes for each unit of Euclidean distance between arguments.
     fn lipschitz(&self) -> f64;
 
+    /// The greatest size of a result's second derivative along any line, by Euclidean distance.
+    fn curvature(&self) -> f64 {
+        f64::INFINITY
+    }
+
     /// An intrinsic that gives, for each of these results in turn, its value and then its
     /// derivative by each argument. Without one, derivatives are central differences.
     fn with_gradient(&self) -> Option<Arc<dyn Intrinsic>> {

@@ -5,12 +5,14 @@
 //! into another. So they are folded and shared too, and a single vector kernel serves them all:
 //! the interpreter of a [`Tape`].
 
+mod affine;
 pub mod algebra;
 mod call;
 mod derivative;
 mod function;
 mod graph;
 mod interpretation;
+mod interval;
 mod intrinsic;
 mod op;
 mod plain;
@@ -21,11 +23,13 @@ mod term;
 #[cfg(test)]
 mod tests;
 
+pub use affine::{Affine, AffineArithmetic, AffineForm};
 pub use call::SeriesOp;
 pub use derivative::{Derivative, Dual, slope};
 pub use function::{Callee, Function, MAX_CALL_DEPTH, Node, Operation};
 pub use graph::{Graph, IntoTerm, Term};
 pub use interpretation::{Interpretation, interpret, interpreted};
+pub use interval::{Interval, IntervalArithmetic};
 pub use intrinsic::Intrinsic;
 pub use op::{BinaryOp, UnaryOp};
 pub use plain::Exhausted;

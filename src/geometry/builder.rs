@@ -6,10 +6,12 @@ use std::sync::atomic::AtomicUsize;
 use super::kernels::PacketShape;
 use super::march::SphereTracer;
 use super::node::{CsgGroup, Geometry, IfsSolid, MarchedSolid, ObjectNode, ShapeNode};
+use super::roots::RootFinder;
 use super::summary::{CsgOperation, NodeSummary};
 use super::{polytope, support};
 use crate::fractal::distance_field::DistanceField;
 use crate::fractal::ifs::tree::InstanceTree;
+use crate::fractal::isosurface::{Isosurface, IsosurfaceField};
 use crate::fractal::julia::Julia;
 use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Transform};
@@ -39,6 +41,7 @@ impl Visitor for NodeBuilder {
             Shape::Julia(julia) => marched_node(julia.field(), Some(julia)),
             Shape::Quantum(quantum) => sampled_node(shape, quantum.is_flat(), quantum.bounds()),
             Shape::Ifs(ifs) => self.ifs_node(shape, ifs),
+            Shape::Isosurface(isosurface) => isosurface_node(isosurface, self.level),
             Shape::Union(parts) => self.group_node(CsgOperation::Union, parts),
             Shape::Merge(parts) => self.group_node(CsgOperation::Merge, parts),
             Shape::Intersection(parts) => self.intersection_node(parts),
@@ -144,7 +147,17 @@ fn primitive_node(primitive: &Arc<dyn Primitive>) -> ShapeNode {
 fn marched_node(field: Box<dyn DistanceField>, julia: Option<&Julia>) -> ShapeNode {
     let tracer = SphereTracer::boxed(field);
     let summary = NodeSummary::fractal(tracer.bounds());
-    let solid = MarchedSolid { julia: julia.cloned(), tracer };
+    let solid = MarchedSolid { julia: julia.cloned(), tracer, roots: None };
+    ShapeNode { geometry: Geometry::Marched(Box::new(solid)), summary }
+}
+
+fn isosurface_node(isosurface: &Isosurface, level: Level) -> ShapeNode {
+    let field = IsosurfaceField::new(isosurface, level);
+    let roots = Some(RootFinder::new(isosurface, &field));
+    let tracer = SphereTracer::new(field);
+    let closed = !isosurface.is_open;
+    let summary = NodeSummary { closed, ..NodeSummary::fractal(tracer.bounds()) };
+    let solid = MarchedSolid { julia: None, tracer, roots };
     ShapeNode { geometry: Geometry::Marched(Box::new(solid)), summary }
 }
 

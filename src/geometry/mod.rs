@@ -13,8 +13,8 @@
 //! | Does this whole frustum miss them? | `frustum` |
 //! | Are they all flat, and parallel? | `flatness` |
 //!
-//! The leaves are the plain [`shapes`], the solids that `march` finds by sphere tracing, and the
-//! `ifs` solids of `fractal::ifs::tree`.
+//! The leaves are the plain [`shapes`], the solids that `march` finds by sphere tracing, the
+//! isosurfaces of `roots`, and the `ifs` solids of `fractal::ifs::tree`.
 
 // The types that the rest share.
 mod bvh;
@@ -26,6 +26,7 @@ mod to_local;
 // The leaves.
 mod kernels;
 mod march;
+mod roots;
 pub mod shapes;
 
 // The graph.

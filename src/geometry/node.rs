@@ -10,6 +10,7 @@ use super::bvh::Bvh;
 use super::csg::CsgTree;
 use super::kernels::PacketShape;
 use super::march::SphereTracer;
+use super::roots::RootFinder;
 use super::shapes::{Triangle, TriangleMesh};
 use super::summary::{CsgOperation, NodeSummary};
 use super::surface::FlatMaterial;
@@ -124,6 +125,8 @@ pub struct MarchedSolid {
     /// The definition of a Julia solid, for textures that read its orbits.
     pub julia: Option<Julia>,
     pub tracer: SphereTracer,
+    /// An isosurface's. It traces the rays in place of `tracer`.
+    pub roots: Option<RootFinder>,
 }
 
 /// An `ifs` solid: an implicit tree of instances of one object.

@@ -79,7 +79,7 @@ impl From<Interrupt> for Failure {
     fn from(why: Interrupt) -> Self {
         match why {
             Interrupt::Cancelled => Self::Interrupted(None),
-            Interrupt::Crowded => Self::Input(why.to_string()),
+            Interrupt::Crowded | Interrupt::Recursion => Self::Input(why.to_string()),
         }
     }
 }

@@ -466,6 +466,8 @@ pub fn interrupted(why: Interrupt, span: Span) -> Diagnostic {
         Interrupt::Cancelled => {
             Diagnostic::error(Code::Cancelled, span, "the evaluation was stopped")
         }
-        Interrupt::Crowded => Diagnostic::error(Code::Limit, span, why.to_string()),
+        Interrupt::Crowded | Interrupt::Recursion => {
+            Diagnostic::error(Code::Limit, span, why.to_string())
+        }
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
+use crate::fractal::isosurface::Isosurface;
 use crate::geometry::World;
 use crate::math::{Bounds, Transform, Vec3};
 use crate::scene::primitive::Enclosure;
@@ -218,6 +219,11 @@ impl Visitor for SurfaceCloser {
                 Enclosure::Closed => return Some(shape.clone()),
             },
             Shape::Julia(_) => return Some(shape.clone()),
+            Shape::Isosurface(isosurface) if isosurface.is_open => {
+                self.warnings.insert(MeshWarning::Capped("open"));
+                Shape::Isosurface(Box::new(Isosurface { is_open: false, ..(**isosurface).clone() }))
+            }
+            Shape::Isosurface(_) => return Some(shape.clone()),
             Shape::Quantum(_) => return self.no_inside(shape),
         };
         Some(Arc::new(closed))

@@ -8,6 +8,7 @@ use super::light::Fade;
 use super::primitive::Primitive;
 use super::quantum::Quantum;
 use super::texture::Texture;
+use crate::fractal::isosurface::Isosurface;
 use crate::fractal::julia::Julia;
 use crate::math::Transform;
 
@@ -54,6 +55,7 @@ pub enum Shape {
     Julia(Julia),
     Quantum(Quantum),
     Ifs(Box<IfsOf<Object>>),
+    Isosurface(Box<Isosurface>),
     Union(Vec<Object>),
     /// A union without the surfaces that lie inside it.
     Merge(Vec<Object>),

@@ -13,4 +13,5 @@ mod selection;
 mod workspace;
 
 pub use instruction::{Column, TAPE_LANES, Tape};
+pub(super) use lower::Lowering;
 pub use workspace::Workspace;

@@ -90,14 +90,11 @@ impl<'w, 'b> Traversal<'w, 'b> {
             Geometry::Marched(solid) => {
                 state.julia = solid.julia.as_ref().map(|julia| (julia, to_world));
                 let detail = self.hit_detail(&state.texture.texture);
-                solid.tracer.intersect(
-                    self.level,
-                    to_world,
-                    self.query,
-                    detail,
-                    self.packets,
-                    rays,
-                );
+                let Self { level, query, ref mut packets, .. } = *self;
+                match &solid.roots {
+                    Some(roots) => roots.intersect(level, to_world, query, detail, packets, rays),
+                    None => solid.tracer.intersect(level, to_world, query, detail, packets, rays),
+                }
             }
             Geometry::Ifs(solid) => return self.intersect_ifs(solid, &state, rays),
             Geometry::Sampled { .. } => return,

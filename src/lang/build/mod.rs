@@ -12,6 +12,7 @@ pub mod context;
 mod csg;
 pub mod formula;
 mod ifs;
+mod isosurface;
 mod julia;
 mod light;
 pub mod object;

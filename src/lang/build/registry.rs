@@ -6,7 +6,8 @@ use super::body::Body;
 use super::builder::{BuildFn, BuiltValue, built};
 use super::context::BuildContext;
 use super::{
-    atmosphere, camera, csg, ifs, julia, light, object, quantum, shapes, textures, transform,
+    atmosphere, camera, csg, ifs, isosurface, julia, light, object, quantum, shapes, textures,
+    transform,
 };
 use crate::lang::schema::{VOCABULARY, Word};
 use crate::lang::source::Result;
@@ -18,6 +19,7 @@ const TOPICS: &[&[(&str, BuildFn)]] = &[
     camera::BUILDERS,
     csg::BUILDERS,
     ifs::BUILDERS,
+    isosurface::BUILDERS,
     julia::BUILDERS,
     light::BUILDERS,
     object::BUILDERS,

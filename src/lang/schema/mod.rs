@@ -11,6 +11,7 @@ pub mod camera;
 pub mod finish;
 pub mod formula;
 pub mod ifs;
+pub mod isosurface;
 pub mod julia;
 pub mod light;
 pub mod object;

@@ -56,7 +56,6 @@ pub static BLOCKS: &[&Block] = &[
     &missing("blob", ""),
     &missing("cubic", ""),
     &missing("height_field", "convert it to a `mesh`"),
-    &missing("isosurface", ""),
     &missing("lathe", "build it from `cone`s, or convert it to a `mesh`"),
     &missing("ovus", "a scaled `sphere` comes close"),
     &missing("parametric", "convert it to a `mesh`"),

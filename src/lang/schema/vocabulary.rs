@@ -8,8 +8,8 @@ use super::builtins::{BUILTINS, Builtin, COMPONENTS};
 use super::rows::{Block, Item};
 use super::types::Type;
 use super::{
-    atmosphere, camera, formula, ifs, julia, light, object, quantum, scene, shapes, textures,
-    transform,
+    atmosphere, camera, formula, ifs, isosurface, julia, light, object, quantum, scene, shapes,
+    textures, transform,
 };
 use crate::lang::syntax::Symbol;
 
@@ -26,6 +26,7 @@ pub(super) fn value_blocks() -> impl Iterator<Item = &'static Block> {
         quantum::BLOCKS,
         ifs::BLOCKS,
         formula::BLOCKS,
+        isosurface::BLOCKS,
         shapes::BLOCKS,
         object::BLOCKS,
         light::BLOCKS,

@@ -1,0 +1,11 @@
+//! Isosurfaces: the part of a container where a function of x, y and z is below a threshold.
+
+mod definition;
+mod extent;
+mod field;
+mod implicit;
+mod resolution;
+
+pub use definition::{Container, Isosurface};
+pub use field::IsosurfaceField;
+pub use implicit::{ImplicitFunction, is_inside, is_outside};

@@ -1,0 +1,140 @@
+//! What bounds say about one segment of a ray: how much of it is clear, and how long the next is.
+//!
+//! A place on the segment is a number e from -1 to 1. The function is signed to be positive on the
+//! ray's own side, and lies between two parallel lines. The ray is clear while the lower line is
+//! positive, and has crossed once the upper one is negative. So for a smooth function each step
+//! brackets the root as one of Newton's would, and convergence is quadratic.
+
+use crate::formula::{Affine, AffineArithmetic, AffineForm, Interpretation, Term};
+use crate::fractal::isosurface::{ImplicitFunction, is_inside, is_outside};
+
+/// Makes zero count as outside.
+const ZERO_BIAS: f64 = 1e-30;
+/// The next length is this share of the one whose error would just equal the function's value.
+const CAUTION: f64 = 0.8;
+/// A segment is at least this share of the one before,
+const MIN_GROWTH: f64 = 0.25;
+/// and at most this multiple.
+const MAX_GROWTH: f64 = 4.0;
+/// The growth where only the interval is clear, and the lines give no guidance.
+const BLIND_GROWTH: f64 = 2.0;
+/// The next segment covers this multiple of the stretch in which the lines place the root.
+const BRACKET_MARGIN: f64 = 1.2;
+
+/// A piece of a line.
+#[derive(Clone, Copy)]
+pub struct Segment<'g> {
+    /// The length along the line at which its middle is.
+    pub middle: Term<'g>,
+    pub half_length: Term<'g>,
+}
+
+impl<'g> Segment<'g> {
+    /// From `start`, with this `length` unless it comes to `end` first.
+    pub fn new(start: Term<'g>, length: Term<'g>, end: Term<'g>) -> Self {
+        let half_length = length.min(end - start) * 0.5;
+        Self { middle: start + half_length, half_length }
+    }
+
+    /// The length along the line at a place.
+    pub fn at(self, place: Term<'g>) -> Term<'g> {
+        self.middle + self.half_length * place
+    }
+
+    /// One of its coordinates, for a line with that `origin` and `direction`.
+    pub fn coordinate(self, origin: Term<'g>, direction: Term<'g>) -> AffineForm<'g> {
+        AffineForm {
+            center: origin + direction * self.middle,
+            slope: direction * self.half_length,
+            error: origin.constant(0.0),
+        }
+    }
+}
+
+/// Bounds on `function` over a segment, and the terms that a prelude has to compute for them. They
+/// are the inputs from `first_input` on. See [`Iteration::with_prelude`].
+///
+/// [`Iteration::with_prelude`]: super::iteration::Iteration::with_prelude
+pub fn bounds<'g>(
+    function: &ImplicitFunction,
+    segment: [AffineForm<'g>; 3],
+    first_input: usize,
+) -> (Affine<'g>, Vec<Term<'g>>) {
+    let bounds = function.affine(segment);
+    if !function.may_recurse() {
+        return (bounds, Vec::new());
+    }
+    let early = AffineArithmetic::to_terms(bounds);
+    let graph = segment[0].center.graph();
+    let inputs: Vec<Term> =
+        (0..early.len()).map(|index| graph.input(first_input + index)).collect();
+    (AffineArithmetic::from_terms(&inputs), early)
+}
+
+/// The bounds on a segment as a ray on one side sees them. Any of them may be NaN.
+pub struct Band<'g> {
+    center: Term<'g>,
+    slope: Term<'g>,
+    error: Term<'g>,
+    /// Whether the interval alone keeps all of it on the ray's side.
+    is_clear: Term<'g>,
+    /// Whether the lower line can show that. NaN is outside, wherever the lines are.
+    has_lower: Term<'g>,
+    /// Whether the upper line can show a crossing.
+    has_upper: Term<'g>,
+}
+
+/// How far a ray gets on a segment.
+pub struct Progress<'g> {
+    /// The place up to which it has not crossed.
+    pub place: Term<'g>,
+    /// The next segment's length, as a multiple of this one's.
+    pub growth: Term<'g>,
+}
+
+impl<'g> Band<'g> {
+    /// `side` is 1 outside, and -1 inside.
+    pub fn new(bounds: Affine<'g>, side: Term<'g>) -> Self {
+        let Affine { form, range } = bounds;
+        let starts_outside = side.gt(0.0);
+        let is_defined = range.is_defined();
+        Self {
+            center: (form.center + ZERO_BIAS) * side,
+            slope: form.slope * side,
+            error: form.error,
+            is_clear: starts_outside.select(is_outside(range), is_inside(range)),
+            has_lower: starts_outside.select(1.0, is_defined),
+            has_upper: starts_outside.select(is_defined, 1.0),
+        }
+    }
+
+    /// The stretch before the place `first_checked` is taken to be clear.
+    pub fn progress(&self, first_checked: Term<'g>) -> Progress<'g> {
+        let Self { center, slope, error, .. } = *self;
+        let lower = self.has_lower.select(center - error, f64::NAN);
+        let start = slope.gt(0.0).select(first_checked, -1.0);
+        let is_start_clear = (lower + slope * start).gt(0.0);
+        let is_end_clear = (lower + slope).gt(0.0);
+        let by_line = is_start_clear.select(is_end_clear.select(1.0, -lower / slope), -1.0);
+
+        // The error is taken to grow with the square of the length.
+        let value = center + slope * by_line;
+        let growth = (value / error).sqrt() * CAUTION;
+        let to_bracket = is_start_clear.select(error / -slope * BRACKET_MARGIN, MAX_GROWTH);
+        let growth = growth.gt(MIN_GROWTH).select(growth, MIN_GROWTH);
+        let growth = growth.min(is_end_clear.select(MAX_GROWTH, to_bracket));
+
+        let unguided = by_line.lt(1.0).select(self.is_clear, 0.0);
+        Progress {
+            place: unguided.select(1.0, by_line),
+            growth: unguided.select(BLIND_GROWTH, growth),
+        }
+    }
+
+    /// The place from which the ray has certainly crossed. It is beyond 1 if there is none.
+    pub fn crossing(&self) -> Term<'g> {
+        let upper = self.has_upper.select(self.center + self.error, f64::NAN);
+        let root = self.slope.lt(0.0).select(-upper / self.slope, f64::INFINITY);
+        (upper + self.slope).lt(0.0).select(root, f64::INFINITY)
+    }
+}
