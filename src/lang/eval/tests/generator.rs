@@ -6,6 +6,8 @@ use rand::RngExt;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 
+use super::formula_generator::PRELUDE;
+use crate::lang::schema::formula::{FORMULA, FUNCTION};
 use crate::lang::schema::{
     BUILTINS, Block, BuiltinOp, Item, Param, SupportLevel, Type, VOCABULARY, scene::SCENE,
 };
@@ -57,6 +59,9 @@ const PIECES: &[&str] = &[
     "#declare I =",
     "#macro M(I)",
     "M(I)",
+    "let a =",
+    "formula {",
+    "function {",
     "#undef I",
     "#include \"scene.qfs\"",
     "\u{2212}",
@@ -68,11 +73,11 @@ const PIECES: &[&str] = &[
 pub struct Generator(pub StdRng);
 
 impl Generator {
-    fn pick(&mut self, among: &[&str]) -> String {
+    pub fn pick(&mut self, among: &[&str]) -> String {
         among.choose(&mut self.0).copied().unwrap_or_default().to_owned()
     }
 
-    fn chance(&mut self, probability: f64) -> bool {
+    pub fn chance(&mut self, probability: f64) -> bool {
         self.0.random_bool(probability)
     }
 
@@ -81,10 +86,11 @@ impl Generator {
         let setting = if self.chance(0.3) { self.body(&SCENE, 2) } else { String::new() };
         let objects: Vec<_> =
             (0..self.0.random_range(1..3)).map(|_| self.of_type(Type::OBJECT, 3)).collect();
-        format!("#declare I = 1; #declare Stream = seed(1);\n{}\n{}", setting, objects.join("\n"))
+        let objects = if self.chance(0.2) { self.formula_object() } else { objects.join("\n") };
+        format!("#declare I = 1; #declare Stream = seed(1);\n{PRELUDE}\n{setting}\n{objects}")
     }
 
-    fn number(&mut self, depth: u32) -> String {
+    pub fn number(&mut self, depth: u32) -> String {
         match self.0.random_range(0..24) {
             0 => self.pick(ODD_NUMBERS),
             1 if depth > 0 => {
@@ -124,6 +130,7 @@ impl Generator {
         match blocks.choose_weighted(&mut self.0, |block| if block.has_short_form { 6 } else { 1 })
         {
             _ if depth == 0 && types == Type::OBJECT => "sphere { 0, 1 }".into(),
+            _ if types == Type::FUNCTION => format!("function {{ {} }}", self.function_body(3)),
             Ok(block) if depth == 0 => format!("{} {{ }}", block.word),
             Ok(block) => {
                 format!("{} {{ {} }}", block.word, self.body(block, depth - 1))
@@ -189,6 +196,12 @@ impl Generator {
     }
 
     fn body(&mut self, block: &Block, depth: u32) -> String {
+        if block.is(&FORMULA) {
+            return self.formula_body();
+        }
+        if block.is(&FUNCTION) {
+            return self.function_body(3);
+        }
         let required = block.leading.iter().filter(|param| !param.is_optional);
         let mut parts: Vec<_> = required.map(|param| self.argument(param, depth) + ",").collect();
         for _ in 0..self.0.random_range(0..4) {

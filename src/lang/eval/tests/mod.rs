@@ -2,6 +2,9 @@
 
 mod expressions;
 mod files;
+mod formula_generator;
+mod formulas;
+mod functions;
 mod fuzz;
 mod generator;
 mod limits;
