@@ -59,7 +59,7 @@ impl CursorContext {
         for token in tokens {
             if token.opens() {
                 let short_form = if token.text == "{" { None } else { here.short_form };
-                let next_body = here.next_body.filter(|_| token.text == "(");
+                let next_body = if token.text == "(" { here.next_body } else { None };
                 let after = Self { item: None, needs_value: false, short_form, next_body, ..here };
                 open.push((token, after));
                 here = here.entered(token, previous);

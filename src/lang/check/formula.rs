@@ -3,14 +3,14 @@
 use std::mem;
 
 use super::checker::{RunState, TooDeep, TypeChecker};
-use super::formula_scope::{FormulaScope, Variable};
+use super::formula_scope::{FormulaName, FormulaScope};
 use super::names::Signature;
 use crate::formula::algebra::Algebra;
 use crate::lang::block_reader::BlockProgress;
 use crate::lang::compile::{self, Role};
 use crate::lang::expr::{self, Expr, ExprInput, ExprKind, Form, FormulaInput, Sort, Summary};
 use crate::lang::faults;
-use crate::lang::schema::formula::{ALGEBRA_GROUP, FORMULA, FORMULA_INPUTS, LET};
+use crate::lang::schema::formula::{FORMULA, FORMULA_INPUTS, LET};
 use crate::lang::schema::{Block, Type, VOCABULARY};
 use crate::lang::source::{Diagnostic, Span};
 use crate::lang::syntax::{Directive, Macro, Name, Punct, SyntaxNode};
@@ -34,7 +34,7 @@ impl<'a> FormulaInput<'a> for TypeChecker<'a> {
     }
 
     fn bind_counter(&mut self, name: Name, index: usize) {
-        self.bind(name, Variable::Parameter(index));
+        self.bind(name, FormulaName::Parameter(index));
     }
 }
 
@@ -43,10 +43,10 @@ impl<'a> TypeChecker<'a> {
     pub fn formula(&mut self, word: Span, braces: &'a SyntaxNode) {
         let mut scope = Box::<FormulaScope>::default();
         for (index, input) in FORMULA_INPUTS.iter().enumerate() {
-            scope.variables.insert(self.library.symbol(input.word), Variable::Parameter(index));
+            scope.variables.insert(self.library.symbol(input.word), FormulaName::Parameter(index));
         }
         for symbol in &self.names.index.formulas.macro_lets {
-            scope.variables.entry(*symbol).or_insert(Variable::UNKNOWN);
+            scope.variables.entry(*symbol).or_insert(FormulaName::UNKNOWN);
         }
         let outer = self.formula.replace(scope);
         let run = RunState::whole(braces.children(), braces.span);
@@ -65,7 +65,7 @@ impl<'a> TypeChecker<'a> {
             let inputs = FORMULA_INPUTS.iter().map(|input| self.library.symbol(input.word));
             let lets = index.macro_lets.iter().chain(&index.formula_lets).copied();
             let undeclared = inputs.chain(lets).filter(|symbol| self.names.get(*symbol).is_none());
-            let variables = undeclared.map(|symbol| (symbol, Variable::UNKNOWN)).collect();
+            let variables = undeclared.map(|symbol| (symbol, FormulaName::UNKNOWN)).collect();
             Box::new(FormulaScope { variables, ..FormulaScope::default() })
         })
     }
@@ -85,7 +85,7 @@ impl<'a> TypeChecker<'a> {
             if let Some((name, value)) = expr::let_statement(self)? {
                 let Summary { sort, is_symbolic, .. } = self.check_formula_part(&value);
                 let sort = if self.run.is_uncertain { Sort::Unknown } else { sort };
-                self.bind(name, Variable::Let { sort, is_symbolic });
+                self.bind(name, FormulaName::Let { sort, is_symbolic });
             }
             return Ok(());
         }
@@ -165,7 +165,7 @@ impl<'a> TypeChecker<'a> {
         let role = if block.word == "map" { Role::Map } else { Role::Solid };
         let algebra_named = |node: &SyntaxNode| {
             let item = VOCABULARY.get(node.word()?)?.item_of(block)?;
-            compile::algebra_named(item.word).filter(|_| item.group == Some(ALGEBRA_GROUP))
+            compile::algebra_named(item.word)
         };
         let may_be_macro =
             |symbol| self.name_types(symbol).is_some_and(|it| it.intersects(Type::MACRO));
@@ -183,7 +183,7 @@ impl<'a> TypeChecker<'a> {
         }
     }
 
-    fn bind(&mut self, name: Name, variable: Variable) {
+    fn bind(&mut self, name: Name, variable: FormulaName) {
         if let Some(scope) = &mut self.formula {
             scope.variables.insert(name.symbol, variable);
         }
@@ -205,7 +205,7 @@ impl<'a> TypeChecker<'a> {
         compile::infer(self.library, expr, &|symbol| {
             let variable = self.formula.as_ref().and_then(|scope| scope.variables.get(&symbol));
             match (variable, self.signature(symbol)) {
-                (Some(&Variable::Let { is_symbolic, .. }), _) => {
+                (Some(&FormulaName::Let { is_symbolic, .. }), _) => {
                     Summary { is_symbolic, ..Summary::default() }
                 }
                 (None, Some(Signature::Formula(requirements))) => {

@@ -11,14 +11,14 @@ use crate::lang::syntax::{Directive, Library, Macro, Symbol, SyntaxNode};
 
 /// What a name of a formula stands for.
 #[derive(Clone, Copy)]
-pub enum Variable {
+pub enum FormulaName {
     /// `h`, `c`, `iteration` or a counter, by its index.
     Parameter(usize),
     /// The name of a `let`. It is symbolic if its value is sure to be.
     Let { sort: Sort, is_symbolic: bool },
 }
 
-impl Variable {
+impl FormulaName {
     /// A name whose `let` may or may not have run.
     pub const UNKNOWN: Self = Self::Let { sort: Sort::Unknown, is_symbolic: false };
 
@@ -35,7 +35,7 @@ impl Variable {
 #[derive(Default)]
 pub struct FormulaScope {
     /// These hide the scene's names.
-    pub variables: FxHashMap<Symbol, Variable>,
+    pub variables: FxHashMap<Symbol, FormulaName>,
     pub requirements: Requirements,
     /// Whether anything has been passed that may be its result.
     pub has_result: bool,
@@ -52,7 +52,7 @@ impl FormulaScope {
     /// Lets each name that a `let` in these runs defines be anything.
     pub fn forget_lets(&mut self, library: &Library, runs: Vec<&[SyntaxNode]>) {
         let names = Mentions::of(library, runs).lets;
-        self.variables.extend(names.into_iter().map(|symbol| (symbol, Variable::UNKNOWN)));
+        self.variables.extend(names.into_iter().map(|symbol| (symbol, FormulaName::UNKNOWN)));
     }
 }
 

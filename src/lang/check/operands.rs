@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::checker::{RunState, TooDeep, TypeChecker};
-use super::formula_scope::Variable;
+use super::formula_scope::FormulaName;
 use super::names::NameType;
 use super::types::StaticValue;
 use crate::lang::block_reader::BlockProgress;
@@ -65,7 +65,7 @@ impl<'a> ExprInput<'a> for TypeChecker<'a> {
     fn name(&self, name: Name) -> Option<Expr> {
         let Name { symbol, span } = name;
         let variable = self.formula.as_ref().and_then(|scope| scope.variables.get(&symbol));
-        if let Some(Variable::Parameter(index)) = variable {
+        if let Some(FormulaName::Parameter(index)) = variable {
             return Some(expr::formula_parameter(*index, span));
         }
         let types = match self.name_types(symbol)? {

@@ -7,12 +7,12 @@ use crate::lang::syntax::Punct;
 
 /// A compiled value.
 #[derive(Clone, Copy)]
-pub enum Operand<'g> {
+pub enum Compiled<'g> {
     Number(Term<'g>),
     Element(Element<'g>),
 }
 
-impl<'g> Operand<'g> {
+impl<'g> Compiled<'g> {
     pub fn as_number(self) -> Option<Term<'g>> {
         if let Self::Number(number) = self { Some(number) } else { None }
     }
@@ -46,10 +46,10 @@ impl<'g> Operand<'g> {
 pub fn operator<'g>(
     elements: &ElementGraph<'g>,
     punct: Punct,
-    left: Operand<'g>,
-    right: Operand<'g>,
-) -> Operand<'g> {
-    use Operand::{Element, Number};
+    left: Compiled<'g>,
+    right: Compiled<'g>,
+) -> Compiled<'g> {
+    use Compiled::{Element, Number};
     Element(match (punct, left, right) {
         (_, Number(a), Number(b)) => return Number(numbers::operator(punct, a, b)),
         (Punct::Star, Element(a), Number(b)) | (Punct::Star, Number(b), Element(a)) => a * b,
@@ -65,12 +65,12 @@ pub fn operator<'g>(
 pub fn select<'g>(
     elements: &ElementGraph<'g>,
     test: Term<'g>,
-    yes: Operand<'g>,
-    no: Operand<'g>,
-) -> Operand<'g> {
+    yes: Compiled<'g>,
+    no: Compiled<'g>,
+) -> Compiled<'g> {
     match (yes, no) {
-        (Operand::Number(yes), Operand::Number(no)) => Operand::Number(test.select(yes, no)),
-        _ => Operand::Element(Element::select(test, yes.real(elements), no.real(elements))),
+        (Compiled::Number(yes), Compiled::Number(no)) => Compiled::Number(test.select(yes, no)),
+        _ => Compiled::Element(Element::select(test, yes.real(elements), no.real(elements))),
     }
 }
 
@@ -79,16 +79,16 @@ pub fn select<'g>(
 pub fn builtin<'g>(
     elements: &ElementGraph<'g>,
     word: &str,
-    arguments: &[Operand<'g>],
-) -> Option<Operand<'g>> {
+    arguments: &[Compiled<'g>],
+) -> Option<Compiled<'g>> {
     let plain: Option<Vec<Term>> = arguments.iter().map(|argument| argument.as_number()).collect();
     if let Some(number) = plain.and_then(|terms| numbers::builtin(word, &terms)) {
-        return Some(Operand::Number(number));
+        return Some(Compiled::Number(number));
     }
     let all: Vec<Element> = arguments.iter().map(|argument| argument.splat(elements)).collect();
-    Some(Operand::Element(match (word, &all[..]) {
-        ("vlength", &[v]) => return Some(Operand::Number(v.length())),
-        ("vdot", &[v, w]) => return Some(Operand::Number(v.dot(w))),
+    Some(Compiled::Element(match (word, &all[..]) {
+        ("vlength", &[v]) => return Some(Compiled::Number(v.length())),
+        ("vdot", &[v, w]) => return Some(Compiled::Number(v.dot(w))),
         ("abs", &[v]) => v.abs(),
         ("floor", &[v]) => v.floor(),
         ("ceil", &[v]) => -(-v).floor(),

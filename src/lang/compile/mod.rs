@@ -11,6 +11,7 @@ mod limits;
 mod numbers;
 mod requirements;
 mod rule;
+mod series;
 mod typing;
 
 pub use compiler::{formula, function};

@@ -1,7 +1,7 @@
 //! The operators and built-in functions on numbers, as terms of a graph.
 
 use crate::formula::{Term, UnaryOp};
-use crate::lang::schema::Selector;
+use crate::lang::schema::Accessor;
 use crate::lang::syntax::Punct;
 
 /// Applies a binary operator. As in POV-Ray's functions, comparisons have no tolerance.
@@ -45,13 +45,13 @@ pub fn builtin<'g>(word: &str, arguments: &[Term<'g>]) -> Option<Term<'g>> {
 }
 
 /// What a word after a dot takes from a function's results. A lone one stands for all.
-pub fn selected<'g>(results: &[Term<'g>], selector: Selector) -> Term<'g> {
+pub fn selected<'g>(results: &[Term<'g>], accessor: Accessor) -> Term<'g> {
     let zero = results[0].constant(0.0);
     let component = |index: usize| match results {
         [only] => *only,
         _ => results.get(index).copied().unwrap_or(zero),
     };
-    selector.weights().iter().fold(zero, |sum, &(index, weight)| sum + component(index) * weight)
+    accessor.weights().iter().fold(zero, |sum, &(index, weight)| sum + component(index) * weight)
 }
 
 fn unary<'g>(word: &str, a: Term<'g>) -> Option<Term<'g>> {

@@ -30,33 +30,42 @@ pub fn unmet(
     role: Role,
     item: Span,
 ) -> Vec<Diagnostic> {
-    let product = requirements.product.filter(|_| !algebra.has_product()).map(|span| {
-        let message = "`triplex` has `pow`, and no other product or function of elements";
-        let help =
-            "write a power as `pow(h, 2)`, or work on components, as in `<sin(h.x), h.y, h.z>`";
-        Diagnostic::error(Code::Conflict, span, message).with_help(help)
-    });
-    let orbit = requirements.orbit.filter(|_| role == Role::Map).map(|span| {
-        let message = "a map is a function of `h` alone: it has no `c` and no `iteration`";
-        let help = "write a constant as a vector, or declare it under another name";
-        Diagnostic::error(Code::Conflict, span, message).with_help(help)
-    });
-    let excess = match algebra {
-        Algebra::Complex => requirements.third_component.map(|span| {
-            let message = "a complex number has two components, but this needs more";
-            let help = "add `triplex` to the map, to make `h` a point of space";
-            Diagnostic::error(Code::Conflict, span, message).with_help(help)
-        }),
-        Algebra::Triplex => requirements.fourth_component.map(|span| {
-            let message = "a triplex has three components, but this needs four";
-            Diagnostic::error(Code::Conflict, span, message)
-        }),
-        Algebra::Quaternion | Algebra::Hypercomplex => None,
+    let mut faults = Vec::new();
+    let mut refuse = |required: Option<Span>, message: &str, help: &str| {
+        let fault = |span| Diagnostic::error(Code::Conflict, span, message).with_help(help);
+        faults.extend(required.map(fault));
     };
+    if !algebra.has_product() {
+        refuse(
+            requirements.product,
+            "`triplex` has `pow`, and no other product or function of elements",
+            "write a power as `pow(h, 2)`, or work on components, as in `<sin(h.x), h.y, h.z>`",
+        );
+    }
+    if role == Role::Map {
+        refuse(
+            requirements.orbit,
+            "a map is a function of `h` alone: it has no `c` and no `iteration`",
+            "write a constant as a vector, or declare it under another name",
+        );
+    }
+    match algebra {
+        Algebra::Complex => refuse(
+            requirements.third_component,
+            "a complex number has two components, but this needs more",
+            "add `triplex` to the map, to make `h` a point of space",
+        ),
+        Algebra::Triplex => refuse(
+            requirements.fourth_component,
+            "a triplex has three components, but this needs four",
+            "they are `.x`, `.y` and `.z`",
+        ),
+        Algebra::Quaternion | Algebra::Hypercomplex => {}
+    }
     let with_use = |fault: Diagnostic| {
         let is_inline =
             fault.span.file == item.file && item.range().contains(&fault.span.range().start);
         if is_inline { fault } else { fault.with_label(item, "the formula is used here") }
     };
-    [product, orbit, excess].into_iter().flatten().map(with_use).collect()
+    faults.into_iter().map(with_use).collect()
 }

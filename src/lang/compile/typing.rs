@@ -10,7 +10,7 @@ use crate::lang::expr::{
 };
 use crate::lang::faults;
 use crate::lang::schema::formula::FORMULA_INPUTS;
-use crate::lang::schema::{Builtin, BuiltinOp, Selector, Type};
+use crate::lang::schema::{Accessor, Builtin, BuiltinOp, Type};
 use crate::lang::source::{Code, Diagnostic, Span};
 use crate::lang::syntax::{Library, Punct, Symbol};
 use crate::lang::value::Value;
@@ -84,8 +84,8 @@ impl Inference<'_> {
                 self.number("?", &parts[0]);
                 self.joined(&parts[1..])
             }
-            ExprKind::Component { operand, selector, word } => {
-                self.component(operand, *selector, *word)
+            ExprKind::Component { operand, accessor, word } => {
+                self.component(operand, *accessor, *word)
             }
             ExprKind::Builtin(builtin, arguments) => match TypingRule::of(builtin) {
                 Some(rule) => self.builtin(builtin, rule, arguments),
@@ -233,7 +233,7 @@ impl Inference<'_> {
         left.0.join(right.0)
     }
 
-    fn component(&mut self, operand: &Expr, selector: Selector, word: Span) -> Sort {
+    fn component(&mut self, operand: &Expr, accessor: Accessor, word: Span) -> Sort {
         match &operand.kind {
             // These need not become elements, so they may have any number of components.
             ExprKind::Constant(_) | ExprKind::Builtin(Builtin { params: [], .. }, _) => {}
@@ -241,7 +241,7 @@ impl Inference<'_> {
             ExprKind::Call(call) => self.arguments(call),
             _ => {
                 if self.sort(operand) == Sort::Element {
-                    let last = selector.weights().last().map_or(0, |(index, _)| *index);
+                    let last = accessor.weights().last().map_or(0, |(index, _)| *index);
                     self.needs_components(last + 1, word);
                 }
             }
@@ -271,9 +271,10 @@ impl Inference<'_> {
         let ArgumentList { values, is_complete, span } = list;
         let word = builtin.word;
         self.summary.is_symbolic |= matches!(builtin.op, BuiltinOp::InFormula);
-        let wrong_count = faults::arity(word, builtin.params, values.len(), *span);
+        let arity = || faults::arity(word, builtin.params, values.len(), *span);
+        let wrong_count = is_complete.then(arity).flatten();
         if wrong_count.is_some() || !is_complete {
-            self.faults.extend(wrong_count.filter(|_| *is_complete));
+            self.faults.extend(wrong_count);
             self.joined(values);
             return Sort::Unknown;
         }

@@ -160,8 +160,10 @@ impl<'a> BlockInput<'a> for Evaluator<'a> {
         word: Span,
     ) -> Result<()> {
         // A frame's entries go to its scene one by one, so `top_level` reads them.
-        let entry = contents.body.entries.last_mut().filter(|_| !block.is(&schema::scene::FRAME));
-        let Some(entry) = entry else { return Ok(()) };
+        if block.is(&schema::scene::FRAME) {
+            return Ok(());
+        }
+        let Some(entry) = contents.body.entries.last_mut() else { return Ok(()) };
         let value = if block.is(&FORMULA) {
             self.formula(word)?
         } else if block.is(&FUNCTION) {

@@ -4,7 +4,7 @@ use super::evaluator::Evaluator;
 use super::number::plain_number;
 use crate::lang::expr::{self, Expr, ExprInput, ExprKind, Form, Link, Operator};
 use crate::lang::faults;
-use crate::lang::schema::{Builtin, BuiltinOp, Selector, Type};
+use crate::lang::schema::{Accessor, Builtin, BuiltinOp, Type};
 use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::lang::syntax::Punct;
 use crate::lang::value::{Components, Value, is_true, operate};
@@ -82,8 +82,8 @@ impl Evaluator<'_> {
                 let second = self.side(!holds, |evaluator| evaluator.evaluate(second))?;
                 Ok(if holds { first } else { second })
             }
-            ExprKind::Component { operand, selector, word } => {
-                self.component(operand, *selector, *word)
+            ExprKind::Component { operand, accessor, word } => {
+                self.component(operand, *accessor, *word)
             }
             ExprKind::Element { array, subscripts } => self.element(array, subscripts, expr.span),
             ExprKind::Builtin(builtin, arguments) => self.builtin(builtin, arguments),
@@ -182,15 +182,15 @@ impl Evaluator<'_> {
         }
     }
 
-    fn component(&mut self, operand: &Expr, selector: Selector, word: Span) -> Result<Value> {
+    fn component(&mut self, operand: &Expr, accessor: Accessor, word: Span) -> Result<Value> {
         let value = self.evaluate(operand)?;
         let count = value.components().len();
-        if count > 1 && matches!(selector, Selector::Index(index) if index >= count) {
+        if count > 1 && matches!(accessor, Accessor::Index(index) if index >= count) {
             let message =
                 format!("a vector of {count} components has no `.{}`", self.cx.library.text(word));
             return Err(Diagnostic::error(Code::Index, word, message));
         }
-        Ok(Value::Float(value.select(selector)))
+        Ok(Value::Float(value.select(accessor)))
     }
 
     /// Applies `color`, `rgb` or one of its relatives to the value at `span`.

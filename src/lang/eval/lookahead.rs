@@ -22,7 +22,7 @@ pub struct ParsedExpr<'a> {
     pub end: NodeCursor<'a>,
     /// Where it goes on after the `;` that follows, if one does.
     pub after_semicolon: Option<NodeCursor<'a>>,
-    assumptions: Vec<(Symbol, Signature)>,
+    assumptions: Vec<(Symbol, WordTypes)>,
 }
 
 impl<'a> ParsedExpr<'a> {
@@ -44,19 +44,19 @@ impl<'a> ParsedExpr<'a> {
 
     /// Whether the text would be parsed in the same way under these names.
     pub fn holds(&self, scopes: &Scopes) -> bool {
-        self.assumptions.iter().all(|(symbol, assumed)| Signature::of(scopes, *symbol) == *assumed)
+        self.assumptions.iter().all(|(symbol, assumed)| WordTypes::of(scopes, *symbol) == *assumed)
     }
 }
 
 /// All that the parser can learn of a word.
 #[derive(Clone, Copy, PartialEq)]
-struct Signature {
+struct WordTypes {
     types: Type,
     /// Of an array.
     element_types: Type,
 }
 
-impl Signature {
+impl WordTypes {
     #[inline]
     fn of(scopes: &Scopes, symbol: Symbol) -> Self {
         let (types, element_types) = match scopes.value(symbol) {
@@ -79,7 +79,7 @@ struct Lookahead<'e, 'a> {
     /// Whether nothing can follow the end of the run.
     is_in_brackets: bool,
     depth: usize,
-    assumptions: Vec<(Symbol, Signature)>,
+    assumptions: Vec<(Symbol, WordTypes)>,
 }
 
 impl<'a> ExprInput<'a> for Lookahead<'_, 'a> {
@@ -108,7 +108,7 @@ impl<'a> ExprInput<'a> for Lookahead<'_, 'a> {
             && !VOCABULARY.get(symbol).is_some_and(|word| word.is_reserved())
             && !self.assumptions.iter().rev().take(16).any(|(known, _)| *known == symbol)
         {
-            self.assumptions.push((symbol, Signature::of(&self.expander.scopes, symbol)));
+            self.assumptions.push((symbol, WordTypes::of(&self.expander.scopes, symbol)));
         }
         Ok(Some(node))
     }
@@ -155,7 +155,7 @@ impl<'a> ExprInput<'a> for Lookahead<'_, 'a> {
         if let ExprKind::Element { array, .. } = &expr.kind
             && let ExprKind::Name(symbol) = array.kind
         {
-            expr.types = Signature::of(&self.expander.scopes, symbol).element_types;
+            expr.types = WordTypes::of(&self.expander.scopes, symbol).element_types;
             if expr.types == Type::NONE || expr.types.intersects(Type::ARRAY) {
                 return Err(NeedsStream);
             }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::lookahead::ParsedExpr;
 use crate::lang::expand::{Expander, Scopes};
 use crate::lang::expr::{Expr, ExprKind, OperatorChain};
-use crate::lang::schema::{BuiltinOp, Selector, Type};
+use crate::lang::schema::{Accessor, BuiltinOp, Type};
 use crate::lang::syntax::Punct;
 use crate::lang::value::{Subscript, Value, operate};
 
@@ -50,7 +50,7 @@ fn compound(expr: &Expr, scopes: &Scopes) -> Option<f64> {
         ExprKind::Unary(operator, operand) if operator.punct == Punct::Minus => {
             Some(-plain_number(operand, scopes)?)
         }
-        ExprKind::Component { operand, selector: Selector::Index(index), .. } => {
+        ExprKind::Component { operand, accessor: Accessor::Index(index), .. } => {
             finite(*stored(operand, scopes)?.components().get(*index)?)
         }
         ExprKind::Element { .. } => match stored(expr, scopes)? {

@@ -1,7 +1,7 @@
 //! Parses what only a `formula` has. Its expressions are otherwise those of the scene.
 
 use super::input::{ExprInput, Form};
-use super::parser::{ParseResult, arguments, expression, full_argument, spelling};
+use super::parser::{ParseResult, arguments, expression, full_argument};
 use super::tree::{Expr, ExprKind, Series};
 use crate::lang::faults;
 use crate::lang::schema::formula::{FORMULA_FUNCTIONS, FORMULA_INPUTS, LET};
@@ -71,19 +71,18 @@ pub fn formula_call<'a, I: FormulaInput<'a>>(
     let Some(parentheses) = after.brackets(Delimiter::Round) else { return Ok(None) };
     let word = input.library().word(name.symbol);
     let builtin = FORMULA_FUNCTIONS.iter().find(|builtin| builtin.word == word);
-    let operator = Series::operator_of(spelling(name.symbol))
-        .filter(|_| input.name_types(name.symbol).is_none());
+    let operator = Series::operator_of(&word);
     let span = name.span.to(parentheses.span);
     let kind = match (builtin, operator) {
         (Some(builtin), _) => {
             *input.cursor_mut() = after;
             ExprKind::Builtin(builtin, arguments(input, parentheses, span, full_argument)?)
         }
-        (None, Some(operator)) => {
+        (None, Some(operator)) if input.name_types(name.symbol).is_none() => {
             *input.cursor_mut() = after;
             input.within_series(parentheses, |input, counter| series(input, operator, counter))?
         }
-        (None, None) => return Ok(None),
+        _ => return Ok(None),
     };
     Ok(Some(Expr { kind, types: Type::NUMERIC, span }))
 }

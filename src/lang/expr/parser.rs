@@ -5,7 +5,7 @@ use super::literal::lone_literal;
 use super::tree::{ArgumentList, Expr, ExprKind, FunctionCall, Link, Operator};
 use crate::lang::faults;
 use crate::lang::schema::{
-    Builtin, BuiltinOp, COMPONENTS, MAX_COMPONENTS, Selector, Type, VOCABULARY,
+    Accessor, Builtin, BuiltinOp, COMPONENTS, MAX_COMPONENTS, Type, VOCABULARY,
 };
 use crate::lang::source::Span;
 use crate::lang::syntax::{Delimiter, Name, Precedence, Punct, Symbol, SyntaxKind, SyntaxNode};
@@ -227,12 +227,12 @@ fn is_tree(operand: &Expr) -> bool {
 }
 
 pub(super) fn component<'a, I: ExprInput<'a>>(input: &mut I, operand: Expr) -> ParseResult<'a, I> {
-    let mut selector = Selector::Gray;
+    let mut accessor = Accessor::Gray;
     match input.cursor_mut().name() {
         Some(Name { symbol, span }) => {
             let text = spelling(symbol);
             match COMPONENTS.iter().find(|(known, _)| *known == text) {
-                Some((_, found)) => selector = *found,
+                Some((_, found)) => accessor = *found,
                 None => input
                     .report(|it| faults::unknown_component(&it.library().word(symbol), span))?,
             }
@@ -241,7 +241,7 @@ pub(super) fn component<'a, I: ExprInput<'a>>(input: &mut I, operand: Expr) -> P
     }
     let word = input.last();
     let span = operand.span.to(word);
-    let kind = ExprKind::Component { operand: Box::new(operand), selector, word };
+    let kind = ExprKind::Component { operand: Box::new(operand), accessor, word };
     Ok(Expr { kind, types: Type::FLOAT, span })
 }
 

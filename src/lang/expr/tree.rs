@@ -5,7 +5,7 @@ use std::rc::Rc;
 use smallvec::{SmallVec, smallvec};
 
 use super::summary::Summary;
-use crate::lang::schema::{Builtin, Selector, Type};
+use crate::lang::schema::{Accessor, Builtin, Type};
 use crate::lang::source::Span;
 use crate::lang::syntax::{Name, Punct, Symbol};
 use crate::lang::value::{Reference, Text, Value};
@@ -38,7 +38,7 @@ pub enum ExprKind {
     /// `A ? B : C`.
     Conditional(Box<[Expr; 3]>),
     /// `A.x`.
-    Component { operand: Box<Expr>, selector: Selector, word: Span },
+    Component { operand: Box<Expr>, accessor: Accessor, word: Span },
     /// `A[I][J]`.
     Element { array: Box<Expr>, subscripts: Vec<ArgumentList> },
     /// `pi`, `clock` or `sin(A)`.

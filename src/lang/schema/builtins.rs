@@ -49,7 +49,7 @@ pub enum BuiltinOp {
 
 /// What a word after a dot takes from a vector or colour.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Selector {
+pub enum Accessor {
     Index(usize),
     /// The brightness.
     Gray,
@@ -57,7 +57,7 @@ pub enum Selector {
     Height,
 }
 
-impl Selector {
+impl Accessor {
     /// The components that it adds up, each with its weight. The weights are POV-Ray's.
     pub fn weights(self) -> Vec<(usize, f64)> {
         match self {
@@ -69,21 +69,21 @@ impl Selector {
 }
 
 /// The words that may follow a dot.
-pub const COMPONENTS: &[(&str, Selector)] = &[
-    ("x", Selector::Index(0)),
-    ("y", Selector::Index(1)),
-    ("z", Selector::Index(2)),
-    ("t", Selector::Index(3)),
-    ("u", Selector::Index(0)),
-    ("v", Selector::Index(1)),
-    ("red", Selector::Index(0)),
-    ("green", Selector::Index(1)),
-    ("blue", Selector::Index(2)),
-    ("filter", Selector::Index(3)),
-    ("transmit", Selector::Index(4)),
-    ("gray", Selector::Gray),
-    ("grey", Selector::Gray),
-    ("hf", Selector::Height),
+pub const COMPONENTS: &[(&str, Accessor)] = &[
+    ("x", Accessor::Index(0)),
+    ("y", Accessor::Index(1)),
+    ("z", Accessor::Index(2)),
+    ("t", Accessor::Index(3)),
+    ("u", Accessor::Index(0)),
+    ("v", Accessor::Index(1)),
+    ("red", Accessor::Index(0)),
+    ("green", Accessor::Index(1)),
+    ("blue", Accessor::Index(2)),
+    ("filter", Accessor::Index(3)),
+    ("transmit", Accessor::Index(4)),
+    ("gray", Accessor::Gray),
+    ("grey", Accessor::Gray),
+    ("hf", Accessor::Height),
 ];
 
 /// A word or a line of help.

@@ -27,7 +27,7 @@ pub mod transform;
 mod types;
 mod vocabulary;
 
-pub use builtins::{BUILTINS, Builtin, BuiltinOp, COMPONENTS, Selector};
+pub use builtins::{Accessor, BUILTINS, Builtin, BuiltinOp, COMPONENTS};
 pub use rows::{
     Block, Item, MAX_COMPONENTS, Param, SKIPPED, SWITCH, SupportLevel, block, choice, color, float,
     integer, item, string, unsupported, value, vector,

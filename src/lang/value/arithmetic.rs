@@ -2,7 +2,7 @@
 
 use super::components::Components;
 use super::data::Value;
-use crate::lang::schema::Selector;
+use crate::lang::schema::Accessor;
 use crate::lang::syntax::Punct;
 
 /// Numbers closer than this are equal, and one nearer to 0 is false, as in POV-Ray.
@@ -46,11 +46,11 @@ impl Value {
     }
 
     /// What a word after a dot takes from a numeric value.
-    pub fn select(&self, selector: Selector) -> f64 {
-        if let Selector::Index(index) = selector {
+    pub fn select(&self, accessor: Accessor) -> f64 {
+        if let Accessor::Index(index) = accessor {
             return self.component(index);
         }
-        selector.weights().iter().map(|&(index, weight)| weight * self.component(index)).sum()
+        accessor.weights().iter().map(|&(index, weight)| weight * self.component(index)).sum()
     }
 
     /// Applies a function to each component of a numeric value.

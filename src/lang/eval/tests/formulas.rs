@@ -103,10 +103,22 @@ fn a_formula_uses_what_the_scene_has_declared() {
     let rows = [
         ("#declare A = array[2] { 2, <0, 1> }", "A[0] * h + A[1].y + A[1].t", H * 2.0 + real(1.0)),
         ("#declare c = 5; #declare clamp = function(A, B, D) { 0 }", "clamp(c, -9, 9)", C),
-        ("#declare K = 2; #declare F = formula { K * h } #declare K = 3;", "F + K", H * 2.0 + real(3.0)),
+        (
+            "#declare K = 2; #declare F = formula { K * h } #declare K = 3;",
+            "F + K",
+            H * 2.0 + real(3.0),
+        ),
         ("#declare F = formula { h * c }", "let h = c; F - h", H * C - C),
-        ("#declare F = function(N) { select(N - 1, 1, N * F(N - 1)) }", "F(iteration) * h", H * 6.0),
-        ("#declare F = function { transform { scale 2 } }", "F(h.x, h.y, h.z)", in_space(|v| v * 2.0, 0.0)),
+        (
+            "#declare F = function(N) { select(N - 1, 1, N * F(N - 1)) }",
+            "F(iteration) * h",
+            H * 6.0,
+        ),
+        (
+            "#declare F = function { transform { scale 2 } }",
+            "F(h.x, h.y, h.z)",
+            in_space(|v| v * 2.0, 0.0),
+        ),
         ("#declare S = \"b\";", "(S = \"a\" ? h : c) * strlen(S)", C),
     ];
     for (declarations, body, expected) in rows {
@@ -117,7 +129,11 @@ fn a_formula_uses_what_the_scene_has_declared() {
 #[test]
 fn macros_and_directives_take_and_give_elements() {
     let rows = [
-        ("#macro Square(V) V * V #end", "Square(h + 1) + Square(c)", (H + real(1.0)).squared() + C * C),
+        (
+            "#macro Square(V) V * V #end",
+            "Square(h + 1) + Square(c)",
+            (H + real(1.0)).squared() + C * C,
+        ),
         ("#macro Twice(h) (2 * h) #end", "Twice(Twice(c)) + h", C * 4.0 + H),
         ("#macro Sum(A) A + c #end", "2 * Sum(h)", H * 2.0 + C),
         ("#macro Fold(V) #local W = abs(V); (W - c) #end", "Fold(-h)", map(H, f64::abs) - C),
