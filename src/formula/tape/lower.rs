@@ -14,6 +14,8 @@ const MAX_MULTIPLIED_POWER: f64 = 1024.0;
 const TANH_SATURATION: f64 = 20.0;
 /// From here on `sqrt(x² + 1)` rounds to x, whose square may overflow.
 const ROOT_SATURATION: f64 = 1e9;
+/// Under this, four terms of the series of `asinh` are exact in `f64`.
+const SMALL_ASINH: f64 = 1.0 / 64.0;
 
 /// The [`Interpretation`] whose values are numbers too, computed by primitive operations.
 pub struct Lowering;
@@ -47,10 +49,7 @@ impl Interpretation for Lowering {
                 let is_saturated = x.abs().gt(TANH_SATURATION);
                 is_saturated.select(x.constant(1.0).copysign(x), x.sinh() / x.cosh())
             }
-            UnaryOp::Asinh => {
-                let root = x.abs().gt(ROOT_SATURATION).select(x.abs(), (x.square() + 1.0).sqrt());
-                (x.abs() + root).ln().copysign(x)
-            }
+            UnaryOp::Asinh => asinh(x),
             UnaryOp::Acosh => (x + (x - 1.0).sqrt() * (x + 1.0).sqrt()).ln(),
             UnaryOp::Atanh => ((1.0 + x) / (1.0 - x)).ln() * 0.5,
             _ => x.unary(op),
@@ -91,6 +90,14 @@ impl Interpretation for Lowering {
     ) -> Vec<Self::Value<'g>> {
         guard.graph().intrinsic(intrinsic, guard, arguments)
     }
+}
+
+/// Near 0 the logarithm would lose the relative accuracy, which Taylor's series keeps.
+fn asinh(x: Term<'_>) -> Term<'_> {
+    let square = x.square();
+    let series = ((square * (-5.0 / 112.0) + 3.0 / 40.0) * square - 1.0 / 6.0) * square + 1.0;
+    let root = x.abs().gt(ROOT_SATURATION).select(x.abs(), (square + 1.0).sqrt());
+    x.abs().lt(SMALL_ASINH).select(x * series, (x.abs() + root).ln().copysign(x))
 }
 
 fn is_power_of_two(number: f64) -> bool {
