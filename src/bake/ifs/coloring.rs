@@ -47,6 +47,14 @@ pub enum ColorSource {
     Texture(Box<UnlitTexture>),
 }
 
+/// The colours that the hits of a histogram can have.
+pub struct Shades {
+    /// Empty unless parts have their own colours.
+    pub colors: Vec<[f32; 3]>,
+    /// A histogram keeps three channels, so all share their mean opacity.
+    pub opacity: f32,
+}
+
 /// The pigments of an object's texture, without its finish or bumps.
 pub struct UnlitTexture {
     texture: Arc<Texture>,
@@ -91,6 +99,37 @@ impl FigureColoring {
     /// The colour of a part, or with no address that of the inside of a whole curve.
     #[inline]
     pub fn of_part(&self, ifs: &Ifs, address: Option<Address>) -> StraightRgba {
+        match (ifs.curved(), address) {
+            (Some(curved), Some(address)) if ifs.style.color_by() != Some(ColorBy::Path) => {
+                self.blended(ifs, address, curved.history_length())
+            }
+            _ => self.unblended(ifs, address),
+        }
+    }
+
+    /// The colours of the parts at these addresses, for a histogram.
+    pub fn shades(&self, ifs: &Ifs, addresses: impl Iterator<Item = Address>) -> Shades {
+        let color = |address| self.of_part(ifs, Some(address));
+        let colors: Vec<_> =
+            if self.is_by_part() { addresses.map(color).collect() } else { vec![] };
+        Shades {
+            colors: colors.iter().map(|color| color.xyz().into()).collect(),
+            opacity: colors.iter().map(|color| color.w).sum::<f32>() / colors.len() as f32,
+        }
+    }
+
+    /// The blend of the colours of the last few `maps`. As in Draves and Reckase's fractal flames,
+    /// each map takes a point's colour halfway to its own.
+    fn blended(&self, ifs: &Ifs, address: Address, maps: usize) -> StraightRgba {
+        let own = self.unblended(ifs, Some(address));
+        if maps == 1 {
+            return own;
+        }
+        (own + self.blended(ifs, address.before(ifs.system.maps().len()), maps - 1)) / 2.0
+    }
+
+    #[inline]
+    fn unblended(&self, ifs: &Ifs, address: Option<Address>) -> StraightRgba {
         let ramp = self.ramp.as_ref();
         let read_palette = |_: &_, tone| ramp.map_or(Color::BLACK, |ramp| ramp.color(tone));
         let own = address.and_then(|address| ifs.color_with(address, read_palette));

@@ -2,6 +2,7 @@
 
 use super::coloring::{FigureColoring, StraightRgba};
 use super::projection::FigureProjection;
+use crate::fractal::density::Histogram;
 use crate::scene::Region;
 
 /// The rows of pixels that one thread draws at a time.
@@ -73,6 +74,31 @@ impl CoverageBuffer {
         };
         if let Some(mean) = self.colors.get_mut(index) {
             *mean += (color - *mean) * share;
+        }
+    }
+
+    /// Adds the hits that were counted in the pixels of `region`, which were `oversampling` times as
+    /// many as their due.
+    pub fn add_histogram(
+        &mut self,
+        histogram: &Histogram,
+        region: Region,
+        oversampling: f32,
+        opacity: f32,
+    ) {
+        let width = region.width as usize;
+        for (row, row_hits) in histogram.hits.chunks(width).enumerate() {
+            let row_start = self.index(region.x, region.y + row as u32);
+            for (column, &hits) in row_hits.iter().enumerate() {
+                if hits == 0 {
+                    continue;
+                }
+                let cell = row * width + column;
+                let [red, green, blue] = histogram.color(cell).unwrap_or_default();
+                let color = StraightRgba::new(red, green, blue, opacity);
+                let z = histogram.nearest.get(cell).copied().unwrap_or(0.0);
+                self.add(row_start + column, hits as f32 / oversampling, color, z);
+            }
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::curved_cloud::MAX_ZOOM_EFFORT;
 use super::projection::FigureProjection;
 use super::rect::ScreenRect;
 use super::strata::{self, Stratum};
@@ -28,17 +29,23 @@ pub fn samples(
     projection: &FigureProjection,
     context: BakeContext,
 ) -> Vec<OrbitPoint> {
-    let batches = ifs.system.samples(count, ifs.steps, range, context.seed, context.cancel);
+    let batches = ifs.samples(count, range, context.sampling());
     project(ifs, projection, &projection.to_camera, batches.flatten()).collect()
 }
 
 /// `MAX_DOTS` samples of the strata that are in view, however small a part of the figure those are.
+/// Curved maps have no strata, so a deep zoom into their figure gets fewer.
 pub fn samples_in_view(
     ifs: &Ifs,
     range: Bounds,
     projection: &FigureProjection,
     context: BakeContext,
 ) -> Vec<OrbitPoint> {
+    if ifs.curved().is_some() {
+        let batches = ifs.samples(MAX_ZOOM_EFFORT * MAX_DOTS, range, context.sampling());
+        let dots = project(ifs, projection, &projection.to_camera, batches.flatten());
+        return dots.take(MAX_DOTS as usize).collect();
+    }
     let strata = strata::in_view(ifs, projection, false, context);
     let total_mass: f64 = strata.iter().map(|stratum| stratum.mass).sum();
     // Strata with the same number of steps left take their points from one run of samples.

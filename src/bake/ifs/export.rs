@@ -48,7 +48,7 @@ pub fn points(
         if count > limit {
             return Err(FigureError::TooManyPoints(limit));
         }
-        for samples in ifs.system.samples(count, ifs.steps, range, context.seed, context.cancel) {
+        for samples in ifs.samples(count, range, context.sampling()) {
             if !flush(&mut samples.iter().map(|sample| sample.point).collect()) {
                 break;
             }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use crate::fractal::ifs::CurvedSystem;
 use crate::scene::ifs::{Ifs, IfsMethod};
 
 /// The text lists the probabilities of up to this many maps, which fit on a line.
@@ -15,6 +16,9 @@ pub struct IfsInfo {
     algorithm: &'static str,
     flat: bool,
     maps: usize,
+    /// How many of them are formulas, if any are.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    curved_maps: Option<usize>,
     /// Only the random algorithm has these.
     probabilities: Option<Vec<f64>>,
     steps: Option<u32>,
@@ -34,10 +38,11 @@ impl IfsInfo {
             algorithm: ifs.algorithm(),
             flat: ifs.is_flat(),
             maps: system.maps().len(),
+            curved_maps: ifs.curved().map(CurvedSystem::formula_count),
             probabilities,
             steps: ifs.steps,
             samples,
-            similarity_dimension: system.similarity_dimension(),
+            similarity_dimension: system.similarity_dimension().filter(|_| ifs.curved().is_none()),
         }
     }
 }
@@ -46,6 +51,9 @@ impl fmt::Display for IfsInfo {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(f, "algorithm: {}", self.algorithm)?;
         write!(f, "maps: {} in {}", self.maps, if self.flat { "2-D" } else { "3-D" })?;
+        if let Some(count) = self.curved_maps {
+            write!(f, ", {count} curved")?;
+        }
         if let Some(probabilities) = &self.probabilities
             && self.maps <= MAX_LISTED_MAPS
         {

@@ -8,13 +8,14 @@
 //! - `tessellator` turns `leaves` or `dots` into dots, lines and polygons, which `raster`
 //!   scan-converts. For a vector file they go to `vector` instead.
 //! - `point_cloud` plays the chaos game, stratified over the parts that `strata` finds in view,
-//!   and `splat` widens its points.
+//!   and `splat` widens its points. Curved maps have no such parts, and go to `curved_cloud`.
 //!
 //! Only the camera sees an overlay. All other rays meet the figure's `proxy`.
 
 mod clip;
 mod coloring;
 mod coverage;
+mod curved_cloud;
 mod dots;
 mod draw;
 mod export;

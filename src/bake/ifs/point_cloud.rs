@@ -1,7 +1,8 @@
 //! Counts the points of the random algorithm in each pixel, by stratified sampling.
 
-use super::coloring::{FigureColoring, StraightRgba};
+use super::coloring::FigureColoring;
 use super::coverage::CoverageBuffer;
+use super::curved_cloud::CurvedCloud;
 use super::dots::MAX_DOTS;
 use super::projection::FigureProjection;
 use super::rect::ScreenRect;
@@ -10,8 +11,7 @@ use super::strata::{self, Stratum};
 use super::width::hairline;
 use crate::bake::context::BakeContext;
 use crate::fractal::density::{self, ChunkPlan, Histogram, HistogramLayout, SamplingContext};
-use crate::fractal::ifs::{Affine, ChaosGame, PixelGrid, PointRequest};
-use crate::math::Mat3;
+use crate::fractal::ifs::{ChaosGame, PointRequest};
 use crate::scene::Region;
 use crate::scene::ifs::{Ifs, IfsMethod};
 
@@ -46,8 +46,23 @@ pub fn density(
     let hairline = hairline(projection.view.size);
     let is_widened = ifs.style.width.is_none() && hairline >= MIN_SPLAT_WIDTH;
     let default_width = if is_widened { hairline } else { 1.0 };
-    let mut sampler = CloudSampler::new(ifs, projection, context);
-    sampler.samples_per_pixel /= default_width * default_width;
+    let samples_per_pixel = SAMPLES_PER_PIXEL / (default_width * default_width);
+    let buffer = match CurvedCloud::new(ifs, projection, samples_per_pixel, context) {
+        Some(cloud) => cloud.density(coloring),
+        None => stratified_density(ifs, projection, coloring, samples_per_pixel, context),
+    };
+    let width = ifs.style.width.unwrap_or(default_width);
+    if width > 1.0 { splat_discs(buffer, width, context) } else { buffer }
+}
+
+fn stratified_density(
+    ifs: &Ifs,
+    projection: &FigureProjection,
+    coloring: &FigureColoring,
+    samples_per_pixel: f64,
+    context: BakeContext,
+) -> CoverageBuffer {
+    let sampler = CloudSampler { samples_per_pixel, ..CloudSampler::new(ifs, projection, context) };
     let is_adaptive = sampler.given_samples.is_none();
     let strata = strata::in_view(ifs, projection, is_adaptive, context);
     let samples = sampler.total_samples(&strata);
@@ -56,12 +71,14 @@ pub fn density(
     for (power, group) in (0..).zip(sampler.grouped_by_oversampling(&strata, samples)) {
         sampler.accumulate(&group, samples, power, coloring, &mut buffer);
     }
-    let width = ifs.style.width.unwrap_or(default_width);
-    if width > 1.0 { splat_discs(buffer, width, context) } else { buffer }
+    buffer
 }
 
 /// The hits in each pixel of the whole picture. No stratum is oversampled, so they are true counts.
 pub fn counts(ifs: &Ifs, projection: &FigureProjection, context: BakeContext) -> Vec<u64> {
+    if let Some(cloud) = CurvedCloud::new(ifs, projection, SAMPLES_PER_PIXEL, context) {
+        return cloud.counts();
+    }
     let sampler = CloudSampler::new(ifs, projection, context);
     let strata = strata::in_view(ifs, projection, false, context);
     let whole = projection.view.size.whole();
@@ -141,33 +158,17 @@ impl<'a> CloudSampler<'a> {
         buffer: &mut CoverageBuffer,
     ) {
         let Some(region) = self.touched_pixels(strata) else { return };
-        let color = |stratum: &Stratum| coloring.of_part(self.ifs, Some(stratum.part.address()));
-        let colors: Vec<StraightRgba> =
-            if coloring.is_by_part() { strata.iter().map(color).collect() } else { Vec::new() };
-        // A histogram keeps three channels, so the strata share their mean opacity.
-        let shades: Vec<[f32; 3]> = colors.iter().map(|color| color.xyz().into()).collect();
-        let opacity = colors.iter().map(|color| color.w).sum::<f32>() / colors.len() as f32;
+        let shades = coloring.shades(self.ifs, strata.iter().map(|stratum| stratum.part.address()));
 
         let has_depth = !self.projection.is_flat;
-        let layout =
-            HistogramLayout { cells: region.pixel_count(), shades: &shades, depth: has_depth };
+        let layout = HistogramLayout {
+            cells: region.pixel_count(),
+            shades: &shades.colors,
+            depth: has_depth,
+        };
         let oversampling = OVERSAMPLING_BASE.powi(power);
         let histogram = self.count(strata, samples * oversampling, region, layout, power as u64);
-
-        let width = region.width as usize;
-        for (row, row_hits) in histogram.hits.chunks(width).enumerate() {
-            let row_start = buffer.index(region.x, region.y + row as u32);
-            for (column, &hits) in row_hits.iter().enumerate() {
-                if hits == 0 {
-                    continue;
-                }
-                let cell = row * width + column;
-                let [red, green, blue] = histogram.color(cell).unwrap_or_default();
-                let color = StraightRgba::new(red, green, blue, opacity);
-                let z = histogram.nearest.get(cell).copied().unwrap_or(0.0);
-                buffer.add(row_start + column, hits as f32 / oversampling as f32, color, z);
-            }
-        }
+        buffer.add_histogram(&histogram, region, oversampling as f32, shades.opacity);
     }
 
     /// The pixels that the strata can touch, with half a pixel for the walkers' rounding.
@@ -196,14 +197,8 @@ impl<'a> CloudSampler<'a> {
         let mut plan = ChunkPlan::new(starts[strata.len()]);
         let steps = self.game.steps_per_point(self.ifs.steps).unwrap_or(0);
         plan.per_chunk /= u64::from(steps.div_ceil(MAX_STEPS_PER_POINT).max(1));
-        let grid = PixelGrid {
-            columns: region.width,
-            rows: region.height,
-            perspective: self.projection.is_perspective(),
-            near: self.projection.near as f32,
-            wants_depth: layout.depth,
-        };
-        let camera_to_grid = self.camera_to_grid(region);
+        let grid = self.projection.pixel_grid(region, layout.depth);
+        let camera_to_grid = self.projection.camera_to_grid(region);
         // In the top byte, a stream's number cannot cancel against a small seed.
         let sampling =
             SamplingContext { seed: self.sampling.seed ^ stream.rotate_right(8), ..self.sampling };
@@ -227,18 +222,6 @@ impl<'a> CloudSampler<'a> {
             let requests: Vec<PointRequest> = numbers.map(request).collect();
             self.game.play(sampling.level, chunk, &requests, grid, histogram);
         })
-    }
-
-    /// Moves camera space so that it counts pixels from the corner of `region`.
-    fn camera_to_grid(&self, region: Region) -> Affine {
-        let shift = self.projection.center() - ScreenRect::from(region).min;
-        if self.projection.is_perspective() {
-            // A shear by z becomes a shift once x and y are divided by z.
-            let linear = Mat3::new(1.0, 0.0, shift.x, 0.0, 1.0, shift.y, 0.0, 0.0, 1.0);
-            Affine { linear, ..Affine::IDENTITY }
-        } else {
-            Affine { offset: shift.push(0.0), ..Affine::IDENTITY }
-        }
     }
 }
 

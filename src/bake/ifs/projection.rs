@@ -5,7 +5,7 @@
 //! space is one product, however deep the part lies.
 
 use super::rect::ScreenRect;
-use crate::fractal::ifs::{Affine, FigurePart};
+use crate::fractal::ifs::{Affine, FigurePart, PixelGrid};
 use crate::math::{Bounds, Mat3, Transform, Vec2, Vec3};
 use crate::scene::ifs::Ifs;
 use crate::scene::{Projection, Region, View};
@@ -72,7 +72,8 @@ impl FigureProjection {
         self.view.camera.projection == Projection::Perspective
     }
 
-    /// False for a figure that contracts only on average, whose points may land anywhere.
+    /// False for a figure that is curved or contracts only on average, whose points may land
+    /// anywhere.
     pub fn is_bounded(&self) -> bool {
         !self.part_bounds.is_empty()
     }
@@ -124,8 +125,9 @@ impl FigureProjection {
         rect.map_or(0.0, |rect| rect.length())
     }
 
+    /// Where in the picture a box in camera space lies. `None` if it is behind the camera.
     #[inline]
-    fn project_bounds(&self, bounds: &Bounds) -> Option<ScreenRect> {
+    pub fn project_bounds(&self, bounds: &Bounds) -> Option<ScreenRect> {
         let mut min = bounds.min.xy();
         let mut max = bounds.max.xy();
         if self.is_perspective() {
@@ -136,6 +138,29 @@ impl FigureProjection {
         }
         let rect = ScreenRect { min: min + self.center(), max: max + self.center() };
         (bounds.max.z >= self.near).then_some(rect)
+    }
+
+    /// The pixels of `region`, for counting points in.
+    pub fn pixel_grid(&self, region: Region, wants_depth: bool) -> PixelGrid {
+        PixelGrid {
+            columns: region.width,
+            rows: region.height,
+            perspective: self.is_perspective(),
+            near: self.near as f32,
+            wants_depth,
+        }
+    }
+
+    /// Moves camera space so that it counts pixels from the corner of `region`.
+    pub fn camera_to_grid(&self, region: Region) -> Affine {
+        let shift = self.center() - ScreenRect::from(region).min;
+        if self.is_perspective() {
+            // A shear by z becomes a shift once x and y are divided by z.
+            let linear = Mat3::new(1.0, 0.0, shift.x, 0.0, 1.0, shift.y, 0.0, 0.0, 1.0);
+            Affine { linear, ..Affine::IDENTITY }
+        } else {
+            Affine { offset: shift.push(0.0), ..Affine::IDENTITY }
+        }
     }
 
     /// The z at which the ray through a position in the picture meets a flat figure's plane.

@@ -81,10 +81,7 @@ fn thickened(ifs: &Ifs, radius: f64, context: BakeContext) -> Shape {
             let has_few_samples = samples.is_some_and(|count| count <= MAX_SPHERES);
             if has_few_samples || ifs.part_bounds().is_empty() {
                 let count = samples.unwrap_or(MAX_SPHERES).min(MAX_SPHERES);
-                let samples = ifs
-                    .system
-                    .samples(count, ifs.steps, range, context.seed, context.cancel)
-                    .flatten();
+                let samples = ifs.samples(count, range, context.sampling()).flatten();
                 Shape::Union(samples.map(|sample| sphere(sample.point, radius)).collect())
             } else {
                 let extent = range.grown(radius);

@@ -18,4 +18,12 @@ impl Address {
     pub fn under(self, map: usize, count: usize) -> Self {
         Self { map, fraction: (map as f64 + self.fraction) / count as f64 }
     }
+
+    /// The address of the same thing before the last of `count` maps was applied. It is known only
+    /// as deep as the fraction has digits.
+    #[must_use]
+    pub fn before(self, count: usize) -> Self {
+        let fraction = self.fraction * count as f64 - self.map as f64;
+        Self { map: ((fraction * count as f64) as usize).min(count - 1), fraction }
+    }
 }

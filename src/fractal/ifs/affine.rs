@@ -82,6 +82,22 @@ impl Affine {
         let half = self.linear.abs() * bounds.size() / 2.0;
         Bounds { min: center - half, max: center + half }
     }
+
+    /// The first `N` numbers of the rows, each of `inputs` factors and then the translation.
+    #[inline]
+    pub(super) fn rows<const N: usize>(&self, inputs: usize) -> [f32; N] {
+        std::array::from_fn(|index| {
+            let row = index / (inputs + 1);
+            let column = index % (inputs + 1);
+            if row >= 3 {
+                0.0
+            } else if column == inputs {
+                self.offset[row] as f32
+            } else {
+                self.linear[(row, column)] as f32
+            }
+        })
+    }
 }
 
 impl From<&Transform> for Affine {

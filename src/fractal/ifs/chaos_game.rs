@@ -12,6 +12,7 @@ use fearless_simd::prelude::*;
 use super::affine::Affine;
 use super::alias::alias_table;
 use super::hull::nonzero_length;
+use super::pixel_grid::PixelGrid;
 use super::prefix_code::{MapWord, tunstall_code};
 use super::system::{MapDomain, System};
 use crate::fractal::density::{Chunk, LaneTable, LocalHistogram, RandomLanes};
@@ -44,19 +45,6 @@ enum MapTable {
     Volume(Box<LaneTable<12>>),
 }
 
-/// The pixels in which the images of points are counted.
-#[derive(Clone, Copy, Debug)]
-pub struct PixelGrid {
-    pub columns: u32,
-    pub rows: u32,
-    /// Whether x and y are divided by z to give a cell.
-    pub perspective: bool,
-    /// Points with a lesser z are not counted.
-    pub near: f32,
-    /// Whether the least z in each cell is recorded.
-    pub wants_depth: bool,
-}
-
 /// Some points to make, and where they go.
 #[derive(Clone, Copy, Debug)]
 pub struct PointRequest {
@@ -86,10 +74,10 @@ impl ChaosGame {
         let maps = system.maps().iter().map(conjugate);
         let maps = match system.domain() {
             MapDomain::Plane => {
-                MapTable::Plane(Box::new(LaneTable::new(maps.map(|map| rows(&map, 2)))))
+                MapTable::Plane(Box::new(LaneTable::new(maps.map(|map| map.rows(2)))))
             }
             MapDomain::Volume => {
-                MapTable::Volume(Box::new(LaneTable::new(maps.map(|map| rows(&map, 3)))))
+                MapTable::Volume(Box::new(LaneTable::new(maps.map(|map| map.rows(3)))))
             }
         };
         let range = Bounds { min: to_walkers(range.min), max: to_walkers(range.max) };
@@ -145,7 +133,7 @@ impl ChaosGame {
             let is_last = number + 1 == words.len();
             let end =
                 if is_last { request.points } else { request.points.min(cumulative as usize) };
-            let projection = rows(&request.to_grid.after(&word.map).after(&self.to_figure), axes);
+            let projection = request.to_grid.after(&word.map).after(&self.to_figure).rows(axes);
             plots.push(WordPlot { projection, points: end - shared });
             shared = end;
         }
@@ -197,7 +185,8 @@ impl<'a, S: Simd, const D: usize, const C: usize> WalkerBatch<'a, S, D, C> {
                     if plot.points <= first {
                         break;
                     }
-                    self.project(plot.projection, grid, &mut cells, &mut depths);
+                    let points = self.positions.each_ref().map(|axis| axis.as_slice());
+                    grid.project(self.simd, plot.projection, points, &mut cells, &mut depths);
                     let cells = &cells[..WALKERS.min(plot.points - first)];
                     if request.shade.is_some() {
                         histogram.add_shaded(cells, &shades);
@@ -237,44 +226,6 @@ impl<'a, S: Simd, const D: usize, const C: usize> WalkerBatch<'a, S, D, C> {
             apply_random_maps(*simd, choices, maps, random, positions);
         } else {
             apply_random_maps(*simd, choices, maps, random, positions);
-        }
-    }
-
-    /// Finds each walker's cell, or `u32::MAX` off the grid, and its depth.
-    #[inline(always)]
-    fn project(
-        &self,
-        projection: [f32; 12],
-        grid: PixelGrid,
-        cells: &mut [u32; WALKERS],
-        depths: &mut [f32; WALKERS],
-    ) {
-        let simd = self.simd;
-        let lanes = S::f32s::LEN;
-        for first in (0..WALKERS / lanes).map(|vector| vector * lanes) {
-            let position = load(simd, &self.positions, first);
-            let mut image = [S::f32s::splat(simd, 0.0); 3];
-            for (sum, row) in image.iter_mut().zip(projection.chunks_exact(D + 1)) {
-                *sum = S::f32s::splat(simd, row[D]);
-                for (&coordinate, &factor) in position.iter().zip(row) {
-                    *sum = coordinate.mul_add(factor, *sum);
-                }
-            }
-            let [mut x, mut y, z] = image;
-            if grid.perspective {
-                x /= z;
-                y /= z;
-            }
-            let inside = x.min(y).simd_ge(0.0)
-                & x.simd_lt(grid.columns as f32)
-                & y.simd_lt(grid.rows as f32)
-                & z.simd_ge(grid.near);
-            let cell = y.to_int::<S::i32s>() * grid.columns as i32 + x.to_int::<S::i32s>();
-            let cell = inside.select(cell, S::i32s::splat(simd, -1));
-            cell.bitcast::<S::u32s>().store_slice(&mut cells[first..first + lanes]);
-            if grid.wants_depth {
-                z.store_slice(&mut depths[first..first + lanes]);
-            }
         }
     }
 }
@@ -322,20 +273,4 @@ fn load<S: Simd, const D: usize>(
         *coordinate = S::f32s::from_slice(simd, &axis[first..first + S::f32s::LEN]);
     }
     position
-}
-
-/// The first `N` numbers of a map's rows, each of `inputs` factors and then the translation.
-#[inline]
-fn rows<const N: usize>(map: &Affine, inputs: usize) -> [f32; N] {
-    std::array::from_fn(|index| {
-        let row = index / (inputs + 1);
-        let column = index % (inputs + 1);
-        if row >= 3 {
-            0.0
-        } else if column == inputs {
-            map.offset[row] as f32
-        } else {
-            map.linear[(row, column)] as f32
-        }
-    })
 }

@@ -38,6 +38,16 @@ pub enum MapDomain {
     Volume,
 }
 
+impl MapDomain {
+    /// The coordinates of a point.
+    pub fn axes(self) -> usize {
+        match self {
+            Self::Plane => 2,
+            Self::Volume => 3,
+        }
+    }
+}
+
 /// An iterated function system with probabilities. It has at least one map.
 #[derive(Clone, Debug, PartialEq)]
 pub struct System {
@@ -68,6 +78,18 @@ impl System {
         let weights = completed_weights(&maps, &given);
         let probabilities = normalized(weights).ok_or(SystemError::NeverChosen)?;
         Ok(Self { maps, probabilities, domain })
+    }
+
+    /// The same for the transforms that come before formulas. Their areas say nothing of the whole
+    /// maps', so those without a weight get even shares.
+    pub fn with_even_shares(
+        weighted: &[(Affine, Option<f64>)],
+        domain: MapDomain,
+    ) -> Result<Self, SystemError> {
+        let alike: Vec<_> =
+            weighted.iter().map(|&(_, weight)| (Affine::IDENTITY, weight)).collect();
+        let Self { probabilities, .. } = Self::new(&alike, domain)?;
+        Ok(Self { probabilities, ..Self::new(weighted, domain)? })
     }
 
     pub fn maps(&self) -> &[Affine] {

@@ -1,5 +1,6 @@
 //! Iterated function systems.
 
+use super::formula::{ALGEBRA_GROUP, FORMULA_ITEM};
 use super::object::MODIFIERS;
 use super::quantum::COLORING;
 use super::textures::MATERIALS;
@@ -29,7 +30,9 @@ const fn algorithm(word: &'static str, help: &'static str) -> Item {
 
 /// The items that only `ifs` has.
 static ITEMS: &[Item] = &[
-    item("map", "A map made of transforms.").block(&MAP).repeatable(),
+    item("map", "A map made of transforms, or a curved one with a formula.")
+        .block(&MAP)
+        .repeatable(),
     item("file", "The maps in a table, or in an entry of a Fractint file (by default its first).")
         .takes(&[string("file"), string("entry").optional()])
         .repeatable(),
@@ -42,9 +45,12 @@ static ITEMS: &[Item] = &[
     item("samples", "How many points `random` plots.")
         .takes(&[integer("count").at_least(1.0).at_most(1e12)])
         .default("enough for a clean picture"),
-    item("range", "The box in which the samples of `random` start, if it has `steps`.")
-        .takes(&[vector("corner", 3), vector("opposite", 3)])
-        .default("0, 1"),
+    item(
+        "range",
+        "The box in which the samples of `random` start, if it has `steps` or curved maps.",
+    )
+    .takes(&[vector("corner", 3), vector("opposite", 3)])
+    .default("0, 1"),
     item("initiator", "What the first step starts from.")
         .block(&INITIATOR)
         .default("the base segment, or a disc or ball around the attractor"),
@@ -60,13 +66,18 @@ static ITEMS: &[Item] = &[
 static MAP: Block = block(
     "map",
     "Transforms that are applied in order, and may scale by 0. A row counts as a transform, and a \
-     colour is that of the map's image.",
+     colour is that of the map's image. A `formula` comes after all the transforms.",
 )
 .rest(vector("row or colour", MAX_COMPONENTS).or(Type::COLOR))
 .items(&[
-    &[item("probability", "How often `random` takes this map, beside the others.")
-        .takes(&[float("weight").at_least(0.0)])
-        .default("by the map's area")],
+    &[
+        FORMULA_ITEM,
+        item("triplex", "The formula's `h` is a point of space, and not a complex number.")
+            .group(ALGEBRA_GROUP),
+        item("probability", "How often `random` takes this map, beside the others.")
+            .takes(&[float("weight").at_least(0.0)])
+            .default("by the map's area, or an even share if any map is curved"),
+    ],
     TRANSFORMS,
 ]);
 

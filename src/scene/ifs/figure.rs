@@ -1,11 +1,15 @@
 //! A figure: a system with its algorithm and style, and what renderers ask of it.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
+
+use rayon::iter::Either;
 
 use super::method::IfsMethodOf;
 use super::style::{ColorBy, PaletteColoring, Style};
-use crate::fractal::density::Palette;
-use crate::fractal::ifs::{Address, Affine, FigureHull, FigurePart, MapDomain, System};
+use crate::fractal::density::{Palette, SamplingContext};
+use crate::fractal::ifs::{
+    Address, Affine, CurvedSystem, FigureHull, FigurePart, MapDomain, OrbitPoint, System,
+};
 use crate::math::{Bounds, Vec3};
 use crate::scene::color::{Color, Gamma};
 
@@ -19,7 +23,9 @@ const THICKNESS_MARGIN: f64 = 0.02;
 /// A figure with finite bounds. `S` is the type of a solid initiator.
 #[derive(Clone, Debug)]
 pub struct IfsOf<S> {
+    /// Of a curved map, this has only the probability and the transforms before its formula.
     pub system: System,
+    curved: Option<Arc<CurvedSystem>>,
     /// `None` goes on until the parts are finer than a pixel, or plays the chaos game.
     pub steps: Option<u32>,
     pub method: IfsMethodOf<S>,
@@ -42,14 +48,54 @@ impl<S> IfsOf<S> {
         }
         let farthest = bounds.min.amax().max(bounds.max.amax());
         if bounds.is_finite() && farthest < MAX_COORDINATE {
-            Some(Self { system, steps, method, style, bounds, part_bounds: OnceLock::new() })
+            Some(Self {
+                system,
+                curved: None,
+                steps,
+                method,
+                style,
+                bounds,
+                part_bounds: OnceLock::new(),
+            })
         } else {
             None
         }
     }
 
-    /// A tight box around the figure, in its own space. A system that contracts only on average
-    /// has a few outliers beyond it.
+    /// The random figure of a system with curved maps, in the default style.
+    pub fn with_curved_maps(system: System, curved: CurvedSystem, samples: Option<u64>) -> Self {
+        Self {
+            system,
+            steps: curved.steps(),
+            method: IfsMethodOf::Random { samples, range: curved.range() },
+            style: Style::default(),
+            bounds: curved.bounds(),
+            part_bounds: OnceLock::new(),
+            curved: Some(Arc::new(curved)),
+        }
+    }
+
+    /// The whole maps, if some of them are formulas. Such a figure has no parts that are known.
+    pub fn curved(&self) -> Option<&CurvedSystem> {
+        self.curved.as_deref()
+    }
+
+    /// `count` random points in batches, of walks that start in `range`.
+    pub fn samples(
+        &self,
+        count: u64,
+        range: Bounds,
+        context: SamplingContext,
+    ) -> impl Iterator<Item = Vec<OrbitPoint>> {
+        let SamplingContext { seed, cancel, .. } = context;
+        match self.curved() {
+            Some(curved) => Either::Left(curved.samples(count, context)),
+            None => Either::Right(self.system.samples(count, self.steps, range, seed, cancel)),
+        }
+    }
+
+    /// A tight box around the figure, in its own space. A system that is curved, or contracts only
+    /// on average, may have a few outliers beyond it.
     pub fn bounds(&self) -> Bounds {
         self.bounds
     }
@@ -193,6 +239,9 @@ impl<S> IfsOf<S> {
     }
 
     fn rough_hull(&self) -> Option<FigureHull> {
+        if self.curved.is_some() {
+            return None;
+        }
         Some(self.method.hull(&self.system, self.steps)?.rough())
     }
 }

@@ -4,7 +4,10 @@ use super::figure::IfsOf;
 use super::initiator::{DrawnInitiator, Polyline};
 use super::method::IfsMethodOf;
 use super::style::Style;
-use crate::fractal::ifs::{Affine, Chain, ChainGap, FigureHull, MapDomain, System, SystemError};
+use crate::formula::algebra::{Algebra, Formula};
+use crate::fractal::ifs::{
+    Affine, Chain, ChainGap, CurvedSystem, FigureHull, MapDomain, System, SystemError,
+};
 use crate::math::{Bounds, Vec3};
 use crate::scene::object::{Object, Shape};
 use crate::scene::primitive::FlatFigure;
@@ -18,6 +21,8 @@ const ROUNDING_ERROR: f64 = 1e-9;
 #[derive(Clone, Debug, Default)]
 pub struct IfsSpec {
     pub maps: Vec<WeightedMap>,
+    /// For each map, the formula that follows it, if it is curved.
+    pub formulas: Vec<Option<Formula>>,
     /// Whether the maps were given as rows of 12 or 13 numbers.
     pub has_spatial_rows: bool,
     pub algorithm: Option<Algorithm>,
@@ -63,6 +68,10 @@ pub enum IfsSpecError {
     NeedsRandom,
     /// A solid's maps do not contract, and it has more than `MAX_FULL_COPIES`.
     TooManyCopies,
+    /// Some maps are curved, and the algorithm is not `random`.
+    CurvedNeedsRandom,
+    /// Curved maps leave hardly any walker finite for long enough to be plotted.
+    WalkersEscape,
 }
 
 impl InitiatorSpec {
@@ -86,6 +95,9 @@ impl IfsSpec {
     /// The figure, in the default style. `sphere` makes the default initiator in space, from its
     /// centre and radius.
     pub fn build(self, sphere: fn(Vec3, f64) -> Shape) -> Result<IfsOf<Object>, IfsSpecError> {
+        if self.formulas.iter().any(Option::is_some) {
+            return self.build_curved();
+        }
         let system = System::new(&self.maps, self.domain()).map_err(IfsSpecError::System)?;
         let algorithm = self.algorithm.unwrap_or_else(|| self.default_algorithm(&system));
         let unbounded = if algorithm != Algorithm::Random && system.contracts_on_average() {
@@ -116,9 +128,22 @@ impl IfsSpec {
         IfsOf::new(system, self.steps, method, Style::default()).ok_or(unbounded)
     }
 
+    fn build_curved(self) -> Result<IfsOf<Object>, IfsSpecError> {
+        if self.algorithm.is_some_and(|algorithm| algorithm != Algorithm::Random) {
+            return Err(IfsSpecError::CurvedNeedsRandom);
+        }
+        let domain = self.domain();
+        let system = System::with_even_shares(&self.maps, domain).map_err(IfsSpecError::System)?;
+        let range = sample_range(self.range, domain);
+        let curved = CurvedSystem::new(&system, &self.formulas, self.steps, range)
+            .ok_or(IfsSpecError::WalkersEscape)?;
+        Ok(IfsOf::with_curved_maps(system, curved, self.samples))
+    }
+
     /// The plane, unless the rows, a map or the initiator leave it.
     fn domain(&self) -> MapDomain {
         let is_flat = !self.has_spatial_rows
+            && self.formulas.iter().flatten().all(|formula| formula.algebra() == Algebra::Complex)
             && self.maps.iter().all(|(map, _)| map.keeps_plane())
             && self.initiator.as_ref().is_none_or(|initiator| is_in_plane(&initiator.bounds()));
         if is_flat { MapDomain::Plane } else { MapDomain::Volume }

@@ -3,9 +3,25 @@
 use super::maps::MapList;
 use crate::fractal::ifs::{ChainGap, SystemError};
 use crate::lang::build::body::Body;
-use crate::lang::source::{Code, Diagnostic};
+use crate::lang::source::{Code, Diagnostic, Span};
 use crate::math::Vec3;
-use crate::scene::ifs::{IfsSpecError, MAX_FULL_COPIES};
+use crate::scene::ifs::{Ifs, IfsSpecError, MAX_FULL_COPIES};
+
+/// What to try when the walkers of curved maps escape.
+const ESCAPE_HELP: &str =
+    "check the formulas, or give a `range` to start in that is nearer the figure";
+
+/// A warning, if the walks of curved maps settle on nothing worth drawing.
+pub fn unsettled_walks(ifs: &Ifs, span: Span) -> Option<Diagnostic> {
+    let (message, help) = if ifs.curved()?.is_transient() {
+        ("these maps send every point to infinity, so the figure shows only their way", ESCAPE_HELP)
+    } else if ifs.bounds().size().max() == 0.0 {
+        ("this figure is a single point", "it takes a map that is chaotic, or several that differ")
+    } else {
+        return None;
+    };
+    Some(Diagnostic::warning(Code::Suspicious, span, message).with_help(help))
+}
 
 /// Says why the specification in `body` has failed, at the item or the maps that are to blame.
 pub fn diagnose(error: &IfsSpecError, body: &Body, maps: &MapList) -> Diagnostic {
@@ -41,6 +57,20 @@ fn describe(error: &IfsSpecError, body: &Body, maps: &MapList) -> Diagnostic {
             );
             Diagnostic::error(Code::Limit, span_of("steps"), message)
                 .with_help("give fewer `steps`")
+        }
+        IfsSpecError::CurvedNeedsRandom => {
+            let entry = body.last_of(&["absolute", "relative"]);
+            let word = entry.map_or("absolute", |entry| entry.word);
+            let mut fault =
+                bad(span_of(word), &format!("`{word}` cannot draw a map with a `formula`"));
+            if let Some(curved) = maps.formulas.iter().position(Option::is_some) {
+                fault = fault.with_label(maps.spans[curved], "this map has one");
+            }
+            fault.with_help("only `random` can, which is the default for such maps")
+        }
+        IfsSpecError::WalkersEscape => {
+            bad(maps.span, "these maps send nearly every point to infinity, or have no value there")
+                .with_help(ESCAPE_HELP)
         }
         IfsSpecError::NoSides => {
             bad(span_of("initiator"), "`relative` needs an initiator of two or more points")

@@ -1,8 +1,10 @@
 //! Reads the maps of an `ifs` from its rows, `map` blocks and files.
 
+use crate::formula::algebra::{Algebra, Formula};
 use crate::fractal::ifs::{Affine, MapDomain};
 use crate::lang::build::body::{Arg, BARE, Body, BodyEntry};
 use crate::lang::build::context::BuildContext;
+use crate::lang::build::formula::map_formula;
 use crate::lang::build::transform;
 use crate::lang::schema::Type;
 use crate::lang::source::{Code, Diagnostic, Result, Span, fractint};
@@ -20,6 +22,8 @@ const ROUNDING: f64 = 1e-12;
 /// The maps of one `ifs`, in the order of the text.
 pub struct MapList {
     pub maps: Vec<WeightedMap>,
+    /// The formula that follows each map's transforms, if it has one.
+    pub formulas: Vec<Option<Formula>>,
     /// Each map's own colour.
     pub colors: Vec<Option<Color>>,
     /// Where each map is written.
@@ -37,6 +41,7 @@ impl MapList {
     pub fn read(cx: &mut BuildContext, body: &Body) -> Result<Self> {
         let mut list = Self {
             maps: Vec::new(),
+            formulas: Vec::new(),
             colors: Vec::new(),
             spans: Vec::new(),
             first_row: None,
@@ -48,7 +53,7 @@ impl MapList {
                 BARE => {
                     let map = list.row(entry[0].components(), entry[0].span)?;
                     warn_of_two_maps(cx, entry[0].components(), entry[0].span);
-                    list.push(map, None, entry[0].span)?;
+                    list.push(map, None, None, entry[0].span)?;
                     body.span
                 }
                 "map" => {
@@ -66,7 +71,13 @@ impl MapList {
         Ok(list)
     }
 
-    fn push(&mut self, map: WeightedMap, color: Option<Color>, span: Span) -> Result<()> {
+    fn push(
+        &mut self,
+        map: WeightedMap,
+        formula: Option<Formula>,
+        color: Option<Color>,
+        span: Span,
+    ) -> Result<()> {
         if self.maps.len() == MAX_MAPS {
             let message = format!("an `ifs` has at most {MAX_MAPS} maps");
             return Err(Diagnostic::error(Code::Limit, span, message));
@@ -77,6 +88,7 @@ impl MapList {
             return Err(Diagnostic::error(Code::NotFinite, span, message));
         }
         self.maps.push(map);
+        self.formulas.push(formula);
         self.colors.push(color);
         self.spans.push(span);
         Ok(())
@@ -121,6 +133,7 @@ impl MapList {
         for item in &entry.block().entries {
             match item.word {
                 "probability" => probability = Some(item[0].float()),
+                "formula" | "triplex" => {}
                 BARE if item[0].is(Type::COLOR) => {
                     if color.replace(item[0].color()).is_some() {
                         let message = "this colour overrides an earlier one";
@@ -139,7 +152,7 @@ impl MapList {
                 _ => map = step(cx, item)?.after(&map),
             }
         }
-        self.push((map, probability), color, entry.span)
+        self.push((map, probability), formula(cx, entry.block())?, color, entry.span)
     }
 
     /// Reads a table of maps, and returns its span in that file.
@@ -174,7 +187,7 @@ impl MapList {
             }
             let map = self.row(&row.numbers, row.span)?;
             warn_of_two_maps(cx, &row.numbers, row.span);
-            self.push(map, None, row.span)?;
+            self.push(map, None, None, row.span)?;
         }
         Ok(entry.source.span)
     }
@@ -209,6 +222,20 @@ fn warn_of_two_maps(cx: &mut BuildContext, numbers: &[f64], span: Span) {
         let help = "give each map a row of its own: `<a, b, c, d, e, f> <a, b, c, d, e, f>`";
         cx.defer_warning(Diagnostic::warning(Code::Suspicious, span, message).with_help(help));
     }
+}
+
+/// The formula of a `map` block, if it has one.
+fn formula(cx: &mut BuildContext, map: &Body) -> Result<Option<Formula>> {
+    let triplex = map.last("triplex");
+    let Some(entry) = map.last("formula") else {
+        if let Some(triplex) = triplex {
+            let message = "`triplex` has no effect here: this map has no `formula`";
+            cx.defer_warning(Diagnostic::warning(Code::Suspicious, triplex.span, message));
+        }
+        return Ok(None);
+    };
+    let algebra = if triplex.is_some() { Algebra::Triplex } else { Algebra::Complex };
+    map_formula(entry, algebra).map(Some)
 }
 
 /// One transform of a map, which unlike an object's may flatten space.

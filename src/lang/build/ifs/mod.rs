@@ -21,14 +21,18 @@ use crate::scene::ifs::{Algorithm, ColorBy, DrawnInitiator, Ifs, IfsMethod, IfsS
 
 /// Finding a figure's bounds and drawing it cost about as much as this many plain objects.
 const COST_IN_OBJECTS: usize = 100;
+/// The same with curved maps, whose bounds take trial walks.
+const CURVED_COST_IN_OBJECTS: usize = 1000;
 
 /// This topic's builders.
 pub const BUILDERS: &[(&str, BuildFn)] = &[("ifs", |cx, body| built(build(cx, body)))];
 
 fn build(cx: &mut BuildContext, body: &Body) -> Result<ObjectValue> {
     let mut maps = MapList::read(cx, body)?;
-    cx.count_objects(COST_IN_OBJECTS + maps.maps.len(), body.span)?;
-    if maps.maps.len() == 1 && !body.has("steps") {
+    let is_curved = maps.formulas.iter().any(Option::is_some);
+    let cost = if is_curved { CURVED_COST_IN_OBJECTS } else { COST_IN_OBJECTS };
+    cx.count_objects(cost + maps.maps.len(), body.span)?;
+    if maps.maps.len() == 1 && !is_curved && !body.has("steps") {
         let message = "this `ifs` has one map, so its figure is a single point";
         let help = "give each map a row of its own, with no sign before its `<`";
         cx.defer_warning(Diagnostic::warning(Code::Suspicious, maps.span, message).with_help(help));
@@ -36,6 +40,7 @@ fn build(cx: &mut BuildContext, body: &Body) -> Result<ObjectValue> {
     let start = body.last("initiator").map(|entry| initiator::build(cx, entry)).transpose()?;
     let spec = IfsSpec {
         maps: std::mem::take(&mut maps.maps),
+        formulas: maps.formulas.clone(),
         has_spatial_rows: matches!(maps.first_row, Some((MapDomain::Volume, _))),
         algorithm: algorithm(body),
         steps: body.arg("steps").map(|arg| arg.float() as u32),
@@ -45,6 +50,9 @@ fn build(cx: &mut BuildContext, body: &Body) -> Result<ObjectValue> {
     };
     let mut ifs =
         spec.build(Sphere::shape).map_err(|error| errors::diagnose(&error, body, &maps))?;
+    if let Some(warning) = errors::unsettled_walks(&ifs, maps.span) {
+        cx.defer_warning(warning);
+    }
     ifs.style = style::build(cx, body, &ifs, maps.colors)?;
     warn_of_unused_items(cx, body, &ifs);
 
@@ -78,9 +86,10 @@ fn warn_of_unused_items(cx: &mut BuildContext, body: &Body, ifs: &Ifs) {
         | IfsMethod::Absolute(DrawnInitiator::Polyline(initiator)) => initiator.closed,
         method => matches!(method, IfsMethod::Absolute(_)),
     };
+    let reads_range = is_random && (ifs.steps.is_some() || ifs.curved().is_some());
     let reasons = [
         ("samples", is_random, "only `random` reads it"),
-        ("range", is_random && ifs.steps.is_some(), "only `random` with `steps` reads it"),
+        ("range", reads_range, "only `random` with `steps` reads it"),
         ("initiator", !is_random, "only `absolute` and `relative` start from one"),
         ("width", ifs.solid().is_none(), "a solid has no lines or dots"),
         ("outline", is_filled, "the figure has no closed shapes"),
