@@ -166,13 +166,13 @@ pub fn reserved(word: &str, span: Span) -> Diagnostic {
 pub fn unknown_name(word: &str, span: Span, declared: &[String]) -> Diagnostic {
     let builtins = VOCABULARY.words().iter().filter(|known| known.builtin.is_some());
     let known = declared.iter().map(String::as_str).chain(builtins.map(|known| known.text));
-    let help = color_hint(word).or_else(|| did_you_mean(word, known));
+    let help = include_hint(word).or_else(|| did_you_mean(word, known));
     Diagnostic::error(Code::UnknownName, span, format!("`{word}` is not declared"))
         .with_help(help.unwrap_or_else(|| format!("declare it first: `#declare {word} = ...;`")))
 }
 
-fn color_hint(word: &str) -> Option<String> {
-    Library::is_color(word).then(|| "add `#include \"colors.inc\"` before it".into())
+fn include_hint(word: &str) -> Option<String> {
+    Library::built_in_declaring(word).map(|file| format!("add `#include \"{file}\"` before it"))
 }
 
 /// A block as a message names it.
@@ -206,7 +206,7 @@ pub fn unknown_item(block: &Block, word: &str, span: Span, declared: &[String]) 
         (!homes.is_empty()).then(|| format!("it belongs in {}{more}", homes.join(", ")))
     });
     let name =
-        || color_hint(word).or_else(|| did_you_mean(word, declared.iter().map(String::as_str)));
+        || include_hint(word).or_else(|| did_you_mean(word, declared.iter().map(String::as_str)));
     let message = if block.is(&scene::SCENE) {
         format!("`{word}` cannot stand at {}", place(block))
     } else {

@@ -14,6 +14,7 @@
 //! | `expand` | Runs directives and macros, and splices their nodes into one stream |
 //! | `check` | Finds faults without running the scene |
 //! | `build` | Turns an evaluated block into a part of the scene |
+//! | `internal` | The formulas behind `functions.inc` |
 //! | `eval` | Evaluates the stream, and hands each block to `build` |
 
 mod block_reader;
@@ -24,6 +25,7 @@ pub mod eval;
 mod expand;
 mod expr;
 mod faults;
+mod internal;
 mod options;
 pub mod schema;
 pub mod source;

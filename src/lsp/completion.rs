@@ -194,7 +194,7 @@ impl CompletionList {
     /// `typed`.
     fn add_file_names(&mut self, document: &DocumentView, word: &str, typed: &str) {
         let (built_in, extensions): (Vec<&str>, &[&str]) = match word {
-            "include" => (vec!["colors.inc"], &["inc", "mcr", "qfs", "pov"]),
+            "include" => (vec!["colors.inc", "functions.inc"], &["inc", "mcr", "qfs", "pov"]),
             "palette" => (Palette::names().collect(), &["map"]),
             "file" => (Vec::new(), &["ifs", "csv", "tsv", "txt"]),
             _ => return,

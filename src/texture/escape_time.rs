@@ -1,17 +1,21 @@
-//! The patterns `mandel` and `julia`: the escape-time algorithm for zⁿ + c.
+//! The patterns `mandel` and `julia`: the escape-time algorithm for zⁿ + c and the magnet maps.
 //!
-//! It takes two passes. `skip_ahead` does nearly all of the work, in rounds of steps with no tests
+//! A power takes two passes. `skip_ahead` does nearly all of the work, in rounds of steps with no tests
 //! between them, and gives a lane the next point as soon as its orbit is within a round of its end.
 //! `finish` then takes the last steps one by one, and colours the point. Both are in double
 //! precision at any zoom: near the set's edge, single precision would change the picture.
 
 use super::kernel::remainder;
 use super::soa::{Scalars, Soa, Vectors};
-use crate::scene::texture::EscapeTime;
+use crate::scene::texture::{EscapeTime, RationalMap};
 use crate::simd::{Complex, F64x16, Level, Mask, Real, Simd, dispatch};
 
 /// An orbit of zⁿ + c that gets farther than 2 from the origin counts as escaped.
 const ESCAPE_RADIUS_SQUARED: f64 = 4.0;
+/// A magnet's orbit escapes when it gets farther than 100 from the origin, as in POV-Ray.
+const MAGNET_ESCAPE_RADIUS_SQUARED: f64 = 1e4;
+/// It also escapes when it comes within 0.01 of the attracting fixed point 1.
+const MAGNET_CAPTURE_RADIUS_SQUARED: f64 = 1e-4;
 /// So many orbits advance together, which hides the latency of each one's products.
 const ORBITS: usize = 16;
 /// The steps of a round. Longer rounds need fewer tests, but leave more to `finish`.
@@ -29,8 +33,14 @@ pub fn values(level: Level, fractal: &EscapeTime, points: &Vectors) -> Scalars {
     iterates.column_mut(2).fill(0.0);
     // With a larger c an escaped orbit can come back, and `interior 1` needs every iterate.
     let escape_is_final = fractal.c.is_none_or(|c| c.norm_squared() <= ESCAPE_RADIUS_SQUARED);
-    if escape_is_final && fractal.interior.0 != 1 && fractal.iterations > ROUND_STEPS {
-        dispatch!(level, simd => skip_ahead(simd, fractal, &mut iterates));
+    match fractal.map {
+        RationalMap::Power(exponent) => {
+            if escape_is_final && fractal.interior.0 != 1 && fractal.iterations > ROUND_STEPS {
+                dispatch!(level, simd => skip_ahead(simd, fractal, exponent, &mut iterates));
+            }
+        }
+        _ if fractal.c.is_none() => iterates = Iterates::zeros(points.len()),
+        _ => {}
     }
 
     let mut values = Scalars::zeros(points.len());
@@ -62,11 +72,11 @@ struct OrbitLanes {
 
 /// Advances each iterate by as many whole rounds as it survives.
 #[inline(always)]
-fn skip_ahead<S: Simd>(simd: S, fractal: &EscapeTime, iterates: &mut Iterates) {
+fn skip_ahead<S: Simd>(simd: S, fractal: &EscapeTime, exponent: u32, iterates: &mut Iterates) {
     let all_steps = f64::from(fractal.iterations);
     // Then all that matters of an orbit that never escapes is that it does not.
     let has_plain_interior = fractal.interior.0 == 0;
-    let has_known_parts = has_plain_interior && fractal.c.is_none() && fractal.exponent == 2;
+    let has_known_parts = has_plain_interior && fractal.c.is_none() && exponent == 2;
 
     let mut orbits = OrbitLanes::default();
     let mut idle = u16::MAX;
@@ -87,7 +97,7 @@ fn skip_ahead<S: Simd>(simd: S, fractal: &EscapeTime, iterates: &mut Iterates) {
             return;
         }
 
-        let (stopped, cycling) = orbits.advance(simd, fractal);
+        let (stopped, cycling) = orbits.advance(simd, exponent, all_steps);
         let cycling = if has_plain_interior { cycling & !stopped } else { 0 };
         let mut ended = (stopped | cycling) & !idle;
         idle |= ended;
@@ -118,23 +128,22 @@ impl OrbitLanes {
     /// Takes one round. Returns the lanes that stay where they were, since they would escape or run
     /// out of steps, and those that have met their checkpoints.
     #[inline(always)]
-    fn advance<S: Simd>(&mut self, simd: S, fractal: &EscapeTime) -> (u16, u16) {
+    fn advance<S: Simd>(&mut self, simd: S, exponent: u32, all_steps: f64) -> (u16, u16) {
         let c = load(simd, &self.c);
         let mut z = load(simd, &self.z);
-        if fractal.exponent == 2 {
+        if exponent == 2 {
             for _ in 0..ROUND_STEPS {
                 z = square_plus(z, c);
             }
         } else {
             for _ in 0..ROUND_STEPS {
-                z = power_plus(z, fractal.exponent, c);
+                z = power_plus(z, exponent, c);
             }
         }
 
         // An orbit that has overflowed is not a number, and fails this test too.
         let steps = F64x16::load(simd, &self.steps) + f64::from(ROUND_STEPS);
-        let survives =
-            z.norm_squared().le(ESCAPE_RADIUS_SQUARED) & steps.le(f64::from(fractal.iterations));
+        let survives = z.norm_squared().le(ESCAPE_RADIUS_SQUARED) & steps.le(all_steps);
         z.re.store_where(survives, &mut self.z[0]);
         z.im.store_where(survives, &mut self.z[1]);
         steps.store_where(survives, &mut self.steps);
@@ -177,6 +186,28 @@ fn power_plus<V: Real>(z: Complex<V>, exponent: u32, c: Complex<V>) -> Complex<V
     power + c
 }
 
+/// The two renormalisation maps of Yang and Lee's theory of magnets (Peitgen and Richter, "The
+/// Beauty of Fractals", 1986).
+#[inline(always)]
+fn magnet<V: Real>(is_first: bool, z: Complex<V>, c: Complex<V>) -> Complex<V> {
+    let less_one = plus_real(c, -1.0);
+    let less_two = plus_real(c, -2.0);
+    let (numerator, denominator) = if is_first {
+        (z.squared() + less_one, z + z + less_two)
+    } else {
+        let three = z.re.constant(3.0);
+        let product = less_one * less_two;
+        let numerator = (z.squared() + less_one.scaled(three)) * z + product;
+        (numerator, (z + less_two).scaled(three) * z + plus_real(product, 1.0))
+    };
+    (numerator * denominator.recip()).squared()
+}
+
+#[inline(always)]
+fn plus_real<V: Real>(z: Complex<V>, real: f64) -> Complex<V> {
+    Complex::new(z.re + real, z.im)
+}
+
 /// Follows the orbits in `lanes` from `z` to their ends, and returns their values.
 #[inline(always)]
 fn finish<V: Real>(
@@ -187,18 +218,30 @@ fn finish<V: Real>(
     lanes: V::Mask,
 ) -> V {
     let all_steps = f64::from(fractal.iterations);
-    let mut least_norm_squared = z.norm_squared();
+    let is_magnet = !matches!(fractal.map, RationalMap::Power(_));
+    let mut least_norm_squared = match fractal.c {
+        // The 0 that all these orbits start from does not count.
+        None if is_magnet => z.re.constant(f64::INFINITY),
+        _ => z.norm_squared(),
+    };
     let mut running = lanes & steps.lt(all_steps);
     while running.any() {
-        let next = match fractal.exponent {
-            2 => square_plus(z, c),
-            exponent => power_plus(z, exponent, c),
+        let next = match fractal.map {
+            RationalMap::Power(2) => square_plus(z, c),
+            RationalMap::Power(exponent) => power_plus(z, exponent, c),
+            map => magnet(map == RationalMap::Magnet1, z, c),
         };
         z = Complex::new(V::select(running, next.re, z.re), V::select(running, next.im, z.im));
         let norm_squared = z.norm_squared();
         least_norm_squared = least_norm_squared.min(norm_squared);
+        let stays = if is_magnet {
+            let is_free = plus_real(z, -1.0).norm_squared().ge(MAGNET_CAPTURE_RADIUS_SQUARED);
+            is_free & norm_squared.le(MAGNET_ESCAPE_RADIUS_SQUARED)
+        } else {
+            norm_squared.le(ESCAPE_RADIUS_SQUARED)
+        };
         // The step that escapes is not counted.
-        running = running & norm_squared.le(ESCAPE_RADIUS_SQUARED);
+        running = running & stays;
         steps = steps + steps.constant(1.0).only(running);
         running = running & steps.lt(all_steps);
     }

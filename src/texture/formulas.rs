@@ -21,7 +21,12 @@ pub fn falloff<V: Real>(distance: V) -> V {
 /// A ramp along `direction`, which reaches 1 before it first wraps.
 #[inline(always)]
 pub fn gradient<V: Real>(direction: Vec3, point: Xyz<V>) -> V {
-    let value = point.dot(spread(direction, point));
+    wrap_above_one(point.dot(spread(direction, point)))
+}
+
+/// Takes the whole part off a value above 1.
+#[inline(always)]
+pub fn wrap_above_one<V: Real>(value: V) -> V {
     V::select(value.gt(1.0), fraction(value), value)
 }
 

@@ -17,9 +17,12 @@ const CLEAR: Color = Color { rgb: Rgb::new(1.0, 1.0, 1.0), filter: 0.0, transmit
 /// picture's lower edge then shows its last row.
 const ROW_BIAS: f64 = 1e-9;
 
+/// The shares of red, green and blue in POV-Ray's grey.
+pub const LUMA_WEIGHTS: [f32; 3] = [0.297, 0.589, 0.114];
+
 /// POV-Ray's grey value of a colour.
 pub fn luma(rgb: Rgb) -> f64 {
-    f64::from(rgb.dot(&Rgb::new(0.297, 0.589, 0.114)))
+    f64::from(rgb.dot(&Rgb::from(LUMA_WEIGHTS)))
 }
 
 /// The picture as a pigment.

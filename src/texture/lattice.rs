@@ -16,6 +16,12 @@ const ONE: u32 = 1 << FRACTION_BITS;
 pub const PERIOD: f64 = (1 << (32 - FRACTION_BITS)) as f64;
 /// The unit of `noise`'s results, which callers fold into a product of their own.
 pub const VALUE_UNIT: f32 = 1.0 / (1u64 << 32) as f32;
+/// The bounds on the size of the noise, and of its first and second derivatives along any line.
+/// Each is linear in the corners' random numbers, so it is worst where all of those are extreme.
+/// The first two are then reached at a cell's centre, and the third, 24.49, at a face's.
+pub const MAX_VALUE: f64 = 2.0;
+pub const MAX_SLOPE: f64 = 5.0;
+pub const MAX_CURVATURE: f64 = 24.5;
 /// Odd multipliers that spread each coordinate over the whole word.
 pub const AXIS_MULTIPLIERS: [u32; 3] = [0x9E37_79B1, 0x85EB_CA77, 0xC2B2_AE3D];
 /// A multiplier of the hash for each component of vector noise, which makes them independent.
@@ -48,14 +54,58 @@ fn add_corner<S: Simd, const N: usize>(
     let key = x.key + y.key + z.key;
     let weight = x.weight * y.weight * z.weight;
     for (component, sum) in sums.iter_mut().enumerate() {
-        let random: S::i32s = hash(key, component).cast_signed();
-        // Shifted to the top of a signed word, each byte is a number within ±2³¹.
-        let value = S::f32s::float_from(random << 24);
-        let value = S::f32s::float_from(random << 16).mul_add(x.offset, value);
-        let value = S::f32s::float_from(random << 8).mul_add(y.offset, value);
-        let value = S::f32s::float_from(random).mul_add(z.offset, value);
+        let [value, ..] = corner_function(key, component, [x, y, z]);
         *sum = value.mul_add(weight, *sum);
     }
+}
+
+/// One component of `noise`, followed by its gradient.
+#[inline(always)]
+pub fn noise_with_gradient<S: Simd>(
+    simd: S,
+    [x, y, z]: [S::u32s; 3],
+    component: usize,
+) -> [S::f32s; 4] {
+    let x_planes = LatticePlane::<S>::both(x, 0);
+    let y_planes = LatticePlane::<S>::both(y, 1);
+    let z_planes = LatticePlane::<S>::both(z, 2);
+    let mut sums = [S::f32s::splat(simd, 0.0); 4];
+    for x in &x_planes {
+        for y in &y_planes {
+            let area = x.weight * y.weight;
+            let area_by_x = x.slope * y.weight;
+            let area_by_y = x.weight * y.slope;
+            for z in &z_planes {
+                let [value, by_x, by_y, by_z] =
+                    corner_function(x.key + y.key + z.key, component, [x, y, z]);
+                let weight = area * z.weight;
+                let layer = value * z.weight;
+                // Offsets are in half cells.
+                let twice = weight + weight;
+                sums[0] = value.mul_add(weight, sums[0]);
+                sums[1] = layer.mul_add(area_by_x, by_x.mul_add(twice, sums[1]));
+                sums[2] = layer.mul_add(area_by_y, by_y.mul_add(twice, sums[2]));
+                sums[3] = value.mul_add(area * z.slope, by_z.mul_add(twice, sums[3]));
+            }
+        }
+    }
+    sums
+}
+
+/// The value of a lattice point's linear function, and its derivative by each plane's offset.
+#[inline(always)]
+fn corner_function<S: Simd>(
+    key: S::u32s,
+    component: usize,
+    [x, y, z]: [&LatticePlane<S>; 3],
+) -> [S::f32s; 4] {
+    let random: S::i32s = hash(key, component).cast_signed();
+    // Shifted to the top of a signed word, each byte is a number within ±2³¹.
+    let by_x = S::f32s::float_from(random << 16);
+    let by_y = S::f32s::float_from(random << 8);
+    let by_z = S::f32s::float_from(random);
+    let value = by_x.mul_add(x.offset, S::f32s::float_from(random << 24));
+    [by_z.mul_add(z.offset, by_y.mul_add(y.offset, value)), by_x, by_y, by_z]
 }
 
 /// One of the two lattice planes beside a coordinate.
@@ -66,6 +116,8 @@ struct LatticePlane<S: Simd> {
     offset: S::f32s,
     /// Hermite's cubic of the offset: 1 on this plane, and 0 on the other.
     weight: S::f32s,
+    /// The derivative of `weight` by the coordinate.
+    slope: S::f32s,
 }
 
 impl<S: Simd> LatticePlane<S> {
@@ -75,8 +127,10 @@ impl<S: Simd> LatticePlane<S> {
         let fraction: S::i32s = (coordinate & (ONE - 1)).cast_signed();
         let offset = S::f32s::float_from(fraction) * (2.0 / ONE as f32);
         let weight = offset * offset * offset.mul_add(-0.25, 0.75);
-        let below = Self { key: Self::key(coordinate, axis), offset, weight: -weight + 1.0 };
-        let above = Self { key: Self::key(coordinate + ONE, axis), offset: offset - 2.0, weight };
+        let slope = offset * offset.mul_add(-1.5, 3.0);
+        let keys = [Self::key(coordinate, axis), Self::key(coordinate + ONE, axis)];
+        let below = Self { key: keys[0], offset, weight: -weight + 1.0, slope: -slope };
+        let above = Self { key: keys[1], offset: offset - 2.0, weight, slope };
         [below, above]
     }
 

@@ -24,14 +24,14 @@ const GRANITE_FREQUENCY: f64 = 4.0;
 
 /// What becomes of an octave's raw noise, which is about 0 ± 0.26, before it is summed.
 #[derive(Clone, Copy)]
-struct OctaveShape {
-    gain: f32,
-    mean: f32,
+pub struct OctaveShape {
+    pub gain: f32,
+    pub mean: f32,
     /// The bounds that it is then clamped to.
-    low: f32,
-    high: f32,
+    pub low: f32,
+    pub high: f32,
     /// Whether its magnitude is taken at last.
-    folded: bool,
+    pub folded: bool,
 }
 
 impl OctaveShape {
@@ -39,7 +39,7 @@ impl OctaveShape {
     const RAW: Self = Self { gain: 1.0, mean: 0.0, low: f32::MIN, high: f32::MAX, folded: false };
 
     /// From 0 to 1, with the mean and contrast of POV-Ray's generator.
-    fn unit(generator: NoiseGenerator) -> Self {
+    pub fn unit(generator: NoiseGenerator) -> Self {
         let (mean, gain) = match generator {
             NoiseGenerator::Clipped => (0.487, 1.0),
             NoiseGenerator::RangeCorrected => (0.508, 0.49),
@@ -58,45 +58,70 @@ impl OctaveShape {
     }
 }
 
-/// One octave, from 0 to 1.
-pub fn scalar(level: Level, points: &Vectors, generator: NoiseGenerator) -> Scalars {
-    fractal_sum(level, points, 1.0, &ONE_OCTAVE, OctaveShape::unit(generator))
+/// A kind of scalar noise: the shaped octaves of `series`, of which the first has `frequency`.
+pub struct OctaveSum {
+    pub frequency: f64,
+    pub series: Turbulence,
+    pub shape: OctaveShape,
 }
 
-/// One octave of three noises around 0.
+impl OctaveSum {
+    /// One octave, from 0 to 1.
+    pub fn plain(generator: NoiseGenerator) -> Self {
+        Self { frequency: 1.0, series: ONE_OCTAVE, shape: OctaveShape::unit(generator) }
+    }
+
+    /// The `granite` pattern: a 1/f sum of the octaves' magnitudes.
+    pub fn granite(generator: NoiseGenerator) -> Self {
+        let OctaveShape { gain, mean, .. } = OctaveShape::full_contrast(generator);
+        let shape = OctaveShape { gain, mean: mean - 0.5, low: -0.5, high: 0.5, folded: true };
+        Self { frequency: GRANITE_FREQUENCY, series: GRANITE_OCTAVES, shape }
+    }
+
+    /// The `wrinkles` pattern: half of a 1/f sum of octaves.
+    pub fn wrinkles(generator: NoiseGenerator) -> Self {
+        let OctaveShape { gain, mean, .. } = OctaveShape::full_contrast(generator);
+        let shape =
+            OctaveShape { gain: gain / 2.0, mean: mean / 2.0, low: 0.0, high: 0.5, folded: false };
+        Self { frequency: 1.0, series: WRINKLES_OCTAVES, shape }
+    }
+
+    /// Around 1 with the default octaves; `turbulence.amount` is not applied.
+    pub fn turbulence(turbulence: &Turbulence, generator: NoiseGenerator) -> Self {
+        Self { frequency: 1.0, series: *turbulence, shape: OctaveShape::full_contrast(generator) }
+    }
+
+    pub fn values(&self, level: Level, points: &Vectors) -> Scalars {
+        fractal_sum(level, points, self.frequency, &self.series, self.shape)
+    }
+}
+
+/// One octave, from 0 to 1.
+pub fn scalar(level: Level, points: &Vectors, generator: NoiseGenerator) -> Scalars {
+    OctaveSum::plain(generator).values(level, points)
+}
+
+/// One octave around 0.
+pub fn raw(level: Level, points: &Vectors) -> Scalars {
+    fractal_sum(level, points, 1.0, &ONE_OCTAVE, OctaveShape::RAW)
+}
+
+/// One octave of three noises around 0, of which the first is `raw`.
 pub fn vector(level: Level, points: &Vectors) -> Vectors {
     vector_turbulence(level, points, &ONE_OCTAVE)
 }
 
-/// The `granite` pattern: a 1/f sum of the octaves' magnitudes.
-pub fn granite(level: Level, points: &Vectors, generator: NoiseGenerator) -> Scalars {
-    let OctaveShape { gain, mean, .. } = OctaveShape::full_contrast(generator);
-    let shape = OctaveShape { gain, mean: mean - 0.5, low: -0.5, high: 0.5, folded: true };
-    fractal_sum(level, points, GRANITE_FREQUENCY, &GRANITE_OCTAVES, shape)
-}
-
-/// The `wrinkles` pattern: half of a 1/f sum of octaves.
-pub fn wrinkles(level: Level, points: &Vectors, generator: NoiseGenerator) -> Scalars {
-    let OctaveShape { gain, mean, .. } = OctaveShape::full_contrast(generator);
-    let shape =
-        OctaveShape { gain: gain / 2.0, mean: mean / 2.0, low: 0.0, high: 0.5, folded: false };
-    fractal_sum(level, points, 1.0, &WRINKLES_OCTAVES, shape)
+/// One component of `vector`, followed by its gradient.
+pub fn raw_with_gradient(level: Level, points: &Vectors, component: usize) -> Soa<f64, 4> {
+    let mut output = Soa::zeros(points.len());
+    dispatch!(level, simd => fill_gradients(simd, points, component, &mut output));
+    output
 }
 
 /// What `wrinkles` adds to a normal.
 pub fn vector_wrinkles(level: Level, points: &Vectors) -> Vectors {
     let shape = OctaveShape { folded: true, ..OctaveShape::RAW };
     fractal_sum(level, points, 1.0, &WRINKLES_OCTAVES, shape)
-}
-
-/// Around 1 with the default octaves; `turbulence.amount` is not applied.
-pub fn scalar_turbulence(
-    level: Level,
-    points: &Vectors,
-    turbulence: &Turbulence,
-    generator: NoiseGenerator,
-) -> Scalars {
-    fractal_sum(level, points, 1.0, turbulence, OctaveShape::full_contrast(generator))
 }
 
 /// Around 0; `turbulence.amount` is not applied.
@@ -132,19 +157,11 @@ fn sum_octaves<S: Simd, const N: usize>(
     let gain = shape.gain * lattice::VALUE_UNIT;
     let fold_sign = if shape.folded { -1.0 } else { 1.0 };
     for row in (0..points.len()).step_by(lanes) {
-        let x = &points.column(0)[row..row + lanes];
-        let y = &points.column(1)[row..row + lanes];
-        let z = &points.column(2)[row..row + lanes];
         let mut sums = [S::f32s::splat(simd, 0.0); N];
         let mut frequency = first_frequency;
         let mut amplitude = 1.0;
         for _ in 0..series.octaves {
-            let coordinates = [
-                fixed_point(simd, x, frequency),
-                fixed_point(simd, y, frequency),
-                fixed_point(simd, z, frequency),
-            ];
-            let noises = lattice::noise::<S, N>(simd, coordinates);
+            let noises = lattice::noise::<S, N>(simd, fixed_points(simd, points, row, frequency));
             for (sum, noise) in sums.iter_mut().zip(&noises) {
                 let clamped = noise.mul_add(gain, shape.mean).max(shape.low).min(shape.high);
                 *sum = clamped.max(clamped * fold_sign).mul_add(amplitude as f32, *sum);
@@ -153,12 +170,39 @@ fn sum_octaves<S: Simd, const N: usize>(
             amplitude *= series.omega;
         }
         for (column, sum) in sums.iter().enumerate() {
-            let (low, high) = sum.widen();
-            let halves = output.column_mut(column)[row..row + lanes].split_at_mut(lanes / 2);
-            low.store_slice(halves.0);
-            high.store_slice(halves.1);
+            store_wide::<S>(*sum, &mut output.column_mut(column)[row..]);
         }
     }
+}
+
+#[inline(always)]
+fn fill_gradients<S: Simd>(simd: S, points: &Vectors, component: usize, output: &mut Soa<f64, 4>) {
+    for row in (0..points.len()).step_by(S::f32s::LEN) {
+        let coordinates = fixed_points(simd, points, row, 1.0);
+        let results = lattice::noise_with_gradient(simd, coordinates, component);
+        for (column, result) in results.iter().enumerate() {
+            store_wide::<S>(*result * lattice::VALUE_UNIT, &mut output.column_mut(column)[row..]);
+        }
+    }
+}
+
+#[inline(always)]
+fn store_wide<S: Simd>(lanes: S::f32s, numbers: &mut [f64]) {
+    let (low, high) = lanes.widen();
+    let halves = numbers[..S::f32s::LEN].split_at_mut(S::f64s::LEN);
+    low.store_slice(halves.0);
+    high.store_slice(halves.1);
+}
+
+/// The `fixed_point` coordinates of the points from `row` on.
+#[inline(always)]
+fn fixed_points<S: Simd>(simd: S, points: &Vectors, row: usize, frequency: f64) -> [S::u32s; 3] {
+    let rows = row..row + S::f32s::LEN;
+    [
+        fixed_point(simd, &points.column(0)[rows.clone()], frequency),
+        fixed_point(simd, &points.column(1)[rows.clone()], frequency),
+        fixed_point(simd, &points.column(2)[rows], frequency),
+    ]
 }
 
 /// `coordinates` times `frequency`, in fixed point. Whole periods are taken off in double

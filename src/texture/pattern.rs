@@ -7,12 +7,12 @@ use super::blend::{self, WeightedRows};
 use super::context::TextureContext;
 use super::formulas::{self, falloff};
 use super::kernel::{cell, fraction, hypot, kernel, power, spread};
+use super::noise::OctaveSum;
 use super::ripples::Superposition;
 use super::soa::{Colors, Scalars, Vectors};
 use super::wave::{self, sine, triangle};
-use super::{blocks, crackle, escape_time, image, lattice, noise, orbit_trap, warp};
+use super::{blocks, crackle, escape_time, function, image, lattice, noise, orbit_trap, warp};
 use crate::interrupt::checkpoint;
-use crate::math::Vec3;
 use crate::scene::Pigment;
 use crate::scene::texture::{BlendMap, Pattern, PatternKind, TextureSpace, Wave};
 use crate::simd::elementary::atan2;
@@ -72,7 +72,7 @@ pub fn choose<'m, T>(
 }
 
 /// Where a pattern and its map's entries are evaluated: after the warps of `space`, and the
-/// pattern's own turbulence. Marble and wood put that in their formulas instead.
+/// pattern's own displacement.
 pub fn pattern_points<'p>(
     level: Level,
     pattern: &Pattern,
@@ -80,11 +80,10 @@ pub fn pattern_points<'p>(
     points: &'p Vectors,
 ) -> Cow<'p, Vectors> {
     let points = warp::apply(level, space, points);
-    let is_in_formula = matches!(pattern.kind, PatternKind::Marble | PatternKind::Wood);
-    if is_in_formula || pattern.turbulence.amount == Vec3::zeros() {
-        return points;
+    match pattern.displacement() {
+        Some(turbulence) => Cow::Owned(warp::displace(level, turbulence, &points)),
+        None => points,
     }
-    Cow::Owned(warp::displace(level, &pattern.turbulence, &points))
 }
 
 /// The keys that the pattern looks up in its map, at `pattern_points`.
@@ -105,7 +104,7 @@ fn raw_values(pattern: &Pattern, points: &Vectors, context: &TextureContext) -> 
     let amount = pattern.turbulence.amount.x;
     let turbulence = |amount: f64| match amount {
         0.0 => Scalars::zeros(points.len()),
-        _ => noise::scalar_turbulence(level, points, &pattern.turbulence, generator),
+        _ => OctaveSum::turbulence(&pattern.turbulence, generator).values(level, points),
     };
     let spirals = |arms: f64| {
         kernel!(Scalars, level, [points, turbulence(amount)], |point, noise| {
@@ -146,10 +145,14 @@ fn raw_values(pattern: &Pattern, points: &Vectors, context: &TextureContext) -> 
             kernel!(Scalars, level, [noises], |noise| noise * noise * noise)
         }
         PatternKind::EscapeTime(ref fractal) => escape_time::values(level, fractal, points),
+        PatternKind::Function(ref field) => {
+            let values = function::values(level, field.tape(), points);
+            kernel!(Scalars, level, [values], |value| formulas::wrap_above_one(value))
+        }
         PatternKind::Gradient(direction) => {
             kernel!(Scalars, level, [points], |point| formulas::gradient(direction, point))
         }
-        PatternKind::Granite => noise::granite(level, points, generator),
+        PatternKind::Granite => OctaveSum::granite(generator).values(level, points),
         PatternKind::Image { ref map, alpha } => image::values(level, map, alpha, points),
         PatternKind::Leopard => kernel!(Scalars, level, [points], |point| {
             let turns = point.scaled(TAU.recip());
@@ -194,6 +197,6 @@ fn raw_values(pattern: &Pattern, points: &Vectors, context: &TextureContext) -> 
             Superposition::waves(sources, pattern.wave).values(level, points, 0.2)
         }
         PatternKind::Wood => formulas::wood(level, &pattern.turbulence, points),
-        PatternKind::Wrinkles => noise::wrinkles(level, points, generator),
+        PatternKind::Wrinkles => OctaveSum::wrinkles(generator).values(level, points),
     }
 }

@@ -67,6 +67,11 @@ impl Superposition {
         Self { varies: true, ..Self::ripples(count, wave) }
     }
 
+    /// The centre and the frequency of each source.
+    pub fn sources(self) -> impl ExactSizeIterator<Item = (Vec3, f64)> {
+        self.sources.iter().map(move |source| (source.center, self.frequency(source)))
+    }
+
     /// ½, plus `amplitude` times the mean of the sources' heights.
     pub fn values(self, level: Level, points: &Vectors, amplitude: f64) -> Scalars {
         let weight = amplitude / self.sources.len() as f64;
@@ -94,8 +99,13 @@ impl Superposition {
     }
 
     #[inline(always)]
+    fn frequency(&self, source: &WaveSource) -> f64 {
+        if self.varies { source.frequency } else { 1.0 }
+    }
+
+    #[inline(always)]
     fn height<V: Real>(&self, source: &WaveSource, distance: V) -> V {
-        let frequency = if self.varies { source.frequency } else { 1.0 };
+        let frequency = self.frequency(source);
         let turns = distance.mul_add(frequency * self.wave.frequency, self.wave.phase);
         sine(turns) * frequency.recip()
     }

@@ -51,6 +51,22 @@ impl<T: Copy + Default, const N: usize> Soa<T, N> {
         soa
     }
 
+    /// From `N` columns of one length.
+    pub(super) fn from_columns(columns: &[&[T]]) -> Self {
+        let mut soa = Self::zeros(columns[0].len());
+        for (index, column) in columns.iter().enumerate() {
+            soa.column_mut(index)[..column.len()].copy_from_slice(column);
+        }
+        soa
+    }
+
+    /// Fills `N` columns of its own length.
+    pub(super) fn copy_to<U: From<T>>(&self, columns: &mut [&mut [U]]) {
+        for (index, column) in columns.iter_mut().enumerate() {
+            column.iter_mut().zip(self.column(index)).for_each(|(to, from)| *to = U::from(*from));
+        }
+    }
+
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.len

@@ -17,7 +17,7 @@ pub fn apply<'p>(level: Level, space: &TextureSpace, points: &'p Vectors) -> Cow
     space.warps().iter().rev().fold(Cow::Borrowed(points), step)
 }
 
-fn apply_one(level: Level, warp: &Warp, points: &Vectors) -> Vectors {
+pub fn apply_one(level: Level, warp: &Warp, points: &Vectors) -> Vectors {
     match *warp {
         Warp::Transform(ref transform) => inverse_points(level, transform, points),
         Warp::Turbulence(ref turbulence) => displace(level, turbulence, points),

@@ -8,7 +8,7 @@ use crate::scene::texture::{Wave, WaveShape};
 use crate::simd::{Level, Real};
 
 /// A little over 1, as in POV-Ray, so that a pattern can reach 1 without wrapping round to 0.
-const PERIOD: f64 = 1.00001;
+pub const PERIOD: f64 = 1.00001;
 
 /// Rises from 0 at each whole number to 1 halfway to the next.
 #[inline(always)]

@@ -22,6 +22,7 @@ mod quantum;
 mod recurrence;
 mod registry;
 mod shapes;
+pub mod spline;
 pub mod textures;
 pub mod transform;
 

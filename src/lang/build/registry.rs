@@ -6,7 +6,7 @@ use super::body::Body;
 use super::builder::{BuildFn, BuiltValue, built};
 use super::context::BuildContext;
 use super::{
-    atmosphere, camera, csg, ifs, isosurface, julia, light, object, quantum, shapes, textures,
+    atmosphere, camera, csg, ifs, isosurface, julia, light, object, quantum, shapes, spline, textures,
     transform,
 };
 use crate::lang::schema::{VOCABULARY, Word};
@@ -25,6 +25,7 @@ const TOPICS: &[&[(&str, BuildFn)]] = &[
     object::BUILDERS,
     quantum::BUILDERS,
     shapes::BUILDERS,
+    spline::BUILDERS,
     textures::BUILDERS,
     transform::BUILDERS,
 ];

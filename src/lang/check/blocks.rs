@@ -80,6 +80,7 @@ impl<'a> BlockInput<'a> for TypeChecker<'a> {
         item: &'static Item,
     ) -> Result<bool, TooDeep> {
         self.run.is_uncertain = false;
+        self.defers_faults |= item.defers_faults && progress.block.is_some();
         if item.support == SupportLevel::Unsupported {
             *progress = BlockProgress::SKIPPED;
         }
@@ -315,6 +316,8 @@ impl<'a> TypeChecker<'a> {
             return self.formula(word, brackets);
         }
         let outer_item = self.formula_item.take();
+        let outer_defers = self.defers_faults;
+        self.defers_faults |= block.defers_faults;
         let run = RunState::whole(brackets.children(), brackets.span);
         let ((), end) = self.in_run(run, |checker| checker.entries(&mut progress));
         if let Some(definition) = mem::replace(&mut self.formula_item, outer_item) {
@@ -325,6 +328,7 @@ impl<'a> TypeChecker<'a> {
         {
             self.flag(|_| faults::missing(block.word, param, word));
         }
+        self.defers_faults = outer_defers;
     }
 }
 

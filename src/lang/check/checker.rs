@@ -48,6 +48,7 @@ pub fn check(library: &Library, main: &SyntaxTree, start: Span, defined: &[Name]
         included: Vec::new(),
         is_muted: false,
         is_in_function: false,
+        defers_faults: false,
         formula: None,
         formula_item: None,
         declaring: None,
@@ -90,6 +91,8 @@ pub struct TypeChecker<'a> {
     /// Inside an include, which is read only for its names.
     pub is_muted: bool,
     pub is_in_function: bool,
+    /// Inside a block whose faults are warnings, since they matter only if the scene uses it.
+    pub defers_faults: bool,
     /// Inside a `formula`, or a macro that one may call; but not in a block there.
     pub formula: Option<Box<FormulaScope>>,
     /// The latest `formula` item of the innermost block, by its index in `definitions`.
@@ -142,7 +145,7 @@ impl<'a> TypeChecker<'a> {
             None => fault,
         };
         let fault = faults::with_spelling_hint(self.library, fault);
-        if self.is_in_function {
+        if self.is_in_function || self.defers_faults {
             self.in_functions.push(fault.into_warning());
         } else if self.names.is_conditional() && fault.is_error() {
             self.conditional.push(fault);

@@ -3,12 +3,16 @@
 //! An unknown name is an error there as anywhere. A fault of form or type is only a warning, since
 //! the evaluator stops reading a body at the first thing that it does not support.
 
+use std::mem;
+
 use super::checker::{TooDeep, TypeChecker};
 use super::names::Signature;
 use crate::lang::block_reader::BlockProgress;
 use crate::lang::expr::{self, Expr, ExprInput, ExprKind, FunctionCall, FunctionScope};
 use crate::lang::faults;
-use crate::lang::schema::{Type, VOCABULARY};
+use crate::lang::schema::spline::SPLINE;
+use crate::lang::schema::textures::{PATTERN, PIGMENT};
+use crate::lang::schema::{Block, Type, VOCABULARY};
 use crate::lang::source::Span;
 use crate::lang::syntax::{Delimiter, Name, NodeCursor, Symbol, SyntaxKind, SyntaxNode};
 
@@ -22,6 +26,15 @@ impl<'a> TypeChecker<'a> {
             self.make_uncertain();
             return Ok(());
         };
+        if let Some(block) = source_block(body) {
+            let outer_defers = mem::replace(&mut self.defers_faults, true);
+            let checked = self.within(body, |checker| {
+                checker.take();
+                checker.braces(block, checker.last())
+            });
+            self.defers_faults = outer_defers;
+            return checked;
+        }
         let first = body.children().first().and_then(SyntaxNode::word);
         let is_internal =
             first.and_then(|it| VOCABULARY.get(it)).is_some_and(|it| it.text == "internal");
@@ -119,4 +132,12 @@ impl<'a> TypeChecker<'a> {
             _ => {}
         }
     }
+}
+
+/// The block that is all that the `braces` of a function hold, if it is made from one.
+fn source_block(braces: &SyntaxNode) -> Option<&'static Block> {
+    let mut cursor = NodeCursor::new(braces.children(), braces.span);
+    let word = VOCABULARY.get(cursor.name()?.symbol)?;
+    cursor.brackets(Delimiter::Curly).filter(|_| cursor.peek().is_none())?;
+    [&PATTERN, &PIGMENT, &SPLINE].into_iter().find(|block| block.word == word.text)
 }

@@ -1,5 +1,6 @@
 //! The values that can be called.
 
+use super::spline::DeclaredSpline;
 use crate::formula::Function;
 use crate::lang::schema::Type;
 use crate::lang::value::Value;
@@ -14,7 +15,8 @@ pub struct DeclaredFunction {
 
 /// The function that a value is, if it can be called.
 pub fn callable(value: &Value) -> Option<&Function> {
-    value.downcast::<DeclaredFunction>().map(|declared| &declared.function)
+    let function = value.downcast::<DeclaredFunction>().map(|declared| &declared.function);
+    function.or_else(|| value.downcast::<DeclaredSpline>().map(|it| it.function(it.kind)))
 }
 
 /// What a call of a function gives.

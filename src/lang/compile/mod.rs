@@ -12,6 +12,7 @@ mod numbers;
 mod requirements;
 mod rule;
 mod series;
+mod spline;
 mod typing;
 
 pub use compiler::{formula, function};
@@ -20,3 +21,4 @@ pub use limits::{MAX_FORMULA_DEPTH, check_drawable};
 pub use requirements::{Role, algebra_named, unmet};
 pub use rule::TypingRule;
 pub use typing::infer;
+pub use spline::DeclaredSpline;

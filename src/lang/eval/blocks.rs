@@ -15,7 +15,7 @@ use crate::lang::expr::{ExprInput, Form};
 use crate::lang::faults;
 use crate::lang::schema::formula::{FORMULA, FUNCTION};
 use crate::lang::schema::{self, Block, Item, Param, SupportLevel, Type, VOCABULARY};
-use crate::lang::source::{Diagnostic, Result, Span};
+use crate::lang::source::{Code, Diagnostic, Result, Span};
 use crate::lang::syntax::{Delimiter, Name, SyntaxKind, SyntaxNode};
 use crate::lang::value::{BlockValue, Value};
 
@@ -127,6 +127,7 @@ impl<'a> BlockInput<'a> for Evaluator<'a> {
             self.skip_rest()?;
             return Ok(false);
         }
+        self.defers_faults |= item.defers_faults;
         if let Some(latest) = contents.groups.iter_mut().find(|(it, _)| it.group == item.group) {
             let earlier = mem::replace(latest, (item, word));
             if !self.cx.library.is_installed(word.file) {
@@ -227,16 +228,49 @@ impl<'a> Evaluator<'a> {
         let mut contents = BlockContents::new(word.span);
         let mut progress = BlockProgress::start(block);
         let is_short = block_reader::short_form(self, &mut contents, &mut progress)?;
-        match self.brackets(Delimiter::Curly)? {
-            Some(braces) => self.fill(block, &mut contents, &mut progress, braces)?,
-            None if is_short => {}
-            None => return Err(faults::needs_braces(block, word.span)),
+        let braces = self.brackets(Delimiter::Curly)?;
+        if braces.is_none() && !is_short {
+            return Err(faults::needs_braces(block, word.span));
         }
-        let is_copy = progress.block.is_some_and(|read_as| !read_as.is(block));
-        self.block_with_notes(block.gives, mark, |evaluator| match is_copy {
-            true => build::object::COPY(&mut evaluator.cx, &contents.body),
-            false => build::build(word.symbol, &mut evaluator.cx, &contents.body),
+        self.keeping_deferred_fault(block.gives, |evaluator| {
+            evaluator.defers_faults = block.defers_faults;
+            if let Some(braces) = braces {
+                evaluator.fill(block, &mut contents, &mut progress, braces)?;
+            }
+            let is_copy = progress.block.is_some_and(|read_as| !read_as.is(block));
+            evaluator.block_with_notes(block.gives, mark, |evaluator| match is_copy {
+                true => build::object::COPY(&mut evaluator.cx, &contents.body),
+                false => build::build(word.symbol, &mut evaluator.cx, &contents.body),
+            })
         })
+    }
+
+    /// Runs `read` on brackets that have been taken. If it sets `defers_faults` and then fails, the
+    /// fault waits in a value of the type `kind` until the scene uses that.
+    #[inline]
+    pub fn keeping_deferred_fault(
+        &mut self,
+        kind: Type,
+        read: impl FnOnce(&mut Self) -> Result<Value>,
+    ) -> Result<Value> {
+        let checkpoint = self.expander.checkpoint();
+        let mark = self.cx.notes.len();
+        let outer = mem::take(&mut self.defers_faults);
+        let result = read(self);
+        let is_deferred = mem::replace(&mut self.defers_faults, outer);
+        let ends_the_run = |code| matches!(code, Code::Limit | Code::User | Code::Cancelled);
+        match result {
+            Err(fault) if is_deferred && !ends_the_run(fault.code) => {
+                self.expander.restore(checkpoint);
+                self.cx.notes.truncate(mark);
+                Ok(Value::Block(Rc::new(BlockValue {
+                    kind,
+                    notes: Vec::new(),
+                    content: Err(fault),
+                })))
+            }
+            result => result,
+        }
     }
 
     /// Makes a value that carries the notes from `mark` on. An error among them, or a builder's

@@ -35,6 +35,8 @@ pub struct Evaluator<'a> {
     pub series_scopes: Vec<usize>,
     /// The name whose value is being read, until a block or a `function` begins.
     pub declaring: Option<Symbol>,
+    /// Whether the innermost block or `function` has met something that defers its faults.
+    pub defers_faults: bool,
     pub clock_use: ClockUse,
     /// What `render { frames }` has last set. Unlike the other settings, it outlasts a fault.
     pub declared_frames: Option<u32>,
@@ -67,6 +69,7 @@ impl<'a> Evaluator<'a> {
             is_in_formula: false,
             series_scopes: Vec::new(),
             declaring: None,
+            defers_faults: false,
             clock_use: ClockUse::default(),
             declared_frames: None,
             streams: Vec::new(),
@@ -105,6 +108,7 @@ impl<'a> Evaluator<'a> {
             is_in_formula: _,
             series_scopes: _,
             declaring: _,
+            defers_faults: _,
             clock_use: _,
             declared_frames: _,
             streams: _,

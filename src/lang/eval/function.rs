@@ -9,7 +9,7 @@ use super::evaluator::Evaluator;
 use super::expression::as_float;
 use crate::formula::{Exhausted, Function, MAX_CALL_DEPTH};
 use crate::lang::build::built;
-use crate::lang::compile::{self, DeclaredFunction};
+use crate::lang::compile::{self, DeclaredFunction, DeclaredSpline};
 use crate::lang::expand::MAX_DEPTH;
 use crate::lang::expr::{self, Expr, ExprInput, ExprKind, FunctionCall, FunctionScope};
 use crate::lang::faults;
@@ -39,8 +39,11 @@ impl Evaluator<'_> {
         let braces = self.expander.cursor.brackets(Delimiter::Curly);
         let braces = braces.ok_or_else(|| self.expander.expected("`{`"))?;
         let read = |evaluator: &mut Self| built(evaluator.function_body(&parameters, own_name));
-        let content = self.attempt(|evaluator| evaluator.within(braces, read))?;
-        Ok(Value::Block(Rc::new(BlockValue { kind: Type::FUNCTION, notes: Vec::new(), content })))
+        self.keeping_deferred_fault(Type::FUNCTION, |evaluator| {
+            let content = evaluator.attempt(|evaluator| evaluator.within(braces, read))?;
+            let value = BlockValue { kind: Type::FUNCTION, notes: Vec::new(), content };
+            Ok(Value::Block(Rc::new(value)))
+        })
     }
 
     fn function_body(
@@ -127,9 +130,11 @@ impl Evaluator<'_> {
     pub fn call_function(&mut self, call: &FunctionCall) -> Result<Value> {
         let span = call.name.span;
         let value = self.evaluate(&call.function)?;
-        let arguments = call.arguments.iter().map(|argument| self.comparable("function", argument));
+        let retyped = spline_of_named_kind(call, &value);
+        let numbers = &call.arguments[..call.arguments.len() - usize::from(retyped.is_some())];
+        let arguments = numbers.iter().map(|argument| self.comparable("function", argument));
         let arguments: SmallVec<[f64; 8]> = arguments.collect::<Result<_>>()?;
-        let function = self.callee(call, &value)?;
+        let function = retyped.map_or_else(|| self.callee(call, &value), Ok)?;
         let full = self.cx.limits.steps.saturating_sub(self.expander.steps);
         let mut fuel = full;
         let results = function.evaluate(&arguments, &mut fuel);
@@ -150,4 +155,12 @@ impl Evaluator<'_> {
             _ => Value::vector(&results),
         })
     }
+}
+
+/// The function that a call such as `S(t, cubic_spline)` asks for.
+fn spline_of_named_kind<'v>(call: &FunctionCall, value: &'v Value) -> Option<&'v Function> {
+    let [_, Expr { kind: ExprKind::Constant(Value::Word(word)), .. }] = call.arguments[..] else {
+        return None;
+    };
+    Some(value.downcast::<DeclaredSpline>()?.function(DeclaredSpline::kind_named(word)?))
 }

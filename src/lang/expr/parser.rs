@@ -4,6 +4,7 @@ use super::input::{ExprInput, Form, SpecialForm, VectorParts};
 use super::literal::lone_literal;
 use super::tree::{ArgumentList, Expr, ExprKind, FunctionCall, Link, Operator};
 use crate::lang::faults;
+use crate::lang::schema::spline::SPLINE;
 use crate::lang::schema::{
     Accessor, Builtin, BuiltinOp, COMPONENTS, MAX_COMPONENTS, Type, VOCABULARY,
 };
@@ -334,6 +335,18 @@ pub fn full_argument<'a, I: ExprInput<'a>>(input: &mut I, _index: usize) -> Pars
     expression(input, Form::Full)
 }
 
+/// Parses an argument of a spline, of which the second may name a kind of spline.
+fn spline_argument<'a, I: ExprInput<'a>>(input: &mut I, index: usize) -> ParseResult<'a, I> {
+    let word = input.peek()?.and_then(SyntaxNode::word).and_then(|it| VOCABULARY.get(it));
+    match word.and_then(|word| word.item_of(&SPLINE)) {
+        Some(kind) if index == 1 => {
+            input.take();
+            Ok(Expr::constant(Value::Word(kind.word), input.last()))
+        }
+        _ => full_argument(input, index),
+    }
+}
+
 /// Parses the call of a declared function, whose parentheses have been taken.
 pub fn function_call<'a, I: ExprInput<'a>>(
     input: &mut I,
@@ -342,7 +355,8 @@ pub fn function_call<'a, I: ExprInput<'a>>(
     parentheses: &'a SyntaxNode,
 ) -> ParseResult<'a, I> {
     let span = name.span.to(parentheses.span);
-    let arguments = arguments(input, parentheses, span, full_argument)?.values;
+    let read = if function.types == Type::SPLINE { spline_argument } else { full_argument };
+    let arguments = arguments(input, parentheses, span, read)?.values;
     let kind = ExprKind::Call(Box::new(FunctionCall { name, function, arguments }));
     input.reduce(Expr { kind, types: Type::NUMERIC, span })
 }

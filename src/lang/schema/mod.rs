@@ -22,6 +22,7 @@ mod reference;
 mod rows;
 pub mod scene;
 pub mod shapes;
+pub mod spline;
 pub mod textures;
 pub mod transform;
 mod types;

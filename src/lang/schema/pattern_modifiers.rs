@@ -55,6 +55,9 @@ pub static PATTERN_MODIFIERS: &[Item] = &[
     item("exponent", "For `mandel` and `julia`: the power of z.")
         .takes(&[integer("power").at_least(2.0).at_most(33.0)])
         .default("2"),
+    item("magnet", "Before `mandel` or `julia`: a magnet map in place of the power of z.")
+        .takes(&[integer("kind").at_least(1.0).at_most(2.0)])
+        .deferring_faults(),
     item("exterior", "For `mandel` and `julia`: how to colour points that escape.")
         .takes(&coloring(8.0))
         .default("1, 1"),

@@ -26,6 +26,8 @@ pub struct Block {
     /// Makes the shape of a block that needs no builder of its own.
     pub constructor: Option<ShapeConstructor>,
     pub support: SupportLevel,
+    /// See [`Self::deferring_faults`].
+    pub defers_faults: bool,
 }
 
 /// A word in a block, with what follows it.
@@ -43,6 +45,8 @@ pub struct Item {
     /// An item overrides, with a warning, an earlier one of its group; `None` if they add up.
     pub group: Option<&'static str>,
     pub support: SupportLevel,
+    /// See [`Self::deferring_faults`].
+    pub defers_faults: bool,
 }
 
 /// How much of a feature of POV-Ray qfs has.
@@ -94,6 +98,7 @@ pub const fn block(word: &'static str, help: &'static str) -> Block {
         has_short_form: false,
         constructor: None,
         support: SupportLevel::Full,
+        defers_faults: false,
     }
 }
 
@@ -130,6 +135,12 @@ impl Block {
 
     pub const fn constructor(self, constructor: ShapeConstructor) -> Self {
         Self { constructor: Some(constructor), ..self }
+    }
+
+    /// A fault in it is a warning to the checker, and an error only if the scene uses the value.
+    /// Release 0.1.0 skipped such a block, and the scenes that it accepted must stay so.
+    pub const fn deferring_faults(self) -> Self {
+        Self { defers_faults: true, ..self }
     }
 
     pub fn all_items(&self) -> impl Iterator<Item = &'static Item> + use<> {
@@ -183,6 +194,7 @@ pub const fn item(word: &'static str, help: &'static str) -> Item {
         default: "",
         group: Some(word),
         support: SupportLevel::Full,
+        defers_faults: false,
     }
 }
 
@@ -209,6 +221,11 @@ impl Item {
 
     pub const fn repeatable(self) -> Self {
         Self { group: None, ..self }
+    }
+
+    /// As [`Block::deferring_faults`], for the rest of the block that it stands in.
+    pub const fn deferring_faults(self) -> Self {
+        Self { defers_faults: true, ..self }
     }
 
     /// Its parameters are still read. Give a body that need not be as `.block(&SKIPPED)`.

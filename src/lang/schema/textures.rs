@@ -2,6 +2,7 @@
 //! a file.
 
 use super::finish::{FINISH, INTERIOR};
+use super::formula::FUNCTION;
 use super::pattern_modifiers::{IMAGE, PATTERN_MODIFIERS, SLOPE, TURBULENCE};
 use super::transform::TRANSFORMS;
 use super::{
@@ -91,6 +92,9 @@ static PATTERNS: &[Item] = &[
     pattern("crackle", "Random cells, with 0 on the cracks between them."),
     pattern("cylindrical", "1 on the y axis, and 0 from distance 1."),
     pattern("dents", "Noise that is mostly low; as a normal, hammer marks."),
+    pattern("function", "A function's value, wrapped into the range from 0 to 1.")
+        .block(&FUNCTION)
+        .deferring_faults(),
     pattern("gradient", "Rises from 0 to 1 in each unit along a direction.")
         .takes(&[vector("direction", 3)]),
     pattern("granite", "Grainy noise."),
@@ -118,29 +122,33 @@ static PATTERNS: &[Item] = &[
     pattern("waves", "Rings of different wavelengths."),
     pattern("wood", "Rings around the z axis."),
     pattern("wrinkles", "Noise at many scales; as a normal, creases."),
-    item("function", "use a built-in pattern").unsupported(),
     item("density_file", "").unsupported(),
     item("facets", "`crackle solid` comes close").unsupported(),
-    item("magnet", "").unsupported(),
     item("pavement", "").unsupported(),
     item("tiling", "`checker`, `hexagon`, `square` and `triangular` are tilings").unsupported(),
     item("uv_mapping", "wrap the pattern with `warp` or `map_type`").unsupported(),
 ];
 
-/// The patterns that list their blocks, each of which is a `$block`.
+/// The patterns that list their blocks, each of which is a `$block`; without one, they list none.
 macro_rules! block_patterns {
-    ($block:expr) => {{
-        const BLOCK: Param = $block.optional();
+    ($($block:expr)?) => {{
         &[
-            pattern("brick", "Mortar and bricks.").takes(&[BLOCK; 2]),
-            pattern("checker", "Unit cubes of two kinds.").takes(&[BLOCK; 2]),
-            pattern("cubic", "Six pyramids, around +x, +y, +z, -x, -y and -z.").takes(&[BLOCK; 6]),
-            pattern("hexagon", "Hexagons of three kinds in the x-z plane.").takes(&[BLOCK; 3]),
-            pattern("square", "Squares of four kinds in the x-z plane.").takes(&[BLOCK; 4]),
-            pattern("triangular", "Triangles of six kinds in the x-z plane.").takes(&[BLOCK; 6]),
+            pattern("brick", "Mortar and bricks.").takes(&[$($block.optional(); 2)?]),
+            pattern("checker", "Unit cubes of two kinds.").takes(&[$($block.optional(); 2)?]),
+            pattern("cubic", "Six pyramids, around +x, +y, +z, -x, -y and -z.")
+                .takes(&[$($block.optional(); 6)?]),
+            pattern("hexagon", "Hexagons of three kinds in the x-z plane.")
+                .takes(&[$($block.optional(); 3)?]),
+            pattern("square", "Squares of four kinds in the x-z plane.")
+                .takes(&[$($block.optional(); 4)?]),
+            pattern("triangular", "Triangles of six kinds in the x-z plane.")
+                .takes(&[$($block.optional(); 6)?]),
             pattern("object", "The outside of an object, and its inside.").block(
                 &block("object", "An object, what lies outside it, and what lies inside.")
-                    .leading(&[value("object", Type::OBJECT), BLOCK, BLOCK]),
+                    .leading(&[
+                        value("object", Type::OBJECT),
+                        $($block.optional(), $block.optional())?
+                    ]),
             ),
         ]
     }};
@@ -201,6 +209,10 @@ pub static PIGMENT: Block = block("pigment", "A surface's colour.")
         TURBULENCE,
         TRANSFORMS,
     ]);
+
+/// `pattern { ... }`, in a `function`.
+pub static PATTERN: Block = block("pattern", "In a `function`: a pattern whose value it gives.")
+    .items(&[block_patterns!(), PATTERNS, PATTERN_MODIFIERS, TURBULENCE, TRANSFORMS]);
 
 /// `normal { ... }`.
 static NORMAL: Block = block("normal", "Bumps that change the lighting, but not the outline.")

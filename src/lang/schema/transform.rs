@@ -1,12 +1,9 @@
 //! Moving, turning and scaling.
 
-use super::{Block, Item, Type, block, item, unsupported, value, vector};
+use super::{Block, Item, Type, block, item, value, vector};
 
 /// This topic's blocks that are values.
-pub static BLOCKS: &[&Block] = &[
-    &TRANSFORM,
-    &unsupported("spline", Type::SPLINE, "compute the path with a macro or a `function`"),
-];
+pub static BLOCKS: &[&Block] = &[&TRANSFORM];
 
 /// The items of everything that can be moved.
 pub static TRANSFORMS: &[Item] = &[

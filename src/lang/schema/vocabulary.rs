@@ -8,7 +8,7 @@ use super::builtins::{BUILTINS, Builtin, COMPONENTS};
 use super::rows::{Block, Item};
 use super::types::Type;
 use super::{
-    atmosphere, camera, formula, ifs, isosurface, julia, light, object, quantum, scene, shapes,
+    atmosphere, camera, formula, ifs, isosurface, julia, light, object, quantum, scene, shapes, spline,
     textures, transform,
 };
 use crate::lang::syntax::Symbol;
@@ -32,6 +32,7 @@ pub(super) fn value_blocks() -> impl Iterator<Item = &'static Block> {
         light::BLOCKS,
         camera::BLOCKS,
         transform::BLOCKS,
+        spline::BLOCKS,
         textures::BLOCKS,
         atmosphere::BLOCKS,
     ];
@@ -119,6 +120,7 @@ impl Vocabulary {
         }
         vocabulary.add_block(&scene::FRAME);
         vocabulary.add_block(&textures::DEFAULT);
+        vocabulary.add_block(&textures::PATTERN);
         vocabulary
     }
 

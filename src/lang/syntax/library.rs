@@ -20,9 +20,9 @@ pub const MAX_FILES: usize = 4096;
 /// About how many bytes of tree a byte of text makes.
 const TREE_BYTES_PER_BYTE: usize = 8;
 
-/// The one include that is built in.
-const COLORS: &str = "colors.inc";
-const COLORS_TEXT: &str = include_str!("colors.inc");
+/// The names and texts of the includes that are built in.
+const BUILT_IN: [(&str, &str); 2] =
+    [("colors.inc", include_str!("colors.inc")), ("functions.inc", include_str!("functions.inc"))];
 
 /// The files of one scene, their syntax trees, and the symbols that those share.
 pub struct Library {
@@ -50,9 +50,10 @@ struct LibraryIndex {
     symbols: Interner,
     /// Each fixed file's index.
     slots: HashMap<FileId, usize>,
-    /// Where each name has been found, by the file that names it; `None` for the built-in file.
+    /// Where each name has been found, by the file that names it; `None` for a built-in file.
     includes: HashMap<(FileId, String), Option<PathBuf>>,
-    colors: Option<FileId>,
+    /// Each of [`BUILT_IN`] that has been included.
+    built_in: HashMap<&'static str, FileId>,
 }
 
 impl Library {
@@ -76,9 +77,10 @@ impl Library {
         }
     }
 
-    /// Whether the built-in `colors.inc` declares `name`.
-    pub fn is_color(name: &str) -> bool {
-        COLORS_TEXT.contains(&format!("#declare {name} ="))
+    /// The built-in include that declares `name`.
+    pub fn built_in_declaring(name: &str) -> Option<&'static str> {
+        let declaration = format!("#declare {name} =");
+        BUILT_IN.iter().find(|(_, text)| text.contains(&declaration)).map(|(file, _)| *file)
     }
 
     pub fn sources(&self) -> &Arc<SourceMap> {
@@ -164,20 +166,19 @@ impl Library {
     pub fn included(&self, name: &str, span: Span) -> Result<Arc<SourceFile>, Diagnostic> {
         let key = (span.file, name.to_owned());
         let known = self.index().includes.get(&key).cloned();
+        let built_in = BUILT_IN.iter().find(|(file, _)| name.eq_ignore_ascii_case(file));
         let path = match known {
             Some(path) => path,
-            None if name.eq_ignore_ascii_case(COLORS) && self.find_near(name, span).is_none() => {
-                None
-            }
+            None if built_in.is_some() && self.find_near(name, span).is_none() => None,
             None => Some(self.find(name, span)?),
         };
         self.index().includes.entry(key).or_insert_with(|| path.clone());
-        let Some(path) = path else {
-            let add = || self.sources.add(Path::new(COLORS), COLORS_TEXT).id();
-            let id = *self.index().colors.get_or_insert_with(add);
+        if let (None, Some(&(file, text))) = (&path, built_in) {
+            let add = || self.sources.add(Path::new(file), text).id();
+            let id = *self.index().built_in.entry(file).or_insert_with(add);
             return Ok(self.sources.get(id));
-        };
-        self.sources.open(&path).map_err(|why| unreadable(name, span, &why))
+        }
+        self.sources.open(&path.unwrap_or_default()).map_err(|why| unreadable(name, span, &why))
     }
 
     /// The text file that a string at `span` names.
@@ -191,7 +192,7 @@ impl Library {
     }
 
     pub fn exists(&self, name: &str, span: Span) -> bool {
-        name == COLORS || self.find(name, span).is_ok()
+        BUILT_IN.iter().any(|(file, _)| name == *file) || self.find(name, span).is_ok()
     }
 
     /// Looks beside the file of `span`, beside the scene, in the current folder, in the `-L`

@@ -19,8 +19,8 @@ pub use layer::{Texture, TextureLayer};
 pub use map::{BlendMap, MapSpan};
 pub use normal::{BumpSource, Normal, SlopePoint};
 pub use parameters::{
-    BlockPattern, Crackle, EscapeTime, NoiseGenerator, OrbitTrap, ScalarField, Slope, Wave,
-    WaveShape,
+    BlockPattern, Crackle, EscapeTime, FunctionPattern, NoiseGenerator, OrbitTrap, RationalMap,
+    ScalarField, Slope, Wave, WaveShape,
 };
 pub use pattern::{BakedPigment, Pattern, PatternKind, Patterned, Pigment};
 pub use summary::MapEntry;

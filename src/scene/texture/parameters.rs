@@ -1,8 +1,9 @@
 //! The parameters of particular patterns, and those that all patterns share.
 
 use std::fmt::Debug;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use crate::formula::{Function, Tape};
 use crate::math::{Vec2, Vec3, Vec4};
 
 /// Patterns whose values are the whole numbers 0, 1, ...
@@ -39,6 +40,28 @@ pub trait ScalarField: Debug + Send + Sync {
     fn values(&self, points: &[Vec3]) -> Vec<f64>;
 }
 
+/// A function from x, y and z to one number.
+#[derive(Debug)]
+pub struct FunctionPattern {
+    function: Function,
+    /// Made when it is first needed, since includes declare much that a scene never draws.
+    tape: OnceLock<Tape>,
+}
+
+impl FunctionPattern {
+    pub fn new(function: Function) -> Self {
+        Self { function, tape: OnceLock::new() }
+    }
+
+    pub fn function(&self) -> &Function {
+        &self.function
+    }
+
+    pub fn tape(&self) -> &Tape {
+        self.tape.get_or_init(|| Tape::new(&self.function))
+    }
+}
+
 /// Worley's cellular noise: distances to randomly placed seeds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Crackle {
@@ -64,11 +87,22 @@ pub struct EscapeTime {
     /// `None` for the Mandelbrot set.
     pub c: Option<Vec2>,
     pub iterations: u32,
-    pub exponent: u32,
+    pub map: RationalMap,
     /// For points that do not escape: POV-Ray's number for a colouring method, and a factor.
     pub interior: (u8, f64),
     /// The same for points that escape.
     pub exterior: (u8, f64),
+}
+
+/// The step of an escape-time pattern.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RationalMap {
+    /// zⁿ + c
+    Power(u32),
+    /// ((z² + c - 1) / (2z + c - 2))²
+    Magnet1,
+    /// ((z³ + 3(c - 1)z + (c - 1)(c - 2)) / (3z² + 3(c - 2)z + (c - 1)(c - 2) + 1))²
+    Magnet2,
 }
 
 /// The set from which an orbit's distance is measured.

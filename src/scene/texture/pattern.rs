@@ -8,7 +8,8 @@ use std::sync::Arc;
 use super::image::ImageMap;
 use super::map::BlendMap;
 use super::parameters::{
-    BlockPattern, Crackle, EscapeTime, NoiseGenerator, OrbitTrap, Slope, Wave, WaveShape,
+    BlockPattern, Crackle, EscapeTime, FunctionPattern, NoiseGenerator, OrbitTrap, Slope, Wave,
+    WaveShape,
 };
 use super::summary::{MapEntry, TextureSummary};
 use super::warp::{TextureSpace, Turbulence};
@@ -45,6 +46,7 @@ pub enum PatternKind {
     Cylindrical,
     Dents,
     EscapeTime(EscapeTime),
+    Function(Arc<FunctionPattern>),
     /// Along a vector of unit length.
     Gradient(Vec3),
     Granite,
@@ -111,6 +113,17 @@ impl Pattern {
             turbulence: Turbulence::NONE,
             generator: NoiseGenerator::RangeCorrected,
         }
+    }
+
+    /// The turbulence that moves its points. Marble and wood put that in their formulas instead.
+    pub fn displacement(&self) -> Option<&Turbulence> {
+        let is_in_formula = matches!(self.kind, PatternKind::Marble | PatternKind::Wood);
+        (!is_in_formula && self.turbulence.amount != Vec3::zeros()).then_some(&self.turbulence)
+    }
+
+    /// Whether it reads more of a surface than a point's place: its normal, for one.
+    pub fn reads_surface(&self) -> bool {
+        self.summary().reads_surface
     }
 
     pub(super) fn summary(&self) -> TextureSummary {

@@ -2,21 +2,38 @@ use nalgebra::Complex;
 
 use super::{points, values};
 use crate::math::{Vec2, Vec3};
-use crate::scene::texture::{EscapeTime, Pattern, PatternKind, Wave};
+use crate::scene::texture::{EscapeTime, Pattern, PatternKind, RationalMap, Wave};
 use crate::simd::Level;
 
-const MANDEL: EscapeTime =
-    EscapeTime { c: None, iterations: 500, exponent: 2, interior: (0, 1.0), exterior: (1, 1.0) };
+const MANDEL: EscapeTime = EscapeTime {
+    c: None,
+    iterations: 500,
+    map: RationalMap::Power(2),
+    interior: (0, 1.0),
+    exterior: (1, 1.0),
+};
 
 /// One step at a time, with no short cuts.
 fn plain(fractal: &EscapeTime, point: Vec3) -> f64 {
     let mut z = Complex::new(point.x, point.y);
     let c = fractal.c.map_or(z, |c| Complex::new(c.x, c.y));
     let mut least = z.norm();
+    let is_magnet = !matches!(fractal.map, RationalMap::Power(_));
+    if is_magnet && fractal.c.is_none() {
+        (z, least) = (Complex::default(), f64::INFINITY);
+    }
     let escaped_at = (0..fractal.iterations).find(|_| {
-        z = z.powu(fractal.exponent) + c;
+        let (a, b) = (c - 1.0, c - 2.0);
+        z = match fractal.map {
+            RationalMap::Power(exponent) => z.powu(exponent) + c,
+            RationalMap::Magnet1 => ((z * z + a) / (2.0 * z + b)).powu(2),
+            RationalMap::Magnet2 => {
+                let denominator = 3.0 * z * z + 3.0 * b * z + a * b + 1.0;
+                ((z * z * z + 3.0 * a * z + a * b) / denominator).powu(2)
+            }
+        };
         least = least.min(z.norm());
-        z.norm_sqr() > 4.0
+        if is_magnet { z.norm() > 100.0 || (z - 1.0).norm() < 0.01 } else { z.norm() > 2.0 }
     });
     let (method, factor) = if escaped_at.is_some() { fractal.exterior } else { fractal.interior };
     let value = match (method, escaped_at.map(f64::from)) {
@@ -60,7 +77,26 @@ fn every_colouring_power_and_count_follows_the_plain_loop() {
         for (exponent, iterations) in
             [(2, 1), (2, 16), (2, 17), (2, 32), (2, 3000), (3, 99), (33, 40)]
         {
-            assert_like_plain(EscapeTime { c, exponent, iterations, ..MANDEL }, &points);
+            assert_like_plain(
+                EscapeTime { c, map: RationalMap::Power(exponent), iterations, ..MANDEL },
+                &points,
+            );
+        }
+    }
+}
+
+#[test]
+fn magnets_follow_the_plain_loop() {
+    let points: Vec<Vec3> = points(301, 2.0).iter().map(|point| point + Vec3::x()).collect();
+    for map in [RationalMap::Magnet1, RationalMap::Magnet2] {
+        for c in [None, Some(Vec2::new(1.1, 0.9))] {
+            for (interior, exterior) in [(0, 1), (1, 7), (2, 8), (6, 0)] {
+                let (interior, exterior) = ((interior, 0.7), (exterior, 3.5));
+                assert_like_plain(
+                    EscapeTime { c, map, iterations: 20, interior, exterior },
+                    &points,
+                );
+            }
         }
     }
 }

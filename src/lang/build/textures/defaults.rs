@@ -3,7 +3,9 @@
 use std::sync::LazyLock;
 
 use crate::lang::build::context::BuildContext;
-use crate::scene::texture::{BlendMap, BlockPattern, PatternKind, TextureLayer};
+use crate::scene::texture::{
+    BlendMap, BlockPattern, EscapeTime, PatternKind, RationalMap, TextureLayer,
+};
 use crate::scene::{Color, Finish, Pigment, Rgb, Texture};
 
 /// The top layer of the `#default` texture, or of the dialect's if that one has no layers.
@@ -97,7 +99,9 @@ pub fn color_map(kind: &PatternKind) -> BlendMap<Pigment> {
         PatternKind::Wood => &maps.wood,
         PatternKind::Marble => &maps.marble,
         PatternKind::Radial => &maps.radial,
-        PatternKind::EscapeTime(fractal) if fractal.c.is_none() => &maps.mandel,
+        PatternKind::EscapeTime(EscapeTime { c: None, map: RationalMap::Power(_), .. }) => {
+            &maps.mandel
+        }
         PatternKind::Agate { .. } => &maps.agate,
         PatternKind::OrbitTrap { .. } => &maps.orbit_trap,
         _ => &maps.gray,

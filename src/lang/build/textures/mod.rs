@@ -9,6 +9,7 @@
 mod cost;
 mod defaults;
 mod finish;
+pub mod function;
 mod image_file;
 mod image_map;
 mod interior;

@@ -10,8 +10,8 @@ use crate::lang::schema::{VOCABULARY, Word};
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::Vec3;
 use crate::scene::texture::{
-    BlockPattern, NoiseGenerator, Pattern, PatternKind, Patterned, TextureSpace, Turbulence, Warp,
-    WaveShape,
+    BlockPattern, EscapeTime, NoiseGenerator, Pattern, PatternKind, Patterned, RationalMap,
+    TextureSpace, Turbulence, Warp, WaveShape,
 };
 
 /// A pattern and its space, while their block is read.
@@ -43,8 +43,7 @@ impl PatternBuilder {
         if let Some(entry) = find_entry(body)
             && let Some(kind) = pattern_kind::read(cx, entry, build_pigment)?
         {
-            cx.textures.note(&kind);
-            self.set_kind(cx, kind);
+            self.set_pattern(with_defaults(cx, kind));
         }
         let mut image_turbulence = Turbulence::NONE;
         for entry in &body.entries {
@@ -67,8 +66,7 @@ impl PatternBuilder {
 
     /// A pattern that replaces another keeps its modifiers, unless it has a waveform of its own.
     /// Block patterns neither take over a frequency nor pass theirs on.
-    fn set_kind(&mut self, cx: &BuildContext, kind: PatternKind) {
-        let new = Pattern::new(kind);
+    fn set_pattern(&mut self, new: Pattern) {
         self.pattern = Some(match self.pattern.take() {
             Some(mut old) => {
                 if new.wave.shape != WaveShape::Ramp {
@@ -79,9 +77,15 @@ impl PatternBuilder {
                 }
                 Pattern { kind: new.kind, ..old }
             }
-            None => Pattern { generator: default_generator(cx), ..new },
+            None => new,
         });
     }
+}
+
+/// A pattern with POV-Ray's defaults and the scene's settings.
+pub fn with_defaults(cx: &mut BuildContext, kind: PatternKind) -> Pattern {
+    cx.textures.note(&kind);
+    Pattern { generator: default_generator(cx), ..Pattern::new(kind) }
 }
 
 /// That of `global_settings`, or else that of the scene's version of POV-Ray.
@@ -145,7 +149,13 @@ fn apply_modifier(cx: &mut BuildContext, pattern: &mut Pattern, entry: &BodyEntr
         ("metric", PatternKind::Crackle(crackle)) => crackle.metric = number(),
         ("offset", PatternKind::Crackle(crackle)) => crackle.offset = number(),
         ("solid", PatternKind::Crackle(crackle)) => crackle.solid = true,
-        ("exponent", PatternKind::EscapeTime(fractal)) => fractal.exponent = number() as u32,
+        (
+            "exponent",
+            PatternKind::EscapeTime(EscapeTime { map: RationalMap::Power(power), .. }),
+        ) => *power = number() as u32,
+        ("magnet", PatternKind::EscapeTime(fractal)) => {
+            fractal.map = if number() == 1.0 { RationalMap::Magnet1 } else { RationalMap::Magnet2 }
+        }
         ("exterior", PatternKind::EscapeTime(fractal)) => {
             fractal.exterior = (number() as u8, entry[1].float())
         }

@@ -7,12 +7,14 @@ use super::image_map;
 use crate::geometry::World;
 use crate::lang::build::body::{Arg, Body, BodyEntry};
 use crate::lang::build::context::BuildContext;
+use crate::lang::build::formula::scalar_field;
 use crate::lang::build::object_value::ObjectValue;
 use crate::lang::source::{Code, Diagnostic, Result};
 use crate::math::{Vec2, Vec3, Vec4};
 use crate::scene::Pigment;
 use crate::scene::texture::{
-    BlockPattern, Crackle, EscapeTime, OrbitTrap, PatternKind, ScalarField, Slope,
+    BlockPattern, Crackle, EscapeTime, FunctionPattern, OrbitTrap, PatternKind, RationalMap,
+    ScalarField, Slope,
 };
 
 /// The slopes or altitudes that give 0 and 1, unless the scene names others.
@@ -45,6 +47,9 @@ pub fn read(
         "cubic" => PatternKind::Blocks(BlockPattern::Cubic),
         "cylindrical" => PatternKind::Cylindrical,
         "dents" => PatternKind::Dents,
+        "function" => {
+            PatternKind::Function(Arc::new(FunctionPattern::new(scalar_field(&entry[0])?)))
+        }
         "gradient" => PatternKind::Gradient(entry[0].direction()?),
         "granite" => PatternKind::Granite,
         "hexagon" => PatternKind::Blocks(BlockPattern::Hexagon),
@@ -90,7 +95,7 @@ fn escape_time(c: Option<Vec2>, iterations: &Arg) -> PatternKind {
     PatternKind::EscapeTime(EscapeTime {
         c,
         iterations,
-        exponent: 2,
+        map: RationalMap::Power(2),
         interior: (0, 1.0),
         exterior: (1, 1.0),
     })
