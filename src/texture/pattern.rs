@@ -146,7 +146,7 @@ fn raw_values(pattern: &Pattern, points: &Vectors, context: &TextureContext) -> 
         }
         PatternKind::EscapeTime(ref fractal) => escape_time::values(level, fractal, points),
         PatternKind::Function(ref field) => {
-            let values = function::values(level, field.tape(), points);
+            let values = function::values(level, field, points);
             kernel!(Scalars, level, [values], |value| formulas::wrap_above_one(value))
         }
         PatternKind::Gradient(direction) => {

@@ -6,8 +6,8 @@ use super::body::Body;
 use super::builder::{BuildFn, BuiltValue, built};
 use super::context::BuildContext;
 use super::{
-    atmosphere, camera, csg, ifs, isosurface, julia, light, object, quantum, shapes, spline, textures,
-    transform,
+    atmosphere, camera, csg, ifs, isosurface, julia, light, object, quantum, shapes, spline,
+    textures, transform,
 };
 use crate::lang::schema::{VOCABULARY, Word};
 use crate::lang::source::Result;

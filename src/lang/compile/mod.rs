@@ -20,5 +20,5 @@ pub use declared::{DeclaredFunction, callable, result_types};
 pub use limits::{MAX_FORMULA_DEPTH, check_drawable};
 pub use requirements::{Role, algebra_named, unmet};
 pub use rule::TypingRule;
-pub use typing::infer;
 pub use spline::DeclaredSpline;
+pub use typing::infer;

@@ -10,6 +10,8 @@ mod multifractals;
 mod solids;
 mod surfaces;
 mod terms;
+#[cfg(test)]
+mod tests;
 
 use std::sync::OnceLock;
 

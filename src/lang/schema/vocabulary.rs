@@ -8,8 +8,8 @@ use super::builtins::{BUILTINS, Builtin, COMPONENTS};
 use super::rows::{Block, Item};
 use super::types::Type;
 use super::{
-    atmosphere, camera, formula, ifs, isosurface, julia, light, object, quantum, scene, shapes, spline,
-    textures, transform,
+    atmosphere, camera, formula, ifs, isosurface, julia, light, object, quantum, scene, shapes,
+    spline, textures, transform,
 };
 use crate::lang::syntax::Symbol;
 

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::sync::{Arc, OnceLock};
 
-use crate::formula::{Function, Tape};
+use crate::formula::{Function, Graph, Tape};
 use crate::math::{Vec2, Vec3, Vec4};
 
 /// Patterns whose values are the whole numbers 0, 1, ...
@@ -57,8 +57,13 @@ impl FunctionPattern {
         &self.function
     }
 
+    /// Its outputs are the value and 0. A recursion that is too deep turns both into NaN.
     pub fn tape(&self) -> &Tape {
-        self.tape.get_or_init(|| Tape::new(&self.function))
+        self.tape.get_or_init(|| {
+            let graph = Graph::new();
+            let value = graph.call(&self.function, graph.constant(1.0), &graph.inputs::<3>())[0];
+            Tape::new(&graph.function(3, &[value, graph.constant(0.0)]))
+        })
     }
 }
 

@@ -61,6 +61,10 @@ impl Intrinsic for NoiseValues {
         lattice::MAX_SLOPE
     }
 
+    fn curvature(&self) -> f64 {
+        lattice::MAX_CURVATURE
+    }
+
     fn with_gradient(&self) -> Option<Arc<dyn Intrinsic>> {
         Some(Arc::clone(&self.gradients))
     }

@@ -4,6 +4,7 @@ mod escape_time;
 mod maps;
 mod noise;
 mod patterns;
+mod symbolic;
 
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
