@@ -148,11 +148,12 @@ fn nonempty_series(op: SeriesOp, term: &Function) -> Function {
     let arguments: Vec<Term> = (0..term.inputs()).map(|position| graph.input(position)).collect();
     let (captured, first) = (&arguments[..term.inputs() - 1], arguments[term.inputs() - 1]);
     let rest = graph.input(term.inputs()) - 1.0;
+    // Neither is found from the other, so that bounds on the count shrink too.
     let lower_half = (rest * 0.5).floor();
+    let upper_half = (rest * 0.5).ceil();
 
     let mut total = graph.call(term, graph.constant(1.0), &arguments)[0];
-    for (start, count) in [(first + 1.0, lower_half), (first + 1.0 + lower_half, rest - lower_half)]
-    {
+    for (start, count) in [(first + 1.0, lower_half), (first + 1.0 + lower_half, upper_half)] {
         let has_terms = count.gt(0.0);
         let half = graph.recurse(has_terms, &[captured, &[start, count]].concat(), 1)[0];
         total = op.combine(total, op.guarded(has_terms, half));

@@ -1,5 +1,6 @@
 //! One suite for every evaluator: each operation, and random functions, against plain `f64`.
 
+mod bounds;
 mod calls;
 mod derivatives;
 pub mod evaluators;

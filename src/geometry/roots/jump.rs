@@ -18,6 +18,8 @@ use crate::simd::{Level, Scalar};
 const PATHS: usize = 3;
 /// Bisection ends at this share of a path. It leaves a flat face's shading within a level of 255.
 const LAST_STEP: f64 = 1.0 / 1024.0;
+/// A path ends this far from the bracket's middle. Were the surface at an end, all would cross there.
+const REACH_IN_BRACKETS: f64 = 0.75;
 /// The column of a path's row that has the place on it, after those of its shape and its side.
 const PLACE: usize = 10;
 const COLUMNS: usize = 12;
@@ -106,7 +108,7 @@ fn paths<E: Scalar>(rays: &Rows<E>, row: usize, resolution: f64) -> [Path; PATHS
     let near = rays.get(row, column::T);
     let far = rays.get(row, column::END);
     let least_reach = rays.get(row, column::MIN_STEP) * PROBE_IN_MIN_STEPS;
-    let reach = ((far - near) / 2.0).max(least_reach) + resolution;
+    let reach = ((far - near) * REACH_IN_BRACKETS).max(least_reach) + resolution;
 
     let first_across = direction.cross(&Vec3::ith(direction.iamin(), 1.0)).normalize();
     let second_across = direction.cross(&first_across);

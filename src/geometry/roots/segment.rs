@@ -16,6 +16,8 @@ const CAUTION: f64 = 0.8;
 const MIN_GROWTH: f64 = 0.25;
 /// and at most this multiple.
 const MAX_GROWTH: f64 = 4.0;
+/// It is at most this share of one that brought no progress.
+const FAILED_GROWTH: f64 = 0.6;
 /// The growth where only the interval is clear, and the lines give no guidance.
 const BLIND_GROWTH: f64 = 2.0;
 /// The next segment covers this multiple of the stretch in which the lines place the root.
@@ -120,9 +122,10 @@ impl<'g> Band<'g> {
         // The error is taken to grow with the square of the length.
         let value = center + slope * by_line;
         let growth = (value / error).sqrt() * CAUTION;
-        let to_bracket = is_start_clear.select(error / -slope * BRACKET_MARGIN, MAX_GROWTH);
-        let growth = growth.gt(MIN_GROWTH).select(growth, MIN_GROWTH);
-        let growth = growth.min(is_end_clear.select(MAX_GROWTH, to_bracket));
+        let to_bracket = error / -slope * BRACKET_MARGIN;
+        let limit =
+            is_start_clear.select(is_end_clear.select(MAX_GROWTH, to_bracket), FAILED_GROWTH);
+        let growth = growth.gt(MIN_GROWTH).select(growth, MIN_GROWTH).min(limit);
 
         let unguided = by_line.lt(1.0).select(self.is_clear, 0.0);
         Progress {
