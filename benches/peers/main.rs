@@ -46,7 +46,7 @@ const FERN: [[f64; 7]; 4] = [
 type Section = (&'static str, fn(&Bench));
 
 fn main() {
-    let sections: [Section; 11] = [
+    let sections: [Section; 12] = [
         ("suite", |bench| table(bench, &SUITE)),
         ("everyday", |bench| table(bench, &EVERYDAY)),
         ("long-file", long_file),
@@ -54,6 +54,7 @@ fn main() {
         ("samples", samples),
         ("quantum", quantum),
         ("fern", fern),
+        ("curved-maps", curved_maps),
         ("machine", machine),
         ("studio", studio),
         ("sweep", sweep),
@@ -169,13 +170,44 @@ fn fern(bench: &Bench) {
     let maps = FERN.map(|[a, b, c, d, e, f, p]| {
         format!(r#"<xform linear="1" color="0" weight="{p}" coefs="{a} {c} {b} {d} {e} {f}"/>"#)
     });
-    let view = r#"size="1000 1000" center="0 5" scale="95" palette="15""#;
-    let plainest =
-        r#"quality="100" temporal_samples="1" supersample="1" filter="0" estimator_radius="0""#;
-    let flame =
-        bench.write("fern.flame", &format!("<flame {view} {plainest}>{}</flame>", maps.concat()));
-    let theirs = bench.once(Command::new("flam3-render").env("in", flame).env("out", "peer.png"));
+    let theirs = flam3(bench, r#"center="0 5" scale="95""#, &maps.concat());
     report("1e8 points", bench.qfs(&fern_scene(bench, "1e8"), "--size 1000x1000"), theirs);
+}
+
+/// Times flam3 at its plainest, on 1e8 points in 1000 x 1000 pixels.
+fn flam3(bench: &Bench, view: &str, xforms: &str) -> Time {
+    let picture = r#"size="1000 1000" palette="15" quality="100""#;
+    let plainest = r#"temporal_samples="1" supersample="1" filter="0" estimator_radius="0""#;
+    let flame = format!("<flame {view} {picture} {plainest}>{xforms}</flame>");
+    let flame = bench.write("peer.flame", &flame);
+    bench.once(Command::new("flam3-render").env("in", flame).env("out", "peer.png"))
+}
+
+/// A flame with a colour for each map, as flam3 always has, and de Jong's attractor.
+fn curved_maps(bench: &Bench) {
+    let shifts = [(0.5, 0.0, 0.0), (-0.25, 0.43, 0.5), (-0.25, -0.43, 1.0)];
+    let formula = "formula { 0.6 * <sin(h.x), sin(h.y)> + 0.1 * h / vdot(h, h) }";
+    let variations = r#"sinusoidal="0.6" spherical="0.1""#;
+    let flame_maps = shifts
+        .map(|(x, y, red)| format!("map {{ translate <{x}, {y}> {formula} rgb <{red}, 0.5, 1> }}"));
+    let flame_xforms = shifts.map(|(x, y, color)| {
+        format!(r#"<xform weight="1" color="{color}" {variations} coefs="1 0 0 1 {x} {y}"/>"#)
+    });
+    let de_jong_map =
+        "map { formula { <sin(1.4 * h.y) - cos(2.3 * h.x), sin(2.4 * h.x) - cos(2.1 * h.y)> } }";
+    let de_jong_xform = r#"<xform weight="1" color="0" coefs="1 0 0 1 0 0"
+        pdj="1" pdj_a="1.4" pdj_b="2.3" pdj_c="2.4" pdj_d="2.1"/>"#;
+
+    for (name, width, maps, xforms) in [
+        ("flame", 2.5, flame_maps.concat().as_str(), flame_xforms.concat().as_str()),
+        ("de Jong", 5.0, de_jong_map, de_jong_xform),
+    ] {
+        let camera =
+            format!("camera {{ orthographic location -z right {width} * x up {width} * y }}");
+        let scene = bench.scene(&format!("{camera} ifs {{ {maps} samples 1e8 }}"));
+        let theirs = flam3(bench, &format!(r#"center="0 0" scale="{}""#, 1000.0 / width), xforms);
+        report(&format!("{name}, 1e8 points"), bench.qfs(&scene, "--size 1000x1000"), theirs);
+    }
 }
 
 /// What wider vectors and a second thread are worth.

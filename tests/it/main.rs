@@ -3,6 +3,7 @@
 mod animation;
 mod command_line;
 mod contact;
+mod curved_maps;
 mod difference;
 #[cfg(feature = "lsp")]
 mod editor;
