@@ -27,6 +27,7 @@ mod lsp;
 mod math;
 mod mesh;
 mod output;
+mod parallel;
 #[cfg(feature = "studio")]
 mod preview;
 mod render;

@@ -1,6 +1,6 @@
 //! An animation as one file.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
@@ -133,21 +133,18 @@ impl MovieWriter<'_> {
             }
             MovieKind::Apng => {
                 let apng = Apng::new(file.file(), self.header, self.numbers.len() as u32)?;
-                self.add_frames(apng, &CompressedStrip::new, source, BTreeMap::new())
+                self.add_frames(apng, &CompressedStrip::new, source, HashMap::new())
             }
             MovieKind::Mp4 | MovieKind::Webm => {
                 let video = Video::new(&file.working_path(), self.kind, self.header)?;
                 let even = Video::needs_even_sides(self.kind);
-                self.add_frames(video, &|film| yuv420(film, even), source, BTreeMap::new())
+                self.add_frames(video, &|film| yuv420(film, even), source, HashMap::new())
             }
         }
     }
 
     /// A few frames from all over the movie, by number.
-    fn palette_samples(
-        &self,
-        source: &mut dyn FrameSource,
-    ) -> Result<BTreeMap<u32, Film>, Failure> {
+    fn palette_samples(&self, source: &mut dyn FrameSource) -> Result<HashMap<u32, Film>, Failure> {
         let region = self.header.size.whole();
         let affordable = PALETTE_PIXELS / region.pixel_count();
         let count = affordable.clamp(MIN_PALETTE_FRAMES, MAX_PALETTE_FRAMES);
@@ -169,7 +166,7 @@ impl MovieWriter<'_> {
         mut movie: M,
         encode: &(dyn Fn(&Film) -> M::Frame + Sync),
         source: &mut dyn FrameSource,
-        mut drawn: BTreeMap<u32, Film>,
+        mut drawn: HashMap<u32, Film>,
     ) -> Result<usize, Failure> {
         let is_missing = |number: &u32| !drawn.contains_key(number);
         let missing: Vec<u32> = self.numbers.iter().copied().filter(is_missing).collect();

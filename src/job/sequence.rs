@@ -4,8 +4,6 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, Scope};
 
-use rayon::prelude::*;
-
 use super::failure::{Failure, Report, proceed};
 use super::later_inputs::LaterInputs;
 use super::loaded::{LoadedScene, digest};
@@ -18,6 +16,7 @@ use crate::geometry;
 use crate::interrupt;
 use crate::lang::eval::{Clock, Dialect, EvalOptions, Evaluation, SceneSettings, blank_view};
 use crate::lang::source::{Code, Diagnostic, Diagnostics, Span};
+use crate::parallel;
 use crate::render::defaults::Framing;
 use crate::scene::{Camera, Frame, SceneDescription, Shape, Size, View};
 use crate::simd::Level;
@@ -339,8 +338,8 @@ impl<'a> FrameSequence<'a> {
             return framing_of(frame, level, cancel);
         }
         let merge = |framing: Framing, batch: &mut Vec<Arc<Frame>>| {
-            let each: Vec<_> =
-                batch.par_drain(..).map(|frame| framing_of(&frame, level, cancel)).collect();
+            let each = parallel::map(batch.len(), |index| framing_of(&batch[index], level, cancel));
+            batch.clear();
             each.into_iter().try_fold(framing, |all, one| one.map(|one| all.merged(one)))
         };
         let numbers: Vec<u32> = (1..=self.frame_count()).collect();

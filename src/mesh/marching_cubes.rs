@@ -8,7 +8,6 @@ use std::iter::zip;
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::contour::{CellContour, SegmentEnds, SplitVertices};
@@ -20,6 +19,7 @@ use super::layer::{CellLayer, CrossedEdgeSet, NodeLayer};
 use super::occupancy::OccupancyPlane;
 use super::{cell, crease, locate, shading, triangulate};
 use crate::interrupt;
+use crate::parallel;
 use crate::scene::Gamma;
 
 /// Enough to keep many cores busy. It decides the order of the vertices, so it may not depend on
@@ -204,8 +204,7 @@ impl MarchingCubes<'_> {
                 task(index)
             })
         };
-        let results = (0..count).into_par_iter().with_max_len(1).map(interruptible);
-        Ok(results.collect::<Result<_, _>>()?)
+        Ok(parallel::try_map(count, interruptible)?)
     }
 }
 

@@ -4,13 +4,13 @@ use std::sync::atomic::AtomicBool;
 
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
-use rayon::prelude::*;
 
 use super::implicit::ImplicitSolid;
 use super::solids::Solids;
 use crate::geometry::World;
 use crate::interrupt::{self, Interrupt};
 use crate::math::{Bounds, Vec3};
+use crate::parallel;
 use crate::scene::{Object, Shape};
 use crate::simd::Level;
 
@@ -71,11 +71,11 @@ pub(super) fn estimate(
     let mut fraction = 0.0;
     for &strata in cuts {
         let layer_budget = point_budget.saturating_mul((strata * strata).into());
-        let count_layer = |z| {
-            let count = || count_inside(solid, bounds, strata, z);
+        let count_layer = |z: usize| {
+            let count = || count_inside(solid, bounds, strata, z as u32);
             interrupt::catch(cancel, || interrupt::with_budget(layer_budget, count))
         };
-        let inside = (0..strata).into_par_iter().map(count_layer).sum::<Result<usize, _>>()?;
+        let inside: usize = parallel::try_map(strata as usize, count_layer)?.iter().sum();
         fraction = inside as f64 / f64::from(strata).powi(3);
         if inside >= ENOUGH_INSIDE {
             break;

@@ -2,9 +2,8 @@
 
 use std::io::{self, Write};
 
-use rayon::prelude::*;
-
 use crate::math::Vec3;
+use crate::parallel;
 
 /// The points that one thread turns into text at a time.
 const CHUNK: usize = 4096;
@@ -44,7 +43,8 @@ impl<'a> PointWriter<'a> {
 
     fn write_waiting(&mut self) -> io::Result<()> {
         let axes = self.axes;
-        let texts: Vec<_> = self.waiting.par_chunks(CHUNK).map(|chunk| rows(chunk, axes)).collect();
+        let chunks: Vec<_> = self.waiting.chunks(CHUNK).collect();
+        let texts = parallel::map(chunks.len(), |index| rows(chunks[index], axes));
         self.count += self.waiting.len();
         self.waiting.clear();
         texts.into_iter().try_for_each(|text| self.out.write_all(&text?))

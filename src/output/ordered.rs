@@ -1,7 +1,8 @@
 //! Work done on all cores, with its results taken in order.
 
-use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
 
 /// How many results each thread may run ahead of the one that is awaited.
 const LEAD_PER_THREAD: usize = 6;
@@ -22,7 +23,7 @@ pub fn for_each_in_order<T, R: Send, E: Send>(
         work,
         buffer: Mutex::new(ReorderBuffer {
             take: Some(take),
-            waiting: BTreeMap::new(),
+            waiting: FxHashMap::default(),
             taken: 0,
             free_slots: threads * LEAD_PER_THREAD,
             parked: 0,
@@ -44,7 +45,7 @@ struct OrderedWork<I, W, K, R, E> {
 struct ReorderBuffer<K, R, E> {
     /// Absent while a thread is using it.
     take: Option<K>,
-    waiting: BTreeMap<usize, R>,
+    waiting: FxHashMap<usize, R>,
     taken: usize,
     /// How many more items may be started.
     free_slots: usize,

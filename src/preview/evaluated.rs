@@ -5,11 +5,10 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use rayon::prelude::*;
-
 use super::config::PreviewConfig;
 use crate::job::{ClockChoice, Failure, FrameSequence, LoadedScene, Report, Timing, framing_of};
 use crate::lang::eval::{EvalOptions, SceneSettings};
+use crate::parallel;
 use crate::render::defaults::Framing;
 use crate::scene::{Frame, Size};
 
@@ -55,10 +54,10 @@ impl EvaluatedScene {
         let window = window_size(&sequence);
         let cache = collect_frames(&sequence, |number| is_framed(number) || number <= window)?;
 
-        let framed = cache.par_iter().filter(|(number, _)| is_framed(**number));
+        let framed: Vec<_> = cache.iter().filter(|(number, _)| is_framed(**number)).collect();
         let cancel = eval_options.cancel;
-        let framings = framed.map(|(_, frame)| framing_of(frame, config.level, cancel));
-        let framings = framings.collect::<Result<Vec<_>, _>>()?;
+        let framing_at = |index: usize| framing_of(framed[index].1, config.level, cancel);
+        let framings = parallel::try_map(framed.len(), framing_at)?;
         let framing = framings.into_iter().fold(Framing::default(), Framing::merged);
         let settings = sequence.scene_settings;
         let fps = sequence.fps;

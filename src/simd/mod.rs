@@ -6,6 +6,7 @@ mod complex;
 pub mod elementary;
 mod lane_queue;
 mod level;
+mod operation;
 mod pair;
 mod real;
 mod scalar;

@@ -2,6 +2,7 @@
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
+use super::operation::operation;
 use super::real::{Mask, Operand, Real};
 
 /// Two vectors as one. The halves are independent, so the processor works on one while it waits
@@ -12,23 +13,6 @@ pub struct Pair<V>(pub V, pub V);
 /// One truth value for each lane of a [`Pair`].
 #[derive(Clone, Copy)]
 pub struct PairMask<V: Real>(V::Mask, V::Mask);
-
-/// One operation on lanes, as a tiny function that is compiled for `$simd`'s instructions.
-///
-/// LLVM reduces it once to a few instructions, and then inlines those. Left to `#[inline(always)]`,
-/// the layers of `fearless_simd` beneath it are copied into a kernel unsimplified, at every use.
-///
-/// `$work` must not give a pair of scalars, such as two AVX-512 masks: LLVM would leave the call.
-macro_rules! operation {
-    ($simd:expr => $work:expr) => {
-        fearless_simd::Simd::vectorize(
-            $simd,
-            #[inline(always)]
-            move || $work,
-        )
-    };
-}
-pub(super) use operation;
 
 macro_rules! arithmetic {
     ($($operator:ident $method:ident),*) => {$(

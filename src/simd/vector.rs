@@ -5,7 +5,8 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f32x16, f64x8};
 
-use super::pair::{Pair, operation};
+use super::operation::operation;
+use super::pair::Pair;
 use super::real::{Mask, Operand, Real, Scalar};
 
 /// The lanes `V`, with the proof `S` that the processor has their instructions.

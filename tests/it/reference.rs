@@ -82,7 +82,9 @@ impl Case {
     }
 
     fn stored_picture(&self) -> Result<DynamicImage, String> {
-        image::open(self.picture_path()).map_err(|cause| format!("it has no picture: {cause}"))
+        let no_picture = |cause| format!("it has no picture: {cause}");
+        let file = fs::read(self.picture_path()).map_err(no_picture)?;
+        image::load_from_memory(&file).map_err(|cause| format!("its picture is damaged: {cause}"))
     }
 
     /// Draws the scene at a SIMD level.
@@ -98,7 +100,9 @@ impl Case {
         let run = Run::of(command.arg("-L").arg(reference_path("include")));
         // A frame of an animation has its number in its name.
         match (run.status, sandbox.list("out").as_slice()) {
-            (Some(0), [name]) => Ok(image::open(sandbox.path("out").join(name)).unwrap()),
+            (Some(0), [name]) => {
+                Ok(image::load_from_memory(&sandbox.read(&format!("out/{name}"))).unwrap())
+            }
             _ => Err(format!("it does not give one picture:\n{}", run.err)),
         }
     }

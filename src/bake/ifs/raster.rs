@@ -19,6 +19,7 @@ use super::tessellator::{MarkSink, Tessellator};
 use crate::bake::context::BakeContext;
 use crate::fractal::ifs::{Address, SURE_EXCESS};
 use crate::math::{Vec2, Vec3};
+use crate::parallel;
 use crate::scene::Region;
 use crate::scene::ifs::Ifs;
 
@@ -45,7 +46,7 @@ pub fn rasterize(
     }
     let dot_masks = DotMasks::new(tessellator.width);
     let over_budget = AtomicBool::new(false);
-    let draw_band = |&region: &Region| {
+    let draw_band = |region: Region| {
         let mut rasterizer = BandRasterizer {
             tessellator,
             coloring,
@@ -62,7 +63,7 @@ pub fn rasterize(
         }
         rasterizer.buffer
     };
-    let buffers: Vec<CoverageBuffer> = bands.par_iter().map(draw_band).collect();
+    let buffers = parallel::map(bands.len(), |index| draw_band(bands[index]));
     if over_budget.into_inner() {
         return None;
     }

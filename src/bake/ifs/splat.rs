@@ -1,9 +1,8 @@
 //! Widens the points of a cloud, which are counted into single pixels, to round dots.
 
-use rayon::prelude::*;
-
 use super::coverage::{CoverageBuffer, bands};
 use crate::bake::context::BakeContext;
+use crate::parallel;
 use crate::scene::Region;
 
 /// The share of each pixel that an antialiased disc covers, around the pixel at its centre.
@@ -70,6 +69,7 @@ pub fn splat_discs(source: CoverageBuffer, width: f64, context: BakeContext) -> 
         }
         target
     };
-    let widened = bands(whole).into_par_iter().map(draw_band).collect();
+    let bands = bands(whole);
+    let widened = parallel::map(bands.len(), |index| draw_band(bands[index]));
     CoverageBuffer::stacked(widened).unwrap_or(source)
 }

@@ -128,7 +128,7 @@ impl<'a> LocalHistogram<'a> {
 
     /// Counts a hit in each of `cells`, for a layout without shades.
     pub fn add(&mut self, cells: &[u32]) {
-        debug_assert!(self.shades.is_empty());
+        assert!(self.shades.is_empty());
         let counters = self.counters.as_mut_slice();
         let carries = &mut self.carries;
         let mut count = |cell: u32| {

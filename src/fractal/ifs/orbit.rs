@@ -5,12 +5,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::address::Address;
 use super::system::System;
 use crate::math::{Bounds, Vec3};
+use crate::parallel;
 
 /// The points of one seeded stream, which one thread makes.
 const POINTS_PER_STREAM: u64 = 1 << 13;
@@ -64,8 +64,8 @@ impl System {
         let streams = count.div_ceil(POINTS_PER_STREAM);
         let batches = (0..streams).step_by(STREAMS_PER_BATCH as usize);
         batches.take_while(|_| !cancel.load(Ordering::Relaxed)).map(move |first| {
-            let numbers = first..streams.min(first + STREAMS_PER_BATCH);
-            numbers.into_par_iter().flat_map_iter(stream).collect()
+            let len = STREAMS_PER_BATCH.min(streams - first) as usize;
+            parallel::map(len, |index| Vec::from_iter(stream(first + index as u64))).concat()
         })
     }
 

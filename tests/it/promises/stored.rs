@@ -22,7 +22,7 @@ fn project() -> Sandbox {
 }
 
 fn decoded(sandbox: &Sandbox, name: &str) -> DynamicImage {
-    image::open(sandbox.path(name)).unwrap()
+    image::load_from_memory(&sandbox.read(name)).unwrap()
 }
 
 fn apng_frames(sandbox: &Sandbox, name: &str) -> Vec<Frame> {
