@@ -54,7 +54,9 @@ impl Graph {
             let callee = Callee::Function(function.clone());
             return self.guarded_call(callee, guard, arguments, function.outputs().len());
         }
-        self.inline(function, guard, arguments)
+        self.inline(function, guard, arguments, &mut |call, guard, passed| {
+            self.guarded_call(call.callee.clone(), guard, passed, call.outputs)
+        })
     }
 
     /// The `outputs` results of the function that this graph becomes, or zeros where `guard` is 0.
@@ -111,12 +113,13 @@ impl Graph {
         (0..outputs).map(output).collect()
     }
 
-    /// Adds the operations of a function that is not recursive.
-    fn inline<'g>(
+    /// Adds the operations of a function. `make_call` gets each call with its guard and arguments.
+    pub(super) fn inline<'g>(
         &'g self,
         function: &Function,
         guard: Term<'g>,
         arguments: &[Term<'g>],
+        make_call: &mut impl FnMut(&Call, Term<'g>, &[Term<'g>]) -> Vec<Term<'g>>,
     ) -> Vec<Term<'g>> {
         let mut terms: Vec<Term> = Vec::with_capacity(function.operations().len());
         let mut results = Vec::new();
@@ -132,7 +135,7 @@ impl Graph {
                 Operation::Call(call) => {
                     let guard = guard & term(&call.guard);
                     let passed: Vec<Term> = call.arguments.iter().map(term).collect();
-                    results = self.guarded_call(call.callee.clone(), guard, &passed, call.outputs);
+                    results = make_call(call, guard, &passed);
                     guard
                 }
             });

@@ -22,6 +22,7 @@ mod tape;
 mod term;
 #[cfg(test)]
 mod tests;
+mod unroll;
 
 pub use affine::{Affine, AffineArithmetic, AffineForm};
 pub use call::SeriesOp;

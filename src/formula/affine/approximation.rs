@@ -4,7 +4,7 @@ use super::{Affine, AffineForm};
 use crate::formula::derivative::slope;
 use crate::formula::graph::Term;
 use crate::formula::interpretation::Interpretation;
-use crate::formula::interval::{Interval, IntervalArithmetic, domain};
+use crate::formula::interval::{Interval, IntervalArithmetic, domain, is_nonnegative};
 use crate::formula::op::{BinaryOp, UnaryOp};
 
 /// Added to a divisor that is zero only where its dividend is.
@@ -15,8 +15,13 @@ const MAX_WAVE_RADIUS: f64 = 1.7;
 impl<'g> AffineForm<'g> {
     /// Plus a number between 0 and `offset`.
     fn plus_up_to(self, offset: Term<'g>) -> Self {
-        let half = offset * 0.5;
-        Self { center: self.center + half, error: self.error + half.abs(), ..self }
+        let size = if is_nonnegative(offset) { offset } else { offset.abs() };
+        Self { center: self.center + offset * 0.5, error: self.error + size * 0.5, ..self }
+    }
+
+    /// For a factor that is not negative.
+    fn scaled_by_size(self, size: Term<'g>) -> Self {
+        Self { error: self.error * size, ..self.scaled(size) }
     }
 
     fn widened(self, error: Term<'g>) -> Self {
@@ -39,28 +44,29 @@ impl<'g> Affine<'g> {
     pub(super) fn abs(self) -> Self {
         let range = self.interval();
         let above = range.high.max(0.0);
-        let below = (-range.low).max(0.0);
-        let slope = (above - below) / (above + below + NONZERO);
-        let form = self.form.scaled(slope).plus_up_to(below * (slope + 1.0));
-        Self { form, range: range.abs() }
+        let below = range.low.min(0.0);
+        let slope = (above + below) / (above - below + NONZERO);
+        Self::narrow(self.form.scaled(slope).plus_up_to(above - above * slope), range.abs())
     }
 
-    /// A mean of the two, which leans to the one that is more often the greater.
-    pub(super) fn max(self, other: Self) -> Self {
-        let difference = self.minus(other).interval();
-        let above = difference.high.max(0.0);
-        let below = (-difference.low).max(0.0);
-        let share = above / (above + below + NONZERO);
-        let mean = self.form.scaled(share).plus(other.form.scaled(1.0 - share));
-        let form = mean.plus_up_to(share * below).provided(difference.is_defined());
-        Self { form, range: self.range.max(other.range) }
+    /// For `Min` and `Max`: a mean of the two, which leans to the one that is more often chosen.
+    pub(super) fn extreme(self, op: BinaryOp, other: Self) -> Self {
+        let lead = if op == BinaryOp::Max { self.minus(other) } else { other.minus(self) };
+        let lead = lead.interval();
+        let ahead = lead.high.max(0.0);
+        let behind = lead.low.min(0.0);
+        let share = ahead / (ahead - behind + NONZERO);
+        let mean = self.form.scaled_by_size(share).plus(other.form.scaled_by_size(1.0 - share));
+        let gap = if op == BinaryOp::Max { -behind * share } else { behind * share };
+        let range = IntervalArithmetic::binary(op, self.interval(), other.interval());
+        Self::narrow(mean.plus_up_to(gap).provided(lead.is_defined()), range)
     }
 
     pub(super) fn square(self) -> Self {
         let AffineForm { center, .. } = self.form;
-        let tangent = self.form.through_line(center, center.square(), center * 2.0);
+        let tangent = AffineForm { center: center.square(), ..self.form.scaled(center * 2.0) };
         let range = IntervalArithmetic::unary(UnaryOp::Square, self.interval());
-        Self { form: tangent.plus_up_to(self.form.radius().square()), range }
+        Self::narrow(tangent.plus_up_to(self.form.radius().square()), range)
     }
 
     /// The chord, which is farthest below the curve where it is parallel to it.
@@ -101,7 +107,7 @@ impl<'g> Affine<'g> {
             slope: derivative * is_narrow.select(flattening * run, 0.0),
             error: is_narrow.select(error, 1.0),
         };
-        Self { form, range: self.range.with_bounds(value.constant(-1.0), value.constant(1.0)) }
+        Self::loose(form, self.range.with_bounds(value.constant(-1.0), value.constant(1.0)))
     }
 
     /// A curve whose slope only rises, or only falls, stays on one side of its chord. It is within
@@ -154,7 +160,7 @@ impl<'g> Affine<'g> {
             let by = divisor.form.center;
             let form =
                 AffineForm { center: center / by, slope: slope / by, error: error / by.abs() };
-            return Self { form, range: self.range / divisor.range };
+            return self.combined(divisor, form, self.range / divisor.range);
         }
         // The chord of 1 / x is off by (√high - √low)² / (low high), which is at most this.
         let by = divisor.interval();

@@ -31,7 +31,10 @@ pub fn bounds<'g>(
         let error = norm(graph, forms().map(AffineForm::radius)) * lipschitz;
         let error = range.is_defined().select(error, f64::INFINITY);
         let form = |center| AffineForm { center, slope: graph.constant(0.0), error };
-        return middle.into_iter().map(|center| Affine::best_of(form(center), range)).collect();
+        return middle
+            .into_iter()
+            .map(|center| Affine::best_of(form(center), range).loosened())
+            .collect();
     }
 
     // Between samples at the middle and at both ends, it stays this near the two chords.
@@ -49,7 +52,7 @@ pub fn bounds<'g>(
             slope: (last - first) * 0.5,
             error: (mean - middle).abs() * 0.5 + off_chords,
         };
-        Affine::best_of(form, range)
+        Affine::best_of(form, range).loosened()
     };
     middle.into_iter().zip(ends).map(bound).collect()
 }

@@ -34,8 +34,10 @@ pub struct AffineForm<'g> {
 #[derive(Clone, Copy, Debug)]
 pub struct Affine<'g> {
     pub form: AffineForm<'g>,
-    /// Not yet narrowed by the form. It is often constant then, and costs nothing.
+    /// It is narrowed by the form only on demand. Until then it is often constant, and is free.
     pub range: Interval<'g>,
+    /// Whether it is known that the form would not narrow the range.
+    is_narrow: bool,
 }
 
 /// The [`Interpretation`] on [`Affine`] bounds.
@@ -115,48 +117,69 @@ impl<'g> AffineForm<'g> {
 impl<'g> Affine<'g> {
     /// A variable of which only its form is known.
     pub fn new(form: AffineForm<'g>) -> Self {
-        Self { form, range: Interval::around(form.center, form.radius()) }
+        Self::narrow(form, Interval::around(form.center, form.radius()))
+    }
+
+    /// For a range that is the image of a narrowed one.
+    fn narrow(form: AffineForm<'g>, range: Interval<'g>) -> Self {
+        Self { form, range, is_narrow: true }
+    }
+
+    /// For a range that ignores how its operands vary together.
+    fn loose(form: AffineForm<'g>, range: Interval<'g>) -> Self {
+        Self { form, range, is_narrow: false }
+    }
+
+    /// The result of a linear operation on this and `other`.
+    fn combined(self, other: Self, form: AffineForm<'g>, range: Interval<'g>) -> Self {
+        let has_constant = self.range.as_constant().or(other.range.as_constant()).is_some();
+        Self { form, range, is_narrow: has_constant && self.is_narrow && other.is_narrow }
     }
 
     /// The narrowest interval that the two bounds give.
     pub fn interval(self) -> Interval<'g> {
-        if self.range.is_truth() || self.range.low == self.range.high {
+        if self.is_narrow {
             return self.range;
         }
         let radius = self.form.radius() * ROUNDING_MARGIN;
         self.range.narrowed(self.form.center - radius, self.form.center + radius)
     }
 
+    /// The same number, whose range its form may narrow.
+    fn loosened(self) -> Self {
+        Self::loose(self.form, self.range)
+    }
+
     fn level(range: Interval<'g>) -> Self {
-        Self { form: AffineForm::level(range), range }
+        Self::narrow(AffineForm::level(range), range)
     }
 
     /// With `form` if its error is less than that of `range`, and otherwise with no slope.
     fn best_of(form: AffineForm<'g>, range: Interval<'g>) -> Self {
         let level = AffineForm::level(range);
-        Self { form: form.only_if(form.error.lt(level.error), level), range }
+        Self::narrow(form.only_if(form.error.lt(level.error), level), range)
     }
 
     fn negated(self) -> Self {
-        Self { form: self.form.negated(), range: -self.range }
+        Self { form: self.form.negated(), range: -self.range, ..self }
     }
 
     fn plus(self, other: Self) -> Self {
-        Self { form: self.form.plus(other.form), range: self.range + other.range }
+        self.combined(other, self.form.plus(other.form), self.range + other.range)
     }
 
     fn minus(self, other: Self) -> Self {
-        self.plus(other.negated())
+        self.combined(other, self.form.plus(other.form.negated()), self.range - other.range)
     }
 
     fn times(self, other: Self) -> Self {
-        Self { form: self.form.times(other.form), range: self.range * other.range }
+        self.combined(other, self.form.times(other.form), self.range * other.range)
     }
 
     fn select(test: Truth<'g>, yes: Self, no: Self) -> Self {
         let first = yes.form.only_if(test.possibly, no.form);
         let second = yes.form.only_if(test.certainly, no.form);
-        Self::best_of(first.hull(second), test.select(yes.range, no.range))
+        Self::best_of(first.hull(second), test.select(yes.interval(), no.interval()))
     }
 }
 
@@ -172,7 +195,7 @@ impl Interpretation for AffineArithmetic {
 
     fn from_terms<'g>(terms: &[Term<'g>]) -> Affine<'g> {
         let form = AffineForm { center: terms[0], slope: terms[1], error: terms[2] };
-        Affine { form, range: IntervalArithmetic::from_terms(&terms[3..]) }
+        Affine::loose(form, IntervalArithmetic::from_terms(&terms[3..]))
     }
 
     fn fixed(number: Term<'_>) -> Affine<'_> {
@@ -209,8 +232,7 @@ impl Interpretation for AffineArithmetic {
             BinaryOp::Div => a.divided_by(b),
             BinaryOp::Rem => a.remainder(b),
             BinaryOp::Pow => power::<Self>(a.range.low.graph(), a, b, b.range.as_constant()),
-            BinaryOp::Min => a.negated().max(b.negated()).negated(),
-            BinaryOp::Max => a.max(b),
+            BinaryOp::Min | BinaryOp::Max => a.extreme(op, b),
             BinaryOp::Atan2 => a.atan2(b),
             BinaryOp::Copysign => {
                 Affine::select(b.interval().has_minus_sign(), a.abs().negated(), a.abs())

@@ -2,9 +2,12 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Interval, MAYBE, either_undefined, is_nonnegative};
+use super::{Interval, MAYBE, SATURATION, either_undefined, is_nonnegative};
 use crate::formula::graph::Term;
-use crate::formula::op::BinaryOp;
+use crate::formula::op::{BinaryOp, UnaryOp};
+
+/// Saturated bounds have room for a few factors up to this, before they overflow.
+const MAX_HARMLESS_FACTOR: f64 = 100.0;
 
 impl Neg for Interval<'_> {
     type Output = Self;
@@ -37,14 +40,16 @@ impl Mul for Interval<'_> {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
-        let (low, high) = match (self.as_constant(), other.as_constant()) {
+        let bounds = match (self.as_constant(), other.as_constant()) {
             (_, Some(factor)) => return self.scaled(BinaryOp::Mul, factor),
             (Some(factor), _) => return other.scaled(BinaryOp::Mul, factor),
-            _ => self.corners(BinaryOp::Mul, other),
+            _ if let Some(size) = other.as_symmetric() => self.times_symmetric(size),
+            _ if let Some(size) = self.as_symmetric() => other.times_symmetric(size),
+            _ => self.corners(BinaryOp::Mul, other).saturated(),
         };
         let undefined =
             either_undefined(self.undefined_beside(other), other.undefined_beside(self));
-        Self { low, high, undefined }.saturated()
+        Self { undefined, ..bounds }
     }
 }
 
@@ -60,7 +65,7 @@ impl Div for Interval<'_> {
             divisor.low.equals(0.0).select(0.0, divisor.low),
             divisor.high.equals(0.0).select(-0.0, divisor.high),
         );
-        let (low, high) = self.corners(BinaryOp::Div, signed);
+        let Self { low, high, .. } = self.corners(BinaryOp::Div, signed);
         let has_pole = divisor.low.lt(0.0) & divisor.high.gt(0.0);
         let zero_by_zero = (self.contains_zero() & divisor.contains_zero()) * MAYBE;
         let inherited = either_undefined(self.undefined, divisor.undefined);
@@ -81,11 +86,26 @@ impl<'g> Interval<'g> {
         self.with_bounds(self.low.max(-self.high).max(0.0), self.high.max(-self.low))
     }
 
-    pub fn min(self, other: Self) -> Self {
-        -(-self).max(-other)
+    pub fn square(self) -> Self {
+        if is_nonnegative(self.low) {
+            return self.increasing(UnaryOp::Square);
+        }
+        let nearest = self.low.max(self.high.min(0.0)).square().min(SATURATION);
+        self.with_bounds(nearest, self.low.square().max(self.high.square()))
     }
 
     /// Where one operand is NaN, the result may be either.
+    pub fn min(self, other: Self) -> Self {
+        let high = self.is_defined().select(self.high, other.high.max(self.high));
+        let other_high = other.is_defined().select(other.high, other.high.max(self.high));
+        Self {
+            low: self.low.min(other.low),
+            high: high.min(other_high),
+            undefined: (self.undefined + other.undefined) * 0.5,
+        }
+    }
+
+    /// Likewise.
     pub fn max(self, other: Self) -> Self {
         let low = self.is_defined().select(self.low, other.low.min(self.low));
         let other_low = other.is_defined().select(other.low, other.low.min(self.low));
@@ -118,21 +138,38 @@ impl<'g> Interval<'g> {
 
     /// The product with a constant, or the quotient by one.
     fn scaled(self, op: BinaryOp, constant: f64) -> Self {
-        let unsigned = if constant < 0.0 { -self } else { self };
-        let scale = |bound: Term<'g>| bound.binary(op, constant.abs());
-        self.with_bounds(scale(unsigned.low), scale(unsigned.high)).saturated()
+        let [first, last] = [self.low, self.high].map(|bound| bound.binary(op, constant));
+        let (low, high) = if constant < 0.0 { (last, first) } else { (first, last) };
+        let scaled = self.with_bounds(low, high);
+        if op.apply(1.0, constant).abs() > MAX_HARMLESS_FACTOR {
+            scaled.saturated()
+        } else {
+            scaled
+        }
+    }
+
+    /// Its upper bound, if that is a finite constant and the lower is its negative, as for a sine.
+    fn as_symmetric(self) -> Option<f64> {
+        let high = self.high.as_constant().filter(|high| high.is_finite())?;
+        (self.low.as_constant() == Some(-high)).then_some(high)
+    }
+
+    /// The bounds of its product with a number of at most this size.
+    fn times_symmetric(self, size: f64) -> Self {
+        let high = self.abs().high * size;
+        Self::new(-high, high)
     }
 
     /// The least and the greatest product or quotient of two bounds. One that is NaN, as zero times
     /// infinity is, counts as zero.
-    fn corners(self, op: BinaryOp, other: Self) -> (Term<'g>, Term<'g>) {
+    fn corners(self, op: BinaryOp, other: Self) -> Self {
         let corner = |a: Term<'g>, b: Term<'g>| {
             let result = a.binary(op, b);
             result.equals(result).select(result, 0.0)
         };
         let [a, b] = [other.low, other.high].map(|bound| corner(self.low, bound));
         let [c, d] = [other.low, other.high].map(|bound| corner(self.high, bound));
-        (a.min(b).min(c.min(d)), a.max(b).max(c.max(d)))
+        Self::new(a.min(b).min(c.min(d)), a.max(b).max(c.max(d)))
     }
 
     /// What this factor adds to the `undefined` of its product with `other`.

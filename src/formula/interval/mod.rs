@@ -132,7 +132,8 @@ impl Interpretation for IntervalArithmetic {
         match op {
             UnaryOp::Neg => -x,
             UnaryOp::Abs => x.abs(),
-            UnaryOp::Square | UnaryOp::Cosh => x.abs().increasing(op),
+            UnaryOp::Square => x.square(),
+            UnaryOp::Cosh => x.abs().increasing(op),
             UnaryOp::Sin => x.sin(),
             UnaryOp::Cos => x.cos(),
             UnaryOp::Tan => x.sin() / x.cos(),
@@ -235,7 +236,7 @@ fn either_undefined<'g>(a: Term<'g>, b: Term<'g>) -> Term<'g> {
 
 /// Whether the way in which a bound is computed shows that it is never negative. That spares most
 /// square roots the test of their domain, and all that follows them the handling of NaN.
-fn is_nonnegative(bound: Term) -> bool {
+pub(super) fn is_nonnegative(bound: Term) -> bool {
     fn search(term: Term, depth: u32) -> bool {
         let is = |node| depth > 0 && search(term.graph().term(node), depth - 1);
         match term.operation() {

@@ -85,6 +85,19 @@ fn a_series_has_each_term_once() {
 }
 
 #[test]
+fn a_short_recursion_on_a_constant_is_unrolled() {
+    let with_count = |count: f64| {
+        function(|[x]| call(&series(SeriesOp::Product), &[x.constant(count), x.sin()]))
+    };
+    let unrolled = with_count(6.0).unrolled().unwrap();
+    assert_eq!(unrolled.calls().count(), 0);
+    let points = points(8, 20, 1, 2.0);
+    let run = |function| Evaluator::Plain.run(function, &points);
+    assert_eq!(run(&unrolled), run(&with_count(6.0)));
+    assert!(with_count(1e9).unrolled().is_none() && fibonacci().unrolled().is_none());
+}
+
+#[test]
 fn derivatives_go_through_recursion() {
     let product = function(|[x, y]| call(&series(SeriesOp::Product), &[y + 3.0, x.sin()]));
     assert!(compare_gradient::<2>("a product", &product, &points(7, 50, 2, 2.0)) > 90);

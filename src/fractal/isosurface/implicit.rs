@@ -14,7 +14,8 @@ impl ImplicitFunction {
     pub fn new(isosurface: &Isosurface) -> Self {
         let graph = Graph::new();
         let value = graph.call(&isosurface.function, graph.constant(1.0), &graph.inputs::<3>())[0];
-        Self(graph.function(3, &[value - isosurface.threshold]))
+        let function = graph.function(3, &[value - isosurface.threshold]);
+        Self(function.unrolled().unwrap_or(function))
     }
 
     pub fn value<'g>(&self, point: [Term<'g>; 3]) -> Term<'g> {

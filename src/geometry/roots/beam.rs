@@ -5,7 +5,7 @@
 
 use super::iteration::{Iteration, Layout, Rows};
 use super::local::LocalPacket;
-use super::segment::{Band, Segment, bounds};
+use super::segment::{Band, FIRST_MAX_GROWTH, Segment, bounds};
 use crate::formula::{AffineForm, Graph};
 use crate::fractal::isosurface::{ImplicitFunction, is_inside};
 use crate::geometry::packet::{Columns, LANES, get_lane};
@@ -24,7 +24,7 @@ const MIN_LENGTH_GROWTH: f64 = 1.05;
 /// The columns of a beam's row: twelve for its shape and one for its length, and then these.
 const T: usize = 13;
 const SIDE: usize = 14;
-const COLUMNS: usize = 17;
+const COLUMNS: usize = 18;
 
 /// Holds the rays of a packet between two lengths along them.
 #[derive(Clone, Copy)]
@@ -94,7 +94,14 @@ impl Beam {
         let shape = [self.ends[0], rate(self.ends), half_side, rate(self.half_sides)];
         let mut row = [0.0; COLUMNS];
         row[..T - 1].copy_from_slice(shape.map(<[f64; 3]>::from).as_flattened());
-        row[T - 1..].copy_from_slice(&[length, 0.0, 1.0, whole * FIRST_SHARE, resolution]);
+        row[T - 1..].copy_from_slice(&[
+            length,
+            0.0,
+            1.0,
+            whole * FIRST_SHARE,
+            resolution,
+            FIRST_MAX_GROWTH,
+        ]);
         row
     }
 }
@@ -113,7 +120,7 @@ impl BeamTracer {
     pub fn new(function: &ImplicitFunction) -> Self {
         let layout = Layout { state: T..COLUMNS, results: 2, parameters: 0 };
         let graph = Graph::new();
-        let [shape @ .., end, t, side, length, min_length] = graph.inputs::<COLUMNS>();
+        let [shape @ .., end, t, side, length, min_length, max_growth] = graph.inputs::<COLUMNS>();
 
         let segment = Segment::new(t, length.max(min_length), end);
         let coordinates = [0, 1, 2].map(|axis| {
@@ -128,7 +135,7 @@ impl BeamTracer {
             (bounds.form.center - bounds.form.slope).lt(0.0) & bounds.range.low.lt(0.0);
         let is_within = is_inside(bounds.range) | (is_negative & bounds.range.is_defined());
         let side = t.gt(0.0).select(side, is_within.select(-1.0, 1.0));
-        let progress = Band::new(bounds, side).progress(graph.constant(-1.0));
+        let progress = Band::new(bounds, side).progress(graph.constant(-1.0), max_growth);
 
         let next_t = progress.place.gt(-1.0).select(segment.at(progress.place), t);
         let next_length = segment.half_length * 2.0 * progress.growth;
@@ -136,7 +143,8 @@ impl BeamTracer {
         let shortest = (width * MIN_LENGTH_IN_WIDTHS).max(min_length * MIN_LENGTH_GROWTH);
         let is_stuck = progress.place.lt(1.0) & length.min(end - t).le(shortest);
         let is_through = progress.place.ge(1.0) & length.max(min_length).ge(end - t);
-        let next = [is_through.select(f64::INFINITY, next_t), side, next_length, shortest];
+        let next_t = is_through.select(f64::INFINITY, next_t);
+        let next = [next_t, side, next_length, shortest, progress.max_growth];
         Self(Iteration::with_prelude(layout, &early, &next, !(is_stuck | is_through)))
     }
 

@@ -7,6 +7,7 @@ use super::iteration::{Iteration, Rows};
 use super::jump::{JumpProber, rows_without_normal};
 use super::local::{LocalPacket, LocalSpace};
 use super::normal::gradient_pass;
+use super::segment::FIRST_MAX_GROWTH;
 use super::step::{StepParameters, column, side_pass, step_pass};
 use crate::fractal::isosurface::ImplicitFunction;
 use crate::geometry::packet::{Column, LaneMask, Packet, PacketLanes};
@@ -22,9 +23,11 @@ const BRACKET: f64 = 0.5;
 /// The same for an exact query.
 const EXACT_BRACKET: f64 = 1e-7;
 /// A ray's first segment. It starts near the surface, where its beam stopped or it left it.
-const FIRST_LENGTH_IN_PIXELS: f64 = 16.0;
+const FIRST_LENGTH_IN_PIXELS: f64 = 10.0;
 /// A precision is fine enough for a pixel that is this many times its resolution.
 const MIN_PIXEL_IN_RESOLUTIONS: f64 = 4.0;
+/// The least error bound. It cannot be seen, and covers what a function in `f64` loses to rounding.
+const MIN_ERROR_IN_PIXELS: f64 = 1e-4;
 /// In a picture, a normal leans at least this much towards the ray's side.
 const MIN_FACING: f64 = 0.02;
 
@@ -218,6 +221,7 @@ impl<E: Scalar> PacketSearch<E> {
         E::sixteen(length).store(&mut row[column::END]);
         E::sixteen(min_step.max(context.resolution)).store(&mut row[column::MIN_STEP]);
         E::sixteen(width * FIRST_LENGTH_IN_PIXELS).store(&mut row[column::LENGTH]);
+        row[column::MAX_GROWTH].fill(E::of(FIRST_MAX_GROWTH));
         row[column::T].fill(E::of(0.0));
         row[column::HAS_CROSSED].fill(E::of(0.0));
     }
@@ -302,9 +306,10 @@ impl<E: Scalar> PacketSearch<E> {
         context.space.world_normal(facing).store_where(mask, &mut packet.normal);
 
         // The next ray has to start on the right side in whichever precision it is traced.
-        let finest = rays.widths(length, context.query.spread) * MIN_PIXEL_IN_RESOLUTIONS.recip();
+        let width = rays.widths(length, context.query.spread);
         let next_resolution = if context.query.exact { 0.0 } else { context.f32_resolution };
-        let rounding = finest.min(next_resolution).max(context.resolution);
+        let of_next = (width * MIN_PIXEL_IN_RESOLUTIONS.recip()).min(next_resolution);
+        let rounding = of_next.max(width * MIN_ERROR_IN_PIXELS).max(context.resolution);
         let t_per_length = F64x16::load(simd, &rays.t_per_length);
         let error_bound = (half_bracket + rounding) * t_per_length;
         error_bound.narrow().store_where(mask, &mut packet.error_bound);

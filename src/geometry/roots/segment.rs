@@ -11,13 +11,20 @@ use crate::fractal::isosurface::{ImplicitFunction, is_inside, is_outside};
 /// Makes zero count as outside.
 const ZERO_BIAS: f64 = 1e-30;
 /// The next length is this share of the one whose error would just equal the function's value.
-const CAUTION: f64 = 0.8;
+const CAUTION: f64 = 0.7;
 /// A segment is at least this share of the one before,
-const MIN_GROWTH: f64 = 0.25;
+const MIN_GROWTH: f64 = 0.3;
 /// and at most this multiple.
 const MAX_GROWTH: f64 = 4.0;
+/// The same until one has brought progress. The first is a guess, so its failure tells nothing.
+pub const FIRST_MAX_GROWTH: f64 = 6.0;
 /// It is at most this share of one that brought no progress.
 const FAILED_GROWTH: f64 = 0.6;
+/// The most growth after a failure. The bounds of an iterated function give way all at once, so
+/// without a memory every other segment would fail.
+const GROWTH_AFTER_FAILURE: f64 = 1.1;
+/// Each success raises that limit by this factor.
+const RECOVERY: f64 = 1.15;
 /// The growth where only the interval is clear, and the lines give no guidance.
 const BLIND_GROWTH: f64 = 2.0;
 /// The next segment covers this multiple of the stretch in which the lines place the root.
@@ -92,12 +99,14 @@ pub struct Progress<'g> {
     pub place: Term<'g>,
     /// The next segment's length, as a multiple of this one's.
     pub growth: Term<'g>,
+    /// The most that the growth after that may be.
+    pub max_growth: Term<'g>,
 }
 
 impl<'g> Band<'g> {
     /// `side` is 1 outside, and -1 inside.
     pub fn new(bounds: Affine<'g>, side: Term<'g>) -> Self {
-        let Affine { form, range } = bounds;
+        let Affine { form, range, .. } = bounds;
         let starts_outside = side.gt(0.0);
         let is_defined = range.is_defined();
         Self {
@@ -110,27 +119,31 @@ impl<'g> Band<'g> {
         }
     }
 
-    /// The stretch before the place `first_checked` is taken to be clear.
-    pub fn progress(&self, first_checked: Term<'g>) -> Progress<'g> {
+    /// The stretch before the place `first_checked` is taken to be clear. `max_growth` comes from
+    /// the last segment's progress, or else is [`FIRST_MAX_GROWTH`].
+    pub fn progress(&self, first_checked: Term<'g>, max_growth: Term<'g>) -> Progress<'g> {
         let Self { center, slope, error, .. } = *self;
         let lower = self.has_lower.select(center - error, f64::NAN);
         let start = slope.gt(0.0).select(first_checked, -1.0);
         let is_start_clear = (lower + slope * start).gt(0.0);
         let is_end_clear = (lower + slope).gt(0.0);
         let by_line = is_start_clear.select(is_end_clear.select(1.0, -lower / slope), -1.0);
+        let place = self.is_clear.select(1.0, by_line);
 
         // The error is taken to grow with the square of the length.
         let value = center + slope * by_line;
         let growth = (value / error).sqrt() * CAUTION;
+        let growth = growth.gt(MIN_GROWTH).select(growth, MIN_GROWTH);
         let to_bracket = error / -slope * BRACKET_MARGIN;
         let limit =
-            is_start_clear.select(is_end_clear.select(MAX_GROWTH, to_bracket), FAILED_GROWTH);
-        let growth = growth.gt(MIN_GROWTH).select(growth, MIN_GROWTH).min(limit);
-
-        let unguided = by_line.lt(1.0).select(self.is_clear, 0.0);
+            is_start_clear.select(is_end_clear.select(max_growth, to_bracket), FAILED_GROWTH);
+        let after_failure = max_growth.gt(MAX_GROWTH).select(max_growth, GROWTH_AFTER_FAILURE);
         Progress {
-            place: unguided.select(1.0, by_line),
-            growth: unguided.select(BLIND_GROWTH, growth),
+            place,
+            growth: by_line.lt(place).select(max_growth.min(BLIND_GROWTH), growth.min(limit)),
+            max_growth: place
+                .gt(-1.0)
+                .select((max_growth * RECOVERY).min(MAX_GROWTH), after_failure),
         }
     }
 

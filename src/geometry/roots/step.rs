@@ -31,7 +31,8 @@ pub mod column {
     pub const HAS_CROSSED: usize = 10;
     /// Of the next segment.
     pub const LENGTH: usize = 11;
-    /// Three columns, which take the place of the two before once the steps are done.
+    pub const MAX_GROWTH: usize = 12;
+    /// Three columns, which take the place of the three before once the steps are done.
     pub const NORMAL: usize = 10;
     pub const COUNT: usize = 13;
 }
@@ -64,10 +65,10 @@ pub fn side_pass(function: &ImplicitFunction) -> Iteration {
 
 /// The pass that steps each ray until it ends, or has the surface between `T` and `END`.
 pub fn step_pass(function: &ImplicitFunction) -> Iteration {
-    let layout = Layout { state: column::T..column::LENGTH + 1, results: 4, parameters: 4 };
+    let layout = Layout { state: column::T..column::COUNT, results: 4, parameters: 4 };
     let graph = Graph::new();
-    let [x, y, z, side, dx, dy, dz, t, end, min_step, has_crossed, length, parameters @ ..] =
-        graph.inputs::<16>();
+    let [x, y, z, side, dx, dy, dz, t, end, min_step, rest @ ..] = graph.inputs::<17>();
+    let [has_crossed, length, max_growth, parameters @ ..] = rest;
     let [spread, min_step_limit, bracket_in_min_steps, resolution] = parameters;
 
     let segment = Segment::new(t, length.max(min_step * 2.0), end);
@@ -75,7 +76,7 @@ pub fn step_pass(function: &ImplicitFunction) -> Iteration {
     let (bounds, early) = bounds(function, coordinates, layout.inputs());
     let band = Band::new(bounds, side);
     let unchecked = min_step / segment.half_length;
-    let progress = band.progress(unchecked.min(1.0) - 1.0);
+    let progress = band.progress(unchecked.min(1.0) - 1.0, max_growth);
 
     let sample = function.value(coordinates.map(|coordinate| coordinate.center));
     let is_across = sample.lt(0.0).select(side, -side).gt(0.0);
@@ -95,6 +96,6 @@ pub fn step_pass(function: &ImplicitFunction) -> Iteration {
 
     let in_min_steps = has_crossed.select(bracket_in_min_steps, bracket_in_min_steps.min(1.0));
     let continues = (next_end - next_t).gt((min_step * in_min_steps).max(resolution));
-    let next = [next_t, next_end, next_min_step, has_crossed, next_length];
+    let next = [next_t, next_end, next_min_step, has_crossed, next_length, progress.max_growth];
     Iteration::with_prelude(layout, &early, &next, continues)
 }

@@ -32,6 +32,10 @@ fn function<const N: usize>(body: impl for<'g> FnOnce([Term<'g>; N]) -> Term<'g>
     graph.function(N, &[body(graph.inputs())])
 }
 
+fn call<'g, const N: usize>(function: &Function, arguments: [Term<'g>; N]) -> Term<'g> {
+    arguments[0].graph().call(function, arguments[0].constant(1.0), &arguments)[0]
+}
+
 fn length<'g>(x: Term<'g>, y: Term<'g>, z: Term<'g>) -> Term<'g> {
     (x * x + y * y + z * z).sqrt()
 }
@@ -44,15 +48,15 @@ fn gyroid() -> Function {
 }
 
 /// How many steps the orbit of a point under a square has left when it escapes: 0 inside.
-fn escape_count() -> Function {
+fn escape_count(steps: f64) -> Function {
     let rest = function(|[left, a, b, z]| {
         let goes_on = (left * (4.0 - a * a - b * b)).gt(0.0);
         let next = [left - 1.0, a * a - b * b - 0.4, a * b * 2.0 + z, z];
         goes_on.select(left.graph().recurse(goes_on, &next, 1)[0], left)
     });
     function(|[x, y, z]| {
-        let start = [x.constant(4.0), x * 1.6, y * 1.6, z];
-        x.graph().call(&rest, x.constant(1.0), &start)[0] - 0.5
+        let start = [x.constant(steps), x * 1.6, y * 1.6, z];
+        call(&rest, start) - 0.5
     })
 }
 
@@ -66,7 +70,9 @@ fn samples() -> Vec<(&'static str, Function)> {
         ("pole", function(|[x, y, z]| 0.1 / (x + y * z) + 0.3)),
         ("ramp", function(|[x, y, z]| y - z.atan2(x) * 0.2)),
         ("lattice", function(|[x, y, z]| length((x + 2.0) % 0.5 - 0.25, y, z % 0.4) - 0.2)),
-        ("count", escape_count()),
+        ("unrolled count", escape_count(4.0)),
+        // It is inside after as many steps, but too long to be unrolled.
+        ("count", function(|point: [Term; 3]| call(&escape_count(12.0), point) - 8.0)),
     ]
 }
 
@@ -261,10 +267,7 @@ fn a_function_that_cancels_is_traced_in_double_precision() {
 fn a_smooth_function_takes_a_few_steps_however_steep_it_is() {
     let view = View::new(EYE, Vec3::zeros(), 0.5, 128);
     for steepness in [1e-4, 1.0, 1e4] {
-        let steep = function(|point: [Term; 3]| {
-            let graph = point[0].graph();
-            graph.call(&gyroid(), graph.constant(1.0), &point)[0] * steepness
-        });
+        let steep = function(|point: [Term; 3]| call(&gyroid(), point) * steepness);
         ROUNDS.set(0);
         let rays = view.trace(&solid(steep, BALL), Level::best(), false).len();
         assert!(ROUNDS.get() < 6 * rays, "{} rounds for {rays} rays", ROUNDS.get());
@@ -279,9 +282,7 @@ fn an_endless_recursion_is_an_error_but_endless_bounds_are_not() {
         goes_on.select(size.graph().recurse(goes_on, &[size * 2.0], 1)[0], size)
     });
     let layers = |size: for<'g> fn(Term<'g>) -> Term<'g>| {
-        let sawtooth = function(|[x, y, _]| {
-            x.graph().call(&doubled, x.constant(1.0), &[size(x)])[0] * 0.1 + y
-        });
+        let sawtooth = function(|[x, y, _]| call(&doubled, [size(x)]) * 0.1 + y);
         let view = View::new(EYE, Vec3::zeros(), 0.5, 4);
         let trace = || view.trace(&solid(sawtooth, CUBE), Level::best(), false);
         interrupt::catch(&AtomicBool::new(false), trace)
