@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
+use super::bvh::nest_distant_clusters;
 use super::kernels::PacketShape;
 use super::march::SphereTracer;
 use super::node::{CsgGroup, Geometry, IfsSolid, MarchedSolid, ObjectNode, ShapeNode};
@@ -128,6 +129,18 @@ impl NodeBuilder {
 
     fn group(&mut self, operation: CsgOperation, parts: &[Object]) -> CsgGroup {
         let parts = parts.iter().map(|part| self.object_node(part)).collect();
+        self.clustered_group(operation, parts)
+    }
+
+    /// Each distant cluster of parts becomes a group within this one, and so gets a BVH of its own.
+    fn clustered_group(&self, operation: CsgOperation, mut parts: Vec<ObjectNode>) -> CsgGroup {
+        let local_bounds =
+            |part: &ObjectNode| part.summary.is_local_in(operation).then_some(part.summary.bounds);
+        nest_distant_clusters(&mut parts, local_bounds, |cluster| {
+            let group = self.clustered_group(operation, cluster);
+            let shape = ShapeNode { summary: group.summary(), geometry: Geometry::Group(group) };
+            ObjectNode::new(Arc::new(shape), Transform::IDENTITY, false)
+        });
         CsgGroup::new(operation, parts, &self.group_count)
     }
 }

@@ -8,7 +8,7 @@ use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::bvh::{Bvh, distant_clusters};
+use super::bvh::{Bvh, nest_distant_clusters};
 use super::kernels::PacketShape;
 use super::node::{
     CsgGroup, FlatUnion, Geometry, LeafShape, MAX_PARTS_WITHOUT_BVH, ObjectNode, UnionLeaf,
@@ -128,7 +128,6 @@ impl Flattener {
 
     fn collect(&self, parts: &[NestedPart]) -> FlatUnion {
         let mut leaves = Vec::with_capacity(parts.len());
-        let mut leaf_bounds = Vec::with_capacity(parts.len());
         let mut listed = Vec::new();
         let mut batched = Vec::new();
         for &NestedPart { node, parent } in parts {
@@ -141,9 +140,7 @@ impl Flattener {
             if !bounds.is_finite() {
                 listed.push(placement.into_part(node));
             } else if let Some(shape) = leaf_shape(node) {
-                let (leaf, bounds) = leaf(shape, node.summary.closed, placement, bounds);
-                leaves.push(leaf);
-                leaf_bounds.push(bounds);
+                leaves.push(leaf(shape, node.summary.closed, placement, bounds));
             } else {
                 batched.push(placement.into_part(node));
             }
@@ -155,23 +152,20 @@ impl Flattener {
 
         let batched_bounds: Vec<_> = batched.iter().map(|part| part.node.summary.bounds).collect();
         let batched_bvh = Bvh::new(&batched_bounds);
-        FlatUnion { batched, batched_bvh, listed, ..union_of_leaves(leaves, leaf_bounds) }
+        FlatUnion { batched, batched_bvh, listed, ..union_of_leaves(leaves) }
     }
 }
 
-/// The union of `leaves`, which have these `bounds`. Each distant cluster gets a BVH of its own.
-fn union_of_leaves(mut leaves: Vec<UnionLeaf>, mut bounds: Vec<Bounds>) -> FlatUnion {
-    let clusters = distant_clusters(&bounds);
-    if !clusters.is_empty() {
-        let mut rest: Vec<_> = leaves.into_iter().zip(bounds).map(Some).collect();
-        for cluster in clusters {
-            let (leaves, bounds) = cluster.into_iter().filter_map(|it| rest[it].take()).unzip();
-            let union = Box::new(union_of_leaves(leaves, bounds));
-            let bounds = union.leaf_bvh.bounds();
-            rest.push(Some(leaf(LeafShape::Distant(union), true, Placement::outermost(), bounds)));
-        }
-        (leaves, bounds) = rest.into_iter().flatten().unzip();
-    }
+/// The union of `leaves`, each with its box. Each distant cluster gets a BVH of its own.
+fn union_of_leaves(mut leaves: Vec<(UnionLeaf, Bounds)>) -> FlatUnion {
+    let nest = |cluster| {
+        let union = Box::new(union_of_leaves(cluster));
+        let bounds = union.leaf_bvh.bounds();
+        leaf(LeafShape::Distant(union), true, Placement::outermost(), bounds)
+    };
+    nest_distant_clusters(&mut leaves, |&(_, bounds)| Some(bounds), nest);
+    let bounds: Vec<Bounds> = leaves.iter().map(|&(_, bounds)| bounds).collect();
+    let leaves: Vec<UnionLeaf> = leaves.into_iter().map(|(leaf, _)| leaf).collect();
     let leaf_bvh = Bvh::with_balls(&bounds, |index| leaves[index].is_ball());
     let batched_bvh = Bvh::new(&[]);
     FlatUnion { leaves, leaf_bvh, batched: Vec::new(), batched_bvh, listed: Vec::new() }

@@ -20,4 +20,4 @@ pub use batch::BatchDescent;
 pub use descent::{PacketVisitor, Postponed};
 pub use layout::{Bvh, ChildLink, half_area};
 pub use slabs::{BoxPacket, BoxRay};
-pub use space::distant_clusters;
+pub use space::nest_distant_clusters;

@@ -3,6 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::layout::{Bvh, BvhChild, BvhNode, ChildLink, WIDTH};
+use crate::geometry::packet::{LaneMask, each_lane};
 use crate::math::{Bounds, Vec3};
 
 /// A distance in single precision is scaled by this, so that it stays a lower bound.
@@ -41,6 +42,29 @@ impl Bvh {
         self.nearest_first(limit, distances, visit);
     }
 
+    /// The first item that `is_wanted`, of those whose boxes overlap `region`. They come in no
+    /// particular order, which for a small region costs far less than the nearest first.
+    pub fn find_overlapping(
+        &self,
+        region: &Bounds,
+        mut is_wanted: impl FnMut(usize) -> bool,
+    ) -> Option<usize> {
+        let [min, max] = [region.min, region.max]
+            .map(|corner| ((corner - self.space.origin) * self.space.scale).cast::<f32>().into());
+        let mut stack: SmallVec<[usize; 32]> = smallvec![0];
+        while let Some(index) = stack.pop() {
+            let node = &self.nodes[index];
+            for slot in each_lane(node.slots_overlapping(min, max)) {
+                match node.links[slot].child() {
+                    BvhChild::Node(child) => stack.push(child),
+                    BvhChild::Item(item) if is_wanted(item) => return Some(item),
+                    BvhChild::Item(_) => {}
+                }
+            }
+        }
+        None
+    }
+
     /// `distances` gives a lower bound for each child of the node with an index.
     fn nearest_first(
         &self,
@@ -73,6 +97,21 @@ impl Bvh {
 }
 
 impl BvhNode {
+    /// One bit for each box that overlaps the one from `min` to `max`.
+    #[inline]
+    fn slots_overlapping(&self, min: [f32; 3], max: [f32; 3]) -> LaneMask {
+        // Whole words for each slot let the compiler use vector instructions.
+        let mut bits: [u32; WIDTH] = std::array::from_fn(|slot| 1 << slot);
+        for (axis, [lower, upper]) in self.planes.iter().enumerate() {
+            for (slot, bit) in bits.iter_mut().enumerate() {
+                let overlaps = (lower[slot] <= max[axis]) & (min[axis] <= upper[slot]);
+                *bit &= u32::from(overlaps).wrapping_neg();
+            }
+        }
+        let used = (1 << self.len) - 1;
+        (bits.into_iter().fold(0, |all, bit| all | bit) & used) as LaneMask
+    }
+
     /// Written so that the compiler turns it into vector instructions.
     #[inline]
     fn distances_from(&self, point: [f32; 3]) -> [f32; WIDTH] {

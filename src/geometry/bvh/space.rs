@@ -61,12 +61,32 @@ fn is_bloated(item: &Bounds, origin: Vec3) -> bool {
     padding > MAX_RELATIVE_PADDING * item.size().max()
 }
 
-/// The indices of items that one BVH over all `items` would hardly tell apart, in clusters that
-/// are each better off with an origin of their own. No cluster holds all items.
-pub fn distant_clusters(items: &[Bounds]) -> Vec<Vec<usize>> {
+/// Replaces each cluster of `items` that one BVH over all would hardly tell apart by what `nest`
+/// makes of it, which is to have an origin of its own. An item without `bounds` stays as it is.
+pub fn nest_distant_clusters<T>(
+    items: &mut Vec<T>,
+    bounds: impl Fn(&T) -> Option<Bounds>,
+    mut nest: impl FnMut(Vec<T>) -> T,
+) {
     if items.len() <= MIN_CLUSTER_LEN {
-        return Vec::new();
+        return;
     }
+    let bounded = items.iter().enumerate().filter_map(|(index, item)| Some((index, bounds(item)?)));
+    let (indices, boxes): (Vec<usize>, Vec<Bounds>) = bounded.unzip();
+    let clusters = distant_clusters(&boxes);
+    if clusters.is_empty() {
+        return;
+    }
+    let mut rest: Vec<Option<T>> = items.drain(..).map(Some).collect();
+    for cluster in clusters {
+        let members = cluster.into_iter().filter_map(|it| rest[indices[it]].take());
+        items.push(nest(members.collect()));
+    }
+    items.extend(rest.into_iter().flatten());
+}
+
+/// The indices of the items in each cluster of bloated ones. No cluster holds all items.
+fn distant_clusters(items: &[Bounds]) -> Vec<Vec<usize>> {
     let origin = best_origin(items);
     let bloated = || items.iter().enumerate().filter(|(_, item)| is_bloated(item, origin));
     let distances = bloated().map(|(_, item)| (item.center() - origin).amax());

@@ -167,3 +167,21 @@ fn a_search_finds_the_nearest_box() {
         }
     }
 }
+
+#[test]
+fn a_point_is_offered_every_box_that_holds_it() {
+    let mut rng = StdRng::seed_from_u64(6);
+    for (center, size) in [(0.0, 1.0), (1e7, 1.0), (0.0, 1e-60)] {
+        let boxes = boxes(&mut rng, 1000, Vec3::repeat(center), size);
+        let bvh = Bvh::new(&boxes);
+        for (item, bounds) in boxes.iter().enumerate() {
+            let corner = Bounds::around([bounds.corners()[item % 8]]);
+            let mut offers = 0;
+            let found = bvh.find_overlapping(&corner, |other| {
+                offers += 1;
+                other == item
+            });
+            assert!(found == Some(item) && offers < 20, "{found:?} after {offers}");
+        }
+    }
+}

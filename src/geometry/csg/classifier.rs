@@ -9,7 +9,7 @@ use crate::geometry::point_search::PointSearch;
 use crate::geometry::probe::Probe;
 use crate::geometry::query::{PointQuery, QueryPoint};
 use crate::interrupt::checkpoint;
-use crate::math::Vec3;
+use crate::math::{Bounds, Vec3};
 use crate::simd::Level;
 
 /// A hit, as two points just off its surface, so that rounding does not decide where faces coincide.
@@ -22,11 +22,17 @@ pub struct SurfacePoint {
     pub size: f64,
 }
 
+impl SurfacePoint {
+    fn bounds(&self) -> Bounds {
+        Bounds { min: self.inner.inf(&self.outer), max: self.inner.sup(&self.outer) }
+    }
+}
+
 /// Whether a hit counts.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
     Kept,
-    /// With the index of the part that is the cause, if that is one in the chain's BVH.
+    /// With the index of the part that is the cause, if that is wanted and is in the chain's BVH.
     Rejected {
         by_indexed: Option<usize>,
     },
@@ -48,14 +54,31 @@ pub struct Classifier<'w> {
     /// The index of its link.
     link: usize,
     search: PointSearch,
-    /// Where in the list the part is that last rejected a point. It is tried first for the next.
-    killer: usize,
+    /// Whether verdicts name their causes, which must then not depend on the points before.
+    names_causes: bool,
+    /// Where in the list the part is that last rejected a point. It is tried first for the next,
+    /// which is the killer heuristic of game trees.
+    listed_killer: usize,
+    /// Likewise the index of a part in the BVH.
+    indexed_killer: Option<usize>,
 }
 
 impl<'w> Classifier<'w> {
-    pub fn new(chain: &'w CsgChain, owner: Option<usize>, level: Level) -> Self {
-        let link = chain.link_of(owner);
-        Self { chain, owner, link, search: PointSearch::new(level), killer: 0 }
+    pub fn new(
+        chain: &'w CsgChain,
+        owner: Option<usize>,
+        names_causes: bool,
+        level: Level,
+    ) -> Self {
+        Self {
+            chain,
+            owner,
+            link: chain.link_of(owner),
+            search: PointSearch::new(level),
+            names_causes,
+            listed_killer: 0,
+            indexed_killer: None,
+        }
     }
 
     /// The verdict on each of `points`, which are in the chain's space.
@@ -92,22 +115,38 @@ impl<'w> Classifier<'w> {
                 Some(_) if node.summary.costly => defer(part),
                 Some(probe) => {
                     let sign = this.search.object(node, &probe);
-                    this.take_in(part, sign, is_indexed.then_some(part), &mut findings);
+                    let cause = (is_indexed && this.names_causes).then_some(part);
+                    this.take_in(part, sign, cause, &mut findings);
                 }
                 None => {}
             }
             findings.verdict != Verdict::Kept
         };
 
-        let mut positions = (self.killer..chain.listed.len()).chain(0..self.killer);
-        if let Some(position) = positions.find(|&at| rejects(self, chain.listed[at], false)) {
-            self.killer = position;
-        } else if let Some(bvh) = &chain.bvh {
-            let radius = (point.outer - point.inner).norm().max(f64::MIN_POSITIVE);
-            let middle = point.inner.lerp(&point.outer, 0.5);
-            bvh.nearest(middle, radius, |item| {
-                if rejects(self, chain.indexed[item], true) { 0.0 } else { radius }
-            });
+        // The list's parts in inner links come last, since those in the BVH mostly overrule them.
+        let own_link = self.link;
+        let is_inner = |part: usize| chain.parts[part].link > own_link;
+        'search: {
+            if self.indexed_killer.is_some_and(|part| rejects(self, part, true)) {
+                break 'search;
+            }
+            for position in (self.listed_killer..chain.listed.len()).chain(0..self.listed_killer) {
+                let part = chain.listed[position];
+                if !is_inner(part) && rejects(self, part, false) {
+                    self.listed_killer = position;
+                    break 'search;
+                }
+            }
+            if let Some(bvh) = &chain.bvh
+                && let Some(item) = bvh
+                    .find_overlapping(&point.bounds(), |it| rejects(self, chain.indexed[it], true))
+            {
+                self.indexed_killer = (!self.names_causes).then_some(chain.indexed[item]);
+                break 'search;
+            }
+            for &part in chain.listed.iter().filter(|&&part| is_inner(part)) {
+                rejects(self, part, false);
+            }
         }
         checkpoint(tests);
         findings

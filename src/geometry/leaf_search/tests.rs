@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::fractal::julia::tests::unit_vector;
 use crate::geometry::builder::NodeBuilder;
-use crate::geometry::node::{FlatUnion, LeafShape};
+use crate::geometry::node::{FlatUnion, LeafShape, ObjectNode};
 use crate::geometry::shapes::{Cone, Cuboid, Sphere, Torus, Triangle, TriangleMesh};
 use crate::geometry::{LANES, Packet, RayKind, RayQuery, World, get_lane};
 use crate::math::{Bounds, Ray, Transform, Vec3};
@@ -297,9 +297,22 @@ fn clusters_far_apart_are_each_culled_and_hit() {
         let point = generator.point() + offset;
         let tests = boxes_around(root.as_union().unwrap().flattened(), point);
         assert!(tests < 10, "{point:?} is in {tests} boxes");
+        let tests = parts_around(&root, point);
+        assert!(tests < 10, "{point:?} is in {tests} boxes of parts");
         let rays = packets(&mut generator, &Transform::translation(offset), 3.0);
         assert!(assert_matches_brute_force(&scene, &rays, RayKind::Image, 1.0) > 0);
     }
+}
+
+/// The same as [`boxes_around`] for the parts of nested unions, which point queries search.
+fn parts_around(node: &ObjectNode, point: Vec3) -> usize {
+    let Some(union) = node.as_union() else { return 1 };
+    let mut count = union.listed.iter().map(|part| parts_around(part, point)).sum();
+    union.bvh().nearest(point, f64::MIN_POSITIVE, |item| {
+        count += parts_around(&union.indexed[item], point);
+        f64::MIN_POSITIVE
+    });
+    count
 }
 
 /// How many leaves have a box that holds `point`, as their BVHs have rounded them.

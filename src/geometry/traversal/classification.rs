@@ -136,7 +136,8 @@ impl<'w, 'b> Traversal<'w, 'b> {
             if trials.iter().all(|trial| trial.hit == 0) {
                 return;
             }
-            let filtered = filter.apply(&trials, self.query.spread, self.level);
+            let filtered =
+                filter.apply(&trials, part.summary.costly, self.query.spread, self.level);
             for ((trial, entry), &kept) in trials.iter_mut().zip(rays).zip(&filtered.kept) {
                 keep_or_resume(trial, &mut self.packets[entry.packet], kept);
                 for (surface, lanes) in trial.by_surface(kept) {
@@ -147,10 +148,8 @@ impl<'w, 'b> Traversal<'w, 'b> {
                     );
                 }
             }
-            if part.summary.costly {
-                for (obstacle, rays) in filtered.obstacles() {
-                    self.skip(obstacle, &mut trials, &rays);
-                }
+            for (obstacle, rays) in filtered.obstacles() {
+                self.skip(obstacle, &mut trials, &rays);
             }
         }
     }

@@ -217,7 +217,7 @@ impl<'w> Traversal<'w, '_> {
         // An opaque hit may yet be rejected.
         let ends_at_opaque = std::mem::replace(&mut self.ends_at_opaque, false);
         self.cross(part, parent, rays, &mut |crossings| {
-            let kept = filter.apply(crossings.hits, spread, level).kept;
+            let kept = filter.apply(crossings.hits, false, spread, level).kept;
             for (hits, kept) in crossings.hits.iter_mut().zip(kept) {
                 hits.hit = kept;
             }

@@ -78,8 +78,14 @@ impl<'w, 'f> HitFilter<'w, 'f> {
         is_obstacle.then_some(Obstacle { solid, state: self.state })
     }
 
-    /// Classifies the hits of each packet.
-    pub fn apply(&self, hits: &[Packet], spread: f64, level: Level) -> FilteredHits<'w, 'f> {
+    /// Classifies the hits of each packet, and notes what is in their way if it `finds_obstacles`.
+    pub fn apply(
+        &self,
+        hits: &[Packet],
+        finds_obstacles: bool,
+        spread: f64,
+        level: Level,
+    ) -> FilteredHits<'w, 'f> {
         let kept = hits.iter().map(|packet| packet.hit).collect();
         let mut filtered = FilteredHits { kept, obstructed: Vec::new() };
         for filter in self.outwards() {
@@ -87,8 +93,8 @@ impl<'w, 'f> HitFilter<'w, 'f> {
                 break;
             }
             let points = filter.surface_points(hits, &filtered.kept, spread);
-            let verdicts = Classifier::new(filter.chain, filter.owner, level).classify(&points);
-            filter.take_out_rejected(verdicts, &mut filtered);
+            let classifier = Classifier::new(filter.chain, filter.owner, finds_obstacles, level);
+            filter.take_out_rejected(classifier.classify(&points), &mut filtered);
         }
         filtered
     }
