@@ -374,6 +374,13 @@ pub fn unended_let(
         .with_help(format!("write `let {word} = ...;`, and then the rest of the formula"))
 }
 
+/// A formula sets `word` as other languages do.
+pub fn assignment(word: &str, span: Span) -> Diagnostic {
+    Diagnostic::error(Code::Syntax, span, "a definition in a formula starts with `let`").with_help(
+        format!("write `let {word} = ...;`. The result comes last, with no name before it"),
+    )
+}
+
 /// The `formula` at `word` ends before its result.
 pub fn no_result(word: Span) -> Diagnostic {
     Diagnostic::error(Code::Missing, word, "this formula has no result")

@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::checker::{RunState, TooDeep, TypeChecker};
-use super::formula_scope::{FormulaName, FormulaScope};
+use super::formula_scope::{FormulaName, FormulaScope, Mentions};
 use super::names::Signature;
 use crate::formula::algebra::Algebra;
 use crate::lang::block_reader::BlockProgress;
@@ -12,8 +12,8 @@ use crate::lang::expr::{self, Expr, ExprInput, ExprKind, Form, FormulaInput, Sor
 use crate::lang::faults;
 use crate::lang::schema::formula::{FORMULA, FORMULA_INPUTS, LET};
 use crate::lang::schema::{Block, Type, VOCABULARY};
-use crate::lang::source::{Diagnostic, Span};
-use crate::lang::syntax::{Directive, Macro, Name, Punct, SyntaxNode};
+use crate::lang::source::{Code, Diagnostic, Span};
+use crate::lang::syntax::{Directive, Macro, Name, Punct, Symbol, SyntaxNode};
 
 impl<'a> FormulaInput<'a> for TypeChecker<'a> {
     fn within_series(
@@ -56,6 +56,20 @@ impl<'a> TypeChecker<'a> {
             self.flag(|_| faults::no_result(word));
         }
         self.definitions.push((word, Signature::Formula(scope.requirements)));
+        self.check_iterate(word, braces);
+    }
+
+    /// Warns of `z * z + c`, which is well typed, since `z` is a vector.
+    fn check_iterate(&mut self, word: Span, braces: &SyntaxNode) {
+        let words = Mentions::of(self.library, vec![braces.children()]).words;
+        let may_hide_text = |symbol: &Symbol| {
+            self.name_types(*symbol).is_some_and(|it| it.intersects(Type::MACRO.or(Type::FORMULA)))
+        };
+        let [h, z] = ["h", "z"].map(|text| words.contains(&self.library.symbol(text)));
+        if z && !h && !words.iter().any(may_hide_text) {
+            let warning = Diagnostic::warning(Code::Suspicious, word, "this formula does not use `h`");
+            self.flag(|_| warning.with_help("the iterate is `h`; `z` is the vector <0, 0, 1>"));
+        }
     }
 
     /// The scope in which a macro's body is checked, if a formula may call it.
@@ -80,14 +94,17 @@ impl<'a> TypeChecker<'a> {
 
     /// Checks the `let`, the result or the fragment of an expression that starts with `node`.
     pub fn formula_statement(&mut self, node: &'a SyntaxNode) -> Result<(), TooDeep> {
-        if node.word() == Some(self.library.symbol(LET)) {
-            self.run.is_uncertain = false;
-            if let Some((name, value)) = expr::let_statement(self)? {
+        let is_let = node.word() == Some(self.library.symbol(LET));
+        self.run.is_uncertain &= !is_let;
+        match expr::let_statement(self)? {
+            Some((name, value)) => {
                 let Summary { sort, is_symbolic, .. } = self.check_formula_part(&value);
                 let sort = if self.run.is_uncertain { Sort::Unknown } else { sort };
                 self.bind(name, FormulaName::Let { sort, is_symbolic });
+                return Ok(());
             }
-            return Ok(());
+            None if is_let => return Ok(()),
+            None => {}
         }
         if node.word().is_none() && !node.starts_operand() {
             self.pass_over(node);
@@ -96,6 +113,10 @@ impl<'a> TypeChecker<'a> {
         // A `>` may end a vector whose start is hidden.
         let form = if self.run.is_uncertain { Form::Arithmetic } else { Form::Full };
         let result = expr::expression(self, form)?;
+        // A macro may give a string or a block to a directive in the formula.
+        if self.run.is_uncertain && !result.types.intersects(Type::NUMERIC) {
+            return Ok(());
+        }
         let sort = self.check_formula_part(&result).sort;
         self.run.cursor.eat(Punct::Semicolon);
         if !self.run.is_uncertain && !self.is_hidden() {

@@ -93,14 +93,14 @@ impl FormulaIndex {
 
 /// The words in some runs, at any depth.
 #[derive(Default)]
-struct Mentions {
-    words: Vec<Symbol>,
+pub struct Mentions {
+    pub words: Vec<Symbol>,
     /// Those that follow a `let`.
     lets: Vec<Symbol>,
 }
 
 impl Mentions {
-    fn of(library: &Library, mut pending: Vec<&[SyntaxNode]>) -> Self {
+    pub fn of(library: &Library, mut pending: Vec<&[SyntaxNode]>) -> Self {
         let keyword = library.symbol(LET);
         let mut found = Self::default();
         while let Some(nodes) = pending.pop() {

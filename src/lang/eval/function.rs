@@ -67,7 +67,7 @@ impl Evaluator<'_> {
         Ok(declared)
     }
 
-    /// Takes the name in `function { Name }`, and gives its function.
+    /// Takes the name in `function { Name }`, and gives its function, if that has these parameters.
     fn lone_function(&mut self, parameters: &[Symbol]) -> Result<Option<DeclaredFunction>> {
         self.peek()?;
         let mut after = self.expander.cursor;
@@ -79,9 +79,12 @@ impl Evaluator<'_> {
             return Ok(None);
         };
         self.check_supported(name, value)?;
-        let declared = value.downcast().cloned();
-        self.expander.cursor = after;
-        Ok(declared)
+        let declared = value.downcast::<DeclaredFunction>().cloned();
+        let fitting = declared.filter(|it| it.function.inputs() == parameters.len());
+        if fitting.is_some() {
+            self.expander.cursor = after;
+        }
+        Ok(fitting)
     }
 
     /// Refuses a call in a body that cannot be made, and a captured value that is not a number.

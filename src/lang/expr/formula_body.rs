@@ -5,7 +5,7 @@ use super::parser::{ParseResult, arguments, expression, full_argument};
 use super::tree::{Expr, ExprKind, Series};
 use crate::lang::faults;
 use crate::lang::schema::formula::{FORMULA_FUNCTIONS, FORMULA_INPUTS, LET};
-use crate::lang::schema::{BuiltinOp, Type, VOCABULARY};
+use crate::lang::schema::{BuiltinOp, Type, VOCABULARY, Word};
 use crate::lang::source::Span;
 use crate::lang::syntax::{Delimiter, Name, Punct, SyntaxNode};
 
@@ -37,11 +37,15 @@ pub fn parameter_types(index: usize) -> Type {
 pub fn let_statement<'a, I: ExprInput<'a>>(
     input: &mut I,
 ) -> ParseResult<'a, I, Option<(Name, Expr)>> {
-    let first = input.peek()?.and_then(SyntaxNode::word);
-    if first != Some(input.library().symbol(LET)) {
+    let Some(first) = input.peek()?.and_then(SyntaxNode::name) else { return Ok(None) };
+    if first.symbol == input.library().symbol(LET) {
+        input.take();
+    } else if is_assignment(input, first) {
+        input.report(|it| faults::assignment(&it.library().word(first.symbol), first.span))?;
+        input.make_uncertain();
+    } else {
         return Ok(None);
     }
-    input.take();
     let Some(name) = input.cursor_mut().name() else {
         return input.expected("a name").map(|_| None);
     };
@@ -60,6 +64,15 @@ pub fn let_statement<'a, I: ExprInput<'a>>(
         })?;
     }
     Ok(Some((name, value)))
+}
+
+/// Whether `name`, which is next, is followed by an `=` that cannot be a comparison.
+fn is_assignment<'a, I: ExprInput<'a>>(input: &I, name: Name) -> bool {
+    let mut after = *input.cursor();
+    after.advance();
+    let is_reserved = VOCABULARY.get(name.symbol).is_some_and(Word::is_reserved);
+    let may_be_number = input.name(name).map_or(is_reserved, |it| it.types != Type::VECTOR);
+    !input.is_uncertain() && !may_be_number && after.eat(Punct::Equal)
 }
 
 /// Parses the call that `name`, just taken, starts, if that is of `clamp`, `conj` or a series.
