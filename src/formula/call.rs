@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::function::{Call, Callee, Function, Node, Operation};
 use super::graph::{Graph, Term};
 use super::intrinsic::Intrinsic;
+use super::op::BinaryOp;
 
 /// A function of more operations than this is not inlined. Its work dwarfs that of a call, and
 /// functions that each call the one before twice do not grow exponentially.
@@ -27,11 +28,15 @@ impl SeriesOp {
         f64::from(self == Self::Product)
     }
 
-    pub fn combine<'g>(self, a: Term<'g>, b: Term<'g>) -> Term<'g> {
+    fn binary(self) -> BinaryOp {
         match self {
-            Self::Sum => a + b,
-            Self::Product => a * b,
+            Self::Sum => BinaryOp::Add,
+            Self::Product => BinaryOp::Mul,
         }
+    }
+
+    pub fn combine<'g>(self, a: Term<'g>, b: Term<'g>) -> Term<'g> {
+        a.binary(self.binary(), b)
     }
 
     /// The `result` of a call where its guard holds, and the identity elsewhere.
@@ -161,5 +166,5 @@ fn nonempty_series(op: SeriesOp, term: &Function) -> Function {
         let half = graph.recurse(has_terms, &[captured, &[start, count]].concat(), 1)[0];
         total = op.combine(total, op.guarded(has_terms, half));
     }
-    graph.function(term.inputs() + 1, &[total])
+    graph.function(term.inputs() + 1, &[total]).marked_as_series(term, op.binary())
 }

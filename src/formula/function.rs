@@ -67,12 +67,14 @@ pub enum Callee {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Function(Arc<Body>);
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 struct Body {
     inputs: usize,
     /// Each comes after its operands, and some output needs it.
     operations: Vec<Operation>,
     outputs: Vec<Node>,
+    /// If the operations are those of a series: its term, and how the terms are combined.
+    series: Option<(Function, BinaryOp)>,
 }
 
 impl Operation {
@@ -124,7 +126,18 @@ impl Function {
             }
         }
         let outputs = outputs.iter().map(|output| names[output.index()]).collect();
-        Self(Arc::new(Body { inputs, operations: kept, outputs }))
+        Self(Arc::new(Body { inputs, operations: kept, outputs, series: None }))
+    }
+
+    /// Notes that this function combines values of `term` by `op`. Its last two arguments are the
+    /// first value of the counter and the count.
+    pub(super) fn marked_as_series(mut self, term: &Self, op: BinaryOp) -> Self {
+        Arc::make_mut(&mut self.0).series = Some((term.clone(), op));
+        self
+    }
+
+    pub(super) fn as_series(&self) -> Option<&(Self, BinaryOp)> {
+        self.0.series.as_ref()
     }
 
     pub fn inputs(&self) -> usize {

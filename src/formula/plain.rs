@@ -1,9 +1,10 @@
 //! A function at one point, in `f64` and with the standard library. This defines its values.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::function::{Callee, Function, MAX_CALL_DEPTH, Node, Operation};
 use super::intrinsic::Intrinsic;
+use super::op::BinaryOp;
 use crate::interrupt::checkpoint;
 use crate::simd::Level;
 
@@ -68,6 +69,25 @@ impl PlainEvaluator<'_> {
         Ok(outputs)
     }
 
+    /// The terms of a series in their order, as POV-Ray takes them. For one point that is also
+    /// several times as fast as the recursion by halves.
+    fn series(
+        &mut self,
+        term: &Function,
+        op: BinaryOp,
+        arguments: &[f64],
+    ) -> Result<f64, Exhausted> {
+        let mut passed = Numbers::from_slice(&arguments[..term.inputs()]);
+        let mut remaining = arguments[term.inputs()] - 1.0;
+        let mut total = self.call(term, &passed)?[0];
+        while remaining > 0.0 {
+            passed[term.inputs() - 1] += 1.0;
+            total = op.apply(total, self.call(term, &passed)?[0]);
+            remaining -= 1.0;
+        }
+        Ok(total)
+    }
+
     fn call(&mut self, function: &Function, arguments: &[f64]) -> Result<Numbers, Exhausted> {
         checkpoint(0);
         *self.fuel = self.fuel.checked_sub(1).ok_or(Exhausted::Fuel)?;
@@ -75,7 +95,10 @@ impl PlainEvaluator<'_> {
             return Err(Exhausted::CallDepth);
         }
         self.depth += 1;
-        let results = self.evaluate(function, arguments);
+        let results = match function.as_series() {
+            Some((term, op)) => self.series(term, *op, arguments).map(|total| smallvec![total]),
+            None => self.evaluate(function, arguments),
+        };
         self.depth -= 1;
         results
     }

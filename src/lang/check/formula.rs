@@ -67,7 +67,8 @@ impl<'a> TypeChecker<'a> {
         };
         let [h, z] = ["h", "z"].map(|text| words.contains(&self.library.symbol(text)));
         if z && !h && !words.iter().any(may_hide_text) {
-            let warning = Diagnostic::warning(Code::Suspicious, word, "this formula does not use `h`");
+            let warning =
+                Diagnostic::warning(Code::Suspicious, word, "this formula does not use `h`");
             self.flag(|_| warning.with_help("the iterate is `h`; `z` is the vector <0, 0, 1>"));
         }
     }

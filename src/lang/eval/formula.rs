@@ -156,10 +156,9 @@ impl Evaluator<'_> {
     fn in_scope<T>(&mut self, read: impl FnOnce(&mut Self, usize) -> Result<T>) -> Result<T> {
         self.expander.scopes.open_scope();
         let scope = self.expander.scopes.depth();
-        // The scene may go on after something unsupported, and then the scope has to be gone.
-        let result = self.attempt(|evaluator| read(evaluator, scope))?;
+        let result = read(self, scope)?;
         self.expander.scopes.close_scope();
-        result
+        Ok(result)
     }
 }
 

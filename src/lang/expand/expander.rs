@@ -77,6 +77,7 @@ impl ExpansionKind<'_> {
 /// A state of the stream that it can be unwound to after a fault.
 pub struct Checkpoint {
     height: usize,
+    scopes: usize,
     fence: usize,
     brace_owner: Option<usize>,
 }
@@ -161,12 +162,19 @@ impl<'a> Expander<'a> {
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
-        Checkpoint { height: self.stack.len(), fence: self.fence, brace_owner: self.brace_owner }
+        Checkpoint {
+            height: self.stack.len(),
+            scopes: self.scopes.depth(),
+            fence: self.fence,
+            brace_owner: self.brace_owner,
+        }
     }
 
     /// Leaves the runs that have begun since the checkpoint.
     pub fn restore(&mut self, checkpoint: Checkpoint) {
         self.unwind(checkpoint.height);
+        // A formula has a scope, and no run of its own.
+        (checkpoint.scopes..self.scopes.depth()).for_each(|_| self.scopes.close_scope());
         self.fence = checkpoint.fence;
         self.brace_owner = checkpoint.brace_owner;
     }

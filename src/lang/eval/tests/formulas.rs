@@ -192,7 +192,8 @@ fn a_formula_past_its_limits_is_refused() {
 fn the_evaluator_finds_each_mistake_where_the_checker_does() {
     let sheet = include_str!("../../../../tests/diagnostics/formulas.qfs");
     let (declarations, rest) = sheet.split_once("#macro Step").unwrap();
-    let mistakes = rest.lines().filter(|line| line.contains("formula {") && line.contains("//~ error"));
+    let mistakes =
+        rest.lines().filter(|line| line.contains("formula {") && line.contains("//~ error"));
     let mut count = 0;
     for mistake in mistakes {
         let part = format!("{declarations}{mistake}");

@@ -43,7 +43,7 @@ fn a_series_is_the_same_whether_it_is_unrolled_or_not() {
                 let body = format!("{word}(K, {limits}, 1 + C * sin(K))");
                 let scene = format!("#declare F = function(A, B, C) {{ {body} }}");
                 let found = value(&scene, &format!("F({first}, {last}, 0.1)"));
-                assert!((found - expected).abs() <= 1e-12 * expected, "{body}: {found}");
+                assert_eq!(found, expected, "{body}");
             }
         }
     }
