@@ -35,6 +35,9 @@ const EVERYDAY: [(&str, u32, bool); 10] = [
     ("julia-pigment", 1280, false),
     ("glass-star", 640, false),
 ];
+/// The same for isosurfaces: a smooth one, a noisy one and a recursive one.
+const ISOSURFACES: [(&str, u32, bool); 3] =
+    [("schwarz", 1280, false), ("boulder", 640, false), ("juliabulb", 320, false)];
 const SOLID: &str = "julia_fractal <-0.083, 0, -0.83, -0.025>";
 const FERN: [[f64; 7]; 4] = [
     [0.0, 0.0, 0.0, 0.16, 0.0, 0.0, 0.01],
@@ -46,9 +49,10 @@ const FERN: [[f64; 7]; 4] = [
 type Section = (&'static str, fn(&Bench));
 
 fn main() {
-    let sections: [Section; 12] = [
+    let sections: [Section; 13] = [
         ("suite", |bench| table(bench, &SUITE)),
         ("everyday", |bench| table(bench, &EVERYDAY)),
+        ("isosurfaces", |bench| table(bench, &ISOSURFACES)),
         ("long-file", long_file),
         ("ifs-solid", ifs_solid),
         ("samples", samples),

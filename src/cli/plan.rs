@@ -11,6 +11,7 @@ use crate::job::{
 };
 use crate::output::{BitDepth, FileFormat, FileKind, MeshKind, MovieKind, PictureKind, SizeLimit};
 use crate::render::PixelFormat;
+use crate::scene::Shape;
 use crate::scene::{Region, Size};
 
 /// What a run writes.
@@ -72,11 +73,16 @@ impl OutputPlan {
                  a declared object shows only where it is placed, as in `object { Name }`",
             );
         }
-        if matches!(self.product, Product::Pictures(..)) && sequence.is_empty_solid() {
-            observer.warn(
+        if matches!(self.product, Product::Pictures(..))
+            && let Some(solid) = sequence.empty_solid()
+        {
+            observer.warn(if matches!(solid, Shape::Isosurface(_)) {
+                "the isosurface has no surface in its container\n\
+                 it is where the function is below the `threshold`, within `contained_by`"
+            } else {
                 "the Julia solid is empty, or dust too fine to see\n\
-                 try a shorter c, a slice nearer to 0, or a lower `max_iteration`",
-            );
+                 try a shorter c, a slice nearer to 0, or a lower `max_iteration`"
+            });
         }
         if args.scene.clock.is_some() && !sequence.is_clocked() && !sequence.reads_clock {
             observer.warn("--clock has no effect, since the scene does not read `clock`");

@@ -15,6 +15,11 @@ pub const MAX_LANES: usize = 32;
 pub trait DistanceField: FieldKernels<f32> + FieldKernels<f64> + Send + Sync {
     /// The facts that hold for the whole field. They are read once.
     fn properties(&self) -> FieldProperties;
+
+    /// Whether its estimates of distance are seldom much too long.
+    fn has_cautious_estimates(&self) -> bool {
+        true
+    }
 }
 
 /// The evaluation of a [`DistanceField`] in the precision `E`.

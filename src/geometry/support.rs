@@ -169,9 +169,7 @@ impl SupportSearch<'_> {
                 Some(directions.iter().map(|it| primitive.support(it)).collect())
             }
             Geometry::Marched(solid) => {
-                // An isosurface's estimates of distance can be far too long.
-                let estimate = self.estimate && solid.roots.is_none();
-                Some(solid.tracer.support(directions, estimate, budget, self.level))
+                Some(solid.tracer.support(directions, self.estimate, budget, self.level))
             }
             Geometry::Ifs(solid) => fractal_support(&solid.shape, directions, budget),
             Geometry::Sampled { shape, .. } => fractal_support(shape, directions, budget),

@@ -192,14 +192,15 @@ impl<'a> FrameSequence<'a> {
         matches!(&self.kind, SequenceKind::Still(frame) if frame.scene.objects.is_empty())
     }
 
-    /// Whether it is a still with no camera, of one Julia solid that has nothing to show.
-    pub fn is_empty_solid(&self) -> bool {
-        let SequenceKind::Still(frame) = &self.kind else { return false };
-        let [object] = &frame.scene.objects[..] else { return false };
+    /// The one Julia solid or isosurface of a still with no camera, if it has nothing to show.
+    pub fn empty_solid(&self) -> Option<&Shape> {
+        let SequenceKind::Still(frame) = &self.kind else { return None };
+        let [object] = &frame.scene.objects[..] else { return None };
         let is_visible = || geometry::has_visible_surface(object, self.level());
-        frame.camera.is_none()
-            && matches!(*object.shape, Shape::Julia(_))
-            && interrupt::catch(self.cancel(), is_visible) == Ok(false)
+        let is_empty = frame.camera.is_none()
+            && matches!(*object.shape, Shape::Julia(_) | Shape::Isosurface(_))
+            && interrupt::catch(self.cancel(), is_visible) == Ok(false);
+        is_empty.then_some(&object.shape)
     }
 
     pub fn level(&self) -> Level {

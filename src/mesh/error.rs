@@ -27,7 +27,7 @@ impl MeshError {
     pub fn help(&self) -> Option<&'static str> {
         Some(match self {
             Self::NoSolid => {
-                "a mesh holds Julia solids, 3-D `ifs` solids, finite shapes and their CSG; \
+                "a mesh holds Julia solids, isosurfaces, 3-D `ifs` solids, finite shapes and their CSG; \
                  a flat `ifs` goes to .svg, and a sampled fractal to .csv"
             }
             Self::Missed { .. } => {

@@ -9,6 +9,7 @@ mod difference;
 mod editor;
 mod ifs;
 mod ifs_scale;
+mod isosurfaces;
 mod language;
 mod lighting;
 mod meshes;

@@ -48,6 +48,14 @@ impl Stl {
 }
 
 #[test]
+fn an_isosurface_is_closed_by_its_container() {
+    let half = "isosurface { function { y } contained_by { sphere { 0, 1 } } open }";
+    Stl::of(half, 40).has_volume(2.0 / 3.0 * PI, 0.01).says("`open`");
+    let stairs = "isosurface { function { y - floor(2 * x) / 2 - 0.25 } }";
+    Stl::of(stairs, 40).has_volume(4.0, 0.01);
+}
+
+#[test]
 fn a_julia_solid_has_its_vertices_on_its_surface() {
     let scene = "julia_fractal { <-0.2, 0.6, 0.2, 0.2> max_iteration 4 }";
     let c = nalgebra::Quaternion::new(-0.2, 0.6, 0.2, 0.2);

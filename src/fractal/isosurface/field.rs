@@ -109,6 +109,11 @@ impl DistanceField for IsosurfaceField {
     fn properties(&self) -> FieldProperties {
         self.properties
     }
+
+    /// Where the function levels off, its tangent plane says nothing of the surface.
+    fn has_cautious_estimates(&self) -> bool {
+        false
+    }
 }
 
 impl<E: Scalar> FieldKernels<E> for IsosurfaceField {

@@ -37,7 +37,8 @@ impl SphereTracer {
         budget: usize,
         level: Level,
     ) -> Vec<f64> {
-        let side = if estimate { SurfaceSide::Neither } else { SurfaceSide::Outside };
+        let trusts_estimates = estimate && self.field.has_cautious_estimates();
+        let side = if trusts_estimates { SurfaceSide::Neither } else { SurfaceSide::Outside };
         let mut centers = vec![self.properties.center];
         let mut half_side = self.properties.radius;
         // Attained by points that are known to be inside.

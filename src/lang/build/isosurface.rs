@@ -4,10 +4,11 @@ use super::body::{Arg, Body};
 use super::builder::{BuildFn, built};
 use super::formula::scalar_field;
 use super::object::{self, ObjectValue};
+use crate::formula::{Exhausted, Function, MAX_CALL_DEPTH};
 use crate::fractal::isosurface::{Container, Isosurface};
 use crate::geometry::shapes::{Cuboid, Sphere};
-use crate::lang::source::Result;
-use crate::math::Bounds;
+use crate::lang::source::{Code, Diagnostic, Result, Span};
+use crate::math::{Bounds, Vec3};
 use crate::scene::{Object, Shape};
 
 /// This topic's builders.
@@ -20,19 +21,45 @@ pub const BUILDERS: &[(&str, BuildFn)] = &[("isosurface", |cx, body| {
 const DEFAULT_ACCURACY: f64 = 0.001;
 /// POV-Ray's default `contained_by`.
 const DEFAULT_CONTAINER: Container = Container::Box(Bounds::cube(1.0));
+/// Where a function is tried, in sides of the container from its centre. They are inside a sphere
+/// too, and on no axis or diagonal, where functions are apt to be singular.
+const TRIAL_OFFSETS: [Vec3; 2] = [Vec3::new(0.071, -0.043, 0.029), Vec3::new(-0.31, 0.23, -0.19)];
+/// With more calls for one point, even a small picture would take hours.
+const MAX_CALLS_PER_POINT: u64 = 100_000;
 
 fn isosurface(body: &Body) -> Result<Isosurface> {
     let container = match body.last("contained_by") {
         Some(entry) => container(&entry.block()[0])?,
         None => DEFAULT_CONTAINER,
     };
+    let function = scalar_field(&body[0])?;
+    check_that_it_ends(&function, &container, body[0].span)?;
     Ok(Isosurface {
-        function: scalar_field(&body[0])?,
+        function,
         threshold: body.float_or("threshold", 0.0),
         container,
         is_open: body.has("open"),
         accuracy: body.float_or("accuracy", DEFAULT_ACCURACY),
     })
+}
+
+/// Finds most endless recursions while their place in the text is still known.
+fn check_that_it_ends(function: &Function, container: &Container, span: Span) -> Result<()> {
+    let bounds = container.bounds();
+    for offset in TRIAL_OFFSETS {
+        let point = bounds.center() + offset.component_mul(&bounds.size());
+        let mut fuel = MAX_CALLS_PER_POINT;
+        let fault = match function.evaluate(point.as_slice(), &mut fuel) {
+            Ok(_) => continue,
+            Err(Exhausted::CallDepth) => format!("nests calls more than {MAX_CALL_DEPTH} deep"),
+            Err(Exhausted::Fuel) => format!("makes more than {MAX_CALLS_PER_POINT} calls"),
+        };
+        let message =
+            format!("this function {fault} at <{:.4}, {:.4}, {:.4}>", point.x, point.y, point.z);
+        let help = "a recursion has to end at every point, as it does with a counter in a `select`";
+        return Err(Diagnostic::error(Code::Limit, span, message).with_help(help));
+    }
+    Ok(())
 }
 
 fn container(arg: &Arg) -> Result<Container> {

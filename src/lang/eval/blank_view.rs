@@ -173,11 +173,15 @@ struct ViewProbe<'a> {
 }
 
 impl ViewProbe<'_> {
-    /// Whether the camera is inside a Julia solid, what CSG leaves of one, or a globe.
+    /// Whether the camera is inside a Julia solid or an isosurface, what CSG leaves of one, or a globe.
     /// A light in there too shows that it is meant.
     fn is_inside_fractal(&self, leaf: &PlacedLeaf, parts: &[&SceneDescription]) -> bool {
         let location = self.view.camera.location;
-        let is_near = |shape: &Shape, point: Vec3| matches!(shape, Shape::Julia(julia) if point.norm() < julia.bailout);
+        let is_near = |shape: &Shape, point: Vec3| match shape {
+            Shape::Julia(julia) => point.norm() < julia.bailout,
+            Shape::Isosurface(solid) => !solid.is_open && solid.container.bounds().contains(point),
+            _ => false,
+        };
         let local = leaf.to_world.inverse_point(location);
         let may_be_inside = match &*leaf.object.shape {
             Shape::Intersection(operands) if operands.len() <= MAX_OPERANDS => {

@@ -13,7 +13,8 @@ static ISOSURFACE: Block =
     block("isosurface", "The part of a container where a function is below a threshold.")
         .gives(Type::OBJECT)
         .leading(&[value("function", Type::FUNCTION)])
-        .items(&[ITEMS, MODIFIERS, TRANSFORMS, MATERIALS]);
+        .items(&[ITEMS, MODIFIERS, TRANSFORMS, MATERIALS])
+        .deferring_faults();
 
 /// The items that only `isosurface` has.
 static ITEMS: &[Item] = &[
