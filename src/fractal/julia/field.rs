@@ -220,7 +220,7 @@ fn normals<S: Simd, E: Scalar>(
     probes: Probes<E>,
     out: &mut [&mut [E]; 3],
 ) {
-    for_vectors!(simd, E::Register<S>, probes, [algebra], |row, point| {
+    for_vectors!(simd, Pair<E::Register<S>>, probes, [algebra], |row, point| {
         let gradient = match &algebra {
             Algebra::Square(kernels) => kernels.gradient(point),
             Algebra::Cube(kernels) => kernels.gradient(point),

@@ -8,6 +8,7 @@
 //! is then plain `|H|^(p - 1)`, which saves a quarter of the products.
 
 use nalgebra::Rotation3;
+use smallvec::SmallVec;
 
 use super::definition::Julia;
 use super::potential::{Escape, EscapePotential};
@@ -16,6 +17,9 @@ use crate::simd::{Complex, Mask, Real, Scalar, Xyz};
 
 /// Past this bailout, two steps of the cube from the escape radius can overflow an `f32` slope.
 const MAX_PAIRED_CUBE_BAILOUT: f64 = 8.0;
+
+/// A gradient keeps this many iterates on the stack. Few orbits that it follows are longer.
+const USUAL_ITERATIONS: usize = 40;
 
 /// The distance bounds and the gradient of `h -> h² + c`, or with `CUBE` of `h -> h³ + c`.
 #[derive(Clone, Debug)]
@@ -32,7 +36,7 @@ pub struct QuaternionKernels<const CUBE: bool> {
     pub potential: Option<EscapePotential>,
 }
 
-/// An iterate, or its derivative along some axis.
+/// An iterate, or the derivatives of some number by its parts.
 #[derive(Clone, Copy)]
 struct Iterate<V> {
     x: V,
@@ -58,12 +62,21 @@ impl<V: Real> Iterate<V> {
 struct EscapingOrbit<V: Real> {
     /// It goes on to overflow once the orbit has been left.
     h: Iterate<V>,
-    /// The squared length of the last iterate that counts.
+    /// The squared length of the last iterate that counts, up to the last steps.
     norm: V,
     /// A bound on the squared length of that iterate's derivative.
     slope: V,
     /// The orbits that took the last steps.
     running: V::Mask,
+}
+
+impl<V: Real> EscapingOrbit<V> {
+    /// Counts the last steps, and stops the orbits that they have taken past `escape_norm`.
+    #[inline(always)]
+    fn test(&mut self, escape_norm: f64) {
+        self.norm = V::select(self.running, self.h.norm(), self.norm);
+        self.running = self.norm.le(escape_norm);
+    }
 }
 
 impl<const CUBE: bool> QuaternionKernels<CUBE> {
@@ -124,22 +137,22 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
         Iterate { x, y: factor.mul_add(h.y, c.im), rest }
     }
 
-    /// The derivative of `next` at `h`, applied to `d`.
+    /// Takes the derivatives of a number by the parts of `next(h)` back to those by the parts of `h`.
     #[inline(always)]
-    fn next_tangent<V: Real>(h: Iterate<V>, d: Iterate<V>) -> Iterate<V> {
+    fn previous_adjoint<V: Real>(h: Iterate<V>, by: Iterate<V>) -> Iterate<V> {
         let factor = Self::factor(h);
-        let d_vector = (h.y + h.y).mul_add(d.y, d.rest);
-        let (x, d_factor) = if CUBE {
+        let by_factor = ((factor + factor) * h.rest).mul_add(by.rest, by.y * h.y);
+        let (x, by_vector_norm) = if CUBE {
             let along_x = h.x * h.x - h.vector_norm();
             (
-                along_x.mul_add(d.x, -h.x * d_vector),
-                (h.x + h.x).mul_add(d.x, d_vector * (-1.0 / 3.0)),
+                along_x.mul_add(by.x, (h.x + h.x) * by_factor),
+                by_factor.mul_add(-1.0 / 3.0, -h.x * by.x),
             )
         } else {
-            (h.x.mul_add(d.x, d_vector * -0.5), d.x)
+            (h.x.mul_add(by.x, by_factor), by.x * -0.5)
         };
-        let rest = (factor * factor).mul_add(d.rest, factor * 2.0 * h.rest * d_factor);
-        Iterate { x, y: factor.mul_add(d.y, h.y * d_factor), rest }
+        let y = factor.mul_add(by.y, (h.y + h.y) * by_vector_norm);
+        Iterate { x, y, rest: (factor * factor).mul_add(by.rest, by_vector_norm) }
     }
 
     /// Follows the squared length of the iterate, and that of its derivative, for the escape
@@ -155,22 +168,25 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
         let may_overflow = CUBE && self.bailout > MAX_PAIRED_CUBE_BAILOUT * Self::SCALE;
         let pairs = if potential.is_estimate || may_overflow { 0 } else { steps / 2 };
         for step in 0..steps - 2 * pairs {
-            Self::advance::<V, 1>(&mut orbit, c, potential);
+            orbit.test(potential.escape_norm * Self::NORM_SCALE);
             if step % 4 == 3 && !orbit.running.any() {
                 break;
             }
+            Self::advance::<V, 1>(&mut orbit, c, potential);
         }
         for remaining in (0..pairs).rev() {
-            Self::advance::<V, 2>(&mut orbit, c, potential);
+            orbit.test(potential.escape_norm * Self::NORM_SCALE);
             // A wrongly predicted exit costs more than a few idle steps.
-            if remaining % 2 == 0 && !orbit.running.any() {
+            if remaining % 2 == 1 && !orbit.running.any() {
                 break;
             }
+            Self::advance::<V, 2>(&mut orbit, c, potential);
         }
-        potential.escape(orbit.norm * Self::NORM_SCALE.recip(), orbit.slope, orbit.running)
+        let norm = V::select(orbit.running, orbit.h.norm(), orbit.norm);
+        potential.escape(norm * Self::NORM_SCALE.recip(), orbit.slope, orbit.running)
     }
 
-    /// Takes `STEPS` steps along the orbits that have not escaped. One test for several steps costs
+    /// Takes `STEPS` steps along the orbits that are running. One test for several steps costs
     /// less, and an iterate that is farther out only makes the potential more exact.
     #[inline(always)]
     fn advance<V: Real, const STEPS: usize>(
@@ -178,18 +194,15 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
         c: Complex<V>,
         potential: &EscapePotential,
     ) {
-        let mut norm = orbit.h.norm();
-        orbit.running = norm.le(potential.escape_norm * Self::NORM_SCALE);
-        let mut growth = norm.constant(1.0);
+        let one = c.re.constant(1.0);
+        let mut growth = one;
         for _ in 0..STEPS {
+            let norm = orbit.h.norm();
             let floor = potential.slope_floor;
             growth = growth * if CUBE { norm.mul_add(norm, floor) } else { norm + floor };
             orbit.h = Self::next(orbit.h, c);
-            norm = orbit.h.norm();
         }
-        let growth = V::select(orbit.running, growth, norm.constant(1.0));
-        orbit.norm = V::select(orbit.running, norm, orbit.norm);
-        orbit.slope = orbit.slope.mul_add(growth, V::Scalar::TINY);
+        orbit.slope = orbit.slope.mul_add(V::select(orbit.running, growth, one), V::Scalar::TINY);
     }
 
     /// The distance bound by ball arithmetic: it follows a ball of radius `hint` along the orbit,
@@ -233,41 +246,47 @@ impl<const CUBE: bool> QuaternionKernels<CUBE> {
         V::select(inside, -(inside_share * hint), outside_share.mul_add(hint, V::Scalar::TINY))
     }
 
-    /// The gradient of the longest iterate's squared length, by forward differentiation.
+    /// The gradient of the longest iterate's squared length, by reverse-mode differentiation: one
+    /// pass back along the orbit serves all three axes.
     #[inline(always)]
     pub fn gradient<V: Real>(&self, point: Xyz<V>) -> Xyz<V> {
         let escape_norm =
             self.potential.map_or(self.bailout.powi(2), |p| p.escape_norm * Self::NORM_SCALE);
         let escape_norm = point.x.constant(escape_norm);
         let (mut h, c) = self.start(point);
+        let mut max_norm = h.x.constant(-1.0);
+        let mut earlier: SmallVec<[(Iterate<V>, V::Mask); USUAL_ITERATIONS]> = SmallVec::new();
+        let mut is_past_longest = loop {
+            let norm = h.norm();
+            let is_longest_yet = max_norm.le(escape_norm) & norm.gt(max_norm);
+            max_norm = V::select(is_longest_yet, norm, max_norm);
+            if earlier.len() + 1 >= self.iterations as usize || !max_norm.le(escape_norm).any() {
+                break is_longest_yet;
+            }
+            earlier.push((h, is_longest_yet));
+            h = Self::next(h, c);
+        };
+
+        // Half an iterate's squared length has the derivatives x, y and 1/2.
+        let half = h.x.constant(0.5);
+        let mut by = Iterate { rest: half, ..h };
+        for &(h, is_longest_yet) in earlier.iter().rev() {
+            let Iterate { x, y, rest } = Self::previous_adjoint(h, by);
+            by.x = V::select(is_past_longest, x, h.x);
+            by.y = V::select(is_past_longest, y, h.y);
+            by.rest = V::select(is_past_longest, rest, half);
+            is_past_longest = is_past_longest | is_longest_yet;
+        }
+
+        let by_rest = by.rest + by.rest;
         let j = point.affine(&self.lift[1]);
         let k = point.affine(&self.lift[2]);
-        let mut tangents = [h; 3];
-        for (axis, tangent) in tangents.iter_mut().enumerate() {
-            *tangent = Iterate {
-                x: j.constant(if axis == 0 { Self::SCALE } else { 0.0 }),
-                y: j.constant(self.lift[0][axis]),
-                rest: j.mul_add(2.0 * self.lift[1][axis], k * (2.0 * self.lift[2][axis])),
-            };
-        }
-        let mut max_norm = j.constant(-1.0);
-        let mut gradient = [max_norm; 3];
-        for remaining in (0..self.iterations).rev() {
-            let norm = h.norm();
-            let longer = max_norm.le(escape_norm) & norm.gt(max_norm);
-            max_norm = V::select(longer, norm, max_norm);
-            for (slope, d) in gradient.iter_mut().zip(&tangents) {
-                let half_derivative = h.x.mul_add(d.x, h.y.mul_add(d.y, d.rest * 0.5));
-                *slope = V::select(longer, half_derivative, *slope);
-            }
-            if remaining == 0 || !max_norm.le(escape_norm).any() {
-                break;
-            }
-            for d in &mut tangents {
-                *d = Self::next_tangent(h, *d);
-            }
-            h = Self::next(h, c);
-        }
-        Xyz::new(gradient[0], gradient[1], gradient[2])
+        let by_lifted = Xyz::new(by.y, by_rest * j, by_rest * k);
+        let [a, b, c] = &self.lift;
+        Xyz::new(
+            by_lifted.linear(&[a[0], b[0], c[0], 0.0]) + by.x * Self::SCALE,
+            by_lifted.linear(&[a[1], b[1], c[1], 0.0]),
+            by_lifted.linear(&[a[2], b[2], c[2], 0.0]),
+        )
     }
 }
