@@ -43,6 +43,13 @@ impl PathState {
         let sample = self.sample[lane] as usize;
         (sample / LANES, sample % LANES)
     }
+
+    /// The packet of camera samples that all paths started from, if each is still in its own lane.
+    #[inline]
+    pub fn camera_packet(&self) -> Option<usize> {
+        let (packet, _) = self.camera_sample(0);
+        (self.sample == Self::from_camera(packet).sample).then_some(packet)
+    }
 }
 
 /// Packets of rays with their paths. Sparse packets are compacted as they are added.

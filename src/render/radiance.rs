@@ -12,6 +12,16 @@ pub struct Radiance {
 }
 
 impl Radiance {
+    /// Adds `other`, lane by lane.
+    #[inline]
+    pub fn add(&mut self, other: &Self) {
+        let [red, green, blue] = &mut self.color;
+        let sums = [red, green, blue, &mut self.transparency];
+        for (sums, values) in sums.into_iter().zip(other.channels()) {
+            *sums = std::array::from_fn(|lane| sums[lane] + values[lane]);
+        }
+    }
+
     /// Red, green, blue and transparency.
     #[inline(always)]
     pub fn channels(&self) -> [&Column<f32>; 4] {

@@ -4,7 +4,7 @@ use super::batch::BatchState;
 use super::lanes::{Rgbx16, Vec3fx16};
 use super::material::{SpecularScattering, interior_transmittance};
 use super::queue::{DEPTH_PER_BOUNCE, PathState, RayQueue};
-use crate::geometry::{Columns, LANES, LaneMask, Packet, RayKind, each_lane, get_lane, set_lane};
+use crate::geometry::{Columns, LaneMask, Packet, RayKind, each_lane, get_lane, set_lane};
 use crate::math::Vec3;
 use crate::scene::Rgb;
 use crate::simd::{Mask, Real, Simd, Xyz};
@@ -108,11 +108,13 @@ impl SecondaryRays {
         }
 
         let (rays, paths) = self.reflected.grow();
-        for lane in 0..LANES {
-            paths.depth[lane] = path.depth[lane] + DEPTH_PER_BOUNCE;
-            let too_deep = paths.depth[lane] / DEPTH_PER_BOUNCE >= batch.scene.max_trace_level;
-            lanes &= !(LaneMask::from(too_deep) << lane);
+        paths.depth = path.depth.map(|depth| depth + DEPTH_PER_BOUNCE);
+        let max_level = batch.scene.max_trace_level;
+        let mut too_deep = 0_u32;
+        for (lane, depth) in paths.depth.iter().enumerate() {
+            too_deep |= u32::from(depth / DEPTH_PER_BOUNCE >= max_level) << lane;
         }
+        lanes &= !too_deep as LaneMask;
 
         // Bumps may send a ray into the surface, which then mirrors it once more.
         let direction = scattering.view.reflected(scattering.normal);

@@ -45,6 +45,11 @@ impl TileRenderer<'_> {
             PixelSampler::FocalBlur(rule) => self.sample_lens(rule),
             _ if self.is_all_background() => {
                 self.fill_background();
+                if self.overlays.is_empty() {
+                    let first_column = Region { width: 1, ..self.tile };
+                    let column = self.encoder.encode(&self.buffers.film, first_column);
+                    return column.repeated_across(self.tile.width);
+                }
                 self.overlays
                     .composite_tile(&mut self.buffers.film, self.tile, |_, _| f64::INFINITY);
             }

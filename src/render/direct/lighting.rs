@@ -93,8 +93,10 @@ impl DirectLighting<'_> {
         for (points, shadow_rays) in points.iter_mut().zip(shadow_rays.iter_mut()) {
             let origins = Vec3x16::load(simd, &shadow_rays.origin);
             let sample = source.sample(origins, Vec3x16::splat(simd, [0.0; 3]));
+            let mut incident = source.incident_color(origins, &sample);
+            sample.aim(shadow_rays);
             let to_light = sample.direction.narrow();
-            let view = Vec3x16::load(simd, &self.wavefront[points.packet].direction).narrow();
+            let view = &self.wavefront[points.packet].direction;
 
             let mut reflected = Rgbx16::splat(simd, [0.0; 3]);
             for layer in &layers[points.layers.clone()] {
@@ -104,8 +106,6 @@ impl DirectLighting<'_> {
 
             let sky_visibility = F32x16::load(simd, &points.sky_visibility);
             let visibility = sky_visibility.mul_add(source.occlusion, 1.0 - source.occlusion);
-            let mut incident = source.incident_color(origins, &sample);
-            sample.aim(shadow_rays);
             if source.light.is_fogged {
                 let fog = self.scene.environment.fog_along_packet(shadow_rays);
                 let left = Xyz::load(simd, &fog.transmittance);

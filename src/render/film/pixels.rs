@@ -64,6 +64,17 @@ impl Film {
         Self { region, format, samples }
     }
 
+    /// A film that is one pixel wide, widened to `width` by repeating each pixel.
+    pub(in crate::render) fn repeated_across(&self, width: u32) -> Self {
+        let channels = self.format.channels();
+        let samples = match &self.samples {
+            PixelData::Bytes(column) => PixelData::Bytes(repeat_each(column, channels, width)),
+            PixelData::Words(column) => PixelData::Words(repeat_each(column, channels, width)),
+            PixelData::Floats(column) => PixelData::Floats(repeat_each(column, channels, width)),
+        };
+        Self { region: Region { width, ..self.region }, format: self.format, samples }
+    }
+
     /// Takes over the pixels that it shares with `part`, a film of the same format.
     pub(in crate::render) fn paste(&mut self, part: &Self) {
         let channels = self.format.channels();
@@ -80,6 +91,12 @@ impl Film {
             _ => unreachable!("a renderer draws one format"),
         }
     }
+}
+
+/// Each of `pixels`, `count` times in a row.
+fn repeat_each<T: Copy>(pixels: &[T], channels: usize, count: u32) -> Vec<T> {
+    let rows = pixels.chunks(channels).map(|pixel| pixel.repeat(count as usize));
+    rows.collect::<Vec<_>>().concat()
 }
 
 /// Copies the pixels that lie in both regions.

@@ -125,6 +125,11 @@ impl WhittedIntegrator {
     fn add_to_samples(&self, sums: &mut [Radiance]) {
         let rays = self.wavefront.packets.iter().zip(self.wavefront.paths.iter());
         for ((packet, path), radiance) in rays.zip(self.radiance.iter()) {
+            // Inactive lanes have found no light.
+            if let Some(sample_packet) = path.camera_packet() {
+                sums[sample_packet].add(radiance);
+                continue;
+            }
             for lane in each_lane(packet.active) {
                 let (sample_packet, sample_lane) = path.camera_sample(lane);
                 let sum = &mut sums[sample_packet];

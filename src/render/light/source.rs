@@ -68,7 +68,7 @@ impl LightSource {
     #[inline(always)]
     pub fn sample<S: Simd>(&self, points: Vec3x16<S>, offset: Vec3x16<S>) -> LightSample<S> {
         let simd = points.x.simd();
-        let against_axis = Vec3x16::splat(simd, -self.axis);
+        let against_axis = -Vec3x16::splat(simd, self.axis);
         if self.distant {
             let distance = F32x16::splat(simd, f64::INFINITY);
             return LightSample { direction: against_axis, distance };

@@ -2,7 +2,7 @@
 
 use super::reflectance::metallic_tint;
 use crate::geometry::{Columns, LaneMask};
-use crate::render::lanes::{Rgbx16, Vec3fx16, outlined_pow};
+use crate::render::lanes::{Rgbx16, Vec3fx16, Vec3x16, outlined_pow};
 use crate::scene::Finish;
 use crate::simd::elementary::pow;
 use crate::simd::{F32x16, Mask, Real, Simd, Xyz};
@@ -35,7 +35,7 @@ impl LayerBrdf {
         &self,
         finish: &Finish,
         to_light: Vec3fx16<S>,
-        view: Vec3fx16<S>,
+        view: &Columns<f64>,
         highlights: bool,
     ) -> Rgbx16<S> {
         let simd = to_light.x.simd();
@@ -53,6 +53,7 @@ impl LayerBrdf {
         let mut reflected = albedo.scaled(lambert * f64::from(finish.diffuse));
 
         if highlights && (finish.phong != 0.0 || finish.specular != 0.0) && lit.any() {
+            let view = Vec3x16::load(simd, view).narrow();
             let glossy = highlight(finish, normal, to_light, view);
             reflected = if finish.metallic == 0.0 {
                 reflected + Xyz::uniform(glossy)
