@@ -12,17 +12,40 @@ const SIZE_PADDING: f64 = 1e-9;
 /// precision.
 const DIRECTION_ERROR: f64 = 1e-6;
 
+/// [`cull_unless_met`] tests this many packets. Fewer than four times as many are culled in any case.
+const SAMPLES: usize = 7;
+/// A cull costs about this share of the tests that it spares the rays which miss.
+const MIN_MISSED_SHARE: f64 = 0.3;
+
+/// Like [`cull`], before a test that rules out much the same rays. If a sample shows that most of
+/// them meet the box, it keeps all that are active.
+pub fn cull_unless_met(
+    level: Level,
+    bounds: &Bounds,
+    packets: &[Packet],
+    rays: &[PacketLanes],
+) -> RaySubset {
+    if rays.len() >= 4 * SAMPLES {
+        let evenly_spaced =
+            (0..SAMPLES).map(|index| rays[index * (rays.len() - 1) / (SAMPLES - 1)]);
+        let sample: RaySubset = evenly_spaced.collect();
+        let count = |rays: RaySubset| rays.iter().map(|it| it.lanes.count_ones()).sum::<u32>();
+        let active_count = count(active(packets, &sample));
+        let missed_count = active_count - count(cull(level, bounds, packets, &sample));
+        if f64::from(missed_count) < MIN_MISSED_SHARE * f64::from(active_count) {
+            return active(packets, rays);
+        }
+    }
+    cull(level, bounds, packets, rays)
+}
+
 /// The active ones among `rays` that may meet a box in world space.
 pub fn cull(level: Level, bounds: &Bounds, packets: &[Packet], rays: &[PacketLanes]) -> RaySubset {
     if bounds.is_empty() {
         return RaySubset::new();
     }
     if !bounds.is_finite() {
-        let active = |entry: &PacketLanes| PacketLanes {
-            lanes: entry.lanes & packets[entry.packet].active,
-            ..*entry
-        };
-        return rays.iter().map(active).filter(|entry| entry.lanes != 0).collect();
+        return active(packets, rays);
     }
     let center = bounds.center();
     let padding = POSITION_PADDING * center.amax() + SIZE_PADDING * bounds.size().max();
@@ -35,6 +58,16 @@ pub fn cull(level: Level, bounds: &Bounds, packets: &[Packet], rays: &[PacketLan
             kept.push(PacketLanes { lanes, ..*entry });
         }
     });
+    kept
+}
+
+/// The active ones among `rays`.
+fn active(packets: &[Packet], rays: &[PacketLanes]) -> RaySubset {
+    let mut kept = RaySubset::from_slice(rays);
+    for entry in &mut kept {
+        entry.lanes &= packets[entry.packet].active;
+    }
+    kept.retain(|entry| entry.lanes != 0);
     kept
 }
 

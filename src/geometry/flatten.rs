@@ -11,7 +11,8 @@ use std::sync::atomic::Ordering;
 use super::bvh::{Bvh, nest_distant_clusters};
 use super::kernels::PacketShape;
 use super::node::{
-    CsgGroup, FlatUnion, Geometry, LeafShape, MAX_PARTS_WITHOUT_BVH, ObjectNode, UnionLeaf,
+    BatchedPart, CsgGroup, FlatUnion, Geometry, LeafShape, MAX_PARTS_WITHOUT_BVH, ObjectNode,
+    UnionLeaf,
 };
 use super::placement::Placement;
 use super::shapes::{Cuboid, Sphere};
@@ -150,10 +151,23 @@ impl Flattener {
         }
         listed.sort_by_key(|part| part.node.summary.costly);
 
-        let batched_bounds: Vec<_> = batched.iter().map(|part| part.node.summary.bounds).collect();
-        let batched_bvh = Bvh::new(&batched_bounds);
+        let batched_bvh = batched_bvh(&batched);
         FlatUnion { batched, batched_bvh, listed, ..union_of_leaves(leaves) }
     }
+}
+
+/// A marched solid goes in as its bounding ball, if that is tighter than its box.
+fn batched_bvh(parts: &[BatchedPart]) -> Bvh {
+    let item = |BatchedPart { node, .. }: &BatchedPart| {
+        let bounds = node.summary.bounds;
+        let ball = match &node.shape.geometry {
+            Geometry::Marched(solid) => solid.tracer.tighter_ball(&node.transform, &bounds),
+            _ => None,
+        };
+        (ball.unwrap_or(bounds), ball.is_some())
+    };
+    let (bounds, is_ball): (Vec<_>, Vec<_>) = parts.iter().map(item).unzip();
+    Bvh::with_balls(&bounds, |index| is_ball[index])
 }
 
 /// The union of `leaves`, each with its box. Each distant cluster gets a BVH of its own.

@@ -95,12 +95,6 @@ impl Packet {
         Ray { origin: get_lane(&self.origin, lane), direction: get_lane(&self.direction, lane) }
     }
 
-    /// The origins and the directions of all lanes.
-    #[inline(always)]
-    pub(super) fn rays<S: Simd>(&self, simd: S) -> (Xyz<F64x16<S>>, Xyz<F64x16<S>>) {
-        (Xyz::load(simd, &self.origin), Xyz::load(simd, &self.direction))
-    }
-
     /// Makes a lane active, with a ray whose direction has unit length.
     pub fn set_ray(&mut self, lane: usize, ray: &Ray, far: f64, width: f64) {
         set_lane(&mut self.origin, lane, ray.origin);

@@ -52,6 +52,22 @@ impl<V: Real> Xyz<V> {
         self.z.store(z);
     }
 
+    /// Like `load`, for the lanes from `first` on.
+    #[inline(always)]
+    pub fn load_from<const N: usize>(
+        simd: V::Simd,
+        [x, y, z]: &[[V::Scalar; N]; 3],
+        first: usize,
+    ) -> Self {
+        Self::load_at(simd, [x, y, z], first)
+    }
+
+    /// Like `store`, for the lanes from `first` on.
+    #[inline(always)]
+    pub fn store_from<const N: usize>(self, [x, y, z]: &mut [[V::Scalar; N]; 3], first: usize) {
+        self.store_at(&mut [x, y, z], first);
+    }
+
     /// Overwrites the vectors in the lanes of `mask` alone.
     #[inline(always)]
     pub fn store_where<const N: usize>(self, mask: V::Mask, [x, y, z]: &mut [[V::Scalar; N]; 3]) {

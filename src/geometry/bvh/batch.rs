@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::layout::{Bvh, BvhChild, WIDTH};
+use super::layout::{Bvh, BvhChild, ChildVolume, WIDTH};
 use super::slabs::{BoxPacket, MAX_DISTANCE, RayIntervals};
-use crate::geometry::packet::{Packet, PacketLanes, RaySubset};
+use crate::geometry::packet::{Columns, Packet, PacketLanes, RaySubset};
 use crate::geometry::to_local::ToLocal;
 use crate::math::Transform;
 use crate::simd::{Level, Simd, dispatch};
@@ -29,6 +29,8 @@ pub struct BatchDescent<'b> {
     rays: Vec<BoxPacket>,
     /// For each of those, its packet in the batch and the lanes that have not ended.
     sources: Vec<PacketLanes>,
+    /// For each of those, a distance by which all its rays have ended.
+    farthest: Vec<f32>,
     intervals: RayIntervals,
     /// The children that are still to be visited, the nearest last.
     stack: Vec<PendingChild>,
@@ -42,6 +44,8 @@ pub struct BatchDescent<'b> {
 struct PendingChild {
     node: usize,
     slot: usize,
+    /// No ray enters its box before this distance.
+    entry: f32,
     /// Indices into [`BatchDescent::subsets`].
     subset: Range<usize>,
     /// Whether the intervals have ruled out most of the other slots.
@@ -72,6 +76,7 @@ impl<'b> BatchDescent<'b> {
             level,
             rays,
             sources: subset.to_vec(),
+            farthest: vec![MAX_DISTANCE as f32; subset.len()],
             intervals: RayIntervals::default(),
             stack: Vec::new(),
             subsets: Vec::with_capacity(4 * subset.len()),
@@ -94,18 +99,23 @@ impl<'b> BatchDescent<'b> {
 
     #[inline(always)]
     fn start<S: Simd>(&mut self, simd: S, to_local: Option<&ToLocal>, packets: &[Packet]) {
+        let mut local_origin = Columns::default();
+        let mut local_direction = Columns::default();
         for (index, source) in self.sources.iter_mut().enumerate() {
             let packet = &packets[source.packet];
-            let (origin, direction) = match to_local {
-                Some(to_local) => to_local.rays(simd, packet),
-                None => packet.rays(simd),
-            };
-            let rays = &mut self.rays[index];
-            source.lanes &= rays.set_rays(
+            let mut lines = [&packet.origin, &packet.direction];
+            if let Some(to_local) = to_local {
+                let (origin, direction) = to_local.rays(simd, packet);
+                origin.store(&mut local_origin);
+                direction.store(&mut local_direction);
+                lines = [&local_origin, &local_direction];
+            }
+            let is_unit = to_local.is_none();
+            source.lanes &= self.rays[index].set_rays(
+                simd,
                 self.bvh,
-                origin,
-                direction,
-                to_local.is_none(),
+                lines,
+                is_unit,
                 &packet.near,
                 &packet.far,
             );
@@ -129,11 +139,13 @@ impl<'b> BatchDescent<'b> {
             let packet = &packets[source.packet];
             source.lanes &= packet.active;
             if packet.hit & entry.lanes != 0 {
-                source.lanes &= self.rays[entry.packet].set_far(simd, &packet.far);
+                let rays = &mut self.rays[entry.packet];
+                source.lanes &= rays.set_far(simd, &packet.far);
+                self.farthest[entry.packet] = rays.farthest(simd, source.lanes);
             }
         }
         loop {
-            let PendingChild { node, slot, subset, has_few_siblings } = self.stack.pop()?;
+            let PendingChild { node, slot, entry, subset, has_few_siblings } = self.stack.pop()?;
             let node = &self.bvh.nodes[node];
             let child = node.links[slot].child();
             if has_few_siblings && let BvhChild::Node(child) = child {
@@ -141,15 +153,7 @@ impl<'b> BatchDescent<'b> {
                 continue;
             }
             let first = subset.end;
-            self.subsets.truncate(first);
-            for index in subset {
-                let PacketLanes { packet, lanes } = self.subsets[index];
-                let meeting = self.rays[packet].meets(simd, node, slot);
-                let lanes = lanes & self.sources[packet].lanes & meeting;
-                if lanes != 0 {
-                    self.subsets.push(PacketLanes { packet, lanes });
-                }
-            }
+            self.push_meeting(simd, node.volume(slot), entry, subset);
             if self.subsets.len() == first {
                 continue;
             }
@@ -163,6 +167,39 @@ impl<'b> BatchDescent<'b> {
         }
     }
 
+    /// Replaces what follows `subset` by those of its rays that meet `volume`, which none of them
+    /// enters before the distance `entry`.
+    #[inline(always)]
+    fn push_meeting<S: Simd>(
+        &mut self,
+        simd: S,
+        volume: ChildVolume,
+        entry: f32,
+        subset: Range<usize>,
+    ) {
+        let Self { rays, sources, farthest, subsets, .. } = self;
+        let first = subset.end;
+        subsets.truncate(first);
+        for index in subset {
+            let PacketLanes { packet, lanes } = subsets[index];
+            let lanes = lanes & sources[packet].lanes;
+            if lanes != 0 && farthest[packet] >= entry {
+                subsets.push(PacketLanes { packet, lanes });
+            }
+        }
+
+        let candidates = &mut subsets[first..];
+        let mut kept = 0;
+        for index in 0..candidates.len() {
+            let PacketLanes { packet, mut lanes } = candidates[index];
+            lanes &= rays[packet].meets(simd, volume);
+            // A branch here would often be mispredicted.
+            candidates[kept] = PacketLanes { packet, lanes };
+            kept += usize::from(lanes != 0);
+        }
+        subsets.truncate(first + kept);
+    }
+
     /// `subset` has the rays that meet the node.
     #[inline(always)]
     fn push_children<S: Simd>(&mut self, simd: S, node: usize, subset: Range<usize>) {
@@ -172,8 +209,11 @@ impl<'b> BatchDescent<'b> {
             slots.push(slot);
         }
         let has_few_siblings = slots.len() <= MAX_UNTESTED_CHILDREN;
+        let entries = self.intervals.entries(simd, &self.bvh.nodes[node]);
         for &slot in slots.iter().rev() {
-            self.stack.push(PendingChild { node, slot, subset: subset.clone(), has_few_siblings });
+            let entry = entries[slot];
+            let subset = subset.clone();
+            self.stack.push(PendingChild { node, slot, entry, subset, has_few_siblings });
         }
     }
 }

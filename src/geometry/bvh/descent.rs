@@ -138,7 +138,7 @@ impl Bvh {
                 continue;
             };
             let parent = &self.nodes[node as usize];
-            let meeting = lanes & live & rays.meets(simd, parent, slot);
+            let meeting = lanes & live & rays.meets(simd, parent.volume(slot));
             if meeting == 0 {
                 continue;
             }

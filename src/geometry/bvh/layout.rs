@@ -75,6 +75,27 @@ impl BvhNode {
         balls: 0,
         has_dense_balls: false,
     };
+
+    /// What a ray has to meet, to meet the child in `slot`.
+    #[inline(always)]
+    pub(super) fn volume(&self, slot: usize) -> ChildVolume {
+        let [x, y, z] = &self.planes;
+        let min = [x[0][slot], y[0][slot], z[0][slot]];
+        let max = [x[1][slot], y[1][slot], z[1][slot]];
+        if self.balls >> slot & 1 == 0 {
+            return ChildVolume::Box { min, max };
+        }
+        let middle = |axis: usize| (min[axis] + max[axis]) * 0.5;
+        let center = [middle(0), middle(1), middle(2)];
+        ChildVolume::Ball { center, radius: (max[0] - min[0]) * 0.5 }
+    }
+}
+
+/// The bounding volume of one child of a node.
+#[derive(Clone, Copy)]
+pub enum ChildVolume {
+    Box { min: [f32; 3], max: [f32; 3] },
+    Ball { center: [f32; 3], radius: f32 },
 }
 
 /// What lies in one box of a node.

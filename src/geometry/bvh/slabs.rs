@@ -6,10 +6,10 @@
 //! a relative error for the second, so no test misses a box that the exact ray meets (after Ize,
 //! "Robust BVH Ray Traversal", 2013).
 
-use super::layout::{BoxSpace, Bvh, BvhNode};
-use crate::geometry::packet::{Column, Columns, LaneMask};
+use super::layout::{BoxSpace, Bvh, BvhNode, ChildVolume, WIDTH};
+use crate::geometry::packet::{Column, Columns, LANES, LaneMask};
 use crate::math::Ray;
-use crate::simd::{F32x8, F32x16, F64x16, LaneQueue, Mask, Real, Simd, Single, Xyz};
+use crate::simd::{F32x8, F32x16, F64x16, LaneQueue, Mask, Real, Register, Simd, Single, Xyz};
 
 /// A ball of this radius holds the cube from -1 to 1, and so all the boxes.
 const RADIUS: f64 = 1.75;
@@ -45,9 +45,17 @@ impl BoxSpace {
     ) -> AdvancedRays<V> {
         let origin = (origin - Xyz::splat(near.simd(), self.origin)).scaled(self.scale);
         let squared = direction.dot(direction);
-        let per_length = if is_unit { squared.mul_add(-0.5, 1.5) } else { squared.sqrt().recip() };
+        if is_unit {
+            // The squared length is so near 1 that `x - 2` is its negated reciprocal.
+            let distance = origin.dot(direction).mul_add(squared - 2.0, -RADIUS);
+            let distance = distance.max(near * self.scale);
+            let origin = origin.plus(direction, distance);
+            let speed = near.constant(self.scale);
+            return AdvancedRays { origin, direction, start: distance * self.unit, speed };
+        }
+        let per_length = squared.sqrt().recip();
         let speed = squared * per_length * self.scale;
-        let pace = per_length * self.scale.recip();
+        let pace = per_length * self.unit;
         let direction = direction.scaled(per_length);
         let distance = (-origin.dot(direction) - RADIUS).max(near * speed);
         let origin = origin.plus(direction, distance);
@@ -181,19 +189,29 @@ impl BoxPacket {
     #[inline(always)]
     pub fn set_rays<S: Simd>(
         &mut self,
+        simd: S,
         bvh: &Bvh,
-        origin: Xyz<F64x16<S>>,
-        direction: Xyz<F64x16<S>>,
+        [origin, direction]: [&Columns<f64>; 2],
         is_unit: bool,
         near: &Column<f64>,
         far: &Column<f64>,
     ) -> LaneMask {
-        let simd = origin.x.simd();
-        let rays = bvh.space.advance(origin, direction, is_unit, F64x16::load(simd, near));
-        rays.start.store(&mut self.start);
-        rays.speed.store(&mut self.speed);
-        let origin = rays.origin.narrow();
-        let direction = rays.direction.narrow();
+        let space = bvh.space;
+        // One register at a time, since all of a packet would be spilled again and again.
+        let mut advanced_origin = Columns::default();
+        let mut unit_direction = Columns::default();
+        for lane in (0..LANES).step_by(Register::<S>::LANES) {
+            let origin = Xyz::<Register<S>>::load_from(simd, origin, lane);
+            let direction = Xyz::load_from(simd, direction, lane);
+            let near = Real::load(simd, &near[lane..]);
+            let rays = space.advance(origin, direction, is_unit, near);
+            rays.origin.store_from(&mut advanced_origin, lane);
+            rays.direction.store_from(&mut unit_direction, lane);
+            rays.start.store(&mut self.start[lane..]);
+            rays.speed.store(&mut self.speed[lane..]);
+        }
+        let origin = Xyz::<F64x16<S>>::load(simd, &advanced_origin).narrow();
+        let direction = Xyz::<F64x16<S>>::load(simd, &unit_direction).narrow();
         let reciprocal = Xyz::new(
             nonzero_reciprocal(direction.x),
             nonzero_reciprocal(direction.y),
@@ -234,31 +252,37 @@ impl BoxPacket {
         }
     }
 
-    /// The rays that meet the child in one slot of `node`.
+    /// The rays that meet a child of a node.
     #[inline(always)]
-    pub(super) fn meets<S: Simd>(&self, simd: S, node: &BvhNode, slot: usize) -> LaneMask {
-        let [x, y, z] = &node.planes;
-        let min = Xyz::<F32x16<S>>::splat(simd, [x[0][slot], y[0][slot], z[0][slot]]);
-        let max = Xyz::<F32x16<S>>::splat(simd, [x[1][slot], y[1][slot], z[1][slot]]);
+    pub(super) fn meets<S: Simd>(&self, simd: S, volume: ChildVolume) -> LaneMask {
+        match volume {
+            ChildVolume::Box { min, max } => self.meets_box(simd, min, max),
+            ChildVolume::Ball { center, radius } => self.meets_ball(simd, center, radius),
+        }
+    }
+
+    #[inline(always)]
+    fn meets_box<S: Simd>(&self, simd: S, min: [f32; 3], max: [f32; 3]) -> LaneMask {
         let far = F32x16::load(simd, &self.far);
-        let meets = if node.balls >> slot & 1 == 0 {
-            let reciprocal = Xyz::load(simd, &self.reciprocal);
-            let offset = Xyz::load(simd, &self.offset);
-            let a = multiply_add(min, reciprocal, offset);
-            let b = multiply_add(max, reciprocal, offset);
-            let entry = a.x.min(b.x).max(a.y.min(b.y)).max(a.z.min(b.z).max(0.0));
-            let exit = a.x.max(b.x).min(a.y.max(b.y)).min(a.z.max(b.z));
-            entry.le((exit * (1.0 + DISTANCE_ERROR)).min(far))
-        } else {
-            // The point of the ray that is nearest to the centre has to be within the ball.
-            let direction = Xyz::load(simd, &self.direction);
-            let to_center = (min + max).scaled(0.5) - Xyz::load(simd, &self.origin);
-            let closest = to_center.dot(direction).max(0.0).min(far);
-            let offset = to_center.plus(direction, -closest);
-            let radius = closest.mul_add(DISTANCE_ERROR, (max.x - min.x) * 0.5);
-            offset.dot(offset).le(radius * radius)
-        };
-        meets.bits() as LaneMask
+        let reciprocal = Xyz::<F32x16<S>>::load(simd, &self.reciprocal);
+        let offset = Xyz::load(simd, &self.offset);
+        let a = multiply_add(Xyz::splat(simd, min), reciprocal, offset);
+        let b = multiply_add(Xyz::splat(simd, max), reciprocal, offset);
+        let entry = a.x.min(b.x).max(a.y.min(b.y)).max(a.z.min(b.z).max(0.0));
+        let exit = a.x.max(b.x).min(a.y.max(b.y)).min(a.z.max(b.z));
+        entry.le((exit * (1.0 + DISTANCE_ERROR)).min(far)).bits() as LaneMask
+    }
+
+    /// The point of a ray that is nearest to the centre has to be within the ball.
+    #[inline(always)]
+    fn meets_ball<S: Simd>(&self, simd: S, center: [f32; 3], radius: f32) -> LaneMask {
+        let far = F32x16::load(simd, &self.far);
+        let direction = Xyz::<F32x16<S>>::load(simd, &self.direction);
+        let to_center = Xyz::splat(simd, center) - Xyz::load(simd, &self.origin);
+        let closest = to_center.dot(direction).max(0.0).min(far);
+        let offset = to_center.plus(direction, -closest);
+        let radius = closest.mul_add(DISTANCE_ERROR, f64::from(radius));
+        offset.dot(offset).le(radius * radius).bits() as LaneMask
     }
 }
 
@@ -352,6 +376,14 @@ impl RayIntervals {
     pub(super) fn children<S: Simd>(&self, simd: S, node: &BvhNode) -> LaneQueue<S> {
         let (entry, exit) = self.spans(simd, node);
         LaneQueue::new(entry, entry.le(exit))
+    }
+
+    /// For each child of `node`, a distance before which no ray enters its box.
+    #[inline(always)]
+    pub(super) fn entries<S: Simd>(&self, simd: S, node: &BvhNode) -> [f32; WIDTH] {
+        let mut entries = [0.0; WIDTH];
+        self.spans(simd, node).0.store(&mut entries);
+        entries
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use crate::geometry::kernels::register_starts;
 use crate::geometry::packet::{Column, Columns, LANES, LaneMask, each_lane, get_lane};
 use crate::geometry::shapes::kernel::{Kernel, RayLanes, transform_normals};
 use crate::math::{Ray, Transform};
-use crate::simd::{F64x16, Real, Register, Simd, Xyz};
+use crate::simd::{Real, Register, Simd, Xyz};
 
 /// Up to this many rays enter an instance one by one: a packet costs more to move into its space.
 const MAX_SINGLE_RAYS: u32 = 3;
@@ -112,17 +112,16 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
             [local_origin, local_direction] = [Columns::default(); 2];
             for first in (0..LANES).step_by(Register::<S>::LANES) {
                 let local = self.register(rays, first).in_space_of(transform);
-                store_register(local.origin, &mut local_origin, first);
-                store_register(local.direction, &mut local_direction, first);
+                local.origin.store_from(&mut local_origin, first);
+                local.direction.store_from(&mut local_direction, first);
             }
             rays = RayColumns { origin: &local_origin, direction: &local_direction };
         }
 
         let bvh = scope.aggregate.bvh;
-        let origin = Xyz::<F64x16<S>>::load(simd, rays.origin);
-        let direction = Xyz::load(simd, rays.direction);
+        let lines = [rays.origin, rays.direction];
         let mut box_rays = BoxPacket::default();
-        let lanes = lanes & box_rays.set_rays(bvh, origin, direction, false, &self.near, &self.far);
+        let lanes = lanes & box_rays.set_rays(simd, bvh, lines, false, &self.near, &self.far);
         if lanes == 0 {
             return 0;
         }
@@ -135,7 +134,7 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
         {
             for first in (0..LANES).step_by(Register::<S>::LANES) {
                 let mask = Register::<S>::mask(simd, (hit >> first).into());
-                let normal = load_register(simd, &self.normal, first);
+                let normal = Xyz::<Register<S>>::load_from(simd, &self.normal, first);
                 self.store_normals(mask, transform_normals(transform, normal), first);
             }
         }
@@ -146,8 +145,8 @@ impl<'w, S: Simd> LeafSearch<'w, S> {
     #[inline(always)]
     fn register(&self, rays: RayColumns, first: usize) -> RayLanes<Register<S>> {
         RayLanes {
-            origin: load_register(self.simd, rays.origin, first),
-            direction: load_register(self.simd, rays.direction, first),
+            origin: Xyz::load_from(self.simd, rays.origin, first),
+            direction: Xyz::load_from(self.simd, rays.direction, first),
             near: Real::load(self.simd, &self.near[first..]),
             far: Real::load(self.simd, &self.far[first..]),
         }
@@ -190,14 +189,4 @@ impl<S: Simd> PacketVisitor<S> for ScopeVisitor<'_, '_, S> {
         self.hit |= LaneMask::from(is_hit) << lane;
         is_hit
     }
-}
-
-#[inline(always)]
-fn load_register<S: Simd>(simd: S, [x, y, z]: &Columns<f64>, first: usize) -> Xyz<Register<S>> {
-    Xyz::load_at(simd, [x, y, z], first)
-}
-
-#[inline(always)]
-fn store_register<V: Real<Scalar = f64>>(v: Xyz<V>, [x, y, z]: &mut Columns<f64>, first: usize) {
-    v.store_at(&mut [x, y, z], first);
 }

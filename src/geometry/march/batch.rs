@@ -3,8 +3,8 @@
 use std::ops::{Deref, DerefMut, Range};
 
 use crate::fractal::distance_field::{FieldKernels, MAX_LANES, Probes, SurfaceSide};
-use crate::geometry::packet::{LANES, LaneMask};
-use crate::simd::{Level, Mask, Real, Scalar, Simd, Xyz};
+use crate::geometry::packet::{Column, LANES, LaneMask};
+use crate::simd::{F64x16, Level, Mask, Real, Scalar, Simd, Xyz};
 
 /// The most rows that march together. Their columns fit in the processor's first cache.
 pub const CAPACITY: usize = 256;
@@ -18,6 +18,16 @@ pub const STOPPED: f64 = -2.0;
 
 /// Compaction pays once no more than this share of the rows is active.
 const MIN_OCCUPANCY: f64 = 0.7;
+
+/// Each lane's own number.
+const LANE_NUMBERS: Column<f64> =
+    [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
+
+/// Sixteen values of [`MarchBatch::id`], for the numbers from `first` on.
+#[inline(always)]
+pub fn ids_from<E: Scalar, S: Simd>(simd: S, first: usize) -> E::Sixteen<S> {
+    E::sixteen(F64x16::load(simd, &LANE_NUMBERS)) + (E::WHOLE + first as f64)
+}
 
 /// One number for each row of a batch.
 #[repr(align(64))]
@@ -92,6 +102,16 @@ impl<E: Scalar> XyzColumns<E> {
     #[inline(always)]
     pub fn store<V: Real<Scalar = E>>(&mut self, row: usize, value: Xyz<V>) {
         value.store_at(&mut self.slices_mut(), row);
+    }
+
+    #[inline(always)]
+    pub fn get(&self, row: usize) -> [E; 3] {
+        [self.x[row], self.y[row], self.z[row]]
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, row: usize, value: [E; 3]) {
+        [self.x[row], self.y[row], self.z[row]] = value;
     }
 }
 
@@ -180,11 +200,16 @@ impl<E: Scalar, State: StepState<E>> MarchBatch<E, State> {
         kernels.distance_bounds(level, SurfaceSide::Outside, probes, &mut self.distance);
     }
 
-    /// Makes the rows ready to be evaluated, after some were added or dropped.
+    /// Keeps the spare lanes of the last vector from counting as active, after rows were added or
+    /// dropped.
     #[inline(always)]
-    pub fn prepare<S: Simd>(&mut self, simd: S) {
-        // The spare lanes of the last vector must not count as active.
+    pub fn pad(&mut self) {
         self.end[self.count..][..MAX_LANES].fill(E::of(MISSED));
+    }
+
+    /// Sets `probe` to the points at `t`, for all rows.
+    #[inline(always)]
+    pub fn move_probes<S: Simd>(&mut self, simd: S) {
         for row in self.vectors::<E::Register<S>>() {
             let t: E::Register<S> = self.t.load(simd, row);
             self.move_probe(row, t);
@@ -215,7 +240,7 @@ impl<E: Scalar, State: StepState<E>> MarchBatch<E, State> {
         self.count = kept;
     }
 
-    /// Appends some lanes of the vector at `row` to `other`.
+    /// Appends some lanes of the vector at `row` to `other`, without their `end` and `hint`.
     #[inline(always)]
     fn append_to<V: Real<Scalar = E>>(
         &mut self,
@@ -228,13 +253,15 @@ impl<E: Scalar, State: StepState<E>> MarchBatch<E, State> {
         for (from, to) in self.line_columns().into_iter().zip(other.line_columns()) {
             from.load::<V>(simd, row).store_packed(lanes, &mut to[free..]);
         }
+        self.distance.load::<V>(simd, row).store_packed(lanes, &mut other.distance[free..]);
         for (from, to) in self.state.columns().into_iter().zip(other.state.columns()) {
             from.load::<V>(simd, row).store_packed(lanes, &mut to[free..]);
         }
         other.count += lanes.bits().count_ones() as usize;
     }
 
-    /// Moves some lanes of the vector at `row` up to the rows from `free` on.
+    /// Moves some lanes of the vector at `row` up to the rows from `free` on, without their
+    /// `distance`.
     #[inline(always)]
     fn pack<V: Real<Scalar = E>>(
         &mut self,
@@ -246,15 +273,18 @@ impl<E: Scalar, State: StepState<E>> MarchBatch<E, State> {
         for column in self.line_columns() {
             column.load::<V>(simd, row).store_packed(lanes, &mut column[free..]);
         }
+        for column in [&mut self.end, &mut self.hint] {
+            column.load::<V>(simd, row).store_packed(lanes, &mut column[free..]);
+        }
         for column in self.state.columns() {
             column.load::<V>(simd, row).store_packed(lanes, &mut column[free..]);
         }
     }
 
-    /// The columns that move with a row, besides those of its `state`.
+    /// The columns that always move with a row, besides those of its `state`.
     #[inline(always)]
-    fn line_columns(&mut self) -> [&mut ScalarColumn<E>; 11] {
-        let Self { origin, direction, t, end, id, hint, distance, .. } = self;
+    fn line_columns(&mut self) -> [&mut ScalarColumn<E>; 8] {
+        let Self { origin, direction, t, id, .. } = self;
         [
             &mut origin.x,
             &mut origin.y,
@@ -263,10 +293,7 @@ impl<E: Scalar, State: StepState<E>> MarchBatch<E, State> {
             &mut direction.y,
             &mut direction.z,
             t,
-            end,
             id,
-            hint,
-            distance,
         ]
     }
 }

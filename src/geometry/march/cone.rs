@@ -2,14 +2,16 @@
 //!
 //! Where the distance bound on the axis exceeds the cone's radius, the difference is free for every
 //! ray in it, ahead and behind. That *clearance* is stepped along with the over-relaxation that
-//! `step` derives, but with no minimum step.
+//! `step` derives, but with no minimum step. Where the cone stops, its last bound is the radius of an
+//! empty ball, and each ray skips its own chord of that, which is far longer than the clearance.
 
-use super::batch::{CAPACITY, MarchBatch, STOPPED, ScalarColumn, StepState};
-use super::bounding_cone::BoundingCone;
+use super::batch::{CAPACITY, MISSED, MarchBatch, STOPPED, ScalarColumn, StepState, ids_from};
+use super::bounding_cone::{BoundingCone, BoundingCones, splat};
 use super::context::MarchContext;
-use super::local::LocalPacket;
+use super::local::{EmptyBall, LocalPacket, RayEnd};
 use super::step::{HINT_MARGIN, MAX_SLOPE, OVER_RELAXATION, PRIMARY_SLOPE};
 use crate::fractal::distance_field::FieldKernels;
+use crate::geometry::packet::LANES;
 use crate::simd::{Mask, Real, Scalar, Simd, dispatch};
 
 /// The most cones that march together.
@@ -20,70 +22,52 @@ const MAX_STEPS: usize = 64;
 const MIN_CLEARANCE: f64 = 0.15;
 /// A cone's first hint, as a share of the bounding ball's radius: nothing better is known yet.
 const FIRST_HINT: f64 = 0.05;
-/// A packet with fewer rays does not repay a cone.
-const MIN_RAYS: u32 = 3;
-
-/// The stretch of a packet's rays that its cone has not found to be empty.
-pub struct PacketSpan {
-    /// An index into the local packets.
-    pub packet: usize,
-    pub start: f64,
-    pub end: f64,
-    /// Around the whole stretch, as it was at first.
-    cone: BoundingCone,
-}
 
 /// Collects the cones of up to [`MAX_CONES`] packets, and marches them.
 #[derive(Default)]
 pub struct ConeMarcher<E: Scalar> {
-    spans: Vec<PacketSpan>,
+    /// One row for each local packet.
+    cones: BoundingCones<E>,
     active: ConeBatch<E>,
     stopped: ConeBatch<E>,
 }
 
 impl<E: Scalar> ConeMarcher<E> {
     pub fn clear(&mut self) {
-        self.spans.clear();
+        self.cones.count = 0;
     }
 
-    /// Adds a cone around `rays`, which are the local packet `packet`, if they are enough.
+    /// Adds a cone around `rays`, which are the next local packet.
     #[inline(always)]
-    pub fn enclose<S: Simd>(&mut self, simd: S, rays: &LocalPacket<E>, packet: usize) {
-        if rays.lanes.count_ones() < MIN_RAYS {
-            return;
-        }
-        let mask = <E::Sixteen<S>>::mask(simd, rays.lanes.into());
-        let infinity = <E::Sixteen<S>>::splat(simd, f64::INFINITY);
-        let start = Real::select(mask, Real::load(simd, &rays.start), infinity).lowest();
-        let end = Real::select(mask, Real::load(simd, &rays.end), -infinity).highest();
-        let cone = BoundingCone::around_packet(simd, rays, start, end);
-        self.spans.push(PacketSpan { packet, start, end, cone });
+    pub fn enclose<S: Simd>(&mut self, simd: S, rays: &LocalPacket<E>) {
+        self.cones.push_around(simd, rays);
     }
 
-    /// The spans of the packets that have cones, without the empty space at their ends.
-    pub fn clip(&mut self, kernels: &dyn FieldKernels<E>, context: &MarchContext) -> &[PacketSpan] {
-        let Self { spans, active, stopped } = self;
-        for (index, span) in spans.iter().enumerate() {
-            active.push(index, &span.cone, context);
-        }
-        active.march(kernels, context, stopped);
-        for (index, free) in stopped.free_lengths() {
-            spans[index].start += free;
-        }
-
-        // Rays that leave a surface mostly end in the open, so their far ends are worth a cone too.
-        if context.query.secondary {
-            for (index, span) in spans.iter().enumerate() {
-                if span.start < span.end {
-                    active.push(index, &span.cone.reversed(), context);
+    /// Cuts the empty space off one end of the rays in `local`.
+    pub fn clip(
+        &mut self,
+        kernels: &dyn FieldKernels<E>,
+        context: &MarchContext,
+        from: RayEnd,
+        local: &mut [LocalPacket<E>],
+    ) {
+        self.march(kernels, context, from);
+        let Self { cones, stopped, .. } = self;
+        dispatch!(context.level, simd => for row in stopped.rows() {
+            if stopped.state.safe_clearance[row] > E::of(0.0) {
+                let index = stopped.id[row].past_whole();
+                let travelled = stopped.state.safe_t[row];
+                let t = match from {
+                    RayEnd::Start => cones.start[index] + travelled,
+                    RayEnd::End => cones.end[index] - travelled,
+                };
+                let rays = &mut local[index];
+                rays.clip(from, t, stopped.last_ball(simd, context, row));
+                if rays.lanes == 0 {
+                    cones.remove(index);
                 }
             }
-            active.march(kernels, context, stopped);
-            for (index, free) in stopped.free_lengths() {
-                spans[index].end -= free;
-            }
-        }
-        spans
+        });
     }
 
     /// Whether it is certain that all of `cone` is outside the solid.
@@ -93,9 +77,39 @@ impl<E: Scalar> ConeMarcher<E> {
         context: &MarchContext,
         cone: &BoundingCone,
     ) -> bool {
-        self.active.push(0, cone, context);
-        self.active.march(kernels, context, &mut self.stopped);
-        self.stopped.free_lengths().all(|(_, free)| free >= cone.length)
+        self.clear();
+        self.cones.push(cone);
+        self.march(kernels, context, RayEnd::Start);
+        let ConeState { safe_t, safe_clearance, .. } = &self.stopped.state;
+        self.stopped.rows().all(|row| (safe_t[row] + safe_clearance[row]).wide() >= cone.length)
+    }
+
+    /// Advances all cones from one end, until they have moved to `stopped`.
+    fn march(&mut self, kernels: &dyn FieldKernels<E>, context: &MarchContext, from: RayEnd) {
+        let Self { cones, active, stopped } = self;
+        stopped.count = 0;
+        let mut steps = 0;
+        dispatch!(context.level, simd => {
+            active.load(simd, context, cones, from);
+            loop {
+                active.pad();
+                active.compact(simd, stopped);
+                if active.count == 0 {
+                    break;
+                }
+                active.pad();
+                let threshold = active.compaction_threshold();
+                loop {
+                    active.move_probes(simd);
+                    active.evaluate_around(kernels, context.level);
+                    steps += 1;
+                    let left = active.step::<E::Register<_>>(simd, context, steps < MAX_STEPS);
+                    if left <= threshold {
+                        break;
+                    }
+                }
+            }
+        });
     }
 }
 
@@ -107,7 +121,7 @@ type ConeBatch<E> = MarchBatch<E, ConeState<E>>;
 struct ConeState<E: Scalar> {
     start_radius: ScalarColumn<E>,
     radius_per_length: ScalarColumn<E>,
-    /// The last point that a valid step reached.
+    /// The last point with any clearance that a valid step reached.
     safe_t: ScalarColumn<E>,
     /// The clearance there, or zero before the first step. The cone is free up to their sum.
     safe_clearance: ScalarColumn<E>,
@@ -122,49 +136,57 @@ impl<E: Scalar> StepState<E> for ConeState<E> {
 }
 
 impl<E: Scalar> ConeBatch<E> {
-    /// Appends a cone, widened by the precision's resolution.
-    #[inline]
-    fn push(&mut self, id: usize, cone: &BoundingCone, context: &MarchContext) {
-        let BoundingCone { axis, radii, length } = *cone;
-        let row = self.rows().end;
-        for index in 0..3 {
-            self.origin.slices_mut()[index][row] = E::of(axis.origin[index]);
-            self.direction.slices_mut()[index][row] = E::of(axis.direction[index]);
+    /// Replaces the rows by `cones`, widened by the precision's resolution, and seen `from` one end.
+    #[inline(always)]
+    fn load<S: Simd>(
+        &mut self,
+        simd: S,
+        context: &MarchContext,
+        cones: &BoundingCones<E>,
+        from: RayEnd,
+    ) {
+        self.count = cones.count;
+        for row in self.rows().step_by(LANES) {
+            let start: E::Sixteen<S> = cones.start.load(simd, row);
+            let end: E::Sixteen<S> = cones.end.load(simd, row);
+            let start_radius = cones.squared_radii[0].load::<E::Sixteen<S>>(simd, row).sqrt();
+            let end_radius = cones.squared_radii[1].load::<E::Sixteen<S>>(simd, row).sqrt();
+            let (first_t, first_radius, sign) = match from {
+                RayEnd::Start => (start, start_radius, 1.0),
+                RayEnd::End => (end, end_radius, -1.0),
+            };
+            let direction = cones.direction.load(simd, row);
+            let length = end - start;
+            let zero = length.constant(0.0);
+
+            self.origin.store(row, cones.origin.load(simd, row).plus(direction, first_t));
+            self.direction.store(row, direction.scaled(sign));
+            self.t.store(row, zero);
+            self.end.store(row, Real::select(length.gt(0.0), length, zero.constant(MISSED)));
+            self.id.store(row, ids_from::<E, S>(simd, row));
+            self.hint.store(row, zero.constant(FIRST_HINT * context.properties.radius));
+            self.state.start_radius.store(row, first_radius + context.resolution);
+            self.state.radius_per_length.store(row, (end_radius - start_radius) * sign / length);
+            self.state.safe_t.store(row, zero);
+            self.state.safe_clearance.store(row, zero);
         }
-        self.t[row] = E::of(0.0);
-        self.end[row] = E::of(length);
-        self.id[row] = E::of(E::WHOLE + id as f64);
-        self.hint[row] = E::of(FIRST_HINT * context.properties.radius);
-        self.state.start_radius[row] = E::of(radii[0] + context.resolution);
-        self.state.radius_per_length[row] = E::of((radii[1] - radii[0]) / length);
-        self.state.safe_t[row] = E::of(0.0);
-        self.state.safe_clearance[row] = E::of(0.0);
-        self.count += 1;
     }
 
-    /// Advances the cones until all have moved to `stopped`, which it clears first.
-    fn march(&mut self, kernels: &dyn FieldKernels<E>, context: &MarchContext, stopped: &mut Self) {
-        stopped.count = 0;
-        let mut steps = 0;
-        dispatch!(context.level, simd => while self.count > 0 {
-            self.prepare(simd);
-            let threshold = self.compaction_threshold();
-            loop {
-                self.evaluate_around(kernels, context.level);
-                steps += 1;
-                if self.step::<E::Register<_>>(simd, context, steps < MAX_STEPS) <= threshold {
-                    break;
-                }
-            }
-            self.compact(simd, stopped);
-        });
-    }
-
-    /// Each cone's id, and how far it is certain to be outside the solid.
-    fn free_lengths(&self) -> impl Iterator<Item = (usize, f64)> {
-        let ConeState { safe_t, safe_clearance, .. } = &self.state;
-        let free = |row: usize| safe_t[row].wide() + safe_clearance[row].wide();
-        self.rows().map(move |row| (self.id[row].past_whole(), free(row)))
+    /// The ball that the bound at a cone's last safe point has shown to be empty.
+    #[inline(always)]
+    fn last_ball<S: Simd>(
+        &self,
+        simd: S,
+        context: &MarchContext,
+        row: usize,
+    ) -> EmptyBall<E::Sixteen<S>> {
+        let ConeState { start_radius, radius_per_length, safe_t, safe_clearance } = &self.state;
+        let cone_radius = start_radius[row] + radius_per_length[row] * safe_t[row];
+        let radius = cone_radius + safe_clearance[row] - E::of(context.resolution);
+        let t = <E::Sixteen<S>>::splat(simd, safe_t[row].wide());
+        let origin = splat(simd, self.origin.get(row));
+        let direction = splat(simd, self.direction.get(row));
+        EmptyBall { center: origin.plus(direction, t), radius: t.constant(radius.wide()) }
     }
 
     /// Judges each cone's last step by its new distance bound, and takes the next. Returns how many
@@ -205,14 +227,14 @@ impl<E: Scalar> ConeBatch<E> {
             let next_t = V::select(valid, (t + step).min(end), fallback);
 
             self.t.store(row, next_t);
-            self.move_probe(row, next_t);
-            self.end.store(row, V::select(active & !continues, end.constant(STOPPED), end));
+            self.end.store_where(row, active & !continues, end.constant(STOPPED));
             self.hint.store(
                 row,
                 clearance.max(safe_clearance.only(!valid)).mul_add(HINT_MARGIN, radius * 3.0),
             );
-            self.state.safe_t.store_where(row, valid, t);
-            self.state.safe_clearance.store_where(row, valid, clearance);
+            let is_safe = valid & clearance.gt(0.0);
+            self.state.safe_t.store_where(row, is_safe, t);
+            self.state.safe_clearance.store_where(row, is_safe, clearance);
             active_count += continues.bits().count_ones() as usize;
         }
         active_count

@@ -4,9 +4,9 @@
 //! there all its numbers are of the ball's size, however far off it started, so the rest is done
 //! in the precision that it is marched in.
 
-use super::context::{HitDetail, MarchContext};
-use crate::geometry::packet::{Column, Columns, LaneMask, Packet};
-use crate::simd::{F32x16, F64x16, Mask, Real, Scalar, Simd, Xyz};
+use super::context::{FieldSpace, HitDetail, MarchContext};
+use crate::geometry::packet::{Column, Columns, LANES, LaneMask, Packet};
+use crate::simd::{F32x16, F64x16, Mask, Real, Register, Scalar, Simd, Xyz};
 
 /// The bounding ball is grown by this factor, so that rays enter it outside the solid.
 const BALL_MARGIN: f64 = 1.001;
@@ -33,6 +33,20 @@ impl<E: Scalar> LocalHits<E> {
     }
 }
 
+/// A ball that is outside the solid, the same in all lanes.
+#[derive(Clone, Copy)]
+pub struct EmptyBall<V> {
+    pub center: Xyz<V>,
+    pub radius: V,
+}
+
+/// One end of the part of a ray that may meet the surface.
+#[derive(Clone, Copy)]
+pub enum RayEnd {
+    Start,
+    End,
+}
+
 /// A packet's rays in the field's space. Places along them are signed lengths from `origin`.
 #[derive(Default)]
 #[repr(C, align(64))]
@@ -50,8 +64,6 @@ pub struct LocalPacket<E> {
     /// The minimum step at `origin`, before it is limited.
     pub min_step: Column<E>,
     /// The packet's `t` for each unit of length, as a multiple of [`FieldSpace::scale`].
-    ///
-    /// [`FieldSpace::scale`]: super::context::FieldSpace::scale
     pub relative_scale: Column<E>,
     /// The packet's `t` at `origin`.
     pub t_at_origin: Column<f64>,
@@ -60,6 +72,8 @@ pub struct LocalPacket<E> {
     pub entry: usize,
     /// The rays that are still to be marched.
     pub lanes: LaneMask,
+    /// The rays that are left for a finer precision.
+    pub deferred: LaneMask,
     /// The rays that leave the bounding ball before they end.
     pub escapes: LaneMask,
 }
@@ -75,22 +89,12 @@ impl<E: Scalar> LocalPacket<E> {
         lanes: LaneMask,
     ) -> bool {
         let space = &context.space;
-        let per_scale = F64x16::splat(simd, space.per_scale);
-        let world_direction = Xyz::<F64x16<S>>::load(simd, &packet.direction);
-        let from_center = Xyz::load(simd, &packet.origin) - Xyz::splat(simd, space.center);
-        // The direction's squared length is so near 1 that `x - 2` is its negated reciprocal.
-        let t_closest =
-            from_center.dot(world_direction) * (world_direction.dot(world_direction) - 2.0);
-        let closest = from_center.plus(world_direction, t_closest).scaled(per_scale);
-        t_closest.store(&mut self.t_at_origin);
-
-        let mut offset = space.local_vector(to_precision::<E, S>(closest));
-        let mut direction = space.local_vector(to_precision::<E, S>(world_direction));
-        let mut near = E::sixteen((F64x16::load(simd, &packet.near) - t_closest) * per_scale);
-        let mut far = E::sixteen((F64x16::load(simd, &packet.far) - t_closest) * per_scale);
-        let width =
-            t_closest.mul_add(context.query.spread, F32x16::load(simd, &packet.width).widen());
-        let mut width = E::sixteen(width * per_scale);
+        let slid = SlidRays::new(simd, context, packet, &mut self.t_at_origin);
+        let mut offset = space.local_vector(load_vectors::<E, S>(simd, &slid.offset));
+        let mut direction = space.local_vector(load_vectors::<E, S>(simd, &packet.direction));
+        let mut near = E::sixteen(F64x16::load(simd, &slid.near));
+        let mut far = E::sixteen(F64x16::load(simd, &slid.far));
+        let mut width = E::sixteen(F64x16::load(simd, &slid.width));
         let mut relative_scale = near.constant(1.0);
 
         // Uneven scaling changes each ray's length, and its nearest point to the centre.
@@ -104,7 +108,7 @@ impl<E: Scalar> LocalPacket<E> {
             far = far.mul_add(stretch, -shift);
             width = width.mul_add(stretch, shift * context.query.spread);
             E::widen(shift * relative_scale)
-                .mul_add(space.scale, t_closest)
+                .mul_add(space.scale, F64x16::load(simd, &self.t_at_origin))
                 .store(&mut self.t_at_origin);
         }
 
@@ -116,6 +120,7 @@ impl<E: Scalar> LocalPacket<E> {
         if self.lanes == 0 {
             return false;
         }
+        self.deferred = 0;
         self.escapes = half_chord.lt(far).bits() as LaneMask;
         (offset + Xyz::splat(simd, context.properties.center)).store(&mut self.origin);
         direction.store(&mut self.direction);
@@ -127,22 +132,26 @@ impl<E: Scalar> LocalPacket<E> {
         true
     }
 
-    /// Cuts all rays down to their parts between `start` and `end`.
+    /// Cuts off the rays `from` one end, up to where they leave `ball`. All are in it at `t`.
     #[inline(always)]
-    pub fn clip<S: Simd>(&mut self, simd: S, start: f64, end: f64) {
-        let start = <E::Sixteen<S>>::load(simd, &self.start).max(start);
-        let end = <E::Sixteen<S>>::load(simd, &self.end).min(end);
+    pub fn clip<V: Real<Scalar = E>>(&mut self, from: RayEnd, t: E, ball: EmptyBall<V>) {
+        let simd = ball.radius.simd();
+        let t = V::splat(simd, t.wide());
+        let direction = Xyz::load(simd, &self.direction);
+        let to_center = ball.center - Xyz::load(simd, &self.origin).plus(direction, t);
+        let to_middle = to_center.dot(direction);
+        let room = ball.radius * ball.radius - to_center.dot(to_center);
+        let half_chord = to_middle.mul_add(to_middle, room).max(0.0).sqrt();
+
+        let mut start = V::load(simd, &self.start);
+        let mut end = V::load(simd, &self.end);
+        match from {
+            RayEnd::Start => start = start.max(t + to_middle + half_chord),
+            RayEnd::End => end = end.min(t + to_middle - half_chord),
+        }
         start.store(&mut self.start);
         end.store(&mut self.end);
         self.lanes &= start.lt(end).bits() as LaneMask;
-    }
-
-    /// The minimum steps with which the rays start.
-    #[inline(always)]
-    pub fn first_min_steps<S: Simd>(&self, simd: S, context: &MarchContext) -> E::Sixteen<S> {
-        let start = <E::Sixteen<S>>::load(simd, &self.start);
-        let at_origin = <E::Sixteen<S>>::load(simd, &self.min_step);
-        start.mul_add(context.min_step_spread(), at_origin).min(context.min_step_limit)
     }
 
     /// Returns the lanes that have hit, and stops their rays in `packet` unless only occlusion is
@@ -176,7 +185,53 @@ impl<E: Scalar> LocalPacket<E> {
     }
 }
 
+/// A packet's rays, measured from where they pass the centre of the bounding ball. They still have
+/// the world's axes, but their lengths are multiples of the field's scale.
+#[derive(Default)]
+struct SlidRays {
+    /// From the centre.
+    offset: Columns<f64>,
+    near: Column<f64>,
+    far: Column<f64>,
+    /// How wide a pixel is there.
+    width: Column<f64>,
+}
+
+impl SlidRays {
+    /// Also sets `t_at_origin` to the packet's `t` there.
+    #[inline(always)]
+    fn new<S: Simd>(
+        simd: S,
+        context: &MarchContext,
+        packet: &Packet,
+        t_at_origin: &mut Column<f64>,
+    ) -> Self {
+        let FieldSpace { center, per_scale, .. } = context.space;
+        let mut slid = Self::default();
+        F32x16::load(simd, &packet.width).widen().store(&mut slid.width);
+        // One register at a time, since all of a packet would be spilled again and again.
+        for lane in (0..LANES).step_by(Register::<S>::LANES) {
+            let direction = Xyz::<Register<S>>::load_from(simd, &packet.direction, lane);
+            let from_center = Xyz::load_from(simd, &packet.origin, lane) - Xyz::splat(simd, center);
+            let near = Register::<S>::load(simd, &packet.near[lane..]);
+            let far = Register::<S>::load(simd, &packet.far[lane..]);
+            let width = Register::<S>::load(simd, &slid.width[lane..]);
+
+            // The direction's squared length is so near 1 that `x - 2` is its negated reciprocal.
+            let t = from_center.dot(direction) * (direction.dot(direction) - 2.0);
+            t.store(&mut t_at_origin[lane..]);
+            from_center.plus(direction, t).scaled(per_scale).store_from(&mut slid.offset, lane);
+            ((near - t) * per_scale).store(&mut slid.near[lane..]);
+            ((far - t) * per_scale).store(&mut slid.far[lane..]);
+            (t.mul_add(context.query.spread, width) * per_scale).store(&mut slid.width[lane..]);
+        }
+        slid
+    }
+}
+
+/// Reads sixteen vectors, and rounds them to the precision `E`.
 #[inline(always)]
-fn to_precision<E: Scalar, S: Simd>(vector: Xyz<F64x16<S>>) -> Xyz<E::Sixteen<S>> {
-    Xyz::new(E::sixteen(vector.x), E::sixteen(vector.y), E::sixteen(vector.z))
+fn load_vectors<E: Scalar, S: Simd>(simd: S, columns: &Columns<f64>) -> Xyz<E::Sixteen<S>> {
+    let Xyz { x, y, z } = Xyz::<F64x16<S>>::load(simd, columns);
+    Xyz::new(E::sixteen(x), E::sixteen(y), E::sixteen(z))
 }

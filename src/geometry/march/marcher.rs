@@ -2,11 +2,11 @@
 
 use super::cone::{ConeMarcher, MAX_CONES};
 use super::context::MarchContext;
-use super::local::LocalPacket;
+use super::local::{LocalPacket, RayEnd};
 use super::stream::{RayStream, StreamBuffers};
 use crate::fractal::distance_field::{FieldKernels, SurfaceSide};
-use crate::geometry::packet::{LaneMask, Packet, PacketLanes};
-use crate::simd::{Mask, Real, Scalar, dispatch};
+use crate::geometry::packet::{Packet, PacketLanes};
+use crate::simd::{Scalar, Simd, dispatch};
 
 /// The most packets that are searched together.
 pub const MAX_PACKETS: usize = MAX_CONES;
@@ -34,33 +34,15 @@ impl<E: Scalar> PacketMarcher<E> {
         if self.local.len() < pending.len() {
             self.local.resize_with(pending.len(), LocalPacket::default);
         }
-        let mut count = 0;
         self.cones.clear();
-        dispatch!(context.level, simd => for (index, entry) in pending.iter_mut().enumerate() {
-            let lanes = std::mem::take(&mut entry.lanes);
-            let rays = &mut self.local[count];
-            if lanes != 0 && rays.fill(simd, context, &packets[entry.packet], lanes) {
-                rays.entry = index;
-                self.cones.enclose(simd, rays, count);
-                count += 1;
-            }
-        });
+        let count = dispatch!(context.level, simd => self.load(simd, context, packets, pending));
         let local = &mut self.local[..count];
 
-        let spans = self.cones.clip(kernels, context);
-        dispatch!(context.level, simd => {
-            for span in spans {
-                local[span.packet].clip(simd, span.start, span.end);
-            }
-            if context.defers_fine_packets {
-                for rays in local.iter_mut().filter(|rays| rays.lanes != 0) {
-                    let too_fine = rays.first_min_steps(simd, context).lt(context.resolution);
-                    if rays.lanes & too_fine.bits() as LaneMask != 0 {
-                        pending[rays.entry].lanes = std::mem::take(&mut rays.lanes);
-                    }
-                }
-            }
-        });
+        self.cones.clip(kernels, context, RayEnd::Start, local);
+        // Rays that leave a surface mostly end in the open, so their far ends are worth a cone too.
+        if context.query.secondary {
+            self.cones.clip(kernels, context, RayEnd::End, local);
+        }
 
         // Every ray is first taken to start outside, and the few that do not are marched again.
         for side in [SurfaceSide::Outside, SurfaceSide::Inside] {
@@ -75,5 +57,33 @@ impl<E: Scalar> PacketMarcher<E> {
                 }
             });
         }
+        for rays in local {
+            pending[rays.entry].lanes = rays.deferred;
+        }
+    }
+
+    /// Fills local packets with the `pending` rays that meet the bounding ball, and counts them.
+    #[inline(always)]
+    fn load<S: Simd>(
+        &mut self,
+        simd: S,
+        context: &MarchContext,
+        packets: &[Packet],
+        pending: &mut [PacketLanes],
+    ) -> usize {
+        // Copies cannot alias the results, and so are spread over the lanes only once.
+        let properties = *context.properties;
+        let context = MarchContext { properties: &properties, ..*context };
+        let mut count = 0;
+        for (index, entry) in pending.iter_mut().enumerate() {
+            let lanes = std::mem::take(&mut entry.lanes);
+            let rays = &mut self.local[count];
+            if lanes != 0 && rays.fill(simd, &context, &packets[entry.packet], lanes) {
+                rays.entry = index;
+                self.cones.enclose(simd, rays);
+                count += 1;
+            }
+        }
+        count
     }
 }

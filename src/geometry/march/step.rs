@@ -141,7 +141,6 @@ impl<E: Scalar> RayBatch<E> {
             let step = step_per_run.mul_add(run, past_surface).max(distance + next_min_step);
 
             let target = V::select(valid, t + step, fallback).min(end);
-            self.move_probe(row, V::select(continues, target, t));
             self.t.store_where(row, continues, target);
 
             let predicted =

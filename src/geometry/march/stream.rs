@@ -1,14 +1,14 @@
 //! Feeds packets through a batch, which it keeps full, and hands the hits back to them.
 
-use super::batch::CAPACITY;
+use super::batch::{CAPACITY, ids_from};
 use super::context::{HitDetail, MarchContext};
 use super::local::LocalPacket;
 use super::locate::{HitLocator, LocatorColumns};
 use super::step::RayBatch;
 use crate::fractal::distance_field::{FieldKernels, SurfaceSide};
-use crate::geometry::packet::{Column, LANES, LaneMask, set_lane};
+use crate::geometry::packet::{LANES, LaneMask, set_lane};
 use crate::interrupt::checkpoint;
-use crate::simd::{F64x16, Real, Scalar, Simd, Xyz, dispatch};
+use crate::simd::{Mask, Real, Scalar, Simd, Xyz, dispatch};
 
 /// Rounds of steps for each packet, far more than they usually take. A huge field or a tiny
 /// tolerance can ask for billions, so past its budget a stream doubles the limit on the minimum
@@ -24,9 +24,6 @@ const SHADOW_OFFSET_IN_MIN_STEPS: f64 = 3.0;
 const BACKWARD_LENGTH_IN_MIN_STEPS: f64 = 50.0;
 /// A ray's first hint. It starts near the surface, where its cone stopped or it left it.
 const FIRST_HINT_IN_MIN_STEPS: f64 = 8.0;
-/// Each lane's own number.
-const LANE_NUMBERS: Column<f64> =
-    [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
 
 /// The memory of a [`RayStream`].
 #[derive(Default)]
@@ -82,7 +79,7 @@ impl<'a, E: Scalar> RayStream<'a, E> {
             if self.active.count == 0 {
                 return;
             }
-            self.active.prepare(simd);
+            self.active.pad();
             let threshold = self.active.compaction_threshold();
             loop {
                 checkpoint(0);
@@ -90,6 +87,7 @@ impl<'a, E: Scalar> RayStream<'a, E> {
                 if rounds > round_budget && rounds % ROUNDS_PER_PACKET == 0 {
                     self.context.min_step_limit *= 2.0;
                 }
+                self.active.move_probes(simd);
                 self.active.evaluate_along(self.kernels, self.context.level, self.side);
                 let left = self.active.step::<E::Register<S>>(simd, &self.context, self.side);
                 if left <= threshold {
@@ -108,26 +106,39 @@ impl<'a, E: Scalar> RayStream<'a, E> {
         let rays = &mut self.local[self.loaded];
         let first_id = self.loaded * LANES;
         self.loaded += 1;
-        let lanes = rays.lanes;
+        let mut lanes = rays.lanes;
         if lanes == 0 {
             return;
         }
-        rays.hits.clear();
         let start = <E::Sixteen<S>>::load(simd, &rays.start);
+        let at_origin = <E::Sixteen<S>>::load(simd, &rays.min_step);
+        let min_step =
+            start.mul_add(context.min_step_spread(), at_origin).min(context.min_step_limit);
+        let too_fine = min_step.lt(context.resolution).bits() as LaneMask;
+        if context.defers_fine_packets && lanes & too_fine != 0 {
+            rays.deferred = std::mem::take(&mut rays.lanes);
+            return;
+        }
+        let min_step = min_step.max(context.resolution);
+
+        rays.hits.clear();
         let mut length = <E::Sixteen<S>>::load(simd, &rays.end) - start;
         let mut direction = Xyz::load(simd, &rays.direction);
         let mut origin = Xyz::load(simd, &rays.origin).plus(direction, start);
         let skipped = start - <E::Sixteen<S>>::load(simd, &rays.near);
-        let min_step = rays.first_min_steps(simd, context).max(context.resolution);
 
         let zero = start.constant(0.0);
         let mut first_t = zero;
         if context.detail == HitDetail::Occlusion {
             // A shadow ray that ends outside is blocked by any point inside, so it need not look at
-            // its own start.
+            // its own start. If it has nothing else left, it is clear.
             let escapes = <E::Sixteen<S>>::mask(simd, rays.escapes.into());
             let offset = (min_step * SHADOW_OFFSET_IN_MIN_STEPS).min(context.min_step_limit);
-            first_t = offset.min(length).only(escapes);
+            first_t = offset.only(escapes);
+            lanes &= first_t.lt(length).bits() as LaneMask;
+            if lanes == 0 {
+                return;
+            }
             // If it starts on this solid, and its cone has stopped far off, what blocks it is
             // likely to be there. So it marches backwards.
             let is_long = length.gt(min_step * BACKWARD_LENGTH_IN_MIN_STEPS);
@@ -139,7 +150,6 @@ impl<'a, E: Scalar> RayStream<'a, E> {
         // A ray that has skipped ahead is known to come from outside, so it has a safe point
         // behind its start. For any other, a bracket from 0 to 0 says that it started across.
         let safe_t = (first_t - min_step).max(0.0) - skipped.min(min_step);
-        let id = E::sixteen(F64x16::load(simd, &LANE_NUMBERS)) + (E::WHOLE + first_id as f64);
 
         let batch = &mut *self.active;
         let row = batch.rows().end;
@@ -147,7 +157,7 @@ impl<'a, E: Scalar> RayStream<'a, E> {
         batch.direction.store(row, direction);
         batch.t.store(row, first_t);
         batch.end.store(row, length);
-        batch.id.store(row, id);
+        batch.id.store(row, ids_from::<E, S>(simd, first_id));
         batch.hint.store(row, min_step * FIRST_HINT_IN_MIN_STEPS);
         batch.state.safe_t.store(row, safe_t);
         batch.state.safe_distance.store(row, zero);

@@ -1,6 +1,7 @@
 //! A distance field as a shape: its hits, its bounds and its distances from points.
 
 use std::cell::Cell;
+use std::f64::consts::TAU;
 use std::thread::LocalKey;
 
 use super::bounding_cone::BoundingCone;
@@ -11,6 +12,7 @@ use crate::fractal::distance_field::{
 };
 use crate::geometry::packet::{Packet, PacketLanes};
 use crate::geometry::query::{PointQuery, QueryPoint, RayKind, RayQuery, distance_sign};
+use crate::geometry::to_local::ToLocal;
 use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Ray, Transform};
 use crate::simd::{Level, Scalar};
@@ -57,6 +59,15 @@ impl SphereTracer {
         let FieldProperties { center, radius, bounds, .. } = self.properties;
         let around_ball = Bounds::around([center]).grown(radius);
         if radius == 0.0 { Bounds::EMPTY } else { around_ball.intersection(&bounds) }
+    }
+
+    /// The box around the bounding ball, as `transform` moves it, if that leaves a ball which fewer
+    /// rays meet than meet `bounds`. By Cauchy's formula their numbers go by the surface areas.
+    pub fn tighter_ball(&self, transform: &Transform, bounds: &Bounds) -> Option<Bounds> {
+        let radius = self.properties.radius * ToLocal::new(transform).uniform_scale()?;
+        let center = transform.point(self.properties.center);
+        let is_tighter = TAU * radius * radius < bounds.size().dot(&bounds.size().yzx());
+        is_tighter.then(|| Bounds::around([center]).grown(radius))
     }
 
     /// Stops the rays that cross the surface, and leaves only their lanes in `subset`. With

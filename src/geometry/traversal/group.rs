@@ -64,7 +64,7 @@ impl<'w, 'b> Traversal<'w, 'b> {
     ) {
         checkpoint(TESTS_PER_GROUP + rays.len());
         for part in &group.listed {
-            let rays = self.cull(&part.summary.bounds, to_world, rays);
+            let rays = self.cull_for(part, to_world, rays);
             if !rays.is_empty() {
                 callback(self, part, &rays);
             }
@@ -84,7 +84,7 @@ impl<'w, 'b> Traversal<'w, 'b> {
         rays: &[PacketLanes],
         callback: &mut dyn FnMut(&mut Self, usize, RaySubset),
     ) {
-        let rays = self.cull(&bvh.bounds(), to_world, rays);
+        let rays = self.cull_for_bvh(bvh, to_world, rays);
         if rays.is_empty() {
             return;
         }
@@ -102,7 +102,7 @@ impl<'w, 'b> Traversal<'w, 'b> {
         rays: &[PacketLanes],
     ) {
         for part in parts {
-            let mut rays = self.cull(&part.node.summary.bounds, state.to_world, rays);
+            let mut rays = self.cull_for(&part.node, state.to_world, rays);
             if !rays.is_empty() {
                 self.enter_batched(part, state, &mut rays);
             }

@@ -14,7 +14,8 @@ mod leaves;
 
 pub use crossings::{CrossingCallback, Crossings};
 
-use super::cull::cull;
+use super::bvh::Bvh;
+use super::cull::{cull, cull_unless_met};
 use super::march::HitDetail;
 use super::node::{Geometry, ObjectNode};
 use super::packet::{LaneMask, Packet, PacketLanes, RaySubset, each_lane};
@@ -57,7 +58,7 @@ impl<'w, 'b> Traversal<'w, 'b> {
         parent: &InheritedState<'w, '_>,
         rays: &[PacketLanes],
     ) {
-        let mut rays = self.cull(&node.summary.bounds, parent.to_world, rays);
+        let mut rays = self.cull_for(node, parent.to_world, rays);
         if !rays.is_empty() {
             self.enter(node, parent, &mut rays);
         }
@@ -114,6 +115,21 @@ impl<'w, 'b> Traversal<'w, 'b> {
     /// The active ones among `rays` that may meet a box.
     fn cull(&self, bounds: &Bounds, to_world: &Transform, rays: &[PacketLanes]) -> RaySubset {
         cull(self.level, &bounds.transformed(to_world), self.packets, rays)
+    }
+
+    /// The same with the bounds of `node`.
+    fn cull_for(&self, node: &ObjectNode, to_world: &Transform, rays: &[PacketLanes]) -> RaySubset {
+        let bounds = node.summary.bounds.transformed(to_world);
+        match node.shape.geometry {
+            // It has a bounding ball too.
+            Geometry::Marched(_) => cull_unless_met(self.level, &bounds, self.packets, rays),
+            _ => cull(self.level, &bounds, self.packets, rays),
+        }
+    }
+
+    /// The same with the bounds of `bvh`, whose root has boxes too.
+    fn cull_for_bvh(&self, bvh: &Bvh, to_world: &Transform, rays: &[PacketLanes]) -> RaySubset {
+        cull_unless_met(self.level, &bvh.bounds().transformed(to_world), self.packets, rays)
     }
 
     /// Stops the rays that hit `primitive`, and leaves only their lanes in `rays`.

@@ -15,7 +15,7 @@ fn world(julia: &Julia, level: Level) -> World {
     World::untextured(&[Object::new(Shape::Julia(julia.clone()))], level)
 }
 
-fn quaternion_square(iterations: u32) -> Julia {
+pub fn quaternion_square(iterations: u32) -> Julia {
     let c = Vec4::new(-0.083, 0.0, -0.83, -0.025);
     let slice = Slice::default();
     Julia {
@@ -28,7 +28,7 @@ fn quaternion_square(iterations: u32) -> Julia {
     }
 }
 
-fn trace(world: &World, packets: &[Packet], kind: RayKind, exact: bool) -> Vec<Packet> {
+pub fn trace(world: &World, packets: &[Packet], kind: RayKind, exact: bool) -> Vec<Packet> {
     let mut packets = packets.to_vec();
     let query = RayQuery { kind, spread: 0.0, exact, secondary: kind == RayKind::Shadow };
     world.trace(&mut packets, query, &mut Vec::new());

@@ -1,5 +1,7 @@
 //! The marcher on an analytic sphere, and on Julia solids against their plain definition.
 
+mod cones;
+mod crowd;
 mod julia;
 mod sphere;
 

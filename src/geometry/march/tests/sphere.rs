@@ -12,12 +12,12 @@ use crate::geometry::query::{PointQuery, QueryPoint, RayKind, RayQuery};
 use crate::math::{Bounds, Ray, Transform, Vec3};
 use crate::simd::{Level, Scalar};
 
-const CENTER: Vec3 = Vec3::new(0.2, -0.1, 0.3);
-const RADIUS: f64 = 0.8;
+pub const CENTER: Vec3 = Vec3::new(0.2, -0.1, 0.3);
+pub const RADIUS: f64 = 0.8;
 
 /// A sphere in a loose bounding ball, whose bounds are this share of the true distance.
-struct SphereField {
-    tightness: f64,
+pub struct SphereField {
+    pub tightness: f64,
 }
 
 impl DistanceField for SphereField {
@@ -56,14 +56,14 @@ impl<E: Scalar> FieldKernels<E> for SphereField {
 }
 
 /// An exact field and a cautious one, at every SIMD level.
-fn tracers() -> impl Iterator<Item = (SphereTracer, Level)> {
+pub fn tracers() -> impl Iterator<Item = (SphereTracer, Level)> {
     Level::all().into_iter().flat_map(|level| {
         [1.0, 0.3].map(|tightness| (SphereTracer::new(SphereField { tightness }), level))
     })
 }
 
 /// The least positive root of the sphere's equation along a ray.
-fn analytic_hit(ray: &Ray) -> Option<f64> {
+pub fn analytic_hit(ray: &Ray) -> Option<f64> {
     let offset = ray.origin - CENTER;
     let closest = -offset.dot(&ray.direction);
     let half_chord = (closest * closest - offset.norm_squared() + RADIUS * RADIUS).sqrt();
@@ -85,7 +85,7 @@ fn packets_at(distances: std::ops::Range<f64>, z: f64) -> Vec<Packet> {
 }
 
 /// Each packet after the search, with the lanes that hit.
-fn intersect(
+pub fn intersect(
     tracer: &SphereTracer,
     level: Level,
     detail: HitDetail,
