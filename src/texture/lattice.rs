@@ -34,10 +34,14 @@ pub fn noise<S: Simd, const N: usize>(simd: S, [x, y, z]: [S::u32s; 3]) -> [S::f
     let y_planes = LatticePlane::<S>::both(y, 1);
     let z_planes = LatticePlane::<S>::both(z, 2);
     let mut sums = [S::f32s::splat(simd, 0.0); N];
+    // Terrain is noise in the plane y = 0, where the corners above have no weight.
+    let is_level = (y & (ONE - 1)).simd_eq(0).all_true();
     for x in &x_planes {
-        for y in &y_planes {
-            add_corner(x, y, &z_planes[0], &mut sums);
-            add_corner(x, y, &z_planes[1], &mut sums);
+        add_corner(x, &y_planes[0], &z_planes[0], &mut sums);
+        add_corner(x, &y_planes[0], &z_planes[1], &mut sums);
+        if !is_level {
+            add_corner(x, &y_planes[1], &z_planes[0], &mut sums);
+            add_corner(x, &y_planes[1], &z_planes[1], &mut sums);
         }
     }
     sums

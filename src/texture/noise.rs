@@ -22,6 +22,9 @@ const GRANITE_OCTAVES: Turbulence = Turbulence { octaves: 6, ..Turbulence::NONE 
 /// The frequency of its first octave.
 const GRANITE_FREQUENCY: f64 = 4.0;
 
+/// The x, y and z of points, whose count is a multiple of [`MAX_LANES`](super::soa::MAX_LANES).
+pub type Columns<'a> = [&'a [f64]; 3];
+
 /// What becomes of an octave's raw noise, which is about 0 ± 0.26, before it is summed.
 #[derive(Clone, Copy)]
 pub struct OctaveShape {
@@ -101,21 +104,19 @@ pub fn scalar(level: Level, points: &Vectors, generator: NoiseGenerator) -> Scal
     OctaveSum::plain(generator).values(level, points)
 }
 
-/// One octave around 0.
-pub fn raw(level: Level, points: &Vectors) -> Scalars {
-    fractal_sum(level, points, 1.0, &ONE_OCTAVE, OctaveShape::RAW)
-}
-
-/// One octave of three noises around 0, of which the first is `raw`.
+/// One octave of three noises around 0.
 pub fn vector(level: Level, points: &Vectors) -> Vectors {
     vector_turbulence(level, points, &ONE_OCTAVE)
 }
 
-/// One component of `vector`, followed by its gradient.
-pub fn raw_with_gradient(level: Level, points: &Vectors, component: usize) -> Soa<f64, 4> {
-    let mut output = Soa::zeros(points.len());
-    dispatch!(level, simd => fill_gradients(simd, points, component, &mut output));
-    output
+/// Fills `output` with the first `N` components of `vector`.
+pub fn fill_raw<const N: usize>(level: Level, points: Columns, output: [&mut [f64]; N]) {
+    fill_sums(level, points, 1.0, &ONE_OCTAVE, OctaveShape::RAW, output);
+}
+
+/// Fills `output` with one component of `vector`, and its gradient.
+pub fn fill_gradient(level: Level, points: Columns, component: usize, output: [&mut [f64]; 4]) {
+    dispatch!(level, simd => gradients(simd, points, component, output));
 }
 
 /// What `wrinkles` adds to a normal.
@@ -131,7 +132,6 @@ pub fn vector_turbulence(level: Level, points: &Vectors, turbulence: &Turbulence
 
 /// Fractional Brownian motion: for each of `N` independent noises, the weighted sum of the shaped
 /// octaves of `series`, of which the first has `frequency`.
-#[inline(never)]
 fn fractal_sum<const N: usize>(
     level: Level,
     points: &Vectors,
@@ -140,48 +140,61 @@ fn fractal_sum<const N: usize>(
     shape: OctaveShape,
 ) -> Soa<f64, N> {
     let mut sums = Soa::zeros(points.len());
-    dispatch!(level, simd => sum_octaves(simd, points, frequency, series, shape, &mut sums));
+    fill_sums(level, points.columns(), frequency, series, shape, sums.columns_mut());
     sums
+}
+
+#[inline(never)]
+fn fill_sums<const N: usize>(
+    level: Level,
+    points: Columns,
+    frequency: f64,
+    series: &Turbulence,
+    shape: OctaveShape,
+    output: [&mut [f64]; N],
+) {
+    dispatch!(level, simd => sum_octaves(simd, points, frequency, series, shape, output));
 }
 
 #[inline(always)]
 fn sum_octaves<S: Simd, const N: usize>(
     simd: S,
-    points: &Vectors,
+    points: Columns,
     first_frequency: f64,
     series: &Turbulence,
     shape: OctaveShape,
-    output: &mut Soa<f64, N>,
+    output: [&mut [f64]; N],
 ) {
     let lanes = S::f32s::LEN;
     let gain = shape.gain * lattice::VALUE_UNIT;
     let fold_sign = if shape.folded { -1.0 } else { 1.0 };
-    for row in (0..points.len()).step_by(lanes) {
+    for row in (0..points[0].len()).step_by(lanes) {
         let mut sums = [S::f32s::splat(simd, 0.0); N];
         let mut frequency = first_frequency;
         let mut amplitude = 1.0;
         for _ in 0..series.octaves {
             let noises = lattice::noise::<S, N>(simd, fixed_points(simd, points, row, frequency));
-            for (sum, noise) in sums.iter_mut().zip(&noises) {
-                let clamped = noise.mul_add(gain, shape.mean).max(shape.low).min(shape.high);
+            for (component, sum) in sums.iter_mut().enumerate() {
+                let clamped =
+                    noises[component].mul_add(gain, shape.mean).max(shape.low).min(shape.high);
                 *sum = clamped.max(clamped * fold_sign).mul_add(amplitude as f32, *sum);
             }
             frequency *= series.lambda;
             amplitude *= series.omega;
         }
         for (column, sum) in sums.iter().enumerate() {
-            store_wide::<S>(*sum, &mut output.column_mut(column)[row..]);
+            store_wide::<S>(*sum, &mut output[column][row..]);
         }
     }
 }
 
 #[inline(always)]
-fn fill_gradients<S: Simd>(simd: S, points: &Vectors, component: usize, output: &mut Soa<f64, 4>) {
-    for row in (0..points.len()).step_by(S::f32s::LEN) {
+fn gradients<S: Simd>(simd: S, points: Columns, component: usize, output: [&mut [f64]; 4]) {
+    for row in (0..points[0].len()).step_by(S::f32s::LEN) {
         let coordinates = fixed_points(simd, points, row, 1.0);
         let results = lattice::noise_with_gradient(simd, coordinates, component);
         for (column, result) in results.iter().enumerate() {
-            store_wide::<S>(*result * lattice::VALUE_UNIT, &mut output.column_mut(column)[row..]);
+            store_wide::<S>(*result * lattice::VALUE_UNIT, &mut output[column][row..]);
         }
     }
 }
@@ -196,12 +209,12 @@ fn store_wide<S: Simd>(lanes: S::f32s, numbers: &mut [f64]) {
 
 /// The `fixed_point` coordinates of the points from `row` on.
 #[inline(always)]
-fn fixed_points<S: Simd>(simd: S, points: &Vectors, row: usize, frequency: f64) -> [S::u32s; 3] {
+fn fixed_points<S: Simd>(simd: S, points: Columns, row: usize, frequency: f64) -> [S::u32s; 3] {
     let rows = row..row + S::f32s::LEN;
     [
-        fixed_point(simd, &points.column(0)[rows.clone()], frequency),
-        fixed_point(simd, &points.column(1)[rows.clone()], frequency),
-        fixed_point(simd, &points.column(2)[rows], frequency),
+        fixed_point(simd, &points[0][rows.clone()], frequency),
+        fixed_point(simd, &points[1][rows.clone()], frequency),
+        fixed_point(simd, &points[2][rows], frequency),
     ]
 }
 
@@ -219,5 +232,5 @@ fn fixed_point<S: Simd>(simd: S, coordinates: &[f64], frequency: f64) -> S::u32s
 #[inline(always)]
 fn fraction_bits<S: Simd>(periods: S::f64s) -> S::u64s {
     let whole = (periods + WHOLE_BIAS) - WHOLE_BIAS;
-    ((periods - whole) + FRACTION_BIAS).to_bits()
+    ((periods - whole) + FRACTION_BIAS).bitcast()
 }

@@ -1,5 +1,7 @@
 //! A batch's numbers, as a structure of arrays.
 
+use std::array;
+
 use crate::math::Vec3;
 use crate::scene::{Color, Rgb};
 use crate::simd::{Real, Xyz};
@@ -85,6 +87,16 @@ impl<T: Copy + Default, const N: usize> Soa<T, N> {
     #[inline(always)]
     pub fn column_mut(&mut self, column: usize) -> &mut [T] {
         &mut self.numbers[column * self.stride..][..self.stride]
+    }
+
+    /// The columns, padded to a multiple of [`MAX_LANES`].
+    pub(super) fn columns(&self) -> [&[T]; N] {
+        array::from_fn(|column| &self.column(column)[..self.len.next_multiple_of(MAX_LANES)])
+    }
+
+    pub(super) fn columns_mut(&mut self) -> [&mut [T]; N] {
+        let mut columns = self.numbers.chunks_mut(self.stride);
+        array::from_fn(|_| columns.next().unwrap_or_default())
     }
 
     #[inline(always)]

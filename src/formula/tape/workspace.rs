@@ -27,13 +27,24 @@ thread_local! {
 /// The lanes for which a call is made.
 type LaneList = SmallVec<[u8; TAPE_LANES]>;
 
+/// The number of each lane.
+const ALL_LANES: [u8; TAPE_LANES] = {
+    let mut lanes = [0; TAPE_LANES];
+    let mut lane = 0;
+    while lane < TAPE_LANES {
+        lanes[lane] = lane as u8;
+        lane += 1;
+    }
+    lanes
+};
+
 /// The registers of a tape in the precision `E`. Making one allocates nothing after the first time.
 ///
 /// Fill the inputs, `run`, and read the outputs. Inputs keep their values from one run to the next.
 pub struct Workspace<'t, E> {
     tape: &'t Tape,
     level: Level,
-    buffer: Vec<f64>,
+    buffer: Buffer,
     /// Where the first cache line starts in `buffer`.
     offset: usize,
     /// The lanes that have exceeded the depth of calls in this run. They make no more calls.
@@ -43,13 +54,10 @@ pub struct Workspace<'t, E> {
 
 impl<'t, E: Scalar> Workspace<'t, E> {
     pub fn new(tape: &'t Tape, level: Level) -> Self {
-        let mut buffer = SPARE_BUFFERS.with_borrow_mut(Vec::pop).unwrap_or_default();
         let blocks = tape.constants.len() + tape.registers * REGISTER_BLOCKS;
         let words = (blocks * size_of::<Block<E>>() + CACHE_LINE_BYTES) / size_of::<f64>();
-        if buffer.len() < words {
-            buffer.resize(words, 0.0);
-        }
-        let offset = buffer.as_ptr().addr().wrapping_neg() % CACHE_LINE_BYTES / size_of::<f64>();
+        let buffer = Buffer::of_at_least(words);
+        let offset = buffer.0.as_ptr().addr().wrapping_neg() % CACHE_LINE_BYTES / size_of::<f64>();
         let mut workspace =
             Self { tape, level, buffer, offset, overflowed: Vec::new(), precision: PhantomData };
         for (block, constant) in workspace.blocks().iter_mut().zip(&tape.constants) {
@@ -85,7 +93,7 @@ impl<'t, E: Scalar> Workspace<'t, E> {
     }
 
     fn blocks(&mut self) -> &mut [Block<E>] {
-        bytemuck::cast_slice_mut(&mut self.buffer[self.offset..]).as_chunks_mut().0
+        bytemuck::cast_slice_mut(&mut self.buffer.0[self.offset..]).as_chunks_mut().0
     }
 
     /// Runs the tape inside `depth` calls.
@@ -133,28 +141,38 @@ impl<'t, E: Scalar> Workspace<'t, E> {
         lanes: &[u8],
         count: usize,
     ) {
-        let mut numbers = vec![0.0; (site.arguments.len() + intrinsic.outputs()) * lanes.len()];
-        let (arguments, results) = numbers.split_at_mut(site.arguments.len() * lanes.len());
+        let words = (site.arguments.len() + intrinsic.outputs()) * lanes.len();
+        let mut numbers = Buffer::of_at_least(words);
+        let (arguments, results) =
+            numbers.0[..words].split_at_mut(site.arguments.len() * lanes.len());
         for (column, argument) in arguments.chunks_mut(lanes.len()).zip(&site.arguments) {
             gather(self.blocks(), *argument, lanes, column);
         }
         let arguments: SmallVec<[&[f64]; 8]> = arguments.chunks(lanes.len()).collect();
         let mut results: SmallVec<[&mut [f64]; 8]> = results.chunks_mut(lanes.len()).collect();
         intrinsic.evaluate(self.level, &arguments, &mut results);
-        self.clear(site, count);
+        if lanes.len() < count {
+            self.clear(site, count);
+        }
         for (position, target) in &site.targets {
             scatter(results[*position], lanes, *target, self.blocks());
         }
     }
 
     fn calling_lanes(&mut self, guard: Address, count: usize) -> LaneList {
-        let memory = self.blocks();
-        let mut lanes = [0; TAPE_LANES];
-        let mut found = 0;
-        for lane in (0..=u8::MAX).take(count) {
-            lanes[found % TAPE_LANES] = lane;
-            found += usize::from(number(memory, guard, lane).wide() != 0.0);
-        }
+        let numbers = self.blocks()[guard.block(0)..].as_flattened();
+        let guards = &numbers[..if guard.is_register() { count } else { 1 }];
+        let holds = |guard: &E| guard.wide() != 0.0;
+        let mut lanes = ALL_LANES;
+        // Most guards are the same in all lanes, which a count finds in vectors.
+        let found = match guards.iter().map(|guard| u32::from(holds(guard))).sum::<u32>() as usize {
+            0 => 0,
+            holding if holding == guards.len() => count,
+            _ => guards.iter().zip(ALL_LANES).fold(0, |found, (guard, lane)| {
+                lanes[found % TAPE_LANES] = lane;
+                found + usize::from(holds(guard))
+            }),
+        };
         let mut lanes = LaneList::from_buf_and_len(lanes, found);
         if !self.overflowed.is_empty() {
             lanes.retain(|lane| !self.overflowed.contains(lane));
@@ -170,13 +188,26 @@ impl<'t, E: Scalar> Workspace<'t, E> {
     }
 }
 
-impl<E> Drop for Workspace<'_, E> {
+/// Numbers of any value, which go back to the thread's spare buffers when they are dropped.
+struct Buffer(Vec<f64>);
+
+impl Buffer {
+    fn of_at_least(words: usize) -> Self {
+        let mut numbers = SPARE_BUFFERS.with_borrow_mut(Vec::pop).unwrap_or_default();
+        if numbers.len() < words {
+            numbers.resize(words, 0.0);
+        }
+        Self(numbers)
+    }
+}
+
+impl Drop for Buffer {
     fn drop(&mut self) {
         // A thread that is ending has no more use for it.
         _ = SPARE_BUFFERS.try_with(|spare| {
             let mut spare = spare.borrow_mut();
             if spare.len() < MAX_SPARE_BUFFERS {
-                spare.push(mem::take(&mut self.buffer));
+                spare.push(mem::take(&mut self.0));
             }
         });
     }

@@ -8,8 +8,8 @@ use crate::formula::{Intrinsic, Term};
 use crate::scene::texture::{NoiseGenerator, Turbulence};
 use crate::simd::Level;
 use crate::texture::lattice;
-use crate::texture::noise::{self, OctaveShape, OctaveSum};
-use crate::texture::soa::Vectors;
+use crate::texture::noise::{self, Columns, OctaveShape, OctaveSum};
+use crate::texture::soa::MAX_LANES;
 
 /// A place in space.
 pub type Point<'g> = [Term<'g>; 3];
@@ -46,10 +46,9 @@ impl Intrinsic for NoiseValues {
     }
 
     fn evaluate(&self, level: Level, arguments: &[&[f64]], results: &mut [&mut [f64]]) {
-        let points = Vectors::from_columns(arguments);
         match self.components {
-            1 => noise::raw(level, &points).copy_to(results),
-            _ => noise::vector(level, &points).copy_to(results),
+            1 => padded(arguments, results, |at, output| noise::fill_raw::<1>(level, at, output)),
+            _ => padded(arguments, results, |at, output| noise::fill_raw::<3>(level, at, output)),
         }
     }
 
@@ -82,9 +81,10 @@ impl Intrinsic for NoiseGradients {
     }
 
     fn evaluate(&self, level: Level, arguments: &[&[f64]], results: &mut [&mut [f64]]) {
-        let points = Vectors::from_columns(arguments);
         for (component, results) in results.chunks_mut(4).enumerate() {
-            noise::raw_with_gradient(level, &points, component).copy_to(results);
+            padded(arguments, results, |at, output| {
+                noise::fill_gradient(level, at, component, output)
+            });
         }
     }
 
@@ -94,6 +94,31 @@ impl Intrinsic for NoiseGradients {
 
     fn lipschitz(&self) -> f64 {
         lattice::MAX_CURVATURE
+    }
+}
+
+/// Runs `kernel` on whole vectors of rows where they lie, and on a padded copy of the rest.
+fn padded<const N: usize>(
+    points: &[&[f64]],
+    results: &mut [&mut [f64]],
+    kernel: impl Fn(Columns, [&mut [f64]; N]),
+) {
+    let rest = points[0].len() % MAX_LANES;
+    let whole = points[0].len() - rest;
+    let mut columns = results.iter_mut();
+    let output = array::from_fn(|_| columns.next().map_or(&mut [][..], |column| column));
+    kernel(array::from_fn(|axis| &points[axis][..whole]), output);
+    if rest == 0 {
+        return;
+    }
+    let mut last_points = [[0.0; MAX_LANES]; 3];
+    let mut last_results = [[0.0; MAX_LANES]; N];
+    for (copy, column) in last_points.iter_mut().zip(points) {
+        copy[..rest].copy_from_slice(&column[whole..]);
+    }
+    kernel(last_points.each_ref().map(|it| &it[..]), last_results.each_mut().map(|it| &mut it[..]));
+    for (column, copy) in results.iter_mut().zip(&last_results) {
+        column[whole..].copy_from_slice(&copy[..rest]);
     }
 }
 

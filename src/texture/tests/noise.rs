@@ -44,6 +44,19 @@ fn turbulence_is_the_sum_of_its_octaves_near_and_far() {
 }
 
 #[test]
+fn noise_in_a_lattice_plane_does_not_depend_on_the_other_points() {
+    let mut points: Vec<Vec3> =
+        points(32, 9.0).iter().map(|it| Vec3::new(it.x, 0.0, it.z)).collect();
+    let pattern = Pattern::new(PatternKind::Wrinkles);
+    for level in Level::all() {
+        points[0].y = 0.0;
+        let level_only = values(level, &pattern, &points);
+        points[0].y = 0.3;
+        assert_eq!(values(level, &pattern, &points)[1..], level_only[1..]);
+    }
+}
+
+#[test]
 fn noise_patterns_shape_their_octaves() {
     let points = points(50, 9.0);
     let unit = |point| (plain(point, 0) * 0.49 + 0.508).clamp(0.0, 1.0);
