@@ -12,7 +12,7 @@ cp "$here/function-values.pov" values.pov
 awk -F '[ (]' '/internal\(/ && !/noise|Generator/ {
     call = $2 "(Any(), Any(), Any()"
     count = split($0, parameters, /[,)] /)
-    for (at = 4; at < count; at++) {
+    for (at = 4; at <= count - 2; at++) {
         name = parameters[at]
         if (name == "Strength") call = call ", Any() * pow(10, Any() - 1)"
         else if (name == "Tilt") call = call ", Any() * 90"
@@ -25,7 +25,7 @@ awk -F '[ (]' '/internal\(/ && !/noise|Generator/ {
 }' "$here/../../src/lang/syntax/functions.inc" >>values.pov
 
 povray values.pov +W1 +H1 -D -F +GDtheirs.txt 2>povray.log || fail "$(tail povray.log)"
-for name in $(grep -oE '^\s*#declare f_\w+' "$installed/functions.inc" | grep -oE 'f_\w+'); do
+grep -oE '^\s*#declare f_\w+' "$installed/functions.inc" | while read -r _ name; do
     grep -q "^$name " theirs.txt || fail "$name is not compared"
 done
 

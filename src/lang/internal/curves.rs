@@ -37,7 +37,7 @@ pub fn tacnode(arguments: [Term; 8]) -> Term {
 }
 
 pub fn ramphoid_cusp(arguments: [Term; 8]) -> Term {
-    cylinder(arguments, |[x, y]| (x * y).square() - (x.square() - y).square())
+    cylinder(arguments, |[x, y]| x * (1.0 - x) * y.square() - (x.square() - y).square())
 }
 
 pub fn trifolium(arguments: [Term; 8]) -> Term {
