@@ -104,6 +104,21 @@ fn a_julia_solid_gets_sliders_and_its_text_is_a_whole_scene() {
 }
 
 #[test]
+fn a_formula_solid_gets_the_sliders_that_it_has_numbers_for() {
+    let cases = [
+        ("julia_fractal { 0.4 triplex formula { pow(h, 3) + c } max_iteration 5 }", "c.x c.y c.z"),
+        ("mandelbrot_fractal { hypercomplex cube max_iteration 5 }", "slice"),
+    ];
+    for (scene, names) in cases {
+        let moved = show(scene, json!({ "values": { "c.x": -0.7, "slice": 0.6 } }));
+        let sliders: Vec<_> = moved.sliders.iter().map(|one| &*one.name).collect();
+        assert_eq!(sliders.join(" "), names);
+        assert!(difference(&moved, &show(scene, json!({}))) > 0.02, "{scene}");
+        assert!(show(&moved.text, json!({})).text == moved.text, "{}", moved.text);
+    }
+}
+
+#[test]
 fn declared_sliders_have_the_values_of_their_declarations() {
     let scene = "#declare Half = 0.5;
         #declare R = Half / 2; // [0:1] the radius

@@ -1,5 +1,6 @@
 //! The numbers that define a Julia solid.
 
+use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use crate::formula::Tape;
@@ -32,7 +33,6 @@ pub enum Recurrence {
 }
 
 /// A formula for the next iterate, c included.
-#[derive(Debug)]
 pub struct SolidFormula {
     pub formula: Formula,
     /// The item that gives it in a scene, such as `formula { h * h + c }`.
@@ -57,6 +57,12 @@ impl SolidFormula {
     /// The formula's values alone, compiled on first use.
     pub(super) fn tape(&self) -> &Tape {
         self.tape.get_or_init(|| Tape::new(self.formula.function()))
+    }
+}
+
+impl fmt::Debug for SolidFormula {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.text)
     }
 }
 

@@ -15,7 +15,7 @@ use super::program::OrbitLoop;
 use super::samples::usual_radius;
 use super::singularities::Singularities;
 use super::step::{Arguments, Components, Step, dot, length, lesser};
-use super::stretch::Stretch;
+use super::stretch::{NormBound, Stretch};
 use crate::formula::Term;
 use crate::fractal::distance_field::SurfaceSide;
 use crate::simd::Scalar;
@@ -30,6 +30,10 @@ const NEWTON_SAFETY: f64 = 0.75;
 /// From inside, the slope is trusted until a ball has this share of the usual radius. A power's
 /// grows quickly beyond that.
 const INSIDE_TRUST: f64 = 1.0 / 16.0;
+/// An iterate is far out at this many times a power's unit, where the lower terms add about a quarter.
+const FAR_IN_UNITS: f64 = 4.0;
+/// Room for those terms, in the rate at which its length changes.
+const OUTWARD_MARGIN: f64 = 1.3;
 
 /// What the bounds know of a solid, for one side of its surface.
 #[derive(Clone, Copy)]
@@ -59,9 +63,14 @@ impl SpreadModel<'_> {
         Spread { slope, bend: slope.constant(0.0), clearance }
     }
 
-    fn advance<'g>(&self, spread: Spread<'g>, at: Arguments<'g>) -> Spread<'g> {
+    /// After a step with these stretches.
+    fn advance<'g>(
+        &self,
+        spread: Spread<'g>,
+        at: Arguments<'g>,
+        [by_iterate, by_constant]: [Term<'g>; 2],
+    ) -> Spread<'g> {
         let Spread { slope, bend, mut clearance } = spread;
-        let [by_iterate, by_constant] = self.stretch.at(self.step, at);
         if self.stops_at_singularities() {
             clearance = self.singularities.clearance(self.step, at, slope, clearance);
         }
@@ -96,45 +105,55 @@ pub struct PotentialBound<'s> {
     pub power: PowerGrowth,
 }
 
-/// The squared length of the last iterate that counts, the number of the step to it, and its spread.
-impl OrbitLoop<5> for PotentialBound<'_> {
+impl PotentialBound<'_> {
+    /// Far out, the potential depends on an iterate's length alone. So a stretch counts only as far
+    /// as it changes that, which the one round a triplex's axis does not.
+    fn stretches<'g>(&self, at: Arguments<'g>) -> [Term<'g>; 2] {
+        let SpreadModel { step, stretch, .. } = self.model;
+        let [by_iterate, by_constant] = stretch.at(step, at);
+        if stretch.by_iterate == NormBound::AlongX {
+            return [by_iterate, by_constant];
+        }
+        let next = step.next(at);
+        let next_norm = dot(next, next);
+        let is_far = next_norm.gt((FAR_IN_UNITS * self.power.unit).powi(2));
+        let outward = (next_norm / dot(at.h, at.h)).sqrt() * (self.power.degree * OUTWARD_MARGIN);
+        [is_far.select(lesser(by_iterate, outward), by_iterate), by_constant]
+    }
+}
+
+/// The squared length of the longest iterate, and the spread. Outside, the longest is the last.
+impl OrbitLoop<4> for PotentialBound<'_> {
     fn limit(&self) -> f64 {
         escape_radius(self.model.step, Some(self.power)).powi(2)
     }
 
-    fn start<'g>(&self, h: Components<'g>, _: Term<'g>) -> [Term<'g>; 5] {
+    fn start<'g>(&self, h: Components<'g>, _: Term<'g>) -> [Term<'g>; 4] {
         // Far away the potential's bound grows as r ln r, and overtakes the distance.
-        let far_field = (length(h) * 0.5 + 2.0 * self.power.unit) / self.model.step.lift_stretch();
+        let per_stretch = self.model.step.lift_stretch().recip();
+        let far_field = length(h) * (0.5 * per_stretch) + 2.0 * self.power.unit * per_stretch;
         let Spread { slope, bend, clearance } = self.model.start(far_field);
-        [dot(h, h), slope.constant(-1.0), slope, bend, clearance]
+        [dot(h, h), slope, bend, clearance]
     }
 
-    fn advance<'g>(&self, state: [Term<'g>; 5], at: Arguments<'g>) -> [Term<'g>; 5] {
-        let [norm, iteration, slope, bend, clearance] = state;
-        let spread = self.model.advance(Spread { slope, bend, clearance }, at);
+    fn advance<'g>(&self, state: [Term<'g>; 4], at: Arguments<'g>) -> [Term<'g>; 4] {
+        let [norm, slope, bend, clearance] = state;
+        let spread = self.model.advance(Spread { slope, bend, clearance }, at, self.stretches(at));
         let next = self.model.step.next(at);
-        let next_norm = dot(next, next);
-        let running = norm.le(self.limit());
+        // An orbit that has escaped does so whichever way it passes a singularity.
         let is_within = norm.le(self.model.step.bailout.powi(2));
-        // No sample has come back from beyond the bailout, but the side must be right if one does.
-        let floor = is_within.select(0.0, norm);
-        [
-            running.select(next_norm.lt(floor).select(floor, next_norm), norm),
-            running.select(at.iteration, iteration),
-            running.select(spread.slope, slope),
-            running.select(spread.bend, bend),
-            is_within.select(spread.clearance, clearance),
-        ]
+        let clearance = is_within.select(spread.clearance, clearance);
+        [longer(norm, dot(next, next)), spread.slope, spread.bend, clearance]
     }
 
-    fn finish<'g>(&self, state: [Term<'g>; 5]) -> Vec<Term<'g>> {
-        let [norm, iteration, slope, bend, clearance] = state;
+    fn finish<'g>(&self, state: [Term<'g>; 4], steps: Term<'g>) -> Vec<Term<'g>> {
+        let [norm, slope, bend, clearance] = state;
         let Step { bailout, count, .. } = *self.model.step;
         let bailout_log = (bailout / self.power.unit).ln();
         let excess = (norm * bailout.powi(-2)).ln() * 0.5;
         let log = excess.max(0.0) + bailout_log;
         // Each step that is left out would have multiplied the logarithm by the degree.
-        let is_complete = iteration.equals(f64::from(count) - 1.0);
+        let is_complete = steps.equals(f64::from(count));
         let head_start = is_complete.select(0.0, bailout_log * (1.0 - self.power.degree.recip()));
         let squares = (excess + head_start).abs() * (log + bailout_log - head_start);
         let margin = norm.sqrt() * squares / (log * 2.0);
@@ -185,23 +204,22 @@ impl OrbitLoop<5> for NewtonBound<'_> {
 
     fn advance<'g>(&self, state: [Term<'g>; 5], at: Arguments<'g>) -> [Term<'g>; 5] {
         let [norm, bound, slope, bend, clearance] = state;
-        let spread = self.model.advance(Spread { slope, bend, clearance }, at);
+        let stretches = self.model.stretch.at(self.model.step, at);
+        let spread = self.model.advance(Spread { slope, bend, clearance }, at, stretches);
         let next = self.model.step.next(at);
         let next_norm = dot(next, next);
         let own_bound = self.of_iterate(next_norm, spread);
-        let running = norm.le(self.limit());
-        [
-            // A NaN takes the place of the longest.
-            running.select(next_norm.le(norm).select(norm, next_norm), norm),
-            running.select(bound, f64::INFINITY).lt(own_bound).select(own_bound, bound),
-            spread.slope,
-            spread.bend,
-            spread.clearance,
-        ]
+        let bound = bound.lt(own_bound).select(own_bound, bound);
+        [longer(norm, next_norm), bound, spread.slope, spread.bend, spread.clearance]
     }
 
-    fn finish<'g>(&self, [norm, bound, ..]: [Term<'g>; 5]) -> Vec<Term<'g>> {
+    fn finish<'g>(&self, [norm, bound, ..]: [Term<'g>; 5], _: Term<'g>) -> Vec<Term<'g>> {
         let is_inside = norm.le(self.model.step.bailout.powi(2));
         vec![self.model.signed(norm, bound * is_inside.select(-NEWTON_SAFETY, NEWTON_SAFETY))]
     }
+}
+
+/// The greater of two squared lengths. A new one that is NaN has escaped, and so is the greater.
+fn longer<'g>(known: Term<'g>, new: Term<'g>) -> Term<'g> {
+    new.le(known).select(known, new)
 }

@@ -5,7 +5,7 @@ use crate::math::{Bounds, Vec3};
 /// Enough to come down from the largest bailout to a solid of ordinary size.
 const MAX_DEPTH: usize = 64;
 /// Cubes are split while there are at most this many, which leaves the ball a third too large.
-const MAX_CUBES: usize = 400;
+const MAX_CUBES: usize = 1200;
 /// The same while the ball may be over [`LOOSE_RATIO`] times too large.
 const MAX_CUBES_IF_LOOSE: usize = 8000;
 const LOOSE_RATIO: f64 = 2.0;

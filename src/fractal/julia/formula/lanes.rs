@@ -1,8 +1,8 @@
-//! Stream compaction of a batch of orbits, as they are left.
+//! A batch of orbits from one step to the next, with stream compaction as they are left.
 
 use crate::formula::{Column, TAPE_LANES};
 use crate::fractal::distance_field::MAX_LANES;
-use crate::simd::{Level, Mask, Real, Scalar, dispatch};
+use crate::simd::{Level, Mask, Pair, Real, Scalar, dispatch};
 
 /// Which point each lane of a batch belongs to. A lane is *active* until it is *retired*: moved to
 /// the columns from which the results are computed.
@@ -34,21 +34,51 @@ impl<'p, E: Scalar> OrbitLanes<'p, E> {
         self.active
     }
 
-    /// Copies the active lanes of each of the columns `from`.
-    pub fn copy(&self, from: &[Column<E>], to: &mut [Column<E>]) {
-        for (from, to) in from.iter().zip(to) {
-            to[..self.active].copy_from_slice(&from[..self.active]);
+    pub fn load(&self, started: &[Column<E>], columns: &mut [Column<E>]) {
+        for (column, started) in columns.iter_mut().zip(started) {
+            column[..self.active].copy_from_slice(&started[..self.active]);
         }
     }
 
-    pub fn count_running(&self, first_column: &Column<E>) -> RunningCount {
-        let limit = E::of(self.limit);
-        let numbers = first_column[..self.active].iter();
-        let running: u32 = numbers.map(|number| u32::from(*number <= limit)).sum();
+    /// Moves the running orbits on to their `advanced` columns, and counts the step in the last of
+    /// `columns`. The others stay as they were left, so no result depends on when they are retired.
+    pub fn advance(&self, columns: &mut [Column<E>], advanced: &[Column<E>]) -> RunningCount {
+        let running = dispatch!(self.level, simd => {
+            self.advance_in::<Pair<E::Register<_>>>(simd, columns, advanced)
+        });
         RunningCount {
             blocks_now: self.active.div_ceil(MAX_LANES),
-            blocks_if_packed: (running as usize).div_ceil(MAX_LANES),
+            blocks_if_packed: running.div_ceil(MAX_LANES),
         }
+    }
+
+    /// Returns how many orbits are still running.
+    #[inline(always)]
+    fn advance_in<V: Real<Scalar = E>>(
+        &self,
+        simd: V::Simd,
+        columns: &mut [Column<E>],
+        advanced: &[Column<E>],
+    ) -> usize {
+        let [first, changing @ .., counter] = columns else { return 0 };
+        let [next_first, advanced @ ..] = advanced else { return 0 };
+        let mut still_running = 0;
+        let mut row = 0;
+        while row < self.active && row <= TAPE_LANES - V::LANES {
+            let running = V::load(simd, &first[row..]).le(self.limit);
+            let next = V::load(simd, &next_first[row..]);
+            next.store_where(running, &mut first[row..]);
+            for (column, advanced) in changing.iter_mut().zip(advanced) {
+                V::load(simd, &advanced[row..]).store_where(running, &mut column[row..]);
+            }
+            let steps = V::load(simd, &counter[row..]);
+            (steps + steps.constant(1.0).only(running)).store(&mut counter[row..]);
+
+            let goes_on = (running & next.le(self.limit)).bits() & first_lanes::<V>(self.active - row);
+            still_running += goes_on.count_ones() as usize;
+            row += V::LANES;
+        }
+        still_running
     }
 
     /// Retires the orbits that have been left into `records`, and closes the gaps in `columns`.
@@ -67,7 +97,7 @@ impl<'p, E: Scalar> OrbitLanes<'p, E> {
         let [active_points, retired_points] = self.points.get_or_insert_with(in_order);
         let mut kept = 0;
         for row in (0..self.active).step_by(V::LANES) {
-            let present = V::mask(simd, (1 << V::LANES.min(self.active - row)) - 1);
+            let present = V::mask(simd, first_lanes::<V>(self.active - row));
             let within_limit = V::load(simd, &columns[0][row..]).le(self.limit);
             let running = present & within_limit;
             let left = present & !within_limit;
@@ -111,6 +141,12 @@ impl<'p, E: Scalar> OrbitLanes<'p, E> {
             rows[point.past_whole() % TAPE_LANES] = *result;
         }
     }
+}
+
+/// A bit for each of a vector's first `count` lanes.
+#[inline(always)]
+fn first_lanes<V: Real>(count: usize) -> u64 {
+    (1 << V::LANES.min(count)) - 1
 }
 
 /// Like `store_packed`, for a `rest` of a column that may have room for just the lanes of `keep`.

@@ -101,13 +101,12 @@ impl OrbitLoop<STATE_LEN> for OrbitNormal<'_> {
         let mut state = NormalState::from_terms(state);
         let graph = at.iteration.graph();
         let duals = self.duals(at, state.tangents);
-        let running = state.norm.le(self.limit());
 
         for jump in interpret::<Derivative<3>>(graph, &self.singularities.indicators, &duals) {
             let per_steepness = 1.0 / length(jump.tangent);
             let distance = jump.value.abs() * per_steepness;
             let outward = jump.tangent.map(|slope| slope * per_steepness.copysign(jump.value));
-            let is_nearer = distance.lt(running.select(state.jump_distance, 0.0));
+            let is_nearer = distance.lt(state.jump_distance);
             state.jump_distance = is_nearer.select(distance, state.jump_distance);
             state.jump_normal = select(is_nearer, outward, state.jump_normal);
         }
@@ -115,14 +114,14 @@ impl OrbitLoop<STATE_LEN> for OrbitNormal<'_> {
         let next = interpret::<Derivative<3>>(graph, &self.step.function, &duals);
         let h = array::from_fn(|axis| next[axis].value);
         let norm = dot(h, h);
-        let is_longer = running.select(state.norm, f64::INFINITY).lt(norm);
+        let is_longer = state.norm.lt(norm);
         state.tangents = array::from_fn(|axis| next[axis].tangent);
         state.gradient = select(is_longer, half_gradient(h, state.tangents), state.gradient);
         state.norm = is_longer.select(norm, state.norm);
         state.to_terms()
     }
 
-    fn finish<'g>(&self, state: [Term<'g>; STATE_LEN]) -> Vec<Term<'g>> {
+    fn finish<'g>(&self, state: [Term<'g>; STATE_LEN], _: Term<'g>) -> Vec<Term<'g>> {
         let NormalState { norm, gradient, jump_distance, jump_normal, .. } =
             NormalState::from_terms(state);
         // Its squared length could overflow.

@@ -14,29 +14,26 @@ const HORIZON: u32 = 8;
 /// Packing a column costs about as much as this many instructions.
 const PACKING_COST: usize = 3;
 
-/// What a loop computes from an orbit, in a state of `N` numbers.
-///
-/// The orbit is *left* once the first of them is not at most [`limit`](Self::limit). Its lane may
-/// still take more steps, which must change neither that nor what `finish` reads. So a result does
-/// not depend on when the lanes were packed.
+/// What a loop computes from an orbit, in a state of `N` numbers. The orbit is *left* once the first
+/// of them is not at most [`limit`](Self::limit).
 pub trait OrbitLoop<const N: usize> {
     fn limit(&self) -> f64;
     /// From the first iterate, and the probe's hint.
     fn start<'g>(&self, h: Components<'g>, hint: Term<'g>) -> [Term<'g>; N];
     fn advance<'g>(&self, state: [Term<'g>; N], at: Arguments<'g>) -> [Term<'g>; N];
-    fn finish<'g>(&self, state: [Term<'g>; N]) -> Vec<Term<'g>>;
+    /// From the state in which the orbit was left or ended, and the steps that it took.
+    fn finish<'g>(&self, state: [Term<'g>; N], steps: Term<'g>) -> Vec<Term<'g>>;
 }
 
 /// An [`OrbitLoop`] with only the variables that its results depend on, each in a column. Those that
-/// a step changes come first.
+/// a step changes come first, and the count of steps last.
 pub struct OrbitProgram {
     /// From a probe's position and hint to the columns.
     start: Tape,
-    /// From the columns and the iteration's number to those that change.
+    /// From the columns to those that change.
     step: Tape,
     /// From the `recorded` columns to the results.
     finish: Tape,
-    columns: usize,
     recorded: Vec<usize>,
     limit: f64,
     steps: u32,
@@ -44,24 +41,25 @@ pub struct OrbitProgram {
 
 impl OrbitProgram {
     pub fn new<const N: usize>(step: &Step, body: &impl OrbitLoop<N>) -> Self {
-        // The variables are the state, the iterate and the constant. The iteration follows them.
-        let variables = N + 8;
+        // The variables are the state, the iterate, the constant and the count of steps.
+        let counter = N + 8;
         let graph = Graph::new();
-        let all: Vec<Term> = (0..=variables).map(|position| graph.input(position)).collect();
+        let all: Vec<Term> = (0..=counter).map(|position| graph.input(position)).collect();
         let advanced = advance(step, body, &all);
-        let recorded = inputs_read(&graph.function(variables, &body.finish(head(&all))));
+        let finish = |variables: &[_]| body.finish(head(variables), variables[counter]);
+        let recorded = inputs_read(&graph.function(all.len(), &finish(&all)));
 
+        let always_live = [0, counter];
         let mut live = recorded.clone();
         loop {
-            let needed = live.iter().chain(&[0]).flat_map(|it| [all[*it], advanced[*it]]);
-            let mut read = inputs_read(&graph.function(all.len(), &needed.collect::<Vec<_>>()));
-            read.retain(|variable| *variable < variables);
+            let needed = live.iter().chain(&always_live).flat_map(|it| [all[*it], advanced[*it]]);
+            let read = inputs_read(&graph.function(all.len(), &needed.collect::<Vec<_>>()));
             if read == live {
                 break;
             }
             live = read;
         }
-        let is_invariant = |variable: &usize| advanced[*variable] == all[*variable];
+        let is_invariant = |variable: &usize| *variable > 0 && advanced[*variable] == all[*variable];
         live.sort_by_key(is_invariant);
         let changing = &live[..live.partition_point(|variable| !is_invariant(variable))];
 
@@ -76,13 +74,12 @@ impl OrbitProgram {
         let tape = |inputs: usize, outputs: &[Term]| Tape::new(&graph.function(inputs, outputs));
         let [x, y, z, hint] = graph.inputs();
         let h = step.lift([x, y, z]);
-        let started = [&body.start(h, hint)[..], &h, &h].concat();
-        let advanced = advance(step, body, &inputs(&[&live[..], &[variables]].concat()));
+        let started = [&body.start(h, hint)[..], &h, &h, &[graph.constant(0.0)]].concat();
+        let advanced = advance(step, body, &inputs(&live));
         Self {
             start: tape(4, &chosen(&started, &live)),
-            step: tape(live.len() + 1, &chosen(&advanced, changing)),
-            finish: tape(recorded.len(), &body.finish(head(&inputs(&recorded)))),
-            columns: live.len(),
+            step: tape(live.len(), &chosen(&advanced, changing)),
+            finish: tape(recorded.len(), &finish(&inputs(&recorded))),
             recorded: recorded.iter().filter_map(|it| live.iter().position(|l| l == it)).collect(),
             limit: body.limit(),
             steps: step.count,
@@ -107,7 +104,7 @@ impl OrbitProgram {
                 input[..count].copy_from_slice(&column[first..][..count]);
             }
             let mut lanes = OrbitLanes::new(level, count, self.limit, &self.recorded);
-            lanes.copy(start.run(count), step.inputs());
+            lanes.load(start.run(count), step.inputs());
             self.iterate(&mut lanes, &mut step, &mut finish);
             for (output, column) in finish.run(count).iter().zip(&mut *results) {
                 lanes.restore_order(output, &mut column[first..]);
@@ -126,25 +123,22 @@ impl OrbitProgram {
             if iteration % HORIZON == HORIZON - 1 {
                 checkpoint(0);
             }
-            step.inputs()[self.columns][..lanes.active()].fill(E::of(f64::from(iteration)));
             step.run(lanes.active());
-            let (inputs, outputs) = step.columns();
-            lanes.copy(outputs, inputs);
-
-            let RunningCount { blocks_now, blocks_if_packed } = lanes.count_running(&inputs[0]);
+            let (columns, advanced) = step.columns();
+            let RunningCount { blocks_now, blocks_if_packed } = lanes.advance(columns, advanced);
             let steps_left = HORIZON.min(self.steps - 1 - iteration) as usize;
             let saved = (blocks_now - blocks_if_packed) * steps_left * self.step.size();
             if blocks_if_packed == 0 {
                 break;
-            } else if saved > blocks_now * self.columns * PACKING_COST {
-                lanes.pack(&mut inputs[..self.columns], finish.inputs());
+            } else if saved > blocks_now * columns.len() * PACKING_COST {
+                lanes.pack(columns, finish.inputs());
             }
         }
         lanes.retire_all(step.inputs(), finish.inputs());
     }
 }
 
-/// The state, the iterate and the constant after a step from these, and the iteration's number.
+/// The variables after a step from these. The lanes do the counting.
 fn advance<'g, const N: usize>(
     step: &Step,
     body: &impl OrbitLoop<N>,
@@ -152,7 +146,7 @@ fn advance<'g, const N: usize>(
 ) -> Vec<Term<'g>> {
     let c = head(&variables[N + 4..]);
     let at = step.arguments(head(&variables[N..]), c, variables[N + 8]);
-    [&body.advance(head(variables), at)[..], &step.next(at), &c].concat()
+    [&body.advance(head(variables), at)[..], &step.next(at), &c, &[at.iteration]].concat()
 }
 
 fn head<'g, const N: usize>(terms: &[Term<'g>]) -> [Term<'g>; N] {

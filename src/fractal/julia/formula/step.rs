@@ -110,6 +110,18 @@ impl Step {
         at: Arguments<'g>,
         variable: Variable,
     ) -> Vec<Dual<'g, 4>> {
+        let axis = |axis| Dual::<4>::variable(at.iteration, axis).tangent;
+        self.differentiate_along(function, at, variable, array::from_fn(axis))
+    }
+
+    /// The same with the derivatives along each of `directions`.
+    pub fn differentiate_along<'g, const N: usize>(
+        &self,
+        function: &Function,
+        at: Arguments<'g>,
+        variable: Variable,
+        directions: [Components<'g>; N],
+    ) -> Vec<Dual<'g, N>> {
         let first = match variable {
             Variable::Iterate => Formula::ITERATE,
             Variable::Constant => Formula::CONSTANT,
@@ -117,10 +129,10 @@ impl Step {
         let mut arguments = at.flattened().map(fixed);
         if variable == Variable::Iterate || self.c.is_none() {
             for (axis, argument) in arguments[first..][..self.dimension].iter_mut().enumerate() {
-                *argument = Dual::variable(argument.value, axis);
+                argument.tangent = directions.map(|direction| direction[axis]);
             }
         }
-        interpret::<Derivative<4>>(at.iteration.graph(), function, &arguments)
+        interpret::<Derivative<N>>(at.iteration.graph(), function, &arguments)
     }
 }
 
@@ -163,7 +175,8 @@ pub fn fixed<const N: usize>(value: Term<'_>) -> Dual<'_, N> {
 }
 
 pub fn dot<'g, const N: usize>(a: [Term<'g>; N], b: [Term<'g>; N]) -> Term<'g> {
-    (1..N).fold(a[0] * b[0], |sum, axis| sum + a[axis] * b[axis])
+    // From the last component, as the algebras do, so that the graph shares their partial sums.
+    (0..N).rev().fold(a[0].constant(0.0), |sum, axis| a[axis] * b[axis] + sum)
 }
 
 pub fn length<const N: usize>(vector: [Term<'_>; N]) -> Term<'_> {

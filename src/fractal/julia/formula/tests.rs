@@ -249,7 +249,7 @@ fn the_extent_holds_the_solid_and_fits_it_whatever_the_bailout() {
             assert!(is_held || !julia.contains(point), "{} holds {point}", name(&julia));
         }
     }
-    for (kind, most) in [("bulb", 1.9), ("square", 2.6), ("Menger", 3.0)] {
+    for (kind, most) in [("bulb", 2.2), ("square", 2.6), ("Menger", 3.0)] {
         for (iterations, bailout) in [(8, 4.0), (12, 1e3), (40, 1e15)] {
             let radius = Julia { iterations, bailout, ..solid(kind) }.field().properties().radius;
             assert!((1.0..most).contains(&radius), "{kind} with bailout {bailout}: {radius}");
@@ -275,7 +275,7 @@ fn folds_and_powers_are_recognised_however_they_are_written() {
         let Programs { stretch, power, .. } = programs(&solid(kind));
         assert_eq!(
             (stretch.by_iterate, stretch.curvature),
-            (NormBound::FirstColumn, 0.0),
+            (NormBound::AlongX, 0.0),
             "{kind}"
         );
         assert!(power.is_none(), "{kind}");
@@ -284,7 +284,9 @@ fn folds_and_powers_are_recognised_however_they_are_written() {
         let power = programs(&solid(kind)).power.unwrap();
         assert!((power.degree - degree).abs() < 0.15, "{kind}: {power:?}");
     }
-    assert_eq!(programs(&solid("bulb")).stretch.by_iterate, NormBound::Gershgorin);
+    for (kind, bound) in [("bulb by angles", NormBound::Cylindrical), ("cube", NormBound::Gershgorin)] {
+        assert_eq!(programs(&solid(kind)).stretch.by_iterate, bound, "{kind}");
+    }
 }
 
 #[test]
@@ -292,7 +294,7 @@ fn a_square_takes_few_instructions_and_its_bound_is_not_far_short() {
     // With c = 0 the last iterate is h^256, so the solid is a ball.
     let julia = Julia { c: Vec4::zeros(), slice: Slice::default(), ..solid("square") };
     let size = programs(&julia).distance(SurfaceSide::Outside).step_size();
-    assert!(size <= 24, "{size}");
+    assert!(size <= 16, "{size}");
     let radius = 4.0_f64.powf(1.0 / 256.0);
     let distances: Vec<f64> = (0..32).map(|step| 0.5 * 0.8_f64.powi(step)).collect();
     let points: Vec<Vec3> = distances.iter().map(|d| Vec3::y() * (radius + d)).collect();

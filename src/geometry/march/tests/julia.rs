@@ -4,12 +4,18 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::{PIXEL, bundle};
-use crate::fractal::julia::tests::{solids, unit_vector};
-use crate::fractal::julia::{Julia, Recurrence, Slice};
+use crate::formula::algebra::{Algebra, Formula};
+use crate::fractal::julia::tests::unit_vector;
+use crate::fractal::julia::{Julia, Recurrence, Slice, formula_tests, tests};
 use crate::geometry::{LANES, Packet, RayKind, RayQuery, World, get_lane, tight_bounds};
 use crate::math::{Ray, Vec3, Vec4};
 use crate::scene::{Object, Shape};
 use crate::simd::Level;
+
+/// A solid of each built-in function, and of each kind of formula.
+fn solids(rng: &mut StdRng) -> impl Iterator<Item = Julia> + use<> {
+    tests::solids(rng).into_iter().chain(formula_tests::solids(&mut StdRng::seed_from_u64(0)))
+}
 
 fn world(julia: &Julia, level: Level) -> World {
     World::untextured(&[Object::new(Shape::Julia(julia.clone()))], level)
@@ -137,12 +143,15 @@ fn a_ray_from_inside_finds_its_way_out() {
 
 #[test]
 fn a_close_up_at_a_zoom_of_a_billion_is_exact_to_a_pixel() {
-    let julia = quaternion_square(60);
+    let built_in = quaternion_square(60);
+    let square = Formula::new(Algebra::Quaternion, |h, c, _| h * h + c);
+    let recurrence = Recurrence::of_formula(square, String::new(), false);
+    let solids = [Julia { recurrence, ..built_in.clone() }, built_in];
     let pixel = 3e-12;
     let ray = Ray { origin: Vec3::new(0.2, 0.1, -3.0), direction: Vec3::z() };
-    for level in Level::all() {
+    for (julia, level) in solids.iter().flat_map(|it| Level::all().into_iter().map(move |l| (it, l))) {
         let [packet] =
-            trace(&world(&julia, level), &[bundle(ray, pixel)], RayKind::Image, false)[..]
+            trace(&world(julia, level), &[bundle(ray, pixel)], RayKind::Image, false)[..]
         else {
             panic!()
         };
