@@ -7,6 +7,7 @@ mod curved_maps;
 mod difference;
 #[cfg(feature = "lsp")]
 mod editor;
+mod formula_solids;
 mod ifs;
 mod ifs_scale;
 mod isosurfaces;
