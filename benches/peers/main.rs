@@ -49,13 +49,15 @@ const FERN: [[f64; 7]; 4] = [
 type Section = (&'static str, fn(&Bench));
 
 fn main() {
-    let sections: [Section; 13] = [
+    let sections: [Section; 15] = [
         ("suite", |bench| table(bench, &SUITE)),
         ("everyday", |bench| table(bench, &EVERYDAY)),
         ("isosurfaces", |bench| table(bench, &ISOSURFACES)),
         ("long-file", long_file),
         ("ifs-solid", ifs_solid),
         ("samples", samples),
+        ("formula", formula),
+        ("mandelbulb", mandelbulb),
         ("quantum", quantum),
         ("fern", fern),
         ("curved-maps", curved_maps),
@@ -71,6 +73,7 @@ fn main() {
         "povray-includes",
         "povray-examples",
         "flam3-utils",
+        "mandelbulber2",
         "ffmpeg",
         "time",
     ]);
@@ -153,6 +156,26 @@ fn samples(bench: &Bench) {
             listing.lines().find(|line| line.ends_with(name)).expect("the sample is installed");
         beside_povray(bench, [Path::new(scene); 2], 640, true);
     }
+}
+
+/// A quadratic formula beside the built-in square.
+fn formula(bench: &Bench) {
+    let [built_in, own] = ["", "formula { h * h + 0.01 * h + c }"].map(|item| {
+        let solid = format!("{SOLID} {{ {item} max_iteration 8 pigment {{ rgb 1 }} }}");
+        bench.qfs(&staged_scene(bench, "square.pov", &solid), "--size 1920x1080")
+    });
+    println!("  formula {own}   built in {built_in}   {:.2} times as long", own.cpu / built_in.cpu);
+}
+
+fn mandelbulb(bench: &Bench) {
+    let settings = include_str!("scenes/mandelbulb.fract");
+    let settings = bench.write("mandelbulb.fract", settings);
+    let mut peer = Command::new("mandelbulber2");
+    // It keeps its own settings under HOME.
+    peer.env("QT_QPA_PLATFORM", "offscreen").env("HOME", settings.with_file_name(""));
+    peer.args(["-n", "-C", "-r", "1920x1080", "-f", "png", "-o", "peer.png"]).arg(&settings);
+    let scene = project("benches/peers/scenes/mandelbulb.qfs");
+    report("1920x1080", bench.qfs(&scene, "--size 1920x1080 --aa 1"), bench.once(&peer));
 }
 
 fn quantum(bench: &Bench) {
