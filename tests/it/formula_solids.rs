@@ -31,7 +31,9 @@ fn differing_share(objects: [&str; 2]) -> f64 {
 #[test]
 fn a_formula_draws_what_its_function_word_does() {
     let julia = |items: &str| {
-        format!("julia_fractal {{ <-0.2, 0.6, 0.2, 0.2> max_iteration 5 {items} pigment {{ orbit_trap }} }}")
+        format!(
+            "julia_fractal {{ <-0.2, 0.6, 0.2, 0.2> max_iteration 5 {items} pigment {{ orbit_trap }} }}"
+        )
     };
     let mandelbrot = |items: &str| format!("mandelbrot_fractal {{ max_iteration 4 {items} }}");
     for objects in [

@@ -21,20 +21,20 @@ const ESCAPES: usize = 8;
 /// The kernels of a built-in function, with the extent of its solid.
 #[derive(Clone, Debug)]
 struct JuliaField {
-    algebra: Algebra,
+    algebra: AlgebraKernels,
     slab: Option<SliceSlab>,
     properties: FieldProperties,
 }
 
 /// The kernels of each algebra.
 #[derive(Clone, Debug)]
-enum Algebra {
+enum AlgebraKernels {
     Square(QuaternionKernels<false>),
     Cube(QuaternionKernels<true>),
     Hypercomplex(HypercomplexKernels),
 }
 
-impl Algebra {
+impl AlgebraKernels {
     fn potential(&self) -> Option<EscapePotential> {
         match self {
             Self::Square(kernels) => kernels.potential,
@@ -48,10 +48,10 @@ impl Julia {
     /// The solid made ready for the vector kernels.
     pub fn field(&self) -> Box<dyn DistanceField> {
         let algebra = match &self.recurrence {
-            Recurrence::QuaternionSqr => Algebra::Square(QuaternionKernels::new(self)),
-            Recurrence::QuaternionCube => Algebra::Cube(QuaternionKernels::new(self)),
+            Recurrence::QuaternionSqr => AlgebraKernels::Square(QuaternionKernels::new(self)),
+            Recurrence::QuaternionCube => AlgebraKernels::Cube(QuaternionKernels::new(self)),
             Recurrence::Hypercomplex(f) => {
-                Algebra::Hypercomplex(HypercomplexKernels::new(self, *f))
+                AlgebraKernels::Hypercomplex(HypercomplexKernels::new(self, *f))
             }
             Recurrence::Formula(solid) => return Box::new(FormulaField::new(self, &solid.formula)),
         };
@@ -60,7 +60,7 @@ impl Julia {
 }
 
 impl JuliaField {
-    fn new(julia: &Julia, algebra: Algebra) -> Self {
+    fn new(julia: &Julia, algebra: AlgebraKernels) -> Self {
         let normal = julia.slice.normal();
         let radius_4d = extent::radius(julia, julia.iterations);
         let (center, radius) = julia.slice.ball_within(radius_4d);
@@ -96,9 +96,9 @@ impl DistanceField for JuliaField {
 impl<E: Scalar> FieldKernels<E> for JuliaField {
     fn distance_bounds(&self, level: Level, side: SurfaceSide, probes: Probes<E>, out: &mut [E]) {
         dispatch!(level, simd => match &self.algebra {
-            Algebra::Square(kernels) => quaternion_bounds(simd, kernels, side, probes, out),
-            Algebra::Cube(kernels) => quaternion_bounds(simd, kernels, side, probes, out),
-            Algebra::Hypercomplex(kernels) => hypercomplex_bounds(simd, kernels, side, probes, out),
+            AlgebraKernels::Square(kernels) => quaternion_bounds(simd, kernels, side, probes, out),
+            AlgebraKernels::Cube(kernels) => quaternion_bounds(simd, kernels, side, probes, out),
+            AlgebraKernels::Hypercomplex(kernels) => hypercomplex_bounds(simd, kernels, side, probes, out),
         });
         if let Some(slab) = &self.slab {
             slab.correct(probes, out);
@@ -216,15 +216,15 @@ fn hypercomplex_bounds<S: Simd, E: Scalar>(
 #[inline(always)]
 fn normals<S: Simd, E: Scalar>(
     simd: S,
-    algebra: &Algebra,
+    algebra: &AlgebraKernels,
     probes: Probes<E>,
     out: &mut [&mut [E]; 3],
 ) {
     for_vectors!(simd, Pair<E::Register<S>>, probes, [algebra], |row, point| {
         let gradient = match &algebra {
-            Algebra::Square(kernels) => kernels.gradient(point),
-            Algebra::Cube(kernels) => kernels.gradient(point),
-            Algebra::Hypercomplex(kernels) => {
+            AlgebraKernels::Square(kernels) => kernels.gradient(point),
+            AlgebraKernels::Cube(kernels) => kernels.gradient(point),
+            AlgebraKernels::Hypercomplex(kernels) => {
                 kernels.gradient(point, Real::load(simd, &probes.hint[row..]))
             }
         };

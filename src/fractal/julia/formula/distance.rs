@@ -14,7 +14,7 @@ use super::growth::{PowerGrowth, escape_radius};
 use super::program::OrbitLoop;
 use super::samples::usual_radius;
 use super::singularities::Singularities;
-use super::step::{Arguments, Components, Step, dot, length, lesser};
+use super::step::{Arguments, ElementTerms, OrbitStep, dot, length, lesser};
 use super::stretch::{NormBound, Stretch};
 use crate::formula::Term;
 use crate::fractal::distance_field::SurfaceSide;
@@ -38,7 +38,7 @@ const OUTWARD_MARGIN: f64 = 1.3;
 /// What the bounds know of a solid, for one side of its surface.
 #[derive(Clone, Copy)]
 pub struct SpreadModel<'s> {
-    pub step: &'s Step,
+    pub step: &'s OrbitStep,
     pub stretch: &'s Stretch,
     pub singularities: &'s Singularities,
     pub side: SurfaceSide,
@@ -128,7 +128,7 @@ impl OrbitLoop<4> for PotentialBound<'_> {
         escape_radius(self.model.step, Some(self.power)).powi(2)
     }
 
-    fn start<'g>(&self, h: Components<'g>, _: Term<'g>) -> [Term<'g>; 4] {
+    fn start<'g>(&self, h: ElementTerms<'g>, _: Term<'g>) -> [Term<'g>; 4] {
         // Far away the potential's bound grows as r ln r, and overtakes the distance.
         let per_stretch = self.model.step.lift_stretch().recip();
         let far_field = length(h) * (0.5 * per_stretch) + 2.0 * self.power.unit * per_stretch;
@@ -148,7 +148,7 @@ impl OrbitLoop<4> for PotentialBound<'_> {
 
     fn finish<'g>(&self, state: [Term<'g>; 4], steps: Term<'g>) -> Vec<Term<'g>> {
         let [norm, slope, bend, clearance] = state;
-        let Step { bailout, count, .. } = *self.model.step;
+        let OrbitStep { bailout, count, .. } = *self.model.step;
         let bailout_log = (bailout / self.power.unit).ln();
         let excess = (norm * bailout.powi(-2)).ln() * 0.5;
         let log = excess.max(0.0) + bailout_log;
@@ -196,7 +196,7 @@ impl OrbitLoop<5> for NewtonBound<'_> {
         escape_radius(self.model.step, None).powi(2)
     }
 
-    fn start<'g>(&self, h: Components<'g>, _: Term<'g>) -> [Term<'g>; 5] {
+    fn start<'g>(&self, h: ElementTerms<'g>, _: Term<'g>) -> [Term<'g>; 5] {
         let norm = dot(h, h);
         let Spread { slope, bend, clearance } = self.model.start(norm.constant(HUGE));
         [norm, (norm.sqrt() - self.model.step.bailout) / slope, slope, bend, clearance]

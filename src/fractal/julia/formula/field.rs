@@ -11,7 +11,7 @@ use super::normal::OrbitNormal;
 use super::program::OrbitProgram;
 use super::samples::samples;
 use super::singularities::Singularities;
-use super::step::Step;
+use super::step::OrbitStep;
 use super::stretch::Stretch;
 use crate::formula::algebra::Formula;
 use crate::fractal::distance_field::{
@@ -33,7 +33,7 @@ pub struct FormulaField {
 
 /// What is known of a step, and the programs that follow from it. Each is compiled on first use.
 pub(super) struct Programs {
-    pub step: Step,
+    pub step: OrbitStep,
     pub stretch: Stretch,
     pub singularities: Singularities,
     pub power: Option<PowerGrowth>,
@@ -46,7 +46,7 @@ pub(super) struct Programs {
 
 impl Programs {
     pub fn new(julia: &Julia, formula: &Formula) -> Self {
-        let step = Step::new(julia, formula);
+        let step = OrbitStep::new(julia, formula);
         let samples = samples(&step);
         let power = PowerGrowth::measure(&step, &samples);
         Self {

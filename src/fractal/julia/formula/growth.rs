@@ -1,7 +1,7 @@
 //! How fast a step grows far from the origin.
 
-use super::samples::Sample;
-use super::step::{Step, StepPoint};
+use super::samples::StepSample;
+use super::step::{OrbitStep, StepPoint};
 
 /// Slower growth gains nothing from a potential.
 const MIN_DEGREE: f64 = 1.5;
@@ -29,7 +29,7 @@ pub struct PowerGrowth {
 
 impl PowerGrowth {
     /// `None` unless the step grows so in all directions.
-    pub fn measure(step: &Step, samples: &[Sample]) -> Option<Self> {
+    pub fn measure(step: &OrbitStep, samples: &[StepSample]) -> Option<Self> {
         let radius = 2.0 * step.bailout;
         let mut degree = f64::INFINITY;
         let mut greatest_degree = 0.0_f64;
@@ -52,18 +52,18 @@ impl PowerGrowth {
 }
 
 /// The length past which an orbit is left.
-pub fn escape_radius(step: &Step, power: Option<PowerGrowth>) -> f64 {
+pub fn escape_radius(step: &OrbitStep, power: Option<PowerGrowth>) -> f64 {
     step.bailout * power.map_or(LINEAR_ESCAPE_IN_BAILOUTS, |it| ESCAPE_GAIN.powf(it.degree.recip()))
 }
 
 /// Whether the iterates that a bound needs are short enough for single precision.
-pub fn fits_f32(step: &Step, power: Option<PowerGrowth>, samples: &[Sample]) -> bool {
+pub fn fits_f32(step: &OrbitStep, power: Option<PowerGrowth>, samples: &[StepSample]) -> bool {
     let radius = if power.is_some() { escape_radius(step, power) } else { step.bailout };
     let overflows = samples.iter().filter(|it| image_length(step, it, radius) > MAX_F32_LENGTH);
     radius < MAX_F32_LENGTH && overflows.count() as f64 <= MAX_OVERFLOW_SHARE * samples.len() as f64
 }
 
 /// How long the next iterate is, after one of length `radius` in the sample's direction.
-fn image_length(step: &Step, sample: &Sample, radius: f64) -> f64 {
+fn image_length(step: &OrbitStep, sample: &StepSample, radius: f64) -> f64 {
     StepPoint { h: sample.direction * radius, ..sample.point }.next(&step.function).h.norm()
 }

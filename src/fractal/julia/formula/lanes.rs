@@ -6,7 +6,7 @@ use crate::simd::{Level, Mask, Pair, Real, Scalar, dispatch};
 
 /// Which point each lane of a batch belongs to. A lane is *active* until it is *retired*: moved to
 /// the columns from which the results are computed.
-pub struct OrbitLanes<'p, E> {
+pub struct OrbitBatch<'p, E> {
     level: Level,
     /// An orbit is running while its first column is at most this.
     limit: f64,
@@ -25,7 +25,7 @@ pub struct RunningCount {
     pub blocks_if_packed: usize,
 }
 
-impl<'p, E: Scalar> OrbitLanes<'p, E> {
+impl<'p, E: Scalar> OrbitBatch<'p, E> {
     pub fn new(level: Level, count: usize, limit: f64, recorded: &'p [usize]) -> Self {
         Self { level, limit, recorded, active: count, retired: 0, points: None }
     }
@@ -74,7 +74,8 @@ impl<'p, E: Scalar> OrbitLanes<'p, E> {
             let steps = V::load(simd, &counter[row..]);
             (steps + steps.constant(1.0).only(running)).store(&mut counter[row..]);
 
-            let goes_on = (running & next.le(self.limit)).bits() & first_lanes::<V>(self.active - row);
+            let goes_on =
+                (running & next.le(self.limit)).bits() & first_lanes::<V>(self.active - row);
             still_running += goes_on.count_ones() as usize;
             row += V::LANES;
         }

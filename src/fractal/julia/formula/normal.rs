@@ -4,34 +4,35 @@ use std::array;
 
 use super::program::OrbitLoop;
 use super::singularities::Singularities;
-use super::step::{Arguments, Components, Step, dot, fixed, length};
+use super::step::{Arguments, ElementTerms, OrbitStep, dot, fixed, length};
 use crate::formula::{Derivative, Dual, Graph, Term, interpret};
 
 /// The numbers in a [`NormalState`].
 const STATE_LEN: usize = 20;
-/// A vector in the solid's space.
-type Vector<'g> = [Term<'g>; 3];
+/// The derivatives by a point's three coordinates.
+type Gradient<'g> = [Term<'g>; 3];
 
 /// The outward normal of the nearest face, for a point just outside: the gradient of the longest
 /// iterate's squared length, or that of the distance to a jump.
 pub struct OrbitNormal<'s> {
-    pub step: &'s Step,
+    pub step: &'s OrbitStep,
     pub singularities: &'s Singularities,
     /// The length past which an orbit is left.
     pub escape_radius: f64,
 }
 
+/// What is known of an orbit so far.
 struct NormalState<'g> {
     /// The squared length of the longest iterate.
     norm: Term<'g>,
     /// Half the gradient of that.
-    gradient: Vector<'g>,
+    gradient: Gradient<'g>,
     /// The distance to the nearest jump, or the probe's hint if none is within it.
     jump_distance: Term<'g>,
     /// From that jump towards the point, or zero.
-    jump_normal: Vector<'g>,
+    jump_normal: Gradient<'g>,
     /// The gradient of each of the iterate's components.
-    tangents: [Vector<'g>; 4],
+    tangents: [Gradient<'g>; 4],
 }
 
 impl<'g> NormalState<'g> {
@@ -56,14 +57,14 @@ impl<'g> NormalState<'g> {
 
 impl OrbitNormal<'_> {
     /// The gradient of each of the first iterate's components.
-    fn first_tangents<'g>(&self, graph: &'g Graph) -> [Vector<'g>; 4] {
+    fn first_tangents<'g>(&self, graph: &'g Graph) -> [Gradient<'g>; 4] {
         let unit = |component| array::from_fn(|axis| f64::from(axis == component));
         let rows = [unit(0), unit(1), unit(2), self.step.slice.tilt().into()];
         rows.map(|row: [f64; 3]| row.map(|entry| graph.constant(entry)))
     }
 
     /// The step's arguments with their gradients.
-    fn duals<'g>(&self, at: Arguments<'g>, tangents: [Vector<'g>; 4]) -> Vec<Dual<'g, 3>> {
+    fn duals<'g>(&self, at: Arguments<'g>, tangents: [Gradient<'g>; 4]) -> Vec<Dual<'g, 3>> {
         let first_tangents = self.first_tangents(at.iteration.graph());
         let mut duals = at.flattened().map(fixed).to_vec();
         for axis in 0..self.step.dimension {
@@ -81,7 +82,7 @@ impl OrbitLoop<STATE_LEN> for OrbitNormal<'_> {
         self.escape_radius.powi(2)
     }
 
-    fn start<'g>(&self, h: Components<'g>, hint: Term<'g>) -> [Term<'g>; STATE_LEN] {
+    fn start<'g>(&self, h: ElementTerms<'g>, hint: Term<'g>) -> [Term<'g>; STATE_LEN] {
         let tangents = self.first_tangents(hint.graph());
         let state = NormalState {
             norm: dot(h, h),
@@ -138,10 +139,10 @@ impl OrbitLoop<STATE_LEN> for OrbitNormal<'_> {
 }
 
 /// Half the gradient of `|h|²`.
-fn half_gradient<'g>(h: Components<'g>, tangents: [Vector<'g>; 4]) -> Vector<'g> {
+fn half_gradient<'g>(h: ElementTerms<'g>, tangents: [Gradient<'g>; 4]) -> Gradient<'g> {
     array::from_fn(|axis| dot(h, tangents.map(|gradient| gradient[axis])))
 }
 
-fn select<'g>(test: Term<'g>, yes: Vector<'g>, no: Vector<'g>) -> Vector<'g> {
+fn select<'g>(test: Term<'g>, yes: Gradient<'g>, no: Gradient<'g>) -> Gradient<'g> {
     array::from_fn(|axis| test.select(yes[axis], no[axis]))
 }

@@ -2,8 +2,8 @@
 
 use std::array;
 
-use super::lanes::{OrbitLanes, RunningCount};
-use super::step::{Arguments, Components, Step};
+use super::lanes::{OrbitBatch, RunningCount};
+use super::step::{Arguments, ElementTerms, OrbitStep};
 use crate::formula::{Function, Graph, Operation, TAPE_LANES, Tape, Term, Workspace};
 use crate::fractal::distance_field::Probes;
 use crate::interrupt::checkpoint;
@@ -19,7 +19,7 @@ const PACKING_COST: usize = 3;
 pub trait OrbitLoop<const N: usize> {
     fn limit(&self) -> f64;
     /// From the first iterate, and the probe's hint.
-    fn start<'g>(&self, h: Components<'g>, hint: Term<'g>) -> [Term<'g>; N];
+    fn start<'g>(&self, h: ElementTerms<'g>, hint: Term<'g>) -> [Term<'g>; N];
     fn advance<'g>(&self, state: [Term<'g>; N], at: Arguments<'g>) -> [Term<'g>; N];
     /// From the state in which the orbit was left or ended, and the steps that it took.
     fn finish<'g>(&self, state: [Term<'g>; N], steps: Term<'g>) -> Vec<Term<'g>>;
@@ -40,7 +40,7 @@ pub struct OrbitProgram {
 }
 
 impl OrbitProgram {
-    pub fn new<const N: usize>(step: &Step, body: &impl OrbitLoop<N>) -> Self {
+    pub fn new<const N: usize>(step: &OrbitStep, body: &impl OrbitLoop<N>) -> Self {
         // The variables are the state, the iterate, the constant and the count of steps.
         let counter = N + 8;
         let graph = Graph::new();
@@ -59,7 +59,8 @@ impl OrbitProgram {
             }
             live = read;
         }
-        let is_invariant = |variable: &usize| *variable > 0 && advanced[*variable] == all[*variable];
+        let is_invariant =
+            |variable: &usize| *variable > 0 && advanced[*variable] == all[*variable];
         live.sort_by_key(is_invariant);
         let changing = &live[..live.partition_point(|variable| !is_invariant(variable))];
 
@@ -103,7 +104,7 @@ impl OrbitProgram {
             for (input, column) in start.inputs().iter_mut().zip([x, y, z, probes.hint]) {
                 input[..count].copy_from_slice(&column[first..][..count]);
             }
-            let mut lanes = OrbitLanes::new(level, count, self.limit, &self.recorded);
+            let mut lanes = OrbitBatch::new(level, count, self.limit, &self.recorded);
             lanes.load(start.run(count), step.inputs());
             self.iterate(&mut lanes, &mut step, &mut finish);
             for (output, column) in finish.run(count).iter().zip(&mut *results) {
@@ -115,7 +116,7 @@ impl OrbitProgram {
     /// Takes all the steps, and leaves each orbit's last state in the inputs of `finish`.
     fn iterate<E: Scalar>(
         &self,
-        lanes: &mut OrbitLanes<E>,
+        lanes: &mut OrbitBatch<E>,
         step: &mut Workspace<E>,
         finish: &mut Workspace<E>,
     ) {
@@ -140,7 +141,7 @@ impl OrbitProgram {
 
 /// The variables after a step from these. The lanes do the counting.
 fn advance<'g, const N: usize>(
-    step: &Step,
+    step: &OrbitStep,
     body: &impl OrbitLoop<N>,
     variables: &[Term<'g>],
 ) -> Vec<Term<'g>> {

@@ -3,7 +3,7 @@
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
-use super::step::{Step, StepPoint};
+use super::step::{OrbitStep, StepPoint};
 use crate::math::Vec4;
 
 /// Enough to meet each piece of a formula that holds a few percent of them.
@@ -14,18 +14,18 @@ const USUAL_RADIUS: f64 = 4.0;
 const FAR_PERIOD: u32 = 4;
 
 /// A point within the bailout, and a unit vector that is independent of it.
-pub struct Sample {
+pub struct StepSample {
     pub point: StepPoint,
     pub direction: Vec4,
 }
 
 /// The size of the region in which a formula does what matters.
-pub fn usual_radius(step: &Step) -> f64 {
+pub fn usual_radius(step: &OrbitStep) -> f64 {
     step.bailout.min(USUAL_RADIUS)
 }
 
 /// Their lengths are spread evenly, so they are densest round the origin.
-pub fn samples(step: &Step) -> Vec<Sample> {
+pub fn samples(step: &OrbitStep) -> Vec<StepSample> {
     let mut rng = StdRng::seed_from_u64(0);
     let radius = usual_radius(step);
     let sample = |index: u32| {
@@ -37,12 +37,12 @@ pub fn samples(step: &Step) -> Vec<Sample> {
         let own_c = unit_vector(step, &mut rng) * rng.random_range(0.0..=radius / 2.0);
         let iteration = rng.random_range(0..step.count.max(1));
         let point = StepPoint { h, c: step.c.unwrap_or(own_c), iteration };
-        Sample { point, direction: unit_vector(step, &mut rng) }
+        StepSample { point, direction: unit_vector(step, &mut rng) }
     };
     (0..SAMPLES).map(sample).collect()
 }
 
-fn unit_vector(step: &Step, rng: &mut StdRng) -> Vec4 {
+fn unit_vector(step: &OrbitStep, rng: &mut StdRng) -> Vec4 {
     let component = |axis, _| if axis < step.dimension { rng.random_range(-1.0..1.0) } else { 0.0 };
     Vec4::from_fn(component).normalize()
 }

@@ -7,8 +7,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::samples::Sample;
-use super::step::{Arguments, INPUTS, Step, StepPoint, Variable, length, lesser};
+use super::samples::StepSample;
+use super::step::{Arguments, INPUTS, OrbitStep, StepPoint, Variable, length, lesser};
 use crate::formula::{BinaryOp, Callee, Function, Graph, Operation, Term, UnaryOp};
 use crate::interrupt::checkpoint;
 use crate::math::Vec4;
@@ -40,7 +40,7 @@ struct Indicator<'g> {
 }
 
 impl Singularities {
-    pub fn find(step: &Step, samples: &[Sample]) -> Self {
+    pub fn find(step: &OrbitStep, samples: &[StepSample]) -> Self {
         let graph = Graph::new();
         let mut found = indicators(&step.next(step.inputs(&graph)));
         found.retain(|it| is_singular(step, &graph.function(INPUTS, &[it.term]), samples));
@@ -64,7 +64,7 @@ impl Singularities {
     /// step meets a singularity. The iterate moves at most `slope` times as fast.
     pub fn clearance<'g>(
         &self,
-        step: &Step,
+        step: &OrbitStep,
         at: Arguments<'g>,
         slope: Term<'g>,
         clearance: Term<'g>,
@@ -131,7 +131,7 @@ fn past_whole(x: Term<'_>) -> Term<'_> {
     x - (x + 0.5).floor()
 }
 
-fn is_singular(step: &Step, indicator: &Function, samples: &[Sample]) -> bool {
+fn is_singular(step: &OrbitStep, indicator: &Function, samples: &[StepSample]) -> bool {
     checkpoint(0);
     let graph = Graph::new();
     let [by_iterate, by_constant] = [Variable::Iterate, Variable::Constant]
@@ -172,7 +172,7 @@ fn sides(indicator: &Function, mut point: StepPoint) -> Option<[StepPoint; 2]> {
 
 /// A jump to an iterate of the same length does no harm if the next step undoes it, as a fold undoes
 /// a reflection.
-fn orbits_part(step: &Step, sides: [StepPoint; 2]) -> bool {
+fn orbits_part(step: &OrbitStep, sides: [StepPoint; 2]) -> bool {
     let images = sides.map(|side| side.next(&step.function));
     let [a, b] = images.map(|image| image.h.norm());
     if !(a.is_finite() && b.is_finite()) {

@@ -13,13 +13,13 @@ pub const INPUTS: usize = Formula::INPUTS;
 const MAX_CALLS: u64 = 1 << 20;
 
 /// An element's components, padded with zeros.
-pub type Components<'g> = [Term<'g>; 4];
+pub type ElementTerms<'g> = [Term<'g>; 4];
 
 /// What a step starts from.
 #[derive(Clone, Copy)]
 pub struct Arguments<'g> {
-    pub h: Components<'g>,
-    pub c: Components<'g>,
+    pub h: ElementTerms<'g>,
+    pub c: ElementTerms<'g>,
     pub iteration: Term<'g>,
 }
 
@@ -32,7 +32,7 @@ pub enum Variable {
 
 /// A solid's formula, with what the solid fixes of its arguments.
 #[derive(Clone)]
-pub struct Step {
+pub struct OrbitStep {
     /// From the [`INPUTS`] to the four components of the next iterate.
     pub function: Function,
     /// How many components can differ from zero.
@@ -45,7 +45,7 @@ pub struct Step {
     pub bailout: f64,
 }
 
-impl Step {
+impl OrbitStep {
     pub fn new(julia: &Julia, formula: &Formula) -> Self {
         let in_space = Self {
             function: formula.function().clone(),
@@ -62,7 +62,7 @@ impl Step {
     }
 
     /// The first iterate of a point.
-    pub fn lift<'g>(&self, [x, y, z]: [Term<'g>; 3]) -> Components<'g> {
+    pub fn lift<'g>(&self, [x, y, z]: [Term<'g>; 3]) -> ElementTerms<'g> {
         let tilt = self.slice.tilt();
         [x, y, z, x * tilt.x + y * tilt.y + z * tilt.z + self.slice.lift(Vec3::zeros()).w]
     }
@@ -75,11 +75,11 @@ impl Step {
     /// The arguments, with constants in place of those that are the same for all orbits.
     pub fn arguments<'g>(
         &self,
-        h: Components<'g>,
-        c: Components<'g>,
+        h: ElementTerms<'g>,
+        c: ElementTerms<'g>,
         iteration: Term<'g>,
     ) -> Arguments<'g> {
-        let padded = |element: Components<'g>| {
+        let padded = |element: ElementTerms<'g>| {
             let zero = iteration.constant(0.0);
             array::from_fn(|axis| if axis < self.dimension { element[axis] } else { zero })
         };
@@ -97,7 +97,7 @@ impl Step {
         self.arguments(element(Formula::ITERATE), element(Formula::CONSTANT), iteration)
     }
 
-    pub fn next<'g>(&self, at: Arguments<'g>) -> Components<'g> {
+    pub fn next<'g>(&self, at: Arguments<'g>) -> ElementTerms<'g> {
         let graph = at.iteration.graph();
         let next = graph.call(&self.function, graph.constant(1.0), &at.flattened());
         array::from_fn(|axis| next[axis])
@@ -120,7 +120,7 @@ impl Step {
         function: &Function,
         at: Arguments<'g>,
         variable: Variable,
-        directions: [Components<'g>; N],
+        directions: [ElementTerms<'g>; N],
     ) -> Vec<Dual<'g, N>> {
         let first = match variable {
             Variable::Iterate => Formula::ITERATE,

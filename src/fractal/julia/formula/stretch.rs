@@ -8,8 +8,8 @@ use std::array;
 
 use nalgebra::Matrix4;
 
-use super::samples::{Sample, usual_radius};
-use super::step::{Arguments, Components, INPUTS, Step, StepPoint, Variable, dot};
+use super::samples::{StepSample, usual_radius};
+use super::step::{Arguments, ElementTerms, INPUTS, OrbitStep, StepPoint, Variable, dot};
 use crate::formula::{BinaryOp, Graph, Operation, Term};
 
 /// A cheap bound serves if no sample's norm is more than this many times as large.
@@ -50,7 +50,7 @@ pub struct Stretch {
 }
 
 impl Stretch {
-    pub fn measure(step: &Step, samples: &[Sample]) -> Self {
+    pub fn measure(step: &OrbitStep, samples: &[StepSample]) -> Self {
         let by_iterate = cheapest_bound(step, Variable::Iterate, samples);
         let by_constant = cheapest_bound(step, Variable::Constant, samples);
         let graph = Graph::new();
@@ -66,26 +66,29 @@ impl Stretch {
         let lowest = &ranked[..contracting.max((ranked.len() as f64 * CRITICAL_SHARE) as usize)];
 
         let span = CURVATURE_SPAN * usual_radius(step);
-        let curvature = |&(norm, sample): &(f64, &Sample)| {
+        let curvature = |&(norm, sample): &(f64, &StepSample)| {
             let StepPoint { h, .. } = sample.point;
             let outward = h.normalize();
             let offsets = [outward, -outward, sample.direction, -sample.direction];
             let nearby = offsets.map(|it| norm_at(StepPoint { h: h + it * span, ..sample.point }));
             (nearby.into_iter().fold(norm, f64::max) - norm) / (2.0 * span)
         };
-        let is_critical = |(norm, _): &&(f64, &Sample)| *norm < CRITICAL_STRETCH * median;
+        let is_critical = |(norm, _): &&(f64, &StepSample)| *norm < CRITICAL_STRETCH * median;
         let mut curvatures: Vec<f64> = lowest.iter().filter(is_critical).map(curvature).collect();
         curvatures.retain(|curvature| curvature.is_finite());
         curvatures.sort_by(f64::total_cmp);
         let rank = (curvatures.len() as f64 * CURVATURE_QUANTILE) as usize;
         let [low, high] = [MIN_CURVATURE, MAX_CURVATURE].map(|limit| limit / usual_radius(step));
         let curvature = curvatures.get(rank).map_or(0.0, |curvature| curvature.clamp(low, high));
-        let least = ranked.first().filter(|_| curvature == 0.0).map_or(0.0, |(norm, _)| *norm);
+        let least = match ranked.first() {
+            Some((norm, _)) if curvature == 0.0 => *norm,
+            _ => 0.0,
+        };
         Self { by_iterate, by_constant, curvature, least }
     }
 
     /// The norms of the derivatives by the iterate and by the constant.
-    pub fn at<'g>(&self, step: &Step, at: Arguments<'g>) -> [Term<'g>; 2] {
+    pub fn at<'g>(&self, step: &OrbitStep, at: Arguments<'g>) -> [Term<'g>; 2] {
         let by_iterate = self.by_iterate.at(step, at, Variable::Iterate);
         let by_constant = self.by_constant.at(step, at, Variable::Constant);
         [if self.least > 0.0 { by_iterate.max(self.least) } else { by_iterate }, by_constant]
@@ -93,8 +96,8 @@ impl Stretch {
 }
 
 impl NormBound {
-    fn at<'g>(self, step: &Step, at: Arguments<'g>, variable: Variable) -> Term<'g> {
-        let along = |direction: Components<'g>| {
+    fn at<'g>(self, step: &OrbitStep, at: Arguments<'g>, variable: Variable) -> Term<'g> {
+        let along = |direction: ElementTerms<'g>| {
             let next = step.differentiate_along(&step.function, at, variable, [direction]);
             squared_length(array::from_fn(|axis| next[axis].tangent[0]))
         };
@@ -115,13 +118,13 @@ impl NormBound {
 }
 
 /// The derivatives of the next iterate along each axis.
-fn jacobian<'g>(step: &Step, at: Arguments<'g>, variable: Variable) -> [Components<'g>; 4] {
+fn jacobian<'g>(step: &OrbitStep, at: Arguments<'g>, variable: Variable) -> [ElementTerms<'g>; 4] {
     let next = step.differentiate(&step.function, at, variable);
     array::from_fn(|column| array::from_fn(|row| next[row].tangent[column]))
 }
 
 /// The greatest absolute sum of a row of the Gram matrix of these `columns`.
-fn greatest_row_sum(columns: [Components<'_>; 4]) -> Term<'_> {
+fn greatest_row_sum(columns: [ElementTerms<'_>; 4]) -> Term<'_> {
     let row_sum = |row: usize| {
         let others = (0..4).filter(|column| *column != row);
         let entries = others.map(|column| dot(columns[row], columns[column]).abs());
@@ -133,7 +136,7 @@ fn greatest_row_sum(columns: [Components<'_>; 4]) -> Term<'_> {
 
 /// A function of a quaternion scales its vector part. So a factor that the last three components
 /// share is taken out, which leaves a sum of squares that the graph has already.
-fn squared_length<'g>(vector: Components<'g>) -> Term<'g> {
+fn squared_length<'g>(vector: ElementTerms<'g>) -> Term<'g> {
     let [x, y, z, w] = vector;
     let factors = |term: Term<'g>| match term.operation() {
         Operation::Binary(BinaryOp::Mul, a, b) => Some([a, b].map(|it| term.graph().term(it))),
@@ -151,7 +154,7 @@ fn squared_length<'g>(vector: Components<'g>) -> Term<'g> {
 }
 
 /// That a cheap bound is the norm is an identity, so random points can test it.
-fn cheapest_bound(step: &Step, variable: Variable, samples: &[Sample]) -> NormBound {
+fn cheapest_bound(step: &OrbitStep, variable: Variable, samples: &[StepSample]) -> NormBound {
     let graph = Graph::new();
     let at = step.inputs(&graph);
     let columns = jacobian(step, at, variable);
@@ -167,5 +170,8 @@ fn cheapest_bound(step: &Step, variable: Variable, samples: &[Sample]) -> NormBo
             !jacobian.sum().is_finite() || jacobian.amax() == 0.0 || slack.cholesky().is_some()
         })
     };
-    [NormBound::AlongX, NormBound::Cylindrical].into_iter().find(serves).unwrap_or(NormBound::Gershgorin)
+    [NormBound::AlongX, NormBound::Cylindrical]
+        .into_iter()
+        .find(serves)
+        .unwrap_or(NormBound::Gershgorin)
 }

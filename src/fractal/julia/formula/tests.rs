@@ -273,18 +273,16 @@ fn only_real_jumps_and_poles_are_singular() {
 fn folds_and_powers_are_recognised_however_they_are_written() {
     for kind in ["box", "box by cases", "Menger", "kaleidoscope"] {
         let Programs { stretch, power, .. } = programs(&solid(kind));
-        assert_eq!(
-            (stretch.by_iterate, stretch.curvature),
-            (NormBound::AlongX, 0.0),
-            "{kind}"
-        );
+        assert_eq!((stretch.by_iterate, stretch.curvature), (NormBound::AlongX, 0.0), "{kind}");
         assert!(power.is_none(), "{kind}");
     }
     for (kind, degree) in [("logistic", 2.0), ("burning ship", 2.0), ("bulb by angles", 6.0)] {
         let power = programs(&solid(kind)).power.unwrap();
         assert!((power.degree - degree).abs() < 0.15, "{kind}: {power:?}");
     }
-    for (kind, bound) in [("bulb by angles", NormBound::Cylindrical), ("cube", NormBound::Gershgorin)] {
+    for (kind, bound) in
+        [("bulb by angles", NormBound::Cylindrical), ("cube", NormBound::Gershgorin)]
+    {
         assert_eq!(programs(&solid(kind)).stretch.by_iterate, bound, "{kind}");
     }
 }

@@ -149,7 +149,9 @@ fn a_close_up_at_a_zoom_of_a_billion_is_exact_to_a_pixel() {
     let solids = [Julia { recurrence, ..built_in.clone() }, built_in];
     let pixel = 3e-12;
     let ray = Ray { origin: Vec3::new(0.2, 0.1, -3.0), direction: Vec3::z() };
-    for (julia, level) in solids.iter().flat_map(|it| Level::all().into_iter().map(move |l| (it, l))) {
+    for (julia, level) in
+        solids.iter().flat_map(|it| Level::all().into_iter().map(move |l| (it, l)))
+    {
         let [packet] =
             trace(&world(julia, level), &[bundle(ray, pixel)], RayKind::Image, false)[..]
         else {
