@@ -4,6 +4,7 @@ mod animation;
 mod command_line;
 mod contact;
 mod curved_maps;
+mod deep_solids;
 mod difference;
 #[cfg(feature = "lsp")]
 mod editor;

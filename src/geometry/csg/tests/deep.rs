@@ -1,4 +1,4 @@
-//! Solids of many levels: their surfaces, their cost and the stack that they need.
+//! Solids of many levels: their surfaces and their cost.
 
 use std::ptr;
 use std::sync::atomic::AtomicBool;
@@ -140,24 +140,4 @@ fn the_cost_of_classifying_a_deep_group_is_in_proportion() {
             assert!(growth < 6.0, "{index}: 4 times the turns take {growth} times the tests");
         }
     }
-}
-
-#[test]
-fn the_deepest_solid_fits_on_the_stack_of_any_thread() {
-    /// A thread of Rust's or of rayon's has 2 MB, and a renderer's own calls take some of that.
-    const STACK_SIZE: usize = 1792 << 10;
-    let trace_all = || {
-        let rng = &mut StdRng::seed_from_u64(12);
-        for first in [block([-1.0; 3], [1.0; 3]), open_cone()] {
-            for add in [Shape::Union, Shape::Merge] {
-                let object = chain_from(first.clone(), add, 128, rng);
-                for level in Level::all() {
-                    let world = World::new(std::slice::from_ref(&object), &glass(), 1e-6, level);
-                    assert!(world.cast(&random_rays(32, rng), FAR).iter().any(Option::is_some));
-                }
-            }
-        }
-    };
-    let thread = std::thread::Builder::new().stack_size(STACK_SIZE);
-    thread.spawn(trace_all).unwrap().join().unwrap();
 }
