@@ -14,7 +14,7 @@ const DIRECTION_ERROR: f64 = 1e-6;
 
 /// [`cull_unless_met`] tests this many packets. Fewer than four times as many are culled in any case.
 const SAMPLES: usize = 7;
-/// A cull costs about this share of the tests that it spares the rays which miss.
+/// A cull repays its time if this share of the rays miss, since the next test is thrice as dear.
 const MIN_MISSED_SHARE: f64 = 0.3;
 
 /// Like [`cull`], before a test that rules out much the same rays. If a sample shows that most of

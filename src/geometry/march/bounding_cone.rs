@@ -54,7 +54,7 @@ impl BoundingCone {
 #[derive(Default)]
 pub struct BoundingCones<E: Scalar> {
     pub count: usize,
-    /// Of the axes. A place along one is as far from its origin as it is from those of its rays.
+    /// Of the axes. At any `t`, a cone's rays are within its radius of its axis at the same `t`.
     pub origin: XyzColumns<E>,
     pub direction: XyzColumns<E>,
     pub start: ScalarColumn<E>,

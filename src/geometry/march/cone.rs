@@ -2,8 +2,10 @@
 //!
 //! Where the distance bound on the axis exceeds the cone's radius, the difference is free for every
 //! ray in it, ahead and behind. That *clearance* is stepped along with the over-relaxation that
-//! `step` derives, but with no minimum step. Where the cone stops, its last bound is the radius of an
-//! empty ball, and each ray skips its own chord of that, which is far longer than the clearance.
+//! `step` derives, but with no minimum step.
+//!
+//! Where the cone stops, its last bound is the radius of an empty ball. Each ray skips its own chord
+//! of that, which is far longer than the clearance.
 
 use super::batch::{CAPACITY, MISSED, MarchBatch, STOPPED, ScalarColumn, StepState, ids_from};
 use super::bounding_cone::{BoundingCone, BoundingCones, splat};
@@ -91,8 +93,8 @@ impl<E: Scalar> ConeMarcher<E> {
         let mut steps = 0;
         dispatch!(context.level, simd => {
             active.load(simd, context, cones, from);
+            active.pad();
             loop {
-                active.pad();
                 active.compact(simd, stopped);
                 if active.count == 0 {
                     break;

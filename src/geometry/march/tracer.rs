@@ -33,10 +33,17 @@ fn with_marcher<E: Scalar, T>(
     slot: &'static LocalKey<MarcherSlot<E>>,
     work: impl FnOnce(&mut PacketMarcher<E>) -> T,
 ) -> T {
-    let mut marcher = slot.take().unwrap_or_default();
+    let mut marcher = slot.take().unwrap_or_else(new_marcher);
     let result = work(&mut marcher);
     slot.set(Some(marcher));
     result
+}
+
+/// Not inlined: a marcher is made on the stack, and each search would touch all those pages.
+#[cold]
+#[inline(never)]
+fn new_marcher<E: Scalar>() -> Box<PacketMarcher<E>> {
+    Box::default()
 }
 
 /// A solid whose surface is found by sphere tracing its distance field.
