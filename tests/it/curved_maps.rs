@@ -45,7 +45,7 @@ fn transforms_come_before_the_formula() {
         points(&format!("ifs {{ {map} steps 1 samples 1 range {start}, {start} }}")).concat()
     };
     assert_eq!(image("map { formula { h * h } translate x scale 2 }", "<1, 1>"), [12.0, 16.0]);
-    assert_eq!(image("map { <0, 1, 1, 0, 0, 0> formula { h.x } }", "<1, 3>"), [3.0, 0.0]);
+    assert_eq!(image("map { <0, 1, 1, 0, 0, 0> formula { <h.x, 0> } }", "<1, 3>"), [3.0, 0.0]);
     let turned = "map { triplex scale 2 formula { <h.z, h.x, h.y> } }";
     assert_eq!(image(turned, "<1, 2, 3>"), [6.0, 2.0, 4.0]);
     // A complex formula in space leaves z alone.
@@ -120,7 +120,7 @@ fn an_svg_has_a_dot_for_each_sample() {
     let sandbox = Sandbox::with(&format!("ifs {{ {ROOTS} samples 500 }}"));
     sandbox.ok("scene.qfs -o a.svg");
     let svg = String::from_utf8(sandbox.read("a.svg")).unwrap();
-    assert_eq!(svg.matches("h0").count(), 500, "{svg}");
+    assert_eq!(svg.matches('M').count(), 500);
 }
 
 #[test]
@@ -129,7 +129,7 @@ fn what_cannot_be_drawn_is_named() {
         ("map { formula { h / 2 } } absolute", "`absolute` cannot draw a map with a `formula`"),
         ("map { formula { h / 2 } } relative", "`relative` cannot draw a map with a `formula`"),
         ("map { formula { h * 1e20 } }", "nearly every point to infinity"),
-        ("map { formula { sqrt(-1 - h.x) } } steps 2", "have no value there"),
+        ("map { formula { h * sqrt(-1 - h.x) } } steps 2", "have no value there"),
         ("map { formula { h * h + c } }", "`c`"),
     ] {
         Sandbox::with(&format!("ifs {{ {items} }}")).fails("scene.qfs -o a.png", 1, words);

@@ -33,7 +33,7 @@ pub fn draw_overlay(
     }
     let coloring = FigureColoring::new(ifs, state, context);
     let buffer = draw_coverage(ifs, &projection, &coloring, context)?;
-    Ok(Some(Overlay::new(buffer, projection, coloring)))
+    Ok(Some(Overlay::new(ifs, buffer, projection, coloring)))
 }
 
 fn draw_coverage(

@@ -7,6 +7,7 @@ use super::rect::ScreenRect;
 use super::width::hairline;
 use crate::fractal::density::ToneCurve;
 use crate::math::{Vec2, Vec3};
+use crate::scene::ifs::Ifs;
 use crate::scene::{Region, Rgb};
 use crate::texture::MAX_BATCH_LEN;
 
@@ -16,6 +17,10 @@ const OPAQUE_QUANTILE: f64 = 0.6;
 const TONED_OPAQUE_QUANTILE: f64 = OPAQUE_QUANTILE / 4.0;
 /// The same for a cloud that has no bound, most of whose pixels hold only outliers.
 const UNBOUNDED_OPAQUE_QUANTILE: f64 = 0.985;
+/// The same for curved maps, whose clouds have bright folds in a haze.
+const CURVED_OPAQUE_QUANTILE: f64 = 0.97;
+/// A logarithmic coverage is nearly linear up to the opaque weight divided by this.
+const LOG_RANGE: f32 = 8.0;
 /// About this many pixels are enough to estimate a quantile from.
 const QUANTILE_PIXELS: usize = 1 << 16;
 
@@ -40,13 +45,33 @@ pub struct Overlay {
     coloring: FigureColoring,
     /// The weight at which a pixel is covered.
     opaque_weight: f32,
-    /// Whether coverage is the root of the weight, which keeps the thin parts of a cloud in sight.
-    /// An unbounded cloud has no edge, and would lose its form by that.
-    takes_root: bool,
+    coverage_curve: CoverageCurve,
     /// For colours by density.
     tone_curve: Option<ToneCurve>,
     /// The least and greatest z that are seen of a figure in space.
     depth_range: (f32, f32),
+}
+
+/// How a pixel's coverage grows with its weight.
+#[derive(Clone, Copy)]
+enum CoverageCurve {
+    /// For marks, and for an unbounded cloud, which has no edge and would lose its form otherwise.
+    Linear,
+    /// This keeps the thin parts of a cloud in sight.
+    Root,
+    /// The log-density display of fractal flames, which shows thin parts but not a faint haze.
+    Log,
+}
+
+impl CoverageCurve {
+    /// The coverage at a `share` of the opaque weight, from 0 to 1.
+    fn coverage(self, share: f32) -> f32 {
+        match self {
+            Self::Linear => share,
+            Self::Root => share.sqrt(),
+            Self::Log => (LOG_RANGE * share + 1.0).ln() / (LOG_RANGE + 1.0).ln(),
+        }
+    }
 }
 
 /// An overlay's part of one pixel.
@@ -61,6 +86,7 @@ pub struct Fragment {
 
 impl Overlay {
     pub(super) fn new(
+        ifs: &Ifs,
         buffer: CoverageBuffer,
         projection: FigureProjection,
         coloring: FigureColoring,
@@ -71,16 +97,18 @@ impl Overlay {
             }
             _ => None,
         };
-        let opaque_quantile = if tone_curve.is_some() {
-            TONED_OPAQUE_QUANTILE
+        let (opaque_quantile, coverage_curve) = if !buffer.counts_hits {
+            (None, CoverageCurve::Linear)
+        } else if tone_curve.is_some() {
+            (Some(TONED_OPAQUE_QUANTILE), CoverageCurve::Root)
+        } else if ifs.curved().is_some() {
+            (Some(CURVED_OPAQUE_QUANTILE), CoverageCurve::Log)
         } else if projection.is_bounded() {
-            OPAQUE_QUANTILE
+            (Some(OPAQUE_QUANTILE), CoverageCurve::Root)
         } else {
-            UNBOUNDED_OPAQUE_QUANTILE
+            (Some(UNBOUNDED_OPAQUE_QUANTILE), CoverageCurve::Linear)
         };
-        let opaque_weight =
-            if buffer.counts_hits { quantile(&buffer.weights, opaque_quantile) } else { 1.0 };
-        let takes_root = buffer.counts_hits && (tone_curve.is_some() || projection.is_bounded());
+        let opaque_weight = opaque_quantile.map_or(1.0, |share| quantile(&buffer.weights, share));
 
         let seen_depths = buffer.depths.iter().filter(|z| z.is_finite());
         let depth_range =
@@ -90,7 +118,7 @@ impl Overlay {
             projection,
             coloring,
             opaque_weight,
-            takes_root,
+            coverage_curve,
             tone_curve,
             depth_range,
         };
@@ -186,7 +214,7 @@ impl Overlay {
         let depth = self.projection.distance(center, self.z(index, center));
         let color = self.color(index);
         let share = (weight / self.opaque_weight).min(1.0);
-        let coverage = color.w * if self.takes_root { share.sqrt() } else { share };
+        let coverage = color.w * self.coverage_curve.coverage(share);
         Fragment { color: color.xyz() * brightness * coverage, coverage, depth }
     }
 

@@ -21,6 +21,7 @@ impl PixelGrid {
     /// `projection` has the `Affine::rows` of the map to the grid. `points` has a column for each
     /// axis, and all columns are of the same whole number of vectors.
     #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "iterator adaptors may not be inlined")]
     pub(super) fn project<S: Simd, const D: usize>(
         self,
         simd: S,
@@ -30,13 +31,15 @@ impl PixelGrid {
         depths: &mut [f32],
     ) {
         let lanes = S::f32s::LEN;
-        for first in (0..cells.len() / lanes).map(|vector| vector * lanes) {
+        let mut first = 0;
+        while first < cells.len() {
             let mut image = [S::f32s::splat(simd, 0.0); 3];
-            for (sum, row) in image.iter_mut().zip(projection.chunks_exact(D + 1)) {
-                *sum = S::f32s::splat(simd, row[D]);
-                for (column, &factor) in points.iter().zip(row) {
-                    let coordinate = S::f32s::from_slice(simd, &column[first..first + lanes]);
-                    *sum = coordinate.mul_add(factor, *sum);
+            for row in 0..3 {
+                let factors = &projection[row * (D + 1)..];
+                image[row] = S::f32s::splat(simd, factors[D]);
+                for axis in 0..D {
+                    let coordinate = S::f32s::from_slice(simd, &points[axis][first..first + lanes]);
+                    image[row] = coordinate.mul_add(factors[axis], image[row]);
                 }
             }
             let [mut x, mut y, z] = image;
@@ -54,6 +57,7 @@ impl PixelGrid {
             if self.wants_depth {
                 z.store_slice(&mut depths[first..first + lanes]);
             }
+            first += lanes;
         }
     }
 }

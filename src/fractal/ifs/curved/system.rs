@@ -2,7 +2,6 @@
 
 use rand::SeedableRng;
 use rand::rngs::StdRng;
-use rayon::prelude::*;
 
 use super::rules::{MAX_WALKERS, Schedule, WalkRules};
 use super::survey;
@@ -17,6 +16,7 @@ use crate::fractal::ifs::orbit::OrbitPoint;
 use crate::fractal::ifs::pixel_grid::PixelGrid;
 use crate::fractal::ifs::system::System;
 use crate::math::Bounds;
+use crate::parallel;
 use crate::simd::{Level, dispatch};
 
 /// A burn-in is this many Lyapunov times, in which a gap shrinks or grows by e to that power. It is
@@ -149,7 +149,7 @@ impl CurvedSystem {
         std::iter::from_fn(move || {
             let batch: Vec<Chunk> = chunks.by_ref().take(STREAMS_PER_BATCH).collect();
             let goes_on = !batch.is_empty() && !context.is_cancelled();
-            goes_on.then(|| batch.into_par_iter().flat_map_iter(stream).collect())
+            goes_on.then(|| parallel::map(batch.len(), |index| stream(batch[index])).concat())
         })
     }
 

@@ -176,7 +176,11 @@ impl<'a, E: Coordinate> CurvedWalkers<'a, E> {
         self.add_dither();
         let shuffle = Shuffle { turn: self.random.random_range(0..count), mask: count - 1 };
         if self.keeps_histories {
-            shuffle.gather(&self.permutation, &self.points.histories, &mut self.spare.histories);
+            shuffle.gather(
+                &self.permutation,
+                [&self.points.histories],
+                [&mut self.spare.histories],
+            );
         }
         // Once all are settled, it no longer matters which has which of the past times.
         if !self.are_all_settled() {
@@ -184,6 +188,7 @@ impl<'a, E: Coordinate> CurvedWalkers<'a, E> {
                 self.permutation.iter().map(|&place| self.due[shuffle.source(place)]).collect();
         }
 
+        let [from_x, from_y, from_z] = &self.points.coordinates;
         for (map, run) in rules.share(self.random.random()) {
             if self.keeps_histories {
                 rules.history_code().push(&mut self.spare.histories[run.clone()], map);
@@ -191,8 +196,10 @@ impl<'a, E: Coordinate> CurvedWalkers<'a, E> {
             let mut workspace = Workspace::<E>::new(&rules.tapes[map], self.level);
             let firsts = run.clone().step_by(TAPE_LANES);
             for (first, places) in firsts.zip(self.permutation[run].chunks(TAPE_LANES)) {
-                for (input, from) in workspace.inputs().iter_mut().zip(&self.points.coordinates) {
-                    shuffle.gather(places, from, input);
+                match workspace.inputs() {
+                    [x, y] => shuffle.gather(places, [from_x, from_y], [x, y]),
+                    [x, y, z] => shuffle.gather(places, [from_x, from_y, from_z], [x, y, z]),
+                    _ => unreachable!("a point has two or three coordinates"),
                 }
                 let images = workspace.run(places.len());
                 for (to, image) in self.spare.coordinates.iter_mut().zip(images) {
@@ -245,13 +252,24 @@ struct Shuffle {
 }
 
 impl Shuffle {
+    #[inline]
     fn source(self, place: u16) -> usize {
         (usize::from(place) + self.turn) & (self.mask % MAX_WALKERS)
     }
 
-    fn gather<T: Copy>(self, places: &[u16], from: &Column<T>, to: &mut [T]) {
-        for (to, &place) in to.iter_mut().zip(places) {
-            *to = from[self.source(place)];
+    /// Columns go together, so that each source is found once.
+    #[inline]
+    fn gather<T: Copy, const COLUMNS: usize, const LEN: usize>(
+        self,
+        places: &[u16],
+        from: [&Column<T>; COLUMNS],
+        to: [&mut [T; LEN]; COLUMNS],
+    ) {
+        for (index, &place) in places[..places.len().min(LEN)].iter().enumerate() {
+            let source = self.source(place);
+            for column in 0..COLUMNS {
+                to[column][index] = from[column][source];
+            }
         }
     }
 }
