@@ -6,7 +6,7 @@
 use super::declared::callable;
 use super::rule::TypingRule;
 use crate::lang::expr::{
-    ArgumentList, Expr, ExprKind, FunctionCall, Operator, Requirements, Series, Sort, Summary,
+    ArgumentList, Expr, ExprKind, FunctionCall, Link, Operator, OperatorChain, Requirements, Series, Sort, Summary,
 };
 use crate::lang::faults;
 use crate::lang::schema::formula::FORMULA_INPUTS;
@@ -72,14 +72,7 @@ impl Inference<'_> {
                 self.number("!", operand)
             }
             ExprKind::Unary(_, operand) => self.sort(operand),
-            ExprKind::Binary(chain) => {
-                let mut left = (self.sort(&chain.first), chain.first.span);
-                for link in &chain.links {
-                    let right = (self.sort(&link.operand), link.operand.span);
-                    left = (self.operator(link.operator, left, right), left.1.to(right.1));
-                }
-                left.0
-            }
+            ExprKind::Binary(chain) => self.chain(chain),
             ExprKind::Conditional(parts) => {
                 self.number("?", &parts[0]);
                 self.joined(&parts[1..])
@@ -214,6 +207,24 @@ impl Inference<'_> {
                 self.faults.push(faults::symbolic(operand.span));
             }
         }
+    }
+
+    fn chain(&mut self, OperatorChain { first, links }: &OperatorChain) -> Sort {
+        // The scene compares strings, which gives a number.
+        let compares_strings = links.first().is_some_and(|Link { operator, operand }| {
+            let types = [first.types, operand.types];
+            operator.punct.is_comparison()
+                && types.contains(&Type::STRING)
+                && types.iter().all(|it| it.intersects(Type::STRING))
+        });
+        let mut left = if compares_strings { Sort::Number } else { self.sort(first) };
+        let mut span = first.span;
+        for Link { operator, operand } in &links[usize::from(compares_strings)..] {
+            let right = self.sort(operand);
+            left = self.operator(*operator, (left, span), (right, operand.span));
+            span = span.to(operand.span);
+        }
+        left
     }
 
     fn operator(&mut self, operator: Operator, left: (Sort, Span), right: (Sort, Span)) -> Sort {
