@@ -338,5 +338,7 @@ fn only_meaning(word: &Word) -> Option<&'static Item> {
         return None;
     }
     let (_, first) = *word.items.first()?;
-    word.items.iter().all(|(_, item)| ptr::eq(*item, first)).then_some(first)
+    // Blocks may share an item and give it defaults of their own.
+    let is_variant = |item: &Item| item.help == first.help && item.default != first.default;
+    word.items.iter().all(|(_, item)| ptr::eq(*item, first) || is_variant(item)).then_some(first)
 }

@@ -6,7 +6,8 @@
 use super::declared::callable;
 use super::rule::TypingRule;
 use crate::lang::expr::{
-    ArgumentList, Expr, ExprKind, FunctionCall, Link, Operator, OperatorChain, Requirements, Series, Sort, Summary,
+    ArgumentList, Expr, ExprKind, FunctionCall, Link, Operator, OperatorChain, Requirements,
+    Series, Sort, Summary,
 };
 use crate::lang::faults;
 use crate::lang::schema::formula::FORMULA_INPUTS;
