@@ -22,11 +22,15 @@ use crate::scene::visit::{Memo, Visitor};
 use crate::scene::{Object, Primitive, Shape};
 use crate::simd::Level;
 
+/// An isosurface is compared with this many of the latest. A loop seldom has more kinds.
+const RECENT_ISOSURFACES: usize = 16;
+
 /// The visitor that makes one node of each shape, however many objects share it.
 pub struct NodeBuilder {
     level: Level,
     memo: Memo<Arc<ShapeNode>>,
     group_count: Arc<AtomicUsize>,
+    isosurfaces: Vec<(Isosurface, Arc<ShapeNode>)>,
 }
 
 impl Visitor for NodeBuilder {
@@ -42,7 +46,7 @@ impl Visitor for NodeBuilder {
             Shape::Julia(julia) => marched_node(julia.field(), Some(julia)),
             Shape::Quantum(quantum) => sampled_node(shape, quantum.is_flat(), quantum.bounds()),
             Shape::Ifs(ifs) => self.ifs_node(shape, ifs),
-            Shape::Isosurface(isosurface) => isosurface_node(isosurface, self.level),
+            Shape::Isosurface(isosurface) => return self.shared_isosurface_node(isosurface),
             Shape::Union(parts) => self.group_node(CsgOperation::Union, parts),
             Shape::Merge(parts) => self.group_node(CsgOperation::Merge, parts),
             Shape::Intersection(parts) => self.intersection_node(parts),
@@ -53,7 +57,12 @@ impl Visitor for NodeBuilder {
 impl NodeBuilder {
     /// The union of `objects`. `memo` has the nodes of earlier builds, and gets those of this one.
     pub fn build(objects: &[Object], level: Level, memo: &mut Memo<Arc<ShapeNode>>) -> ObjectNode {
-        let mut builder = Self { level, memo: std::mem::take(memo), group_count: Arc::default() };
+        let mut builder = Self {
+            level,
+            memo: std::mem::take(memo),
+            group_count: Arc::default(),
+            isosurfaces: Vec::new(),
+        };
         let union = builder.group_node(CsgOperation::Union, objects);
         *memo = builder.memo;
         ObjectNode::new(Arc::new(union), Transform::IDENTITY, false)
@@ -89,6 +98,18 @@ impl NodeBuilder {
             geometry: Geometry::Clipped { object: Box::new(object), clips },
             summary: NodeSummary { closed: false, ..intersection },
         }
+    }
+
+    /// A loop that scatters rocks writes the same isosurface anew each time, and its tapes take far
+    /// longer to compile than its text to read.
+    fn shared_isosurface_node(&mut self, isosurface: &Isosurface) -> Arc<ShapeNode> {
+        let mut recent = self.isosurfaces.iter().rev().take(RECENT_ISOSURFACES);
+        if let Some((_, node)) = recent.find(|(known, _)| known == isosurface) {
+            return Arc::clone(node);
+        }
+        let node = Arc::new(isosurface_node(isosurface, self.level));
+        self.isosurfaces.push((isosurface.clone(), Arc::clone(&node)));
+        node
     }
 
     /// `ifs` is what `shape` holds.

@@ -68,11 +68,11 @@ fn the_hints_for_povray_change_nothing() {
         let sandbox =
             Sandbox::with(&format!("isosurface {{ function {{ 90 * y - sin(9 * x) }} {hints} }}"));
         assert!(!sandbox.ok("scene.qfs --size 32x24").err.contains("warning"));
-        sandbox.read("scene.png")
+        sandbox.picture("scene.png")
     };
     let plain = picture("");
-    assert_eq!(plain, picture("max_gradient 0.01 max_trace 1"));
-    assert_eq!(plain, picture("max_gradient 1e6 evaluate 1, 1.2, 0.9 all_intersections"));
+    assert!(plain == picture("max_gradient 0.01 max_trace 1"));
+    assert!(plain == picture("max_gradient 1e6 evaluate 1, 1.2, 0.9 all_intersections"));
 }
 
 #[test]

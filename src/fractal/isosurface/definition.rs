@@ -4,7 +4,7 @@ use crate::formula::{Function, Term};
 use crate::math::{Bounds, Vec3};
 
 /// The part of a container where a function is below a threshold. Where it is NaN, it is not.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Isosurface {
     /// Of x, y and z.
     pub function: Function,
@@ -17,7 +17,7 @@ pub struct Isosurface {
 }
 
 /// What an [`Isosurface`] is cut to.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Container {
     Box(Bounds),
     Sphere { center: Vec3, radius: f64 },

@@ -57,7 +57,7 @@ fn check_that_it_ends(function: &Function, container: &Container, span: Span) ->
         let message =
             format!("this function {fault} at <{:.4}, {:.4}, {:.4}>", point.x, point.y, point.z);
         let help = "a recursion has to end at every point, as it does with a counter in a `select`";
-        return Err(Diagnostic::error(Code::Limit, span, message).with_help(help));
+        return Err(Diagnostic::error(Code::BadValue, span, message).with_help(help));
     }
     Ok(())
 }

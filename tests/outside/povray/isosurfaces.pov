@@ -4,12 +4,13 @@
 #include "sheet.inc"
 
 #macro Place() max_gradient 40 all_intersections scale 1.1 rotate <-35, 25, 0> Next() #end
-#declare Length = function { sqrt(x * x + y * y + z * z) }
-#declare Waves = function { y - 0.3 * sin(4 * x) * cos(3 * z) }
-#declare Shell = isosurface { function { abs(Length(x, y, z) - 0.8) - 0.15 } all_intersections }
+// POV-Ray sends every recursive call to the first function of the scene.
 #declare Folded = function(N, A, B) {
   select(N - 1, sqrt(A * A + B * B) - 0.12, Folded(N - 1, abs(A) - 0.15 * N, abs(B) - 0.1 * N))
 }
+#declare Length = function { sqrt(x * x + y * y + z * z) }
+#declare Waves = function { y - 0.3 * sin(4 * x) * cos(3 * z) }
+#declare Shell = isosurface { function { abs(Length(x, y, z) - 0.8) - 0.15 } all_intersections }
 
 isosurface { function { Length(x, y, z) - 0.9 } Place() }
 isosurface { function { Length(x, y, z) } threshold 1.25 Place() }
