@@ -160,6 +160,19 @@ impl<V: Real<Scalar = f64>> IntervalSearch<V> {
                 let mut holes = IntervalSet::new(self.tolerances.for_intervals(is_void));
                 holes.fill(self.tolerances.margin.widened(set.hull()));
                 self.intersect_tree(&inner, &mut holes);
+                if !holes.is_empty() {
+                    self.subtract_holes(set, &holes);
+                }
+            },
+        );
+    }
+
+    /// Inlined, what this spills would be part of every level's frame.
+    #[inline(never)]
+    fn subtract_holes(&self, set: &mut IntervalSet<V>, holes: &IntervalSet<V>) {
+        self.near.simd().vectorize(
+            #[inline(always)]
+            || {
                 for hole in &holes.segments {
                     set.subtract(hole);
                 }
