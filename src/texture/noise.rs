@@ -23,7 +23,7 @@ const GRANITE_OCTAVES: Turbulence = Turbulence { octaves: 6, ..Turbulence::NONE 
 const GRANITE_FREQUENCY: f64 = 4.0;
 
 /// The x, y and z of points, whose count is a multiple of [`MAX_LANES`](super::soa::MAX_LANES).
-pub type Columns<'a> = [&'a [f64]; 3];
+pub type PointColumns<'a> = [&'a [f64]; 3];
 
 /// What becomes of an octave's raw noise, which is about 0 ± 0.26, before it is summed.
 #[derive(Clone, Copy)]
@@ -110,12 +110,17 @@ pub fn vector(level: Level, points: &Vectors) -> Vectors {
 }
 
 /// Fills `output` with the first `N` components of `vector`.
-pub fn fill_raw<const N: usize>(level: Level, points: Columns, output: [&mut [f64]; N]) {
+pub fn fill_raw<const N: usize>(level: Level, points: PointColumns, output: [&mut [f64]; N]) {
     fill_sums(level, points, 1.0, &ONE_OCTAVE, OctaveShape::RAW, output);
 }
 
 /// Fills `output` with one component of `vector`, and its gradient.
-pub fn fill_gradient(level: Level, points: Columns, component: usize, output: [&mut [f64]; 4]) {
+pub fn fill_gradient(
+    level: Level,
+    points: PointColumns,
+    component: usize,
+    output: [&mut [f64]; 4],
+) {
     dispatch!(level, simd => gradients(simd, points, component, output));
 }
 
@@ -147,7 +152,7 @@ fn fractal_sum<const N: usize>(
 #[inline(never)]
 fn fill_sums<const N: usize>(
     level: Level,
-    points: Columns,
+    points: PointColumns,
     frequency: f64,
     series: &Turbulence,
     shape: OctaveShape,
@@ -159,7 +164,7 @@ fn fill_sums<const N: usize>(
 #[inline(always)]
 fn sum_octaves<S: Simd, const N: usize>(
     simd: S,
-    points: Columns,
+    points: PointColumns,
     first_frequency: f64,
     series: &Turbulence,
     shape: OctaveShape,
@@ -189,7 +194,7 @@ fn sum_octaves<S: Simd, const N: usize>(
 }
 
 #[inline(always)]
-fn gradients<S: Simd>(simd: S, points: Columns, component: usize, output: [&mut [f64]; 4]) {
+fn gradients<S: Simd>(simd: S, points: PointColumns, component: usize, output: [&mut [f64]; 4]) {
     for row in (0..points[0].len()).step_by(S::f32s::LEN) {
         let coordinates = fixed_points(simd, points, row, 1.0);
         let results = lattice::noise_with_gradient(simd, coordinates, component);
@@ -209,7 +214,12 @@ fn store_wide<S: Simd>(lanes: S::f32s, numbers: &mut [f64]) {
 
 /// The `fixed_point` coordinates of the points from `row` on.
 #[inline(always)]
-fn fixed_points<S: Simd>(simd: S, points: Columns, row: usize, frequency: f64) -> [S::u32s; 3] {
+fn fixed_points<S: Simd>(
+    simd: S,
+    points: PointColumns,
+    row: usize,
+    frequency: f64,
+) -> [S::u32s; 3] {
     let rows = row..row + S::f32s::LEN;
     [
         fixed_point(simd, &points[0][rows.clone()], frequency),

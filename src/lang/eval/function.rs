@@ -15,7 +15,7 @@ use crate::lang::expr::{self, Expr, ExprInput, ExprKind, FunctionCall, FunctionS
 use crate::lang::faults;
 use crate::lang::schema::Type;
 use crate::lang::source::{Code, Diagnostic, Result, Span};
-use crate::lang::syntax::{Delimiter, Name, Symbol, SyntaxKind};
+use crate::lang::syntax::{Delimiter, Name, Punct, Symbol, SyntaxKind, SyntaxNode};
 use crate::lang::value::{BlockValue, Value};
 
 /// Each so many operations of a compiled function cost a step, since inlining makes them from
@@ -88,7 +88,7 @@ impl Evaluator<'_> {
     }
 
     /// Refuses a call in a body that cannot be made, and a captured value that is not a number.
-    pub fn function_operand(&self, operand: &Expr) -> Result<()> {
+    pub fn function_operand(&mut self, operand: &Expr) -> Result<()> {
         match &operand.kind {
             ExprKind::Constant(value) => as_float("function", value, operand.span).map(drop),
             ExprKind::Builtin(builtin, list) => {
@@ -96,7 +96,16 @@ impl Evaluator<'_> {
                     .map_or(Ok(()), Err)
             }
             ExprKind::Call(call) if let ExprKind::Constant(value) = &call.function.kind => {
-                self.callee(call, value).map(drop)
+                let gives = compile::result_types(self.callee(call, value)?);
+                if gives != Type::FLOAT
+                    && self.cursor().peek().and_then(SyntaxNode::punct) != Some(Punct::Dot)
+                {
+                    let message =
+                        format!("this gives {gives}, of which only the first component counts");
+                    let warning = Diagnostic::warning(Code::Suspicious, operand.span, message);
+                    self.warn(warning.with_help("name one, as with `.x` or `.gray`"));
+                }
+                Ok(())
             }
             _ => Ok(()),
         }
@@ -133,11 +142,15 @@ impl Evaluator<'_> {
     pub fn call_function(&mut self, call: &FunctionCall) -> Result<Value> {
         let span = call.name.span;
         let value = self.evaluate(&call.function)?;
+        // A spline is used when it is called.
+        if let Value::Block(block) = &value {
+            block.notes.iter().for_each(|note| self.warn(note.clone()));
+        }
         let retyped = spline_of_named_kind(call, &value);
+        let function = retyped.map_or_else(|| self.callee(call, &value), Ok)?;
         let numbers = &call.arguments[..call.arguments.len() - usize::from(retyped.is_some())];
         let arguments = numbers.iter().map(|argument| self.comparable("function", argument));
         let arguments: SmallVec<[f64; 8]> = arguments.collect::<Result<_>>()?;
-        let function = retyped.map_or_else(|| self.callee(call, &value), Ok)?;
         let full = self.cx.limits.steps.saturating_sub(self.expander.steps);
         let mut fuel = full;
         let results = function.evaluate(&arguments, &mut fuel);

@@ -16,7 +16,8 @@ pub fn norm<'g>(x: Term<'g>, y: Term<'g>, z: Term<'g>) -> Term<'g> {
 
 /// Turns a point of the plane from its first axis towards its second.
 pub fn rotated<'g>([u, v]: [Term<'g>; 2], radians: Term<'g>) -> [Term<'g>; 2] {
-    let (sine, cosine) = (radians.sin(), radians.cos());
+    let sine = radians.sin();
+    let cosine = radians.cos();
     [u * cosine - v * sine, u * sine + v * cosine]
 }
 

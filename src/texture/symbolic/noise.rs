@@ -8,14 +8,15 @@ use crate::formula::{Intrinsic, Term};
 use crate::scene::texture::{NoiseGenerator, Turbulence};
 use crate::simd::Level;
 use crate::texture::lattice;
-use crate::texture::noise::{self, Columns, OctaveShape, OctaveSum};
+use crate::texture::noise::{self, OctaveShape, OctaveSum, PointColumns};
 use crate::texture::soa::MAX_LANES;
 
 /// A place in space.
 pub type Point<'g> = [Term<'g>; 3];
 
-/// One object of each kind, so that a graph shares the calls at one point.
+/// There is one object of it, so that a graph shares the calls at one point.
 static SCALAR_NOISE: LazyLock<LatticeNoise> = LazyLock::new(|| LatticeNoise::new(1));
+/// The same for three components.
 static VECTOR_NOISE: LazyLock<LatticeNoise> = LazyLock::new(|| LatticeNoise::new(3));
 
 /// Raw noise, of one component or of three.
@@ -101,7 +102,7 @@ impl Intrinsic for NoiseGradients {
 fn padded<const N: usize>(
     points: &[&[f64]],
     results: &mut [&mut [f64]],
-    kernel: impl Fn(Columns, [&mut [f64]; N]),
+    kernel: impl Fn(PointColumns, [&mut [f64]; N]),
 ) {
     let rest = points[0].len() % MAX_LANES;
     let whole = points[0].len() - rest;

@@ -1,11 +1,13 @@
 //! The parts of textures that have no form in terms, as intrinsics that run their kernels.
 
 use std::array;
+use std::cell::Cell;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::noise::Point;
 use crate::formula::{Intrinsic, Term};
+use crate::interrupt::{Interrupt, raise};
 use crate::scene::Pigment;
 use crate::scene::texture::{Crackle, ImageMap, Interpolation, Pattern, PatternKind, Warp};
 use crate::simd::Level;
@@ -17,6 +19,34 @@ use crate::texture::{pattern, warp, wave};
 const UNBOUNDED: RangeInclusive<f64> = f64::NEG_INFINITY..=f64::INFINITY;
 /// How far a bicubic filter can overshoot a picture's values: its weights' sizes sum to 1.25².
 const BICUBIC_OVERSHOOT: f64 = 0.29;
+
+/// How many opaque calls may run inside each other. They can, through the `function` and `object`
+/// patterns, and the limits on functions do not see into them.
+const MAX_NESTING: u32 = 16;
+
+thread_local! {
+    /// The opaque calls that this thread is in.
+    static NESTING: Cell<u32> = const { Cell::new(0) };
+}
+
+/// Counts one call in [`NESTING`] while it lives, also if an interrupt unwinds it.
+struct NestingGuard;
+
+impl NestingGuard {
+    fn enter() -> Self {
+        if NESTING.get() == MAX_NESTING {
+            raise(Interrupt::Recursion);
+        }
+        NESTING.set(NESTING.get() + 1);
+        Self
+    }
+}
+
+impl Drop for NestingGuard {
+    fn drop(&mut self) {
+        NESTING.set(NESTING.get() - 1);
+    }
+}
 
 /// A function of a point.
 #[derive(Debug)]
@@ -47,6 +77,7 @@ impl Intrinsic for Opaque {
     }
 
     fn evaluate(&self, level: Level, arguments: &[&[f64]], results: &mut [&mut [f64]]) {
+        let _guard = NestingGuard::enter();
         let points = &Vectors::from_columns(arguments);
         let surface = SurfacePoints::default();
         let context = &TextureContext::new(level, &surface);

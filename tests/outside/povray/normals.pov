@@ -27,3 +27,4 @@ object { Ball normal { checker normal { marble 1 scale 0.3 } normal { wood 0 } }
 object { Ball normal { bump_map { png "bumpmap_.png" bump_size 3 } scale 3 } Next() }
 object { Ball normal { bump_map { png "test.png" interpolate 2 } bump_size 3 scale 3 } Next() }
 object { Ball normal { mandel 10, 2 } Next() }
+object { Ball normal { function { 0.5 + 0.4 * sin(4 * x) * cos(3 * y) } 2 } Next() }

@@ -51,3 +51,4 @@ object { Tile pigment { onion translate 0.3 warp { planar y, 0.5 } color_map { R
 object { Tile pigment { pigment_pattern { checker rgb x, rgb y } color_map { Ramp } } Next() }
 object { Tile pigment { image_pattern { png "test.png" } scale 2 color_map { Ramp } } Next() }
 object { Tile pigment { gradient x scale 2 warp { repeat y*0.5 offset x*0.2 } rotate 30*z color_map { Ramp } } Next() }
+object { Tile pigment { magnet 2 mandel 12 interior 1, 1 color_map { Ramp } } Next() }

@@ -7,6 +7,7 @@ mod formulas;
 mod functions;
 mod fuzz;
 mod generator;
+mod library;
 mod limits;
 mod long_lists;
 mod scenes;

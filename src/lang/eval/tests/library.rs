@@ -1,0 +1,53 @@
+//! `functions.inc`, and functions made from patterns, as scenes use them.
+
+use super::Trial;
+use crate::lang::source::Code;
+
+fn printed(scene: &str) -> String {
+    Trial::of("scene.qfs", &format!("#include \"functions.inc\"\n{scene}")).sound().printed
+}
+
+#[test]
+fn the_include_needs_no_file() {
+    let scene = "#declare Ramp = pigment { gradient y }
+        #debug str(f_torus(3, 4, 0, 6, 1) + f_checker(1.5, 0, 0) + eval_pigment(Ramp, 0.25).red, 0, 2)";
+    assert_eq!(printed(scene), "5.25");
+}
+
+/// Each ray's hit is compared with the first of a thousand points on it that is inside.
+#[test]
+fn rays_stop_at_the_first_surface_of_a_noisy_isosurface() {
+    for height in [
+        "f_noise3d(9 * x, 9 * y, 9 * z)",
+        "f_ridged_mf(2 * x, 0, 2 * z, 1, 2, 4, 0.8, 2, 2)",
+        "f_crackle(4 * x, 4 * y, 4 * z)",
+        "Veins(x, y, z).gray",
+        "Curve(4 * x + z).y",
+    ] {
+        let scene = format!(
+            "#declare Veins = function {{ pigment {{ marble turbulence 0.5 octaves 2 scale 0.5 }} }}
+            #declare Curve = spline {{ natural_spline -2, 0, -1, 1, 0, 0.1, 0.3, 0.9, 2, 0 }}
+            #declare Field = function {{ y - {height} + 0.5 }}
+            #declare Ground = isosurface {{ function {{ Field }} accuracy 1e-4 }}
+            #for (Z, -0.9, 0.9, 0.2)
+              #local Normal = <0, 0, 0>;
+              #local Hit = trace(Ground, <-0.99, 0.99, Z>, <1, -1, 0>, Normal);
+              #local T = -0.99;
+              #while (T < 1 & Field(T, -T, Z) >= 0) #local T = T + 0.002; #end
+              #debug str((abs(Hit.x - T) < 0.004), 0, 0)
+            #end"
+        );
+        assert_eq!(printed(&scene), "1".repeat(10), "{height}");
+    }
+}
+
+#[test]
+fn pigments_and_functions_cannot_nest_without_limit() {
+    let scene = "#declare F = function { x }
+        #for (I, 1, 100)
+          #declare P = function { pigment { function { F } color_map { [0.5 rgb 0] [0.2 rgb 1] } } }
+          #declare F = function { P(x, y, z).red }
+        #end
+        #declare Value = F(0.3, 0, 0);";
+    assert_eq!(Trial::of("scene.qfs", scene).error().map(|error| error.code), Some(Code::Limit));
+}
