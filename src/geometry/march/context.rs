@@ -11,8 +11,9 @@ use crate::simd::{Level, Real, Xyz};
 const TOLERATED_CONDITION: f64 = 8.0;
 /// The minimum step for a picture: thinner parts would hardly show.
 const MIN_STEP_IN_PIXELS: f64 = 1.0;
-/// The minimum step for exact queries, whose results are measured and not only seen.
-const EXACT_MIN_STEP_IN_PIXELS: f64 = 0.125;
+/// The share of that, and of a field's tolerance, for exact queries. Their results are measured and
+/// not only seen, and a thin sheet in front of a hit would give another normal.
+pub const EXACT_MIN_STEP_SHARE: f64 = 0.125;
 
 /// How much has to be found out about a hit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,8 +100,8 @@ impl FieldSpace {
 
 impl MarchContext<'_> {
     pub fn min_step_in_pixels(&self) -> f64 {
-        let pixels = if self.query.exact { EXACT_MIN_STEP_IN_PIXELS } else { MIN_STEP_IN_PIXELS };
-        pixels * self.properties.feature_scale
+        let share = if self.query.exact { EXACT_MIN_STEP_SHARE } else { 1.0 };
+        share * MIN_STEP_IN_PIXELS * self.properties.feature_scale
     }
 
     /// How much the minimum step widens, with its pixel, along each unit of a ray.

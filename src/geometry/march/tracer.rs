@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use std::thread::LocalKey;
 
 use super::bounding_cone::BoundingCone;
-use super::context::{FieldSpace, HitDetail, MarchContext};
+use super::context::{EXACT_MIN_STEP_SHARE, FieldSpace, HitDetail, MarchContext};
 use super::marcher::{MAX_PACKETS, PacketMarcher};
 use crate::fractal::distance_field::{
     DistanceField, FieldKernels, FieldProperties, MAX_LANES, Probes, SurfaceSide,
@@ -134,13 +134,14 @@ impl SphereTracer {
         detail: HitDetail,
     ) -> [MarchContext<'_>; 2] {
         let space = FieldSpace::new(to_world, &self.properties);
+        let share = if query.exact { EXACT_MIN_STEP_SHARE } else { 1.0 };
         let fine = MarchContext {
             properties: &self.properties,
             level,
             space,
             query,
             detail,
-            min_step_limit: self.properties.tolerance,
+            min_step_limit: share * self.properties.tolerance,
             resolution: self.properties.f64_resolution(),
             defers_fine_packets: false,
         };

@@ -34,6 +34,10 @@ const INSIDE_TRUST: f64 = 1.0 / 16.0;
 const FAR_IN_UNITS: f64 = 4.0;
 /// Room for those terms, in the rate at which its length changes.
 const OUTWARD_MARGIN: f64 = 1.3;
+/// A longer step costs more than the test that taking two at once would save.
+const MAX_PAIRED_OPERATIONS: usize = 80;
+/// Two steps at once must stay below this length, so that the squared slope fits `f32`.
+const MAX_PAIRED_LENGTH: f64 = 1e8;
 
 /// What the bounds know of a solid, for one side of its surface.
 #[derive(Clone, Copy)]
@@ -126,6 +130,16 @@ impl PotentialBound<'_> {
 impl OrbitLoop<4> for PotentialBound<'_> {
     fn limit(&self) -> f64 {
         escape_radius(self.model.step, Some(self.power)).powi(2)
+    }
+
+    /// One test for two steps costs less, and an iterate that is farther out only makes the
+    /// potential more exact.
+    fn stride(&self) -> u32 {
+        let SpreadModel { step, singularities, .. } = self.model;
+        let PowerGrowth { degree, unit } = self.power;
+        let farthest = unit * (escape_radius(step, Some(self.power)) / unit).powf(degree * degree);
+        let is_short = step.function.operations().len() <= MAX_PAIRED_OPERATIONS;
+        if is_short && farthest < MAX_PAIRED_LENGTH && singularities.is_empty() { 2 } else { 1 }
     }
 
     fn start<'g>(&self, h: ElementTerms<'g>, _: Term<'g>) -> [Term<'g>; 4] {

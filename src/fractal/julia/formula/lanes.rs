@@ -40,11 +40,16 @@ impl<'p, E: Scalar> OrbitBatch<'p, E> {
         }
     }
 
-    /// Moves the running orbits on to their `advanced` columns, and counts the step in the last of
+    /// Moves the running orbits on to their `advanced` columns, and counts the `steps` in the last of
     /// `columns`. The others stay as they were left, so no result depends on when they are retired.
-    pub fn advance(&self, columns: &mut [Column<E>], advanced: &[Column<E>]) -> RunningCount {
+    pub fn advance(
+        &self,
+        columns: &mut [Column<E>],
+        advanced: &[Column<E>],
+        steps: u32,
+    ) -> RunningCount {
         let running = dispatch!(self.level, simd => {
-            self.advance_in::<Pair<E::Register<_>>>(simd, columns, advanced)
+            self.advance_in::<Pair<E::Register<_>>>(simd, columns, advanced, f64::from(steps))
         });
         RunningCount {
             blocks_now: self.active.div_ceil(MAX_LANES),
@@ -59,6 +64,7 @@ impl<'p, E: Scalar> OrbitBatch<'p, E> {
         simd: V::Simd,
         columns: &mut [Column<E>],
         advanced: &[Column<E>],
+        steps: f64,
     ) -> usize {
         let [first, changing @ .., counter] = columns else { return 0 };
         let [next_first, advanced @ ..] = advanced else { return 0 };
@@ -68,11 +74,14 @@ impl<'p, E: Scalar> OrbitBatch<'p, E> {
             let running = V::load(simd, &first[row..]).le(self.limit);
             let next = V::load(simd, &next_first[row..]);
             next.store_where(running, &mut first[row..]);
-            for (column, advanced) in changing.iter_mut().zip(advanced) {
-                V::load(simd, &advanced[row..]).store_where(running, &mut column[row..]);
+            let mut index = 0;
+            while index < advanced.len() && index < changing.len() {
+                let next = V::load(simd, &advanced[index][row..]);
+                next.store_where(running, &mut changing[index][row..]);
+                index += 1;
             }
-            let steps = V::load(simd, &counter[row..]);
-            (steps + steps.constant(1.0).only(running)).store(&mut counter[row..]);
+            let taken = V::load(simd, &counter[row..]);
+            (taken + taken.constant(steps).only(running)).store(&mut counter[row..]);
 
             let goes_on =
                 (running & next.le(self.limit)).bits() & first_lanes::<V>(self.active - row);
@@ -105,8 +114,9 @@ impl<'p, E: Scalar> OrbitBatch<'p, E> {
             let points = V::load(simd, &active_points[row..]);
 
             append(points, left, &mut retired_points[self.retired..]);
-            for (record, column) in records.iter_mut().zip(self.recorded) {
-                append(V::load(simd, &columns[*column][row..]), left, &mut record[self.retired..]);
+            for (record, column) in self.recorded.iter().enumerate() {
+                let state = V::load(simd, &columns[*column][row..]);
+                append(state, left, &mut records[record][self.retired..]);
             }
             self.retired += left.bits().count_ones() as usize;
 

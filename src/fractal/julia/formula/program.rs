@@ -9,7 +9,7 @@ use crate::fractal::distance_field::Probes;
 use crate::interrupt::checkpoint;
 use crate::simd::{Level, Scalar};
 
-/// The steps between two checkpoints, and the most that packing is expected to pay for.
+/// The rounds between two checkpoints, and the most that packing is expected to pay for.
 const HORIZON: u32 = 8;
 /// Packing a column costs about as much as this many instructions.
 const PACKING_COST: usize = 3;
@@ -18,6 +18,10 @@ const PACKING_COST: usize = 3;
 /// of them is not at most [`limit`](Self::limit).
 pub trait OrbitLoop<const N: usize> {
     fn limit(&self) -> f64;
+    /// The steps between two tests against the limit. The remainder is taken before the first.
+    fn stride(&self) -> u32 {
+        1
+    }
     /// From the first iterate, and the probe's hint.
     fn start<'g>(&self, h: ElementTerms<'g>, hint: Term<'g>) -> [Term<'g>; N];
     fn advance<'g>(&self, state: [Term<'g>; N], at: Arguments<'g>) -> [Term<'g>; N];
@@ -36,7 +40,9 @@ pub struct OrbitProgram {
     finish: Tape,
     recorded: Vec<usize>,
     limit: f64,
-    steps: u32,
+    /// The steps that one run of `step` takes, and the most runs.
+    stride: u32,
+    rounds: u32,
 }
 
 impl OrbitProgram {
@@ -45,7 +51,8 @@ impl OrbitProgram {
         let counter = N + 8;
         let graph = Graph::new();
         let all: Vec<Term> = (0..=counter).map(|position| graph.input(position)).collect();
-        let advanced = advance(step, body, &all);
+        let stride = body.stride();
+        let advanced = advance(step, body, &all, stride);
         let finish = |variables: &[_]| body.finish(head(variables), variables[counter]);
         let recorded = inputs_read(&graph.function(all.len(), &finish(&all)));
 
@@ -59,8 +66,10 @@ impl OrbitProgram {
             }
             live = read;
         }
-        let is_invariant =
-            |variable: &usize| *variable > 0 && advanced[*variable] == all[*variable];
+        // The lanes do the counting.
+        let is_invariant = |variable: &usize| {
+            *variable == counter || *variable > 0 && advanced[*variable] == all[*variable]
+        };
         live.sort_by_key(is_invariant);
         let changing = &live[..live.partition_point(|variable| !is_invariant(variable))];
 
@@ -76,21 +85,23 @@ impl OrbitProgram {
         let [x, y, z, hint] = graph.inputs();
         let h = step.lift([x, y, z]);
         let started = [&body.start(h, hint)[..], &h, &h, &[graph.constant(0.0)]].concat();
-        let advanced = advance(step, body, &inputs(&live));
+        let started = advance(step, body, &started, step.count % stride);
+        let advanced = advance(step, body, &inputs(&live), stride);
         Self {
             start: tape(4, &chosen(&started, &live)),
             step: tape(live.len(), &chosen(&advanced, changing)),
             finish: tape(recorded.len(), &finish(&inputs(&recorded))),
             recorded: recorded.iter().filter_map(|it| live.iter().position(|l| l == it)).collect(),
             limit: body.limit(),
-            steps: step.count,
+            stride,
+            rounds: step.count / stride,
         }
     }
 
     /// How many instructions a step takes.
     #[cfg(test)]
     pub fn step_size(&self) -> usize {
-        self.step.size()
+        self.step.size() / self.stride as usize
     }
 
     /// Fills in a column of `results` for each of the loop's.
@@ -120,15 +131,16 @@ impl OrbitProgram {
         step: &mut Workspace<E>,
         finish: &mut Workspace<E>,
     ) {
-        for iteration in 0..self.steps {
-            if iteration % HORIZON == HORIZON - 1 {
+        for round in 0..self.rounds {
+            if round % HORIZON == HORIZON - 1 {
                 checkpoint(0);
             }
             step.run(lanes.active());
             let (columns, advanced) = step.columns();
-            let RunningCount { blocks_now, blocks_if_packed } = lanes.advance(columns, advanced);
-            let steps_left = HORIZON.min(self.steps - 1 - iteration) as usize;
-            let saved = (blocks_now - blocks_if_packed) * steps_left * self.step.size();
+            let RunningCount { blocks_now, blocks_if_packed } =
+                lanes.advance(columns, advanced, self.stride);
+            let rounds_left = HORIZON.min(self.rounds - 1 - round) as usize;
+            let saved = (blocks_now - blocks_if_packed) * rounds_left * self.step.size();
             if blocks_if_packed == 0 {
                 break;
             } else if saved > blocks_now * columns.len() * PACKING_COST {
@@ -139,15 +151,19 @@ impl OrbitProgram {
     }
 }
 
-/// The variables after a step from these. The lanes do the counting.
+/// The variables after so many `steps` from these.
 fn advance<'g, const N: usize>(
     step: &OrbitStep,
     body: &impl OrbitLoop<N>,
     variables: &[Term<'g>],
+    steps: u32,
 ) -> Vec<Term<'g>> {
-    let c = head(&variables[N + 4..]);
-    let at = step.arguments(head(&variables[N..]), c, variables[N + 8]);
-    [&body.advance(head(variables), at)[..], &step.next(at), &c, &[at.iteration]].concat()
+    (0..steps).fold(variables.to_vec(), |variables, _| {
+        let c = head(&variables[N + 4..]);
+        let at = step.arguments(head(&variables[N..]), c, variables[N + 8]);
+        [&body.advance(head(&variables), at)[..], &step.next(at), &c, &[at.iteration + 1.0]]
+            .concat()
+    })
 }
 
 fn head<'g, const N: usize>(terms: &[Term<'g>]) -> [Term<'g>; N] {
