@@ -18,6 +18,7 @@ mod op;
 mod plain;
 mod simplify;
 mod table;
+mod tail_merge;
 mod tape;
 mod term;
 #[cfg(test)]

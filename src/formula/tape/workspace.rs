@@ -47,8 +47,10 @@ pub struct Workspace<'t, E> {
     buffer: Buffer,
     /// Where the first cache line starts in `buffer`.
     offset: usize,
-    /// The lanes that have exceeded the depth of calls in this run. They make no more calls.
+    /// The lanes that have exceeded a limit on calls in this run. They make no more calls.
     overflowed: Vec<u8>,
+    /// How many more calls of tapes each lane may make. It is empty if there is no limit.
+    fuel: Vec<u32>,
     precision: PhantomData<E>,
 }
 
@@ -58,8 +60,15 @@ impl<'t, E: Scalar> Workspace<'t, E> {
         let words = (blocks * size_of::<Block<E>>() + CACHE_LINE_BYTES) / size_of::<f64>();
         let buffer = Buffer::of_at_least(words);
         let offset = buffer.0.as_ptr().addr().wrapping_neg() % CACHE_LINE_BYTES / size_of::<f64>();
-        let mut workspace =
-            Self { tape, level, buffer, offset, overflowed: Vec::new(), precision: PhantomData };
+        let mut workspace = Self {
+            tape,
+            level,
+            buffer,
+            offset,
+            overflowed: Vec::new(),
+            fuel: Vec::new(),
+            precision: PhantomData,
+        };
         for (block, constant) in workspace.blocks().iter_mut().zip(&tape.constants) {
             block.fill(E::of(*constant));
         }
@@ -92,6 +101,14 @@ impl<'t, E: Scalar> Workspace<'t, E> {
         self.columns().1
     }
 
+    /// The same, and NaN too for a lane that makes more than `calls` calls.
+    pub fn run_with_fuel(&mut self, count: usize, calls: u32) -> &[Column<E>] {
+        self.fuel.resize(count, calls);
+        self.run(count);
+        self.fuel.clear();
+        self.columns().1
+    }
+
     fn blocks(&mut self) -> &mut [Block<E>] {
         bytemuck::cast_slice_mut(&mut self.buffer.0[self.offset..]).as_chunks_mut().0
     }
@@ -110,7 +127,12 @@ impl<'t, E: Scalar> Workspace<'t, E> {
 
     fn call(&mut self, site: &CallSite, depth: usize, count: usize) {
         checkpoint(0);
-        let lanes = self.calling_lanes(site.guard, count);
+        let mut lanes = self.calling_lanes(site.guard, count);
+        if !self.fuel.is_empty() && !matches!(site.routine, Routine::Intrinsic(_)) {
+            let is_spent = |lane: &u8| self.fuel[usize::from(*lane)] == 0;
+            self.overflowed.extend(lanes.iter().copied().filter(is_spent));
+            lanes.retain(|lane| !is_spent(lane));
+        }
         let tape = match &site.routine {
             _ if lanes.is_empty() => return self.clear(site, count),
             Routine::Intrinsic(intrinsic) => {
@@ -125,7 +147,13 @@ impl<'t, E: Scalar> Workspace<'t, E> {
         for (input, argument) in callee.inputs().iter_mut().zip(&site.arguments) {
             gather(self.blocks(), *argument, &lanes, input);
         }
+        if !self.fuel.is_empty() {
+            callee.fuel = lanes.iter().map(|lane| self.fuel[usize::from(*lane)] - 1).collect();
+        }
         callee.run_at(depth + 1, lanes.len());
+        for (lane, left) in lanes.iter().zip(&callee.fuel) {
+            self.fuel[usize::from(*lane)] = *left;
+        }
         self.overflowed.extend(callee.overflowed.iter().map(|lane| lanes[usize::from(*lane)]));
         self.clear(site, count);
         let results = callee.columns().1;

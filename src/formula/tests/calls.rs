@@ -5,8 +5,9 @@ use std::sync::atomic::AtomicBool;
 use super::derivatives::compare_gradient;
 use super::evaluators::{Evaluator, agrees};
 use super::samples::{function, points};
-use crate::formula::{Exhausted, Function, MAX_CALL_DEPTH, SeriesOp, Term};
+use crate::formula::{Exhausted, Function, MAX_CALL_DEPTH, SeriesOp, Tape, Term, Workspace};
 use crate::interrupt::{self, Interrupt};
+use crate::simd::Level;
 
 fn column(numbers: impl IntoIterator<Item = u32>) -> Vec<Vec<f64>> {
     numbers.into_iter().map(|number| vec![number.into()]).collect()
@@ -56,6 +57,18 @@ fn an_endless_recursion_spoils_its_own_lanes_alone() {
 }
 
 #[test]
+fn a_lane_that_runs_out_of_fuel_spoils_no_other() {
+    // These take 2, 14, 24 and 8 calls.
+    let tape = Tape::new(&fibonacci());
+    let mut workspace = Workspace::<f32>::new(&tape, Level::best());
+    workspace.inputs()[0][..4].copy_from_slice(&[2.0, 5.0, 6.0, 4.0]);
+    let mut run = |calls| workspace.run_with_fuel(4, calls)[0].map(|it| it.max(-1.0))[..4].to_vec();
+    assert_eq!(run(14), [1.0, 5.0, -1.0, 3.0]);
+    assert_eq!(run(13), [1.0, -1.0, -1.0, 3.0]);
+    assert_eq!(workspace.run(4)[0][2], 8.0);
+}
+
+#[test]
 fn a_long_recursion_can_be_cancelled() {
     for evaluator in Evaluator::all() {
         let run = || evaluator.run(&fibonacci(), &column([200]));
@@ -92,9 +105,27 @@ fn a_short_recursion_on_a_constant_is_unrolled() {
     let unrolled = with_count(6.0).unrolled().unwrap();
     assert_eq!(unrolled.calls().count(), 0);
     let points = points(8, 20, 1, 2.0);
-    let run = |function| Evaluator::Plain.run(function, &points);
-    assert_eq!(run(&unrolled), run(&with_count(6.0)));
+    let run = |function: &Function| Evaluator::Plain.run(function, &points);
+    let mut pairs = run(&unrolled).concat().into_iter().zip(run(&with_count(6.0)).concat());
+    assert!(pairs.all(|(ours, exact)| agrees(ours, exact, 1e-14)));
     assert!(with_count(1e9).unrolled().is_none() && fibonacci().unrolled().is_none());
+}
+
+#[test]
+fn a_choice_of_recursive_calls_becomes_one() {
+    let folded = function(|[n, x]| {
+        let goes_on = n.gt(0.0);
+        let [is_low, is_high] = [x.lt(-1.0), x.gt(1.0)];
+        let rest = |guard, x| n.graph().recurse(goes_on & guard, &[n - 1.0, x], 1)[0];
+        let middle = rest(!is_low & !is_high, x * 3.0) / 3.0;
+        let upper = is_high.select(rest(!is_low & is_high, x - 2.0) / 2.0, middle);
+        goes_on.select(is_low.select(rest(is_low, x + 2.5) / x, upper), x)
+    });
+    let merged = folded.tail_merged();
+    assert_eq!((folded.calls().count(), merged.calls().count()), (3, 1));
+    let points = points(9, 200, 2, 6.0);
+    assert_eq!(Evaluator::Plain.run(&merged, &points), Evaluator::Plain.run(&folded, &points));
+    assert_eq!(fibonacci().tail_merged().calls().count(), 2);
 }
 
 #[test]

@@ -3,6 +3,10 @@
 use crate::formula::{Function, Term};
 use crate::math::{Bounds, Vec3};
 
+/// Trial points, in sides of a container from its centre. They are inside a sphere too, and on no
+/// axis or diagonal, where functions are apt to be singular.
+const TRIAL_OFFSETS: [Vec3; 2] = [Vec3::new(0.071, -0.043, 0.029), Vec3::new(-0.31, 0.23, -0.19)];
+
 /// The part of a container where a function is below a threshold. Where it is NaN, it is not.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Isosurface {
@@ -29,6 +33,13 @@ impl Container {
             Self::Box(bounds) => bounds,
             Self::Sphere { center, radius } => Bounds::around([center]).grown(radius),
         }
+    }
+
+    /// A few points inside it, at which to try a function.
+    pub fn trial_points(&self) -> impl Iterator<Item = Vec3> {
+        let bounds = self.bounds();
+        let point = move |offset: Vec3| bounds.center() + offset.component_mul(&bounds.size());
+        TRIAL_OFFSETS.into_iter().map(point)
     }
 
     /// The distance from its surface, negative inside.

@@ -22,7 +22,7 @@ pub fn bounds(function: &ImplicitFunction, container: &Container, level: Level) 
     let mut bounds = container.bounds();
     for _ in 0..MAX_ROUNDS {
         let before = bounds.size();
-        bounds = occupied_cells(&mut workspace, &bounds);
+        bounds = occupied_cells(&mut workspace, function.bounds_fuel(), &bounds);
         if bounds.is_empty() {
             return Bounds::EMPTY;
         }
@@ -46,7 +46,7 @@ fn cell_test(function: &ImplicitFunction, container: &Container) -> Tape {
 }
 
 /// The box around those cells of `whole` that are not certainly outside.
-fn occupied_cells(test: &mut Workspace<f64>, whole: &Bounds) -> Bounds {
+fn occupied_cells(test: &mut Workspace<f64>, fuel: u32, whole: &Bounds) -> Bounds {
     let side = whole.size() / CELLS_PER_SIDE as f64;
     let cell = |index: usize| {
         let place = |axis: usize| index / CELLS_PER_SIDE.pow(axis as u32) % CELLS_PER_SIDE;
@@ -63,7 +63,7 @@ fn occupied_cells(test: &mut Workspace<f64>, whole: &Bounds) -> Bounds {
                 input[lane] = *bound;
             }
         }
-        let is_outside = &test.run(cells.len())[0];
+        let is_outside = &test.run_with_fuel(cells.len(), fuel)[0];
         let kept = cells.iter().zip(is_outside).filter(|(_, is_outside)| **is_outside != 1.0);
         occupied = kept.fold(occupied, |all, (cell, _)| all.union(cell));
     }

@@ -119,16 +119,19 @@ impl DistanceField for IsosurfaceField {
 impl<E: Scalar> FieldKernels<E> for IsosurfaceField {
     fn distance_bounds(&self, level: Level, side: SurfaceSide, probes: Probes<E>, out: &mut [E]) {
         let out = &mut out[..probes.count];
-        out.copy_from_slice(&run(self.estimate(), level, probes).columns().1[0][..probes.count]);
+        out.copy_from_slice(
+            &load(self.estimate(), level, probes).run(probes.count)[0][..probes.count],
+        );
         if out.iter().any(|distance| distance.wide().is_nan()) {
             raise(Interrupt::Recursion);
         }
         if side == SurfaceSide::Neither {
             return;
         }
-        // The bounds may recurse too deeply where no point does. They are NaN then, and not used.
-        let mut tested = run(self.ball_test(), level, probes);
-        for (distance, bound) in out.iter_mut().zip(&tested.columns().1[0]) {
+        // The bounds may make too many calls where no point does. They are NaN then, and not used.
+        let mut test = load(self.ball_test(), level, probes);
+        let bounds = &test.run_with_fuel(probes.count, self.function.bounds_fuel())[0];
+        for (distance, bound) in out.iter_mut().zip(bounds) {
             let is_bound = bound.wide() * distance.wide() > 0.0;
             let least = E::of(LEAST_DISTANCE.copysign(distance.wide()));
             *distance = if is_bound { *bound } else { least };
@@ -136,20 +139,19 @@ impl<E: Scalar> FieldKernels<E> for IsosurfaceField {
     }
 
     fn normals(&self, level: Level, probes: Probes<E>, out: [&mut [E]; 3]) {
-        let mut workspace = run(self.normal(), level, probes);
-        for (to, from) in out.into_iter().zip(workspace.columns().1) {
+        let mut workspace = load(self.normal(), level, probes);
+        for (to, from) in out.into_iter().zip(workspace.run(probes.count)) {
             to[..probes.count].copy_from_slice(&from[..probes.count]);
         }
     }
 }
 
-/// Runs a tape whose inputs are a point and its hint.
-fn run<'t, E: Scalar>(tape: &'t Tape, level: Level, probes: Probes<E>) -> Workspace<'t, E> {
+/// A workspace with the probes as its inputs: a point and its hint.
+fn load<'t, E: Scalar>(tape: &'t Tape, level: Level, probes: Probes<E>) -> Workspace<'t, E> {
     let mut workspace = Workspace::new(tape, level);
     let columns = probes.position.into_iter().chain([probes.hint]);
     for (input, column) in workspace.inputs().iter_mut().zip(columns) {
         input[..probes.count].copy_from_slice(&column[..probes.count]);
     }
-    workspace.run(probes.count);
     workspace
 }

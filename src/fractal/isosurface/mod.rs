@@ -8,4 +8,4 @@ mod resolution;
 
 pub use definition::{Container, Isosurface};
 pub use field::IsosurfaceField;
-pub use implicit::{ImplicitFunction, is_inside, is_outside};
+pub use implicit::{ImplicitFunction, MAX_CALLS_PER_POINT, is_inside, is_outside};

@@ -128,7 +128,7 @@ impl BeamTracer {
             let error = half_side.center + half_side.slope.abs();
             AffineForm { error, ..segment.coordinate(shape[axis], shape[3 + axis]) }
         });
-        let (bounds, early) = bounds(function, coordinates, layout.inputs());
+        let (bounds, prelude) = bounds(function, coordinates, &layout);
 
         // Until some of it is clear, it is on whichever side the bounds suggest.
         let is_negative =
@@ -145,7 +145,7 @@ impl BeamTracer {
         let is_through = progress.place.ge(1.0) & length.max(min_length).ge(end - t);
         let next_t = is_through.select(f64::INFINITY, next_t);
         let next = [next_t, side, next_length, shortest, progress.max_growth];
-        Self(Iteration::with_prelude(layout, &early, &next, !(is_stuck | is_through)))
+        Self(Iteration::new(layout, prelude, &next, !(is_stuck | is_through)))
     }
 
     /// Sets the `spans` of the beams' packets. Rays that leave a surface mostly end in the open, so

@@ -69,33 +69,39 @@ impl Layout {
     }
 }
 
+/// Terms that are computed before a loop's body in each round, and are its last inputs. If they make
+/// too many calls they are NaN, where in the body that would be an error.
+pub struct Prelude {
+    tape: Tape,
+    outputs: usize,
+    fuel: u32,
+}
+
+impl Prelude {
+    /// `terms` may read the inputs of `layout`, and make `fuel` calls.
+    pub fn new(layout: &Layout, terms: &[Term], fuel: u32) -> Self {
+        Self { tape: tape(terms[0].graph(), layout.inputs(), terms), outputs: terms.len(), fuel }
+    }
+}
+
 /// A loop over rows.
 pub struct Iteration {
     layout: Layout,
-    /// Computes further inputs of `body` from its others. See [`Self::with_prelude`].
-    prelude: Option<Tape>,
+    prelude: Option<Prelude>,
     /// Gives the next state, and then whether to go on.
     body: Tape,
 }
 
 impl Iteration {
     /// The loop in which a row gets the `next` state, until `continues` is 0. That is never NaN.
-    pub fn new<'g>(layout: Layout, next: &[Term<'g>], continues: Term<'g>) -> Self {
-        let body = tape(continues.graph(), layout.inputs(), &[next, &[continues]].concat());
-        Self { layout, prelude: None, body }
-    }
-
-    /// The same, with some terms `early` on a tape of their own, and as inputs after the others.
-    /// If their calls nest too deeply they are NaN, where in the body that would be an error.
-    pub fn with_prelude<'g>(
+    pub fn new<'g>(
         layout: Layout,
-        early: &[Term<'g>],
+        prelude: Option<Prelude>,
         next: &[Term<'g>],
         continues: Term<'g>,
     ) -> Self {
-        let graph = continues.graph();
-        let prelude = (!early.is_empty()).then(|| tape(graph, layout.inputs(), early));
-        let body = tape(graph, layout.inputs() + early.len(), &[next, &[continues]].concat());
+        let inputs = layout.inputs() + prelude.as_ref().map_or(0, |prelude| prelude.outputs);
+        let body = tape(continues.graph(), inputs, &[next, &[continues]].concat());
         Self { layout, prelude, body }
     }
 
@@ -105,7 +111,8 @@ impl Iteration {
             return;
         }
         let mut body = Workspace::<E>::new(&self.body, level);
-        let mut prelude = self.prelude.as_ref().map(|tape| Workspace::<E>::new(tape, level));
+        let mut prelude =
+            self.prelude.as_ref().map(|it| (Workspace::new(&it.tape, level), it.fuel));
         for (input, parameter) in body.inputs()[self.layout.state.end..].iter_mut().zip(parameters)
         {
             input.fill(E::of(*parameter));
@@ -124,10 +131,10 @@ impl Iteration {
                 return;
             }
             checkpoint(0);
-            if let Some(prelude) = &mut prelude {
+            if let Some((prelude, fuel)) = &mut prelude {
                 let (shared, early) = inputs.split_at_mut(self.layout.inputs());
                 prelude.inputs().copy_from_slice(shared);
-                early.copy_from_slice(prelude.run(lanes.count));
+                early.copy_from_slice(prelude.run_with_fuel(lanes.count, *fuel));
             }
             #[cfg(test)]
             super::tests::count_rounds(lanes.count);

@@ -59,7 +59,7 @@ impl JumpProber {
         let onwards = function.value(point).lt(0.0).select(-side, side);
         let next = [place + onwards * step, step * 0.5];
         let layout = Layout { state: PLACE..COLUMNS, results: 1, parameters: 0 };
-        Self(Iteration::new(layout, &next, step.gt(LAST_STEP)))
+        Self(Iteration::new(layout, None, &next, step.gt(LAST_STEP)))
     }
 
     /// Sets the normals of these rows of `rays`. It works in `f64`, as the paths are short.
@@ -94,7 +94,7 @@ impl JumpProber {
 pub fn rows_without_normal<E: Scalar>(rays: &Rows<E>) -> Vec<usize> {
     let mut rows = Vec::new();
     for (group, &lanes) in rays.lanes.iter().enumerate() {
-        let normal = &rays.group(group)[column::NORMAL..];
+        let normal = &rays.group(group)[column::NORMAL..][..3];
         let is_zero = |lane: &usize| normal.iter().all(|axis| axis[*lane].wide() == 0.0);
         rows.extend(each_lane(lanes).filter(is_zero).map(|lane| group * LANES + lane));
     }

@@ -9,7 +9,7 @@ use crate::fractal::isosurface::ImplicitFunction;
 pub const PROBE_IN_MIN_STEPS: f64 = 0.25;
 /// It has jumped if it changes this many times more between those than its gradient allows.
 const MAX_CHANGE: f64 = 2.0;
-/// The gradient is that of another face if its cosine with the ray is this much on the wrong side.
+/// A gradient whose cosine with the ray is this much on the wrong side is that of a thin sheet's back.
 const MAX_WRONG_COSINE: f64 = 0.25;
 
 /// The pass that gives each bracket the unit gradient at its middle. Where that is not the normal,
@@ -17,7 +17,7 @@ const MAX_WRONG_COSINE: f64 = 0.25;
 pub fn gradient_pass(function: &ImplicitFunction) -> Iteration {
     let graph = Graph::new();
     let [x, y, z, side, dx, dy, dz, t, end, min_step, _, _, _, resolution] =
-        graph.inputs::<{ column::COUNT + 1 }>();
+        graph.inputs::<{ column::NORMAL + 4 }>();
     let point = |length| [x + dx * length, y + dy * length, z + dz * length];
     let middle = (t + end) * 0.5;
 
@@ -32,8 +32,8 @@ pub fn gradient_pass(function: &ImplicitFunction) -> Iteration {
     let change = function.value(point(middle + reach)) - function.value(point(middle - reach));
     let is_smooth = change.abs().le(largest * length * reach * (2.0 * MAX_CHANGE));
     let cosine = (normal[0] * dx + normal[1] * dy + normal[2] * dz) * side;
-    let is_normal = cosine.lt(MAX_WRONG_COSINE).select(is_smooth, 0.0);
+    let normal = normal.map(|it| it * cosine.lt(MAX_WRONG_COSINE).select(1.0, -1.0));
 
-    let layout = Layout { state: column::NORMAL..column::COUNT, results: 3, parameters: 1 };
-    Iteration::new(layout, &normal.map(|it| is_normal.select(it, 0.0)), graph.constant(0.0))
+    let layout = Layout { state: column::NORMAL..column::NORMAL + 3, results: 3, parameters: 1 };
+    Iteration::new(layout, None, &normal.map(|it| is_smooth.select(it, 0.0)), graph.constant(0.0))
 }

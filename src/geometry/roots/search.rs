@@ -8,7 +8,7 @@ use super::jump::{JumpProber, rows_without_normal};
 use super::local::{LocalPacket, LocalSpace};
 use super::normal::gradient_pass;
 use super::segment::FIRST_MAX_GROWTH;
-use super::step::{StepParameters, column, side_pass, step_pass};
+use super::step::{FIRST_SKIP_SHARE, StepParameters, column, side_pass, step_pass};
 use crate::fractal::isosurface::ImplicitFunction;
 use crate::geometry::packet::{Column, LaneMask, Packet, PacketLanes};
 use crate::geometry::query::RayQuery;
@@ -222,6 +222,7 @@ impl<E: Scalar> PacketSearch<E> {
         E::sixteen(min_step.max(context.resolution)).store(&mut row[column::MIN_STEP]);
         E::sixteen(width * FIRST_LENGTH_IN_PIXELS).store(&mut row[column::LENGTH]);
         row[column::MAX_GROWTH].fill(E::of(FIRST_MAX_GROWTH));
+        row[column::SKIP_SHARE].fill(E::of(FIRST_SKIP_SHARE));
         row[column::T].fill(E::of(0.0));
         row[column::HAS_CROSSED].fill(E::of(0.0));
     }

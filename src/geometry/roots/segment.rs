@@ -5,6 +5,7 @@
 //! positive, and has crossed once the upper one is negative. So for a smooth function each step
 //! brackets the root as one of Newton's would, and convergence is quadratic.
 
+use super::iteration::{Layout, Prelude};
 use crate::formula::{Affine, AffineArithmetic, AffineForm, Interpretation, Term};
 use crate::fractal::isosurface::{ImplicitFunction, is_inside, is_outside};
 
@@ -60,24 +61,21 @@ impl<'g> Segment<'g> {
     }
 }
 
-/// Bounds on `function` over a segment, and the terms that a prelude has to compute for them. They
-/// are the inputs from `first_input` on. See [`Iteration::with_prelude`].
-///
-/// [`Iteration::with_prelude`]: super::iteration::Iteration::with_prelude
+/// Bounds on `function` over a segment, for a loop's body. Those that make calls need a prelude.
 pub fn bounds<'g>(
     function: &ImplicitFunction,
     segment: [AffineForm<'g>; 3],
-    first_input: usize,
-) -> (Affine<'g>, Vec<Term<'g>>) {
+    layout: &Layout,
+) -> (Affine<'g>, Option<Prelude>) {
     let bounds = function.affine(segment);
     if !function.may_recurse() {
-        return (bounds, Vec::new());
+        return (bounds, None);
     }
-    let early = AffineArithmetic::to_terms(bounds);
-    let graph = segment[0].center.graph();
-    let inputs: Vec<Term> =
-        (0..early.len()).map(|index| graph.input(first_input + index)).collect();
-    (AffineArithmetic::from_terms(&inputs), early)
+    let terms = AffineArithmetic::to_terms(bounds);
+    let input = |index| segment[0].center.graph().input(layout.inputs() + index);
+    let inputs: Vec<Term> = (0..terms.len()).map(input).collect();
+    let prelude = Prelude::new(layout, &terms, function.bounds_fuel());
+    (AffineArithmetic::from_terms(&inputs), Some(prelude))
 }
 
 /// The bounds on a segment as a ray on one side sees them. Any of them may be NaN.

@@ -13,6 +13,9 @@ use crate::fractal::isosurface::ImplicitFunction;
 
 /// Each step widens the minimum step by this factor, which ends the longest crawls.
 const MIN_STEP_GROWTH: f64 = 1.002;
+/// At first only this share of it goes unchecked, and each skip doubles that. So a lone sheet is
+/// found though it is far thinner, and bounds that stay loose cost only a few more steps.
+pub const FIRST_SKIP_SHARE: f64 = 1.0 / 32.0;
 /// A sample is near enough within this many minimum steps, which allows for rounding.
 const SAMPLE_REACH: f64 = 1.25;
 
@@ -32,9 +35,11 @@ pub mod column {
     /// Of the next segment.
     pub const LENGTH: usize = 11;
     pub const MAX_GROWTH: usize = 12;
-    /// Three columns, which take the place of the three before once the steps are done.
-    pub const NORMAL: usize = 10;
-    pub const COUNT: usize = 13;
+    /// The share of the minimum step that may go unchecked.
+    pub const SKIP_SHARE: usize = 13;
+    pub const COUNT: usize = 14;
+    /// Three columns, which take the place of others once the steps are done.
+    pub const NORMAL: usize = HAS_CROSSED;
 }
 
 /// What all the rays of a search share, in their steps.
@@ -60,27 +65,29 @@ pub fn side_pass(function: &ImplicitFunction) -> Iteration {
     let graph = Graph::new();
     let side = function.value(graph.inputs()).lt(0.0).select(-1.0, 1.0);
     let layout = Layout { state: column::SIDE..column::SIDE + 1, results: 1, parameters: 0 };
-    Iteration::new(layout, &[side], graph.constant(0.0))
+    Iteration::new(layout, None, &[side], graph.constant(0.0))
 }
 
 /// The pass that steps each ray until it ends, or has the surface between `T` and `END`.
 pub fn step_pass(function: &ImplicitFunction) -> Iteration {
     let layout = Layout { state: column::T..column::COUNT, results: 4, parameters: 4 };
     let graph = Graph::new();
-    let [x, y, z, side, dx, dy, dz, t, end, min_step, rest @ ..] = graph.inputs::<17>();
-    let [has_crossed, length, max_growth, parameters @ ..] = rest;
+    let [x, y, z, side, dx, dy, dz, t, end, min_step, rest @ ..] = graph.inputs::<18>();
+    let [has_crossed, length, max_growth, skip_share, parameters @ ..] = rest;
     let [spread, min_step_limit, bracket_in_min_steps, resolution] = parameters;
 
-    let segment = Segment::new(t, length.max(min_step * 2.0), end);
+    let skip = (min_step * has_crossed.select(1.0, skip_share)).max(resolution);
+    let segment = Segment::new(t, length.max(skip * 2.0), end);
     let coordinates = [(x, dx), (y, dy), (z, dz)].map(|(at, rate)| segment.coordinate(at, rate));
-    let (bounds, early) = bounds(function, coordinates, layout.inputs());
+    let (bounds, prelude) = bounds(function, coordinates, &layout);
     let band = Band::new(bounds, side);
-    let unchecked = min_step / segment.half_length;
-    let progress = band.progress(unchecked.min(1.0) - 1.0, max_growth);
+    // A ray that leaves a surface skips its whole minimum step, to get clear of it.
+    let first_skip = t.gt(0.0).select(skip, min_step) / segment.half_length;
+    let progress = band.progress(first_skip.min(1.0) - 1.0, max_growth);
 
     let sample = function.value(coordinates.map(|coordinate| coordinate.center));
     let is_across = sample.lt(0.0).select(side, -side).gt(0.0);
-    let reaches_sample = (progress.place + unchecked * SAMPLE_REACH).ge(0.0);
+    let reaches_sample = (progress.place * segment.half_length + skip * SAMPLE_REACH).ge(0.0);
     let near = reaches_sample.select(progress.place.max(0.0), progress.place);
     let far = is_across.select(band.crossing().min(0.0), band.crossing()).max(-1.0);
     let crosses = far.le(1.0);
@@ -96,6 +103,15 @@ pub fn step_pass(function: &ImplicitFunction) -> Iteration {
 
     let in_min_steps = has_crossed.select(bracket_in_min_steps, bracket_in_min_steps.min(1.0));
     let continues = (next_end - next_t).gt((min_step * in_min_steps).max(resolution));
-    let next = [next_t, next_end, next_min_step, has_crossed, next_length, progress.max_growth];
-    Iteration::with_prelude(layout, &early, &next, continues)
+    let skip_share = progress.place.lt(near).select((skip_share * 2.0).min(1.0), skip_share);
+    let next = [
+        next_t,
+        next_end,
+        next_min_step,
+        has_crossed,
+        next_length,
+        progress.max_growth,
+        skip_share,
+    ];
+    Iteration::new(layout, prelude, &next, continues)
 }

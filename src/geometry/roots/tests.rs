@@ -242,6 +242,16 @@ fn creases_and_the_container_have_crisp_edges() {
 }
 
 #[test]
+fn a_lone_sheet_may_be_far_thinner_than_the_accuracy() {
+    let shell = solid(function(|[x, y, z]| (length(x, y, z) - 0.8).abs() - ACCURACY / 20.0), CUBE);
+    let view = View::new(EYE, Vec3::zeros(), 1.0, 32);
+    for (ray, hit) in view.trace(&shell, Level::best(), false) {
+        let Hit { t, normal, .. } = hit.unwrap();
+        assert!(t < EYE.norm() && (ray.at(t).normalize() - normal).norm() < 0.01, "{hit:?}");
+    }
+}
+
+#[test]
 fn a_close_up_is_as_exact_as_its_pixels() {
     let ball = solid(function(|[x, y, z]| x * x + y * y + z * z - 0.64), CUBE);
     for size in [1e-3, 1e-6, 1e-10] {

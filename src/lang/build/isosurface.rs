@@ -5,10 +5,10 @@ use super::builder::{BuildFn, built};
 use super::formula::scalar_field;
 use super::object::{self, ObjectValue};
 use crate::formula::{Exhausted, Function, MAX_CALL_DEPTH};
-use crate::fractal::isosurface::{Container, Isosurface};
+use crate::fractal::isosurface::{Container, Isosurface, MAX_CALLS_PER_POINT};
 use crate::geometry::shapes::{Cuboid, Sphere};
 use crate::lang::source::{Code, Diagnostic, Result, Span};
-use crate::math::{Bounds, Vec3};
+use crate::math::Bounds;
 use crate::scene::{Object, Shape};
 
 /// This topic's builders.
@@ -21,11 +21,6 @@ pub const BUILDERS: &[(&str, BuildFn)] = &[("isosurface", |cx, body| {
 const DEFAULT_ACCURACY: f64 = 0.001;
 /// POV-Ray's default `contained_by`.
 const DEFAULT_CONTAINER: Container = Container::Box(Bounds::cube(1.0));
-/// Where a function is tried, in sides of the container from its centre. They are inside a sphere
-/// too, and on no axis or diagonal, where functions are apt to be singular.
-const TRIAL_OFFSETS: [Vec3; 2] = [Vec3::new(0.071, -0.043, 0.029), Vec3::new(-0.31, 0.23, -0.19)];
-/// With more calls for one point, even a small picture would take hours.
-const MAX_CALLS_PER_POINT: u64 = 100_000;
 
 fn isosurface(body: &Body) -> Result<Isosurface> {
     let container = match body.last("contained_by") {
@@ -45,9 +40,7 @@ fn isosurface(body: &Body) -> Result<Isosurface> {
 
 /// Finds most endless recursions while their place in the text is still known.
 fn check_that_it_ends(function: &Function, container: &Container, span: Span) -> Result<()> {
-    let bounds = container.bounds();
-    for offset in TRIAL_OFFSETS {
-        let point = bounds.center() + offset.component_mul(&bounds.size());
+    for point in container.trial_points() {
         let mut fuel = MAX_CALLS_PER_POINT;
         let fault = match function.evaluate(point.as_slice(), &mut fuel) {
             Ok(_) => continue,
