@@ -138,6 +138,9 @@ impl<'a> TypeChecker<'a> {
 fn source_block(braces: &SyntaxNode) -> Option<&'static Block> {
     let mut cursor = NodeCursor::new(braces.children(), braces.span);
     let word = VOCABULARY.get(cursor.name()?.symbol)?;
-    cursor.brackets(Delimiter::Curly).filter(|_| cursor.peek().is_none())?;
+    cursor.brackets(Delimiter::Curly)?;
+    if cursor.peek().is_some() {
+        return None;
+    }
     [&PATTERN, &PIGMENT, &SPLINE].into_iter().find(|block| block.word == word.text)
 }
