@@ -144,5 +144,5 @@ fn what_cannot_be_drawn_is_named() {
     }
     let henon = "map { formula { <1 - 1.4 * h.x * h.x + h.y, 0.3 * h.x> } } range -0.1, 0.1";
     let said = Sandbox::with(&format!("ifs {{ {henon} }}")).ok("check scene.qfs").err;
-    assert!(!said.contains("warning"), "{said}");
+    assert!(said.contains("0 warnings"), "{said}");
 }

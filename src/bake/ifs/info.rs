@@ -30,6 +30,7 @@ pub struct IfsInfo {
 impl IfsInfo {
     pub fn new(ifs: &Ifs) -> Self {
         let system = &ifs.system;
+        let is_affine = ifs.curved().is_none();
         let (probabilities, samples) = match ifs.method {
             IfsMethod::Random { samples, .. } => (Some(system.probabilities().to_vec()), samples),
             _ => (None, None),
@@ -42,7 +43,7 @@ impl IfsInfo {
             probabilities,
             steps: ifs.steps,
             samples,
-            similarity_dimension: system.similarity_dimension().filter(|_| ifs.curved().is_none()),
+            similarity_dimension: if is_affine { system.similarity_dimension() } else { None },
         }
     }
 }

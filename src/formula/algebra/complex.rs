@@ -20,12 +20,12 @@ const TAN_SATURATION: f64 = 20.0;
 
 /// A complex number in a graph.
 #[derive(Clone, Copy)]
-pub struct Complex<'g> {
+pub struct ComplexTerm<'g> {
     pub re: Term<'g>,
     pub im: Term<'g>,
 }
 
-impl<'g> Complex<'g> {
+impl<'g> ComplexTerm<'g> {
     pub fn new(re: Term<'g>, im: Term<'g>) -> Self {
         Self { re, im }
     }
@@ -150,7 +150,7 @@ impl<'g> Complex<'g> {
     }
 }
 
-impl Mul for Complex<'_> {
+impl Mul for ComplexTerm<'_> {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {

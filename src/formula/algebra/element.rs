@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
 
-use super::complex::Complex;
+use super::complex::ComplexTerm;
 use super::function::ElementFunction;
 use super::kind::Algebra;
 use super::{hypercomplex, quaternion, triplex};
@@ -49,7 +49,7 @@ impl<'g> Element<'g> {
     }
 
     pub fn apply(self, function: ElementFunction) -> Self {
-        let of_complex = |z: Complex<'g>| z.apply(function);
+        let of_complex = |z: ComplexTerm<'g>| z.apply(function);
         match self.algebra {
             Algebra::Complex => self.with_complex(of_complex(self.complex())),
             Algebra::Quaternion => self.with(&quaternion::apply(self.components, of_complex)),
@@ -127,12 +127,12 @@ impl<'g> Element<'g> {
         Self::from_fn(self.algebra, |axis| components.get(axis).copied().unwrap_or(zero))
     }
 
-    fn with_complex(self, z: Complex<'g>) -> Self {
+    fn with_complex(self, z: ComplexTerm<'g>) -> Self {
         self.with(&[z.re, z.im])
     }
 
-    fn complex(self) -> Complex<'g> {
-        Complex::new(self.components[0], self.components[1])
+    fn complex(self) -> ComplexTerm<'g> {
+        ComplexTerm::new(self.components[0], self.components[1])
     }
 
     fn xyz(self) -> [Term<'g>; 3] {
@@ -153,8 +153,8 @@ fn rotated<'g>(mut point: [Term<'g>; 3], degrees: [Term<'g>; 3]) -> [Term<'g>; 3
     for (axis, angle) in degrees.into_iter().enumerate() {
         let from = (axis + 1) % 3;
         let towards = (axis + 2) % 3;
-        let turn = Complex::from_polar(angle.constant(1.0), angle * 1_f64.to_radians());
-        let turned = Complex::new(point[from], point[towards]) * turn;
+        let turn = ComplexTerm::from_polar(angle.constant(1.0), angle * 1_f64.to_radians());
+        let turned = ComplexTerm::new(point[from], point[towards]) * turn;
         point[from] = turned.re;
         point[towards] = turned.im;
     }

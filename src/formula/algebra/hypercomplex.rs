@@ -1,7 +1,7 @@
 //! Hypercomplex numbers, which commute. Each is a pair of complex numbers, on which products and
 //! functions act separately.
 
-use super::complex::Complex;
+use super::complex::ComplexTerm;
 use crate::formula::graph::Term;
 
 /// The real part, and then those of i, j and k.
@@ -29,10 +29,10 @@ pub fn pow<'g>(base: Hypercomplex<'g>, exponent: Term<'g>) -> Hypercomplex<'g> {
 
 pub fn apply<'g>(
     [x, y, z, w]: Hypercomplex<'g>,
-    function: impl Fn(Complex<'g>) -> Complex<'g>,
+    function: impl Fn(ComplexTerm<'g>) -> ComplexTerm<'g>,
 ) -> Hypercomplex<'g> {
-    let a = function(Complex::new(x - w, y + z));
-    let b = function(Complex::new(x + w, y - z));
+    let a = function(ComplexTerm::new(x - w, y + z));
+    let b = function(ComplexTerm::new(x + w, y - z));
     [a.re + b.re, a.im + b.im, a.im - b.im, b.re - a.re].map(|doubled| doubled * 0.5)
 }
 

@@ -1,6 +1,6 @@
 //! Quaternions. Each, x + v, lies in a copy of the complex plane whose imaginary unit is v / |v|.
 
-use super::complex::{Complex, NEGLIGIBLE_LENGTH};
+use super::complex::{ComplexTerm, NEGLIGIBLE_LENGTH};
 use super::power::{by_squaring, whole_exponent};
 use crate::formula::graph::Term;
 
@@ -34,13 +34,13 @@ pub fn pow<'g>(base: Quaternion<'g>, exponent: Term<'g>) -> Quaternion<'g> {
 /// that a branch cut gives its complex value, and Im f / |v| is the derivative that it tends to.
 pub fn apply<'g>(
     quaternion: Quaternion<'g>,
-    function: impl Fn(Complex<'g>) -> Complex<'g>,
+    function: impl Fn(ComplexTerm<'g>) -> ComplexTerm<'g>,
 ) -> Quaternion<'g> {
     let [x, y, z, w] = quaternion;
     let is_real = vector_norm_squared(quaternion).lt(NEGLIGIBLE_LENGTH.powi(2));
     let y = y + is_real.select(2.0 * NEGLIGIBLE_LENGTH, 0.0);
     let vector_length = vector_norm_squared([x, y, z, w]).sqrt();
-    let value = function(Complex::new(x, vector_length));
+    let value = function(ComplexTerm::new(x, vector_length));
     let factor = value.im / vector_length;
     [value.re, factor * y, factor * z, factor * w]
 }

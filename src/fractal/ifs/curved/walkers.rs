@@ -26,7 +26,7 @@ const DITHER_EPSILONS: f64 = 8.0;
 const DITHER_OFFSET: f64 = 1e-3;
 
 /// One number for each walker. Its fixed size spares the shuffle a check of bounds.
-type Column<T> = [T; MAX_WALKERS];
+type WalkerColumn<T> = [T; MAX_WALKERS];
 
 /// `f32` or `f64`, with its arithmetic.
 pub trait Coordinate: Scalar + RealField {}
@@ -36,8 +36,8 @@ impl<E: Scalar + RealField> Coordinate for E {}
 /// Positions in the precision `E`, each with the history of its last maps.
 pub struct PointColumns<E> {
     /// By axis. In the plane, z stays 0.
-    pub coordinates: [Column<E>; 3],
-    pub histories: Column<u32>,
+    pub coordinates: [WalkerColumn<E>; 3],
+    pub histories: WalkerColumn<u32>,
 }
 
 /// Walkers in the precision `E`.
@@ -262,7 +262,7 @@ impl Shuffle {
     fn gather<T: Copy, const COLUMNS: usize, const LEN: usize>(
         self,
         places: &[u16],
-        from: [&Column<T>; COLUMNS],
+        from: [&WalkerColumn<T>; COLUMNS],
         to: [&mut [T; LEN]; COLUMNS],
     ) {
         for (index, &place) in places[..places.len().min(LEN)].iter().enumerate() {
