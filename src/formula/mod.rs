@@ -25,13 +25,13 @@ mod term;
 mod tests;
 mod unroll;
 
-pub use affine::{Affine, AffineArithmetic, AffineForm};
+pub use affine::{AffineArithmetic, AffineBounds, AffineForm};
 pub use call::SeriesOp;
 pub use derivative::{Derivative, Dual, slope};
 pub use function::{Callee, Function, MAX_CALL_DEPTH, Node, Operation};
 pub use graph::{Graph, IntoTerm, Term};
 pub use interpretation::{Interpretation, interpret, interpreted};
-pub use interval::{Interval, IntervalArithmetic};
+pub use interval::{IntervalArithmetic, IntervalBounds};
 pub use intrinsic::Intrinsic;
 pub use op::{BinaryOp, UnaryOp};
 pub use plain::Exhausted;

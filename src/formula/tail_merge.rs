@@ -87,7 +87,8 @@ fn merged<'g>(test: Term<'g>, yes: Term<'g>, no: Term<'g>, depth: u32) -> Option
             Some(below(yes, no)?.unary(op))
         }
         (Operation::Binary(op, a, b), Operation::Binary(other, c, d)) if op == other => {
-            let (left, right) = (below(a, c), below(b, d));
+            let left = below(a, c);
+            let right = below(b, d);
             left.or(right)?;
             Some(left.unwrap_or(chosen(a, c)).binary(op, right.unwrap_or(chosen(b, d))))
         }

@@ -1,10 +1,10 @@
 //! A line through each operation that is not linear, and a bound on how far it is off.
 
-use super::{Affine, AffineForm};
+use super::{AffineBounds, AffineForm};
 use crate::formula::derivative::slope;
 use crate::formula::graph::Term;
 use crate::formula::interpretation::Interpretation;
-use crate::formula::interval::{Interval, IntervalArithmetic, domain, is_nonnegative};
+use crate::formula::interval::{IntervalArithmetic, IntervalBounds, domain, is_nonnegative};
 use crate::formula::op::{BinaryOp, UnaryOp};
 
 /// Added to a divisor that is zero only where its dividend is.
@@ -40,7 +40,7 @@ impl<'g> AffineForm<'g> {
     }
 }
 
-impl<'g> Affine<'g> {
+impl<'g> AffineBounds<'g> {
     pub(super) fn abs(self) -> Self {
         let range = self.interval();
         let above = range.high.max(0.0);
@@ -134,7 +134,7 @@ impl<'g> Affine<'g> {
     fn by_chord(
         self,
         op: UnaryOp,
-        widen: impl Fn(AffineForm<'g>, Interval<'g>) -> AffineForm<'g>,
+        widen: impl Fn(AffineForm<'g>, IntervalBounds<'g>) -> AffineForm<'g>,
     ) -> Self {
         let operand = self.interval();
         let part = operand.within_domain(op);

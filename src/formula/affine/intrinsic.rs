@@ -2,23 +2,23 @@
 
 use std::sync::Arc;
 
-use super::{Affine, AffineForm};
+use super::{AffineBounds, AffineForm};
 use crate::formula::graph::Term;
-use crate::formula::interval::{Interval, norm};
+use crate::formula::interval::{IntervalBounds, norm};
 use crate::formula::intrinsic::Intrinsic;
 
 /// Bounds on each result, which are used only where `guard` is not 0.
 pub fn bounds<'g>(
     intrinsic: &Arc<dyn Intrinsic>,
     guard: Term<'g>,
-    arguments: &[Affine<'g>],
-) -> Vec<Affine<'g>> {
+    arguments: &[AffineBounds<'g>],
+) -> Vec<AffineBounds<'g>> {
     let graph = guard.graph();
-    let ranges: Vec<Interval> = arguments.iter().map(|argument| argument.range).collect();
-    let range = Interval::of_intrinsic(&**intrinsic, graph, &ranges);
+    let ranges: Vec<IntervalBounds> = arguments.iter().map(|argument| argument.range).collect();
+    let range = IntervalBounds::of_intrinsic(&**intrinsic, graph, &ranges);
     let lipschitz = intrinsic.lipschitz();
     if lipschitz == f64::INFINITY {
-        return vec![Affine::level(range); intrinsic.outputs()];
+        return vec![AffineBounds::level(range); intrinsic.outputs()];
     }
     let forms = || arguments.iter().map(|argument| argument.form);
     let sample = |place: f64, guard: Term<'g>| {
@@ -33,7 +33,7 @@ pub fn bounds<'g>(
         let form = |center| AffineForm { center, slope: graph.constant(0.0), error };
         return middle
             .into_iter()
-            .map(|center| Affine::best_of(form(center), range).loosened())
+            .map(|center| AffineBounds::best_of(form(center), range).loosened())
             .collect();
     }
 
@@ -52,7 +52,7 @@ pub fn bounds<'g>(
             slope: (last - first) * 0.5,
             error: (mean - middle).abs() * 0.5 + off_chords,
         };
-        Affine::best_of(form, range).loosened()
+        AffineBounds::best_of(form, range).loosened()
     };
     middle.into_iter().zip(ends).map(bound).collect()
 }

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use super::graph::Term;
 use super::interpretation::Interpretation;
-use super::interval::{Interval, IntervalArithmetic, Truth, power};
+use super::interval::{IntervalArithmetic, IntervalBounds, Truth, power};
 use super::intrinsic::Intrinsic;
 use super::op::{BinaryOp, UnaryOp};
 
@@ -32,20 +32,20 @@ pub struct AffineForm<'g> {
 
 /// Two bounds on one number. Both hold wherever it is not NaN.
 #[derive(Clone, Copy, Debug)]
-pub struct Affine<'g> {
+pub struct AffineBounds<'g> {
     pub form: AffineForm<'g>,
     /// It is narrowed by the form only on demand. Until then it is often constant, and is free.
-    pub range: Interval<'g>,
+    pub range: IntervalBounds<'g>,
     /// Whether it is known that the form would not narrow the range.
     is_narrow: bool,
 }
 
-/// The [`Interpretation`] on [`Affine`] bounds.
+/// The [`Interpretation`] on [`AffineBounds`].
 pub struct AffineArithmetic;
 
 impl<'g> AffineForm<'g> {
     /// The form with no slope that is `range`.
-    fn level(range: Interval<'g>) -> Self {
+    fn level(range: IntervalBounds<'g>) -> Self {
         let slope = range.low.constant(0.0);
         if range.low == range.high {
             return Self { center: range.low, slope, error: slope };
@@ -114,30 +114,30 @@ impl<'g> AffineForm<'g> {
     }
 }
 
-impl<'g> Affine<'g> {
+impl<'g> AffineBounds<'g> {
     /// A variable of which only its form is known.
     pub fn new(form: AffineForm<'g>) -> Self {
-        Self::narrow(form, Interval::around(form.center, form.radius()))
+        Self::narrow(form, IntervalBounds::around(form.center, form.radius()))
     }
 
     /// For a range that is the image of a narrowed one.
-    fn narrow(form: AffineForm<'g>, range: Interval<'g>) -> Self {
+    fn narrow(form: AffineForm<'g>, range: IntervalBounds<'g>) -> Self {
         Self { form, range, is_narrow: true }
     }
 
     /// For a range that ignores how its operands vary together.
-    fn loose(form: AffineForm<'g>, range: Interval<'g>) -> Self {
+    fn loose(form: AffineForm<'g>, range: IntervalBounds<'g>) -> Self {
         Self { form, range, is_narrow: false }
     }
 
     /// The result of a linear operation on this and `other`.
-    fn combined(self, other: Self, form: AffineForm<'g>, range: Interval<'g>) -> Self {
+    fn combined(self, other: Self, form: AffineForm<'g>, range: IntervalBounds<'g>) -> Self {
         let has_constant = self.range.as_constant().or(other.range.as_constant()).is_some();
         Self { form, range, is_narrow: has_constant && self.is_narrow && other.is_narrow }
     }
 
     /// The narrowest interval that the two bounds give.
-    pub fn interval(self) -> Interval<'g> {
+    pub fn interval(self) -> IntervalBounds<'g> {
         if self.is_narrow {
             return self.range;
         }
@@ -150,12 +150,12 @@ impl<'g> Affine<'g> {
         Self::loose(self.form, self.range)
     }
 
-    fn level(range: Interval<'g>) -> Self {
+    fn level(range: IntervalBounds<'g>) -> Self {
         Self::narrow(AffineForm::level(range), range)
     }
 
     /// With `form` if its error is less than that of `range`, and otherwise with no slope.
-    fn best_of(form: AffineForm<'g>, range: Interval<'g>) -> Self {
+    fn best_of(form: AffineForm<'g>, range: IntervalBounds<'g>) -> Self {
         let level = AffineForm::level(range);
         Self::narrow(form.only_if(form.error.lt(level.error), level), range)
     }
@@ -184,7 +184,7 @@ impl<'g> Affine<'g> {
 }
 
 impl Interpretation for AffineArithmetic {
-    type Value<'g> = Affine<'g>;
+    type Value<'g> = AffineBounds<'g>;
 
     const WIDTH: usize = 3 + IntervalArithmetic::WIDTH;
 
@@ -193,13 +193,13 @@ impl Interpretation for AffineArithmetic {
         [vec![center, slope, error], IntervalArithmetic::to_terms(value.range)].concat()
     }
 
-    fn from_terms<'g>(terms: &[Term<'g>]) -> Affine<'g> {
+    fn from_terms<'g>(terms: &[Term<'g>]) -> AffineBounds<'g> {
         let form = AffineForm { center: terms[0], slope: terms[1], error: terms[2] };
-        Affine::loose(form, IntervalArithmetic::from_terms(&terms[3..]))
+        AffineBounds::loose(form, IntervalArithmetic::from_terms(&terms[3..]))
     }
 
-    fn fixed(number: Term<'_>) -> Affine<'_> {
-        Affine::level(IntervalArithmetic::fixed(number))
+    fn fixed(number: Term<'_>) -> AffineBounds<'_> {
+        AffineBounds::level(IntervalArithmetic::fixed(number))
     }
 
     fn unary(op: UnaryOp, x: Self::Value<'_>) -> Self::Value<'_> {
@@ -235,7 +235,7 @@ impl Interpretation for AffineArithmetic {
             BinaryOp::Min | BinaryOp::Max => a.extreme(op, b),
             BinaryOp::Atan2 => a.atan2(b),
             BinaryOp::Copysign => {
-                Affine::select(b.interval().has_minus_sign(), a.abs().negated(), a.abs())
+                AffineBounds::select(b.interval().has_minus_sign(), a.abs().negated(), a.abs())
             }
             BinaryOp::Less
             | BinaryOp::LessEqual
@@ -243,7 +243,7 @@ impl Interpretation for AffineArithmetic {
             | BinaryOp::NotEqual
             | BinaryOp::And
             | BinaryOp::Or => {
-                Affine::level(IntervalArithmetic::binary(op, a.interval(), b.interval()))
+                AffineBounds::level(IntervalArithmetic::binary(op, a.interval(), b.interval()))
             }
         }
     }
@@ -253,7 +253,7 @@ impl Interpretation for AffineArithmetic {
         yes: Self::Value<'g>,
         no: Self::Value<'g>,
     ) -> Self::Value<'g> {
-        Affine::select(test.interval().truth(), yes, no)
+        AffineBounds::select(test.interval().truth(), yes, no)
     }
 
     fn may_hold(guard: Self::Value<'_>) -> Term<'_> {

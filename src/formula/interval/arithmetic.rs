@@ -2,14 +2,14 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Interval, MAYBE, SATURATION, either_undefined, is_nonnegative};
+use super::{IntervalBounds, MAYBE, SATURATION, either_undefined, is_nonnegative};
 use crate::formula::graph::Term;
 use crate::formula::op::{BinaryOp, UnaryOp};
 
 /// Saturated bounds have room for a few factors up to this, before they overflow.
 const MAX_HARMLESS_FACTOR: f64 = 100.0;
 
-impl Neg for Interval<'_> {
+impl Neg for IntervalBounds<'_> {
     type Output = Self;
 
     fn neg(self) -> Self {
@@ -17,7 +17,7 @@ impl Neg for Interval<'_> {
     }
 }
 
-impl Add for Interval<'_> {
+impl Add for IntervalBounds<'_> {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -26,7 +26,7 @@ impl Add for Interval<'_> {
     }
 }
 
-impl Sub for Interval<'_> {
+impl Sub for IntervalBounds<'_> {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -36,7 +36,7 @@ impl Sub for Interval<'_> {
 
 /// Zero times a number that is unbounded, or only perhaps NaN, is zero. So a recursion that ends
 /// on a product with its counter ends here too, however little is known of the other factor.
-impl Mul for Interval<'_> {
+impl Mul for IntervalBounds<'_> {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
@@ -53,7 +53,7 @@ impl Mul for Interval<'_> {
     }
 }
 
-impl Div for Interval<'_> {
+impl Div for IntervalBounds<'_> {
     type Output = Self;
 
     fn div(self, divisor: Self) -> Self {
@@ -78,7 +78,7 @@ impl Div for Interval<'_> {
     }
 }
 
-impl<'g> Interval<'g> {
+impl<'g> IntervalBounds<'g> {
     pub fn abs(self) -> Self {
         if is_nonnegative(self.low) {
             return self;

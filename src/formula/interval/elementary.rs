@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::{Interval, MAYBE, either_undefined, is_nonnegative};
+use super::{IntervalBounds, MAYBE, either_undefined, is_nonnegative};
 use crate::formula::graph::Term;
 use crate::formula::op::UnaryOp;
 
@@ -16,7 +16,7 @@ pub fn domain(op: UnaryOp) -> (Option<f64>, Option<f64>) {
     }
 }
 
-impl<'g> Interval<'g> {
+impl<'g> IntervalBounds<'g> {
     /// The part that is in the domain of `op`. The rest makes it undefined.
     pub(in crate::formula) fn within_domain(self, op: UnaryOp) -> Self {
         let (least, greatest) = domain(op);

@@ -2,7 +2,7 @@
 
 use std::ops::Not;
 
-use super::Interval;
+use super::IntervalBounds;
 use crate::formula::function::Operation;
 use crate::formula::graph::Term;
 use crate::formula::op::BinaryOp;
@@ -29,11 +29,11 @@ impl<'g> Truth<'g> {
     }
 
     /// The hull of the branches that may be taken.
-    pub fn select(self, yes: Interval<'g>, no: Interval<'g>) -> Interval<'g> {
+    pub fn select(self, yes: IntervalBounds<'g>, no: IntervalBounds<'g>) -> IntervalBounds<'g> {
         let [low, other_low] = self.candidates(yes.low, no.low);
         let [high, other_high] = self.candidates(yes.high, no.high);
         let [undefined, other_undefined] = self.candidates(yes.undefined, no.undefined);
-        Interval {
+        IntervalBounds {
             low: low.min(other_low),
             high: high.max(other_high),
             undefined: (undefined + other_undefined) * 0.5,
@@ -49,13 +49,13 @@ impl Not for Truth<'_> {
     }
 }
 
-impl<'g> From<Truth<'g>> for Interval<'g> {
+impl<'g> From<Truth<'g>> for IntervalBounds<'g> {
     fn from(truth: Truth<'g>) -> Self {
         Self::new(truth.certainly, truth.possibly)
     }
 }
 
-impl<'g> Interval<'g> {
+impl<'g> IntervalBounds<'g> {
     /// Whether the number counts as true, as NaN does.
     pub(in crate::formula) fn truth(self) -> Truth<'g> {
         if self.is_truth() {

@@ -22,24 +22,24 @@ pub(super) use logic::Truth;
 /// No lower bound is above this, and no upper bound below its negative. So one that overflows
 /// cannot meet the opposite infinity in a sum, in either precision.
 const SATURATION: f64 = 1e30;
-/// [`Interval::undefined`] for a number that may or may not be NaN.
+/// [`IntervalBounds::undefined`] for a number that may or may not be NaN.
 const MAYBE: f64 = 0.5;
 /// How many operations deep the sign of a term is looked for. It reaches through a sum of squares.
 const SIGN_SEARCH_DEPTH: u32 = 10;
 
 /// Bounds on a number.
 #[derive(Clone, Copy, Debug)]
-pub struct Interval<'g> {
+pub struct IntervalBounds<'g> {
     pub low: Term<'g>,
     pub high: Term<'g>,
     /// 0 if the number is never NaN, 1 if it always is, and between them if that is not known.
     pub undefined: Term<'g>,
 }
 
-/// The [`Interpretation`] on [`Interval`]s.
+/// The [`Interpretation`] on [`IntervalBounds`].
 pub struct IntervalArithmetic;
 
-impl<'g> Interval<'g> {
+impl<'g> IntervalBounds<'g> {
     pub fn new(low: Term<'g>, high: Term<'g>) -> Self {
         Self { low, high, undefined: low.constant(0.0) }
     }
@@ -77,7 +77,7 @@ impl<'g> Interval<'g> {
     /// The one number that it holds, if that depends on no input.
     pub fn as_constant(self) -> Option<f64> {
         let is_defined = self.undefined.as_constant() == Some(0.0);
-        self.low.as_constant().filter(|_| is_defined && self.low == self.high)
+        if is_defined && self.low == self.high { self.low.as_constant() } else { None }
     }
 
     pub fn is_defined(self) -> Term<'g> {
@@ -105,7 +105,7 @@ impl<'g> Interval<'g> {
 }
 
 impl Interpretation for IntervalArithmetic {
-    type Value<'g> = Interval<'g>;
+    type Value<'g> = IntervalBounds<'g>;
 
     const WIDTH: usize = 3;
 
@@ -113,18 +113,18 @@ impl Interpretation for IntervalArithmetic {
         vec![value.low, value.high, value.undefined]
     }
 
-    fn from_terms<'g>(terms: &[Term<'g>]) -> Interval<'g> {
-        Interval { low: terms[0], high: terms[1], undefined: terms[2] }
+    fn from_terms<'g>(terms: &[Term<'g>]) -> IntervalBounds<'g> {
+        IntervalBounds { low: terms[0], high: terms[1], undefined: terms[2] }
     }
 
-    fn fixed(number: Term<'_>) -> Interval<'_> {
+    fn fixed(number: Term<'_>) -> IntervalBounds<'_> {
         match number.as_constant() {
             Some(constant) if constant.is_nan() => {
                 let zero = number.constant(0.0);
-                Interval { low: zero, high: zero, undefined: number.constant(1.0) }
+                IntervalBounds { low: zero, high: zero, undefined: number.constant(1.0) }
             }
-            Some(_) => Interval::new(number, number).saturated(),
-            None => Interval::new(number, number),
+            Some(_) => IntervalBounds::new(number, number).saturated(),
+            None => IntervalBounds::new(number, number),
         }
     }
 
@@ -194,7 +194,7 @@ impl Interpretation for IntervalArithmetic {
         arguments: &[Self::Value<'g>],
     ) -> Vec<Self::Value<'g>> {
         let graph = guard.graph();
-        let whole = Interval::of_intrinsic(&**intrinsic, graph, arguments);
+        let whole = IntervalBounds::of_intrinsic(&**intrinsic, graph, arguments);
         let radius = norm(graph, arguments.iter().map(|argument| argument.radius()));
         let change = radius * intrinsic.lipschitz();
         let is_useful = change.lt(whole.high - whole.low) & whole.is_defined();
@@ -225,7 +225,7 @@ pub(super) fn norm<'g>(graph: &'g Graph, components: impl Iterator<Item = Term<'
     components.fold(graph.constant(0.0), |sum, component| sum + component.square()).sqrt()
 }
 
-/// [`Interval::undefined`] for a result that is NaN if either operand is.
+/// [`IntervalBounds::undefined`] for a result that is NaN if either operand is.
 fn either_undefined<'g>(a: Term<'g>, b: Term<'g>) -> Term<'g> {
     match (a.as_constant(), b.as_constant()) {
         (Some(0.0), _) => b,

@@ -9,23 +9,23 @@ use rand::{RngExt, SeedableRng};
 use super::evaluators::{Evaluator, plain};
 use super::samples::{RandomProgram, each_operation, function};
 use crate::formula::{
-    Affine, AffineArithmetic, AffineForm, Function, Graph, Interpretation, IntervalArithmetic,
-    Intrinsic, SeriesOp, Term, UnaryOp, interpret,
+    AffineArithmetic, AffineBounds, AffineForm, Function, Graph, Interpretation,
+    IntervalArithmetic, Intrinsic, SeriesOp, Term, UnaryOp, interpret,
 };
 use crate::simd::Level;
 
 /// The centre, slope and error of each input, one after the other.
 type Segment = Vec<f64>;
 
-/// The function from a [`Segment`] to the terms of `function`'s first output: as an [`Affine`], and
+/// The function from a [`Segment`] to the terms of `function`'s first output: as [`AffineBounds`], and
 /// then as an interval alone.
 fn bounding(function: &Function) -> Function {
     let graph = Graph::new();
     let variable = |input: usize| {
         let [center, slope, error] = [0, 1, 2].map(|term| graph.input(3 * input + term));
-        Affine::new(AffineForm { center, slope, error })
+        AffineBounds::new(AffineForm { center, slope, error })
     };
-    let variables: Vec<Affine> = (0..function.inputs()).map(variable).collect();
+    let variables: Vec<AffineBounds> = (0..function.inputs()).map(variable).collect();
     let ranges: Vec<_> = variables.iter().map(|variable| variable.range).collect();
     let affine = interpret::<AffineArithmetic>(&graph, function, &variables)[0];
     let interval = interpret::<IntervalArithmetic>(&graph, function, &ranges)[0];

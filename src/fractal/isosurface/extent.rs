@@ -2,7 +2,7 @@
 
 use super::definition::Container;
 use super::implicit::{ImplicitFunction, is_outside};
-use crate::formula::{Graph, Interval, TAPE_LANES, Tape, Workspace};
+use crate::formula::{Graph, IntervalBounds, TAPE_LANES, Tape, Workspace};
 use crate::math::{Bounds, Vec3};
 use crate::simd::Level;
 
@@ -38,7 +38,7 @@ pub fn bounds(function: &ImplicitFunction, container: &Container, level: Level) 
 fn cell_test(function: &ImplicitFunction, container: &Container) -> Tape {
     let graph = Graph::new();
     let corners = graph.inputs::<6>();
-    let sides = [0, 1, 2].map(|axis| Interval::new(corners[axis], corners[axis + 3]));
+    let sides = [0, 1, 2].map(|axis| IntervalBounds::new(corners[axis], corners[axis + 3]));
     let center = container.bounds().center();
     let nearest = [0, 1, 2].map(|axis| sides[axis].low.max(center[axis]).min(sides[axis].high));
     let is_beyond = container.signed_distance(nearest).gt(0.0);

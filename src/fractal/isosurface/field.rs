@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::definition::{Container, Isosurface, length};
 use super::implicit::{ImplicitFunction, is_inside, is_outside};
 use super::{extent, resolution};
-use crate::formula::{Derivative, Dual, Graph, Interval, Tape, Term, Workspace, interpret};
+use crate::formula::{Derivative, Dual, Graph, IntervalBounds, Tape, Term, Workspace, interpret};
 use crate::fractal::distance_field::{
     DistanceField, FieldKernels, FieldProperties, Probes, SurfaceSide,
 };
@@ -79,7 +79,8 @@ impl IsosurfaceField {
         self.ball_test.get_or_init(|| {
             let graph = Graph::new();
             let [x, y, z, hint] = graph.inputs();
-            let bounds = self.function.interval([x, y, z].map(|it| Interval::around(it, hint)));
+            let bounds =
+                self.function.interval([x, y, z].map(|it| IntervalBounds::around(it, hint)));
             let to_container = self.container.signed_distance([x, y, z]);
             let clearance =
                 is_outside(bounds).select(hint, 0.0) - is_inside(bounds).select(hint, 0.0);

@@ -2,8 +2,8 @@
 
 use super::definition::Isosurface;
 use crate::formula::{
-    Affine, AffineArithmetic, AffineForm, Callee, Derivative, Dual, Function, Graph, Interval,
-    IntervalArithmetic, Term, interpret,
+    AffineArithmetic, AffineBounds, AffineForm, Callee, Derivative, Dual, Function, Graph,
+    IntervalArithmetic, IntervalBounds, Term, interpret,
 };
 
 /// With more calls for one point, even a small picture would take hours.
@@ -54,14 +54,14 @@ impl ImplicitFunction {
     }
 
     /// Bounds over a box.
-    pub fn interval<'g>(&self, sides: [Interval<'g>; 3]) -> Interval<'g> {
+    pub fn interval<'g>(&self, sides: [IntervalBounds<'g>; 3]) -> IntervalBounds<'g> {
         interpret::<IntervalArithmetic>(sides[0].low.graph(), &self.function, &sides)[0]
     }
 
     /// Bounds along a segment, which has a thickness if its coordinates have errors.
-    pub fn affine<'g>(&self, segment: [AffineForm<'g>; 3]) -> Affine<'g> {
+    pub fn affine<'g>(&self, segment: [AffineForm<'g>; 3]) -> AffineBounds<'g> {
         let graph = segment[0].center.graph();
-        interpret::<AffineArithmetic>(graph, &self.function, &segment.map(Affine::new))[0]
+        interpret::<AffineArithmetic>(graph, &self.function, &segment.map(AffineBounds::new))[0]
     }
 
     /// Whether it has a call that may nest too deeply.
@@ -71,11 +71,11 @@ impl ImplicitFunction {
 }
 
 /// Whether a function with these bounds is nowhere negative.
-pub fn is_outside(bounds: Interval) -> Term {
+pub fn is_outside(bounds: IntervalBounds) -> Term {
     bounds.low.ge(0.0) | bounds.is_undefined()
 }
 
 /// Whether it is negative everywhere.
-pub fn is_inside(bounds: Interval) -> Term {
+pub fn is_inside(bounds: IntervalBounds) -> Term {
     bounds.high.lt(0.0) & bounds.is_defined()
 }

@@ -4,13 +4,13 @@
 //! coordinates' affine forms. It stops where not even a segment as short as it is wide is clear.
 
 use super::iteration::{Iteration, Layout, Rows};
-use super::local::LocalPacket;
-use super::segment::{Band, FIRST_MAX_GROWTH, Segment, bounds};
+use super::local::ClippedPacket;
+use super::segment::{Band, FIRST_MAX_GROWTH, RaySegment, bounds};
 use crate::formula::{AffineForm, Graph};
 use crate::fractal::isosurface::{ImplicitFunction, is_inside};
 use crate::geometry::packet::{Columns, LANES, get_lane};
 use crate::math::{Ray, Vec3};
-use crate::simd::{F64x16, Level, Real, Scalar, Simd, Xyz};
+use crate::simd::{F64x16, Level, Real, Scalar, Simd, Xyz, dispatch};
 
 /// A packet with fewer rays does not repay a beam.
 const MIN_RAYS: u32 = 4;
@@ -53,10 +53,19 @@ impl UnclearSpan {
 }
 
 impl Beam {
+    /// A beam for each packet that repays one.
+    pub fn around_each(level: Level, packets: &[ClippedPacket]) -> Vec<Self> {
+        let mut beams = Vec::with_capacity(packets.len());
+        dispatch!(level, simd => for (index, rays) in packets.iter().enumerate() {
+            beams.extend(Self::around(simd, rays, index));
+        });
+        beams
+    }
+
     /// The axis lies midway between the first and the last ray, which for a square block of pixels
     /// is its centre.
     #[inline(always)]
-    pub fn around<S: Simd>(simd: S, rays: &LocalPacket, packet: usize) -> Option<Self> {
+    fn around<S: Simd>(simd: S, rays: &ClippedPacket, packet: usize) -> Option<Self> {
         if rays.lanes.count_ones() < MIN_RAYS {
             return None;
         }
@@ -107,7 +116,7 @@ impl Beam {
 }
 
 #[inline(always)]
-fn middle(rays: &LocalPacket, columns: &Columns<f64>) -> Vec3 {
+fn middle(rays: &ClippedPacket, columns: &Columns<f64>) -> Vec3 {
     let first = rays.lanes.trailing_zeros() as usize % LANES;
     let last = rays.lanes.ilog2() as usize;
     (get_lane(columns, first) + get_lane(columns, last)) * 0.5
@@ -122,7 +131,7 @@ impl BeamTracer {
         let graph = Graph::new();
         let [shape @ .., end, t, side, length, min_length, max_growth] = graph.inputs::<COLUMNS>();
 
-        let segment = Segment::new(t, length.max(min_length), end);
+        let segment = RaySegment::new(t, length.max(min_length), end);
         let coordinates = [0, 1, 2].map(|axis| {
             let half_side = segment.coordinate(shape[6 + axis], shape[9 + axis]);
             let error = half_side.center + half_side.slope.abs();

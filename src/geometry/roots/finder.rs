@@ -3,8 +3,9 @@
 use std::cell::Cell;
 use std::thread::LocalKey;
 
+use super::context::{Passes, SearchContext};
 use super::local::LocalSpace;
-use super::search::{PacketSearch, Passes, SearchContext};
+use super::search::PacketSearch;
 use crate::fractal::distance_field::{DistanceField, FieldProperties};
 use crate::fractal::isosurface::{Container, Isosurface, IsosurfaceField};
 use crate::geometry::march::HitDetail;

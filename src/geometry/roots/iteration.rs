@@ -117,7 +117,7 @@ impl Iteration {
         {
             input.fill(E::of(*parameter));
         }
-        let mut lanes = Lanes {
+        let mut lanes = ActiveRows {
             layout: &self.layout,
             rows,
             loaded: 0,
@@ -148,7 +148,7 @@ fn tape(graph: &Graph, inputs: usize, outputs: &[Term]) -> Tape {
 }
 
 /// Which rows are in the lanes of a tape.
-struct Lanes<'a, E> {
+struct ActiveRows<'a, E> {
     layout: &'a Layout,
     rows: &'a mut Rows<E>,
     /// How many groups have been taken in.
@@ -158,7 +158,7 @@ struct Lanes<'a, E> {
     ids: TapeColumn<E>,
 }
 
-impl<E: Scalar> Lanes<'_, E> {
+impl<E: Scalar> ActiveRows<'_, E> {
     /// Sets the inputs for the next round, from the outputs of the last and from waiting rows.
     #[inline(never)]
     fn repack(&mut self, level: Level, inputs: &mut [TapeColumn<E>], outputs: &[TapeColumn<E>]) {
@@ -187,19 +187,17 @@ impl<E: Scalar> Lanes<'_, E> {
                 raise(Interrupt::Recursion);
             }
             let active = present & flag.gt(0.0).bits();
-            for lane in each_lane((present & !active) as LaneMask) {
-                let row = self.ids[first + lane].past_whole();
-                let columns = &mut self.rows.group_mut(row / LANES)[self.layout.state.start..];
-                for (to, from) in columns.iter_mut().zip(&next[..self.layout.results]) {
-                    to[row % LANES] = from[first + lane];
-                }
-            }
+            self.write_back::<V>(simd, first, present & !active, &next[..self.layout.results]);
             if active == 0 {
                 continue;
             }
             let mask = V::mask(simd, active);
-            for column in constants.iter_mut().chain([&mut self.ids]) {
-                V::load(simd, &column[first..]).store_packed(mask, &mut column[kept..]);
+            // Until a row has finished, they are all in place.
+            if kept < first || active != present {
+                V::load(simd, &self.ids[first..]).store_packed(mask, &mut self.ids[kept..]);
+                for column in constants.iter_mut() {
+                    V::load(simd, &column[first..]).store_packed(mask, &mut column[kept..]);
+                }
             }
             for (to, from) in state.iter_mut().zip(next) {
                 V::load(simd, &from[first..]).store_packed(mask, &mut to[kept..]);
@@ -207,6 +205,35 @@ impl<E: Scalar> Lanes<'_, E> {
             kept += active.count_ones() as usize;
         }
         self.count = kept;
+    }
+
+    /// Copies `results` to the rows that are in the `finished` lanes of the vector at `first`.
+    #[inline(always)]
+    fn write_back<V: Real<Scalar = E>>(
+        &mut self,
+        simd: V::Simd,
+        first: usize,
+        finished: u64,
+        results: &[TapeColumn<E>],
+    ) {
+        let state = self.layout.state.start;
+        // Rows stay in order, so these are neighbours. In a single round nearly all are.
+        let row = self.ids[first].past_whole();
+        let is_whole = finished.count_ones() as usize == V::LANES
+            && self.ids[first + V::LANES - 1].past_whole() == row + V::LANES - 1
+            && row % LANES + V::LANES <= LANES;
+        if is_whole {
+            for (to, from) in self.rows.group_mut(row / LANES)[state..].iter_mut().zip(results) {
+                V::load(simd, &from[first..]).store(&mut to[row % LANES..]);
+            }
+            return;
+        }
+        for lane in each_lane(finished as LaneMask) {
+            let row = self.ids[first + lane].past_whole();
+            for (to, from) in self.rows.group_mut(row / LANES)[state..].iter_mut().zip(results) {
+                to[row % LANES] = from[first + lane];
+            }
+        }
     }
 
     /// Appends waiting groups, while there is room for a whole one.

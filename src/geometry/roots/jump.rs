@@ -15,6 +15,7 @@ use crate::geometry::packet::{LANES, each_lane, set_lane};
 use crate::math::Vec3;
 use crate::simd::{Level, Scalar};
 
+/// Three points fix a plane.
 const PATHS: usize = 3;
 /// Bisection ends at this share of a path. It leaves a flat face's shading within a level of 255.
 const LAST_STEP: f64 = 1.0 / 1024.0;
@@ -113,11 +114,11 @@ fn paths<E: Scalar>(rays: &Rows<E>, row: usize, resolution: f64) -> [Path; PATHS
     let first_across = direction.cross(&Vec3::ith(direction.iamin(), 1.0)).normalize();
     let second_across = direction.cross(&first_across);
     std::array::from_fn(|index| {
-        let (sin, cos) = (TAU * index as f64 / PATHS as f64).sin_cos();
+        let angle = TAU * index as f64 / PATHS as f64;
         Path {
             center: vector(column::ORIGIN) + direction * near.midpoint(far),
             along: direction * reach,
-            across: (first_across * cos + second_across * sin) * reach,
+            across: (first_across * angle.cos() + second_across * angle.sin()) * reach,
             side: rays.get(row, column::SIDE),
         }
     })

@@ -24,7 +24,7 @@ pub struct LocalSpace {
 /// A packet's rays in the isosurface's space. Places along them are signed lengths from `origin`.
 #[derive(Clone, Default)]
 #[repr(C, align(64))]
-pub struct LocalPacket {
+pub struct ClippedPacket {
     /// Abreast of where the first ray starts, so equal lengths give points that are close.
     pub origin: Columns<f64>,
     /// Of unit length.
@@ -49,7 +49,7 @@ pub struct LocalPacket {
     pub leaves: LaneMask,
 }
 
-impl LocalPacket {
+impl ClippedPacket {
     /// Takes those of a packet's `lanes` that meet the container, and says if there are any.
     #[inline(always)]
     fn fill<S: Simd>(
@@ -126,7 +126,7 @@ impl LocalSpace {
         level: Level,
         packets: &[Packet],
         pending: &mut [PacketLanes],
-        local: &mut [LocalPacket],
+        local: &mut [ClippedPacket],
     ) -> usize {
         let mut count = 0;
         dispatch!(level, simd => for (index, entry) in pending.iter_mut().enumerate() {
@@ -143,7 +143,7 @@ impl LocalSpace {
     pub fn record_faces(
         &self,
         level: Level,
-        rays: &LocalPacket,
+        rays: &ClippedPacket,
         on_entry: LaneMask,
         on_exit: LaneMask,
         packet: &mut Packet,

@@ -11,6 +11,7 @@
 //! 4. `normal` takes the gradient there, or, where the function jumps, `jump` probes the surface.
 
 mod beam;
+mod context;
 mod finder;
 mod iteration;
 mod jump;

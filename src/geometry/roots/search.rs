@@ -1,27 +1,15 @@
 //! Takes packets through all the steps of a search, in one precision.
 
-use std::sync::OnceLock;
-
-use super::beam::{Beam, BeamTracer, UnclearSpan};
-use super::iteration::{Iteration, Rows};
-use super::jump::{JumpProber, rows_without_normal};
-use super::local::{LocalPacket, LocalSpace};
-use super::normal::gradient_pass;
+use super::beam::{Beam, UnclearSpan};
+use super::context::SearchContext;
+use super::iteration::Rows;
+use super::jump::rows_without_normal;
+use super::local::ClippedPacket;
 use super::segment::FIRST_MAX_GROWTH;
-use super::step::{FIRST_SKIP_SHARE, StepParameters, column, side_pass, step_pass};
-use crate::fractal::isosurface::ImplicitFunction;
+use super::step::{FIRST_SKIP_SHARE, column};
 use crate::geometry::packet::{Column, LaneMask, Packet, PacketLanes};
-use crate::geometry::query::RayQuery;
-use crate::simd::{F32x16, F64x16, Level, Mask, Real, Scalar, Simd, Xyz, dispatch};
+use crate::simd::{F32x16, F64x16, Mask, Real, Scalar, Simd, Xyz, dispatch};
 
-/// The minimum step for a picture: thinner parts would hardly show.
-const MIN_STEP_IN_PIXELS: f64 = 1.0;
-/// The minimum step for exact queries, whose results are measured and not only seen.
-const EXACT_MIN_STEP_IN_PIXELS: f64 = 0.125;
-/// The widest bracket for a picture, in minimum steps. Most are far narrower.
-const BRACKET: f64 = 0.5;
-/// The same for an exact query.
-const EXACT_BRACKET: f64 = 1e-7;
 /// A ray's first segment. It starts near the surface, where its beam stopped or it left it.
 const FIRST_LENGTH_IN_PIXELS: f64 = 10.0;
 /// A precision is fine enough for a pixel that is this many times its resolution.
@@ -31,73 +19,9 @@ const MIN_ERROR_IN_PIXELS: f64 = 1e-4;
 /// In a picture, a normal leans at least this much towards the ray's side.
 const MIN_FACING: f64 = 0.02;
 
-/// The loops of one function's searches, each compiled when it is first needed.
-pub struct Passes {
-    function: ImplicitFunction,
-    beams: OnceLock<BeamTracer>,
-    sides: OnceLock<Iteration>,
-    steps: OnceLock<Iteration>,
-    gradients: OnceLock<Iteration>,
-    jumps: OnceLock<JumpProber>,
-}
-
-impl Passes {
-    pub fn new(function: ImplicitFunction) -> Self {
-        Self {
-            function,
-            beams: OnceLock::new(),
-            sides: OnceLock::new(),
-            steps: OnceLock::new(),
-            gradients: OnceLock::new(),
-            jumps: OnceLock::new(),
-        }
-    }
-
-    fn get<'a, T>(&self, pass: &'a OnceLock<T>, compile: fn(&ImplicitFunction) -> T) -> &'a T {
-        pass.get_or_init(|| compile(&self.function))
-    }
-}
-
-/// What all rays of one search share.
-#[derive(Clone, Copy)]
-pub struct SearchContext<'a> {
-    pub passes: &'a Passes,
-    pub space: &'a LocalSpace,
-    pub level: Level,
-    pub query: RayQuery,
-    /// Whether it only matters if there is a hit, and not where.
-    pub is_occlusion: bool,
-    /// Whether the container's faces are part of the surface.
-    pub is_closed: bool,
-    /// The most that a minimum step may be at first.
-    pub accuracy: f64,
-    /// The smallest step that the search's precision resolves.
-    pub resolution: f64,
-    /// The same for `f32`, in which the next ray may be traced.
-    pub f32_resolution: f64,
-    /// Whether packets that need smaller steps are left for a finer precision.
-    pub defers_fine_packets: bool,
-}
-
-impl SearchContext<'_> {
-    fn min_step_in_pixels(&self) -> f64 {
-        if self.query.exact { EXACT_MIN_STEP_IN_PIXELS } else { MIN_STEP_IN_PIXELS }
-    }
-
-    fn step_parameters(&self) -> StepParameters {
-        let bracket = if self.query.exact { EXACT_BRACKET } else { BRACKET };
-        StepParameters {
-            spread: self.min_step_in_pixels() * self.query.spread,
-            min_step_limit: self.accuracy,
-            bracket_in_min_steps: if self.is_occlusion { f64::INFINITY } else { bracket },
-            resolution: self.resolution,
-        }
-    }
-}
-
 /// What has been found out about a packet's rays.
 #[derive(Clone, Copy, Default)]
-struct Outcome {
+struct HitLanes {
     /// The rays of which their beam has left something to search.
     unclear: LaneMask,
     /// The rays that hit the container where they enter it.
@@ -112,9 +36,9 @@ struct Outcome {
 #[derive(Default)]
 pub struct PacketSearch<E> {
     /// Only grows, so that no entry has to be cleared before it is filled.
-    local: Vec<LocalPacket>,
+    local: Vec<ClippedPacket>,
     spans: Vec<UnclearSpan>,
-    outcomes: Vec<Outcome>,
+    outcomes: Vec<HitLanes>,
     rows: Rows<E>,
 }
 
@@ -134,7 +58,7 @@ impl<E: Scalar> PacketSearch<E> {
             return;
         }
         if !beams.is_empty() {
-            let tracer = passes.get(&passes.beams, BeamTracer::new);
+            let tracer = passes.beams();
             let from_both_ends = context.query.secondary;
             tracer.trace(
                 level,
@@ -146,7 +70,7 @@ impl<E: Scalar> PacketSearch<E> {
             );
         }
         self.load_rows(context, pending);
-        passes.get(&passes.sides, side_pass).run(level, &[], &mut self.rows);
+        passes.sides().run(level, &[], &mut self.rows);
         self.find_crossings(context);
         if !context.is_occlusion {
             self.find_normals(context);
@@ -164,20 +88,18 @@ impl<E: Scalar> PacketSearch<E> {
         packets: &[Packet],
         pending: &mut [PacketLanes],
     ) -> Vec<Beam> {
-        self.local.resize_with(self.local.len().max(pending.len()), LocalPacket::default);
-        let mut beams = Vec::with_capacity(pending.len());
+        self.local.resize_with(self.local.len().max(pending.len()), ClippedPacket::default);
         let count = context.space.clip(context.level, packets, pending, &mut self.local);
-        enclose(context.level, &self.local[..count], &mut beams);
         self.spans.clear();
         self.spans.resize(count, UnclearSpan::WHOLE);
-        beams
+        Beam::around_each(context.level, &self.local[..count])
     }
 
     /// Gives each ray its row, and leaves to be run those whose side is not known.
     fn load_rows(&mut self, context: &SearchContext, pending: &mut [PacketLanes]) {
         self.rows.reset(self.spans.len(), column::COUNT);
         self.outcomes.clear();
-        self.outcomes.resize(self.spans.len(), Outcome::default());
+        self.outcomes.resize(self.spans.len(), HitLanes::default());
         dispatch!(context.level, simd => for index in 0..self.spans.len() {
             self.load_packet(simd, context, index, pending);
         });
@@ -208,10 +130,11 @@ impl<E: Scalar> PacketSearch<E> {
             return;
         }
         self.outcomes[index].unclear = unclear;
-        self.rows.lanes[index] = rays.lanes & own_start.ge(span.start).bits() as LaneMask;
+        let side_unknown = rays.lanes & own_start.ge(span.start).bits() as LaneMask;
+        self.rows.lanes[index] = side_unknown;
         let row = self.rows.group_mut(index);
         row[column::SIDE].fill(E::of(span.side));
-        if unclear == 0 && own_start.ge(span.start).bits() as LaneMask & rays.lanes == 0 {
+        if unclear | side_unknown == 0 {
             return;
         }
 
@@ -237,7 +160,7 @@ impl<E: Scalar> PacketSearch<E> {
             }
             self.rows.lanes[index] = outcome.unclear & !outcome.on_entry;
         }
-        let steps = context.passes.get(&context.passes.steps, step_pass);
+        let steps = context.passes.steps();
         steps.run(context.level, &context.step_parameters().to_array(), &mut self.rows);
         for (index, outcome) in self.outcomes.iter_mut().enumerate() {
             self.rows.lanes[index] &= positive_lanes(&self.rows.group(index)[column::HAS_CROSSED]);
@@ -249,10 +172,10 @@ impl<E: Scalar> PacketSearch<E> {
     /// Gives the rows that have crossed their unit normals.
     fn find_normals(&mut self, context: &SearchContext) {
         let SearchContext { passes, level, resolution, .. } = *context;
-        passes.get(&passes.gradients, gradient_pass).run(level, &[resolution], &mut self.rows);
+        passes.gradients().run(level, &[resolution], &mut self.rows);
         let jumps = rows_without_normal(&self.rows);
         if !jumps.is_empty() {
-            let prober = passes.get(&passes.jumps, JumpProber::new);
+            let prober = passes.jumps();
             prober.find_normals(level, resolution, &mut self.rows, &jumps);
         }
     }
@@ -315,13 +238,6 @@ impl<E: Scalar> PacketSearch<E> {
         let error_bound = (half_bracket + rounding) * t_per_length;
         error_bound.narrow().store_where(mask, &mut packet.error_bound);
     }
-}
-
-/// Adds a beam for each packet that repays one.
-fn enclose(level: Level, local: &[LocalPacket], beams: &mut Vec<Beam>) {
-    dispatch!(level, simd => for (index, rays) in local.iter().enumerate() {
-        beams.extend(Beam::around(simd, rays, index));
-    });
 }
 
 #[inline(always)]

@@ -6,7 +6,7 @@
 //! brackets the root as one of Newton's would, and convergence is quadratic.
 
 use super::iteration::{Layout, Prelude};
-use crate::formula::{Affine, AffineArithmetic, AffineForm, Interpretation, Term};
+use crate::formula::{AffineArithmetic, AffineBounds, AffineForm, Interpretation, Term};
 use crate::fractal::isosurface::{ImplicitFunction, is_inside, is_outside};
 
 /// Makes zero count as outside.
@@ -33,13 +33,13 @@ const BRACKET_MARGIN: f64 = 1.2;
 
 /// A piece of a line.
 #[derive(Clone, Copy)]
-pub struct Segment<'g> {
+pub struct RaySegment<'g> {
     /// The length along the line at which its middle is.
     pub middle: Term<'g>,
     pub half_length: Term<'g>,
 }
 
-impl<'g> Segment<'g> {
+impl<'g> RaySegment<'g> {
     /// From `start`, with this `length` unless it comes to `end` first.
     pub fn new(start: Term<'g>, length: Term<'g>, end: Term<'g>) -> Self {
         let half_length = length.min(end - start) * 0.5;
@@ -66,7 +66,7 @@ pub fn bounds<'g>(
     function: &ImplicitFunction,
     segment: [AffineForm<'g>; 3],
     layout: &Layout,
-) -> (Affine<'g>, Option<Prelude>) {
+) -> (AffineBounds<'g>, Option<Prelude>) {
     let bounds = function.affine(segment);
     if !function.may_recurse() {
         return (bounds, None);
@@ -92,7 +92,7 @@ pub struct Band<'g> {
 }
 
 /// How far a ray gets on a segment.
-pub struct Progress<'g> {
+pub struct Advance<'g> {
     /// The place up to which it has not crossed.
     pub place: Term<'g>,
     /// The next segment's length, as a multiple of this one's.
@@ -103,8 +103,8 @@ pub struct Progress<'g> {
 
 impl<'g> Band<'g> {
     /// `side` is 1 outside, and -1 inside.
-    pub fn new(bounds: Affine<'g>, side: Term<'g>) -> Self {
-        let Affine { form, range, .. } = bounds;
+    pub fn new(bounds: AffineBounds<'g>, side: Term<'g>) -> Self {
+        let AffineBounds { form, range, .. } = bounds;
         let starts_outside = side.gt(0.0);
         let is_defined = range.is_defined();
         Self {
@@ -119,7 +119,7 @@ impl<'g> Band<'g> {
 
     /// The stretch before the place `first_checked` is taken to be clear. `max_growth` comes from
     /// the last segment's progress, or else is [`FIRST_MAX_GROWTH`].
-    pub fn progress(&self, first_checked: Term<'g>, max_growth: Term<'g>) -> Progress<'g> {
+    pub fn progress(&self, first_checked: Term<'g>, max_growth: Term<'g>) -> Advance<'g> {
         let Self { center, slope, error, .. } = *self;
         let lower = self.has_lower.select(center - error, f64::NAN);
         let start = slope.gt(0.0).select(first_checked, -1.0);
@@ -136,7 +136,7 @@ impl<'g> Band<'g> {
         let limit =
             is_start_clear.select(is_end_clear.select(max_growth, to_bracket), FAILED_GROWTH);
         let after_failure = max_growth.gt(MAX_GROWTH).select(max_growth, GROWTH_AFTER_FAILURE);
-        Progress {
+        Advance {
             place,
             growth: by_line.lt(place).select(max_growth.min(BLIND_GROWTH), growth.min(limit)),
             max_growth: place

@@ -7,7 +7,7 @@
 //! fatten the solid. After one, `end` is that point, and the ray closes in on it.
 
 use super::iteration::{Iteration, Layout};
-use super::segment::{Band, Segment, bounds};
+use super::segment::{Band, RaySegment, bounds};
 use crate::formula::Graph;
 use crate::fractal::isosurface::ImplicitFunction;
 
@@ -77,7 +77,7 @@ pub fn step_pass(function: &ImplicitFunction) -> Iteration {
     let [spread, min_step_limit, bracket_in_min_steps, resolution] = parameters;
 
     let skip = (min_step * has_crossed.select(1.0, skip_share)).max(resolution);
-    let segment = Segment::new(t, length.max(skip * 2.0), end);
+    let segment = RaySegment::new(t, length.max(skip * 2.0), end);
     let coordinates = [(x, dx), (y, dy), (z, dz)].map(|(at, rate)| segment.coordinate(at, rate));
     let (bounds, prelude) = bounds(function, coordinates, &layout);
     let band = Band::new(bounds, side);

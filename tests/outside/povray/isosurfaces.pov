@@ -4,7 +4,7 @@
 #include "sheet.inc"
 
 #macro Place() max_gradient 40 all_intersections scale 1.1 rotate <-35, 25, 0> Next() #end
-// POV-Ray sends every recursive call to the first function of the scene.
+// POV-Ray gets a recursion wrong if some other functions come before it.
 #declare Folded = function(N, A, B) {
   select(N - 1, sqrt(A * A + B * B) - 0.12, Folded(N - 1, abs(A) - 0.15 * N, abs(B) - 0.1 * N))
 }
