@@ -131,20 +131,16 @@ impl<'a> LocalHistogram<'a> {
         assert!(self.shades.is_empty());
         let counters = self.counters.as_mut_slice();
         let carries = &mut self.carries;
-        let mut count = |cell: u32| {
-            if let Some(counter) = counters.get_mut(cell as usize) {
-                *counter = counter.wrapping_add(1);
-                if *counter == 0 {
-                    push_carry(carries, cell);
-                }
-            }
-        };
         // The compiler does not unroll this loop by itself.
         let (groups, rest) = cells.as_chunks::<8>();
         for group in groups {
-            group.iter().copied().for_each(&mut count);
+            for &cell in group {
+                count_hit(counters, carries, cell);
+            }
         }
-        rest.iter().copied().for_each(count);
+        for &cell in rest {
+            count_hit(counters, carries, cell);
+        }
         if self.carries.len() >= CARRY_BATCH {
             drop(self.carry());
         }
@@ -207,6 +203,16 @@ impl<'a> LocalHistogram<'a> {
         }
         for (nearest, &depth) in total.nearest.iter_mut().zip(&self.nearest) {
             *nearest = nearest.min(depth);
+        }
+    }
+}
+
+#[inline(always)]
+fn count_hit(counters: &mut [u8], carries: &mut Vec<u32>, cell: u32) {
+    if let Some(counter) = counters.get_mut(cell as usize) {
+        *counter = counter.wrapping_add(1);
+        if *counter == 0 {
+            push_carry(carries, cell);
         }
     }
 }
