@@ -94,3 +94,45 @@ fn lz77(rows: Scanlines) -> CompressedStrip {
     let checksum = simd_adler32::adler32(&unfiltered.as_slice());
     CompressedStrip { deflated, checksum, length: unfiltered.len() }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::StdRng;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::render::PixelFormat;
+    use crate::scene::Size;
+
+    /// A flat figure in which a share of the pixels is noise. All its rows take part in the trial.
+    fn noisy_figure(noise_share: f64, random: &mut StdRng) -> Film {
+        let size = Size { width: 2000, height: TRIAL_ROWS as u32 };
+        let color = |at: u32| match at % 3 {
+            _ if random.random_bool(noise_share) => random.random(),
+            0 => [250_u8, 170, 40],
+            _ => [20, 30, 60],
+        };
+        let samples = PixelData::Bytes((0..size.width * size.height).flat_map(color).collect());
+        Film { region: size.whole(), format: PixelFormat::Color8 { alpha: false }, samples }
+    }
+
+    #[test]
+    fn lz77_is_taken_only_where_it_saves_a_fifth() {
+        let mut random = StdRng::seed_from_u64(1);
+        let mut savings = Vec::new();
+        for percent in (0..=100).step_by(2) {
+            let film = noisy_figure(f64::from(percent) / 100.0, &mut random);
+            let row_length = 3 * film.region.width as usize;
+            let rows = Scanlines { bytes: film.bytes(), row_length, pixel_length: 3 };
+            let by_lz77 = lz77(rows).deflated;
+            let by_run_length = run_length(rows, &sample(rows)).deflated;
+            let saving = 1.0 - by_lz77.len() as f64 / by_run_length.len() as f64;
+            let expected = if saving > 0.2 { by_lz77 } else { by_run_length };
+            assert!(CompressedStrip::new(&film).deflated == expected, "{percent}% saves {saving}");
+            savings.push(saving);
+        }
+        for near_margin in [0.15..0.2, 0.2..0.25] {
+            assert!(savings.iter().any(|saving| near_margin.contains(saving)), "{savings:?}");
+        }
+    }
+}
