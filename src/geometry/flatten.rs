@@ -6,7 +6,6 @@
 
 use std::any::Any;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use super::bvh::{Bvh, nest_distant_clusters};
 use super::kernels::PacketShape;
@@ -21,15 +20,9 @@ use crate::interrupt::checkpoint;
 use crate::math::{Bounds, Transform};
 use crate::scene::Primitive;
 
-/// Shared unions are opened while the result has at most this many parts. A BVH of that size takes
-/// well under a millisecond to build, and stays in the cache.
-const MAX_OPENED_PARTS: usize = 1024;
-/// Nor may opening them multiply the parts by more than this.
+/// Opening shared unions may not multiply the parts by more than this.
 const MAX_GROWTH: usize = 128;
-/// The groups of a world get equal shares of this many opened parts, which take some 30 MB. Shares
-/// do not depend on the order in which threads come to the groups.
-const MAX_OPENED_PARTS_IN_WORLD: usize = 1 << 17;
-/// No share is smaller than this, which fills two levels of a BVH.
+/// However small its share of copies, a union may have this many, which fill two levels of a BVH.
 const MIN_SHARE: usize = 64;
 /// A union with at least this many parts fills a BVH of its own. It is not opened if it is turned
 /// against the axes, since the boxes of its parts would then grow.
@@ -64,8 +57,7 @@ impl Flattener {
     fn run(union: &CsgGroup) -> FlatUnion {
         let mut flattener = Self { unions: vec![Placement::outermost()] };
         let parts = flattener.open_unshared(union);
-        let share = MAX_OPENED_PARTS_IN_WORLD / union.group_count.load(Ordering::Relaxed);
-        let budget = share.clamp(MIN_SHARE, MAX_OPENED_PARTS).min(MAX_GROWTH * parts.len());
+        let budget = union.share_of_copies().max(MIN_SHARE).min(MAX_GROWTH * parts.len());
         let parts = flattener.open_shared(parts, budget);
         flattener.collect(&parts)
     }

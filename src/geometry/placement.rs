@@ -1,10 +1,26 @@
 //! Lifts the parts of nested groups into the outermost one.
 
-use super::node::{BatchedPart, ObjectNode};
+use std::sync::atomic::Ordering;
+
+use super::node::{BatchedPart, CsgGroup, ObjectNode};
 use super::summary::NodeSummary;
 use super::surface::FlatMaterial;
 use crate::math::{Bounds, Transform};
 use crate::scene::Visibility;
+
+/// The most parts that one group copies out of shared ones. A BVH of that size takes well under a
+/// millisecond to build, and stays in the cache.
+const MAX_COPIES: usize = 1024;
+/// The groups of a world get equal shares of this many copies, which take 30 to 50 MB. Shares do
+/// not depend on the order in which threads come to the groups.
+const MAX_COPIES_IN_WORLD: usize = 1 << 17;
+
+impl CsgGroup {
+    /// How many parts it may lift out of groups that other objects hold too.
+    pub fn share_of_copies(&self) -> usize {
+        (MAX_COPIES_IN_WORLD / self.group_count.load(Ordering::Relaxed)).min(MAX_COPIES)
+    }
+}
 
 /// What the parts of an opened group inherit, and so what a part has once it is added.
 #[derive(Clone)]

@@ -14,9 +14,6 @@ use crate::geometry::placement::Placement;
 use crate::geometry::summary::CsgOperation;
 use crate::interrupt::checkpoint;
 
-/// A shared group with more parts is no link of other chains, since each would copy them all.
-const MAX_PARTS_OF_SHARED_LINK: usize = 32;
-
 impl CsgGroup {
     /// The chain that starts with this group, or with its `inverse`. It is made on first use.
     pub fn chain(&self, inverse: bool) -> &CsgChain {
@@ -71,17 +68,28 @@ struct ChainBuilder {
     placement: Placement,
     /// Whether rays see the inverse of that link.
     inverse: bool,
+    /// The parts of the links from the first shared one on. Other chains may hold them too.
+    copies: usize,
+    /// The chain ends before it has more of those, and what is left is a chain of its own.
+    max_copies: usize,
 }
 
 impl ChainBuilder {
     #[cold]
     fn run(first: &CsgGroup, inverse: bool) -> CsgChain {
-        let placement = Placement::outermost();
-        let mut builder = Self { links: Vec::new(), parts: Vec::new(), placement, inverse };
+        let mut builder = Self {
+            links: Vec::new(),
+            parts: Vec::new(),
+            placement: Placement::outermost(),
+            inverse,
+            copies: 0,
+            max_copies: first.share_of_copies(),
+        };
         let mut next = builder.add_group(first);
         while let Some(node) = next {
             builder.placement = Placement::of(node, &builder.placement);
             builder.inverse ^= node.inverse;
+            builder.copies = builder.copies_with(node).unwrap_or(builder.copies);
             next = match &node.shape.geometry {
                 Geometry::Group(group) => builder.add_group(group),
                 Geometry::Clipped { object, clips } => builder.add_clipped(object, clips),
@@ -128,12 +136,18 @@ impl ChainBuilder {
     }
 
     fn can_be_link(&self, part: &ObjectNode) -> bool {
-        let is_cheap_to_copy = match &part.shape.geometry {
-            Geometry::Group(group) => !group.is_shared() || group.len() <= MAX_PARTS_OF_SHARED_LINK,
-            Geometry::Clipped { .. } => true,
-            _ => false,
+        self.copies_with(part).is_some_and(|copies| copies <= self.max_copies)
+            && !part.is_searched_whole(self.inverse)
+    }
+
+    /// What `copies` comes to with `part` as the next link, if it is a group or a clip.
+    fn copies_with(&self, part: &ObjectNode) -> Option<usize> {
+        let (len, is_shared) = match &part.shape.geometry {
+            Geometry::Group(group) => (group.len(), group.is_shared()),
+            Geometry::Clipped { clips, .. } => (1 + clips.len(), false),
+            _ => return None,
         };
-        is_cheap_to_copy && !part.is_searched_whole(self.inverse)
+        Some(if is_shared || self.copies > 0 { self.copies + len } else { 0 })
     }
 
     fn new_link(&self, operation: CsgOperation) -> ChainLink {

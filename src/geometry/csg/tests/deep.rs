@@ -4,6 +4,7 @@ use std::ptr;
 use std::sync::atomic::AtomicBool;
 
 use super::*;
+use crate::geometry::node::ObjectNode;
 use crate::geometry::tests::julia;
 use crate::interrupt::{catch, with_budget};
 use crate::scene::PlacedTexture;
@@ -114,6 +115,22 @@ fn a_classified_hit_has_the_texture_that_intervals_give_it() {
     for (a, b) in by_intervals.into_iter().zip(classified) {
         assert!((a.0 - b.0).abs() < 1e-7 && a.1 == b.1, "{a:?} and {b:?}");
     }
+}
+
+#[test]
+fn many_objects_that_extend_one_deep_solid_share_its_parts() {
+    let mut rng = StdRng::seed_from_u64(12);
+    let shared = chain_from(open_cone(), Shape::Union, 100, &mut rng);
+    let hole = inverse(ball(Vec3::x(), 0.5));
+    let extended = |_| Object::new(Shape::Intersection(vec![shared.clone(), hole.clone()]));
+    let objects: Vec<Object> = (0..10_000).map(extended).collect();
+    let root = NodeBuilder::build(&objects, Level::best(), &mut Default::default());
+    let chain_len = |node: &ObjectNode| match &node.shape.geometry {
+        Geometry::Group(group) => group.chain(false).parts.len(),
+        _ => panic!("an intersection is a group"),
+    };
+    let parts: usize = root.as_union().unwrap().parts().map(chain_len).sum();
+    assert!(parts < 20 * objects.len(), "{parts}");
 }
 
 /// The least budget of tests that lets some rays through a solid of glass end, to within a fifth.
