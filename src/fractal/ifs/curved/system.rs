@@ -5,7 +5,7 @@ use rand::rngs::StdRng;
 
 use super::rules::{MAX_WALKERS, Schedule, WalkRules};
 use super::survey;
-use super::walkers::{Coordinate, CurvedWalkers, MAX_EFFORT, PointColumns};
+use super::walkers::{Coordinate, CurvedWalkers, MAX_EFFORT, WalkerPoints};
 use crate::formula::algebra::Formula;
 use crate::fractal::density::{
     self, Chunk, ChunkPlan, Histogram, HistogramLayout, LocalHistogram, SamplingContext,
@@ -200,7 +200,7 @@ impl CurvedSystem {
         chunk: Chunk,
         keeps_histories: bool,
         context: SamplingContext,
-        sink: &mut dyn FnMut(&PointColumns<E>, usize),
+        sink: &mut dyn FnMut(&WalkerPoints<E>, usize),
     ) {
         let key = [context.seed, chunk.index, 0, 0].map(u64::to_le);
         let random = StdRng::from_seed(bytemuck::cast(key));

@@ -34,7 +34,7 @@ pub trait Coordinate: Scalar + RealField {}
 impl<E: Scalar + RealField> Coordinate for E {}
 
 /// Positions in the precision `E`, each with the history of its last maps.
-pub struct PointColumns<E> {
+pub struct WalkerPoints<E> {
     /// By axis. In the plane, z stays 0.
     pub coordinates: [WalkerColumn<E>; 3],
     pub histories: WalkerColumn<u32>,
@@ -47,9 +47,9 @@ pub struct CurvedWalkers<'a, E> {
     random: StdRng,
     /// A random permutation of the walkers. Adding a random number to it gives each shuffle.
     permutation: Vec<u16>,
-    points: Box<PointColumns<E>>,
+    points: Box<WalkerPoints<E>>,
     /// Where the next positions go, and between steps the points that are handed on.
-    spare: Box<PointColumns<E>>,
+    spare: Box<WalkerPoints<E>>,
     keeps_histories: bool,
     /// A random relative change for each place, if the walk is chaotic.
     dither: Vec<E>,
@@ -61,7 +61,7 @@ pub struct CurvedWalkers<'a, E> {
     last_due: u64,
 }
 
-impl<E: Scalar> PointColumns<E> {
+impl<E: Scalar> WalkerPoints<E> {
     fn zeroed() -> Box<Self> {
         let coordinates = [[E::of(0.0); MAX_WALKERS]; 3];
         Box::new(Self { coordinates, histories: [0; MAX_WALKERS] })
@@ -89,8 +89,8 @@ impl<'a, E: Coordinate> CurvedWalkers<'a, E> {
             level,
             random,
             permutation,
-            points: PointColumns::zeroed(),
-            spare: PointColumns::zeroed(),
+            points: WalkerPoints::zeroed(),
+            spare: WalkerPoints::zeroed(),
             keeps_histories,
             dither,
             now: 0,
@@ -108,7 +108,7 @@ impl<'a, E: Coordinate> CurvedWalkers<'a, E> {
         wanted: usize,
         effort: u64,
         cancel: &AtomicBool,
-        sink: &mut dyn FnMut(&PointColumns<E>, usize),
+        sink: &mut dyn FnMut(&WalkerPoints<E>, usize),
     ) -> bool {
         let schedule = self.rules.schedule;
         let count = self.permutation.len();
