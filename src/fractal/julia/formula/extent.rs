@@ -1,6 +1,7 @@
 //! A ball and a box that fit a solid roughly, from an octree over its bailout ball.
 
-use crate::math::{Bounds, Vec3};
+use super::step::OrbitStep;
+use crate::math::{Bounds, Mat3, Vec3};
 
 /// Enough to come down from the largest bailout to a solid of ordinary size.
 const MAX_DEPTH: usize = 64;
@@ -21,11 +22,33 @@ pub struct Extent {
 }
 
 impl Extent {
-    /// From a ball that holds the solid, and its signed `distances` from points.
-    pub fn fit(center: Vec3, radius: f64, distances: impl Fn(&[Vec3]) -> Vec<f64>) -> Self {
+    /// From the solid's signed `distances` from points.
+    ///
+    /// A steep slice squeezes the solid and its distances. So the octree is laid out in coordinates
+    /// in which the lift keeps lengths.
+    pub fn of(step: &OrbitStep, distances: impl Fn(&[Vec3]) -> Vec<f64>) -> Self {
+        let (origin, radius) = step.slice.ball_within(step.bailout);
+        let stretch = step.lift_stretch();
+        let uphill = step.slice.tilt().try_normalize(0.0).unwrap_or_default();
+        let squeeze = Mat3::identity() - uphill * uphill.transpose() * (1.0 - stretch.recip());
+        let place = |point: Vec3| origin + squeeze * point;
+        let lifted = Self::fit(radius, |points| {
+            let points: Vec<Vec3> = points.iter().copied().map(place).collect();
+            distances(&points).into_iter().map(|distance| distance * stretch).collect()
+        });
+        let bounds = match lifted.bounds {
+            bounds if bounds.is_empty() => bounds,
+            bounds => Bounds::around(bounds.corners().map(place)),
+        };
+        Self { center: place(lifted.center), radius: lifted.radius, bounds }
+    }
+
+    /// For a solid within `radius` of the origin.
+    fn fit(radius: f64, distances: impl Fn(&[Vec3]) -> Vec<f64>) -> Self {
+        let center = Vec3::zeros();
         let mut cubes = vec![center];
         let mut half_side = radius;
-        // The ball and the box of the points that are known to be inside, and those of the cubes too.
+        // The ball and the box of the points that are known to be inside.
         let mut inner = Self { center, radius: 0.0, bounds: Bounds::EMPTY };
         let mut outer_radius = radius;
         for _ in 0..MAX_DEPTH {
@@ -43,14 +66,14 @@ impl Extent {
             cubes.clear();
             for (octant, distance) in octants.iter().zip(distances(&octants)) {
                 if distance <= 0.0 {
-                    inner.radius = inner.radius.max((octant - center).norm());
+                    inner.radius = inner.radius.max(octant.norm());
                     inner.bounds = inner.bounds.union(&Bounds::around([*octant]));
                 }
                 if distance < CLEARANCE_IN_RADII * circumradius {
                     cubes.push(*octant);
                 }
             }
-            let reach = |cube: &Vec3| (cube - center).norm() + circumradius;
+            let reach = |cube: &Vec3| cube.norm() + circumradius;
             let adds_nothing = |cube: &Vec3| {
                 let corners = [-half_side, half_side].map(|to| cube.add_scalar(to));
                 reach(cube) <= inner.radius && corners.iter().all(|it| inner.bounds.contains(*it))

@@ -100,11 +100,10 @@ impl Programs {
 impl FormulaField {
     pub fn new(julia: &Julia, formula: &Formula) -> Self {
         let programs = Programs::new(julia, formula);
-        let (center, radius) = julia.slice.ball_within(julia.bailout);
         let Extent { center, radius, bounds } =
-            Extent::fit(center, radius, |points| programs.estimates(points));
+            Extent::of(&programs.step, |points| programs.estimates(points));
         let lift_stretch = programs.step.lift_stretch();
-        let radius_4d = julia.bailout.min(julia.slice.lift(center).norm() + radius * lift_stretch);
+        let radius_4d = julia.bailout.min(julia.slice.lift(center).norm() + radius);
         let slab = SliceSlab::of(&julia.slice, radius_4d);
         let rounding = f64::from(f32::EPSILON) * radius_4d * lift_stretch;
         let properties = FieldProperties {

@@ -101,8 +101,10 @@ fn tiled<'g>(h: Element<'g>, c: Element<'g>, _: Term<'g>) -> Element<'g> {
 
 /// A name, an algebra, a step, the length of c or else 0 for a Mandelbrot solid, the iterations and
 /// the bailout.
+type Kind = (&'static str, Algebra, StepFn, f64, u32, f64);
+
 #[rustfmt::skip]
-const KINDS: [(&str, Algebra, StepFn, f64, u32, f64); 24] = {
+const KINDS: [Kind; 24] = {
     use Algebra::{Hypercomplex, Quaternion, Triplex};
     use ElementFunction::{Exp, Ln, Sin, Sqrt, Tan};
     [
@@ -133,41 +135,39 @@ const KINDS: [(&str, Algebra, StepFn, f64, u32, f64); 24] = {
     ]
 };
 
-/// A solid of each kind, with a random constant and slice, that is not empty.
+/// A solid of each kind.
 pub fn solids(rng: &mut StdRng) -> Vec<Julia> {
-    let solid =
-        |(name, algebra, step, length, iterations, bailout): (&str, _, StepFn, f64, _, _)| {
-            let formula = Formula::new(algebra, step);
-            let recurrence = Recurrence::of_formula(formula, name.to_owned(), length == 0.0);
-            loop {
-                let is_sliced = algebra != Algebra::Triplex;
-                let c = unit_vector(rng).push(if is_sliced {
-                    rng.random_range(-1.0..1.0)
-                } else {
-                    0.0
-                });
-                let tilted =
-                    Slice::new((unit_vector(rng) * 0.7).push(1.5), rng.random_range(-0.3..0.3));
-                let slice = if is_sliced { tilted.unwrap() } else { Slice::default() };
-                let c = c.normalize() * length;
-                let recurrence = recurrence.clone();
-                let julia = Julia { c, recurrence, iterations, precision: 1000.0, slice, bailout };
-                let points = (0..300).map(|_| unit_vector(rng) * rng.random_range(0.0..1.5));
-                if points.filter(|point| julia.contains(*point)).count() >= 10 {
-                    break julia;
-                }
-            }
-        };
-    KINDS.map(solid).into()
+    KINDS.map(|kind| random_solid(kind, rng)).into()
 }
 
-pub fn name(julia: &Julia) -> &str {
+/// With a random constant and slice that do not leave it empty.
+fn random_solid(kind: Kind, rng: &mut StdRng) -> Julia {
+    let (name, algebra, step, length, iterations, bailout) = kind;
+    let formula = Formula::new(algebra, step);
+    let recurrence = Recurrence::of_formula(formula, name.to_owned(), length == 0.0);
+    loop {
+        let is_sliced = algebra != Algebra::Triplex;
+        let c = unit_vector(rng).push(if is_sliced { rng.random_range(-1.0..1.0) } else { 0.0 });
+        let tilted = Slice::new((unit_vector(rng) * 0.7).push(1.5), rng.random_range(-0.3..0.3));
+        let slice = if is_sliced { tilted.unwrap() } else { Slice::default() };
+        let c = c.normalize() * length;
+        let recurrence = recurrence.clone();
+        let julia = Julia { c, recurrence, iterations, precision: 1000.0, slice, bailout };
+        let points = (0..300).map(|_| unit_vector(rng) * rng.random_range(0.0..1.5));
+        if points.filter(|point| julia.contains(*point)).count() >= 10 {
+            return julia;
+        }
+    }
+}
+
+fn name(julia: &Julia) -> &str {
     let Recurrence::Formula(solid) = &julia.recurrence else { panic!("a built-in function") };
     &solid.text
 }
 
 fn solid(wanted: &str) -> Julia {
-    solids(&mut StdRng::seed_from_u64(0)).into_iter().find(|it| name(it) == wanted).unwrap()
+    let kind = KINDS.into_iter().find(|kind| kind.0 == wanted).unwrap();
+    random_solid(kind, &mut StdRng::seed_from_u64(0))
 }
 
 fn programs(julia: &Julia) -> Programs {
@@ -176,7 +176,7 @@ fn programs(julia: &Julia) -> Programs {
 }
 
 /// Points of the bounding ball, and as many at all distances from the surface.
-pub fn probes(julia: &Julia, count: usize, rng: &mut StdRng) -> Vec<Vec3> {
+fn probes(julia: &Julia, count: usize, rng: &mut StdRng) -> Vec<Vec3> {
     let FieldProperties { center, radius, .. } = julia.field().properties();
     let mut points: Vec<Vec3> =
         (0..count).map(|_| center + unit_vector(rng) * rng.random_range(0.0..radius)).collect();
@@ -249,6 +249,10 @@ fn the_extent_holds_the_solid_and_fits_it_whatever_the_bailout() {
             assert!(is_held || !julia.contains(point), "{} holds {point}", name(&julia));
         }
     }
+    let slice = Slice::new(Vec4::new(0.0, 0.0, 1.0, 0.01), 0.0).unwrap();
+    let thin =
+        Julia { slice, bailout: 1e6, iterations: 12, ..solid("square") }.field().properties();
+    assert!(thin.radius < 2.6 && thin.bounds.max.z < 0.03, "{thin:?}");
     for (kind, most) in [("bulb", 2.2), ("square", 2.6), ("Menger", 3.0)] {
         for (iterations, bailout) in [(8, 4.0), (12, 1e3), (40, 1e15)] {
             let radius = Julia { iterations, bailout, ..solid(kind) }.field().properties().radius;
