@@ -1,8 +1,8 @@
 //! The patterns `mandel` and `julia`: the escape-time algorithm for zⁿ + c and the magnet maps.
 //!
-//! A power takes two passes. `skip_ahead` does nearly all of the work, in rounds of steps with no tests
-//! between them, and gives a lane the next point as soon as its orbit is within a round of its end.
-//! `finish` then takes the last steps one by one, and colours the point. Both are in double
+//! A power takes two passes. `skip_ahead` does nearly all of the work, in rounds of steps with no
+//! tests between them, and gives a lane the next point as soon as its orbit is within a round of its
+//! end. `finish` then takes the last steps one by one, and colours the point. Both are in double
 //! precision at any zoom: near the set's edge, single precision would change the picture.
 
 use super::kernel::remainder;

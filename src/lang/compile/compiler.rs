@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::declared::{DeclaredFunction, callable};
+use super::declared::{DeclaredFunction, callee};
 use super::elements::{self, Compiled};
 use super::limits::{MAX_OPERATIONS, check_drawable, too_large};
 use super::numbers;
@@ -34,7 +34,7 @@ pub fn function(body: &Expr, parameters: usize) -> Result<DeclaredFunction> {
     compiler.variables = (0..parameters).map(parameter).collect();
     let result = compiler.number(body)?;
     let function = graph.function(parameters, &[result]);
-    Ok(DeclaredFunction { function, depth: compiler.depth + 1 })
+    Ok(DeclaredFunction { function, depth: compiler.depth + 1, defers_faults: false })
 }
 
 /// Compiles the formula at `span` for an algebra that meets its requirements.
@@ -231,7 +231,7 @@ impl<'g> Compiler<'g> {
     fn call(&mut self, call: &FunctionCall) -> Result<Vec<Term<'g>>> {
         let has_no_value = || faults::symbolic(call.name.span);
         let ExprKind::Constant(value) = &call.function.kind else { return Err(has_no_value()) };
-        let function = callable(value).ok_or_else(has_no_value)?;
+        let function = callee(call, value).ok_or_else(has_no_value)?;
         self.depth = self.depth.max(value.downcast().map_or(0, |it: &DeclaredFunction| it.depth));
         let arguments = self.numbers(&call.arguments)?;
         Ok(self.graph.call(function, self.guard, &arguments))

@@ -16,7 +16,7 @@ mod spline;
 mod typing;
 
 pub use compiler::{formula, function};
-pub use declared::{DeclaredFunction, callable, result_types};
+pub use declared::{DeclaredFunction, callable, callee, result_types};
 pub use limits::{MAX_FORMULA_DEPTH, check_drawable};
 pub use requirements::{Role, algebra_named, unmet};
 pub use rule::TypingRule;

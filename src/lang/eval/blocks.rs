@@ -11,6 +11,7 @@ use crate::interrupt::checkpoint;
 use crate::lang::block_reader::{self, ArgumentSlot, BlockInput, BlockProgress, EntryStart};
 use crate::lang::build::body::{Arg, BARE, BRACKETS, Body, BodyEntry};
 use crate::lang::build::{self, textures};
+use crate::lang::expand::Checkpoint;
 use crate::lang::expr::{ExprInput, Form};
 use crate::lang::faults;
 use crate::lang::schema::formula::{FORMULA, FUNCTION};
@@ -258,10 +259,9 @@ impl<'a> Evaluator<'a> {
         let outer = mem::take(&mut self.defers_faults);
         let result = read(self);
         let is_deferred = mem::replace(&mut self.defers_faults, outer);
-        let ends_the_run = |code| matches!(code, Code::Limit | Code::User | Code::Cancelled);
         match result {
-            Err(fault) if is_deferred && !ends_the_run(fault.code) => {
-                self.expander.restore(checkpoint);
+            Err(fault) if is_deferred && !ends_the_run(&fault) => {
+                self.skip_to(checkpoint)?;
                 self.cx.notes.truncate(mark);
                 Ok(Value::Block(Rc::new(BlockValue {
                     kind,
@@ -271,6 +271,21 @@ impl<'a> Evaluator<'a> {
             }
             result => result,
         }
+    }
+
+    /// Passes over the rest of the brackets that a fault has left open, up to any further fault.
+    #[cold]
+    fn skip_to(&mut self, checkpoint: Checkpoint) -> Result<()> {
+        self.expander.fence = 0;
+        while self.expander.has_open_brackets(&checkpoint) {
+            match self.skip_rest() {
+                Ok(()) => self.expander.leave(),
+                Err(fault) if ends_the_run(&fault) => return Err(fault),
+                Err(_) => break,
+            }
+        }
+        self.expander.restore(checkpoint);
+        Ok(())
     }
 
     /// Makes a value that carries the notes from `mark` on. An error among them, or a builder's
@@ -411,4 +426,9 @@ impl<'a> Evaluator<'a> {
         }
         Ok(arg)
     }
+}
+
+/// Whether a fault is one that no value can keep.
+fn ends_the_run(fault: &Diagnostic) -> bool {
+    matches!(fault.code, Code::Limit | Code::User | Code::Cancelled)
 }

@@ -9,7 +9,7 @@ use super::evaluator::Evaluator;
 use super::expression::as_float;
 use crate::formula::{Exhausted, Function, MAX_CALL_DEPTH};
 use crate::lang::build::built;
-use crate::lang::compile::{self, DeclaredFunction, DeclaredSpline};
+use crate::lang::compile::{self, DeclaredFunction};
 use crate::lang::expand::MAX_DEPTH;
 use crate::lang::expr::{self, Expr, ExprInput, ExprKind, FunctionCall, FunctionScope};
 use crate::lang::faults;
@@ -52,7 +52,7 @@ impl Evaluator<'_> {
         own_name: Option<Symbol>,
     ) -> Result<DeclaredFunction> {
         if let Some(function) = self.function_source()? {
-            return Ok(DeclaredFunction { function, depth: 1 });
+            return Ok(DeclaredFunction { function, depth: 1, defers_faults: self.defers_faults });
         }
         if let Some(declared) = self.lone_function(parameters)? {
             return Ok(declared);
@@ -64,7 +64,7 @@ impl Evaluator<'_> {
         }
         let steps = declared.function.operations().len() / OPERATIONS_PER_STEP;
         self.charge(steps as u64, self.last())?;
-        Ok(declared)
+        Ok(DeclaredFunction { defers_faults: self.defers_faults, ..declared })
     }
 
     /// Takes the name in `function { Name }`, and gives its function, if that has these parameters.
@@ -78,6 +78,7 @@ impl Evaluator<'_> {
         else {
             return Ok(None);
         };
+        self.defers_faults |= makes_callers_defer(value);
         self.check_supported(name, value)?;
         let declared = value.downcast::<DeclaredFunction>().cloned();
         let fitting = declared.filter(|it| it.function.inputs() == parameters.len());
@@ -96,6 +97,7 @@ impl Evaluator<'_> {
                     .map_or(Ok(()), Err)
             }
             ExprKind::Call(call) if let ExprKind::Constant(value) = &call.function.kind => {
+                self.defers_faults |= makes_callers_defer(value);
                 let gives = compile::result_types(self.callee(call, value)?);
                 if gives != Type::FLOAT
                     && self.cursor().peek().and_then(SyntaxNode::punct) != Some(Punct::Dot)
@@ -130,7 +132,7 @@ impl Evaluator<'_> {
         let word = || self.cx.library.word(symbol);
         self.check_supported(call.name, value)?;
         let function =
-            compile::callable(value).ok_or_else(|| faults::not_callable(&word(), span))?;
+            compile::callee(call, value).ok_or_else(|| faults::not_callable(&word(), span))?;
         let count = call.arguments.len();
         if function.inputs() != count {
             return Err(faults::argument_count(&word(), function.inputs(), count, span));
@@ -146,10 +148,8 @@ impl Evaluator<'_> {
         if let Value::Block(block) = &value {
             block.notes.iter().for_each(|note| self.warn(note.clone()));
         }
-        let retyped = spline_of_named_kind(call, &value);
-        let function = retyped.map_or_else(|| self.callee(call, &value), Ok)?;
-        let numbers = &call.arguments[..call.arguments.len() - usize::from(retyped.is_some())];
-        let arguments = numbers.iter().map(|argument| self.comparable("function", argument));
+        let function = self.callee(call, &value)?;
+        let arguments = call.arguments.iter().map(|argument| self.comparable("function", argument));
         let arguments: SmallVec<[f64; 8]> = arguments.collect::<Result<_>>()?;
         let full = self.cx.limits.steps.saturating_sub(self.expander.steps);
         let mut fuel = full;
@@ -173,10 +173,10 @@ impl Evaluator<'_> {
     }
 }
 
-/// The function that a call such as `S(t, cubic_spline)` asks for.
-fn spline_of_named_kind<'v>(call: &FunctionCall, value: &'v Value) -> Option<&'v Function> {
-    let [_, Expr { kind: ExprKind::Constant(Value::Word(word)), .. }] = call.arguments[..] else {
-        return None;
-    };
-    Some(value.downcast::<DeclaredSpline>()?.function(DeclaredSpline::kind_named(word)?))
+/// Whether a function that calls `callee` keeps its faults until it is used.
+fn makes_callers_defer(callee: &Value) -> bool {
+    let is_faulty = matches!(callee, Value::Block(block) if block.content.is_err());
+    is_faulty
+        || callee.kind() == Type::SPLINE
+        || callee.downcast::<DeclaredFunction>().is_some_and(|declared| declared.defers_faults)
 }

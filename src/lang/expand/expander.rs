@@ -145,7 +145,7 @@ impl<'a> Expander<'a> {
 
     /// Leaves the innermost run, wherever it is.
     #[inline]
-    pub(super) fn leave(&mut self) {
+    pub fn leave(&mut self) {
         let Some(Expansion { resume, kind, .. }) = self.stack.pop() else { return };
         let last = self.cursor.last;
         self.cursor = resume;
@@ -168,6 +168,12 @@ impl<'a> Expander<'a> {
             fence: self.fence,
             brace_owner: self.brace_owner,
         }
+    }
+
+    /// Whether the stream is in brackets that it has entered since the checkpoint.
+    pub fn has_open_brackets(&self, checkpoint: &Checkpoint) -> bool {
+        let begun = self.stack.iter().skip(checkpoint.height);
+        begun.rev().any(|run| matches!(run.kind, ExpansionKind::Brackets))
     }
 
     /// Leaves the runs that have begun since the checkpoint.

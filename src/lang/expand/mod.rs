@@ -13,7 +13,7 @@ mod plain_arguments;
 mod scopes;
 
 pub use directives::{enclosed, fenced, nested, peek, peek_more, within};
-pub use expander::{Expander, MAX_DEPTH, check_free};
+pub use expander::{Checkpoint, Expander, MAX_DEPTH, check_free};
 pub use includes::IncludeArena;
 pub use interpreter::Interpreter;
 pub use scopes::{Meaning, Scopes};

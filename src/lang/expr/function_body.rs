@@ -2,9 +2,10 @@
 
 use super::input::ExprInput;
 use super::parser::{
-    ParseResult, Setting, arguments, binary, component, operand, parenthesized, spelling, unary,
+    ParseResult, Setting, arguments, binary, call_of, component, operand, parenthesized, spelling,
+    unary,
 };
-use super::tree::{Expr, ExprKind, FunctionCall, Link, Operator, Series};
+use super::tree::{Expr, ExprKind, Link, Operator, Series};
 use crate::lang::faults;
 use crate::lang::schema::{BuiltinOp, Type, VOCABULARY};
 use crate::lang::syntax::{Delimiter, Library, Name, Precedence, Punct, Symbol, SyntaxNode};
@@ -147,10 +148,7 @@ fn call_in_function<'a, I: ExprInput<'a>>(
         (None, None, Some(operator)) => {
             input.within(parentheses, |input| series(input, scope, operator))?
         }
-        (Some(function), ..) if !is_recursion => {
-            let arguments = arguments(input, parentheses, span, read)?.values;
-            ExprKind::Call(Box::new(FunctionCall { name, function, arguments }))
-        }
+        (Some(function), ..) if !is_recursion => call_of(input, name, function, parentheses, read)?,
         _ => {
             let list = arguments(input, parentheses, span, read)?;
             let count = list.values.len();

@@ -335,16 +335,34 @@ pub fn full_argument<'a, I: ExprInput<'a>>(input: &mut I, _index: usize) -> Pars
     expression(input, Form::Full)
 }
 
-/// Parses an argument of a spline, of which the second may name a kind of spline.
-fn spline_argument<'a, I: ExprInput<'a>>(input: &mut I, index: usize) -> ParseResult<'a, I> {
-    let word = input.peek()?.and_then(SyntaxNode::word).and_then(|it| VOCABULARY.get(it));
-    match word.and_then(|word| word.item_of(&SPLINE)) {
-        Some(kind) if index == 1 => {
+/// Parses the parentheses of a call, which have been taken, with `read` for each number.
+/// A spline's second argument may name a kind of spline.
+pub(super) fn call_of<'a, I: ExprInput<'a>>(
+    input: &mut I,
+    name: Name,
+    function: Expr,
+    parentheses: &'a SyntaxNode,
+    read: impl Fn(&mut I, usize) -> ParseResult<'a, I>,
+) -> ParseResult<'a, I, ExprKind> {
+    let is_spline = function.types == Type::SPLINE;
+    let read = |input: &mut I, index| {
+        if is_spline
+            && index == 1
+            && let Some(symbol) = input.peek()?.and_then(SyntaxNode::word)
+            && let Some(kind) = VOCABULARY.get(symbol).and_then(|word| word.item_of(&SPLINE))
+        {
             input.take();
-            Ok(Expr::constant(Value::Word(kind.word), input.last()))
+            return Ok(Expr::constant(Value::Word(kind.word), input.last()));
         }
-        _ => full_argument(input, index),
-    }
+        read(input, index)
+    };
+    let mut arguments = arguments(input, parentheses, name.span.to(parentheses.span), read)?.values;
+    let spline_kind = match arguments[..] {
+        [_, Expr { kind: ExprKind::Constant(Value::Word(word)), .. }] => Some(word),
+        _ => None,
+    };
+    arguments.truncate(arguments.len() - usize::from(spline_kind.is_some()));
+    Ok(ExprKind::Call(Box::new(FunctionCall { name, function, arguments, spline_kind })))
 }
 
 /// Parses the call of a declared function, whose parentheses have been taken.
@@ -355,9 +373,7 @@ pub fn function_call<'a, I: ExprInput<'a>>(
     parentheses: &'a SyntaxNode,
 ) -> ParseResult<'a, I> {
     let span = name.span.to(parentheses.span);
-    let read = if function.types == Type::SPLINE { spline_argument } else { full_argument };
-    let arguments = arguments(input, parentheses, span, read)?.values;
-    let kind = ExprKind::Call(Box::new(FunctionCall { name, function, arguments }));
+    let kind = call_of(input, name, function, parentheses, full_argument)?;
     input.reduce(Expr { kind, types: Type::NUMERIC, span })
 }
 

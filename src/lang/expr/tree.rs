@@ -97,6 +97,8 @@ pub struct FunctionCall {
     pub name: Name,
     pub function: Expr,
     pub arguments: Vec<Expr>,
+    /// The word in `S(t, cubic_spline)`, which is not among the arguments.
+    pub spline_kind: Option<&'static str>,
 }
 
 /// `sum(Counter, first, last, term)`, or the same with `prod`.

@@ -94,9 +94,9 @@
 #declare f_ridged_mf = function(x, y, z, Hurst, Lacunarity, Octaves, Offset, Gain, Generator) { internal(59) }
 #declare f_ridge = function(x, y, z, Lambda, Octaves, Omega, Offset, Crease, Generator) { internal(58) }
 
-// Waveforms.
-#declare f_sine_wave = function(Ramp, Amplitude, Frequency) { Amplitude * sin(pi * Frequency * Ramp) }
-#declare f_scallop_wave = function(Ramp, Amplitude, Frequency) { abs(f_sine_wave(Ramp, Amplitude, Frequency)) }
+// Waveforms of x, with the amplitude y and the frequency z. Other names might be a scene's macros.
+#declare f_sine_wave = function(x, y, z) { y * sin(pi * z * x) }
+#declare f_scallop_wave = function(x, y, z) { abs(f_sine_wave(x, y, z)) }
 
 // Patterns. `f_hexagon` gives a colour.
 #declare f_agate = function { pattern { agate } }
@@ -130,9 +130,9 @@
 
 // The colour of a pigment at a point.
 #macro eval_pigment(Sampled_Pigment, Sampled_Place)
-  #local Sampler = function { pigment { Sampled_Pigment } }
+  #local Sampled_Function = function { pigment { Sampled_Pigment } }
   #local Sampled_Point = Sampled_Place + <0, 0, 0>;
-  (Sampler(Sampled_Point.x, Sampled_Point.y, Sampled_Point.z))
+  (Sampled_Function(Sampled_Point.x, Sampled_Point.y, Sampled_Point.z))
 #end
 
 #version Functions_Inc_Temp;

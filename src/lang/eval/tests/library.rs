@@ -51,3 +51,56 @@ fn pigments_and_functions_cannot_nest_without_limit() {
         #declare Value = F(0.3, 0, 0);";
     assert_eq!(Trial::of("scene.qfs", scene).error().map(|error| error.code), Some(Code::Limit));
 }
+
+#[test]
+fn a_scenes_macros_do_not_meet_the_includes_parameters() {
+    let text = include_str!("../../syntax/functions.inc");
+    let lists = text.split("function(").skip(1).filter_map(|rest| rest.split(')').next());
+    let names = lists.flat_map(|list| list.split(", ")).filter(|name| !"xyz".contains(name));
+    let macros: String = names.map(|name| format!("#macro {name}(Given) 0 #end\n")).collect();
+    let scene = macros + "#include \"functions.inc\" #debug str(f_scallop_wave(1, -3, 0.5), 0, 1)";
+    assert_eq!(Trial::of("scene.qfs", &scene).sound().printed, "3.0");
+}
+
+#[test]
+fn functions_and_formulas_call_a_spline_as_any_kind() {
+    let scene = "#declare S = spline { 0, 0, 1, 1, 2, 4 }
+        #declare F = function(T) { S(T, quadratic_spline).x + 10 * S(T).x }
+        #macro Through(Curve) function(T) { Curve(T, quadratic_spline).y } #end
+        #declare G = Through(S)
+        mandelbrot_fractal { formula { h * h + c + S(h.x, natural_spline) } }
+        #debug str(F(0.5) + 100 * G(1.5), 0, 2)";
+    assert_eq!(printed(scene), "230.25");
+}
+
+#[test]
+fn a_wrong_call_of_a_function_that_defers_faults_waits_until_it_is_used() {
+    for body in ["f_sphere(x)", "f_snoise3d(x)", "f_hexagon(x, y, z).hue", "Typo(x, y, z)", "Typo"]
+    {
+        let scene = format!(
+            "#include \"functions.inc\"
+            #declare Typo = function {{ pattern {{ bozoo }} }}
+            #declare F = function {{ {body} }}"
+        );
+        Trial::of("scene.qfs", &scene).sound();
+        let used = Trial::of("scene.qfs", &format!("{scene} #declare Value = F(1, 2, 3);"));
+        assert!(used.error().is_some(), "{body}");
+    }
+}
+
+#[test]
+fn the_directives_after_a_deferred_fault_run_once() {
+    for block in [
+        "spline { #for (I, 1, 3) Count() I, <1, \"a\" Count()> #end Count() }",
+        "isosurface { Count() function { x + } #for (I, 1, 6) Count() #end }",
+        "pigment { magnet 3 #for (I, 1, 7) Count() #end }",
+    ] {
+        let scene = format!(
+            "#declare Calls = 0;
+            #macro Count() #declare Calls = Calls + 1; #end
+            #declare Unused = {block}
+            #debug str(Calls, 0, 0)"
+        );
+        assert_eq!(printed(&scene), "7", "{block}");
+    }
+}
