@@ -95,9 +95,9 @@ impl Graph {
         captured: &[Term<'g>],
         [first, last]: [Term<'g>; 2],
     ) -> Term<'g> {
-        let count = (last - first).floor() + 1.0;
+        let count = term_count(first, last);
         let guard = guard & count.gt(0.0);
-        let arguments = [captured, &[first, count]].concat();
+        let arguments = [&[last], captured, &[first, count]].concat();
         op.guarded(guard, self.call(&nonempty_series(op, term), guard, &arguments)[0])
     }
 
@@ -149,22 +149,33 @@ impl Graph {
     }
 }
 
-/// The function of `term`'s arguments and a positive count that combines that many terms. It takes
-/// the first and recurses into each half of the rest, so its depth is the count's logarithm.
+/// How many of `first`, `first + 1` and so on are at most `last`, if any is.
+fn term_count<'g>(first: Term<'g>, last: Term<'g>) -> Term<'g> {
+    let count = (last - first).floor() + 1.0;
+    match first.as_constant() {
+        Some(first) if first.fract() == 0.0 => count,
+        // 4.1 - 0.1 rounds to less than 4, though 0.1 + 4 is 4.1.
+        _ => count + (first + count).le(last),
+    }
+}
+
+/// The function that combines a positive count of terms, with the arguments of a `SeriesLoop`. It
+/// takes the first and recurses into each half of the rest, so its depth is the count's logarithm.
 fn nonempty_series(op: SeriesOp, term: &Function) -> Function {
     let graph = Graph::new();
-    let arguments: Vec<Term> = (0..term.inputs()).map(|position| graph.input(position)).collect();
-    let (captured, first) = (&arguments[..term.inputs() - 1], arguments[term.inputs() - 1]);
-    let rest = graph.input(term.inputs()) - 1.0;
+    let arguments: Vec<Term> = (0..=term.inputs()).map(|position| graph.input(position)).collect();
+    let unchanged = &arguments[..term.inputs()];
+    let first = arguments[term.inputs()];
+    let rest = graph.input(arguments.len()) - 1.0;
     // Neither is found from the other, so that bounds on the count shrink too.
     let lower_half = (rest * 0.5).floor();
     let upper_half = (rest * 0.5).ceil();
 
-    let mut total = graph.call(term, graph.constant(1.0), &arguments)[0];
+    let mut total = graph.call(term, graph.constant(1.0), &arguments[1..])[0];
     for (start, count) in [(first + 1.0, lower_half), (first + 1.0 + lower_half, upper_half)] {
         let has_terms = count.gt(0.0);
-        let half = graph.recurse(has_terms, &[captured, &[start, count]].concat(), 1)[0];
+        let half = graph.recurse(has_terms, &[unchanged, &[start, count]].concat(), 1)[0];
         total = op.combine(total, op.guarded(has_terms, half));
     }
-    graph.function(term.inputs() + 1, &[total]).marked_as_series(term, op.binary())
+    graph.function(arguments.len() + 1, &[total]).marked_as_series(term, op.binary())
 }

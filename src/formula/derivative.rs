@@ -69,7 +69,8 @@ impl<const N: usize> Interpretation for Derivative<N> {
     }
 
     fn binary<'g>(op: BinaryOp, left: Self::Value<'g>, right: Self::Value<'g>) -> Self::Value<'g> {
-        let (a, b) = (left.value, right.value);
+        let a = left.value;
+        let b = right.value;
         let value = a.binary(op, b);
         let one = a.constant(1.0);
         let (by_a, by_b) = match op {

@@ -20,6 +20,7 @@ impl Node {
         Self(index as u32)
     }
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -65,16 +66,28 @@ pub enum Callee {
 
 /// A function from numbers to numbers. Cloning shares it.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Function(Arc<Body>);
+pub struct Function(Arc<FunctionBody>);
 
+/// What the clones of a [`Function`] share.
 #[derive(Clone, Debug, PartialEq)]
-struct Body {
+struct FunctionBody {
     inputs: usize,
     /// Each comes after its operands, and some output needs it.
     operations: Vec<Operation>,
     outputs: Vec<Node>,
-    /// If the operations are those of a series: its term, and how the terms are combined.
-    series: Option<(Function, BinaryOp)>,
+    /// The same as a loop, if the operations are those of a series.
+    series: Option<SeriesLoop>,
+}
+
+/// A series, for the evaluator that can loop. Its function's arguments are the counter's limit,
+/// those of the first term, and the count of terms.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct SeriesLoop {
+    /// Its last argument is the counter.
+    pub term: Function,
+    pub op: BinaryOp,
+    /// The operations of `term` that depend on the counter. The others are loop-invariant.
+    pub varying: Vec<Node>,
 }
 
 impl Operation {
@@ -126,17 +139,27 @@ impl Function {
             }
         }
         let outputs = outputs.iter().map(|output| names[output.index()]).collect();
-        Self(Arc::new(Body { inputs, operations: kept, outputs, series: None }))
+        Self(Arc::new(FunctionBody { inputs, operations: kept, outputs, series: None }))
     }
 
-    /// Notes that this function combines values of `term` by `op`. Its last two arguments are the
-    /// first value of the counter and the count.
+    /// Notes that this function combines values of `term` by `op`.
     pub(super) fn marked_as_series(mut self, term: &Self, op: BinaryOp) -> Self {
-        Arc::make_mut(&mut self.0).series = Some((term.clone(), op));
+        let varying = term.dependents_of(term.inputs() - 1);
+        Arc::make_mut(&mut self.0).series = Some(SeriesLoop { term: term.clone(), op, varying });
         self
     }
 
-    pub(super) fn as_series(&self) -> Option<&(Self, BinaryOp)> {
+    /// The operations that depend on the argument at `position`, in order.
+    fn dependents_of(&self, position: usize) -> Vec<Node> {
+        let mut depends = Vec::with_capacity(self.operations().len());
+        for operation in self.operations() {
+            let is_argument = *operation == Operation::Input(position);
+            depends.push(is_argument || operation.operands().iter().any(|it| depends[it.index()]));
+        }
+        (0..depends.len()).filter(|index| depends[*index]).map(Node::at).collect()
+    }
+
+    pub(super) fn as_series(&self) -> Option<&SeriesLoop> {
         self.0.series.as_ref()
     }
 
@@ -145,6 +168,7 @@ impl Function {
     }
 
     /// Each comes after its operands.
+    #[inline]
     pub fn operations(&self) -> &[Operation] {
         &self.0.operations
     }

@@ -27,12 +27,12 @@ mod unroll;
 
 pub use affine::{AffineArithmetic, AffineBounds, AffineForm};
 pub use call::SeriesOp;
-pub use derivative::{Derivative, Dual, slope};
-pub use function::{Callee, Function, MAX_CALL_DEPTH, Node, Operation};
+pub use derivative::{Derivative, Dual};
+pub use function::{Callee, Function, MAX_CALL_DEPTH, Operation};
 pub use graph::{Graph, IntoTerm, Term};
-pub use interpretation::{Interpretation, interpret, interpreted};
+pub use interpretation::{Interpretation, interpret};
 pub use interval::{IntervalArithmetic, IntervalBounds};
 pub use intrinsic::Intrinsic;
 pub use op::{BinaryOp, UnaryOp};
 pub use plain::Exhausted;
-pub use tape::{Column, TAPE_LANES, Tape, Workspace};
+pub use tape::{TAPE_LANES, Tape, TapeColumn, Workspace};

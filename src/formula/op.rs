@@ -58,6 +58,7 @@ impl UnaryOp {
         Self::Sinh, Self::Cosh, Self::Tanh, Self::Asinh, Self::Acosh, Self::Atanh,
     ];
 
+    #[inline]
     pub fn apply(self, x: f64) -> f64 {
         match self {
             Self::Neg => -x,
@@ -93,6 +94,7 @@ impl BinaryOp {
         Self::And, Self::Or,
     ];
 
+    #[inline]
     pub fn apply(self, a: f64, b: f64) -> f64 {
         match self {
             Self::Add => a + b,

@@ -2,9 +2,8 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::function::{Callee, Function, MAX_CALL_DEPTH, Node, Operation};
+use super::function::{Call, Callee, Function, MAX_CALL_DEPTH, Node, Operation, SeriesLoop};
 use super::intrinsic::Intrinsic;
-use super::op::BinaryOp;
 use crate::interrupt::checkpoint;
 use crate::simd::Level;
 
@@ -15,12 +14,13 @@ type Numbers = SmallVec<[f64; 8]>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exhausted {
     Fuel,
-    /// More than [`MAX_CALL_DEPTH`] calls were running.
+    /// More than [`MAX_CALL_DEPTH`] recursive calls were running.
     CallDepth,
 }
 
 impl Function {
-    /// The outputs at one point. Each call that was not inlined uses up one unit of `fuel`.
+    /// The outputs at one point. Each call that was not inlined, and each term of a series, uses up
+    /// one unit of `fuel`.
     pub fn evaluate(&self, arguments: &[f64], fuel: &mut u64) -> Result<Numbers, Exhausted> {
         PlainEvaluator { stack: Vec::new(), fuel, depth: 0 }.evaluate(self, arguments)
     }
@@ -31,17 +31,42 @@ struct PlainEvaluator<'f> {
     /// The values of the running functions' operations, the innermost last.
     stack: Vec<f64>,
     fuel: &'f mut u64,
+    /// How many recursive calls are running. Other calls nest no deeper than the text does.
     depth: usize,
 }
 
 impl PlainEvaluator<'_> {
     fn evaluate(&mut self, function: &Function, arguments: &[f64]) -> Result<Numbers, Exhausted> {
+        let frame = self.enter(function, arguments)?;
+        let outputs = function.outputs().iter().map(|node| self.stack[frame + node.index()]);
+        let outputs = outputs.collect();
+        self.stack.truncate(frame);
+        Ok(outputs)
+    }
+
+    /// Pushes the values of all the operations of `function`, and gives the place of the first.
+    fn enter(&mut self, function: &Function, arguments: &[f64]) -> Result<usize, Exhausted> {
         let frame = self.stack.len();
-        self.stack.reserve(function.operations().len());
+        let size = function.operations().len();
+        self.stack.resize(frame + size, 0.0);
+        self.compute(function, arguments, frame, (0..size).map(Node::at))?;
+        Ok(frame)
+    }
+
+    /// Sets the values of `nodes`, in the frame of `function` that starts at `frame`.
+    #[inline(always)]
+    fn compute(
+        &mut self,
+        function: &Function,
+        arguments: &[f64],
+        frame: usize,
+        nodes: impl Iterator<Item = Node>,
+    ) -> Result<(), Exhausted> {
+        let operations = function.operations();
         let mut results = Numbers::new();
-        for operation in function.operations() {
+        for node in nodes {
             let value = |node: &Node| self.stack[frame + node.index()];
-            let next = match operation {
+            self.stack[frame + node.index()] = match &operations[node.index()] {
                 Operation::Constant(constant) => constant.0,
                 Operation::Input(position) => arguments[*position],
                 Operation::Unary(op, x) => op.apply(value(x)),
@@ -51,56 +76,72 @@ impl PlainEvaluator<'_> {
                 }
                 Operation::Output(_, position) => results[*position],
                 Operation::Call(call) => {
-                    let passed: Numbers = call.arguments.iter().map(value).collect();
-                    results = match &call.callee {
-                        _ if value(&call.guard) == 0.0 => Numbers::from_elem(0.0, call.outputs),
-                        Callee::Function(callee) => self.call(callee, &passed)?,
-                        Callee::Recursion => self.call(function, &passed)?,
-                        Callee::Intrinsic(intrinsic) => at_one_point(&**intrinsic, &passed),
-                    };
-                    f64::NAN
+                    results = self.call(function, call, frame)?;
+                    continue;
                 }
             };
-            self.stack.push(next);
         }
-        let outputs = function.outputs().iter().map(|node| self.stack[frame + node.index()]);
-        let outputs = outputs.collect();
-        self.stack.truncate(frame);
-        Ok(outputs)
+        Ok(())
     }
 
-    /// The terms of a series in their order, as POV-Ray takes them. For one point that is also
-    /// several times as fast as the recursion by halves.
-    fn series(
-        &mut self,
-        term: &Function,
-        op: BinaryOp,
-        arguments: &[f64],
-    ) -> Result<f64, Exhausted> {
-        let mut passed = Numbers::from_slice(&arguments[..term.inputs()]);
-        let mut remaining = arguments[term.inputs()] - 1.0;
-        let mut total = self.call(term, &passed)?[0];
-        while remaining > 0.0 {
-            passed[term.inputs() - 1] += 1.0;
-            total = op.apply(total, self.call(term, &passed)?[0]);
-            remaining -= 1.0;
+    /// Makes a call of `caller`, whose frame starts at `frame`.
+    #[inline(never)]
+    fn call(&mut self, caller: &Function, call: &Call, frame: usize) -> Result<Numbers, Exhausted> {
+        let value = |node: &Node| self.stack[frame + node.index()];
+        if value(&call.guard) == 0.0 {
+            return Ok(Numbers::from_elem(0.0, call.outputs));
         }
+        let passed: Numbers = call.arguments.iter().map(value).collect();
+        match &call.callee {
+            Callee::Intrinsic(intrinsic) => Ok(at_one_point(&**intrinsic, &passed)),
+            Callee::Function(callee) if let Some(series) = callee.as_series() => {
+                Ok(smallvec![self.series(series, &passed)?])
+            }
+            Callee::Function(callee) => {
+                self.use_fuel()?;
+                self.evaluate(callee, &passed)
+            }
+            Callee::Recursion => {
+                self.use_fuel()?;
+                if self.depth == MAX_CALL_DEPTH {
+                    return Err(Exhausted::CallDepth);
+                }
+                self.depth += 1;
+                let results = self.evaluate(caller, &passed);
+                self.depth -= 1;
+                results
+            }
+        }
+    }
+
+    /// Takes the terms in their order while the counter is within its limit, as POV-Ray does. They
+    /// share one frame, so what does not depend on the counter is computed once.
+    fn series(&mut self, series: &SeriesLoop, arguments: &[f64]) -> Result<f64, Exhausted> {
+        let SeriesLoop { term, op, varying } = series;
+        let last = arguments[0];
+        let mut passed = Numbers::from_slice(&arguments[1..=term.inputs()]);
+        let passed = passed.as_mut_slice();
+        let counter = passed.len() - 1;
+
+        self.use_fuel()?;
+        let frame = self.enter(term, passed)?;
+        let output = frame + term.outputs()[0].index();
+        let mut total = self.stack[output];
+        while passed[counter] + 1.0 <= last {
+            passed[counter] += 1.0;
+            self.use_fuel()?;
+            self.compute(term, passed, frame, varying.iter().copied())?;
+            total = op.apply(total, self.stack[output]);
+        }
+        self.stack.truncate(frame);
         Ok(total)
     }
 
-    fn call(&mut self, function: &Function, arguments: &[f64]) -> Result<Numbers, Exhausted> {
+    #[inline]
+    fn use_fuel(&mut self) -> Result<(), Exhausted> {
         checkpoint(0);
         *self.fuel = self.fuel.checked_sub(1).ok_or(Exhausted::Fuel)?;
-        if self.depth == MAX_CALL_DEPTH {
-            return Err(Exhausted::CallDepth);
-        }
-        self.depth += 1;
-        let results = match function.as_series() {
-            Some((term, op)) => self.series(term, *op, arguments).map(|total| smallvec![total]),
-            None => self.evaluate(function, arguments),
-        };
-        self.depth -= 1;
-        results
+        Ok(())
     }
 }
 

@@ -23,7 +23,8 @@ impl NodeTable {
     }
 
     pub fn binary(&mut self, op: BinaryOp, a: Node, b: Node) -> Node {
-        let (left, right) = (self.as_constant(a), self.as_constant(b));
+        let left = self.as_constant(a);
+        let right = self.as_constant(b);
         if let (Some(left), Some(right)) = (left, right) {
             return self.constant(op.apply(left, right));
         }

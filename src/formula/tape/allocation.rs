@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::instruction::Address;
-use super::selection::{Operand, Selected};
+use super::instruction::BlockAddress;
+use super::selection::{Selected, TapeOperand};
 use crate::formula::function::{Constant, Function, Node, Operation};
 
 /// The addresses of a function's values, as its instructions are taken in order.
@@ -44,8 +44,8 @@ impl RegisterAllocator {
         }
         for operand in instructions.iter().flat_map(|instruction| &instruction.operands) {
             match *operand {
-                Operand::Node(node) => allocator.reads_left[node.index()] += 1,
-                Operand::Constant(value) => allocator.add_constant(value),
+                TapeOperand::Node(node) => allocator.reads_left[node.index()] += 1,
+                TapeOperand::Constant(value) => allocator.add_constant(value),
             }
         }
         more_constants.iter().for_each(|value| allocator.add_constant(*value));
@@ -59,17 +59,17 @@ impl RegisterAllocator {
         });
     }
 
-    pub fn register_address(&self, register: usize) -> Address {
-        Address::of_register(register, self.constants.len())
+    pub fn register_address(&self, register: usize) -> BlockAddress {
+        BlockAddress::of_register(register, self.constants.len())
     }
 
     /// Where a constant or a computed node lies.
-    pub fn address(&self, operand: Operand) -> Address {
+    pub fn address(&self, operand: TapeOperand) -> BlockAddress {
         match operand {
-            Operand::Constant(value) => {
-                Address::of_constant(self.constant_indices[&Constant(value)])
+            TapeOperand::Constant(value) => {
+                BlockAddress::of_constant(self.constant_indices[&Constant(value)])
             }
-            Operand::Node(node) => {
+            TapeOperand::Node(node) => {
                 let register = self.node_registers[node.index()];
                 self.register_address(register.expect("operands are computed first"))
             }
@@ -77,8 +77,8 @@ impl RegisterAllocator {
     }
 
     /// Where an instruction finds `operand`. After the last read, a result may take its place.
-    pub fn read(&mut self, operand: Operand) -> Address {
-        if let Operand::Node(node) = operand {
+    pub fn read(&mut self, operand: TapeOperand) -> BlockAddress {
+        if let TapeOperand::Node(node) = operand {
             self.reads_left[node.index()] -= 1;
             let is_dead = self.reads_left[node.index()] == 0;
             let register = self.node_registers[node.index()];
@@ -88,14 +88,14 @@ impl RegisterAllocator {
     }
 
     /// Where an instruction puts `node`.
-    pub fn write(&mut self, node: Node) -> Address {
+    pub fn write(&mut self, node: Node) -> BlockAddress {
         let register = self.node_registers[node.index()].unwrap_or_else(|| self.take());
         self.node_registers[node.index()] = Some(register);
         self.register_address(register)
     }
 
     /// Where an instruction may put a result that nothing reads.
-    pub fn discard(&mut self) -> Address {
+    pub fn discard(&mut self) -> BlockAddress {
         let register = self.take();
         self.free.push(register);
         self.register_address(register)

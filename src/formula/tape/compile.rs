@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::allocation::RegisterAllocator;
-use super::instruction::{Address, CallSite, Instruction, Opcode, Routine, Step, Tape};
+use super::instruction::{BlockAddress, CallSite, Instruction, Opcode, Routine, Step, Tape};
 use super::lower::Lowering;
-use super::selection::{Action, Operand, Selected, select_instructions};
+use super::selection::{Action, Selected, TapeOperand, select_instructions};
 use crate::formula::function::{Call, Callee, Function, Node, Operation};
 use crate::formula::interpretation::interpreted;
 
@@ -34,10 +34,10 @@ impl TapeCompiler {
     fn compile(&mut self, function: &Function) -> Tape {
         let instructions = select_instructions(function);
         let operand = |node: &Node| match function.operations()[node.index()] {
-            Operation::Constant(constant) => Operand::Constant(constant.0),
-            _ => Operand::Node(*node),
+            Operation::Constant(constant) => TapeOperand::Constant(constant.0),
+            _ => TapeOperand::Node(*node),
         };
-        let outputs: Vec<Operand> = function.outputs().iter().map(operand).collect();
+        let outputs: Vec<TapeOperand> = function.outputs().iter().map(operand).collect();
         let mut allocator = RegisterAllocator::new(function, &instructions, &copied(&outputs));
 
         let mut steps = Vec::new();
@@ -52,7 +52,7 @@ impl TapeCompiler {
             }
         }
         // An output that is an input, a constant or an earlier output has yet to be copied.
-        let one = allocator.address(Operand::Constant(1.0));
+        let one = allocator.address(TapeOperand::Constant(1.0));
         for (position, output) in outputs.iter().enumerate() {
             let source = allocator.address(*output);
             let target = allocator.register_address(function.inputs() + position);
@@ -100,10 +100,10 @@ impl TapeCompiler {
 }
 
 /// The constants that copying `outputs` takes. A copy is a product with 1.
-fn copied(outputs: &[Operand]) -> Vec<f64> {
-    let constant = |output: &Operand| match output {
-        Operand::Constant(value) => Some(*value),
-        Operand::Node(_) => None,
+fn copied(outputs: &[TapeOperand]) -> Vec<f64> {
+    let constant = |output: &TapeOperand| match output {
+        TapeOperand::Constant(value) => Some(*value),
+        TapeOperand::Node(_) => None,
     };
     outputs.iter().filter_map(constant).chain([1.0]).collect()
 }
@@ -113,7 +113,7 @@ fn instruction(
     selected: &Selected,
     allocator: &mut RegisterAllocator,
 ) -> Instruction {
-    let mut operands = [Address::default(); 4];
+    let mut operands = [BlockAddress::default(); 4];
     for (address, operand) in operands.iter_mut().zip(&selected.operands) {
         *address = allocator.read(*operand);
     }

@@ -13,7 +13,7 @@ pub const BLOCK_LANES: usize = 32;
 pub const REGISTER_BLOCKS: usize = TAPE_LANES / BLOCK_LANES;
 
 /// One number for each lane.
-pub type Column<E> = [E; TAPE_LANES];
+pub type TapeColumn<E> = [E; TAPE_LANES];
 
 /// A function as a list of instructions, for any precision and SIMD level.
 ///
@@ -39,8 +39,8 @@ pub enum Step {
 #[derive(Clone, Copy, Debug)]
 pub struct Instruction {
     pub opcode: Opcode,
-    pub operands: [Address; 4],
-    pub targets: [Address; 2],
+    pub operands: [BlockAddress; 4],
+    pub targets: [BlockAddress; 2],
 }
 
 /// What an [`Instruction`] computes from its operands a, b, c and d. Loads and stores cost more
@@ -86,13 +86,13 @@ pub enum Opcode {
 
 /// Where a value lies in a tape's memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Address {
+pub struct BlockAddress {
     first_block: u32,
     /// All ones for a register, and 0 for a constant, whose one block serves all lanes.
     index_mask: u32,
 }
 
-impl Address {
+impl BlockAddress {
     pub fn of_constant(index: usize) -> Self {
         Self { first_block: index as u32, index_mask: 0 }
     }
@@ -122,10 +122,10 @@ impl Address {
 #[derive(Debug)]
 pub struct CallSite {
     pub routine: Routine,
-    pub guard: Address,
-    pub arguments: Vec<Address>,
+    pub guard: BlockAddress,
+    pub arguments: Vec<BlockAddress>,
     /// The results that are needed, each with its position.
-    pub targets: SmallVec<[(usize, Address); 2]>,
+    pub targets: SmallVec<[(usize, BlockAddress); 2]>,
 }
 
 /// What a [`CallSite`] runs.

@@ -2,16 +2,16 @@
 
 use std::cell::Cell;
 
-use super::instruction::{Address, BLOCK_LANES, Instruction, Opcode, REGISTER_BLOCKS};
+use super::instruction::{BLOCK_LANES, BlockAddress, Instruction, Opcode, REGISTER_BLOCKS};
 use crate::simd::{Level, Pair, Real, Scalar, dispatch, elementary, whole_range};
 
 /// The unit of a tape's memory.
-pub type Block<E> = [E; BLOCK_LANES];
+pub type LaneBlock<E> = [E; BLOCK_LANES];
 
 /// The blocks of one value. They are cells, since an instruction's target may be an operand.
 #[derive(Clone, Copy)]
 struct Blocks<'m, E> {
-    cells: &'m [Cell<Block<E>>; REGISTER_BLOCKS],
+    cells: &'m [Cell<LaneBlock<E>>; REGISTER_BLOCKS],
     /// 0 for a constant, whose first block serves all lanes.
     index_mask: usize,
 }
@@ -19,13 +19,13 @@ struct Blocks<'m, E> {
 impl<'m, E: Scalar> Blocks<'m, E> {
     /// The one bounds check for each operand of an instruction.
     #[inline(always)]
-    fn at(memory: &'m [Cell<Block<E>>], address: Address) -> Self {
+    fn at(memory: &'m [Cell<LaneBlock<E>>], address: BlockAddress) -> Self {
         let cells = memory[address.block(0)..].first_chunk().expect("registers come last");
         Self { cells, index_mask: address.index_mask() }
     }
 
     #[inline(always)]
-    fn get(self, block: usize) -> Block<E> {
+    fn get(self, block: usize) -> LaneBlock<E> {
         self.cells[block & self.index_mask].get()
     }
 }
@@ -35,7 +35,7 @@ impl<'m, E: Scalar> Blocks<'m, E> {
 pub fn execute<E: Scalar>(
     level: Level,
     instructions: &[Instruction],
-    memory: &mut [Block<E>],
+    memory: &mut [LaneBlock<E>],
     blocks: usize,
 ) {
     let memory = Cell::from_mut(memory).as_slice_of_cells();
@@ -48,7 +48,7 @@ pub fn execute<E: Scalar>(
 fn execute_one<V: Real>(
     simd: V::Simd,
     instruction: &Instruction,
-    memory: &[Cell<Block<V::Scalar>>],
+    memory: &[Cell<LaneBlock<V::Scalar>>],
     blocks: usize,
 ) {
     // Stores what `$results` gives for each vector of the operands.

@@ -12,6 +12,6 @@ mod lower;
 mod selection;
 mod workspace;
 
-pub use instruction::{Column, TAPE_LANES, Tape};
+pub use instruction::{TAPE_LANES, Tape, TapeColumn};
 pub(super) use lower::Lowering;
 pub use workspace::Workspace;

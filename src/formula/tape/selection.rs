@@ -9,7 +9,7 @@ use crate::formula::op::{BinaryOp, UnaryOp};
 
 /// A value that an instruction reads, before registers are allocated.
 #[derive(Clone, Copy, Debug)]
-pub enum Operand {
+pub enum TapeOperand {
     Node(Node),
     Constant(f64),
 }
@@ -18,7 +18,7 @@ pub enum Operand {
 pub struct Selected<'f> {
     pub action: Action<'f>,
     /// For a call, its guard and then its arguments.
-    pub operands: SmallVec<[Operand; 4]>,
+    pub operands: SmallVec<[TapeOperand; 4]>,
     /// The nodes that it computes, by the position of the result.
     pub results: SmallVec<[Option<Node>; 2]>,
 }
@@ -49,7 +49,7 @@ pub fn select_instructions(function: &Function) -> Vec<Selected<'_>> {
             continue;
         };
         for operand in &instruction.operands {
-            if let Operand::Node(node) = operand {
+            if let TapeOperand::Node(node) = operand {
                 is_needed[node.index()] = true;
             }
         }
@@ -82,10 +82,10 @@ impl<'f> Selector<'f> {
         Self { operations, uses, unary_nodes }
     }
 
-    fn operand(&self, node: Node) -> Operand {
+    fn operand(&self, node: Node) -> TapeOperand {
         match self.operations[node.index()] {
-            Operation::Constant(constant) => Operand::Constant(constant.0),
-            _ => Operand::Node(node),
+            Operation::Constant(constant) => TapeOperand::Constant(constant.0),
+            _ => TapeOperand::Node(node),
         }
     }
 
@@ -134,7 +134,7 @@ impl<'f> Selector<'f> {
             }
             Operation::Unary(op, x) => unary(op, self.operand(x)),
             Operation::Binary(op, ..) if op.is_test() => {
-                self.choice(node, Operand::Constant(1.0), Operand::Constant(0.0))
+                self.choice(node, TapeOperand::Constant(1.0), TapeOperand::Constant(0.0))
             }
             Operation::Binary(op, a, b) => self.binary(op, a, b),
             Operation::Select(test, yes, no) => {
@@ -157,7 +157,8 @@ impl<'f> Selector<'f> {
 
     fn binary(&self, op: BinaryOp, a: Node, b: Node) -> Match {
         use BinaryOp::{Add, Sub};
-        let (left, right) = (self.operand(a), self.operand(b));
+        let left = self.operand(a);
+        let right = self.operand(b);
         let opcode = match (op, self.factors(a), self.factors(b)) {
             (Add, Some([p, q]), Some([r, s])) => return (Opcode::ProductSum, [p, q, r, s].into()),
             (Sub, Some([p, q]), Some([r, s])) => {
@@ -181,25 +182,27 @@ impl<'f> Selector<'f> {
     }
 
     /// The factors of a product that nothing else needs.
-    fn factors(&self, node: Node) -> Option<[Operand; 2]> {
+    fn factors(&self, node: Node) -> Option<[TapeOperand; 2]> {
         match self.operations[node.index()] {
             _ if self.uses[node.index()] > 1 => None,
             Operation::Binary(BinaryOp::Mul, a, b) => Some([self.operand(a), self.operand(b)]),
             Operation::Unary(UnaryOp::Square, x) => Some([self.operand(x); 2]),
-            Operation::Unary(UnaryOp::Neg, x) => Some([self.operand(x), Operand::Constant(-1.0)]),
+            Operation::Unary(UnaryOp::Neg, x) => {
+                Some([self.operand(x), TapeOperand::Constant(-1.0)])
+            }
             _ => None,
         }
     }
 
     /// `yes` where `test` holds, and `no` elsewhere.
-    fn choice(&self, test: Node, yes: Operand, no: Operand) -> Match {
+    fn choice(&self, test: Node, yes: TapeOperand, no: TapeOperand) -> Match {
         let (opcode, a, b, chosen, other) = match self.operations[test.index()] {
             Operation::Binary(BinaryOp::Less, a, b) => (Opcode::IfLess, a, b, yes, no),
             Operation::Binary(BinaryOp::LessEqual, a, b) => (Opcode::IfLessEqual, a, b, yes, no),
             Operation::Binary(BinaryOp::Equal, a, b) => (Opcode::IfEqual, a, b, yes, no),
             Operation::Binary(BinaryOp::NotEqual, a, b) => (Opcode::IfEqual, a, b, no, yes),
             _ => {
-                let operands = [self.operand(test), Operand::Constant(0.0), no, yes];
+                let operands = [self.operand(test), TapeOperand::Constant(0.0), no, yes];
                 return (Opcode::IfEqual, operands.into());
             }
         };
@@ -208,11 +211,11 @@ impl<'f> Selector<'f> {
 }
 
 /// An opcode with its operands.
-type Match = (Opcode, SmallVec<[Operand; 4]>);
+type Match = (Opcode, SmallVec<[TapeOperand; 4]>);
 
-fn unary(op: UnaryOp, x: Operand) -> Match {
+fn unary(op: UnaryOp, x: TapeOperand) -> Match {
     let opcode = match op {
-        UnaryOp::Neg => return (Opcode::Mul, smallvec![x, Operand::Constant(-1.0)]),
+        UnaryOp::Neg => return (Opcode::Mul, smallvec![x, TapeOperand::Constant(-1.0)]),
         UnaryOp::Square => return (Opcode::Mul, smallvec![x, x]),
         UnaryOp::Abs => Opcode::Abs,
         UnaryOp::Sqrt => Opcode::Sqrt,

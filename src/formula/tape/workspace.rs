@@ -7,9 +7,10 @@ use std::mem;
 use smallvec::SmallVec;
 
 use super::instruction::{
-    Address, BLOCK_LANES, CallSite, Column, REGISTER_BLOCKS, Routine, Step, TAPE_LANES, Tape,
+    BLOCK_LANES, BlockAddress, CallSite, REGISTER_BLOCKS, Routine, Step, TAPE_LANES, Tape,
+    TapeColumn,
 };
-use super::kernel::{Block, execute};
+use super::kernel::{LaneBlock, execute};
 use crate::formula::function::MAX_CALL_DEPTH;
 use crate::formula::intrinsic::Intrinsic;
 use crate::interrupt::checkpoint;
@@ -57,7 +58,7 @@ pub struct Workspace<'t, E> {
 impl<'t, E: Scalar> Workspace<'t, E> {
     pub fn new(tape: &'t Tape, level: Level) -> Self {
         let blocks = tape.constants.len() + tape.registers * REGISTER_BLOCKS;
-        let words = (blocks * size_of::<Block<E>>() + CACHE_LINE_BYTES) / size_of::<f64>();
+        let words = (blocks * size_of::<LaneBlock<E>>() + CACHE_LINE_BYTES) / size_of::<f64>();
         let buffer = Buffer::of_at_least(words);
         let offset = buffer.0.as_ptr().addr().wrapping_neg() % CACHE_LINE_BYTES / size_of::<f64>();
         let mut workspace = Self {
@@ -76,25 +77,25 @@ impl<'t, E: Scalar> Workspace<'t, E> {
     }
 
     /// The inputs and the outputs.
-    pub fn columns(&mut self) -> (&mut [Column<E>], &[Column<E>]) {
+    pub fn columns(&mut self) -> (&mut [TapeColumn<E>], &[TapeColumn<E>]) {
         let tape = self.tape;
         let registers = self.blocks()[tape.constants.len()..].as_flattened_mut();
         let (inputs, rest) = registers.as_chunks_mut().0.split_at_mut(tape.inputs);
         (inputs, &rest[..tape.outputs])
     }
 
-    pub fn inputs(&mut self) -> &mut [Column<E>] {
+    pub fn inputs(&mut self) -> &mut [TapeColumn<E>] {
         self.columns().0
     }
 
     /// Computes the outputs of the first `count` lanes. Each depends on its own inputs alone, and
     /// is NaN if its calls nest deeper than [`MAX_CALL_DEPTH`].
-    pub fn run(&mut self, count: usize) -> &[Column<E>] {
+    pub fn run(&mut self, count: usize) -> &[TapeColumn<E>] {
         self.run_at(0, count);
         let tape = self.tape;
         for lane in mem::take(&mut self.overflowed) {
             for output in tape.inputs..tape.inputs + tape.outputs {
-                let address = Address::of_register(output, tape.constants.len());
+                let address = BlockAddress::of_register(output, tape.constants.len());
                 *number(self.blocks(), address, lane) = E::of(f64::NAN);
             }
         }
@@ -102,14 +103,14 @@ impl<'t, E: Scalar> Workspace<'t, E> {
     }
 
     /// The same, and NaN too for a lane that makes more than `calls` calls.
-    pub fn run_with_fuel(&mut self, count: usize, calls: u32) -> &[Column<E>] {
+    pub fn run_with_fuel(&mut self, count: usize, calls: u32) -> &[TapeColumn<E>] {
         self.fuel.resize(count, calls);
         self.run(count);
         self.fuel.clear();
         self.columns().1
     }
 
-    fn blocks(&mut self) -> &mut [Block<E>] {
+    fn blocks(&mut self) -> &mut [LaneBlock<E>] {
         bytemuck::cast_slice_mut(&mut self.buffer.0[self.offset..]).as_chunks_mut().0
     }
 
@@ -187,7 +188,7 @@ impl<'t, E: Scalar> Workspace<'t, E> {
         }
     }
 
-    fn calling_lanes(&mut self, guard: Address, count: usize) -> LaneList {
+    fn calling_lanes(&mut self, guard: BlockAddress, count: usize) -> LaneList {
         let numbers = self.blocks()[guard.block(0)..].as_flattened();
         let guards = &numbers[..if guard.is_register() { count } else { 1 }];
         let holds = |guard: &E| guard.wide() != 0.0;
@@ -242,7 +243,7 @@ impl Drop for Buffer {
 }
 
 #[inline]
-fn number<E>(memory: &mut [Block<E>], address: Address, lane: u8) -> &mut E {
+fn number<E>(memory: &mut [LaneBlock<E>], address: BlockAddress, lane: u8) -> &mut E {
     let lane = usize::from(lane);
     &mut memory[address.block(lane / BLOCK_LANES)][lane % BLOCK_LANES]
 }
@@ -254,8 +255,8 @@ fn is_prefix(lanes: &[u8]) -> bool {
 
 /// Copies the `lanes` of a value to the start of `packed`.
 fn gather<E: Scalar, T: Scalar>(
-    memory: &[Block<E>],
-    source: Address,
+    memory: &[LaneBlock<E>],
+    source: BlockAddress,
     lanes: &[u8],
     packed: &mut [T],
 ) {
@@ -277,8 +278,8 @@ fn gather<E: Scalar, T: Scalar>(
 fn scatter<E: Scalar, T: Scalar>(
     packed: &[T],
     lanes: &[u8],
-    target: Address,
-    memory: &mut [Block<E>],
+    target: BlockAddress,
+    memory: &mut [LaneBlock<E>],
 ) {
     let column = &mut memory[target.block(0)..].as_flattened_mut()[..TAPE_LANES];
     let packed = packed[..lanes.len()].iter().map(|number| E::of(number.wide()));

@@ -98,6 +98,37 @@ fn a_series_has_each_term_once() {
 }
 
 #[test]
+fn a_series_reaches_a_limit_that_is_not_whole() {
+    let count = function(|[first, last]| {
+        let one = first.constant(1.0);
+        first.graph().series(
+            SeriesOp::Sum,
+            &function(|[k]| k.constant(1.0)),
+            one,
+            &[],
+            [first, last],
+        )
+    });
+    let limits = [vec![0.1, 4.1], vec![0.3, 2.3], vec![0.3, 2.2], vec![0.3, 0.2]];
+    for evaluator in [Evaluator::Plain, Evaluator::Double(Level::best())] {
+        assert_eq!(evaluator.run(&count, &limits).concat(), [5.0, 3.0, 2.0, 0.0], "{evaluator:?}");
+    }
+}
+
+#[test]
+fn at_one_point_a_series_makes_only_the_calls_that_change() {
+    let term = function(|[x, k]| call(&fibonacci(), &[x]) * call(&fibonacci(), &[k % 2.0]));
+    let sum = function(|[n, x]| {
+        let one = n.constant(1.0);
+        n.graph().series(SeriesOp::Sum, &term, one, &[x], [one, n])
+    });
+    // The sixth number takes 25 calls, and each term a unit for itself and one for its call.
+    let mut fuel = 25 + 2 * 100;
+    assert_eq!(sum.evaluate(&[100.0, 6.0], &mut fuel).unwrap()[0], 8.0 * 50.0);
+    assert_eq!(fuel, 0);
+}
+
+#[test]
 fn a_short_recursion_on_a_constant_is_unrolled() {
     let with_count = |count: f64| {
         function(|[x]| call(&series(SeriesOp::Product), &[x.constant(count), x.sin()]))

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::formula::{Column as TapeColumn, Graph, TAPE_LANES, Tape, Term, Workspace};
+use crate::formula::{Graph, TAPE_LANES, Tape, TapeColumn, Term, Workspace};
 use crate::geometry::packet::{Column, LANES, LaneMask, each_lane};
 use crate::interrupt::{Interrupt, checkpoint, raise};
 use crate::simd::{Level, Mask, Real, Scalar, dispatch};

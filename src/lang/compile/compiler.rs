@@ -192,7 +192,11 @@ impl<'g> Compiler<'g> {
     }
 
     fn table_of(&mut self, shared: &SharedExpr) -> &mut SharedValues<'g> {
-        if shared.summary.reads_counter { &mut self.shared_in_term } else { &mut self.shared }
+        if shared.summary.free_counter.is_some() {
+            &mut self.shared_in_term
+        } else {
+            &mut self.shared
+        }
     }
 
     fn guarded(&mut self, guard: Term<'g>, expr: &Expr) -> Result<Compiled<'g>> {

@@ -1,8 +1,8 @@
 //! From the `Expr` of a `function` or a `formula` to a graph of the [engine](crate::formula).
 //!
-//! `typing` and `rule` have the rules of formulas, and `requirements` holds what they find against an algebra;
-//! the checker uses both. One `Compiler` serves both kinds of body, since a function is a formula
-//! without elements. `numbers` and `elements` say what each operator and built-in means.
+//! `typing` and `rule` have the rules of formulas, and `requirements` holds what they find against
+//! an algebra; the checker uses them too. One `Compiler` serves both kinds of body, since a function
+//! is a formula without elements. `numbers` and `elements` say what each operator and built-in means.
 
 mod compiler;
 mod declared;

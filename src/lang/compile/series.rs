@@ -4,6 +4,7 @@ use std::mem;
 
 use super::compiler::Compiler;
 use super::elements::{self, Compiled};
+use super::limits::MAX_OPERATIONS;
 use crate::formula::{Graph, SeriesOp, Term};
 use crate::lang::expr::{Expr, Series};
 use crate::lang::source::{Code, Diagnostic, Result, Span};
@@ -59,7 +60,9 @@ impl<'g> Compiler<'g> {
     /// The values of a series' counter, if they are known and few.
     fn unrolled_counters(&self, [first, last]: [Term; 2]) -> Option<Vec<f64>> {
         let last = last.as_constant()?;
-        let most = MAX_UNROLLED_TERMS.min(self.budget);
+        // Nested series multiply the size of their term, and a loop does not.
+        let has_room = self.graph.size() <= MAX_OPERATIONS;
+        let most = if has_room { MAX_UNROLLED_TERMS.min(self.budget) } else { 0 };
         let counters = std::iter::successors(Some(first.as_constant()?), |it| Some(it + 1.0));
         let counters: Vec<f64> = counters.take_while(|it| *it <= last).take(most + 1).collect();
         (counters.len() <= most).then_some(counters)

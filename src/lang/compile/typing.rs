@@ -135,8 +135,12 @@ impl Inference<'_> {
     fn include(&mut self, part: Summary) {
         self.summary.requirements.merge(part.requirements);
         self.summary.is_symbolic |= part.is_symbolic;
-        self.summary.reads_counter |= part.reads_counter;
+        self.read_counter(part.free_counter);
         self.summary.depth = self.summary.depth.max(self.level + part.depth);
+    }
+
+    fn read_counter(&mut self, index: Option<usize>) {
+        self.summary.free_counter = self.summary.free_counter.into_iter().chain(index).min();
     }
 
     fn requirements(&mut self) -> &mut Requirements {
@@ -175,7 +179,7 @@ impl Inference<'_> {
         match FORMULA_INPUTS.get(index).map(|input| input.word) {
             Some("h") => {}
             Some(_) => _ = self.requirements().orbit.get_or_insert(expr.span),
-            None => self.summary.reads_counter = true,
+            None => self.read_counter(Some(index)),
         }
         Sort::of(expr.types)
     }
@@ -272,7 +276,10 @@ impl Inference<'_> {
         self.summary.is_symbolic = true;
         self.number(word, &series.first);
         self.number(word, &series.last);
+        let outside = self.summary.free_counter.take();
         let sort = self.sort(&series.term);
+        self.summary.free_counter.take_if(|index| *index >= series.counter);
+        self.read_counter(outside);
         if is_product && sort == Sort::Element {
             self.requirements().product.get_or_insert(span);
         }

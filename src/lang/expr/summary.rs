@@ -73,8 +73,8 @@ pub struct Summary {
     pub requirements: Requirements,
     /// Whether it has a value only inside a formula, as `h` has.
     pub is_symbolic: bool,
-    /// Whether it mentions the counter of a series.
-    pub reads_counter: bool,
+    /// The index of the outermost counter that it mentions, of the series around it.
+    pub free_counter: Option<usize>,
     /// The height of its tree, with the trees of the names in it.
     pub depth: usize,
 }

@@ -1,6 +1,6 @@
 //! A batch of orbits from one step to the next, with stream compaction as they are left.
 
-use crate::formula::{Column, TAPE_LANES};
+use crate::formula::{TAPE_LANES, TapeColumn};
 use crate::fractal::distance_field::MAX_LANES;
 use crate::simd::{Level, Mask, Pair, Real, Scalar, dispatch};
 
@@ -16,7 +16,7 @@ pub struct OrbitBatch<'p, E> {
     retired: usize,
     /// The points of the active lanes and of the retired ones, each as `E::WHOLE` plus its row.
     /// `None` while they are in order.
-    points: Option<[Column<E>; 2]>,
+    points: Option<[TapeColumn<E>; 2]>,
 }
 
 /// The work that a step takes, in the blocks of [`MAX_LANES`] lanes that a tape computes at once.
@@ -34,7 +34,7 @@ impl<'p, E: Scalar> OrbitBatch<'p, E> {
         self.active
     }
 
-    pub fn load(&self, started: &[Column<E>], columns: &mut [Column<E>]) {
+    pub fn load(&self, started: &[TapeColumn<E>], columns: &mut [TapeColumn<E>]) {
         for (column, started) in columns.iter_mut().zip(started) {
             column[..self.active].copy_from_slice(&started[..self.active]);
         }
@@ -44,8 +44,8 @@ impl<'p, E: Scalar> OrbitBatch<'p, E> {
     /// `columns`. The others stay as they were left, so no result depends on when they are retired.
     pub fn advance(
         &self,
-        columns: &mut [Column<E>],
-        advanced: &[Column<E>],
+        columns: &mut [TapeColumn<E>],
+        advanced: &[TapeColumn<E>],
         steps: u32,
     ) -> RunningCount {
         let running = dispatch!(self.level, simd => {
@@ -62,8 +62,8 @@ impl<'p, E: Scalar> OrbitBatch<'p, E> {
     fn advance_in<V: Real<Scalar = E>>(
         &self,
         simd: V::Simd,
-        columns: &mut [Column<E>],
-        advanced: &[Column<E>],
+        columns: &mut [TapeColumn<E>],
+        advanced: &[TapeColumn<E>],
         steps: f64,
     ) -> usize {
         let [first, changing @ .., counter] = columns else { return 0 };
@@ -92,7 +92,7 @@ impl<'p, E: Scalar> OrbitBatch<'p, E> {
     }
 
     /// Retires the orbits that have been left into `records`, and closes the gaps in `columns`.
-    pub fn pack(&mut self, columns: &mut [Column<E>], records: &mut [Column<E>]) {
+    pub fn pack(&mut self, columns: &mut [TapeColumn<E>], records: &mut [TapeColumn<E>]) {
         dispatch!(self.level, simd => self.pack_in::<E::Register<_>>(simd, columns, records));
     }
 
@@ -100,8 +100,8 @@ impl<'p, E: Scalar> OrbitBatch<'p, E> {
     fn pack_in<V: Real<Scalar = E>>(
         &mut self,
         simd: V::Simd,
-        columns: &mut [Column<E>],
-        records: &mut [Column<E>],
+        columns: &mut [TapeColumn<E>],
+        records: &mut [TapeColumn<E>],
     ) {
         let in_order = || [std::array::from_fn(|row| E::of(E::WHOLE + row as f64)); 2];
         let [active_points, retired_points] = self.points.get_or_insert_with(in_order);
@@ -130,7 +130,7 @@ impl<'p, E: Scalar> OrbitBatch<'p, E> {
     }
 
     /// Retires the lanes that are still active.
-    pub fn retire_all(&mut self, columns: &[Column<E>], records: &mut [Column<E>]) {
+    pub fn retire_all(&mut self, columns: &[TapeColumn<E>], records: &mut [TapeColumn<E>]) {
         let rows = self.retired..self.retired + self.active;
         for (record, column) in records.iter_mut().zip(self.recorded) {
             record[rows.clone()].copy_from_slice(&columns[*column][..self.active]);
@@ -143,7 +143,7 @@ impl<'p, E: Scalar> OrbitBatch<'p, E> {
     }
 
     /// Writes the retired lanes' `results` to the rows of their points.
-    pub fn restore_order(&self, results: &Column<E>, rows: &mut [E]) {
+    pub fn restore_order(&self, results: &TapeColumn<E>, rows: &mut [E]) {
         let results = &results[..self.retired];
         let Some([_, points]) = &self.points else {
             return rows[..results.len()].copy_from_slice(results);

@@ -175,6 +175,16 @@ fn a_name_is_compiled_once_however_often_it_is_used() {
 }
 
 #[test]
+fn a_named_series_is_computed_once_in_a_later_series() {
+    let body = "#for (I, 1, 30) let h = sum(K, 1, 2, h * K) / 3; #end h";
+    assert_eq!(step(&solid("", body)).calls().count(), 0);
+    assert_gives(&solid("", body), H);
+    // This argument holds a series, and still changes with the outer counter.
+    let nested = "sum(J, 1, 2, Same(sum(K, 1, 2, J * K * h)))";
+    assert_gives(&solid("#macro Same(V) V #end", nested), H * 9.0);
+}
+
+#[test]
 fn a_formula_past_its_limits_is_refused() {
     let rows = [
         ("#for (I, 1, 5000) let h = -h; #end h", "deep"),

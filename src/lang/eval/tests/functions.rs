@@ -35,7 +35,10 @@ fn each_function_of_numbers_gives_what_it_does_in_the_scene() {
 
 #[test]
 fn a_series_is_the_same_whether_it_is_unrolled_or_not() {
-    for (first, last) in [(1.0, 7.0), (0.5, 3.7), (-2.0, -2.0), (3.0, 1.0), (1.0, 250.0)] {
+    let whole = [(1.0, 7.0), (-2.0, -2.0), (3.0, 1.0), (1.0, 250.0)];
+    // The differences of the last two are rounded to less than a whole number.
+    let fractional = [(0.5, 3.7), (0.1, 4.1), (0.3, 2.3)];
+    for (first, last) in whole.into_iter().chain(fractional) {
         let counters = std::iter::successors(Some(first), |it| Some(it + 1.0));
         let terms = counters.take_while(|it| *it <= last).map(|it: f64| 1.0 + 0.1 * it.sin());
         for (word, expected) in [("sum", terms.clone().sum::<f64>()), ("prod", terms.product())] {
@@ -54,6 +57,21 @@ fn nested_series_are_not_all_unrolled() {
     let body = (0..8).fold("x".to_owned(), |term, level| format!("sum(K{level}, 1, 50, {term})"));
     let limits = Limits { steps: 1000, ..Limits::default() };
     Trial::limited(&format!("#declare F = function {{ {body} }}"), limits).sound();
+}
+
+#[test]
+fn nested_series_of_a_long_term_are_not_all_unrolled() {
+    let body = "sum(J, 1, 40, sum(K, 1, 40, #for (I, 1, 200) sin(J * x + K * I) + #end 0))";
+    // Unrolled, it has a million operations, which cost nearly 4,000 steps.
+    let limits = Limits { steps: 2000, ..Limits::default() };
+    Trial::limited(&format!("#declare F = function {{ {body} }}"), limits).sound();
+}
+
+#[test]
+fn a_chain_of_series_is_no_recursion() {
+    let scene = "#declare F = function(N) { N } \
+        #for (I, 1, 1100) #declare F = function(N) { sum(K, 1, N, F(N)) + 1 } #end";
+    assert_eq!(value(scene, "F(1)"), 1101.0);
 }
 
 #[test]
