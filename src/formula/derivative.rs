@@ -15,6 +15,8 @@ use super::op::{BinaryOp, UnaryOp};
 /// Half the width of a central difference. Noise and patterns have features of size 1, and are
 /// computed in `f32`, so a smaller step would show their rounding.
 const DIFFERENCE_STEP: f64 = 1.0 / 2048.0;
+/// A one-sided difference that is this many times the other is taken to span a jump.
+const JUMP_RATIO: f64 = 4.0;
 
 /// A number with its derivatives in `N` directions.
 #[derive(Clone, Copy, Debug)]
@@ -165,7 +167,8 @@ fn reciprocal_or_zero(x: Term<'_>) -> Term<'_> {
     x.gt(0.0).select(1.0 / x, 0.0)
 }
 
-/// What [`Intrinsic::with_gradient`] would give.
+/// What [`Intrinsic::with_gradient`] would give. Beside a jump it takes the difference on the other
+/// side, as a slope limiter does, or the jump would pass for a steep slope in a wrong direction.
 fn with_central_differences<'g>(
     intrinsic: &Arc<dyn Intrinsic>,
     guard: Term<'g>,
@@ -181,8 +184,14 @@ fn with_central_differences<'g>(
     for (output, value) in values.into_iter().enumerate() {
         rows.push(value);
         for axis in 0..point.len() {
-            let rise = moved(axis, DIFFERENCE_STEP)[output] - moved(axis, -DIFFERENCE_STEP)[output];
-            rows.push(rise / (2.0 * DIFFERENCE_STEP));
+            let ahead = moved(axis, DIFFERENCE_STEP)[output] - value;
+            let behind = value - moved(axis, -DIFFERENCE_STEP)[output];
+            let mut rise = (ahead + behind) * 0.5;
+            if intrinsic.lipschitz().is_infinite() {
+                rise = ahead.abs().gt(behind.abs() * JUMP_RATIO).select(behind, rise);
+                rise = behind.abs().gt(ahead.abs() * JUMP_RATIO).select(ahead, rise);
+            }
+            rows.push(rise / DIFFERENCE_STEP);
         }
     }
     rows

@@ -17,6 +17,13 @@ global_settings { assumed_gamma 1 }
 #macro Weight(K) pow(2, -0.7 * K) #end
 
 #declare Flat = pigment { gradient x color_map { [0 rgbft 0] [1 rgbft <1, 0.5, 0.2, 0.3, 0.4>] } }
+#declare Magnet = function { pattern { magnet 1 mandel 12 interior 1, 0.5 } }
+#declare MagnetJulia = function { pattern { magnet 2 julia <1.1, 0.9>, 12 } }
+#declare Wrapped = function { pattern { function { 3 * x * y } frequency 2 phase 0.1 triangle_wave } }
+#macro Knots() #for (Key, -1.5, 1.5, 0.5) #local At = Key + Any() / 10; At, <Any(), Any()> #end #end
+#declare Linear = spline { Knots() }
+#declare Quadratic = function { spline { quadratic_spline Knots() } }
+#declare Cubic = spline { cubic_spline Knots() }
 
 #for (Trial, 1, 100)
   #declare X = Any();
@@ -47,6 +54,13 @@ global_settings { assumed_gamma 1 }
   Print("f_waves", f_waves(X, Y, Z) / 1000)
   #declare Color = eval_pigment(Flat, <X, Y, Z>);
   Print("f_eval_pigment", Color.green + Color.transmit)
+  Print("f_magnet", Magnet(X, Y, Z))
+  Print("f_magnet_julia", MagnetJulia(X, Y, Z))
+  Print("f_function_pattern", Wrapped(X, Y, Z))
+  Print("f_linear_spline", Linear(X).y)
+  Print("f_quadratic_spline", Quadratic(X).y)
+  Print("f_cubic_spline", Cubic(X).y)
+  Print("f_natural_spline", Cubic(X, natural_spline).y)
 
   Like("f_agate", f_agate, function { pattern { agate } })
   Like("f_bozo", f_bozo, f_noise3d)

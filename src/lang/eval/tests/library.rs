@@ -104,3 +104,15 @@ fn the_directives_after_a_deferred_fault_run_once() {
         assert_eq!(printed(&scene), "7", "{block}");
     }
 }
+
+#[test]
+fn the_walls_of_an_opaque_pattern_have_their_true_normals() {
+    let scene = "#declare Prism = isosurface { function { pattern { hexagon } } threshold 0.5 }
+        #for (Degrees, 10, 50, 2)
+          #local Start = vrotate(<1.5, 0.3, 0>, -Degrees * y);
+          #local Normal = <0, 0, 0>;
+          #local Hit = trace(Prism, Start, -Start, Normal);
+          #debug str((vlength(Normal - vrotate(x, -30 * y)) < 0.02), 0, 0)
+        #end";
+    assert_eq!(printed(scene), "1".repeat(21));
+}
