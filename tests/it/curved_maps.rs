@@ -40,6 +40,16 @@ fn square_roots_settle_on_the_unit_circle() {
 }
 
 #[test]
+fn small_steps_of_the_lorenz_flow_reach_both_wings() {
+    let velocity = "<10 * (h.y - h.x), h.x * (28 - h.z) - h.y, h.x * h.y - 8 / 3 * h.z>";
+    let map = format!("map {{ triplex formula {{ h + 0.002 * {velocity} }} }}");
+    let found = points(&format!("ifs {{ {map} samples 20000 }}"));
+    // The flow is the same under a half turn about the z axis.
+    let right = found.iter().filter(|point| point[0] > 0.0).count();
+    assert!(right.abs_diff(10_000) < 2000, "{right}");
+}
+
+#[test]
 fn transforms_come_before_the_formula() {
     let image = |map: &str, start: &str| {
         points(&format!("ifs {{ {map} steps 1 samples 1 range {start}, {start} }}")).concat()

@@ -14,6 +14,8 @@ use crate::math::Bounds;
 const ESCAPE_FACTOR: f64 = 1e10;
 /// The most walkers in a batch. With more, their columns would leave the L1 cache.
 pub const MAX_WALKERS: usize = 2048;
+/// Maps that settle in fewer steps than this take long enough ones to scatter their walkers.
+const MIN_SLOW_BURN_IN: u32 = 256;
 
 /// When a walker's position counts as a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +47,15 @@ impl Schedule {
     pub fn delay(self) -> u32 {
         match self {
             Self::Endless { burn_in: steps } | Self::Steps(steps) => steps,
+        }
+    }
+
+    /// The least steps over which a walk's points are spread. The small steps of a flow keep walkers
+    /// together, so a few steps in a row would show only a piece of the figure.
+    pub fn spread(self) -> u32 {
+        match self {
+            Self::Endless { burn_in } if burn_in >= MIN_SLOW_BURN_IN => burn_in,
+            _ => 0,
         }
     }
 

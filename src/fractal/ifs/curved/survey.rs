@@ -84,6 +84,7 @@ pub fn trial_points(rules: &WalkRules) -> Option<Vec<Vec3>> {
     let random = StdRng::seed_from_u64(0);
     let mut walkers = CurvedWalkers::<f64>::new(rules, Level::baseline(), random, false);
     let mut points = Vec::with_capacity(wanted);
+    // The scene's evaluation, which runs the trials, is cancelled at the walk's checkpoints.
     let never = AtomicBool::new(false);
     let is_complete = walkers.walk(wanted, TRIAL_EFFORT, &never, &mut |columns, count| {
         points.extend((0..count).map(|index| columns.point(index)));

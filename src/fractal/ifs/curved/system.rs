@@ -5,7 +5,7 @@ use rand::rngs::StdRng;
 
 use super::rules::{MAX_WALKERS, Schedule, WalkRules};
 use super::survey;
-use super::walkers::{Coordinate, CurvedWalkers, MAX_EFFORT, WalkerPoints};
+use super::walkers::{Coordinate, CurvedPoints, CurvedWalkers, MAX_EFFORT};
 use crate::formula::algebra::Formula;
 use crate::fractal::density::{
     self, Chunk, ChunkPlan, Histogram, HistogramLayout, LocalHistogram, SamplingContext,
@@ -24,8 +24,9 @@ use crate::simd::{Level, dispatch};
 const LYAPUNOV_TIMES: f64 = 32.0;
 /// It has at least this many steps, since a chaotic map may stretch faster than it attracts.
 const MIN_BURN_IN: f64 = 64.0;
-/// The most steps, for maps that hardly stretch or shrink, such as the small steps of a flow.
-const MAX_BURN_IN: f64 = 4096.0;
+/// The most steps of all walkers together, for maps that hardly stretch or shrink. It lets Lorenz's
+/// flow, in steps of 0.001, leave the spiral in which it spends its first 20 units of time.
+const MAX_BURN_IN_WORK: usize = 1 << 23;
 /// Where walkers seldom last that long, the burn-in is halved as often as it stays this long.
 const MIN_SHORTENED_BURN_IN: u32 = 4;
 /// A chunk is at least this many times as long as its burn-in.
@@ -71,7 +72,8 @@ impl CurvedSystem {
             None => {
                 let exponent = survey::lyapunov_exponent(system, &rules)?;
                 rules.is_chaotic = exponent > 0.0;
-                let full = (LYAPUNOV_TIMES / exponent.abs()).clamp(MIN_BURN_IN, MAX_BURN_IN) as u32;
+                let longest = (MAX_BURN_IN_WORK / rules.walkers()) as f64;
+                let full = (LYAPUNOV_TIMES / exponent.abs()).clamp(MIN_BURN_IN, longest) as u32;
                 let halvings = std::iter::successors(Some(full), |burn_in| Some(burn_in / 2));
                 let points =
                     halvings.take_while(|&it| it >= MIN_SHORTENED_BURN_IN).find_map(|burn_in| {
@@ -200,7 +202,7 @@ impl CurvedSystem {
         chunk: Chunk,
         keeps_histories: bool,
         context: SamplingContext,
-        sink: &mut dyn FnMut(&WalkerPoints<E>, usize),
+        sink: &mut dyn FnMut(&CurvedPoints<E>, usize),
     ) {
         let key = [context.seed, chunk.index, 0, 0].map(u64::to_le);
         let random = StdRng::from_seed(bytemuck::cast(key));

@@ -9,6 +9,7 @@ use crate::formula::algebra::{Algebra, ElementGraph, Formula};
 use crate::formula::{Graph, Term};
 use crate::fractal::density::{HistogramLayout, SamplingContext};
 use crate::fractal::ifs::{Affine, MapDomain, OrbitPoint, PixelGrid, System};
+use crate::interrupt::{self, Interrupt};
 use crate::math::{Bounds, Vec3};
 use crate::simd::Level;
 
@@ -163,6 +164,31 @@ fn a_slow_contraction_gets_a_long_burn_in() {
     let turn = Affine::planar([0.6, -0.8, 0.8, 0.6, 0.0, 0.0]);
     let system = curved(&[(turn, towards_circle, 1.0)], None).unwrap();
     assert_eq!(share(&samples(&system, 1000), |point| (point.norm() - 1.0).abs() < 1e-6), 1.0);
+}
+
+#[test]
+fn the_bounds_and_a_few_points_of_a_slow_flow_go_all_round_its_cycle() {
+    // Walkers start in one quadrant, and take 6,283 steps to go round the unit circle.
+    let flow = planar(|x, y| {
+        let pull = 1.0 - x.square() - y.square();
+        [x + (x * pull - y) * 0.001, y + (y * pull + x) * 0.001]
+    });
+    let system = curved(&[(Affine::IDENTITY, flow, 1.0)], None).unwrap();
+    let size = system.bounds().size();
+    assert!((size - Vec3::new(2.0, 2.0, 0.0)).amax() < 0.01, "{size:?}");
+    let samples = samples(&system, 50_000);
+    assert_eq!(share(&samples, |point| (point.norm() - 1.0).abs() < 1e-3), 1.0);
+    for [x, y] in [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]] {
+        let found = share(&samples, |point| point.x * x > 0.0 && point.y * y > 0.0);
+        assert!((found - 0.25).abs() < 0.1, "{x}, {y}: {found}");
+    }
+}
+
+#[test]
+fn a_trial_walk_can_be_cancelled() {
+    let halving = [(Affine::IDENTITY, planar(|x, y| [x * 0.5, y * 0.5]), 1.0)];
+    let outcome = interrupt::catch(&AtomicBool::new(true), || curved(&halving, Some(4000)));
+    assert_eq!(outcome.err(), Some(Interrupt::Cancelled));
 }
 
 #[test]

@@ -14,6 +14,7 @@ use rand::seq::SliceRandom;
 
 use super::rules::{MAX_WALKERS, Schedule, WalkRules};
 use crate::formula::{TAPE_LANES, Workspace};
+use crate::interrupt::checkpoint;
 use crate::math::Vec3;
 use crate::simd::{Level, Scalar};
 
@@ -34,7 +35,7 @@ pub trait Coordinate: Scalar + RealField {}
 impl<E: Scalar + RealField> Coordinate for E {}
 
 /// Positions in the precision `E`, each with the history of its last maps.
-pub struct WalkerPoints<E> {
+pub struct CurvedPoints<E> {
     /// By axis. In the plane, z stays 0.
     pub coordinates: [WalkerColumn<E>; 3],
     pub histories: WalkerColumn<u32>,
@@ -47,9 +48,9 @@ pub struct CurvedWalkers<'a, E> {
     random: StdRng,
     /// A random permutation of the walkers. Adding a random number to it gives each shuffle.
     permutation: Vec<u16>,
-    points: Box<WalkerPoints<E>>,
+    points: Box<CurvedPoints<E>>,
     /// Where the next positions go, and between steps the points that are handed on.
-    spare: Box<WalkerPoints<E>>,
+    spare: Box<CurvedPoints<E>>,
     keeps_histories: bool,
     /// A random relative change for each place, if the walk is chaotic.
     dither: Vec<E>,
@@ -61,7 +62,7 @@ pub struct CurvedWalkers<'a, E> {
     last_due: u64,
 }
 
-impl<E: Scalar> WalkerPoints<E> {
+impl<E: Scalar> CurvedPoints<E> {
     fn zeroed() -> Box<Self> {
         let coordinates = [[E::of(0.0); MAX_WALKERS]; 3];
         Box::new(Self { coordinates, histories: [0; MAX_WALKERS] })
@@ -89,8 +90,8 @@ impl<'a, E: Coordinate> CurvedWalkers<'a, E> {
             level,
             random,
             permutation,
-            points: WalkerPoints::zeroed(),
-            spare: WalkerPoints::zeroed(),
+            points: CurvedPoints::zeroed(),
+            spare: CurvedPoints::zeroed(),
             keeps_histories,
             dither,
             now: 0,
@@ -108,14 +109,23 @@ impl<'a, E: Coordinate> CurvedWalkers<'a, E> {
         wanted: usize,
         effort: u64,
         cancel: &AtomicBool,
-        sink: &mut dyn FnMut(&WalkerPoints<E>, usize),
+        sink: &mut dyn FnMut(&CurvedPoints<E>, usize),
     ) -> bool {
         let schedule = self.rules.schedule;
         let count = self.permutation.len();
-        let least_steps = wanted.div_ceil(count) as u64 * u64::from(schedule.steps_per_point());
-        let deadline = self.now + u64::from(schedule.delay()) + effort * least_steps;
+        let batches = wanted.div_ceil(count) as u64;
+        let spread = u64::from(schedule.spread());
+        let spread_end = self.now + u64::from(schedule.delay()) + spread;
+        let deadline = spread_end + effort * batches * u64::from(schedule.steps_per_point());
         let mut missing = wanted;
         while missing > 0 && self.now <= deadline && !cancel.load(Ordering::Relaxed) {
+            checkpoint(0);
+            // Steps are left out at random, since a fixed stride could be the period of a cycle.
+            let is_thinned = batches < spread && self.now < spread_end;
+            if is_thinned && self.random.random_range(0..spread) >= batches {
+                self.step();
+                continue;
+            }
             if self.are_all_settled() && missing >= count {
                 sink(&self.points, count);
                 missing -= count;
