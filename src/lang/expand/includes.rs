@@ -15,6 +15,9 @@ use crate::lang::syntax::{Library, MAX_FILES, ParsedFile, SyntaxTree, too_many_f
 const RELEASE_BYTES: usize = 256 << 10;
 
 /// Keeps trees alive for an evaluation, whose stream, macros and cached expressions point into them.
+///
+/// They do so by plain references, so letting go of a tree takes `unsafe`. With that, 5,000 `frame`
+/// blocks that each include a file of their own need 108 MB, and without it 466 MB.
 #[derive(Default)]
 pub struct IncludeArena(RefCell<FxHashMap<FileId, Arc<ParsedFile>>>);
 
