@@ -6,7 +6,7 @@ use super::surface::PLACEHOLDER_TEXTURE;
 use super::textured_hits::TexturedHits;
 use super::world::{World, tight_bounds};
 use crate::math::{Intersection, Ray, Vec3};
-use crate::scene::{Color, Gamma, Object};
+use crate::scene::{Color, Gamma, Object, Shape};
 use crate::simd::Level;
 use crate::texture::LayerSample;
 
@@ -105,14 +105,21 @@ pub fn has_visible_surface(object: &Object, level: Level) -> bool {
     let world = World::new(objects, &PLACEHOLDER_TEXTURE.texture, size.max() / PROBE_PIXELS, level);
 
     let cell_center = |cell: u32| (f64::from(cell) + 0.5) / f64::from(PROBE_GRID_SIDE);
-    let ray = |column, row| {
-        let start = Vec3::new(cell_center(column), cell_center(row), -PROBE_STANDOFF);
-        Ray { origin: bounds.min + size.component_mul(&start), direction: Vec3::z() }
+    let ray = |axis: usize, column, row| {
+        let place = [-PROBE_STANDOFF, cell_center(column), cell_center(row)];
+        let start = Vec3::from_fn(|index, _| place[(index + 3 - axis) % 3]);
+        Ray { origin: bounds.min + size.component_mul(&start), direction: Vec3::ith(axis, 1.0) }
     };
     // The middle row comes first, since most solids cross it.
     let middle = PROBE_GRID_SIDE / 2;
-    (middle..PROBE_GRID_SIDE).chain(0..middle).any(|row| {
-        let rays: Vec<Ray> = (0..PROBE_GRID_SIDE).map(|column| ray(column, row)).collect();
-        world.cast(&rays, f64::INFINITY).iter().any(Option::is_some)
-    })
+    let is_hit_along = |axis: usize| {
+        (middle..PROBE_GRID_SIDE).chain(0..middle).any(|row| {
+            let rays: Vec<Ray> =
+                (0..PROBE_GRID_SIDE).map(|column| ray(axis, column, row)).collect();
+            world.cast(&rays, f64::INFINITY).iter().any(Option::is_some)
+        })
+    };
+    // A closed surface shows from every side, but an open one may be seen edge-on.
+    let is_open = matches!(&*object.shape, Shape::Isosurface(isosurface) if isosurface.is_open);
+    is_hit_along(2) || (is_open && (is_hit_along(1) || is_hit_along(0)))
 }

@@ -114,6 +114,11 @@ fn a_recursion_that_is_endless_in_a_corner_is_an_error_too() {
 fn a_picture_that_shows_nothing_says_why() {
     let warnings = |scene: &str| Sandbox::with(scene).ok("scene.qfs --size 8x8").err;
     assert!(warnings("isosurface { function { x*x + 1 } }").contains("has no surface"));
+    assert!(warnings("isosurface { function { -1 } open }").contains("has no surface"));
+    for sheet in ["x", "y", "x*x + y*y - 0.5"] {
+        let scene = format!("isosurface {{ function {{ {sheet} }} open }}");
+        assert!(!warnings(&scene).contains("warning"), "{sheet}");
+    }
     assert!(
         warnings("camera { location -y/2 } isosurface { function { y } }")
             .contains("inside a solid")
