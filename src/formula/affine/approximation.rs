@@ -7,8 +7,6 @@ use crate::formula::interpretation::Interpretation;
 use crate::formula::interval::{IntervalArithmetic, IntervalBounds, domain, is_nonnegative};
 use crate::formula::op::{BinaryOp, UnaryOp};
 
-/// Added to a divisor that is zero only where its dividend is.
-const NONZERO: f64 = 1e-30;
 /// Over more than this many radians to either side, no line is much nearer to a sine than 0 is.
 const MAX_WAVE_RADIUS: f64 = 1.7;
 
@@ -45,7 +43,7 @@ impl<'g> AffineBounds<'g> {
         let range = self.interval();
         let above = range.high.max(0.0);
         let below = range.low.min(0.0);
-        let slope = (above + below) / (above - below + NONZERO);
+        let slope = share_of(above + below, above - below);
         Self::narrow(self.form.scaled(slope).plus_up_to(above - above * slope), range.abs())
     }
 
@@ -55,11 +53,16 @@ impl<'g> AffineBounds<'g> {
         let lead = lead.interval();
         let ahead = lead.high.max(0.0);
         let behind = lead.low.min(0.0);
-        let share = ahead / (ahead - behind + NONZERO);
+        let share = share_of(ahead, ahead - behind);
         let mean = self.form.scaled_by_size(share).plus(other.form.scaled_by_size(1.0 - share));
         let gap = if op == BinaryOp::Max { -behind * share } else { behind * share };
         let range = IntervalArithmetic::binary(op, self.interval(), other.interval());
-        Self::narrow(mean.plus_up_to(gap).provided(lead.is_defined()), range)
+        let form = mean.plus_up_to(gap).provided(lead.is_defined());
+
+        // A clamp cuts its operand's interval short, but only scales the error of its form. For an
+        // octave of noise that is finer than the segment, that error would be twice the interval's.
+        let is_clamp = self.range.as_constant().or(other.range.as_constant()).is_some();
+        if is_clamp { Self::best_of(form, range) } else { Self::narrow(form, range) }
     }
 
     pub(super) fn square(self) -> Self {
@@ -195,4 +198,9 @@ impl<'g> AffineBounds<'g> {
         let is_smooth = size.lt(1.0) & !ys.crosses_cut(xs);
         Self::best_of(form.provided(is_smooth), IntervalArithmetic::binary(BinaryOp::Atan2, ys, xs))
     }
+}
+
+/// `part / whole`, or 0 if the whole is 0.
+fn share_of<'g>(part: Term<'g>, whole: Term<'g>) -> Term<'g> {
+    whole.gt(0.0).select(part / whole, 0.0)
 }

@@ -235,6 +235,16 @@ fn ripple<'g>(x: Term<'g>, y: Term<'g>, curvature: f64) -> Term<'g> {
 }
 
 #[test]
+fn the_form_of_a_clamped_intrinsic_is_no_looser_than_the_clamp() {
+    let clamped = function(|[x, y]| ripple(x, y, RIPPLE_CURVATURE).clamp(-0.25, 0.25));
+    assert_bounds_hold("a clamped ripple", &clamped, 6, 300);
+    for size in [0.3, 1.0, 10.0] {
+        let error = bounds_on(&clamped, &[0.1, size, 0.0, 0.2, size, 0.0])[2];
+        assert!(error <= 0.25, "{error} at {size}");
+    }
+}
+
+#[test]
 fn bounds_hold_for_intrinsics() {
     for curvature in [RIPPLE_CURVATURE, f64::INFINITY] {
         let warped = function(|[x, y]| ripple(x + ripple(y, x, curvature), y, curvature));

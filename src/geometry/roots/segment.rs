@@ -9,8 +9,6 @@ use super::iteration::{Layout, Prelude};
 use crate::formula::{AffineArithmetic, AffineBounds, AffineForm, Interpretation, Term};
 use crate::fractal::isosurface::{ImplicitFunction, is_inside, is_outside};
 
-/// Makes zero count as outside.
-const ZERO_BIAS: f64 = 1e-30;
 /// The next length is this share of the one whose error would just equal the function's value.
 const CAUTION: f64 = 0.7;
 /// A segment is at least this share of the one before,
@@ -107,8 +105,10 @@ impl<'g> Band<'g> {
         let AffineBounds { form, range, .. } = bounds;
         let starts_outside = side.gt(0.0);
         let is_defined = range.is_defined();
+        // A function that is zero all along is as much outside as a positive one.
+        let is_nonzero = (form.center.abs() + form.radius()).differs(0.0);
         Self {
-            center: (form.center + ZERO_BIAS) * side,
+            center: is_nonzero.select(form.center, 1.0) * side,
             slope: form.slope * side,
             error: form.error,
             is_clear: starts_outside.select(is_outside(range), is_inside(range)),

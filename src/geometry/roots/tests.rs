@@ -60,7 +60,7 @@ fn escape_count(steps: f64) -> Function {
     })
 }
 
-/// Functions that are smooth, steep, creased, stepped, partial, infinite and recursive.
+/// Functions that are smooth, steep, creased, stepped, partial, infinite, tiny and recursive.
 fn samples() -> Vec<(&'static str, Function)> {
     vec![
         ("gyroid", gyroid()),
@@ -70,6 +70,8 @@ fn samples() -> Vec<(&'static str, Function)> {
         ("pole", function(|[x, y, z]| 0.1 / (x + y * z) + 0.3)),
         ("ramp", function(|[x, y, z]| y - z.atan2(x) * 0.2)),
         ("lattice", function(|[x, y, z]| length((x + 2.0) % 0.5 - 0.25, y, z % 0.4) - 0.2)),
+        ("faint", function(|[x, y, z]| ((length(x, y, z) - 0.6) * 1e-99).abs() - 2e-100)),
+        ("faint cut", function(|[x, y, z]| (x * y * 1e-99).max(z * 1e-99) - 1e-100)),
         ("unrolled count", escape_count(4.0)),
         // It is inside after as many steps, but too long to be unrolled.
         ("count", function(|point: [Term; 3]| call(&escape_count(12.0), point) - 8.0)),
