@@ -91,6 +91,16 @@ impl ClippedPacket {
         true
     }
 
+    /// `start` and `end`, moved inwards by `margin` where they are on the container. A function that
+    /// jumps right at a face, as `floor` does at 1, has values there that belong to no solid.
+    #[inline(always)]
+    pub fn interior<S: Simd>(&self, simd: S, margin: f64) -> (F64x16<S>, F64x16<S>) {
+        let margin = F64x16::splat(simd, margin);
+        let at_start = margin.only(F64x16::mask(simd, self.enters.into()));
+        let at_end = margin.only(F64x16::mask(simd, self.leaves.into()));
+        (F64x16::load(simd, &self.start) + at_start, F64x16::load(simd, &self.end) - at_end)
+    }
+
     /// The points at these lengths.
     #[inline(always)]
     pub fn points<S: Simd>(&self, length: F64x16<S>) -> Xyz<F64x16<S>> {

@@ -116,8 +116,7 @@ impl<E: Scalar> PacketSearch<E> {
     ) {
         let rays = &mut self.local[index];
         let span = self.spans[index];
-        let own_start = F64x16::load(simd, &rays.start);
-        let own_end = F64x16::load(simd, &rays.end);
+        let (own_start, own_end) = rays.interior(simd, context.resolution);
         let start = own_start.max(span.start).min(own_end);
         let width = rays.widths(start, context.query.spread);
         // It goes on into what is clear, where a crossing just before that is certain to show.
@@ -215,7 +214,8 @@ impl<E: Scalar> PacketSearch<E> {
         let lanes = u64::from(self.outcomes[index].crossed);
         let near = E::widen(Real::load(simd, &row[column::T]));
         let half_bracket = (E::widen(Real::load(simd, &row[column::END])) - near) * 0.5;
-        let start = F64x16::load(simd, &rays.start).max(self.spans[index].start);
+        let (own_start, _) = rays.interior(simd, context.resolution);
+        let start = own_start.max(self.spans[index].start);
         let length = start + near + half_bracket;
         rays.t_at(length).store_where(F64x16::mask(simd, lanes), &mut packet.far);
 

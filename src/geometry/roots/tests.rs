@@ -244,6 +244,16 @@ fn creases_and_the_container_have_crisp_edges() {
 }
 
 #[test]
+fn a_jump_on_a_face_of_the_container_is_no_surface() {
+    // It is negative below the middle, and again from the top face on.
+    let layers = solid(function(|[_, y, _]| (y + 1.0).floor() % 2.0 - 0.5), CUBE);
+    let view = View::new(Vec3::new(0.1, 4.0, -0.3), Vec3::zeros(), 1.0, 16);
+    for (ray, hit) in view.trace(&layers, Level::best(), false) {
+        assert!(ray.at(hit.unwrap().t).y.abs() < ACCURACY, "{ray:?} has {hit:?}");
+    }
+}
+
+#[test]
 fn a_lone_sheet_may_be_far_thinner_than_the_accuracy() {
     let shell = solid(function(|[x, y, z]| (length(x, y, z) - 0.8).abs() - ACCURACY / 20.0), CUBE);
     let view = View::new(EYE, Vec3::zeros(), 1.0, 32);
