@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 
 use super::args::{PassName, RenderArgs};
 use super::values::PIXEL_LIMIT;
+use crate::fractal::julia::Recurrence;
 use crate::job::{
     Destination, Failure, FrameSequence, Observer, Pass, RenderSettings, check_side, check_size,
     file_format,
 };
 use crate::output::{BitDepth, FileFormat, FileKind, MeshKind, MovieKind, PictureKind, SizeLimit};
 use crate::render::PixelFormat;
-use crate::scene::Shape;
-use crate::scene::{Region, Size};
+use crate::scene::{Region, Shape, Size};
 
 /// What a run writes.
 #[derive(Clone, Copy)]
@@ -74,15 +74,9 @@ impl OutputPlan {
             );
         }
         if matches!(self.product, Product::Pictures(..))
-            && let Some(solid) = sequence.empty_solid()
+            && let Some(warning) = invisible_solid_warning(sequence)
         {
-            observer.warn(if matches!(solid, Shape::Isosurface(_)) {
-                "the isosurface has no surface in its container\n\
-                 it is where the function is below the `threshold`, within `contained_by`"
-            } else {
-                "the Julia solid is empty, or dust too fine to see\n\
-                 try a shorter c, a slice nearer to 0, or a lower `max_iteration`"
-            });
+            observer.warn(&warning);
         }
         if args.scene.clock.is_some() && !sequence.is_clocked() && !sequence.reads_clock {
             observer.warn("--clock has no effect, since the scene does not read `clock`");
@@ -212,4 +206,29 @@ fn check_region(Region { x, y, width, height }: Region, size: Size) -> Result<()
         ));
     }
     Ok(())
+}
+
+/// What to say if the scene is one solid, of which a picture shows little or nothing.
+fn invisible_solid_warning(sequence: &FrameSequence) -> Option<String> {
+    if let Some(iterations) = sequence.iterations_before_dust() {
+        return Some(format!(
+            "most of the solid is dust, finer than a pixel\n\
+             try `max_iteration {iterations}`, or for a folding formula a larger `bailout`"
+        ));
+    }
+    let warning = match sequence.empty_solid()? {
+        Shape::Isosurface(_) => {
+            "the isosurface has no surface in its container\n\
+             it is where the function is below the `threshold`, within `contained_by`"
+        }
+        Shape::Julia(julia) if matches!(julia.recurrence, Recurrence::Formula(_)) => {
+            "the formula's solid is empty, or dust too fine to see\n\
+             try a lower `max_iteration` or a larger `bailout`"
+        }
+        _ => {
+            "the Julia solid is empty, or dust too fine to see\n\
+             try a shorter c, a slice nearer to 0, or a lower `max_iteration`"
+        }
+    };
+    Some(warning.to_owned())
 }

@@ -18,7 +18,7 @@ use crate::lang::eval::{Clock, Dialect, EvalOptions, Evaluation, SceneSettings, 
 use crate::lang::source::{Code, Diagnostic, Diagnostics, Span};
 use crate::parallel;
 use crate::render::defaults::Framing;
-use crate::scene::{Camera, Frame, SceneDescription, Shape, Size, View};
+use crate::scene::{Camera, Frame, Object, SceneDescription, Shape, Size, View};
 use crate::simd::Level;
 
 /// Automatic framing measures this many frames for each thread at a time: enough to even out their
@@ -192,13 +192,24 @@ impl<'a> FrameSequence<'a> {
         matches!(&self.kind, SequenceKind::Still(frame) if frame.scene.objects.is_empty())
     }
 
-    /// The one Julia solid or isosurface of a still with no camera, if it has nothing to show.
-    pub fn empty_solid(&self) -> Option<&Shape> {
+    /// The one object of a still with no camera, which is framed to fill the picture.
+    fn lone_object(&self) -> Option<&Object> {
         let SequenceKind::Still(frame) = &self.kind else { return None };
         let [object] = &frame.scene.objects[..] else { return None };
+        frame.camera.is_none().then_some(object)
+    }
+
+    /// The `max_iteration` to advise, if the lone object is a formula's solid and mostly dust.
+    pub fn iterations_before_dust(&self) -> Option<u32> {
+        let Shape::Julia(julia) = &*self.lone_object()?.shape else { return None };
+        interrupt::catch(self.cancel(), || julia.iterations_before_dust()).ok()?
+    }
+
+    /// The lone object, if it is a Julia solid or an isosurface with nothing to show.
+    pub fn empty_solid(&self) -> Option<&Shape> {
+        let object = self.lone_object()?;
         let is_visible = || geometry::has_visible_surface(object, self.level());
-        let is_empty = frame.camera.is_none()
-            && matches!(*object.shape, Shape::Julia(_) | Shape::Isosurface(_))
+        let is_empty = matches!(*object.shape, Shape::Julia(_) | Shape::Isosurface(_))
             && interrupt::catch(self.cancel(), is_visible) == Ok(false);
         is_empty.then_some(&object.shape)
     }

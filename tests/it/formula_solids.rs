@@ -118,6 +118,20 @@ fn odd_formulas_end_and_an_empty_solid_is_reported() {
 }
 
 #[test]
+fn a_solid_that_fades_to_dust_is_reported_with_a_count_that_shows_it() {
+    let warnings = |iterations: &str| {
+        let tent = "triplex formula { 2.4 * abs(h) - <1.4, 1.4, 1.4> }";
+        let scene = format!("julia_fractal {{ 0 {tent} max_iteration {iterations} }}");
+        Sandbox::with(&scene).ok("scene.qfs --size 16x12").err
+    };
+    let said = warnings("30");
+    let (_, advice) = said.split_once("try `max_iteration ").expect(&said);
+    let (count, _) = advice.split_once('`').unwrap();
+    assert!((5..12).contains(&count.parse::<u32>().unwrap()), "{said}");
+    assert!(!warnings(count).contains("warning"));
+}
+
+#[test]
 fn items_that_do_not_go_together_are_named() {
     for (scene, words) in [
         ("mandelbrot_fractal { triplex slice <0, 0, 0, 1>, 0 }", "no fourth to `slice`"),

@@ -28,6 +28,7 @@ const fn function(word: &'static str, help: &'static str) -> Item {
     item(word, help).group("function")
 }
 
+/// The words for the algebra, of which a block takes one.
 static ALGEBRAS: &[Item] = &[
     item("quaternion", "The default algebra; it has `sqr`, `cube` and any `formula`.")
         .group("algebra"),
@@ -36,10 +37,13 @@ static ALGEBRAS: &[Item] = &[
         .group("algebra"),
 ];
 
+/// Without its default, in which the two blocks differ.
 const MAX_ITERATION: Item =
     item("max_iteration", "How many iterates have to stay within the bailout. More adds detail.")
         .takes(&[integer("count")]);
+/// With POV-Ray's default.
 static JULIA_ITERATIONS: &[Item] = &[MAX_ITERATION.default("20")];
+/// With the defaults that look best.
 static MANDELBROT_ITERATIONS: &[Item] = &[MAX_ITERATION.default("12, or 5 for the Mandelbulb")];
 
 /// The other items that the two blocks share.

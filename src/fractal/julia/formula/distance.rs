@@ -30,9 +30,7 @@ const NEWTON_SAFETY: f64 = 0.75;
 /// From inside, the slope is trusted until a ball has this share of the usual radius. A power's
 /// grows quickly beyond that.
 const INSIDE_TRUST: f64 = 1.0 / 16.0;
-/// An iterate is far out at this many times a power's unit, where the lower terms add about a quarter.
-const FAR_IN_UNITS: f64 = 4.0;
-/// Room for those terms, in the rate at which its length changes.
+/// Room for a power's lower terms, in the rate at which the length of a far iterate changes.
 const OUTWARD_MARGIN: f64 = 1.3;
 /// A longer step costs more than the test that taking two at once would save.
 const MAX_PAIRED_OPERATIONS: usize = 80;
@@ -115,12 +113,13 @@ impl PotentialBound<'_> {
     fn stretches<'g>(&self, at: Arguments<'g>) -> [Term<'g>; 2] {
         let SpreadModel { step, stretch, .. } = self.model;
         let [by_iterate, by_constant] = stretch.at(step, at);
-        if stretch.by_iterate == NormBound::AlongX {
+        let is_conformal = stretch.by_iterate == NormBound::AlongX;
+        let Some(far_radius) = self.power.far_radius.filter(|_| !is_conformal) else {
             return [by_iterate, by_constant];
-        }
+        };
         let next = step.next(at);
         let next_norm = dot(next, next);
-        let is_far = next_norm.gt((FAR_IN_UNITS * self.power.unit).powi(2));
+        let is_far = next_norm.gt(far_radius.powi(2));
         let outward = (next_norm / dot(at.h, at.h)).sqrt() * (self.power.degree * OUTWARD_MARGIN);
         [is_far.select(lesser(by_iterate, outward), by_iterate), by_constant]
     }
@@ -136,7 +135,7 @@ impl OrbitLoop<4> for PotentialBound<'_> {
     /// potential more exact.
     fn stride(&self) -> u32 {
         let SpreadModel { step, singularities, .. } = self.model;
-        let PowerGrowth { degree, unit } = self.power;
+        let PowerGrowth { degree, unit, .. } = self.power;
         let farthest = unit * (escape_radius(step, Some(self.power)) / unit).powf(degree * degree);
         let is_short = step.function.operations().len() <= MAX_PAIRED_OPERATIONS;
         if is_short && farthest < MAX_PAIRED_LENGTH && singularities.is_empty() { 2 } else { 1 }

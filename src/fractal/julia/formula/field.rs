@@ -88,7 +88,7 @@ impl Programs {
     }
 
     /// At the baseline, so that the solid's extent is the same on every processor.
-    fn estimates(&self, points: &[Vec3]) -> Vec<f64> {
+    pub fn estimates(&self, points: &[Vec3]) -> Vec<f64> {
         let [x, y, z] = [0, 1, 2].map(|axis| points.iter().map(|it| it[axis]).collect::<Vec<_>>());
         let probes = Probes { count: x.len(), position: [&x, &y, &z], direction: None, hint: &x };
         let mut distances = vec![0.0; points.len()];

@@ -9,6 +9,10 @@ const MIN_DEGREE: f64 = 1.5;
 const MAX_DEGREE_SPREAD: f64 = 1.3;
 /// The bailout has to be this many times `unit`, or the potential has not settled there.
 const MIN_BAILOUT_IN_UNITS: f64 = 1.4;
+/// An iterate is far out at this many times `unit`, where the lower terms add about a quarter.
+const FAR_IN_UNITS: f64 = 4.0;
+/// None that is so far out may grow more slowly than a pure power of this share of its length.
+const MIN_FAR_SHARE: f64 = 0.85;
 /// Orbits are followed until one more step would take them this many times as far as from the
 /// bailout. For the square that is twice the bailout.
 const ESCAPE_GAIN: f64 = 4.0;
@@ -25,6 +29,9 @@ const MAX_OVERFLOW_SHARE: f64 = 0.02;
 pub struct PowerGrowth {
     pub degree: f64,
     pub unit: f64,
+    /// From here on, growth depends on an iterate's length alone. `None` for a power that is not
+    /// centred on the origin, such as that of `h - 4`.
+    pub far_radius: Option<f64>,
 }
 
 impl PowerGrowth {
@@ -47,7 +54,12 @@ impl PowerGrowth {
         }
         let unit = radius / (shortest / radius).powf((degree - 1.0).recip());
         let is_even = greatest_degree <= MAX_DEGREE_SPREAD * degree;
-        (is_even && step.bailout >= MIN_BAILOUT_IN_UNITS * unit).then_some(Self { degree, unit })
+        let far_radius = FAR_IN_UNITS * unit;
+        let least_image = unit * (MIN_FAR_SHARE * FAR_IN_UNITS).powf(degree);
+        let is_centered =
+            samples.iter().all(|it| image_length(step, it, far_radius) >= least_image);
+        let power = Self { degree, unit, far_radius: is_centered.then_some(far_radius) };
+        (is_even && step.bailout >= MIN_BAILOUT_IN_UNITS * unit).then_some(power)
     }
 }
 

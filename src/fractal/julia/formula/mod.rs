@@ -13,6 +13,7 @@
 //! Each of these is a loop along the orbit, which is compiled to a `program` of tapes.
 
 mod distance;
+mod dust;
 mod extent;
 mod field;
 mod growth;

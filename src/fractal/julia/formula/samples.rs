@@ -12,6 +12,9 @@ const SAMPLES: u32 = 256;
 const USUAL_RADIUS: f64 = 4.0;
 /// One sample in this many lies between that and the bailout.
 const FAR_PERIOD: u32 = 4;
+/// Every other sample is of one of the first so many steps. However long the orbit, those shape the
+/// solid, and a hybrid may have a formula of its own for each.
+const EARLY_STEPS: u32 = 8;
 
 /// A point within the bailout, and a unit vector that is independent of it.
 pub struct StepSample {
@@ -35,7 +38,8 @@ pub fn samples(step: &OrbitStep) -> Vec<StepSample> {
         let h = unit_vector(step, &mut rng) * length;
         // A Mandelbrot set keeps to the inner half, as the square's does.
         let own_c = unit_vector(step, &mut rng) * rng.random_range(0.0..=radius / 2.0);
-        let iteration = rng.random_range(0..step.count.max(1));
+        let any_step = rng.random_range(0..step.count.max(1));
+        let iteration = if index.is_multiple_of(2) { any_step } else { any_step % EARLY_STEPS };
         let point = StepPoint { h, c: step.c.unwrap_or(own_c), iteration };
         StepSample { point, direction: unit_vector(step, &mut rng) }
     };

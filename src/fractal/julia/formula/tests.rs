@@ -193,6 +193,28 @@ fn probes(julia: &Julia, count: usize, rng: &mut StdRng) -> Vec<Vec3> {
 }
 
 #[test]
+fn a_power_off_the_origin_has_true_bounds() {
+    assert!(programs(&solid("bulb")).power.unwrap().far_radius.is_some());
+    let center = Vec3::x() * 20.0;
+    let formula = Formula::new(Algebra::Triplex, |h, c, _| {
+        power(h - triplex([20.0, 0.0, 0.0].map(|it| number(h, it))), 8.0) + c
+    });
+    let recurrence = Recurrence::of_formula(formula, String::new(), true);
+    let julia = Julia { recurrence, bailout: 1e4, ..solid("bulb") };
+    let field = julia.field();
+    assert!(field.properties().bounds.contains(center));
+
+    let mut rng = StdRng::seed_from_u64(7);
+    let points: Vec<Vec3> =
+        (0..300).map(|_| center + unit_vector(&mut rng) * rng.random_range(0.8..2.0)).collect();
+    let found = bounds::<f64>(&*field, Level::best(), SurfaceSide::Outside, &points);
+    for (point, bound) in points.iter().zip(found).filter(|(_, bound)| *bound > 0.0) {
+        let nearer = point + (center - point).normalize() * bound * 0.98;
+        assert!(!julia.contains(nearer), "{bound} at {point}");
+    }
+}
+
+#[test]
 fn nothing_within_a_distance_bound_is_on_the_other_side() {
     let mut rng = StdRng::seed_from_u64(1);
     for julia in solids(&mut rng) {
@@ -270,6 +292,28 @@ fn only_real_jumps_and_poles_are_singular() {
         let has_poles = ["rational", "tangent"].contains(&kind);
         assert_eq!(singularities.has_jumps, jumping.contains(&kind), "{kind}");
         assert_eq!(singularities.is_empty(), !jumping.contains(&kind) && !has_poles, "{kind}");
+    }
+}
+
+#[test]
+fn a_jump_in_the_first_step_alone_is_found_in_a_long_orbit() {
+    let step: StepFn =
+        |h, c, iteration| Element::select(iteration, h * h + c, by_cases(h, c, iteration));
+    let kind = ("first step", Algebra::Quaternion, step, 0.6, 6, 4.0);
+    let julia = Julia { iterations: 5000, ..random_solid(kind, &mut StdRng::seed_from_u64(0)) };
+    assert!(programs(&julia).singularities.has_jumps);
+}
+
+#[test]
+fn only_a_solid_that_fades_is_dust_and_fewer_iterations_mend_it() {
+    for julia in solids(&mut StdRng::seed_from_u64(6)) {
+        assert_eq!(julia.iterations_before_dust(), None, "{}", name(&julia));
+    }
+    assert_eq!(Julia { iterations: 100, ..solid("bulb") }.iterations_before_dust(), None);
+    for iterations in [20, 1000] {
+        // The sponge's bars are a 729th of its side after six steps.
+        let advised = Julia { iterations, ..solid("Menger") }.iterations_before_dust().unwrap();
+        assert!((6..=11).contains(&advised), "{advised}");
     }
 }
 
