@@ -86,7 +86,7 @@ pub(super) struct SeriesLoop {
     /// Its last argument is the counter.
     pub term: Function,
     pub op: BinaryOp,
-    /// The operations of `term` that depend on the counter. The others are loop-invariant.
+    /// The operations of `term` that each term repeats. The others are loop-invariant.
     pub varying: Vec<Node>,
 }
 
@@ -144,17 +144,19 @@ impl Function {
 
     /// Notes that this function combines values of `term` by `op`.
     pub(super) fn marked_as_series(mut self, term: &Self, op: BinaryOp) -> Self {
-        let varying = term.dependents_of(term.inputs() - 1);
+        let varying = term.varying_with(term.inputs() - 1);
         Arc::make_mut(&mut self.0).series = Some(SeriesLoop { term: term.clone(), op, varying });
         self
     }
 
-    /// The operations that depend on the argument at `position`, in order.
-    fn dependents_of(&self, position: usize) -> Vec<Node> {
+    /// The operations that depend on the argument at `position` or on a call, in order. Calls are
+    /// made for each term so that they use as much fuel as they do in lanes.
+    fn varying_with(&self, position: usize) -> Vec<Node> {
         let mut depends = Vec::with_capacity(self.operations().len());
         for operation in self.operations() {
-            let is_argument = *operation == Operation::Input(position);
-            depends.push(is_argument || operation.operands().iter().any(|it| depends[it.index()]));
+            let varies =
+                *operation == Operation::Input(position) || matches!(operation, Operation::Call(_));
+            depends.push(varies || operation.operands().iter().any(|it| depends[it.index()]));
         }
         (0..depends.len()).filter(|index| depends[*index]).map(Node::at).collect()
     }

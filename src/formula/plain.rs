@@ -18,6 +18,16 @@ pub enum Exhausted {
     CallDepth,
 }
 
+impl Exhausted {
+    /// What the function did, if it had so much `fuel`.
+    pub fn describe(self, fuel: u64) -> String {
+        match self {
+            Self::Fuel => format!("makes more than {fuel} calls"),
+            Self::CallDepth => format!("nests calls more than {MAX_CALL_DEPTH} deep"),
+        }
+    }
+}
+
 impl Function {
     /// The outputs at one point. Each call that was not inlined, and each term of a series, uses up
     /// one unit of `fuel`.
@@ -115,7 +125,7 @@ impl PlainEvaluator<'_> {
     }
 
     /// Takes the terms in their order while the counter is within its limit, as POV-Ray does. They
-    /// share one frame, so what does not depend on the counter is computed once.
+    /// share one frame, so arithmetic that does not depend on the counter is done once.
     fn series(&mut self, series: &SeriesLoop, arguments: &[f64]) -> Result<f64, Exhausted> {
         let SeriesLoop { term, op, varying } = series;
         let last = arguments[0];

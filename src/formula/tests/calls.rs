@@ -116,14 +116,14 @@ fn a_series_reaches_a_limit_that_is_not_whole() {
 }
 
 #[test]
-fn at_one_point_a_series_makes_only_the_calls_that_change() {
+fn each_term_of_a_series_uses_fuel_for_its_calls() {
     let term = function(|[x, k]| call(&fibonacci(), &[x]) * call(&fibonacci(), &[k % 2.0]));
     let sum = function(|[n, x]| {
         let one = n.constant(1.0);
         n.graph().series(SeriesOp::Sum, &term, one, &[x], [one, n])
     });
-    // The sixth number takes 25 calls, and each term a unit for itself and one for its call.
-    let mut fuel = 25 + 2 * 100;
+    // A unit for the term, 25 calls for the sixth number, and one for the zeroth or first.
+    let mut fuel = 100 * (1 + 25 + 1);
     assert_eq!(sum.evaluate(&[100.0, 6.0], &mut fuel).unwrap()[0], 8.0 * 50.0);
     assert_eq!(fuel, 0);
 }

@@ -4,7 +4,7 @@ use super::body::{Arg, Body};
 use super::builder::{BuildFn, built};
 use super::formula::scalar_field;
 use super::object::{self, ObjectValue};
-use crate::formula::{Exhausted, Function, MAX_CALL_DEPTH};
+use crate::formula::Function;
 use crate::fractal::isosurface::{Container, Isosurface, MAX_CALLS_PER_POINT};
 use crate::geometry::shapes::{Cuboid, Sphere};
 use crate::lang::source::{Code, Diagnostic, Result, Span};
@@ -44,8 +44,7 @@ fn check_that_it_ends(function: &Function, container: &Container, span: Span) ->
         let mut fuel = MAX_CALLS_PER_POINT;
         let fault = match function.evaluate(point.as_slice(), &mut fuel) {
             Ok(_) => continue,
-            Err(Exhausted::CallDepth) => format!("nests calls more than {MAX_CALL_DEPTH} deep"),
-            Err(Exhausted::Fuel) => format!("makes more than {MAX_CALLS_PER_POINT} calls"),
+            Err(exhausted) => exhausted.describe(MAX_CALLS_PER_POINT),
         };
         let message =
             format!("this function {fault} at <{:.4}, {:.4}, {:.4}>", point.x, point.y, point.z);

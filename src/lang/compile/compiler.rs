@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::declared::{DeclaredFunction, callee};
 use super::elements::{self, Compiled};
-use super::limits::{MAX_OPERATIONS, check_drawable, too_large};
+use super::limits::{MAX_OPERATIONS, check_drawable, check_that_it_ends, too_large};
 use super::numbers;
 use crate::formula::algebra::{Algebra, ElementGraph, Formula};
 use crate::formula::{Graph, Term};
@@ -51,6 +51,7 @@ pub fn formula(body: &SharedExpr, algebra: Algebra, span: Span) -> Result<Formul
     let result = compiler.operand(&body.expr)?.real(&compiler.elements);
     let formula = compiler.elements.finish(result);
     check_drawable("formula", formula.function(), span)?;
+    check_that_it_ends(&formula, span)?;
     Ok(formula)
 }
 

@@ -189,9 +189,12 @@ fn a_formula_past_its_limits_is_refused() {
     let rows = [
         ("#for (I, 1, 5000) let h = -h; #end h", "deep"),
         ("#for (I, 1, 20000) sin(h + I) + #end c", "operations"),
+        ("sum(K, 1, 1e15, h / K)", "more than 100000 calls"),
+        ("h * Endless(h.x) + c", "more than 1024 deep"),
     ];
+    let endless = "#declare Endless = function(A) { Endless(A + 1) }";
     for (body, words) in rows {
-        let trial = Trial::of("scene.qfs", &solid("", body));
+        let trial = Trial::of("scene.qfs", &solid(endless, body));
         let error = trial.error().unwrap();
         assert!(error.code == Code::Limit && error.message.contains(words), "{error:?}");
     }
