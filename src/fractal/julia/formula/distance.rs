@@ -32,6 +32,11 @@ const NEWTON_SAFETY: f64 = 0.75;
 const INSIDE_TRUST: f64 = 1.0 / 16.0;
 /// Room for a power's lower terms, in the rate at which the length of a far iterate changes.
 const OUTWARD_MARGIN: f64 = 1.3;
+/// An estimate follows orbits to this many times the bailout, so that each ends in a long step.
+const ESTIMATE_ESCAPE_IN_BAILOUTS: f64 = 100.0;
+/// It is lengthened to at most this share of a point's distance from the origin, since it grows as
+/// r ln r.
+const MAX_ESTIMATE_SHARE: f64 = 1.0 / 3.0;
 /// A longer step costs more than the test that taking two at once would save.
 const MAX_PAIRED_OPERATIONS: usize = 80;
 /// Two steps at once must stay below this length, so that the squared slope fits `f32`.
@@ -229,6 +234,48 @@ impl OrbitLoop<5> for NewtonBound<'_> {
     fn finish<'g>(&self, [norm, bound, ..]: [Term<'g>; 5], _: Term<'g>) -> Vec<Term<'g>> {
         let is_inside = norm.le(self.model.step.bailout.powi(2));
         vec![self.model.signed(norm, bound * is_inside.select(-NEWTON_SAFETY, NEWTON_SAFETY))]
+    }
+}
+
+/// A longer estimate than [`NewtonBound`], from outside and in `f64`, for a solid's extent.
+///
+/// Newton's step falls short of the distance by the degree of the growth, which reaches hundreds in
+/// a hybrid of powers. Half the logarithm of a step's growth makes up for most of that, as in the
+/// escape potential, and is under 1 for a fold.
+pub struct DistanceEstimate<'s> {
+    pub model: SpreadModel<'s>,
+}
+
+/// The squared length of the longest iterate, the estimate so far, the slope, the bend, and the most
+/// that an estimate is lengthened to.
+impl OrbitLoop<5> for DistanceEstimate<'_> {
+    fn limit(&self) -> f64 {
+        (ESTIMATE_ESCAPE_IN_BAILOUTS * self.model.step.bailout).powi(2)
+    }
+
+    fn start<'g>(&self, h: ElementTerms<'g>, hint: Term<'g>) -> [Term<'g>; 5] {
+        let [norm, estimate, slope, bend, _] = NewtonBound { model: self.model }.start(h, hint);
+        [norm, estimate, slope, bend, length(h) * MAX_ESTIMATE_SHARE / slope]
+    }
+
+    fn advance<'g>(&self, state: [Term<'g>; 5], at: Arguments<'g>) -> [Term<'g>; 5] {
+        let [norm, estimate, slope, bend, longest] = state;
+        let SpreadModel { step, stretch, .. } = self.model;
+        let spread = Spread { slope, bend, clearance: longest };
+        let spread = self.model.advance(spread, at, stretch.at(step, at));
+        let next = step.next(at);
+        let next_norm = dot(next, next);
+
+        let newton = self.model.radius(spread, next_norm.sqrt() - step.bailout);
+        let gain = (next_norm / norm.max(step.bailout.powi(2))).ln() * 0.25;
+        let own = newton.max(lesser(longest, newton * gain));
+        let is_better = next_norm.gt(step.bailout.powi(2)) & estimate.lt(own) & newton.lt(HUGE);
+        let estimate = is_better.select(own, estimate);
+        [longer(norm, next_norm), estimate, spread.slope, spread.bend, longest]
+    }
+
+    fn finish<'g>(&self, [norm, estimate, ..]: [Term<'g>; 5], _: Term<'g>) -> Vec<Term<'g>> {
+        vec![self.model.signed(norm, estimate * NEWTON_SAFETY)]
     }
 }
 

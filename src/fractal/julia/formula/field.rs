@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::super::definition::Julia;
 use super::super::slab::SliceSlab;
-use super::distance::{NewtonBound, PotentialBound, SpreadModel};
+use super::distance::{DistanceEstimate, NewtonBound, PotentialBound, SpreadModel};
 use super::extent::Extent;
 use super::growth::{PowerGrowth, escape_radius, fits_f32};
 use super::normal::OrbitNormal;
@@ -41,6 +41,7 @@ pub(super) struct Programs {
     outside: OnceLock<OrbitProgram>,
     inside: OnceLock<OrbitProgram>,
     estimate: OnceLock<OrbitProgram>,
+    long_estimate: OnceLock<OrbitProgram>,
     normal: OnceLock<OrbitProgram>,
 }
 
@@ -58,6 +59,7 @@ impl Programs {
             outside: OnceLock::new(),
             inside: OnceLock::new(),
             estimate: OnceLock::new(),
+            long_estimate: OnceLock::new(),
             normal: OnceLock::new(),
         }
     }
@@ -87,12 +89,23 @@ impl Programs {
         self.normal.get_or_init(|| OrbitProgram::new(step, &normal))
     }
 
+    /// The potential's bound needs no lengthening.
+    fn long_estimate(&self) -> &OrbitProgram {
+        let Self { step, stretch, singularities, power, .. } = self;
+        let side = SurfaceSide::Neither;
+        if power.is_some() {
+            return self.distance(side);
+        }
+        let model = SpreadModel { step, stretch, singularities, side };
+        self.long_estimate.get_or_init(|| OrbitProgram::new(step, &DistanceEstimate { model }))
+    }
+
     /// At the baseline, so that the solid's extent is the same on every processor.
     pub fn estimates(&self, points: &[Vec3]) -> Vec<f64> {
         let [x, y, z] = [0, 1, 2].map(|axis| points.iter().map(|it| it[axis]).collect::<Vec<_>>());
         let probes = Probes { count: x.len(), position: [&x, &y, &z], direction: None, hint: &x };
         let mut distances = vec![0.0; points.len()];
-        self.distance(SurfaceSide::Neither).run(Level::baseline(), probes, &mut [&mut distances]);
+        self.long_estimate().run(Level::baseline(), probes, &mut [&mut distances]);
         distances
     }
 }

@@ -284,6 +284,18 @@ fn the_extent_holds_the_solid_and_fits_it_whatever_the_bailout() {
 }
 
 #[test]
+fn the_extent_fits_a_hybrid_of_unlike_powers() {
+    let step: StepFn =
+        |h, c, iteration| Element::select(iteration % 2.0, power(h, 2.0), power(h, 8.0)) + c;
+    for bailout in [4.0, 100.0, 1e6] {
+        let kind = ("two powers", Algebra::Triplex, step, 0.0, 7, bailout);
+        let julia = random_solid(kind, &mut StdRng::seed_from_u64(0));
+        let bounds = julia.field().properties().bounds;
+        assert!((2.0..3.6).contains(&bounds.size().max()), "{bounds:?} with bailout {bailout}");
+    }
+}
+
+#[test]
 fn only_real_jumps_and_poles_are_singular() {
     let jumping = ["power 2.5", "by cases", "logarithm", "root", "bulb 5.5", "tiled"];
     for julia in solids(&mut StdRng::seed_from_u64(4)) {
