@@ -75,8 +75,7 @@ fn functions_and_formulas_call_a_spline_as_any_kind() {
 
 #[test]
 fn a_wrong_call_of_a_function_that_defers_faults_waits_until_it_is_used() {
-    for body in ["f_sphere(x)", "f_snoise3d(x)", "f_hexagon(x, y, z).hue", "Typo(x, y, z)", "Typo"]
-    {
+    for body in ["f_sphere(x)", "f_snoise3d(x)", "f_hexagon(x, y).red", "Typo(x, y, z)", "Typo"] {
         let scene = format!(
             "#include \"functions.inc\"
             #declare Typo = function {{ pattern {{ bozoo }} }}
