@@ -79,8 +79,8 @@ pub struct SearchContext<'a> {
     pub accuracy: f64,
     /// The smallest step that the search's precision resolves.
     pub resolution: f64,
-    /// The same for `f32`, in which the next ray may be traced.
-    pub f32_resolution: f64,
+    /// The same for `f32` if the next ray may be traced in that, and otherwise 0.
+    pub next_resolution: f64,
     /// Whether packets that need smaller steps are left for a finer precision.
     pub defers_fine_packets: bool,
 }

@@ -67,6 +67,7 @@ impl RootFinder {
     ) {
         let FieldProperties { bounds, tolerance, f32_resolution, .. } = self.properties;
         let space = LocalSpace::new(to_world, self.container, bounds, query.spread);
+        let tries_f32 = !query.exact && f32_resolution <= tolerance;
         let fine = SearchContext {
             passes: &self.passes,
             space: &space,
@@ -76,12 +77,11 @@ impl RootFinder {
             is_closed: self.is_closed,
             accuracy: tolerance,
             resolution: self.properties.f64_resolution(),
-            f32_resolution,
+            next_resolution: if tries_f32 { f32_resolution } else { 0.0 },
             defers_fine_packets: false,
         };
         let coarse =
             SearchContext { resolution: f32_resolution, defers_fine_packets: true, ..fine };
-        let tries_f32 = !query.exact && f32_resolution <= tolerance;
         for hits in subset.chunks_mut(MAX_PACKETS) {
             let mut pending = hits.to_vec();
             for entry in hits.iter_mut() {

@@ -231,8 +231,7 @@ impl<E: Scalar> PacketSearch<E> {
 
         // The next ray has to start on the right side in whichever precision it is traced.
         let width = rays.widths(length, context.query.spread);
-        let next_resolution = if context.query.exact { 0.0 } else { context.f32_resolution };
-        let of_next = (width * MIN_PIXEL_IN_RESOLUTIONS.recip()).min(next_resolution);
+        let of_next = (width * MIN_PIXEL_IN_RESOLUTIONS.recip()).min(context.next_resolution);
         let rounding = of_next.max(width * MIN_ERROR_IN_PIXELS).max(context.resolution);
         let t_per_length = F64x16::load(simd, &rays.t_per_length);
         let error_bound = (half_bracket + rounding) * t_per_length;
