@@ -67,7 +67,12 @@ enum Command {
 
 /// The whole command line, as clap knows it.
 fn interface() -> clap::Command {
-    let quiet = clap::arg!(-q --quiet "Print only warnings and errors").global(true);
+    let quiet = clap::Arg::new("quiet")
+        .short('q')
+        .long("quiet")
+        .action(clap::ArgAction::SetTrue)
+        .help("Print only warnings and errors")
+        .global(true);
     let level = std::env::var("QFS_SIMD").ok().and_then(|name| name.parse().ok());
     let version = format!("{} ({})", env!("CARGO_PKG_VERSION"), level.unwrap_or_else(Level::best));
     Command::augment_subcommands(RenderArgs::augment_args(clap::Command::new("qfs").arg(quiet)))

@@ -33,12 +33,12 @@ pub fn values(level: Level, fractal: &EscapeTime, points: &Vectors) -> Scalars {
     iterates.column_mut(2).fill(0.0);
     // With a larger c an escaped orbit can come back, and `interior 1` needs every iterate.
     let escape_is_final = fractal.c.is_none_or(|c| c.norm_squared() <= ESCAPE_RADIUS_SQUARED);
+    let may_skip = escape_is_final && fractal.interior.0 != 1 && fractal.iterations > ROUND_STEPS;
     match fractal.map {
-        RationalMap::Power(exponent) => {
-            if escape_is_final && fractal.interior.0 != 1 && fractal.iterations > ROUND_STEPS {
-                dispatch!(level, simd => skip_ahead(simd, fractal, exponent, &mut iterates));
-            }
+        RationalMap::Power(exponent) if may_skip => {
+            dispatch!(level, simd => skip_ahead(simd, fractal, exponent, &mut iterates));
         }
+        RationalMap::Power(_) => {}
         _ if fractal.c.is_none() => iterates = Iterates::zeros(points.len()),
         _ => {}
     }

@@ -206,7 +206,6 @@ impl Div for Element<'_> {
     type Output = Self;
 
     /// The divisor's inverse stands on the right.
-    #[expect(clippy::suspicious_arithmetic_impl)]
     fn div(self, divisor: Self) -> Self {
         self * divisor.pow(self.components[0].constant(-1.0))
     }

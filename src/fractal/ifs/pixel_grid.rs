@@ -21,7 +21,6 @@ impl PixelGrid {
     /// `projection` has the `Affine::rows` of the map to the grid. `points` has a column for each
     /// axis, and all columns are of the same whole number of vectors.
     #[inline(always)]
-    #[expect(clippy::needless_range_loop, reason = "iterator adaptors may not be inlined")]
     pub(super) fn project<S: Simd, const D: usize>(
         self,
         simd: S,
