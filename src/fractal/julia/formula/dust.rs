@@ -23,10 +23,15 @@ const DUST_FILL: f64 = 0.1;
 const WHOLE_FILL: f64 = 0.5;
 
 impl Julia {
-    /// If this is a formula's solid and mostly dust, about the most iterations that leave it whole.
+    /// If this is mostly dust from a fold or a power, about the most iterations that leave it whole.
     pub fn iterations_before_dust(&self) -> Option<u32> {
         let Recurrence::Formula(solid) = &self.recurrence else { return None };
         let programs = Programs::new(self, &solid.formula);
+        // Other estimates are so short that the neighbourhood would seem far too large.
+        let is_fold = programs.stretch.curvature == 0.0;
+        if !is_fold && programs.power.is_none() {
+            return None;
+        }
         let Extent { radius, bounds, .. } =
             Extent::of(&programs.step, |points| programs.estimates(points));
         if bounds.is_empty() {

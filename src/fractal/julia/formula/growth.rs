@@ -11,8 +11,8 @@ const MAX_DEGREE_SPREAD: f64 = 1.3;
 const MIN_BAILOUT_IN_UNITS: f64 = 1.4;
 /// An iterate is far out at this many times `unit`, where the lower terms add about a quarter.
 const FAR_IN_UNITS: f64 = 4.0;
-/// None that is so far out may grow more slowly than a pure power of this share of its length.
-const MIN_FAR_SHARE: f64 = 0.85;
+/// One that is so far out has to grow as a pure power of between these multiples of its length.
+const FAR_LENGTH_RATIOS: [f64; 2] = [0.85, 2.0];
 /// Orbits are followed until one more step would take them this many times as far as from the
 /// bailout. For the square that is twice the bailout.
 const ESCAPE_GAIN: f64 = 4.0;
@@ -55,9 +55,9 @@ impl PowerGrowth {
         let unit = radius / (shortest / radius).powf((degree - 1.0).recip());
         let is_even = greatest_degree <= MAX_DEGREE_SPREAD * degree;
         let far_radius = FAR_IN_UNITS * unit;
-        let least_image = unit * (MIN_FAR_SHARE * FAR_IN_UNITS).powf(degree);
+        let [least, most] = FAR_LENGTH_RATIOS.map(|it| unit * (it * FAR_IN_UNITS).powf(degree));
         let is_centered =
-            samples.iter().all(|it| image_length(step, it, far_radius) >= least_image);
+            samples.iter().all(|it| (least..=most).contains(&image_length(step, it, far_radius)));
         let power = Self { degree, unit, far_radius: is_centered.then_some(far_radius) };
         (is_even && step.bailout >= MIN_BAILOUT_IN_UNITS * unit).then_some(power)
     }

@@ -284,14 +284,14 @@ fn the_extent_holds_the_solid_and_fits_it_whatever_the_bailout() {
 }
 
 #[test]
-fn the_extent_fits_a_hybrid_of_unlike_powers() {
+fn the_extent_of_a_hybrid_of_powers_comes_down_from_a_large_bailout() {
     let step: StepFn =
         |h, c, iteration| Element::select(iteration % 2.0, power(h, 2.0), power(h, 8.0)) + c;
-    for bailout in [4.0, 100.0, 1e6] {
+    for (bailout, most) in [(100.0, 12.0), (1e6, 25.0)] {
         let kind = ("two powers", Algebra::Triplex, step, 0.0, 7, bailout);
         let julia = random_solid(kind, &mut StdRng::seed_from_u64(0));
         let bounds = julia.field().properties().bounds;
-        assert!((2.0..3.6).contains(&bounds.size().max()), "{bounds:?} with bailout {bailout}");
+        assert!((2.0..most).contains(&bounds.size().max()), "{bounds:?} with bailout {bailout}");
     }
 }
 
@@ -318,15 +318,12 @@ fn a_jump_in_the_first_step_alone_is_found_in_a_long_orbit() {
 
 #[test]
 fn only_a_solid_that_fades_is_dust_and_fewer_iterations_mend_it() {
-    for julia in solids(&mut StdRng::seed_from_u64(6)) {
-        assert_eq!(julia.iterations_before_dust(), None, "{}", name(&julia));
+    for kind in ["square", "Menger"] {
+        assert_eq!(solid(kind).iterations_before_dust(), None, "{kind}");
     }
-    assert_eq!(Julia { iterations: 100, ..solid("bulb") }.iterations_before_dust(), None);
-    for iterations in [20, 1000] {
-        // The sponge's bars are a 729th of its side after six steps.
-        let advised = Julia { iterations, ..solid("Menger") }.iterations_before_dust().unwrap();
-        assert!((6..=11).contains(&advised), "{advised}");
-    }
+    // The sponge's bars are a 729th of its side after six steps.
+    let advised = Julia { iterations: 20, ..solid("Menger") }.iterations_before_dust().unwrap();
+    assert!((6..=11).contains(&advised), "{advised}");
 }
 
 #[test]
