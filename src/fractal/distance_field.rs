@@ -20,6 +20,11 @@ pub trait DistanceField: FieldKernels<f32> + FieldKernels<f64> + Send + Sync {
     fn has_cautious_estimates(&self) -> bool {
         true
     }
+
+    /// Whether its bounds may be a tiny share of the distance, as those of a user's formula may.
+    fn may_have_short_bounds(&self) -> bool {
+        false
+    }
 }
 
 /// The evaluation of a [`DistanceField`] in the precision `E`.

@@ -144,3 +144,24 @@ fn items_that_do_not_go_together_are_named() {
         Sandbox::with(scene).fails("scene.qfs", 1, words);
     }
 }
+
+#[test]
+fn the_automatic_camera_fits_a_hybrid_whose_bounds_are_short() {
+    for items in [
+        "formula { (mod(iteration, 2) = 0 ? pow(h, 8) : 4 * clamp(h, -1, 1) - 2 * h) + c }",
+        "formula { (mod(iteration, 2) = 0 ? pow(h, 8) : pow(h, 2)) + c } bailout 100",
+        "formula { (mod(iteration, 2) = 0 ? pow(h, 2) : pow(h, 8)) + c } bailout 1e6",
+    ] {
+        let sandbox =
+            Sandbox::with(&format!("mandelbrot_fractal {{ triplex max_iteration 7 {items} }}"));
+        sandbox.ok("scene.qfs --size 48x48 --aa 1 --transparent");
+        let picture = sandbox.picture("scene.png");
+        let drawn = picture.enumerate_pixels().filter(|(_, _, pixel)| pixel[3] > 0);
+        let mut offsets: Vec<u32> =
+            drawn.map(|(x, y, _)| x.abs_diff(24).max(y.abs_diff(24))).collect();
+        offsets.sort_unstable();
+        // The outermost fiftieth may be dust, which framing leaves out.
+        let reach = offsets[offsets.len() * 49 / 50];
+        assert!((15..23).contains(&reach), "{items} reaches {reach} pixels from the middle");
+    }
+}

@@ -115,6 +115,10 @@ impl DistanceField for IsosurfaceField {
     fn has_cautious_estimates(&self) -> bool {
         false
     }
+
+    fn may_have_short_bounds(&self) -> bool {
+        true
+    }
 }
 
 impl<E: Scalar> FieldKernels<E> for IsosurfaceField {

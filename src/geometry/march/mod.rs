@@ -16,6 +16,7 @@ mod context;
 mod local;
 mod locate;
 mod marcher;
+mod sampled_support;
 mod step;
 mod stream;
 mod support;

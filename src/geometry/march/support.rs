@@ -1,5 +1,6 @@
 //! The support function of a distance field, by branch and bound on an octree.
 
+use super::sampled_support::CandidateCubes;
 use super::tracer::{SphereTracer, distance_bounds};
 use crate::fractal::distance_field::SurfaceSide;
 use crate::geometry::query::QueryPoint;
@@ -14,6 +15,10 @@ const MAX_CUBES: usize = 3000;
 const MIN_CUBES: usize = 64;
 /// A cube's hint, in its circumradii. It is over 1 since a bound may be cut short to its hint.
 const HINT_IN_RADII: f64 = 1.2;
+/// An estimate is loose if its bounds are apart by this share of the box round the inside points.
+const LOOSE_SHARE: f64 = 0.25;
+/// A loose one is taken from this many samples for each cube that the budget allows.
+const SAMPLES_PER_CUBE: usize = 8;
 
 impl SphereTracer {
     /// Whether a ball is inside the solid, if it is certain that it lies on one side.
@@ -43,8 +48,10 @@ impl SphereTracer {
         let mut half_side = self.properties.radius;
         // Attained by points that are known to be inside.
         let mut lower_bounds = vec![f64::NEG_INFINITY; directions.len()];
+        let mut inside = Bounds::EMPTY;
+        let max_cubes = budget.clamp(MIN_CUBES, MAX_CUBES);
         for _ in 0..MAX_DEPTH {
-            if centers.len() > budget.clamp(MIN_CUBES, MAX_CUBES) {
+            if centers.len() > max_cubes {
                 break;
             }
             half_side /= 2.0;
@@ -58,6 +65,7 @@ impl SphereTracer {
 
             for (octant, &distance) in octants.iter().zip(&distances) {
                 if distance <= 0.0 {
+                    inside = inside.union(&Bounds::around([octant.point]));
                     for (lower, direction) in lower_bounds.iter_mut().zip(directions) {
                         *lower = lower.max(direction.dot(&octant.point));
                     }
@@ -81,12 +89,27 @@ impl SphereTracer {
                 .filter(may_improve)
                 .collect();
         }
-        let support = |(direction, lower): (&Vec3, f64)| {
+
+        let mut supports = Vec::with_capacity(directions.len());
+        let max_gap = if inside.is_empty() { 0.0 } else { LOOSE_SHARE * inside.size().max() };
+        let mut is_loose = false;
+        for (direction, &lower) in directions.iter().zip(&lower_bounds) {
             let to_corner = half_side * direction.abs().sum();
             let corners = centers.iter().map(|center| direction.dot(center) + to_corner);
             let upper = corners.fold(lower, f64::max);
-            if estimate && lower.is_finite() { lower.midpoint(upper) } else { upper }
-        };
-        directions.iter().zip(lower_bounds).map(support).collect()
+            is_loose |= upper - lower > max_gap * direction.norm();
+            supports.push(if estimate && lower.is_finite() {
+                lower.midpoint(upper)
+            } else {
+                upper
+            });
+        }
+        if !(estimate && is_loose && self.field.may_have_short_bounds()) {
+            return supports;
+        }
+        let count = SAMPLES_PER_CUBE * max_cubes;
+        CandidateCubes { centers, half_side }
+            .sampled_support(&*self.field, level, directions, lower_bounds, count)
+            .unwrap_or(supports)
     }
 }

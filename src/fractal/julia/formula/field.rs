@@ -140,6 +140,10 @@ impl DistanceField for FormulaField {
     fn properties(&self) -> FieldProperties {
         self.properties
     }
+
+    fn may_have_short_bounds(&self) -> bool {
+        true
+    }
 }
 
 impl<E: Scalar> FieldKernels<E> for FormulaField {
