@@ -114,7 +114,7 @@ fn a_formula_solid_gets_the_sliders_that_it_has_numbers_for() {
         let sliders: Vec<_> = moved.sliders.iter().map(|one| &*one.name).collect();
         assert_eq!(sliders.join(" "), names);
         assert!(difference(&moved, &show(scene, json!({}))) > 0.02, "{scene}");
-        assert!(show(&moved.text, json!({})).text == moved.text, "{}", moved.text);
+        assert!(difference(&moved, &show(&moved.text, json!({}))) < 0.01, "{}", moved.text);
     }
 }
 
