@@ -5,24 +5,20 @@ tests=$(realpath "$(dirname "$0")/../language")
 # shellcheck source=tests/outside/common.bash
 source "$(dirname "$0")/common.bash"
 
-# Each row is a file of its own, whose names are gone before the next.
-cp "$tests/prelude.inc" rows.pov
-number=0
+# Each row has a process of its own, since POV-Ray crashes on a recursion after some other functions.
+rows=()
 while IFS= read -r row; do
-    number=$((number + 1))
-    scene=${row% => *}
-    {
-        echo "$scene"
-        grep -oE '#(declare|macro) \w+|#for \(\w+' <<<"$scene" | grep -oE '\w+$' | sort -u |
-            sed 's/.*/#ifdef (&) #undef & #end/' || true
-        printf '%s\n' '#debug "\n"'
-    } >"row$number.inc"
-    echo "#include \"row$number.inc\"" >>rows.pov
+    name=row${#rows[@]}
+    rows+=("$name")
+    { cat "$tests/prelude.inc"; printf '%s\n' "${row% => *}" '#debug "\n"'; } >"$name.pov"
     echo "${row##* => }" >>expected.txt
 done < <(grep -vE '^(//|$)' "$tests/values.txt")
-((number > 0)) || fail "values.txt has no rows"
-povray rows.pov +W1 +H1 -D -F +GDprinted.txt 2>povray.log || { tail povray.log; exit 1; }
-diff --ignore-trailing-space expected.txt printed.txt
+((${#rows[@]} > 0)) || fail "values.txt has no rows"
+# POV-Ray is idle for most of so short a run.
+printf '%s\n' "${rows[@]}" |
+    xargs --max-procs 16 -I ROW povray ROW.pov +W1 +H1 -D -F +GDROW.txt 2>povray.log ||
+    { tail povray.log; exit 1; }
+cat "${rows[@]/%/.txt}" | diff --ignore-trailing-space expected.txt -
 
 for include in /usr/share/povray-3.7/include/*.inc; do
     [[ -f $include ]] || fail "povray-includes is not installed"
