@@ -124,3 +124,18 @@ fn a_picture_that_shows_nothing_says_why() {
             .contains("inside a solid")
     );
 }
+
+#[test]
+fn the_automatic_camera_takes_in_a_thin_spike() {
+    let sandbox = Sandbox::with(
+        "isosurface {
+            function { min(sqrt(x*x + y*y + z*z) - 0.5, max(sqrt(x*x + z*z) - 0.02, abs(y - 1.5) - 1.5)) }
+            contained_by { box { -4, 4 } }
+        }",
+    );
+    sandbox.ok("scene.qfs --size 96x96 --transparent");
+    let picture = sandbox.picture("scene.png");
+    let drawn = picture.enumerate_pixels().filter(|(_, _, pixel)| pixel[3] > 0);
+    let top = drawn.map(|(_, row, _)| row).min().unwrap();
+    assert!((2..16).contains(&top), "the spike ends in row {top}");
+}

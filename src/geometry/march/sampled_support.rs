@@ -10,8 +10,10 @@ use crate::geometry::query::QueryPoint;
 use crate::math::Vec3;
 use crate::simd::Level;
 
-/// Each round samples the cubes that the one before has left, and so more densely.
-const ROUNDS: usize = 3;
+/// Each round takes new samples, in the cubes that the one before has left.
+const ROUNDS: usize = 4;
+/// No cube is dropped before this many rounds, so that a thin part is likely to have been met.
+const ROUNDS_BEFORE_DROPPING: usize = 2;
 /// With fewer samples inside, too much of the solid may have been missed.
 const MIN_INSIDE: usize = 16;
 /// A cube is left for the next round if it is within this many spacings of the samples' hull.
@@ -39,9 +41,11 @@ impl CandidateCubes {
     ) -> Option<Vec<f64>> {
         let mut inside_count = 0;
         let mut spacing = 0.0;
-        for _ in 0..ROUNDS {
+        let mut taken = 0;
+        for round in 1..=ROUNDS {
             spacing = 2.0 * self.half_side * (self.centers.len() as f64 / count as f64).cbrt();
-            let samples = self.samples(count, spacing);
+            let samples = self.samples(taken, count, spacing);
+            taken += samples.len();
             let distances = distance_bounds::<f64>(field, level, SurfaceSide::Neither, &samples);
             for (sample, _) in samples.iter().zip(distances).filter(|(_, it)| *it <= 0.0) {
                 inside_count += 1;
@@ -49,7 +53,7 @@ impl CandidateCubes {
                     *lower = lower.max(direction.dot(&sample.point));
                 }
             }
-            if inside_count >= MIN_INSIDE {
+            if round >= ROUNDS_BEFORE_DROPPING && inside_count >= MIN_INSIDE {
                 self.keep_near(directions, &lower_bounds, MARGIN_IN_SPACINGS * spacing);
             }
         }
@@ -58,8 +62,9 @@ impl CandidateCubes {
             .then(|| directions.iter().zip(lower_bounds).map(widened).collect())
     }
 
-    /// Points that are spread evenly over the cubes, about `spacing` apart.
-    fn samples(&self, count: usize, spacing: f64) -> Vec<QueryPoint> {
+    /// Points that are spread evenly over the cubes, about `spacing` apart, from the sequence's
+    /// term number `first` on.
+    fn samples(&self, first: usize, count: usize, spacing: f64) -> Vec<QueryPoint> {
         let steps = Vec3::new(R3_BASE.powi(-1), R3_BASE.powi(-2), R3_BASE.powi(-3));
         let sample = |(index, center): (usize, &Vec3)| {
             let offset = (steps * index as f64).map(|it| 2.0 * it.fract() - 1.0);
@@ -67,7 +72,7 @@ impl CandidateCubes {
         };
         let per_cube = count.div_ceil(self.centers.len().max(1));
         let centers = self.centers.iter().flat_map(|it| std::iter::repeat_n(it, per_cube));
-        centers.enumerate().map(sample).collect()
+        (first..).zip(centers).map(sample).collect()
     }
 
     /// Drops the cubes that lie over `margin` beyond a support.

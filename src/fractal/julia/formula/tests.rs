@@ -321,9 +321,11 @@ fn only_a_solid_that_fades_is_dust_and_fewer_iterations_mend_it() {
     for kind in ["square", "Menger"] {
         assert_eq!(solid(kind).iterations_before_dust(), None, "{kind}");
     }
+    assert_eq!(Julia { iterations: 100, ..solid("bulb") }.iterations_before_dust(), None);
     // The sponge's bars are a 729th of its side after six steps.
     let advised = Julia { iterations: 20, ..solid("Menger") }.iterations_before_dust().unwrap();
     assert!((6..=11).contains(&advised), "{advised}");
+    assert_eq!(Julia { iterations: advised, ..solid("Menger") }.iterations_before_dust(), None);
 }
 
 #[test]
