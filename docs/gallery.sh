@@ -29,7 +29,7 @@ render() {
         echo "$name.gif"
         return
     fi
-    local size=$((width * 5 / 8))x$((height * 5 / 8))
+    local size=$((width * 9 / 16))x$((height * 9 / 16))
     "$QFS" --quiet "$scene" --size "$size" -o "$pictures/$name.png"
     if (($(wc -c <"$pictures/$name.png") <= largest_png)); then
         echo "$name.png"
