@@ -16,6 +16,7 @@ mod interval;
 mod intrinsic;
 mod op;
 mod plain;
+mod rewrite;
 mod simplify;
 mod table;
 mod tail_merge;

@@ -3,13 +3,10 @@
 //! Lanes that call from different places run apart, so a recursion that branches soon has one lane
 //! to a call. Merged, they stay together, and bounds follow one path and not all that may be taken.
 
-use std::sync::Arc;
-
 use super::function::{Call, Callee, Function, Operation};
 use super::graph::Term;
-use super::interpretation::{Interpretation, interpreted};
-use super::intrinsic::Intrinsic;
-use super::op::{BinaryOp, UnaryOp};
+use super::interpretation::interpreted;
+use super::rewrite::Rewrite;
 
 /// The calls may lie under this many operations that both branches have, as in `F(x) / 2 + 1`.
 const MAX_DEPTH: u32 = 4;
@@ -21,52 +18,12 @@ impl Function {
     }
 }
 
-/// The [`Interpretation`] that copies every operation but `select`.
+/// The [`Rewrite`] of each `select` between recursive calls.
 struct TailMerging;
 
-impl Interpretation for TailMerging {
-    type Value<'g> = Term<'g>;
-
-    const WIDTH: usize = 1;
-
-    fn to_terms<'g>(value: Self::Value<'g>) -> Vec<Term<'g>> {
-        vec![value]
-    }
-
-    fn from_terms<'g>(terms: &[Term<'g>]) -> Term<'g> {
-        terms[0]
-    }
-
-    fn fixed(number: Term<'_>) -> Term<'_> {
-        number
-    }
-
-    fn unary(op: UnaryOp, x: Self::Value<'_>) -> Self::Value<'_> {
-        x.unary(op)
-    }
-
-    fn binary<'g>(op: BinaryOp, a: Self::Value<'g>, b: Self::Value<'g>) -> Self::Value<'g> {
-        a.binary(op, b)
-    }
-
-    fn select<'g>(
-        test: Self::Value<'g>,
-        yes: Self::Value<'g>,
-        no: Self::Value<'g>,
-    ) -> Self::Value<'g> {
+impl Rewrite for TailMerging {
+    fn select<'g>(test: Term<'g>, yes: Term<'g>, no: Term<'g>) -> Term<'g> {
         merged(test, yes, no, MAX_DEPTH).unwrap_or_else(|| test.select(yes, no))
-    }
-
-    fn may_hold(guard: Self::Value<'_>) -> Term<'_> {
-        guard
-    }
-
-    fn intrinsic<'g>(
-        intrinsic: &Arc<dyn Intrinsic>,
-        guard: Term<'g>,
-        arguments: &[Self::Value<'g>],
-    ) -> Vec<Self::Value<'g>> {
-        guard.graph().intrinsic(intrinsic, guard, arguments)
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::allocation::RegisterAllocator;
-use super::instruction::{BlockAddress, CallSite, Instruction, Opcode, Routine, Step, Tape};
+use super::instruction::{BlockAddress, CallSite, Instruction, Opcode, Routine, Tape, TapeSection};
 use super::lower::Lowering;
 use super::selection::{Action, Selected, TapeOperand, select_instructions};
 use crate::formula::function::{Call, Callee, Function, Node, Operation};
@@ -18,11 +18,11 @@ impl Tape {
 
     /// How many instructions and calls it has, without those of what it calls.
     pub fn size(&self) -> usize {
-        let size = |step: &Step| match step {
-            Step::Arithmetic(instructions) => instructions.len(),
-            Step::Call(_) => 1,
+        let size = |section: &TapeSection| match section {
+            TapeSection::Arithmetic(instructions) => instructions.len(),
+            TapeSection::Call(_) => 1,
         };
-        self.steps.iter().map(size).sum()
+        self.sections.iter().map(size).sum()
     }
 }
 
@@ -40,14 +40,18 @@ impl TapeCompiler {
         let outputs: Vec<TapeOperand> = function.outputs().iter().map(operand).collect();
         let mut allocator = RegisterAllocator::new(function, &instructions, &copied(&outputs));
 
-        let mut steps = Vec::new();
+        let mut sections = Vec::new();
         for selected in &instructions {
             match selected.action {
                 Action::Compute(opcode) => {
-                    append(&mut steps, instruction(opcode, selected, &mut allocator));
+                    append(&mut sections, instruction(opcode, selected, &mut allocator));
                 }
                 Action::Call(call) => {
-                    steps.push(Step::Call(self.call_site(call, selected, &mut allocator)));
+                    sections.push(TapeSection::Call(self.call_site(
+                        call,
+                        selected,
+                        &mut allocator,
+                    )));
                 }
             }
         }
@@ -59,7 +63,7 @@ impl TapeCompiler {
             if source != target {
                 let operands = [source, one, one, one];
                 let copy = Instruction { opcode: Opcode::Mul, operands, targets: [target; 2] };
-                append(&mut steps, copy);
+                append(&mut sections, copy);
             }
         }
         Tape {
@@ -67,7 +71,7 @@ impl TapeCompiler {
             inputs: function.inputs(),
             outputs: outputs.len(),
             registers: allocator.registers,
-            steps,
+            sections,
         }
     }
 
@@ -125,9 +129,9 @@ fn instruction(
     Instruction { opcode, operands, targets: targets.map(|address| address.unwrap_or(unused)) }
 }
 
-fn append(steps: &mut Vec<Step>, instruction: Instruction) {
-    match steps.last_mut() {
-        Some(Step::Arithmetic(instructions)) => instructions.push(instruction),
-        _ => steps.push(Step::Arithmetic(vec![instruction])),
+fn append(sections: &mut Vec<TapeSection>, instruction: Instruction) {
+    match sections.last_mut() {
+        Some(TapeSection::Arithmetic(instructions)) => instructions.push(instruction),
+        _ => sections.push(TapeSection::Arithmetic(vec![instruction])),
     }
 }

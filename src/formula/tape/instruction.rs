@@ -25,12 +25,12 @@ pub struct Tape {
     pub(super) inputs: usize,
     pub(super) outputs: usize,
     pub(super) registers: usize,
-    pub(super) steps: Vec<Step>,
+    pub(super) sections: Vec<TapeSection>,
 }
 
 /// A stretch of a tape.
 #[derive(Debug)]
-pub enum Step {
+pub enum TapeSection {
     Arithmetic(Vec<Instruction>),
     Call(CallSite),
 }

@@ -1,12 +1,10 @@
 //! Rewrites a function in the operations that have instructions.
 
 use std::f64::consts::LOG10_E;
-use std::sync::Arc;
 
 use crate::formula::graph::Term;
-use crate::formula::interpretation::Interpretation;
-use crate::formula::intrinsic::Intrinsic;
 use crate::formula::op::{BinaryOp, UnaryOp};
+use crate::formula::rewrite::Rewrite;
 
 /// Whole powers up to this are multiplied out, in at most 18 products.
 const MAX_MULTIPLIED_POWER: f64 = 1024.0;
@@ -17,27 +15,11 @@ const ROOT_SATURATION: f64 = 1e9;
 /// Under this, four terms of the series of `asinh` are exact in `f64`.
 const SMALL_ASINH: f64 = 1.0 / 64.0;
 
-/// The [`Interpretation`] whose values are numbers too, computed by primitive operations.
+/// The [`Rewrite`] into primitive operations.
 pub struct Lowering;
 
-impl Interpretation for Lowering {
-    type Value<'g> = Term<'g>;
-
-    const WIDTH: usize = 1;
-
-    fn to_terms<'g>(value: Self::Value<'g>) -> Vec<Term<'g>> {
-        vec![value]
-    }
-
-    fn from_terms<'g>(terms: &[Term<'g>]) -> Term<'g> {
-        terms[0]
-    }
-
-    fn fixed(number: Term<'_>) -> Term<'_> {
-        number
-    }
-
-    fn unary(op: UnaryOp, x: Self::Value<'_>) -> Self::Value<'_> {
+impl Rewrite for Lowering {
+    fn unary(op: UnaryOp, x: Term<'_>) -> Term<'_> {
         let one_minus_square = || (1.0 - x) * (1.0 + x);
         match op {
             UnaryOp::Log10 => x.ln() * LOG10_E,
@@ -56,7 +38,7 @@ impl Interpretation for Lowering {
         }
     }
 
-    fn binary<'g>(op: BinaryOp, a: Self::Value<'g>, b: Self::Value<'g>) -> Self::Value<'g> {
+    fn binary<'g>(op: BinaryOp, a: Term<'g>, b: Term<'g>) -> Term<'g> {
         match (op, b.as_constant()) {
             (BinaryOp::Sub, _) if a.as_constant() == Some(0.0) => -b,
             // Other reciprocals are rounded, and would spoil `floor(n / 7)`.
@@ -69,26 +51,6 @@ impl Interpretation for Lowering {
             (BinaryOp::Or, _) => a.select(1.0, b.differs(0.0)),
             _ => a.binary(op, b),
         }
-    }
-
-    fn select<'g>(
-        test: Self::Value<'g>,
-        yes: Self::Value<'g>,
-        no: Self::Value<'g>,
-    ) -> Self::Value<'g> {
-        test.select(yes, no)
-    }
-
-    fn may_hold(guard: Self::Value<'_>) -> Term<'_> {
-        guard
-    }
-
-    fn intrinsic<'g>(
-        intrinsic: &Arc<dyn Intrinsic>,
-        guard: Term<'g>,
-        arguments: &[Self::Value<'g>],
-    ) -> Vec<Self::Value<'g>> {
-        guard.graph().intrinsic(intrinsic, guard, arguments)
     }
 }
 

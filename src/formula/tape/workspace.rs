@@ -7,8 +7,8 @@ use std::mem;
 use smallvec::SmallVec;
 
 use super::instruction::{
-    BLOCK_LANES, BlockAddress, CallSite, REGISTER_BLOCKS, Routine, Step, TAPE_LANES, Tape,
-    TapeColumn,
+    BLOCK_LANES, BlockAddress, CallSite, REGISTER_BLOCKS, Routine, TAPE_LANES, Tape, TapeColumn,
+    TapeSection,
 };
 use super::kernel::{LaneBlock, execute};
 use crate::formula::function::MAX_CALL_DEPTH;
@@ -116,12 +116,12 @@ impl<'t, E: Scalar> Workspace<'t, E> {
 
     /// Runs the tape inside `depth` calls.
     fn run_at(&mut self, depth: usize, count: usize) {
-        for step in &self.tape.steps {
-            match step {
-                Step::Arithmetic(instructions) => {
+        for section in &self.tape.sections {
+            match section {
+                TapeSection::Arithmetic(instructions) => {
                     execute(self.level, instructions, self.blocks(), count.div_ceil(BLOCK_LANES));
                 }
-                Step::Call(site) => self.call(site, depth, count),
+                TapeSection::Call(site) => self.call(site, depth, count),
             }
         }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
-use super::evaluators::{Evaluator, plain};
+use super::evaluators::{FunctionEvaluator, plain};
 use super::samples::{RandomProgram, each_operation, function};
 use crate::formula::{
     AffineArithmetic, AffineBounds, AffineForm, Function, Graph, Interpretation,
@@ -79,7 +79,7 @@ fn assert_bounds_hold(name: &str, function: &Function, seed: u64, count: usize) 
         }
     }
     let bounding = bounding(function);
-    for evaluator in Evaluator::all() {
+    for evaluator in FunctionEvaluator::all() {
         let bounds = evaluator.run(&bounding, &segments);
         for (index, e, value, point) in &samples {
             let (segment, bounds) = (&segments[*index], &bounds[*index]);

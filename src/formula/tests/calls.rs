@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicBool;
 
 use super::derivatives::compare_gradient;
-use super::evaluators::{Evaluator, agrees};
+use super::evaluators::{FunctionEvaluator, agrees};
 use super::samples::{function, points};
 use crate::formula::{Exhausted, Function, MAX_CALL_DEPTH, SeriesOp, Tape, Term, Workspace};
 use crate::interrupt::{self, Interrupt};
@@ -30,7 +30,7 @@ fn each_lane_recurses_as_deep_as_it_needs() {
     let known = [0, 1, 1, 2, 3, 5, 8, 13, 21, 34, 55];
     let order = || (0..300).map(|lane| lane * 7 % 11);
     let doubled = function(|[n]| call(&fibonacci(), &[n]) * 2.0);
-    for evaluator in Evaluator::all() {
+    for evaluator in FunctionEvaluator::all() {
         let exact = column(order().map(|n| 2 * known[n as usize]));
         assert!(evaluator.run(&doubled, &column(order())) == exact, "{evaluator:?}");
     }
@@ -46,7 +46,7 @@ fn an_endless_recursion_spoils_its_own_lanes_alone() {
         goes_on.select(rest + more + 1.0, 0.0)
     });
     let deepest = MAX_CALL_DEPTH as f64;
-    for evaluator in Evaluator::all() {
+    for evaluator in FunctionEvaluator::all() {
         let starts = [3.0, -1.0, deepest, deepest + 1.0].map(|start| vec![start]);
         let results = evaluator.run(&countdown, &starts).concat();
         let mut pairs = results.iter().zip([3.0, f64::NAN, deepest, f64::NAN]);
@@ -70,7 +70,7 @@ fn a_lane_that_runs_out_of_fuel_spoils_no_other() {
 
 #[test]
 fn a_long_recursion_can_be_cancelled() {
-    for evaluator in Evaluator::all() {
+    for evaluator in FunctionEvaluator::all() {
         let run = || evaluator.run(&fibonacci(), &column([200]));
         assert_eq!(interrupt::catch(&AtomicBool::new(true), run), Err(Interrupt::Cancelled));
     }
@@ -87,7 +87,7 @@ fn series(op: SeriesOp) -> Function {
 #[test]
 fn a_series_has_each_term_once() {
     let limits = [-3.0, 0.0, 1.0, 2.0, 3.5, 7.0].map(|last| vec![last, 2.0]);
-    for evaluator in Evaluator::all() {
+    for evaluator in FunctionEvaluator::all() {
         let sums = evaluator.run(&series(SeriesOp::Sum), &limits).concat();
         assert_eq!(sums, [0.0, 0.0, 2.0, 6.0, 12.0, 56.0], "{evaluator:?}");
         let products = evaluator.run(&series(SeriesOp::Product), &limits).concat();
@@ -110,7 +110,7 @@ fn a_series_reaches_a_limit_that_is_not_whole() {
         )
     });
     let limits = [vec![0.1, 4.1], vec![0.3, 2.3], vec![0.3, 2.2], vec![0.3, 0.2]];
-    for evaluator in [Evaluator::Plain, Evaluator::Double(Level::best())] {
+    for evaluator in [FunctionEvaluator::Plain, FunctionEvaluator::Double(Level::best())] {
         assert_eq!(evaluator.run(&count, &limits).concat(), [5.0, 3.0, 2.0, 0.0], "{evaluator:?}");
     }
 }
@@ -136,7 +136,7 @@ fn a_short_recursion_on_a_constant_is_unrolled() {
     let unrolled = with_count(6.0).unrolled().unwrap();
     assert_eq!(unrolled.calls().count(), 0);
     let points = points(8, 20, 1, 2.0);
-    let run = |function: &Function| Evaluator::Plain.run(function, &points);
+    let run = |function: &Function| FunctionEvaluator::Plain.run(function, &points);
     let mut pairs = run(&unrolled).concat().into_iter().zip(run(&with_count(6.0)).concat());
     assert!(pairs.all(|(ours, exact)| agrees(ours, exact, 1e-14)));
     assert!(with_count(1e9).unrolled().is_none() && fibonacci().unrolled().is_none());
@@ -155,7 +155,10 @@ fn a_choice_of_recursive_calls_becomes_one() {
     let merged = folded.tail_merged();
     assert_eq!((folded.calls().count(), merged.calls().count()), (3, 1));
     let points = points(9, 200, 2, 6.0);
-    assert_eq!(Evaluator::Plain.run(&merged, &points), Evaluator::Plain.run(&folded, &points));
+    assert_eq!(
+        FunctionEvaluator::Plain.run(&merged, &points),
+        FunctionEvaluator::Plain.run(&folded, &points)
+    );
     assert_eq!(fibonacci().tail_merged().calls().count(), 2);
 }
 
@@ -175,7 +178,7 @@ fn functions_that_double_their_work_do_not_double_their_size() {
     // The sum of the first 2¹² whole numbers.
     let sum = (0..12).fold(identity(), doubled);
     assert!(sum.calls().count() > 0);
-    for evaluator in Evaluator::all() {
+    for evaluator in FunctionEvaluator::all() {
         assert_eq!(evaluator.run(&sum, &column([0])), [[2048.0 * 4095.0]], "{evaluator:?}");
     }
 }

@@ -1,6 +1,6 @@
 //! Derivatives, against central differences.
 
-use super::evaluators::{Evaluator, agrees, plain};
+use super::evaluators::{FunctionEvaluator, agrees, plain};
 use super::samples::{RandomProgram, each_operation, function, points};
 use crate::formula::{Derivative, Dual, Function, Graph, interpret};
 
@@ -29,7 +29,7 @@ pub fn compare_gradient<const N: usize>(name: &str, f: &Function, samples: &[Vec
     let gradient = gradient::<N>(f);
     let quotients = |point: &Vec<f64>| (0..N).map(|k| difference_quotient(f, point, k)).collect();
     let exact: Vec<Vec<Option<f64>>> = samples.iter().map(quotients).collect();
-    for evaluator in Evaluator::all() {
+    for evaluator in FunctionEvaluator::all() {
         let tolerance = 1e-6 + 1000.0 * evaluator.epsilon();
         let results = evaluator.run(&gradient, samples);
         for ((ours, exact), point) in results.iter().zip(&exact).zip(samples) {
@@ -66,7 +66,7 @@ fn random_programs_have_their_derivatives() {
 #[test]
 fn a_root_of_a_clamped_number_is_flat_where_it_is_clamped() {
     let roots = function(|[x]| x.max(0.0).sqrt() + x.max(0.0).pow(0.3) + x);
-    for evaluator in Evaluator::all() {
+    for evaluator in FunctionEvaluator::all() {
         assert_eq!(evaluator.run(&gradient::<1>(&roots), &[vec![-2.0]]), [[1.0]], "{evaluator:?}");
     }
 }

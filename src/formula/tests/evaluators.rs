@@ -5,13 +5,13 @@ use crate::simd::{Level, Scalar};
 
 /// A way of running a function.
 #[derive(Clone, Copy, Debug)]
-pub enum Evaluator {
+pub enum FunctionEvaluator {
     Plain,
     Single(Level),
     Double(Level),
 }
 
-impl Evaluator {
+impl FunctionEvaluator {
     /// The plain one, and the tape in both precisions at every level of this processor.
     pub fn all() -> Vec<Self> {
         let lanes = |level| [Self::Single(level), Self::Double(level)];

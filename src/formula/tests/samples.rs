@@ -41,9 +41,9 @@ pub fn points(seed: u64, count: usize, dimension: usize, size: f32) -> Vec<Vec<f
     (0..count).map(|_| point()).collect()
 }
 
-/// One step of a [`RandomProgram`], on earlier values by their indices.
+/// One statement of a [`RandomProgram`], on earlier values by their indices.
 #[derive(Clone, Copy, Debug)]
-enum Step {
+enum ProgramStatement {
     Constant(f64),
     Unary(UnaryOp, usize),
     Binary(BinaryOp, usize, usize),
@@ -53,7 +53,7 @@ enum Step {
 /// A straight-line program of three inputs, which can also be run without the engine.
 #[derive(Debug)]
 pub struct RandomProgram {
-    steps: Vec<Step>,
+    statements: Vec<ProgramStatement>,
     outputs: Vec<usize>,
 }
 
@@ -67,25 +67,31 @@ impl RandomProgram {
         let mut random = StdRng::seed_from_u64(seed);
         let mut pick = |count: usize| random.random_range(0..count);
         let count = 5 + pick(30);
-        let steps = (3..count).map(|known| match pick(12) {
-            0 => Step::Constant(CONSTANTS[pick(4)]),
-            1 => Step::Select(pick(known), pick(known), pick(known)),
-            2..5 => Step::Unary(unary[pick(unary.len())], pick(known)),
-            _ => Step::Binary(binary[pick(binary.len())], known - 1 - pick(3), pick(known)),
+        let statements = (3..count).map(|known| match pick(12) {
+            0 => ProgramStatement::Constant(CONSTANTS[pick(4)]),
+            1 => ProgramStatement::Select(pick(known), pick(known), pick(known)),
+            2..5 => ProgramStatement::Unary(unary[pick(unary.len())], pick(known)),
+            _ => ProgramStatement::Binary(
+                binary[pick(binary.len())],
+                known - 1 - pick(3),
+                pick(known),
+            ),
         });
-        let steps = steps.collect();
-        Self { steps, outputs: vec![count - 1, count - 2, pick(count), pick(count)] }
+        let statements = statements.collect();
+        Self { statements, outputs: vec![count - 1, count - 2, pick(count), pick(count)] }
     }
 
     pub fn function(&self) -> Function {
         let graph = Graph::new();
         let mut terms = graph.inputs::<3>().to_vec();
-        for step in &self.steps {
-            terms.push(match *step {
-                Step::Constant(value) => graph.constant(value),
-                Step::Unary(op, x) => terms[x].unary(op),
-                Step::Binary(op, a, b) => terms[a].binary(op, terms[b]),
-                Step::Select(test, yes, no) => terms[test].select(terms[yes], terms[no]),
+        for statement in &self.statements {
+            terms.push(match *statement {
+                ProgramStatement::Constant(value) => graph.constant(value),
+                ProgramStatement::Unary(op, x) => terms[x].unary(op),
+                ProgramStatement::Binary(op, a, b) => terms[a].binary(op, terms[b]),
+                ProgramStatement::Select(test, yes, no) => {
+                    terms[test].select(terms[yes], terms[no])
+                }
             });
         }
         graph.function(3, &self.outputs.iter().map(|index| terms[*index]).collect::<Vec<_>>())
@@ -100,23 +106,25 @@ impl RandomProgram {
     pub fn is_near_a_jump(&self, point: &[f64]) -> bool {
         let values = self.values(point);
         let is_tiny = |gap: f64| gap != 0.0 && gap.abs() < 1e-3;
-        self.steps.iter().any(|step| match *step {
-            Step::Binary(op, a, b) if op.is_test() => {
+        self.statements.iter().any(|statement| match *statement {
+            ProgramStatement::Binary(op, a, b) if op.is_test() => {
                 [values[a] - values[b], values[a], values[b]].into_iter().any(is_tiny)
             }
-            Step::Select(test, ..) => is_tiny(values[test]),
+            ProgramStatement::Select(test, ..) => is_tiny(values[test]),
             _ => false,
         })
     }
 
     fn values(&self, point: &[f64]) -> Vec<f64> {
         let mut values = point.to_vec();
-        for step in &self.steps {
-            values.push(match *step {
-                Step::Constant(value) => value,
-                Step::Unary(op, x) => op.apply(values[x]),
-                Step::Binary(op, a, b) => op.apply(values[a], values[b]),
-                Step::Select(test, yes, no) => values[if values[test] == 0.0 { no } else { yes }],
+        for statement in &self.statements {
+            values.push(match *statement {
+                ProgramStatement::Constant(value) => value,
+                ProgramStatement::Unary(op, x) => op.apply(values[x]),
+                ProgramStatement::Binary(op, a, b) => op.apply(values[a], values[b]),
+                ProgramStatement::Select(test, yes, no) => {
+                    values[if values[test] == 0.0 { no } else { yes }]
+                }
             });
         }
         values

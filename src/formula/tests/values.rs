@@ -1,6 +1,6 @@
 //! Values: folding, sharing, and the tape.
 
-use super::evaluators::{Evaluator, agrees, plain};
+use super::evaluators::{FunctionEvaluator, agrees, plain};
 use super::samples::{CONSTANTS, RandomProgram, each_operation, function, points};
 use crate::formula::{BinaryOp, Tape, UnaryOp};
 
@@ -14,8 +14,8 @@ fn every_operation_has_its_plain_value_in_lanes() {
     let mut samples = [points(1, 150, 2, 1.1), points(2, 150, 2, 5.0)].concat();
     samples.extend((0..49).map(whole));
     for (name, function) in each_operation() {
-        let exact = Evaluator::Plain.run(&function, &samples);
-        for evaluator in Evaluator::all() {
+        let exact = FunctionEvaluator::Plain.run(&function, &samples);
+        for evaluator in FunctionEvaluator::all() {
             let results = evaluator.run(&function, &samples);
             for ((ours, exact), point) in results.iter().zip(&exact).zip(&samples) {
                 // Near a pole, a tangent's error grows with its square.
@@ -36,7 +36,7 @@ fn functions_of_one_number_take_any_argument() {
     let sizes = [0.0, 1e-20, 1.0, 70.0, 1000.0, 8_388_607.5, 1e15, 1e30, f32::INFINITY, f32::NAN];
     let samples: Vec<_> = sizes.iter().flat_map(|x| [*x, -x]).map(|x| vec![x.into()]).collect();
     for op in UnaryOp::ALL {
-        for evaluator in Evaluator::all() {
+        for evaluator in FunctionEvaluator::all() {
             let results = evaluator.run(&function(|[x]| x.unary(op)), &samples);
             for (ours, point) in results.iter().zip(&samples) {
                 let x = point[0];
@@ -59,7 +59,7 @@ fn functions_of_one_number_take_any_argument() {
 #[test]
 fn a_small_hyperbolic_sine_keeps_its_digits() {
     let ratio = function(|[x]| x.sinh() / x);
-    for evaluator in Evaluator::all() {
+    for evaluator in FunctionEvaluator::all() {
         assert_eq!(evaluator.run(&ratio, &[vec![1e-12]]), [[1.0]], "{evaluator:?}");
     }
 }
@@ -70,7 +70,7 @@ fn whole_numbers_divide_exactly() {
     for divisor in [3.0, 7.0, 41.0, 49.0] {
         let remainder = function(|[n]| n % divisor);
         let exact: Vec<_> = samples.iter().map(|n| vec![n[0] % divisor]).collect();
-        for evaluator in Evaluator::all() {
+        for evaluator in FunctionEvaluator::all() {
             assert!(evaluator.run(&remainder, &samples) == exact, "{divisor} by {evaluator:?}");
         }
     }
@@ -108,7 +108,7 @@ fn random_programs_have_their_plain_values_in_lanes() {
         samples.retain(|point| !program.is_near_a_jump(point));
         compared += samples.len();
         let exact: Vec<f64> = samples.iter().flat_map(|point| program.run(point)).collect();
-        for evaluator in Evaluator::all() {
+        for evaluator in FunctionEvaluator::all() {
             let ours = evaluator.run(&program.function(), &samples).concat();
             let tolerance = 1000.0 * evaluator.epsilon();
             let wrong = ours.iter().zip(&exact).find(|(a, b)| !agrees(**a, **b, tolerance));

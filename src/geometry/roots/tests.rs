@@ -94,12 +94,12 @@ fn is_contained(solid: &Isosurface, point: Vec3) -> bool {
 }
 
 /// Square packets of rays from `eye`, that cover a square of this `size` around `target`.
-struct View {
+struct TestRays {
     packets: Vec<Packet>,
     spread: f64,
 }
 
-impl View {
+impl TestRays {
     fn new(eye: Vec3, target: Vec3, size: f64, pixels: usize) -> Self {
         let forward = target - eye;
         let right = forward.cross(&Vec3::y()).normalize() * size;
@@ -158,7 +158,7 @@ fn first_thick_crossing(solid: &Isosurface, ray: &Ray) -> f64 {
 }
 
 /// Each hit has the surface within its error bound, and nothing thick before it.
-fn assert_hits_are_first(name: &str, solid: &Isosurface, view: &View) {
+fn assert_hits_are_first(name: &str, solid: &Isosurface, view: &TestRays) {
     let contains = |point| is_contained(solid, point) && is_negative(solid, point);
     let rays = view.trace(solid, Level::best(), false);
     let thick: Vec<f64> = rays.iter().map(|(ray, _)| first_thick_crossing(solid, ray)).collect();
@@ -182,7 +182,7 @@ fn assert_hits_are_first(name: &str, solid: &Isosurface, view: &View) {
 fn rays_stop_at_the_first_surface() {
     for (index, (name, function)) in samples().into_iter().enumerate() {
         let solid = solid(function, [CUBE, BALL][index % 2]);
-        assert_hits_are_first(name, &solid, &View::new(EYE, Vec3::zeros(), 2.4, 12));
+        assert_hits_are_first(name, &solid, &TestRays::new(EYE, Vec3::zeros(), 2.4, 12));
     }
 }
 
@@ -190,8 +190,8 @@ fn rays_stop_at_the_first_surface() {
 fn rays_stop_at_the_first_surface_of_an_open_solid_and_from_within() {
     for (name, function) in samples() {
         let open = Isosurface { is_open: true, ..solid(function.clone(), CUBE) };
-        assert_hits_are_first(name, &open, &View::new(-EYE, Vec3::zeros(), 2.0, 12));
-        let within = View::new(Vec3::new(0.11, -0.43, 0.07), Vec3::new(0.2, 0.3, -0.3), 2.0, 8);
+        assert_hits_are_first(name, &open, &TestRays::new(-EYE, Vec3::zeros(), 2.0, 12));
+        let within = TestRays::new(Vec3::new(0.11, -0.43, 0.07), Vec3::new(0.2, 0.3, -0.3), 2.0, 8);
         assert_hits_are_first(name, &solid(function, CUBE), &within);
     }
 }
@@ -199,7 +199,7 @@ fn rays_stop_at_the_first_surface_of_an_open_solid_and_from_within() {
 /// The share of hits whose normals are within `tolerance` of one that `exact` gives for the point.
 fn share_of_true_normals(
     solid: &Isosurface,
-    view: &View,
+    view: &TestRays,
     tolerance: f64,
     exact: impl Fn(Vec3) -> Vec<Vec3>,
 ) -> f64 {
@@ -221,7 +221,7 @@ fn a_ball_has_its_normals_however_it_is_written() {
         ("partial", function(|[x, y, z]| -1.0 - (0.8 - length(x, y, z)).sqrt())),
         ("flat outside", function(|[x, y, z]| (length(x, y, z) - 0.8).min(0.0))),
     ];
-    let view = View::new(EYE, Vec3::zeros(), 1.4, 32);
+    let view = TestRays::new(EYE, Vec3::zeros(), 1.4, 32);
     for (name, ball) in balls {
         let share = share_of_true_normals(&solid(ball, CUBE), &view, 0.02, |point| vec![point]);
         assert!(share > 0.98, "{name}: {share}");
@@ -238,7 +238,7 @@ fn creases_and_the_container_have_crisp_edges() {
             normals.into_iter().zip(heights).filter(|(_, height)| height.abs() < ACCURACY);
         touches.map(|(normal, _)| normal).collect()
     };
-    let view = View::new(EYE, Vec3::new(0.0, 0.0, -1.0), 0.3, 48);
+    let view = TestRays::new(EYE, Vec3::new(0.0, 0.0, -1.0), 0.3, 48);
     // One of the few hits that are right on the crease may take it for a jump.
     assert!(share_of_true_normals(&wedge, &view, 1e-5, faces) > 0.999);
 }
@@ -247,7 +247,7 @@ fn creases_and_the_container_have_crisp_edges() {
 fn a_jump_on_a_face_of_the_container_is_no_surface() {
     // It is negative below the middle, and again from the top face on.
     let layers = solid(function(|[_, y, _]| (y + 1.0).floor() % 2.0 - 0.5), CUBE);
-    let view = View::new(Vec3::new(0.1, 4.0, -0.3), Vec3::zeros(), 1.0, 16);
+    let view = TestRays::new(Vec3::new(0.1, 4.0, -0.3), Vec3::zeros(), 1.0, 16);
     for (ray, hit) in view.trace(&layers, Level::best(), false) {
         assert!(ray.at(hit.unwrap().t).y.abs() < ACCURACY, "{ray:?} has {hit:?}");
     }
@@ -256,7 +256,7 @@ fn a_jump_on_a_face_of_the_container_is_no_surface() {
 #[test]
 fn a_lone_sheet_may_be_far_thinner_than_the_accuracy() {
     let shell = solid(function(|[x, y, z]| (length(x, y, z) - 0.8).abs() - ACCURACY / 20.0), CUBE);
-    let view = View::new(EYE, Vec3::zeros(), 1.0, 32);
+    let view = TestRays::new(EYE, Vec3::zeros(), 1.0, 32);
     for (ray, hit) in view.trace(&shell, Level::best(), false) {
         let Hit { t, normal, .. } = hit.unwrap();
         assert!(t < EYE.norm() && (ray.at(t).normalize() - normal).norm() < 0.01, "{hit:?}");
@@ -268,7 +268,7 @@ fn a_close_up_is_as_exact_as_its_pixels() {
     let ball = solid(function(|[x, y, z]| x * x + y * y + z * z - 0.64), CUBE);
     for size in [1e-3, 1e-6, 1e-10] {
         let target = EYE.normalize() * 0.8;
-        let view = View::new(target + Vec3::new(0.3, 2.0, 0.0) * size, target, size, 16);
+        let view = TestRays::new(target + Vec3::new(0.3, 2.0, 0.0) * size, target, size, 16);
         for (ray, hit) in view.trace(&ball, Level::best(), false) {
             let height = ray.at(hit.unwrap().t).norm() - 0.8;
             assert!(height.abs() < size / 32.0, "{height:e} at {size:e}");
@@ -279,7 +279,7 @@ fn a_close_up_is_as_exact_as_its_pixels() {
 #[test]
 fn a_function_that_cancels_is_traced_in_double_precision() {
     let ball = solid(function(|[x, y, z]| length(x, y, z) + 1e6 - (1e6 + 0.8)), CUBE);
-    let view = View::new(EYE, Vec3::zeros(), 1.0, 16);
+    let view = TestRays::new(EYE, Vec3::zeros(), 1.0, 16);
     for (ray, hit) in view.trace(&ball, Level::best(), false) {
         assert!((ray.at(hit.unwrap().t).norm() - 0.8).abs() < ACCURACY);
     }
@@ -287,7 +287,7 @@ fn a_function_that_cancels_is_traced_in_double_precision() {
 
 #[test]
 fn a_smooth_function_takes_a_few_steps_however_steep_it_is() {
-    let view = View::new(EYE, Vec3::zeros(), 0.5, 128);
+    let view = TestRays::new(EYE, Vec3::zeros(), 0.5, 128);
     for steepness in [1e-4, 1.0, 1e4] {
         let steep = function(|point: [Term; 3]| call(&gyroid(), point) * steepness);
         ROUNDS.set(0);
@@ -305,7 +305,7 @@ fn an_endless_recursion_is_an_error_but_endless_bounds_are_not() {
     });
     let layers = |size: for<'g> fn(Term<'g>) -> Term<'g>| {
         let sawtooth = function(|[x, y, _]| call(&doubled, [size(x)]) * 0.1 + y);
-        let view = View::new(EYE, Vec3::zeros(), 0.5, 4);
+        let view = TestRays::new(EYE, Vec3::zeros(), 0.5, 4);
         let trace = || view.trace(&solid(sawtooth, CUBE), Level::best(), false);
         interrupt::catch(&AtomicBool::new(false), trace)
     };
